@@ -1,0 +1,32 @@
+"""The errors that the package raises on purpose, and how their messages quote users' text."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, an instance or an option is not acceptable. The message names the item and the cause."""
+
+
+class MethodError(RuntimeError):
+    """A method raised an exception, or returned a plan that the checker refuses."""
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def quote(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    close = get_close_matches(word.strip().lower(), list(choices), n=1)
+    return f" (did you mean {close[0]!r}?)" if close else ""

@@ -1,0 +1,1 @@
+"""Instance and result files, and the public data sets."""

@@ -1,0 +1,123 @@
+"""Instances and results as JSON documents. Nothing here touches a file."""
+
+import json
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any
+
+from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import Result
+
+INSTANCE_FORMAT = "mscta-instance/1"
+
+Document = dict[str, Any]
+
+
+def parse_instance(document: Any) -> Instance:
+    values = _fields(Instance, _body(document, INSTANCE_FORMAT), "the instance")
+    values["workers"] = [Worker(**worker) for worker in _items(Worker, values["workers"], "workers")]
+    values["tasks"] = [_parse_task(task) for task in _items(Task, values["tasks"], "tasks")]
+    return Instance(**values)
+
+
+def parse_result(document: Any) -> Result:
+    body = _body(document, Result.format)
+    known = _defaults(Result)
+    for key in body.keys() - known:  # other programs may add keys, and none can change the plan
+        warnings.warn(f"the result's field {key!r} is not checked{suggestion(key, known)}", stacklevel=2)
+    return Result(**_fields(Result, {key: body[key] for key in body.keys() & known}, "the result"))
+
+
+def instance_document(instance: Instance) -> Document:
+    document = _plain(instance)
+    long = {key: document.pop(key) for key in ("workers", "tasks", "distances") if key in document}
+    return {"format": INSTANCE_FORMAT, **document, **long}
+
+
+def result_document(result: Result) -> Document:
+    return {"format": result.format, **vars(result)}
+
+
+def to_text(document: Document) -> str:
+    """JSON with one worker, task or team on each line, which suits both eyes and diffs."""
+
+    def dump(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def spread(value: Any) -> str:
+        if value and isinstance(value, list):
+            return "[\n  " + ",\n  ".join(map(dump, value)) + "]"
+        if value and isinstance(value, dict):
+            return "{\n  " + ",\n  ".join(f"{dump(key)}: {dump(item)}" for key, item in value.items()) + "}"
+        return dump(value)
+
+    return "{" + ",\n ".join(f"{dump(key)}: {spread(value)}" for key, value in document.items()) + "}\n"
+
+
+def _body(document: Any, expected: str) -> Document:
+    """The document without its `format`, which must be the expected one."""
+    if not isinstance(document, dict):
+        raise InputError(f"expected a JSON object with format {expected!r}, not {quote(document)}")
+    if "format" not in document:
+        raise InputError(f"the field 'format' is missing; it should be {expected!r}")
+    found = document["format"]
+    if found != expected:
+        kind, version = expected.split("/")
+        match = re.fullmatch(rf"{kind}/(\d{{1,9}})", str(found))
+        if match and int(match[1]) > int(version):
+            raise InputError(f"format {found!r} is newer than this version reads ({expected!r}); upgrade mscta")
+        raise InputError(f"format must be {expected!r}, not {quote(found)}")
+    return {key: value for key, value in document.items() if key != "format"}
+
+
+def _parse_task(values: Document) -> Task:
+    subtasks = _items(Subtask, values["subtasks"], f"task {quote(values['id'])}: subtasks")
+    return Task(**values | {"subtasks": [Subtask(**subtask) for subtask in subtasks]})
+
+
+def _items(cls: type, records: Any, name: str) -> list[Document]:
+    if not isinstance(records, list):
+        raise InputError(f"{name} must be a list, not {quote(records)}")
+    items = []
+    for position, record in enumerate(records):
+        if not isinstance(record, dict):
+            raise InputError(f"{name}[{position}] must be an object, not {quote(record)}")
+        label = f"{cls.__name__.lower()} {quote(record['id'])}" if "id" in record else f"{name}[{position}]"
+        items.append(_fields(cls, record, label))
+    return items
+
+
+def _fields(cls: type, record: Document, label: str) -> Document:
+    """The constructor's arguments. An optional field that is null counts as absent."""
+    defaults = _defaults(cls)
+    for key in record:
+        if key not in defaults:
+            raise InputError(f"{label}: unknown field {quote(key)}{suggestion(key, defaults)}")
+    for key, default in defaults.items():
+        if default is MISSING and key not in record:
+            raise InputError(f"{label}: the field {key!r} is missing")
+    return {key: value for key, value in record.items() if value is not None or defaults[key] is MISSING}
+
+
+@cache
+def _defaults(cls: type) -> Document:
+    return {f.name: f.default if f.default_factory is MISSING else f.default_factory() for f in fields(cls)}
+
+
+def _plain(value: Any) -> Any:
+    """JSON values, less the fields that hold their defaults."""
+    if isinstance(value, Instance | Worker | Task | Subtask):
+        given = ((key, getattr(value, key), default) for key, default in _defaults(value.__class__).items())
+        return {key: _plain(item) for key, item, default in given if item != default}
+    if isinstance(value, frozenset):
+        return sorted(value)
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return value

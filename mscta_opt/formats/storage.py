@@ -1,0 +1,44 @@
+"""Reads and writes instances and results by path."""
+
+from pathlib import Path
+
+from mscta_opt.errors import InputError, within
+from mscta_opt.formats import documents
+from mscta_opt.formats.files import PathLike, parse_json, read_text, write_text
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import Result
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+EXAMPLE_PREFIX = "example:"
+
+
+def read(path: PathLike) -> Instance:
+    """Read an instance from `.json` or `.json.gz`, or a bundled one such as 'example:weddings'."""
+    with within(path):
+        return documents.parse_instance(parse_json(read_text(_located(path))))
+
+
+def read_result(path: PathLike) -> Result:
+    with within(path):
+        return documents.parse_result(parse_json(read_text(path)))
+
+
+def write(item: Instance | Result, path: PathLike) -> None:
+    """Write an instance or a result atomically, compressed if the name ends in `.gz`."""
+    with within(path):
+        write_text(path, as_json(item))
+
+
+def as_json(item: Instance | Result) -> str:
+    if isinstance(item, Instance):
+        return documents.to_text(documents.instance_document(item))
+    return documents.to_text(documents.result_document(item))
+
+
+def _located(path: PathLike) -> PathLike:
+    if not (isinstance(path, str) and path.startswith(EXAMPLE_PREFIX)):
+        return path
+    examples = {f"{EXAMPLE_PREFIX}{file.stem}": file for file in sorted(EXAMPLES.glob("*.json"))}
+    if path not in examples:
+        raise InputError(f"there is no such example; choose from {', '.join(examples)}")
+    return examples[path]

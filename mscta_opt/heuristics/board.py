@@ -1,0 +1,109 @@
+"""Who stands where while a heuristic runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.problem.arrays import ints
+from mscta_opt.problem.market import Market, Plan
+
+LEAST_GAIN = 1e-9
+
+
+class Candidate(NamedTuple):
+    """A valid pair."""
+
+    worker: int
+    subtask: int
+    skills: int  # a bit for each required skill that the worker has
+    cost: float
+    pair: int
+
+
+class Change(NamedTuple):
+    worker: int
+    source: int | None
+    target: int | None
+    gain: float
+
+
+class Step(NamedTuple):
+    """A round of greedy (stage 0), or a pass of the game (stage 1 onwards)."""
+
+    stage: int
+    number: int
+    changes: list[Change]
+    completed: list[int]
+    cycle: bool = False
+
+
+class Board:
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.budget: list[float] = market.budget.tolist()
+        self.skill_count: list[int] = market.skill_count.tolist()
+        self.post: dict[int, Candidate] = {}  # by worker; an idle one is absent
+        self.team: list[list[Candidate]] = [[] for _ in self.budget]
+        self.covered = [0] * len(self.budget)
+        self._waiting_for = np.bincount(market.after, minlength=len(self.budget)).tolist()
+        self._has_pair = (np.diff(market.first_pair) > 0).tolist()
+        self._candidates: dict[int, list[Candidate]] = {}
+        # Unfinished subtasks that have a valid pair, and whose prerequisites are completed.
+        self.executable = {t for t, has in enumerate(self._has_pair) if has and not self._waiting_for[t]}
+
+    def candidates(self, subtask: int) -> list[Candidate]:
+        """The subtask's valid pairs, in the workers' input order."""
+        if subtask not in self._candidates:
+            market = self.market
+            pairs = np.arange(market.first_pair[subtask], market.first_pair[subtask + 1])
+            columns = market.worker[pairs].tolist(), market.masks(pairs), market.cost[pairs].tolist()
+            self._candidates[subtask] = [
+                Candidate(worker, subtask, skills, cost, pair)
+                for worker, skills, cost, pair in zip(*columns, pairs.tolist(), strict=True)
+            ]
+        return self._candidates[subtask]
+
+    def appraise(self, candidate: Candidate) -> tuple[bool, float]:
+        """Whether a worker who is not on the team would complete it, and the gain (the paper's Eq. 3)."""
+        _, subtask, skills, cost, _ = candidate
+        covered, needed = self.covered[subtask], self.skill_count[subtask]
+        added = (skills & ~covered).bit_count()
+        return added > 0 and added + covered.bit_count() == needed, self.budget[subtask] * added / needed - cost
+
+    def place(self, candidate: Candidate) -> None:
+        self.post[candidate.worker] = candidate
+        self.team[candidate.subtask].append(candidate)
+        self.covered[candidate.subtask] |= candidate.skills
+
+    def lift(self, worker: int) -> Candidate | None:
+        """Make a worker idle, and say where it stood."""
+        post = self.post.pop(worker, None)
+        if post is not None:
+            self.team[post.subtask].remove(post)
+            self.covered[post.subtask] = 0
+            for member in self.team[post.subtask]:
+                self.covered[post.subtask] |= member.skills
+        return post
+
+    def is_covered(self, subtask: int) -> bool:
+        return self.covered[subtask].bit_count() == self.skill_count[subtask]
+
+    def complete(self, subtasks: list[int]) -> tuple[list[int], list[int]]:
+        """Complete what can be among `subtasks`. Return those completed, and those that became executable."""
+        completed, opened = [], []
+        pending = list(subtasks)
+        while pending:
+            subtask = pending.pop()
+            if subtask in self.executable and self.is_covered(subtask):
+                self.executable.remove(subtask)
+                completed.append(subtask)
+                for successor in self.market.successors[subtask]:
+                    self._waiting_for[successor] -= 1
+                    if self._has_pair[successor] and not self._waiting_for[successor]:
+                        self.executable.add(successor)
+                        opened.append(successor)
+                        pending.append(successor)  # MSSC-G may have covered it already
+        return sorted(completed), opened
+
+    def plan(self) -> Plan:
+        return ints(sorted(post.pair for post in self.post.values()))

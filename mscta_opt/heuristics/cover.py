@@ -1,0 +1,66 @@
+"""The cheapest set of workers that covers some skills: weighted set cover, solved exactly."""
+
+from collections.abc import Sequence
+from functools import reduce
+from math import inf
+from operator import or_
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+
+# Above this many workers, plain branching could run for ever, and a MILP solver takes over.
+BRANCHING_LIMIT = 16
+
+
+def cheapest_cover(needed: int, skills: Sequence[int], costs: Sequence[float], clock: Clock) -> list[int]:
+    """Positions of the workers to keep, given that together they cover the bits of `needed`.
+
+    Nobody in the answer is idle. If the clock runs out, a large team's cover may not be the cheapest.
+    """
+    useful = [i for i, bits in enumerate(skills) if bits & needed]
+    if len(useful) <= BRANCHING_LIMIT:
+        kept = _branch(needed, useful, skills, costs, inf)[1]
+    else:
+        kept = _solve_milp(needed, useful, skills, costs, clock.remaining)
+    for i in sorted(kept, key=lambda i: (costs[i], i), reverse=True):  # a worker may be surplus yet cost nothing
+        if not needed & ~reduce(or_, (skills[j] for j in kept if j != i), 0):
+            kept.remove(i)
+    return kept
+
+
+def _branch(
+    needed: int, pool: list[int], skills: Sequence[int], costs: Sequence[float], to_beat: float
+) -> tuple[float, list[int]]:
+    """The cheapest cover below `to_beat`, found by trying each holder of the lowest missing skill."""
+    if not needed:
+        return 0.0, []
+    best: tuple[float, list[int]] = (inf, [])
+    for i in [i for i in pool if skills[i] & needed & -needed]:
+        pool = [j for j in pool if j != i]
+        if costs[i] < to_beat:
+            cost, rest = _branch(needed & ~skills[i], pool, skills, costs, to_beat - costs[i])
+            if costs[i] + cost < to_beat:
+                to_beat = costs[i] + cost
+                best = (to_beat, [i, *rest])
+    return best
+
+
+def _solve_milp(
+    needed: int, pool: list[int], skills: Sequence[int], costs: Sequence[float], seconds: float
+) -> list[int]:
+    if seconds <= 0:
+        return pool
+
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    holds = [[skills[i] >> bit & 1 for i in pool] for bit in range(needed.bit_length()) if needed >> bit & 1]
+    cost = np.array([costs[i] for i in pool])
+    answer = milp(
+        cost * (1e6 / (cost.max() or 1)),  # the solver's tolerances are absolute
+        constraints=LinearConstraint(holds, lb=1),
+        integrality=np.ones(len(pool)),
+        bounds=Bounds(0, 1),
+        options={"mip_rel_gap": 0, "time_limit": seconds},
+    )
+    return pool if answer.x is None else [i for i, x in zip(pool, answer.x, strict=True) if x > 0.5]

@@ -1,0 +1,92 @@
+"""Runs the paper's heuristics by name, to the end or round by round."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+from mscta_opt.clock import Clock
+from mscta_opt.errors import InputError, suggestion
+from mscta_opt.heuristics.board import Board, Step
+from mscta_opt.heuristics.game import game
+from mscta_opt.heuristics.greedy import greedy, mssc
+from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.market import Market, Plan
+
+HEURISTICS = ("greedy", "game", "mssc")
+PREFERENCES = ("completion-first", "gain")
+
+
+@dataclass(frozen=True)
+class Move:
+    """A worker goes from one subtask to another. None means idle."""
+
+    worker: str
+    source: str | None
+    target: str | None
+    gain: float
+
+
+@dataclass(frozen=True)
+class Round:
+    """A round of greedy or MSSC-G (stage 0), or a pass of the game (stage 1 onwards)."""
+
+    stage: int
+    number: int
+    moves: tuple[Move, ...]
+    completed: tuple[str, ...]  # by this round
+    cycle: bool  # this pass ended as an earlier one of its stage did
+
+
+def rounds(instance: Instance, method: str, *, preference: str = "completion-first") -> Iterator[Round]:
+    """Follow 'greedy', 'game' or 'mssc' round by round, up to the release of surplus workers."""
+    refuse_demands(instance, method)
+
+    def name(subtask: int | None) -> str | None:
+        return None if subtask is None else instance.subtasks[subtask].id
+
+    def named(step: Step) -> Round:
+        moves = (Move(instance.workers[w].id, name(a), name(b), gain) for w, a, b, gain in step.changes)
+        completed = (instance.subtasks[subtask].id for subtask in step.completed)
+        return Round(step.stage, step.number, tuple(moves), tuple(completed), step.cycle)
+
+    return map(named, _steps(Board(Market.of(instance)), method, preference))
+
+
+def run(
+    market: Market, method: str, clock: Clock, preference: str = "completion-first"
+) -> tuple[Plan, dict[str, Any]]:
+    """A heuristic's plan and its counts. Out of time, it gives what it has completed so far."""
+    board = Board(market)
+    details: dict[str, Any] = {"rounds": 0}
+    if method == "game":
+        details |= {"preference": preference, "stages": 0, "passes": 0, "cycles": 0}
+    for step in _steps(board, method, preference):
+        if step.stage:
+            details["stages"] = step.stage
+            details["passes"] += 1
+            details["cycles"] += step.cycle
+        else:
+            details["rounds"] += 1
+        if clock.expired:
+            details["stopped"] = clock.cause
+            break
+    return settle(market, board.plan(), clock), details
+
+
+def refuse_demands(instance: Instance, method: str) -> None:
+    if instance.locked or instance.required:
+        raise InputError(f"method {method!r} cannot honour locked pairs or required subtasks; 'exact' can")
+
+
+def _steps(board: Board, method: str, preference: str) -> Iterator[Step]:
+    if preference not in PREFERENCES:
+        raise InputError(f"preference must be 'completion-first' or 'gain', not {preference!r}")
+    if method == "greedy":
+        return greedy(board)
+    if method == "mssc":
+        return mssc(board)
+    if method == "game":
+        return chain(greedy(board), game(board, completion_first=preference == "completion-first"))
+    raise InputError(f"only greedy, game and mssc run in rounds, not {method!r}{suggestion(method, HEURISTICS)}")

@@ -1,0 +1,48 @@
+"""How every method ends: surplus workers go home, and teams that complete nothing are not sent."""
+
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.heuristics.cover import cheapest_cover
+from mscta_opt.problem.arrays import Flags, Ints, flags, sum_by
+from mscta_opt.problem.instance import SLACK
+from mscta_opt.problem.market import Market, Plan
+
+
+def settle(market: Market, plan: Plan, clock: Clock) -> Plan:
+    """The part of any assignment that is really sent."""
+    plan = release_surplus(market, plan, clock)
+    completed = market.closed_within(market.staffed(plan) & ~over_budget(market, plan))
+    return plan[completed[market.subtask[plan]]]
+
+
+def release_surplus(market: Market, plan: Plan, clock: Clock) -> Plan:
+    """Keep the teams that complete their subtasks, each cut to its cheapest cover with its locked workers."""
+    uncovered = flags(market.subtask_count, market.need_subtask[_holder_counts(market, plan) == 0])
+    plan = plan[market.closed_within(~uncovered)[market.subtask[plan]]]
+
+    offers = market.offers_of(plan)
+    sole_holders = market.offer_pair[offers[_holder_counts(market, plan)[market.offer_need[offers]] == 1]]
+    keep = (flags(market.pair_count, sole_holders) | market.locked)[plan]
+    subtask = market.subtask[plan]
+    for overstaffed in set(subtask[~keep].tolist()):
+        team = np.arange(*np.searchsorted(subtask, [overstaffed, overstaffed + 1]))
+        certain, optional = team[keep[team]], team[~keep[team]]
+        needed = (1 << int(market.skill_count[overstaffed])) - 1
+        needed &= ~reduce(or_, market.masks(plan[certain]), 0)
+        cover = cheapest_cover(needed, market.masks(plan[optional]), market.cost[plan[optional]].tolist(), clock)
+        keep[optional[cover]] = True
+    return plan[keep]
+
+
+def over_budget(market: Market, plan: Plan) -> Flags:
+    """The subtasks whose teams break the `team` budget rule, where it is in force."""
+    cost = sum_by(market.subtask[plan], market.cost[plan], market.subtask_count)
+    return (cost > market.budget * (1 + SLACK)) & market.team_budget
+
+
+def _holder_counts(market: Market, plan: Plan) -> Ints:
+    return np.bincount(market.offer_need[market.offers_of(plan)], minlength=len(market.need_subtask))

@@ -1,0 +1,1 @@
+"""The problem itself: instances, valid pairs, results and the checker. Imports no solver."""

@@ -1,0 +1,46 @@
+"""Array types, and the few array idioms that the package repeats."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def ints(values: Any = ()) -> Ints:
+    return np.asarray(values, dtype=np.int64)
+
+
+def floats(values: Any = ()) -> Floats:
+    return np.asarray(values, dtype=np.float64)
+
+
+def flags(size: int, true_at: Any) -> Flags:
+    marked = np.zeros(size, dtype=np.bool_)
+    marked[ints(true_at)] = True
+    return marked
+
+
+def starts(counts: Ints) -> Ints:
+    """Where each of a row of blocks begins, given their lengths, and then where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def spans(begin: Ints, end: Ints) -> Ints:
+    """All of range(begin[i], end[i]), joined."""
+    offsets = starts(end - begin)
+    return np.arange(offsets[-1]) + np.repeat(begin - offsets[:-1], end - begin)
+
+
+def sum_by(group: Ints, values: NDArray[Any], size: int) -> Floats:
+    return floats(np.bincount(group, values, minlength=size))
+
+
+def min_by(group: Ints, values: Floats, size: int) -> Floats:
+    """The least value in each group; infinite for an empty one."""
+    least = np.full(size, np.inf)
+    np.minimum.at(least, group, values)
+    return least

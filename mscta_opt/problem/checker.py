@@ -1,0 +1,167 @@
+"""Judges a plan by the rules, one pair at a time.
+
+It shares no code with the arrays that the methods use, so a fault there cannot hide here.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from mscta_opt.errors import InputError, quote
+from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.result import OPTIMALITY_TOLERANCE, Result, is_proved, relative_gap
+
+Teams = dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    message: str
+    subtask: str | None = None
+    worker: str | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`profit` counts the subtasks in `completed`, whatever else is wrong with the plan."""
+
+    profit: float
+    completed: tuple[str, ...]
+    violations: tuple[Violation, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+
+def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Verdict:
+    """Name every rule that a plan breaks and recompute its profit. A Result's claims are checked too."""
+    teams = as_teams(plan.assignment if isinstance(plan, Result) else plan)
+    violations = list(broken_pairs(instance, teams))
+    refused = {(violation.worker, violation.subtask) for violation in violations if violation.rule != "reused"}
+
+    completed: dict[str, float] = {}
+    for index in instance._order:
+        subtask = instance.subtasks[index].id
+        if teams.get(subtask):
+            team = [worker for worker in dict.fromkeys(teams[subtask]) if (worker, subtask) not in refused]
+            cost = math.fsum(instance.cost_per_distance * instance.distance(w, subtask) for w in team)
+            faults = list(_broken_team(instance, subtask, team, cost, completed))
+            violations += faults
+            if not faults:
+                completed[subtask] = instance.subtasks[index].budget - cost
+    profit = math.fsum(completed.values())
+
+    if isinstance(plan, Result):
+        turnover = math.fsum(instance.subtask(subtask).budget for subtask in completed)
+        violations += _false_claims(plan, profit, turnover)
+    if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
+        violations.append(Violation("no-plan", f"the status is {plan.status!r}, so there is no plan to check"))
+    else:
+        violations += _unmet_demands(instance, teams, completed)
+    return Verdict(profit, tuple(completed), tuple(violations))
+
+
+def as_teams(assignment: object) -> Teams:
+    if not isinstance(assignment, Mapping):
+        raise InputError(f"a plan must map subtask ids to worker ids, not {quote(assignment)}")
+    teams = {}
+    for subtask, team in assignment.items():
+        members = list(team) if isinstance(team, Iterable) and not isinstance(team, str) else [None]
+        if not all(isinstance(id, str) for id in (subtask, *members)):
+            raise InputError(
+                f"a plan must map each subtask id to a list of worker ids, not {quote(subtask)} to {quote(team)}"
+            )
+        teams[subtask] = members
+    return teams
+
+
+def broken_pairs(instance: Instance, teams: Teams) -> Iterator[Violation]:
+    """What keeps `teams` from being an assignment at all: unknown ids, invalid pairs, a worker used twice."""
+    forbidden = set(instance.forbidden)
+    posts: dict[str, str] = {}
+    for subtask, team in teams.items():
+        if subtask not in instance._subtask_index:
+            yield Violation("unknown-subtask", f"there is no subtask {subtask!r}", subtask)
+            continue
+        for worker in team:
+            if worker not in instance._worker_index:
+                faults = [("unknown-worker", "there is no such worker")]
+            else:
+                faults = list(_broken_pair(instance, worker, subtask))
+            if (worker, subtask) in forbidden:
+                faults.append(("forbidden", "the pair is forbidden"))
+            if worker in posts:
+                faults.append(("reused", f"the worker is already on {posts[worker]!r}"))
+            posts.setdefault(worker, subtask)
+            for rule, cause in faults:
+                yield Violation(rule, f"{worker!r} on {subtask!r}: {cause}", subtask, worker)
+
+
+def _broken_pair(instance: Instance, worker_id: str, subtask_id: str) -> Iterator[tuple[str, str]]:
+    worker, subtask = instance.worker(worker_id), instance.subtask(subtask_id)
+    arrival, now = instance.task_of(subtask_id).arrival, instance.now
+    if _exceeds(worker.arrival, now):
+        yield "present", f"the worker arrives at {worker.arrival:g}, after now ({now:g})"
+    if _exceeds(arrival, now):
+        yield "present", f"the task arrives at {arrival:g}, after now ({now:g})"
+    if _exceeds(now, worker.leaves):
+        yield "present", f"the worker left at {worker.leaves:g}, before now ({now:g})"
+    if worker.skills.isdisjoint(subtask.skills):
+        yield "skills", "the worker has none of the required skills"
+
+    distance = instance.distance(worker_id, subtask_id)
+    if math.isinf(distance):
+        yield "reach", "the distance table leaves the pair out"
+        return
+    if _exceeds(distance, worker.max_distance):
+        yield "reach", f"the distance {distance:g} is beyond the worker's limit of {worker.max_distance:g}"
+    cost = instance.cost_per_distance * distance
+    if cost > subtask.budget * (1 + SLACK):
+        yield "budget", f"the travel cost {cost:g} is above the budget of {subtask.budget:g}"
+    time_left = arrival + subtask.wait - now
+    if _exceeds(distance / worker.speed, time_left):
+        yield "deadline", f"the trip takes {distance / worker.speed:g}, and the time left is {time_left:g}"
+
+
+def _exceeds(value: float, limit: float) -> bool:
+    return value > limit + SLACK * max(1, abs(limit))
+
+
+def _broken_team(
+    instance: Instance, id: str, team: list[str], cost: float, completed: Mapping[str, float]
+) -> Iterator[Violation]:
+    subtask = instance.subtask(id)
+    missing = subtask.skills.difference(*(instance.worker(worker).skills for worker in team))
+    if missing:
+        yield Violation("coverage", f"{id!r}: no valid member of its team has {quote(sorted(missing))}", id)
+    for before in subtask.depends_on:
+        if before not in completed:
+            yield Violation("prerequisite", f"{id!r}: its prerequisite {before!r} is not completed", id)
+    if instance.budget_rule == "team" and cost > subtask.budget * (1 + SLACK):
+        cause = f"the team's cost {cost:g} is above the budget of {subtask.budget:g}"
+        yield Violation("team-budget", f"{id!r}: {cause}", id)
+
+
+def _unmet_demands(instance: Instance, teams: Teams, completed: Mapping[str, float]) -> Iterator[Violation]:
+    for worker, subtask in instance.locked:
+        if worker not in teams.get(subtask, ()):
+            yield Violation("locked", f"{worker!r} is locked to {subtask!r} but is not on it", subtask, worker)
+    for subtask in instance.required:
+        if subtask not in completed:
+            yield Violation("required", f"{subtask!r} is required but is not completed", subtask)
+
+
+def _false_claims(result: Result, profit: float, turnover: float) -> Iterator[Violation]:
+    tolerance = OPTIMALITY_TOLERANCE * abs(profit) + 1e-12 * turnover
+    if result.profit is not None and abs(result.profit - profit) > tolerance:
+        yield Violation("profit", f"the result claims a profit of {result.profit:.10g}, not {profit:.10g}")
+    claimed = profit if result.profit is None else result.profit
+    if result.bound is not None and result.assignment and result.bound < profit - tolerance:
+        yield Violation("bound", f"the bound {result.bound:.10g} is below the plan's own profit")
+    if result.status == "optimal" and (result.bound is None or not is_proved(claimed, result.bound)):
+        yield Violation("status", "the status is 'optimal', but no bound meets the profit")
+    gap = relative_gap(claimed, result.bound)
+    if result.gap is not None and gap is not None and abs(result.gap - gap) > OPTIMALITY_TOLERANCE:
+        yield Violation("gap", f"the result claims a gap of {result.gap:.6g}, not {gap:.6g}")

@@ -1,0 +1,57 @@
+"""The kinds of value that a field may hold, and the validation of a dataclass against them."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, get_args, get_type_hints
+
+import msgspec
+from msgspec import Meta
+
+from mscta_opt.errors import InputError, quote
+
+LARGEST = 1e100  # sums and squares of numbers up to this size cannot overflow
+
+_Name = Annotated[str, Meta(min_length=1)]
+_Finite = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
+
+Text = Annotated[str, Meta(description="text")]
+Id = Annotated[str, Meta(min_length=1, description="text that is not empty")]
+Ids = Annotated[tuple[_Name, ...], Meta(description="a list of ids (text)")]
+IdPairs = Annotated[tuple[tuple[_Name, _Name], ...], Meta(description="a list of [worker, subtask] pairs")]
+Skills = Annotated[frozenset[_Name], Meta(description="a list of skill names (text)")]
+Number = Annotated[float, Meta(ge=-LARGEST, le=LARGEST, description="a finite number")]
+OptionalNumber = Annotated[_Finite | None, Meta(description="a finite number")]
+Amount = Annotated[float, Meta(ge=0, le=LARGEST, description="a finite number, 0 or more")]
+Limit = Annotated[float, Meta(ge=0, description="a number, 0 or more")]
+Speed = Annotated[float, Meta(gt=0, description="a number above 0")]
+Moment = Annotated[float, Meta(ge=-LARGEST, description="a number")]
+Latitude = Annotated[Annotated[float, Meta(ge=-90, le=90)] | None, Meta(description="between -90 and 90")]
+Longitude = Annotated[
+    Annotated[float, Meta(ge=-180, le=180)] | None, Meta(description="between -180 and 180")
+]
+
+
+def validate(record: Any, label: str) -> None:
+    """Check and normalise, in place, every field of a frozen dataclass that has one of the kinds above."""
+    kinds, schema = _schema(record.__class__)
+    values = vars(record)
+    try:
+        values.update(msgspec.structs.asdict(msgspec.convert(values, schema)))
+    except (msgspec.ValidationError, UnicodeError):
+        # Field by field is slower, but it accepts numpy values and can name the culprit.
+        values.update({name: convert(values[name], kind, f"{label}{name}") for name, kind in kinds.items()})
+
+
+def convert(value: Any, kind: Any, name: str) -> Any:
+    plain = value.tolist() if hasattr(value, "tolist") else value
+    try:
+        return msgspec.convert(plain, kind)
+    except (msgspec.ValidationError, UnicodeError):
+        raise InputError(f"{name} must be {get_args(kind)[-1].description}, not {quote(plain)}") from None
+
+
+@cache
+def _schema(cls: type) -> tuple[Mapping[str, Any], type[msgspec.Struct]]:
+    hints = get_type_hints(cls, include_extras=True)
+    kinds = {name: hint for name, hint in hints.items() if hasattr(hint, "__metadata__")}
+    return kinds, msgspec.defstruct(cls.__name__, list(kinds.items()))

@@ -1,0 +1,190 @@
+"""One batch of workers and tasks, and the rules that hold between its parts."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from immutabledict import immutabledict
+from msgspec import Meta
+
+from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.problem import fields
+from mscta_opt.problem.entities import Subtask, Task, Worker, tuple_of
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+EARTH_RADIUS_KM = 6371.0088
+SLACK = 1e-9  # every limit is forgiven by this share of itself, so that rounding decides nothing
+COORDINATES = {"euclidean": ("x", "y"), "haversine": ("lat", "lon"), "table": ()}
+
+BudgetRule = Annotated[Literal["pair", "team"], Meta(description="'pair' or 'team'")]
+Metric = Annotated[
+    Literal["euclidean", "haversine", "table"], Meta(description="'euclidean', 'haversine' or 'table'")
+]
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """An immutable, validated batch. Lists are stored as tuples; `now` defaults to the latest arrival."""
+
+    workers: tuple[Worker, ...]
+    tasks: tuple[Task, ...]
+    _: KW_ONLY
+    name: fields.Text = ""
+    now: fields.Number = None  # type: ignore[assignment]
+    cost_per_distance: fields.Amount = 1.0
+    budget_rule: BudgetRule = "pair"
+    metric: Metric = "euclidean"
+    distances: Mapping[str, Mapping[str, float]] | None = None
+    locked: fields.IdPairs = ()
+    forbidden: fields.IdPairs = ()
+    required: fields.Ids = ()
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        values["workers"] = tuple_of(Worker, self.workers, "workers")
+        values["tasks"] = tuple_of(Task, self.tasks, "tasks")
+        if values["now"] is None:
+            arrivals = [worker.arrival for worker in self.workers] + [task.arrival for task in self.tasks]
+            values["now"] = max(arrivals, default=0.0)
+        fields.validate(self, "")
+        _check_unique("worker", self.workers)
+        _check_unique("task", self.tasks)
+        _check_unique("subtask", self.subtasks)
+        self._check_places()
+        self._check_references()
+        values["distances"] = self._frozen_distances()
+        _ = self._order  # refuses a cycle
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {len(self.workers)} workers, {len(self.subtasks)} subtasks>"
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A validated copy with some fields changed."""
+        return replace(self, **changes)
+
+    @cached_property
+    def subtasks(self) -> tuple[Subtask, ...]:
+        """The subtasks of all tasks, in input order."""
+        return tuple(subtask for task in self.tasks for subtask in task.subtasks)
+
+    def worker(self, id: str) -> Worker:
+        return self.workers[self._worker_index[id]]
+
+    def subtask(self, id: str) -> Subtask:
+        return self.subtasks[self._subtask_index[id]]
+
+    def task_of(self, subtask: str) -> Task:
+        return self._task_of[subtask]
+
+    @cached_property
+    def dag(self) -> "nx.DiGraph[str]":
+        """The frozen graph of subtask ids, with an arc from each prerequisite to what depends on it."""
+        import networkx as nx
+
+        dag: nx.DiGraph[str] = nx.DiGraph()
+        dag.add_nodes_from(self._subtask_index)
+        dag.add_edges_from((before, after.id) for after in self.subtasks for before in after.depends_on)
+        return nx.freeze(dag)
+
+    def distance(self, worker: str, subtask: str) -> float:
+        """The distance between two ids; infinite for a pair that a distance table leaves out."""
+        start, end = self.worker(worker), self.subtask(subtask)
+        if self.distances is not None:
+            return self.distances.get(worker, {}).get(subtask, math.inf)
+        a, b = ([getattr(item, axis) for axis in COORDINATES[self.metric]] for item in (start, end))
+        if self.metric == "euclidean":
+            return math.dist(a, b)
+        lat1, lon1, lat2, lon2 = map(math.radians, a + b)
+        across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+        return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across)))
+
+    @cached_property
+    def _worker_index(self) -> dict[str, int]:
+        return {worker.id: index for index, worker in enumerate(self.workers)}
+
+    @cached_property
+    def _subtask_index(self) -> dict[str, int]:
+        return {subtask.id: index for index, subtask in enumerate(self.subtasks)}
+
+    @cached_property
+    def _task_of(self) -> dict[str, Task]:
+        return {subtask.id: task for task in self.tasks for subtask in task.subtasks}
+
+    @cached_property
+    def _order(self) -> tuple[int, ...]:
+        """Subtask indices, each after its prerequisites."""
+        index = self._subtask_index
+        if all(index[before] < index[after.id] for after in self.subtasks for before in after.depends_on):
+            return tuple(index.values())  # the usual case, which need not wait for networkx to load
+
+        import networkx as nx
+
+        try:
+            return tuple(index[id] for id in nx.topological_sort(self.dag))
+        except nx.NetworkXUnfeasible:
+            cycle = [repr(arc[0]) for arc in nx.find_cycle(self.dag)]
+            path = " -> ".join([*cycle, cycle[0]])
+            raise InputError(f"the prerequisites form a cycle, each needed by the next: {path}") from None
+
+    def _check_places(self) -> None:
+        needed = COORDINATES[self.metric]
+        for kind, items in (("worker", self.workers), ("subtask", self.subtasks)):
+            for item in items:
+                given = tuple(axis for axis in ("x", "y", "lat", "lon") if getattr(item, axis) is not None)
+                if given != needed:
+                    raise InputError(
+                        f"{kind} {item.id!r}: metric {self.metric!r} takes {_spell(needed)}, "
+                        f"but it has {_spell(given)}"
+                    )
+
+    def _check_references(self) -> None:
+        for subtask in self.subtasks:
+            for before in subtask.depends_on:
+                _check_known(f"subtask {subtask.id!r}: depends_on", "subtask", before, self._subtask_index)
+        for name, pairs in (("locked", self.locked), ("forbidden", self.forbidden)):
+            for worker_id, subtask_id in pairs:
+                _check_known(name, "worker", worker_id, self._worker_index)
+                _check_known(name, "subtask", subtask_id, self._subtask_index)
+        for subtask_id in self.required:
+            _check_known("required", "subtask", subtask_id, self._subtask_index)
+
+    def _frozen_distances(self) -> Mapping[str, Mapping[str, float]] | None:
+        if self.metric != "table":
+            if self.distances is not None:
+                raise InputError(f"distances needs metric 'table', not {self.metric!r}")
+            return None
+        if not isinstance(self.distances, Mapping):
+            raise InputError("metric 'table' needs distances: worker id to subtask id to distance")
+        table = {}
+        for worker, row in self.distances.items():
+            _check_known("distances", "worker", worker, self._worker_index)
+            label = f"distances: worker {worker!r}"
+            if not isinstance(row, Mapping):
+                raise InputError(f"{label} must map subtask ids to distances, not {quote(row)}")
+            for subtask in row:
+                _check_known(label, "subtask", subtask, self._subtask_index)
+            table[worker] = immutabledict(
+                {to: fields.convert(value, fields.Amount, f"{label} to {to!r}") for to, value in row.items()}
+            )
+        return immutabledict(table)
+
+
+def _spell(axes: tuple[str, ...]) -> str:
+    return " and ".join(axes) or "no place"
+
+
+def _check_unique(kind: str, items: Iterable[Worker | Task | Subtask]) -> None:
+    seen = set()
+    for item in items:
+        if item.id in seen:
+            raise InputError(f"{kind} {item.id!r}: the id is repeated")
+        seen.add(item.id)
+
+
+def _check_known(where: str, kind: str, id: str, known: Mapping[str, int]) -> None:
+    if id not in known:
+        raise InputError(f"{where} names an unknown {kind} {quote(id)}{suggestion(str(id), known)}")

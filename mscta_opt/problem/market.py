@@ -1,0 +1,224 @@
+"""An instance reduced to its valid pairs, as arrays: what every method works on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, floats, ints, spans, starts
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.pairs import Offers, find_offers
+
+Plan = Ints  # the indices of the chosen pairs, ascending
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Workers and subtasks are numbered in input order; pairs are sorted by subtask, then worker.
+
+    A *need* is one required skill of one subtask. An *offer* says that a pair meets a need.
+    """
+
+    worker_count: int
+    team_budget: bool
+    # One entry per subtask.
+    budget: Floats
+    skill_count: Ints
+    required: Flags
+    rank: Ints  # lower for a prerequisite than for what depends on it
+    # One entry per prerequisite arc.
+    before: Ints
+    after: Ints
+    # One entry per pair.
+    worker: Ints
+    subtask: Ints
+    cost: Floats
+    locked: Flags
+    origin: Ints  # its index in the market of the whole instance
+    # One entry per offer, sorted by pair.
+    offer_pair: Ints
+    offer_skill: Ints  # the skill's position within the subtask
+
+    @classmethod
+    def of(cls, instance: Instance, checkpoint: Callable[[], None] = lambda: None) -> "Market":
+        """`checkpoint` is called now and then, and may raise to abandon the work."""
+        blocks = [Offers(ints(), ints(), ints(), floats())]
+        for block in find_offers(instance):
+            blocks.append(block)
+            checkpoint()
+        worker, subtask, skill, distance = map(np.concatenate, zip(*blocks, strict=True))
+        key = subtask * len(instance.workers) + worker
+        skill_count = ints([len(stage.skills) for stage in instance.subtasks])
+        by_pair = np.argsort(key * skill_count.max(initial=1) + skill)
+        checkpoint()
+        opens_pair = np.diff(key[by_pair], prepend=-1) > 0
+        pairs = by_pair[opens_pair]
+
+        index = instance._subtask_index
+        arcs = [(index[p], index[stage.id]) for stage in instance.subtasks for p in stage.depends_on]
+        before, after = ints(arcs).reshape(-1, 2).T
+        locks = [index[t] * len(instance.workers) + instance._worker_index[w] for w, t in instance.locked]
+        required = [index[t] for t in (*instance.required, *(t for _, t in instance.locked))]
+        return cls(
+            worker_count=len(instance.workers),
+            team_budget=instance.budget_rule == "team",
+            budget=floats([stage.budget for stage in instance.subtasks]),
+            skill_count=skill_count,
+            required=flags(len(index), required),
+            rank=np.argsort(ints(instance._order)),
+            before=before,
+            after=after,
+            worker=worker[pairs],
+            subtask=subtask[pairs],
+            cost=instance.cost_per_distance * distance[pairs],
+            locked=np.isin(key[pairs], ints(locks)),
+            origin=np.arange(len(pairs)),
+            offer_pair=np.cumsum(opens_pair) - 1,
+            offer_skill=skill[by_pair],
+        )
+
+    def subset(self, subtasks: Ints, pairs: Ints) -> "Market":
+        """Only these subtasks, which include their prerequisites, and these pairs of theirs (ascending)."""
+        workers, worker = np.unique(self.worker[pairs], return_inverse=True)
+        number = np.full(self.subtask_count, -1)
+        number[subtasks] = np.arange(len(subtasks))
+        arcs = number[self.after] >= 0
+        offers = self.offers_of(pairs)
+        return Market(
+            worker_count=len(workers),
+            team_budget=self.team_budget,
+            budget=self.budget[subtasks],
+            skill_count=self.skill_count[subtasks],
+            required=self.required[subtasks],
+            rank=self.rank[subtasks],
+            before=number[self.before[arcs]],
+            after=number[self.after[arcs]],
+            worker=worker,
+            subtask=number[self.subtask[pairs]],
+            cost=self.cost[pairs],
+            locked=self.locked[pairs],
+            origin=self.origin[pairs],
+            offer_pair=np.repeat(np.arange(len(pairs)), self.offer_count[pairs]),
+            offer_skill=self.offer_skill[offers],
+        )
+
+    @property
+    def subtask_count(self) -> int:
+        return len(self.budget)
+
+    @property
+    def pair_count(self) -> int:
+        return len(self.cost)
+
+    @cached_property
+    def first_pair(self) -> Ints:
+        """Subtask t has the pairs from first_pair[t] up to first_pair[t + 1]."""
+        return starts(np.bincount(self.subtask, minlength=self.subtask_count))
+
+    @cached_property
+    def first_need(self) -> Ints:
+        return starts(self.skill_count)
+
+    @cached_property
+    def need_subtask(self) -> Ints:
+        return np.repeat(np.arange(self.subtask_count), self.skill_count)
+
+    @cached_property
+    def offer_count(self) -> Ints:
+        return np.bincount(self.offer_pair, minlength=self.pair_count)
+
+    @cached_property
+    def first_offer(self) -> Ints:
+        return starts(self.offer_count)
+
+    @cached_property
+    def offer_need(self) -> Ints:
+        return self.first_need[self.subtask[self.offer_pair]] + self.offer_skill
+
+    def offers_of(self, pairs: Ints) -> Ints:
+        return spans(self.first_offer[pairs], self.first_offer[pairs + 1])
+
+    def masks(self, pairs: Ints) -> list[int]:
+        """The skills that each pair brings to its subtask, as the bits of an integer of any length."""
+        skill = self.offer_skill[self.offers_of(pairs)]
+        bits = 1 << (skill if skill.max(initial=0) < 63 else skill.astype(object))
+        return np.add.reduceat(bits, starts(self.offer_count[pairs])[:-1]).tolist()
+
+    @cached_property
+    def order(self) -> list[int]:
+        """Subtasks, each after its prerequisites."""
+        return np.argsort(self.rank).tolist()
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        successors: list[list[int]] = [[] for _ in range(self.subtask_count)]
+        for before, after in zip(self.before.tolist(), self.after.tolist(), strict=True):
+            successors[before].append(after)
+        return successors
+
+    @cached_property
+    def _ranked_arcs(self) -> list[tuple[int, int]]:
+        by_rank = np.argsort(self.rank[self.after], kind="stable")
+        return list(zip(self.before[by_rank].tolist(), self.after[by_rank].tolist(), strict=True))
+
+    def closed_within(self, allowed: Flags) -> Flags:
+        """The allowed subtasks whose prerequisites, direct or not, are all allowed."""
+        if not (allowed[self.after] & ~allowed[self.before]).any():
+            return allowed
+        closed = allowed.tolist()
+        for before, after in self._ranked_arcs:
+            closed[after] &= closed[before]
+        return np.array(closed, dtype=np.bool_)
+
+    def with_prerequisites(self, wanted: Flags) -> Flags:
+        """The wanted subtasks and all their prerequisites, direct or not."""
+        if not (wanted[self.after] & ~wanted[self.before]).any():
+            return wanted
+        closed = wanted.tolist()
+        for before, after in reversed(self._ranked_arcs):
+            closed[before] |= closed[after]
+        return np.array(closed, dtype=np.bool_)
+
+    def staffed(self, plan: Plan) -> Flags:
+        return flags(self.subtask_count, self.subtask[plan])
+
+    def profit(self, plan: Plan) -> float:
+        """The profit of a plan in which every team completes its subtask."""
+        return float(self.budget[self.staffed(plan)].sum() - self.cost[plan].sum())
+
+    def meets_demands(self, plan: Plan) -> bool:
+        """Whether a plan holds every locked pair and staffs every required subtask."""
+        return bool(self.locked[plan].sum() == self.locked.sum() and self.staffed(plan)[self.required].all())
+
+
+def to_assignment(instance: Instance, market: Market, plan: Plan) -> dict[str, list[str]]:
+    """A plan in the market of the whole instance, by ids."""
+    assignment: dict[str, list[str]] = {}
+    for worker, subtask in zip(market.worker[plan].tolist(), market.subtask[plan].tolist(), strict=True):
+        assignment.setdefault(instance.subtasks[subtask].id, []).append(instance.workers[worker].id)
+    return assignment
+
+
+def to_plan(instance: Instance, market: Market, assignment: dict[str, list[str]]) -> Plan:
+    """The inverse of `to_assignment`, for an assignment of valid pairs."""
+    keys = [
+        instance._subtask_index[subtask] * market.worker_count + instance._worker_index[worker]
+        for subtask, team in assignment.items()
+        for worker in team
+    ]
+    return np.searchsorted(market.subtask * market.worker_count + market.worker, ints(sorted(keys)))
+
+
+class Pair(NamedTuple):
+    worker: str
+    subtask: str
+    cost: float
+
+
+def valid_pairs(instance: Instance) -> list[Pair]:
+    """Every valid pair with its travel cost, by subtask and then worker, in input order."""
+    market = Market.of(instance)
+    rows = zip(market.worker.tolist(), market.subtask.tolist(), market.cost.tolist(), strict=True)
+    return [Pair(instance.workers[w].id, instance.subtasks[t].id, cost) for w, t, cost in rows]

@@ -1,0 +1,149 @@
+"""Finds the valid pairs, skill by skill, through a spatial index."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints
+from mscta_opt.problem.instance import COORDINATES, EARTH_RADIUS_KM, SLACK, Instance
+
+# Up to this many candidates, testing them all is quicker than loading and building an index.
+DIRECT_CANDIDATES = 50_000
+# Candidates are drawn from the index in blocks of at most this many, which caps the memory in use.
+BLOCK_CANDIDATES = 2_000_000
+
+
+class Offers(NamedTuple):
+    """Valid pairs, each once for every skill that the worker brings to the subtask."""
+
+    worker: Ints
+    subtask: Ints
+    skill: Ints  # its position among the subtask's skills, sorted
+    distance: Floats
+
+
+def find_offers(instance: Instance) -> Iterator[Offers]:
+    """Yield the offers in blocks, so that a caller can give up in between."""
+    limits = _Limits(instance)
+    blocks = _tabled(instance) if instance.metric == "table" else _nearby(instance, limits)
+    for block in blocks:
+        valid = limits.allow(block)
+        yield Offers(block.worker[valid], block.subtask[valid], block.skill[valid], block.distance[valid])
+
+
+class _Limits:
+    """The rules of a valid pair as arrays, slack included."""
+
+    def __init__(self, instance: Instance) -> None:
+        workers, subtasks, now = instance.workers, instance.subtasks, instance.now
+        task_arrival = floats([task.arrival for task in instance.tasks for _ in task.subtasks])
+        self.price = instance.cost_per_distance
+        self.reach = _forgiven(floats([worker.max_distance for worker in workers]))
+        self.speed = floats([worker.speed for worker in workers])
+        self.money = floats([subtask.budget for subtask in subtasks]) * (1 + SLACK)
+        self.time = _forgiven(task_arrival + floats([subtask.wait for subtask in subtasks]) - now)
+        latest = _forgiven(floats(now))
+        leaves = _forgiven(floats([worker.leaves for worker in workers]))
+        self.present = (floats([worker.arrival for worker in workers]) <= latest) & (now <= leaves)
+        self.open = (task_arrival <= latest) & (self.time >= 0)
+        self.forbidden = ints(
+            [
+                instance._worker_index[worker] * len(subtasks) + instance._subtask_index[subtask]
+                for worker, subtask in instance.forbidden
+            ]
+        )
+
+    @np.errstate(over="ignore")
+    def allow(self, offers: Offers) -> Flags:
+        worker, subtask, _, distance = offers
+        valid = self.present[worker] & self.open[subtask] & (distance <= self.reach[worker])
+        valid &= self.price * distance <= self.money[subtask]
+        valid &= distance / self.speed[worker] <= self.time[subtask]
+        if len(self.forbidden):
+            valid &= ~np.isin(worker * len(self.money) + subtask, self.forbidden)
+        return valid
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def radius(self, workers: Ints, subtasks: Ints) -> Floats:
+        """For each worker, a distance beyond which none of the subtasks is valid."""
+        affordable = self.money[subtasks].max() / self.price if self.price else np.inf
+        in_time = self.speed[workers] * self.time[subtasks].max()
+        return np.fmin(np.fmin(self.reach[workers], affordable), in_time)
+
+
+def _forgiven(limit: Floats) -> Floats:
+    return limit + SLACK * np.maximum(1, np.abs(limit))
+
+
+def _tabled(instance: Instance) -> Iterator[Offers]:
+    rows = [
+        (instance._worker_index[worker], instance._subtask_index[subtask], position, distance)
+        for worker, row in (instance.distances or {}).items()
+        for subtask, distance in row.items()
+        for position, skill in enumerate(sorted(instance.subtask(subtask).skills))
+        if skill in instance.worker(worker).skills
+    ]
+    if rows:
+        workers, subtasks, positions, distances = zip(*rows, strict=True)
+        yield Offers(ints(workers), ints(subtasks), ints(positions), floats(distances))
+
+
+def _nearby(instance: Instance, limits: _Limits) -> Iterator[Offers]:
+    holders, needers = defaultdict(list), defaultdict(list)
+    for worker in np.flatnonzero(limits.present).tolist():
+        for skill in instance.workers[worker].skills:
+            holders[skill].append(worker)
+    for subtask in np.flatnonzero(limits.open).tolist():
+        for position, skill in enumerate(sorted(instance.subtasks[subtask].skills)):
+            needers[skill].append((subtask, position))
+
+    first, second = COORDINATES[instance.metric]
+    homes, sites = (
+        floats([(getattr(item, first), getattr(item, second)) for item in items]).reshape(-1, 2)
+        for items in (instance.workers, instance.subtasks)
+    )
+    spherical = instance.metric == "haversine"
+    for skill in needers.keys() & holders.keys():
+        workers, (subtasks, positions) = ints(holders[skill]), ints(needers[skill]).T
+        here, there = homes[workers], sites[subtasks]
+        for w, t in _candidates(here, there, limits.radius(workers, subtasks), spherical):
+            distance = (_haversine if spherical else _euclidean)(here.take(w, 0), there.take(t, 0))
+            yield Offers(workers[w], subtasks[t], positions[t], distance)
+
+
+def _candidates(homes: Floats, sites: Floats, radius: Floats, spherical: bool) -> Iterator[tuple[Ints, Ints]]:
+    """Index pairs that include every site within a home's radius."""
+    if len(homes) * len(sites) <= DIRECT_CANDIDATES:
+        yield np.repeat(np.arange(len(homes)), len(sites)), np.tile(np.arange(len(sites)), len(homes))
+        return
+
+    from scipy.spatial import KDTree
+
+    if spherical:  # a chord is never longer than its arc, so the same radius serves
+        homes, sites = _on_globe(homes), _on_globe(sites)
+    radius = radius * (1 + SLACK) + SLACK  # the tree rounds in its own way
+    tree, step = KDTree(sites), max(1, BLOCK_CANDIDATES // len(sites))
+    for start in range(0, len(homes), step):
+        block = slice(start, start + step)
+        found = tree.query_ball_point(homes[block], radius[block], return_sorted=False)
+        home = np.repeat(np.arange(start, start + len(found)), [len(near) for near in found])
+        yield home, np.fromiter(chain.from_iterable(found), np.int64, len(home))
+
+
+def _euclidean(a: Floats, b: Floats) -> Floats:
+    return np.hypot(a[:, 0] - b[:, 0], a[:, 1] - b[:, 1])
+
+
+def _haversine(a: Floats, b: Floats) -> Floats:
+    (lat1, lon1), (lat2, lon2) = np.radians(a).T, np.radians(b).T
+    across = np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1, np.sqrt(np.sin((lat2 - lat1) / 2) ** 2 + across)))
+
+
+def _on_globe(places: Floats) -> Floats:
+    lat, lon = np.radians(places).T
+    directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return EARTH_RADIUS_KM * directions

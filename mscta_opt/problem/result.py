@@ -1,0 +1,48 @@
+"""What a method returns."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Literal
+
+from msgspec import Meta
+
+from mscta_opt.problem import fields
+
+OPTIMALITY_TOLERANCE = 1e-6
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Assignment = Annotated[dict[str, list[str]], Meta(description="a map from subtask id to a list of worker ids")]
+_Figure = Annotated[
+    Annotated[float, Meta(ge=-1e300, le=1e300)] | None, Meta(description="a finite number or null")
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A plan, its profit, and what is proved about it. The fields are those of the result file."""
+
+    format: ClassVar[str] = "mscta-result/1"
+
+    method: fields.Text = ""
+    status: Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")] = "feasible"
+    profit: _Figure = None
+    bound: _Figure = None
+    gap: _Figure = None
+    assignment: Assignment
+    seconds: fields.Amount = 0.0
+    details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        fields.validate(self, "")
+
+
+def relative_gap(profit: float | None, bound: float | None) -> float | None:
+    """(bound - profit) / |bound|, or None where that is undefined."""
+    if profit is None or bound is None:
+        return None
+    if bound == profit:
+        return 0.0
+    return (bound - profit) / abs(bound) if bound else None
+
+
+def is_proved(profit: float, bound: float) -> bool:
+    return bound - profit <= OPTIMALITY_TOLERANCE * abs(profit)
