@@ -1,1 +1,70 @@
+"""Multi-stage complex task assignment: an exact solver, the paper's heuristics, and a checker.
+
+The names in `__all__` are the whole public interface. Each is imported on first use, so that the
+command line starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mscta_opt.analysis.comparison import compare
+    from mscta_opt.errors import InputError, MethodError
+    from mscta_opt.experiments.generator import generate
+    from mscta_opt.formats.datasets import import_data
+    from mscta_opt.formats.storage import read, read_result, write
+    from mscta_opt.heuristics.paper import rounds
+    from mscta_opt.methods import solve
+    from mscta_opt.problem.checker import check
+    from mscta_opt.problem.entities import Subtask, Task, Worker
+    from mscta_opt.problem.instance import Instance
+    from mscta_opt.problem.market import valid_pairs
+    from mscta_opt.problem.result import Result
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "MethodError",
+    "Result",
+    "Subtask",
+    "Task",
+    "Worker",
+    "check",
+    "compare",
+    "generate",
+    "import_data",
+    "read",
+    "read_result",
+    "rounds",
+    "solve",
+    "valid_pairs",
+    "write",
+]
+
+_HOMES = {
+    "analysis.comparison": ["compare"],
+    "errors": ["InputError", "MethodError"],
+    "experiments.generator": ["generate"],
+    "formats.datasets": ["import_data"],
+    "formats.storage": ["read", "read_result", "write"],
+    "heuristics.paper": ["rounds"],
+    "methods": ["solve"],
+    "problem.checker": ["check"],
+    "problem.entities": ["Subtask", "Task", "Worker"],
+    "problem.instance": ["Instance"],
+    "problem.market": ["valid_pairs"],
+    "problem.result": ["Result"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -13,10 +13,21 @@ class Expired(Exception):
 
 
 class Clock:
-    def __init__(self, limit: float | None = None) -> None:
+    def __init__(self, limit: float | None = None, parent: "Clock | None" = None) -> None:
+        """A clock with a parent also ends when the parent does."""
         self._start = time.monotonic()
-        self._limit = math.inf if limit is None else limit
-        self.interrupted = False
+        self._end = math.inf if limit is None else self._start + limit
+        self._parent = parent
+        self._stopped = False
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    @property
+    def deadline(self) -> float:
+        """When it ends, on time.monotonic()."""
+        end = -math.inf if self._stopped else self._end
+        return min(end, self._parent.deadline) if self._parent else end
 
     @property
     def elapsed(self) -> float:
@@ -24,7 +35,7 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self._limit - self.elapsed)
+        return max(0.0, self.deadline - time.monotonic())
 
     @property
     def expired(self) -> bool:
@@ -33,7 +44,7 @@ class Clock:
     @property
     def cause(self) -> str:
         """Why an expired clock stopped."""
-        return "interrupt" if self.interrupted else "time-limit"
+        return "interrupt" if self._stopped else "time-limit"
 
     def checkpoint(self) -> None:
         if self.expired:
@@ -46,11 +57,7 @@ class Clock:
         if threading.current_thread() is not threading.main_thread() or previous is None:
             yield
             return
-
-        def interrupt(*_: object) -> None:
-            self.interrupted = True
-
-        signal.signal(signal.SIGINT, interrupt)
+        signal.signal(signal.SIGINT, lambda *_: self.stop())
         try:
             yield
         finally:

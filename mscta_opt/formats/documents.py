@@ -70,14 +70,17 @@ def _body(document: Any, expected: str) -> Document:
         kind, version = expected.split("/")
         match = re.fullmatch(rf"{kind}/(\d{{1,9}})", str(found))
         if match and int(match[1]) > int(version):
-            raise InputError(f"format {found!r} is newer than this version reads ({expected!r}); upgrade mscta")
+            raise InputError(
+                f"format {found!r} is newer than this version reads ({expected!r}); upgrade mscta"
+            )
         raise InputError(f"format must be {expected!r}, not {quote(found)}")
     return {key: value for key, value in document.items() if key != "format"}
 
 
 def _parse_task(values: Document) -> Task:
     subtasks = _items(Subtask, values["subtasks"], f"task {quote(values['id'])}: subtasks")
-    return Task(**values | {"subtasks": [Subtask(**subtask) for subtask in subtasks]})
+    values["subtasks"] = [Subtask(**subtask) for subtask in subtasks]
+    return Task(**values)
 
 
 def _items(cls: type, records: Any, name: str) -> list[Document]:
@@ -111,8 +114,11 @@ def _defaults(cls: type) -> Document:
 
 def _plain(value: Any) -> Any:
     """JSON values, less the fields that hold their defaults."""
+    if isinstance(value, str | float):
+        return value
     if isinstance(value, Instance | Worker | Task | Subtask):
-        given = ((key, getattr(value, key), default) for key, default in _defaults(value.__class__).items())
+        cls: type = type(value)
+        given = ((key, getattr(value, key), default) for key, default in _defaults(cls).items())
         return {key: _plain(item) for key, item, default in given if item != default}
     if isinstance(value, frozenset):
         return sorted(value)

@@ -25,14 +25,11 @@ def read_result(path: PathLike) -> Result:
 
 def write(item: Instance | Result, path: PathLike) -> None:
     """Write an instance or a result atomically, compressed if the name ends in `.gz`."""
+    document = (
+        documents.instance_document(item) if isinstance(item, Instance) else documents.result_document(item)
+    )
     with within(path):
-        write_text(path, as_json(item))
-
-
-def as_json(item: Instance | Result) -> str:
-    if isinstance(item, Instance):
-        return documents.to_text(documents.instance_document(item))
-    return documents.to_text(documents.result_document(item))
+        write_text(path, documents.to_text(document))
 
 
 def _located(path: PathLike) -> PathLike:

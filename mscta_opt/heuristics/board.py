@@ -68,7 +68,9 @@ class Board:
         _, subtask, skills, cost, _ = candidate
         covered, needed = self.covered[subtask], self.skill_count[subtask]
         added = (skills & ~covered).bit_count()
-        return added > 0 and added + covered.bit_count() == needed, self.budget[subtask] * added / needed - cost
+        return added > 0 and added + covered.bit_count() == needed, self.budget[
+            subtask
+        ] * added / needed - cost
 
     def place(self, candidate: Candidate) -> None:
         self.post[candidate.worker] = candidate

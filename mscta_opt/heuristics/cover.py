@@ -1,7 +1,7 @@
 """The cheapest set of workers that covers some skills: weighted set cover, solved exactly."""
 
 from collections.abc import Sequence
-from functools import reduce
+from itertools import accumulate
 from math import inf
 from operator import or_
 
@@ -23,9 +23,17 @@ def cheapest_cover(needed: int, skills: Sequence[int], costs: Sequence[float], c
         kept = _branch(needed, useful, skills, costs, inf)[1]
     else:
         kept = _solve_milp(needed, useful, skills, costs, clock.remaining)
-    for i in sorted(kept, key=lambda i: (costs[i], i), reverse=True):  # a worker may be surplus yet cost nothing
-        if not needed & ~reduce(or_, (skills[j] for j in kept if j != i), 0):
-            kept.remove(i)
+    return _without_idlers(needed, sorted(kept, key=lambda i: (costs[i], i)), skills)
+
+
+def _without_idlers(needed: int, team: list[int], skills: Sequence[int]) -> list[int]:
+    """Drop, last first, everyone whom the others can do without: a surplus worker may cost nothing."""
+    covered_by_earlier = list(accumulate((skills[i] for i in team), or_, initial=0))
+    kept = []
+    for position in reversed(range(len(team))):
+        if needed & ~covered_by_earlier[position]:
+            kept.append(team[position])
+            needed &= ~skills[team[position]]
     return kept
 
 
@@ -49,7 +57,7 @@ def _branch(
 def _solve_milp(
     needed: int, pool: list[int], skills: Sequence[int], costs: Sequence[float], seconds: float
 ) -> list[int]:
-    if seconds <= 0:
+    if seconds <= 0 or not any(costs[i] for i in pool):
         return pool
 
     from scipy.optimize import Bounds, LinearConstraint, milp
@@ -57,7 +65,7 @@ def _solve_milp(
     holds = [[skills[i] >> bit & 1 for i in pool] for bit in range(needed.bit_length()) if needed >> bit & 1]
     cost = np.array([costs[i] for i in pool])
     answer = milp(
-        cost * (1e6 / (cost.max() or 1)),  # the solver's tolerances are absolute
+        cost * (1e6 / cost.max()),  # the solver's tolerances are absolute
         constraints=LinearConstraint(holds, lb=1),
         integrality=np.ones(len(pool)),
         bounds=Bounds(0, 1),

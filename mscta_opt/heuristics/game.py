@@ -52,7 +52,9 @@ def _respond(board: Board, worker: int, options: list[Candidate], completion_fir
         return Change(worker, old.subtask, None, 0.0) if old else None
 
     top_class, top_gain, _ = max(gainful)
-    equals = {option: gain for first, gain, option in gainful if first == top_class and gain >= top_gain - TIE}
+    equals = {
+        option: gain for first, gain, option in gainful if first == top_class and gain >= top_gain - TIE
+    }
     new = old if old is not None and old in equals else next(iter(equals))
     board.place(new)
     return None if new is old else Change(worker, old.subtask if old else None, new.subtask, equals[new])

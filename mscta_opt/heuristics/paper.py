@@ -89,4 +89,6 @@ def _steps(board: Board, method: str, preference: str) -> Iterator[Step]:
         return mssc(board)
     if method == "game":
         return chain(greedy(board), game(board, completion_first=preference == "completion-first"))
-    raise InputError(f"only greedy, game and mssc run in rounds, not {method!r}{suggestion(method, HEURISTICS)}")
+    raise InputError(
+        f"only greedy, game and mssc run in rounds, not {method!r}{suggestion(method, HEURISTICS)}"
+    )

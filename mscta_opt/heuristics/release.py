@@ -33,7 +33,9 @@ def release_surplus(market: Market, plan: Plan, clock: Clock) -> Plan:
         certain, optional = team[keep[team]], team[~keep[team]]
         needed = (1 << int(market.skill_count[overstaffed])) - 1
         needed &= ~reduce(or_, market.masks(plan[certain]), 0)
-        cover = cheapest_cover(needed, market.masks(plan[optional]), market.cost[plan[optional]].tolist(), clock)
+        cover = cheapest_cover(
+            needed, market.masks(plan[optional]), market.cost[plan[optional]].tolist(), clock
+        )
         keep[optional[cover]] = True
     return plan[keep]
 

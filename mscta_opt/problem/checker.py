@@ -6,6 +6,7 @@ It shares no code with the arrays that the methods use, so a fault there cannot 
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from mscta_opt.errors import InputError, quote
 from mscta_opt.problem.instance import SLACK, Instance
@@ -39,7 +40,9 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
     """Name every rule that a plan breaks and recompute its profit. A Result's claims are checked too."""
     teams = as_teams(plan.assignment if isinstance(plan, Result) else plan)
     violations = list(broken_pairs(instance, teams))
-    refused = {(violation.worker, violation.subtask) for violation in violations if violation.rule != "reused"}
+    refused = {
+        (violation.worker, violation.subtask) for violation in violations if violation.rule != "reused"
+    }
 
     completed: dict[str, float] = {}
     for index in instance._order:
@@ -57,7 +60,9 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
         turnover = math.fsum(instance.subtask(subtask).budget for subtask in completed)
         violations += _false_claims(plan, profit, turnover)
     if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
-        violations.append(Violation("no-plan", f"the status is {plan.status!r}, so there is no plan to check"))
+        violations.append(
+            Violation("no-plan", f"the status is {plan.status!r}, so there is no plan to check")
+        )
     else:
         violations += _unmet_demands(instance, teams, completed)
     return Verdict(profit, tuple(completed), tuple(violations))
@@ -68,10 +73,12 @@ def as_teams(assignment: object) -> Teams:
         raise InputError(f"a plan must map subtask ids to worker ids, not {quote(assignment)}")
     teams = {}
     for subtask, team in assignment.items():
-        members = list(team) if isinstance(team, Iterable) and not isinstance(team, str) else [None]
+        members: list[Any] = (
+            list(team) if isinstance(team, Iterable) and not isinstance(team, str) else [None]
+        )
         if not all(isinstance(id, str) for id in (subtask, *members)):
             raise InputError(
-                f"a plan must map each subtask id to a list of worker ids, not {quote(subtask)} to {quote(team)}"
+                f"a plan maps a subtask id to a list of worker ids, not {quote(subtask)} to {quote(team)}"
             )
         teams[subtask] = members
     return teams
@@ -147,7 +154,9 @@ def _broken_team(
 def _unmet_demands(instance: Instance, teams: Teams, completed: Mapping[str, float]) -> Iterator[Violation]:
     for worker, subtask in instance.locked:
         if worker not in teams.get(subtask, ()):
-            yield Violation("locked", f"{worker!r} is locked to {subtask!r} but is not on it", subtask, worker)
+            yield Violation(
+                "locked", f"{worker!r} is locked to {subtask!r} but is not on it", subtask, worker
+            )
     for subtask in instance.required:
         if subtask not in completed:
             yield Violation("required", f"{subtask!r} is required but is not completed", subtask)

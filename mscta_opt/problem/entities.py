@@ -78,8 +78,7 @@ class Task:
         """A task in which each subtask also depends on the one before it."""
         stages = tuple_of(Subtask, subtasks, f"task {quote(id)}: subtasks")
         later = (
-            replace(stage, depends_on=(before.id, *stage.depends_on))
-            for before, stage in pairwise(stages)
+            replace(stage, depends_on=(before.id, *stage.depends_on)) for before, stage in pairwise(stages)
         )
         return cls(id, (*stages[:1], *later), arrival=arrival)
 

@@ -29,6 +29,11 @@ Latitude = Annotated[Annotated[float, Meta(ge=-90, le=90)] | None, Meta(descript
 Longitude = Annotated[
     Annotated[float, Meta(ge=-180, le=180)] | None, Meta(description="between -180 and 180")
 ]
+Seed = Annotated[int, Meta(ge=0, le=2**31 - 2, description="a whole number from 0 to 2147483646")]
+Count = Annotated[int, Meta(ge=0, le=10**7, description="a whole number from 0 to 10000000")]
+PositiveCount = Annotated[int, Meta(ge=1, le=10**7, description="a whole number from 1 to 10000000")]
+CountRange = Annotated[tuple[PositiveCount, PositiveCount], Meta(description="two whole numbers, 1 or more")]
+Range = Annotated[tuple[Amount, Amount], Meta(description="two finite numbers, 0 or more")]
 
 
 def validate(record: Any, label: str) -> None:
@@ -48,6 +53,11 @@ def convert(value: Any, kind: Any, name: str) -> Any:
         return msgspec.convert(plain, kind)
     except (msgspec.ValidationError, UnicodeError):
         raise InputError(f"{name} must be {get_args(kind)[-1].description}, not {quote(plain)}") from None
+
+
+def check_range(value: object, name: str) -> None:
+    if isinstance(value, tuple) and value[0] > value[1]:
+        raise InputError(f"{name} must go from low to high, not from {value[0]:g} to {value[1]:g}")
 
 
 @cache

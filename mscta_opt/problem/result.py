@@ -10,7 +10,9 @@ from mscta_opt.problem import fields
 OPTIMALITY_TOLERANCE = 1e-6
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Assignment = Annotated[dict[str, list[str]], Meta(description="a map from subtask id to a list of worker ids")]
+Assignment = Annotated[
+    dict[str, list[str]], Meta(description="a map from subtask id to a list of worker ids")
+]
 _Figure = Annotated[
     Annotated[float, Meta(ge=-1e300, le=1e300)] | None, Meta(description="a finite number or null")
 ]
@@ -23,7 +25,9 @@ class Result:
     format: ClassVar[str] = "mscta-result/1"
 
     method: fields.Text = ""
-    status: Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")] = "feasible"
+    status: Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")] = (
+        "feasible"
+    )
     profit: _Figure = None
     bound: _Figure = None
     gap: _Figure = None

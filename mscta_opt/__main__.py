@@ -1,0 +1,3 @@
+from mscta_opt.cli import main
+
+main()

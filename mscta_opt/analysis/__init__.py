@@ -1,0 +1,1 @@
+"""Questions about methods, answered with the optimum in hand."""

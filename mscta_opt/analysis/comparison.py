@@ -1,0 +1,61 @@
+"""Heuristics beside the optimum."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from mscta_opt.clock import Clock
+from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.paper import HEURISTICS
+from mscta_opt.methods import solve
+from mscta_opt.problem import fields
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import Result
+
+
+@dataclass(frozen=True)
+class Score:
+    """A method's share of the optimum lies from `ratio` to `ratio_at_most`. A proof makes the two equal."""
+
+    result: Result
+    profit: float
+    ratio: float | None
+    ratio_at_most: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    optimum: Result
+    methods: dict[str, Score]
+
+
+def compare(
+    instance: Instance,
+    methods: Iterable[str | Heuristic] = HEURISTICS,
+    *,
+    time_limit: float | None = None,
+    **options: Any,
+) -> Comparison:
+    """Run each method to its end, then the exact solver for the rest of the time. `options` go to `solve`."""
+    clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
+    results: dict[str, Result] = {}
+    for method in methods:
+        result = solve(instance, method, time_limit=time_limit if method == "exact" else None, **options)
+        if result.details.get("stopped") == "interrupt":
+            raise KeyboardInterrupt  # half a run of a heuristic has no ratio
+        results[result.method if result.method not in results else f"{result.method} #{len(results) + 1}"] = (
+            result
+        )
+    optimum = solve(instance, time_limit=clock.remaining, **options)
+
+    best = max(result.profit or 0.0 for result in (optimum, *results.values()))
+    return Comparison(optimum, {name: _score(result, optimum, best) for name, result in results.items()})
+
+
+def _score(result: Result, optimum: Result, best: float) -> Score:
+    profit = result.profit or 0.0
+    ceiling = best if optimum.status == "optimal" else optimum.bound
+    if ceiling is None or (optimum.profit or 0) < 0:
+        return Score(result, profit, None, None)  # a share of a loss means nothing
+    low, high = sorted(profit / reference if reference else 1.0 for reference in (ceiling, best))
+    return Score(result, profit, low, high)

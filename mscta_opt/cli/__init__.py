@@ -1,0 +1,52 @@
+"""The `mscta` command: a thin file per subcommand. Heavy modules load only when a subcommand runs."""
+
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from mscta_opt import __version__
+from mscta_opt.cli import check, compare, generate, importing, solve
+from mscta_opt.errors import InputError, MethodError
+
+
+class _Commands(click.Group):
+    """Turns our errors and warnings into one line each, and the right exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+                return super().invoke(ctx)
+        except (InputError, MethodError) as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+        except MemoryError:
+            click.echo("Error: out of memory", err=True)
+            ctx.exit(1)
+
+
+@click.group(
+    "mscta",
+    cls=_Commands,
+    commands=[solve.solve, compare.compare, check.check, generate.generate, importing.import_data],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="mscta")
+def main() -> None:
+    """Solve multi-stage complex task assignment to proven optimality.
+
+    \b
+    Examples:
+      mscta compare example:weddings
+      mscta generate --seed 1 -o batch.json
+      mscta solve batch.json -o plan.json
+      mscta check batch.json plan.json
+
+    Exit status: 0 done, 1 a failed check or no plan, 2 bad input or usage.
+    """

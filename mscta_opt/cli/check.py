@@ -1,0 +1,37 @@
+"""mscta check"""
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, options
+
+
+@click.command()
+@options.instance_argument
+@click.argument("result_path", metavar="RESULT")
+@options.cost_option
+@options.json_option
+def check(path: str, result_path: str, cost_per_distance: float | None, as_json: bool) -> None:
+    """Check a plan against the rules, and recompute its profit.
+
+    No solver is used. The exit status is 1 if a rule is broken.
+
+    \b
+    Example:
+      mscta check batch.json plan.json
+    """
+    verdict = mscta_opt.check(options.load(path, cost_per_distance), mscta_opt.read_result(result_path))
+    profit = (
+        f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
+    )
+    if as_json:
+        violations = [vars(violation) for violation in verdict.violations]
+        display.show_json({"valid": verdict.valid, "profit": verdict.profit, "violations": violations})
+    elif verdict.valid:
+        click.echo(f"Valid: {profit}.")
+    else:
+        rows = ([violation.rule, violation.message] for violation in verdict.violations)
+        display.show_table(["Rule", "How it is broken"], rows, text_columns=2)
+        click.echo(f"Not valid. As it stands, {profit}.")
+    if not verdict.valid:
+        raise SystemExit(1)

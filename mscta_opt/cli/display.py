@@ -1,0 +1,118 @@
+"""What people read: tables, figures and progress. Users' text is never taken for markup."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import mscta_opt
+
+if TYPE_CHECKING:
+    from mscta_opt import Instance, Result
+    from mscta_opt.exact.solver import Progress
+
+QUIET_START_SECONDS = 1.0
+LOG_EVERY_SECONDS = 5.0
+
+
+def money(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.4f}" if value == 0 or 0.1 <= abs(value) < 1e12 else f"{value:.5g}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:.3g}%"
+
+
+def plain(text: str) -> str:
+    """With control characters spelt out, so that an id cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def describe(instance: "Instance") -> str:
+    sizes = (
+        f"{len(instance.workers)} workers, {len(instance.subtasks)} subtasks in {len(instance.tasks)} tasks"
+    )
+    return f"{plain(instance.name)}: {sizes}" if instance.name else sizes
+
+
+def verdict(result: "Result") -> str:
+    """One sentence on what is proved."""
+    if result.status == "optimal":
+        return f"Profit {money(result.profit)}, proved optimal."
+    if result.status == "infeasible":
+        return "No plan meets the locked pairs and required subtasks: this is proved."
+    stopped = {"interrupt": " Interrupted.", "time-limit": " Out of time."}.get(
+        result.details.get("stopped", ""), ""
+    )
+    if result.status == "unknown":
+        return f"No plan was found that meets the locked pairs and required subtasks.{stopped}"
+    if result.bound is None:
+        return f"Profit {money(result.profit)}.{stopped}"
+    bound = f"no plan earns more than {money(result.bound)} (gap {percent(result.gap)})"
+    return f"Profit {money(result.profit)}, not proved optimal: {bound}.{stopped}"
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """The first `text_columns` align left, and the figures after them right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for position, name in enumerate(header):
+        table.add_column(name, justify="left" if position < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    Console(markup=False, emoji=False, highlight=False).print(table)
+
+
+def show_json(document: Any) -> None:
+    click.echo(json.dumps(document, allow_nan=False))
+
+
+def deliver(instance: "Instance", output: str | None, as_json: bool, **facts: Any) -> None:
+    """Write a new instance to its file and say so, or else print it."""
+    if output is None:
+        from mscta_opt.formats.documents import instance_document, to_text
+
+        click.echo(to_text(instance_document(instance)).encode(), nl=False)
+        return
+    mscta_opt.write(instance, output)
+    if as_json:
+        sizes = {name: len(getattr(instance, name)) for name in ("workers", "tasks", "subtasks")}
+        show_json({"file": output, "name": instance.name, **sizes, **facts})
+    else:
+        click.echo(f"Wrote {output} ({describe(instance)}).")
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator[Callable[["Progress"], None]]:
+    """A live line on a terminal, or a line now and then in a log. A quick solve shows nothing."""
+    due = QUIET_START_SECONDS
+    status = None
+
+    def show(progress: "Progress") -> None:
+        nonlocal due, status
+        if quiet or progress.seconds < due:
+            return
+        figures = (
+            f"profit {money(progress.profit)}  bound {money(progress.bound)}  gap {percent(progress.gap)}"
+        )
+        line = f"{progress.seconds:6.1f} s  {figures}"
+        if not sys.stderr.isatty():
+            click.echo(line, err=True)
+            due = progress.seconds + min(LOG_EVERY_SECONDS, progress.seconds)
+            return
+        if status is None:
+            from rich.console import Console
+
+            status = stack.enter_context(Console(stderr=True).status(line))
+        status.update(f"{line}  (Ctrl-C keeps the best plan)")
+
+    with ExitStack() as stack:
+        yield show

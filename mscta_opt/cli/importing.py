@@ -1,0 +1,49 @@
+"""mscta import"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, options
+from mscta_opt.cli.options import Span
+
+
+@click.command("import")
+@click.argument("kind", type=click.Choice(["meetup", "goma", "tobm"]), metavar="KIND")
+@click.argument("source")
+@click.option("--workers", type=int, metavar="N", help="meetup: groups to draw.  [1000]")
+@click.option("--subtasks", type=int, metavar="N", help="meetup: events to draw.  [1000]")
+@click.option("--stages", type=int, metavar="N", help="meetup: events per task.  [10]")
+@click.option("--skills", type=int, metavar="N", help="meetup: keep the N commonest topics.  [70]")
+@click.option("--max-distance", type=float, metavar="D", help="meetup: workers' reach.  [0.2]")
+@click.option("--budget", type=Span(), help="meetup: the range of budgets.  [11-15]")
+@click.option("--arrival", type=Span(), help="meetup: the range of arrivals.  [0]")
+@click.option("--seed", type=int, metavar="N", help="meetup: the seed of the draws.  [0]")
+@click.option(
+    "--offline", is_flag=True, default=None, help="goma: the authors' offline problem, as a distance table."
+)
+@click.option("--cost-per-distance", type=float, metavar="C", help="[meetup: 10; goma and tobm: 0]")
+@click.option(
+    "--output", "-o", metavar="FILE", help="Write to FILE (.json or .json.gz), not to standard output."
+)
+@options.json_option
+def import_data(kind: str, source: str, output: str | None, as_json: bool, **parameters: Any) -> None:
+    """Turn a public data set into an instance.
+
+    KIND is meetup (SOURCE is a folder with groups.csv, events.csv and topics.csv), or goma or tobm
+    (SOURCE is a text file as its authors publish it).
+
+    \b
+    Examples:
+      mscta import meetup meetup-newyork --workers 500 --subtasks 500 -o meetup.json
+      mscta import goma gmission.txt --offline -o gmission.json
+      mscta import tobm day.txt -o day.json.gz
+    """
+    options.check_output(output, source, *Path(source).glob("*.csv"))
+    imported = mscta_opt.import_data(kind, source, **options.given(parameters))
+    click.echo(f"Skipped {sum(imported.skipped.values())} rows{':' if imported.skipped else '.'}", err=True)
+    for reason, count in imported.skipped.items():
+        click.echo(f"{count:8}  {reason}", err=True)
+    display.deliver(imported.instance, output, as_json, skipped=imported.skipped)

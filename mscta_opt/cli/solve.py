@@ -1,0 +1,86 @@
+"""mscta solve"""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, options
+from mscta_opt.clock import Clock
+
+if TYPE_CHECKING:
+    from mscta_opt import Instance, Result
+
+TEAMS_SHOWN = 20
+
+
+@click.command()
+@options.instance_argument
+@click.option(
+    "--method",
+    default="exact",
+    metavar="M",
+    help="exact (the default), greedy, game, mssc, or your own MODULE:FUNCTION.",
+)
+@options.solver_options
+@options.cost_option
+@click.option("--output", "-o", metavar="FILE", help="Write the result to FILE (.json or .json.gz).")
+@options.json_option
+def solve(
+    path: str,
+    method: str,
+    time_limit: float | None,
+    quiet: bool,
+    cost_per_distance: float | None,
+    output: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Find the most profitable plan, or run a heuristic.
+
+    \b
+    Examples:
+      mscta solve example:weddings
+      mscta solve batch.json --time-limit 60 -o plan.json
+      mscta solve batch.json --method game --json
+      mscta solve batch.json --method my_module:my_heuristic
+    """
+    clock = Clock(time_limit)  # loading counts towards the limit
+    options.check_output(output, path)
+    instance = options.load(path, cost_per_distance)
+    with options.hosting([method]), display.progress_display(quiet) as show:
+        result = mscta_opt.solve(instance, method, time_limit=clock.remaining, on_progress=show, **settings)
+    try:
+        if output:
+            mscta_opt.write(result, output)
+    finally:  # a failed write must not lose a long solve
+        _show(instance, result, as_json)
+    if result.profit is None:
+        raise SystemExit(1)
+
+
+def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
+    if as_json:
+        from mscta_opt.formats.documents import result_document
+
+        display.show_json(result_document(result))
+        return
+    click.echo(display.describe(instance))
+    rows = []
+    for subtask, team in list(result.assignment.items())[:TEAMS_SHOWN]:
+        budget = instance.subtask(subtask).budget
+        travel = instance.cost_per_distance * sum(instance.distance(worker, subtask) for worker in team)
+        rows.append([subtask, ", ".join(team), *map(display.money, (budget, travel, budget - travel))])
+    if rows:
+        display.show_table(["Subtask", "Team", "Budget", "Travel", "Profit"], rows, text_columns=2)
+    if hidden := len(result.assignment) - len(rows):
+        click.echo(f"{hidden} more teams are not shown; -o FILE and --json give them all.")
+    completed = f"{len(result.assignment)} of {len(instance.subtasks)} subtasks"
+    click.echo(f"Method {result.method} completed {completed} in {result.seconds:.2f} s.")
+    if counts := [
+        f"{name} {result.details[name]}"
+        for name in ("rounds", "stages", "passes", "cycles")
+        if name in result.details
+    ]:
+        click.echo(f"It took: {', '.join(counts)}.")
+    click.echo(display.verdict(result))

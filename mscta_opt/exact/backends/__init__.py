@@ -1,0 +1,47 @@
+"""The MILP solvers. Each is a module with one function, `solve(request, report)`, imported when it runs."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from mscta_opt.exact.program import Program
+from mscta_opt.problem.arrays import Flags
+
+BACKENDS = {"highs": "highs", "cp-sat": "cp_sat", "scip": "scip", "cbc": "cbc"}
+
+# Every back end closes the gap to this, in the program's own units, whatever its default.
+ABSOLUTE_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Request:
+    backend: str
+    program: Program
+    start: Flags | None  # a feasible value for every variable
+    deadline: float  # on time.monotonic(), which processes share; may be infinite
+    gap: float  # relative
+    threads: int
+    seed: int
+    nodes: int | None = None  # HiGHS only: a limit on effort that, unlike time, is repeatable
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+
+@dataclass(frozen=True)
+class Report:
+    """News from a back end. Its word for "optimal" is never asked for: only a bound proves anything."""
+
+    values: Flags | None = None
+    bound: float | None = None  # minus infinity means infeasible
+    finished: bool = False  # it reached the gap, rather than a limit
+
+
+# A back end calls this with its news, or with an empty Report. It returns True when it is time to stop.
+Reporter = Callable[[Report], bool]
+
+
+def run(request: Request, report: Reporter) -> None:
+    import_module(f"{__name__}.{BACKENDS[request.backend]}").solve(request, report)

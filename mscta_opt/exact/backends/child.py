@@ -1,0 +1,39 @@
+"""The far end of `process`: reads one Request from standard input, and writes Reports to standard output."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+
+from mscta_opt.exact.backends import Report, run
+
+
+def main() -> None:
+    outbox = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints must not mix with the reports
+    interrupted, sending = threading.Event(), threading.Lock()
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    request = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    last_bound = None
+
+    def report(news: Report) -> bool:
+        nonlocal last_bound
+        if news.values is not None or news.finished or news.bound not in (None, last_bound):
+            with sending:
+                last_bound = news.bound
+                pickle.dump(news, outbox)
+                outbox.flush()
+        return interrupted.is_set()
+
+    run(request, report)
+    os._exit(0)  # freeing a large model takes longer than the parent should wait
+
+
+def _die_with_parent() -> None:
+    """The parent holds standard input open, so its end means that the parent is gone."""
+    os.read(0, 1)
+    if sys.platform != "win32":
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)

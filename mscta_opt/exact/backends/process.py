@@ -1,0 +1,95 @@
+"""Runs a back end in a process of its own, which can be killed: the solvers' own time limits are soft."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Thread
+
+from mscta_opt.exact.backends import Report, Reporter, Request
+
+# These keep their best plan to themselves until they end, so they get a moment to hand it over.
+GRACE_SECONDS = {"scip": 1.0, "cbc": 1.0}
+POLL_SECONDS = 0.02
+# The child imports what this process would, and not whatever lies in the working directory.
+LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from mscta_opt.exact.backends.child import main; main()"
+
+
+def run_isolated(request: Request, report: Reporter) -> None:
+    """Like `backends.run`, but sure to return soon after `report` says stop. No process or file is left."""
+    with tempfile.TemporaryDirectory(prefix="mscta-", ignore_cleanup_errors=True) as scratch:
+        log_path = Path(scratch, "stderr")
+        with log_path.open("wb") as log:
+            child = subprocess.Popen(
+                [sys.executable, "-c", LAUNCH, *sys.path],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env=os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), scratch),
+                start_new_session=True,
+            )
+        inbox: SimpleQueue[Report | None] = SimpleQueue()
+        courier = Thread(target=_exchange, args=(child, request, inbox), daemon=True)
+        courier.start()
+        try:
+            died = _relay(child, inbox, report, GRACE_SECONDS.get(request.backend, 0.0))
+        finally:
+            _signal_group(child, hard=True)
+            child.wait()
+            courier.join()
+            for pipe in filter(None, (child.stdin, child.stdout)):
+                with suppress(OSError):
+                    pipe.close()
+        if died:
+            last_words = log_path.read_text(errors="replace").strip().splitlines()[-1:]
+            raise RuntimeError(": ".join([f"its process ended with status {child.returncode}", *last_words]))
+
+
+def _exchange(
+    child: "subprocess.Popen[bytes]", request: Request, inbox: "SimpleQueue[Report | None]"
+) -> None:
+    assert child.stdin
+    assert child.stdout
+    try:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            pickle.dump(request, child.stdin)
+            child.stdin.flush()
+            while True:
+                inbox.put(pickle.load(child.stdout))
+    finally:
+        inbox.put(None)
+
+
+def _relay(
+    child: "subprocess.Popen[bytes]", inbox: "SimpleQueue[Report | None]", report: Reporter, grace: float
+) -> bool:
+    """Pass reports on until the child is done or its grace is over. Return whether it died unasked."""
+    kill_at = None
+    while kill_at is None or time.monotonic() < kill_at:
+        try:
+            news = inbox.get(timeout=POLL_SECONDS)
+        except Empty:
+            news = Report()
+        if news is None:
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(0.5)
+            return kill_at is None and child.returncode != 0
+        if report(news) and kill_at is None:
+            _signal_group(child, hard=False)
+            kill_at = time.monotonic() + grace
+    return False
+
+
+def _signal_group(child: "subprocess.Popen[bytes]", hard: bool) -> None:
+    """Interrupt or kill the child together with its own children, for CBC is one."""
+    if sys.platform != "win32":
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL if hard else signal.SIGINT)
+    elif hard:
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(child.pid)], capture_output=True, check=False)

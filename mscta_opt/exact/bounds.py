@@ -1,0 +1,42 @@
+"""Upper bounds that need no solver. They let every subtask have its favourite workers."""
+
+import numpy as np
+
+from mscta_opt.problem.arrays import Floats, min_by, sum_by
+from mscta_opt.problem.market import Market
+
+
+def need_shares(market: Market) -> Floats:
+    """For each need, the least that it can cost if each worker's cost is split evenly over its offers."""
+    share = (market.cost / market.offer_count)[market.offer_pair]
+    return min_by(market.offer_need, share, len(market.need_subtask))
+
+
+def least_team_cost(market: Market) -> Floats:
+    """For each subtask, a cost that no team is below; infinite where a skill has no holder."""
+    cheapest_holder = min_by(market.offer_need, market.cost[market.offer_pair], len(market.need_subtask))
+    dearest_need = -min_by(market.need_subtask, -cheapest_holder, market.subtask_count)
+    return np.maximum(dearest_need, sum_by(market.need_subtask, need_shares(market), market.subtask_count))
+
+
+def unlocked_value(market: Market, value: Floats, successors: list[list[int]]) -> Floats:
+    """For each subtask, the most that what depends on it can add, given the most that each earns itself."""
+    own, unlocked = value.tolist(), [0.0] * market.subtask_count
+    for subtask in reversed(market.order):
+        for successor in successors[subtask]:
+            unlocked[subtask] += max(0.0, own[successor] + unlocked[successor])
+    return np.array(unlocked)
+
+
+def simple_bound(market: Market) -> float:
+    """The best closed set of subtasks at their least costs, keeping one prerequisite of each."""
+    value = market.budget - least_team_cost(market)
+    needed = market.with_prerequisites(market.required)
+    parent = np.full(market.subtask_count, -1)
+    optional = ~needed[market.before]
+    parent[market.after[optional]] = market.before[optional]
+    children: list[list[int]] = [[] for _ in parent]
+    for child in np.flatnonzero(parent >= 0).tolist():
+        children[parent[child]].append(child)
+    tree_value = value + unlocked_value(market, value, children)
+    return float(value[needed].sum() + np.maximum(0, tree_value[~needed & (parent < 0)]).sum())

@@ -1,0 +1,51 @@
+"""Splits a market into pieces that share no worker and no prerequisite, and so are solved apart."""
+
+import numpy as np
+
+from mscta_opt.problem.arrays import Ints, flags, spans
+from mscta_opt.problem.market import Market
+
+# Setting up a solver costs more than solving a tiny component, so these are bundled.
+TINY_PAIRS = 60
+BUNDLE_PAIRS = 300
+
+
+def split(market: Market) -> list[Market]:
+    """All the pure matchings as one market, tiny components in bundles, and every other one alone."""
+    label = component_labels(market)
+    size = np.bincount(label[market.subtask], minlength=market.subtask_count)
+    hard = flags(market.subtask_count, label[beyond_matching(market)])
+    tiny = hard & (size <= TINY_PAIRS)
+    bundle = np.cumsum(size * tiny) // BUNDLE_PAIRS
+    group = np.select([~hard, tiny], [-1, -2 - bundle], np.arange(market.subtask_count))[label]
+
+    by_group = np.argsort(group, kind="stable")
+    return [
+        market.subset(subtasks, spans(market.first_pair[subtasks], market.first_pair[subtasks + 1]))
+        for subtasks in np.split(by_group, np.flatnonzero(np.diff(group[by_group])) + 1)
+        if len(subtasks)
+    ]
+
+
+def beyond_matching(market: Market) -> Ints:
+    """Subtasks that a bipartite matching cannot model: with teams, prerequisites or requirements."""
+    partial = market.offer_count < market.skill_count[market.subtask]
+    return np.concatenate([market.subtask[partial], market.after, np.flatnonzero(market.required)])
+
+
+def component_labels(market: Market) -> Ints:
+    """For each subtask, the first subtask of its component.
+
+    This is label propagation with pointer jumping; loading scipy's routine takes longer than a small solve.
+    """
+    anchor = np.zeros(market.worker_count, dtype=np.int64)
+    anchor[market.worker] = market.subtask
+    left = np.concatenate([market.subtask, market.before])
+    right = np.concatenate([anchor[market.worker], market.after])
+    label = np.arange(market.subtask_count)
+    while (apart := label[left] != label[right]).any():
+        left, right = label[left[apart]], label[right[apart]]
+        np.minimum.at(label, np.maximum(left, right), np.minimum(left, right))
+        while (label[label] != label).any():
+            label = label[label]
+    return label

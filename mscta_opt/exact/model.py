@@ -1,0 +1,79 @@
+"""The compact MILP.
+
+    maximise    sum of budget[t] y[t]  -  sum of cost[w,t] x[w,t]
+    subject to  sum over t of x[w,t] <= 1                    for each worker w
+                y[t] <= sum over holders w of s of x[w,t]    for each skill s of each subtask t
+                y[t] <= y[p]                                 for each prerequisite p of t
+                sum over w of cost[w,t] x[w,t] <= budget[t]  under the `team` rule
+
+x[w,t] = 1 sends worker w to subtask t, and exists for valid pairs only; y[t] = 1 completes t.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mscta_opt.exact.program import Program, Rows, Term
+from mscta_opt.problem.arrays import Flags, Ints, ints
+from mscta_opt.problem.instance import SLACK
+from mscta_opt.problem.market import Market, Plan
+
+BUDGET_STEPS = 100_000
+
+
+class CompactModel:
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.x = np.arange(market.pair_count)
+        self.y = np.arange(market.subtask_count) + market.pair_count
+
+    def program(self, unit: float, too_dear: Sequence[Ints] = ()) -> Program:
+        """The model with money counted in `unit`s. `too_dear` holds teams found to be over budget."""
+        market = self.market
+        rows = [self.one_subtask_per_worker(), self.skills_covered(), self.prerequisites_first()]
+        if market.team_budget:
+            rows += [self.team_within_budget(), *map(self.team_ruled_out, too_dear)]
+        objective = np.concatenate([-market.cost, market.budget]) / unit
+        return Program.of(objective, np.concatenate([market.locked, market.required]), rows)
+
+    def one_subtask_per_worker(self) -> Rows:
+        return Rows(self.market.worker_count, [Term(self.market.worker, self.x)], at_most=1)
+
+    def skills_covered(self) -> Rows:
+        market = self.market
+        needs = np.arange(len(market.need_subtask))
+        completed = Term(needs, self.y[market.need_subtask])
+        holders = Term(market.offer_need, self.x[market.offer_pair], -1)
+        return Rows(len(needs), [completed, holders], at_most=0)
+
+    def prerequisites_first(self) -> Rows:
+        arcs = np.arange(len(self.market.after))
+        terms = [Term(arcs, self.y[self.market.after]), Term(arcs, self.y[self.market.before], -1)]
+        return Rows(len(arcs), terms, at_most=0)
+
+    def team_within_budget(self) -> Rows:
+        """Costs are rounded down to whole steps of the budget, so no tolerance can lose a lawful team.
+
+        A team that is over budget by less than the rounding gets through, and is then ruled out by name.
+        """
+        market = self.market
+        allowed = market.budget[market.subtask] * (1 + 2 * SLACK)
+        steps = ints(market.cost / np.where(allowed > 0, allowed, 1) * BUDGET_STEPS)
+        subtasks = np.arange(market.subtask_count)
+        terms = [Term(market.subtask, self.x, steps), Term(subtasks, self.y, -BUDGET_STEPS)]
+        return Rows(len(subtasks), terms, at_most=0)
+
+    def team_ruled_out(self, team: Ints) -> Rows:
+        """Nor can any team of that size be afforded that swaps members for ones as dear as its dearest."""
+        market = self.market
+        as_dear = (market.subtask == market.subtask[team[0]]) & (market.cost >= market.cost[team].max())
+        pairs = np.union1d(team, np.flatnonzero(as_dear))
+        return Rows(1, [Term(np.zeros_like(pairs), self.x[pairs])], at_most=len(team) - 1)
+
+    def values(self, plan: Plan) -> Flags:
+        chosen = np.zeros(self.market.pair_count, dtype=np.bool_)
+        chosen[plan] = True
+        return np.concatenate([chosen, self.market.staffed(plan)])
+
+    def plan(self, values: Flags) -> Plan:
+        return np.flatnonzero(values[self.x] & values[self.y][self.market.subtask])

@@ -1,0 +1,69 @@
+"""A binary program in the form that every back end takes. It knows nothing of workers or subtasks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.problem.arrays import Flags, Floats, Ints, ints, starts
+
+
+class Term(NamedTuple):
+    """coefficient[i] * variable[i], added to row[i]."""
+
+    row: Ints
+    variable: Ints
+    coefficient: Ints | int = 1
+
+
+class Rows(NamedTuple):
+    """A family of constraints: in each row, the terms sum to `at_most` or less."""
+
+    size: int
+    terms: list[Term]
+    at_most: Ints | int
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Maximise objective @ v over binary v, with A @ v <= at_most and v = 1 where `fixed`. A is integer."""
+
+    objective: Floats
+    fixed: Flags
+    # A, row by row.
+    first_entry: Ints
+    variable: Ints
+    coefficient: Ints
+    at_most: Ints
+
+    @classmethod
+    def of(cls, objective: Floats, fixed: Flags, families: Sequence[Rows]) -> "Program":
+        offsets = starts(ints([rows.size for rows in families]))
+        terms = [
+            (term, offset) for rows, offset in zip(families, offsets, strict=False) for term in rows.terms
+        ]
+        row = np.concatenate([term.row + offset for term, offset in terms])
+        variable = np.concatenate([term.variable for term, _ in terms])
+        coefficient = np.concatenate([np.broadcast_to(term.coefficient, len(term.row)) for term, _ in terms])
+        by_row = np.argsort(row, kind="stable")
+        by_row = by_row[coefficient[by_row] != 0]
+        at_most = np.concatenate([np.broadcast_to(rows.at_most, rows.size) for rows in families])
+        lengths = np.bincount(row[by_row], minlength=offsets[-1])
+        stated = (lengths > 0) | (at_most < 0)
+        return cls(
+            objective, fixed, starts(lengths[stated]), variable[by_row], coefficient[by_row], at_most[stated]
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.objective)
+
+    def rows(self) -> Iterator[tuple[list[int], list[int], int]]:
+        """Each row's variables, coefficients and right-hand side."""
+        variable, coefficient = self.variable.tolist(), self.coefficient.tolist()
+        for (begin, end), at_most in zip(
+            pairwise(self.first_entry.tolist()), self.at_most.tolist(), strict=True
+        ):
+            yield variable[begin:end], coefficient[begin:end], at_most

@@ -1,0 +1,29 @@
+"""What a caller can ask of the exact solver."""
+
+import os
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from mscta_opt.problem import fields
+
+Solver = Annotated[
+    Literal["auto", "highs", "cp-sat", "scip", "cbc"],
+    Meta(description="'auto', 'highs', 'cp-sat', 'scip' or 'cbc'"),
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    solver: Solver
+    gap: Annotated[float, Meta(ge=0, le=1, description="a number from 0 to 1")]
+    threads: Annotated[int, Meta(ge=1, le=1024, description="a whole number from 1 to 1024")]
+    seed: fields.Seed
+
+    def __post_init__(self) -> None:
+        fields.validate(self, "")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,100 @@
+import pytest
+
+from mscta_opt import InputError, import_data, solve, valid_pairs
+
+GOMA = """2 3 20 5
+10 t 0 1 300 8
+0 w 0 0 1 1 300 0.5
+300 t 0 0 300 20
+20 t 0 1.5 300 6
+0 w 0 1 1 1 100 0.25
+"""
+
+
+def saved(tmp_path, text, name="data.txt"):
+    (tmp_path / name).write_text(text)
+    return tmp_path / name
+
+
+def test_goma_offline_is_the_authors_problem(tmp_path):
+    """The rich task arrives just as w1 leaves, which is too late. That leaves 8 * 0.5 + 6 * 0.25."""
+    instance = import_data("goma", saved(tmp_path, GOMA), offline=True).instance
+    assert [pair[:2] for pair in valid_pairs(instance)] == [("w1", "t1.1"), ("w2", "t1.1"), ("w2", "t3.1")]
+    assert solve(instance).profit == 5.5
+
+
+def test_goma_keeps_its_time_line(tmp_path):
+    instance = import_data("goma", saved(tmp_path, GOMA)).instance
+    assert [(w.arrival, w.leaves, w.max_distance) for w in instance.workers] == [(0, 300, 1), (0, 100, 1)]
+    assert [(t.arrival, t.subtasks[0].wait, t.subtasks[0].budget) for t in instance.tasks][:2] == [
+        (10, 300, 8),
+        (300, 300, 20),
+    ]
+
+
+def test_tobm_counts_tasks_first_and_puts_duration_before_radius(tmp_path):
+    instance = import_data(
+        "tobm", saved(tmp_path, "2 1\n0 t -5 7 600\n0 t -5 7 600\n9 w 1 2 300 1500\n")
+    ).instance
+    assert (len(instance.tasks), instance.workers[0].leaves, instance.workers[0].max_distance) == (
+        2,
+        309,
+        1500,
+    )
+    assert solve(instance).profit == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "message"),
+    [
+        ("tobm", GOMA, "line 1: expected the 2 fields"),
+        ("goma", GOMA.replace("1.5", "x"), "line 5: y must be a finite number"),
+        ("goma", GOMA.replace("0.25", "25"), "line 6: success must be from 0 to 1"),
+        ("goma", GOMA.replace("300 8", "300 -8"), "line 2: subtask 't1.1': budget"),
+        ("goma", GOMA.rsplit("0 w", 1)[0], "announces 2 workers, but the file has 1"),
+        ("meetup", GOMA, "is not a folder"),
+    ],
+)
+def test_a_damaged_file_is_refused(tmp_path, kind, text, message):
+    with pytest.raises(InputError, match=message):
+        import_data(kind, saved(tmp_path, text))
+
+
+def test_meetup_says_what_it_skips(tmp_path):
+    saved(tmp_path, "topic_id,tag\n1,jazz\n2,chess\n3,rare\n", "topics.csv")
+    saved(tmp_path, "group_id,lat,lon,topic_ids\n7,40,-74,1 2\n8,41,-73,1 2\n9,40.5,-73.5,3\n", "groups.csv")
+    events = [
+        "c,7,30,40.5,-73.5",
+        "a,8,10,41,-74",
+        "b,8,20,40,-73",
+        "d,7,1,,",
+        "e,7,1,0,0",
+        "f,7,1,51,0",
+        "g,5,1,40,-74",
+        "h,9,1,40,-74",
+    ]
+    saved(tmp_path, "\n".join(["event_id,group_id,time_ms,lat,lon", *events]), "events.csv")
+    imported = import_data("meetup", tmp_path, workers=2, subtasks=3, stages=2, skills=2)
+    instance = imported.instance
+    assert list(imported.skipped.values()) == [1, 2, 1, 1, 1]
+    assert [(t.id, t.x, t.y, t.depends_on) for t in instance.subtasks] == [
+        ("ea", 0, 1, ()),
+        ("eb", 1, 0, ("ea",)),
+        ("ec", 0.5, 0.5, ()),
+    ]
+    assert instance.workers[0].skills == {"jazz", "chess"}
+    assert instance.now == 0
+    with pytest.raises(InputError, match="4 events were asked for, but only 3 are usable"):
+        import_data("meetup", tmp_path, workers=2, subtasks=4, skills=2)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("gmission", 1878.4316), ("everysender", 1566.8690)])
+def test_real_goma_optima(reference, name, optimum):
+    result = solve(import_data("goma", reference / f"data/goma/{name}.txt", offline=True).instance)
+    assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-4))
+
+
+def test_real_meetup_is_proved_and_every_row_is_accounted_for(reference):
+    imported = import_data("meetup", reference / "data/meetup-newyork", workers=500, subtasks=500)
+    assert sum(imported.skipped.values()) + 1000 == 12921 + 9136
+    assert solve(imported.instance).status == "optimal"

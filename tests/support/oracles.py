@@ -1,0 +1,140 @@
+"""Slow, literal versions of the rules and the algorithms, which share no code with the package's."""
+
+from itertools import combinations, product
+
+
+def slow_pairs(instance):
+    """The cost of each valid pair, by a double loop."""
+
+    def within(value, limit):
+        return value <= limit + 1e-9 * max(1, abs(limit))
+
+    costs, now = {}, instance.now
+    for task in instance.tasks:
+        for t, w in product(task.subtasks, instance.workers):
+            distance = instance.distance(w.id, t.id)
+            if (
+                w.skills & t.skills
+                and distance < float("inf")
+                and (w.id, t.id) not in instance.forbidden
+                and within(max(w.arrival, task.arrival), now)
+                and within(now, w.leaves)
+                and within(distance, w.max_distance)
+                and within(distance / w.speed, task.arrival + t.wait - now)
+                and instance.cost_per_distance * distance <= t.budget * (1 + 1e-9)
+            ):
+                costs[w.id, t.id] = instance.cost_per_distance * distance
+    return costs
+
+
+def covered(instance, subtask, team):
+    return {skill for skill in subtask.skills if any(skill in instance.worker(w).skills for w in team)}
+
+
+def closed(instance, ids):
+    ids = set(ids)
+    while broken := {id for id in ids if not ids.issuperset(instance.subtask(id).depends_on)}:
+        ids -= broken
+    return ids
+
+
+def covering_teams(instance, costs, subtask, pool):
+    """Every team from the pool that may complete the subtask, with its profit."""
+    pool = [w for w in pool if (w, subtask.id) in costs]
+    locked = {w for w, t in instance.locked if t == subtask.id}
+    for size in range(1, len(pool) + 1):
+        for team in combinations(pool, size):
+            cost = sum(costs[w, subtask.id] for w in team)
+            affordable = instance.budget_rule == "pair" or cost <= subtask.budget * (1 + 1e-9)
+            if affordable and locked <= set(team) and covered(instance, subtask, team) == subtask.skills:
+                yield frozenset(team), subtask.budget - cost
+
+
+def brute_force(instance):
+    """The optimum over every choice of a team, or none, for each subtask. None if infeasible."""
+    costs = slow_pairs(instance)
+    best = {(frozenset(), frozenset()): 0.0}  # by the workers used and the subtasks staffed
+    for subtask in instance.subtasks:
+        teams = list(covering_teams(instance, costs, subtask, [w.id for w in instance.workers]))
+        for ((used, staffed), profit), (team, gain) in product(list(best.items()), teams):
+            if not team & used:
+                key = (used | team, staffed | {subtask.id})
+                best[key] = max(best.get(key, float("-inf")), profit + gain)
+    needed = {*instance.required, *(t for _, t in instance.locked)}
+    lawful = [
+        p for (_, staffed), p in best.items() if needed <= staffed and closed(instance, staffed) == staffed
+    ]
+    return max(lawful, default=None)
+
+
+class SlowHeuristics:
+    """The three algorithms, word for word, recomputing everything at each step."""
+
+    def __init__(self, instance):
+        self.instance, self.costs, self.post = instance, slow_pairs(instance), {}
+        self.cycles = 0
+
+    def team(self, t):
+        return [w for w, post in self.post.items() if post == t.id]
+
+    def completed(self):
+        full = (t.id for t in self.instance.subtasks if covered(self.instance, t, self.team(t)) == t.skills)
+        return closed(self.instance, full)
+
+    def executable(self):
+        done = self.completed()
+        return [t for t in self.instance.subtasks if t.id not in done and done.issuperset(t.depends_on)]
+
+    def appraise(self, w, t):
+        """(completes, gain), or None with no gain."""
+        if (w, t.id) not in self.costs:
+            return None
+        others = [v for v in self.team(t) if v != w]
+        before, after = (covered(self.instance, t, team) for team in (others, [*others, w]))
+        gain = t.budget * (len(after) - len(before)) / len(t.skills) - self.costs[w, t.id]
+        return (before != after == t.skills, round(gain, 11)) if gain > 1e-9 else None
+
+    def greedy(self, staged=True):
+        while True:
+            bids = {}
+            for t in self.executable() if staged else self.instance.subtasks:
+                free = [
+                    w.id for w in self.instance.workers if w.id not in self.post and self.appraise(w.id, t)
+                ]
+                if free:
+                    w = max(free, key=lambda w, t=t: self.appraise(w, t)[0 if staged else 1 :])
+                    bids.setdefault(w, []).append((self.appraise(w, t)[1], t.id))
+            if not bids:
+                return self
+            self.post |= {w: max(offers, key=lambda offer: offer[0])[1] for w, offers in bids.items()}
+
+    def game(self, completion_first=True):
+        while True:
+            done, stage, endings = self.completed(), self.executable(), []
+            movers = [w.id for w in self.instance.workers if self.post.get(w.id) not in done]
+            while True:
+                start = dict(self.post)
+                for w in movers:
+                    ranks = {
+                        t.id: self.appraise(w, t)[0 if completion_first else 1 :]
+                        for t in stage
+                        if self.appraise(w, t)
+                    }
+                    if not ranks:
+                        self.post.pop(w, None)
+                    elif ranks.get(self.post.get(w)) != max(ranks.values()):
+                        self.post[w] = max(ranks, key=ranks.get)
+                if self.post == start or self.post in endings:
+                    self.cycles += self.post != start
+                    break
+                endings.append(dict(self.post))
+            if self.completed() == done:
+                return self
+
+    def profit(self):
+        teams = {
+            t.id: list(covering_teams(self.instance, self.costs, t, self.team(t)))
+            for t in self.instance.subtasks
+        }
+        done = closed(self.instance, (id for id, options in teams.items() if options))
+        return sum(max(profit for _, profit in teams[id]) for id in done)

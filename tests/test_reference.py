@@ -1,0 +1,40 @@
+"""Values from a separate implementation of the problem."""
+
+import pytest
+
+from mscta_opt import read, solve, valid_pairs
+
+# Valid pairs; the profits of MSSC-G, greedy and the game; the optimum where it is proved.
+VALUES = {
+    "small/stranded.json": (2, 0, 0, 4, 4),
+    "small/half.json": (3, 101, 101, 101, 200),
+    "small/queue.json": (11, 102, 102, 102, 298),
+    "small/gate.json": (3, 2, 2, 2, 101),
+    "small/frozen.json": (4, 1, 1, 2, 100),
+    "small/floor.json": (2, 9, 9, 9, 9),
+    "small/chase.json": (4, 0, 0, 3, 7),
+    "paper-default.json.gz": (1136, 367.0822, 471.6597, 520.5965, 521.0095),
+    "paper-wide.json.gz": (3679, 1481.3956, 2409.6548, 2746.6728, 3158.4254),
+    "paper-city.json.gz": (22204, 420.2010, 610.0623, 610.0623, 620.8553),
+    "meetup-500.json.gz": (14858, 109.3377, 248.2973, 248.2973, 301.2525),
+    "meetup-1k.json.gz": (57556, 213.1006, 1209.1370, 1521.6918, None),
+    "tags-1k.json.gz": (48551, 1706.4731, 6070.0725, 6384.9532, None),
+    "dag-600.json.gz": (35680, 1917.3898, 2595.9320, 2849.9314, None),
+    "dense-300.json.gz": (9804, 637.6158, 1228.2804, 1495.7717, None),
+    "crew-400.json.gz": (6874, 462.2494, 1202.4420, 1351.6890, None),
+    "dense-1k.json.gz": (33981, 2016.8382, 4168.0787, 5082.0979, None),
+    "city-10k.json.gz": (271546, 9449.5887, 42172.4941, 46913.9794, None),
+}
+
+
+@pytest.mark.parametrize("name", VALUES)
+def test_pairs_heuristics_and_optimum(reference, name):
+    instance = read(reference / "instances" / name)
+    pairs, *profits, optimum = VALUES[name]
+    assert len(valid_pairs(instance)) == pairs
+    assert [solve(instance, method).profit for method in ("mssc", "greedy", "game")] == pytest.approx(
+        profits, abs=1e-4
+    )
+    if optimum is not None:
+        result = solve(instance)
+        assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-4))
