@@ -44,7 +44,7 @@ def test_the_tiny_instances_hold_what_they_are_meant_to():
             sum(instance.distance(w, t) for w in team) > instance.subtask(t).budget for t, team in teams
         )
 
-    instances = list(map(tiny, range(500)))
+    instances = list(map(tiny, range(1000)))
     assert sum(map(makes_a_loss, instances)) >= 5
     assert (
         sum(

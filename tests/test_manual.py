@@ -1,0 +1,47 @@
+"""The manual's examples run, and the library's optima are what its table says."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from mscta_opt import read, solve
+from mscta_opt.cli import main
+from mscta_opt.formats.documents import parse_instance
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+    """`sh` blocks need outside data or minutes of time, and are not run."""
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {"__name__": "manual"}
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "python":
+            exec(code, names)
+        elif language == "json":
+            parse_instance(json.loads(code))
+        elif language == "console":
+            for line in re.findall(r"^\$ mscta (.*)", code, re.MULTILINE):
+                assert CliRunner().invoke(main, line, catch_exceptions=False).exit_code == 0, line
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_readme_shows_the_true_table():
+    printed = " ".join(CliRunner().invoke(main, "compare example:weddings").stdout.split())
+    shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1]
+    assert all(" ".join(line.split()) in printed for line in shown.splitlines())
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "instances").glob("*.json.gz")), ids=lambda path: path.name)
+def test_the_librarys_optima(path):
+    result = solve(read(path))
+    assert result.status == "optimal"
+    assert f"| `{path.name}` | {result.profit:.4f} |" in (path.parent / "README.md").read_text(
+        encoding="utf-8"
+    )
