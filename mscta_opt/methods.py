@@ -2,21 +2,22 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.errors import InputError, MethodError, quote, suggestion
 from mscta_opt.exact.settings import Settings, available_cores
-from mscta_opt.exact.solver import Progress, solve_exactly
+from mscta_opt.exact.solver import Outcome, solve_exactly
 from mscta_opt.heuristics import custom, paper
 from mscta_opt.problem import fields
-from mscta_opt.problem.checker import check
+from mscta_opt.problem.checker import as_teams, check, require_valid
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
-from mscta_opt.problem.result import Result, Status, is_proved, relative_gap
+from mscta_opt.problem.result import Progress, Result, Status, is_proved, relative_gap
 
-METHODS = ("exact", *paper.HEURISTICS)
+METHODS = ("exact", "fast", *paper.HEURISTICS)
 
 
 def solve(
@@ -29,34 +30,44 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     preference: str = "completion-first",
+    start: Result | Mapping[str, Iterable[str]] | None = None,
+    certificate: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve an instance, and return a plan that has passed the checker.
 
-    `method` is 'exact', 'greedy', 'game', 'mssc', a function from an Instance to a mapping from
-    subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds, or
+    `method` is 'exact', 'fast', 'greedy', 'game', 'mssc', a function from an Instance to a mapping
+    from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds, or
     on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
-    `solver`, `gap`, `threads`, `seed` and `on_progress` are for 'exact'; `preference` is for 'game'.
+    `preference` is for 'game'; the other keywords are for 'exact' and 'fast'.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")
-    settings = Settings(solver, gap, available_cores() if threads is None else threads, seed)  # type: ignore[arg-type]
+    cores = available_cores() if threads is None else threads
+    settings = Settings(solver, gap, cores, seed, method == "fast", certificate)  # type: ignore[arg-type]
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
-
-    if callable(method) or ":" in str(method):
-        name, function = (
-            (custom.name_of(method), method) if callable(method) else (method, custom.load(method))
-        )
-        return _checked(instance, name, custom.run(instance, function, name), clock, {})
-    if method not in METHODS:
+    if not (callable(method) or ":" in str(method) or method in METHODS):
         choices = f"{', '.join(METHODS)} or MODULE:FUNCTION"
         raise InputError(
             f"unknown method {quote(method)}{suggestion(str(method), METHODS)}; choose {choices}"
         )
-    with clock.catching_ctrl_c():
-        if method == "exact":
-            return _exact(instance, settings, clock, on_progress)
-        return _heuristic(instance, method, preference, clock)
+    if settings.fast and solver != "auto":
+        raise InputError(f"method 'fast' picks its own solvers, so solver must be 'auto', not {solver!r}")
+
+    if method in ("exact", "fast"):
+        teams = None if start is None else as_teams(start.assignment if isinstance(start, Result) else start)
+        require_valid(instance, teams or {})
+        with clock.catching_ctrl_c():
+            return _bounded(
+                instance, settings, clock, solve_exactly(instance, teams, settings, clock, on_progress)
+            )
+    if start is not None or certificate:
+        raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
+    if isinstance(method, str) and method in paper.HEURISTICS:
+        with clock.catching_ctrl_c():
+            return _heuristic(instance, method, preference, clock)
+    name, function = (custom.name_of(method), method) if callable(method) else (method, custom.load(method))
+    return _checked(instance, name, custom.run(instance, function, name), clock, {})
 
 
 def _heuristic(instance: Instance, method: str, preference: str, clock: Clock) -> Result:
@@ -69,23 +80,41 @@ def _heuristic(instance: Instance, method: str, preference: str, clock: Clock) -
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
 
 
-def _exact(
-    instance: Instance, settings: Settings, clock: Clock, on_progress: Callable[[Progress], None] | None
-) -> Result:
-    assignment, profit, bound, failures = solve_exactly(instance, settings, clock, on_progress)
+def _bounded(instance: Instance, settings: Settings, clock: Clock, outcome: Outcome) -> Result:
+    assignment, profit, bound, certificate, history, failures = outcome
+    method = "fast" if settings.fast else "exact"
     details: dict[str, Any] = {"solver": settings.solver}
     if clock.expired and bound != -math.inf and not (assignment is not None and is_proved(profit, bound)):
         details["stopped"] = clock.cause
     if failures:
         details["failures"] = list(dict.fromkeys(failures))
-        for failure in details["failures"]:
-            warnings.warn(failure, RuntimeWarning, stacklevel=3)
-    if assignment is not None:
-        return _checked(instance, "exact", assignment, clock, details, headroom=max(0.0, bound - profit))
-    status: Status = "infeasible" if bound == -math.inf else "unknown"
-    known = bound if status == "unknown" else None
-    return Result(
-        method="exact", status=status, bound=known, assignment={}, seconds=clock.elapsed, details=details
+    for failure in details.get("failures", ()):
+        warnings.warn(failure, RuntimeWarning, stacklevel=3)
+
+    if assignment is None:
+        status: Status = "infeasible" if bound == -math.inf else "unknown"
+        known = bound if status == "unknown" else None
+        return Result(
+            method=method,
+            status=status,
+            bound=known,
+            assignment={},
+            seconds=clock.elapsed,
+            history=tuple(history),
+            details=details,
+        )
+    if certificate:
+        details["price_bound"] = certificate[1]
+    elif settings.certificate:
+        warnings.warn(
+            "no prices were found in time; the certificate has them all at 0", RuntimeWarning, stacklevel=3
+        )
+    result = _checked(instance, method, assignment, clock, details, headroom=max(0.0, bound - profit))
+    prices = certificate[0] if certificate else {} if settings.certificate else None
+    return replace(
+        result,
+        prices=prices,
+        history=(*history, Progress(result.seconds, result.profit, result.bound or 0.0)),
     )
 
 

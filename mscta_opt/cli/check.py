@@ -14,21 +14,28 @@ from mscta_opt.cli import display, options
 def check(path: str, result_path: str, cost_per_distance: float | None, as_json: bool) -> None:
     """Check a plan against the rules, and recompute its profit.
 
-    No solver is used. The exit status is 1 if a rule is broken.
+    If the result has prices, their bound is recomputed too. No solver is used.
+    The exit status is 1 if a rule is broken.
 
     \b
     Example:
       mscta check batch.json plan.json
     """
-    verdict = mscta_opt.check(options.load(path, cost_per_distance), mscta_opt.read_result(result_path))
+    instance, result = options.load(path, cost_per_distance), mscta_opt.read_result(result_path)
+    verdict = mscta_opt.check(instance, result)
     profit = (
         f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
     )
     if as_json:
+        proof = {} if result.prices is None else {"price_bound": verdict.price_bound}
         violations = [vars(violation) for violation in verdict.violations]
-        display.show_json({"valid": verdict.valid, "profit": verdict.profit, "violations": violations})
+        display.show_json(
+            {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | proof
+        )
     elif verdict.valid:
         click.echo(f"Valid: {profit}.")
+        if verdict.price_bound is not None:
+            click.echo(display.certified(verdict.profit, verdict.price_bound, result.bound))
     else:
         rows = ([violation.rule, violation.message] for violation in verdict.violations)
         display.show_table(["Rule", "How it is broken"], rows, text_columns=2)

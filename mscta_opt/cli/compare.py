@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 @click.command()
 @options.instance_argument
 @click.option(
-    "--method", "extra", multiple=True, metavar="M", help="Add your own MODULE:FUNCTION; may be repeated."
+    "--method",
+    "extra",
+    multiple=True,
+    metavar="M",
+    help="Add fast, or your own MODULE:FUNCTION; may be repeated.",
 )
 @options.solver_options
 @options.cost_option

@@ -12,7 +12,7 @@ import mscta_opt
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
-    from mscta_opt.exact.solver import Progress
+    from mscta_opt.problem.result import Progress
 
 QUIET_START_SECONDS = 1.0
 LOG_EVERY_SECONDS = 5.0
@@ -55,6 +55,19 @@ def verdict(result: "Result") -> str:
         return f"Profit {money(result.profit)}.{stopped}"
     bound = f"no plan earns more than {money(result.bound)} (gap {percent(result.gap)})"
     return f"Profit {money(result.profit)}, not proved optimal: {bound}.{stopped}"
+
+
+def certified(profit: float, price_bound: float, bound: float | None) -> str:
+    """What the prices prove, and whether the result claims more than that."""
+    from mscta_opt.problem.result import is_proved, relative_gap
+
+    if is_proved(profit, price_bound):
+        return "The prices alone prove that the plan is optimal."
+    gap = percent(relative_gap(profit, price_bound))
+    proof = f"The prices prove that no plan earns more than {money(price_bound)} (gap {gap})."
+    if bound is None or is_proved(bound, price_bound):
+        return proof
+    return f"{proof} The reported bound of {money(bound)} is tighter, and the prices do not prove it."
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:

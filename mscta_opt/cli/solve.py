@@ -7,6 +7,7 @@ import click
 import mscta_opt
 from mscta_opt.cli import display, options
 from mscta_opt.clock import Clock
+from mscta_opt.errors import within
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
@@ -20,9 +21,11 @@ TEAMS_SHOWN = 20
     "--method",
     default="exact",
     metavar="M",
-    help="exact (the default), greedy, game, mssc, or your own MODULE:FUNCTION.",
+    help="exact (the default), fast, greedy, game, mssc, or your own MODULE:FUNCTION.",
 )
 @options.solver_options
+@click.option("--start", metavar="RESULT", help="Continue from the plan in an earlier result.")
+@click.option("--certificate", is_flag=True, help="Add worker prices, whose bound `mscta check` recomputes.")
 @options.cost_option
 @click.option("--output", "-o", metavar="FILE", help="Write the result to FILE (.json or .json.gz).")
 @options.json_option
@@ -31,6 +34,7 @@ def solve(
     method: str,
     time_limit: float | None,
     quiet: bool,
+    start: str | None,
     cost_per_distance: float | None,
     output: str | None,
     as_json: bool,
@@ -42,12 +46,18 @@ def solve(
     Examples:
       mscta solve example:weddings
       mscta solve batch.json --time-limit 60 -o plan.json
-      mscta solve batch.json --method game --json
+      mscta solve batch.json --method fast --certificate --json
       mscta solve batch.json --method my_module:my_heuristic
     """
+    from mscta_opt.problem.checker import require_valid
+
     clock = Clock(time_limit)  # loading counts towards the limit
     options.check_output(output, path)
     instance = options.load(path, cost_per_distance)
+    if start is not None:
+        settings["start"] = mscta_opt.read_result(start)
+        with within(start):
+            require_valid(instance, settings["start"].assignment)
     with options.hosting([method]), display.progress_display(quiet) as show:
         result = mscta_opt.solve(instance, method, time_limit=clock.remaining, on_progress=show, **settings)
     try:
@@ -84,3 +94,5 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     ]:
         click.echo(f"It took: {', '.join(counts)}.")
     click.echo(display.verdict(result))
+    if result.profit is not None and "price_bound" in result.details:
+        click.echo(display.certified(result.profit, result.details["price_bound"], result.bound))

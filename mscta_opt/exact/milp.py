@@ -1,4 +1,9 @@
-"""Gives a part's compact model to one back end, and believes no more of the answer than it must."""
+"""Gives a model of a part to one back end, and believes no more of the answer than it must."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple, Protocol
 
 from mscta_opt.clock import Clock
 from mscta_opt.exact import backends
@@ -6,47 +11,88 @@ from mscta_opt.exact.backends import ABSOLUTE_GAP, Report, Request
 from mscta_opt.exact.backends.process import run_isolated
 from mscta_opt.exact.model import CompactModel
 from mscta_opt.exact.part import CLOSED_GAP, Part
+from mscta_opt.exact.program import Program
 from mscta_opt.exact.settings import Settings
 from mscta_opt.heuristics.release import over_budget, release_surplus, settle
+from mscta_opt.problem.arrays import Flags, Ints
+from mscta_opt.problem.market import Plan
+
+# These keep their best plan to themselves until they end, so they get a moment to hand it over.
+GRACE_SECONDS = {"scip": 1.0, "cbc": 1.0}
+FAILURES = (RuntimeError, OSError, ImportError, MemoryError)
 
 
-def solve_milp(part: Part, settings: Settings, clock: Clock, nodes: int | None = None) -> None:
-    """Run `settings.solver` until it is done or fails. With a limit on `nodes`, it runs in this process."""
+class Model(Protocol):
+    outside: float
+
+    def program(self, unit: float, too_dear: Sequence[Ints]) -> Program: ...
+    def values(self, plan: Plan) -> Flags: ...
+    def plan(self, values: Flags) -> Plan: ...
+
+
+class Engine(NamedTuple):
+    backend: str
+    tuning: Mapping[str, object] = {}
+    threads: int = 1
+    isolated: bool = True  # in a process of its own
+
+    def within_nodes(self, nodes: int) -> "Engine":
+        """For HiGHS: a limit on effort that, unlike time, is repeatable."""
+        return self._replace(tuning={**self.tuning, "mip_max_nodes": nodes})
+
+
+def solve_whole(part: Part, engine: Engine, settings: Settings, clock: Clock) -> None:
+    """Run a back end on the part's compact model until it is done or fails."""
     try:
         while not clock.expired and not part.is_within(settings.gap):
-            before = len(part.too_dear), part.unit
-            _run_once(part, settings, clock, nodes)
-            if len(part.too_dear) == before[0] and part.unit >= before[1]:
+            known_too_dear, unit = len(part.too_dear), part.unit
+            solve_model(part, CompactModel(part.market), part.plan, engine, settings, clock)
+            if len(part.too_dear) == known_too_dear and part.unit >= unit:
                 return  # the model stands, so another run would end the same way
-    except (RuntimeError, OSError, ImportError, MemoryError) as error:
-        part.failures.append(f"{settings.solver} failed: {error}")
+    except FAILURES as error:
+        part.failures.append(f"{engine.backend} failed: {error}")
 
 
-def _run_once(part: Part, settings: Settings, clock: Clock, nodes: int | None) -> None:
-    market, unit, model = part.market, part.unit, CompactModel(part.market)
-    error = 0.0 if settings.solver == "cp-sat" else 2 * ABSOLUTE_GAP * unit
-    source = object()
+def solve_model(
+    part: Part,
+    model: Model,
+    start: Plan | None,
+    engine: Engine,
+    settings: Settings,
+    clock: Clock,
+    enough: Callable[[], bool] = lambda: False,
+) -> bool:
+    """One run, whose plans and bounds go to the part. Return whether it solved the model."""
+    market, unit = part.market, part.unit
+    error = 0.0 if engine.backend == "cp-sat" else 2 * ABSOLUTE_GAP * unit
+    source, finished = object(), False
 
     def on_report(news: Report) -> bool:
+        nonlocal finished
+        finished |= news.finished
         if news.values is not None:
             plan = release_surplus(market, model.plan(news.values), clock)
             for subtask in over_budget(market, plan).nonzero()[0]:
                 part.too_dear.append(plan[market.subtask[plan] == subtask])
             part.offer(settle(market, plan, clock) if market.team_budget else plan)
-        if news.bound is not None:
-            part.claim(source, news.bound * unit, error)
-        return clock.expired or part.is_within(settings.gap)
+        if news.bound is not None and model.outside < math.inf:
+            part.claim(source, max(news.bound * unit, model.outside), error)
+        return clock.expired or part.is_within(settings.gap) or enough()
 
     request = Request(
-        backend=settings.solver,
+        backend=engine.backend,
         program=model.program(unit, list(part.too_dear)),
-        start=None if part.plan is None else model.values(part.plan),
+        start=None if start is None else model.values(start),
         deadline=clock.deadline,
         gap=max(
             settings.gap / (1 + settings.gap), CLOSED_GAP / 10
         ),  # some divide by the profit, not the bound
-        threads=settings.threads,
+        threads=engine.threads,
         seed=settings.seed,
-        nodes=nodes,
+        tuning=engine.tuning,
     )
-    (backends.run if nodes else run_isolated)(request, on_report)
+    if engine.isolated:
+        run_isolated(partial(backends.run, request), on_report, GRACE_SECONDS.get(engine.backend, 0.0))
+    else:
+        backends.run(request, on_report)
+    return finished

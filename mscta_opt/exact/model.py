@@ -22,29 +22,39 @@ BUDGET_STEPS = 100_000
 
 
 class CompactModel:
-    def __init__(self, market: Market) -> None:
+    outside = -np.inf  # the most that a plan outside the model can earn; here there is none
+
+    def __init__(self, market: Market, covered_elsewhere: Flags | None = None) -> None:
+        """A caller with stronger rows for some subtasks' skills marks them as `covered_elsewhere`."""
         self.market = market
+        self.covered_here = (
+            np.ones(market.subtask_count, np.bool_) if covered_elsewhere is None else ~covered_elsewhere
+        )
         self.x = np.arange(market.pair_count)
         self.y = np.arange(market.subtask_count) + market.pair_count
 
     def program(self, unit: float, too_dear: Sequence[Ints] = ()) -> Program:
         """The model with money counted in `unit`s. `too_dear` holds teams found to be over budget."""
         market = self.market
-        rows = [self.one_subtask_per_worker(), self.skills_covered(), self.prerequisites_first()]
-        if market.team_budget:
-            rows += [self.team_within_budget(), *map(self.team_ruled_out, too_dear)]
         objective = np.concatenate([-market.cost, market.budget]) / unit
-        return Program.of(objective, np.concatenate([market.locked, market.required]), rows)
+        return Program.of(objective, np.concatenate([market.locked, market.required]), self.rows(too_dear))
+
+    def rows(self, too_dear: Sequence[Ints]) -> list[Rows]:
+        rows = [self.one_subtask_per_worker(), self.skills_covered(), self.prerequisites_first()]
+        if self.market.team_budget:
+            rows += [self.team_within_budget(), *map(self.team_ruled_out, too_dear)]
+        return rows
 
     def one_subtask_per_worker(self) -> Rows:
         return Rows(self.market.worker_count, [Term(self.market.worker, self.x)], at_most=1)
 
     def skills_covered(self) -> Rows:
         market = self.market
-        needs = np.arange(len(market.need_subtask))
-        completed = Term(needs, self.y[market.need_subtask])
-        holders = Term(market.offer_need, self.x[market.offer_pair], -1)
-        return Rows(len(needs), [completed, holders], at_most=0)
+        stated = self.covered_here[market.need_subtask]
+        needs, offers = np.flatnonzero(stated), stated[market.offer_need]
+        completed = Term(needs, self.y[market.need_subtask[needs]])
+        holders = Term(market.offer_need[offers], self.x[market.offer_pair[offers]], -1)
+        return Rows(len(stated), [completed, holders], at_most=0)
 
     def prerequisites_first(self) -> Rows:
         arcs = np.arange(len(self.market.after))

@@ -1,7 +1,7 @@
 """An independent piece of the problem, and all that is known about it so far."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from threading import Lock
 
 import numpy as np
@@ -21,6 +21,8 @@ class Part:
 
     def __init__(self, market: Market) -> None:
         self.market = market
+        self.on_plan: Callable[[Plan], object] = lambda _: None
+        self.on_claim: Callable[[], object] = lambda: None
         self.plan: Plan | None = None
         self.profit = -math.inf
         self.too_dear: list[Ints] = []  # teams that a solver chose, but that break the `team` rule by a hair
@@ -40,11 +42,13 @@ class Part:
             with self._lock:
                 if profit > self.profit:
                     self.plan, self.profit = plan, profit
+                    self.on_plan(plan)
 
     def claim(self, source: Hashable, bound: float, error: float = 0.0) -> None:
         """Record a source's latest bound, which may be too low by up to `error`."""
         with self._lock:
             self._claims[source] = bound + (error if error > self._negligible else 0.0)
+        self.on_claim()
 
     @property
     def bound(self) -> float:

@@ -19,11 +19,12 @@ class Term(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """A family of constraints: in each row, the terms sum to `at_most` or less."""
+    """A family of constraints: in each row, the terms sum to `at_most` or less, or to just that."""
 
     size: int
     terms: list[Term]
     at_most: Ints | int
+    exactly: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Program:
     variable: Ints
     coefficient: Ints
     at_most: Ints
+    exactly: Flags  # the rows that are equations
 
     @classmethod
     def of(cls, objective: Floats, fixed: Flags, families: Sequence[Rows]) -> "Program":
@@ -50,20 +52,28 @@ class Program:
         by_row = np.argsort(row, kind="stable")
         by_row = by_row[coefficient[by_row] != 0]
         at_most = np.concatenate([np.broadcast_to(rows.at_most, rows.size) for rows in families])
+        exactly = np.concatenate([np.full(rows.size, rows.exactly) for rows in families])
         lengths = np.bincount(row[by_row], minlength=offsets[-1])
-        stated = (lengths > 0) | (at_most < 0)
+        stated = (lengths > 0) | (at_most < 0) | (exactly & (at_most != 0))
         return cls(
-            objective, fixed, starts(lengths[stated]), variable[by_row], coefficient[by_row], at_most[stated]
+            objective,
+            fixed,
+            starts(lengths[stated]),
+            variable[by_row],
+            coefficient[by_row],
+            at_most[stated],
+            exactly[stated],
         )
 
     @property
     def size(self) -> int:
         return len(self.objective)
 
-    def rows(self) -> Iterator[tuple[list[int], list[int], int]]:
-        """Each row's variables, coefficients and right-hand side."""
+    def rows(self) -> Iterator[tuple[list[int], list[int], int, bool]]:
+        """Each row's variables, coefficients and right-hand side, and whether it is an equation."""
         variable, coefficient = self.variable.tolist(), self.coefficient.tolist()
-        for (begin, end), at_most in zip(
-            pairwise(self.first_entry.tolist()), self.at_most.tolist(), strict=True
+        entries = pairwise(self.first_entry.tolist())
+        for (begin, end), at_most, exactly in zip(
+            entries, self.at_most.tolist(), self.exactly.tolist(), strict=True
         ):
-            yield variable[begin:end], coefficient[begin:end], at_most
+            yield variable[begin:end], coefficient[begin:end], at_most, exactly

@@ -20,6 +20,8 @@ class Settings:
     gap: Annotated[float, Meta(ge=0, le=1, description="a number from 0 to 1")]
     threads: Annotated[int, Meta(ge=1, le=1024, description="a whole number from 1 to 1024")]
     seed: fields.Seed
+    fast: bool = False  # stop after a small, fixed effort
+    certificate: bool = False
 
     def __post_init__(self) -> None:
         fields.validate(self, "")

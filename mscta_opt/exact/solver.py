@@ -9,69 +9,85 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.clock import Clock, Expired
+from mscta_opt.exact.certify import certify
 from mscta_opt.exact.components import split
-from mscta_opt.exact.milp import solve_milp
+from mscta_opt.exact.lanes import run_side_by_side
+from mscta_opt.exact.milp import FAILURES, Engine, solve_whole
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import Infeasible, presolve
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.strategy import solve_parts
 from mscta_opt.heuristics import paper
 from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.arrays import flags
+from mscta_opt.problem.checker import Teams
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.market import Market, Plan, to_assignment
-from mscta_opt.problem.result import relative_gap
+from mscta_opt.problem.market import Market, Plan, to_assignment, to_plan
+from mscta_opt.problem.result import Progress
 
 WATCH_SECONDS = 0.1
-
-
-class Progress(NamedTuple):
-    """`profit` is None until a plan meets the locks and requirements."""
-
-    seconds: float
-    profit: float | None
-    bound: float
-    gap: float | None
+# Up to this size the heuristics take moments, and come first. Beyond it they run beside the search.
+QUICK_PAIRS = 5000
+CERTIFICATE_TIME_SHARE = 0.5
 
 
 class Outcome(NamedTuple):
-    assignment: dict[str, list[str]] | None
+    assignment: Teams | None
     profit: float
     bound: float  # minus infinity means infeasible
+    certificate: tuple[dict[str, float], float] | None  # prices, and their bound
+    history: list[Progress]
     failures: list[str]
 
 
 def solve_exactly(
-    instance: Instance, settings: Settings, clock: Clock, on_progress: Callable[[Progress], None] | None
+    instance: Instance,
+    start: Teams | None,
+    settings: Settings,
+    clock: Clock,
+    on_progress: Callable[[Progress], None] | None,
 ) -> Outcome:
     """The work runs in another thread, which leaves this one free for progress and Ctrl-C."""
-    search = _Search(instance, settings, Clock(parent=clock))
+    solve = _Solve(instance, start, settings, Clock(parent=clock))
+    history: list[Progress] = []
     with ThreadPoolExecutor(1) as pool:
-        work = pool.submit(search.run)
+        work = pool.submit(solve.run)
         try:
             while wait([work], WATCH_SECONDS).not_done:
-                profit, bound = search.standing()
-                known = profit if math.isfinite(profit) else None
-                if on_progress and math.isfinite(bound):
-                    on_progress(Progress(clock.elapsed, known, bound, relative_gap(known, bound)))
-                if bound == -math.inf or (settings.gap and bound - profit <= settings.gap * abs(bound)):
+                profit, bound = solve.standing()
+                if bound == -math.inf:
+                    break
+                progress = Progress(clock.elapsed, profit if math.isfinite(profit) else None, bound)
+                if not history or history[-1][1:] != progress[1:]:
+                    history.append(progress)
+                if on_progress:
+                    on_progress(progress)
+                if settings.gap and solve.parts and bound - profit <= settings.gap * abs(bound):
                     break
         finally:
-            search.clock.stop()
+            solve.clock.stop()
     work.result()
-    return search.outcome()
+    profit, bound = solve.standing()
+    failures = [failure for part in (solve.whole, *(solve.parts or ())) if part for failure in part.failures]
+    assignment = solve.assignment() if min(profit, bound) > -math.inf else None
+    return Outcome(assignment, profit, bound, solve.certificate, history, failures)
 
 
-class _Search:
-    def __init__(self, instance: Instance, settings: Settings, clock: Clock) -> None:
-        self.instance, self.settings, self.clock = instance, settings, clock
+class _Solve:
+    def __init__(self, instance: Instance, start: Teams | None, settings: Settings, clock: Clock) -> None:
+        self.instance, self.start, self.settings, self.clock = instance, start, settings, clock
         self.whole: Part | None = None  # holds the heuristics' best plan, and the first bound
         self.parts: list[Part] | None = None
+        self.certificate: tuple[dict[str, float], float] | None = None
         self.all_budgets = math.fsum(subtask.budget for subtask in instance.subtasks)
 
     def run(self) -> None:
         with suppress(Expired):
-            market = Market.of(self.instance, self.clock.checkpoint)
+            # An earlier plan is never lost, however short the time.
+            market = Market.of(self.instance, (lambda: None) if self.start else self.clock.checkpoint)
             whole = self.whole = Part(market)
+            if self.start:
+                whole.offer(settle(market, to_plan(self.instance, market, self.start), self.clock))
             try:
                 if market.locked.sum() < len(set(self.instance.locked)):
                     raise Infeasible  # a locked pair is not a valid one
@@ -80,20 +96,56 @@ class _Search:
                 whole.claim("presolve", -math.inf)
 
     def _solve(self, whole: Part) -> None:
-        for method in ("game", "greedy", "mssc"):
-            self.clock.checkpoint()
-            whole.offer(paper.run(whole.market, method, self.clock)[0])
-        if self.settings.solver != "auto":
-            solve_milp(whole, self.settings, self.clock)
+        settings, clock = self.settings, self.clock
+        quick = whole.market.pair_count <= QUICK_PAIRS
+        beside = not quick and settings.solver == "auto" and settings.threads > 1
+        if not beside:
+            self._run_heuristics(whole, clock)
+        if settings.certificate:
+            self._certify(whole)
+        if settings.solver != "auto":
+            solve_whole(whole, Engine(settings.solver, threads=settings.threads), settings, clock)
             return
+
+        unproved = Clock(parent=clock)
+
+        def search() -> None:
+            self.parts = parts = self._split(whole)
+            solve_parts(parts, settings, unproved)
+            if all(part.is_within(0) for part in parts):
+                unproved.stop()
+
+        jobs = [search, lambda: self._run_heuristics(whole, unproved)]
+        run_side_by_side(jobs if beside else jobs[:1], 2, unproved)
+
+    def _run_heuristics(self, whole: Part, clock: Clock) -> None:
+        slow = whole.market.pair_count > QUICK_PAIRS
+        for method in ("game",) if self.settings.fast and slow else ("game", "greedy", "mssc"):
+            if not clock.expired:
+                whole.offer(paper.run(whole.market, method, clock)[0])
+
+    def _certify(self, whole: Part) -> None:
+        try:
+            found = certify(
+                whole.market, self.settings, Clock(self.clock.remaining * CERTIFICATE_TIME_SHARE, self.clock)
+            )
+        except FAILURES as error:
+            whole.failures.append(f"the search for prices failed: {error}")
+            return
+        if found is not None:
+            priced = zip(self.instance.workers, found[0].tolist(), strict=True)
+            self.certificate = {worker.id: price for worker, price in priced if price > 0}, found[1]
+            whole.claim("certificate", found[1], 1e-13 * (found[0].sum() + self.all_budgets))
+
+    def _split(self, whole: Part) -> list[Part]:
+        """The independent parts, each starting from its share of the best plan so far."""
+        plan = whole.plan if whole.market.pair_count <= QUICK_PAIRS or self.start else None
         parts = [Part(market) for market in split(presolve(whole.market, self.clock))]
-        if whole.plan is not None:
-            chosen = np.zeros(whole.market.pair_count, dtype=np.bool_)
-            chosen[whole.plan] = True
+        if plan is not None:
+            chosen = flags(whole.market.pair_count, plan)
             for part in parts:
                 part.offer(settle(part.market, np.flatnonzero(chosen[part.market.origin]), self.clock))
-        self.parts = parts
-        solve_parts(parts, self.settings, self.clock)
+        return parts
 
     def standing(self) -> tuple[float, float]:
         """The best profit, or minus infinity, and the best bound."""
@@ -104,17 +156,11 @@ class _Search:
         profit = max(self.whole.profit, math.fsum(part.profit for part in self.parts))
         return profit, min(self.whole.bound, math.fsum(part.bound for part in self.parts))
 
-    def outcome(self) -> Outcome:
-        profit, bound = self.standing()
-        failures = [
-            failure for part in (self.whole, *(self.parts or ())) if part for failure in part.failures
-        ]
-        if profit == -math.inf or bound == -math.inf:
-            return Outcome(None, profit, bound, failures)
-        if self.whole is None:
-            return Outcome({}, profit, bound, failures)
-        return Outcome(
-            to_assignment(self.instance, self.whole.market, self._plan(self.whole)), profit, bound, failures
+    def assignment(self) -> Teams:
+        return (
+            {}
+            if self.whole is None
+            else to_assignment(self.instance, self.whole.market, self._plan(self.whole))
         )
 
     def _plan(self, whole: Part) -> Plan:
@@ -122,5 +168,4 @@ class _Search:
             part.profit for part in self.parts or [whole]
         ):
             return whole.plan
-        pieces = [part.market.origin[part.plan] for part in self.parts or ()]
-        return np.sort(np.concatenate(pieces))
+        return np.sort(np.concatenate([part.market.origin[part.plan] for part in self.parts or ()]))

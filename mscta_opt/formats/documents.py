@@ -40,7 +40,10 @@ def instance_document(instance: Instance) -> Document:
 
 
 def result_document(result: Result) -> Document:
-    return {"format": result.format, **vars(result)}
+    document = {"format": result.format, **vars(result)}
+    if result.prices is None:
+        del document["prices"]
+    return document
 
 
 def to_text(document: Document) -> str:

@@ -1,6 +1,6 @@
 """Judges a plan by the rules, one pair at a time.
 
-It shares no code with the arrays that the methods use, so a fault there cannot hide here.
+The verdict on a plan shares no code with the arrays that the methods use, so a fault there cannot hide here.
 """
 
 import math
@@ -25,11 +25,15 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`profit` counts the subtasks in `completed`, whatever else is wrong with the plan."""
+    """`profit` counts the subtasks in `completed`, whatever else is wrong with the plan.
+
+    `price_bound` is the bound on the optimum that a result's prices prove, if it has any.
+    """
 
     profit: float
     completed: tuple[str, ...]
     violations: tuple[Violation, ...]
+    price_bound: float | None = None
 
     @property
     def valid(self) -> bool:
@@ -65,7 +69,17 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
         )
     else:
         violations += _unmet_demands(instance, teams, completed)
-    return Verdict(profit, tuple(completed), tuple(violations))
+
+    bound = None
+    if isinstance(plan, Result) and plan.prices is not None:
+        from mscta_opt.problem.certificate import price_bound
+
+        for worker in sorted(plan.prices.keys() - instance._worker_index):
+            violations.append(
+                Violation("unknown-worker", f"the prices name no such worker as {worker!r}", None, worker)
+            )
+        bound = price_bound(instance, plan.prices)
+    return Verdict(profit, tuple(completed), tuple(violations), None if bound == -math.inf else bound)
 
 
 def as_teams(assignment: object) -> Teams:
@@ -82,6 +96,12 @@ def as_teams(assignment: object) -> Teams:
             )
         teams[subtask] = members
     return teams
+
+
+def require_valid(instance: Instance, teams: Teams) -> None:
+    """Refuse a plan to start from, unless it is an assignment of this instance."""
+    for violation in broken_pairs(instance, teams):
+        raise InputError(f"the plan to start from is not valid here: {violation.message}")
 
 
 def broken_pairs(instance: Instance, teams: Teams) -> Iterator[Violation]:

@@ -1,7 +1,7 @@
 """What a method returns."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from msgspec import Meta
 
@@ -16,6 +16,18 @@ Assignment = Annotated[
 _Figure = Annotated[
     Annotated[float, Meta(ge=-1e300, le=1e300)] | None, Meta(description="a finite number or null")
 ]
+
+
+class Progress(NamedTuple):
+    """Where a solve stood at some time. `profit` is None until a plan meets the locks and requirements."""
+
+    seconds: float
+    profit: float | None
+    bound: float
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.profit, self.bound)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +45,10 @@ class Result:
     gap: _Figure = None
     assignment: Assignment
     seconds: fields.Amount = 0.0
+    prices: Annotated[
+        dict[str, fields.Amount] | None, Meta(description="a map from worker id to a price, 0 or more")
+    ] = None
+    history: Annotated[tuple[Progress, ...], Meta(description="a list of [seconds, profit, bound]")] = ()
     details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -18,7 +18,7 @@ SOLVERS = ["auto", *backends.BACKENDS]
 @pytest.fixture
 def in_process(monkeypatch):
     """Spares hundreds of tiny solves a process each."""
-    monkeypatch.setattr(milp, "run_isolated", backends.run)
+    monkeypatch.setattr(milp, "run_isolated", lambda job, report, _: job(report))
 
 
 def assert_optimum(instance, expected, **options):

@@ -112,7 +112,9 @@ def test_the_tuned_path_falls_back_on_another_back_end(monkeypatch):
 
 @pytest.mark.parametrize("bound", [1.0, float("-inf")])
 def test_a_bound_below_a_known_plan_is_not_believed(monkeypatch, bound):
-    monkeypatch.setattr(milp, "run_isolated", lambda _, report: report(Report(bound=bound, finished=True)))
+    monkeypatch.setattr(
+        milp, "run_isolated", lambda _, report, grace: report(Report(bound=bound, finished=True))
+    )
     result = solve(read("example:weddings"), solver="highs")
     assert result.status == "feasible"
     assert result.bound > 73.44

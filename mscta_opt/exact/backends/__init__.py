@@ -1,12 +1,12 @@
 """The MILP solvers. Each is a module with one function, `solve(request, report)`, imported when it runs."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 
 from mscta_opt.exact.program import Program
-from mscta_opt.problem.arrays import Flags
+from mscta_opt.problem.arrays import Flags, Floats
 
 BACKENDS = {"highs": "highs", "cp-sat": "cp_sat", "scip": "scip", "cbc": "cbc"}
 
@@ -23,7 +23,7 @@ class Request:
     gap: float  # relative
     threads: int
     seed: int
-    nodes: int | None = None  # HiGHS only: a limit on effort that, unlike time, is repeatable
+    tuning: Mapping[str, object] = field(default_factory=dict)  # HiGHS options, by their own names
 
     @property
     def seconds_left(self) -> float:
@@ -37,6 +37,9 @@ class Report:
     values: Flags | None = None
     bound: float | None = None  # minus infinity means infeasible
     finished: bool = False  # it reached the gap, rather than a limit
+    # From the priced search, which works on several parts at once:
+    part: int = 0
+    prices: Floats | None = None
 
 
 # A back end calls this with its news, or with an empty Report. It returns True when it is time to stop.

@@ -20,9 +20,10 @@ def solve(request: Request, report: Reporter) -> None:
         problem.add_variable(f"v{i}", int(fixed), 1, pulp.LpInteger) for i, fixed in enumerate(program.fixed)
     ]
     problem += pulp.LpAffineExpression(zip(columns, (-program.objective).tolist(), strict=True))
-    for variables, coefficients, at_most in program.rows():
+    for variables, coefficients, at_most, exactly in program.rows():
         terms = zip((columns[variable] for variable in variables), coefficients, strict=True)
-        problem += pulp.LpAffineExpression(terms) <= at_most
+        total = pulp.LpAffineExpression(terms)
+        problem += total == at_most if exactly else total <= at_most
     if request.start is not None:
         for column, value in zip(columns, request.start.tolist(), strict=True):
             column.setInitialValue(int(value))

@@ -1,4 +1,4 @@
-"""The far end of `process`: reads one Request from standard input, and writes Reports to standard output."""
+"""The far end of `process`: reads one job from standard input, and writes Reports to standard output."""
 
 import os
 import pickle
@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 
-from mscta_opt.exact.backends import Report, run
+from mscta_opt.exact.backends import Report
 
 
 def main() -> None:
@@ -14,20 +14,18 @@ def main() -> None:
     os.dup2(2, 1)  # whatever a solver prints must not mix with the reports
     interrupted, sending = threading.Event(), threading.Lock()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    request = pickle.load(sys.stdin.buffer)
+    sys.setswitchinterval(1e-4)  # HiGHS calls back often, and each time waits for the other threads
+    job = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    last_bound = None
 
     def report(news: Report) -> bool:
-        nonlocal last_bound
-        if news.values is not None or news.finished or news.bound not in (None, last_bound):
+        if news.values is not None or news.bound is not None:
             with sending:
-                last_bound = news.bound
                 pickle.dump(news, outbox)
                 outbox.flush()
         return interrupted.is_set()
 
-    run(request, report)
+    job(report)
     os._exit(0)  # freeing a large model takes longer than the parent should wait
 
 

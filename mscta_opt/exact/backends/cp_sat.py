@@ -63,11 +63,11 @@ def _load(request: Request, objective: Ints) -> Any:
     proto = model.proto
     for fixed in program.fixed.tolist():
         proto.variables.add().domain.extend([int(fixed), 1])
-    for variables, coefficients, at_most in program.rows():
+    for variables, coefficients, at_most, exactly in program.rows():
         row = proto.constraints.add().linear
         row.vars.extend(variables)
         row.coeffs.extend(coefficients)
-        row.domain.extend([cp_model.INT_MIN, at_most])
+        row.domain.extend([at_most if exactly else cp_model.INT_MIN, at_most])
     priced = np.flatnonzero(objective)
     proto.objective.vars.extend(priced.tolist())
     proto.objective.coeffs.extend((-objective[priced]).tolist())

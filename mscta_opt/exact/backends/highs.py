@@ -24,16 +24,21 @@ def solve(request: Request, report: Reporter) -> None:
         "threads": request.threads,
         "random_seed": request.seed,
         "time_limit": request.seconds_left,
-        "mip_max_nodes": request.nodes or highspy.kHighsIInf,
+        **request.tuning,
     }
     for name, value in options.items():
         _must(highs.setOptionValue(name, value))
+
+    known = None
 
     def on_solution(event: Any) -> None:
         report(Report(values=np.asarray(event.data_out.mip_solution) > 0.5))
 
     def on_poll(event: Any) -> None:
-        if report(Report(bound=_bound(event.data_out.mip_dual_bound))):
+        nonlocal known
+        bound = _bound(event.data_out.mip_dual_bound)
+        news, known = Report(bound=None if bound == known else bound), bound
+        if report(news):
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
@@ -55,7 +60,10 @@ def _load(program: Program) -> Any:
     lp.num_col_, lp.num_row_ = program.size, len(program.at_most)
     lp.col_cost_ = -program.objective
     lp.col_lower_, lp.col_upper_ = program.fixed.astype(float), np.ones(program.size)
-    lp.row_lower_, lp.row_upper_ = np.full(lp.num_row_, -np.inf), program.at_most.astype(float)
+    lp.row_lower_, lp.row_upper_ = (
+        np.where(program.exactly, program.at_most, -np.inf),
+        program.at_most.astype(float),
+    )
     lp.integrality_ = [highspy.HighsVarType.kInteger] * program.size
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_ = program.first_entry.tolist()

@@ -1,4 +1,4 @@
-"""Runs a back end in a process of its own, which can be killed: the solvers' own time limits are soft."""
+"""Runs a solver in a process of its own, which can be killed: the solvers' own time limits are soft."""
 
 import os
 import pickle
@@ -7,22 +7,23 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
 
-from mscta_opt.exact.backends import Report, Reporter, Request
+from mscta_opt.exact.backends import Report, Reporter
 
-# These keep their best plan to themselves until they end, so they get a moment to hand it over.
-GRACE_SECONDS = {"scip": 1.0, "cbc": 1.0}
+Job = Callable[[Reporter], None]
+
 POLL_SECONDS = 0.02
 # The child imports what this process would, and not whatever lies in the working directory.
 LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from mscta_opt.exact.backends.child import main; main()"
 
 
-def run_isolated(request: Request, report: Reporter) -> None:
-    """Like `backends.run`, but sure to return soon after `report` says stop. No process or file is left."""
+def run_isolated(job: Job, report: Reporter, grace: float = 0.0) -> None:
+    """Call `job(report)`, and return within `grace` seconds of being told to stop, leaving nothing behind."""
     with tempfile.TemporaryDirectory(prefix="mscta-", ignore_cleanup_errors=True) as scratch:
         log_path = Path(scratch, "stderr")
         with log_path.open("wb") as log:
@@ -31,14 +32,16 @@ def run_isolated(request: Request, report: Reporter) -> None:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                env=os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), scratch),
+                env=os.environ
+                | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), scratch)
+                | {"OPENBLAS_NUM_THREADS": "1"},
                 start_new_session=True,
             )
         inbox: SimpleQueue[Report | None] = SimpleQueue()
-        courier = Thread(target=_exchange, args=(child, request, inbox), daemon=True)
+        courier = Thread(target=_exchange, args=(child, job, inbox), daemon=True)
         courier.start()
         try:
-            died = _relay(child, inbox, report, GRACE_SECONDS.get(request.backend, 0.0))
+            died = _relay(child, inbox, report, grace)
         finally:
             _signal_group(child, hard=True)
             child.wait()
@@ -51,14 +54,12 @@ def run_isolated(request: Request, report: Reporter) -> None:
             raise RuntimeError(": ".join([f"its process ended with status {child.returncode}", *last_words]))
 
 
-def _exchange(
-    child: "subprocess.Popen[bytes]", request: Request, inbox: "SimpleQueue[Report | None]"
-) -> None:
+def _exchange(child: "subprocess.Popen[bytes]", job: Job, inbox: "SimpleQueue[Report | None]") -> None:
     assert child.stdin
     assert child.stdout
     try:
         with suppress(OSError, EOFError, pickle.UnpicklingError):
-            pickle.dump(request, child.stdin)
+            pickle.dump(job, child.stdin)
             child.stdin.flush()
             while True:
                 inbox.put(pickle.load(child.stdout))

@@ -14,8 +14,8 @@ def solve(request: Request, report: Reporter) -> None:
     program = request.program
     solver = Solver.CreateSolver("SCIP")
     columns = [solver.IntVar(int(fixed), 1, "") for fixed in program.fixed.tolist()]
-    for variables, coefficients, at_most in program.rows():
-        row = solver.Constraint(-solver.infinity(), at_most)
+    for variables, coefficients, at_most, exactly in program.rows():
+        row = solver.Constraint(at_most if exactly else -solver.infinity(), at_most)
         for variable, coefficient in zip(variables, coefficients, strict=True):
             row.SetCoefficient(columns[variable], coefficient)
     objective = solver.Objective()

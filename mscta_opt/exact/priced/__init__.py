@@ -1,0 +1,1 @@
+"""The search for hard parts, led by worker prices. Its inner loops are compiled, in a process of its own."""

@@ -1,0 +1,70 @@
+"""Cuts that stop one worker from serving a task twice by halves.
+
+A *branch* is a subtask with all that hangs below it in the forest. If the subtask is not completed, nothing
+in its branch is; if it is, a worker still takes one job at most. So for each worker w and subtask a:
+
+    sum of x[w,t] over t in the branch of a  <=  y[a]
+
+The worker prices alone miss this, and it matters where a chain needs one rare worker at two stages.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.exact.priced.forest import Forest
+from mscta_opt.exact.priced.roles import Roles
+from mscta_opt.problem.arrays import Floats, Ints, ints, spans, starts
+
+LEAST_VIOLATION = 0.02
+
+
+class Cuts(NamedTuple):
+    head: Ints  # by cut: the subtask a
+    first_seat: Ints  # by cut, into `seat`
+    seat: Ints
+
+
+class Branches:
+    """All such cuts. With seats sorted by worker and then depth first, each is a run of them."""
+
+    def __init__(self, roles: Roles, forest: Forest) -> None:
+        enter, size, root = _depth_first(forest)
+        subtask = roles.subtask[roles.role]
+        key = roles.worker * len(enter) + enter[subtask]
+        self._seat = np.argsort(key)
+        key, subtask = key[self._seat], subtask[self._seat]
+        tree = key - enter[subtask] + enter[root[subtask]]
+        repeats = tree[1:] == tree[:-1]
+        inner = np.flatnonzero(repeats)  # a later seat of this worker lies in the same tree
+        opening = inner[np.diff(tree[inner], prepend=-1) > 0]
+        opening = opening[subtask[opening] != root[subtask[opening]]]
+        self._begin = np.concatenate([inner, opening])
+        self._head = np.concatenate([subtask[inner], root[subtask[opening]]])
+        self._end = np.searchsorted(key, np.concatenate([key[inner], tree[opening]]) + size[self._head])
+
+    def violated(self, seat_use: Floats, completion: Floats) -> Ints:
+        running = np.concatenate([[0], np.cumsum(seat_use[self._seat])])
+        excess = running[self._end] - running[self._begin] - completion[self._head]
+        return np.flatnonzero(excess > LEAST_VIOLATION)
+
+    def cuts(self, chosen: Ints) -> Cuts:
+        begin, end = self._begin[chosen], self._end[chosen]
+        return Cuts(self._head[chosen], starts(end - begin), self._seat[spans(begin, end)])
+
+
+def _depth_first(forest: Forest) -> tuple[Ints, Ints, Ints]:
+    """Each subtask's place in a depth-first walk, the size of its branch, and its root."""
+    parent, order = forest.parent.tolist(), forest.order.tolist()
+    size = [1] * (len(parent) + 1)  # the last entry, reached by -1, stands above all the roots
+    for subtask in reversed(order):
+        size[parent[subtask]] += size[subtask]
+    enter, root, free = [0] * len(parent), list(range(len(parent))), [0] * len(size)
+    for subtask in order:
+        above = parent[subtask]
+        enter[subtask] = free[above]
+        free[above] += size[subtask]
+        free[subtask] = enter[subtask] + 1
+        if above >= 0:
+            root[subtask] = root[above]
+    return ints(enter), ints(size[:-1]), ints(root)

@@ -1,0 +1,41 @@
+"""Picks a region of a plan to solve again: subtasks that compete for the same workers."""
+
+import numpy as np
+
+from mscta_opt.exact.priced.losses import Losses
+from mscta_opt.exact.priced.prices import Relaxation
+from mscta_opt.problem.arrays import Flags, flags, min_by, sum_by
+from mscta_opt.problem.market import Plan
+
+
+def pick_region(
+    relaxation: Relaxation, losses: Losses, plan: Plan, size: int, random: np.random.Generator
+) -> Flags:
+    """About `size` subtasks, grown from one where the plan falls short of the prices' ideal."""
+    market, roles, pricing = relaxation.market, relaxation.roles, losses.pricing
+    count, staffed = market.subtask_count, market.staffed(plan)
+    if size >= count:
+        return np.ones(count, dtype=np.bool_)
+    subtask = roles.subtask[roles.role]
+    in_plan = flags(market.pair_count, plan)[roles.pair]
+    paid = sum_by(subtask[in_plan], pricing.seat_cost[in_plan], count)
+    regret = np.where(staffed, paid - losses.least + losses.subtask, pricing.margin).clip(0, relaxation.scale)
+    regret += 1e-3 * relaxation.scale
+    region = flags(count, [random.choice(count, p=regret / regret.sum())])
+
+    # Subtasks are linked through a worker whom one of them has and the other would like, and by prerequisites.
+    post = np.full(market.worker_count, -1)
+    post[market.worker[plan]] = market.subtask[plan]
+    rivals = np.flatnonzero((post[roles.worker] >= 0) & ~in_plan & (losses.seat < 0.3 * relaxation.scale))
+    one = np.concatenate([subtask[rivals], market.before])
+    other = np.concatenate([post[roles.worker[rivals]], market.after])
+    kin = np.minimum(np.abs(pricing.margin[market.before]), np.abs(pricing.margin[market.after])) / 10
+    length = np.concatenate([losses.seat[rivals], kin]) + 0.01 * relaxation.scale
+    length *= random.exponential(size=len(length))
+    one, other, length = np.concatenate([one, other]), np.concatenate([other, one]), np.tile(length, 2)
+    while (grown := int(region.sum())) < size:
+        border = region[one] & ~region[other]
+        distance = min_by(other[border], length[border], count)
+        distance[~region & np.isinf(distance)] = 1e300 * random.random(count)[~region & np.isinf(distance)]
+        region[np.argsort(distance)[: min(1 + grown // 3, size - grown)]] = True
+    return region

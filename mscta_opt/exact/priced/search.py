@@ -1,0 +1,78 @@
+"""The priced search on one part: prices first, then steps that improve the plan and steps that prove it."""
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.milp import Engine, solve_model, solve_whole
+from mscta_opt.exact.part import CLOSED_GAP, Part
+from mscta_opt.exact.priced.core import CoreModel
+from mscta_opt.exact.priced.improver import Improver
+from mscta_opt.exact.priced.losses import Losses, losses_of
+from mscta_opt.exact.priced.prices import QUICK, THOROUGH, Effort, Pricing, Relaxation
+from mscta_opt.exact.settings import Settings
+
+FIRST_CORE_SEATS = 12_000
+MOST_LINEUPS = 500  # per subtask
+
+
+class Search:
+    def __init__(self, part: Part, settings: Settings, clock: Clock) -> None:
+        self.part, self.settings, self.clock = part, settings, clock
+        self.relaxation = Relaxation(part.market, settings.threads)
+        self.improver = Improver(part, self.relaxation, settings, clock)
+        self.losses = self._losses(self._price(QUICK), self.relaxation.scale / 2)
+        self._core_seats = FIRST_CORE_SEATS
+        self._refined = self._exhausted = False
+
+    @property
+    def is_open(self) -> bool:
+        return not (self._exhausted or self.clock.expired or self.part.is_within(self.settings.gap))
+
+    def refine(self) -> None:
+        """Look for better prices, the first time only."""
+        if not self._refined:
+            self._refined = True
+            pricing = min(self.losses.pricing, self._price(THOROUGH), key=lambda pricing: pricing.bound)
+            self.losses = self._losses(pricing, self.relaxation.scale / 2)
+
+    def improve(self) -> None:
+        self.improver.step(self.losses)
+
+    def prove(self, engine: Engine, clock: Clock) -> None:
+        """Solve the core of the plans that could beat the best one, or a smaller core if that is too large."""
+        part, plan, pricing = self.part, self.part.plan, self.losses.pricing
+        if not self.is_open:
+            return
+        if plan is None:
+            solve_whole(part, engine, self.settings, clock)
+            return
+        gap = pricing.bound + 2 * pricing.error - part.market.profit(plan)
+        losses, room = self._losses(pricing, gap), self._core_seats + len(plan)
+        limit = gap if room >= len(losses.seat) else min(gap, float(np.partition(losses.seat, room)[room]))
+        model = CoreModel(self.relaxation, losses, plan, limit)
+
+        def is_spent() -> bool:
+            """A partial core cannot take the bound below what the plans outside it may earn."""
+            return limit < gap and part.bound <= model.outside + CLOSED_GAP * abs(model.outside)
+
+        def is_outdated() -> bool:
+            """A much better plan makes for a much smaller core."""
+            return pricing.bound - part.profit < min(0.7 * gap, 1.5 * limit)
+
+        known_too_dear = len(part.too_dear)
+        solved = solve_model(
+            part, model, plan, engine, self.settings, clock, lambda: is_spent() or is_outdated()
+        )
+        if limit < gap and (solved or is_spent()):
+            self._core_seats *= 2
+        elif solved and len(part.too_dear) == known_too_dear:
+            self._exhausted = True
+
+    def _price(self, effort: Effort) -> Pricing:
+        for pricing in self.relaxation.improve(effort, with_cuts=True):
+            self.part.claim(effort, pricing.bound, pricing.error)
+        return pricing
+
+    def _losses(self, pricing: Pricing, margin: float) -> Losses:
+        most = min(MOST_LINEUPS, 30 + 1_000_000 // self.part.market.subtask_count)
+        return losses_of(self.relaxation, pricing, most, margin)
