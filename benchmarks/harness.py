@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from threading import Timer
 from typing import Any, NamedTuple
 
 PEERS = Path(__file__).parent / "peers"
@@ -21,15 +22,20 @@ class Run(NamedTuple):
     answer: dict[str, Any]
 
 
-def timed(*command: object) -> Run:
-    """Run a whole process that prints one JSON document."""
+def timed(*command: object, kill_after: float = 3600) -> Run:
+    """Run a whole process that prints one JSON document. One that is killed answers nothing."""
     started = time.perf_counter()
     with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE) as process:
         assert process.stdout
+        killer = Timer(kill_after, process.kill)
+        killer.start()
         output = process.stdout.read()
+        killer.cancel()
         usage = os.wait4(process.pid, 0)[2]
     seconds = time.perf_counter() - started
-    return Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), json.loads(output))
+    return Run(
+        seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), json.loads(output or "{}")
+    )
 
 
 def solve(path: Path, *options: object) -> Run:

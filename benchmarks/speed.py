@@ -13,7 +13,7 @@ from statistics import median
 
 from harness import PEERS, generated, machine, solve, table, timed
 
-RUNS = {"paper-default": 9, "paper-wide": 9, "paper-city": 3}
+RUNS = {"paper-default": 7, "paper-wide": 7, "paper-city": 1}
 
 
 def against_the_script(name: str, path: Path) -> list[str]:

@@ -40,10 +40,8 @@ def compare(
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     results: dict[str, Result] = {}
     for method in methods:
-        limit = time_limit if method == "exact" else None
-        result = solve(
-            instance, method, time_limit=limit, **options | ({"solver": "auto"} if method == "fast" else {})
-        )
+        own: dict[str, Any] = {"exact": {"time_limit": time_limit}, "fast": {"solver": "auto"}}
+        result = solve(instance, method, **options | own.get(str(method), {}))
         if result.details.get("stopped") == "interrupt":
             raise KeyboardInterrupt  # half a run of a heuristic has no ratio
         results[result.method if result.method not in results else f"{result.method} #{len(results) + 1}"] = (

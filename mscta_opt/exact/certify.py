@@ -1,4 +1,4 @@
-"""Finds the prices for a certificate. A sceptic checks them on the whole instance, so presolve has no part."""
+"""Finds the prices for a certificate. They must hold for the whole instance, so presolve has no part."""
 
 import numpy as np
 
@@ -51,7 +51,8 @@ def _by_team_columns(market: Market, clock: Clock) -> tuple[Floats, float]:
         # A stand-in team, dearer than any real one, keeps the LP feasible from the start.
         lp.addCol(10 * (market.budget.sum() + market.cost.sum()) / unit, 0, 1, 1, [workers + subtask], [-1])
 
-    price, known = np.zeros(workers), set()
+    price = np.zeros(workers)
+    known: set[tuple[int, ...]] = set()
     for _ in range(LP_ROUNDS):
         teams = {tuple(sorted(cheapest_team(market, t, price)[1])) for t in range(subtasks)} - known
         if not teams or clock.expired:

@@ -2,7 +2,7 @@
 
 from mscta_opt.exact.milp import Engine
 
-# Our trees are small and our LPs degenerate, so HiGHS's strong branching and cut pool cost more than they save.
+# On these models, HiGHS's strong branching and cut pool cost more than they save.
 _LEAN = {
     "mip_pscost_minreliable": 0,
     "mip_allow_cut_separation_at_nodes": False,
@@ -20,5 +20,6 @@ _NO_HEURISTICS = {
 }
 FIRST_LOOK = Engine("highs", _LEAN, isolated=False)
 PROVER = Engine("highs", _LEAN | _NO_HEURISTICS, isolated=False)
-# Where no proof is in reach, SCIP lowers the bound faster than HiGHS.
-SECOND_PROVER = Engine("scip", isolated=False)
+# CP-SAT often closes a small core that HiGHS dwells on. With no proof in reach, SCIP's bound falls fastest.
+SECOND_PROVER = Engine("cp-sat", {"search_branching": "LP_SEARCH"}, isolated=False)
+THIRD_PROVER = Engine("scip", isolated=False)

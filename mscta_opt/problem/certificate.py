@@ -41,10 +41,11 @@ def coverable(market: Market) -> Flags:
 
 
 def cheapest_team(market: Market, subtask: int, price: Floats) -> tuple[float, list[int]]:
-    """A cost that no team is below, and the pairs of the cheapest team found. Its locked workers are in it."""
+    """A cost that no team is below, and the pairs of the cheapest team found. Locked workers are in it."""
     pairs = np.arange(market.first_pair[subtask], market.first_pair[subtask + 1])
     costs = market.cost[pairs] + price[market.worker[pairs]]
-    needed, fixed_cost, fixed = (1 << int(market.skill_count[subtask])) - 1, 0.0, []
+    needed, fixed_cost = (1 << int(market.skill_count[subtask])) - 1, 0.0
+    fixed: list[int] = []
     cheapest: dict[int, tuple[float, int]] = {}  # by the skills brought
     for cost, pair, skills in sorted(zip(costs.tolist(), pairs.tolist(), market.masks(pairs), strict=True)):
         cheapest.setdefault(skills, (cost, pair))
@@ -55,7 +56,7 @@ def cheapest_team(market: Market, subtask: int, price: Floats) -> tuple[float, l
 
 
 def _cheapest_cover(needed: int, workers: dict[int, tuple[float, int]]) -> tuple[float, list[int]]:
-    """Branch and bound. Skills get shares that no worker undercuts, so missing skills cost at least theirs."""
+    """Branch and bound. Skills get shares that no worker undercuts, so the missing cost at least theirs."""
     holders = {bit: [skills for skills in workers if skills & bit] for bit in _bits(needed)}
     surplus, share = {skills: cost for skills, (cost, _) in workers.items()}, {}
     for bit in sorted(holders, key=lambda bit: -min(workers[skills][0] for skills in holders[bit])):
@@ -129,5 +130,7 @@ def _by_minimum_cut(net: dict[int, float], before: dict[int, list[int]]) -> floa
         network: nx.DiGraph[int | str] = nx.DiGraph(list(dag.out_edges(component)))
         network.add_edges_from(("source", t, {"capacity": max(0, weight[t])}) for t in component)
         network.add_edges_from((t, "sink", {"capacity": max(0, -weight[t])}) for t in component)
-        total += sum(max(0, weight[t]) for t in component) - nx.maximum_flow_value(network, "source", "sink")
+        total += sum(max(0, weight[t]) for t in component) - int(
+            nx.maximum_flow_value(network, "source", "sink")
+        )
     return float(total * unit)

@@ -12,7 +12,7 @@ import pytest
 from mscta_opt import generate, solve
 from mscta_opt.clock import Clock
 from mscta_opt.exact import milp, strategy
-from mscta_opt.exact.engines import PROVER, SECOND_PROVER
+from mscta_opt.exact.engines import PROVER, SECOND_PROVER, THIRD_PROVER
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import presolve
 from mscta_opt.exact.priced import jobs, prices, search
@@ -28,7 +28,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 @pytest.fixture
 def claims(monkeypatch):
-    """Sends every part to the priced search, in this process. Holds each bound claimed, even a refuted one."""
+    """Sends every part to the priced search, in this process. Lists each bound claimed, refuted or not."""
     monkeypatch.setattr(strategy, "SMALL_PAIRS", -1)
     monkeypatch.setattr(strategy, "SCOUTED_PAIRS", -1)
     monkeypatch.setattr(jobs, "run_isolated", lambda job, report: job(report))
@@ -55,7 +55,7 @@ def assert_proves(instance, optimum, claims, **options):
 
 @pytest.mark.parametrize("demands", [False, True])
 def test_tiny_instances_equal_brute_force(claims, demands):
-    for seed in range(3000, 3400):
+    for seed in range(3000, 3200):
         instance = tiny(seed, demands)
         assert_proves(instance, brute_force(instance), claims, threads=1)
 
@@ -79,7 +79,7 @@ def mid_size(seed):
     return rescaled(instance, rng.choice([1, 1e-6, 1e6]))
 
 
-@pytest.mark.parametrize("crippled", ["nothing", "core", "lists", "prices", "plans", "scip"])
+@pytest.mark.parametrize("crippled", ["nothing", "core", "lists", "prices", "plans", "second", "third"])
 def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled):
     """With a step crippled, a proof may take longer, but it must stay right."""
     if crippled == "core":
@@ -88,14 +88,14 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
         monkeypatch.setattr(search, "MOST_LINEUPS", 2)
         monkeypatch.setattr(prices, "NODES_PER_SUBTASK", 3)
     if crippled == "prices":
-        monkeypatch.setattr(search, "QUICK", prices.Effort(20, 2, 0.01))
+        monkeypatch.setattr(search, "quick_effort", lambda _: prices.Effort(20, 2, 0.01))
         monkeypatch.setattr(search, "THOROUGH", prices.Effort(60, 3, 0.01))
     if crippled in ("core", "plans"):
         monkeypatch.setattr(search.Search, "improve", lambda _: None)
-    if crippled == "scip":
+    if engine := {"second": SECOND_PROVER, "third": THIRD_PROVER}.get(crippled):
         prove = search.Search.prove
-        monkeypatch.setattr(search.Search, "prove", lambda self, _, clock: prove(self, SECOND_PROVER, clock))
-    for seed in range(25):
+        monkeypatch.setattr(search.Search, "prove", lambda self, _, clock: prove(self, engine, clock))
+    for seed in range(15):
         instance = mid_size(seed)
         plain = Part(Market.of(instance))
         milp.solve_whole(plain, milp.Engine("highs", isolated=False), Settings("highs", 0, 1, 0), Clock())

@@ -12,7 +12,7 @@ import pytest
 
 from mscta_opt import check, generate, read, read_result, solve, write
 from mscta_opt.exact import backends, milp
-from mscta_opt.exact.backends import Report, process
+from mscta_opt.exact.backends import Report, highs, process
 from mscta_opt.exact.backends.cbc import read_bound
 from tests.support.build import stubborn
 
@@ -104,7 +104,7 @@ def test_the_tuned_path_falls_back_on_another_back_end(monkeypatch):
         raise RuntimeError("no luck")
 
     expected = solve(read("example:weddings")).profit
-    monkeypatch.setattr(backends, "run", broken)
+    monkeypatch.setattr(highs, "solve", broken)
     with pytest.warns(RuntimeWarning, match="no luck"):
         result = solve(read("example:weddings"))
     assert (result.status, result.profit) == ("optimal", pytest.approx(expected))

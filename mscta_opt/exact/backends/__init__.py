@@ -23,7 +23,7 @@ class Request:
     gap: float  # relative
     threads: int
     seed: int
-    tuning: Mapping[str, object] = field(default_factory=dict)  # HiGHS options, by their own names
+    tuning: Mapping[str, object] = field(default_factory=dict)  # options of HiGHS or CP-SAT
 
     @property
     def seconds_left(self) -> float:

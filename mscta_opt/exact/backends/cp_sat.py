@@ -30,6 +30,7 @@ def solve(request: Request, report: Reporter) -> None:
     parameters.linearization_level = 2
     if 1 < request.threads < 8:
         parameters.subsolvers.append("max_lp")
+    parameters.merge_text_format(" ".join(f"{name}: {value}" for name, value in request.tuning.items()))
 
     class OnSolution(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         def on_solution_callback(self) -> None:

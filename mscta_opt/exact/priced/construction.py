@@ -1,4 +1,4 @@
-"""Plans from prices: belief propagation over the promising seats, read out into a lawful plan as it hardens."""
+"""Plans from prices: belief propagation over the promising seats, read out as it hardens."""
 
 from collections.abc import Iterator
 

@@ -21,7 +21,7 @@ class Covers(NamedTuple):
 def cheapest_lineups(
     roles: Roles, role_cost: Floats, most: int, margin: float, nodes: int, threads: int
 ) -> Covers:
-    """For each subtask, up to `most` of the cheapest lineups, within `margin` of the best, in `nodes` steps."""
+    """Up to `most` of each subtask's cheapest lineups, within `margin` of its best, in `nodes` steps."""
     count = len(roles.skill_count)
     width = np.minimum(roles.skill_count, np.diff(roles.first_role))
     unlisted = np.empty(count)

@@ -5,7 +5,7 @@ from functools import partial
 from threading import Lock
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.engines import PROVER, SECOND_PROVER
+from mscta_opt.exact.engines import PROVER, SECOND_PROVER, THIRD_PROVER
 from mscta_opt.exact.lanes import run_side_by_side
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.priced.search import Search
@@ -14,9 +14,10 @@ from mscta_opt.exact.settings import Settings
 FIRST_SWEEPS = 300
 # Improvement has stalled if it has not closed this share of the gap for as long as it took to get here.
 PROGRESS_SHARE = 0.03
-PATIENCE_SECONDS = 6.0
-SECOND_PROVER_PAIRS = 60_000  # beyond this, SCIP does not get past its first LP
-HAND_OVER_SECONDS = 1.0
+PATIENCE_SECONDS = 1.0
+OTHER_PROVERS_PAIRS = 60_000  # beyond this, they do not get past their first LP
+SECOND_PROVER_SECONDS = 6.0
+HAND_OVER_SECONDS = 1.0  # SCIP reports only when it ends, so it must end before the clock does
 
 
 def search_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
@@ -40,6 +41,7 @@ class _Crew:
         self._turns = dict.fromkeys(searches, 0)
         self._last_progress = dict.fromkeys(searches, clock.elapsed)
         self._led: set[Search] = set()
+        self._seconded: set[Search] = set()
         self._lock = Lock()
 
     def work(self) -> None:
@@ -69,13 +71,17 @@ class _Crew:
         search.prove(PROVER.within_nodes(min(500 * 3**turn, 2**30)), self._clock)
 
     def _help(self, search: Search) -> None:
+        """Improve the plan; once that stalls, race the leader with another solver for a while."""
         part, clock, before = search.part, self._clock, search.part.profit
         search.improve()
         last = self._last_progress[search]
         if part.profit - before > PROGRESS_SHARE * (part.bound - part.profit):
             self._last_progress[search] = clock.elapsed
-        elif clock.elapsed > 2 * last + PATIENCE_SECONDS and part.market.pair_count <= SECOND_PROVER_PAIRS:
-            seconds = min(4 * clock.elapsed, clock.remaining - HAND_OVER_SECONDS)
+        elif clock.elapsed > 2 * last + PATIENCE_SECONDS and part.market.pair_count <= OTHER_PROVERS_PAIRS:
+            engine, seconds = SECOND_PROVER, SECOND_PROVER_SECONDS
+            if search in self._seconded:
+                engine, seconds = THIRD_PROVER, min(2 * clock.elapsed, clock.remaining - HAND_OVER_SECONDS)
+            self._seconded.add(search)
             self._last_progress[search] = clock.elapsed + seconds  # so that no other helper does the same
-            if seconds > PATIENCE_SECONDS:
-                search.prove(SECOND_PROVER, Clock(seconds, clock))
+            if seconds >= SECOND_PROVER_SECONDS:
+                search.prove(engine, Clock(seconds, clock))

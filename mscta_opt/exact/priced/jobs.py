@@ -1,4 +1,4 @@
-"""The two jobs that the compiled code does. This module loads none of it, so the parent process stays light."""
+"""The two jobs that the compiled code does. The parent process imports only this, and stays light."""
 
 import time
 from collections.abc import Callable
@@ -73,10 +73,10 @@ def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Float
 
 
 def _price(market: Market, settings: Settings, report: Reporter) -> None:
-    from mscta_opt.exact.priced.prices import QUICK, THOROUGH, Relaxation
+    from mscta_opt.exact.priced.prices import THOROUGH, Relaxation, quick_effort
 
     relaxation, least = Relaxation(market, settings.threads), np.inf
-    for effort in (QUICK,) if settings.fast else (QUICK, THOROUGH):
+    for effort in (quick_effort(market),) if settings.fast else (quick_effort(market), THOROUGH):
         for pricing in relaxation.improve(effort, with_cuts=False):
             if pricing.bound < least:
                 least = pricing.bound

@@ -20,7 +20,7 @@ from mscta_opt.exact.priced.roles import lineup_costs, merge, role_costs, roles_
 from mscta_opt.problem.arrays import Floats, ints, sum_by
 from mscta_opt.problem.market import Market
 
-FIRST_RATE = 0.05
+FIRST_RATE = 0.03
 LINEUPS_PER_ROUND = 30
 NODES_PER_SUBTASK = 50_000
 
@@ -31,8 +31,13 @@ class Effort(NamedTuple):
     last_rate: float
 
 
-QUICK = Effort(steps=600, rounds=6, last_rate=5e-4)
-THOROUGH = Effort(steps=5000, rounds=16, last_rate=3e-5)
+THOROUGH = Effort(steps=4000, rounds=32, last_rate=5e-5)
+
+
+def quick_effort(market: Market) -> Effort:
+    """About the same work on any market, down to the fewest steps that give usable prices."""
+    steps = min(2400, max(360, 50_000_000 // market.pair_count))
+    return Effort(steps, rounds=max(6, steps // 100), last_rate=5e-4)
 
 
 @dataclass(frozen=True)

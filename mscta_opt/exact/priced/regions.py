@@ -23,7 +23,7 @@ def pick_region(
     regret += 1e-3 * relaxation.scale
     region = flags(count, [random.choice(count, p=regret / regret.sum())])
 
-    # Subtasks are linked through a worker whom one of them has and the other would like, and by prerequisites.
+    # Two subtasks are linked by a prerequisite, or by a worker whom one has and the other would like.
     post = np.full(market.worker_count, -1)
     post[market.worker[plan]] = market.subtask[plan]
     rivals = np.flatnonzero((post[roles.worker] >= 0) & ~in_plan & (losses.seat < 0.3 * relaxation.scale))

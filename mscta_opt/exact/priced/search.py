@@ -8,7 +8,7 @@ from mscta_opt.exact.part import CLOSED_GAP, Part
 from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.improver import Improver
 from mscta_opt.exact.priced.losses import Losses, losses_of
-from mscta_opt.exact.priced.prices import QUICK, THOROUGH, Effort, Pricing, Relaxation
+from mscta_opt.exact.priced.prices import THOROUGH, Effort, Pricing, Relaxation, quick_effort
 from mscta_opt.exact.settings import Settings
 
 FIRST_CORE_SEATS = 12_000
@@ -20,7 +20,7 @@ class Search:
         self.part, self.settings, self.clock = part, settings, clock
         self.relaxation = Relaxation(part.market, settings.threads)
         self.improver = Improver(part, self.relaxation, settings, clock)
-        self.losses = self._losses(self._price(QUICK), self.relaxation.scale / 2)
+        self.losses = self._losses(self._price(quick_effort(part.market)), self.relaxation.scale / 2)
         self._core_seats = FIRST_CORE_SEATS
         self._refined = self._exhausted = False
 
@@ -39,7 +39,7 @@ class Search:
         self.improver.step(self.losses)
 
     def prove(self, engine: Engine, clock: Clock) -> None:
-        """Solve the core of the plans that could beat the best one, or a smaller core if that is too large."""
+        """Solve the core of the plans that could beat the best one, or less if that is too large."""
         part, plan, pricing = self.part, self.part.plan, self.losses.pricing
         if not self.is_open:
             return
