@@ -164,8 +164,9 @@ class _Solve:
         )
 
     def _plan(self, whole: Part) -> Plan:
-        if whole.plan is not None and whole.profit >= math.fsum(
-            part.profit for part in self.parts or [whole]
-        ):
+        """The parts win a tie, for whether a heuristic had finished by then is a matter of timing."""
+        parts = self.parts or []
+        lead = whole.profit - math.fsum(part.profit for part in parts)
+        if whole.plan is not None and (not parts or lead > 1e-14 * abs(whole.profit)):
             return whole.plan
-        return np.sort(np.concatenate([part.market.origin[part.plan] for part in self.parts or ()]))
+        return np.sort(np.concatenate([part.market.origin[part.plan] for part in parts]))

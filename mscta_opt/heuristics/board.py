@@ -1,5 +1,6 @@
 """Who stands where while a heuristic runs."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +39,9 @@ class Step(NamedTuple):
 
 
 class Board:
-    def __init__(self, market: Market) -> None:
-        self.market = market
+    def __init__(self, market: Market, checkpoint: Callable[[], None] = lambda: None) -> None:
+        """A heuristic calls `checkpoint` often, and only while the board is in order. It may raise."""
+        self.market, self.checkpoint = market, checkpoint
         self.budget: list[float] = market.budget.tolist()
         self.skill_count: list[int] = market.skill_count.tolist()
         self.post: dict[int, Candidate] = {}  # by worker; an idle one is absent
@@ -53,6 +55,7 @@ class Board:
 
     def candidates(self, subtask: int) -> list[Candidate]:
         """The subtask's valid pairs, in the workers' input order."""
+        self.checkpoint()
         if subtask not in self._candidates:
             market = self.market
             pairs = np.arange(market.first_pair[subtask], market.first_pair[subtask + 1])

@@ -42,6 +42,7 @@ def _options(board: Board, executable: list[int]) -> list[tuple[int, list[Candid
 
 def _respond(board: Board, worker: int, options: list[Candidate], completion_first: bool) -> Change | None:
     """Move a worker to its best response. Return None if it stays as it was."""
+    board.checkpoint()
     old = board.lift(worker)
     gainful = []
     for option in options:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from mscta_opt.clock import Clock
+from mscta_opt.clock import Clock, Expired
 from mscta_opt.errors import InputError, suggestion
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.game import game
@@ -58,20 +58,20 @@ def run(
     market: Market, method: str, clock: Clock, preference: str = "completion-first"
 ) -> tuple[Plan, dict[str, Any]]:
     """A heuristic's plan and its counts. Out of time, it gives what it has completed so far."""
-    board = Board(market)
+    board = Board(market, clock.checkpoint)
     details: dict[str, Any] = {"rounds": 0}
     if method == "game":
         details |= {"preference": preference, "stages": 0, "passes": 0, "cycles": 0}
-    for step in _steps(board, method, preference):
-        if step.stage:
-            details["stages"] = step.stage
-            details["passes"] += 1
-            details["cycles"] += step.cycle
-        else:
-            details["rounds"] += 1
-        if clock.expired:
-            details["stopped"] = clock.cause
-            break
+    try:
+        for step in _steps(board, method, preference):
+            if step.stage:
+                details["stages"] = step.stage
+                details["passes"] += 1
+                details["cycles"] += step.cycle
+            else:
+                details["rounds"] += 1
+    except Expired:
+        details["stopped"] = clock.cause
     return settle(market, board.plan(), clock), details
 
 

@@ -36,6 +36,25 @@ def test_solve_then_check(mscta):
     assert "coverage" in failed.stdout
 
 
+def test_a_certificate_is_checked_and_its_limits_are_stated(mscta):
+    """Prices allow half of each stage, for (2 + 10) / 2, though the one worker can earn only 2."""
+    write(batch([worker("w", "a")], [job("p", "a", 2), job("q", "a", 10, after=["p"])]), "b.json")
+    solved, checked = mscta("solve b.json --certificate -o r.json"), mscta("check b.json r.json")
+    for output in (solved.stdout, checked.stdout):
+        assert "no plan earns more than 6.0000" in output
+        assert "The reported bound of 2.0000 is tighter" in output
+    assert json.loads(mscta("check b.json r.json --json").stdout)["price_bound"] == pytest.approx(6)
+
+
+def test_a_start_is_kept_even_with_no_time(mscta):
+    first = json.loads(mscta("solve a.json --json -o r.json").stdout)
+    again = json.loads(mscta("solve a.json --start r.json --time-limit 0 --json").stdout)
+    assert (again["assignment"], again["status"]) == (first["assignment"], "feasible")
+    failed = mscta("solve example:stranded --start r.json")
+    assert failed.exit_code == 2
+    assert "r.json: the plan to start from is not valid here" in failed.stderr
+
+
 def test_compare_for_programs(mscta):
     document = json.loads(mscta("compare a.json --json").stdout)
     assert list(document["methods"]) == ["greedy", "game", "mssc"]
@@ -93,6 +112,8 @@ def test_ids_stay_text(mscta):
         ("solve a.json --time-limit nan", "not a number"),
         ("solve a.json --time-limit -1", "--time-limit"),
         ("solve a.json --gap 5", "gap must be a number from 0 to 1"),
+        ("solve a.json --method game --certificate", "'exact' and 'fast' only"),
+        ("solve a.json --method fast --solver cbc", "solver must be 'auto'"),
         ("solve a.json --threads 0", "threads must be"),
         ("solve a.json -o a.json", "is also an input"),
         ("solve a.json -o nowhere/r.json", "does not exist"),
@@ -117,6 +138,25 @@ def test_help_imports_no_solver():
     imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "click" in imported
     assert not imported & {"highspy", "ortools", "pulp", "scipy", "numpy", "networkx", "numba"}
+
+
+@pytest.mark.parametrize("method", ["exact", "fast"])
+def test_a_small_solve_compiles_nothing_and_starts_no_process(method):
+    code = (
+        "import subprocess, sys, mscta_opt as m; subprocess.Popen = None; "
+        f"print(m.solve(m.generate(), {method!r}, certificate=True).status, 'numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["optimal", "False"]
+
+
+def test_highs_may_have_run_before_with_another_thread_count():
+    code = (
+        "import highspy, mscta_opt as m; h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 3); "
+        "h.addVar(0, 1); h.run(); print(m.solve(m.read('example:weddings')).details, h.run().name)"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "{'solver': 'auto'} kOk"
+    )
 
 
 @pytest.mark.parametrize(

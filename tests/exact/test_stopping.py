@@ -56,6 +56,8 @@ def test_progress_only_gets_better():
     assert profits
     assert profits == sorted(profits)
     assert all(step.profit <= result.profit + 1e-9 <= step.bound for step in seen)
+    assert result.history[-1] == (result.seconds, result.profit, result.bound)
+    assert {step[1:] for step in seen} <= {step[1:] for step in result.history}
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -84,4 +84,6 @@ def test_a_result_without_a_plan_does_not_pass():
 def test_checking_loads_no_solver():
     code = "import sys, mscta_opt as m; m.check(m.read('example:weddings'), {}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"highspy", "ortools", "pulp", "scipy", "mscta_opt.problem.market"} & set(loaded.split())
+    assert not {"highspy", "ortools", "pulp", "scipy", "numba", "mscta_opt.problem.market"} & set(
+        loaded.split()
+    )
