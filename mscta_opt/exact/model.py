@@ -14,7 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mscta_opt.exact.program import Program, Rows, Term
-from mscta_opt.problem.arrays import Flags, Ints, ints
+from mscta_opt.problem.arrays import Flags, Ints, flags, ints
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market, Plan
 
@@ -81,9 +81,7 @@ class CompactModel:
         return Rows(1, [Term(np.zeros_like(pairs), self.x[pairs])], at_most=len(team) - 1)
 
     def values(self, plan: Plan) -> Flags:
-        chosen = np.zeros(self.market.pair_count, dtype=np.bool_)
-        chosen[plan] = True
-        return np.concatenate([chosen, self.market.staffed(plan)])
+        return np.concatenate([flags(self.market.pair_count, plan), self.market.staffed(plan)])
 
     def plan(self, values: Flags) -> Plan:
         return np.flatnonzero(values[self.x] & values[self.y][self.market.subtask])

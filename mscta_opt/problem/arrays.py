@@ -35,6 +35,11 @@ def spans(begin: Ints, end: Ints) -> Ints:
     return np.arange(offsets[-1]) + np.repeat(begin - offsets[:-1], end - begin)
 
 
+def bit_masks(bit: Ints, first: Ints) -> NDArray[Any]:
+    """For each block of distinct bit positions, the integer with those bits set, however long."""
+    return np.add.reduceat(1 << (bit if bit.max(initial=0) < 63 else bit.astype(object)), first[:-1])
+
+
 def sum_by(group: Ints, values: NDArray[Any], size: int) -> Floats:
     return floats(np.bincount(group, values, minlength=size))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, floats, ints, spans, starts
+from mscta_opt.problem.arrays import Flags, Floats, Ints, bit_masks, flags, floats, ints, spans, starts
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.pairs import Offers, find_offers
 
@@ -143,8 +143,7 @@ class Market:
     def masks(self, pairs: Ints) -> list[int]:
         """The skills that each pair brings to its subtask, as the bits of an integer of any length."""
         skill = self.offer_skill[self.offers_of(pairs)]
-        bits = 1 << (skill if skill.max(initial=0) < 63 else skill.astype(object))
-        return np.add.reduceat(bits, starts(self.offer_count[pairs])[:-1]).tolist()
+        return bit_masks(skill, starts(self.offer_count[pairs])).tolist()
 
     @cached_property
     def order(self) -> list[int]:

@@ -39,7 +39,7 @@ def construct(
     random = np.random.default_rng(seed)
     excess = (pricing.seat_cost - role_costs(all_roles, pricing.seat_cost)[all_roles.role])[seats]
     seat_odds = np.exp(random.normal(0, noise, len(seats)) - excess / temperature)
-    own = np.clip((pricing.reward - losses.least) / temperature, -CERTAIN, CERTAIN)
+    own = np.clip((pricing.reward - pricing.covers.least) / temperature, -CERTAIN, CERTAIN)
     own += random.normal(0, noise, len(own))
     beliefs = Beliefs(
         idle_odds=np.exp(-np.minimum(pricing.price / temperature, 100)),

@@ -38,7 +38,9 @@ class Improver:
         step, plan = next(self._steps), self.part.plan
         move = MOVES[step % len(MOVES)]
         if plan is None or move == "build":
-            self.build(losses, step + 2, SWEEPS)
+            built = self.constructed(losses, step + 2, SWEEPS)
+            self._recent.append(built)
+            self.part.offer(built)
             return
         random = np.random.default_rng([self.settings.seed, step])
         scale, gap = self.relaxation.scale, losses.pricing.bound - self.part.profit
@@ -56,11 +58,6 @@ class Improver:
         self._region_size[move] = min(
             len(region), max(10, self._region_size[move] * (1.15 if solved else 0.7))
         )
-
-    def build(self, losses: Losses, attempt: int, sweeps: int) -> None:
-        plan = self.constructed(losses, attempt, sweeps)
-        self._recent.append(plan)
-        self.part.offer(plan)
 
     def constructed(self, losses: Losses, attempt: int, sweeps: int) -> Plan:
         market, warmth, noise = (

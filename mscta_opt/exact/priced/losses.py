@@ -12,7 +12,6 @@ from mscta_opt.problem.arrays import Floats, min_by
 class Losses(NamedTuple):
     pricing: Pricing
     lineups: Lineups
-    least: Floats  # by subtask: no team costs less, at these prices
     subtask: Floats  # for completing it
     lineup: Floats
     unlisted: Floats  # by subtask: for any lineup that is not listed
@@ -29,4 +28,4 @@ def losses_of(relaxation: Relaxation, pricing: Pricing, most: int, margin: float
     unlisted = subtask + np.maximum(0, unlisted - least)
     role = min_by(lineups.role, np.repeat(lineup, np.diff(lineups.first_slot)), len(role_cost))
     seat = (np.minimum(role, unlisted[roles.subtask]) - role_cost)[roles.role] + pricing.seat_cost
-    return Losses(pricing, lineups, least, subtask, lineup, unlisted, seat)
+    return Losses(pricing, lineups, subtask, lineup, unlisted, seat)

@@ -19,7 +19,9 @@ def pick_region(
     subtask = roles.subtask[roles.role]
     in_plan = flags(market.pair_count, plan)[roles.pair]
     paid = sum_by(subtask[in_plan], pricing.seat_cost[in_plan], count)
-    regret = np.where(staffed, paid - losses.least + losses.subtask, pricing.margin).clip(0, relaxation.scale)
+    regret = np.where(staffed, paid - pricing.covers.least + losses.subtask, pricing.margin).clip(
+        0, relaxation.scale
+    )
     regret += 1e-3 * relaxation.scale
     region = flags(count, [random.choice(count, p=regret / regret.sum())])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.problem.arrays import Floats, Ints, ints, spans, starts
+from mscta_opt.problem.arrays import Floats, Ints, bit_masks, ints, spans, starts
 from mscta_opt.problem.market import Market
 
 
@@ -42,8 +42,7 @@ def roles_of(market: Market) -> Roles:
     offer_skill = np.insert(market.offer_skill, market.first_offer[locked], lock_skill)
     first_offer = starts(market.offer_count + market.locked)
 
-    bits = 1 << (offer_skill if offer_skill.max(initial=0) < 63 else offer_skill.astype(object))
-    kind = np.unique(np.add.reduceat(bits, first_offer[:-1]), return_inverse=True)[1]
+    kind = np.unique(bit_masks(offer_skill, first_offer), return_inverse=True)[1]
     key = market.subtask * market.pair_count + kind
     pair = np.argsort(key, kind="stable")
     opens_role = np.diff(key[pair], prepend=-1) > 0
