@@ -1,5 +1,7 @@
 """The back ends as the tuned path runs them. Each setting was chosen by timing it on mid-size instances."""
 
+from typing import NamedTuple
+
 from mscta_opt.exact.milp import Engine
 
 # On these models, HiGHS's strong branching and cut pool cost more than they save.
@@ -18,8 +20,30 @@ _NO_HEURISTICS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+_BRIEF_PRESOLVE = {
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+    "root_lp_iterations": 100_000,
+}
 FIRST_LOOK = Engine("highs", _LEAN, isolated=False)
 PROVER = Engine("highs", _LEAN | _NO_HEURISTICS, isolated=False)
-# CP-SAT often closes a small core that HiGHS dwells on. With no proof in reach, SCIP's bound falls fastest.
-SECOND_PROVER = Engine("cp-sat", {"search_branching": "LP_SEARCH"}, isolated=False)
-THIRD_PROVER = Engine("scip", isolated=False)
+
+
+class Turn(NamedTuple):
+    """A prover, and the seconds that it gets to show that it is closing the gap."""
+
+    engine: Engine
+    patience: float
+
+
+# No setting wins on every family. Strong branching closes skewed skills, and cuts close large teams.
+LEADERS = (
+    Turn(PROVER, 2.0),
+    Turn(PROVER._replace(tuning={**PROVER.tuning, "mip_pscost_minreliable": 2}), 6.0),
+    Turn(Engine("highs", isolated=False), 30.0),
+)
+RIVALS = (
+    Turn(Engine("cp-sat", _BRIEF_PRESOLVE | {"search_branching": "LP_SEARCH"}, isolated=False), 6.0),
+    Turn(Engine("cp-sat", isolated=False), 12.0),
+)

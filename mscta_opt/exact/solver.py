@@ -1,7 +1,8 @@
 """One exact solve, from the instance to the best plan and its bound."""
 
 import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import NamedTuple
@@ -28,6 +29,8 @@ from mscta_opt.problem.result import Progress
 WATCH_SECONDS = 0.1
 # Up to this size the heuristics take moments, and come first. Beyond it they run beside the search.
 QUICK_PAIRS = 5000
+HEURISTICS = ("game", "greedy", "mssc")
+HEAD_START_SECONDS = 10.0
 CERTIFICATE_TIME_SHARE = 0.5
 
 
@@ -100,7 +103,7 @@ class _Solve:
         quick = whole.market.pair_count <= QUICK_PAIRS
         beside = not quick and settings.solver == "auto" and settings.threads > 1
         if not beside:
-            self._run_heuristics(whole, clock)
+            self._run_heuristics(whole, ["game"] if settings.fast and not quick else HEURISTICS, clock)
         if settings.certificate:
             self._certify(whole)
         if settings.solver != "auto":
@@ -108,19 +111,29 @@ class _Solve:
             return
 
         unproved = Clock(parent=clock)
+        searching = Clock(parent=unproved)
 
         def search() -> None:
             self.parts = parts = self._split(whole)
             solve_parts(parts, settings, unproved)
             if all(part.is_within(0) for part in parts):
                 unproved.stop()
+            searching.stop()
 
-        jobs = [search, lambda: self._run_heuristics(whole, unproved)]
+        def fall_back() -> None:
+            """The other two seldom beat the game, so they leave the first seconds to the search."""
+            self._run_heuristics(whole, HEURISTICS[:1], unproved)
+            if not settings.fast:
+                head_start = Clock(min(HEAD_START_SECONDS, clock.remaining / 4), searching)
+                while not head_start.expired:
+                    time.sleep(WATCH_SECONDS / 5)
+                self._run_heuristics(whole, HEURISTICS[1:], unproved)
+
+        jobs = [search, fall_back]
         run_side_by_side(jobs if beside else jobs[:1], 2, unproved)
 
-    def _run_heuristics(self, whole: Part, clock: Clock) -> None:
-        slow = whole.market.pair_count > QUICK_PAIRS
-        for method in ("game",) if self.settings.fast and slow else ("game", "greedy", "mssc"):
+    def _run_heuristics(self, whole: Part, methods: Sequence[str], clock: Clock) -> None:
+        for method in methods:
             if not clock.expired:
                 whole.offer(paper.run(whole.market, method, clock)[0])
 

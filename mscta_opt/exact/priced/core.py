@@ -16,6 +16,7 @@ from mscta_opt.problem.market import Plan
 
 # A subtask with more lineups per seat than this keeps its compact rows, which then solve faster.
 LINEUPS_PER_SEAT = 2
+PRICE_STEPS = 10_000
 
 
 class CoreModel:
@@ -35,7 +36,7 @@ class CoreModel:
         welcome: Ints | None = None,
     ) -> None:
         market, roles, pricing = relaxation.market, relaxation.roles, losses.pricing
-        self._roles, self._cuts = roles, pricing.cuts
+        self._roles, self._pricing = roles, pricing
         seat_subtask, staffed = roles.subtask[roles.role], market.staffed(plan)
         in_plan = flags(market.pair_count, plan)[roles.pair]
         welcomed = flags(market.pair_count, plan if welcome is None else welcome)[roles.pair]
@@ -84,6 +85,7 @@ class CoreModel:
             self.one_lineup(),
             self.roles_filled(),
             self.branch_cuts(),
+            self.teams_at_their_price(),
             self.dear_workers_busy(),
         ]
         objective = np.concatenate([-core.cost, core.budget, np.zeros(len(self._z))]) / unit
@@ -113,12 +115,22 @@ class CoreModel:
         )
 
     def branch_cuts(self) -> Rows:
-        cuts = self._cuts
+        cuts = self._pricing.cuts
         present = self._seats[cuts.seat]
         cut = np.repeat(np.arange(len(cuts.head)), np.diff(cuts.first_seat))[present]
         live = ints(np.unique(cut))
         terms = [Term(cut, self._x[cuts.seat[present]]), Term(live, self._y[cuts.head[live]], -1)]
         return Rows(len(cuts.head), terms, at_most=0)
+
+    def teams_at_their_price(self) -> Rows:
+        """At the prices, no team is cheaper than the cheapest. Halves of workers in compact rows can be."""
+        subtask, least = self._roles.subtask[self._roles.role], self._pricing.covers.least
+        stated = ~self._by_lineup & (least > 0) & np.isfinite(least)
+        seats = np.flatnonzero(self._seats & stated[subtask])
+        share = np.minimum(1, self._pricing.seat_cost[seats] / least[subtask[seats]])
+        subtasks = ints(np.unique(subtask[seats]))
+        paid = Term(subtask[seats], self._x[seats], -ints(np.ceil(share * PRICE_STEPS)))
+        return Rows(len(least), [paid, Term(subtasks, self._y[subtasks], PRICE_STEPS)], at_most=0)
 
     def values(self, plan: Plan) -> Flags:
         """For the plan that the model was built around."""

@@ -1,30 +1,30 @@
 """Spreads the priced search over the cores. With one core, its steps come in a fixed order."""
 
+import math
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import count
 from threading import Lock
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.engines import PROVER, SECOND_PROVER, THIRD_PROVER
+from mscta_opt.exact.engines import LEADERS, PROVER, RIVALS, Turn
 from mscta_opt.exact.lanes import run_side_by_side
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.priced.search import Search
 from mscta_opt.exact.settings import Settings
 
-FIRST_SWEEPS = 300
 # Improvement has stalled if it has not closed this share of the gap for as long as it took to get here.
 PROGRESS_SHARE = 0.03
 PATIENCE_SECONDS = 1.0
 OTHER_PROVERS_PAIRS = 60_000  # beyond this, they do not get past their first LP
-SECOND_PROVER_SECONDS = 6.0
-HAND_OVER_SECONDS = 1.0  # SCIP reports only when it ends, so it must end before the clock does
 
 
 def search_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
     with ThreadPoolExecutor(settings.threads) as pool:
         searches = list(pool.map(partial(Search, settings=settings, clock=clock), parts))
         builds = [
-            (search.part, pool.submit(search.improver.constructed, search.losses, attempt, FIRST_SWEEPS))
+            (search.part, pool.submit(search.first_plan, attempt))
             for attempt in range(2)
             for search in searches
         ]
@@ -41,7 +41,8 @@ class _Crew:
         self._turns = dict.fromkeys(searches, 0)
         self._last_progress = dict.fromkeys(searches, clock.elapsed)
         self._led: set[Search] = set()
-        self._seconded: set[Search] = set()
+        self._leaders = {search: _rota(LEADERS) for search in searches}
+        self._rivals = {search: _rota(RIVALS) for search in searches}
         self._lock = Lock()
 
     def work(self) -> None:
@@ -60,7 +61,8 @@ class _Crew:
     def _lead(self, search: Search, alone: bool) -> None:
         search.refine()
         if not alone:
-            search.prove(PROVER, self._clock)
+            engine, patience = next(self._leaders[search]) if _is_racing(search) else (PROVER, math.inf)
+            search.persist(engine, patience)
             return
         # With no core to help, take turns at improving and proving, each longer than the last.
         turn = self._turns[search]
@@ -68,7 +70,7 @@ class _Crew:
         for _ in range(5 * 2**turn):
             if search.is_open:
                 search.improve()
-        search.prove(PROVER.within_nodes(min(500 * 3**turn, 2**30)), self._clock)
+        search.prove(PROVER.within_nodes(min(500 * 3**turn, 2**30)))
 
     def _help(self, search: Search) -> None:
         """Improve the plan; once that stalls, race the leader with another solver for a while."""
@@ -77,11 +79,18 @@ class _Crew:
         last = self._last_progress[search]
         if part.profit - before > PROGRESS_SHARE * (part.bound - part.profit):
             self._last_progress[search] = clock.elapsed
-        elif clock.elapsed > 2 * last + PATIENCE_SECONDS and part.market.pair_count <= OTHER_PROVERS_PAIRS:
-            engine, seconds = SECOND_PROVER, SECOND_PROVER_SECONDS
-            if search in self._seconded:
-                engine, seconds = THIRD_PROVER, min(2 * clock.elapsed, clock.remaining - HAND_OVER_SECONDS)
-            self._seconded.add(search)
-            self._last_progress[search] = clock.elapsed + seconds  # so that no other helper does the same
-            if seconds >= SECOND_PROVER_SECONDS:
-                search.prove(engine, Clock(seconds, clock))
+        elif clock.elapsed > 2 * last + PATIENCE_SECONDS and _is_racing(search):
+            with self._lock:
+                engine, patience = next(self._rivals[search])
+            self._last_progress[search] = clock.elapsed + patience  # so that no other helper does the same
+            search.persist(engine, patience)
+            self._last_progress[search] = 0.6 * clock.elapsed
+
+
+def _is_racing(search: Search) -> bool:
+    return search.part.market.pair_count <= OTHER_PROVERS_PAIRS
+
+
+def _rota(turns: Sequence[Turn]) -> Iterator[Turn]:
+    """Each lap is more patient than the last, so some prover gets all the time that it needs."""
+    return (Turn(engine, patience * 3**lap) for lap in count() for engine, patience in turns)

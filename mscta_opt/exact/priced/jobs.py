@@ -1,7 +1,10 @@
 """The two jobs that the compiled code does. The parent process imports only this, and stays light."""
 
+import gc
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -41,6 +44,7 @@ def search_by_prices(
 def _search(
     starts: list[tuple[Market, Plan | None]], settings: Settings, deadline: float, report: Reporter
 ) -> None:
+    _load_numba()
     from mscta_opt.exact.priced.crew import search_parts
 
     def mirrored(index: int, market: Market, start: Plan | None) -> Part:
@@ -73,6 +77,7 @@ def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Float
 
 
 def _price(market: Market, settings: Settings, report: Reporter) -> None:
+    _load_numba()
     from mscta_opt.exact.priced.prices import THOROUGH, Relaxation, quick_effort
 
     relaxation, least = Relaxation(market, settings.threads), np.inf
@@ -81,3 +86,18 @@ def _price(market: Market, settings: Settings, report: Reporter) -> None:
             if pricing.bound < least:
                 least = pricing.bound
                 report(Report(bound=pricing.bound + pricing.error, prices=pricing.price))
+
+
+def _load_numba() -> None:
+    """In a third less time: with no garbage collection, and without the BLAS that nothing here uses."""
+    if "scipy.linalg" in sys.modules:
+        return
+    gc.disable()
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+    with suppress(ImportError):
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
+    del sys.modules["scipy.linalg"]
+    gc.freeze()
+    gc.enable()

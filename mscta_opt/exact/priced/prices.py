@@ -34,9 +34,9 @@ class Effort(NamedTuple):
 THOROUGH = Effort(steps=4000, rounds=32, last_rate=5e-5)
 
 
-def quick_effort(market: Market) -> Effort:
+def quick_effort(market: Market, final: bool = True) -> Effort:
     """About the same work on any market, down to the fewest steps that give usable prices."""
-    steps = min(2400, max(360, 50_000_000 // market.pair_count))
+    steps = min(2400 if final else 1000, max(360, 50_000_000 // market.pair_count))
     return Effort(steps, rounds=max(6, steps // 100), last_rate=5e-4)
 
 
