@@ -12,7 +12,7 @@ import pytest
 from mscta_opt import generate, solve
 from mscta_opt.clock import Clock
 from mscta_opt.exact import milp, strategy
-from mscta_opt.exact.engines import PROVER, SECOND_PROVER, THIRD_PROVER
+from mscta_opt.exact.engines import LEADERS, PROVER, RIVALS
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import presolve
 from mscta_opt.exact.priced import jobs, prices, search
@@ -31,7 +31,7 @@ def claims(monkeypatch):
     """Sends every part to the priced search, in this process. Lists each bound claimed, refuted or not."""
     monkeypatch.setattr(strategy, "SMALL_PAIRS", -1)
     monkeypatch.setattr(strategy, "SCOUTED_PAIRS", -1)
-    monkeypatch.setattr(jobs, "run_isolated", lambda job, report: job(report))
+    monkeypatch.setattr(jobs, "run_isolated", lambda job, report, outbox: job(report))
     monkeypatch.setattr(milp, "run_isolated", None)  # no fallback may come to the rescue
     seen, claim = [], Part.claim
 
@@ -79,7 +79,7 @@ def mid_size(seed):
     return rescaled(instance, rng.choice([1, 1e-6, 1e6]))
 
 
-@pytest.mark.parametrize("crippled", ["nothing", "core", "lists", "prices", "plans", "second", "third"])
+@pytest.mark.parametrize("crippled", ["nothing", "core", "lists", "prices", "plans", *LEADERS[1:], *RIVALS])
 def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled):
     """With a step crippled, a proof may take longer, but it must stay right."""
     if crippled == "core":
@@ -88,13 +88,13 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
         monkeypatch.setattr(search, "MOST_LINEUPS", 2)
         monkeypatch.setattr(prices, "NODES_PER_SUBTASK", 3)
     if crippled == "prices":
-        monkeypatch.setattr(search, "quick_effort", lambda _: prices.Effort(20, 2, 0.01))
+        monkeypatch.setattr(search, "quick_effort", lambda _, final: prices.Effort(20, 2, 0.01))
         monkeypatch.setattr(search, "THOROUGH", prices.Effort(60, 3, 0.01))
     if crippled in ("core", "plans"):
         monkeypatch.setattr(search.Search, "improve", lambda _: None)
-    if engine := {"second": SECOND_PROVER, "third": THIRD_PROVER}.get(crippled):
+    if not isinstance(crippled, str):
         prove = search.Search.prove
-        monkeypatch.setattr(search.Search, "prove", lambda self, _, clock: prove(self, engine, clock))
+        monkeypatch.setattr(search.Search, "prove", lambda self, _: prove(self, crippled.engine))
     for seed in range(15):
         instance = mid_size(seed)
         plain = Part(Market.of(instance))
@@ -180,7 +180,7 @@ def test_one_thread_gives_one_proof():
 
 
 def test_a_priced_search_that_dies_has_a_stand_in(monkeypatch):
-    def broken(job, report):
+    def broken(job, report, outbox):
         raise RuntimeError("no luck")
 
     instance = mid_size(0)

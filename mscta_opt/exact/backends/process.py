@@ -9,21 +9,28 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
+from typing import IO
 
 from mscta_opt.exact.backends import Report, Reporter
 
 Job = Callable[[Reporter], None]
+Mail = SimpleQueue[Report | None]  # None ends it
 
 POLL_SECONDS = 0.02
 # The child imports what this process would, and not whatever lies in the working directory.
 LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from mscta_opt.exact.backends.child import main; main()"
 
 
-def run_isolated(job: Job, report: Reporter, grace: float = 0.0) -> None:
-    """Call `job(report)`, and return within `grace` seconds of being told to stop, leaving nothing behind."""
+def run_isolated(job: Job, report: Reporter, grace: float = 0.0, outbox: Mail | None = None) -> None:
+    """Call `job(report)`, and return within `grace` seconds of being told to stop, leaving nothing behind.
+
+    Whatever is put in `outbox` meanwhile is passed to `job.hear`.
+    """
+    outbox = outbox or SimpleQueue()
     with tempfile.TemporaryDirectory(prefix="mscta-", ignore_cleanup_errors=True) as scratch:
         log_path = Path(scratch, "stderr")
         with log_path.open("wb") as log:
@@ -37,15 +44,21 @@ def run_isolated(job: Job, report: Reporter, grace: float = 0.0) -> None:
                 | {"OPENBLAS_NUM_THREADS": "1"},
                 start_new_session=True,
             )
-        inbox: SimpleQueue[Report | None] = SimpleQueue()
-        courier = Thread(target=_exchange, args=(child, job, inbox), daemon=True)
-        courier.start()
+        inbox: Mail = SimpleQueue()
+        couriers = [
+            Thread(target=_send, args=(child.stdin, job, outbox), daemon=True),
+            Thread(target=_receive, args=(child.stdout, inbox), daemon=True),
+        ]
+        for courier in couriers:
+            courier.start()
         try:
             died = _relay(child, inbox, report, grace)
         finally:
             _signal_group(child, hard=True)
             child.wait()
-            courier.join()
+            outbox.put(None)
+            for courier in couriers:
+                courier.join()
             for pipe in filter(None, (child.stdin, child.stdout)):
                 with suppress(OSError):
                     pipe.close()
@@ -54,22 +67,23 @@ def run_isolated(job: Job, report: Reporter, grace: float = 0.0) -> None:
             raise RuntimeError(": ".join([f"its process ended with status {child.returncode}", *last_words]))
 
 
-def _exchange(child: "subprocess.Popen[bytes]", job: Job, inbox: "SimpleQueue[Report | None]") -> None:
-    assert child.stdin
-    assert child.stdout
+def _send(pipe: IO[bytes], job: Job, outbox: Mail) -> None:
+    with suppress(OSError):
+        for message in chain([job], iter(outbox.get, None)):
+            pickle.dump(message, pipe)
+            pipe.flush()
+
+
+def _receive(pipe: IO[bytes], inbox: Mail) -> None:
     try:
         with suppress(OSError, EOFError, pickle.UnpicklingError):
-            pickle.dump(job, child.stdin)
-            child.stdin.flush()
             while True:
-                inbox.put(pickle.load(child.stdout))
+                inbox.put(pickle.load(pipe))
     finally:
         inbox.put(None)
 
 
-def _relay(
-    child: "subprocess.Popen[bytes]", inbox: "SimpleQueue[Report | None]", report: Reporter, grace: float
-) -> bool:
+def _relay(child: "subprocess.Popen[bytes]", inbox: Mail, report: Reporter, grace: float) -> bool:
     """Pass reports on until the child is done or its grace is over. Return whether it died unasked."""
     kill_at = None
     while kill_at is None or time.monotonic() < kill_at:

@@ -39,7 +39,7 @@ class _Crew:
     def __init__(self, searches: list[Search], size: int, clock: Clock) -> None:
         self._size, self._clock = size, clock
         self._turns = dict.fromkeys(searches, 0)
-        self._last_progress = dict.fromkeys(searches, clock.elapsed)
+        self._race_at = dict.fromkeys(searches, 2 * clock.elapsed + PATIENCE_SECONDS)
         self._led: set[Search] = set()
         self._leaders = {search: _rota(LEADERS) for search in searches}
         self._rivals = {search: _rota(RIVALS) for search in searches}
@@ -76,15 +76,18 @@ class _Crew:
         """Improve the plan; once that stalls, race the leader with another solver for a while."""
         part, clock, before = search.part, self._clock, search.part.profit
         search.improve()
-        last = self._last_progress[search]
-        if part.profit - before > PROGRESS_SHARE * (part.bound - part.profit):
-            self._last_progress[search] = clock.elapsed
-        elif clock.elapsed > 2 * last + PATIENCE_SECONDS and _is_racing(search):
-            with self._lock:
-                engine, patience = next(self._rivals[search])
-            self._last_progress[search] = clock.elapsed + patience  # so that no other helper does the same
-            search.persist(engine, patience)
-            self._last_progress[search] = 0.6 * clock.elapsed
+        gap = part.bound - part.profit
+        with self._lock:
+            if part.profit - before > PROGRESS_SHARE * gap:
+                self._race_at[search] = max(self._race_at[search], 2 * clock.elapsed + PATIENCE_SECONDS)
+            if clock.elapsed < self._race_at[search] or not _is_racing(search):
+                return
+            self._race_at[search] = math.inf  # so that no other helper does the same
+            engine, patience = next(self._rivals[search])
+        race = Clock()
+        search.persist(engine, patience)
+        # A gap as wide as a worker's worth may well lie in the plan, so improving gets twice as long.
+        self._race_at[search] = clock.elapsed + 2 * race.elapsed * min(1, gap / search.relaxation.scale)
 
 
 def _is_racing(search: Search) -> bool:

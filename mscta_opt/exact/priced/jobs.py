@@ -5,13 +5,15 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
+from queue import SimpleQueue
 
 import numpy as np
 
 from mscta_opt.clock import Clock
 from mscta_opt.exact.backends import Report, Reporter
-from mscta_opt.exact.backends.process import run_isolated
+from mscta_opt.exact.backends.process import Mail, run_isolated
 from mscta_opt.exact.milp import FAILURES
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.settings import Settings
@@ -24,42 +26,58 @@ def search_by_prices(
 ) -> None:
     """Run the priced search until the parts are closed, the clock runs out, or it can do no more."""
 
+    outbox: Mail = SimpleQueue()
+    told = [part.plan for part in parts]  # the last plan that the search knows of
+
     def on_report(news: Report) -> bool:
         if news.values is not None:
-            parts[news.part].offer(np.flatnonzero(news.values))
+            told[news.part] = plan = np.flatnonzero(news.values)
+            parts[news.part].offer(plan)
             on_plan()
         if news.bound is not None:
             parts[news.part].claim("priced search", news.bound)
+        for index, part in enumerate(parts):
+            if (best := part.plan) is not None and best is not told[index]:
+                told[index] = best
+                outbox.put(Report(values=flags(part.market.pair_count, best), part=index))
         return clock.expired or all(part.is_within(settings.gap) for part in parts)
 
+    job = _PricedSearch([part.market for part in parts], told.copy(), settings, clock.deadline)
     try:
-        run_isolated(
-            partial(_search, [(part.market, part.plan) for part in parts], settings, clock.deadline),
-            on_report,
-        )
+        run_isolated(job, on_report, outbox=outbox)
     except FAILURES as error:
         parts[0].failures.append(f"the priced search failed: {error}")
 
 
-def _search(
-    starts: list[tuple[Market, Plan | None]], settings: Settings, deadline: float, report: Reporter
-) -> None:
-    _load_numba()
-    from mscta_opt.exact.priced.crew import search_parts
+@dataclass
+class _PricedSearch:
+    markets: list[Market]
+    starts: list[Plan | None]
+    settings: Settings
+    deadline: float
+    parts: dict[int, Part] = field(default_factory=dict)
 
-    def mirrored(index: int, market: Market, start: Plan | None) -> Part:
-        part = Part(market)
-        if start is not None:
+    def __call__(self, report: Reporter) -> None:
+        _load_numba()
+        from mscta_opt.exact.priced.crew import search_parts
+
+        for index in range(len(self.markets)):
+            self._mirror(index, report)
+        search_parts(list(self.parts.values()), self.settings, Clock(self.deadline - time.monotonic()))
+
+    def hear(self, news: Report) -> None:
+        """Take a plan that the parent found."""
+        assert news.values is not None
+        self.starts[news.part] = plan = np.flatnonzero(news.values)
+        if news.part in self.parts:
+            self.parts[news.part].offer(plan)
+
+    def _mirror(self, index: int, report: Reporter) -> None:
+        part = self.parts[index] = Part(self.markets[index])
+        if (start := self.starts[index]) is not None:
             part.offer(start)
-        part.on_plan = lambda plan: report(Report(values=flags(market.pair_count, plan), part=index))
+        part.on_plan = lambda plan: report(Report(values=flags(part.market.pair_count, plan), part=index))
         part.on_claim = lambda: report(Report(bound=part.bound, part=index))
-        return part
-
-    search_parts(
-        [mirrored(index, *start) for index, start in enumerate(starts)],
-        settings,
-        Clock(deadline - time.monotonic()),
-    )
 
 
 def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Floats, float] | None:
