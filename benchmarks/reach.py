@@ -27,7 +27,7 @@ MID_SIZE = {
     "meetup-1k": ["--workers", 830, "--subtasks", 830],
     "city-10k": ["--workers", 1900, "--subtasks", 2100],
 }
-MID_SIZE_COUNT, MID_SIZE_SECONDS = 20, (2, 25)
+MID_SIZE_COUNT, MID_SIZE_SECONDS = 20, (2, 60)
 # Ten times as many in the same square, with distances shrunk by the root of ten: the same density.
 TEN_CITIES = [
     "--workers",
@@ -90,6 +90,19 @@ class Benchmark:
                 "fast": figures(solve(self.made("city-10k", *options), "--method", "fast")),
             }
 
+    def other_files(self) -> Iterator[Row]:
+        """`fast` on the reference files that are easy to prove."""
+        for path in sorted(self.instances.rglob("*.json*") if self.instances else []):
+            if (name := path.name.split(".")[0]) not in FAMILIES:
+                quick, ours = solve(path, "--method", "fast"), solve(path, "--time-limit", SECONDS)
+                yield {
+                    "table": "easy",
+                    "name": name,
+                    "seed": None,
+                    "fast": figures(quick),
+                    "mscta": figures(ours),
+                }
+
     def gaps(self) -> Iterator[Row]:
         for seed, family in itertools.product(
             [None, FRESH_SEED] if self.instances else [FRESH_SEED], self.families
@@ -125,5 +138,6 @@ if __name__ == "__main__":
             benchmark.made("dense-300"), "--time-limit", 40, "--gap", 0.003
         )  # compiles, if that is still to do
         about = [{"table": "machine", "name": machine()}]
-        for row in itertools.chain(about, benchmark.mid_size(), benchmark.scale(), benchmark.gaps()):
+        tables = benchmark.mid_size(), benchmark.other_files(), benchmark.scale(), benchmark.gaps()
+        for row in itertools.chain(about, *tables):
             print(json.dumps(row), file=output, flush=True)

@@ -53,7 +53,8 @@ def gaps(rows: list[Row]) -> str:
 def fast(rows: list[Row]) -> str:
     lines = []
     for row in rows:
-        quick, bound = row["fast"], min(row[side]["bound"] or math.inf for side in ("mscta", "fast", *PEERS))
+        quick = row["fast"]
+        bound = min(row[side]["bound"] or math.inf for side in ("mscta", "fast", *PEERS) if side in row)
         lines.append(
             [
                 name(row),
@@ -148,7 +149,7 @@ def main(path: Path) -> None:
         "## Time to a proof",
         proofs(of("mid-size")),
         "## The fast method",
-        fast(of("gaps")),
+        fast(of("gaps") + of("easy")),
         scale(of("scale")),
     ]
     path.with_suffix(".md").write_text("\n\n".join(sections) + "\n")

@@ -5,6 +5,7 @@ import random
 from functools import reduce
 from itertools import combinations
 from operator import or_
+from queue import SimpleQueue
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ import pytest
 from mscta_opt import generate, solve
 from mscta_opt.clock import Clock
 from mscta_opt.exact import milp, strategy
+from mscta_opt.exact.backends import Report
+from mscta_opt.exact.backends.process import run_isolated
 from mscta_opt.exact.engines import LEADERS, PROVER, RIVALS
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import presolve
@@ -19,6 +22,7 @@ from mscta_opt.exact.priced import jobs, prices, search
 from mscta_opt.exact.priced.covers import cheapest_lineups
 from mscta_opt.exact.priced.roles import lineup_costs, roles_of
 from mscta_opt.exact.settings import Settings
+from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.market import Market
 from tests.support.build import batch, job, rescaled, tiny, worker
 from tests.support.oracles import brute_force
@@ -103,6 +107,32 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
         assert_proves(instance, plain.profit, claims, threads=1 + (crippled == "nothing"))
         quick = solve(instance, "fast")
         assert quick.profit <= plain.profit * (1 + 1e-9) <= quick.bound * (1 + 2e-9)
+
+
+def test_the_search_takes_up_a_plan_that_is_sent_to_it():
+    market = presolve(Market.of(generate("dense-300", workers=60, subtasks=60)), Clock())
+    best = Part(market)
+    milp.solve_whole(best, PROVER, Settings("auto", 0, 1, 0), Clock())
+    outbox, plans = SimpleQueue(), []
+    outbox.put(Report(values=flags(market.pair_count, best.plan)))
+    job = jobs._PricedSearch([market], [None], Settings("auto", 0, 1, 0), math.inf)
+
+    def on_report(news):
+        plans.extend([] if news.values is None else [news.values])
+        return False
+
+    run_isolated(job, on_report, outbox=outbox)
+    assert not plans  # it ran to its proof, and never had a better plan to report
+
+
+def test_a_prover_that_closes_nothing_loses_its_turn(monkeypatch):
+    part = Part(
+        presolve(Market.of(generate("crew-400", workers=150, subtasks=45, max_distance=0.4)), Clock())
+    )
+    searching = search.Search(part, Settings("auto", 0, 1, 0), Clock())
+    monkeypatch.setattr(search, "solve_model", lambda *_: False)
+    searching.persist(PROVER, patience=0.01)
+    assert searching.is_open
 
 
 def test_a_region_bounds_nothing(claims):
