@@ -1,7 +1,7 @@
 """An instance reduced to its valid pairs, as arrays: what every method works on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
 
@@ -78,6 +78,10 @@ class Market:
             offer_pair=np.cumsum(opens_pair) - 1,
             offer_skill=skill[by_pair],
         )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the cached arrays, to which another thread may be adding."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def subset(self, subtasks: Ints, pairs: Ints) -> "Market":
         """Only these subtasks, which include their prerequisites, and these pairs of theirs (ascending)."""

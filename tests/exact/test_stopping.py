@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -14,6 +15,8 @@ from mscta_opt import check, generate, read, read_result, solve, write
 from mscta_opt.exact import backends, milp
 from mscta_opt.exact.backends import Report, highs, process
 from mscta_opt.exact.backends.cbc import read_bound
+from mscta_opt.exact.backends.process import run_isolated
+from mscta_opt.problem.market import Market
 from tests.support.build import stubborn
 
 SOLVERS = ["auto", *backends.BACKENDS]
@@ -190,3 +193,16 @@ def test_back_ends_die_with_a_killed_parent(tmp_path, solver):
     command.communicate()
     assert helpers
     assert all_end(helpers)
+
+
+def test_a_market_is_sent_without_what_other_threads_cache_on_it():
+    market = Market.of(stubborn())
+    before = pickle.dumps(market)
+    assert market.first_pair[-1] == market.pair_count
+    assert pickle.dumps(market) == before
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_job_that_cannot_be_sent_fails_and_does_not_hang():
+    with pytest.raises(RuntimeError, match="its process ended"):
+        run_isolated(lambda report: None, lambda news: False)

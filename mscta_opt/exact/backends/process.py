@@ -68,7 +68,7 @@ def run_isolated(job: Job, report: Reporter, grace: float = 0.0, outbox: Mail | 
 
 
 def _send(pipe: IO[bytes], job: Job, outbox: Mail) -> None:
-    with suppress(OSError):
+    with suppress(OSError), pipe:  # should this fail, the closed pipe ends the child, which would else wait
         for message in chain([job], iter(outbox.get, None)):
             pickle.dump(message, pipe)
             pipe.flush()
