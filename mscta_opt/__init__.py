@@ -8,12 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mscta_opt.analysis.claims.audit import audit
     from mscta_opt.analysis.comparison import compare
+    from mscta_opt.analysis.worst_case.hunter import hunt
     from mscta_opt.errors import InputError, MethodError
     from mscta_opt.experiments.generator import generate
     from mscta_opt.formats.datasets import import_data
     from mscta_opt.formats.storage import read, read_result, write
-    from mscta_opt.heuristics.paper import rounds
+    from mscta_opt.heuristics.builtin import rounds
     from mscta_opt.methods import solve
     from mscta_opt.problem.checker import check
     from mscta_opt.problem.entities import Subtask, Task, Worker
@@ -31,9 +33,11 @@ __all__ = [
     "Subtask",
     "Task",
     "Worker",
+    "audit",
     "check",
     "compare",
     "generate",
+    "hunt",
     "import_data",
     "read",
     "read_result",
@@ -44,12 +48,14 @@ __all__ = [
 ]
 
 _HOMES = {
+    "analysis.claims.audit": ["audit"],
     "analysis.comparison": ["compare"],
+    "analysis.worst_case.hunter": ["hunt"],
     "errors": ["InputError", "MethodError"],
     "experiments.generator": ["generate"],
     "formats.datasets": ["import_data"],
     "formats.storage": ["read", "read_result", "write"],
-    "heuristics.paper": ["rounds"],
+    "heuristics.builtin": ["rounds"],
     "methods": ["solve"],
     "problem.checker": ["check"],
     "problem.entities": ["Subtask", "Task", "Worker"],

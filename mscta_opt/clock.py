@@ -20,6 +20,10 @@ class Clock:
         self._parent = parent
         self._stopped = False
 
+    def share(self, fraction: float) -> "Clock":
+        """A clock for that much of the time left."""
+        return Clock(self.remaining * fraction, self)
+
     def stop(self) -> None:
         self._stopped = True
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -11,6 +12,8 @@ class InputError(ValueError):
 
 class MethodError(RuntimeError):
     """A method raised an exception, or returned a plan that the checker refuses."""
+
+    instance: Any = None  # if `hunt` raised this, the instance that the method failed on
 
 
 @contextmanager

@@ -10,14 +10,14 @@ from mscta_opt.clock import Clock, Expired
 from mscta_opt.errors import InputError, MethodError, quote, suggestion
 from mscta_opt.exact.settings import Settings, available_cores
 from mscta_opt.exact.solver import Outcome, solve_exactly
-from mscta_opt.heuristics import custom, paper
+from mscta_opt.heuristics import builtin, custom
 from mscta_opt.problem import fields
 from mscta_opt.problem.checker import as_teams, check, require_valid
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.result import Progress, Result, Status, is_proved, relative_gap
 
-METHODS = ("exact", "fast", *paper.HEURISTICS)
+METHODS = ("exact", "fast", *builtin.HEURISTICS)
 
 
 def solve(
@@ -36,9 +36,9 @@ def solve(
 ) -> Result:
     """Solve an instance, and return a plan that has passed the checker.
 
-    `method` is 'exact', 'fast', 'greedy', 'game', 'mssc', a function from an Instance to a mapping
-    from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds, or
-    on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
+    `method` is 'exact', 'fast', 'greedy', 'game', 'mssc', 'team-greedy', a function from an Instance to
+    a mapping from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds,
+    or on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
     `preference` is for 'game'; the other keywords are for 'exact' and 'fast'.
     """
     if not isinstance(instance, Instance):
@@ -63,7 +63,7 @@ def solve(
             )
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
-    if isinstance(method, str) and method in paper.HEURISTICS:
+    if isinstance(method, str) and method in builtin.HEURISTICS:
         with clock.catching_ctrl_c():
             return _heuristic(instance, method, preference, clock)
     name, function = (custom.name_of(method), method) if callable(method) else (method, custom.load(method))
@@ -71,12 +71,12 @@ def solve(
 
 
 def _heuristic(instance: Instance, method: str, preference: str, clock: Clock) -> Result:
-    paper.refuse_demands(instance, method)
+    builtin.refuse_demands(instance, method)
     try:
         market = Market.of(instance, clock.checkpoint)
     except Expired:
         return _checked(instance, method, {}, clock, {"stopped": clock.cause})
-    plan, details = paper.run(market, method, clock, preference)
+    plan, details = builtin.run(market, method, clock, preference)
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mscta_opt import read, solve, valid_pairs
+from mscta_opt import audit, read, solve, valid_pairs
 
 # Valid pairs; the profits of MSSC-G, greedy and the game; the optimum where it is proved.
 VALUES = {
@@ -38,3 +38,32 @@ def test_pairs_heuristics_and_optimum(reference, name):
     if optimum is not None:
         result = solve(instance)
         assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-4))
+
+
+# The worst and the best play from empty, and after greedy.
+PLAYS = {
+    "stranded": [(4, 4), (4, 4)],
+    "half": [(101, 200), (101, 101)],
+    "queue": [(298, 298), (102, 102)],
+    "gate": [(2, 2), (2, 2)],
+    "frozen": [(2, 100), (2, 2)],
+    "floor": [(8, 9), (9, 9)],
+    "chase": [(None, None), (None, None)],
+}
+
+
+@pytest.mark.parametrize("name", PLAYS)
+def test_plays(reference, name):
+    plays = audit(read(reference / "instances" / "small" / f"{name}.json")).plays
+    assert [(plays[start].worst, plays[start].best) for start in ("from_empty", "after_greedy")] == PLAYS[
+        name
+    ]
+    assert all(found.exact for found in plays.values())
+
+
+def test_the_papers_default_has_exact_plays(reference):
+    report = audit(read(reference / "instances" / "paper-default.json.gz"), time_limit=float("inf"))
+    assert all(found.exact for found in (*report.plays.values(), *report.gain_plays.values()))
+    *_, greedy, game, optimum = VALUES["paper-default.json.gz"]
+    after = report.plays["after_greedy"]
+    assert greedy < after.worst < game + 1e-4 < after.best + 2e-4 < optimum + 3e-4

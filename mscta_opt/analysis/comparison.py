@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from mscta_opt.clock import Clock
+from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.custom import Heuristic
-from mscta_opt.heuristics.paper import HEURISTICS
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
@@ -31,7 +31,7 @@ class Comparison:
 
 def compare(
     instance: Instance,
-    methods: Iterable[str | Heuristic] = HEURISTICS,
+    methods: Iterable[str | Heuristic] = PAPERS_HEURISTICS,
     *,
     time_limit: float | None = None,
     **options: Any,
@@ -53,10 +53,16 @@ def compare(
     return Comparison(optimum, {name: _score(result, optimum, best) for name, result in results.items()})
 
 
+def share_of(profit: float, optimum: Result, known: float) -> tuple[float, float]:
+    """The least and the most that a profit can be of the optimum, given that some plan earns `known`."""
+    best = max(known, optimum.profit or 0.0)
+    ceiling = best if optimum.status == "optimal" else optimum.bound
+    low, high = sorted(profit / reference if reference else 1.0 for reference in (ceiling, best))
+    return low, high
+
+
 def _score(result: Result, optimum: Result, best: float) -> Score:
     profit = result.profit or 0.0
-    ceiling = best if optimum.status == "optimal" else optimum.bound
-    if ceiling is None or (optimum.profit or 0) < 0:
+    if optimum.bound is None or (optimum.profit or 0) < 0:
         return Score(result, profit, None, None)  # a share of a loss means nothing
-    low, high = sorted(profit / reference if reference else 1.0 for reference in (ceiling, best))
-    return Score(result, profit, low, high)
+    return Score(result, profit, *share_of(profit, optimum, best))

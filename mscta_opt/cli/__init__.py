@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from mscta_opt import __version__
-from mscta_opt.cli import check, compare, generate, importing, solve
+from mscta_opt.cli import audit, check, compare, generate, hunt, importing, solve
 from mscta_opt.errors import InputError, MethodError
 
 
@@ -34,7 +34,15 @@ class _Commands(click.Group):
 @click.group(
     "mscta",
     cls=_Commands,
-    commands=[solve.solve, compare.compare, check.check, generate.generate, importing.import_data],
+    commands=[
+        solve.solve,
+        compare.compare,
+        check.check,
+        audit.audit,
+        hunt.hunt,
+        generate.generate,
+        importing.import_data,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="mscta")

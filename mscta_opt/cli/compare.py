@@ -10,7 +10,7 @@ from mscta_opt.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
-    from mscta_opt.analysis.comparison import Comparison, Score
+    from mscta_opt.analysis.comparison import Comparison
 
 
 @click.command()
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     "extra",
     multiple=True,
     metavar="M",
-    help="Add fast, or your own MODULE:FUNCTION; may be repeated.",
+    help="Add fast, team-greedy, or your own MODULE:FUNCTION; may be repeated.",
 )
 @options.solver_options
 @options.cost_option
@@ -85,15 +85,10 @@ def _show(instance: "Instance", comparison: "Comparison") -> None:
     rows = [
         row("optimum", optimum, "1.000") if optimum.status == "optimal" else row("best found", optimum, "-")
     ]
-    rows += [row(name, score.result, _ratio(score)) for name, score in comparison.methods.items()]
+    rows += [
+        row(name, score.result, display.ratio(score.ratio, score.ratio_at_most))
+        for name, score in comparison.methods.items()
+    ]
     click.echo(display.describe(instance))
     display.show_table(["Method", "Profit", "Ratio", "Completed", "Seconds"], rows)
     click.echo(display.verdict(optimum))
-
-
-def _ratio(score: "Score") -> str:
-    if score.ratio is None:
-        return "-"
-    if score.ratio != score.ratio_at_most:
-        return f"{score.ratio:.3f} to {score.ratio_at_most:.3f}"
-    return f"{score.ratio:.3f}" if not 0.9995 <= score.ratio < 1 - 1e-9 else ">0.999"

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +26,21 @@ def money(value: float | None) -> str:
 
 def percent(share: float | None) -> str:
     return "-" if share is None else f"{100 * share:.3g}%"
+
+
+def ratio(least: float | None, most: float | None) -> str:
+    if least is None:
+        return "-"
+    if least != most:
+        return f"{least:.3f} to {most:.3f}"
+    return f"{least:.3f}" if not 0.9995 <= least < 1 - 1e-9 else ">0.999"
+
+
+def teams(assignment: Mapping[str, Sequence[str]], most: int = 8) -> str:
+    """On one line."""
+    shown = [f"{subtask}: {' '.join(team)}" for subtask, team in list(assignment.items())[:most]]
+    hidden = [f"and {len(assignment) - most} more teams"] if len(assignment) > most else []
+    return plain("; ".join(shown + hidden)) or "nobody"
 
 
 def plain(text: str) -> str:

@@ -33,6 +33,9 @@ from mscta_opt.cli.options import Span
 @click.option("--patient/--no-patient", default=None, help="All arrive at 0, and no subtask has a deadline.")
 @click.option("--cost-per-distance", type=float, metavar="C", help="[10]")
 @click.option("--budget-rule", metavar="RULE", help="pair or team.  [pair]")
+@click.option(
+    "--size", type=int, metavar="K", help="For a trap: the heuristics earn about 1/K of the optimum.  [10]"
+)
 @click.option("--seed", type=int, metavar="N", help="[0]")
 @click.option(
     "--output", "-o", metavar="FILE", help="Write to FILE (.json or .json.gz), not to standard output."
@@ -43,6 +46,9 @@ def generate(family: str, output: str | None, as_json: bool, **parameters: Any) 
 
     FAMILY sets the defaults. Those of paper-default, in brackets below, are the paper's. The others
     are paper-wide, paper-city, tags-1k, dag-600, dense-300, crew-400, dense-1k and city-10k.
+
+    trap-stranded, trap-gate and trap-queue are not random, and take only --size: they are made to
+    defeat the paper's greedy and game.
 
     \b
     Examples:

@@ -47,6 +47,23 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 cost_option = click.option(
     "--cost-per-distance", type=float, metavar="C", help="Use this travel cost, not the instance's."
 )
+preference_option = click.option(
+    "--preference",
+    type=click.Choice(["completion-first", "gain"]),
+    default="completion-first",
+    help="How the game's workers rank subtasks.  [default: completion-first]",
+)
+
+
+def time_limit_option(default: float | None, help: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--time-limit",
+        type=click.FloatRange(min=0),
+        default=default,
+        callback=_not_nan,
+        metavar="S",
+        help=help,
+    )
 
 
 def solver_options(command: Command) -> Command:
@@ -57,13 +74,7 @@ def solver_options(command: Command) -> Command:
             default="auto",
             help="auto (the default) is the tuned path; the others get the whole model as it stands.",
         ),
-        click.option(
-            "--time-limit",
-            type=click.FloatRange(min=0),
-            callback=_not_nan,
-            metavar="S",
-            help="Stop after S seconds with the best plan so far.  [default: run to proof]",
-        ),
+        time_limit_option(None, "Stop after S seconds with the best plan so far.  [default: run to proof]"),
         click.option(
             "--gap",
             type=float,
@@ -73,12 +84,7 @@ def solver_options(command: Command) -> Command:
         ),
         click.option("--threads", type=int, metavar="N", help="Cores to use.  [default: all]"),
         click.option("--seed", type=int, default=0, metavar="N", help="The solvers' random seed."),
-        click.option(
-            "--preference",
-            type=click.Choice(["completion-first", "gain"]),
-            default="completion-first",
-            help="How the game's workers rank subtasks.  [default: completion-first]",
-        ),
+        preference_option,
         click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
     ]
     for option in reversed(options):

@@ -21,7 +21,7 @@ TEAMS_SHOWN = 20
     "--method",
     default="exact",
     metavar="M",
-    help="exact (the default), fast, greedy, game, mssc, or your own MODULE:FUNCTION.",
+    help="exact (the default), fast, greedy, game, mssc, team-greedy, or your own MODULE:FUNCTION.",
 )
 @options.solver_options
 @click.option("--start", metavar="RESULT", help="Continue from the plan in an earlier result.")

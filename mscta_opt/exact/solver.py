@@ -18,7 +18,7 @@ from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import Infeasible, presolve
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.strategy import solve_parts
-from mscta_opt.heuristics import paper
+from mscta_opt.heuristics import builtin
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.checker import Teams
@@ -135,13 +135,11 @@ class _Solve:
     def _run_heuristics(self, whole: Part, methods: Sequence[str], clock: Clock) -> None:
         for method in methods:
             if not clock.expired:
-                whole.offer(paper.run(whole.market, method, clock)[0])
+                whole.offer(builtin.run(whole.market, method, clock)[0])
 
     def _certify(self, whole: Part) -> None:
         try:
-            found = certify(
-                whole.market, self.settings, Clock(self.clock.remaining * CERTIFICATE_TIME_SHARE, self.clock)
-            )
+            found = certify(whole.market, self.settings, self.clock.share(CERTIFICATE_TIME_SHARE))
         except FAILURES as error:
             whole.failures.append(f"the search for prices failed: {error}")
             return

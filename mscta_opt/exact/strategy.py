@@ -11,7 +11,7 @@ from mscta_opt.exact.milp import Engine, solve_whole
 from mscta_opt.exact.part import CLOSED_GAP, Part
 from mscta_opt.exact.priced.jobs import search_by_prices
 from mscta_opt.exact.settings import Settings
-from mscta_opt.heuristics import paper
+from mscta_opt.heuristics import builtin
 
 # Up to this size a part first gets a short run in this process, which is usually all that it needs.
 SMALL_PAIRS = 1500
@@ -50,7 +50,7 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
         part.claim("matching", bound)
     elif market.pair_count <= SMALL_PAIRS:
         # Presolve has removed the dead ends that lure the game, so it often does better now.
-        part.offer(paper.run(market, "game", clock)[0])
+        part.offer(builtin.run(market, "game", clock)[0])
         if settings.fast or not part.is_ill_scaled:
             solve_whole(part, FIRST_LOOK.within_nodes(SMALL_NODES), settings, clock)
 

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Meta
 
 from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.experiments.traps import TRAPS, trap
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import BudgetRule, Instance
@@ -101,9 +102,13 @@ FAMILIES = {
 
 
 def generate(family: str = "paper-default", *, seed: int = 0, **changes: Any) -> Instance:
-    """A random instance of a family, with any of the family's parameters changed."""
+    """An instance of a family, with any of the family's parameters changed. All but the traps are random."""
+    if family in TRAPS:
+        return trap(family, **changes)
     if family not in FAMILIES:
-        raise InputError(f"unknown family {quote(family)}; choose from {', '.join(FAMILIES)}")
+        raise InputError(f"unknown family {quote(family)}; choose from {', '.join([*FAMILIES, *TRAPS])}")
+    if "size" in changes:
+        raise InputError(f"size is for the families {', '.join(TRAPS)}; here, set workers and subtasks")
     for name in changes.keys() - vars(_PAPER):
         raise InputError(f"unknown parameter {name!r}{suggestion(name, vars(_PAPER))}")
     recipe = replace(FAMILIES[family], **changes)

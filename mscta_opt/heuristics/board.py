@@ -1,6 +1,6 @@
 """Who stands where while a heuristic runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,13 @@ class Candidate(NamedTuple):
     skills: int  # a bit for each required skill that the worker has
     cost: float
     pair: int
+
+
+def skills_of(team: Iterable[Candidate]) -> int:
+    skills = 0
+    for member in team:
+        skills |= member.skills
+    return skills
 
 
 class Change(NamedTuple):
@@ -66,14 +73,16 @@ class Board:
             ]
         return self._candidates[subtask]
 
-    def appraise(self, candidate: Candidate) -> tuple[bool, float]:
-        """Whether a worker who is not on the team would complete it, and the gain (the paper's Eq. 3)."""
+    def appraise(self, candidate: Candidate, covered: int | None = None) -> tuple[bool, float]:
+        """Whether a worker would complete the team that stands there, or one with the skills `covered`.
+
+        Also the worker's gain (the paper's Eq. 3).
+        """
         _, subtask, skills, cost, _ = candidate
-        covered, needed = self.covered[subtask], self.skill_count[subtask]
+        covered, needed = self.covered[subtask] if covered is None else covered, self.skill_count[subtask]
         added = (skills & ~covered).bit_count()
-        return added > 0 and added + covered.bit_count() == needed, self.budget[
-            subtask
-        ] * added / needed - cost
+        gain = self.budget[subtask] * added / needed - cost
+        return added > 0 and added + covered.bit_count() == needed, gain
 
     def place(self, candidate: Candidate) -> None:
         self.post[candidate.worker] = candidate
@@ -85,9 +94,7 @@ class Board:
         post = self.post.pop(worker, None)
         if post is not None:
             self.team[post.subtask].remove(post)
-            self.covered[post.subtask] = 0
-            for member in self.team[post.subtask]:
-                self.covered[post.subtask] |= member.skills
+            self.covered[post.subtask] = skills_of(self.team[post.subtask])
         return post
 
     def is_covered(self, subtask: int) -> bool:

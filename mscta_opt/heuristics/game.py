@@ -16,7 +16,7 @@ def game(board: Board, completion_first: bool = True) -> Iterator[Step]:
         options = _options(board, executable)
         endings = set()
         for number in count(1):
-            responses = (_respond(board, worker, choices, completion_first) for worker, choices in options)
+            responses = (respond(board, worker, choices, completion_first) for worker, choices in options)
             changes = [change for change in responses if change]
             ending = tuple(board.post.get(worker) for worker, _ in options)
             if not changes or ending in endings:
@@ -40,7 +40,7 @@ def _options(board: Board, executable: list[int]) -> list[tuple[int, list[Candid
     return sorted(options.items())
 
 
-def _respond(board: Board, worker: int, options: list[Candidate], completion_first: bool) -> Change | None:
+def respond(board: Board, worker: int, options: list[Candidate], completion_first: bool) -> Change | None:
     """Move a worker to its best response. Return None if it stays as it was."""
     board.checkpoint()
     old = board.lift(worker)

@@ -4,19 +4,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from mscta_opt import read, write
-from mscta_opt.cli import main
+from mscta_opt import write
 from tests.support.build import batch, job, worker
-
-
-@pytest.fixture
-def mscta(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", list(sys.path))
-    write(read("example:weddings"), "a.json")
-    return lambda line: CliRunner().invoke(main, line, catch_exceptions=False)
 
 
 def test_solve_then_check(mscta):

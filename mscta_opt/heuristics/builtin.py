@@ -1,4 +1,4 @@
-"""Runs the paper's heuristics by name, to the end or round by round."""
+"""Runs the built-in heuristics by name, to the end or round by round."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,10 +11,12 @@ from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.game import game
 from mscta_opt.heuristics.greedy import greedy, mssc
 from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.team_greedy import team_greedy
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, Plan
 
-HEURISTICS = ("greedy", "game", "mssc")
+PAPERS_HEURISTICS = ("greedy", "game", "mssc")
+HEURISTICS = (*PAPERS_HEURISTICS, "team-greedy")
 PREFERENCES = ("completion-first", "gain")
 
 
@@ -30,7 +32,7 @@ class Move:
 
 @dataclass(frozen=True)
 class Round:
-    """A round of greedy or MSSC-G (stage 0), or a pass of the game (stage 1 onwards)."""
+    """A round of a greedy heuristic (stage 0), or a pass of the game (stage 1 onwards)."""
 
     stage: int
     number: int
@@ -40,7 +42,7 @@ class Round:
 
 
 def rounds(instance: Instance, method: str, *, preference: str = "completion-first") -> Iterator[Round]:
-    """Follow 'greedy', 'game' or 'mssc' round by round, up to the release of surplus workers."""
+    """Follow a built-in heuristic round by round, up to the release of surplus workers."""
     refuse_demands(instance, method)
 
     def name(subtask: int | None) -> str | None:
@@ -51,7 +53,7 @@ def rounds(instance: Instance, method: str, *, preference: str = "completion-fir
         completed = (instance.subtasks[subtask].id for subtask in step.completed)
         return Round(step.stage, step.number, tuple(moves), tuple(completed), step.cycle)
 
-    return map(named, _steps(Board(Market.of(instance)), method, preference))
+    return map(named, _steps(Board(Market.of(instance)), method, preference, Clock()))
 
 
 def run(
@@ -63,7 +65,7 @@ def run(
     if method == "game":
         details |= {"preference": preference, "stages": 0, "passes": 0, "cycles": 0}
     try:
-        for step in _steps(board, method, preference):
+        for step in _steps(board, method, preference, clock):
             if step.stage:
                 details["stages"] = step.stage
                 details["passes"] += 1
@@ -80,15 +82,17 @@ def refuse_demands(instance: Instance, method: str) -> None:
         raise InputError(f"method {method!r} cannot honour locked pairs or required subtasks; 'exact' can")
 
 
-def _steps(board: Board, method: str, preference: str) -> Iterator[Step]:
+def _steps(board: Board, method: str, preference: str, clock: Clock) -> Iterator[Step]:
     if preference not in PREFERENCES:
         raise InputError(f"preference must be 'completion-first' or 'gain', not {preference!r}")
     if method == "greedy":
         return greedy(board)
     if method == "mssc":
         return mssc(board)
+    if method == "team-greedy":
+        return team_greedy(board, clock)
     if method == "game":
         return chain(greedy(board), game(board, completion_first=preference == "completion-first"))
     raise InputError(
-        f"only greedy, game and mssc run in rounds, not {method!r}{suggestion(method, HEURISTICS)}"
+        f"only {', '.join(HEURISTICS)} run in rounds, not {method!r}{suggestion(method, HEURISTICS)}"
     )

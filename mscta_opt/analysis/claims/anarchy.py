@@ -1,0 +1,46 @@
+"""Theorem 5: the bounds on the best and the worst play."""
+
+from mscta_opt.analysis.claims.findings import Finding
+from mscta_opt.analysis.claims.trial import Rules, Trial
+from mscta_opt.problem.instance import SLACK
+
+NO_PLAY = "There is no play: some stage always has no pure equilibrium."
+
+
+def pos(trial: Trial, rules: Rules) -> Finding:
+    plays = trial.plays(rules)
+    if plays.exact and plays.best is None:
+        return Finding("not-applicable", NO_PLAY)
+    figures = {"best": plays.best, "pos": plays.pos, "pos_at_most": plays.pos_at_most}
+    return Finding(
+        "holds", "Every play is a plan, and no plan beats the optimum, on every instance.", figures
+    )
+
+
+def poa(trial: Trial, rules: Rules) -> Finding:
+    """The optimum divides both sides of the claim, so the verdict does without it."""
+    plays, instance = trial.plays(rules), trial.instance
+    if plays.exact and plays.worst is None:
+        return Finding("not-applicable", NO_PLAY)
+    profits = [
+        instance.subtask(t).budget - sum(instance.cost_per_distance * instance.distance(w, t) for w in team)
+        for t, team in trial.greedy_plan.items()
+    ]
+    floor = min(profits, default=0.0) * len(profits)
+    figures = {"worst": plays.worst, "floor": floor, "poa": plays.poa, "poa_at_most": plays.poa_at_most}
+    if plays.worst is not None and plays.worst < floor * (1 - SLACK):
+        reason = f"A play earns {plays.worst:.6g}, below the floor of {floor:.6g}."
+        return Finding("violated", reason, figures, plays.worst_play)
+    if rules.after_greedy:
+        return Finding(
+            "holds", f"Greedy's frozen teams alone earn the floor of {floor:.6g} or more.", figures
+        )
+    if not floor:
+        return Finding("holds", "Greedy completes nothing, so the floor is 0.", figures)
+    if plays.exact:
+        return Finding(
+            "holds", f"The worst play earns {plays.worst:.6g}, and the floor is {floor:.6g}.", figures
+        )
+    return Finding(
+        "unknown", f"No play found earns less than the floor of {floor:.6g}, but one may.", figures
+    )

@@ -1,0 +1,106 @@
+"""The worst and best plays of a whole game: by search where that is quick, then by sampling and CP-SAT."""
+
+import random
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from mscta_opt.analysis.equilibria.dynamics import take_turns
+from mscta_opt.analysis.equilibria.rules import (
+    Extremes,
+    Game,
+    Play,
+    Position,
+    Profile,
+    Stage,
+    by_worker,
+    extremes_of,
+    joined,
+)
+from mscta_opt.analysis.equilibria.search import Search, TooHard
+from mscta_opt.clock import Clock, Expired
+
+SEARCH_STEPS = 300_000  # for each part; under a second
+MODELLED_PAIRS = 3000  # beyond this, a part is only sampled
+SAMPLES = 100
+
+
+@dataclass
+class Survey:
+    extremes: Extremes | None  # without the frozen teams' profit
+    exact: bool
+    stages: dict[Stage, Profile]  # stages that a play can meet, each with teams frozen that lead there
+    has_all_stages: bool
+
+
+@dataclass
+class _Part:
+    position: Position
+    plays: list[Play] = field(default_factory=list)
+    exact: bool = False
+
+
+def survey(game: Game, frozen: Profile, standing: Profile, clock: Clock, seed: int) -> Survey:
+    """`standing` is where the heuristic starts its free workers, so that its own play is tried too."""
+    parts = [_Part(position) for position in game.split(game.opening(frozen))]
+    stages: dict[Stage, Profile] = {}
+    has_all_stages = False
+    with suppress(Expired):
+        for part in parts:
+            stages |= _search(game, part, frozen, clock.share(0.5))
+            if part.exact and not part.plays:
+                return Survey(None, True, stages, has_all_stages=False)
+        hard = [part for part in parts if not part.exact]
+        has_all_stages = not hard
+        for part in hard:
+            part.plays += _sample(game, part.position, standing, None, clock)
+        for number, part in enumerate(hard):
+            _work_on(game, part, random.Random(seed), clock.share(1 / (len(hard) - number)))
+            if part.exact and not part.plays:
+                return Survey(None, True, stages, has_all_stages=False)
+    found = [extremes for part in parts if (extremes := extremes_of(part.plays))]
+    whole = joined(found) if len(found) == len(parts) else None
+    return Survey(whole, all(part.exact for part in parts), stages, has_all_stages)
+
+
+def _search(game: Game, part: _Part, frozen: Profile, clock: Clock) -> dict[Stage, Profile]:
+    search = Search(game, clock, SEARCH_STEPS)
+    with suppress(TooHard, RecursionError, Expired):
+        if len(part.position) <= MODELLED_PAIRS:
+            part.plays += search.extremes(part.position, frozen) or ()
+            part.exact = True
+    return search.stages
+
+
+def _work_on(game: Game, part: _Part, dice: random.Random, clock: Clock) -> None:
+    modelled = len(part.position) <= MODELLED_PAIRS
+    sampling = clock.share(0.1 if modelled else 1)
+    with suppress(Expired):
+        for _ in range(SAMPLES):
+            start = tuple(dice.choice(options) for options in by_worker(game.stage(part.position)).values())
+            part.plays += _sample(game, part.position, start[: dice.randint(0, len(start))], dice, sampling)
+    if modelled and not clock.expired:
+        from mscta_opt.analysis.equilibria.model import extreme_plays
+
+        with suppress(Expired):
+            plays, part.exact = extreme_plays(game, part.position, clock)
+            part.plays += plays
+
+
+def _sample(
+    game: Game, position: Position, standing: Profile, dice: random.Random | None, clock: Clock
+) -> list[Play]:
+    """The play that best responses lead to, in input order or a random one; none if they cycle."""
+    profit, stages = 0.0, []
+    while True:
+        stage = game.stage(position)
+        order = sorted(by_worker(stage))
+        if dice:
+            dice.shuffle(order)
+        walk = take_turns(game, stage, tuple(set(standing).intersection(stage)), order, clock)
+        if walk.is_cycle:
+            return []
+        stages.append(standing := walk.end)
+        if not (teams := game.completed(standing)):
+            return [Play(profit, tuple(stages))]
+        profit += game.profit(teams)
+        position = game.after(position, teams)

@@ -1,0 +1,102 @@
+"""Small instances as plain tuples, which are quick to vary: whole numbers, on a line, at a cost of 1."""
+
+from dataclasses import dataclass
+from itertools import accumulate, groupby
+from string import ascii_lowercase
+from typing import Annotated, NamedTuple
+
+from msgspec import Meta
+
+from mscta_opt.problem import fields
+from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.instance import Instance
+
+LARGEST_NUMBER = 1000
+_Size = Annotated[int, Meta(ge=1, le=20, description="a whole number from 1 to 20")]
+
+
+class Hand(NamedTuple):
+    """A worker."""
+
+    x: int
+    skills: frozenset[int]
+
+
+class Job(NamedTuple):
+    """A subtask."""
+
+    x: int
+    skills: frozenset[int]
+    budget: int
+    follows: bool  # it is the next stage after the one before it in the list
+
+
+class Sketch(NamedTuple):
+    hands: tuple[Hand, ...]
+    jobs: tuple[Job, ...]
+
+    @property
+    def places(self) -> list[int]:
+        return [hand.x for hand in self.hands] + [job.x for job in self.jobs]
+
+    @property
+    def skills(self) -> list[int]:
+        """Each as often as it is held or needed."""
+        sets = [hand.skills for hand in self.hands] + [job.skills for job in self.jobs]
+        return sorted(skill for skills in sets for skill in skills)
+
+    def chains(self) -> list[list[Job]]:
+        numbered = zip(accumulate(not job.follows for job in self.jobs), self.jobs, strict=True)
+        return [[job for _, job in chain] for _, chain in groupby(numbered, key=lambda item: item[0])]
+
+    def instance(self, name: str = "") -> Instance:
+        letter = dict(zip(dict.fromkeys(self.skills), ascii_lowercase, strict=False))
+
+        def named(skills: frozenset[int]) -> frozenset[str]:
+            return frozenset(letter[skill] for skill in skills)
+
+        workers = (
+            Worker(f"w{n}", x=x, y=0, skills=named(skills)) for n, (x, skills) in enumerate(self.hands, 1)
+        )
+        tasks = []
+        for number, chain in enumerate(self.chains(), 1):
+            stages = (
+                Subtask(
+                    f"t{number}.{stage + 1}",
+                    x=job.x,
+                    y=0,
+                    skills=named(job.skills),
+                    budget=job.budget,
+                    depends_on=(f"t{number}.{stage}",) if stage else (),
+                )
+                for stage, job in enumerate(chain)
+            )
+            tasks.append(Task(f"t{number}", tuple(stages)))
+        return Instance(tuple(workers), tuple(tasks), name=name)
+
+
+@dataclass(frozen=True)
+class Limits:
+    workers: _Size
+    subtasks: _Size
+    stages: _Size
+    subtask_skills: _Size
+    equal_budgets: Annotated[bool, Meta(description="true or false")]
+
+    def __post_init__(self) -> None:
+        fields.validate(self, "")
+
+    @property
+    def skills(self) -> range:
+        return range(min(len(ascii_lowercase), max(self.subtasks, self.subtask_skills + 2)))
+
+    def allow(self, sketch: Sketch) -> bool:
+        hands, jobs = sketch
+        return (
+            0 < len(hands) <= self.workers
+            and 0 < len(jobs) <= self.subtasks
+            and all(hand.skills for hand in hands)
+            and all(0 < len(job.skills) <= self.subtask_skills for job in jobs)
+            and all(len(chain) <= self.stages for chain in sketch.chains())
+            and not (self.equal_budgets and len({job.budget for job in jobs}) > 1)
+        )

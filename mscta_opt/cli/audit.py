@@ -1,0 +1,98 @@
+"""mscta audit"""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, options, witnesses
+from mscta_opt.clock import Clock
+from mscta_opt.errors import within
+
+if TYPE_CHECKING:
+    from mscta_opt import Instance
+    from mscta_opt.analysis.claims.findings import Audit, Plays
+
+
+@click.command()
+@options.instance_argument
+@click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="M",
+    help="Hold this method, or your own MODULE:FUNCTION, to greedy's claimed ratio too; may be repeated.",
+)
+@options.time_limit_option(
+    60, "Leave unknown what is not proved in S seconds; inf for no limit.  [default: 60]"
+)
+@click.option("--seed", type=int, default=0, metavar="N", help="The seed of the solvers and the samples.")
+@options.cost_option
+@options.json_option
+def audit(
+    path: str,
+    methods: tuple[str, ...],
+    time_limit: float,
+    seed: int,
+    cost_per_distance: float | None,
+    as_json: bool,
+) -> None:
+    """Judge the paper's claims on an instance, and find its worst and best plays.
+
+    A claim is violated only with a witness that the checker has confirmed, and holds only with a
+    proof for this instance. The exit status is 0 either way.
+
+    \b
+    Examples:
+      mscta audit example:stranded
+      mscta audit batch.json --time-limit 300 --json
+    """
+    clock = Clock(time_limit)
+    instance = options.load(path, cost_per_distance)
+    with options.hosting(methods), within(path):
+        report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, seed=seed)
+    if as_json:
+        display.show_json(_document(report))
+    else:
+        _show(instance, report)
+
+
+def _document(report: "Audit") -> dict[str, Any]:
+    from mscta_opt.formats.documents import result_document
+
+    return {"format": "mscta-audit/1", **asdict(report), "optimum": result_document(report.optimum)}
+
+
+def _show(instance: "Instance", report: "Audit") -> None:
+    click.echo(display.describe(instance))
+    click.echo(display.verdict(report.optimum))
+    rows = [
+        [name if reading == claim.reading else "", reading, finding.verdict]
+        for name, claim in report.claims.items()
+        for reading, finding in claim.readings.items()
+    ]
+    display.show_table(["Claim", "Reading (the first is the headline)", "Verdict"], rows, text_columns=3)
+    for name, claim in report.claims.items():
+        click.echo(f"{name}: {claim.statement}")
+        for reading, finding in claim.readings.items():
+            if reading == claim.reading or finding.verdict != claim.verdict:
+                witnesses.show(f"  {reading}", finding)
+    rows = [
+        [preference, start.replace("_", " "), *_figures(plays)]
+        for preference, starts in (("completion-first", report.plays), ("gain", report.gain_plays))
+        for start, plays in starts.items()
+    ]
+    display.show_table(["Preference", "Start", "Worst play", "Best play", "PoA", "PoS"], rows, text_columns=2)
+
+
+def _figures(plays: "Plays") -> list[str]:
+    if plays.worst is None:
+        return ["no pure equilibrium" if plays.exact else "none found", "-", "-", "-"]
+    at_most, at_least = ("", "") if plays.exact else ("<= ", ">= ")
+    return [
+        at_most + display.money(plays.worst),
+        at_least + display.money(plays.best),
+        display.ratio(plays.poa, plays.poa_at_most),
+        display.ratio(plays.pos, plays.pos_at_most),
+    ]

@@ -1,0 +1,126 @@
+"""mscta hunt"""
+
+from dataclasses import asdict
+from itertools import count
+from os.path import lexists
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, options, witnesses
+from mscta_opt.clock import Clock
+from mscta_opt.errors import InputError, MethodError
+
+if TYPE_CHECKING:
+    from mscta_opt import Instance
+    from mscta_opt.analysis.worst_case.hunter import Catch
+
+
+@click.command()
+@click.option(
+    "--method",
+    default="greedy",
+    metavar="M",
+    help="greedy (the default), game, mssc, team-greedy, or your own MODULE:FUNCTION.",
+)
+@click.option(
+    "--claim", metavar="NAME", help="Stop at the first instance that violates this claim of `audit`."
+)
+@click.option("--reading", metavar="NAME", help="The claim's reading.  [default: its headline]")
+@click.option("--workers", type=int, metavar="N", help="At most N workers.  [6]")
+@click.option("--subtasks", type=int, metavar="N", help="At most N subtasks.  [8]")
+@click.option("--stages", type=int, metavar="N", help="At most N subtasks in a chain.  [3]")
+@click.option("--no-prerequisites", is_flag=True, help="The same as --stages 1.")
+@click.option("--subtask-skills", type=int, metavar="K", help="At most K skills per subtask.  [4]")
+@click.option("--equal-budgets", is_flag=True, help="All subtasks have one budget.")
+@options.preference_option
+@options.time_limit_option(30, "Search and shrink for S seconds.  [default: 30]")
+@click.option("--tries", type=int, metavar="N", help="Stop after N instances, which makes a hunt repeatable.")
+@click.option("--seed", type=int, metavar="N", help="[0]")
+@click.option("--output", "-o", metavar="FILE", help="Write the instance to FILE (.json or .json.gz).")
+@options.json_option
+def hunt(
+    method: str, no_prerequisites: bool, time_limit: float, output: str | None, as_json: bool, **settings: Any
+) -> None:
+    """Search for a small instance on which a method does worst, or a claim fails.
+
+    If your own method raises or breaks a rule, the instance that caused it is saved, in FILE or else
+    in hunt-failure.json.
+
+    \b
+    Examples:
+      mscta hunt --method game -o worst.json
+      mscta hunt --subtask-skills 1 --no-prerequisites --time-limit 60
+      mscta hunt --claim converges
+      mscta hunt --method my_module:my_heuristic
+    """
+    clock = Clock(time_limit)
+    options.check_output(output)
+    if no_prerequisites:
+        if settings["stages"] not in (None, 1):
+            raise InputError(f"--no-prerequisites means --stages 1, not {settings['stages']}")
+        settings["stages"] = 1
+    try:
+        with options.hosting([method]):
+            catch = mscta_opt.hunt(method, time_limit=clock.remaining, **options.given(settings))
+    except MethodError as error:
+        if error.instance is None:
+            raise
+        raise MethodError(f"{error}\n{_save_failure(error.instance, output)}") from None
+    try:
+        if output and catch.instance:
+            mscta_opt.write(catch.instance, output)
+    finally:  # a failed write must not lose a long search
+        if as_json:
+            display.show_json(_document(catch))
+        else:
+            _show(catch, settings["claim"])
+    if output and catch.instance and not as_json:
+        click.echo(f"Wrote {output}.")
+
+
+def _save_failure(instance: "Instance", output: str | None) -> str:
+    names = (f"hunt-failure{f'-{number}' if number > 1 else ''}.json" for number in count(1))
+    path = output or next(name for name in names if not lexists(name))
+    try:
+        mscta_opt.write(instance, path)
+    except InputError as error:
+        return f"The instance that caused it could not be saved: {error}"
+    return f"The instance that caused it is saved in {path}."
+
+
+def _document(catch: "Catch") -> dict[str, Any]:
+    from mscta_opt.formats.documents import instance_document, result_document
+
+    return {
+        "format": "mscta-hunt/1",
+        "ratio": catch.ratio,
+        "tries": catch.tries,
+        "instance": catch.instance and instance_document(catch.instance),
+        "result": catch.result and result_document(catch.result),
+        "optimum": catch.optimum and result_document(catch.optimum),
+        "finding": catch.finding and asdict(catch.finding),
+    }
+
+
+def _show(catch: "Catch", claim: str | None) -> None:
+    instance, result, optimum = catch.instance, catch.result, catch.optimum
+    if not (instance and result and optimum):
+        click.echo(
+            f"None of {catch.tries} instances violates {claim}. That is no proof, and nothing is saved."
+        )
+        return
+    click.echo(f"{display.describe(instance)}, after {catch.tries} tries. Travel costs 1 per unit of x.")
+    rows = [[worker.id, " ".join(sorted(worker.skills)), f"{worker.x:g}"] for worker in instance.workers]
+    display.show_table(["Worker", "Skills", "x"], rows, text_columns=2)
+    rows = [
+        [t.id, " ".join(sorted(t.skills)), " ".join(t.depends_on), f"{t.x:g}", f"{t.budget:g}"]
+        for t in instance.subtasks
+    ]
+    display.show_table(["Subtask", "Skills", "After", "x", "Budget"], rows, text_columns=3)
+    for name, plan in ((display.plain(result.method), result), ("The optimum", optimum)):
+        click.echo(f"{name} earns {plan.profit:g} ({display.teams(plan.assignment)}).")
+    click.echo(f"Ratio {catch.ratio:.4f}.")
+    if claim and catch.finding:
+        witnesses.show(claim, catch.finding)
