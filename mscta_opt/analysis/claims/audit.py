@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from mscta_opt.analysis.claims import ratio
-from mscta_opt.analysis.claims.catalogue import CLAIMS, RULES, hear
+from mscta_opt.analysis.claims.catalogue import CLAIMS, hear
 from mscta_opt.analysis.claims.findings import Audit, Claim, Plays
 from mscta_opt.analysis.claims.trial import Rules, Trial
 from mscta_opt.clock import Clock
@@ -39,8 +39,6 @@ def audit(
     with clock.catching_ctrl_c():
         # The headlines come first, for they get the most of a short time.
         headlines = {name: hear(judges[name].pop(CLAIMS[name].headline), trial) for name in CLAIMS}
-        for rules in RULES.values():
-            trial.plays(rules)
         claims = {}
         for name, (statement, _) in CLAIMS.items():
             reading, others = CLAIMS[name].headline, judges[name].items()

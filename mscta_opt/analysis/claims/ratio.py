@@ -32,6 +32,7 @@ def _profit_of(trial: Trial, method: str, plan: Teams) -> Finding:
 
 
 def greedy_partial_value(trial: Trial) -> Finding:
+    trial.clock.checkpoint()
     own, value_of = trial.teams(sum(trial.greedy, ())), trial.referee.partial_value
     plan, bound = best_partial_plan(trial.market, trial.clock.share(PARTIAL_OPTIMUM_SHARE))
     better = max(

@@ -27,7 +27,6 @@ def monotone_partial_value(trial: Trial) -> Finding:
     """A worker adds least to the team of all the others, so that one team decides."""
     board = trial.games[False].board
     for subtask, budget in enumerate(board.budget):
-        trial.clock.checkpoint()
         pool = board.candidates(subtask)
         shared = _shared_skills(pool)
         for option in pool:

@@ -23,14 +23,20 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.result import Result
 
-# Shares of the time left. What one piece does not need goes to the next.
-OPTIMUM_SHARE = 0.3
-PLAYS_SHARE = 0.45
-
 
 class Rules(NamedTuple):
     completion_first: bool
     after_greedy: bool
+
+
+# Shares of the time left, in the order of asking. What one piece does not need goes to the next.
+OPTIMUM_SHARE = 0.3
+PLAYS_SHARE = {
+    Rules(True, True): 0.4,
+    Rules(True, False): 0.6,
+    Rules(False, True): 0.4,
+    Rules(False, False): 0.8,
+}
 
 
 class StageRun(NamedTuple):
@@ -47,7 +53,9 @@ class Trial:
     def __init__(self, instance: Instance, clock: Clock, seed: int = 0) -> None:
         self.instance, self.clock, self.seed = instance, clock, seed
         self.market = Market.of(instance)
-        self.games = {first: Game(self.market, first) for first in (True, False)}  # by `completion_first`
+        self.games = {
+            first: Game(self.market, first, clock) for first in (True, False)
+        }  # by `completion_first`
         self._runs: dict[Rules, list[StageRun]] = {}
         self._surveys: dict[Rules, Survey] = {}
         self._plays: dict[Rules, Plays] = {}
@@ -57,6 +65,7 @@ class Trial:
 
     @cached_property
     def referee(self) -> Referee:
+        self.clock.checkpoint()
         return Referee(self.instance, self.clock)
 
     @cached_property
@@ -106,7 +115,7 @@ class Trial:
     def survey(self, rules: Rules) -> Survey:
         if rules not in self._surveys:
             frozen, standing = self.greedy if rules.after_greedy else ((), ())
-            clock = self.clock.share(PLAYS_SHARE)
+            clock = self.clock.share(PLAYS_SHARE[rules])
             self._surveys[rules] = survey(
                 self.games[rules.completion_first], frozen, standing, clock, self.seed
             )
@@ -120,6 +129,7 @@ class Trial:
         return self._plays[rules]
 
     def _confirmed_plays(self, rules: Rules) -> Plays:
+        self.clock.checkpoint()
         optimum, found = self.optimum, self.survey(rules)
         if found.extremes is None:
             return Plays(found.exact)

@@ -37,48 +37,53 @@ class _Part:
     position: Position
     plays: list[Play] = field(default_factory=list)
     exact: bool = False
+    stages: dict[Stage, Profile] = field(default_factory=dict)
+    searched: bool = False  # to the end
+
+    @property
+    def has_no_play(self) -> bool:
+        return self.exact and not self.plays
 
 
 def survey(game: Game, frozen: Profile, standing: Profile, clock: Clock, seed: int) -> Survey:
     """`standing` is where the heuristic starts its free workers, so that its own play is tried too."""
     parts = [_Part(position) for position in game.split(game.opening(frozen))]
-    stages: dict[Stage, Profile] = {}
-    has_all_stages = False
     with suppress(Expired):
         for part in parts:
-            stages |= _search(game, part, frozen, clock.share(0.5))
-            if part.exact and not part.plays:
-                return Survey(None, True, stages, has_all_stages=False)
-        hard = [part for part in parts if not part.exact]
-        has_all_stages = not hard
+            _search(game, part, frozen, clock.share(0.5), SEARCH_STEPS)
+        hard = [] if any(part.has_no_play for part in parts) else [part for part in parts if not part.exact]
         for part in hard:
             part.plays += _sample(game, part.position, standing, None, clock)
         for number, part in enumerate(hard):
-            _work_on(game, part, random.Random(seed), clock.share(1 / (len(hard) - number)))
-            if part.exact and not part.plays:
-                return Survey(None, True, stages, has_all_stages=False)
+            _work_on(game, part, frozen, random.Random(seed), clock.share(1 / (len(hard) - number)))
+
+    stages = {stage: teams for part in parts for stage, teams in part.stages.items()}
+    if any(part.has_no_play for part in parts):
+        return Survey(None, True, stages, has_all_stages=False)
     found = [extremes for part in parts if (extremes := extremes_of(part.plays))]
     whole = joined(found) if len(found) == len(parts) else None
-    return Survey(whole, all(part.exact for part in parts), stages, has_all_stages)
+    return Survey(whole, all(part.exact for part in parts), stages, all(part.searched for part in parts))
 
 
-def _search(game: Game, part: _Part, frozen: Profile, clock: Clock) -> dict[Stage, Profile]:
-    search = Search(game, clock, SEARCH_STEPS)
+def _search(game: Game, part: _Part, frozen: Profile, clock: Clock, steps: int) -> None:
+    search = Search(game, clock, steps)
     with suppress(TooHard, RecursionError, Expired):
         if len(part.position) <= MODELLED_PAIRS:
             part.plays += search.extremes(part.position, frozen) or ()
-            part.exact = True
-    return search.stages
+            part.exact = part.searched = True
+    part.stages |= search.stages
 
 
-def _work_on(game: Game, part: _Part, dice: random.Random, clock: Clock) -> None:
+def _work_on(game: Game, part: _Part, frozen: Profile, dice: random.Random, clock: Clock) -> None:
+    """The search wins where equilibria are few, and CP-SAT where they are many."""
     modelled = len(part.position) <= MODELLED_PAIRS
     sampling = clock.share(0.1 if modelled else 1)
     with suppress(Expired):
         for _ in range(SAMPLES):
             start = tuple(dice.choice(options) for options in by_worker(game.stage(part.position)).values())
             part.plays += _sample(game, part.position, start[: dice.randint(0, len(start))], dice, sampling)
-    if modelled and not clock.expired:
+    _search(game, part, frozen, clock.share(0.4), 30 * SEARCH_STEPS)
+    if modelled and not (part.exact or clock.expired):
         from mscta_opt.analysis.equilibria.model import extreme_plays
 
         with suppress(Expired):

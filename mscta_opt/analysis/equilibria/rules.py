@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import LEAST_GAIN, Board, Candidate, skills_of
 from mscta_opt.heuristics.game import TIE
 from mscta_opt.problem.market import Market
@@ -41,9 +42,9 @@ class Extremes(NamedTuple):
 
 
 class Game:
-    def __init__(self, market: Market, completion_first: bool) -> None:
+    def __init__(self, market: Market, completion_first: bool, clock: Clock) -> None:
         self.market, self.completion_first = market, completion_first
-        self.board = Board(market)  # empty between uses
+        self.board = Board(market, clock.checkpoint)  # empty between uses
         self.rank: list[int] = market.rank.tolist()
         self.prerequisites: list[list[int]] = [[] for _ in range(market.subtask_count)]
         for before, after in zip(market.before.tolist(), market.after.tolist(), strict=True):
@@ -105,6 +106,7 @@ class Game:
         """Drop what lies behind a subtask that cannot be completed. That subtask still attracts workers."""
         busy, finished = {member.worker for member in frozen}, {member.subtask for member in frozen}
         pools = by_subtask(option for option in options if option.worker not in busy)
+        self.board.checkpoint()
         stuck: set[int] = set()
         live: list[Candidate] = []
         for subtask in sorted(set(unfinished) - finished, key=self.rank.__getitem__):

@@ -18,9 +18,9 @@ from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 
-SEARCH_SHARE = 0.92  # the rest of the time is for shrinking
+SEARCH_SHARE = 0.8  # the rest of the time is for shrinking
 LEAST_SHRINKING_SECONDS = 1.0
-SHRINKING_SLACK = 0.005  # how much of a ratio may be given up for a simpler instance
+SHRINKING_SLACK = 0.01  # how much of a ratio may be given up for a simpler instance
 FRESH_DRAWS = 30  # a climb starts from the best of these
 CLIMB_STEPS = 1200  # it ends after this many with no progress
 TEMPERATURE = 0.01

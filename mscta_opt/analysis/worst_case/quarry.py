@@ -58,7 +58,7 @@ class Quarry:
             # A cycle of the heuristic itself. Long stages are the likeliest to turn into one.
             details = solve(sketch.instance(), "game").details
             return 0.0 if details["cycles"] else details["stages"] / details["passes"]
-        return 0.0 if self.finding(sketch.instance()).verdict == "violated" else 1.0
+        return 0.0 if self.finding(sketch.instance(), TRIAL_SECONDS).verdict == "violated" else 1.0
 
     def result(self, sketch: Sketch) -> Result:
         try:
@@ -66,10 +66,10 @@ class Quarry:
         except MethodError as error:
             raise Breakdown(sketch, error) from error.__cause__
 
-    def finding(self, instance: Instance) -> Finding:
+    def finding(self, instance: Instance, seconds: float = 30.0) -> Finding:
         assert self._claim
         assert self._reading
-        trial = Trial(instance, Clock(TRIAL_SECONDS))
+        trial = Trial(instance, Clock(seconds))
         if (self._claim, self._reading) == ("greedy-ratio", "profit"):
             return method_profit(trial, solve(instance, self._method, preference=self._preference))
         return hear(CLAIMS[self._claim].readings[self._reading], trial)

@@ -1,7 +1,7 @@
 """Makes a sketch smaller and its numbers rounder, for as long as it still shows what it did."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain, product
+from itertools import product
 from typing import Any
 
 from mscta_opt.analysis.worst_case.sketch import LARGEST_NUMBER, Limits, Sketch
@@ -9,18 +9,21 @@ from mscta_opt.clock import Clock
 
 
 def shrink(sketch: Sketch, still_shows: Callable[[Sketch], bool], limits: Limits, clock: Clock) -> Sketch:
-    tried = {sketch}
-    while True:
-        for variant in chain(_with_less(sketch), _with_other_numbers(sketch)):
-            if clock.expired:
-                return sketch
-            if variant not in tried and limits.allow(variant) and _intricacy(variant) < _intricacy(sketch):
+    """Sweep over the variants until a sweep changes nothing. After a success, go on from that place."""
+    tried, swept = {sketch}, None
+    while sketch != swept:
+        swept = sketch
+        for vary in (_with_less, _with_other_numbers):
+            variants, at = list(vary(sketch)), 0
+            while at < len(variants) and not clock.expired:
+                variant = variants[at]
+                if variant in tried or not limits.allow(variant) or _intricacy(variant) >= _intricacy(sketch):
+                    at += 1
+                    continue
                 tried.add(variant)
                 if still_shows(variant):
-                    sketch = variant
-                    break
-        else:
-            return sketch
+                    sketch, variants = variant, list(vary(variant))
+    return sketch
 
 
 def _intricacy(sketch: Sketch) -> tuple[int, ...]:
@@ -59,10 +62,16 @@ def _with_other_numbers(sketch: Sketch) -> Iterator[Sketch]:
     places, budgets = sorted(set(sketch.places)), sorted({job.budget for job in jobs})
     yield _mapped(sketch, {x: x - places[0] for x in places}, {})
     yield _mapped(sketch, {x: rank for rank, x in enumerate(places)}, {})
+    for top in (10, 100, LARGEST_NUMBER):  # the rich subtasks keep their differences, or lose them
+        rich = [b for b in budgets if 2 * b > budgets[-1]]
+        yield _mapped(sketch, {}, dict.fromkeys(rich, top))
+        yield _mapped(sketch, {}, {b: max(1, top - rank) for rank, b in enumerate(reversed(rich))})
     for factor in (10, 3, 2):
         yield _mapped(sketch, {x: round(x / factor) for x in places}, {b: -(-b // factor) for b in budgets})
     yield from (_mapped(sketch, {x: rounder}, {}) for x in places for rounder in _rounder(x))
-    yield from (_mapped(sketch, {}, {b: rounder}) for b in budgets for rounder in _rounder(b) if rounder)
+    yield from (
+        _mapped(sketch, {}, {b: rounder}) for b in budgets for rounder in (*budgets, *_rounder(b)) if rounder
+    )
     for at, hand in enumerate(hands):
         yield from (Sketch(_edited(hands, at, x=x), jobs) for x in (*places, *_rounder(hand.x)))
     for at, job in enumerate(jobs):
