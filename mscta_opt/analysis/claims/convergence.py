@@ -7,25 +7,26 @@ where a worker *sacrifices*: gives up a gain that is no smaller, to complete a s
 """
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from mscta_opt.analysis.claims.findings import Finding
 from mscta_opt.analysis.claims.referee import TOLERANCE, require
-from mscta_opt.analysis.claims.trial import Rules, Trial
-from mscta_opt.analysis.equilibria.dynamics import Walk, all_moves, profile_count, take_turns
+from mscta_opt.analysis.claims.trial import Rules, StageRun, Trial
+from mscta_opt.analysis.equilibria.dynamics import Walk, profile_count, take_turns
+from mscta_opt.analysis.equilibria.move_graph import MoveGraph
 from mscta_opt.analysis.equilibria.rules import Game, Position, Profile, Stage, by_subtask, by_worker
 from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import LEAST_GAIN
 from mscta_opt.heuristics.game import TIE
 
-LISTED_PROFILES = 50_000  # a stage with more is only sampled
+LISTED_PROFILES = 200_000  # a stage with more is only sampled
 SAMPLES = 10
 TIME_SHARE = 0.3
 STARTS = (Rules(completion_first=True, after_greedy=True), Rules(completion_first=True, after_greedy=False))
 
 # Finds a witness among some walks, and gives it with its moves alone.
-Finder = Callable[[list[Walk]], Walk | None]
+Finder = Callable[[Iterable[Walk]], Walk | None]
 
 
 def potential_under_gain(trial: Trial) -> Finding:
@@ -37,7 +38,7 @@ def converges_under_gain(trial: Trial) -> Finding:
 
 
 def potential_under_completion_first(trial: Trial) -> Finding:
-    found, proved = _look_for(trial, _sacrifice)
+    found, proved = _look_for(trial, _sacrifice, lambda run: bool(run.rounds))
     if found is None:
         return _none_found(proved, "Every move that is made for a gain raises the total partial value")
     witness = _witness(trial, *found)
@@ -51,7 +52,7 @@ def potential_under_completion_first(trial: Trial) -> Finding:
 
 
 def converges_under_completion_first(trial: Trial) -> Finding:
-    found, proved = _look_for(trial, _cycle)
+    found, proved = _look_for(trial, _cycle, lambda run: run.cycles)
     figures = {"cycles_of_the_heuristic": sum(stage.cycles for stage in trial.run(STARTS[0]))}
     if found is None:
         return _none_found(proved, "Best responses never cycle", figures)
@@ -78,14 +79,16 @@ def _none_found(proved: bool, conclusion: str, figures: dict[str, Any] | None = 
     )
 
 
-def _look_for(trial: Trial, find: Finder) -> tuple[tuple[Profile, Walk] | None, bool]:
+def _look_for(
+    trial: Trial, find: Finder, may_show: Callable[[StageRun], bool]
+) -> tuple[tuple[Profile, Walk] | None, bool]:
     """A witness with its frozen teams; or else whether it is proved that there is none."""
     game = trial.games[True]
-    if not _may_sacrifice(game, game.opening()):
+    if not _may_sacrifice(game, trial.opening):
         return None, True
     for rules in STARTS:  # the heuristic's own moves make the most telling witness
-        for run in trial.run(rules):
-            for stage in game.split(game.stage(game.opening(run.frozen))) if run.rounds else ():
+        for run in filter(may_show, trial.run(rules)):
+            for stage in game.split(game.stage(game.after(trial.opening, run.frozen))):
                 start = tuple(sorted(set(run.start).intersection(stage)))
                 if walk := find([take_turns(game, stage, start, sorted(by_worker(stage)), trial.clock)]):
                     return (run.frozen, walk), True
@@ -94,9 +97,10 @@ def _look_for(trial: Trial, find: Finder) -> tuple[tuple[Profile, Walk] | None, 
     proved, clock = all(survey.has_all_stages for survey in surveys), trial.clock.share(TIME_SHARE)
     for stage, frozen in (surveys[0].stages | surveys[1].stages).items():
         if _may_sacrifice(game, stage):
+            clock.checkpoint()
             listed = profile_count(stage) <= LISTED_PROFILES
-            walks = all_moves(game, stage, clock) if listed else _samples(game, stage, trial.seed, clock)
-            if walk := find(list(walks)):
+            walks = MoveGraph(game, stage).walks() if listed else _samples(game, stage, trial.seed, clock)
+            if walk := find(walks):
                 return (frozen, walk), True
             proved &= listed
     return None, proved
@@ -126,7 +130,7 @@ def _samples(game: Game, stage: Stage, seed: int, clock: Clock) -> Iterator[Walk
         yield take_turns(game, stage, start, dice.sample(list(choices), len(choices)), clock)
 
 
-def _sacrifice(walks: list[Walk]) -> Walk | None:
+def _sacrifice(walks: Iterable[Walk]) -> Walk | None:
     for walk in walks:
         for number, move in enumerate(walk.moves):
             if move.sacrifices:
@@ -134,19 +138,5 @@ def _sacrifice(walks: list[Walk]) -> Walk | None:
     return None
 
 
-def _cycle(walks: list[Walk]) -> Walk | None:
-    import networkx as nx
-
-    graph: nx.DiGraph[Profile] = nx.DiGraph()
-    for walk in walks:
-        if walk.is_cycle:
-            return walk
-        if walk.moves:
-            graph.add_edge(walk.start, walk.end, moves=walk.moves)
-    for knot in nx.strongly_connected_components(graph):
-        if len(knot) > 1:
-            arcs = nx.find_cycle(graph.subgraph(knot), min(knot))
-            return Walk(
-                arcs[0][0], [move for a, b, *_ in arcs for move in graph[a][b]["moves"]], is_cycle=True
-            )
-    return None
+def _cycle(walks: Iterable[Walk]) -> Walk | None:
+    return next((walk for walk in walks if walk.is_cycle), None)

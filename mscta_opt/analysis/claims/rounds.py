@@ -12,14 +12,12 @@ from mscta_opt.heuristics.game import TIE
 
 
 def rounds(trial: Trial, rules: Rules) -> Finding:
+    if (gain := _fractional_gain(trial)) is not None:
+        return Finding("not-applicable", f"The lemma is for integer gains, and one here is {gain:.12g}.")
     runs = [run for run in trial.run(rules) if run.rounds]
     limits = [sum(math.ceil(trial.market.budget[subtask]) for subtask in run.executable) for run in runs]
     counts = [None if run.cycles else len(run.rounds) for run in runs]
     figures = {"rounds": counts, "limits": limits}
-    if (gain := _fractional_gain(trial)) is not None:
-        return Finding(
-            "not-applicable", f"The lemma is for integer gains, and one here is {gain:.12g}.", figures
-        )
     for run, count, limit in zip(runs, counts, limits, strict=True):
         if count is None or count >= limit:
             moves = [(change.worker, change.target) for changes in run.rounds for change in changes]
@@ -35,7 +33,7 @@ def rounds(trial: Trial, rules: Rules) -> Finding:
 def _fractional_gain(trial: Trial) -> float | None:
     """A gain that some worker can have beside some team, and that is no integer."""
     game = trial.games[False]
-    for pool in by_subtask(game.opening()).values():
+    for pool in by_subtask(trial.opening).values():
         for option in pool:
             trial.clock.checkpoint()
             taken = {0}  # the sets of its skills that other workers can hold between them

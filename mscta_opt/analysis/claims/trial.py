@@ -10,7 +10,7 @@ from mscta_opt.analysis.claims.findings import Plays
 from mscta_opt.analysis.claims.referee import Referee, require
 from mscta_opt.analysis.comparison import share_of
 from mscta_opt.analysis.equilibria.plays import Survey, survey
-from mscta_opt.analysis.equilibria.rules import Game, Play, Profile
+from mscta_opt.analysis.equilibria.rules import Game, Play, Position, Profile
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.heuristics.board import Board, Candidate, Change
 from mscta_opt.heuristics.game import game
@@ -67,6 +67,11 @@ class Trial:
     def referee(self) -> Referee:
         self.clock.checkpoint()
         return Referee(self.instance, self.clock)
+
+    @cached_property
+    def opening(self) -> Position:
+        """From empty, which is the same under both preferences."""
+        return self.games[True].opening()
 
     @cached_property
     def optimum(self) -> Result:

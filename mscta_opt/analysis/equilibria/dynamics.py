@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import product
 from typing import NamedTuple
 
 from mscta_opt.analysis.equilibria.rules import Game, Profile, Stage, by_worker
@@ -51,22 +50,6 @@ def take_turns(game: Game, stage: Stage, start: Profile, order: Sequence[int], c
 
 def profile_count(stage: Stage) -> int:
     return math.prod(len(options) + 1 for options in by_worker(stage).values())
-
-
-def all_moves(game: Game, stage: Stage, clock: Clock) -> Iterator[Walk]:
-    """Each move that any worker would make, from each profile."""
-    choices = sorted(by_worker(stage).items())
-    for posts in product(*([None, *options] for _, options in choices)):
-        clock.checkpoint()
-        start, moves = tuple(filter(None, posts)), []
-        with _standing(game, start):
-            for (worker, options), post in zip(choices, posts, strict=True):
-                if move := _turn(game, worker, options):
-                    moves.append(move)
-                    game.board.lift(worker)
-                    if post:
-                        game.board.place(post)
-        yield from (Walk(start, [move]) for move in moves)
 
 
 def _turn(game: Game, worker: int, options: list[Candidate]) -> Move | None:

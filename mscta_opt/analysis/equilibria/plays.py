@@ -77,7 +77,7 @@ def _search(game: Game, part: _Part, frozen: Profile, clock: Clock, steps: int) 
 def _work_on(game: Game, part: _Part, frozen: Profile, dice: random.Random, clock: Clock) -> None:
     """The search wins where equilibria are few, and CP-SAT where they are many."""
     modelled = len(part.position) <= MODELLED_PAIRS
-    sampling = clock.share(0.1 if modelled else 1)
+    sampling = clock.share(0.1 if modelled else 0.2)
     with suppress(Expired):
         for _ in range(SAMPLES):
             start = tuple(dice.choice(options) for options in by_worker(game.stage(part.position)).values())

@@ -1,7 +1,8 @@
 """The worst and best plays by exhaustive search. Positions fall apart as teams freeze, and parts recur."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, product
+from itertools import product
 
 from mscta_opt.analysis.equilibria.rules import (
     Extremes,
@@ -48,14 +49,29 @@ class Search:
         """The worst and the best play that follow each way for the first stage to end."""
         game = self.game
         stages = game.split(game.stage(position))
-        for endings in product(*(self._endings_of(stage, frozen) for stage in stages)):
-            profile = tuple(chain(*endings))
-            if not (teams := game.completed(profile)):
-                yield Play(0.0, (profile,))
+        for outcomes in product(*(self._outcomes(stage, position, frozen) for stage in stages)):
+            first = joined(outcomes)
+            if not (teams := game.completed(first.worst.stages[0])):
+                yield first.worst
                 continue
             self._spend(len(position))
-            for rest in self.extremes(game.after(position, teams), frozen + teams) or ():
-                yield Play(game.profit(teams) + rest.profit, (profile, *rest.stages))
+            for head, tail in zip(
+                first, self.extremes(game.after(position, teams), frozen + teams) or (), strict=False
+            ):
+                yield Play(head.profit + tail.profit, head.stages + tail.stages)
+
+    def _outcomes(self, stage: Stage, position: Position, frozen: Profile) -> list[Extremes]:
+        """Of the endings that leave the same position behind, only the worst and the best matter."""
+        alike = defaultdict(list)
+        for profile in self._endings_of(stage, frozen):
+            self._spend(len(position))
+            teams = self.game.completed(profile)
+            done = frozenset(member.subtask for member in teams)
+            missed = frozenset(o.worker for o in position if o.subtask not in done) & {
+                m.worker for m in teams
+            }
+            alike[done, missed].append(Play(self.game.profit(teams), (profile,)))
+        return list(filter(None, map(extremes_of, alike.values())))
 
     def _endings_of(self, stage: Stage, frozen: Profile) -> list[Profile]:
         """One equilibrium for each set of teams that the stage can complete."""
