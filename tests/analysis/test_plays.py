@@ -44,10 +44,17 @@ def test_cp_sat_equals_enumeration(monkeypatch):
 
 def test_cp_sat_equals_the_search_beyond_enumeration(monkeypatch):
     monkeypatch.setattr(plays, "_sample", lambda *_: [])
-    for seed in range(4):
-        instance = generate(
-            "dense-300", workers=10, subtasks=8, stages=2, skills=5, max_distance=0.6, seed=seed
-        )
+    dense = {"workers": 10, "subtasks": 8, "stages": 2, "skills": 5, "max_distance": 0.6}
+    sparse = {
+        "workers": 24,
+        "subtasks": 15,
+        "stages": 3,
+        "skills": 4,
+        "subtask_skills": (1, 2),
+        "max_distance": 0.2,
+    }
+    for seed, shape in enumerate([dense, sparse, sparse] * 3):
+        instance = generate("dense-300", **shape, seed=seed)
         answers = []
         for steps in (10**9, 0):
             monkeypatch.setattr(plays, "SEARCH_STEPS", steps)

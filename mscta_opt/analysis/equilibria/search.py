@@ -1,4 +1,7 @@
-"""The worst and best plays by exhaustive search. Positions fall apart as teams freeze, and parts recur."""
+"""The worst and best plays by exhaustive search.
+
+The pieces of a stage are ended one at a time. As their teams freeze, the position splits, and parts recur.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,6 +16,7 @@ from mscta_opt.analysis.equilibria.rules import (
     Profile,
     Stage,
     by_subtask,
+    by_worker,
     extremes_of,
     joined,
 )
@@ -20,6 +24,7 @@ from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import Candidate, skills_of
 
 Offers = dict[int, Offer]  # by worker
+Pending = tuple[Stage, ...]  # the independent pieces of a stage that have yet to end
 
 
 class TooHard(Exception):
@@ -30,57 +35,75 @@ class Search:
     def __init__(self, game: Game, clock: Clock, steps: int) -> None:
         self.game, self._clock, self._steps = game, clock, steps
         self.stages: dict[Stage, Profile] = {}  # each one met, with the teams that were frozen on the way
-        self._endings: dict[Stage, list[Profile]] = {}
-        self._known: dict[Position, Extremes | None] = {}
+        self._endings: dict[Stage, dict[Profile, Profile]] = {}  # an equilibrium for each set of teams
+        self._known: dict[tuple[Position, Pending, bool], Extremes | None] = {}
 
     def extremes(self, position: Position, frozen: Profile) -> Extremes | None:
-        """None if there is no play."""
-        self._spend(len(position))
-        parts = []
+        """For a position that does not split, at the start of a stage. None if there is no play."""
+        pending = tuple(self.game.split(self.game.stage(position)))
+        for piece in pending:
+            self._list_endings(piece, frozen)
+        return self._midway(position, pending, frozen, goes_on=False)
+
+    def _midway(
+        self, position: Position, pending: Pending, frozen: Profile, goes_on: bool
+    ) -> Extremes | None:
+        """`goes_on` says that this stage has completed something, so that another must follow."""
+        key = position, pending, goes_on
+        if key not in self._known:
+            self._known[key] = extremes_of(list(self._plays(position, pending, frozen, goes_on)))
+        return self._known[key]
+
+    def _plays(self, position: Position, pending: Pending, frozen: Profile, goes_on: bool) -> Iterator[Play]:
+        """End the pieces that leave no choice, or else the largest, and go on in the parts that remain."""
+        if not pending:
+            following = (self.extremes(position, frozen) or ()) if goes_on else [Play(0.0, ())]
+            yield from (Play(play.profit, ((), *play.stages)) for play in following)
+            return
+        choices = by_worker(position)
+        outcomes = {piece: self._outcomes(piece, choices) for piece in pending}
+        ended = [piece for piece in pending if len(outcomes[piece]) <= 1] or [pending[-1]]
+        left = [piece for piece in pending if piece not in ended]
+        for choice in product(*(outcomes[piece] for piece in ended)):
+            self._spend(len(position))
+            heads = joined(choice)
+            teams = self.game.completed(heads.worst.stages[0])
+            tails = self._parts(
+                self.game.after(position, teams), left, frozen + teams, goes_on or bool(teams)
+            )
+            for head, tail in zip(heads, tails or (), strict=False):
+                yield Play(head.profit + tail.profit, (head.stages[0] + tail.stages[0], *tail.stages[1:]))
+
+    def _parts(
+        self, position: Position, pending: list[Stage], frozen: Profile, goes_on: bool
+    ) -> Extremes | None:
+        nothing = Play(0.0, ((),) * (1 + goes_on))
+        parts = [Extremes(nothing, nothing)]
         for part in self.game.split(position):
-            if part not in self._known:
-                self._known[part] = extremes_of(list(self._plays(part, frozen)))
-            if (found := self._known[part]) is None:
+            found = self._midway(part, tuple(piece for piece in pending if piece[0] in part), frozen, goes_on)
+            if found is None:
                 return None
             parts.append(found)
         return joined(parts)
 
-    def _plays(self, position: Position, frozen: Profile) -> Iterator[Play]:
-        """The worst and the best play that follow each way for the first stage to end."""
-        game = self.game
-        stages = game.split(game.stage(position))
-        for outcomes in product(*(self._outcomes(stage, position, frozen) for stage in stages)):
-            first = joined(outcomes)
-            if not (teams := game.completed(first.worst.stages[0])):
-                yield first.worst
-                continue
-            self._spend(len(position))
-            for head, tail in zip(
-                first, self.extremes(game.after(position, teams), frozen + teams) or (), strict=False
-            ):
-                yield Play(head.profit + tail.profit, head.stages + tail.stages)
-
-    def _outcomes(self, stage: Stage, position: Position, frozen: Profile) -> list[Extremes]:
+    def _outcomes(self, piece: Stage, choices: dict[int, list[Candidate]]) -> list[Extremes]:
         """Of the endings that leave the same position behind, only the worst and the best matter."""
         alike = defaultdict(list)
-        for profile in self._endings_of(stage, frozen):
-            self._spend(len(position))
-            teams = self.game.completed(profile)
+        for teams, profile in self._endings[piece].items():
+            self._spend(1 + len(teams))
             done = frozenset(member.subtask for member in teams)
-            missed = frozenset(o.worker for o in position if o.subtask not in done) & {
-                m.worker for m in teams
-            }
+            missed = frozenset(
+                m.worker for m in teams if any(o.subtask not in done for o in choices[m.worker])
+            )
             alike[done, missed].append(Play(self.game.profit(teams), (profile,)))
         return list(filter(None, map(extremes_of, alike.values())))
 
-    def _endings_of(self, stage: Stage, frozen: Profile) -> list[Profile]:
-        """One equilibrium for each set of teams that the stage can complete."""
-        if stage not in self._endings:
-            self.stages[stage] = frozen
-            pools = list(by_subtask(stage).values())
+    def _list_endings(self, piece: Stage, frozen: Profile) -> None:
+        if piece not in self._endings:
+            self.stages[piece] = frozen
+            pools = list(by_subtask(piece).values())
             equilibria = self._equilibria(pools, self._hopes(pools), {}, {})
-            self._endings[stage] = list({self.game.completed(found): found for found in equilibria}.values())
-        return self._endings[stage]
+            self._endings[piece] = {self.game.completed(found): found for found in equilibria}
 
     def _hopes(self, pools: list[list[Candidate]]) -> list[dict[int, Offer | None]]:
         """For each subtask's workers, an offer that none of the later subtasks can better."""
