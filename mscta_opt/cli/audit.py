@@ -48,9 +48,13 @@ def audit(
       mscta audit example:stranded
       mscta audit batch.json --time-limit 300 --json
     """
+    from mscta_opt.analysis.claims.audit import refuse_demands
+
     clock = Clock(time_limit)
     instance = options.load(path, cost_per_distance)
-    with options.hosting(methods), within(path):
+    with within(path):
+        refuse_demands(instance)
+    with options.hosting(methods):
         report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, seed=seed)
     if as_json:
         display.show_json(_document(report))

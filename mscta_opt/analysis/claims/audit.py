@@ -17,6 +17,11 @@ from mscta_opt.problem.instance import Instance
 METHOD_SHARE = 0.2  # of the time left
 
 
+def refuse_demands(instance: Instance) -> None:
+    if instance.locked or instance.required:
+        raise InputError("the paper's claims know nothing of locked pairs or required subtasks; remove them")
+
+
 def audit(
     instance: Instance, methods: Iterable[str | Heuristic] = (), *, time_limit: float = 60.0, seed: int = 0
 ) -> Audit:
@@ -27,8 +32,7 @@ def audit(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"audit takes an Instance, such as read() returns, not {quote(instance)}")
-    if instance.locked or instance.required:
-        raise InputError("the paper's claims know nothing of locked pairs or required subtasks; remove them")
+    refuse_demands(instance)
     clock = Clock(fields.convert(time_limit, fields.Limit, "time_limit"))
     trial = Trial(instance, clock, fields.convert(seed, fields.Seed, "seed"))
     judges = {name: dict(charge.readings) for name, charge in CLAIMS.items()}
