@@ -80,7 +80,7 @@ def _show(instance: "Instance", report: "Audit") -> None:
     for name, claim in report.claims.items():
         click.echo(f"{name}: {claim.statement}")
         for reading, finding in claim.readings.items():
-            if reading == claim.reading or finding.verdict != claim.verdict:
+            if reading == claim.reading or finding.verdict != claim.verdict or name == "greedy-ratio":
                 witnesses.show(f"  {reading}", finding)
     rows = [
         [preference, start.replace("_", " "), *_figures(plays)]

@@ -1,5 +1,6 @@
 import math
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
@@ -9,7 +10,7 @@ from mscta_opt.analysis.claims import convergence, set_function
 from mscta_opt.analysis.claims.catalogue import CLAIMS
 from mscta_opt.analysis.claims.partial_optimum import best_partial_plan
 from mscta_opt.analysis.claims.referee import Referee
-from mscta_opt.analysis.claims.trial import Trial
+from mscta_opt.analysis.claims.trial import Rules, Trial
 from mscta_opt.clock import Clock
 from mscta_opt.problem.market import Market
 from tests.support.build import batch, job, stubborn, tiny, worker
@@ -145,8 +146,6 @@ def test_rounds(skills, budget, expected):
 
 @pytest.mark.parametrize(("bound", "expected"), [(15, "holds"), (16, "unknown")])
 def test_an_interval_that_straddles_the_claim_is_unknown(bound, expected):
-    from dataclasses import replace
-
     trial = Trial(batch([worker("w", "a")], [job("t", "a", 10)]), Clock())
     trial.optimum = replace(trial.optimum, status="feasible", bound=bound)
     finding = CLAIMS["greedy-ratio"].readings["profit"](trial)
@@ -167,6 +166,13 @@ def test_with_no_time_only_theorems_hold():
     assert not any(plays.exact for plays in report.plays.values())
 
 
+def test_plays_found_before_an_interrupt_are_kept():
+    trial, rules = Trial(read("example:stranded"), Clock()), Rules(completion_first=True, after_greedy=False)
+    assert trial.optimum.profit == trial.survey(rules).extremes.best.profit
+    trial.clock.stop()
+    assert trial.plays(rules).best == 4
+
+
 def test_other_methods_are_held_to_the_ratio():
     readings = audit(generate("trap-stranded"), ["team-greedy", "game"]).claims["greedy-ratio"].readings
     assert (readings["team-greedy"].verdict, readings["game"].verdict) == ("holds", "violated")
@@ -178,7 +184,7 @@ def test_demands_are_refused():
 
 
 def test_the_referee_refuses_false_witnesses():
-    referee = Referee(read("example:stranded"), Clock())
+    referee = Referee(read("example:stranded"))
     assert referee.play({}, [{"lunch": ["ann"]}, {}], completion_first=True) == {"lunch": ["ann"]}
     for stages, cause in (
         ([{}], "would move"),

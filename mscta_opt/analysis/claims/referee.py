@@ -2,10 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import MethodError
 from mscta_opt.problem.checker import Teams, broken_pairs, check
 from mscta_opt.problem.instance import Instance
@@ -20,8 +19,9 @@ def require(condition: object, what: str) -> None:
 
 
 class Referee:
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self._instance, self._clock = instance, clock
+    def __init__(self, instance: Instance, checkpoint: Callable[[], None] = lambda: None) -> None:
+        self._instance, self._checkpoint = instance, checkpoint
+        checkpoint()
         self._cost: dict[str, dict[str, float]] = defaultdict(dict)  # by subtask, then worker
         for worker, subtask, cost in valid_pairs(instance):
             self._cost[subtask][worker] = cost
@@ -106,7 +106,7 @@ class Referee:
         self, worker: str, options: list[str], profile: Teams, completion_first: bool
     ) -> dict[str | None, float]:
         """Where the worker would be content, and its gain there."""
-        self._clock.checkpoint()
+        self._checkpoint()
         appraised = {subtask: self._appraise(worker, subtask, profile) for subtask in options}
         gains = {subtask: gain for subtask, (_, gain) in appraised.items() if gain > TOLERANCE}
         if completion_first:

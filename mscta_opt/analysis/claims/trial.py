@@ -37,6 +37,7 @@ PLAYS_SHARE = {
     Rules(False, True): 0.4,
     Rules(False, False): 0.8,
 }
+OVERTIME_SECONDS = 1.5
 
 
 class StageRun(NamedTuple):
@@ -65,8 +66,12 @@ class Trial:
 
     @cached_property
     def referee(self) -> Referee:
-        self.clock.checkpoint()
-        return Referee(self.instance, self.clock)
+        return Referee(self.instance, lambda: self._overtime.checkpoint() if self.clock.expired else None)
+
+    @cached_property
+    def _overtime(self) -> Clock:
+        """What was found in time may still be confirmed."""
+        return Clock(OVERTIME_SECONDS)
 
     @cached_property
     def opening(self) -> Position:
@@ -134,7 +139,6 @@ class Trial:
         return self._plays[rules]
 
     def _confirmed_plays(self, rules: Rules) -> Plays:
-        self.clock.checkpoint()
         optimum, found = self.optimum, self.survey(rules)
         if found.extremes is None:
             return Plays(found.exact)
