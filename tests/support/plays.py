@@ -31,7 +31,7 @@ class SlowGame:
         self.state, self.cut = SlowHeuristics(instance), 0 if completion_first else 1
         if after_greedy:
             self.state.greedy()
-        self.known = {}
+        self.known, self.appraised = {}, {}
         self.profits = self._profits(self._frozen())
 
     def _frozen(self):
@@ -72,8 +72,14 @@ class SlowGame:
                             sacrifice |= state.appraise(w, new)[1] <= state.appraise(w, old)[1]
         return {"converges": not nx.is_directed_acyclic_graph(graph), "potential": sacrifice}
 
+    def _appraise(self, w, t):
+        key = w, t.id, *self.state.team(t)
+        if key not in self.appraised:
+            self.appraised[key] = self.state.appraise(w, t)
+        return self.appraised[key]
+
     def _response(self, w, stage):
-        offers = {t.id: offer for t in stage if (offer := self.state.appraise(w, t))}
+        offers = {t.id: offer for t in stage if (offer := self._appraise(w, t))}
         post = self.state.post.get(w)
         best = max(offers, key=lambda t: offers[t][self.cut :], default=None)
         return post if post in offers and offers[post][self.cut :] == offers[best][self.cut :] else best
