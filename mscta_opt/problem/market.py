@@ -175,6 +175,11 @@ class Market:
             closed[after] &= closed[before]
         return np.array(closed, dtype=np.bool_)
 
+    def coverable(self) -> Flags:
+        """The subtasks whose every skill some pair brings, and whose prerequisites' skills too."""
+        unheld = ~flags(len(self.need_subtask), self.offer_need)
+        return self.closed_within(~flags(self.subtask_count, self.need_subtask[unheld]))
+
     def with_prerequisites(self, wanted: Flags) -> Flags:
         """The wanted subtasks and all their prerequisites, direct or not."""
         if not (wanted[self.after] & ~wanted[self.before]).any():

@@ -128,6 +128,12 @@ def test_chase_on_paper():
     assert [claims[name].verdict for name in ("pos", "poa", "rounds")] == ["not-applicable"] * 3
 
 
+def test_where_nothing_can_start_the_ratio_is_1_in_both_readings():
+    instance = batch([worker("w", "a")], [job("p", "z", 1), job("q", "a", 9, after=["p"])])
+    readings = audit(instance).claims["greedy-ratio"].readings.values()
+    assert [(each.verdict, each.figures["ratio"]) for each in readings] == [("holds", 1)] * 2
+
+
 def test_the_floor_fails_from_empty_only():
     poa = audit(batch([worker("near", "a"), worker("far", "a", 1)], [job("t", "a", 9)])).claims["poa"]
     assert poa.verdict == "holds"

@@ -17,7 +17,7 @@ from mscta_opt.exact.backends.process import run_isolated
 from mscta_opt.exact.part import CLOSED_GAP
 from mscta_opt.exact.program import Program, Rows, Term
 from mscta_opt.exact.strategy import SMALL_PAIRS
-from mscta_opt.problem.arrays import flags, spans
+from mscta_opt.problem.arrays import Floats, flags, spans
 from mscta_opt.problem.market import Market, Plan
 
 LARGEST_SUM = 1e4  # in the solver's units
@@ -25,7 +25,8 @@ LARGEST_SUM = 1e4  # in the solver's units
 
 def best_partial_plan(market: Market, clock: Clock) -> tuple[Plan, float]:
     """The best plan found in time, and a bound on the partial value of any."""
-    share = market.budget / market.skill_count
+    blocked = flags(market.subtask_count, market.after[~market.coverable()[market.before]])
+    share = market.budget / market.skill_count * ~blocked
     plan = np.arange(0)
     bound = float(np.maximum(0, share[market.subtask] * market.offer_count - market.cost).sum())
     if not bound:
@@ -43,7 +44,9 @@ def best_partial_plan(market: Market, clock: Clock) -> tuple[Plan, float]:
             bound = min(bound, (news.bound + 2 * ABSOLUTE_GAP) * unit)
         return clock.expired
 
-    request = Request("highs", _program(market, unit), None, clock.deadline, CLOSED_GAP, threads=1, seed=0)
+    request = Request(
+        "highs", _program(market, share, unit), None, clock.deadline, CLOSED_GAP, threads=1, seed=0
+    )
     if market.pair_count <= SMALL_PAIRS:
         backends.run(request, on_report)
     else:
@@ -51,7 +54,7 @@ def best_partial_plan(market: Market, clock: Clock) -> tuple[Plan, float]:
     return plan, bound
 
 
-def _program(market: Market, unit: float) -> Program:
+def _program(market: Market, share: Floats, unit: float) -> Program:
     needs = np.arange(len(market.need_subtask))
     x, u = np.arange(market.pair_count), needs + market.pair_count
     y = np.arange(market.subtask_count) + len(x) + len(u)
@@ -63,6 +66,6 @@ def _program(market: Market, unit: float) -> Program:
         Rows(len(needs), [Term(needs, y[market.need_subtask]), Term(needs, u, -1)], at_most=0),
         Rows(len(waits), [Term(waits, u[waiting]), Term(waits, y[awaited], -1)], at_most=0),
     ]
-    share = (market.budget / market.skill_count)[market.need_subtask] * flags(len(needs), market.offer_need)
-    objective = np.concatenate([-market.cost, share, np.zeros(len(y))]) / unit
+    earned = share[market.need_subtask] * flags(len(needs), market.offer_need)
+    objective = np.concatenate([-market.cost, earned, np.zeros(len(y))]) / unit
     return Program.of(objective, flags(len(objective), ()), rows)

@@ -111,10 +111,7 @@ def _groups(trial: Trial) -> Iterator[list[int]]:
     import networkx as nx
 
     market = trial.market
-    unheld = np.bincount(market.offer_need, minlength=len(market.need_subtask)) == 0
-    possible = market.closed_within(
-        np.bincount(market.need_subtask[unheld], minlength=market.subtask_count) == 0
-    )
+    possible = market.coverable()
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(np.flatnonzero(possible).tolist())
     arcs = possible[market.after]
