@@ -37,7 +37,7 @@ class Turn(NamedTuple):
     patience: float
 
 
-# No setting wins on every family. Strong branching closes skewed skills, and cuts close large teams.
+# No setting wins on every family. Strong branching closes skewed skills, and cuts help on Meetup.
 LEADERS = (
     Turn(PROVER, 2.0),
     Turn(PROVER._replace(tuning={**PROVER.tuning, "mip_pscost_minreliable": 2}), 6.0),

@@ -54,9 +54,8 @@ class Trial:
     def __init__(self, instance: Instance, clock: Clock, seed: int = 0) -> None:
         self.instance, self.clock, self.seed = instance, clock, seed
         self.market = Market.of(instance)
-        self.games = {
-            first: Game(self.market, first, clock) for first in (True, False)
-        }  # by `completion_first`
+        # By `completion_first`.
+        self.games = {first: Game(self.market, first, clock) for first in (True, False)}
         self._runs: dict[Rules, list[StageRun]] = {}
         self._surveys: dict[Rules, Survey] = {}
         self._plays: dict[Rules, Plays] = {}
@@ -98,14 +97,13 @@ class Trial:
     def run(self, rules: Rules) -> list[StageRun]:
         if rules not in self._runs:
             board, stages = self._board(rules.after_greedy), []
-            current = StageRun(*_frozen_and_free(board), frozenset(board.executable), [], cycles=False)
+            current = _stage_from(board)
             for step in game(board, rules.completion_first):
-                current.rounds.extend([step.changes] if step.changes else [])
+                if step.changes:
+                    current.rounds.append(step.changes)
                 if step.cycle or not step.changes:
                     stages.append(current._replace(cycles=step.cycle))
-                    current = StageRun(
-                        *_frozen_and_free(board), frozenset(board.executable), [], cycles=False
-                    )
+                    current = _stage_from(board)
             self._runs[rules] = stages
         return self._runs[rules]
 
@@ -127,7 +125,7 @@ class Trial:
             frozen, standing = self.greedy if rules.after_greedy else ((), ())
             clock = self.clock.share(PLAYS_SHARE[rules])
             self._surveys[rules] = survey(
-                self.games[rules.completion_first], frozen, standing, clock, self.seed
+                self.games[rules.completion_first], self.opening, frozen, standing, clock, self.seed
             )
         return self._surveys[rules]
 
@@ -168,6 +166,10 @@ class Trial:
         if after_greedy:
             list(greedy(board))
         return board
+
+
+def _stage_from(board: Board) -> StageRun:
+    return StageRun(*_frozen_and_free(board), frozenset(board.executable), [], cycles=False)
 
 
 def _frozen_and_free(board: Board) -> tuple[Profile, Profile]:

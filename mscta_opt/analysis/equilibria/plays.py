@@ -45,9 +45,11 @@ class _Part:
         return self.exact and not self.plays
 
 
-def survey(game: Game, frozen: Profile, standing: Profile, clock: Clock, seed: int) -> Survey:
+def survey(
+    game: Game, opening: Position, frozen: Profile, standing: Profile, clock: Clock, seed: int
+) -> Survey:
     """`standing` is where the heuristic starts its free workers, so that its own play is tried too."""
-    parts = [_Part(position) for position in game.split(game.opening(frozen))]
+    parts = [_Part(position) for position in game.split(game.after(opening, frozen))]
     with suppress(Expired):
         for part in parts:
             _search(game, part, frozen, clock.share(0.5), SEARCH_STEPS)

@@ -71,10 +71,10 @@ class Game:
         budgets = sum(self.board.budget[subtask] for subtask in by_subtask(teams))
         return budgets - sum(member.cost for member in teams)
 
-    def opening(self, frozen: Profile = ()) -> Position:
+    def opening(self) -> Position:
         subtasks = range(self.market.subtask_count)
         options = (option for t in subtasks for option in self.board.candidates(t) if self.offer(option, 0))
-        return self._live(options, subtasks, frozen)
+        return self._live(options, subtasks, frozen=())
 
     def after(self, position: Position, frozen: Profile) -> Position:
         return self._live(position, by_subtask(position), frozen)
