@@ -13,14 +13,16 @@ if TYPE_CHECKING:
     from mscta_opt.analysis.worst_case.hunter import hunt
     from mscta_opt.errors import InputError, MethodError
     from mscta_opt.experiments.generator import generate
+    from mscta_opt.experiments.simulation.simulator import simulate
     from mscta_opt.formats.datasets import import_data
-    from mscta_opt.formats.storage import read, read_result, write
+    from mscta_opt.formats.storage import read, read_result, read_simulation, write
     from mscta_opt.heuristics.builtin import rounds
     from mscta_opt.methods import solve
     from mscta_opt.problem.checker import check
     from mscta_opt.problem.entities import Subtask, Task, Worker
     from mscta_opt.problem.instance import Instance
     from mscta_opt.problem.market import valid_pairs
+    from mscta_opt.problem.replay import replay
     from mscta_opt.problem.result import Result
 
 __version__ = "0.1.0"
@@ -41,7 +43,10 @@ __all__ = [
     "import_data",
     "read",
     "read_result",
+    "read_simulation",
+    "replay",
     "rounds",
+    "simulate",
     "solve",
     "valid_pairs",
     "write",
@@ -53,14 +58,16 @@ _HOMES = {
     "analysis.worst_case.hunter": ["hunt"],
     "errors": ["InputError", "MethodError"],
     "experiments.generator": ["generate"],
+    "experiments.simulation.simulator": ["simulate"],
     "formats.datasets": ["import_data"],
-    "formats.storage": ["read", "read_result", "write"],
+    "formats.storage": ["read", "read_result", "read_simulation", "write"],
     "heuristics.builtin": ["rounds"],
     "methods": ["solve"],
     "problem.checker": ["check"],
     "problem.entities": ["Subtask", "Task", "Worker"],
     "problem.instance": ["Instance"],
     "problem.market": ["valid_pairs"],
+    "problem.replay": ["replay"],
     "problem.result": ["Result"],
 }
 

@@ -46,11 +46,7 @@ def solve(
     cores = available_cores() if threads is None else threads
     settings = Settings(solver, gap, cores, seed, method == "fast", certificate)  # type: ignore[arg-type]
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
-    if not (callable(method) or ":" in str(method) or method in METHODS):
-        choices = f"{', '.join(METHODS)} or MODULE:FUNCTION"
-        raise InputError(
-            f"unknown method {quote(method)}{suggestion(str(method), METHODS)}; choose {choices}"
-        )
+    check_method(method)
     if settings.fast and solver != "auto":
         raise InputError(f"method 'fast' picks its own solvers, so solver must be 'auto', not {solver!r}")
 
@@ -68,6 +64,14 @@ def solve(
             return _heuristic(instance, method, preference, clock)
     name, function = (custom.name_of(method), method) if callable(method) else (method, custom.load(method))
     return _checked(instance, name, custom.run(instance, function, name), clock, {})
+
+
+def check_method(method: object) -> None:
+    if not (callable(method) or ":" in str(method) or method in METHODS):
+        choices = f"{', '.join(METHODS)} or MODULE:FUNCTION"
+        raise InputError(
+            f"unknown method {quote(method)}{suggestion(str(method), METHODS)}; choose {choices}"
+        )
 
 
 def _heuristic(instance: Instance, method: str, preference: str, clock: Clock) -> Result:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from mscta_opt import __version__
-from mscta_opt.cli import audit, check, compare, generate, hunt, importing, solve
+from mscta_opt.cli import audit, check, compare, generate, hunt, importing, simulate, solve
 from mscta_opt.errors import InputError, MethodError
 
 
@@ -40,6 +40,7 @@ class _Commands(click.Group):
         check.check,
         audit.audit,
         hunt.hunt,
+        simulate.simulate,
         generate.generate,
         importing.import_data,
     ],

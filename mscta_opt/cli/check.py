@@ -14,20 +14,25 @@ from mscta_opt.cli import display, options
 def check(path: str, result_path: str, cost_per_distance: float | None, as_json: bool) -> None:
     """Check a plan against the rules, and recompute its profit.
 
-    If the result has prices, their bound is recomputed too. No solver is used.
-    The exit status is 1 if a rule is broken.
+    If the result has prices, their bound is recomputed too. A time line from `simulate` is replayed.
+    No solver is used. The exit status is 1 if a rule is broken.
 
     \b
     Example:
       mscta check batch.json plan.json
     """
-    instance, result = options.load(path, cost_per_distance), mscta_opt.read_result(result_path)
-    verdict = mscta_opt.check(instance, result)
+    from mscta_opt.formats.storage import read_outcome
+
+    instance, result = options.load(path, cost_per_distance), read_outcome(result_path)
+    if isinstance(result, mscta_opt.Result):
+        verdict, priced, bound = mscta_opt.check(instance, result), result.prices is not None, result.bound
+    else:
+        verdict, priced, bound = mscta_opt.replay(instance, result), False, None
     profit = (
         f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
     )
     if as_json:
-        proof = {} if result.prices is None else {"price_bound": verdict.price_bound}
+        proof = {"price_bound": verdict.price_bound} if priced else {}
         violations = [vars(violation) for violation in verdict.violations]
         display.show_json(
             {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | proof
@@ -35,7 +40,7 @@ def check(path: str, result_path: str, cost_per_distance: float | None, as_json:
     elif verdict.valid:
         click.echo(f"Valid: {profit}.")
         if verdict.price_bound is not None:
-            click.echo(display.certified(verdict.profit, verdict.price_bound, result.bound))
+            click.echo(display.certified(verdict.profit, verdict.price_bound, bound))
     else:
         rows = ([violation.rule, violation.message] for violation in verdict.violations)
         display.show_table(["Rule", "How it is broken"], rows, text_columns=2)

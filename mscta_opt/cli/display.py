@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
+from mscta_opt.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
@@ -119,28 +120,33 @@ def deliver(instance: "Instance", output: str | None, as_json: bool, **facts: An
 
 
 @contextmanager
-def progress_display(quiet: bool) -> Iterator[Callable[["Progress"], None]]:
-    """A live line on a terminal, or a line now and then in a log. A quick solve shows nothing."""
-    due = QUIET_START_SECONDS
+def status_line(quiet: bool, hint: str = "") -> Iterator[Callable[[str], None]]:
+    """A live line on a terminal, or a line now and then in a log. Quick work shows nothing."""
+    clock, due = Clock(), QUIET_START_SECONDS
     status = None
 
-    def show(progress: "Progress") -> None:
+    def show(news: str) -> None:
         nonlocal due, status
-        if quiet or progress.seconds < due:
+        if quiet or (seconds := clock.elapsed) < due:
             return
-        figures = (
-            f"profit {money(progress.profit)}  bound {money(progress.bound)}  gap {percent(progress.gap)}"
-        )
-        line = f"{progress.seconds:6.1f} s  {figures}"
+        line = f"{seconds:6.1f} s  {plain(news)}"
         if not sys.stderr.isatty():
             click.echo(line, err=True)
-            due = progress.seconds + min(LOG_EVERY_SECONDS, progress.seconds)
+            due = seconds + min(LOG_EVERY_SECONDS, seconds)
             return
-        if status is None:
-            from rich.console import Console
+        from rich.console import Console
+        from rich.text import Text
 
-            status = stack.enter_context(Console(stderr=True).status(line))
-        status.update(f"{line}  (Ctrl-C keeps the best plan)")
+        status = status or stack.enter_context(Console(stderr=True).status(""))
+        status.update(Text(f"{line}  {hint}"))
 
     with ExitStack() as stack:
         yield show
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator[Callable[["Progress"], None]]:
+    with status_line(quiet, "(Ctrl-C keeps the best plan)") as show:
+        yield lambda now: show(
+            f"profit {money(now.profit)}  bound {money(now.bound)}  gap {percent(now.gap)}"
+        )

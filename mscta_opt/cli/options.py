@@ -44,6 +44,13 @@ def _not_nan(ctx: click.Context, param: click.Parameter, value: float | None) ->
 
 instance_argument = click.argument("path", metavar="INPUT")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, for programs.")
+method_option = click.option(
+    "--method",
+    default="exact",
+    metavar="M",
+    help="exact (the default), fast, greedy, game, mssc, team-greedy, or your own MODULE:FUNCTION.",
+)
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 cost_option = click.option(
     "--cost-per-distance", type=float, metavar="C", help="Use this travel cost, not the instance's."
 )
@@ -85,7 +92,7 @@ def solver_options(command: Command) -> Command:
         click.option("--threads", type=int, metavar="N", help="Cores to use.  [default: all]"),
         click.option("--seed", type=int, default=0, metavar="N", help="The solvers' random seed."),
         preference_option,
-        click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
+        quiet_option,
     ]
     for option in reversed(options):
         command = option(command)

@@ -17,12 +17,7 @@ TEAMS_SHOWN = 20
 
 @click.command()
 @options.instance_argument
-@click.option(
-    "--method",
-    default="exact",
-    metavar="M",
-    help="exact (the default), fast, greedy, game, mssc, team-greedy, or your own MODULE:FUNCTION.",
-)
+@options.method_option
 @options.solver_options
 @click.option("--start", metavar="RESULT", help="Continue from the plan in an earlier result.")
 @click.option("--certificate", is_flag=True, help="Add worker prices, whose bound `mscta check` recomputes.")

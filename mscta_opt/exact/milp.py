@@ -41,12 +41,15 @@ class Engine(NamedTuple):
         return self._replace(tuning={**self.tuning, "mip_max_nodes": nodes})
 
 
-def solve_whole(part: Part, engine: Engine, settings: Settings, clock: Clock) -> None:
-    """Run a back end on the part's compact model until it is done or fails."""
+def solve_whole(
+    part: Part, engine: Engine, settings: Settings, clock: Clock, model: Model | None = None
+) -> None:
+    """Run a back end on a model of the whole part, by default the compact one, until it is done or fails."""
+    model = model or CompactModel(part.market)
     try:
         while not clock.expired and not part.is_within(settings.gap):
             known_too_dear, unit = len(part.too_dear), part.unit
-            solve_model(part, CompactModel(part.market), part.plan, engine, settings, clock)
+            solve_model(part, model, part.plan, engine, settings, clock)
             if len(part.too_dear) == known_too_dear and part.unit >= unit:
                 return  # the model stands, so another run would end the same way
     except FAILURES as error:

@@ -20,14 +20,14 @@ def presolve(market: Market, clock: Clock) -> Market:
     """A smaller market with the same optimum."""
     while True:
         size = market.pair_count
-        for reduction in (_drop_impossible, _drop_unprofitable, _drop_replaceable):
+        for reduction in (drop_impossible, _drop_unprofitable, _drop_replaceable):
             clock.checkpoint()
             market = reduction(market)
         if market.pair_count >= size * (1 - WORTH_ANOTHER_PASS):
-            return _drop_impossible(market)
+            return drop_impossible(market)
 
 
-def _drop_impossible(market: Market) -> Market:
+def drop_impossible(market: Market) -> Market:
     """Subtasks with an uncovered skill or no affordable team, and a locked worker's other pairs."""
     least = least_team_cost(market)
     possible = least <= market.budget * (1 + 2 * SLACK) if market.team_budget else np.isfinite(least)

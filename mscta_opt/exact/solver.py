@@ -21,10 +21,9 @@ from mscta_opt.exact.strategy import solve_parts
 from mscta_opt.heuristics import builtin
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import flags
-from mscta_opt.problem.checker import Teams
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, Plan, to_assignment, to_plan
-from mscta_opt.problem.result import Progress
+from mscta_opt.problem.result import Progress, Teams
 
 WATCH_SECONDS = 0.1
 # Up to this size the heuristics take moments, and come first. Beyond it they run beside the search.

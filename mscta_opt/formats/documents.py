@@ -8,10 +8,13 @@ from dataclasses import MISSING, fields
 from functools import cache
 from typing import Any
 
+import msgspec
+
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.timeline import Simulation
 
 INSTANCE_FORMAT = "mscta-instance/1"
 
@@ -33,6 +36,13 @@ def parse_result(document: Any) -> Result:
     return Result(**_fields(Result, {key: body[key] for key in body.keys() & known}, "the result"))
 
 
+def parse_simulation(document: Any) -> Simulation:
+    try:
+        return msgspec.convert(_body(document, Simulation.format), Simulation)
+    except (msgspec.ValidationError, UnicodeError) as error:
+        raise InputError(f"not a simulation: {error}") from None
+
+
 def instance_document(instance: Instance) -> Document:
     document = _plain(instance)
     long = {key: document.pop(key) for key in ("workers", "tasks", "distances") if key in document}
@@ -44,6 +54,11 @@ def result_document(result: Result) -> Document:
     if result.prices is None:
         del document["prices"]
     return document
+
+
+def simulation_document(simulation: Simulation) -> Document:
+    document = msgspec.to_builtins(simulation)
+    return {"format": simulation.format, **document, "batches": list(document["batches"])}
 
 
 def to_text(document: Document) -> str:

@@ -1,4 +1,4 @@
-"""Reads and writes instances and results by path."""
+"""Reads and writes instances, results and simulations by path."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from mscta_opt.formats import documents
 from mscta_opt.formats.files import PathLike, parse_json, read_text, write_text
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.timeline import Simulation
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 EXAMPLE_PREFIX = "example:"
@@ -23,11 +24,27 @@ def read_result(path: PathLike) -> Result:
         return documents.parse_result(parse_json(read_text(path)))
 
 
-def write(item: Instance | Result, path: PathLike) -> None:
-    """Write an instance or a result atomically, compressed if the name ends in `.gz`."""
-    document = (
-        documents.instance_document(item) if isinstance(item, Instance) else documents.result_document(item)
-    )
+def read_simulation(path: PathLike) -> Simulation:
+    with within(path):
+        return documents.parse_simulation(parse_json(read_text(path)))
+
+
+def read_outcome(path: PathLike) -> Result | Simulation:
+    """Whichever the file says that it is."""
+    with within(path):
+        document = parse_json(read_text(path))
+        timed = isinstance(document, dict) and str(document.get("format")).startswith("mscta-simulation/")
+        return documents.parse_simulation(document) if timed else documents.parse_result(document)
+
+
+def write(item: Instance | Result | Simulation, path: PathLike) -> None:
+    """Write an instance, a result or a simulation atomically, compressed if the name ends in `.gz`."""
+    if isinstance(item, Instance):
+        document = documents.instance_document(item)
+    elif isinstance(item, Simulation):
+        document = documents.simulation_document(item)
+    else:
+        document = documents.result_document(item)
     with within(path):
         write_text(path, documents.to_text(document))
 

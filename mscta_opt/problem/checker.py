@@ -10,9 +10,7 @@ from typing import Any
 
 from mscta_opt.errors import InputError, quote
 from mscta_opt.problem.instance import SLACK, Instance
-from mscta_opt.problem.result import OPTIMALITY_TOLERANCE, Result, is_proved, relative_gap
-
-Teams = dict[str, list[str]]
+from mscta_opt.problem.result import OPTIMALITY_TOLERANCE, Result, Teams, is_proved, relative_gap
 
 
 @dataclass(frozen=True)
@@ -129,11 +127,11 @@ def broken_pairs(instance: Instance, teams: Teams) -> Iterator[Violation]:
 def _broken_pair(instance: Instance, worker_id: str, subtask_id: str) -> Iterator[tuple[str, str]]:
     worker, subtask = instance.worker(worker_id), instance.subtask(subtask_id)
     arrival, now = instance.task_of(subtask_id).arrival, instance.now
-    if _exceeds(worker.arrival, now):
+    if exceeds(worker.arrival, now):
         yield "present", f"the worker arrives at {worker.arrival:g}, after now ({now:g})"
-    if _exceeds(arrival, now):
+    if exceeds(arrival, now):
         yield "present", f"the task arrives at {arrival:g}, after now ({now:g})"
-    if _exceeds(now, worker.leaves):
+    if exceeds(now, worker.leaves):
         yield "present", f"the worker left at {worker.leaves:g}, before now ({now:g})"
     if worker.skills.isdisjoint(subtask.skills):
         yield "skills", "the worker has none of the required skills"
@@ -142,17 +140,17 @@ def _broken_pair(instance: Instance, worker_id: str, subtask_id: str) -> Iterato
     if math.isinf(distance):
         yield "reach", "the distance table leaves the pair out"
         return
-    if _exceeds(distance, worker.max_distance):
+    if exceeds(distance, worker.max_distance):
         yield "reach", f"the distance {distance:g} is beyond the worker's limit of {worker.max_distance:g}"
     cost = instance.cost_per_distance * distance
     if cost > subtask.budget * (1 + SLACK):
         yield "budget", f"the travel cost {cost:g} is above the budget of {subtask.budget:g}"
     time_left = arrival + subtask.wait - now
-    if _exceeds(distance / worker.speed, time_left):
+    if exceeds(distance / worker.speed, time_left):
         yield "deadline", f"the trip takes {distance / worker.speed:g}, and the time left is {time_left:g}"
 
 
-def _exceeds(value: float, limit: float) -> bool:
+def exceeds(value: float, limit: float) -> bool:
     return value > limit + SLACK * max(1, abs(limit))
 
 

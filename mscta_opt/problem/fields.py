@@ -24,6 +24,7 @@ OptionalNumber = Annotated[_Finite | None, Meta(description="a finite number")]
 Amount = Annotated[float, Meta(ge=0, le=LARGEST, description="a finite number, 0 or more")]
 Limit = Annotated[float, Meta(ge=0, description="a number, 0 or more")]
 Speed = Annotated[float, Meta(gt=0, description="a number above 0")]
+Interval = Annotated[float, Meta(gt=0, le=LARGEST, description="a finite number above 0")]
 Moment = Annotated[float, Meta(ge=-LARGEST, description="a number")]
 Latitude = Annotated[Annotated[float, Meta(ge=-90, le=90)] | None, Meta(description="between -90 and 90")]
 Longitude = Annotated[

@@ -1,6 +1,6 @@
 """An instance reduced to its valid pairs, as arrays: what every method works on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
@@ -44,8 +44,14 @@ class Market:
     @classmethod
     def of(cls, instance: Instance, checkpoint: Callable[[], None] = lambda: None) -> "Market":
         """`checkpoint` is called now and then, and may raise to abandon the work."""
+        return cls.of_offers(instance, find_offers(instance), checkpoint)
+
+    @classmethod
+    def of_offers(
+        cls, instance: Instance, offers: Iterable[Offers], checkpoint: Callable[[], None]
+    ) -> "Market":
         blocks = [Offers(ints(), ints(), ints(), floats())]
-        for block in find_offers(instance):
+        for block in offers:
             blocks.append(block)
             checkpoint()
         worker, subtask, skill, distance = map(np.concatenate, zip(*blocks, strict=True))

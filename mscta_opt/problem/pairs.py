@@ -1,13 +1,15 @@
 """Finds the valid pairs, skill by skill, through a spatial index."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints
+from mscta_opt.problem.entities import Subtask, Worker
 from mscta_opt.problem.instance import COORDINATES, EARTH_RADIUS_KM, SLACK, Instance
 
 # Up to this many candidates, testing them all is quicker than loading and building an index.
@@ -41,12 +43,12 @@ class _Limits:
         workers, subtasks, now = instance.workers, instance.subtasks, instance.now
         task_arrival = floats([task.arrival for task in instance.tasks for _ in task.subtasks])
         self.price = instance.cost_per_distance
-        self.reach = _forgiven(floats([worker.max_distance for worker in workers]))
+        self.reach = forgiven(floats([worker.max_distance for worker in workers]))
         self.speed = floats([worker.speed for worker in workers])
         self.money = floats([subtask.budget for subtask in subtasks]) * (1 + SLACK)
-        self.time = _forgiven(task_arrival + floats([subtask.wait for subtask in subtasks]) - now)
-        latest = _forgiven(floats(now))
-        leaves = _forgiven(floats([worker.leaves for worker in workers]))
+        self.time = forgiven(task_arrival + floats([subtask.wait for subtask in subtasks]) - now)
+        latest = forgiven(floats(now))
+        leaves = forgiven(floats([worker.leaves for worker in workers]))
         self.present = (floats([worker.arrival for worker in workers]) <= latest) & (now <= leaves)
         self.open = (task_arrival <= latest) & (self.time >= 0)
         self.forbidden = ints(
@@ -74,8 +76,12 @@ class _Limits:
         return np.fmin(np.fmin(self.reach[workers], affordable), in_time)
 
 
-def _forgiven(limit: Floats) -> Floats:
+def forgiven(limit: Floats) -> Floats:
     return limit + SLACK * np.maximum(1, np.abs(limit))
+
+
+def places(metric: str, items: Iterable[Worker | Subtask]) -> Floats:
+    return floats(list(map(attrgetter(*COORDINATES[metric]), items))).reshape(-1, 2)
 
 
 def _tabled(instance: Instance) -> Iterator[Offers]:
@@ -100,17 +106,13 @@ def _nearby(instance: Instance, limits: _Limits) -> Iterator[Offers]:
         for position, skill in enumerate(sorted(instance.subtasks[subtask].skills)):
             needers[skill].append((subtask, position))
 
-    first, second = COORDINATES[instance.metric]
-    homes, sites = (
-        floats([(getattr(item, first), getattr(item, second)) for item in items]).reshape(-1, 2)
-        for items in (instance.workers, instance.subtasks)
-    )
+    homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
     spherical = instance.metric == "haversine"
     for skill in needers.keys() & holders.keys():
         workers, (subtasks, positions) = ints(holders[skill]), ints(needers[skill]).T
         here, there = homes[workers], sites[subtasks]
         for w, t in _candidates(here, there, limits.radius(workers, subtasks), spherical):
-            distance = (_haversine if spherical else _euclidean)(here.take(w, 0), there.take(t, 0))
+            distance = MEASURES[instance.metric](here.take(w, 0), there.take(t, 0))
             yield Offers(workers[w], subtasks[t], positions[t], distance)
 
 
@@ -141,6 +143,9 @@ def _haversine(a: Floats, b: Floats) -> Floats:
     (lat1, lon1), (lat2, lon2) = np.radians(a).T, np.radians(b).T
     across = np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1, np.sqrt(np.sin((lat2 - lat1) / 2) ** 2 + across)))
+
+
+MEASURES = {"euclidean": _euclidean, "haversine": _haversine}  # row by row, between two lists of places
 
 
 def _on_globe(places: Floats) -> Floats:

@@ -10,9 +10,8 @@ from mscta_opt.problem import fields
 OPTIMALITY_TOLERANCE = 1e-6
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Assignment = Annotated[
-    dict[str, list[str]], Meta(description="a map from subtask id to a list of worker ids")
-]
+Teams = dict[str, list[str]]
+Assignment = Annotated[Teams, Meta(description="a map from subtask id to a list of worker ids")]
 _Figure = Annotated[
     Annotated[float, Meta(ge=-1e300, le=1e300)] | None, Meta(description="a finite number or null")
 ]

@@ -7,9 +7,8 @@ from mscta_opt.analysis.claims.partial_optimum import best_partial_plan
 from mscta_opt.analysis.claims.referee import require
 from mscta_opt.analysis.claims.trial import Trial
 from mscta_opt.analysis.comparison import share_of
-from mscta_opt.problem.checker import Teams
 from mscta_opt.problem.market import to_assignment
-from mscta_opt.problem.result import Result, is_proved
+from mscta_opt.problem.result import Result, Teams, is_proved
 
 CLAIMED_RATIO = 1 - 1 / math.e
 PARTIAL_OPTIMUM_SHARE = 0.3  # of the time left

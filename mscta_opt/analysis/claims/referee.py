@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from mscta_opt.errors import MethodError
-from mscta_opt.problem.checker import Teams, broken_pairs, check
+from mscta_opt.problem.checker import broken_pairs, check
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import valid_pairs
+from mscta_opt.problem.result import Teams
 
 TOLERANCE = 1e-9  # the least gain, and the width of a tie
 

@@ -13,8 +13,8 @@ from mscta_opt.analysis.claims.trial import Trial
 from mscta_opt.analysis.equilibria.dynamics import profile_count
 from mscta_opt.analysis.equilibria.rules import Game, by_subtask, by_worker
 from mscta_opt.heuristics.board import Candidate, skills_of
-from mscta_opt.problem.checker import Teams
 from mscta_opt.problem.instance import SLACK
+from mscta_opt.problem.result import Teams
 
 LISTED_SETS = 5000  # a group of subtasks with more assignments than this is only sampled
 SAMPLED_SETS = 40

@@ -18,10 +18,9 @@ from mscta_opt.heuristics.greedy import greedy
 from mscta_opt.heuristics.release import settle
 from mscta_opt.methods import solve
 from mscta_opt.problem.arrays import ints
-from mscta_opt.problem.checker import Teams
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
-from mscta_opt.problem.result import Result
+from mscta_opt.problem.result import Result, Teams
 
 
 class Rules(NamedTuple):

@@ -1,0 +1,1 @@
+"""The platform over time: batches under a policy, and the best that hindsight allows."""

@@ -1,0 +1,35 @@
+"""Cuts batches out of a time line."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+
+from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.instance import Instance
+
+
+class Excerpts:
+    """An excerpt costs time by its own size, however long the time line."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.barred: dict[str, list[str]] = defaultdict(list)
+        for worker, subtask in instance.forbidden:
+            self.barred[subtask].append(worker)
+
+    def of(self, workers: Sequence[Worker], subtasks: Sequence[Subtask], now: float) -> Instance:
+        """The subtasks come in input order, and depend on none but each other."""
+        instance = self.instance
+        tasks = []
+        for task, group in groupby(subtasks, key=lambda subtask: instance.task_of(subtask.id)):
+            stages = tuple(group)
+            tasks.append(task if stages == task.subtasks else Task(task.id, stages, arrival=task.arrival))
+        here, open = {worker.id for worker in workers}, {subtask.id for subtask in subtasks}
+        distances = None
+        if instance.distances is not None:
+            rows = ((worker.id, instance.distances.get(worker.id, {})) for worker in workers)
+            distances = {id: {to: far for to, far in row.items() if to in open} for id, row in rows}
+        forbidden = [(w, t.id) for t in subtasks for w in self.barred.get(t.id, ()) if w in here]
+        return instance.replace(
+            workers=workers, tasks=tasks, now=now, distances=distances, forbidden=forbidden
+        )

@@ -1,0 +1,55 @@
+"""Turns times into ticks, with the slack of the rules. A tick is a float, and infinite for never."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mscta_opt.errors import InputError
+from mscta_opt.problem.arrays import Flags, Floats, Ints, floats
+from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.pairs import forgiven
+
+MOST_TICKS = 1e15  # up to here, floats count exactly
+
+
+class Ticks:
+    """At which ticks each worker is present, and each subtask open."""
+
+    def __init__(self, instance: Instance, interval: float) -> None:
+        self.interval = interval
+        arrival = floats([task.arrival for task in instance.tasks for _ in task.subtasks])
+        self.deadline = arrival + floats([subtask.wait for subtask in instance.subtasks])
+        self.speed = floats([worker.speed for worker in instance.workers])
+        self.comes = self.first_from(floats([worker.arrival for worker in instance.workers]))
+        self.goes = self._last_until(floats([worker.leaves for worker in instance.workers]))
+        self.opens = self.first_from(arrival)
+        self.closes = self._last_to_meet(self.deadline, np.zeros_like(arrival))
+        if np.isinf(self.comes).any() or np.isinf(self.opens).any():
+            raise InputError(f"an interval of {interval:g} needs over {MOST_TICKS:g} ticks; make it longer")
+
+    def first_from(self, times: Floats) -> Floats:
+        """The first tick by which each time has come."""
+        guess = times - SLACK * np.maximum(1, np.abs(times))
+        return self._last(guess, lambda now: times > forgiven(now)) + 1
+
+    @np.errstate(over="ignore")
+    def last_for(self, workers: Ints | int, subtasks: Ints, distance: Floats) -> Floats:
+        """The last tick at which each worker can set out for its subtask, from that far."""
+        in_time = self._last_to_meet(self.deadline[subtasks], distance / self.speed[workers])
+        return np.minimum(self.goes[workers], in_time)
+
+    def _last_until(self, times: Floats) -> Floats:
+        return self._last(forgiven(times), lambda now: now <= forgiven(times))
+
+    @np.errstate(invalid="ignore")
+    def _last_to_meet(self, deadline: Floats, travel: Floats) -> Floats:
+        guess = np.where(np.isinf(deadline), np.inf, deadline - travel + SLACK * np.maximum(1, travel))
+        return self._last(guess, lambda now: travel <= forgiven(deadline - now))
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def _last(self, guess: Floats, holds: Callable[[Floats], Flags]) -> Floats:
+        """The last tick whose time passes a test that fails from about `guess` on; -1 if there is none."""
+        tick = np.floor(guess / self.interval)
+        tick += holds((tick + 1) * self.interval)
+        tick -= ~holds(tick * self.interval)
+        return np.where(tick > MOST_TICKS, np.inf, np.fmax(tick, -1))
