@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from mscta_opt.errors import InputError, MethodError
     from mscta_opt.experiments.generator import generate
     from mscta_opt.experiments.simulation.simulator import simulate
+    from mscta_opt.experiments.studies.study import study
     from mscta_opt.formats.datasets import import_data
     from mscta_opt.formats.storage import read, read_result, read_simulation, write
     from mscta_opt.heuristics.builtin import rounds
@@ -48,6 +49,7 @@ __all__ = [
     "rounds",
     "simulate",
     "solve",
+    "study",
     "valid_pairs",
     "write",
 ]
@@ -59,6 +61,7 @@ _HOMES = {
     "errors": ["InputError", "MethodError"],
     "experiments.generator": ["generate"],
     "experiments.simulation.simulator": ["simulate"],
+    "experiments.studies.study": ["study"],
     "formats.datasets": ["import_data"],
     "formats.storage": ["read", "read_result", "read_simulation", "write"],
     "heuristics.builtin": ["rounds"],

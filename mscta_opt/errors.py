@@ -30,6 +30,13 @@ def quote(value: object) -> str:
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 
+def plain(text: str) -> str:
+    """With control characters spelt out, so that a name cannot steer a terminal or break a file."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     close = get_close_matches(word.strip().lower(), list(choices), n=1)
     return f" (did you mean {close[0]!r}?)" if close else ""

@@ -7,6 +7,7 @@ PACKAGE = Path(mscta_opt.__file__).parent
 LAYERS = [
     "errors",
     "clock",
+    "processes",
     "problem",
     "formats",
     "heuristics",
@@ -14,6 +15,7 @@ LAYERS = [
     "methods",
     "analysis",
     "experiments",
+    "reporting",
     "cli",
 ]
 

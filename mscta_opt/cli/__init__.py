@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from mscta_opt import __version__
-from mscta_opt.cli import audit, check, compare, generate, hunt, importing, simulate, solve
+from mscta_opt.cli import audit, check, compare, generate, hunt, importing, simulate, solve, study
 from mscta_opt.errors import InputError, MethodError
 
 
@@ -41,6 +41,7 @@ class _Commands(click.Group):
         audit.audit,
         hunt.hunt,
         simulate.simulate,
+        study.study,
         generate.generate,
         importing.import_data,
     ],

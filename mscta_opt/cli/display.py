@@ -10,6 +10,7 @@ import click
 
 import mscta_opt
 from mscta_opt.clock import Clock
+from mscta_opt.errors import plain
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
@@ -42,11 +43,6 @@ def teams(assignment: Mapping[str, Sequence[str]], most: int = 8) -> str:
     shown = [f"{subtask}: {' '.join(team)}" for subtask, team in list(assignment.items())[:most]]
     hidden = [f"and {len(assignment) - most} more teams"] if len(assignment) > most else []
     return plain("; ".join(shown + hidden)) or "nobody"
-
-
-def plain(text: str) -> str:
-    """With control characters spelt out, so that an id cannot steer the terminal."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
 def describe(instance: "Instance") -> str:

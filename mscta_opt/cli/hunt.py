@@ -10,7 +10,7 @@ import click
 import mscta_opt
 from mscta_opt.cli import display, options, witnesses
 from mscta_opt.clock import Clock
-from mscta_opt.errors import InputError, MethodError
+from mscta_opt.errors import InputError, MethodError, plain
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
@@ -119,7 +119,7 @@ def _show(catch: "Catch", claim: str | None) -> None:
         for t in instance.subtasks
     ]
     display.show_table(["Subtask", "Skills", "After", "x", "Budget"], rows, text_columns=3)
-    for name, plan in ((display.plain(result.method), result), ("The optimum", optimum)):
+    for name, plan in ((plain(result.method), result), ("The optimum", optimum)):
         click.echo(f"{name} earns {plan.profit:g} ({display.teams(plan.assignment)}).")
     click.echo(f"Ratio {catch.ratio:.4f}.")
     if claim and catch.finding:

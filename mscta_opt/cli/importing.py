@@ -11,20 +11,20 @@ from mscta_opt.cli.options import Span
 
 
 @click.command("import")
-@click.argument("kind", type=click.Choice(["meetup", "goma", "tobm"]), metavar="KIND")
+@click.argument("kind", type=click.Choice(["meetup", "goma", "tobm", "taxi"]), metavar="KIND")
 @click.argument("source")
-@click.option("--workers", type=int, metavar="N", help="meetup: groups to draw.  [1000]")
-@click.option("--subtasks", type=int, metavar="N", help="meetup: events to draw.  [1000]")
-@click.option("--stages", type=int, metavar="N", help="meetup: events per task.  [10]")
-@click.option("--skills", type=int, metavar="N", help="meetup: keep the N commonest topics.  [70]")
-@click.option("--max-distance", type=float, metavar="D", help="meetup: workers' reach.  [0.2]")
-@click.option("--budget", type=Span(), help="meetup: the range of budgets.  [11-15]")
-@click.option("--arrival", type=Span(), help="meetup: the range of arrivals.  [0]")
-@click.option("--seed", type=int, metavar="N", help="meetup: the seed of the draws.  [0]")
+@click.option("--workers", type=int, metavar="N", help="Groups or taxis to draw.  [1000; taxi: 7000]")
+@click.option("--subtasks", type=int, metavar="N", help="Events or calls to draw.  [1000; taxi: 8000]")
+@click.option("--stages", type=int, metavar="N", help="meetup, taxi: subtasks per task.  [10]")
+@click.option("--skills", type=int, metavar="N", help="The N commonest topics; taxi: N random skills.  [70]")
+@click.option("--max-distance", type=float, metavar="D", help="meetup, taxi: workers' reach.  [0.2]")
+@click.option("--budget", type=Span(), help="meetup, taxi: the range of budgets.  [11-15]")
+@click.option("--arrival", type=Span(), help="meetup, taxi: the range of arrivals.  [0]")
+@click.option("--seed", type=int, metavar="N", help="meetup, taxi: the seed of the draws.  [0]")
 @click.option(
     "--offline", is_flag=True, default=None, help="goma: the authors' offline problem, as a distance table."
 )
-@click.option("--cost-per-distance", type=float, metavar="C", help="[meetup: 10; goma and tobm: 0]")
+@click.option("--cost-per-distance", type=float, metavar="C", help="[meetup and taxi: 10; goma and tobm: 0]")
 @click.option(
     "--output", "-o", metavar="FILE", help="Write to FILE (.json or .json.gz), not to standard output."
 )
@@ -33,7 +33,8 @@ def import_data(kind: str, source: str, output: str | None, as_json: bool, **par
     """Turn a public data set into an instance.
 
     KIND is meetup (SOURCE is a folder with groups.csv, events.csv and topics.csv), or goma or tobm
-    (SOURCE is a text file as its authors publish it).
+    (SOURCE is a text file as its authors publish it). taxi makes the paper's taxi experiment from
+    the tobm file.
 
     \b
     Examples:

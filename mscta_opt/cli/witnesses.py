@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from mscta_opt.cli import display
+from mscta_opt.errors import plain
 
 if TYPE_CHECKING:
     from mscta_opt.analysis.claims.findings import Finding
@@ -22,14 +23,14 @@ LABELS = {
 
 
 def show(label: str, finding: "Finding") -> None:
-    click.echo(display.plain(f"{label}: {finding.verdict}. {finding.reason}"))
+    click.echo(plain(f"{label}: {finding.verdict}. {finding.reason}"))
     witness = finding.witness or {}
     for key, name in LABELS.items():
         if key in witness and (witness[key] or key != "frozen"):
             click.echo(f"    {name}: {display.teams(witness[key])}")
     moves = witness.get("moves", [])
     for move in moves[:MOVES_SHOWN]:
-        click.echo(display.plain(f"    {_described(move)}"))
+        click.echo(plain(f"    {_described(move)}"))
     if len(moves) > MOVES_SHOWN:
         click.echo(f"    and {len(moves) - MOVES_SHOWN} more moves")
 

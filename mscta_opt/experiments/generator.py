@@ -105,13 +105,7 @@ def generate(family: str = "paper-default", *, seed: int = 0, **changes: Any) ->
     """An instance of a family, with any of the family's parameters changed. All but the traps are random."""
     if family in TRAPS:
         return trap(family, **changes)
-    if family not in FAMILIES:
-        raise InputError(f"unknown family {quote(family)}; choose from {', '.join([*FAMILIES, *TRAPS])}")
-    if "size" in changes:
-        raise InputError(f"size is for the families {', '.join(TRAPS)}; here, set workers and subtasks")
-    for name in changes.keys() - vars(_PAPER):
-        raise InputError(f"unknown parameter {name!r}{suggestion(name, vars(_PAPER))}")
-    recipe = replace(FAMILIES[family], **changes)
+    recipe = _recipe(family, changes)
     draw = _Draw(recipe, fields.convert(seed, fields.Seed, "seed"))
     workers = [draw.worker(f"w{number + 1}") for number in range(recipe.workers)]
     tasks = [
@@ -126,6 +120,24 @@ def generate(family: str = "paper-default", *, seed: int = 0, **changes: Any) ->
         cost_per_distance=recipe.cost_per_distance,
         budget_rule=recipe.budget_rule,
     )
+
+
+def check_parameters(family: str, changes: dict[str, Any]) -> None:
+    """Refuse what `generate` would, without drawing an instance."""
+    if family in TRAPS:
+        trap(family, **changes)
+    else:
+        _recipe(family, changes)
+
+
+def _recipe(family: str, changes: dict[str, Any]) -> Recipe:
+    if family not in FAMILIES:
+        raise InputError(f"unknown family {quote(family)}; choose from {', '.join([*FAMILIES, *TRAPS])}")
+    if "size" in changes:
+        raise InputError(f"size is for the families {', '.join(TRAPS)}; here, set workers and subtasks")
+    for name in changes.keys() - vars(_PAPER):
+        raise InputError(f"unknown parameter {name!r}{suggestion(name, vars(_PAPER))}")
+    return replace(FAMILIES[family], **changes)
 
 
 class _Draw:

@@ -83,7 +83,11 @@ def _body(document: Any, expected: str) -> Document:
         raise InputError(f"expected a JSON object with format {expected!r}, not {quote(document)}")
     if "format" not in document:
         raise InputError(f"the field 'format' is missing; it should be {expected!r}")
-    found = document["format"]
+    check_format(document["format"], expected)
+    return {key: value for key, value in document.items() if key != "format"}
+
+
+def check_format(found: object, expected: str) -> None:
     if found != expected:
         kind, version = expected.split("/")
         match = re.fullmatch(rf"{kind}/(\d{{1,9}})", str(found))
@@ -92,7 +96,6 @@ def _body(document: Any, expected: str) -> Document:
                 f"format {found!r} is newer than this version reads ({expected!r}); upgrade mscta"
             )
         raise InputError(f"format must be {expected!r}, not {quote(found)}")
-    return {key: value for key, value in document.items() if key != "format"}
 
 
 def _parse_task(values: Document) -> Task:

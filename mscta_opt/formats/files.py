@@ -15,16 +15,21 @@ from mscta_opt.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
 def read_text(path: PathLike) -> str:
     """UTF-8, UTF-16 or UTF-32 text, gzipped or not."""
+    data = read_bytes(path)
     try:
-        data = Path(path).read_bytes()
         if data.startswith(b"\x1f\x8b"):
             data = gzip.decompress(data)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged: {error}") from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
     try:
         return data.decode(json.detect_encoding(data))
     except UnicodeDecodeError as error:
@@ -59,8 +64,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"))
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole. `.gz` compresses."""
-    data = text.encode(errors="backslashreplace")
     if Path(path).suffix.lower() == ".gz":
         data = gzip.compress(data, compresslevel=6, mtime=0)
     target = Path(os.path.realpath(path))

@@ -16,7 +16,7 @@ EXAMPLE_PREFIX = "example:"
 def read(path: PathLike) -> Instance:
     """Read an instance from `.json` or `.json.gz`, or a bundled one such as 'example:weddings'."""
     with within(path):
-        return documents.parse_instance(parse_json(read_text(_located(path))))
+        return documents.parse_instance(parse_json(read_text(located(path))))
 
 
 def read_result(path: PathLike) -> Result:
@@ -49,10 +49,11 @@ def write(item: Instance | Result | Simulation, path: PathLike) -> None:
         write_text(path, documents.to_text(document))
 
 
-def _located(path: PathLike) -> PathLike:
+def located(path: PathLike, suffix: str = ".json") -> PathLike:
+    """The path itself, or the bundled file that it names."""
     if not (isinstance(path, str) and path.startswith(EXAMPLE_PREFIX)):
         return path
-    examples = {f"{EXAMPLE_PREFIX}{file.stem}": file for file in sorted(EXAMPLES.glob("*.json"))}
+    examples = {f"{EXAMPLE_PREFIX}{file.stem}": file for file in sorted(EXAMPLES.glob(f"*{suffix}"))}
     if path not in examples:
         raise InputError(f"there is no such example; choose from {', '.join(examples)}")
     return examples[path]

@@ -82,9 +82,13 @@ def refuse_demands(instance: Instance, method: str) -> None:
         raise InputError(f"method {method!r} cannot honour locked pairs or required subtasks; 'exact' can")
 
 
-def _steps(board: Board, method: str, preference: str, clock: Clock) -> Iterator[Step]:
+def check_preference(preference: str) -> None:
     if preference not in PREFERENCES:
         raise InputError(f"preference must be 'completion-first' or 'gain', not {preference!r}")
+
+
+def _steps(board: Board, method: str, preference: str, clock: Clock) -> Iterator[Step]:
+    check_preference(preference)
     if method == "greedy":
         return greedy(board)
     if method == "mssc":

@@ -11,9 +11,9 @@ import time
 import psutil
 import pytest
 
-from mscta_opt import check, generate, read, read_result, solve, write
+from mscta_opt import check, generate, processes, read, read_result, solve, write
 from mscta_opt.exact import backends, milp
-from mscta_opt.exact.backends import Report, highs, process
+from mscta_opt.exact.backends import Report, highs
 from mscta_opt.exact.backends.cbc import read_bound
 from mscta_opt.exact.backends.process import run_isolated
 from mscta_opt.problem.market import Market
@@ -90,7 +90,7 @@ def test_one_thread_and_a_seed_give_one_answer(solver, tmp_path):
 
 def test_a_back_end_that_hangs_is_killed(monkeypatch):
     monkeypatch.setattr(
-        process, "LAUNCH", "import signal, time; signal.signal(2, signal.SIG_IGN); time.sleep(1e6)"
+        processes, "LAUNCH", "import signal, time; signal.signal(2, signal.SIG_IGN); time.sleep(1e6)"
     )
     result = solve(stubborn(), solver="scip", time_limit=2)
     assert result.profit == best_heuristic(stubborn())
@@ -98,7 +98,7 @@ def test_a_back_end_that_hangs_is_killed(monkeypatch):
 
 
 def test_a_back_end_that_dies_costs_no_plan(monkeypatch):
-    monkeypatch.setattr(process, "LAUNCH", "raise SystemExit('out of luck')")
+    monkeypatch.setattr(processes, "LAUNCH", "raise SystemExit('out of luck')")
     with pytest.warns(RuntimeWarning, match="highs failed: .* status 1: out of luck"):
         result = solve(stubborn(), solver="highs")
     assert (result.status, result.profit) == ("feasible", best_heuristic(stubborn()))

@@ -13,12 +13,13 @@ import numpy as np
 
 from mscta_opt.clock import Clock
 from mscta_opt.exact.backends import Report, Reporter
-from mscta_opt.exact.backends.process import Mail, run_isolated
+from mscta_opt.exact.backends.process import run_isolated
 from mscta_opt.exact.milp import FAILURES
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.settings import Settings
 from mscta_opt.problem.arrays import Floats, flags
 from mscta_opt.problem.market import Market, Plan
+from mscta_opt.processes import Mail
 
 
 def search_by_prices(

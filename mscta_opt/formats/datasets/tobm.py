@@ -8,6 +8,7 @@ from mscta_opt.formats.files import PathLike
 from mscta_opt.problem.entities import Task, Worker
 from mscta_opt.problem.instance import Instance
 
+HEADER = "tasks workers"
 LAYOUTS = {"w": "arrival w x y duration radius", "t": "arrival t x y duration"}
 
 
@@ -15,7 +16,7 @@ def import_tobm(source: PathLike, *, cost_per_distance: float = 0.0) -> Imported
     """A call earns 1 and by default travel is free, so that profit counts pairs, as the authors do."""
     workers: list[Worker] = []
     tasks: list[Task] = []
-    for line, kind, row in time_line(source, "tasks workers", LAYOUTS):
+    for line, kind, row in time_line(source, HEADER, LAYOUTS):
         with within(f"line {line}"):
             if kind == "w":
                 workers.append(timed_worker(f"w{len(workers) + 1}", row))

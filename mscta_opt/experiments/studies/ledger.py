@@ -1,0 +1,69 @@
+"""The file of rows while a study runs. Whenever the study is killed, the file holds all that had ended."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mscta_opt.errors import InputError
+from mscta_opt.experiments.studies.planning import Entry
+from mscta_opt.experiments.studies.runner import timeout_error
+from mscta_opt.experiments.studies.runs import Run
+from mscta_opt.formats.study_rows import Row, read_rows, to_lines, write_rows
+
+
+class Ledger:
+    """Rows that the study no longer asks for are set aside in a second file, and return if it asks again."""
+
+    def __init__(self, path: Path, entries: Sequence[Entry], retry: bool) -> None:
+        self.path, self.aside_path = path, path.with_suffix(f".old{path.suffix}")
+        self._entries = entries
+        self._by_key: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            self._by_key[entry.run.key].append(entry)
+
+        aside, current = (_stored(file) for file in (self.aside_path, path))
+        self._known = {row.run: row for row in (*aside, *current) if self._serves(row, retry)}
+        unwanted = [row for row in current if self._known.get(row.run) is None]
+        self.set_aside = len(unwanted)
+        if unwanted:  # first, so that no kill can lose them
+            write_rows(dict.fromkeys(aside + unwanted), self.aside_path)
+        self.tidy()
+
+    @property
+    def rows(self) -> list[Row]:
+        done = (entry for entry in self._entries if entry.run.key in self._known)
+        return [replace(self._known[entry.run.key], **entry.labels) for entry in done]
+
+    @property
+    def missing(self) -> list[Run]:
+        return [entries[0].run for key, entries in self._by_key.items() if key not in self._known]
+
+    def add(self, outcome: Row) -> Row:
+        self._known[outcome.run] = outcome
+        rows = [replace(outcome, **entry.labels) for entry in self._by_key[outcome.run]]
+        try:
+            with self.path.open("ab") as file:
+                file.write(to_lines(rows).encode())
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+        return rows[0]
+
+    def tidy(self) -> None:
+        """Put the rows in the study's order."""
+        write_rows(self.rows, self.path)
+
+    def _serves(self, row: Row, retry: bool) -> bool:
+        if row.run not in self._by_key or (row.failed and retry):
+            return False
+        timeout = self._by_key[row.run][0].run.timeout
+        if row.status == "timeout":
+            return row.error == timeout_error(timeout)
+        return (row.seconds or 0.0) <= timeout
+
+
+def _stored(path: Path) -> list[Row]:
+    return read_rows(path, strict=True) if path.exists() and path.stat().st_size else []

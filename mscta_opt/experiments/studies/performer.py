@@ -1,0 +1,90 @@
+"""The far end of `runner`: builds an instance, runs methods on it, and sends back their columns."""
+
+import json
+import os
+import random
+import time
+from contextlib import nullcontext
+from importlib import import_module
+from queue import SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from mscta_opt.errors import InputError, MethodError
+from mscta_opt.experiments.simulation.simulator import simulate
+from mscta_opt.experiments.studies.runs import HINDSIGHT, Run
+from mscta_opt.heuristics import custom
+from mscta_opt.methods import solve
+from mscta_opt.problem.instance import Instance
+from mscta_opt.processes import Mail, Parent
+
+Columns = dict[str, Any]
+
+
+def main() -> None:
+    """A message is a Run, or a Source with its files. The answer has an `error` if it failed."""
+    parent = Parent()
+    inbox: Mail = SimpleQueue()
+    parent.listen(inbox.put)
+    _warm_up()
+    instance = Instance((), ())
+    while True:
+        message = inbox.get()
+        try:
+            if isinstance(message, Run):
+                answer = _perform(message, instance)
+            else:
+                instance = message[0].build(message[1])
+                answer = {"workers": len(instance.workers), "subtasks": len(instance.subtasks)}
+        except BaseException as error:  # whatever a user's code raises is that run's failure
+            ours = isinstance(error, InputError | MethodError)
+            answer = {"status": "error", "error": str(error) if ours else f"{type(error).__name__}: {error}"}
+            if isinstance(message, Run) and message.code:
+                answer["error"] = answer["error"].replace(message.code.root + os.sep, "")
+        parent.send(answer)
+
+
+def _warm_up() -> None:
+    """Load the libraries now, or their loading would count towards the first run's time."""
+    for module in ("highspy", "ortools.graph.python.min_cost_flow", "scipy.spatial"):
+        import_module(module)
+
+
+def _perform(run: Run, instance: Instance) -> Columns:
+    seed = run.source.seed
+    random.seed(seed)
+    np.random.seed(seed)
+    with run.code.importable() if run.code else nullcontext():
+        if run.code:
+            custom.load(run.method)  # importing it is no part of its time
+        if run.simulation is None:
+            result = solve(instance, run.method, seed=seed, **run.options)
+            figures = (result.status, result.profit, result.bound, result.seconds, len(result.assignment))
+            return _columns(*figures, result.details)
+        if run.method == HINDSIGHT:
+            began = time.monotonic()
+            start = simulate(instance, "game", hindsight=True, seed=seed, **run.options, **run.simulation)
+            best = start.hindsight
+            assert best is not None
+            completed = sum(len(batch.assignment) for batch in best.batches)
+            return _columns(best.status, best.profit, best.bound, time.monotonic() - began, completed, {})
+        over_time = simulate(instance, run.method, seed=seed, **run.options, **run.simulation)
+    details = {
+        name: getattr(over_time, name)
+        for name in ("expired", "unfinished", "late", "waiting", "utilisation", "cut_short")
+    }
+    return _columns("feasible", over_time.profit, None, over_time.seconds, over_time.completed, details)
+
+
+def _columns(
+    status: str, profit: float | None, bound: float | None, seconds: float, completed: int, details: Columns
+) -> Columns:
+    return {
+        "status": status,
+        "profit": profit,
+        "bound": bound,
+        "seconds": round(seconds, 6),
+        "completed": completed,
+        "details": json.dumps(details),
+    }

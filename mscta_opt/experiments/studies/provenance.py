@@ -1,0 +1,43 @@
+"""Which code a run used, and on what machine."""
+
+import platform
+import re
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import mscta_opt
+from mscta_opt.exact.settings import available_cores
+
+# The parts of the package that can change an outcome.
+DECISIVE = (
+    "problem/**/*.py",
+    "formats/datasets/*.py",
+    "heuristics/*.py",
+    "exact/**/*.py",
+    "methods.py",
+    "experiments/*.py",
+    "experiments/simulation/*.py",
+)
+
+
+@cache
+def code_digest() -> str:
+    """A version number would miss an edit in a clone."""
+    files = sorted(file for pattern in DECISIVE for file in Path(mscta_opt.__file__).parent.glob(pattern))
+    return sha256("".join(file.read_text(encoding="utf-8") for file in files).encode()).hexdigest()[:8]
+
+
+@cache
+def provenance() -> dict[str, Any]:
+    versions = [f"mscta {mscta_opt.__version__}+{code_digest()}", f"Python {platform.python_version()}"]
+    versions += [f"{name} {version(name)}" for name in ("highspy", "ortools", "numpy")]
+    cpu = platform.processor() or platform.machine()
+    with suppress(OSError):
+        if model := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            cpu = model[1]
+    system = f"{platform.system()} {platform.machine()}"
+    return {"versions": ", ".join(versions), "system": system, "cpu": cpu, "cores": available_cores()}

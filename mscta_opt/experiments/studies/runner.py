@@ -1,0 +1,67 @@
+"""Performs runs in a child process, so that one that crashes or hangs harms no other."""
+
+from queue import Empty
+from typing import Any
+
+from mscta_opt.errors import plain
+from mscta_opt.experiments.studies.provenance import provenance
+from mscta_opt.experiments.studies.runs import Run
+from mscta_opt.experiments.studies.sources import Files, Source
+from mscta_opt.formats.study_rows import Row
+from mscta_opt.processes import Child
+
+BUILD_SECONDS = 600.0
+LONGEST_ERROR = 500
+
+
+def timeout_error(seconds: float) -> str:
+    return f"killed after {seconds:g} s"
+
+
+class Runner:
+    """The child is kept between runs, and keeps the last instance."""
+
+    def __init__(self) -> None:
+        self.source: Source | None = None
+        self._child: Child | None = None
+        self._built: dict[str, Any] = {}
+
+    def perform(self, run: Run, files: Files) -> Row:
+        """The row, less its labels. A crash gets a second try, for the kill may have come from outside."""
+        columns = self._attempt(run, files)
+        if columns["status"] == "crashed":
+            columns = self._attempt(run, files)
+        columns["error"] = plain(" ".join(columns.get("error", "").split()))[:LONGEST_ERROR]
+        return Row(**columns, **provenance(), run=run.key)
+
+    def abort(self) -> None:
+        """End the run in hand, from another thread."""
+        if child := self._child:
+            child.signal(hard=True)
+
+    def close(self) -> None:
+        child, self._child, self.source = self._child, None, None
+        if child:
+            child.close()
+
+    def _attempt(self, run: Run, files: Files) -> dict[str, Any]:
+        if self.source != run.source:
+            self.source = run.source
+            self._built = self._ask((run.source, files), max(BUILD_SECONDS, run.timeout))
+        return self._built | ({} if "error" in self._built else self._ask(run, run.timeout))
+
+    def _ask(self, message: object, seconds: float) -> dict[str, Any]:
+        if child := self._child:
+            child.outbox.put(message)
+        else:  # a fixed hash seed fixes the order in which a user's code meets the skills of a set
+            child = self._child = Child(
+                "mscta_opt.experiments.studies.performer", message, PYTHONHASHSEED="0"
+            )
+        try:
+            if (answer := child.inbox.get(timeout=seconds)) is not None:
+                return answer
+            answer = {"status": "crashed", "error": child.obituary()}
+        except Empty:
+            answer = {"status": "timeout", "error": timeout_error(seconds)}
+        self.close()
+        return answer

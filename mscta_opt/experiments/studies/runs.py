@@ -1,0 +1,30 @@
+"""One method on one instance."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+from mscta_opt.experiments.studies.own_code import OwnCode
+from mscta_opt.experiments.studies.provenance import code_digest
+from mscta_opt.experiments.studies.sources import Source
+
+HINDSIGHT = "hindsight"
+
+
+@dataclass(frozen=True)
+class Run:
+    source: Source
+    method: str
+    options: dict[str, Any]  # keywords of `solve`
+    simulation: dict[str, Any] | None  # keywords of `simulate`, for a run over time
+    timeout: float
+    code: OwnCode | None
+
+    @cached_property
+    def key(self) -> str:
+        """Runs with one key have one outcome. The timeout is no part of that unless it strikes."""
+        code = [code_digest(), self.code and self.code.digest]
+        identity = [self.source.identity, self.method, self.options, self.simulation, code]
+        return f"r{sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]}"

@@ -1,0 +1,111 @@
+"""The rows of a study: a CSV file with one line for each run."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, fields
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+from mscta_opt.errors import InputError, quote, within
+from mscta_opt.formats.cells import to_csv, unguarded
+from mscta_opt.formats.documents import check_format
+from mscta_opt.formats.files import PathLike, read_text, write_text
+
+ROWS_FORMAT = "mscta-rows/1"
+OPTIMUM = "optimum"  # the method of the rows that the others are measured against
+
+_Figure = Annotated[float, Meta(ge=-1e300, le=1e300)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """The fields are the columns. `parameters`, `options` and `details` hold JSON."""
+
+    format: str = ROWS_FORMAT
+    study: str = ""
+    experiment: str = ""
+    title: str = ""
+    parameter: str = ""
+    value: str = ""
+    source: str = ""
+    seed: int = 0
+    method: str = ""
+    status: Literal["optimal", "feasible", "infeasible", "unknown", "error", "crashed", "timeout"]
+    profit: _Figure | None = None
+    bound: _Figure | None = None
+    seconds: _Figure | None = None
+    completed: int | None = None
+    workers: int | None = None
+    subtasks: int | None = None
+    error: str = ""
+    parameters: str = ""
+    options: str = ""
+    details: str = ""
+    versions: str = ""
+    system: str = ""
+    cpu: str = ""
+    cores: int | None = None
+    run: str = ""  # a digest of all that decides the outcome
+
+    @property
+    def failed(self) -> bool:
+        return self.status in ("error", "crashed", "timeout")
+
+
+COLUMNS = [field.name for field in fields(Row)]
+_TEXT = {field.name for field in fields(Row) if field.type is str}
+
+
+def to_lines(rows: Iterable[Row]) -> str:
+    return to_csv(map(astuple, rows))
+
+
+def write_rows(rows: Iterable[Row], path: PathLike) -> None:
+    with within(path):
+        write_text(path, to_csv([COLUMNS]) + to_lines(rows))
+
+
+def read_rows(path: PathLike, *, strict: bool = False) -> list[Row]:
+    """Columns that a user has added are passed over, unless `strict`."""
+    with within(path):
+        return parse_rows(read_text(path), strict)
+
+
+def parse_rows(text: str, strict: bool = False) -> list[Row]:
+    whole, _, last = text.rpartition("\n")
+    if whole and last.startswith(ROWS_FORMAT[: len(last)]) and not re.search(r"\Wr[0-9a-f]{20}", last):
+        text = whole  # the study was killed while it wrote this line
+    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+    lines = (cells for cells in reader if any(map(str.strip, cells)))
+    try:
+        header = [name.strip().lower() for name in next(lines, [])]
+        if missing := [name for name in COLUMNS if name not in header]:
+            raise InputError(f"not the rows of a study: the header has no column {missing[0]!r}")
+        if strict and (added := [name for name in header if name not in COLUMNS]):
+            raise InputError(f"the added column {quote(added[0])} would be lost; keep it in a copy")
+        rows = []
+        for cells in lines:
+            with within(f"line {reader.line_num}"):
+                if len(cells) != len(header):
+                    raise InputError(f"expected {len(header)} fields, but found {len(cells)}")
+                rows.append(_row(dict(zip(header, cells, strict=True))))
+        return rows
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}") from None
+
+
+def _row(cells: dict[str, str]) -> Row:
+    check_format(cells["format"], ROWS_FORMAT)
+    values = {
+        name: unguarded(cells[name]) if name in _TEXT else cells[name].strip() or None for name in COLUMNS
+    }
+    try:
+        return msgspec.convert(values, Row, strict=False)
+    except msgspec.ValidationError as error:
+        name = str(error).rpartition("$.")[2].rstrip("`")
+        raise InputError(f"{name} cannot be {quote(cells.get(name))}") from None
