@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from mscta_opt.problem.market import valid_pairs
     from mscta_opt.problem.replay import replay
     from mscta_opt.problem.result import Result
+    from mscta_opt.reporting.plans.plot import plot
+    from mscta_opt.reporting.studies.report import report
 
 __version__ = "0.1.0"
 
@@ -42,10 +44,12 @@ __all__ = [
     "generate",
     "hunt",
     "import_data",
+    "plot",
     "read",
     "read_result",
     "read_simulation",
     "replay",
+    "report",
     "rounds",
     "simulate",
     "solve",
@@ -72,6 +76,8 @@ _HOMES = {
     "problem.market": ["valid_pairs"],
     "problem.replay": ["replay"],
     "problem.result": ["Result"],
+    "reporting.plans.plot": ["plot"],
+    "reporting.studies.report": ["report"],
 }
 
 

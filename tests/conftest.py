@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -15,3 +16,32 @@ def reference():
     if not (folder / "instances").is_dir():
         pytest.skip("the reference instances and public data are absent; set MSCTA_REFERENCE to their folder")
     return folder
+
+
+@pytest.fixture
+def browse():
+    """Opens a file in Chromium. The test fails if the page logs a fault or asks for anything else."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if chromium is None and "MSCTA_REQUIRE_BROWSER" not in os.environ:
+        pytest.skip("Chromium is not on the PATH")
+    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    faults, requests, opened = [], [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=[f"--disable-{x}" for x in quiet])
+        page = browser.new_page(offline=True)
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.on("request", lambda request: requests.append(request.url))
+
+        def open_file(path):
+            opened.append(Path(path).resolve().as_uri())
+            page.goto(opened[-1])
+            return page
+
+        yield open_file
+        browser.close()
+    assert faults == []
+    assert requests == opened

@@ -20,8 +20,11 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     """`sh` blocks need outside data or minutes of time, and are not run."""
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {"__name__": "manual"}
-    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        if language == "python":
+    blocks = r"(?:`([\w.-]+)`:\n\n)?^```(\w+)\n(.*?)^```"  # after "`NAME`:", a block is that file
+    for name, language, code in re.findall(blocks, text, re.MULTILINE | re.DOTALL):
+        if "." in name:
+            Path(name).write_text(code, encoding="utf-8")
+        elif language == "python":
             exec(code, names)
         elif language == "json":
             parse_instance(json.loads(code))

@@ -8,7 +8,19 @@ from typing import Any
 import click
 
 from mscta_opt import __version__
-from mscta_opt.cli import audit, check, compare, generate, hunt, importing, simulate, solve, study
+from mscta_opt.cli import (
+    audit,
+    check,
+    compare,
+    generate,
+    hunt,
+    importing,
+    plot,
+    report,
+    simulate,
+    solve,
+    study,
+)
 from mscta_opt.errors import InputError, MethodError
 
 
@@ -42,6 +54,8 @@ class _Commands(click.Group):
         hunt.hunt,
         simulate.simulate,
         study.study,
+        report.report,
+        plot.plot,
         generate.generate,
         importing.import_data,
     ],

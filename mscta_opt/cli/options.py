@@ -4,7 +4,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 import mscta_opt
+from mscta_opt.cli import display
 from mscta_opt.errors import InputError
+from mscta_opt.formats import files
 
 if TYPE_CHECKING:
-    from mscta_opt import Instance
+    from mscta_opt import Instance, Result
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -108,21 +110,26 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def check_output(output: str | None, *inputs: str | Path) -> None:
-    """Refuse, before any long work, an output that cannot be written or would replace an input."""
+def check_output(output: str | None, *inputs: str | Path, suffixes: Sequence[str] = ()) -> None:
+    """Before any long work. With no `suffixes` the output is JSON, under any name that does not mislead."""
     if output is None:
         return
-    target = Path(output)
-    if target.suffix.lower() in (".csv", ".tsv", ".xlsx", ".geojson", ".lp", ".mps"):
+    suffix = Path(output).suffix.lower()
+    if suffixes and suffix not in suffixes:
+        raise InputError(f"{output}: name the file {', '.join(suffixes[:-1])} or {suffixes[-1]}")
+    if not suffixes and suffix in (".csv", ".tsv", ".xlsx", ".geojson", ".lp", ".mps"):
         raise InputError(f"{output}: this command writes JSON; name the file .json or .json.gz")
-    if os.path.isdir(target):
-        raise InputError(f"{output}: is a folder, not a file")
-    if not os.path.isdir(target.parent):
-        raise InputError(f"{output}: the folder {str(target.parent)!r} does not exist")
-    if not os.access(target if os.path.exists(target) else target.parent, os.W_OK):
-        raise InputError(f"{output}: cannot be written: permission denied")
-    if os.path.exists(target) and any(os.path.exists(path) and target.samefile(path) for path in inputs):
-        raise InputError(f"{output}: is also an input, and would be lost")
+    files.check_output(output, inputs)
+
+
+def plan_from(name: str, instance: "Instance", quiet: bool, settings: dict[str, Any]) -> "Result":
+    """The result in a file, or that of a method."""
+    from mscta_opt.methods import METHODS
+
+    if name not in METHODS and (os.path.exists(name) or name.lower().endswith((".json", ".gz"))):
+        return mscta_opt.read_result(name)
+    with hosting([name]), display.progress_display(quiet) as show:
+        return mscta_opt.solve(instance, name, on_progress=show, **settings)
 
 
 @contextmanager

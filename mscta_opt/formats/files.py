@@ -6,6 +6,7 @@ import os
 import shutil
 import zlib
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -61,6 +62,26 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         owner = f" of {record['id']!r}" if "id" in record else ""
         raise InputError(f"the key {key!r}{owner} is given twice")
     return record
+
+
+def check_output(output: PathLike, inputs: Iterable[PathLike]) -> None:
+    """Refuse an output that cannot be written, or that would replace an input."""
+    target = Path(output)
+    if os.path.isdir(target):
+        raise InputError(f"{output}: is a folder, not a file")
+    if not os.path.isdir(target.parent):
+        raise InputError(f"{output}: the folder {str(target.parent)!r} does not exist")
+    if not os.access(target if os.path.exists(target) else target.parent, os.W_OK):
+        raise InputError(f"{output}: cannot be written: permission denied")
+    if os.path.exists(target) and any(os.path.exists(path) and target.samefile(path) for path in inputs):
+        raise InputError(f"{output}: is also an input, and would be lost")
+
+
+def make_folder(path: PathLike) -> None:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}") from None
 
 
 def write_text(path: PathLike, text: str) -> None:

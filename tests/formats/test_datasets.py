@@ -98,3 +98,12 @@ def test_real_meetup_is_proved_and_every_row_is_accounted_for(reference):
     imported = import_data("meetup", reference / "data/meetup-newyork", workers=500, subtasks=500)
     assert sum(imported.skipped.values()) + 1000 == 12921 + 9136
     assert solve(imported.instance).status == "optimal"
+
+
+def test_taxi_makes_chains_of_calls_on_the_unit_square(tmp_path):
+    calls = [f"{time} t {100 * time} -50 600" for time in range(4)]
+    path = saved(tmp_path, "\n".join(["4 2", *calls, "0 w 0 0 300 1500", "1 w 300 250 300 1500"]))
+    instance = import_data("taxi", path, workers=2, subtasks=4, stages=2).instance
+    assert [[stage.x for stage in task.subtasks] for task in instance.tasks] == [[0, 0.333333], [0.666667, 1]]
+    assert len(instance.dag.edges) == 2
+    assert [(len(taxi.skills), taxi.y) for taxi in instance.workers] == [(1, 0), (1, 1)]

@@ -1,0 +1,1 @@
+"""`plot`: a plan as a map and a graph."""

@@ -1,0 +1,1 @@
+"""`report`: what the rows of a study add up to."""

@@ -1,0 +1,174 @@
+"""The figures of a report."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import cycle, pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+
+from mscta_opt.formats.study_rows import OPTIMUM
+from mscta_opt.reporting import style
+from mscta_opt.reporting.studies.cases import Case
+from mscta_opt.reporting.studies.profiles import profit_profile, time_profile
+from mscta_opt.reporting.studies.summary import Experiment, Mean
+
+CLAIMED_RATIO = 1 - 1 / math.e
+WIDTH = 11
+BAR_WIDTH = 0.1
+
+Looks = dict[str, dict[str, Any]]  # by method, the keywords of a line
+
+
+def looks_of(methods: Iterable[str]) -> Looks:
+    colours = cycle([style.BLUE, style.VERMILION, style.GREEN, style.PINK, style.ORANGE, style.SKY])
+    looks = zip(methods, colours, cycle("os^vDPX"), cycle(["-", "--", "-.", (0, (1, 1))]), strict=False)
+    return {OPTIMUM: {"color": style.INK, "marker": "*", "markersize": 8, "linestyle": "-"}} | {
+        method: {"color": colour, "marker": marker, "markersize": 4.5, "linestyle": dashes}
+        for method, colour, marker, dashes in looks
+    }
+
+
+def experiment_figure(experiment: Experiment, looks: Looks) -> Figure:
+    """Profit and time as in the paper, and the ratio that it could not draw."""
+    points = list(experiment.points.values())
+    looks = {method: look for method, look in looks.items() if any(method in point for point in points)}
+    titles = {"profit": "Profit", "seconds": "Seconds"}
+    if any(score.ratio for point in points for score in point.values()):
+        titles["ratio"] = "Ratio to the optimum"
+    figure = Figure(figsize=(WIDTH, 3.7))
+    figure.suptitle(style.label(experiment.title, 120))
+    panels = dict(zip(titles, figure.subplots(1, len(titles)), strict=True))
+    values = [style.label(value, 24) for value in experiment.points]
+    slanted: dict[str, Any] = {"rotation": 40, "ha": "right"} if len("  ".join(values)) > 40 else {}
+    for name, axes in panels.items():
+        for number, (method, look) in enumerate(looks.items()):
+            means = [getattr(point[method], name) if method in point else None for point in points]
+            aside = (number - (len(looks) - 1) / 2) * min(0.03, 0.3 / len(looks))
+            _series(axes, np.arange(len(points)) + aside, means, look, floor=name == "seconds")
+        axes.set(ylabel=titles[name], xlabel=style.label(experiment.axis), xlim=(-0.4, len(points) - 0.6))
+        axes.set_xticks(range(len(points)), values, **slanted)
+        axes.grid(axis="y")
+
+    panels["profit"].axhline(0, linewidth=0)
+    if any(score.seconds and score.seconds.low > 0 for point in points for score in point.values()):
+        panels["seconds"].set_yscale("log")
+        _plain_powers(panels["seconds"].yaxis)
+    keys = _keys(looks)
+    if "ratio" in panels:
+        keys.append(("1 − 1/e", panels["ratio"].axhline(CLAIMED_RATIO, color=style.GREY, linestyle=":")))
+        panels["ratio"].set_ylim(min(0, panels["ratio"].get_ylim()[0]), 1.05)
+    if _note_gaps(
+        panels["profit"], [point[OPTIMUM].profit if OPTIMUM in point else None for point in points]
+    ):
+        keys.append(("band: not proved", Patch(**_band(style.INK))))
+    _legend(figure, keys)
+    return figure
+
+
+def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Looks) -> Figure:
+    """Every ratio of every method, with the worst marked."""
+    figure = Figure(figsize=(WIDTH, 1.5 + 0.5 * len(methods)))
+    figure.suptitle("Ratio to the optimum on each instance")
+    axes = figure.subplots()
+    for row, method in enumerate(methods):
+        low, high = np.array([ratio for case in cases if (ratio := case.ratio(method))]).T
+        height = row + np.linspace(-0.25, 0.25, len(low) + 2)[1:-1]
+        colour, known = looks[method]["color"], low == high
+        axes.plot(low[known], height[known], looks[method]["marker"], color=colour, alpha=0.5, ms=3.5, mew=0)
+        axes.hlines(height[~known], low[~known], high[~known], colour, alpha=0.5, capstyle="projecting")
+        axes.vlines(low.min(), row - 0.35, row + 0.35, style.INK)
+    claimed = axes.axvline(CLAIMED_RATIO, color=style.GREY, linestyle=":")
+    axes.set_yticks(range(len(methods)), map(style.label, methods))
+    axes.set(ylim=(len(methods) - 0.5, -0.5), xlim=(min(-0.02, axes.get_xlim()[0]), 1.02))
+    keys = [
+        ("the worst", Line2D([], [], color=style.INK, marker="|", markersize=12, linestyle="")),
+        ("range: not proved", Line2D([], [], color=style.GREY)),
+        ("1 − 1/e", claimed),
+    ]
+    _legend(figure, keys)
+    return figure
+
+
+def profile_figure(cases: Sequence[Case], looks: Looks) -> Figure:
+    figure = Figure(figsize=(WIDTH, 3.9))
+    figure.suptitle("Performance profiles")
+    by_profit, by_time = figure.subplots(1, 2, sharey=True)
+    times = time_profile(cases)
+    slowest = 1.5 * max((factor or 1 for factors in times.values() for factor in factors), default=1)
+    for axes, profile, end in ((by_profit, profit_profile(cases), 0.0), (by_time, times, slowest)):
+        for method, figures in profile.items():
+            reached = sorted((x for x in figures if x is not None), reverse=axes is by_profit)
+            shares = np.r_[np.arange(len(reached) + 1), len(reached)] / len(figures)
+            last = min([end, *reached]) if axes is by_profit else end
+            axes.step([1, *reached, last], shares, where="post", markevery=0.15, **looks[method])
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.grid()
+    by_profit.set(xlim=(1.02, -0.02), ylim=(-0.02, 1.02), ylabel="Share of the instances")
+    by_profit.set_xlabel("Profit is at least this share of the best known")
+    by_time.set(xscale="log", xlim=(0.9, slowest), xlabel="Time is at most this many times the quickest")
+    _plain_powers(by_time.xaxis)
+    _legend(figure, _keys({method: look for method, look in looks.items() if method in times}))
+    return figure
+
+
+def _series(
+    axes: Axes, xs: Iterable[float], means: Sequence[Mean | None], look: dict[str, Any], floor: bool
+) -> None:
+    """Lines join only what is known. With `floor`, an interval stops short of 0, for a log scale."""
+    points, colour = list(zip(xs, means, strict=True)), look["color"]
+    known = [mean.low if mean and mean.low == mean.high else math.nan for mean in means]
+    axes.plot([x for x, _ in points], known, **look)
+    for x, mean in points:
+        if mean and mean.interval:
+            bottom = max(mean.interval.low, mean.low / 3) if floor else mean.interval.low
+            axes.vlines(x, bottom, mean.interval.high, colour, linewidth=0.8)
+        if mean and mean.low < mean.high:
+            axes.fill_between([x - BAR_WIDTH, x + BAR_WIDTH], mean.low, mean.high, **_band(colour))
+            axes.plot(
+                [x, x], mean[:2], look["marker"], color=colour, markerfacecolor="white", ms=look["markersize"]
+            )
+    for (x, left), (next_x, right) in pairwise(points):
+        if left and right and (left.low < left.high or right.low < right.high):
+            ends = [x, next_x], [left.low, right.low], [left.high, right.high]
+            axes.fill_between(*ends, **_band(colour)).set_linewidth(0)
+            # A halo, or the narrowest bands would vanish.
+            axes.fill_between(*ends, facecolor="none", edgecolor=(colour, 0.15), linewidth=5)
+
+
+def _band(colour: str) -> dict[str, Any]:
+    return {"facecolor": (colour, 0.2), "edgecolor": (colour, 0.6), "hatch": "////", "linewidth": 0.8}
+
+
+def _note_gaps(axes: Axes, optima: Sequence[Mean | None]) -> bool:
+    """A narrow band looks like a line, so each says how wide it is."""
+    unproved = [(x, mean) for x, mean in enumerate(optima) if mean and mean.low < mean.high]
+    for x, mean in unproved:
+        gap = f"gap {100 * (mean.high - mean.low) / max(map(abs, mean[:2])):.2g}%".replace("1e+02", "100")
+        axes.annotate(gap, (x, mean.high), (0, 7), textcoords="offset points", ha="center", fontsize=7)
+    return bool(unproved)
+
+
+def _plain_powers(axis: Axis) -> None:
+    """The usual labels of a log scale are formulas, which are switched off."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _keys(looks: Looks) -> list[tuple[str, Artist]]:
+    return [(style.label(method), Line2D([], [], **look)) for method, look in looks.items()]
+
+
+def _legend(figure: Figure, keys: Sequence[tuple[str, Artist]]) -> None:
+    names, handles = zip(*keys, strict=True)
+    columns = max(1, 150 // (8 + max(map(len, names))))
+    figure.legend(handles, names, loc="outside lower center", ncols=columns)

@@ -1,0 +1,129 @@
+"""A report's numbers: rounded for a page or a paper, and in full as CSV."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from mscta_opt.errors import plain
+from mscta_opt.formats.cells import Cell, to_csv
+from mscta_opt.formats.study_rows import Row
+from mscta_opt.reporting.studies.cases import Case, Span
+from mscta_opt.reporting.studies.charts import CLAIMED_RATIO
+from mscta_opt.reporting.studies.summary import Experiment, Mean, worst_of
+
+SUMMARY_FORMAT = "mscta-summary/1"
+
+_LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+    "±": r"$\pm$",
+    "−": "$-$",
+    "[": "{[}",  # after a line's end, these two would be options
+    "*": "{*}",
+}
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int  # the rest hold figures
+
+
+def experiment_table(experiment: Experiment) -> Table:
+    rows = [
+        [
+            value,
+            method,
+            f"{score.runs - score.failed} of {score.runs}" if score.failed else str(score.runs),
+            _mean(score.profit, 5),
+            _mean(score.ratio, 4, scale=1),
+            _span(score.worst, 3),
+            _mean(score.seconds, 3),
+        ]
+        for value, point in experiment.points.items()
+        for method, score in point.items()
+    ]
+    return Table([experiment.axis, "Method", "Runs", "Profit", "Ratio", "Worst ratio", "Seconds"], rows, 2)
+
+
+def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
+    rows = []
+    for method in methods:
+        ratios = [(ratio, case.name) for case in cases if (ratio := case.ratio(method))]
+        below = sum(ratio.high < CLAIMED_RATIO for ratio, _ in ratios)
+        rows.append([method, min(ratios)[1], _span(worst_of(cases, method), 3), f"{below} of {len(ratios)}"])
+    return Table(["Method", "Worst instance", "Ratio", "Proved below 1 − 1/e"], rows, 2)
+
+
+def failure_table(cases: Sequence[Case]) -> Table:
+    rows = [
+        [case.name, method, row.status, row.error]
+        for case in cases
+        for method, row in case.rows.items()
+        if row.profit is None
+    ]
+    return Table(["Instance", "Method", "Status", "Cause"], rows, 4)
+
+
+def machine_table(rows: Sequence[Row]) -> Table:
+    counts = Counter((row.versions, row.system, row.cpu, row.cores or "") for row in rows)
+    lines = [list(map(str, (*machine, count))) for machine, count in counts.items()]
+    return Table(["Versions", "System", "Processor", "Cores", "Runs"], lines, 3)
+
+
+def summary_csv(experiments: Sequence[Experiment]) -> str:
+    header = ["format", "experiment", "parameter", "value", "method", "runs", "failed"]
+    for name in ("profit", "ratio", "seconds"):
+        header += [name, f"{name}_at_most", f"{name}_ci_low", f"{name}_ci_high"]
+
+    def lines() -> Iterator[Sequence[Cell]]:
+        yield [*header, "worst_ratio", "worst_ratio_at_most"]
+        for experiment in experiments:
+            for value, point in experiment.points.items():
+                for method, score in point.items():
+                    cells: list[Cell] = [SUMMARY_FORMAT, experiment.name, experiment.axis, value, method]
+                    cells += [score.runs, score.failed]
+                    for mean in (score.profit, score.ratio, score.seconds):
+                        cells += [*mean[:2], *(mean.interval or [None] * 2)] if mean else [None] * 4
+                    yield [*cells, *(score.worst or [None] * 2)]
+
+    return to_csv(lines())
+
+
+def latex(caption: str, table: Table) -> str:
+    header, *rows = ("    " + " & ".join(map(_escaped, row)) + r" \\" for row in (table.header, *table.rows))
+    columns = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
+    lines = [r"\begin{table}[htbp]", r"  \centering\footnotesize", rf"  \caption{{{_escaped(caption)}}}"]
+    lines += [rf"  \begin{{tabular}}{{{columns}}}", r"    \toprule", header, r"    \midrule", *rows]
+    return "\n".join([*lines, r"    \bottomrule", r"  \end{tabular}", r"\end{table}", ""])
+
+
+def _escaped(text: str) -> str:
+    text = "".join(_LATEX.get(letter, letter) for letter in plain(text))
+    return re.sub(r"([-',])(?=\1)", r"\1{}", text)  # or the two would merge into one sign
+
+
+def _mean(mean: Mean | None, digits: int, scale: float | None = None) -> str:
+    """`digits` are counted from the first of `scale`, or of the mean itself."""
+    if mean is None:
+        return ""
+    size = scale or max(map(abs, mean[:2])) or 1
+    decimals = max(0, digits - 1 - math.floor(math.log10(size)))
+    text = _span(Span(mean.low, mean.high), decimals)
+    if mean.interval is None:
+        return text
+    return f"{text} ± {max(mean.low - mean.interval.low, mean.interval.high - mean.high):.{decimals}f}"
+
+
+def _span(span: Span | None, decimals: int) -> str:
+    if span is None:
+        return ""
+    return " to ".join(f"{end:.{decimals}f}" for end in dict.fromkeys(span))
