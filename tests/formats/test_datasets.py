@@ -106,4 +106,4 @@ def test_taxi_makes_chains_of_calls_on_the_unit_square(tmp_path):
     instance = import_data("taxi", path, workers=2, subtasks=4, stages=2).instance
     assert [[stage.x for stage in task.subtasks] for task in instance.tasks] == [[0, 0.333333], [0.666667, 1]]
     assert len(instance.dag.edges) == 2
-    assert [(len(taxi.skills), taxi.y) for taxi in instance.workers] == [(1, 0), (1, 1)]
+    assert [(len(taxi.skills), taxi.y) for taxi in instance.workers] == [(1, 0.166667), (1, 1)]
