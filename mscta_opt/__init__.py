@@ -16,8 +16,11 @@ if TYPE_CHECKING:
     from mscta_opt.experiments.simulation.simulator import simulate
     from mscta_opt.experiments.studies.study import study
     from mscta_opt.formats.datasets import import_data
-    from mscta_opt.formats.storage import read, read_result, read_simulation, write
+    from mscta_opt.formats.inputs import read
+    from mscta_opt.formats.plans import write_plan
+    from mscta_opt.formats.storage import read_result, read_simulation, write, write_tables
     from mscta_opt.heuristics.builtin import rounds
+    from mscta_opt.limits import using_limits
     from mscta_opt.methods import solve
     from mscta_opt.problem.checker import check
     from mscta_opt.problem.entities import Subtask, Task, Worker
@@ -54,8 +57,11 @@ __all__ = [
     "simulate",
     "solve",
     "study",
+    "using_limits",
     "valid_pairs",
     "write",
+    "write_plan",
+    "write_tables",
 ]
 
 _HOMES = {
@@ -67,8 +73,11 @@ _HOMES = {
     "experiments.simulation.simulator": ["simulate"],
     "experiments.studies.study": ["study"],
     "formats.datasets": ["import_data"],
-    "formats.storage": ["read", "read_result", "read_simulation", "write"],
+    "formats.inputs": ["read"],
+    "formats.plans": ["write_plan"],
+    "formats.storage": ["read_result", "read_simulation", "write", "write_tables"],
     "heuristics.builtin": ["rounds"],
+    "limits": ["using_limits"],
     "methods": ["solve"],
     "problem.checker": ["check"],
     "problem.entities": ["Subtask", "Task", "Worker"],

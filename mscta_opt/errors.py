@@ -1,6 +1,6 @@
 """The errors that the package raises on purpose, and how their messages quote users' text."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
@@ -14,6 +14,10 @@ class MethodError(RuntimeError):
     """A method raised an exception, or returned a plan that the checker refuses."""
 
     instance: Any = None  # if `hunt` raised this, the instance that the method failed on
+
+
+class Note(UserWarning):
+    """Says how an input was understood."""
 
 
 @contextmanager
@@ -40,3 +44,9 @@ def plain(text: str) -> str:
 def suggestion(word: str, choices: Iterable[str]) -> str:
     close = get_close_matches(word.strip().lower(), list(choices), n=1)
     return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def some(names: Sequence[object], most: int = 3) -> str:
+    """The first few, and a count of the rest."""
+    shown = ", ".join(map(quote, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"

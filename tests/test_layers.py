@@ -6,6 +6,7 @@ import mscta_opt
 PACKAGE = Path(mscta_opt.__file__).parent
 LAYERS = [
     "errors",
+    "limits",
     "clock",
     "processes",
     "problem",

@@ -1,67 +1,62 @@
-"""File access: decoding, compression, JSON syntax and atomic writes."""
+"""File access: decoding, compression and atomic writes."""
 
 import gzip
+import io
 import json
 import os
 import shutil
 import zlib
-from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 from uuid import uuid4
 
 from mscta_opt.errors import InputError
+from mscta_opt.limits import MEGABYTE, require_within
 
 PathLike = str | os.PathLike[str]
+
+BLOCK = 1 << 22
 
 
 def read_bytes(path: PathLike) -> bytes:
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            require_within("file-mb", os.fstat(file.fileno()).st_size / MEGABYTE)
+            return _read_within("file-mb", file)  # a pipe does not tell its size
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
-def read_text(path: PathLike) -> str:
-    """UTF-8, UTF-16 or UTF-32 text, gzipped or not."""
+def read_unpacked(path: PathLike) -> bytes:
+    """The file's bytes, gzipped or not."""
     data = read_bytes(path)
     try:
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
+        return _read_within("unpacked-mb", gzip.open(io.BytesIO(data))) if data[:2] == b"\x1f\x8b" else data
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged: {error}") from None
+
+
+def _read_within(limit: str, file: io.BufferedIOBase) -> bytes:
+    data = io.BytesIO()
+    while block := file.read(BLOCK):
+        data.write(block)
+        require_within(limit, data.tell() / MEGABYTE)
+    return data.getvalue()
+
+
+def read_text(path: PathLike) -> str:
+    data = read_unpacked(path)
+    require_within("rows", data.count(b"\n"))
+    return decoded(data)
+
+
+def decoded(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32."""
     try:
         return data.decode(json.detect_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} is not Unicode text; save the file as UTF-8") from None
-
-
-def parse_json(text: str) -> Any:
-    if not text.strip():
-        raise InputError("the file is empty")
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except InputError:
-        raise
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
-        ) from None
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
-    except ValueError:
-        raise InputError("the JSON holds a number with too many digits") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    record = dict(pairs)
-    if len(record) < len(pairs):
-        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        owner = f" of {record['id']!r}" if "id" in record else ""
-        raise InputError(f"the key {key!r}{owner} is given twice")
-    return record
 
 
 def check_output(output: PathLike, inputs: Iterable[PathLike]) -> None:

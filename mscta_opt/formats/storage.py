@@ -1,10 +1,11 @@
-"""Reads and writes instances, results and simulations by path."""
+"""Writes instances, results and simulations by path, and reads the last two."""
 
 from pathlib import Path
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats import documents
-from mscta_opt.formats.files import PathLike, parse_json, read_text, write_text
+from mscta_opt.formats.files import PathLike, read_unpacked, write_text
+from mscta_opt.formats.json_syntax import parse_json
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.timeline import Simulation
@@ -13,32 +14,29 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 EXAMPLE_PREFIX = "example:"
 
 
-def read(path: PathLike) -> Instance:
-    """Read an instance from `.json` or `.json.gz`, or a bundled one such as 'example:weddings'."""
-    with within(path):
-        return documents.parse_instance(parse_json(read_text(located(path))))
-
-
 def read_result(path: PathLike) -> Result:
     with within(path):
-        return documents.parse_result(parse_json(read_text(path)))
+        return documents.parse_result(parse_json(read_unpacked(path)))
 
 
 def read_simulation(path: PathLike) -> Simulation:
     with within(path):
-        return documents.parse_simulation(parse_json(read_text(path)))
+        return documents.parse_simulation(parse_json(read_unpacked(path)))
 
 
 def read_outcome(path: PathLike) -> Result | Simulation:
     """Whichever the file says that it is."""
     with within(path):
-        document = parse_json(read_text(path))
+        document = parse_json(read_unpacked(path))
         timed = isinstance(document, dict) and str(document.get("format")).startswith("mscta-simulation/")
         return documents.parse_simulation(document) if timed else documents.parse_result(document)
 
 
 def write(item: Instance | Result | Simulation, path: PathLike) -> None:
     """Write an instance, a result or a simulation atomically, compressed if the name ends in `.gz`."""
+    if isinstance(item, Instance) and Path(path).suffix.lower() == ".xlsx":
+        write_tables(item, path)
+        return
     if isinstance(item, Instance):
         document = documents.instance_document(item)
     elif isinstance(item, Simulation):
@@ -47,6 +45,14 @@ def write(item: Instance | Result | Simulation, path: PathLike) -> None:
         document = documents.result_document(item)
     with within(path):
         write_text(path, documents.to_text(document))
+
+
+def write_tables(instance: Instance, *paths: PathLike) -> list[Path]:
+    """Write an instance to a workbook, to a folder, or to a file for each table. Return the files."""
+    from mscta_opt.formats.tables.sources import write_sheets
+    from mscta_opt.formats.tables.writer import instance_sheets
+
+    return write_sheets(instance_sheets(instance), paths)
 
 
 def located(path: PathLike, suffix: str = ".json") -> PathLike:

@@ -102,6 +102,14 @@ def require_valid(instance: Instance, teams: Teams) -> None:
         raise InputError(f"the plan to start from is not valid here: {violation.message}")
 
 
+def checked_teams(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Teams:
+    """The teams of a plan that is to be shown or explained, unless it breaks a rule."""
+    teams = as_teams(plan.assignment if isinstance(plan, Result) else plan)
+    for violation in check(instance, plan if isinstance(plan, Result) else teams).violations:
+        raise InputError(f"the plan is not valid: {violation.message}")
+    return {subtask: team for subtask, team in teams.items() if team}
+
+
 def broken_pairs(instance: Instance, teams: Teams) -> Iterator[Violation]:
     """What keeps `teams` from being an assignment at all: unknown ids, invalid pairs, a worker used twice."""
     forbidden = set(instance.forbidden)

@@ -56,6 +56,13 @@ def convert(value: Any, kind: Any, name: str) -> Any:
         raise InputError(f"{name} must be {get_args(kind)[-1].description}, not {quote(plain)}") from None
 
 
+def convert_values(values: Mapping[str, Any], kind: Any, label: str) -> dict[str, Any]:
+    try:
+        return msgspec.convert(values, dict[str, kind])
+    except (msgspec.ValidationError, UnicodeError):
+        return {key: convert(value, kind, f"{label}{key!r}") for key, value in values.items()}
+
+
 def check_range(value: object, name: str) -> None:
     if isinstance(value, tuple) and value[0] > value[1]:
         raise InputError(f"{name} must go from low to high, not from {value[0]:g} to {value[1]:g}")

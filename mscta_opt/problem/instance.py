@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
+from datetime import datetime, time
 from functools import cached_property
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from immutabledict import immutabledict
@@ -22,7 +24,8 @@ COORDINATES = {"euclidean": ("x", "y"), "haversine": ("lat", "lon"), "table": ()
 
 BudgetRule = Annotated[Literal["pair", "team"], Meta(description="'pair' or 'team'")]
 Metric = Annotated[
-    Literal["euclidean", "haversine", "table"], Meta(description="'euclidean', 'haversine' or 'table'")
+    Literal["euclidean", "haversine", "table", "routed"],
+    Meta(description="'euclidean', 'haversine', 'table' or 'routed'"),
 ]
 
 
@@ -42,6 +45,7 @@ class Instance:
     locked: fields.IdPairs = ()
     forbidden: fields.IdPairs = ()
     required: fields.Ids = ()
+    epoch: fields.Text = ""
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -54,6 +58,7 @@ class Instance:
         _check_unique("worker", self.workers)
         _check_unique("task", self.tasks)
         _check_unique("subtask", self.subtasks)
+        self._check_epoch()
         self._check_places()
         self._check_references()
         values["distances"] = self._frozen_distances()
@@ -95,12 +100,20 @@ class Instance:
         start, end = self.worker(worker), self.subtask(subtask)
         if self.distances is not None:
             return self.distances.get(worker, {}).get(subtask, math.inf)
-        a, b = ([getattr(item, axis) for axis in COORDINATES[self.metric]] for item in (start, end))
+        a, b = ([getattr(item, axis) for axis in self._axes] for item in (start, end))
         if self.metric == "euclidean":
             return math.dist(a, b)
         lat1, lon1, lat2, lon2 = map(math.radians, a + b)
         across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
         return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across)))
+
+    @cached_property
+    def _axes(self) -> tuple[str, ...]:
+        """The fields that hold a place. A routed instance keeps its places, of either kind, for maps."""
+        if self.metric != "routed":
+            return COORDINATES[self.metric]
+        planar = any(items[0].lat is None for items in (self.workers, self.subtasks) if items)
+        return COORDINATES["euclidean" if planar else "haversine"]
 
     @cached_property
     def _worker_index(self) -> dict[str, int]:
@@ -130,8 +143,16 @@ class Instance:
             path = " -> ".join([*cycle, cycle[0]])
             raise InputError(f"the prerequisites form a cycle, each needed by the next: {path}") from None
 
+    def _check_epoch(self) -> None:
+        try:
+            (datetime if "T" in self.epoch else time).fromisoformat(self.epoch or "00:00")
+        except ValueError:
+            raise InputError(
+                f"epoch must be a time such as '2026-03-04T00:00' or '00:00', not {quote(self.epoch)}"
+            ) from None
+
     def _check_places(self) -> None:
-        needed = COORDINATES[self.metric]
+        needed = self._axes
         for kind, items in (("worker", self.workers), ("subtask", self.subtasks)):
             for item in items:
                 given = tuple(axis for axis in ("x", "y", "lat", "lon") if getattr(item, axis) is not None)
@@ -153,23 +174,21 @@ class Instance:
             _check_known("required", "subtask", subtask_id, self._subtask_index)
 
     def _frozen_distances(self) -> Mapping[str, Mapping[str, float]] | None:
-        if self.metric != "table":
+        if self.metric not in ("table", "routed"):
             if self.distances is not None:
                 raise InputError(f"distances needs metric 'table', not {self.metric!r}")
             return None
         if not isinstance(self.distances, Mapping):
-            raise InputError("metric 'table' needs distances: worker id to subtask id to distance")
+            raise InputError(f"metric {self.metric!r} needs distances: worker id to subtask id to distance")
         table = {}
         for worker, row in self.distances.items():
             _check_known("distances", "worker", worker, self._worker_index)
             label = f"distances: worker {worker!r}"
             if not isinstance(row, Mapping):
                 raise InputError(f"{label} must map subtask ids to distances, not {quote(row)}")
-            for subtask in row:
+            for subtask in filterfalse(self._subtask_index.__contains__, row):
                 _check_known(label, "subtask", subtask, self._subtask_index)
-            table[worker] = immutabledict(
-                {to: fields.convert(value, fields.Amount, f"{label} to {to!r}") for to, value in row.items()}
-            )
+            table[worker] = immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
         return immutabledict(table)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mscta_opt.limits import require_within
 from mscta_opt.problem.arrays import Flags, Floats, Ints, bit_masks, flags, floats, ints, spans, starts
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.pairs import Offers, find_offers
@@ -51,8 +52,10 @@ class Market:
         cls, instance: Instance, offers: Iterable[Offers], checkpoint: Callable[[], None]
     ) -> "Market":
         blocks = [Offers(ints(), ints(), ints(), floats())]
+        count = 0
         for block in offers:
             blocks.append(block)
+            require_within("pairs", count := count + len(block.worker))
             checkpoint()
         worker, subtask, skill, distance = map(np.concatenate, zip(*blocks, strict=True))
         key = subtask * len(instance.workers) + worker

@@ -30,7 +30,7 @@ class Offers(NamedTuple):
 def find_offers(instance: Instance) -> Iterator[Offers]:
     """Yield the offers in blocks, so that a caller can give up in between."""
     limits = _Limits(instance)
-    blocks = _tabled(instance) if instance.metric == "table" else _nearby(instance, limits)
+    blocks = _nearby(instance, limits) if instance.distances is None else _tabled(instance)
     for block in blocks:
         valid = limits.allow(block)
         yield Offers(block.worker[valid], block.subtask[valid], block.skill[valid], block.distance[valid])
@@ -85,16 +85,22 @@ def places(metric: str, items: Iterable[Worker | Subtask]) -> Floats:
 
 
 def _tabled(instance: Instance) -> Iterator[Offers]:
-    rows = [
-        (instance._worker_index[worker], instance._subtask_index[subtask], position, distance)
-        for worker, row in (instance.distances or {}).items()
-        for subtask, distance in row.items()
-        for position, skill in enumerate(sorted(instance.subtask(subtask).skills))
-        if skill in instance.worker(worker).skills
-    ]
-    if rows:
-        workers, subtasks, positions, distances = zip(*rows, strict=True)
-        yield Offers(ints(workers), ints(subtasks), ints(positions), floats(distances))
+    needs = {
+        subtask.id: (index, list(enumerate(sorted(subtask.skills))))
+        for index, subtask in enumerate(instance.subtasks)
+    }
+    rows = []
+    for count, (id, row) in enumerate((table := instance.distances or {}).items(), 1):
+        worker, held = instance._worker_index[id], instance.worker(id).skills
+        for to, distance in row.items():
+            subtask, skills = needs[to]
+            for position, skill in skills:
+                if skill in held:
+                    rows.append((worker, subtask, position, distance))
+        if rows and (len(rows) > DIRECT_CANDIDATES or count == len(table)):
+            workers, subtasks, positions, distances = zip(*rows, strict=True)
+            yield Offers(ints(workers), ints(subtasks), ints(positions), floats(distances))
+            rows = []
 
 
 def _nearby(instance: Instance, limits: _Limits) -> Iterator[Offers]:
@@ -125,7 +131,7 @@ def _candidates(homes: Floats, sites: Floats, radius: Floats, spherical: bool) -
     from scipy.spatial import KDTree
 
     if spherical:  # a chord is never longer than its arc, so the same radius serves
-        homes, sites = _on_globe(homes), _on_globe(sites)
+        homes, sites = on_globe(homes), on_globe(sites)
     radius = radius * (1 + SLACK) + SLACK  # the tree rounds in its own way
     tree, step = KDTree(sites), max(1, BLOCK_CANDIDATES // len(sites))
     for start in range(0, len(homes), step):
@@ -148,7 +154,7 @@ def _haversine(a: Floats, b: Floats) -> Floats:
 MEASURES = {"euclidean": _euclidean, "haversine": _haversine}  # row by row, between two lists of places
 
 
-def _on_globe(places: Floats) -> Floats:
+def on_globe(places: Floats) -> Floats:
     lat, lon = np.radians(places).T
     directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     return EARTH_RADIUS_KM * directions

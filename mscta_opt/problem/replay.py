@@ -35,7 +35,7 @@ def refuse_unsuited(instance: Instance, serve_once: bool) -> None:
         raise InputError(
             "locked pairs and required subtasks are for one batch; a simulation cannot keep them"
         )
-    if instance.metric == "table" and not serve_once:
+    if instance.distances is not None and not serve_once:
         raise InputError(
             "a distance table does not say how far it is from one subtask to the next, "
             "so workers cannot return from a job; use --serve-once"
@@ -88,7 +88,7 @@ class _Books:
         workers, tasks = {}, []
         for id in {id for team in teams.values() for id in team if id in instance._worker_index}:
             workers[id] = instance.worker(id)
-            if id in self.last_job and instance.metric != "table":
+            if id in self.last_job and instance.distances is None:
                 site = instance.subtask(self.last_job[id])
                 workers[id] = replace(workers[id], x=site.x, y=site.y, lat=site.lat, lon=site.lon)
         for id in filter(instance._subtask_index.__contains__, teams):
@@ -98,14 +98,14 @@ class _Books:
             tasks.append(Task(id, (subtask,), arrival=instance.task_of(id).arrival))
         pairs = [(w, task.id) for task in tasks for w in teams[task.id] if w in workers]
         distances: dict[str, dict[str, float]] = {}
-        for w, t in pairs if instance.metric == "table" else ():
+        for w, t in pairs if instance.distances is not None else ():
             if (distance := instance.distance(w, t)) < math.inf:
                 distances.setdefault(w, {})[t] = distance
         return instance.replace(
             workers=workers.values(),
             tasks=tasks,
             now=now,
-            distances=distances if instance.metric == "table" else None,
+            distances=None if instance.distances is None else distances,
             forbidden=[pair for pair in pairs if pair in self.forbidden],
         )
 

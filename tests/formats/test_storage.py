@@ -82,7 +82,7 @@ def test_any_unicode_encoding_reads(tmp_path, encoding):
         ('"depends_on": []', '"depends_on": ["p"]', "a cycle, each needed by the next: 'p' -> 'p'"),
         ("instance/1", "instance/2", "format 'mscta-instance/2' is newer than this version reads"),
         ("instance/1", "result/1", "format must be 'mscta-instance/1', not 'mscta-result/1'"),
-        ('"tasks"', '"metric": "road", "tasks"', "metric must be 'euclidean', 'haversine' or 'table'"),
+        ('"tasks"', '"metric": "road", "tasks"', "metric must be 'euclidean', 'haversine', 'table' or"),
         ('"tasks"', '"distances": {}, "tasks"', "distances needs metric 'table'"),
         ('"tasks"', '"locked": [["x", "p"]], "tasks"', "locked names an unknown worker 'x'"),
     ],
@@ -100,7 +100,7 @@ def test_bad_input_names_the_file_the_item_and_the_cause(tmp_path, old, new, mes
     ("data", "message"),
     [
         (b"", "empty"),
-        (b"[" * 100_000, "nested too deeply"),
+        (b"[" * 100_000, "100 levels of nesting"),
         (b"9" * 5000, "too many digits"),
         (GOOD.encode("cp1252"), "line 1 is not Unicode"),
         (gzip.compress(GOOD.encode(), mtime=0)[:-9], "gzip data is damaged"),

@@ -15,7 +15,7 @@ from mscta_opt.exact.settings import available_cores
 # The parts of the package that can change an outcome.
 DECISIVE = (
     "problem/**/*.py",
-    "formats/datasets/*.py",
+    "formats/**/*.py",
     "heuristics/*.py",
     "exact/**/*.py",
     "methods.py",

@@ -11,7 +11,7 @@ from mscta_opt.errors import InputError, within
 from mscta_opt.experiments.generator import generate
 from mscta_opt.formats.datasets import IMPORTERS, import_data
 from mscta_opt.formats.files import read_bytes
-from mscta_opt.formats.storage import read
+from mscta_opt.formats.inputs import read
 from mscta_opt.problem.instance import Instance
 
 Files = dict[str, bytes]

@@ -77,7 +77,7 @@ class Canvas:
             axes.set_axis_off()
             return
         stretch = 1.0
-        if self.instance.metric == "haversine" and self.sites:
+        if "lat" in self.instance._axes and self.sites:
             stretch /= max(0.05, math.cos(math.radians(fmean(lat for _, lat in self.sites.values()))))
             axes.set(xlabel="Longitude", ylabel="Latitude")
         axes.set_aspect(stretch, adjustable="datalim")

@@ -20,7 +20,7 @@ def map_places(instance: Instance, fan: float) -> tuple[Places, Places]:
         return _column(0, list(instance._worker_index)), _column(1, list(instance._subtask_index))
     items: list[Subtask | Worker] = [*instance.subtasks, *instance.workers]
     spots = [(item.x or item.lon or 0.0, item.y or item.lat or 0.0) for item in items]
-    if instance.metric == "haversine" and spots and max(spots)[0] - min(spots)[0] > 300:
+    if "lat" in instance._axes and spots and max(spots)[0] - min(spots)[0] > 300:
         spots = [(lon % 360, lat) for lon, lat in spots]  # it lies across the date line
     step = fan * (max((max(axis) - min(axis) for axis in zip(*spots, strict=True)), default=0) or 1)
     crowd: Counter[tuple[float, float]] = Counter()

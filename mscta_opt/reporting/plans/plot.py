@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.files import PathLike, write_bytes
-from mscta_opt.problem.checker import as_teams, check
+from mscta_opt.problem.checker import check, checked_teams
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Teams
 from mscta_opt.reporting import style
@@ -37,8 +37,8 @@ def plot(
     if output is not None and Path(output).suffix.lower() not in style.PICTURES:
         raise InputError(f"{output}: name the picture .svg, .pdf or .png")
     plans = [plan] if against is None else [plan, against]
-    titles = [_title(instance, one) for one in plans]
-    teams = [as_teams(one.assignment if isinstance(one, Result) else one) for one in plans]
+    teams = [checked_teams(instance, one) for one in plans]
+    titles = [_title(instance, *both) for both in zip(plans, teams, strict=True)]
     with style.styled():
         figure = _figure(instance, titles, teams)
     if output is not None:
@@ -47,10 +47,8 @@ def plot(
     return figure
 
 
-def _title(instance: Instance, plan: Plan) -> str:
-    verdict = check(instance, plan)
-    for violation in verdict.violations:
-        raise InputError(f"the plan to draw is not valid: {violation.message}")
+def _title(instance: Instance, plan: Plan, teams: Teams) -> str:
+    verdict = check(instance, teams)
     name = plan.method or "plan" if isinstance(plan, Result) else "plan"
     if isinstance(plan, Result) and plan.bound is not None:
         name = "optimum" if plan.status == "optimal" else f"{name}, not proved optimal"

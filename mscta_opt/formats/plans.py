@@ -1,0 +1,113 @@
+"""A plan for the people who carry it out: as a table, a workbook or a map."""
+
+import json
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from mscta_opt.errors import InputError, Note, within
+from mscta_opt.formats.files import PathLike, write_text
+from mscta_opt.formats.tables.calendar import Calendar
+from mscta_opt.formats.tables.sources import write_sheets
+from mscta_opt.formats.tables.writer import Sheet, titled
+from mscta_opt.problem.checker import checked_teams
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import Result, Teams
+
+PLAN_FORMAT = "mscta-plan/1"
+PLAN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
+
+Record = dict[str, Any]
+
+
+def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], path: PathLike) -> None:
+    """Write who goes where as .csv, .tsv, .xlsx or .geojson. The plan must pass the checker."""
+    check_plan_output(instance, path)
+    teams, suffix = checked_teams(instance, plan), Path(path).suffix.lower()
+    trips, subtasks = list(_trips(instance, teams)), list(_subtasks(instance, teams))
+    if suffix == ".geojson":
+        with within(path):
+            write_text(path, json.dumps(_map(instance, trips, subtasks), ensure_ascii=False) + "\n")
+        return
+    header = ["worker", "subtask", "task", "skills", titled(instance, "distance", "km")]
+    header += [
+        titled(instance, "travel_time", "min"),
+        "arrival" if instance.epoch else titled(instance, "arrival", "min"),
+    ]
+    sheets: dict[str, Sheet] = {
+        "plan": [[*header, "cost", "format"], *([*t.values(), PLAN_FORMAT] for t in trips)]
+    }
+    if suffix == ".xlsx":
+        header = ["subtask", "task", "status", "team", "budget", "cost", "profit"]
+        sheets["subtasks"] = [header, *(list(subtask.values()) for subtask in subtasks)]
+        claims = [[name, getattr(plan, name, None)] for name in ("method", "status", "bound", "gap")]
+        profit = math.fsum(subtask["profit"] for subtask in subtasks)
+        sheets["summary"] = [["format", PLAN_FORMAT], ["profit", profit], *claims]
+    write_sheets(sheets, [path])
+
+
+def check_plan_output(instance: Instance, path: PathLike) -> None:
+    if Path(path).suffix.lower() not in PLAN_SUFFIXES:
+        raise InputError(f"{path}: name the plan .csv, .tsv, .xlsx or .geojson")
+    if Path(path).suffix.lower() == ".geojson" and not instance._axes:
+        raise InputError(f"{path}: a map needs places, and the instance has only distances")
+
+
+def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
+    calendar = Calendar.at(instance.epoch) if instance.epoch else None
+    for subtask in instance.subtasks:
+        for worker in map(instance.worker, teams.get(subtask.id, ())):
+            distance = instance.distance(worker.id, subtask.id)
+            arrival = instance.now + distance / worker.speed
+            yield {
+                "worker": worker.id,
+                "subtask": subtask.id,
+                "task": instance.task_of(subtask.id).id,
+                "skills": "; ".join(sorted(worker.skills & subtask.skills)),
+                "distance": distance,
+                "travel_time": distance / worker.speed,
+                "arrival": calendar.spell(arrival) if calendar else arrival,
+                "cost": instance.cost_per_distance * distance,
+            }
+
+
+def _subtasks(instance: Instance, teams: Teams) -> Iterator[Record]:
+    for subtask in instance.subtasks:
+        team = teams.get(subtask.id, [])
+        cost = math.fsum(
+            instance.cost_per_distance * instance.distance(worker, subtask.id) for worker in team
+        )
+        yield {
+            "subtask": subtask.id,
+            "task": instance.task_of(subtask.id).id,
+            "status": "completed" if team else "unfinished",
+            "team": "; ".join(team),
+            "budget": subtask.budget,
+            "cost": cost,
+            "profit": subtask.budget - cost if team else 0.0,
+        }
+
+
+def _map(instance: Instance, trips: list[Record], subtasks: list[Record]) -> Record:
+    """A trip is a straight line, whatever road it takes."""
+    if "lat" not in instance._axes:
+        warnings.warn(
+            "GeoJSON is meant for longitudes and latitudes; x and y are written as they are", Note, 3
+        )
+    axes = ("lon", "lat") if "lat" in instance._axes else ("x", "y")
+    homes = {worker.id: [getattr(worker, axis) for axis in axes] for worker in instance.workers}
+    sites = {subtask.id: [getattr(subtask, axis) for axis in axes] for subtask in instance.subtasks}
+    posts = {trip["worker"]: trip["subtask"] for trip in trips}
+
+    def feature(kind: str, shape: str, coordinates: list[Any], properties: Record) -> Record:
+        geometry = {"type": shape, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
+
+    features = [feature("trip", "LineString", [homes[t["worker"]], sites[t["subtask"]]], t) for t in trips]
+    features += [feature("subtask", "Point", sites[subtask["subtask"]], subtask) for subtask in subtasks]
+    features += [
+        feature("worker", "Point", homes[id], {"worker": id, "subtask": posts.get(id)}) for id in homes
+    ]
+    return {"type": "FeatureCollection", "format": PLAN_FORMAT, "features": features}

@@ -1,0 +1,1 @@
+"""Instances as a planner's tables: CSV files or a workbook."""

@@ -1,0 +1,90 @@
+"""The times of both tables, as minutes on one scale."""
+
+import warnings
+from typing import NamedTuple
+
+from mscta_opt.errors import InputError, Note, quote, within
+from mscta_opt.formats.tables.calendar import Calendar
+from mscta_opt.formats.tables.grid import Hints
+from mscta_opt.formats.tables.moments import Moment, parse_moment, parse_zone
+from mscta_opt.formats.tables.table import Table
+from mscta_opt.problem import fields
+
+TIMED = ("arrival", "leaves", "deadline", "now")
+
+Times = dict[str, list[float | None]]  # by field
+
+
+class Schedule(NamedTuple):
+    workers: Times
+    subtasks: Times
+    now: float | None  # the caller's
+    epoch: str
+
+
+def parse_now(now: float | str | None, hints: Hints) -> float | Moment | None:
+    if not isinstance(now, str):
+        return None if now is None else fields.convert(now, fields.Number, "now")
+    try:
+        number = float(now)
+    except ValueError:
+        with within("now"):
+            readings = parse_moment(now)
+        if hints.date_order in readings:
+            return readings[hints.date_order]
+        if len(set(readings.values())) != 1:
+            raise InputError(
+                f"now must be a number or a time such as '2026-03-04 08:30', not {quote(now)}"
+            ) from None
+        return next(iter(readings.values()))
+    return fields.convert(number, fields.Number, "now")
+
+
+def read_schedule(workers: Table, subtasks: Table, now: float | Moment | None, hints: Hints) -> Schedule:
+    columns = {
+        (table, field): values for table in (workers, subtasks) for field, values in _times(table).items()
+    }
+    moments = [
+        value for values in (*columns.values(), [now]) for value in values if isinstance(value, Moment)
+    ]
+    calendar = (
+        Calendar.of(moments, parse_zone(hints.timezone) if hints.timezone else None) if moments else None
+    )
+
+    def minutes(value: float | Moment | None) -> float | None:
+        if calendar is None or value is None:
+            return value  # type: ignore[return-value]
+        if not isinstance(value, Moment):
+            raise InputError("is a number, and other times are dates or times of day")
+        return calendar.minutes(value)
+
+    times: dict[Table, Times] = {workers: {}, subtasks: {}}
+    for (table, field), values in columns.items():
+        times[table][field] = [None] * len(values)
+        for position, value in enumerate(values):
+            try:
+                times[table][field][position] = minutes(value)
+            except InputError as error:
+                table.fault(position, field, f"{quote(table.cells(field)[position])} {error}")
+    with within("now"):
+        return Schedule(times[workers], times[subtasks], minutes(now), calendar.epoch if calendar else "")
+
+
+def _times(table: Table) -> dict[str, list[float | Moment | None]]:
+    """A time of day takes the date in its row, if there is a column for that."""
+    times = {field: table.times(field) for field in TIMED}
+    undated = any(
+        isinstance(value, Moment) and not value.day for values in times.values() for value in values
+    )
+    for position, dated in enumerate(table.times("date") if undated else ()):
+        if dated is not None and not (isinstance(dated, Moment) and dated.day):
+            table.fault(position, "date", "is not a date")
+        for values in times.values() if isinstance(dated, Moment) else ():
+            if isinstance(value := values[position], Moment) and not value.day:
+                values[position] = value._replace(day=dated.day)  # type: ignore[union-attr]
+    if not undated:
+        table.columns.pop("date", None)  # so that it is named as unused
+    for field in ("leaves", "deadline"):
+        if any(isinstance(value, Moment) and value.minutes is None for value in times[field]):
+            warnings.warn(f"{table.name}: a date with no time in {field} is the start of that day", Note, 2)
+    return times

@@ -1,0 +1,50 @@
+"""Finds what is valid in a table, but looks like a slip of the hand."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mscta_opt.errors import quote, some
+from mscta_opt.problem.entities import Subtask, Worker
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.pairs import MEASURES, find_offers, places
+
+FAR_KM = 200
+POLAR = (-60, 72)  # hardly anybody works beyond these latitudes
+MOST_SKILLS_COMPARED = 1000
+
+
+def slips(instance: Instance) -> Iterator[str]:
+    if "lat" in instance._axes and instance.workers and instance.subtasks:
+        yield from _odd_places(instance)
+    held = {skill for worker in instance.workers for skill in worker.skills}
+    lacking = {skill for subtask in instance.subtasks for skill in subtask.skills} - held
+    for skill in sorted(lacking)[:MOST_SKILLS_COMPARED]:
+        if near := [other for other in held if _one_letter_apart(skill.casefold(), other.casefold())]:
+            yield f"nobody has the skill {quote(skill)}; is it {quote(min(near))}?"
+    if not any(len(block.worker) for block in find_offers(instance)):
+        yield "no worker and subtask form a valid pair; mscta explain says why"
+
+
+def _odd_places(instance: Instance) -> Iterator[str]:
+    groups: list[Sequence[Worker | Subtask]] = [instance.workers, instance.subtasks]
+    spots = [places("haversine", items) for items in groups]
+    for kind, items, own, others in zip(("worker", "subtask"), groups, spots, reversed(spots), strict=True):
+        centre = np.median(others, axis=0, keepdims=True)
+        away, away_if_swapped = (MEASURES["haversine"](lat_lon, centre) for lat_lon in (own, own[:, ::-1]))
+        polar = (own[:, 0] < POLAR[0]) | (own[:, 0] > POLAR[1])
+        swapped = (np.abs(own[:, 1]) <= 90) & (polar | ((away > FAR_KM) & (away > 5 * away_if_swapped)))
+        for marked, slip in ((swapped, "lat and lon look swapped"), (~own.any(axis=1), "the place is 0, 0")):
+            if marked.any():
+                yield f"{kind} {some([items[index].id for index in np.flatnonzero(marked).tolist()])}: {slip}"
+
+
+def _one_letter_apart(a: str, b: str) -> bool:
+    """By one more, one other, or two that change places. A digit is no slip: s12 is not s13."""
+    if abs(len(a) - len(b)) > 1:
+        return False
+    while a and a[0] == b[:1]:
+        a, b = a[1:], b[1:]
+    while a and a[-1] == b[-1:]:
+        a, b = a[:-1], b[:-1]
+    return not any(map(str.isdigit, a + b)) and (max(len(a), len(b)) <= 1 or (len(a) == 2 and a == b[::-1]))

@@ -1,0 +1,128 @@
+"""Lays an instance out as tables that read back as the same problem."""
+
+import json
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from mscta_opt.errors import InputError, plain, quote
+from mscta_opt.formats.cells import Cell
+from mscta_opt.formats.tables.calendar import Calendar
+from mscta_opt.formats.tables.headers import TABLES_FORMAT
+from mscta_opt.formats.tables.table import NOTHING
+from mscta_opt.problem.instance import Instance
+
+Sheet = list[Sequence[Cell]]
+
+
+def has_units(instance: Instance) -> bool:
+    """Whether its distances are kilometres and its times minutes."""
+    return bool(instance.epoch) or "lat" in instance._axes
+
+
+def titled(instance: Instance, name: str, unit: str) -> str:
+    return f"{name} ({unit})" if has_units(instance) else name
+
+
+def instance_sheets(instance: Instance) -> dict[str, Sheet]:
+    _refuse_lossy_names(instance)
+    sheets = {"workers": _sheet(_worker_columns(instance)), "subtasks": _sheet(_subtask_columns(instance))}
+    if instance.distances is not None:
+        routes: Sheet = [
+            [w, t, distance] for w, row in instance.distances.items() for t, distance in row.items()
+        ]
+        sheets["distances"] = [["worker", "subtask", titled(instance, "distance", "km")], *routes]
+    return sheets
+
+
+def _worker_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
+    workers, per_hour = instance.workers, 60 if has_units(instance) else 1
+    columns: dict[str, Sequence[Cell]] = {
+        "id": [worker.id for worker in workers],
+        **{axis: [getattr(worker, axis) for worker in workers] for axis in instance._axes},
+        "skills": [_listed(sorted(worker.skills)) for worker in workers],
+        titled(instance, "max_distance", "km"): [worker.max_distance for worker in workers],
+        titled(instance, "speed", "km/h"): [float(f"{worker.speed * per_hour:.15g}") for worker in workers],
+        **_timed(instance, "arrival", [worker.arrival for worker in workers]),
+        **_timed(instance, "leaves", [worker.leaves for worker in workers]),
+    }
+    for name, pairs in (("locked", instance.locked), ("forbidden", instance.forbidden)):
+        subtasks = defaultdict(list)
+        for worker, subtask in pairs:
+            subtasks[worker].append(subtask)
+        columns[name] = [_listed(subtasks[worker.id]) for worker in workers]
+    return columns
+
+
+def _subtask_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
+    stages, required = instance.subtasks, set(instance.required)
+    arrivals = [instance.task_of(stage.id).arrival for stage in stages]
+    deadlines = [arrival + stage.wait for arrival, stage in zip(arrivals, stages, strict=True)]
+    waits: dict[str, Sequence[Cell]] = {titled(instance, "wait", "min"): [stage.wait for stage in stages]}
+    columns: dict[str, Sequence[Cell]] = {
+        "id": [stage.id for stage in stages],
+        "task": [instance.task_of(stage.id).id for stage in stages],
+        **{axis: [getattr(stage, axis) for stage in stages] for axis in instance._axes},
+        "skills": [_listed(sorted(stage.skills)) for stage in stages],
+        "budget": [stage.budget for stage in stages],
+        **_timed(instance, "arrival", arrivals),
+        **(_timed(instance, "deadline", deadlines) if instance.epoch else waits),
+        titled(instance, "duration", "min"): [stage.duration for stage in stages],
+        "depends_on": [_listed(stage.depends_on) for stage in stages],
+        "required": ["yes" if stage.id in required else "" for stage in stages],
+    }
+    # A setting is in every row, so that no deleted row takes it along.
+    settings: dict[str, Sequence[Cell]] = {"cost_per_distance": [instance.cost_per_distance]}
+    if instance.now != max([*arrivals, *(worker.arrival for worker in instance.workers)], default=0):
+        settings |= _timed(instance, "now", [instance.now])
+    if instance.budget_rule != "pair":
+        settings["budget_rule"] = [instance.budget_rule]
+    if instance.name:
+        settings["instance_name"] = [instance.name]
+    settings["mscta_format"] = [TABLES_FORMAT]
+    return columns | {name: [value] * len(stages) for name, [value] in settings.items()}
+
+
+def _timed(instance: Instance, name: str, minutes: list[float]) -> dict[str, Sequence[Cell]]:
+    if not instance.epoch:
+        return {titled(instance, name, "min"): minutes}
+    calendar = Calendar.at(instance.epoch)
+    return {name: [calendar.spell(moment, digits=6) for moment in minutes]}
+
+
+def _sheet(columns: dict[str, Sequence[Cell]]) -> Sheet:
+    def shown(cell: Cell) -> Cell:
+        if not isinstance(cell, float):
+            return cell
+        return None if math.isinf(cell) else int(cell) if cell.is_integer() and abs(cell) < 1e15 else cell
+
+    return [list(columns), *([shown(cell) for cell in row] for row in zip(*columns.values(), strict=True))]
+
+
+def _listed(names: Sequence[str]) -> str:
+    if any(re.search(r"[;,|]|^[\[#]", name) or name.lower() in NOTHING for name in names):
+        return json.dumps(list(names), ensure_ascii=False)
+    return "; ".join(names)
+
+
+def _refuse_lossy_names(instance: Instance) -> None:
+    def names() -> Iterable[str]:
+        for items in (instance.workers, instance.tasks, instance.subtasks):
+            yield from (item.id for item in items)
+        yield from skills
+
+    skills = sorted(
+        {skill for items in (instance.workers, instance.subtasks) for item in items for skill in item.skills}
+    )
+    for name in names():
+        if name != plain(name.strip()):
+            raise InputError(
+                f"a table cannot hold the name {quote(name)}: it has outer spaces or control characters"
+            )
+    spellings: dict[str, str] = {}
+    for skill in skills:
+        same = spellings.setdefault(unicodedata.normalize("NFC", " ".join(skill.split())).casefold(), skill)
+        if same != skill:
+            raise InputError(f"in a table the skills {quote(same)} and {quote(skill)} would be one")
