@@ -10,6 +10,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mscta_opt.analysis.claims.audit import audit
     from mscta_opt.analysis.comparison import compare
+    from mscta_opt.analysis.explaining.explanation import explain
+    from mscta_opt.analysis.explaining.what_if import what_if
+    from mscta_opt.analysis.library import check_library
+    from mscta_opt.analysis.milp.export import export
+    from mscta_opt.analysis.milp.formulation import formulate
+    from mscta_opt.analysis.milp.relaxation import relax
+    from mscta_opt.analysis.reductions import reduce
     from mscta_opt.analysis.worst_case.hunter import hunt
     from mscta_opt.errors import InputError, MethodError
     from mscta_opt.experiments.generator import generate
@@ -30,6 +37,7 @@ if TYPE_CHECKING:
     from mscta_opt.problem.result import Result
     from mscta_opt.reporting.plans.plot import plot
     from mscta_opt.reporting.studies.report import report
+    from mscta_opt.reporting.traces.trace import trace
 
 __version__ = "0.1.0"
 
@@ -43,7 +51,11 @@ __all__ = [
     "Worker",
     "audit",
     "check",
+    "check_library",
     "compare",
+    "explain",
+    "export",
+    "formulate",
     "generate",
     "hunt",
     "import_data",
@@ -51,14 +63,18 @@ __all__ = [
     "read",
     "read_result",
     "read_simulation",
+    "reduce",
+    "relax",
     "replay",
     "report",
     "rounds",
     "simulate",
     "solve",
     "study",
+    "trace",
     "using_limits",
     "valid_pairs",
+    "what_if",
     "write",
     "write_plan",
     "write_tables",
@@ -67,6 +83,13 @@ __all__ = [
 _HOMES = {
     "analysis.claims.audit": ["audit"],
     "analysis.comparison": ["compare"],
+    "analysis.explaining.explanation": ["explain"],
+    "analysis.explaining.what_if": ["what_if"],
+    "analysis.library": ["check_library"],
+    "analysis.milp.export": ["export"],
+    "analysis.milp.formulation": ["formulate"],
+    "analysis.milp.relaxation": ["relax"],
+    "analysis.reductions": ["reduce"],
     "analysis.worst_case.hunter": ["hunt"],
     "errors": ["InputError", "MethodError"],
     "experiments.generator": ["generate"],
@@ -87,6 +110,7 @@ _HOMES = {
     "problem.result": ["Result"],
     "reporting.plans.plot": ["plot"],
     "reporting.studies.report": ["report"],
+    "reporting.traces.trace": ["trace"],
 }
 
 

@@ -8,11 +8,12 @@ from typing import Any
 
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.errors import InputError, MethodError, quote, suggestion
+from mscta_opt.exact.conflict import find_conflict
 from mscta_opt.exact.settings import Settings, available_cores
 from mscta_opt.exact.solver import Outcome, solve_exactly
 from mscta_opt.heuristics import builtin, custom
 from mscta_opt.problem import fields
-from mscta_opt.problem.checker import as_teams, check, require_valid
+from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.result import Progress, Result, Status, is_proved, relative_gap
@@ -66,6 +67,19 @@ def solve(
     return _checked(instance, name, custom.run(instance, function, name), clock, {})
 
 
+def as_result(
+    instance: Instance, plan: Result | Mapping[str, Iterable[str]] | None, **options: Any
+) -> Result:
+    """A given plan once it has passed the checker, or else a new one. With no plan the profit is None."""
+    if plan is None:
+        return solve(instance, **options)
+    if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
+        return replace(plan, profit=None)
+    teams = checked_teams(instance, plan)
+    given = plan if isinstance(plan, Result) else Result(assignment=teams)
+    return replace(given, assignment=teams, profit=check(instance, teams).profit)
+
+
 def check_method(method: object) -> None:
     if not (callable(method) or ":" in str(method) or method in METHODS):
         choices = f"{', '.join(METHODS)} or MODULE:FUNCTION"
@@ -97,6 +111,8 @@ def _bounded(instance: Instance, settings: Settings, clock: Clock, outcome: Outc
 
     if assignment is None:
         status: Status = "infeasible" if bound == -math.inf else "unknown"
+        if status == "infeasible":
+            details["conflict"] = find_conflict(instance, settings, clock)
         known = bound if status == "unknown" else None
         return Result(
             method=method,

@@ -7,6 +7,7 @@ PACKAGE = Path(mscta_opt.__file__).parent
 LAYERS = [
     "errors",
     "limits",
+    "notebook",
     "clock",
     "processes",
     "problem",

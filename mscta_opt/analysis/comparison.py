@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from mscta_opt import notebook
 from mscta_opt.clock import Clock
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.custom import Heuristic
@@ -27,6 +28,12 @@ class Score:
 class Comparison:
     optimum: Result
     methods: dict[str, Score]
+
+    def _repr_html_(self) -> str:
+        proved = self.optimum.status == "optimal"
+        best = ("optimum", self.optimum.profit, 1) if proved else ("best found", self.optimum.profit, None)
+        rows = [best, *((name, score.profit, score.ratio) for name, score in self.methods.items())]
+        return notebook.table(("method", "profit", "ratio" if proved else "ratio, at least"), rows, len(rows))
 
 
 def compare(

@@ -12,20 +12,58 @@ from mscta_opt.cli import (
     audit,
     check,
     compare,
+    convert,
+    explain,
+    export,
     generate,
     hunt,
     importing,
+    library,
+    model,
+    options,
     plot,
+    reduce,
     report,
     simulate,
     solve,
     study,
+    template,
+    trace,
 )
-from mscta_opt.errors import InputError, MethodError
+from mscta_opt.errors import InputError, MethodError, Note
+
+_COMMANDS: list[click.Command] = [
+    solve.solve,
+    compare.compare,
+    check.check,
+    explain.explain,
+    plot.plot,
+    template.template,
+    convert.convert,
+    export.export,
+    model.model,
+    trace.trace,
+    reduce.reduce,
+    audit.audit,
+    hunt.hunt,
+    simulate.simulate,
+    study.study,
+    report.report,
+    generate.generate,
+    importing.import_data,
+    library.library,
+]
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    click.echo(f"{'Note' if category is Note else 'Warning'}: {message}", err=True)
 
 
 class _Commands(click.Group):
     """Turns our errors and warnings into one line each, and the right exit status."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # by topic, not by alphabet
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
@@ -33,7 +71,7 @@ class _Commands(click.Group):
                 stream.reconfigure(errors="backslashreplace")
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+                warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         except (InputError, MethodError) as error:
             click.echo(f"Error: {error}", err=True)
@@ -46,19 +84,7 @@ class _Commands(click.Group):
 @click.group(
     "mscta",
     cls=_Commands,
-    commands=[
-        solve.solve,
-        compare.compare,
-        check.check,
-        audit.audit,
-        hunt.hunt,
-        simulate.simulate,
-        study.study,
-        report.report,
-        plot.plot,
-        generate.generate,
-        importing.import_data,
-    ],
+    commands=list(map(options.limit_option, _COMMANDS)),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="mscta")

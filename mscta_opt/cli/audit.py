@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
-from mscta_opt.cli import display, options, witnesses
+from mscta_opt.cli import display, inputs, options, witnesses
 from mscta_opt.clock import Clock
 from mscta_opt.errors import within
 
@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from mscta_opt.analysis.claims.findings import Audit, Plays
 
 
-@click.command()
-@options.instance_argument
+@click.command(cls=inputs.Reading)
 @click.option(
     "--method",
     "methods",
@@ -28,14 +27,12 @@ if TYPE_CHECKING:
     60, "Leave unknown what is not proved in S seconds; inf for no limit.  [default: 60]"
 )
 @click.option("--seed", type=int, default=0, metavar="N", help="The seed of the solvers and the samples.")
-@options.cost_option
 @options.json_option
 def audit(
-    path: str,
+    source: inputs.Source,
     methods: tuple[str, ...],
     time_limit: float,
     seed: int,
-    cost_per_distance: float | None,
     as_json: bool,
 ) -> None:
     """Judge the paper's claims on an instance, and find its worst and best plays.
@@ -51,8 +48,8 @@ def audit(
     from mscta_opt.analysis.claims.audit import refuse_demands
 
     clock = Clock(time_limit)
-    instance = options.load(path, cost_per_distance)
-    with within(path):
+    instance = source.load()
+    with within(source):
         refuse_demands(instance)
     with options.hosting(methods):
         report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, seed=seed)

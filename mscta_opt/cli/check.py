@@ -3,15 +3,13 @@
 import click
 
 import mscta_opt
-from mscta_opt.cli import display, options
+from mscta_opt.cli import display, inputs, options
 
 
-@click.command()
-@options.instance_argument
+@click.command(cls=inputs.Reading)
 @click.argument("result_path", metavar="RESULT")
-@options.cost_option
 @options.json_option
-def check(path: str, result_path: str, cost_per_distance: float | None, as_json: bool) -> None:
+def check(source: inputs.Source, result_path: str, as_json: bool) -> None:
     """Check a plan against the rules, and recompute its profit.
 
     If the result has prices, their bound is recomputed too. A time line from `simulate` is replayed.
@@ -23,7 +21,7 @@ def check(path: str, result_path: str, cost_per_distance: float | None, as_json:
     """
     from mscta_opt.formats.storage import read_outcome
 
-    instance, result = options.load(path, cost_per_distance), read_outcome(result_path)
+    instance, result = source.load(), read_outcome(result_path)
     if isinstance(result, mscta_opt.Result):
         verdict, priced, bound = mscta_opt.check(instance, result), result.prices is not None, result.bound
     else:

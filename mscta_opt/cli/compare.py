@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
-from mscta_opt.cli import display, options
+from mscta_opt.cli import display, inputs, options
 from mscta_opt.clock import Clock
 
 if TYPE_CHECKING:
@@ -13,8 +13,7 @@ if TYPE_CHECKING:
     from mscta_opt.analysis.comparison import Comparison
 
 
-@click.command()
-@options.instance_argument
+@click.command(cls=inputs.Reading)
 @click.option(
     "--method",
     "extra",
@@ -23,14 +22,12 @@ if TYPE_CHECKING:
     help="Add fast, team-greedy, or your own MODULE:FUNCTION; may be repeated.",
 )
 @options.solver_options
-@options.cost_option
 @options.json_option
 def compare(
-    path: str,
+    source: inputs.Source,
     extra: tuple[str, ...],
     time_limit: float | None,
     quiet: bool,
-    cost_per_distance: float | None,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -45,7 +42,7 @@ def compare(
       mscta compare batch.json --time-limit 60 --method my_module:my_heuristic
     """
     clock = Clock(time_limit)
-    instance = options.load(path, cost_per_distance)
+    instance = source.load()
     methods = dict.fromkeys(["greedy", "game", "mssc", *extra])
     with options.hosting(methods), display.progress_display(quiet) as show:
         comparison = mscta_opt.compare(

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -69,6 +70,24 @@ def verdict(result: "Result") -> str:
     return f"Profit {money(result.profit)}, not proved optimal: {bound}.{stopped}"
 
 
+def show_verdict(instance: "Instance", result: "Result") -> None:
+    """The verdict, and the conflict that leaves no plan."""
+    from mscta_opt.problem.checker import broken_pairs
+
+    click.echo(verdict(result))
+    if not (conflict := result.details.get("conflict")):
+        return
+    minimal = "and each of them is part of the cause" if conflict["minimal"] else "though fewer may be"
+    click.echo(f"These are in conflict, {minimal}:")
+    lines = [f"{worker!r} is locked to {subtask!r}" for worker, subtask in conflict["locked"]]
+    lines += [f"{subtask!r} is required" for subtask in conflict["required"]]
+    lines += [f"{worker!r} is forbidden on {subtask!r}" for worker, subtask in conflict["forbidden"]]
+    for worker, subtask in conflict["locked"]:
+        broken = broken_pairs(instance, {subtask: [worker]})
+        lines += [f"({violation.message})" for violation in broken if violation.rule != "forbidden"]
+    click.echo("\n".join(f"  {line}" for line in lines))
+
+
 def certified(profit: float, price_bound: float, bound: float | None) -> str:
     """What the prices prove, and whether the result claims more than that."""
     from mscta_opt.problem.result import is_proved, relative_gap
@@ -98,6 +117,13 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_column
 
 def show_json(document: Any) -> None:
     click.echo(json.dumps(document, allow_nan=False))
+
+
+def show_written(files: Sequence[Path], as_json: bool) -> None:
+    if as_json:
+        show_json({"files": list(map(str, files))})
+    else:
+        click.echo(f"Wrote {', '.join(map(str, files))}.")
 
 
 def deliver(instance: "Instance", output: str | None, as_json: bool, **facts: Any) -> None:

@@ -13,8 +13,9 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display
-from mscta_opt.errors import InputError
+from mscta_opt.errors import InputError, within
 from mscta_opt.formats import files
+from mscta_opt.limits import LIMITS, using_limits
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
@@ -44,7 +45,6 @@ def _not_nan(ctx: click.Context, param: click.Parameter, value: float | None) ->
     return value
 
 
-instance_argument = click.argument("path", metavar="INPUT")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, for programs.")
 method_option = click.option(
     "--method",
@@ -53,8 +53,12 @@ method_option = click.option(
     help="exact (the default), fast, greedy, game, mssc, team-greedy, or your own MODULE:FUNCTION.",
 )
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
-cost_option = click.option(
-    "--cost-per-distance", type=float, metavar="C", help="Use this travel cost, not the instance's."
+plan_option = click.option(
+    "--plan",
+    "--method",
+    default="exact",
+    metavar="M|RESULT",
+    help="A method, or a result file.  [default: exact]",
 )
 preference_option = click.option(
     "--preference",
@@ -101,9 +105,18 @@ def solver_options(command: Command) -> Command:
     return command
 
 
-def load(path: str, cost_per_distance: float | None) -> "Instance":
-    instance = mscta_opt.read(path)
-    return instance if cost_per_distance is None else instance.replace(cost_per_distance=cost_per_distance)
+def _set_limits(ctx: click.Context, param: click.Parameter, settings: tuple[str, ...]) -> None:
+    ctx.with_resource(using_limits(**dict(setting.partition("=")[::2] for setting in settings)))
+
+
+limit_option = click.option(
+    "--limit",
+    multiple=True,
+    metavar="NAME=N",
+    expose_value=False,
+    callback=_set_limits,
+    help=f"Raise a limit on the input: {', '.join(LIMITS)}.",
+)
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
@@ -125,9 +138,13 @@ def check_output(output: str | None, *inputs: str | Path, suffixes: Sequence[str
 def plan_from(name: str, instance: "Instance", quiet: bool, settings: dict[str, Any]) -> "Result":
     """The result in a file, or that of a method."""
     from mscta_opt.methods import METHODS
+    from mscta_opt.problem.checker import checked_teams
 
     if name not in METHODS and (os.path.exists(name) or name.lower().endswith((".json", ".gz"))):
-        return mscta_opt.read_result(name)
+        result = mscta_opt.read_result(name)
+        with within(name):
+            checked_teams(instance, result)
+        return result
     with hosting([name]), display.progress_display(quiet) as show:
         return mscta_opt.solve(instance, name, on_progress=show, **settings)
 

@@ -5,28 +5,23 @@ from typing import Any
 import click
 
 import mscta_opt
-from mscta_opt.cli import display, options
+from mscta_opt.cli import display, inputs, options
 
 PICTURES = (".svg", ".pdf", ".png")
 
 
-@click.command()
-@options.instance_argument
-@click.option(
-    "--plan", default="exact", metavar="M|RESULT", help="A method, or a result file.  [default: exact]"
-)
+@click.command(cls=inputs.Reading)
+@options.plan_option
 @click.option("--against", metavar="M|RESULT", help="A second plan to set beside it.")
 @options.solver_options
-@options.cost_option
 @click.option(
     "--output", "-o", default="plan.svg", metavar="FILE", help="FILE.svg, .pdf or .png.  [default: plan.svg]"
 )
 def plot(
-    path: str,
+    source: inputs.Source,
     plan: str,
     against: str | None,
     quiet: bool,
-    cost_per_distance: float | None,
     output: str,
     **settings: Any,
 ) -> None:
@@ -37,8 +32,8 @@ def plot(
       mscta plot example:weddings --against greedy -o weddings.svg
       mscta plot batch.json --plan plan.json -o plan.pdf
     """
-    options.check_output(output, path, suffixes=PICTURES)
-    instance = options.load(path, cost_per_distance)
+    options.check_output(output, *source.files, plan, against or plan, suffixes=PICTURES)
+    instance = source.load()
     first = options.plan_from(plan, instance, quiet, settings)
     second = None if against is None else options.plan_from(against, instance, quiet, settings)
     mscta_opt.plot(instance, first, output, against=second)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
-from mscta_opt.cli import display, options
+from mscta_opt.cli import display, inputs, options
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
@@ -14,8 +14,7 @@ if TYPE_CHECKING:
 BATCHES_SHOWN = 30
 
 
-@click.command()
-@options.instance_argument
+@click.command(cls=inputs.Reading)
 @options.method_option
 @click.option(
     "--interval", type=float, default=1.0, metavar="T", help="The time between batches.  [default: 1]"
@@ -24,15 +23,13 @@ BATCHES_SHOWN = 30
 @click.option("--no-priority", is_flag=True, help="Treat carried-over subtasks like new ones.")
 @click.option("--hindsight", is_flag=True, help="Find the best time line too, or a bound if workers return.")
 @options.solver_options
-@options.cost_option
 @click.option("--output", "-o", metavar="FILE", help="Write the time line to FILE (.json or .json.gz).")
 @options.json_option
 def simulate(
-    path: str,
+    source: inputs.Source,
     method: str,
     no_priority: bool,
     quiet: bool,
-    cost_per_distance: float | None,
     output: str | None,
     as_json: bool,
     **settings: Any,
@@ -48,8 +45,8 @@ def simulate(
     """
     from mscta_opt.formats.documents import simulation_document
 
-    options.check_output(output, path)
-    instance = options.load(path, cost_per_distance)
+    options.check_output(output, *source.files)
+    instance = source.load()
     with options.hosting([method]), display.status_line(quiet) as show:
         simulation = mscta_opt.simulate(
             instance,

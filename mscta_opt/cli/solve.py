@@ -1,11 +1,12 @@
 """mscta solve"""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import mscta_opt
-from mscta_opt.cli import display, options
+from mscta_opt.cli import display, inputs, options
 from mscta_opt.clock import Clock
 from mscta_opt.errors import within
 
@@ -15,23 +16,27 @@ if TYPE_CHECKING:
 TEAMS_SHOWN = 20
 
 
-@click.command()
-@options.instance_argument
+@click.command(cls=inputs.Reading)
 @options.method_option
 @options.solver_options
 @click.option("--start", metavar="RESULT", help="Continue from the plan in an earlier result.")
 @click.option("--certificate", is_flag=True, help="Add worker prices, whose bound `mscta check` recomputes.")
-@options.cost_option
-@click.option("--output", "-o", metavar="FILE", help="Write the result to FILE (.json or .json.gz).")
+@click.option(
+    "--output",
+    "-o",
+    "outputs",
+    multiple=True,
+    metavar="FILE",
+    help="Write the result (.json, .json.gz) or the plan (.csv, .tsv, .xlsx, .geojson); may be repeated.",
+)
 @options.json_option
 def solve(
-    path: str,
+    source: inputs.Source,
     method: str,
     time_limit: float | None,
     quiet: bool,
     start: str | None,
-    cost_per_distance: float | None,
-    output: str | None,
+    outputs: tuple[str, ...],
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -41,14 +46,23 @@ def solve(
     Examples:
       mscta solve example:weddings
       mscta solve batch.json --time-limit 60 -o plan.json
+      mscta solve workers.csv subtasks.csv --lock ann pipes -o plan.xlsx
       mscta solve batch.json --method fast --certificate --json
       mscta solve batch.json --method my_module:my_heuristic
     """
+    from mscta_opt.formats.plans import PLAN_SUFFIXES, check_plan_output
     from mscta_opt.problem.checker import require_valid
 
     clock = Clock(time_limit)  # loading counts towards the limit
-    options.check_output(output, path)
-    instance = options.load(path, cost_per_distance)
+    plans = [output for output in outputs if Path(output).suffix.lower() in PLAN_SUFFIXES]
+    for output in outputs:
+        if output in plans:
+            options.check_output(output, *source.files, *filter(None, [start]), suffixes=PLAN_SUFFIXES)
+        else:
+            options.check_output(output, *source.files)
+    instance = source.load()
+    for output in plans:
+        check_plan_output(instance, output)
     if start is not None:
         settings["start"] = mscta_opt.read_result(start)
         with within(start):
@@ -56,8 +70,13 @@ def solve(
     with options.hosting([method]), display.progress_display(quiet) as show:
         result = mscta_opt.solve(instance, method, time_limit=clock.remaining, on_progress=show, **settings)
     try:
-        if output:
-            mscta_opt.write(result, output)
+        for output in outputs:
+            if output not in plans:
+                mscta_opt.write(result, output)
+            elif result.profit is None:
+                click.echo(f"Warning: there is no plan, so {output} is not written", err=True)
+            else:
+                mscta_opt.write_plan(instance, result, output)
     finally:  # a failed write must not lose a long solve
         _show(instance, result, as_json)
     if result.profit is None:
@@ -88,6 +107,6 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
         if name in result.details
     ]:
         click.echo(f"It took: {', '.join(counts)}.")
-    click.echo(display.verdict(result))
+    display.show_verdict(instance, result)
     if result.profit is not None and "price_bound" in result.details:
         click.echo(display.certified(result.profit, result.details["price_bound"], result.bound))

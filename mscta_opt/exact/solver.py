@@ -88,11 +88,11 @@ class _Solve:
             # An earlier plan is never lost, however short the time.
             market = Market.of(self.instance, (lambda: None) if self.start else self.clock.checkpoint)
             whole = self.whole = Part(market)
-            if self.start:
-                whole.offer(settle(market, to_plan(self.instance, market, self.start), self.clock))
             try:
                 if market.locked.sum() < len(set(self.instance.locked)):
                     raise Infeasible  # a locked pair is not a valid one
+                if self.start:
+                    whole.offer(settle(market, to_plan(self.instance, market, self.start), self.clock))
                 self._solve(whole)
             except Infeasible:
                 whole.claim("presolve", -math.inf)

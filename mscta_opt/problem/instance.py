@@ -6,11 +6,13 @@ from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
 from itertools import filterfalse
+from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from immutabledict import immutabledict
 from msgspec import Meta
 
+from mscta_opt import notebook
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker, tuple_of
@@ -66,6 +68,17 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.workers)} workers, {len(self.subtasks)} subtasks>"
+
+    def _repr_html_(self) -> str:
+        own = ("id", "skills", *self._axes)
+        tables = [
+            notebook.table([kind, *names[1:]], map(attrgetter(*names), items), len(items))
+            for kind, items, names in (
+                ("worker", self.workers, (*own, "max_distance", "speed")),
+                ("subtask", self.subtasks, (*own, "budget", "wait", "depends_on")),
+            )
+        ]
+        return notebook.paragraph(repr(self)[1:-1]) + "".join(tables)
 
     def replace(self, **changes: Any) -> "Instance":
         """A validated copy with some fields changed."""

@@ -29,14 +29,14 @@ class Offers(NamedTuple):
 
 def find_offers(instance: Instance) -> Iterator[Offers]:
     """Yield the offers in blocks, so that a caller can give up in between."""
-    limits = _Limits(instance)
+    limits = PairRules(instance)
     blocks = _nearby(instance, limits) if instance.distances is None else _tabled(instance)
     for block in blocks:
         valid = limits.allow(block)
         yield Offers(block.worker[valid], block.subtask[valid], block.skill[valid], block.distance[valid])
 
 
-class _Limits:
+class PairRules:
     """The rules of a valid pair as arrays, slack included."""
 
     def __init__(self, instance: Instance) -> None:
@@ -103,7 +103,7 @@ def _tabled(instance: Instance) -> Iterator[Offers]:
             rows = []
 
 
-def _nearby(instance: Instance, limits: _Limits) -> Iterator[Offers]:
+def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
     holders, needers = defaultdict(list), defaultdict(list)
     for worker in np.flatnonzero(limits.present).tolist():
         for skill in instance.workers[worker].skills:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from msgspec import Meta
 
+from mscta_opt import notebook
 from mscta_opt.problem import fields
 
 OPTIMALITY_TOLERANCE = 1e-6
@@ -52,6 +53,11 @@ class Result:
 
     def __post_init__(self) -> None:
         fields.validate(self, "")
+
+    def _repr_html_(self) -> str:
+        names = ("method", "status", "profit", "bound", "gap", "seconds")
+        summary = notebook.table(names, [[getattr(self, name) for name in names]], 1)
+        return summary + notebook.table(("subtask", "team"), self.assignment.items(), len(self.assignment))
 
 
 def relative_gap(profit: float | None, bound: float | None) -> float | None:

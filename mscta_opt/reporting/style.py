@@ -34,6 +34,13 @@ _SETTINGS = {
 }
 
 
+class Picture(Figure):
+    """A figure that shows in a notebook without pyplot."""
+
+    def _repr_svg_(self) -> str:
+        return inline(self)
+
+
 @contextmanager
 def styled() -> Iterator[None]:
     """Figures are both drawn and saved inside this, so that a user's own settings change nothing."""

@@ -41,6 +41,7 @@ class Hints:
 class Faults:
     """Gathers the errors of an input, so that one try shows them all."""
 
+    names: list[str] = field(default_factory=list)  # of the tables, in the order of reporting
     found: list[tuple[str, int, str]] = field(default_factory=list)
 
     def add(self, name: str, row: int, message: str) -> None:
@@ -49,8 +50,7 @@ class Faults:
             self.raise_any()
 
     def raise_any(self) -> None:
-        names = list(dict.fromkeys(name for name, _, _ in self.found))
-        found = sorted(self.found[:MOST_FAULTS], key=lambda fault: (names.index(fault[0]), fault[1]))
+        found = sorted(self.found[:MOST_FAULTS], key=lambda fault: (self.names.index(fault[0]), fault[1]))
         lines = [f"{name}: {f'row {row}' if row else ''}{message}" for name, row, message in found]
         if len(lines) > 1:
             more = len(self.found) > MOST_FAULTS

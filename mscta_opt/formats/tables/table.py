@@ -26,7 +26,7 @@ FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "✓"), True) | dict.fromke
     ("no", "n", "false", "0"), False
 )
 HEMISPHERES = {"lat": {"n": 1, "s": -1}, "lon": {"e": 1, "w": -1}}
-_FAILED_FORMULA = re.compile(r"#(N/A|[A-Z0/-]+[!?])")
+FAILED_FORMULA = re.compile(r"#(N/A|NAME\?|(DIV/0|[A-Z-]+)!)")
 
 
 class Choice(NamedTuple):
@@ -44,6 +44,7 @@ def text_of(cell: Cell) -> str:
 class Table:
     def __init__(self, grid: Grid, names: Names, hints: Hints, faults: Faults) -> None:
         self.name, self._delimiter, self._hints, self._faults = grid.name, grid.delimiter, hints, faults
+        faults.names.append(self.name)
         self.stated_units: set[str] = set()  # the fields with a unit in the header or a cell
         head = [fit(line, names) for line in grid.lines[:HEAD_LINES]]
         if not head:
@@ -99,7 +100,7 @@ class Table:
     def texts(self, field: str, needed: bool = False) -> list[str]:
         texts = list(map(text_of, self.cells(field)))
         for position, text in enumerate(texts):
-            if _FAILED_FORMULA.fullmatch(text):
+            if FAILED_FORMULA.fullmatch(text):
                 self.fault(position, field, _unreadable(text, "a value"))
             elif needed and not text:
                 self.fault(position, field, "is empty")
@@ -225,7 +226,7 @@ def _moment(cell: Cell) -> dict[str, Moment]:
 
 
 def _unreadable(text: str, wanted: str) -> str:
-    if _FAILED_FORMULA.fullmatch(text):
+    if FAILED_FORMULA.fullmatch(text):
         return f"its formula has no value ({text}); mend it, or save the file again from a spreadsheet"
     return f"{quote(text)} is not {wanted}"
 

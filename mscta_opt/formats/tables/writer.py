@@ -11,7 +11,7 @@ from mscta_opt.errors import InputError, plain, quote
 from mscta_opt.formats.cells import Cell
 from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.headers import TABLES_FORMAT
-from mscta_opt.formats.tables.table import NOTHING
+from mscta_opt.formats.tables.table import FAILED_FORMULA, NOTHING
 from mscta_opt.problem.instance import Instance
 
 Sheet = list[Sequence[Cell]]
@@ -121,6 +121,8 @@ def _refuse_lossy_names(instance: Instance) -> None:
             raise InputError(
                 f"a table cannot hold the name {quote(name)}: it has outer spaces or control characters"
             )
+        if FAILED_FORMULA.fullmatch(name):
+            raise InputError(f"in a table the name {quote(name)} would be taken for a failed formula")
     spellings: dict[str, str] = {}
     for skill in skills:
         same = spellings.setdefault(unicodedata.normalize("NFC", " ".join(skill.split())).casefold(), skill)

@@ -60,7 +60,7 @@ def _figure(instance: Instance, titles: list[str], plans: list[Teams]) -> Figure
     canvas, alone = Canvas(instance), len(plans) == 1
     side = 5 if len(instance.subtasks) <= 100 else 7
     graph_height = min(1, 0.2 + 0.1 * len({y for _, y in canvas.nodes.values()}))
-    figure = Figure(figsize=(2 * side, side * (1.1 if alone else 1 + 0.85 * graph_height)))
+    figure = style.Picture(figsize=(2 * side, side * (1.1 if alone else 1 + 0.85 * graph_height)))
     figure.suptitle(style.label(instance.name, 100))
     panels = [figure.subplots(1, 2)] if alone else figure.subplots(2, 2, height_ratios=(1, graph_height)).T
     used: dict[Mark | Stroke, None] = {}

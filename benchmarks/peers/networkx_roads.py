@@ -1,0 +1,32 @@
+"""Road distances as a user would find them: networkx's reader, and its Dijkstra from each worker."""
+
+import json
+import sys
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from scipy.spatial import KDTree
+
+
+def on_sphere(lat, lon):
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+instance = json.loads(Path(sys.argv[1]).read_text())
+streets = nx.read_graphml(sys.argv[2], node_type=int)
+for *_, data in streets.edges(data=True):
+    data["length"] = float(data["length"])
+nodes = list(streets)
+tree = KDTree(on_sphere(*([float(streets.nodes[node][axis]) for node in nodes] for axis in "yx")))
+subtasks = [subtask for task in instance["tasks"] for subtask in task["subtasks"]]
+homes, sites = (
+    {item["id"]: nodes[tree.query(on_sphere(item["lat"], item["lon"]))[1]] for item in items}
+    for items in (instance["workers"], subtasks)
+)
+table = {}
+for worker, home in homes.items():
+    metres = nx.single_source_dijkstra_path_length(streets, home, weight="length")
+    table[worker] = {subtask: metres[site] / 1000 for subtask, site in sites.items() if site in metres}
+print(json.dumps(table))

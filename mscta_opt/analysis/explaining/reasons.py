@@ -1,0 +1,133 @@
+"""The first reason that is true of an unfinished subtask. Each is computed, and none is guessed."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.errors import quote, some
+from mscta_opt.heuristics.cover import cheapest_cover
+from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints
+from mscta_opt.problem.checker import broken_pairs
+from mscta_opt.problem.entities import Subtask
+from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.market import Market
+from mscta_opt.problem.pairs import MEASURES, PairRules, places
+from mscta_opt.problem.result import Teams
+
+
+@dataclass(frozen=True)
+class Reason:
+    """`message` says it in words. The other fields hold what it names, where they apply."""
+
+    reason: Literal["no-skill", "unreachable", "prerequisite", "unprofitable", "crowded-out", "overlooked"]
+    message: str
+    skills: tuple[str, ...] = ()  # that nobody has, or can bring
+    workers: tuple[str, ...] = ()  # the nearest miss, or the team in question
+    rules: tuple[str, ...] = ()  # that the nearest miss breaks
+    subtasks: tuple[str, ...] = ()  # the unfinished prerequisites, or those that took the team's workers
+    cost: float | None = None  # of the team
+
+
+class Inquiry:
+    def __init__(self, instance: Instance, teams: Teams) -> None:
+        self.instance, self.teams = instance, teams
+        self.posts = {worker: subtask for subtask, team in teams.items() for worker in team}
+        self._market, self._rules = Market.of(instance), PairRules(instance)
+        self._idle = ~flags(len(instance.workers), [instance._worker_index[id] for id in self.posts])
+        self._homes = places(instance.metric, instance.workers) if instance.distances is None else floats()
+        self._holders: dict[str, list[int]] = defaultdict(list)
+        for index, worker in enumerate(instance.workers):
+            for skill in worker.skills:
+                self._holders[skill].append(index)
+
+    def reason(self, subtask: Subtask) -> Reason:
+        if unheld := tuple(sorted(subtask.skills - self._holders.keys())):
+            return Reason("no-skill", f"Nobody has {some(unheld)}.", skills=unheld)
+        if beyond := self.not_offered(subtask):
+            return self._unreachable(subtask, beyond)
+        if waiting := tuple(id for id in subtask.depends_on if id not in self.teams):
+            return Reason("prerequisite", f"It waits for the unfinished {some(waiting)}.", subtasks=waiting)
+        return self._by_its_teams(subtask)
+
+    def is_open(self, subtask: Subtask) -> bool:
+        """Whether it has arrived and has not expired."""
+        return bool(self._rules.open[self.instance._subtask_index[subtask.id]])
+
+    def not_offered(self, subtask: Subtask, idle_only: bool = False) -> tuple[str, ...]:
+        """Its skills that no valid pair brings."""
+        offers = self._market.offers_of(self._pairs(subtask, idle_only))
+        offered = set(self._market.offer_skill[offers].tolist())
+        return tuple(skill for place, skill in enumerate(sorted(subtask.skills)) if place not in offered)
+
+    def _unreachable(self, subtask: Subtask, skills: tuple[str, ...]) -> Reason:
+        worker = self._nearest_miss(subtask, skills[0])
+        broken = list(broken_pairs(self.instance, {subtask.id: [worker]}))
+        causes = "; ".join(v.message.removeprefix(f"{worker!r} on {subtask.id!r}: ") for v in broken)
+        message = f"Nobody can bring {some(skills)}. The nearest miss"
+        message += f"{f' for {quote(skills[0])}' if skills[1:] else ''} is {quote(worker)}: {causes}."
+        rules = tuple(dict.fromkeys(violation.rule for violation in broken))
+        return Reason("unreachable", message, skills, (worker,), rules)
+
+    def _nearest_miss(self, subtask: Subtask, skill: str) -> str:
+        """The holder whose distance is the least multiple of what the rules allow. The absent come last."""
+        holders = ints(self._holders[skill])
+        distance = self._distances(holders, subtask)
+        allowed = self._rules.radius(holders, ints([self.instance._subtask_index[subtask.id]]))
+        with np.errstate(all="ignore"):
+            excess = np.where(allowed > 0, distance / allowed, np.inf)
+        nearest = np.lexsort((distance, excess, ~self._rules.present[holders]))[0]
+        return self.instance.workers[holders[nearest]].id
+
+    def _distances(self, workers: Ints, subtask: Subtask) -> Floats:
+        instance = self.instance
+        if instance.distances is not None:
+            return floats([instance.distance(instance.workers[w].id, subtask.id) for w in workers.tolist()])
+        return MEASURES[instance.metric](self._homes[workers], places(instance.metric, [subtask]))
+
+    def _by_its_teams(self, subtask: Subtask) -> Reason:
+        def pays(cost: float) -> bool:
+            return cost < subtask.budget * (1 - SLACK)
+
+        def spelt(team: tuple[str, ...], cost: float) -> str:
+            return f"{some(team, 6)}, costs {cost:.6g} of its budget of {subtask.budget:.6g}"
+
+        team, cost = self._cheapest_team(subtask)
+        if not pays(cost):
+            message = f"Its cheapest team, {spelt(team, cost)}."
+            return Reason("unprofitable", message, workers=team, cost=cost)
+        idle_team, idle_cost = self._cheapest_team(subtask, idle_only=True)
+        if pays(idle_cost):
+            message = f"An idle team, {spelt(idle_team, idle_cost)}. This plan can be improved."
+            return Reason("overlooked", message, workers=idle_team, cost=idle_cost)
+        taken = {worker: self.posts[worker] for worker in team if worker in self.posts}
+        where = ", ".join(f"{quote(worker)} is on {quote(post)}" for worker, post in taken.items())
+        rest = (
+            f"A team of the idle would cost {idle_cost:.6g}" if idle_team else "The idle cannot form a team"
+        )
+        message = f"Its cheapest team is taken: {where}. {rest}."
+        rivals = tuple(dict.fromkeys(taken.values()))
+        return Reason("crowded-out", message, self.not_offered(subtask, True), team, (), rivals, cost)
+
+    def _cheapest_team(self, subtask: Subtask, idle_only: bool = False) -> tuple[tuple[str, ...], float]:
+        """Nobody, at an infinite cost, if there is none."""
+        if self.not_offered(subtask, idle_only):
+            return (), math.inf
+        market, pairs = self._market, self._pairs(subtask, idle_only)
+        pairs = pairs[np.argsort(-market.cost[pairs], kind="stable")]
+        cheapest = dict(zip(market.masks(pairs), pairs.tolist(), strict=True))  # of those with like skills
+        pairs = ints(list(cheapest.values()))
+        everything = (1 << len(subtask.skills)) - 1
+        team = np.sort(
+            pairs[cheapest_cover(everything, list(cheapest), market.cost[pairs].tolist(), Clock())]
+        )
+        ids = tuple(self.instance.workers[worker].id for worker in market.worker[team].tolist())
+        return ids, math.fsum(market.cost[team].tolist())
+
+    def _pairs(self, subtask: Subtask, idle_only: bool) -> Ints:
+        index = self.instance._subtask_index[subtask.id]
+        pairs = np.arange(self._market.first_pair[index], self._market.first_pair[index + 1])
+        return pairs[self._idle[self._market.worker[pairs]]] if idle_only else pairs

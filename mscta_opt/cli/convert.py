@@ -1,0 +1,44 @@
+"""mscta convert"""
+
+from pathlib import Path
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, inputs, options
+
+
+@click.command(cls=inputs.Reading)
+@click.option(
+    "--output",
+    "-o",
+    "outputs",
+    multiple=True,
+    metavar="FILE",
+    help="FILE.json, FILE.xlsx, a folder, or a .csv or .tsv for each table.  [default: print JSON]",
+)
+@options.json_option
+def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> None:
+    """Write an instance in another form.
+
+    What the options change, such as road distances and locks, is written too.
+
+    \b
+    Examples:
+      mscta convert workers.csv subtasks.csv -o batch.json
+      mscta convert batch.json -o batch.xlsx
+      mscta convert batch.json -o workers.csv -o subtasks.csv
+    """
+    from mscta_opt.formats.files import check_output
+    from mscta_opt.formats.tables.sources import TITLES, targets
+
+    if not outputs or (len(outputs) == 1 and outputs[0].lower().endswith((".json", ".gz"))):
+        output = outputs[0] if outputs else None
+        options.check_output(output, *source.files)
+        display.deliver(source.load(), output, as_json)
+        return
+    instance = source.load()
+    for file in targets(outputs, list(TITLES)[: 2 if instance.distances is None else 3]):
+        if file.parent.exists() or file in map(Path, outputs):  # else its folder is about to be made
+            check_output(file, source.files)
+    display.show_written(mscta_opt.write_tables(instance, *outputs), as_json)

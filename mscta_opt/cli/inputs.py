@@ -1,0 +1,93 @@
+"""INPUT, and the options that say how to read it. Every command that takes an instance has them."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import mscta_opt
+
+if TYPE_CHECKING:
+    from mscta_opt import Instance
+
+_OPTIONS = [
+    click.Option(
+        ["--cost-per-distance"], type=float, metavar="C", help="Use this travel cost, not the instance's."
+    ),
+    click.Option(["--now"], metavar="TIME", help="When the plan starts.  [default: the latest arrival]"),
+    click.Option(["--roads"], metavar="FILE.graphml", help="Travel along this street network."),
+    click.Option(["--distances"], metavar="FILE.csv", help="Take the distances from this matrix or list."),
+    click.Option(
+        ["--lock"], nargs=2, multiple=True, metavar="WORKER SUBTASK", help="This pair is in the plan."
+    ),
+    click.Option(["--forbid"], nargs=2, multiple=True, metavar="WORKER SUBTASK", help="This pair is not."),
+    click.Option(["--require"], multiple=True, metavar="SUBTASK", help="Complete it, even at a loss."),
+    click.Option(["--decimal"], type=click.Choice([".", ","]), help="The decimal mark in tables."),
+    click.Option(["--date-order"], type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
+    click.Option(["--encoding"], metavar="NAME", help="The code page of tables that are not Unicode."),
+    click.Option(["--timezone"], metavar="ZONE", help="The zone of times that state none."),
+]
+
+
+@dataclass(frozen=True)
+class Source:
+    paths: tuple[str, ...]
+    cost_per_distance: float | None
+    now: str | None
+    roads: str | None
+    distances: str | None
+    lock: tuple[tuple[str, str], ...]
+    forbid: tuple[tuple[str, str], ...]
+    require: tuple[str, ...]
+    decimal: str | None
+    date_order: str | None
+    encoding: str | None
+    timezone: str | None
+
+    def __str__(self) -> str:
+        return ", ".join(self.paths)
+
+    @property
+    def files(self) -> list[str | Path]:
+        """All that is read, which no output may replace."""
+        files: list[str | Path] = [path for path in (*self.paths, self.roads, self.distances) if path]
+        if Path(self.paths[0]).is_dir():
+            from mscta_opt.formats.tables.sources import tables_in
+
+            files += tables_in(self.paths[0]).values()
+        return files
+
+    def load(self) -> "Instance":
+        keywords = dict(vars(self))
+        paths, lock, forbid, require = map(keywords.pop, ("paths", "lock", "forbid", "require"))
+        instance = mscta_opt.read(*paths, **keywords)
+        if not (lock or forbid or require):
+            return instance
+        return instance.replace(
+            locked=(*instance.locked, *lock),
+            forbidden=(*instance.forbidden, *forbid),
+            required=(*instance.required, *require),
+        )
+
+
+class Reading(click.Command):
+    """A command whose function gets its input as `source`."""
+
+    def __init__(self, name: str, params: list[click.Parameter], **keywords: Any) -> None:
+        paths = click.Argument(["paths"], nargs=-1, required=True, metavar="INPUT")
+        super().__init__(name, params=[paths, *params, *_OPTIONS], **keywords)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        source = Source(**{field.name: ctx.params.pop(field.name) for field in fields(Source)})
+        if len(source.paths) > 2:
+            ctx.fail(f"INPUT is one file or two tables, and not the {len(source.paths)} of {str(source)!r}")
+        ctx.params["source"] = source
+        return super().invoke(ctx)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        titles = ("Options", "INPUT is JSON, a workbook, or two tables (workers, then subtasks)")
+        for reading, title in enumerate(titles):
+            own = (param for param in self.get_params(ctx) if (param in _OPTIONS) == reading)
+            with formatter.section(title):
+                formatter.write_dl([record for param in own if (record := param.get_help_record(ctx))])

@@ -1,0 +1,41 @@
+"""mscta library"""
+
+from dataclasses import asdict
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, options
+from mscta_opt.errors import plain
+
+
+@click.command()
+@click.argument("folder")
+@options.time_limit_option(None, "Also solve each for up to S seconds, to try to beat its bound.")
+@options.quiet_option
+@options.json_option
+def library(folder: str, time_limit: float | None, quiet: bool, as_json: bool) -> None:
+    """Check a folder of instances and their best results.
+
+    Each NAME.json or NAME.json.gz has a NAME.result.json. The exit status is 1 if one is at fault.
+
+    \b
+    Example:
+      mscta library instances
+    """
+    entries = []
+    with display.status_line(quiet) as show:
+        for entry in mscta_opt.check_library(folder, time_limit=time_limit):
+            entries.append(entry)
+            show(f"{len(entries)} checked")
+    faulty = [entry for entry in entries if entry.faults]
+    if as_json:
+        display.show_json({"valid": not faulty, "instances": list(map(asdict, entries))})
+    else:
+        rows = ([e.name, e.status, *map(display.money, (e.profit, e.bound, e.price_bound))] for e in entries)
+        display.show_table(["Instance", "Status", "Profit", "Bound", "Bound by prices"], rows, text_columns=2)
+        for entry in faulty:
+            click.echo(plain(f"{entry.name}: {entry.faults[0]}"))
+        click.echo(f"{len(entries) - len(faulty)} of {len(entries)} results are valid.")
+    if faulty:
+        raise SystemExit(1)

@@ -1,0 +1,35 @@
+"""mscta template"""
+
+import click
+
+import mscta_opt
+from mscta_opt.cli import display, options
+from mscta_opt.errors import InputError
+
+
+@click.command()
+@click.option(
+    "--output",
+    "-o",
+    "outputs",
+    multiple=True,
+    default=["crews.xlsx"],
+    metavar="FILE",
+    help="FILE.xlsx, a folder, or two .csv or .tsv files.  [default: crews.xlsx]",
+)
+@options.json_option
+def template(outputs: tuple[str, ...], as_json: bool) -> None:
+    """Write example tables to fill in with your own crews.
+
+    \b
+    Examples:
+      mscta template -o crews.xlsx
+      mscta template -o workers.csv -o subtasks.csv
+    """
+    from mscta_opt.formats.tables.sources import targets
+
+    for file in targets(outputs, ["workers", "subtasks"]):
+        if file.exists():  # it may have been filled in by now
+            raise InputError(f"{file}: exists already, and a template never replaces a file")
+    example = mscta_opt.read("example:crews").replace(name="")
+    display.show_written(mscta_opt.write_tables(example, *outputs), as_json)

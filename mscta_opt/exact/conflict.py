@@ -1,0 +1,85 @@
+"""Finds which of the locked pairs, forbidden pairs and required subtasks cannot all be honoured."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mscta_opt.clock import Clock, Expired
+from mscta_opt.exact.milp import Engine, solve_whole
+from mscta_opt.exact.part import Part
+from mscta_opt.exact.presolve import Infeasible, presolve
+from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.strategy import SMALL_PAIRS
+from mscta_opt.problem.arrays import Ints, flags, ints
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.market import Market
+
+KINDS = ("forbidden", "required", "locked")
+
+
+class Demand(NamedTuple):
+    kind: str
+    subtask: str
+    worker: str | None = None
+
+
+def find_conflict(instance: Instance, settings: Settings, clock: Clock) -> dict[str, Any]:
+    """For an infeasible instance: demands that are proved to conflict.
+
+    If `minimal`, a plan was found without each one of them. Only lack of time leaves that undone.
+    """
+    demands = [Demand("forbidden", subtask, worker) for worker, subtask in instance.forbidden]
+    demands += [Demand("required", subtask) for subtask in instance.required]
+    demands += [Demand("locked", subtask, worker) for worker, subtask in instance.locked]
+    demands, minimal = list(dict.fromkeys(demands)), False
+    with suppress(Expired):
+        market = Market.of(instance.replace(forbidden=()), clock.checkpoint)
+        step = len(demands)
+        while not minimal:  # drop halves, then quarters, and at last single ones
+            step, start = (step + 1) // 2, 0
+            while start < len(demands):
+                rest = demands[:start] + demands[start + step :]
+                if _can_be_met(rest, instance, market, settings, clock):
+                    start += step
+                else:
+                    demands = rest
+            minimal = step <= 1
+    return {
+        kind: [d.subtask if d.worker is None else [d.worker, d.subtask] for d in demands if d.kind == kind]
+        for kind in reversed(KINDS)
+    } | {"minimal": minimal}
+
+
+def _can_be_met(
+    demands: list[Demand], instance: Instance, market: Market, settings: Settings, clock: Clock
+) -> bool:
+    """Only the subtasks that are demanded, and their prerequisites, have a say."""
+    subtasks, workers = instance._subtask_index, instance._worker_index
+
+    def pairs(kind: str) -> Ints:
+        chosen = [(d.subtask, d.worker) for d in demands if d.kind == kind and d.worker]
+        return ints([subtasks[subtask] * len(workers) + workers[worker] for subtask, worker in chosen])
+
+    key = market.subtask * len(workers) + market.worker
+    allowed = ~np.isin(key, pairs("forbidden"))
+    locked = allowed & np.isin(key, pairs("locked"))
+    if locked.sum() < len(pairs("locked")):
+        return False
+    required = flags(len(subtasks), [subtasks[d.subtask] for d in demands if d.kind != "forbidden"])
+    needed = market.with_prerequisites(required)
+    # No plan then makes a loss, so the first one is within a gap of 1 and ends the search.
+    cost = market.cost if market.team_budget else np.zeros(market.pair_count)
+    demanded = replace(market, required=needed, locked=locked, cost=cost)
+    try:
+        kept = np.flatnonzero(allowed & needed[market.subtask])
+        part = Part(presolve(demanded.subset(np.flatnonzero(needed), kept), clock))
+    except Infeasible:
+        return False
+    engine = Engine("highs", isolated=part.market.pair_count > SMALL_PAIRS)
+    solve_whole(part, engine, replace(settings, gap=1.0), clock)
+    if part.plan is None and part.bound > -math.inf:
+        raise Expired
+    return part.plan is not None

@@ -1,0 +1,1 @@
+"""`trace`: a page that steps through a heuristic."""
