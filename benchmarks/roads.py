@@ -48,9 +48,8 @@ def main(scratch: Path) -> None:
     assert all(abs(found[w][t] - km) < 1e-9 for w, row in peer.answer.items() for t, km in row.items())
 
     print("# Road distances\n")
-    print(
-        f"Made by `python benchmarks/roads.py`; [the method](README.md) is beside this page.\n{machine()}.\n"
-    )
+    print("Made by `python benchmarks/roads.py`; [the method](README.md) is beside this page.")
+    print(f"{machine()}.\n")
     rows = [
         [name, f"{run.seconds:.1f}", f"{run.megabytes:.0f}", f"{peer.seconds / run.seconds:.1f}"]
         for name, run in (("mscta", ours), ("networkx", peer))

@@ -1,4 +1,4 @@
-"""The manual's examples run, and the library's optima are what its table says."""
+"""The manual's examples run, and its links lead somewhere."""
 
 import json
 import re
@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from mscta_opt import read, solve
 from mscta_opt.cli import main
 from mscta_opt.formats.documents import parse_instance
 
@@ -39,12 +38,3 @@ def test_the_readme_shows_the_true_table():
     printed = " ".join(CliRunner().invoke(main, "compare example:weddings").stdout.split())
     shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1]
     assert all(" ".join(line.split()) in printed for line in shown.splitlines())
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "instances").glob("*.json.gz")), ids=lambda path: path.name)
-def test_the_librarys_optima(path):
-    result = solve(read(path))
-    assert result.status == "optimal"
-    assert f"| `{path.name}` | {result.profit:.4f} |" in (path.parent / "README.md").read_text(
-        encoding="utf-8"
-    )

@@ -77,7 +77,11 @@ def show_verdict(instance: "Instance", result: "Result") -> None:
     click.echo(verdict(result))
     if not (conflict := result.details.get("conflict")):
         return
-    minimal = "and each of them is part of the cause" if conflict["minimal"] else "though fewer may be"
+    minimal = (
+        "and each of them is part of the cause"
+        if conflict["minimal"]
+        else "though time ran out before the list was minimal"
+    )
     click.echo(f"These are in conflict, {minimal}:")
     lines = [f"{worker!r} is locked to {subtask!r}" for worker, subtask in conflict["locked"]]
     lines += [f"{subtask!r} is required" for subtask in conflict["required"]]

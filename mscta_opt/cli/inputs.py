@@ -87,7 +87,8 @@ class Reading(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         titles = ("Options", "INPUT is JSON, a workbook, or two tables (workers, then subtasks)")
+        options = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
         for reading, title in enumerate(titles):
-            own = (param for param in self.get_params(ctx) if (param in _OPTIONS) == reading)
+            own = (option for option in options if (option in _OPTIONS) == reading)
             with formatter.section(title):
                 formatter.write_dl([record for param in own if (record := param.get_help_record(ctx))])

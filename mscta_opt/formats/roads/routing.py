@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from mscta_opt.errors import InputError, Note, some
+from mscta_opt.formats.roads.contraction import Streets, contracted
 from mscta_opt.formats.roads.graphml import Network
 from mscta_opt.limits import require_within
 from mscta_opt.problem.arrays import Floats, Ints, ints
@@ -28,14 +28,15 @@ def road_distances(instance: Instance, network: Network) -> dict[str, dict[str, 
         raise InputError("roads need places, and the instance has none")
     wanted = list(_sharing_a_skill(instance))
     nodes = _snapped([*instance.workers, *instance.subtasks], network, "lat" in instance._axes)
+    graph, nodes = contracted(Streets(network.tail, network.head, network.metres), len(network.xy), nodes)
     homes, sites = nodes[: len(wanted)], nodes[len(wanted) :]
-    graph, ids = _graph(network), np.array([subtask.id for subtask in instance.subtasks], object)
+    ids = np.array([subtask.id for subtask in instance.subtasks], object)
     backwards = len(set(sites.tolist())) < len(set(homes.tolist()))
     sources, source_of = np.unique(sites if backwards else homes, return_inverse=True)
     graph = graph.T.tocsr() if backwards else graph
 
     table: dict[str, dict[str, float]] = {worker.id: {} for worker in instance.workers}
-    step = max(1, BLOCK_DISTANCES // len(network.xy))
+    step = max(1, BLOCK_DISTANCES // max(1, graph.shape[0]))
     for start in range(0, len(sources), step):
         metres = dijkstra(graph, indices=sources[start : start + step])
         here = (start <= source_of) & (source_of < start + step)
@@ -91,10 +92,3 @@ def _snapped(items: Sequence[Worker | Subtask], network: Network, spherical: boo
             f"{some(strays)}: {how_far} from the nearest node, and that way is not counted", stacklevel=3
         )
     return ints(nearest)
-
-
-def _graph(network: Network) -> csr_matrix:
-    """With the shortest of parallel edges, which a sparse matrix would add up."""
-    size, by_length = len(network.xy), np.argsort(network.metres)
-    kept = by_length[np.unique((network.tail * size + network.head)[by_length], return_index=True)[1]]
-    return csr_matrix((network.metres[kept], (network.tail[kept], network.head[kept])), shape=(size, size))

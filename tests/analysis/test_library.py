@@ -1,0 +1,39 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from mscta_opt import InputError, check_library, read, solve, write
+
+LIBRARY = Path(__file__).parents[2] / "instances"
+
+
+def test_the_library_holds_what_its_table_says():
+    entries, table = list(check_library(LIBRARY)), (LIBRARY / "README.md").read_text(encoding="utf-8")
+    assert {entry.status for entry in entries} == {"optimal", "feasible"}
+    assert table.count("\n| `") == len(entries)
+    for entry in entries:
+        assert entry.faults == ()
+        assert entry.bound <= entry.price_bound * (1 + 1e-6)
+        bound = "proved" if entry.status == "optimal" else f"{entry.bound:.4f}"
+        assert f"| `{entry.name}` | {entry.profit:.4f} | {bound} |" in table
+
+
+@pytest.mark.parametrize("name", ["paper-default", "paper-wide", "dense-80", "dag-120", "crew-100"])
+def test_optima_are_proved_again(name):
+    result = solve(read(LIBRARY / f"{name}.json.gz"))
+    assert result.status == "optimal"
+    assert f"| `{name}` | {result.profit:.4f} | proved |" in (LIBRARY / "README.md").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_a_false_result_is_caught(tmp_path):
+    with pytest.raises(InputError, match="no folder with instances"):
+        check_library(tmp_path)
+    write(weddings := read("example:weddings"), tmp_path / "a.json")
+    greedy = solve(weddings, "greedy")
+    write(replace(greedy, profit=99), tmp_path / "a.result.json")
+    assert "claims a profit of 99" in next(check_library(tmp_path)).faults[0]
+    write(replace(greedy, status="optimal", bound=greedy.profit), tmp_path / "a.result.json")
+    assert "above the stored bound" in next(check_library(tmp_path, time_limit=60)).faults[0]
