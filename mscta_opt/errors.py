@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
+_HARMLESS = "\xa0\u202f\u3000\u200c\u200d"  # spaces and joiners, which names do hold
+
 
 class InputError(ValueError):
     """A file, an instance or an option is not acceptable. The message names the item and the cause."""
@@ -38,7 +40,9 @@ def plain(text: str) -> str:
     """With control characters spelt out, so that a name cannot steer a terminal or break a file."""
     if text.isprintable():
         return text
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+    return "".join(
+        letter if letter.isprintable() or letter in _HARMLESS else repr(letter)[1:-1] for letter in text
+    )
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

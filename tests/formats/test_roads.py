@@ -78,6 +78,7 @@ def test_a_bad_network_is_named(body, cause):
     "rows",
     [
         [["", "t", "u"], ["a", "1.5", ""], ["b", "2", "3"]],
+        [["id", "t", "note", "u"], ["a", "1.5", "checked", ""], ["b", "2", "", "3"]],
         [["t", "u"], ["a", "1.5", "NA"], ["b", "2", "3"]],
         [["metres", "b", "a"], ["u", "3000", "inf"], ["t", "2000", "1500"]],
         [["From", "To", "Distance (m)"], ["a", "t", "1500"], ["b", "t", "2000"], ["b", "u", "3000"]],
@@ -88,5 +89,7 @@ def test_a_matrix_or_a_list(rows):
     instance = read("a.json", distances=save("d.csv", rows))
     assert instance.distances == {"a": {"t": 1.5}, "b": {"t": 2, "u": 3}}
     assert solve(instance).profit == 20 - 1.5 - 3
+    with pytest.raises(InputError, match="row 3, column 'u': '1,234' may be"):
+        read("a.json", distances=save("d.csv", [["", "t", "u"], ["a", "1", "2"], ["b", "1", "1,234"]]))
     with pytest.raises(InputError, match=r"d\.csv: has no row or column for 'b'"):
         read("a.json", distances=save("d.csv", [["", "t", "u"], ["a", "1", "2"]]))

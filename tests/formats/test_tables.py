@@ -132,6 +132,9 @@ def test_what_is_ambiguous_needs_its_column_or_an_option():
 def test_code_pages_and_time_zones_take_an_option():
     polish = with_cell(WORKERS, 3, "id", "Łucja")
     assert loaded(polish, hints={"encoding": "cp1250"}, encoding="cp1250").workers[1].id == "Łucja"
+    Path("w.csv").write_bytes(Path(save("w.csv", WORKERS)).read_bytes().replace(b"drive", b"dr\xefve"))
+    with pytest.raises(InputError, match="line 4 is not Unicode text"):
+        read("w.csv", "s.csv")
     zoned = spelt("%FT%TZ", -1)(WORKERS)
     with pytest.raises(InputError, match="--timezone"):
         loaded(zoned)
@@ -210,9 +213,25 @@ def test_tables_keep_the_whole_problem(seed):
 
 @pytest.mark.parametrize("output", ["folder", "book.xlsx", "a.json"])
 def test_odd_names_and_clock_times_come_back(output):
-    names = ["=1+1", "007", "a;b", "none", "'x", "1e5", "TRUE", "#N/A?", '"', "[1]", "-", "@a"]
+    names = [
+        "=1+1",
+        "007",
+        "a;b",
+        "none",
+        "'x",
+        "1e5",
+        "TRUE",
+        "#N/A?",
+        "a\xa0b\u200cc",
+        '"',
+        "[1]",
+        "-",
+        "@a",
+    ]
     jobs = [job(name, "a", 9, after=names[:i]) for i, name in enumerate(names)]
-    odd = batch([worker(name, [name, "a"]) for name in names], jobs, locked=[("a;b", "none")])
+    odd = batch(
+        [worker(name, [" ".join(name.split()), "a"]) for name in names], jobs, locked=[("a;b", "none")]
+    )
     for instance in (odd, read("example:crews")):
         (write if "." in output else write_tables)(instance, output)
         assert read(output) == instance

@@ -38,7 +38,11 @@ def audit(
     judges = {name: dict(charge.readings) for name, charge in CLAIMS.items()}
     for method in methods:
         result = solve(instance, method, time_limit=clock.remaining * METHOD_SHARE, seed=seed)
-        judges["greedy-ratio"][result.method] = partial(ratio.method_profit, result=result)
+        if result.details.get("stopped") == "interrupt":
+            clock.stop()
+        ratios = judges["greedy-ratio"]
+        name = f"{result.method} #{len(ratios)}" if result.method in ratios else result.method
+        ratios[name] = partial(ratio.method_profit, result=result)
 
     with clock.catching_ctrl_c():
         # The headlines come first, for they get the most of a short time.

@@ -44,7 +44,7 @@ def _text(name: str, data: bytes, encoding: str | None) -> str:
     try:
         return decoded(data)
     except InputError:
-        if not encoding and json.detect_encoding(data) != "utf-8":
+        if not encoding and (json.detect_encoding(data) != "utf-8" or _is_mostly_utf8(data)):
             raise
     try:
         text = data.decode(encoding or "cp1252")
@@ -60,6 +60,12 @@ def _text(name: str, data: bytes, encoding: str | None) -> str:
         )
         warnings.warn(note, Note, 3)
     return text
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """With a stray byte, then, and not in a code page."""
+    text = data.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
 
 
 def _lines(text: str, delimiter: str) -> Iterator[Line]:

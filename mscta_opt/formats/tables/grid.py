@@ -16,6 +16,7 @@ Cell = str | float  # text is stripped; a number comes from a workbook
 class Line(NamedTuple):
     number: int  # as a spreadsheet counts it
     cells: list[Cell]
+    column: str = ""  # for a line that stands for one cell of a matrix
 
 
 class Grid(NamedTuple):

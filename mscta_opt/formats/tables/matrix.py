@@ -76,5 +76,6 @@ def _as_routes(grid: Grid, instance: Instance) -> Iterator[Line]:
                 f"{grid.name}: row {line.number}: {quote(id)} has {len(cells)} distances, not {len(top)}"
             )
         for other, cell in zip(top, cells, strict=False):
+            distance = cell if other in workers or other in subtasks else ""  # else it is an extra column
             if other:
-                yield Line(line.number, [other, id, cell] if turned else [id, other, cell])
+                yield Line(line.number, [other, id, distance] if turned else [id, other, distance], other)

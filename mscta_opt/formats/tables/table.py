@@ -88,8 +88,9 @@ class Table:
         self._faults.add(self.name, self.header.number, f": {cause}")
 
     def fault(self, position: int, field: str, cause: str) -> None:
-        column = f", column {self.columns[field].text!r}" if field in self.columns else ""
-        self._faults.add(self.name, self.lines[position].number, f"{column}: {cause}")
+        line = self.lines[position]
+        title = line.column or (self.columns[field].text if field in self.columns else "")
+        self._faults.add(self.name, line.number, f", column {title!r}: {cause}" if title else f": {cause}")
 
     def cells(self, field: str) -> list[Cell]:
         if field not in self.columns:
