@@ -25,7 +25,7 @@ class Name(NamedTuple):
         return plain(f"{self.kind}[{','.join(filter(None, self[1:]))}]")
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     name: Name
     terms: Terms
     at_most: float
@@ -37,7 +37,7 @@ class Formulation:
 
     variables: list[Name]
     objective: list[float]
-    rows: list[Row]
+    rows: list[Constraint]
 
     def __repr__(self) -> str:
         return f"<Formulation: {len(self.variables)} variables, {len(self.rows)} rows>"
@@ -95,25 +95,27 @@ def formulate(instance: Instance) -> Formulation:
         # The solver rounds this row to integers and mends what slips through. Here it stands as it is meant.
         team = [(pair, float(market.cost[pair])) for pair in range(*market.first_pair[t : t + 2])]
         rows.append(
-            Row(Name("budget", "", id), [*team, (int(model.y[t]), -market.budget[t] * (1 + SLACK))], 0)
+            Constraint(Name("budget", "", id), [*team, (int(model.y[t]), -market.budget[t] * (1 + SLACK))], 0)
         )
     rows += _demands(instance, {name: position for position, name in enumerate(variables)})
     return Formulation(variables, np.concatenate([-market.cost, market.budget]).tolist(), rows)
 
 
-def _named(family: Rows, names: Iterable[Name]) -> list[Row]:
-    rows = [Row(name, [], float(family.at_most)) for name in names]
+def _named(family: Rows, names: Iterable[Name]) -> list[Constraint]:
+    rows = [Constraint(name, [], float(family.at_most)) for name in names]
     for term in family.terms:
         for row, variable in zip(term.row.tolist(), term.variable.tolist(), strict=True):
             rows[row].terms.append((variable, float(term.coefficient)))
     return [row for row in rows if row.terms]
 
 
-def _demands(instance: Instance, position: dict[Name, int]) -> Iterator[Row]:
+def _demands(instance: Instance, position: dict[Name, int]) -> Iterator[Constraint]:
     for worker, subtask in dict.fromkeys(instance.locked):
         if (pair := Name("x", worker, subtask)) in position:
-            yield Row(Name("locked", worker, subtask), [(position[pair], -1)], -1)
+            yield Constraint(Name("locked", worker, subtask), [(position[pair], -1)], -1)
         else:  # the pair has no variable, so a row that nothing can meet stands in
-            yield Row(Name("invalid_lock", worker, subtask), [(position[Name("y", "", subtask)], -1)], -2)
+            yield Constraint(
+                Name("invalid_lock", worker, subtask), [(position[Name("y", "", subtask)], -1)], -2
+            )
     for subtask in dict.fromkeys([*instance.required, *(subtask for _, subtask in instance.locked)]):
-        yield Row(Name("required", "", subtask), [(position[Name("y", "", subtask)], -1)], -1)
+        yield Constraint(Name("required", "", subtask), [(position[Name("y", "", subtask)], -1)], -1)

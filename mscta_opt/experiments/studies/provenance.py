@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import mscta_opt
+from mscta_opt import __version__
 from mscta_opt.exact.settings import available_cores
 
 # The parts of the package that can change an outcome.
@@ -27,13 +27,13 @@ DECISIVE = (
 @cache
 def code_digest() -> str:
     """A version number would miss an edit in a clone."""
-    files = sorted(file for pattern in DECISIVE for file in Path(mscta_opt.__file__).parent.glob(pattern))
+    files = sorted(file for pattern in DECISIVE for file in Path(__file__).parents[2].glob(pattern))
     return sha256("".join(file.read_text(encoding="utf-8") for file in files).encode()).hexdigest()[:8]
 
 
 @cache
 def provenance() -> dict[str, Any]:
-    versions = [f"mscta {mscta_opt.__version__}+{code_digest()}", f"Python {platform.python_version()}"]
+    versions = [f"mscta {__version__}+{code_digest()}", f"Python {platform.python_version()}"]
     versions += [f"{name} {version(name)}" for name in ("highspy", "ortools", "numpy")]
     cpu = platform.processor() or platform.machine()
     with suppress(OSError):

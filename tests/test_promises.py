@@ -1,0 +1,43 @@
+"""Programs that were written against a release keep working, and the files that it stored keep opening."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from mscta_opt import check, read, read_result, read_simulation, replay, report, solve, write_plan
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "tests/fixtures"
+
+
+def test_the_wheel_runs_every_command_and_has_the_pinned_surface(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site := tmp_path / "site")
+    listing = [sys.executable, "-c", (ROOT / "tests/support/surface.py").read_text()]
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    done = subprocess.run(listing, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert (done.returncode, str(site) in done.stderr) == (0, True), done.stderr
+
+    now, pinned = set(done.stdout.splitlines()), set((FIXTURES / "surface.txt").read_text().splitlines())
+    assert not pinned - now, "a released name is gone or has changed"
+    assert not now - pinned, "if these are meant to be public for good, add them to surface.txt"
+
+
+def test_instances_results_simulations_and_rows_open(tmp_path):
+    assert check(read(FIXTURES / "instance-1.json"), read_result(FIXTURES / "result-1.json")).valid
+    assert replay(read("example:weddings"), read_simulation(FIXTURES / "simulation-1.json")).valid
+    assert "The two weddings" in report(FIXTURES / "rows-1.csv", tmp_path / "a.html")[0].read_text("utf-8")
+
+
+@pytest.mark.parametrize("tables", ["tables-1", "tables-1.xlsx"])
+def test_tables_open_whole_and_give_the_same_plan(tables, tmp_path):
+    instance = read(FIXTURES / tables)
+    assert instance == read(FIXTURES / "routed-1.json")
+    write_plan(instance, solve(instance), tmp_path / "plan.csv")
+    assert (tmp_path / "plan.csv").read_text() == (FIXTURES / "plan-1.csv").read_text()
