@@ -17,7 +17,9 @@ from mscta_opt.problem.arrays import Ints, flags, ints
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
 
-KINDS = ("forbidden", "required", "locked")
+KINDS = ("locked", "required", "forbidden")
+# With no time limit. A conflict can be far harder to shrink than it was to prove.
+PATIENCE_SECONDS = 30.0
 
 
 class Demand(NamedTuple):
@@ -31,6 +33,7 @@ def find_conflict(instance: Instance, settings: Settings, clock: Clock) -> dict[
 
     If `minimal`, a plan was found without each one of them. Only lack of time leaves that undone.
     """
+    clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
     demands = [Demand("forbidden", subtask, worker) for worker, subtask in instance.forbidden]
     demands += [Demand("required", subtask) for subtask in instance.required]
     demands += [Demand("locked", subtask, worker) for worker, subtask in instance.locked]
@@ -49,7 +52,7 @@ def find_conflict(instance: Instance, settings: Settings, clock: Clock) -> dict[
             minimal = step <= 1
     return {
         kind: [d.subtask if d.worker is None else [d.worker, d.subtask] for d in demands if d.kind == kind]
-        for kind in reversed(KINDS)
+        for kind in KINDS
     } | {"minimal": minimal}
 
 

@@ -92,6 +92,14 @@ def test_a_conflict_is_picked_from_many_demands():
     assert result.details["conflict"] == conflict
 
 
+def test_a_conflict_that_is_not_shrunk_says_so(monkeypatch):
+    monkeypatch.setattr("mscta_opt.exact.conflict.PATIENCE_SECONDS", 0)
+    instance = batch([worker("ann", "a")], [job("t", "a", 5), job("u", "b", 5)], required=["t", "u"])
+    conflict = solve(instance).details["conflict"]
+    assert (conflict["required"], conflict["minimal"]) == (["t", "u"], False)
+    assert solve(instance, time_limit=60).details["conflict"]["required"] == ["u"]
+
+
 def test_a_start_does_not_hide_an_invalid_lock():
     instance = batch([worker("ann", "a"), worker("bo", "b")], [job("t", "a", 5)], locked=[("bo", "t")])
     assert solve(instance, start={"t": ["ann"]}).status == "infeasible"
