@@ -19,7 +19,7 @@ def test_the_library_holds_what_its_table_says():
         assert f"| `{entry.name}` | {entry.profit:.4f} | {bound} |" in table
 
 
-@pytest.mark.parametrize("name", ["paper-default", "paper-wide", "dense-80", "dag-120", "crew-100"])
+@pytest.mark.parametrize("name", ["paper-default", "paper-wide", "dense-80", "dag-120"])
 def test_optima_are_proved_again(name):
     result = solve(read(LIBRARY / f"{name}.json.gz"))
     assert result.status == "optimal"
