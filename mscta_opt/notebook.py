@@ -14,6 +14,12 @@ def paragraph(text: str) -> str:
     return f"<p>{_cell(text)}</p>"
 
 
+def listing(text: str, most_lines: int = 100) -> str:
+    lines = text.splitlines()
+    more = paragraph(f"{len(lines) - most_lines} more lines are not shown.") if lines[most_lines:] else ""
+    return "<pre>" + "\n".join(map(_cell, lines[:most_lines])) + f"</pre>{more}"
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], count: int) -> str:
     """The first few of `count` rows."""
 

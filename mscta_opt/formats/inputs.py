@@ -92,9 +92,8 @@ def _starting_at(instance: Instance, now: float | Moment | None, hints: Hints) -
         with within("now"):
             if not instance.epoch:
                 raise InputError("must be a number, as the instance's times are")
-            now = Calendar.at(instance.epoch, parse_zone(hints.timezone) if hints.timezone else None).minutes(
-                now
-            )
+            zone = parse_zone(hints.timezone) if hints.timezone else None
+            now = Calendar.at(instance.epoch, zone).minutes(now)
     return instance if now is None else instance.replace(now=now)
 
 

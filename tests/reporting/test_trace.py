@@ -1,6 +1,6 @@
 import pytest
 
-from mscta_opt import InputError, Instance, compare, explain, generate, plot, read, solve, trace
+from mscta_opt import InputError, Instance, compare, explain, formulate, generate, plot, read, solve, trace
 from mscta_opt.reporting.traces.frames import frames
 from tests.support.build import batch, job, tiny, worker
 from tests.support.oracles import SlowHeuristics
@@ -70,11 +70,19 @@ def test_names_stay_text_and_a_cycle_is_named(browse, tmp_path):
 
 def test_notebooks_get_tables_and_pictures(browse, tmp_path):
     instance = odd_names()
-    shown = [instance, solve(instance), explain(instance, {}), compare(instance), generate()]
+    shown = [
+        instance,
+        solve(instance),
+        explain(instance, {}),
+        compare(instance),
+        formulate(instance),
+        generate(),
+    ]
     html = "".join(item._repr_html_() for item in shown) + plot(instance, {})._repr_svg_()
     (tmp_path / "cells.html").write_text(f'<meta charset="utf-8">{html}', encoding="utf-8")
     page = browse(tmp_path / "cells.html")
     cells = page.locator("td").all_inner_texts()
     assert {*ODD, "optimal", "overlooked", "greedy", "16"} <= set(cells)
     assert len(cells) < 500
+    assert page.locator("pre").inner_text() == str(formulate(instance))
     assert (page.locator("script, img").count(), page.locator("svg").count()) == (0, 1)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mscta_opt import notebook
 from mscta_opt.errors import plain
 from mscta_opt.exact.model import CompactModel
 from mscta_opt.exact.program import Rows
@@ -56,6 +57,9 @@ class Formulation:
                 words = [*self._spelt(left), "<=", *(self._spelt(right) if right else [f"{at_most:g}"])]
             lines += self._wrapped(f"  {f'{name}:':{width}} ", words)
         return "\n".join([*lines, "every x and y is 0 or 1"])
+
+    def _repr_html_(self) -> str:
+        return notebook.listing(str(self))
 
     def _spelt(self, terms: Terms) -> list[str]:
         def spelt(at: int, factor: float) -> str:
