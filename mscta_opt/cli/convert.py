@@ -6,6 +6,7 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
+from mscta_opt.formats import files
 
 
 @click.command(cls=inputs.Reading)
@@ -29,7 +30,6 @@ def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> N
       mscta convert batch.json -o batch.xlsx
       mscta convert batch.json -o workers.csv -o subtasks.csv
     """
-    from mscta_opt.formats.files import check_output
     from mscta_opt.formats.tables.sources import TITLES, targets
 
     if not outputs or (len(outputs) == 1 and outputs[0].lower().endswith((".json", ".gz"))):
@@ -40,5 +40,5 @@ def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> N
     instance = source.load()
     for file in targets(outputs, list(TITLES)[: 2 if instance.distances is None else 3]):
         if file.parent.exists() or file in map(Path, outputs):  # else its folder is about to be made
-            check_output(file, source.files)
+            files.check_output(file, source.files)
     display.show_written(mscta_opt.write_tables(instance, *outputs), as_json)

@@ -93,7 +93,7 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     rows = []
     for subtask, team in list(result.assignment.items())[:TEAMS_SHOWN]:
         budget = instance.subtask(subtask).budget
-        travel = instance.cost_per_distance * sum(instance.distance(worker, subtask) for worker in team)
+        travel = instance._team_cost(subtask, team)
         rows.append([subtask, ", ".join(team), *map(display.money, (budget, travel, budget - travel))])
     if rows:
         display.show_table(["Subtask", "Team", "Budget", "Travel", "Profit"], rows, text_columns=2)

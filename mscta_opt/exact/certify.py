@@ -6,7 +6,7 @@ from mscta_opt.clock import Clock
 from mscta_opt.exact.priced.jobs import find_prices
 from mscta_opt.exact.settings import Settings
 from mscta_opt.problem.arrays import Floats
-from mscta_opt.problem.certificate import cheapest_team, coverable, market_price_bound
+from mscta_opt.problem.certificate import cheapest_team, market_price_bound
 from mscta_opt.problem.market import Market
 
 # Up to this size, an LP finds the best prices before compiled code could be loaded.
@@ -16,7 +16,7 @@ LP_ROUNDS = 100
 
 def certify(whole: Market, settings: Settings, clock: Clock) -> tuple[Floats, float] | None:
     """A price for each worker, and the bound that they prove. None if there was no time, or no use."""
-    possible = coverable(whole)
+    possible = whole.coverable()
     if clock.expired or (whole.required & ~possible).any():
         return None
     pairs = np.flatnonzero(possible[whole.subtask])

@@ -76,9 +76,7 @@ def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
 def _subtasks(instance: Instance, teams: Teams) -> Iterator[Record]:
     for subtask in instance.subtasks:
         team = teams.get(subtask.id, [])
-        cost = math.fsum(
-            instance.cost_per_distance * instance.distance(worker, subtask.id) for worker in team
-        )
+        cost = instance._team_cost(subtask.id, team)
         yield {
             "subtask": subtask.id,
             "task": instance.task_of(subtask.id).id,

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mscta_opt.problem.arrays import Flags, Floats, flags, floats
+from mscta_opt.problem.arrays import Floats, floats
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
 
@@ -25,19 +25,13 @@ def price_bound(instance: Instance, prices: Mapping[str, float]) -> float:
 
 
 def market_price_bound(market: Market, price: Floats) -> float:
-    possible = coverable(market)
+    possible = market.coverable()
     if (market.required & ~possible).any():
         return -math.inf
     net = {
         t: market.budget[t] - cheapest_team(market, t, price)[0] for t in np.flatnonzero(possible).tolist()
     }
     return math.fsum(price.tolist()) + _best_closed_set(market, net)
-
-
-def coverable(market: Market) -> Flags:
-    """The subtasks with a holder for every skill, and no prerequisite that lacks one."""
-    offered = flags(len(market.need_subtask), market.offer_need)
-    return market.closed_within(~flags(market.subtask_count, market.need_subtask[~offered]))
 
 
 def cheapest_team(market: Market, subtask: int, price: Floats) -> tuple[float, list[int]]:

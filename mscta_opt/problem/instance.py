@@ -120,6 +120,9 @@ class Instance:
         across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
         return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across)))
 
+    def _team_cost(self, subtask: str, team: Iterable[str]) -> float:
+        return math.fsum(self.cost_per_distance * self.distance(worker, subtask) for worker in team)
+
     @cached_property
     def _axes(self) -> tuple[str, ...]:
         """The fields that hold a place. A routed instance keeps its places, of either kind, for maps."""

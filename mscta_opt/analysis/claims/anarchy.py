@@ -23,8 +23,7 @@ def poa(trial: Trial, rules: Rules) -> Finding:
     if plays.exact and plays.worst is None:
         return Finding("not-applicable", NO_PLAY)
     profits = [
-        instance.subtask(t).budget - sum(instance.cost_per_distance * instance.distance(w, t) for w in team)
-        for t, team in trial.greedy_plan.items()
+        instance.subtask(t).budget - instance._team_cost(t, team) for t, team in trial.greedy_plan.items()
     ]
     floor = min(profits, default=0.0) * len(profits)
     figures = {"worst": plays.worst, "floor": floor, "poa": plays.poa, "poa_at_most": plays.poa_at_most}

@@ -9,7 +9,6 @@ from typing import Any
 from mscta_opt import notebook
 from mscta_opt.analysis.explaining.reasons import Inquiry, Reason
 from mscta_opt.methods import as_result
-from mscta_opt.problem.checker import checked_teams
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 
@@ -43,7 +42,7 @@ def explain(
     result = as_result(instance, plan, **options)
     if result.profit is None:
         return Explanation(result, {}, ())
-    inquiry = Inquiry(instance, checked_teams(instance, result))
+    inquiry = Inquiry(instance, result.assignment)
     unfinished = [subtask for subtask in instance.subtasks if subtask.id not in inquiry.teams]
 
     lacking = defaultdict(list)

@@ -118,7 +118,5 @@ def _separate_changes(instance: Instance, old: Teams, new: Teams) -> Iterator[se
 
 def _earned(instance: Instance, teams: Teams, subtasks: set[str]) -> float:
     return math.fsum(
-        instance.subtask(id).budget
-        - instance.cost_per_distance * math.fsum(instance.distance(worker, id) for worker in teams[id])
-        for id in subtasks & teams.keys()
+        instance.subtask(id).budget - instance._team_cost(id, teams[id]) for id in subtasks & teams.keys()
     )
