@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mscta_opt.clock import Clock, Expired
-from mscta_opt.exact.milp import Engine, solve_whole
+from mscta_opt.exact.compact.runs import Engine, solve_whole
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import Infeasible, presolve
 from mscta_opt.exact.settings import Settings

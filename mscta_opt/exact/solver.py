@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.clock import Clock, Expired
-from mscta_opt.exact.certify import certify
+from mscta_opt.exact.compact.runs import FAILURES, Engine, solve_whole
 from mscta_opt.exact.components import split
 from mscta_opt.exact.lanes import run_side_by_side
-from mscta_opt.exact.milp import FAILURES, Engine, solve_whole
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import Infeasible, presolve
+from mscta_opt.exact.priced.certify import certify
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.strategy import solve_parts
 from mscta_opt.heuristics import builtin

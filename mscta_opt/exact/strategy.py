@@ -3,11 +3,11 @@
 from functools import partial
 
 from mscta_opt.clock import Clock
+from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.compact.tunings import FIRST_LOOK
 from mscta_opt.exact.components import beyond_matching
-from mscta_opt.exact.engines import FIRST_LOOK
 from mscta_opt.exact.lanes import run_side_by_side
 from mscta_opt.exact.matching import best_matching
-from mscta_opt.exact.milp import Engine, solve_whole
 from mscta_opt.exact.part import CLOSED_GAP, Part
 from mscta_opt.exact.priced.jobs import search_by_prices
 from mscta_opt.exact.settings import Settings

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from mscta_opt import Instance, Task, generate, solve, valid_pairs
-from mscta_opt.exact import backends, milp
+from mscta_opt.exact.compact import backends, runs
 from tests.support.build import batch, job, rescaled, tiny, worker
 from tests.support.oracles import brute_force
 
@@ -18,7 +18,7 @@ SOLVERS = ["auto", *backends.BACKENDS]
 @pytest.fixture
 def in_process(monkeypatch):
     """Spares hundreds of tiny solves a process each."""
-    monkeypatch.setattr(milp, "run_isolated", lambda job, report, _: job(report))
+    monkeypatch.setattr(runs, "run_isolated", lambda job, report, _: job(report))
 
 
 def assert_optimum(instance, expected, **options):

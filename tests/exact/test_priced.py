@@ -12,10 +12,11 @@ import pytest
 
 from mscta_opt import generate, solve
 from mscta_opt.clock import Clock
-from mscta_opt.exact import milp, strategy
-from mscta_opt.exact.backends import Report
-from mscta_opt.exact.backends.process import run_isolated
-from mscta_opt.exact.engines import LEADERS, PROVER, RIVALS
+from mscta_opt.exact import strategy
+from mscta_opt.exact.compact import runs
+from mscta_opt.exact.compact.backends import Report
+from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact.compact.tunings import LEADERS, PROVER, RIVALS
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import presolve
 from mscta_opt.exact.priced import jobs, prices, search
@@ -36,7 +37,7 @@ def claims(monkeypatch):
     monkeypatch.setattr(strategy, "SMALL_PAIRS", -1)
     monkeypatch.setattr(strategy, "SCOUTED_PAIRS", -1)
     monkeypatch.setattr(jobs, "run_isolated", lambda job, report, outbox: job(report))
-    monkeypatch.setattr(milp, "run_isolated", None)  # no fallback may come to the rescue
+    monkeypatch.setattr(runs, "run_isolated", None)  # no fallback may come to the rescue
     seen, claim = [], Part.claim
 
     def recording(part, source, bound, error=0.0):
@@ -102,7 +103,7 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
     for seed in range(15):
         instance = mid_size(seed)
         plain = Part(Market.of(instance))
-        milp.solve_whole(plain, milp.Engine("highs", isolated=False), Settings("highs", 0, 1, 0), Clock())
+        runs.solve_whole(plain, runs.Engine("highs", isolated=False), Settings("highs", 0, 1, 0), Clock())
         assert plain.is_within(0)
         assert_proves(instance, plain.profit, claims, threads=1 + (crippled == "nothing"))
         quick = solve(instance, "fast")
@@ -112,7 +113,7 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
 def test_the_search_takes_up_a_plan_that_is_sent_to_it():
     market = presolve(Market.of(generate("dense-300", workers=60, subtasks=60)), Clock())
     best = Part(market)
-    milp.solve_whole(best, PROVER, Settings("auto", 0, 1, 0), Clock())
+    runs.solve_whole(best, PROVER, Settings("auto", 0, 1, 0), Clock())
     outbox, plans = SimpleQueue(), []
     outbox.put(Report(values=flags(market.pair_count, best.plan)))
     job = jobs._PricedSearch([market], [None], Settings("auto", 0, 1, 0), math.inf)
@@ -191,7 +192,7 @@ def test_a_subtask_of_hundreds_of_skills(claims):
 
 def test_a_node_limit_is_not_a_proof():
     part = Part(Market.of(generate("crew-400", workers=100, subtasks=30, max_distance=0.5)))
-    milp.solve_whole(part, PROVER.within_nodes(1), Settings("auto", 0, 1, 0), Clock())
+    runs.solve_whole(part, PROVER.within_nodes(1), Settings("auto", 0, 1, 0), Clock())
     assert part.bound > 266.8633
 
 

@@ -12,10 +12,10 @@ import psutil
 import pytest
 
 from mscta_opt import check, generate, processes, read, read_result, solve, write
-from mscta_opt.exact import backends, milp
-from mscta_opt.exact.backends import Report, highs
-from mscta_opt.exact.backends.cbc import read_bound
-from mscta_opt.exact.backends.process import run_isolated
+from mscta_opt.exact.compact import backends, runs
+from mscta_opt.exact.compact.backends import Report, highs
+from mscta_opt.exact.compact.backends.cbc import read_bound
+from mscta_opt.exact.compact.backends.process import run_isolated
 from mscta_opt.problem.market import Market
 from tests.support.build import stubborn
 
@@ -118,7 +118,7 @@ def test_the_tuned_path_falls_back_on_another_back_end(monkeypatch):
 @pytest.mark.parametrize("bound", [1.0, float("-inf")])
 def test_a_bound_below_a_known_plan_is_not_believed(monkeypatch, bound):
     monkeypatch.setattr(
-        milp, "run_isolated", lambda _, report, grace: report(Report(bound=bound, finished=True))
+        runs, "run_isolated", lambda _, report, grace: report(Report(bound=bound, finished=True))
     )
     result = solve(read("example:weddings"), solver="highs")
     assert result.status == "feasible"

@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact import backends
-from mscta_opt.exact.backends import ABSOLUTE_GAP, Report, Request
-from mscta_opt.exact.backends.process import run_isolated
+from mscta_opt.exact.compact import backends
+from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Request
+from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact.compact.program import Program, Rows, Term
 from mscta_opt.exact.part import CLOSED_GAP
-from mscta_opt.exact.program import Program, Rows, Term
 from mscta_opt.exact.strategy import SMALL_PAIRS
 from mscta_opt.problem.arrays import Floats, flags, spans
 from mscta_opt.problem.market import Market, Plan

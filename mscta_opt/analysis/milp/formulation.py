@@ -8,8 +8,8 @@ import numpy as np
 
 from mscta_opt import notebook
 from mscta_opt.errors import plain
-from mscta_opt.exact.model import CompactModel
-from mscta_opt.exact.program import Rows
+from mscta_opt.exact.compact.model import CompactModel
+from mscta_opt.exact.compact.program import Rows
 from mscta_opt.problem.instance import SLACK, Instance
 from mscta_opt.problem.market import Market
 

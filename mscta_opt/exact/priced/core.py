@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mscta_opt.exact.model import CompactModel
+from mscta_opt.exact.compact.model import CompactModel
+from mscta_opt.exact.compact.program import Program, Rows, Term
 from mscta_opt.exact.priced.losses import Losses
 from mscta_opt.exact.priced.prices import Relaxation
 from mscta_opt.exact.priced.roles import select
-from mscta_opt.exact.program import Program, Rows, Term
 from mscta_opt.problem.arrays import Flags, Ints, flags, ints
 from mscta_opt.problem.market import Plan
 

@@ -8,7 +8,7 @@ from itertools import count
 from threading import Lock
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.engines import LEADERS, PROVER, RIVALS, Turn
+from mscta_opt.exact.compact.tunings import LEADERS, PROVER, RIVALS, Turn
 from mscta_opt.exact.lanes import run_side_by_side
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.priced.search import Search

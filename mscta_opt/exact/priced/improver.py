@@ -6,8 +6,8 @@ from itertools import count
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.engines import PROVER
-from mscta_opt.exact.milp import solve_model
+from mscta_opt.exact.compact.runs import solve_model
+from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.priced.construction import construct
 from mscta_opt.exact.priced.core import CoreModel

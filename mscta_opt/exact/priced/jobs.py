@@ -12,9 +12,9 @@ from queue import SimpleQueue
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.backends import Report, Reporter
-from mscta_opt.exact.backends.process import run_isolated
-from mscta_opt.exact.milp import FAILURES
+from mscta_opt.exact.compact.backends import Report, Reporter
+from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact.compact.runs import FAILURES
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.settings import Settings
 from mscta_opt.problem.arrays import Floats, flags

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.milp import Engine, solve_model, solve_whole
+from mscta_opt.exact.compact.runs import Engine, solve_model, solve_whole
 from mscta_opt.exact.part import CLOSED_GAP, Part
 from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.improver import Improver

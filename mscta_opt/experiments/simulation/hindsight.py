@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from mscta_opt.clock import Clock, Expired
+from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.compact.tunings import FIRST_LOOK
 from mscta_opt.exact.components import beyond_matching, split
-from mscta_opt.exact.engines import FIRST_LOOK
-from mscta_opt.exact.milp import Engine, solve_whole
 from mscta_opt.exact.part import CLOSED_GAP, Part
 from mscta_opt.exact.presolve import drop_impossible, presolve
 from mscta_opt.exact.settings import Settings

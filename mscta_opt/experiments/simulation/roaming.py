@@ -12,11 +12,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from mscta_opt.clock import Clock, Expired
-from mscta_opt.exact.engines import PROVER
-from mscta_opt.exact.milp import Engine, solve_whole
-from mscta_opt.exact.model import CompactModel
+from mscta_opt.exact.compact.model import CompactModel
+from mscta_opt.exact.compact.program import Rows
+from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
-from mscta_opt.exact.program import Rows
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.strategy import SMALL_NODES, SMALL_PAIRS
 from mscta_opt.experiments.simulation.ticks import Ticks

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mscta_opt.exact.model import CompactModel
-from mscta_opt.exact.program import Program, Rows, Term
+from mscta_opt.exact.compact.model import CompactModel
+from mscta_opt.exact.compact.program import Program, Rows, Term
 from mscta_opt.experiments.simulation.windows import Windows
 from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints, min_by, starts
 from mscta_opt.problem.market import Plan

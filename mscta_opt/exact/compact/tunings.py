@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mscta_opt.exact.milp import Engine
+from mscta_opt.exact.compact.runs import Engine
 
 # On these models, HiGHS's strong branching and cut pool cost more than they save.
 _LEAN = {

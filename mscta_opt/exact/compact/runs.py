@@ -6,12 +6,12 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact import backends
-from mscta_opt.exact.backends import ABSOLUTE_GAP, Report, Request
-from mscta_opt.exact.backends.process import run_isolated
-from mscta_opt.exact.model import CompactModel
+from mscta_opt.exact.compact import backends
+from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Request
+from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact.compact.model import CompactModel
+from mscta_opt.exact.compact.program import Program
 from mscta_opt.exact.part import CLOSED_GAP, Part
-from mscta_opt.exact.program import Program
 from mscta_opt.exact.settings import Settings
 from mscta_opt.heuristics.release import over_budget, release_surplus, settle
 from mscta_opt.problem.arrays import Flags, Ints

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 
-from mscta_opt.exact.program import Program
+from mscta_opt.exact.compact.program import Program
 from mscta_opt.problem.arrays import Flags, Floats
 
 BACKENDS = {"highs": "highs", "cp-sat": "cp_sat", "scip": "scip", "cbc": "cbc"}

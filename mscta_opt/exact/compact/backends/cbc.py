@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pulp
 
-from mscta_opt.exact.backends import ABSOLUTE_GAP, Report, Reporter, Request
+from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Reporter, Request
 
 
 def solve(request: Request, report: Reporter) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from mscta_opt.exact.backends import ABSOLUTE_GAP, Report, Reporter, Request
+from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Reporter, Request
 from mscta_opt.problem.arrays import Flags, Ints, ints
 
 STEPS_PER_UNIT = 1 / ABSOLUTE_GAP

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 from queue import Empty
 
-from mscta_opt.exact.backends import Report, Reporter
+from mscta_opt.exact.compact.backends import Report, Reporter
 from mscta_opt.processes import Child, Mail
 
 Job = Callable[[Reporter], None]
@@ -18,7 +18,7 @@ def run_isolated(job: Job, report: Reporter, grace: float = 0.0, outbox: Mail | 
 
     Whatever is put in `outbox` meanwhile is passed to `job.hear`.
     """
-    with closing(Child("mscta_opt.exact.backends.child", job, outbox)) as child:
+    with closing(Child("mscta_opt.exact.compact.backends.child", job, outbox)) as child:
         kill_at = None
         while kill_at is None or time.monotonic() < kill_at:
             try:

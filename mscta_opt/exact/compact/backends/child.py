@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 
-from mscta_opt.exact.backends import Report
+from mscta_opt.exact.compact.backends import Report
 from mscta_opt.processes import Parent
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from mscta_opt.exact.backends import ABSOLUTE_GAP, Report, Reporter, Request
+from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Reporter, Request
 
 Solver = pywraplp.Solver
 

@@ -6,8 +6,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from mscta_opt.exact.backends import ABSOLUTE_GAP, Report, Reporter, Request
-from mscta_opt.exact.program import Program
+from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Reporter, Request
+from mscta_opt.exact.compact.program import Program
 
 Status = highspy.HighsModelStatus
 
