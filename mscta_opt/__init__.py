@@ -25,11 +25,11 @@ if TYPE_CHECKING:
     from mscta_opt.formats.datasets import import_data
     from mscta_opt.formats.inputs import read
     from mscta_opt.formats.plans import write_plan
+    from mscta_opt.formats.proofs import check
     from mscta_opt.formats.storage import read_result, read_simulation, write, write_tables
     from mscta_opt.heuristics.builtin import rounds
     from mscta_opt.limits import using_limits
     from mscta_opt.methods import solve
-    from mscta_opt.problem.checker import check
     from mscta_opt.problem.entities import Subtask, Task, Worker
     from mscta_opt.problem.instance import Instance
     from mscta_opt.problem.market import valid_pairs
@@ -102,7 +102,7 @@ _HOMES = {
     "heuristics.builtin": ["rounds"],
     "limits": ["using_limits"],
     "methods": ["solve"],
-    "problem.checker": ["check"],
+    "formats.proofs": ["check"],
     "problem.entities": ["Subtask", "Task", "Worker"],
     "problem.instance": ["Instance"],
     "problem.market": ["valid_pairs"],

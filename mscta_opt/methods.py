@@ -4,19 +4,24 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.errors import InputError, MethodError, quote, suggestion
 from mscta_opt.exact.conflict import find_conflict
 from mscta_opt.exact.settings import Settings, available_cores
 from mscta_opt.exact.solver import Outcome, solve_exactly
+from mscta_opt.formats.files import PathLike
+from mscta_opt.formats.proofs import check_proof_output, write_proof
 from mscta_opt.heuristics import builtin, custom
 from mscta_opt.problem import fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.result import Progress, Result, Status, is_proved, relative_gap
+
+if TYPE_CHECKING:
+    from mscta_opt.exact.proofs.prover import Proof
 
 METHODS = ("exact", "fast", *builtin.HEURISTICS)
 
@@ -33,6 +38,7 @@ def solve(
     preference: str = "completion-first",
     start: Result | Mapping[str, Iterable[str]] | None = None,
     certificate: bool = False,
+    proof: PathLike | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve an instance, and return a plan that has passed the checker.
@@ -40,24 +46,31 @@ def solve(
     `method` is 'exact', 'fast', 'greedy', 'game', 'mssc', 'team-greedy', a function from an Instance to
     a mapping from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds,
     or on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
-    `preference` is for 'game'; the other keywords are for 'exact' and 'fast'.
+    `preference` is for 'game'; the other keywords are for 'exact' and 'fast'. With 'exact', `proof` names
+    a file for a proof of the bound, which `check` can verify; `details["proof"]` says what it proves.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")
     cores = available_cores() if threads is None else threads
-    settings = Settings(solver, gap, cores, seed, method == "fast", certificate)  # type: ignore[arg-type]
+    settings = Settings(solver, gap, cores, seed, method == "fast", certificate, proof is not None)  # type: ignore[arg-type]
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     check_method(method)
     if settings.fast and solver != "auto":
         raise InputError(f"method 'fast' picks its own solvers, so solver must be 'auto', not {solver!r}")
+    if proof is not None:
+        if method != "exact":
+            raise InputError("a proof is for the method 'exact' only")
+        check_proof_output(proof)
 
     if method in ("exact", "fast"):
         teams = None if start is None else as_teams(start.assignment if isinstance(start, Result) else start)
         require_valid(instance, teams or {})
         with clock.catching_ctrl_c():
-            return _bounded(
-                instance, settings, clock, solve_exactly(instance, teams, settings, clock, on_progress)
-            )
+            outcome = solve_exactly(instance, teams, settings, clock, on_progress)
+            result = _bounded(instance, settings, clock, outcome)
+        if proof is not None and outcome.proof is not None:
+            _store(outcome.proof, proof, result)
+        return result
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
     if isinstance(method, str) and method in builtin.HEURISTICS:
@@ -88,6 +101,21 @@ def check_method(method: object) -> None:
         )
 
 
+def _store(proof: "Proof", path: PathLike, result: Result) -> None:
+    """Write the proof, and note in the result what it proves. A failed write must not lose the result."""
+    infeasible = proof.bound == -math.inf
+    optimal = result.profit is not None and is_proved(result.profit, float(proof.bound))
+    bound = None if infeasible else float(proof.bound)
+    result.details["proof"] = {"bound": bound, "infeasible": infeasible, "optimal": optimal}
+    if result.status in ("optimal", "infeasible") and not (optimal or infeasible):
+        warnings.warn(f"the proof is not finished, so {result.status!r} rests on the solver", stacklevel=3)
+    try:
+        write_proof(proof.document, path)
+    except InputError as error:
+        result.details["proof"]["unwritten"] = str(error)
+        warnings.warn(str(error), RuntimeWarning, stacklevel=3)
+
+
 def _heuristic(instance: Instance, method: str, preference: str, clock: Clock) -> Result:
     builtin.refuse_demands(instance, method)
     try:
@@ -99,10 +127,10 @@ def _heuristic(instance: Instance, method: str, preference: str, clock: Clock) -
 
 
 def _bounded(instance: Instance, settings: Settings, clock: Clock, outcome: Outcome) -> Result:
-    assignment, profit, bound, certificate, history, failures = outcome
+    assignment, profit, bound, certificate, _, history, failures, ran_out = outcome
     method = "fast" if settings.fast else "exact"
     details: dict[str, Any] = {"solver": settings.solver}
-    if clock.expired and bound != -math.inf and not (assignment is not None and is_proved(profit, bound)):
+    if ran_out and bound != -math.inf and not (assignment is not None and is_proved(profit, bound)):
         details["stopped"] = clock.cause
     if failures:
         details["failures"] = list(dict.fromkeys(failures))

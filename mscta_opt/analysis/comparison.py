@@ -6,6 +6,8 @@ from typing import Any
 
 from mscta_opt import notebook
 from mscta_opt.clock import Clock
+from mscta_opt.formats.files import PathLike
+from mscta_opt.formats.proofs import check_proof_output
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.custom import Heuristic
 from mscta_opt.methods import solve
@@ -41,9 +43,15 @@ def compare(
     methods: Iterable[str | Heuristic] = PAPERS_HEURISTICS,
     *,
     time_limit: float | None = None,
+    proof: PathLike | None = None,
     **options: Any,
 ) -> Comparison:
-    """Run each method to its end, then the exact solver for the rest of the time. `options` go to `solve`."""
+    """Run each method to its end, then the exact solver for the rest of the time. `options` go to `solve`.
+
+    `proof` names a file for a proof of the optimum's bound.
+    """
+    if proof is not None:
+        check_proof_output(proof)
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     results: dict[str, Result] = {}
     for method in methods:
@@ -54,7 +62,7 @@ def compare(
         results[result.method if result.method not in results else f"{result.method} #{len(results) + 1}"] = (
             result
         )
-    optimum = solve(instance, time_limit=clock.remaining, **options)
+    optimum = solve(instance, time_limit=clock.remaining, proof=proof, **options)
 
     best = max(result.profit or 0.0 for result in (optimum, *results.values()))
     return Comparison(optimum, {name: _score(result, optimum, best) for name, result in results.items()})

@@ -4,44 +4,56 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
+from mscta_opt.errors import InputError, plain
 
 
 @click.command(cls=inputs.Reading)
 @click.argument("result_path", metavar="RESULT")
+@click.option("--proof", metavar="FILE", help="Recompute the bound that this proof proves, exactly.")
 @options.json_option
-def check(source: inputs.Source, result_path: str, as_json: bool) -> None:
+def check(source: inputs.Source, result_path: str, proof: str | None, as_json: bool) -> None:
     """Check a plan against the rules, and recompute its profit.
 
     If the result has prices, their bound is recomputed too. A time line from `simulate` is replayed.
-    No solver is used. The exit status is 1 if a rule is broken.
+    No solver is used. The exit status is 1 if a rule is broken, or the proof is not valid.
 
     \b
-    Example:
+    Examples:
       mscta check batch.json plan.json
+      mscta check batch.json plan.json --proof proof.json.gz
     """
     from mscta_opt.formats.storage import read_outcome
 
     instance, result = source.load(), read_outcome(result_path)
     if isinstance(result, mscta_opt.Result):
-        verdict, priced, bound = mscta_opt.check(instance, result), result.prices is not None, result.bound
+        verdict = mscta_opt.check(instance, result, proof=proof)
+        priced, bound = result.prices is not None, result.bound
+    elif proof is not None:
+        raise InputError(f"{result_path}: is a time line, and a proof is for one batch")
     else:
         verdict, priced, bound = mscta_opt.replay(instance, result), False, None
+    has_plan = not isinstance(result, mscta_opt.Result) or result.status not in ("infeasible", "unknown")
     profit = (
         f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
     )
     if as_json:
-        proof = {"price_bound": verdict.price_bound} if priced else {}
+        bounds: dict[str, object] = {"price_bound": verdict.price_bound} if priced else {}
+        bounds |= {"proof": vars(verdict.proof)} if verdict.proof else {}
         violations = [vars(violation) for violation in verdict.violations]
         display.show_json(
-            {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | proof
+            {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | bounds
         )
     elif verdict.valid:
-        click.echo(f"Valid: {profit}.")
+        click.echo(f"Valid: {profit}." if has_plan else "Valid: the result has no plan.")
         if verdict.price_bound is not None:
             click.echo(display.certified(verdict.profit, verdict.price_bound, bound))
     else:
         rows = ([violation.rule, violation.message] for violation in verdict.violations)
         display.show_table(["Rule", "How it is broken"], rows, text_columns=2)
         click.echo(f"Not valid. As it stands, {profit}.")
-    if not verdict.valid:
+    if (judged := verdict.proof) and not as_json:
+        earned = verdict.profit if verdict.valid and has_plan else None
+        fault = plain(f"The proof is not valid: {judged.fault}.")
+        click.echo(display.proved(earned, judged.bound, judged.optimal) if judged.valid else fault)
+    if not verdict.valid or (judged and not judged.valid):
         raise SystemExit(1)

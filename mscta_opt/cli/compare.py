@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     help="Add fast, team-greedy, or your own MODULE:FUNCTION; may be repeated.",
 )
 @options.solver_options
+@options.proof_option
 @options.json_option
 def compare(
     source: inputs.Source,
@@ -42,6 +43,7 @@ def compare(
       mscta compare batch.json --time-limit 60 --method my_module:my_heuristic
     """
     clock = Clock(time_limit)
+    options.check_proof_output(settings["proof"], *source.files)
     instance = source.load()
     methods = dict.fromkeys(["greedy", "game", "mssc", *extra])
     with options.hosting(methods), display.progress_display(quiet) as show:
@@ -52,6 +54,7 @@ def compare(
         display.show_json(_document(comparison))
     else:
         _show(instance, comparison)
+    display.require_written(comparison.optimum)
 
 
 def _document(comparison: "Comparison") -> dict[str, Any]:
@@ -89,3 +92,4 @@ def _show(instance: "Instance", comparison: "Comparison") -> None:
     click.echo(display.describe(instance))
     display.show_table(["Method", "Profit", "Ratio", "Completed", "Seconds"], rows)
     click.echo(display.verdict(optimum))
+    display.show_proof(optimum)

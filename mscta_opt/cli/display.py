@@ -105,6 +105,29 @@ def certified(profit: float, price_bound: float, bound: float | None) -> str:
     return f"{proof} The reported bound of {money(bound)} is tighter, and the prices do not prove it."
 
 
+def proved(profit: float | None, bound: float | None, optimal: bool) -> str:
+    """What a valid proof shows."""
+    from mscta_opt.problem.result import relative_gap
+
+    if bound is None:
+        return "The proof is checked: no plan meets the locked pairs and required subtasks."
+    if optimal:
+        return "The proof is checked: the plan is optimal."
+    gap = "" if profit is None else f" (gap {percent(relative_gap(profit, bound))})"
+    return f"The proof is checked: no plan earns more than {money(bound)}{gap}."
+
+
+def show_proof(result: "Result") -> None:
+    if proof := result.details.get("proof"):
+        click.echo(proved(result.profit, proof["bound"], proof["optimal"]))
+
+
+def require_written(result: "Result") -> None:
+    """A proof that could not be written has been warned of, and fails the command once the result is out."""
+    if "unwritten" in result.details.get("proof", ()):
+        raise SystemExit(2)
+
+
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
     """The first `text_columns` align left, and the figures after them right."""
     from rich import box

@@ -1,12 +1,16 @@
 """mscta library"""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import click
 
 import mscta_opt
 from mscta_opt.cli import display, options
 from mscta_opt.errors import plain
+
+if TYPE_CHECKING:
+    from mscta_opt.analysis.library import Entry
 
 
 @click.command()
@@ -17,7 +21,8 @@ from mscta_opt.errors import plain
 def library(folder: str, time_limit: float | None, quiet: bool, as_json: bool) -> None:
     """Check a folder of instances and their best results.
 
-    Each NAME.json or NAME.json.gz has a NAME.result.json. The exit status is 1 if one is at fault.
+    Each NAME.json or NAME.json.gz has a NAME.result.json, and may have a NAME.proof.json.gz.
+    The exit status is 1 if one is at fault.
 
     \b
     Example:
@@ -32,10 +37,18 @@ def library(folder: str, time_limit: float | None, quiet: bool, as_json: bool) -
     if as_json:
         display.show_json({"valid": not faulty, "instances": list(map(asdict, entries))})
     else:
-        rows = ([e.name, e.status, *map(display.money, (e.profit, e.bound, e.price_bound))] for e in entries)
-        display.show_table(["Instance", "Status", "Profit", "Bound", "Bound by prices"], rows, text_columns=2)
+        header = ["Instance", "Status", "Profit", "Bound", "By prices", "By proof"]
+        display.show_table(header, map(_row, entries), text_columns=2)
         for entry in faulty:
             click.echo(plain(f"{entry.name}: {entry.faults[0]}"))
         click.echo(f"{len(entries) - len(faulty)} of {len(entries)} results are valid.")
+        if any(entry.proof for entry in entries):
+            optimal = sum(entry.proof is not None and entry.proof.optimal for entry in entries)
+            click.echo(f"{optimal} have a checked proof of optimality.")
     if faulty:
         raise SystemExit(1)
+
+
+def _row(entry: "Entry") -> list[str]:
+    figures = entry.profit, entry.bound, entry.price_bound, entry.proof.bound if entry.proof else None
+    return [entry.name, entry.status, *map(display.money, figures)]

@@ -52,6 +52,9 @@ method_option = click.option(
     metavar="M",
     help="exact (the default), fast, greedy, game, mssc, team-greedy, or your own MODULE:FUNCTION.",
 )
+proof_option = click.option(
+    "--proof", metavar="FILE", help="Write a proof of the bound (.json, .json.gz), for `mscta check --proof`."
+)
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 plan_option = click.option(
     "--plan",
@@ -133,6 +136,13 @@ def check_output(output: str | None, *inputs: str | Path, suffixes: Sequence[str
     if not suffixes and suffix in (".csv", ".tsv", ".xlsx", ".geojson", ".lp", ".mps"):
         raise InputError(f"{output}: this command writes JSON; name the file .json or .json.gz")
     files.check_output(output, inputs)
+
+
+def check_proof_output(proof: str | None, *others: str | Path) -> None:
+    """`others` are all that the command reads or writes besides."""
+    if proof is not None and os.path.realpath(proof) in map(os.path.realpath, others):
+        raise InputError(f"{proof}: is also an input or another output, and would be lost")
+    check_output(proof, *others)
 
 
 def plan_from(name: str, instance: "Instance", quiet: bool, settings: dict[str, Any]) -> "Result":

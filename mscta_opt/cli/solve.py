@@ -21,6 +21,7 @@ TEAMS_SHOWN = 20
 @options.solver_options
 @click.option("--start", metavar="RESULT", help="Continue from the plan in an earlier result.")
 @click.option("--certificate", is_flag=True, help="Add worker prices, whose bound `mscta check` recomputes.")
+@options.proof_option
 @click.option(
     "--output",
     "-o",
@@ -47,6 +48,7 @@ def solve(
       mscta solve example:weddings
       mscta solve batch.json --time-limit 60 -o plan.json
       mscta solve workers.csv subtasks.csv --lock ann pipes -o plan.xlsx
+      mscta solve batch.json -o plan.json --proof proof.json.gz
       mscta solve batch.json --method fast --certificate --json
       mscta solve batch.json --method my_module:my_heuristic
     """
@@ -60,6 +62,7 @@ def solve(
             options.check_output(output, *source.files, *filter(None, [start]), suffixes=PLAN_SUFFIXES)
         else:
             options.check_output(output, *source.files)
+    options.check_proof_output(settings["proof"], *source.files, *outputs, *filter(None, [start]))
     instance = source.load()
     for output in plans:
         check_plan_output(instance, output)
@@ -79,6 +82,7 @@ def solve(
                 mscta_opt.write_plan(instance, result, output)
     finally:  # a failed write must not lose a long solve
         _show(instance, result, as_json)
+    display.require_written(result)
     if result.profit is None:
         raise SystemExit(1)
 
@@ -108,5 +112,6 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     ]:
         click.echo(f"It took: {', '.join(counts)}.")
     display.show_verdict(instance, result)
+    display.show_proof(result)
     if result.profit is not None and "price_bound" in result.details:
         click.echo(display.certified(result.profit, result.details["price_bound"], result.bound))

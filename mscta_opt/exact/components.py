@@ -10,14 +10,16 @@ TINY_PAIRS = 60
 BUNDLE_PAIRS = 300
 
 
-def split(market: Market) -> list[Market]:
-    """All the pure matchings as one market, tiny components in bundles, and every other one alone."""
+def split(market: Market, bundle: bool = True) -> list[Market]:
+    """The components. With `bundle`, all the pure matchings are one market, and tiny ones go in bundles."""
     label = component_labels(market)
     size = np.bincount(label[market.subtask], minlength=market.subtask_count)
     hard = flags(market.subtask_count, label[beyond_matching(market)])
     tiny = hard & (size <= TINY_PAIRS)
-    bundle = np.cumsum(size * tiny) // BUNDLE_PAIRS
-    group = np.select([~hard, tiny], [-1, -2 - bundle], np.arange(market.subtask_count))[label]
+    lot = np.cumsum(size * tiny) // BUNDLE_PAIRS
+    group = (
+        np.select([~hard, tiny], [-1, -2 - lot], np.arange(market.subtask_count))[label] if bundle else label
+    )
 
     by_group = np.argsort(group, kind="stable")
     return [

@@ -10,6 +10,7 @@ from mscta_opt.problem.market import Market
 
 # One reduction can enable another, but a pass that removes less than this share is the last.
 WORTH_ANOTHER_PASS = 0.02
+ROUNDING = 1e-12  # by which a sum must lose a comparison, or a thin margin could be lost with it
 
 
 class Infeasible(Exception):
@@ -38,7 +39,10 @@ def drop_impossible(market: Market) -> Market:
 def _drop_unprofitable(market: Market) -> Market:
     """Subtasks and pairs that lose more than everything they unlock could earn."""
     least = least_team_cost(market)
-    worth = market.budget + unlocked_value(market, market.budget - least, market.successors)
+    budget = market.budget * (1 + ROUNDING)
+    worth = budget + unlocked_value(market, budget - least * (1 - ROUNDING), market.successors) * (
+        1 + ROUNDING
+    )
     needed = market.with_prerequisites(market.required)
     ceiling = np.where(needed, np.inf, worth)
     least_with_pair = _least_cost_with_pair(market)
@@ -64,6 +68,7 @@ def _drop_replaceable(market: Market) -> Market:
         market.offer_need[offers], market.cost[market.offer_pair[offers]], len(market.need_subtask)
     )
     replacement = sum_by(market.offer_pair, cheapest[market.offer_need], market.pair_count)
+    replacement *= 1 + ROUNDING * (market.offer_count > 1)
     # A private worker goes only if strictly dearer, or it would count as its own replacement.
     stays = np.where(private, market.cost <= replacement, market.cost < replacement)
     return _keep(market, np.ones(market.subtask_count, dtype=np.bool_), stays | market.locked)

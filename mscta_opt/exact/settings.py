@@ -22,6 +22,7 @@ class Settings:
     seed: fields.Seed
     fast: bool = False  # stop after a small, fixed effort
     certificate: bool = False
+    proof: bool = False
 
     def __post_init__(self) -> None:
         fields.validate(self, "")

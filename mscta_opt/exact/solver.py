@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from mscta_opt.clock import Clock, Expired
 from mscta_opt.exact.compact.runs import FAILURES, Engine, solve_whole
 from mscta_opt.exact.components import split
 from mscta_opt.exact.lanes import run_side_by_side
-from mscta_opt.exact.part import Part
+from mscta_opt.exact.part import Money, Part, exact_total, joined_plan, rounded
 from mscta_opt.exact.presolve import Infeasible, presolve
 from mscta_opt.exact.priced.certify import certify
 from mscta_opt.exact.settings import Settings
@@ -23,7 +24,10 @@ from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, Plan, to_assignment, to_plan
-from mscta_opt.problem.result import Progress, Teams
+from mscta_opt.problem.result import Progress, Teams, is_proved
+
+if TYPE_CHECKING:
+    from mscta_opt.exact.proofs.prover import Proof, Prover
 
 WATCH_SECONDS = 0.1
 # Up to this size the heuristics take moments, and come first. Beyond it they run beside the search.
@@ -31,6 +35,7 @@ QUICK_PAIRS = 5000
 HEURISTICS = ("game", "greedy", "mssc")
 HEAD_START_SECONDS = 10.0
 CERTIFICATE_TIME_SHARE = 0.5
+NAMED_SOLVER_TIME_SHARE = 0.5  # where a proof is to follow
 
 
 class Outcome(NamedTuple):
@@ -38,8 +43,10 @@ class Outcome(NamedTuple):
     profit: float
     bound: float  # minus infinity means infeasible
     certificate: tuple[dict[str, float], float] | None  # prices, and their bound
+    proof: "Proof | None"
     history: list[Progress]
     failures: list[str]
+    ran_out: bool  # of time, or of all but the time that checking the proof takes
 
 
 def solve_exactly(
@@ -56,37 +63,45 @@ def solve_exactly(
         work = pool.submit(solve.run)
         try:
             while wait([work], WATCH_SECONDS).not_done:
+                if (
+                    not settings.proof
+                    and solve.is_done()
+                    and (settings.gap or solve.standing()[1] == -math.inf)
+                ):
+                    solve.clock.stop()
                 profit, bound = solve.standing()
-                if bound == -math.inf:
-                    break
-                progress = Progress(clock.elapsed, profit if math.isfinite(profit) else None, bound)
-                if not history or history[-1][1:] != progress[1:]:
-                    history.append(progress)
-                if on_progress:
-                    on_progress(progress)
-                if settings.gap and solve.parts and bound - profit <= settings.gap * abs(bound):
-                    break
+                if bound > -math.inf:
+                    progress = Progress(clock.elapsed, profit if math.isfinite(profit) else None, bound)
+                    if not history or history[-1][1:] != progress[1:]:
+                        history.append(progress)
+                    if on_progress:
+                        on_progress(progress)
         finally:
             solve.clock.stop()
     work.result()
     profit, bound = solve.standing()
-    failures = [failure for part in (solve.whole, *(solve.parts or ())) if part for failure in part.failures]
     assignment = solve.assignment() if min(profit, bound) > -math.inf else None
-    return Outcome(assignment, profit, bound, solve.certificate, history, failures)
+    ran_out = clock.expired or (solve.prover is not None and solve.prover.ran_out)
+    return Outcome(
+        assignment, profit, bound, solve.certificate, solve.proof, history, solve.failures, ran_out
+    )
 
 
 class _Solve:
     def __init__(self, instance: Instance, start: Teams | None, settings: Settings, clock: Clock) -> None:
         self.instance, self.start, self.settings, self.clock = instance, start, settings, clock
         self.whole: Part | None = None  # holds the heuristics' best plan, and the first bound
-        self.parts: list[Part] | None = None
+        self.splits: list[list[Part]] = []  # each adds up to the whole: after presolve, and for a proof
+        self.prover: Prover | None = None
+        self.proof: Proof | None = None
         self.certificate: tuple[dict[str, float], float] | None = None
         self.all_budgets = math.fsum(subtask.budget for subtask in instance.subtasks)
 
     def run(self) -> None:
         with suppress(Expired):
-            # An earlier plan is never lost, however short the time.
-            market = Market.of(self.instance, (lambda: None) if self.start else self.clock.checkpoint)
+            # An earlier plan is never lost, nor a proof left unwritten, however short the time.
+            unhurried = self.start or self.settings.proof
+            market = Market.of(self.instance, (lambda: None) if unhurried else self.clock.checkpoint)
             whole = self.whole = Part(market)
             try:
                 if market.locked.sum() < len(set(self.instance.locked)):
@@ -96,6 +111,10 @@ class _Solve:
                 self._solve(whole)
             except Infeasible:
                 whole.claim("presolve", -math.inf)
+        if self.settings.proof and self.whole is not None:
+            prover = self.prover or self._prover(self.whole)
+            self.proof = prover.finish()
+            self.whole.claim("proof", self.proof.bound)
 
     def _solve(self, whole: Part) -> None:
         settings, clock = self.settings, self.clock
@@ -106,16 +125,15 @@ class _Solve:
         if settings.certificate:
             self._certify(whole)
         if settings.solver != "auto":
-            solve_whole(whole, Engine(settings.solver, threads=settings.threads), settings, clock)
-            return
+            own_time = clock.share(NAMED_SOLVER_TIME_SHARE) if settings.proof else clock
+            solve_whole(whole, Engine(settings.solver, threads=settings.threads), settings, own_time)
 
         unproved = Clock(parent=clock)
         searching = Clock(parent=unproved)
 
         def search() -> None:
-            self.parts = parts = self._split(whole)
-            solve_parts(parts, settings, unproved)
-            if all(part.is_within(0) for part in parts):
+            self._search(whole, unproved)
+            if is_proved(*self.standing()) or self.prover is not None:
                 unproved.stop()
             searching.stop()
 
@@ -130,6 +148,36 @@ class _Solve:
 
         jobs = [search, fall_back]
         run_side_by_side(jobs if beside else jobs[:1], 2, unproved)
+
+    def _search(self, whole: Part, clock: Clock) -> None:
+        """In floating point, and then exactly for whatever that leaves unsettled."""
+        settings = self.settings
+        if settings.proof:
+            prover = self._prover(whole)
+            prover.search(clock)
+            if prover.ran_out or prover.is_done():
+                return
+        if (
+            settings.solver == "auto" and not clock.expired
+        ):  # with a proof: for a team too hard for its checker
+            parts = self._adopt(whole, [Part(market) for market in split(presolve(whole.market, clock))])
+            solve_parts(parts, settings, clock)
+            if settings.gap and not settings.fast and not self.is_done():
+                # Where a part makes a loss the gaps do not add up. The watch stops this once it is enough.
+                solve_parts(parts, replace(settings, gap=0.0), clock)
+        if not (settings.proof or settings.fast or clock.expired or self.failures or self.is_done()):
+            self._prover(whole).search(clock)
+
+    def _prover(self, whole: Part) -> "Prover":
+        from mscta_opt.exact.proofs.prover import Prover
+
+        prover = Prover(self.instance, whole, self.settings)
+        if prover.has_no_plan:
+            whole.claim("proof", -math.inf)
+        else:
+            self._adopt(whole, prover.parts)
+        self.prover = prover
+        return prover
 
     def _run_heuristics(self, whole: Part, methods: Sequence[str], clock: Clock) -> None:
         for method in methods:
@@ -147,36 +195,51 @@ class _Solve:
             self.certificate = {worker.id: price for worker, price in priced if price > 0}, found[1]
             whole.claim("certificate", found[1], 1e-13 * (found[0].sum() + self.all_budgets))
 
-    def _split(self, whole: Part) -> list[Part]:
-        """The independent parts, each starting from its share of the best plan so far."""
-        plan = whole.plan if whole.market.pair_count <= QUICK_PAIRS or self.start else None
-        parts = [Part(market) for market in split(presolve(whole.market, self.clock))]
-        if plan is not None:
-            chosen = flags(whole.market.pair_count, plan)
+    def _adopt(self, whole: Part, parts: list[Part]) -> list[Part]:
+        """Start each part from its share of the best plan so far, unless that is a matter of timing."""
+        if (
+            whole.market.pair_count <= QUICK_PAIRS
+            or self.start
+            or self.splits
+            or self.settings.solver != "auto"
+        ):
+            chosen = flags(whole.market.pair_count, self._plan(whole))
             for part in parts:
                 part.offer(settle(part.market, np.flatnonzero(chosen[part.market.origin]), self.clock))
+        self.splits.append(parts)
         return parts
+
+    @property
+    def failures(self) -> list[str]:
+        parts = [self.whole, *(part for parts in self.splits for part in parts)]
+        return [failure for part in parts if part for failure in part.failures]
 
     def standing(self) -> tuple[float, float]:
         """The best profit, or minus infinity, and the best bound."""
         if self.whole is None:
             return -math.inf if self.instance.locked or self.instance.required else 0.0, self.all_budgets
-        if self.parts is None:
-            return self.whole.profit, self.whole.bound
-        profit = max(self.whole.profit, math.fsum(part.profit for part in self.parts))
-        return profit, min(self.whole.bound, math.fsum(part.bound for part in self.parts))
+        splits = [[self.whole], *self.splits]
+        bound = min(exact_total([part.exact_bound for part in parts]) for parts in splits)
+        profit = max(map(_profit, splits))
+        return rounded(profit, max(bound, profit) if bound > -math.inf else bound)
+
+    def is_done(self) -> bool:
+        """Judged on the whole plan."""
+        profit, bound = self.standing()
+        return (
+            bound == -math.inf or is_proved(profit, bound) or bound - profit <= self.settings.gap * abs(bound)
+        )
 
     def assignment(self) -> Teams:
-        return (
-            {}
-            if self.whole is None
-            else to_assignment(self.instance, self.whole.market, self._plan(self.whole))
-        )
+        if self.whole is None:
+            return {}
+        return to_assignment(self.instance, self.whole.market, self._plan(self.whole))
 
     def _plan(self, whole: Part) -> Plan:
         """The parts win a tie, for whether a heuristic had finished by then is a matter of timing."""
-        parts = self.parts or []
-        lead = whole.profit - math.fsum(part.profit for part in parts)
-        if whole.plan is not None and (not parts or lead > 1e-14 * abs(whole.profit)):
-            return whole.plan
-        return np.sort(np.concatenate([part.market.origin[part.plan] for part in parts]))
+        best = max([*reversed(self.splits), [whole]], key=_profit)
+        return joined_plan(best if _profit(best) > -math.inf else [])
+
+
+def _profit(parts: list[Part]) -> Money:
+    return exact_total([part.exact_profit for part in parts])

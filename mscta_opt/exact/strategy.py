@@ -22,22 +22,26 @@ SCOUTED_PAIRS = 60_000
 
 def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
     def still_open() -> list[Part]:
-        gap = max(settings.gap, 10 * CLOSED_GAP)
-        return [part for part in parts if not part.is_within(gap) and not clock.expired]
+        if clock.expired or any(part.bound == -float("inf") for part in parts):
+            return []
+        return [part for part in parts if not part.is_within(max(settings.gap, 10 * CLOSED_GAP))]
 
     parts = sorted(parts, key=lambda part: part.market.pair_count)
     run_side_by_side([partial(_first_look, part, settings, clock) for part in parts], settings.threads, clock)
 
     if settings.fast:
         if large := [part for part in still_open() if part.market.pair_count > SMALL_PAIRS]:
-            search_by_prices(large, settings, clock, on_plan=lambda: None)
+            search_by_prices(large, settings, clock)
         return
-    if hard := [part for part in still_open() if not part.is_ill_scaled]:
+    if hard := [
+        part for part in still_open() if not part.is_ill_scaled or part.market.pair_count > SMALL_PAIRS
+    ]:
         _search(hard, settings, clock)
-    # What is left needs integer arithmetic, or its search died. Each back end stands in for the one before.
-    for backend in ("cp-sat", "highs", "scip"):
+    # What is left has teams too large to price, or money too mixed, or its search died.
+    for backend in ("highs", "cp-sat", "scip"):
         for part in still_open():
-            solve_whole(part, Engine(backend, threads=settings.threads), settings, clock)
+            if backend == "cp-sat" or not part.is_ill_scaled:
+                solve_whole(part, Engine(backend, threads=settings.threads), settings, clock)
 
 
 def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
@@ -47,7 +51,7 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
     if not len(beyond_matching(market)):
         plan, bound = best_matching(market)
         part.offer(plan)
-        part.claim("matching", bound)
+        part.claim("matching", bound, 1e-15 * bound)
     elif market.pair_count <= SMALL_PAIRS:
         # Presolve has removed the dead ends that lure the game, so it often does better now.
         part.offer(builtin.run(market, "game", clock)[0])
@@ -66,7 +70,7 @@ def _search(parts: list[Part], settings: Settings, clock: Clock) -> None:
 
     def scout() -> None:
         for part in parts:
-            if settings.threads > 1 and part.market.pair_count <= SCOUTED_PAIRS:
+            if settings.threads > 1 and part.market.pair_count <= SCOUTED_PAIRS and not part.is_ill_scaled:
                 solve_whole(part, FIRST_LOOK._replace(isolated=True), settings, scouting)
 
     run_side_by_side([search, scout], 2, searching)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
@@ -54,6 +55,15 @@ class Row:
     @property
     def failed(self) -> bool:
         return self.status in ("error", "crashed", "timeout")
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether the proof checker confirmed that the plan is optimal, or that there is none."""
+        try:
+            proof = json.loads(self.details)["proof"]
+            return proof["optimal"] is True or proof["infeasible"] is True
+        except (ValueError, TypeError, KeyError, RecursionError):
+            return False
 
 
 COLUMNS = [field.name for field in fields(Row)]

@@ -1,5 +1,7 @@
 """Array types, and the few array idioms that the package repeats."""
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -38,6 +40,15 @@ def spans(begin: Ints, end: Ints) -> Ints:
 def bit_masks(bit: Ints, first: Ints) -> NDArray[Any]:
     """For each block of distinct bit positions, the integer with those bits set, however long."""
     return np.add.reduceat(1 << (bit if bit.max(initial=0) < 63 else bit.astype(object)), first[:-1])
+
+
+def exact_sum(values: Floats) -> Fraction:
+    """Each pass takes off the nearest double to what is left, so two or three usually do."""
+    terms, total = values.tolist(), Fraction(0)
+    while rest := math.fsum(terms):
+        total += Fraction(rest)
+        terms.append(-rest)
+    return total
 
 
 def sum_by(group: Ints, values: NDArray[Any], size: int) -> Floats:

@@ -31,7 +31,11 @@ def market_price_bound(market: Market, price: Floats) -> float:
     net = {
         t: market.budget[t] - cheapest_team(market, t, price)[0] for t in np.flatnonzero(possible).tolist()
     }
-    return math.fsum(price.tolist()) + _best_closed_set(market, net)
+    bound = math.fsum(price.tolist()) + _best_closed_set(market, net)
+    rounding = 1e-14 * math.fsum(
+        [*price.tolist(), *market.budget[possible].tolist(), *map(abs, net.values())]
+    )
+    return bound + rounding * (rounding > 1e-9 * abs(bound))  # it shows only where large sums cancel
 
 
 def cheapest_team(market: Market, subtask: int, price: Floats) -> tuple[float, list[int]]:

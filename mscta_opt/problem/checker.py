@@ -4,8 +4,9 @@ The verdict on a plan shares no code with the arrays that the methods use, so a 
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from mscta_opt.errors import InputError, quote
@@ -22,6 +23,20 @@ class Violation:
 
 
 @dataclass(frozen=True)
+class ProofVerdict:
+    """`bound` is what a proof proves: None if it is not valid, and `fault` says why, or if there is no plan.
+
+    `optimal` says that the plan is valid and meets that bound.
+    """
+
+    valid: bool
+    bound: float | None
+    infeasible: bool
+    optimal: bool
+    fault: str | None
+
+
+@dataclass(frozen=True)
 class Verdict:
     """`profit` counts the subtasks in `completed`, whatever else is wrong with the plan.
 
@@ -32,6 +47,7 @@ class Verdict:
     completed: tuple[str, ...]
     violations: tuple[Violation, ...]
     price_bound: float | None = None
+    proof: ProofVerdict | None = None
 
     @property
     def valid(self) -> bool:
@@ -46,17 +62,17 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
         (violation.worker, violation.subtask) for violation in violations if violation.rule != "reused"
     }
 
-    completed: dict[str, float] = {}
+    completed: dict[str, list[float]] = {}  # its budget, and minus each cost
     for index in instance._order:
         subtask = instance.subtasks[index].id
         if teams.get(subtask):
             team = [worker for worker in dict.fromkeys(teams[subtask]) if (worker, subtask) not in refused]
-            cost = math.fsum(instance.cost_per_distance * instance.distance(w, subtask) for w in team)
-            faults = list(_broken_team(instance, subtask, team, cost, completed))
+            costs = [instance.cost_per_distance * instance.distance(w, subtask) for w in team]
+            faults = list(_broken_team(instance, subtask, team, math.fsum(costs), completed))
             violations += faults
             if not faults:
-                completed[subtask] = instance.subtasks[index].budget - cost
-    profit = math.fsum(completed.values())
+                completed[subtask] = [instance.subtasks[index].budget, *(-cost for cost in costs)]
+    profit = math.fsum(chain.from_iterable(completed.values()))  # exact, and rounded once
 
     if isinstance(plan, Result):
         turnover = math.fsum(instance.subtask(subtask).budget for subtask in completed)
@@ -163,7 +179,7 @@ def exceeds(value: float, limit: float) -> bool:
 
 
 def _broken_team(
-    instance: Instance, id: str, team: list[str], cost: float, completed: Mapping[str, float]
+    instance: Instance, id: str, team: list[str], cost: float, completed: Container[str]
 ) -> Iterator[Violation]:
     subtask = instance.subtask(id)
     missing = subtask.skills.difference(*(instance.worker(worker).skills for worker in team))
@@ -177,7 +193,7 @@ def _broken_team(
         yield Violation("team-budget", f"{id!r}: {cause}", id)
 
 
-def _unmet_demands(instance: Instance, teams: Teams, completed: Mapping[str, float]) -> Iterator[Violation]:
+def _unmet_demands(instance: Instance, teams: Teams, completed: Container[str]) -> Iterator[Violation]:
     for worker, subtask in instance.locked:
         if worker not in teams.get(subtask, ()):
             yield Violation(
@@ -189,7 +205,7 @@ def _unmet_demands(instance: Instance, teams: Teams, completed: Mapping[str, flo
 
 
 def _false_claims(result: Result, profit: float, turnover: float) -> Iterator[Violation]:
-    tolerance = OPTIMALITY_TOLERANCE * abs(profit) + 1e-12 * turnover
+    tolerance = OPTIMALITY_TOLERANCE * abs(profit) + 1e-15 * turnover
     if result.profit is not None and abs(result.profit - profit) > tolerance:
         yield Violation("profit", f"the result claims a profit of {result.profit:.10g}, not {profit:.10g}")
     claimed = profit if result.profit is None else result.profit

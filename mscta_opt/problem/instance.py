@@ -1,7 +1,7 @@
 """One batch of workers and tasks, and the rules that hold between its parts."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
@@ -114,11 +114,7 @@ class Instance:
         if self.distances is not None:
             return self.distances.get(worker, {}).get(subtask, math.inf)
         a, b = ([getattr(item, axis) for axis in self._axes] for item in (start, end))
-        if self.metric == "euclidean":
-            return math.dist(a, b)
-        lat1, lon1, lat2, lon2 = map(math.radians, a + b)
-        across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-        return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across)))
+        return DISTANCES[self.metric](a, b)
 
     def _team_cost(self, subtask: str, team: Iterable[str]) -> float:
         return math.fsum(self.cost_per_distance * self.distance(worker, subtask) for worker in team)
@@ -206,6 +202,18 @@ class Instance:
                 _check_known(label, "subtask", subtask, self._subtask_index)
             table[worker] = immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
         return immutabledict(table)
+
+
+def _great_circle(a: list[float], b: list[float]) -> float:
+    lat1, lon1, lat2, lon2 = map(math.radians, a + b)
+    across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across)))
+
+
+DISTANCES: dict[str, Callable[[list[float], list[float]], float]] = {
+    "euclidean": math.dist,
+    "haversine": _great_circle,
+}
 
 
 def _spell(axes: tuple[str, ...]) -> str:

@@ -2,13 +2,25 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from mscta_opt.limits import require_within
-from mscta_opt.problem.arrays import Flags, Floats, Ints, bit_masks, flags, floats, ints, spans, starts
+from mscta_opt.problem.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    bit_masks,
+    exact_sum,
+    flags,
+    floats,
+    ints,
+    spans,
+    starts,
+)
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.pairs import Offers, find_offers
 
@@ -150,6 +162,19 @@ class Market:
     def offer_need(self) -> Ints:
         return self.first_need[self.subtask[self.offer_pair]] + self.offer_skill
 
+    @cached_property
+    def _by_worker(self) -> tuple[Ints, Ints]:
+        first = starts(np.bincount(self.worker, minlength=self.worker_count))
+        return first, np.argsort(self.worker, kind="stable")
+
+    def pairs_of(self, worker: int) -> Ints:
+        first, pair = self._by_worker
+        return pair[first[worker] : first[worker + 1]]
+
+    def pairs_of_all(self, workers: Ints) -> Ints:
+        first, pair = self._by_worker
+        return pair[spans(first[workers], first[workers + 1])]
+
     def offers_of(self, pairs: Ints) -> Ints:
         return spans(self.first_offer[pairs], self.first_offer[pairs + 1])
 
@@ -201,9 +226,26 @@ class Market:
     def staffed(self, plan: Plan) -> Flags:
         return flags(self.subtask_count, self.subtask[plan])
 
-    def profit(self, plan: Plan) -> float:
+    @cached_property
+    def grain(self) -> float:
+        """The round sum of which every profit is a multiple, or 0 if there is none."""
+        money = np.append(self.budget, self.cost) * 1024
+        return (
+            float(np.gcd.reduce(ints(money))) / 1024
+            if (money % 1 == 0).all() and (money < 2**53).all()
+            else 0.0
+        )
+
+    def to_grain(self, bound: float) -> float:
+        """For a bound that is sure, rounding included: the greatest profit that it allows."""
+        return bound - bound % self.grain if self.grain and abs(bound) < 2**40 * self.grain else bound
+
+    def exact_profit(self, plan: Plan) -> Fraction:
         """The profit of a plan in which every team completes its subtask."""
-        return float(self.budget[self.staffed(plan)].sum() - self.cost[plan].sum())
+        return exact_sum(np.append(self.budget[self.staffed(plan)], -self.cost[plan]))
+
+    def profit(self, plan: Plan) -> float:
+        return float(self.exact_profit(plan))
 
     def meets_demands(self, plan: Plan) -> bool:
         """Whether a plan holds every locked pair and staffs every required subtask."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints
 from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.instance import COORDINATES, EARTH_RADIUS_KM, SLACK, Instance
+from mscta_opt.problem.instance import COORDINATES, DISTANCES, EARTH_RADIUS_KM, SLACK, Instance
 
 # Up to this many candidates, testing them all is quicker than loading and building an index.
 DIRECT_CANDIDATES = 50_000
@@ -26,14 +26,16 @@ class Offers(NamedTuple):
     skill: Ints  # its position among the subtask's skills, sorted
     distance: Floats
 
+    def only(self, kept: Flags) -> "Offers":
+        return Offers(self.worker[kept], self.subtask[kept], self.skill[kept], self.distance[kept])
+
 
 def find_offers(instance: Instance) -> Iterator[Offers]:
     """Yield the offers in blocks, so that a caller can give up in between."""
     limits = PairRules(instance)
     blocks = _nearby(instance, limits) if instance.distances is None else _tabled(instance)
     for block in blocks:
-        valid = limits.allow(block)
-        yield Offers(block.worker[valid], block.subtask[valid], block.skill[valid], block.distance[valid])
+        yield block.only(limits.allow(block))
 
 
 class PairRules:
@@ -113,13 +115,17 @@ def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
             needers[skill].append((subtask, position))
 
     homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
-    spherical = instance.metric == "haversine"
+    spherical, listed = instance.metric == "haversine", (homes.tolist(), sites.tolist())
     for skill in needers.keys() & holders.keys():
         workers, (subtasks, positions) = ints(holders[skill]), ints(needers[skill]).T
         here, there = homes[workers], sites[subtasks]
         for w, t in _candidates(here, there, limits.radius(workers, subtasks), spherical):
             distance = MEASURES[instance.metric](here.take(w, 0), there.take(t, 0))
-            yield Offers(workers[w], subtasks[t], positions[t], distance)
+            near = Offers(workers[w], subtasks[t], positions[t], distance * (1 - 1e-7))
+            near = near.only(limits.allow(near))
+            # numpy's last digit may differ from the checker's, and a thin margin hangs on it.
+            ends = (map(spots.__getitem__, end.tolist()) for spots, end in zip(listed, near[:2], strict=True))
+            yield near._replace(distance=np.fromiter(map(DISTANCES[instance.metric], *ends), np.float64))
 
 
 def _candidates(homes: Floats, sites: Floats, radius: Floats, spherical: bool) -> Iterator[tuple[Ints, Ints]]:

@@ -1,6 +1,7 @@
 """What a method returns."""
 
 from dataclasses import dataclass, field
+from math import inf
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from msgspec import Meta
@@ -70,4 +71,4 @@ def relative_gap(profit: float | None, bound: float | None) -> float | None:
 
 
 def is_proved(profit: float, bound: float) -> bool:
-    return bound - profit <= OPTIMALITY_TOLERANCE * abs(profit)
+    return profit > -inf and bound - profit <= OPTIMALITY_TOLERANCE * abs(profit)

@@ -82,7 +82,7 @@ def test_money_of_very_mixed_sizes_never_gives_a_wrong_proof(solver):
         instance = plain.replace(tasks=[Task("t", subtasks)])
         optimum, result = brute_force(instance), solve(instance, solver=solver, threads=1)
         assert result.bound >= optimum * (1 - 1e-7)
-        assert result.status == "feasible" or result.profit == pytest.approx(optimum, rel=1e-6)
+        assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, rel=1e-6))
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

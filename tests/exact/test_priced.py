@@ -16,16 +16,18 @@ from mscta_opt.exact import strategy
 from mscta_opt.exact.compact import runs
 from mscta_opt.exact.compact.backends import Report
 from mscta_opt.exact.compact.backends.process import run_isolated
-from mscta_opt.exact.compact.tunings import LEADERS, PROVER, RIVALS
+from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import presolve
 from mscta_opt.exact.priced import jobs, prices, search
 from mscta_opt.exact.priced.covers import cheapest_lineups
 from mscta_opt.exact.priced.roles import lineup_costs, roles_of
 from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.tree import node
+from mscta_opt.exact.tree import search as tree_search
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.market import Market
-from tests.support.build import batch, job, rescaled, tiny, worker
+from tests.support.build import batch, job, mid_size, tiny, worker
 from tests.support.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -65,41 +67,22 @@ def test_tiny_instances_equal_brute_force(claims, demands):
         assert_proves(instance, brute_force(instance), claims, threads=1)
 
 
-def mid_size(seed):
-    rng = random.Random(seed)
-    instance = generate(
-        "dense-300",
-        workers=rng.randint(15, 45),
-        subtasks=rng.randint(12, 30),
-        stages=rng.randint(2, 8),
-        shape=rng.choice(["chain", "dag", "tree", "fork-join"]),
-        skills=rng.randint(6, 10),
-        subtask_skills=(1, rng.randint(3, 6)),
-        skew=rng.choice([0, 1]),
-        max_distance=0.55,
-        budget=(rng.choice([3, 11]), 15),
-        budget_rule=rng.choice(["pair", "team"]),
-        seed=seed,
-    )
-    return rescaled(instance, rng.choice([1, 1e-6, 1e6]))
-
-
-@pytest.mark.parametrize("crippled", ["nothing", "core", "lists", "prices", "plans", *LEADERS[1:], *RIVALS])
+@pytest.mark.parametrize("crippled", ["nothing", "teams", "lists", "prices", "plans"])
 def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled):
     """With a step crippled, a proof may take longer, but it must stay right."""
-    if crippled == "core":
-        monkeypatch.setattr(search, "FIRST_CORE_SEATS", 2)
+    if crippled == "teams":
+        monkeypatch.setattr(tree_search, "FIRST_TEAMS", 1)
+        monkeypatch.setattr(tree_search, "MOST_HELD", 0)
+        monkeypatch.setattr(node, "NEW_TEAMS", 1)
     if crippled == "lists":
         monkeypatch.setattr(search, "MOST_LINEUPS", 2)
         monkeypatch.setattr(prices, "NODES_PER_SUBTASK", 3)
     if crippled == "prices":
         monkeypatch.setattr(search, "quick_effort", lambda _, final: prices.Effort(20, 2, 0.01))
         monkeypatch.setattr(search, "THOROUGH", prices.Effort(60, 3, 0.01))
-    if crippled in ("core", "plans"):
+    if crippled == "plans":
         monkeypatch.setattr(search.Search, "improve", lambda _: None)
-    if not isinstance(crippled, str):
-        prove = search.Search.prove
-        monkeypatch.setattr(search.Search, "prove", lambda self, _: prove(self, crippled.engine))
+        monkeypatch.setattr(search.Search, "first_plan", lambda *_: np.arange(0))
     for seed in range(15):
         instance = mid_size(seed)
         plain = Part(Market.of(instance))
@@ -126,19 +109,9 @@ def test_the_search_takes_up_a_plan_that_is_sent_to_it():
     assert not plans  # it ran to its proof, and never had a better plan to report
 
 
-def test_a_prover_that_closes_nothing_loses_its_turn(monkeypatch):
-    part = Part(
-        presolve(Market.of(generate("crew-400", workers=150, subtasks=45, max_distance=0.4)), Clock())
-    )
-    searching = search.Search(part, Settings("auto", 0, 1, 0), Clock())
-    monkeypatch.setattr(search, "solve_model", lambda *_: False)
-    searching.persist(PROVER, patience=0.01)
-    assert searching.is_open
-
-
 def test_a_region_bounds_nothing(claims):
     part = Part(presolve(Market.of(generate("dense-300", workers=100, subtasks=100)), Clock()))
-    searching = search.Search(part, Settings("auto", 0, 1, 0), Clock())
+    searching = search.Search(part, Settings("auto", 0, 1, 0), Clock(), lambda _: None)
     claims.clear()
     for _ in range(10):
         searching.improve()

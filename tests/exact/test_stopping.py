@@ -121,8 +121,7 @@ def test_a_bound_below_a_known_plan_is_not_believed(monkeypatch, bound):
         runs, "run_isolated", lambda _, report, grace: report(Report(bound=bound, finished=True))
     )
     result = solve(read("example:weddings"), solver="highs")
-    assert result.status == "feasible"
-    assert result.bound > 73.44
+    assert result.bound >= result.profit == pytest.approx(73.4437)
 
 
 def test_cbcs_rounded_bounds_are_read_the_safe_way():

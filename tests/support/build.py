@@ -1,6 +1,7 @@
 """Short ways to write instances."""
 
 import random
+from dataclasses import replace
 
 from mscta_opt import Instance, Subtask, Task, Worker, generate
 
@@ -75,6 +76,62 @@ def tiny(seed, demands=False):
     return batch(workers, subtasks, **fields)
 
 
+def mid_size(seed):
+    rng = random.Random(seed)
+    instance = generate(
+        "dense-300",
+        workers=rng.randint(15, 45),
+        subtasks=rng.randint(12, 30),
+        stages=rng.randint(2, 8),
+        shape=rng.choice(["chain", "dag", "tree", "fork-join"]),
+        skills=rng.randint(6, 10),
+        subtask_skills=(1, rng.randint(3, 6)),
+        skew=rng.choice([0, 1]),
+        max_distance=0.55,
+        budget=(rng.choice([3, 11]), 15),
+        budget_rule=rng.choice(["pair", "team"]),
+        seed=seed,
+    )
+    return rescaled(instance, rng.choice([1, 1e-6, 1e6]))
+
+
+def tabled(distances, **budgets):
+    """Anyone can do any subtask alone."""
+    subtasks = [Subtask(id, skills=["a"], budget=budget) for id, budget in budgets.items()]
+    return batch(
+        [Worker(id, skills=["a"]) for id in distances], subtasks, metric="table", distances=distances
+    )
+
+
+def awkward_money(seed, kind):
+    """Tiny, with `thin` margins on huge budgets, budgets `spread` over 15 orders, or `cancelling` losses."""
+    rng, plain = random.Random(seed), tiny(seed, demands=seed % 3 == 0)
+    large = 10.0 ** rng.randint(6, 15)
+    size = {t.id: 10.0 ** rng.randint(0, 15) if kind == "spread" else 1 for t in plain.subtasks}
+    budget = {t.id: large if kind == "thin" else t.budget * size[t.id] for t in plain.subtasks}
+
+    def cost(w, t):
+        if kind == "thin":  # its share by skills, so that a team with no overlap nearly breaks even
+            return max(0, large * len(w.skills & t.skills) / len(t.skills) - rng.uniform(0, 9))
+        return rng.uniform(0, 5) * rng.choice([1, size[t.id], 3 * size[t.id]])
+
+    nowhere = dict.fromkeys(["x", "y", "lat", "lon"])
+    workers = [Worker(w.id, skills=w.skills) for w in plain.workers]
+    subtasks = [replace(t, budget=budget[t.id], wait=float("inf"), **nowhere) for t in plain.subtasks]
+    distances = {w.id: {t.id: cost(w, t) for t in subtasks} for w in workers}
+    rules = {name: getattr(plain, name) for name in ("locked", "required", "forbidden", "budget_rule")}
+    if kind == "cancelling":  # a required loss takes all of a large gain, and about what the rest earns
+        loss = rng.choice([0, large]) + rng.randint(1, 30)
+        workers += [Worker(id, skills=[id]) for id in ("u", "v", "g")]
+        subtasks += [
+            Subtask("loss", skills=["u", "v"], budget=loss),
+            Subtask("gain", skills=["g"], budget=loss // large * large),
+        ]
+        distances |= {"u": {"loss": loss}, "v": {"loss": loss}, "g": {"gain": 0}}
+        rules |= {"required": [*plain.required, "loss"], "budget_rule": "pair"}
+    return batch(workers, subtasks, metric="table", distances=distances, **rules)
+
+
 def stubborn():
     """No solver proves this one in the time that a test lasts."""
     return generate("crew-400", seed=1)
@@ -82,8 +139,6 @@ def stubborn():
 
 def rescaled(instance, factor):
     """The same instance in another currency."""
-    from dataclasses import replace
-
     tasks = [
         replace(task, subtasks=[replace(t, budget=t.budget * factor) for t in task.subtasks])
         for task in instance.tasks

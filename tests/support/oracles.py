@@ -1,5 +1,6 @@
 """Slow, literal versions of the rules and the algorithms, which share no code with the package's."""
 
+from fractions import Fraction
 from itertools import combinations, product
 
 
@@ -38,24 +39,24 @@ def closed(instance, ids):
     return ids
 
 
-def covering_teams(instance, costs, subtask, pool):
+def covering_teams(instance, costs, subtask, pool, money=float):
     """Every team from the pool that may complete the subtask, with its profit."""
     pool = [w for w in pool if (w, subtask.id) in costs]
     locked = {w for w, t in instance.locked if t == subtask.id}
     for size in range(1, len(pool) + 1):
         for team in combinations(pool, size):
-            cost = sum(costs[w, subtask.id] for w in team)
-            affordable = instance.budget_rule == "pair" or cost <= subtask.budget * (1 + 1e-9)
+            cost = sum(money(costs[w, subtask.id]) for w in team)
+            affordable = instance.budget_rule == "pair" or float(cost) <= subtask.budget * (1 + 1e-9)
             if affordable and locked <= set(team) and covered(instance, subtask, team) == subtask.skills:
-                yield frozenset(team), subtask.budget - cost
+                yield frozenset(team), money(subtask.budget) - cost
 
 
-def brute_force(instance):
+def brute_force(instance, money=float):
     """The optimum over every choice of a team, or none, for each subtask. None if infeasible."""
     costs = slow_pairs(instance)
-    best = {(frozenset(), frozenset()): 0.0}  # by the workers used and the subtasks staffed
+    best = {(frozenset(), frozenset()): money(0)}  # by the workers used and the subtasks staffed
     for subtask in instance.subtasks:
-        teams = list(covering_teams(instance, costs, subtask, [w.id for w in instance.workers]))
+        teams = list(covering_teams(instance, costs, subtask, [w.id for w in instance.workers], money))
         for ((used, staffed), profit), (team, gain) in product(list(best.items()), teams):
             if not team & used:
                 key = (used | team, staffed | {subtask.id})
@@ -65,6 +66,14 @@ def brute_force(instance):
         p for (_, staffed), p in best.items() if needed <= staffed and closed(instance, staffed) == staffed
     ]
     return max(lawful, default=None)
+
+
+def exact_profit(instance, plan):
+    costs = slow_pairs(instance)
+    return sum(
+        Fraction(instance.subtask(t).budget) - sum(Fraction(costs[w, t]) for w in team)
+        for t, team in plan.items()
+    )
 
 
 class SlowHeuristics:

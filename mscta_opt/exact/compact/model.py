@@ -22,7 +22,7 @@ BUDGET_STEPS = 100_000
 
 
 class CompactModel:
-    outside = -np.inf  # the most that a plan outside the model can earn; here there is none
+    is_whole = True
 
     def __init__(self, market: Market, covered_elsewhere: Flags | None = None) -> None:
         """A caller with stronger rows for some subtasks' skills marks them as `covered_elsewhere`."""

@@ -1,7 +1,6 @@
 """Gives a model of a part to one back end, and believes no more of the answer than it must."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -11,7 +10,7 @@ from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Request
 from mscta_opt.exact.compact.backends.process import run_isolated
 from mscta_opt.exact.compact.model import CompactModel
 from mscta_opt.exact.compact.program import Program
-from mscta_opt.exact.part import CLOSED_GAP, Part
+from mscta_opt.exact.part import CLOSED_GAP, RESOLUTION, Part
 from mscta_opt.exact.settings import Settings
 from mscta_opt.heuristics.release import over_budget, release_surplus, settle
 from mscta_opt.problem.arrays import Flags, Ints
@@ -23,7 +22,7 @@ FAILURES = (RuntimeError, OSError, ImportError, MemoryError)
 
 
 class Model(Protocol):
-    outside: float
+    is_whole: bool  # it holds every plan, so its bound is the part's
 
     def program(self, unit: float, too_dear: Sequence[Ints]) -> Program: ...
     def values(self, plan: Plan) -> Flags: ...
@@ -63,11 +62,10 @@ def solve_model(
     engine: Engine,
     settings: Settings,
     clock: Clock,
-    enough: Callable[[], bool] = lambda: False,
 ) -> bool:
     """One run, whose plans and bounds go to the part. Return whether it solved the model."""
     market, unit = part.market, part.unit
-    error = 0.0 if engine.backend == "cp-sat" else 2 * ABSOLUTE_GAP * unit
+    error = RESOLUTION / 10 * part.largest + (0.0 if engine.backend == "cp-sat" else 2 * ABSOLUTE_GAP * unit)
     source, finished = object(), False
 
     def on_report(news: Report) -> bool:
@@ -78,9 +76,9 @@ def solve_model(
             for subtask in over_budget(market, plan).nonzero()[0]:
                 part.too_dear.append(plan[market.subtask[plan] == subtask])
             part.offer(settle(market, plan, clock) if market.team_budget else plan)
-        if news.bound is not None and model.outside < math.inf:
-            part.claim(source, max(news.bound * unit, model.outside), error)
-        return clock.expired or part.is_within(settings.gap) or enough()
+        if news.bound is not None and model.is_whole:
+            part.claim(source, news.bound * unit, error)
+        return clock.expired or part.is_within(settings.gap)
 
     request = Request(
         backend=engine.backend,

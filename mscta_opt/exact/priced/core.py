@@ -1,6 +1,5 @@
 """The compact model cut down to a core of promising seats, and tightened with lineups and branch cuts."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,11 +19,12 @@ PRICE_STEPS = 10_000
 
 
 class CoreModel:
-    """Holds `plan`, and every plan that loses at most `limit`. So no plan outside it earns above `outside`.
+    """Holds `plan`, and the plans that agree with it outside a `region` of subtasks and lose at most `limit`.
 
-    Given a `region` of subtasks, it holds only plans that agree with `plan` elsewhere, and bounds nothing.
     The pairs in `welcome` are admitted whatever they lose.
     """
+
+    is_whole = False
 
     def __init__(
         self,
@@ -32,7 +32,7 @@ class CoreModel:
         losses: Losses,
         plan: Plan,
         limit: float,
-        region: Flags | None = None,
+        region: Flags,
         welcome: Ints | None = None,
     ) -> None:
         market, roles, pricing = relaxation.market, relaxation.roles, losses.pricing
@@ -40,15 +40,7 @@ class CoreModel:
         seat_subtask, staffed = roles.subtask[roles.role], market.staffed(plan)
         in_plan = flags(market.pair_count, plan)[roles.pair]
         welcomed = flags(market.pair_count, plan if welcome is None else welcome)[roles.pair]
-        if region is None:
-            self.outside = pricing.bound + 2 * pricing.error - limit
-            # Doing without a subtask loses its margin, and leaving a worker idle loses its price.
-            free, forced = np.ones_like(staffed), staffed & (pricing.margin > limit)
-            self._busy = (pricing.price > limit) & flags(market.worker_count, market.worker[plan])
-        else:
-            self.outside = math.inf
-            free, forced, self._busy = region, staffed & ~region, flags(market.worker_count, ())
-
+        free, forced = region, staffed & ~region
         tied_up = flags(market.worker_count, roles.worker[in_plan & ~free[seat_subtask]])
         seats = in_plan | (((losses.seat <= limit) | welcomed) & free[seat_subtask] & ~tied_up[roles.worker])
         kept = market.closed_within(flags(market.subtask_count, seat_subtask[seats]))
@@ -86,17 +78,10 @@ class CoreModel:
             self.roles_filled(),
             self.branch_cuts(),
             self.teams_at_their_price(),
-            self.dear_workers_busy(),
         ]
         objective = np.concatenate([-core.cost, core.budget, np.zeros(len(self._z))]) / unit
         return Program.of(
             objective, np.concatenate([core.locked, core.required, flags(len(self._z), ())]), rows
-        )
-
-    def dear_workers_busy(self) -> Rows:
-        seats = np.flatnonzero(self._seats & self._busy[self._roles.worker])
-        return Rows(
-            len(self._busy), [Term(self._roles.worker[seats], self._x[seats])], ints(self._busy), exactly=True
         )
 
     def one_lineup(self) -> Rows:

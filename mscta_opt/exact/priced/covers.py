@@ -18,18 +18,29 @@ class Covers(NamedTuple):
     unlisted: Floats  # by subtask: no lineup that is missing from the list costs less
 
 
+class Limits(NamedTuple):
+    """Which lineups are of interest. A role of infinite cost is in none."""
+
+    ceiling: Floats  # by subtask: the most that one may cost
+    travel: Floats  # by role
+    allowance: Floats  # by subtask: the most travel that one may add up to
+
+
 def cheapest_lineups(
     roles: Roles, role_cost: Floats, most: int, margin: float, nodes: int, threads: int
 ) -> Covers:
     """Up to `most` of each subtask's cheapest lineups, within `margin` of its best, in `nodes` steps."""
     count = len(roles.skill_count)
+    limits = Limits(np.full(count, np.inf), np.zeros(len(role_cost)), np.zeros(count))
     width = np.minimum(roles.skill_count, np.diff(roles.first_role))
     unlisted = np.empty(count)
 
     def search(subtasks: Ints) -> tuple[Ints, Ints]:
         sizes = np.empty(len(subtasks) * most, np.int64)
         slots = np.empty(width[subtasks].sum() * most, np.int64)
-        listed, filled = _search_all(roles, role_cost, subtasks, most, margin, nodes, sizes, slots, unlisted)
+        listed, filled = search_covers(
+            roles, role_cost, limits, subtasks, most, margin, nodes, sizes, slots, unlisted
+        )
         return sizes[:listed].copy(), slots[:filled].copy()
 
     batches = np.array_split(np.arange(count), max(4 * threads, width.sum() * most // BATCH_SLOTS))
@@ -41,9 +52,10 @@ def cheapest_lineups(
 
 
 @compiled
-def _search_all(
+def search_covers(
     roles: Roles,
     role_cost: Floats,
+    limits: Limits,
     subtasks: Ints,
     most: int,
     margin: float,
@@ -52,11 +64,12 @@ def _search_all(
     slots: Ints,
     unlisted: Floats,
 ) -> tuple[int, int]:
+    """List the lineups' sizes and roles end to end, and return how much of the two arrays that fills."""
     listed = filled = 0
     for subtask in subtasks:
         found = np.empty((most + 1, roles.skill_count[subtask] + 1), np.int64)  # a size, then the roles
         price = np.empty(most + 1)
-        count, unlisted[subtask] = _search(roles, role_cost, subtask, margin, nodes, found, price)
+        count, unlisted[subtask] = _search(roles, role_cost, limits, subtask, margin, nodes, found, price)
         for i in range(count):
             sizes[listed] = found[i, 0]
             listed += 1
@@ -67,80 +80,97 @@ def _search_all(
 
 
 @compiled
-def _shares(roles: Roles, role_cost: Floats, subtask: int) -> tuple[Floats, Floats]:
+def _shares(roles: Roles, usable: Ints, share: Floats, surplus: Floats) -> None:
     """Dual ascent: a share for each skill, such that no role costs less than its skills' shares.
 
-    Also returns what each role costs beyond them. Any cover costs at least the sum of the shares.
+    `surplus` holds the usable roles' costs, and ends as what each costs beyond its shares. Any cover costs
+    at least the sum of the shares.
     """
-    first, end, skills = roles.first_role[subtask], roles.first_role[subtask + 1], roles.skill_count[subtask]
-    share, rise, surplus = np.zeros(skills), np.empty(skills), role_cost[first:end].copy()
-    rising = np.ones(skills)
+    rise, rising = np.empty(len(share)), np.ones(len(share))
     for _ in range(6):
-        rise[:] = np.inf
-        for role in range(first, end):
+        for skill in range(len(share)):
+            rise[skill] = np.inf
+        for place, role in enumerate(usable):
             takers = 0.0
             for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
                 takers += rising[roles.skill[i]]
+            each = surplus[place] / max(1.0, takers)
             for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
-                rise[roles.skill[i]] = min(rise[roles.skill[i]], surplus[role - first] / max(1.0, takers))
-        for skill in range(skills):
+                rise[roles.skill[i]] = min(rise[roles.skill[i]], each)
+        risen = False
+        for skill in range(len(share)):
             rise[skill] = max(0.0, rise[skill]) if rising[skill] else 0.0
             rising[skill] = rise[skill] > 1e-9 * share[skill]
             share[skill] += rise[skill]
-        for role in range(first, end):
+            risen |= rise[skill] > 0
+        if not risen:
+            return
+        for place, role in enumerate(usable):
             for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
-                surplus[role - first] -= rise[roles.skill[i]]
-    return share, surplus
+                surplus[place] -= rise[roles.skill[i]]
 
 
 @compiled
-def _holders(roles: Roles, subtask: int, surplus: Floats) -> tuple[Ints, Ints]:
-    """The roles that hold each skill, least surplus first."""
-    first, end = roles.first_role[subtask], roles.first_role[subtask + 1]
-    first_holder = np.zeros(roles.skill_count[subtask] + 1, np.int64)
-    for i in range(roles.first_skill[first], roles.first_skill[end]):
-        first_holder[roles.skill[i] + 1] += 1
-    for skill in range(roles.skill_count[subtask]):
-        first_holder[skill + 1] += first_holder[skill]
+def _holders(roles: Roles, usable: Ints, surplus: Floats, room: float, first_holder: Ints) -> Ints:
+    """The places in `usable` of each skill's holders, least surplus first, up to a surplus of `room`."""
     holder, free = np.empty(first_holder[-1], np.int64), first_holder.copy()
-    for role in range(first, end):
-        for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
-            skill = roles.skill[i]
-            place = free[skill]
-            free[skill] += 1
-            while place > first_holder[skill] and surplus[holder[place - 1] - first] > surplus[role - first]:
-                holder[place] = holder[place - 1]
-                place -= 1
-            holder[place] = role
-    return first_holder, holder
+    for i in range(len(holder)):
+        holder[i] = -1
+    for place, role in enumerate(usable):
+        if surplus[place] <= room:
+            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
+                skill = roles.skill[i]
+                at = free[skill]
+                free[skill] += 1
+                while at > first_holder[skill] and surplus[holder[at - 1]] > surplus[place]:
+                    holder[at] = holder[at - 1]
+                    at -= 1
+                holder[at] = place
+    return holder
 
 
 @compiled
 def _search(
-    roles: Roles, role_cost: Floats, subtask: int, margin: float, nodes: int, found: Ints, price: Floats
+    roles: Roles,
+    role_cost: Floats,
+    limits: Limits,
+    subtask: int,
+    margin: float,
+    nodes: int,
+    found: Ints,
+    price: Floats,
 ) -> tuple[int, float]:
     """Fill `found` with lineups. Return their number, and the least that any other lineup can cost.
 
     Each level picks a holder of the uncovered skill with the dearest share. A holder that has been
     tried is barred from the later branches of its level, so no lineup is met twice.
     """
-    first, skills, most = roles.first_role[subtask], roles.skill_count[subtask], len(price) - 1
-    share, surplus = _shares(roles, role_cost, subtask)
-    first_holder, holder = _holders(roles, subtask, surplus)
-    barred = np.zeros(len(surplus), np.int64)  # 1 + the level that barred it
-    held, level_sum = (
-        np.zeros(skills, np.int64),
-        np.zeros(skills, np.int64),
-    )  # a sole holder's level is the sum
-    branch, cursor = np.zeros(skills + 1, np.int64), np.zeros(skills + 1, np.int64)
-    picked, alone = (
-        np.zeros(skills + 1, np.int64),
-        np.zeros(skills + 1, np.int64),
-    )  # skills that it alone holds
+    skills, most, cutoff = roles.skill_count[subtask], len(price) - 1, limits.ceiling[subtask]
+    first, end = roles.first_role[subtask], roles.first_role[subtask + 1]
+    usable, surplus = np.empty(end - first, np.int64), np.empty(end - first)
+    first_holder, count, unlisted = np.zeros(skills + 1, np.int64), 0, cutoff
+    for role in range(first, end):
+        if role_cost[role] <= cutoff and role_cost[role] < np.inf:
+            usable[count], surplus[count] = role, role_cost[role]
+            count += 1
+            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
+                first_holder[roles.skill[i] + 1] += 1
+    for skill in range(skills):
+        if not first_holder[skill + 1]:
+            return 0, unlisted
+        first_holder[skill + 1] += first_holder[skill]
+    usable, share = usable[:count], np.zeros(skills)
+    _shares(roles, usable, share, surplus)
     floor = np.zeros(skills + 1)  # what the picks cost, plus the shares of the skills still uncovered
     for skill in range(skills):
         floor[0] += share[skill]
-    count, level, cutoff, unlisted, fresh = 0, 0, np.inf, np.inf, True
+    holder = _holders(roles, usable, surplus, cutoff - floor[0], first_holder)
+    barred = np.zeros(count, np.int64)  # 1 + the level that barred it
+    travel, state = np.zeros(skills + 1), np.zeros((6, skills + 1), np.int64)
+    held, level_sum = state[0], state[1]  # by skill; a sole holder's level is the sum
+    branch, cursor, picked = state[2], state[3], state[4]  # by level
+    alone = state[5]  # by level: the skills that its pick alone holds
+    count, level, fresh = 0, 0, True
 
     while True:
         if fresh:
@@ -159,19 +189,21 @@ def _search(
                 if count > most:
                     dearest = _drop_dearest(found, price)
                     count, cutoff, unlisted = most, min(cutoff, dearest), min(unlisted, dearest)
-        skill, role, fresh = branch[level], -1, False
-        if skill >= 0 and cursor[level] < first_holder[skill + 1]:
-            role = holder[cursor[level]]
+        skill, place, fresh = branch[level], -1, False
+        if skill >= 0 and cursor[level] < first_holder[skill + 1] and holder[cursor[level]] >= 0:
+            place = holder[cursor[level]]
             cursor[level] += 1
-            if barred[role - first]:
+            if barred[place] or travel[level] + limits.travel[usable[place]] > limits.allowance[subtask]:
                 continue
-            if floor[level] + surplus[role - first] > cutoff or (nodes <= 0 and count):
-                unlisted, role = min(unlisted, floor[level] + surplus[role - first]), -1
+            if floor[level] + surplus[place] > cutoff or (nodes <= 0 and (count or cutoff < np.inf)):
+                unlisted, place = min(unlisted, floor[level] + surplus[place]), -1
 
-        if role >= 0:
+        if place >= 0:
             nodes -= 1
-            barred[role - first], picked[level], alone[level] = level + 1, role, 0
-            floor[level + 1], minimal = floor[level] + surplus[role - first], True
+            role = usable[place]
+            barred[place], picked[level], alone[level] = level + 1, role, 0
+            floor[level + 1], minimal = floor[level] + surplus[place], True
+            travel[level + 1] = travel[level] + limits.travel[role]
             for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
                 s = roles.skill[i]
                 if held[s] == 0:
@@ -191,8 +223,8 @@ def _search(
                 unlisted = min(unlisted, floor[level])
         elif skill >= 0:
             for i in range(first_holder[skill], cursor[level]):
-                if barred[holder[i] - first] == level + 1:
-                    barred[holder[i] - first] = 0
+                if barred[holder[i]] == level + 1:
+                    barred[holder[i]] = 0
 
         if level == 0:
             return count, unlisted

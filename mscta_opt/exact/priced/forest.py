@@ -18,7 +18,8 @@ class Forest(NamedTuple):
     order: Ints  # prerequisites first
     parent: Ints  # -1 for a root
     needed: Flags  # required, or a prerequisite of one that is
-    before: Ints  # the arcs that carry tolls
+    arc: Ints  # the arcs that carry tolls
+    before: Ints
     after: Ints
 
 
@@ -30,7 +31,7 @@ def forest_of(market: Market) -> Forest:
     parent = np.full(market.subtask_count, -1)
     parent[market.after[kept]] = market.before[kept]
     tolled = np.setdiff1d(arcs, kept)
-    return Forest(ints(market.order), parent, needed, market.before[tolled], market.after[tolled])
+    return Forest(ints(market.order), parent, needed, tolled, market.before[tolled], market.after[tolled])
 
 
 @compiled

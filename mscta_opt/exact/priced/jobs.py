@@ -1,6 +1,7 @@
 """The two jobs that the compiled code does. The parent process imports only this, and stays light."""
 
 import gc
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from mscta_opt.exact.compact.backends import Report, Reporter
 from mscta_opt.exact.compact.backends.process import run_isolated
 from mscta_opt.exact.compact.runs import FAILURES
 from mscta_opt.exact.part import Part
+from mscta_opt.exact.proofs.record import Step
 from mscta_opt.exact.settings import Settings
 from mscta_opt.problem.arrays import Floats, flags
 from mscta_opt.problem.market import Market, Plan
@@ -23,10 +25,17 @@ from mscta_opt.processes import Mail
 
 
 def search_by_prices(
-    parts: list[Part], settings: Settings, clock: Clock, on_plan: Callable[[], None]
+    parts: list[Part],
+    settings: Settings,
+    clock: Clock,
+    on_plan: Callable[[], None] = lambda: None,
+    on_step: Callable[[int, Step], None] = lambda *_: None,
+    is_over: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Run the priced search until the parts are closed, the clock runs out, or it can do no more."""
+    """Run the priced search until the parts are closed, the clock runs out, or it can do no more.
 
+    For parts that are for a proof, `on_step` hears how each one's tree grows.
+    """
     outbox: Mail = SimpleQueue()
     told = [part.plan for part in parts]  # the last plan that the search knows of
 
@@ -35,15 +44,23 @@ def search_by_prices(
             told[news.part] = plan = np.flatnonzero(news.values)
             parts[news.part].offer(plan)
             on_plan()
+        if news.step is not None:
+            on_step(news.part, news.step)
         if news.bound is not None:
-            parts[news.part].claim("priced search", news.bound)
+            parts[news.part].claim(
+                "priced search", news.bound, 1e-15 * abs(news.bound) if math.isfinite(news.bound) else 0
+            )
         for index, part in enumerate(parts):
             if (best := part.plan) is not None and best is not told[index]:
                 told[index] = best
                 outbox.put(Report(values=flags(part.market.pair_count, best), part=index))
-        return clock.expired or all(part.is_within(settings.gap) for part in parts)
+        is_infeasible = any(part.bound == -math.inf for part in parts)
+        return (
+            is_over() or clock.expired or is_infeasible or all(part.is_within(settings.gap) for part in parts)
+        )
 
-    job = _PricedSearch([part.market for part in parts], told.copy(), settings, clock.deadline)
+    markets = [part.market for part in parts]
+    job = _PricedSearch(markets, told.copy(), settings, clock.deadline, parts[0].for_proof)
     try:
         run_isolated(job, on_report, outbox=outbox)
     except FAILURES as error:
@@ -56,6 +73,7 @@ class _PricedSearch:
     starts: list[Plan | None]
     settings: Settings
     deadline: float
+    for_proof: bool = False
     parts: dict[int, Part] = field(default_factory=dict)
 
     def __call__(self, report: Reporter) -> None:
@@ -64,7 +82,14 @@ class _PricedSearch:
 
         for index in range(len(self.markets)):
             self._mirror(index, report)
-        search_parts(list(self.parts.values()), self.settings, Clock(self.deadline - time.monotonic()))
+
+        def on_step(index: int, step: Step) -> None:
+            if self.for_proof:
+                report(Report(step=step, part=index))
+
+        search_parts(
+            list(self.parts.values()), self.settings, Clock(self.deadline - time.monotonic()), on_step
+        )
 
     def hear(self, news: Report) -> None:
         """Take a plan that the parent found."""
@@ -74,7 +99,7 @@ class _PricedSearch:
             self.parts[news.part].offer(plan)
 
     def _mirror(self, index: int, report: Reporter) -> None:
-        part = self.parts[index] = Part(self.markets[index])
+        part = self.parts[index] = Part(self.markets[index], self.for_proof)
         if (start := self.starts[index]) is not None:
             part.offer(start)
         part.on_plan = lambda plan: report(Report(values=flags(part.market.pair_count, plan), part=index))

@@ -21,6 +21,7 @@ from mscta_opt.problem.arrays import Floats, ints, sum_by
 from mscta_opt.problem.market import Market
 
 FIRST_RATE = 0.03
+FIRST_STEPS = 600  # where an LP is to follow
 LINEUPS_PER_ROUND = 30
 NODES_PER_SUBTASK = 50_000
 
@@ -36,7 +37,7 @@ THOROUGH = Effort(steps=4000, rounds=32, last_rate=5e-5)
 
 def quick_effort(market: Market, final: bool = True) -> Effort:
     """About the same work on any market, down to the fewest steps that give usable prices."""
-    steps = min(2400 if final else 1000, max(360, 50_000_000 // market.pair_count))
+    steps = min(2400 if final else FIRST_STEPS, max(360, 50_000_000 // market.pair_count))
     return Effort(steps, rounds=max(6, steps // 100), last_rate=5e-4)
 
 
@@ -47,6 +48,7 @@ class Pricing:
     bound: float
     error: float  # the most that rounding can have taken off the bound, or added to a loss
     price: Floats  # by worker
+    tolls: Floats
     cuts: Cuts
     cut_price: Floats
     seat_cost: Floats  # with the prices of its worker and its cuts
@@ -110,6 +112,7 @@ class Relaxation:
             bound,
             1e-13 * float(price.sum() + reward.sum() + tolls.sum()),
             price,
+            tolls,
             cuts,
             cut_price,
             seat_cost,

@@ -34,7 +34,8 @@ class Lineups(NamedTuple):
     role: Ints
 
 
-def roles_of(market: Market) -> Roles:
+def roles_of(market: Market, apart: bool = False) -> Roles:
+    """With `apart`, each pair is a role and a seat of its own, under its own number: a lineup is a team."""
     # A lock counts as one more skill, which the locked worker alone has. Every lineup then holds it.
     locked = np.flatnonzero(market.locked)
     lock_counts = np.bincount(market.subtask[locked], minlength=market.subtask_count)
@@ -43,7 +44,7 @@ def roles_of(market: Market) -> Roles:
     first_offer = starts(market.offer_count + market.locked)
 
     kind = np.unique(bit_masks(offer_skill, first_offer), return_inverse=True)[1]
-    key = market.subtask * market.pair_count + kind
+    key = np.arange(market.pair_count) if apart else market.subtask * market.pair_count + kind
     pair = np.argsort(key, kind="stable")
     opens_role = np.diff(key[pair], prepend=-1) > 0
     example = pair[opens_role]

@@ -12,7 +12,7 @@ from mscta_opt.clock import Clock, Expired
 from mscta_opt.exact.compact.runs import Engine, solve_whole
 from mscta_opt.exact.compact.tunings import FIRST_LOOK
 from mscta_opt.exact.components import beyond_matching, split
-from mscta_opt.exact.part import CLOSED_GAP, Part
+from mscta_opt.exact.part import CLOSED_GAP, RESOLUTION, Money, Part, exact_total, joined_plan, rounded
 from mscta_opt.exact.presolve import drop_impossible, presolve
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.strategy import SMALL_NODES, SMALL_PAIRS, solve_parts
@@ -20,9 +20,9 @@ from mscta_opt.experiments.simulation.roaming import roaming_bound
 from mscta_opt.experiments.simulation.ticks import Ticks
 from mscta_opt.experiments.simulation.timed_model import TimedModel
 from mscta_opt.experiments.simulation.windows import Windows
-from mscta_opt.problem.arrays import flags, ints
+from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.market import Plan, to_assignment, to_plan
+from mscta_opt.problem.market import to_assignment, to_plan
 from mscta_opt.problem.result import Teams, is_proved
 from mscta_opt.problem.timeline import Dispatch, Hindsight, Simulation
 
@@ -69,12 +69,19 @@ def _serving_once(
     for failure in dict.fromkeys(failure for part in parts for failure in part.failures):
         warnings.warn(failure, RuntimeWarning, stacklevel=4)
 
-    plan = _joined(parts)
+    plan = joined_plan(parts)
     tick, teams_at = windows.schedule(plan).tolist(), defaultdict[float, Teams](dict)
     for subtask, team in to_assignment(instance, whole, plan).items():
         teams_at[tick[instance._subtask_index[subtask]]][subtask] = team
     batches = tuple(Dispatch(tick * ticks.interval, teams) for tick, teams in sorted(teams_at.items()))
-    return math.fsum(part.profit for part in parts), math.fsum(part.bound for part in parts), batches
+    profit = exact_total([part.exact_profit for part in parts])
+    return *rounded(profit, exact_total([_bound(part) for part in parts])), batches
+
+
+def _bound(part: Part) -> Money:
+    """No tolerance is a share of 0. So a bound that is dust beside every budget counts as 0."""
+    least = part.market.budget[part.market.budget > 0].min(initial=np.inf)
+    return 0.0 if part.exact_profit == 0 and part.bound <= RESOLUTION * least else part.exact_bound
 
 
 def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> None:
@@ -84,8 +91,8 @@ def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> No
     early = clock if never_clash else clock.share(RELAXATION_TIME_SHARE)
     relaxed = list(map(Part, split(presolve(market, early))))
     solve_parts(relaxed, replace(settings, fast=not never_clash), early)
-    part.offer(windows.timely(market.origin.searchsorted(_joined(relaxed))))
-    part.claim("relaxation", math.fsum(piece.bound for piece in relaxed))
+    part.offer(windows.timely(market.origin.searchsorted(joined_plan(relaxed))))
+    part.claim("relaxation", exact_total([piece.exact_bound for piece in relaxed]))
     part.failures += (failure for piece in relaxed for failure in piece.failures)
 
     engines = [Engine(backend, threads=settings.threads) for backend in ("highs", "cp-sat")]
@@ -94,8 +101,3 @@ def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> No
     for engine in engines[-1:] if part.is_ill_scaled else engines:
         if not (clock.expired or part.is_within(max(settings.gap, 10 * CLOSED_GAP))):
             solve_whole(part, engine, settings, clock, TimedModel(windows))
-
-
-def _joined(parts: list[Part]) -> Plan:
-    """The parts' plans, as pairs of the whole market."""
-    return np.sort(np.concatenate([ints(), *(part.market.origin[part.plan] for part in parts)]))

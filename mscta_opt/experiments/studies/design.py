@@ -45,6 +45,7 @@ class Shared(_Table):
     time_limit: _Seconds | None = None
     timeout: _Seconds | None = None
     optimum: bool | None = None
+    proofs: bool | None = None
 
 
 class Experiment(Shared):

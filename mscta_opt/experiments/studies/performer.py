@@ -6,6 +6,7 @@ import random
 import time
 from contextlib import nullcontext
 from importlib import import_module
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
@@ -59,7 +60,9 @@ def _perform(run: Run, instance: Instance) -> Columns:
         if run.code:
             custom.load(run.method)  # importing it is no part of its time
         if run.simulation is None:
-            result = solve(instance, run.method, seed=seed, **run.options)
+            proof = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if run.options.get("proof") else None
+            options: dict[str, Any] = run.options | {"proof": proof}
+            result = solve(instance, run.method, seed=seed, **options)
             figures = (result.status, result.profit, result.bound, result.seconds, len(result.assignment))
             return _columns(*figures, result.details)
         if run.method == HINDSIGHT:

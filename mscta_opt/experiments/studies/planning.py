@@ -27,7 +27,7 @@ from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS, check_preference
 from mscta_opt.methods import check_method
 from mscta_opt.problem.instance import Instance
 
-DEFAULTS = Shared(methods=list(PAPERS_HEURISTICS), seeds=1, time_limit=60.0, optimum=True)
+DEFAULTS = Shared(methods=list(PAPERS_HEURISTICS), seeds=1, time_limit=60.0, optimum=True, proofs=False)
 FILE_PARAMETERS = ("now", "cost_per_distance", "budget_rule")
 QUICK_SEEDS, QUICK_SECONDS = 1, 1.0
 
@@ -132,6 +132,8 @@ class Planner:
         if method.method in ("exact", "fast", HINDSIGHT):
             options = {name: getattr(method, name) for name in ("solver", "gap", "threads")}
             options["time_limit"] = min(limit, QUICK_SECONDS) if self.quick else limit
+        if method.name == OPTIMUM and rules is None and self._setting("proofs", experiment):
+            options["proof"] = True
         code = self._own_code(method.method) if ":" in method.method else None
         return Run(source, method.method, options, rules, 2 * limit + 5 if timeout is None else timeout, code)
 

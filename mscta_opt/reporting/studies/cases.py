@@ -54,6 +54,10 @@ class Case:
     def proved(self) -> bool:
         return self.optimum is not None and self.optimum.low == self.optimum.high
 
+    @property
+    def checked(self) -> bool:
+        return any(row.is_checked for row in self.rows.values())
+
     def ratio(self, method: str) -> Span | None:
         """None without a plan or a bound, and where the optimum is a loss, of which a share means nothing."""
         profit = self.rows[method].profit if method in self.rows else None

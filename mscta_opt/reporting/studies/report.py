@@ -95,6 +95,8 @@ class _Report:
             runs=len(self.rows),
             instances=len(self.cases),
             proved=sum(case.proved for case in self.cases),
+            checked=sum(case.checked for case in self.cases),
+            proofs=tables.proof_table(self.cases),
             sections=self.sections,
             drawn=style.inline,
             failures=tables.failure_table(self.cases),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mscta_opt.errors import plain
 from mscta_opt.formats.cells import Cell, to_csv
 from mscta_opt.formats.study_rows import Row
-from mscta_opt.reporting.studies.cases import Case, Span
+from mscta_opt.reporting.studies.cases import Case, Span, grouped
 from mscta_opt.reporting.studies.charts import CLAIMED_RATIO
 from mscta_opt.reporting.studies.summary import Experiment, Mean, worst_of
 
@@ -61,6 +61,19 @@ def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
         below = sum(ratio.high < CLAIMED_RATIO for ratio, _ in ratios)
         rows.append([method, min(ratios)[1], _span(worst_of(cases, method), 3), f"{below} of {len(ratios)}"])
     return Table(["Method", "Worst instance", "Ratio", "Proved below 1 − 1/e"], rows, 2)
+
+
+def proof_table(cases: Sequence[Case]) -> Table:
+    """Which optima have a checked proof, at each point of each experiment."""
+    rows = []
+    for (name, value), group in grouped(
+        cases, lambda case: (case.labels.experiment, case.labels.value)
+    ).items():
+        unchecked = [f"{case.labels.source}, seed {case.labels.seed}" for case in group if not case.checked]
+        named = "all" if len(unchecked) == len(group) else "; ".join(unchecked)
+        counts = (len(group), sum(case.proved for case in group), len(group) - len(unchecked))
+        rows.append([name, value, named, *map(str, counts)])
+    return Table(["Experiment", "Value", "Not checked", "Instances", "Proved", "Checked"], rows, 3)
 
 
 def failure_table(cases: Sequence[Case]) -> Table:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 
 from mscta_opt.exact.compact.program import Program
+from mscta_opt.exact.proofs.record import Step
 from mscta_opt.problem.arrays import Flags, Floats
 
 BACKENDS = {"highs": "highs", "cp-sat": "cp_sat", "scip": "scip", "cbc": "cbc"}
@@ -40,6 +41,7 @@ class Report:
     # From the priced search, which works on several parts at once:
     part: int = 0
     prices: Floats | None = None
+    step: Step | None = None
 
 
 # A back end calls this with its news, or with an empty Report. It returns True when it is time to stop.

@@ -1,0 +1,121 @@
+"""One part's proof while it is being made: its record, as the checker sees it and as a file holds it."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mscta_opt.exact.part import Money, Part
+from mscta_opt.exact.proofs.record import Answers, Leaf, Record, RowNumbers
+from mscta_opt.problem import proof_checker
+from mscta_opt.problem.arrays import Ints, ints
+from mscta_opt.problem.market import Market
+
+# Multipliers are written with as few digits as raise an open leaf's bound by this share of the gap.
+OPEN_ROUNDING = Fraction(1, 2000)
+# A bound within a grain of the profit closes a leaf. This share of a grain is kept for rounding.
+GRAIN_MARGIN = Fraction(1, 10_000)
+
+
+class Draft:
+    def __init__(self, part: Part, whole: Market, problem: proof_checker.Problem) -> None:
+        self.part, self.problem, self.record = part, problem, Record()
+        self.numbers = RowNumbers(market := part.market)
+        # The checker's numbers for the part's workers and subtasks, which keep their order.
+        self.workers: list[int] = np.unique(whole.worker[market.origin]).tolist()
+        self.subtasks: list[int] = np.unique(whole.subtask[market.origin]).tolist()
+        self._worker_ids = [problem.workers[w]["id"] for w in self.workers]
+        self._subtask_ids = [problem.subtasks[t]["id"] for t in self.subtasks]
+        self._rows: dict[int, proof_checker.Row] = {}
+
+    @cached_property
+    def checker(self) -> proof_checker.Part:
+        return proof_checker.Part(self.problem, set(self.subtasks))
+
+    def enough(self, allowance: Fraction) -> Fraction:
+        """A leaf with this bound is closed. Until there is a plan, it has to be empty."""
+        if self.part.plan is None:
+            return Fraction(self.checker.floor - 1, self.problem.unit)
+        return Fraction(self.part.exact_profit) + max(allowance, self.checker.grain * (1 - GRAIN_MARGIN))
+
+    def rows(self, numbers: Ints) -> list[proof_checker.Row]:
+        for number in set(numbers.tolist()) - self._rows.keys():
+            self._rows[number] = self.checker.row(self._name(number))
+        return [self._rows[number] for number in numbers.tolist()]
+
+    def translated(self, answers: Answers) -> proof_checker.Answers:
+        return tuple(
+            (proof_checker.Branch(self.subtasks[t], None if w is None else self.workers[w]), yes)
+            for (t, w), yes in answers
+        )
+
+    def judged(self, answers: Answers, leaf: Leaf) -> tuple[Leaf, dict[int, list[int]]]:
+        """The leaf with the bound that the checker finds, and the checker's teams."""
+        whole, per = _as_whole(leaf.multipliers, None)
+        bound, teams = self.checker.bound(self.translated(answers), self.rows(leaf.rows), whole, per)
+        return leaf._replace(bound=-math.inf if bound is None else bound), teams
+
+    def bound(self) -> Money:
+        enough = self.enough(Fraction(0))
+        bound = max(self.record.leaf[node].bound for node, _ in self.record.leaves(enough))
+        if bound == -math.inf or (self.part.plan is None and bound <= enough):
+            return -math.inf
+        return bound if bound == math.inf else Fraction(bound) // self.checker.grain * self.checker.grain
+
+    def document(self, allowance: Fraction, precise: bool) -> dict[str, Any]:
+        """Unless `precise`, multipliers are rounded as far as raises the part's bound by the allowance."""
+        record, enough = self.record, self.enough(allowance)
+        nodes = list(record.walk(enough))
+        leaves = [record.leaf[node] for node, _, branch in nodes if branch is None]
+        highest = max(leaf.bound for leaf in leaves)
+        if enough < highest < math.inf:
+            ceiling = Fraction(highest) + (Fraction(highest) - enough) * OPEN_ROUNDING + allowance
+        else:
+            is_coarse = self.part.plan is None or self.checker.grain > allowance
+            ceiling = enough + (self.checker.grain * GRAIN_MARGIN / 2 if is_coarse else allowance)
+        # The cuts that are used least come last, so that a leaf's list ends early.
+        uses = Counter(row for leaf in leaves for row in leaf.rows.tolist())
+        rows = sorted(uses, key=lambda row: (0, row) if row < self.numbers.first_gate else (1, -uses[row]))
+        place = {row: place for place, row in enumerate(rows)}
+
+        tree: list[dict[str, Any]] = []
+        for node, _, branch in nodes:
+            if branch is None:
+                leaf = record.leaf[node]
+                room = None if precise or not math.isfinite(leaf.bound) else ceiling - Fraction(leaf.bound)
+                whole, per = _as_whole(leaf.multipliers, room)
+                places = [place[row] for row in leaf.rows.tolist()]
+                multipliers = [0] * (max(places, default=-1) + 1)
+                for at, multiplier in zip(places, whole, strict=True):
+                    multipliers[at] = multiplier
+                tree.append({"per": per, "multipliers": multipliers})
+            else:
+                worker = {} if branch.worker is None else {"worker": self._worker_ids[branch.worker]}
+                tree.append(worker | {"subtask": self._subtask_ids[branch.subtask]})
+        return {"subtasks": self._subtask_ids, "rows": list(map(self._name, rows)), "tree": tree}
+
+    def plan(self, teams: dict[int, list[int]]) -> Ints:
+        """The checker's teams as pairs of the part."""
+        market = self.part.market
+        subtask = np.searchsorted(self.subtasks, ints([t for t, team in teams.items() for _ in team]))
+        worker = np.searchsorted(self.workers, ints([w for team in teams.values() for w in team]))
+        known = market.subtask * market.worker_count + market.worker
+        return np.searchsorted(known, np.sort(subtask * market.worker_count + worker))
+
+    def _name(self, row: int) -> list[str]:
+        return self.numbers.name(row, self._worker_ids, self._subtask_ids)
+
+
+def _as_whole(multipliers: Any, room: Fraction | None) -> tuple[list[int], int]:
+    """Whole numbers and their common denominator: a power of 10 that fits the room, or else an exact one."""
+    ratios: Sequence[tuple[int, int]] = [multiplier.as_integer_ratio() for multiplier in multipliers]
+    per = math.lcm(*(denominator for _, denominator in ratios))
+    if room:  # rounding a multiplier by e moves the bound by about e at most
+        per = min(per, 10 ** len(str(int(len(ratios) / room))))
+    return [
+        (2 * numerator * per + denominator) // (2 * denominator) for numerator, denominator in ratios
+    ], per

@@ -1,0 +1,207 @@
+"""Branch-and-price in exact arithmetic, for small parts and for leaves that floating point cannot close.
+
+The proof checker does the pricing, so a leaf that is closed here is closed there. HiGHS only suggests a
+correction to the multipliers: its LP is centred on the best ones so far, and counts in units of the gap that
+is left. Each round so gains the digits that it needs, however large the sums that cancel. Where none helps,
+branching goes on until every pair is decided, and the bound is then a plan's profit.
+"""
+
+import heapq
+import math
+from collections import Counter
+from fractions import Fraction
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.proofs.draft import Draft
+from mscta_opt.exact.proofs.record import Answers, Branch, Leaf, Step
+from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.arrays import ints
+
+ROUNDS = 200
+LONGEST_STEP = 1e3  # by which a multiplier may change in a round, in gaps
+FINEST_STEP = 2**24  # per unit of the checker's money
+FRACTIONAL = 1e-6
+
+Team = tuple[int, tuple[int, ...]]  # a subtask and its workers, by the checker's numbers
+
+
+class _Column(NamedTuple):
+    loss: Fraction  # against the bound
+    entries: dict[int, int]
+
+
+def close(draft: Draft, allowance: Fraction, nodes: float, clock: Clock) -> None:
+    """Work on the leaves that are above the best plan by more than the allowance, highest first."""
+    record, teams = draft.record, dict[Team, None]()
+    waiting = [(-record.leaf[node].bound, node, way) for node, way in record.leaves(draft.enough(allowance))]
+    heapq.heapify(waiting)
+    while waiting and -waiting[0][0] > draft.enough(allowance) and nodes > 0 and not clock.expired:
+        _, node, answers = heapq.heappop(waiting)
+        leaf, branch = _Node(draft, answers, allowance, teams, clock).solve(record.leaf[node])
+        record.leaf[node] = leaf
+        record.add(Step(node, leaf, branch))
+        if branch is not None:
+            for yes in (False, True):
+                heapq.heappush(waiting, (-leaf.bound, 2 * node + yes, (*answers, (branch, yes))))
+        nodes -= 1
+    draft.part.claim("exact", draft.bound())
+
+
+class _Node:
+    def __init__(
+        self, draft: Draft, answers: Answers, allowance: Fraction, teams: dict[Team, None], clock: Clock
+    ) -> None:
+        self.draft, self.answers, self.allowance, self.teams, self.clock = (
+            draft,
+            answers,
+            allowance,
+            teams,
+            clock,
+        )
+        self.problem = draft.problem
+        self.done, self.undone, self.used, self.unused = draft.checker.consequences(draft.translated(answers))
+        self.is_too_hard = False  # the checker gave up on some subtask's cheapest team
+
+    def solve(self, inherited: Leaf) -> tuple[Leaf, Branch | None]:
+        """The best leaf found, and a branch unless it is closed or nothing can be done."""
+        rows = np.union1d(inherited.rows, np.arange(self.draft.numbers.first_gate))
+        known = dict(zip(inherited.rows.tolist(), map(Fraction, inherited.multipliers), strict=True))
+        best = self._priced(Leaf(math.inf, rows, [known.get(row, Fraction(0)) for row in rows.tolist()]))
+        use: dict[Team, float] = {}
+        for _ in range(ROUNDS):
+            if self._gap(best) <= 0 or self.is_too_hard or self.clock.expired:
+                break
+            team_count, gap = len(self.teams), self._gap(best)
+            corrected, use = self._corrected(best, gap)
+            self._offer({t: list(team) for (t, team), share in use.items() if share > 0.5 + FRACTIONAL})
+            best = min(best, self._priced(corrected), key=lambda leaf: leaf.bound)
+            if len(self.teams) == team_count and self._gap(best) > gap / 2:
+                break
+        branch = self._fractional(use)
+        if branch is None and self._gap(best) > 0:
+            best = min(best, self._priced(Leaf(math.inf, ints(), ())), key=lambda leaf: leaf.bound)
+            branch = self._undecided()
+        kept = [i for i, multiplier in enumerate(best.multipliers) if multiplier]
+        best = Leaf(best.bound, best.rows[kept], [Fraction(best.multipliers[i]) for i in kept])
+        return best, None if self._gap(best) <= 0 or self.is_too_hard or self.clock.expired else branch
+
+    def _gap(self, leaf: Leaf) -> Fraction:
+        return (
+            Fraction(0)
+            if leaf.bound == -math.inf
+            else Fraction(leaf.bound) - self.draft.enough(self.allowance)
+        )
+
+    def _priced(self, leaf: Leaf) -> Leaf:
+        leaf, teams = self.draft.judged(self.answers, leaf)
+        for t, team in teams.items():
+            covered = 0
+            for w in team:
+                covered |= self.problem.pairs[t][w][1]
+            if covered != self.problem.skills(t):
+                self.is_too_hard = True
+                return leaf
+        self.teams |= dict.fromkeys((t, tuple(sorted(team))) for t, team in sorted(teams.items()))
+        self._offer(teams)
+        return leaf
+
+    def _offer(self, teams: dict[int, list[int]]) -> None:
+        part, workers = self.draft.part, [w for team in teams.values() for w in team]
+        if len(set(workers)) == len(workers):
+            plan = self.draft.plan(teams)
+            plan = plan[part.market.closed_within(part.market.staffed(plan))[part.market.subtask[plan]]]
+            part.offer(settle(part.market, plan, self.clock))
+            part.offer(plan)  # should rounding have misled the release of surplus workers
+
+    def _corrected(self, leaf: Leaf, gap: Fraction) -> tuple[Leaf, dict[Team, float]]:
+        """Better multipliers for the known teams, and how far the LP sends each."""
+        multipliers, rows = list(map(Fraction, leaf.multipliers)), self.draft.rows(leaf.rows)
+        teams = list(filter(self._is_allowed, self.teams))
+        columns = self._columns(teams, leaf)
+        limits = [row.limit for row in rows] + [1] * len(self.draft.subtasks)
+
+        lp = highspy.Highs()
+        for name, value in {
+            "output_flag": False,
+            "presolve": "off",
+            "solver": "simplex",
+            "threads": 1,
+        }.items():
+            lp.setOptionValue(name, value)
+        lp.addRows(len(limits), limits, limits, 0, [], [], [])
+        for loss, entries in columns:
+            cost = float(min(loss / gap, Fraction(LONGEST_STEP) ** 2))
+            lp.addCol(cost, 0, np.inf, len(entries), list(entries), list(entries.values()))
+        for i, multiplier in enumerate(multipliers):  # a row's slack, and its excess
+            lp.addCol(float(min(multiplier / gap, Fraction(LONGEST_STEP))), 0, np.inf, 1, [i], [1])
+            lp.addCol(LONGEST_STEP, 0, np.inf, 1, [i], [-1])
+        lp.setOptionValue("time_limit", self.clock.remaining)
+        lp.run()
+        if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return leaf, {}
+        solution, grid = lp.getSolution(), self.problem.unit * FINEST_STEP
+        moved = (
+            old - gap * Fraction(dual) for old, dual in zip(multipliers, solution.row_dual, strict=False)
+        )
+        corrected = [Fraction(max(0, round(multiplier * grid)), grid) for multiplier in moved]
+        return leaf._replace(multipliers=corrected), dict(zip(teams, solution.col_value, strict=False))
+
+    def _is_allowed(self, team: Team) -> bool:
+        t, workers = team
+        holds_its_own = all(w in workers for w, post in self.used if post == t)
+        return t not in self.undone and holds_its_own and self.unused.isdisjoint((w, t) for w in workers)
+
+    def _columns(self, teams: list[Team], leaf: Leaf) -> list[_Column]:
+        """One for each team, and then one for going without, for each subtask that may."""
+        rows, problem = self.draft.rows(leaf.rows), self.problem
+        per = math.lcm(problem.unit, *(Fraction(multiplier).denominator for multiplier in leaf.multipliers))
+        whole = [int(multiplier * per) for multiplier in leaf.multipliers]
+        own = {t: {len(rows) + i: 1} for i, t in enumerate(self.draft.subtasks)}
+        weights: dict[int, dict[int, int]] = {t: {} for t in own}
+        rows_of: dict[tuple[int, int], list[int]] = {}
+        for i, row in enumerate(rows):
+            for t, weight in row.weights.items():
+                weights[t][i] = weight
+            for pair in row.pairs:
+                rows_of.setdefault(pair, []).append(i)
+
+        options = []
+        for t, workers in teams:
+            entries = Counter(weights[t])
+            entries.update(i for w in workers for i in rows_of.get((w, t), ()))
+            profit = (problem.budget[t] - sum(problem.pairs[t][w][0] for w in workers)) * (
+                per // problem.unit
+            )
+            options.append((t, profit - sum(whole[i] * count for i, count in entries.items()), dict(entries)))
+        options += [(t, 0, {}) for t in own if t not in self.done]
+        best = {t: net for t, net, _ in sorted(options, key=lambda option: option[1])}
+        return [_Column(Fraction(best[t] - net, per), entries | own[t]) for t, net, entries in options]
+
+    def _fractional(self, use: dict[Team, float]) -> Branch | None:
+        """The subtask that is nearest to half done, or else such a pair."""
+        subtasks, pairs = Counter[tuple[int, None]](), Counter[tuple[int, int]]()
+        for (t, workers), share in use.items():
+            subtasks.update({(t, None): share})
+            pairs.update({(t, w): share for w in workers})
+        for shares in (subtasks, pairs):
+            doubt = {question: min(share, 1 - share) for question, share in shares.items()}
+            if max(doubt.values(), default=0) > FRACTIONAL:
+                return self._branch(*max(doubt, key=doubt.__getitem__))
+        return None
+
+    def _undecided(self) -> Branch | None:
+        """The richest subtask that is still open, or else any such pair."""
+        if subtasks := sorted(set(self.draft.subtasks) - self.done - self.undone):
+            return self._branch(max(subtasks, key=self.problem.budget.__getitem__), None)
+        for t in sorted(self.done.intersection(self.draft.subtasks)):
+            for w in self.problem.pairs[t]:
+                if (w, t) not in self.used and (w, t) not in self.unused:
+                    return self._branch(t, w)
+        return None
+
+    def _branch(self, t: int, w: int | None) -> Branch:
+        return Branch(self.draft.subtasks.index(t), None if w is None else self.draft.workers.index(w))

@@ -1,0 +1,87 @@
+"""A search tree as it is kept for a proof. It refers to workers and subtasks by their numbers in a Market."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from mscta_opt.problem.arrays import Floats, Ints, ints
+from mscta_opt.problem.market import Market
+
+ROOT = 1  # node n has the children 2n for `no` and 2n + 1 for `yes`
+
+
+class Branch(NamedTuple):
+    """Is the subtask completed? Or, with a worker: is the worker sent to it?"""
+
+    subtask: int
+    worker: int | None = None
+
+
+Answers = tuple[tuple[Branch, bool], ...]
+
+
+class Leaf(NamedTuple):
+    """Multipliers on some rows, and the bound that they prove."""
+
+    bound: float | Fraction
+    rows: Ints
+    multipliers: Floats | Sequence[Fraction]
+
+
+class Step(NamedTuple):
+    """What a search learnt of a node."""
+
+    node: int
+    leaf: Leaf
+    branch: Branch | None = None
+
+
+class RowNumbers:
+    """A number for every row that there is: the workers, then the prerequisites, then the gate cuts."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.first_order = market.worker_count
+        self.first_gate = market.worker_count + len(market.after)
+
+    def gates(self, worker: Ints, gate: Ints) -> Ints:
+        return self.first_gate + worker * self.market.subtask_count + gate
+
+    def name(self, row: int, workers: Sequence[str], subtasks: Sequence[str]) -> list[str]:
+        if row < self.first_order:
+            return ["worker", workers[row]]
+        if row < self.first_gate:
+            arc = row - self.first_order
+            return ["order", subtasks[self.market.before[arc]], subtasks[self.market.after[arc]]]
+        worker, gate = divmod(row - self.first_gate, self.market.subtask_count)
+        return ["gate", workers[worker], subtasks[gate]]
+
+
+class Record:
+    """Always a whole proof: a node that was not reached keeps its parent's multipliers, which still hold."""
+
+    def __init__(self) -> None:
+        self.leaf = {ROOT: Leaf(math.inf, ints(), ())}
+        self.branch: dict[int, Branch] = {}
+
+    def add(self, step: Step) -> None:
+        node, leaf, branch = step
+        if leaf.bound <= self.leaf[node].bound:
+            self.leaf[node] = leaf
+        if branch is not None:
+            self.branch[node] = branch
+            self.leaf[2 * node] = self.leaf[2 * node + 1] = self.leaf[node]
+
+    def walk(self, enough: float | Fraction) -> Iterator[tuple[int, Answers, Branch | None]]:
+        """Nodes in a proof's order. One whose own bound is low enough needs no branch."""
+        awaited: list[tuple[int, Answers]] = [(ROOT, ())]
+        while awaited:
+            node, answers = awaited.pop()
+            branch = self.branch.get(node) if self.leaf[node].bound > enough else None
+            yield node, answers, branch
+            if branch is not None:
+                awaited += [(2 * node + yes, (*answers, (branch, yes))) for yes in (True, False)]
+
+    def leaves(self, enough: float | Fraction) -> list[tuple[int, Answers]]:
+        return [(node, answers) for node, answers, branch in self.walk(enough) if branch is None]

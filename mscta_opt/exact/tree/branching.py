@@ -1,0 +1,79 @@
+"""Picks the question to branch on: by what it gave before, or else by a few pivots on each side."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.proofs.record import Branch
+from mscta_opt.exact.tree.master import FRACTIONAL, Master, Solution
+from mscta_opt.problem.arrays import ints
+from mscta_opt.problem.market import Market
+
+PIVOTS = 50
+PROBES, PATIENCE = 8, 4  # questions to look at, and in a row that are no better
+RELIABLE = 1  # trials after which a question is no longer probed
+ROOT_CARE = 1.5  # how many times more of both the root gets
+PRIOR = 0.3  # the weight, in trials, of what questions of the kind give on average
+PAIR_PRIOR = 0.3  # subtasks come first: an untried pair is marked down by this
+
+
+class Question(NamedTuple):
+    branch: Branch
+    number: int  # a subtask's own, or the number of subtasks plus a pair's
+    share: float  # how far the LP says yes
+    value: float  # the LP's
+
+
+class Brancher:
+    """Keeps pseudo-costs: by side and question, the fall of the bound for each unit of change."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self._falls = np.zeros((2, market.subtask_count + market.pair_count))
+        self._trials = np.zeros_like(self._falls)
+        self._falls_by_kind, self._trials_by_kind = np.zeros((2, 2)), np.zeros((2, 2))
+
+    def learn(self, question: Question, yes: bool, value: float) -> None:
+        rate = max(0.0, question.value - value) / (1 - question.share if yes else question.share)
+        side, kind = int(yes), int(question.branch.worker is not None)
+        self._falls[side, question.number] += rate
+        self._trials[side, question.number] += 1
+        self._falls_by_kind[side, kind] += rate
+        self._trials_by_kind[side, kind] += 1
+
+    def choose(
+        self, master: Master, solution: Solution, cutoff: float, depth: int, clock: Clock
+    ) -> Question | None:
+        """None if no subtask and no worker is split."""
+        share = master.shares(solution.point)
+        number = np.flatnonzero((share > FRACTIONAL) & (share < 1 - FRACTIONAL))
+        share, kind = share[number], ints(number >= self.market.subtask_count)
+        typical = (self._falls_by_kind + 1e-3 * master.unit) / (self._trials_by_kind + 1e-3) * [1, PAIR_PRIOR]
+        trials = self._trials[:, number]
+        rate = (self._falls[:, number] + PRIOR * typical[:, kind]) / (trials + PRIOR)
+        # Falls are counted as shares of the room above the cutoff, and a question scores their product.
+        room = solution.value - cutoff
+        least = 1e-3 * min(1, master.unit / room)
+        score = np.prod(np.clip(rate * [share, 1 - share] / room, least, 1), axis=0)
+
+        best, best_score, no_better = None, -1.0, 0
+        care = 1 + ROOT_CARE / (1 + depth / 3)  # a poor choice costs most near the root
+        for i in np.argsort(-score, kind="stable")[: int(PROBES * care)].tolist():
+            question = Question(self._branch(int(number[i])), int(number[i]), float(share[i]), solution.value)
+            if trials[:, i].min() < RELIABLE and len(number) > 1 and not clock.expired:
+                score[i] = 1.0
+                for yes in (False, True):
+                    value = max(cutoff, master.probe(question.branch, yes, cutoff, PIVOTS))
+                    self.learn(question, yes, value)
+                    score[i] *= max(least, (solution.value - value) / room)
+            no_better += 1
+            if score[i] > best_score:
+                best, best_score, no_better = question, score[i], 0
+            if no_better >= PATIENCE * care or best_score >= 1:
+                break
+        return best
+
+    def _branch(self, number: int) -> Branch:
+        market, pair = self.market, number - self.market.subtask_count
+        return Branch(number) if pair < 0 else Branch(int(market.subtask[pair]), int(market.worker[pair]))

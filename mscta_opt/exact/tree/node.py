@@ -1,0 +1,86 @@
+"""Solves one node's LP, adding teams and cuts until its bound is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.proofs.record import Leaf
+from mscta_opt.exact.tree.cuts import NO_CUTS, Separator
+from mscta_opt.exact.tree.domain import Domain
+from mscta_opt.exact.tree.master import Master, Point, Solution
+from mscta_opt.exact.tree.pricing import Priced, Teams
+from mscta_opt.problem.arrays import Flags
+from mscta_opt.problem.market import Market
+
+# Sums of money are in a typical worker's worth.
+NEW_TEAMS, WINDOW = 6, 0.04  # for a subtask in a round, and the most that they may lose
+OVERSHOOT = 0.02  # an LP stops this far below the cutoff, which leaves room for teams that it lacks
+KEPT_TEAMS = 2.5  # for each worker and subtask
+TAIL = 0.25  # a node that will branch anyway is priced to within this share of its gap
+ROUNDS = 500
+HIGHEST_PENALTY = 1e30
+
+
+class Solved(NamedTuple):
+    leaf: Leaf
+    solution: Solution
+    priced: Priced
+
+
+def solve_node(
+    master: Master,
+    separator: Separator,
+    domain: Domain,
+    start: Point,
+    leaf: Leaf,
+    cutoff: float,
+    clock: Clock,
+    is_root: bool = False,
+) -> Solved:
+    """`leaf` is the best that is known for the node. Its bound is of no interest below `cutoff`."""
+    pricer, worth, cut_rounds = master.pricer, master.unit, 50 if is_root else 2
+    penalty = 10 * worth + 2 * (float(leaf.bound) - cutoff)
+    master.load(start, domain, penalty)
+    for _ in range(ROUNDS):
+        solution = master.solve(cutoff - OVERSHOOT * worth, clock)
+        point, room = solution.point, solution.value - cutoff
+        priced = pricer.price(domain, point.cuts, point.multipliers, NEW_TEAMS, WINDOW * worth)
+        if priced.bound < leaf.bound:
+            rows = np.append(np.arange(len(point.multipliers) - len(point.cuts.row)), point.cuts.row)
+            leaf = Leaf(priced.bound, rows[point.multipliers > 0], point.multipliers[point.multipliers > 0])
+        if leaf.bound <= cutoff or clock.expired:
+            break
+
+        teams = priced.teams[priced.losses(priced.teams, master.market) <= WINDOW * worth]
+        teams = teams[master.unknown(teams)]
+        may_cut = solution.is_optimal and room > 0 and cut_rounds > 0
+        cuts = (
+            separator.violated(master.pair_use(point), point.completion, point.cuts) if may_cut else NO_CUTS
+        )
+        tail = TAIL / (20 if is_root else 1) * min(room, worth) if master.is_fractional(point) else 0.0
+        if len(cuts.row):
+            cut_rounds -= 1
+            master.load(point.extended(teams, cuts), domain, penalty)
+        elif len(teams) and leaf.bound - solution.value > tail:
+            master.add_teams(teams)
+        elif solution.stand_in > 1e-6 and penalty < HIGHEST_PENALTY * worth:
+            penalty *= 10
+            master.load(point, domain, penalty)
+        else:
+            break
+    return Solved(leaf, solution, priced)
+
+
+def promising(priced: Priced, teams: Teams, market: Market, each: float = KEPT_TEAMS) -> Flags:
+    """The teams that lose least."""
+    loss, room = priced.losses(teams, market), int(each * (market.worker_count + market.subtask_count))
+    return loss <= (np.partition(loss, room)[room] if room < len(loss) else np.inf)
+
+
+def legacy(solved: Solved, market: Market) -> Point:
+    """What a node's children start from."""
+    point = solved.solution.point
+    point = point.with_teams(promising(solved.priced, point.teams, market) | (point.team_use > 0))
+    point = point._replace(teams=point.teams.astype(np.int32))
+    return point.with_cuts(point.multipliers[len(point.multipliers) - len(point.cuts.row) :] > 0)

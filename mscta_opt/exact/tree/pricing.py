@@ -1,0 +1,80 @@
+"""Pricing: the bound that some multipliers prove at a node, and the teams that they make attractive."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.exact.priced.covers import Limits, search_covers
+from mscta_opt.exact.priced.roles import roles_of
+from mscta_opt.exact.tree.cuts import Cuts
+from mscta_opt.exact.tree.domain import Domain
+from mscta_opt.problem.arrays import Floats, Ints, min_by, sum_by
+from mscta_opt.problem.instance import SLACK
+from mscta_opt.problem.market import Market
+
+COVER_STEPS = 50_000
+ROUNDING = 1e-14  # the share of its terms' sizes by which a bound may be off
+
+Teams = Ints  # a row for each: its pairs, padded with -1
+
+
+class Priced(NamedTuple):
+    bound: float  # rounding included
+    rounding: float
+    pair_price: Floats  # its cost and its multipliers; a last entry of 0 serves the padding
+    par: Floats  # by subtask: the price at which a team would lose nothing against the bound
+    margin: Floats  # by subtask: what completing it adds to the bound
+    teams: Teams
+
+    def losses(self, teams: Teams, market: Market) -> Floats:
+        """How far below the bound any plan with that team must fall."""
+        return self.pair_price[teams].sum(axis=1) - self.par[market.subtask[teams[:, 0]]]
+
+
+class Pricer:
+    def __init__(self, market: Market) -> None:
+        self.market, self._roles = market, roles_of(market, apart=True)
+        self._sizes = np.minimum(self._roles.skill_count, np.diff(market.first_pair))
+        self.width = int(self._sizes.max(initial=1))
+        self.cost = np.append(market.cost, 0.0)
+        self.token = np.append(np.random.default_rng(0).integers(2**63, size=market.pair_count), 0)
+        self._travel = market.cost * market.team_budget
+        # A hair more than the rule allows, so that a sum in another order loses no lawful team.
+        self._allowance = market.budget * (1 + SLACK) * (1 + ROUNDING)
+
+    def price(self, domain: Domain, cuts: Cuts, multipliers: Floats, most: int, window: float) -> Priced:
+        """With up to `most` teams for each subtask, which lose at most `window`."""
+        market, count = self.market, self.market.subtask_count
+        workers, arcs = market.worker_count, len(market.after)
+        price, toll, cut_price = np.split(multipliers, [workers, workers + arcs])
+        pair_price = self.cost + sum_by(cuts.pair, cut_price[cuts.cut], len(self.cost))
+        pair_price[:-1] += price[market.worker]
+        received = market.budget + sum_by(market.before, toll, count) + sum_by(cuts.gate, cut_price, count)
+        paid = sum_by(market.after, toll, count)
+        reward = received - paid
+
+        limits = Limits(np.where(domain.done, np.inf, reward + window), self._travel, self._allowance)
+        live, least = np.flatnonzero(~domain.undone), np.full(count, np.inf)
+        sizes, slots = np.empty(len(live) * most, np.int64), np.empty(self._sizes.sum() * most, np.int64)
+        offered = np.where(domain.unused, np.inf, pair_price)
+        listed, filled = search_covers(
+            self._roles, offered, limits, live, most, window, COVER_STEPS, sizes, slots, least
+        )
+        teams = np.full((listed, self.width), -1)
+        teams[np.arange(self.width) < sizes[:listed, None]] = slots[:filled]
+        least = np.minimum(least, min_by(market.subtask[teams[:, 0]], pair_price[teams].sum(axis=1), count))
+
+        margin = reward - least
+        size = received + paid + np.where(np.isfinite(least), least, 0)
+        counted = domain.done | (margin > -ROUNDING * size)
+        rounding = ROUNDING * float(price.sum() + size[counted].sum())
+        bound = float(price.sum() + np.where(domain.done, margin, np.maximum(0, margin)).sum()) + rounding
+        par = np.where(domain.done, least, np.minimum(least, reward))
+        return Priced(bound, rounding, pair_price, par, margin, teams)
+
+    def teams_of(self, plan: Ints) -> Teams:
+        sizes = np.unique(self.market.subtask[plan], return_counts=True)[1]
+        fits = sizes <= self.width  # all do, unless a surplus worker is on one
+        teams = np.full((int(fits.sum()), self.width), -1)
+        teams[np.arange(self.width) < sizes[fits, None]] = plan[np.repeat(fits, sizes)]
+        return teams

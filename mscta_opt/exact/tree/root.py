@@ -1,0 +1,30 @@
+"""Carries the multipliers that descent found over to the rows of a tree."""
+
+import numpy as np
+
+from mscta_opt.exact.priced.prices import Pricing, Relaxation
+from mscta_opt.exact.proofs.record import Leaf, RowNumbers
+from mscta_opt.problem.arrays import sum_by
+
+
+def root_leaf(relaxation: Relaxation, pricing: Pricing) -> Leaf:
+    """Descent solves a forest of prerequisites outright. The same bound needs a toll on each of its arcs:
+    all that the subtask below can earn, with what rests on it.
+    """
+    market, forest, numbers = relaxation.market, relaxation.forest, RowNumbers(relaxation.market)
+    count = market.subtask_count
+    net = pricing.reward - pricing.covers.least
+    net += sum_by(forest.before, pricing.tolls, count) - sum_by(forest.after, pricing.tolls, count)
+    value, parent = net.tolist(), forest.parent.tolist()
+    for subtask in reversed(market.order):
+        if parent[subtask] >= 0:
+            value[parent[subtask]] += max(0.0, value[subtask])
+    tolls = np.where(forest.parent[market.after] == market.before, np.maximum(0, value)[market.after], 0)
+    tolls[forest.arc] = pricing.tolls
+
+    cuts = pricing.cuts
+    workers = relaxation.roles.worker[cuts.seat[cuts.first_seat[:-1]]]
+    gates, cut = np.unique(numbers.gates(workers, cuts.head), return_inverse=True)
+    rows = np.append(np.arange(numbers.first_gate), gates)
+    multipliers = np.concatenate([pricing.price, tolls, sum_by(cut, pricing.cut_price, len(gates))])
+    return Leaf(pricing.bound + pricing.error, rows[multipliers > 0], multipliers[multipliers > 0])

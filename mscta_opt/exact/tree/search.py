@@ -1,0 +1,169 @@
+"""The tree of one part. Any number of threads may work on it, and a better plan may come at any moment.
+
+The node with the highest bound goes first. No node is then solved that the best plan would have spared, so
+the tree is about as small as if that plan had been known from the start.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.part import CLOSED_GAP, Part
+from mscta_opt.exact.proofs.record import ROOT, Answers, Branch, Leaf, RowNumbers, Step
+from mscta_opt.exact.tree.branching import Brancher, Question
+from mscta_opt.exact.tree.cuts import Separator
+from mscta_opt.exact.tree.domain import Domain, domain_of
+from mscta_opt.exact.tree.master import Master, Point
+from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
+from mscta_opt.exact.tree.pricing import Pricer
+from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.arrays import floats, min_by
+
+FIRST_TEAMS, FIRST_WINDOW, FIRST_KEPT = 30, 0.1, 2.5
+# Open nodes hold at most this many pairs of teams. Beyond it the deepest goes first, which frees them.
+MOST_HELD = 100_000_000
+
+
+class Node(NamedTuple):
+    rank: tuple[float, int]  # the highest bound first, and among equals the deepest
+    number: int
+    leaf: Leaf
+    answers: Answers
+    start: Point | None = None  # None for the root
+    question: Question | None = None  # the one that led here, until its LP has been solved
+
+
+class Tree:
+    def __init__(
+        self, part: Part, worth: float, root: Leaf, clock: Clock, on_step: Callable[[Step], object]
+    ) -> None:
+        """`worth` is a typical worker's."""
+        self.part, self.worth, self.clock, self.on_step = part, worth, clock, on_step
+        market = self.market = part.market
+        self.pricer, self.separator, self.brancher = Pricer(market), Separator(market), Brancher(market)
+        self.solved_count = 0
+        # No plan earns less than minus each worker's dearest trip.
+        self._floor = (
+            float(min_by(market.worker, -market.cost, market.worker_count).sum()) * (1 + 1e-9) - worth
+        )
+        self._waiting = [self._node(ROOT, root, ())]
+        self._taken: dict[int, float] = {}  # the bounds of the nodes that are being solved
+        self._highest_leaf = -math.inf
+        self._lock = Lock()
+
+    @property
+    def is_finished(self) -> bool:
+        with self._lock:
+            return not (self._waiting or self._taken)
+
+    @property
+    def cutoff(self) -> float:
+        profit = self.part.profit
+        return (
+            self._floor
+            if profit == -math.inf
+            else profit + max(CLOSED_GAP / 4 * abs(profit), 0.999 * self.market.grain)
+        )
+
+    def take(self) -> Node | None:
+        """A node for `solve`. None if all that are left have been taken."""
+        with self._lock:
+            waiting = self._waiting
+            if not waiting:
+                return None
+            start = waiting[0].start
+            if start is not None and len(waiting) * start.teams.size > MOST_HELD:
+                node = waiting.pop(max(range(len(waiting)), key=lambda i: waiting[i].number))
+                heapq.heapify(waiting)
+            else:
+                node = heapq.heappop(waiting)
+            self._taken[node.number] = float(node.leaf.bound)
+            return node
+
+    def solve(self, node: Node) -> None:
+        leaf, children = node.leaf, list[Node]()
+        domain = domain_of(self.market, node.answers)
+        if (domain.done & domain.undone).any():
+            leaf = leaf._replace(bound=-math.inf)
+        elif leaf.bound > self.cutoff:
+            leaf, children = self._expand(node, domain)
+        self.on_step(Step(node.number, leaf, children[0].answers[-1][0] if children[1:] else None))
+        with self._lock:
+            del self._taken[node.number]
+            for child in children:
+                heapq.heappush(self._waiting, child)
+            if not children and leaf.bound > self._floor:
+                self._highest_leaf = max(self._highest_leaf, float(leaf.bound))
+            first = [-node.rank[0] for node in self._waiting[:1]]
+            bound = max([self._highest_leaf, *self._taken.values(), *first])
+            self.part.claim("tree", self.market.to_grain(bound))
+
+    def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
+        self.solved_count += 1
+        master, start = Master(self.pricer, self.worth), node.start or self._first_point(node.leaf, domain)
+        solved = solve_node(
+            master, self.separator, domain, start, node.leaf, self.cutoff, self.clock, node.number == ROOT
+        )
+        leaf, solution = solved.leaf, solved.solution
+        if node.question is not None:
+            self.brancher.learn(node.question, node.answers[-1][1], max(self.cutoff, solution.value))
+        if leaf.bound <= self.cutoff or self.clock.expired:
+            return leaf, []
+        question, start = None, legacy(solved, self.market)
+        if solution.is_optimal:
+            self._round(solution.point)
+            later = self._node(node.number, leaf, node.answers, start)
+            if node.question is not None and any(rival.rank < later.rank for rival in self._waiting[:1]):
+                return leaf, [later]  # choosing a branch takes time, and a better plan may yet close the node
+            if leaf.bound > self.cutoff and solution.value > self.cutoff:
+                question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
+        branch = self._out_of_scale(solved, domain) if question is None else question.branch
+        if branch is None or leaf.bound <= self.cutoff:
+            return leaf, []
+        return leaf, [
+            self._node(2 * node.number + yes, leaf, (*node.answers, (branch, yes)), start, question)
+            for yes in (False, True)
+        ]
+
+    def _node(
+        self,
+        number: int,
+        leaf: Leaf,
+        answers: Answers,
+        start: Point | None = None,
+        question: Question | None = None,
+    ) -> Node:
+        return Node(
+            (-self.market.to_grain(float(leaf.bound)), -number), number, leaf, answers, start, question
+        )
+
+    def _first_point(self, leaf: Leaf, domain: Domain) -> Point:
+        first_gate = RowNumbers(self.market).first_gate
+        cuts = self.separator.cuts(leaf.rows[leaf.rows >= first_gate])
+        multipliers = np.zeros(first_gate + len(cuts.row))
+        multipliers[np.append(np.arange(first_gate), cuts.row).searchsorted(leaf.rows)] = floats(
+            leaf.multipliers
+        )
+        priced = self.pricer.price(domain, cuts, multipliers, FIRST_TEAMS, FIRST_WINDOW * self.worth)
+        teams = priced.teams[promising(priced, priced.teams, self.market, FIRST_KEPT)]
+        par = np.where(np.isfinite(priced.par), priced.par, 0)
+        return Point(teams, cuts, par, multipliers, 0 * par, np.zeros(len(teams)), 0 * multipliers)
+
+    def _round(self, point: Point) -> None:
+        """Offer the plan of an LP in which no worker is split: each subtask keeps its cheapest team."""
+        market, sent = self.market, point.teams[point.team_use > 1e-5]
+        plan = np.unique(sent[sent >= 0])
+        if np.bincount(market.worker[plan]).max(initial=0) <= 1:
+            self.part.offer(settle(market, plan, self.clock))
+
+    def _out_of_scale(self, solved: Solved, domain: Domain) -> Branch | None:
+        """A budget that is not earned, but so large that rounding in it keeps the leaf open."""
+        unearned = ~(domain.done | domain.undone) & (solved.solution.point.completion < 0.5)
+        budget = np.where(unearned, self.market.budget, 0)
+        is_large = budget.max() > 1e4 * max(self.worth, abs(self.cutoff))
+        return Branch(int(budget.argmax())) if is_large else None
