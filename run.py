@@ -28,6 +28,8 @@ def install(extras: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("pip could not install the dependencies; its reasons are above.")
+    print("Compiling the inner loops.", file=sys.stderr)
+    subprocess.call([str(PYTHON), "-m", "mscta_opt.exact.priced.warm_up"], cwd=ROOT, stdout=sys.stderr)
     stamp.write_text(wanted)
 
 

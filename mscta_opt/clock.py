@@ -50,6 +50,12 @@ class Clock:
         """Why an expired clock stopped."""
         return "interrupt" if self._stopped else "time-limit"
 
+    def wait(self, seconds: float) -> None:
+        """Sleep that long, or until the clock runs out."""
+        nap = Clock(seconds, self)
+        while not nap.expired:
+            time.sleep(min(nap.remaining, 0.005))
+
     def checkpoint(self) -> None:
         if self.expired:
             raise Expired

@@ -9,10 +9,10 @@ import numpy as np
 
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.compact.tunings import SMALL_PAIRS
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import Infeasible, presolve
 from mscta_opt.exact.settings import Settings
-from mscta_opt.exact.strategy import SMALL_PAIRS
 from mscta_opt.problem.arrays import Ints, flags, ints
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market

@@ -1,7 +1,6 @@
 """One exact solve, from the instance to the best plan and its bound."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -33,7 +32,7 @@ WATCH_SECONDS = 0.1
 # Up to this size the heuristics take moments, and come first. Beyond it they run beside the search.
 QUICK_PAIRS = 5000
 HEURISTICS = ("game", "greedy", "mssc")
-HEAD_START_SECONDS = 10.0
+HEAD_STARTS = ((HEURISTICS[:1], 5.0), (HEURISTICS[1:], 10.0))  # seconds
 CERTIFICATE_TIME_SHARE = 0.5
 NAMED_SOLVER_TIME_SHARE = 0.5  # where a proof is to follow
 
@@ -138,13 +137,10 @@ class _Solve:
             searching.stop()
 
         def fall_back() -> None:
-            """The other two seldom beat the game, so they leave the first seconds to the search."""
-            self._run_heuristics(whole, HEURISTICS[:1], unproved)
-            if not settings.fast:
-                head_start = Clock(min(HEAD_START_SECONDS, clock.remaining / 4), searching)
-                while not head_start.expired:
-                    time.sleep(WATCH_SECONDS / 5)
-                self._run_heuristics(whole, HEURISTICS[1:], unproved)
+            """They seldom beat the search, and would slow its start, so they leave it the first seconds."""
+            for methods, seconds in HEAD_STARTS[: 1 if settings.fast else None]:
+                searching.wait(0 if settings.fast else min(seconds, clock.remaining / 4))
+                self._run_heuristics(whole, methods, unproved)
 
         jobs = [search, fall_back]
         run_side_by_side(jobs if beside else jobs[:1], 2, unproved)

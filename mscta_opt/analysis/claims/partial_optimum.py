@@ -15,8 +15,8 @@ from mscta_opt.exact.compact import backends
 from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Request
 from mscta_opt.exact.compact.backends.process import run_isolated
 from mscta_opt.exact.compact.program import Program, Rows, Term
+from mscta_opt.exact.compact.tunings import SMALL_PAIRS
 from mscta_opt.exact.part import CLOSED_GAP
-from mscta_opt.exact.strategy import SMALL_PAIRS
 from mscta_opt.problem.arrays import Floats, flags, spans
 from mscta_opt.problem.market import Market, Plan
 

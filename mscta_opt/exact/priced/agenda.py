@@ -11,6 +11,7 @@ from mscta_opt.exact.priced.search import Search
 LARGE_PAIRS, STALLED_SECONDS = 100_000, 120.0
 LEAST_SHARE = 0.12  # of the time, for either kind of work
 HEAD_START_SECONDS = 0.3  # for the tree, which needs no good plan to be small
+TREES_CHANCE_SECONDS = 1.0  # before HiGHS takes over a part whose bound is loose
 # With one core, work is counted in these and not timed, so that a run can be repeated.
 SECONDS_PER_ROW, SECONDS_PER_PLAN = 1e-4, 0.4
 
@@ -48,6 +49,7 @@ class Agenda:
         market = search.part.market
         self._proving = _Account(SECONDS_PER_ROW * (market.worker_count + market.subtask_count))
         self._improving = _Account(SECONDS_PER_PLAN)
+        self._is_cutting = False
         self._openings: list[Work] = [partial(self._open, attempt) for attempt in range(2)]
         if market.pair_count > LARGE_PAIRS:
             self._openings.append(search.refine)
@@ -66,19 +68,29 @@ class Agenda:
         if tree is None:
             return self._improve()
         share = improving.rate / (improving.rate + proving.rate) if improving.rate else 0.0
-        share = min(max(share, LEAST_SHARE), 1 - LEAST_SHARE)
+        share = min(max(share, 0.5 if self.search.is_loose else LEAST_SHARE), 1 - LEAST_SHARE)
         if improving.seconds * (1 - share) < (proving.seconds - HEAD_START_SECONDS) * share:
             return self._improve()
-        return self._prove() or (self._improve() if proving.usual_seconds > SECONDS_PER_PLAN / 2 else None)
+        is_slow = self._is_cutting or proving.usual_seconds > SECONDS_PER_PLAN / 2
+        return self._prove() or (self._improve() if is_slow else None)
 
     def _open(self, attempt: int) -> None:
         self.search.part.offer(self.search.first_plan(attempt))
 
     def _prove(self) -> Work | None:
         tree, part = self.search.tree, self.search.part
+        if self.search.is_loose and not part.for_proof and self._proving.seconds > TREES_CHANCE_SECONDS:
+            if self._is_cutting:
+                return None
+            self._is_cutting = True
+            return self._booked(self._proving, self._cut, lambda: -part.bound)
         if tree is None or (node := tree.take()) is None:
             return None
         return self._booked(self._proving, partial(tree.solve, node), lambda: -part.bound)
+
+    def _cut(self) -> None:
+        self.search.cut()
+        self._is_cutting = False
 
     def _improve(self) -> Work:
         return self._booked(self._improving, self.search.improve, lambda: self.search.part.profit)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled
+from mscta_opt.exact.priced.compiled import compiled, inner
 from mscta_opt.exact.priced.roles import Lineups, Roles
 from mscta_opt.problem.arrays import Floats, Ints
 
@@ -43,7 +43,8 @@ def propagate(roles: Roles, lineups: Lineups, graph: Graph, beliefs: Beliefs, ha
     role_odds, role_share = np.empty(len(roles.subtask)), np.empty(len(roles.subtask))
     bid, seat_odds = beliefs.bid, beliefs.seat_odds
     for sweep in range(len(hardening)):
-        demand[:] = 0.0  # summed afresh, or rounding would pile up
+        for idle in range(len(demand)):  # summed afresh, or rounding would pile up
+            demand[idle] = 0.0
         for seat in range(len(bid)):
             demand[np.uint64(roles.worker[seat])] += bid[seat]
         for position in range(len(graph.order)):
@@ -83,7 +84,7 @@ def propagate(roles: Roles, lineups: Lineups, graph: Graph, beliefs: Beliefs, ha
                     seat_odds[seat] = min(seat_odds[seat] * (1 + hardening[sweep] * chance), 1e15)
 
 
-@compiled
+@inner
 def _complete(graph: Graph, beliefs: Beliefs, subtask: int, team: float) -> float:
     """Exchange news with the prerequisites, and return the probability that the subtask is completed."""
     arcs = range(graph.first_arc[subtask], graph.first_arc[subtask + 1])

@@ -1,11 +1,12 @@
 """Lists each subtask's cheapest lineups by branch and bound, for any number of skills."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled
+from mscta_opt.exact.priced.compiled import compiled, inner
 from mscta_opt.exact.priced.roles import Lineups, Roles, gather, lineup_costs
 from mscta_opt.problem.arrays import Floats, Ints, min_by
 
@@ -33,144 +34,186 @@ def cheapest_lineups(
     count = len(roles.skill_count)
     limits = Limits(np.full(count, np.inf), np.zeros(len(role_cost)), np.zeros(count))
     width = np.minimum(roles.skill_count, np.diff(roles.first_role))
-    unlisted = np.empty(count)
-
-    def search(subtasks: Ints) -> tuple[Ints, Ints]:
-        sizes = np.empty(len(subtasks) * most, np.int64)
-        slots = np.empty(width[subtasks].sum() * most, np.int64)
-        listed, filled = search_covers(
-            roles, role_cost, limits, subtasks, most, margin, nodes, sizes, slots, unlisted
-        )
-        return sizes[:listed].copy(), slots[:filled].copy()
-
-    batches = np.array_split(np.arange(count), max(4 * threads, width.sum() * most // BATCH_SLOTS))
+    search = partial(search_covers, roles, role_cost, limits, most=most, margin=margin, nodes=nodes)
+    batches = np.array_split(np.arange(count), max(2 * threads, width.sum() * most // BATCH_SLOTS))
     with ThreadPoolExecutor(threads) as pool:
-        sizes, slots = map(np.concatenate, zip(*pool.map(search, batches), strict=True))
+        sizes, slots, unlisted = map(np.concatenate, zip(*pool.map(search, batches), strict=True))
     lineups = gather(roles, sizes, slots)
     best = min_by(lineups.subtask, lineup_costs(lineups, role_cost), count)
     return Covers(lineups, np.minimum(best, unlisted), unlisted)
 
 
-@compiled
+class _Desk(NamedTuple):
+    """Room to search one subtask. Its usable roles are known by their places in `role`."""
+
+    role: Ints
+    surplus: Floats  # by place: what the role costs beyond its skills' shares
+    barred: Ints  # by place: 1 + the level that barred it
+    holder: Ints  # each skill's places, least surplus first
+    # By skill.
+    first_holder: Ints
+    last_holder: Ints
+    share: Floats
+    rise: Floats
+    rising: Floats
+    held: Ints
+    level_sum: Ints  # of its holders, which for a sole one is its level
+    # By level.
+    branch: Ints  # the skill
+    cursor: Ints
+    picked: Ints
+    alone: Ints  # the number of skills that its pick alone holds
+    floor: Floats  # what the picks before it cost, plus the shares of the skills still uncovered
+    travel: Floats
+    # By lineup found.
+    found: Ints  # a size, then the roles
+    price: Floats
+
+
 def search_covers(
+    roles: Roles, role_cost: Floats, limits: Limits, subtasks: Ints, most: int, margin: float, nodes: int
+) -> tuple[Ints, Ints, Floats]:
+    """The lineups' sizes, their roles end to end, and by subtask the least that an unlisted one can cost."""
+    places, skills = np.diff(roles.first_role), roles.skill_count.max(initial=0) + 1
+    by_place, holders = places.max(initial=0), np.diff(roles.first_skill[roles.first_role]).max(initial=0)
+    desk = _Desk(
+        *(np.zeros(by_place, kind) for kind in (np.int64, np.float64, np.int64)),
+        np.zeros(holders, np.int64),
+        *(
+            np.zeros(skills, kind)
+            for kind in [np.int64] * 2 + [np.float64] * 3 + [np.int64] * 6 + [np.float64] * 2
+        ),
+        np.zeros((most + 1, skills), np.int64),
+        np.zeros(most + 1),
+    )
+    sizes, unlisted = np.empty(len(subtasks) * most, np.int64), np.empty(len(subtasks))
+    slots = np.empty(np.minimum(roles.skill_count, places)[subtasks].sum() * most, np.int64)
+    listed, filled = _search_all(
+        roles, role_cost, limits, subtasks, margin, nodes, desk, sizes, slots, unlisted
+    )
+    return sizes[:listed].copy(), slots[:filled].copy(), unlisted
+
+
+@partial(compiled, _nrt=False)
+def _search_all(
     roles: Roles,
     role_cost: Floats,
     limits: Limits,
     subtasks: Ints,
-    most: int,
     margin: float,
     nodes: int,
+    desk: _Desk,
     sizes: Ints,
     slots: Ints,
     unlisted: Floats,
 ) -> tuple[int, int]:
-    """List the lineups' sizes and roles end to end, and return how much of the two arrays that fills."""
     listed = filled = 0
-    for subtask in subtasks:
-        found = np.empty((most + 1, roles.skill_count[subtask] + 1), np.int64)  # a size, then the roles
-        price = np.empty(most + 1)
-        count, unlisted[subtask] = _search(roles, role_cost, limits, subtask, margin, nodes, found, price)
+    for at in range(len(subtasks)):
+        subtask = subtasks[at]
+        count, least = 0, limits.ceiling[subtask]
+        usable = _usable(roles, role_cost, subtask, least, desk)
+        if usable > 0:
+            _shares(roles, usable, roles.skill_count[subtask], desk)
+            _holders(roles, usable, least - desk.floor[0], desk)
+            count, least = _search(roles, limits, subtask, margin, nodes, desk)
+        unlisted[at] = least
         for i in range(count):
-            sizes[listed] = found[i, 0]
+            sizes[listed] = desk.found[i, 0]
             listed += 1
-            for j in range(found[i, 0]):
-                slots[filled] = found[i, j + 1]
+            for j in range(desk.found[i, 0]):
+                slots[filled] = desk.found[i, j + 1]
                 filled += 1
     return listed, filled
 
 
-@compiled
-def _shares(roles: Roles, usable: Ints, share: Floats, surplus: Floats) -> None:
+@inner
+def _usable(roles: Roles, role_cost: Floats, subtask: int, ceiling: float, desk: _Desk) -> int:
+    """Lay out the roles that are within the ceiling, and count them. 0 if they leave a skill out."""
+    count = 0
+    for skill in range(roles.skill_count[subtask]):
+        desk.first_holder[skill + 1] = desk.held[skill] = desk.level_sum[skill] = 0
+    for role in range(roles.first_role[subtask], roles.first_role[subtask + 1]):
+        if role_cost[role] <= ceiling and role_cost[role] < np.inf:
+            desk.role[count], desk.surplus[count], desk.barred[count] = role, role_cost[role], 0
+            count += 1
+            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
+                desk.first_holder[roles.skill[i] + 1] += 1
+    for skill in range(roles.skill_count[subtask]):
+        if not desk.first_holder[skill + 1]:
+            return 0
+        desk.first_holder[skill + 1] += desk.first_holder[skill]
+        desk.last_holder[skill] = desk.first_holder[skill]
+    return count
+
+
+@inner
+def _shares(roles: Roles, usable: int, skills: int, desk: _Desk) -> None:
     """Dual ascent: a share for each skill, such that no role costs less than its skills' shares.
 
-    `surplus` holds the usable roles' costs, and ends as what each costs beyond its shares. Any cover costs
-    at least the sum of the shares.
+    Any cover then costs at least the sum of the shares, which is the first floor.
     """
-    rise, rising = np.empty(len(share)), np.ones(len(share))
+    share, rise, rising = desk.share, desk.rise, desk.rising
+    desk.floor[0] = 0.0
+    for skill in range(skills):
+        share[skill], rising[skill] = 0.0, 1.0
     for _ in range(6):
-        for skill in range(len(share)):
+        for skill in range(skills):
             rise[skill] = np.inf
-        for place, role in enumerate(usable):
-            takers = 0.0
-            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
+        for place in range(usable):
+            own, takers = (
+                range(roles.first_skill[desk.role[place]], roles.first_skill[desk.role[place] + 1]),
+                0.0,
+            )
+            for i in own:
                 takers += rising[roles.skill[i]]
-            each = surplus[place] / max(1.0, takers)
-            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
+            each = desk.surplus[place] / max(1.0, takers)
+            for i in own:
                 rise[roles.skill[i]] = min(rise[roles.skill[i]], each)
-        risen = False
-        for skill in range(len(share)):
+        risen = 0.0
+        for skill in range(skills):
             rise[skill] = max(0.0, rise[skill]) if rising[skill] else 0.0
             rising[skill] = rise[skill] > 1e-9 * share[skill]
             share[skill] += rise[skill]
-            risen |= rise[skill] > 0
+            risen += rise[skill]
         if not risen:
             return
-        for place, role in enumerate(usable):
-            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
-                surplus[place] -= rise[roles.skill[i]]
+        desk.floor[0] += risen
+        for place in range(usable):
+            for i in range(roles.first_skill[desk.role[place]], roles.first_skill[desk.role[place] + 1]):
+                desk.surplus[place] -= rise[roles.skill[i]]
 
 
-@compiled
-def _holders(roles: Roles, usable: Ints, surplus: Floats, room: float, first_holder: Ints) -> Ints:
-    """The places in `usable` of each skill's holders, least surplus first, up to a surplus of `room`."""
-    holder, free = np.empty(first_holder[-1], np.int64), first_holder.copy()
-    for i in range(len(holder)):
-        holder[i] = -1
-    for place, role in enumerate(usable):
+@inner
+def _holders(roles: Roles, usable: int, room: float, desk: _Desk) -> None:
+    """Sort each skill's holders, leaving out those whose surplus is more than there is room for."""
+    holder, surplus = desk.holder, desk.surplus
+    for place in range(usable):
         if surplus[place] <= room:
-            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
+            for i in range(roles.first_skill[desk.role[place]], roles.first_skill[desk.role[place] + 1]):
                 skill = roles.skill[i]
-                at = free[skill]
-                free[skill] += 1
-                while at > first_holder[skill] and surplus[holder[at - 1]] > surplus[place]:
+                at = desk.last_holder[skill]
+                desk.last_holder[skill] += 1
+                while at > desk.first_holder[skill] and surplus[holder[at - 1]] > surplus[place]:
                     holder[at] = holder[at - 1]
                     at -= 1
                 holder[at] = place
-    return holder
 
 
-@compiled
+@inner
 def _search(
-    roles: Roles,
-    role_cost: Floats,
-    limits: Limits,
-    subtask: int,
-    margin: float,
-    nodes: int,
-    found: Ints,
-    price: Floats,
+    roles: Roles, limits: Limits, subtask: int, margin: float, nodes: int, desk: _Desk
 ) -> tuple[int, float]:
     """Fill `found` with lineups. Return their number, and the least that any other lineup can cost.
 
     Each level picks a holder of the uncovered skill with the dearest share. A holder that has been
     tried is barred from the later branches of its level, so no lineup is met twice.
     """
+    usable, surplus, barred, share = desk.role, desk.surplus, desk.barred, desk.share
+    holder, first_holder, last_holder = desk.holder, desk.first_holder, desk.last_holder
+    held, level_sum, branch, cursor, picked = desk.held, desk.level_sum, desk.branch, desk.cursor, desk.picked
+    alone, floor, travel, found, price = desk.alone, desk.floor, desk.travel, desk.found, desk.price
     skills, most, cutoff = roles.skill_count[subtask], len(price) - 1, limits.ceiling[subtask]
-    first, end = roles.first_role[subtask], roles.first_role[subtask + 1]
-    usable, surplus = np.empty(end - first, np.int64), np.empty(end - first)
-    first_holder, count, unlisted = np.zeros(skills + 1, np.int64), 0, cutoff
-    for role in range(first, end):
-        if role_cost[role] <= cutoff and role_cost[role] < np.inf:
-            usable[count], surplus[count] = role, role_cost[role]
-            count += 1
-            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
-                first_holder[roles.skill[i] + 1] += 1
-    for skill in range(skills):
-        if not first_holder[skill + 1]:
-            return 0, unlisted
-        first_holder[skill + 1] += first_holder[skill]
-    usable, share = usable[:count], np.zeros(skills)
-    _shares(roles, usable, share, surplus)
-    floor = np.zeros(skills + 1)  # what the picks cost, plus the shares of the skills still uncovered
-    for skill in range(skills):
-        floor[0] += share[skill]
-    holder = _holders(roles, usable, surplus, cutoff - floor[0], first_holder)
-    barred = np.zeros(count, np.int64)  # 1 + the level that barred it
-    travel, state = np.zeros(skills + 1), np.zeros((6, skills + 1), np.int64)
-    held, level_sum = state[0], state[1]  # by skill; a sole holder's level is the sum
-    branch, cursor, picked = state[2], state[3], state[4]  # by level
-    alone = state[5]  # by level: the skills that its pick alone holds
-    count, level, fresh = 0, 0, True
+    count, level, unlisted, fresh = 0, 0, cutoff, True
 
     while True:
         if fresh:
@@ -190,7 +233,7 @@ def _search(
                     dearest = _drop_dearest(found, price)
                     count, cutoff, unlisted = most, min(cutoff, dearest), min(unlisted, dearest)
         skill, place, fresh = branch[level], -1, False
-        if skill >= 0 and cursor[level] < first_holder[skill + 1] and holder[cursor[level]] >= 0:
+        if skill >= 0 and cursor[level] < last_holder[skill]:
             place = holder[cursor[level]]
             cursor[level] += 1
             if barred[place] or travel[level] + limits.travel[usable[place]] > limits.allowance[subtask]:
@@ -237,7 +280,7 @@ def _search(
                 alone[level_sum[s]] += 1
 
 
-@compiled
+@inner
 def _drop_dearest(found: Ints, price: Floats) -> float:
     last = dearest = len(price) - 1
     for i in range(last):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.exact.priced.branches import Cuts
-from mscta_opt.exact.priced.compiled import compiled
+from mscta_opt.exact.priced.compiled import compiled, inner
 from mscta_opt.exact.priced.forest import Forest, best_closure
 from mscta_opt.exact.priced.roles import Lineups, Roles
 from mscta_opt.problem.arrays import Floats, Ints
@@ -57,7 +57,8 @@ def descend(
         _pick_lineups(lineups, role_cost, pick, margin)
         best_closure(forest, multipliers[first_toll:first_cut], margin)
 
-        slope[:first_toll] = -1.0
+        for worker in range(first_toll):
+            slope[worker] = -1.0
         for subtask in range(len(budget)):
             if margin[subtask] > 0:
                 mean.completion[subtask] += weight
@@ -83,7 +84,7 @@ def descend(
             mean.multipliers[i] += weight * multipliers[i]
 
 
-@compiled
+@inner
 def _fill_roles(roles: Roles, cost: Floats, price: Floats, role_cost: Floats, role_seat: Ints) -> None:
     """The hottest loop. Unsigned indices spare it the test for negative ones."""
     for role in range(len(role_cost)):
@@ -95,7 +96,7 @@ def _fill_roles(roles: Roles, cost: Floats, price: Floats, role_cost: Floats, ro
         role_cost[role], role_seat[role] = least, best
 
 
-@compiled
+@inner
 def _pick_lineups(lineups: Lineups, role_cost: Floats, pick: Ints, net: Floats) -> None:
     for subtask in range(len(net)):
         least = np.inf

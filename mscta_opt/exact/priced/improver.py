@@ -9,6 +9,7 @@ from mscta_opt.clock import Clock
 from mscta_opt.exact.compact.runs import solve_model
 from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
+from mscta_opt.exact.priced.annealing import annealed
 from mscta_opt.exact.priced.construction import construct
 from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.losses import Losses
@@ -25,6 +26,8 @@ SWEEPS = 1000
 # `cross` admits the seats of recent constructions; `widen` admits all the seats that lose little.
 MOVES = ("build", "build", "cross", "widen", "widen")
 REGION_NODES = 50
+# Where the bound is further than this from the plan, most steps are annealing, each longer than the last.
+LOOSE_GAP, LOOSE_MOVES, ANNEALING_EFFORT = 0.04, ("anneal", "anneal", "widen"), 20_000_000
 
 
 class Improver:
@@ -36,13 +39,20 @@ class Improver:
 
     def step(self, losses: Losses) -> None:
         step, plan = next(self._steps), self.part.plan
-        move = MOVES[step % len(MOVES)]
+        random = np.random.default_rng([self.settings.seed, step])
+        is_loose = losses.pricing.bound - self.part.profit > LOOSE_GAP * abs(losses.pricing.bound)
+        moves = LOOSE_MOVES if is_loose and step % 20 >= len(MOVES) else MOVES
+        move = moves[step % len(moves)]
+        if move == "anneal":
+            shaken = annealed(self.relaxation, losses, ANNEALING_EFFORT * min(step, 40), random)
+            self._recent.append(shaken := settle(self.part.market, shaken, self.clock))
+            self.part.offer(shaken)
+            return
         if plan is None or move == "build":
             built = self.constructed(losses, step + 2, SWEEPS)
             self._recent.append(built)
             self.part.offer(built)
             return
-        random = np.random.default_rng([self.settings.seed, step])
         scale, gap = self.relaxation.scale, losses.pricing.bound - self.part.profit
         region = pick_region(self.relaxation, losses, plan, int(self._region_size[move]), random)
         if move == "cross":

@@ -1,11 +1,8 @@
 """The two jobs that the compiled code does. The parent process imports only this, and stays light."""
 
-import gc
 import math
-import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from queue import SimpleQueue
@@ -16,26 +13,35 @@ from mscta_opt.clock import Clock
 from mscta_opt.exact.compact.backends import Report, Reporter
 from mscta_opt.exact.compact.backends.process import run_isolated
 from mscta_opt.exact.compact.runs import FAILURES
+from mscta_opt.exact.compact.tunings import SMALL_PAIRS
+from mscta_opt.exact.lanes import run_side_by_side
 from mscta_opt.exact.part import Part
+from mscta_opt.exact.priced.stopgap import stand_in
+from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.exact.proofs.record import Step
 from mscta_opt.exact.settings import Settings
 from mscta_opt.problem.arrays import Floats, flags
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.processes import Mail
 
+LOADING_SECONDS = 2.0
+HEAD_START_SECONDS = 0.2  # for HiGHS on small parts, which it has often proved by then
+
 
 def search_by_prices(
     parts: list[Part],
     settings: Settings,
     clock: Clock,
-    on_plan: Callable[[], None] = lambda: None,
     on_step: Callable[[int, Step], None] = lambda *_: None,
     is_over: Callable[[], bool] = lambda: False,
 ) -> None:
     """Run the priced search until the parts are closed, the clock runs out, or it can do no more.
 
-    For parts that are for a proof, `on_step` hears how each one's tree grows.
+    Until its code is loaded, a spare core stands in. For parts that are for a proof, `on_step` hears how
+    each one's tree grows.
     """
+    clock = Clock(parent=clock)
+    waiting = Clock(parent=clock)
     outbox: Mail = SimpleQueue()
     told = [part.plan for part in parts]  # the last plan that the search knows of
 
@@ -43,7 +49,8 @@ def search_by_prices(
         if news.values is not None:
             told[news.part] = plan = np.flatnonzero(news.values)
             parts[news.part].offer(plan)
-            on_plan()
+        if news.is_warm:
+            waiting.stop()
         if news.step is not None:
             on_step(news.part, news.step)
         if news.bound is not None:
@@ -61,10 +68,27 @@ def search_by_prices(
 
     markets = [part.market for part in parts]
     job = _PricedSearch(markets, told.copy(), settings, clock.deadline, parts[0].for_proof)
-    try:
-        run_isolated(job, on_report, outbox=outbox)
-    except FAILURES as error:
-        parts[0].failures.append(f"the priced search failed: {error}")
+
+    def search() -> None:
+        waiting.wait(HEAD_START_SECONDS if is_small else 0)
+        try:
+            if not on_report(Report()):
+                run_isolated(job, on_report, outbox=outbox)
+        except FAILURES as error:
+            parts[0].failures.append(f"the priced search failed: {error}")
+        waiting.stop()
+
+    def fill_in() -> None:
+        # Loading is slower beside other work, so wait for a sign that it is compiling.
+        waiting.wait(0 if is_small else min(LOADING_SECONDS, clock.remaining / 8))
+        stand_in(parts, settings, waiting)
+        waiting.stop()
+
+    has_spare_core = settings.threads > 1 and not settings.fast
+    is_small = has_spare_core and all(
+        part.market.pair_count <= SMALL_PAIRS and not part.for_proof for part in parts
+    )
+    run_side_by_side([search, fill_in] if has_spare_core else [search], 2, clock)
 
 
 @dataclass
@@ -77,7 +101,8 @@ class _PricedSearch:
     parts: dict[int, Part] = field(default_factory=dict)
 
     def __call__(self, report: Reporter) -> None:
-        _load_numba()
+        warm_up(everything=False)
+        report(Report(is_warm=True))
         from mscta_opt.exact.priced.crew import search_parts
 
         for index in range(len(self.markets)):
@@ -121,7 +146,7 @@ def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Float
 
 
 def _price(market: Market, settings: Settings, report: Reporter) -> None:
-    _load_numba()
+    warm_up(everything=False)
     from mscta_opt.exact.priced.prices import THOROUGH, Relaxation, quick_effort
 
     relaxation, least = Relaxation(market, settings.threads), np.inf
@@ -130,18 +155,3 @@ def _price(market: Market, settings: Settings, report: Reporter) -> None:
             if pricing.bound < least:
                 least = pricing.bound
                 report(Report(bound=pricing.bound + pricing.error, prices=pricing.price))
-
-
-def _load_numba() -> None:
-    """In a third less time: with no garbage collection, and without the BLAS that nothing here uses."""
-    if "scipy.linalg" in sys.modules:
-        return
-    gc.disable()
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
-    with suppress(ImportError):
-        from numba.core.registry import cpu_target
-
-        cpu_target.target_context.refresh()
-    del sys.modules["scipy.linalg"]
-    gc.freeze()
-    gc.enable()

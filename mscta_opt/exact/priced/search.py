@@ -1,10 +1,12 @@
 """The priced search on one part: prices first, then steps that improve the plan and nodes that prove it."""
 
 from collections.abc import Callable
+from itertools import count
 
 from mscta_opt.clock import Clock
+from mscta_opt.exact.compact.runs import Engine, solve_whole
 from mscta_opt.exact.part import Part
-from mscta_opt.exact.priced.improver import Improver
+from mscta_opt.exact.priced.improver import LOOSE_GAP, Improver
 from mscta_opt.exact.priced.losses import Losses, losses_of
 from mscta_opt.exact.priced.prices import THOROUGH, Effort, Pricing, Relaxation, quick_effort
 from mscta_opt.exact.proofs.record import ROOT, Step
@@ -24,12 +26,27 @@ class Search:
         self.relaxation = Relaxation(part.market, settings.threads)
         self.improver = Improver(part, self.relaxation, settings, clock)
         self.losses = self._losses(self._price(quick_effort(part.market, final=settings.fast)))
+        self._improvements, self._turns, self._has_cut = count(), count(), False
         self.tree: Tree | None = None
 
     @property
     def is_open(self) -> bool:
-        is_finished = self.tree is not None and self.tree.is_finished
+        is_finished = self._has_cut or (self.tree is not None and self.tree.is_finished)
         return not (is_finished or self.clock.expired or self.part.is_within(self.settings.gap))
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether the prices are far above the plan, as in set packing."""
+        bound = self.losses.pricing.bound
+        return self.part.plan is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
+
+    def cut(self) -> None:
+        """HiGHS on the compact model, for its clique cuts. With one core it takes ever longer turns."""
+        engine = Engine("highs", isolated=False)
+        if self.settings.threads == 1:
+            engine = engine.within_nodes(min(2**30, 200 * 4 ** next(self._turns)))
+        solve_whole(self.part, engine, self.settings, self.clock)
+        self._has_cut = self.settings.threads > 1 or bool(self.part.failures)
 
     def first_plan(self, attempt: int) -> Plan:
         sweeps = min(500, max(100, 20_000_000 // self.part.market.pair_count))
@@ -46,6 +63,9 @@ class Search:
         return self.tree
 
     def improve(self) -> None:
+        if next(self._improvements) == 0 and self.tree is not None:
+            self.refine()
+            return
         self.improver.step(self.losses)
 
     def _price(self, effort: Effort) -> Pricing:

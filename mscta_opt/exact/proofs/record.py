@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from mscta_opt.problem.arrays import Floats, Ints, ints
+import numpy as np
+
+from mscta_opt.problem.arrays import Floats, Ints, floats, ints, sum_by
 from mscta_opt.problem.market import Market
 
 ROOT = 1  # node n has the children 2n for `no` and 2n + 1 for `yes`
@@ -27,6 +29,11 @@ class Leaf(NamedTuple):
     bound: float | Fraction
     rows: Ints
     multipliers: Floats | Sequence[Fraction]
+
+    def on(self, rows: Ints) -> Floats:
+        """Its multiplier for each of these rows."""
+        both, place = np.unique(np.append(rows, self.rows), return_inverse=True)
+        return sum_by(place[len(rows) :], floats(self.multipliers), len(both))[place[: len(rows)]]
 
 
 class Step(NamedTuple):

@@ -147,9 +147,10 @@ class Master:
         self._upper = np.append(self._upper, np.ones(count))
         self._strategy = PRIMAL if self.highs.getModelStatus() == Status.kOptimal else DUAL
 
-    def unknown(self, teams: Teams) -> Flags:
-        token = self.pricer.token
-        return ~np.isin(token[teams].sum(axis=1), token[self.point.teams].sum(axis=1))
+    def unknown(self, teams: Teams) -> Teams:
+        """Those that the LP lacks, each once. Two teams are told apart by a hash, on which no bound rests."""
+        hashes, first = np.unique(self.pricer.token[teams].sum(axis=1), return_index=True)
+        return teams[first[~np.isin(hashes, self.pricer.token[self.point.teams].sum(axis=1))]]
 
     def solve(self, cutoff: float, clock: Clock) -> Solution:
         """Stop early once the value is sure to end below `cutoff`."""

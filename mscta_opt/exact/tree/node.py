@@ -19,6 +19,8 @@ OVERSHOOT = 0.02  # an LP stops this far below the cutoff, which leaves room for
 KEPT_TEAMS = 2.5  # for each worker and subtask
 TAIL = 0.25  # a node that will branch anyway is priced to within this share of its gap
 ROUNDS = 500
+# The LP's multipliers swing where workers are alike. Pricing then also tries points nearer the best so far.
+PULLS, STEADY = (0.0, 0.5, 0.8, 0.95), 0.1
 HIGHEST_PENALTY = 1e30
 
 
@@ -36,24 +38,37 @@ def solve_node(
     leaf: Leaf,
     cutoff: float,
     clock: Clock,
+    rival: float,
     is_root: bool = False,
 ) -> Solved:
-    """`leaf` is the best that is known for the node. Its bound is of no interest below `cutoff`."""
+    """`leaf` is the best that is known for the node. Its bound is of no interest below `cutoff`, and
+    can wait once it is below that of a `rival`.
+    """
     pricer, worth, cut_rounds = master.pricer, master.unit, 50 if is_root else 2
     penalty = 10 * worth + 2 * (float(leaf.bound) - cutoff)
     master.load(start, domain, penalty)
+    steadiest: Priced | None = None
     for _ in range(ROUNDS):
         solution = master.solve(cutoff - OVERSHOOT * worth, clock)
         point, room = solution.point, solution.value - cutoff
-        priced = pricer.price(domain, point.cuts, point.multipliers, NEW_TEAMS, WINDOW * worth)
-        if priced.bound < leaf.bound:
-            rows = np.append(np.arange(len(point.multipliers) - len(point.cuts.row)), point.cuts.row)
-            leaf = Leaf(priced.bound, rows[point.multipliers > 0], point.multipliers[point.multipliers > 0])
-        if leaf.bound <= cutoff or clock.expired:
+        rows = np.append(np.arange(len(point.multipliers) - len(point.cuts.row)), point.cuts.row)
+        found = []
+        for pull in PULLS:
+            multipliers = (
+                point.multipliers + pull * (leaf.on(rows) - point.multipliers) if pull else point.multipliers
+            )
+            priced = pricer.price(domain, point.cuts, multipliers, NEW_TEAMS, WINDOW * worth)
+            found.append(priced.teams[priced.losses(priced.teams, master.market) <= WINDOW * worth])
+            if steadiest is None or priced.bound < steadiest.bound:
+                steadiest = priced
+            if priced.bound < leaf.bound:
+                leaf = Leaf(priced.bound, rows[multipliers > 0], multipliers[multipliers > 0])
+            if priced.bound <= leaf.bound or priced.bound - solution.value < STEADY * worth:
+                break
+        if leaf.bound <= cutoff or clock.expired or master.market.to_grain(float(leaf.bound)) < rival:
             break
 
-        teams = priced.teams[priced.losses(priced.teams, master.market) <= WINDOW * worth]
-        teams = teams[master.unknown(teams)]
+        teams = master.unknown(np.concatenate(found))
         may_cut = solution.is_optimal and room > 0 and cut_rounds > 0
         cuts = (
             separator.violated(master.pair_use(point), point.completion, point.cuts) if may_cut else NO_CUTS
@@ -69,10 +84,10 @@ def solve_node(
             master.load(point, domain, penalty)
         else:
             break
-    return Solved(leaf, solution, priced)
+    return Solved(leaf, solution, steadiest or priced)
 
 
-def promising(priced: Priced, teams: Teams, market: Market, each: float = KEPT_TEAMS) -> Flags:
+def promising(priced: Priced, teams: Teams, market: Market, each: float) -> Flags:
     """The teams that lose least."""
     loss, room = priced.losses(teams, market), int(each * (market.worker_count + market.subtask_count))
     return loss <= (np.partition(loss, room)[room] if room < len(loss) else np.inf)
@@ -81,6 +96,6 @@ def promising(priced: Priced, teams: Teams, market: Market, each: float = KEPT_T
 def legacy(solved: Solved, market: Market) -> Point:
     """What a node's children start from."""
     point = solved.solution.point
-    point = point.with_teams(promising(solved.priced, point.teams, market) | (point.team_use > 0))
+    point = point.with_teams(promising(solved.priced, point.teams, market, KEPT_TEAMS) | (point.team_use > 0))
     point = point._replace(teams=point.teams.astype(np.int32))
     return point.with_cuts(point.multipliers[len(point.multipliers) - len(point.cuts.row) :] > 0)

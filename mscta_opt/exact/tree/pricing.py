@@ -34,8 +34,7 @@ class Priced(NamedTuple):
 class Pricer:
     def __init__(self, market: Market) -> None:
         self.market, self._roles = market, roles_of(market, apart=True)
-        self._sizes = np.minimum(self._roles.skill_count, np.diff(market.first_pair))
-        self.width = int(self._sizes.max(initial=1))
+        self.width = int(np.minimum(self._roles.skill_count, np.diff(market.first_pair)).max(initial=1))
         self.cost = np.append(market.cost, 0.0)
         self.token = np.append(np.random.default_rng(0).integers(2**63, size=market.pair_count), 0)
         self._travel = market.cost * market.team_budget
@@ -55,13 +54,12 @@ class Pricer:
 
         limits = Limits(np.where(domain.done, np.inf, reward + window), self._travel, self._allowance)
         live, least = np.flatnonzero(~domain.undone), np.full(count, np.inf)
-        sizes, slots = np.empty(len(live) * most, np.int64), np.empty(self._sizes.sum() * most, np.int64)
         offered = np.where(domain.unused, np.inf, pair_price)
-        listed, filled = search_covers(
-            self._roles, offered, limits, live, most, window, COVER_STEPS, sizes, slots, least
+        sizes, slots, least[live] = search_covers(
+            self._roles, offered, limits, live, most, window, COVER_STEPS
         )
-        teams = np.full((listed, self.width), -1)
-        teams[np.arange(self.width) < sizes[:listed, None]] = slots[:filled]
+        teams = np.full((len(sizes), self.width), -1)
+        teams[np.arange(self.width) < sizes[:, None]] = slots
         least = np.minimum(least, min_by(market.subtask[teams[:, 0]], pair_price[teams].sum(axis=1), count))
 
         margin = reward - least
@@ -71,10 +69,3 @@ class Pricer:
         bound = float(price.sum() + np.where(domain.done, margin, np.maximum(0, margin)).sum()) + rounding
         par = np.where(domain.done, least, np.minimum(least, reward))
         return Priced(bound, rounding, pair_price, par, margin, teams)
-
-    def teams_of(self, plan: Ints) -> Teams:
-        sizes = np.unique(self.market.subtask[plan], return_counts=True)[1]
-        fits = sizes <= self.width  # all do, unless a surplus worker is on one
-        teams = np.full((int(fits.sum()), self.width), -1)
-        teams[np.arange(self.width) < sizes[fits, None]] = plan[np.repeat(fits, sizes)]
-        return teams

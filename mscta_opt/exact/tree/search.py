@@ -22,7 +22,7 @@ from mscta_opt.exact.tree.master import Master, Point
 from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
 from mscta_opt.exact.tree.pricing import Pricer
 from mscta_opt.heuristics.release import settle
-from mscta_opt.problem.arrays import floats, min_by
+from mscta_opt.problem.arrays import min_by
 
 FIRST_TEAMS, FIRST_WINDOW, FIRST_KEPT = 30, 0.1, 2.5
 # Open nodes hold at most this many pairs of teams. Beyond it the deepest goes first, which frees them.
@@ -106,22 +106,32 @@ class Tree:
     def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
         self.solved_count += 1
         master, start = Master(self.pricer, self.worth), node.start or self._first_point(node.leaf, domain)
+        rival = max((-other.rank[0] for other in self._waiting[:1]), default=-math.inf)
         solved = solve_node(
-            master, self.separator, domain, start, node.leaf, self.cutoff, self.clock, node.number == ROOT
+            master,
+            self.separator,
+            domain,
+            start,
+            node.leaf,
+            self.cutoff,
+            self.clock,
+            rival,
+            node.number == ROOT,
         )
         leaf, solution = solved.leaf, solved.solution
         if node.question is not None:
             self.brancher.learn(node.question, node.answers[-1][1], max(self.cutoff, solution.value))
+        if solution.is_optimal and leaf.bound > self.cutoff:
+            self._round(solution.point)
         if leaf.bound <= self.cutoff or self.clock.expired:
             return leaf, []
         question, start = None, legacy(solved, self.market)
-        if solution.is_optimal:
-            self._round(solution.point)
-            later = self._node(node.number, leaf, node.answers, start)
-            if node.question is not None and any(rival.rank < later.rank for rival in self._waiting[:1]):
-                return leaf, [later]  # choosing a branch takes time, and a better plan may yet close the node
-            if leaf.bound > self.cutoff and solution.value > self.cutoff:
-                question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
+        if (
+            self.market.to_grain(float(leaf.bound)) < rival
+        ):  # a better plan may close it before its turn comes
+            return leaf, [self._node(node.number, leaf, node.answers, start)]
+        if solution.is_optimal and solution.value > self.cutoff:
+            question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
         branch = self._out_of_scale(solved, domain) if question is None else question.branch
         if branch is None or leaf.bound <= self.cutoff:
             return leaf, []
@@ -145,10 +155,7 @@ class Tree:
     def _first_point(self, leaf: Leaf, domain: Domain) -> Point:
         first_gate = RowNumbers(self.market).first_gate
         cuts = self.separator.cuts(leaf.rows[leaf.rows >= first_gate])
-        multipliers = np.zeros(first_gate + len(cuts.row))
-        multipliers[np.append(np.arange(first_gate), cuts.row).searchsorted(leaf.rows)] = floats(
-            leaf.multipliers
-        )
+        multipliers = leaf.on(np.append(np.arange(first_gate), cuts.row))
         priced = self.pricer.price(domain, cuts, multipliers, FIRST_TEAMS, FIRST_WINDOW * self.worth)
         teams = priced.teams[promising(priced, priced.teams, self.market, FIRST_KEPT)]
         par = np.where(np.isfinite(priced.par), priced.par, 0)

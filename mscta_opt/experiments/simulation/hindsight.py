@@ -10,12 +10,12 @@ import numpy as np
 
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import FIRST_LOOK
+from mscta_opt.exact.compact.tunings import FIRST_LOOK, SMALL_NODES, SMALL_PAIRS
 from mscta_opt.exact.components import beyond_matching, split
 from mscta_opt.exact.part import CLOSED_GAP, RESOLUTION, Money, Part, exact_total, joined_plan, rounded
 from mscta_opt.exact.presolve import drop_impossible, presolve
 from mscta_opt.exact.settings import Settings
-from mscta_opt.exact.strategy import SMALL_NODES, SMALL_PAIRS, solve_parts
+from mscta_opt.exact.strategy import solve_parts
 from mscta_opt.experiments.simulation.roaming import roaming_bound
 from mscta_opt.experiments.simulation.ticks import Ticks
 from mscta_opt.experiments.simulation.timed_model import TimedModel

@@ -15,10 +15,9 @@ from mscta_opt.clock import Clock, Expired
 from mscta_opt.exact.compact.model import CompactModel
 from mscta_opt.exact.compact.program import Rows
 from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import PROVER
+from mscta_opt.exact.compact.tunings import PROVER, SMALL_NODES, SMALL_PAIRS
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.settings import Settings
-from mscta_opt.exact.strategy import SMALL_NODES, SMALL_PAIRS
 from mscta_opt.experiments.simulation.ticks import Ticks
 from mscta_opt.problem.arrays import Floats, Ints, floats, ints
 from mscta_opt.problem.instance import SLACK, Instance

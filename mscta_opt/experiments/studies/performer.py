@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from mscta_opt.errors import InputError, MethodError
+from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.experiments.simulation.simulator import simulate
-from mscta_opt.experiments.studies.runs import HINDSIGHT, Run
+from mscta_opt.experiments.studies.runs import HINDSIGHT, WARM_UP, Run
 from mscta_opt.heuristics import custom
 from mscta_opt.methods import solve
 from mscta_opt.problem.instance import Instance
@@ -24,17 +25,20 @@ Columns = dict[str, Any]
 
 
 def main() -> None:
-    """A message is a Run, or a Source with its files. The answer has an `error` if it failed."""
+    """A message is a Run, WARM_UP, or a Source with its files. The answer has an `error` if it failed."""
     parent = Parent()
     inbox: Mail = SimpleQueue()
     parent.listen(inbox.put)
-    _warm_up()
+    _load_libraries()
     instance = Instance((), ())
     while True:
         message = inbox.get()
         try:
             if isinstance(message, Run):
                 answer = _perform(message, instance)
+            elif message == WARM_UP:
+                warm_up()
+                answer = {}
             else:
                 instance = message[0].build(message[1])
                 answer = {"workers": len(instance.workers), "subtasks": len(instance.subtasks)}
@@ -46,7 +50,7 @@ def main() -> None:
         parent.send(answer)
 
 
-def _warm_up() -> None:
+def _load_libraries() -> None:
     """Load the libraries now, or their loading would count towards the first run's time."""
     for module in ("highspy", "ortools.graph.python.min_cost_flow", "scipy.spatial"):
         import_module(module)

@@ -18,7 +18,7 @@ from mscta_opt.exact.settings import Settings
 from mscta_opt.experiments.generator import check_parameters
 from mscta_opt.experiments.studies.design import Design, Experiment, Method, OverTime, Shared
 from mscta_opt.experiments.studies.own_code import OwnCode
-from mscta_opt.experiments.studies.runs import HINDSIGHT, Run
+from mscta_opt.experiments.studies.runs import BOUNDED, HINDSIGHT, Run
 from mscta_opt.experiments.studies.sources import Source, digest_of, load_files
 from mscta_opt.formats.datasets import check_options
 from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
@@ -129,7 +129,7 @@ class Planner:
     ) -> Run:
         limit, timeout = (self._setting(name, method, experiment) for name in ("time_limit", "timeout"))
         options: dict[str, Any] = {"preference": method.preference} if method.method == "game" else {}
-        if method.method in ("exact", "fast", HINDSIGHT):
+        if method.method in BOUNDED:
             options = {name: getattr(method, name) for name in ("solver", "gap", "threads")}
             options["time_limit"] = min(limit, QUICK_SECONDS) if self.quick else limit
         if method.name == OPTIMUM and rules is None and self._setting("proofs", experiment):

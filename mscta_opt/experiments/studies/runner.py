@@ -5,7 +5,7 @@ from typing import Any
 
 from mscta_opt.errors import plain
 from mscta_opt.experiments.studies.provenance import provenance
-from mscta_opt.experiments.studies.runs import Run
+from mscta_opt.experiments.studies.runs import BOUNDED, WARM_UP, Run
 from mscta_opt.experiments.studies.sources import Files, Source
 from mscta_opt.formats.study_rows import Row
 from mscta_opt.processes import Child
@@ -24,6 +24,7 @@ class Runner:
     def __init__(self) -> None:
         self.source: Source | None = None
         self._child: Child | None = None
+        self._is_warm = False
         self._built: dict[str, Any] = {}
 
     def perform(self, run: Run, files: Files) -> Row:
@@ -45,6 +46,9 @@ class Runner:
             child.close()
 
     def _attempt(self, run: Run, files: Files) -> dict[str, Any]:
+        if run.method in BOUNDED and not self._is_warm:  # or compiling would count towards the run's time
+            self._is_warm = True
+            self._ask(WARM_UP, BUILD_SECONDS)
         if self.source != run.source:
             self.source = run.source
             self._built = self._ask((run.source, files), max(BUILD_SECONDS, run.timeout))

@@ -11,6 +11,8 @@ from mscta_opt.experiments.studies.provenance import code_digest
 from mscta_opt.experiments.studies.sources import Source
 
 HINDSIGHT = "hindsight"
+BOUNDED = ("exact", "fast", HINDSIGHT)  # the methods that run the exact solver
+WARM_UP = "warm up"
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ class Report:
     part: int = 0
     prices: Floats | None = None
     step: Step | None = None
+    is_warm: bool = False  # its code is loaded
 
 
 # A back end calls this with its news, or with an empty Report. It returns True when it is time to stop.

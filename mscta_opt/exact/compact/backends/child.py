@@ -17,7 +17,7 @@ def main() -> None:
     parent.listen(lambda news: job.hear(news))
 
     def report(news: Report) -> bool:
-        if news.values is not None or news.bound is not None or news.step is not None:
+        if news.values is not None or news.bound is not None or news.step is not None or news.is_warm:
             parent.send(news)
         return interrupted.is_set()
 
