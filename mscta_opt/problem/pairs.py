@@ -12,8 +12,9 @@ from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints
 from mscta_opt.problem.entities import Subtask, Worker
 from mscta_opt.problem.instance import COORDINATES, DISTANCES, EARTH_RADIUS_KM, SLACK, Instance
 
-# Up to this many candidates, testing them all is quicker than loading and building an index.
+# Up to this many candidates, testing them all is quicker than building an index.
 DIRECT_CANDIDATES = 50_000
+LOADING_COST = 100  # loading the index's library takes as long as testing this many such lots
 # Candidates are drawn from the index in blocks of at most this many, which caps the memory in use.
 BLOCK_CANDIDATES = 2_000_000
 
@@ -116,10 +117,18 @@ def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
 
     homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
     spherical, listed = instance.metric == "haversine", (homes.tolist(), sites.tolist())
-    for skill in needers.keys() & holders.keys():
+    sizes = {skill: len(holders[skill]) * len(needers[skill]) for skill in needers.keys() & holders.keys()}
+    indexed = (
+        sum(size for size in sizes.values() if size > DIRECT_CANDIDATES) > LOADING_COST * DIRECT_CANDIDATES
+    )
+    for skill, size in sizes.items():
         workers, (subtasks, positions) = ints(holders[skill]), ints(needers[skill]).T
         here, there = homes[workers], sites[subtasks]
-        for w, t in _candidates(here, there, limits.radius(workers, subtasks), spherical):
+        if indexed and size > DIRECT_CANDIDATES:
+            candidates = _within_radius(here, there, limits.radius(workers, subtasks), spherical)
+        else:
+            candidates = _every_pair(len(here), len(there))
+        for w, t in candidates:
             distance = MEASURES[instance.metric](here.take(w, 0), there.take(t, 0))
             near = Offers(workers[w], subtasks[t], positions[t], distance * (1 - 1e-7))
             near = near.only(limits.allow(near))
@@ -128,12 +137,15 @@ def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
             yield near._replace(distance=np.fromiter(map(DISTANCES[instance.metric], *ends), np.float64))
 
 
-def _candidates(homes: Floats, sites: Floats, radius: Floats, spherical: bool) -> Iterator[tuple[Ints, Ints]]:
-    """Index pairs that include every site within a home's radius."""
-    if len(homes) * len(sites) <= DIRECT_CANDIDATES:
-        yield np.repeat(np.arange(len(homes)), len(sites)), np.tile(np.arange(len(sites)), len(homes))
-        return
+def _every_pair(homes: int, sites: int) -> Iterator[tuple[Ints, Ints]]:
+    for block in np.array_split(np.arange(homes), 1 + homes * sites // (2 * DIRECT_CANDIDATES + 1)):
+        yield np.repeat(block, sites), np.tile(np.arange(sites), len(block))
 
+
+def _within_radius(
+    homes: Floats, sites: Floats, radius: Floats, spherical: bool
+) -> Iterator[tuple[Ints, Ints]]:
+    """Index pairs that include every site within a home's radius."""
     from scipy.spatial import KDTree
 
     if spherical:  # a chord is never longer than its arc, so the same radius serves

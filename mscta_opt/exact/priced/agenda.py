@@ -10,7 +10,8 @@ from mscta_opt.exact.priced.search import Search
 # Beyond this size the first LP takes minutes, so the tree waits until the plan has stopped improving.
 LARGE_PAIRS, STALLED_SECONDS = 100_000, 120.0
 LEAST_SHARE = 0.12  # of the time, for either kind of work
-HEAD_START_SECONDS = 0.3  # for the tree, which needs no good plan to be small
+# The tree needs no good plan to be small. So it has a head start, and at first half of the time at least.
+HEAD_START_SECONDS, EARLY_SECONDS = 1.0, 8.0
 TREES_CHANCE_SECONDS = 1.0  # before HiGHS takes over a part whose bound is loose
 # With one core, work is counted in these and not timed, so that a run can be repeated.
 SECONDS_PER_ROW, SECONDS_PER_PLAN = 1e-4, 0.4
@@ -68,7 +69,8 @@ class Agenda:
         if tree is None:
             return self._improve()
         share = improving.rate / (improving.rate + proving.rate) if improving.rate else 0.0
-        share = min(max(share, 0.5 if self.search.is_loose else LEAST_SHARE), 1 - LEAST_SHARE)
+        most = 0.5 if proving.seconds < EARLY_SECONDS else 1 - LEAST_SHARE
+        share = min(max(share, 0.5 if self.search.is_loose else LEAST_SHARE), most)
         if improving.seconds * (1 - share) < (proving.seconds - HEAD_START_SECONDS) * share:
             return self._improve()
         is_slow = self._is_cutting or proving.usual_seconds > SECONDS_PER_PLAN / 2

@@ -40,6 +40,11 @@ def annealed(relaxation: Relaxation, losses: Losses, effort: int, random: np.ran
         np.append(heats, np.zeros(QUENCHING_SWEEPS)),
         np.append(fines, np.full(QUENCHING_SWEEPS, 2 * fines[-1])),
         *(random.logistic(size=DRAWS), chosen),
+        *(
+            np.zeros(size, np.int64)
+            for size in (market.worker_count, market.subtask_count, len(roles.subtask))
+        ),
+        np.zeros(len(roles.subtask)),
     )
     plan = roles.pair[chosen]
     return np.sort(plan[np.unique(market.worker[plan], return_index=True)[1]])
@@ -57,9 +62,11 @@ def _anneal(
     fines: Floats,
     noise: Floats,
     chosen: Flags,
+    takers: Ints,
+    pick: Ints,  # by subtask: 1 + its lineup, or 0
+    role_seat: Ints,
+    role_cost: Floats,
 ) -> None:
-    takers, pick = np.zeros(len(price), np.int64), np.zeros(len(budget), np.int64)  # 1 + its lineup, or 0
-    role_seat, role_cost = np.zeros(len(roles.subtask), np.int64), np.zeros(len(roles.subtask))
     draw = 1
     for sweep in range(len(heats)):
         for subtask in range(len(budget)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled, inner
+from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.exact.priced.roles import Lineups, Roles
 from mscta_opt.problem.arrays import Floats, Ints
 
@@ -34,13 +34,22 @@ class Beliefs(NamedTuple):
     bid: Floats  # by seat
     seat: Floats  # the probability of each seat
     subtask: Floats  # the log odds of each subtask
+    # Within a sweep.
+    demand: Floats  # by worker: all bids for it
+    rivalry: Floats  # by seat: the odds against it
+    role_odds: Floats
+    role_share: Floats
 
 
 @compiled
 def propagate(roles: Roles, lineups: Lineups, graph: Graph, beliefs: Beliefs, hardening: Floats) -> None:
     """One sweep for each entry of `hardening`, down the prerequisites and up them in turn."""
-    demand, rivalry = np.empty(len(beliefs.idle_odds)), np.empty(len(roles.worker))
-    role_odds, role_share = np.empty(len(roles.subtask)), np.empty(len(roles.subtask))
+    demand, rivalry, role_odds, role_share = (
+        beliefs.demand,
+        beliefs.rivalry,
+        beliefs.role_odds,
+        beliefs.role_share,
+    )
     bid, seat_odds = beliefs.bid, beliefs.seat_odds
     for sweep in range(len(hardening)):
         for idle in range(len(demand)):  # summed afresh, or rounding would pile up
@@ -84,7 +93,7 @@ def propagate(roles: Roles, lineups: Lineups, graph: Graph, beliefs: Beliefs, ha
                     seat_odds[seat] = min(seat_odds[seat] * (1 + hardening[sweep] * chance), 1e15)
 
 
-@inner
+@compiled
 def _complete(graph: Graph, beliefs: Beliefs, subtask: int, team: float) -> float:
     """Exchange news with the prerequisites, and return the probability that the subtask is completed."""
     arcs = range(graph.first_arc[subtask], graph.first_arc[subtask + 1])

@@ -50,6 +50,10 @@ def construct(
         bid=0.3 * seat_odds,
         seat=np.zeros(len(seats)),
         subtask=np.zeros(market.subtask_count),
+        demand=np.zeros(market.worker_count),
+        rivalry=np.zeros(len(seats)),
+        role_odds=np.zeros(len(roles.subtask)),
+        role_share=np.zeros(len(roles.subtask)),
     )
     ceiling = market.budget * (1 + SLACK) if market.team_budget else np.full(market.subtask_count, np.inf)
     for stage, hardening in enumerate(
@@ -64,20 +68,9 @@ def construct(
             chosen = np.zeros(len(doubt), dtype=np.bool_)
             done = np.zeros(market.subtask_count, dtype=np.bool_)
             queue = _surest_first(graph, wanted)
-            _staff(
-                all_roles,
-                losses.lineups,
-                graph,
-                queue[wanted[queue] > 0],
-                doubt,
-                ceiling,
-                done,
-                taken,
-                chosen,
-            )
-            _staff(
-                all_roles, losses.lineups, graph, queue, all_roles.cost, market.budget, done, taken, chosen
-            )
+            state = done, taken, chosen, np.zeros(len(roles.subtask), np.int64)
+            _staff(all_roles, losses.lineups, graph, queue[wanted[queue] > 0], doubt, ceiling, *state)
+            _staff(all_roles, losses.lineups, graph, queue, all_roles.cost, market.budget, *state)
             yield np.sort(all_roles.pair[chosen])
 
 
@@ -114,9 +107,9 @@ def _staff(
     done: Flags,
     taken: Flags,
     chosen: Flags,
+    best_seat: Ints,
 ) -> None:
     """Give each executable subtask in turn the free team of least `score` that costs at most its ceiling."""
-    best_seat = np.empty(len(roles.subtask), np.int64)
     for subtask in queue:
         ready = not done[subtask]
         for arc in range(graph.first_arc[subtask], graph.first_arc[subtask + 1]):

@@ -21,10 +21,9 @@ PRICE_STEPS = 10_000
 class CoreModel:
     """Holds `plan`, and the plans that agree with it outside a `region` of subtasks and lose at most `limit`.
 
-    The pairs in `welcome` are admitted whatever they lose.
+    The pairs in `welcome` are admitted whatever they lose. With no region, the limit must be the whole gap:
+    the model then holds every better plan, and so its bound is the part's.
     """
-
-    is_whole = False
 
     def __init__(
         self,
@@ -32,7 +31,7 @@ class CoreModel:
         losses: Losses,
         plan: Plan,
         limit: float,
-        region: Flags,
+        region: Flags | None = None,
         welcome: Ints | None = None,
     ) -> None:
         market, roles, pricing = relaxation.market, relaxation.roles, losses.pricing
@@ -40,7 +39,9 @@ class CoreModel:
         seat_subtask, staffed = roles.subtask[roles.role], market.staffed(plan)
         in_plan = flags(market.pair_count, plan)[roles.pair]
         welcomed = flags(market.pair_count, plan if welcome is None else welcome)[roles.pair]
-        free, forced = region, staffed & ~region
+        self.is_whole = region is None
+        free = np.ones_like(staffed) if region is None else region
+        forced = staffed & ~free
         tied_up = flags(market.worker_count, roles.worker[in_plan & ~free[seat_subtask]])
         seats = in_plan | (((losses.seat <= limit) | welcomed) & free[seat_subtask] & ~tied_up[roles.worker])
         kept = market.closed_within(flags(market.subtask_count, seat_subtask[seats]))

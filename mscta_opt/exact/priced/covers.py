@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled, inner
+from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.exact.priced.roles import Lineups, Roles, gather, lineup_costs
 from mscta_opt.problem.arrays import Floats, Ints, min_by
 
@@ -88,13 +88,13 @@ def search_covers(
     )
     sizes, unlisted = np.empty(len(subtasks) * most, np.int64), np.empty(len(subtasks))
     slots = np.empty(np.minimum(roles.skill_count, places)[subtasks].sum() * most, np.int64)
-    listed, filled = _search_all(
-        roles, role_cost, limits, subtasks, margin, nodes, desk, sizes, slots, unlisted
+    listed = int(
+        _search_all(roles, role_cost, limits, subtasks, float(margin), nodes, desk, sizes, slots, unlisted)
     )
-    return sizes[:listed].copy(), slots[:filled].copy(), unlisted
+    return sizes[:listed].copy(), slots[: sizes[:listed].sum()].copy(), unlisted
 
 
-@partial(compiled, _nrt=False)
+@compiled
 def _search_all(
     roles: Roles,
     role_cost: Floats,
@@ -106,7 +106,7 @@ def _search_all(
     sizes: Ints,
     slots: Ints,
     unlisted: Floats,
-) -> tuple[int, int]:
+) -> float:
     listed = filled = 0
     for at in range(len(subtasks)):
         subtask = subtasks[at]
@@ -123,10 +123,10 @@ def _search_all(
             for j in range(desk.found[i, 0]):
                 slots[filled] = desk.found[i, j + 1]
                 filled += 1
-    return listed, filled
+    return listed
 
 
-@inner
+@compiled
 def _usable(roles: Roles, role_cost: Floats, subtask: int, ceiling: float, desk: _Desk) -> int:
     """Lay out the roles that are within the ceiling, and count them. 0 if they leave a skill out."""
     count = 0
@@ -146,7 +146,7 @@ def _usable(roles: Roles, role_cost: Floats, subtask: int, ceiling: float, desk:
     return count
 
 
-@inner
+@compiled
 def _shares(roles: Roles, usable: int, skills: int, desk: _Desk) -> None:
     """Dual ascent: a share for each skill, such that no role costs less than its skills' shares.
 
@@ -183,7 +183,7 @@ def _shares(roles: Roles, usable: int, skills: int, desk: _Desk) -> None:
                 desk.surplus[place] -= rise[roles.skill[i]]
 
 
-@inner
+@compiled
 def _holders(roles: Roles, usable: int, room: float, desk: _Desk) -> None:
     """Sort each skill's holders, leaving out those whose surplus is more than there is room for."""
     holder, surplus = desk.holder, desk.surplus
@@ -199,7 +199,7 @@ def _holders(roles: Roles, usable: int, room: float, desk: _Desk) -> None:
                 holder[at] = place
 
 
-@inner
+@compiled
 def _search(
     roles: Roles, limits: Limits, subtask: int, margin: float, nodes: int, desk: _Desk
 ) -> tuple[int, float]:
@@ -280,7 +280,7 @@ def _search(
                 alone[level_sum[s]] += 1
 
 
-@inner
+@compiled
 def _drop_dearest(found: Ints, price: Floats) -> float:
     last = dearest = len(price) - 1
     for i in range(last):

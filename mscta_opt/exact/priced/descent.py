@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.exact.priced.branches import Cuts
-from mscta_opt.exact.priced.compiled import compiled, inner
+from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.exact.priced.forest import Forest, best_closure
 from mscta_opt.exact.priced.roles import Lineups, Roles
 from mscta_opt.problem.arrays import Floats, Ints
@@ -23,7 +23,17 @@ class Averages(NamedTuple):
     completion: Floats
 
 
-@compiled
+class _Scratch(NamedTuple):
+    cost: Floats  # by seat
+    used_at: Ints
+    role_cost: Floats
+    role_seat: Ints
+    margin: Floats  # by subtask
+    pick: Ints
+    slope: Floats  # by multiplier
+    velocity: Floats
+
+
 def descend(
     roles: Roles,
     lineups: Lineups,
@@ -33,15 +43,35 @@ def descend(
     multipliers: Floats,
     scale: float,
     rates: Floats,
-    mean: Averages,
-) -> None:
+) -> Averages:
     """Take a step at each of the `rates`. `multipliers` holds the prices, the tolls, and then one per cut."""
+    sizes = len(roles.cost), len(roles.subtask), len(budget)
+    scratch = _Scratch(
+        *(np.zeros(size, kind) for size in sizes for kind in (np.float64, np.int64)),
+        *np.zeros((2, len(multipliers))),
+    )
+    scratch.cost[:] = roles.cost
+    mean = Averages(np.zeros(len(multipliers)), np.zeros(len(roles.cost)), np.zeros(len(budget)))
+    _descend(roles, lineups, forest, cuts, budget, multipliers, scale, rates, mean, scratch)
+    return mean
+
+
+@compiled
+def _descend(
+    roles: Roles,
+    lineups: Lineups,
+    forest: Forest,
+    cuts: Cuts,
+    budget: Floats,
+    multipliers: Floats,
+    scale: float,
+    rates: Floats,
+    mean: Averages,
+    scratch: _Scratch,
+) -> None:
     first_cut = len(multipliers) - len(cuts.head)
     first_toll = first_cut - len(forest.after)
-    cost, margin = roles.cost.copy(), np.empty(len(budget))
-    role_cost, role_seat = np.empty(len(roles.subtask)), np.zeros(len(roles.subtask), np.int64)
-    pick, used_at = np.zeros(len(budget), np.int64), np.zeros(len(cost), np.int64)
-    slope, velocity = np.empty(len(multipliers)), np.zeros(len(multipliers))
+    cost, used_at, role_cost, role_seat, margin, pick, slope, velocity = scratch
 
     for step in range(1, len(rates) + 1):
         weight = 1 / (len(rates) - len(rates) // 2) if step > len(rates) // 2 else 0.0
@@ -84,7 +114,7 @@ def descend(
             mean.multipliers[i] += weight * multipliers[i]
 
 
-@inner
+@compiled
 def _fill_roles(roles: Roles, cost: Floats, price: Floats, role_cost: Floats, role_seat: Ints) -> None:
     """The hottest loop. Unsigned indices spare it the test for negative ones."""
     for role in range(len(role_cost)):
@@ -96,7 +126,7 @@ def _fill_roles(roles: Roles, cost: Floats, price: Floats, role_cost: Floats, ro
         role_cost[role], role_seat[role] = least, best
 
 
-@inner
+@compiled
 def _pick_lineups(lineups: Lineups, role_cost: Floats, pick: Ints, net: Floats) -> None:
     for subtask in range(len(net)):
         least = np.inf

@@ -27,7 +27,7 @@ SWEEPS = 1000
 MOVES = ("build", "build", "cross", "widen", "widen")
 REGION_NODES = 50
 # Where the bound is further than this from the plan, most steps are annealing, each longer than the last.
-LOOSE_GAP, LOOSE_MOVES, ANNEALING_EFFORT = 0.04, ("anneal", "anneal", "widen"), 20_000_000
+LOOSE_GAP, LOOSE_MOVES, ANNEALING_EFFORT = 0.04, ("anneal", "anneal", "anneal", "anneal", "widen"), 20_000_000
 
 
 class Improver:
@@ -41,10 +41,10 @@ class Improver:
         step, plan = next(self._steps), self.part.plan
         random = np.random.default_rng([self.settings.seed, step])
         is_loose = losses.pricing.bound - self.part.profit > LOOSE_GAP * abs(losses.pricing.bound)
-        moves = LOOSE_MOVES if is_loose and step % 20 >= len(MOVES) else MOVES
+        moves = LOOSE_MOVES if is_loose and step % 20 < 15 else MOVES
         move = moves[step % len(moves)]
         if move == "anneal":
-            shaken = annealed(self.relaxation, losses, ANNEALING_EFFORT * min(step, 40), random)
+            shaken = annealed(self.relaxation, losses, ANNEALING_EFFORT * min(5 + step, 40), random)
             self._recent.append(shaken := settle(self.part.market, shaken, self.clock))
             self.part.offer(shaken)
             return

@@ -14,7 +14,7 @@ import numpy as np
 
 from mscta_opt.exact.priced.branches import Branches, Cuts
 from mscta_opt.exact.priced.covers import Covers, cheapest_lineups
-from mscta_opt.exact.priced.descent import Averages, descend
+from mscta_opt.exact.priced.descent import descend
 from mscta_opt.exact.priced.forest import best_closure, forest_of
 from mscta_opt.exact.priced.roles import lineup_costs, merge, role_costs, roles_of, select
 from mscta_opt.problem.arrays import Floats, ints, sum_by
@@ -76,9 +76,8 @@ class Relaxation:
 
         for high, low in pairwise(np.geomspace(FIRST_RATE, last_rate, rounds + 1)):
             cuts, rates = branches.cuts(active), np.geomspace(high, low, steps // rounds)
-            mean = Averages(*map(np.zeros, (len(multipliers), len(roles.cost), self.market.subtask_count)))
-            descend(
-                roles, lineups, self.forest, cuts, self.market.budget, multipliers, self.scale, rates, mean
+            mean = descend(
+                roles, lineups, self.forest, cuts, self.market.budget, multipliers, self.scale, rates
             )
             pricing = self._evaluate(mean.multipliers, cuts)
             if pricing.bound < best.bound:

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from itertools import count
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.compact.runs import solve_model
+from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
+from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.improver import LOOSE_GAP, Improver
 from mscta_opt.exact.priced.losses import Losses, losses_of
 from mscta_opt.exact.priced.prices import THOROUGH, Effort, Pricing, Relaxation, quick_effort
@@ -26,12 +28,12 @@ class Search:
         self.relaxation = Relaxation(part.market, settings.threads)
         self.improver = Improver(part, self.relaxation, settings, clock)
         self.losses = self._losses(self._price(quick_effort(part.market, final=settings.fast)))
-        self._improvements, self._turns, self._has_cut = count(), count(), False
+        self._improvements, self._turns, self._is_solved = count(), count(), False
         self.tree: Tree | None = None
 
     @property
     def is_open(self) -> bool:
-        is_finished = self._has_cut or (self.tree is not None and self.tree.is_finished)
+        is_finished = self._is_solved or (self.tree is not None and self.tree.is_finished)
         return not (is_finished or self.clock.expired or self.part.is_within(self.settings.gap))
 
     @property
@@ -41,12 +43,14 @@ class Search:
         return self.part.plan is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
 
     def cut(self) -> None:
-        """HiGHS on the compact model, for its clique cuts. With one core it takes ever longer turns."""
-        engine = Engine("highs", isolated=False)
-        if self.settings.threads == 1:
-            engine = engine.within_nodes(min(2**30, 200 * 4 ** next(self._turns)))
-        solve_whole(self.part, engine, self.settings, self.clock)
-        self._has_cut = self.settings.threads > 1 or bool(self.part.failures)
+        """HiGHS on the core of the better plans, for its clique cuts. With one core it takes turns."""
+        part, plan, losses = self.part, self.part.plan, self.losses
+        assert plan is not None
+        gap = losses.pricing.bound + 2 * losses.pricing.error - part.market.profit(plan)
+        nodes = 2**30 if self.settings.threads > 1 else min(2**30, 200 * 4 ** next(self._turns))
+        model, known_too_dear = CoreModel(self.relaxation, losses, plan, gap), len(part.too_dear)
+        is_solved = solve_model(part, model, plan, PROVER.within_nodes(nodes), self.settings, self.clock)
+        self._is_solved = is_solved and len(part.too_dear) == known_too_dear
 
     def first_plan(self, attempt: int) -> Plan:
         sweeps = min(500, max(100, 20_000_000 // self.part.market.pair_count))
@@ -63,7 +67,7 @@ class Search:
         return self.tree
 
     def improve(self) -> None:
-        if next(self._improvements) == 0 and self.tree is not None:
+        if next(self._improvements) == 0 and self.tree is not None and not self.is_loose:
             self.refine()
             return
         self.improver.step(self.losses)

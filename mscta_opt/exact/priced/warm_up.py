@@ -1,9 +1,5 @@
 """Compiles every inner loop, or loads it from the cache. As a program, it spares the first solve the wait."""
 
-import gc
-import sys
-from contextlib import suppress
-
 import numpy as np
 
 from mscta_opt.clock import Clock
@@ -16,7 +12,6 @@ from mscta_opt.problem.market import Market
 
 def warm_up(everything: bool = True) -> None:
     """Without `everything`, only what every search begins with."""
-    _load_numba()
     from mscta_opt.exact.priced.annealing import annealed
     from mscta_opt.exact.priced.improver import Improver
     from mscta_opt.exact.priced.losses import losses_of
@@ -30,21 +25,6 @@ def warm_up(everything: bool = True) -> None:
     Improver(Part(market), relaxation, Settings("auto", 0, 1, 0), Clock()).constructed(losses, 0, sweeps=10)
     if everything:
         annealed(relaxation, losses, 1, np.random.default_rng(0))
-
-
-def _load_numba() -> None:
-    """In a third less time: with no garbage collection, and without the BLAS that nothing here uses."""
-    if "scipy.linalg" in sys.modules or "numba" in sys.modules:
-        return
-    gc.disable()
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
-    with suppress(ImportError):
-        from numba.core.registry import cpu_target
-
-        cpu_target.target_context.refresh()
-    del sys.modules["scipy.linalg"]
-    gc.freeze()
-    gc.enable()
 
 
 if __name__ == "__main__":
