@@ -37,7 +37,8 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 def claims(monkeypatch):
     """Sends every part to the priced search, in this process. Lists each bound claimed, refuted or not."""
     monkeypatch.setattr(strategy, "SMALL_PAIRS", -1)
-    monkeypatch.setattr(strategy, "SCOUTED_PAIRS", -1)
+    monkeypatch.setattr(jobs, "SMALL_PAIRS", -1)
+    monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
     monkeypatch.setattr(jobs, "run_isolated", lambda job, report, outbox: job(report))
     monkeypatch.setattr(runs, "run_isolated", None)  # no fallback may come to the rescue
     seen, claim = [], Part.claim

@@ -31,6 +31,7 @@ def proved(tmp_path):
 def compiled_only(monkeypatch):
     """Every part goes to the compiled search, in this process."""
     monkeypatch.setattr(prover, "SMALL_PAIRS", -1)
+    monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
     monkeypatch.setattr(jobs, "run_isolated", lambda job, report, outbox: job(report))
 
 

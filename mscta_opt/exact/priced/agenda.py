@@ -14,7 +14,7 @@ LEAST_SHARE = 0.12  # of the time, for either kind of work
 HEAD_START_SECONDS, EARLY_SECONDS = 1.0, 8.0
 TREES_CHANCE_SECONDS = 1.0  # before HiGHS takes over a part whose bound is loose
 # With one core, work is counted in these and not timed, so that a run can be repeated.
-SECONDS_PER_ROW, SECONDS_PER_PLAN = 1e-4, 0.4
+SECONDS_PER_SQUARED_ROW, SECONDS_PER_PLAN = 2.5e-7, 0.4
 
 Work = Callable[[], None]
 
@@ -48,12 +48,14 @@ class Agenda:
     def __init__(self, search: Search) -> None:
         self.search, self.steps = search, 0
         market = search.part.market
-        self._proving = _Account(SECONDS_PER_ROW * (market.worker_count + market.subtask_count))
+        self._proving = _Account(
+            SECONDS_PER_SQUARED_ROW * (100 + market.worker_count + market.subtask_count) ** 2
+        )
         self._improving = _Account(SECONDS_PER_PLAN)
         self._is_cutting = False
         self._openings: list[Work] = [partial(self._open, attempt) for attempt in range(2)]
         if market.pair_count > LARGE_PAIRS:
-            self._openings.append(search.refine)
+            self._openings.insert(0, search.refine)
         else:
             search.plant()
             if search.settings.threads > 1:
@@ -81,7 +83,8 @@ class Agenda:
 
     def _prove(self) -> Work | None:
         tree, part = self.search.tree, self.search.part
-        if self.search.is_loose and not part.for_proof and self._proving.seconds > TREES_CHANCE_SECONDS:
+        had_its_chance = min(self._proving.seconds, self._improving.seconds) > TREES_CHANCE_SECONDS
+        if had_its_chance and self.search.is_loose and not part.for_proof:
             if self._is_cutting:
                 return None
             self._is_cutting = True

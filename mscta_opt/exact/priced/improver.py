@@ -17,57 +17,57 @@ from mscta_opt.exact.priced.prices import Relaxation
 from mscta_opt.exact.priced.regions import pick_region
 from mscta_opt.exact.settings import Settings
 from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.arrays import Ints
 from mscta_opt.problem.market import Plan
 
 # No one temperature suits every instance: large teams want warmth, and scarce single skills want cold.
 WARMTHS = (0.03, 0.012, 0.06)
 NOISES = (0.1, 0.1, 0.5, 1.0)
-SWEEPS = 1000
-# `cross` admits the seats of recent constructions; `widen` admits all the seats that lose little.
-MOVES = ("build", "build", "cross", "widen", "widen")
-REGION_NODES = 50
-# Where the bound is further than this from the plan, most steps are annealing, each longer than the last.
-LOOSE_GAP, LOOSE_MOVES, ANNEALING_EFFORT = 0.04, ("anneal", "anneal", "anneal", "anneal", "widen"), 20_000_000
+SWEEPS, FEWEST_SWEEPS, SWEEPING_EFFORT = 700, 300, 100_000_000  # longer runs find no better plans
+# `cross` admits the seats of recent constructions and of the tree's LP; `widen` all seats that lose little.
+BUILDS, REGIONS = ("build",) * 3, ("cross", "widen", "cross")
+SUBTASKS_PER_ROUND = 2000  # each so many add a round of regions between builds
+REGION_NODES, REGION_SECONDS = 50, 1.0  # seconds only where a run need not be repeatable
+# Where the prices' bound is further than this above the plan, most steps are annealing.
+LOOSE_GAP, LOOSE_MOVES = 0.04, ("anneal",) * 12 + BUILDS + REGIONS
+ANNEALING_EFFORT, LONGEST_ANNEALING = 20_000_000, 40  # each step is longer than the last, up to so many times
 
 
 class Improver:
     def __init__(self, part: Part, relaxation: Relaxation, settings: Settings, clock: Clock) -> None:
         self.part, self.relaxation, self.settings, self.clock = part, relaxation, settings, clock
-        self._steps = count()
+        self._steps, self._builds, size = count(), count(2), part.market.subtask_count
+        self._moves = BUILDS + REGIONS * (1 + size // SUBTASKS_PER_ROUND)
         self._recent: deque[Plan] = deque(maxlen=6)
-        self._region_size = {"cross": 300.0, "widen": 60.0}  # in subtasks; they adapt to what HiGHS can solve
+        # In subtasks. They adapt to what HiGHS can solve.
+        self._region_size = {"cross": max(80, size / 3), "widen": max(60, size / 10)}
 
-    def step(self, losses: Losses) -> None:
-        step, plan = next(self._steps), self.part.plan
+    def is_loose(self, losses: Losses) -> bool:
+        """Whether the prices say little, as in set packing."""
+        bound = losses.pricing.bound
+        return self.part.plan is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
+
+    def step(self, losses: Losses, support: Ints) -> None:
+        """`support` holds the pairs that a recent LP uses."""
+        step, plan, market = next(self._steps), self.part.plan, self.part.market
         random = np.random.default_rng([self.settings.seed, step])
-        is_loose = losses.pricing.bound - self.part.profit > LOOSE_GAP * abs(losses.pricing.bound)
-        moves = LOOSE_MOVES if is_loose and step % 20 < 15 else MOVES
+        # Annealing is for a gap that the usual moves leave wide, unless it is hopeless from the start.
+        is_loose = self.is_loose(losses) and (
+            step >= len(self._moves) or 2 * self.part.profit < losses.pricing.bound
+        )
+        moves = LOOSE_MOVES if is_loose else self._moves
         move = moves[step % len(moves)]
+        if plan is not None and move in REGIONS:
+            self._solve_region(losses, plan, move, support, random)
+            return
         if move == "anneal":
-            shaken = annealed(self.relaxation, losses, ANNEALING_EFFORT * min(5 + step, 40), random)
-            self._recent.append(shaken := settle(self.part.market, shaken, self.clock))
-            self.part.offer(shaken)
-            return
-        if plan is None or move == "build":
-            built = self.constructed(losses, step + 2, SWEEPS)
-            self._recent.append(built)
-            self.part.offer(built)
-            return
-        scale, gap = self.relaxation.scale, losses.pricing.bound - self.part.profit
-        region = pick_region(self.relaxation, losses, plan, int(self._region_size[move]), random)
-        if move == "cross":
-            welcome = np.concatenate([plan, *self._recent.copy()])
-            model = CoreModel(self.relaxation, losses, plan, min(0.01 * scale, gap / 4), region, welcome)
+            effort = ANNEALING_EFFORT * min(5 + step, LONGEST_ANNEALING)
+            fresh = settle(market, annealed(self.relaxation, losses, effort, random), self.clock)
         else:
-            model = CoreModel(
-                self.relaxation, losses, plan, min(random.uniform(0.03, 0.2) * scale, gap), region
-            )
-        solved = solve_model(
-            self.part, model, plan, PROVER.within_nodes(REGION_NODES), self.settings, self.clock
-        )
-        self._region_size[move] = min(
-            len(region), max(10, self._region_size[move] * (1.15 if solved else 0.7))
-        )
+            sweeps = min(SWEEPS, max(FEWEST_SWEEPS, SWEEPING_EFFORT // market.pair_count))
+            fresh = self.constructed(losses, next(self._builds), sweeps)
+        self._recent.append(fresh)
+        self.part.offer(fresh)
 
     def constructed(self, losses: Losses, attempt: int, sweeps: int) -> Plan:
         market, warmth, noise = (
@@ -79,3 +79,31 @@ class Improver:
         return settle(
             market, max(plans, key=lambda plan: (market.meets_demands(plan), market.profit(plan))), self.clock
         )
+
+    def _solve_region(
+        self, losses: Losses, plan: Plan, move: str, support: Ints, random: np.random.Generator
+    ) -> None:
+        scale, gap = self.relaxation.scale, losses.pricing.bound - self.part.profit
+        region = pick_region(self.relaxation, losses, plan, int(self._region_size[move]), random)
+        if move == "cross":
+            limit, welcome = min(0.01 * scale, gap / 4), np.concatenate([plan, support, *self._recent.copy()])
+        else:
+            limit, welcome = min(random.uniform(0.03, 0.2) * scale, gap), plan
+        trial = Part(self.part.market, for_proof=True)
+        trial.offer(plan)
+        trial.on_plan, trial.too_dear = lambda better: self._carry_over(plan, better), self.part.too_dear
+        model = CoreModel(self.relaxation, losses, plan, limit, region, welcome)
+        watch = Clock(REGION_SECONDS if self.settings.threads > 1 else None, self.clock)
+        solved = solve_model(trial, model, plan, PROVER.within_nodes(REGION_NODES), self.settings, watch)
+        self._region_size[move] = min(
+            len(region), max(10, self._region_size[move] * (1.1 if solved else 0.8))
+        )
+
+    def _carry_over(self, old: Plan, new: Plan) -> None:
+        """Another thread may have changed the best plan elsewhere meanwhile. Keep both gains if they fit."""
+        market, best = self.part.market, self.part.plan
+        self.part.offer(new)
+        if best is not None and best is not old:
+            both = np.union1d(np.setdiff1d(best, np.setdiff1d(old, new)), np.setdiff1d(new, old))
+            if np.bincount(market.worker[both]).max(initial=0) <= 1:
+                self.part.offer(settle(market, both, self.clock))

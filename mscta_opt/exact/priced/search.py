@@ -8,13 +8,14 @@ from mscta_opt.exact.compact.runs import solve_model
 from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.priced.core import CoreModel
-from mscta_opt.exact.priced.improver import LOOSE_GAP, Improver
+from mscta_opt.exact.priced.improver import Improver
 from mscta_opt.exact.priced.losses import Losses, losses_of
 from mscta_opt.exact.priced.prices import THOROUGH, Effort, Pricing, Relaxation, quick_effort
 from mscta_opt.exact.proofs.record import ROOT, Step
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.tree.root import root_leaf
 from mscta_opt.exact.tree.search import Tree
+from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.market import Plan
 
 MOST_LINEUPS = 500  # per subtask
@@ -38,9 +39,7 @@ class Search:
 
     @property
     def is_loose(self) -> bool:
-        """Whether the prices are far above the plan, as in set packing."""
-        bound = self.losses.pricing.bound
-        return self.part.plan is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
+        return self.improver.is_loose(self.losses)
 
     def cut(self) -> None:
         """HiGHS on the core of the better plans, for its clique cuts. With one core it takes turns."""
@@ -70,7 +69,7 @@ class Search:
         if next(self._improvements) == 0 and self.tree is not None and not self.is_loose:
             self.refine()
             return
-        self.improver.step(self.losses)
+        self.improver.step(self.losses, ints() if self.tree is None else self.tree.support)
 
     def _price(self, effort: Effort) -> Pricing:
         for pricing in self.relaxation.improve(effort, with_cuts=True):

@@ -53,7 +53,7 @@ class Brancher:
         trials = self._trials[:, number]
         rate = (self._falls[:, number] + PRIOR * typical[:, kind]) / (trials + PRIOR)
         # Falls are counted as shares of the room above the cutoff, and a question scores their product.
-        room = solution.value - cutoff
+        room = max(solution.value - cutoff, 1e-12 * master.unit)
         least = 1e-3 * min(1, master.unit / room)
         score = np.prod(np.clip(rate * [share, 1 - share] / room, least, 1), axis=0)
 

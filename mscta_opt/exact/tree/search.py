@@ -22,7 +22,7 @@ from mscta_opt.exact.tree.master import Master, Point
 from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
 from mscta_opt.exact.tree.pricing import Pricer
 from mscta_opt.heuristics.release import settle
-from mscta_opt.problem.arrays import min_by
+from mscta_opt.problem.arrays import ints, min_by
 
 FIRST_TEAMS, FIRST_WINDOW, FIRST_KEPT = 30, 0.1, 2.5
 # Open nodes hold at most this many pairs of teams. Beyond it the deepest goes first, which frees them.
@@ -46,7 +46,7 @@ class Tree:
         self.part, self.worth, self.clock, self.on_step = part, worth, clock, on_step
         market = self.market = part.market
         self.pricer, self.separator, self.brancher = Pricer(market), Separator(market), Brancher(market)
-        self.solved_count = 0
+        self.support = ints()  # the pairs that the latest LP uses
         # No plan earns less than minus each worker's dearest trip.
         self._floor = (
             float(min_by(market.worker, -market.cost, market.worker_count).sum()) * (1 + 1e-9) - worth
@@ -104,36 +104,30 @@ class Tree:
             self.part.claim("tree", self.market.to_grain(bound))
 
     def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
-        self.solved_count += 1
+        """Its best leaf, and what is to wait in its place: nothing, itself, or its two children."""
         master, start = Master(self.pricer, self.worth), node.start or self._first_point(node.leaf, domain)
-        rival = max((-other.rank[0] for other in self._waiting[:1]), default=-math.inf)
+        cutoff, rival = self.cutoff, max((-other.rank[0] for other in self._waiting[:1]), default=-math.inf)
         solved = solve_node(
-            master,
-            self.separator,
-            domain,
-            start,
-            node.leaf,
-            self.cutoff,
-            self.clock,
-            rival,
-            node.number == ROOT,
+            master, self.separator, domain, start, node.leaf, cutoff, self.clock, rival, node.number == ROOT
         )
         leaf, solution = solved.leaf, solved.solution
         if node.question is not None:
-            self.brancher.learn(node.question, node.answers[-1][1], max(self.cutoff, solution.value))
-        if solution.is_optimal and leaf.bound > self.cutoff:
+            self.brancher.learn(node.question, node.answers[-1][1], max(cutoff, solution.value))
+        if solution.is_optimal and leaf.bound > cutoff:
             self._round(solution.point)
         if leaf.bound <= self.cutoff or self.clock.expired:
             return leaf, []
+
         question, start = None, legacy(solved, self.market)
-        if (
-            self.market.to_grain(float(leaf.bound)) < rival
-        ):  # a better plan may close it before its turn comes
-            return leaf, [self._node(node.number, leaf, node.answers, start)]
-        if solution.is_optimal and solution.value > self.cutoff:
+        is_behind = self.market.to_grain(float(leaf.bound)) < rival  # a better plan may yet close it
+        if solution.is_optimal and solution.value > self.cutoff and not is_behind:
             question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
+        if is_behind or (
+            question is None and cutoff < self.cutoff
+        ):  # or more pricing may, against a new plan
+            return leaf, [self._node(node.number, leaf, node.answers, start)]
         branch = self._out_of_scale(solved, domain) if question is None else question.branch
-        if branch is None or leaf.bound <= self.cutoff:
+        if branch is None:
             return leaf, []
         return leaf, [
             self._node(2 * node.number + yes, leaf, (*node.answers, (branch, yes)), start, question)
@@ -164,7 +158,7 @@ class Tree:
     def _round(self, point: Point) -> None:
         """Offer the plan of an LP in which no worker is split: each subtask keeps its cheapest team."""
         market, sent = self.market, point.teams[point.team_use > 1e-5]
-        plan = np.unique(sent[sent >= 0])
+        self.support = plan = ints(np.unique(sent[sent >= 0]))
         if np.bincount(market.worker[plan]).max(initial=0) <= 1:
             self.part.offer(settle(market, plan, self.clock))
 
