@@ -153,9 +153,8 @@ class _Solve:
             prover.search(clock)
             if prover.ran_out or prover.is_done():
                 return
-        if (
-            settings.solver == "auto" and not clock.expired
-        ):  # with a proof: for a team too hard for its checker
+        # With a proof, this is reached only for a team that is too hard for its checker.
+        if settings.solver == "auto" and not clock.expired:
             parts = self._adopt(whole, [Part(market) for market in split(presolve(whole.market, clock))])
             solve_parts(parts, settings, clock)
             if settings.gap and not settings.fast and not self.is_done():

@@ -150,11 +150,8 @@ class Problem:
         known = {"format": ["mscta-instance/1"], "budget_rule": ["pair", "team"], "metric": list(AXES)}
         for key, choices in known.items():
             require(rules[key] in choices, f"the instance's {key} must be one of {choices}")
-        axes, table, self.team_rule = (
-            AXES[rules["metric"]],
-            rules["distances"],
-            rules["budget_rule"] == "team",
-        )
+        axes, table = AXES[rules["metric"]], rules["distances"]
+        self.team_rule = rules["budget_rule"] == "team"
         tabled = isinstance(table, dict) and all(isinstance(row, dict) for row in table.values())
         require(table is None if axes else tabled, "the distances do not fit the metric")
 
@@ -323,11 +320,7 @@ class Part:
                 p, t = self.member(first), self.member(then)
                 require(p in problem.before[t], f"{first!r} is no prerequisite of {then!r}", Invalid)
                 return Row([], {t: 1, p: -1}, 0)
-            case [
-                "gate",
-                worker,
-                gate,
-            ]:  # it does one of all that rests on the gate, or none without the gate
+            case ["gate", worker, gate]:  # it does one of all that rests on the gate, or none without it
                 w, p = find(problem.worker, worker, "worker"), self.member(gate)
                 behind = reachable({p}, problem.after) & self.jobs.get(w, set())
                 return Row([(w, t) for t in behind], {p: -1}, 0)
@@ -511,9 +504,8 @@ def judge(problem: Problem, profit: Fraction | None, proof: Any) -> dict[str, An
     if bound is None:
         return {"valid": True, "bound": None, "infeasible": True, "optimal": False, "fault": None}
     optimal = profit is not None and bound - profit <= TOLERANCE * abs(profit)
-    shown = float(
-        min(bound, Fraction(sum(problem.budget), problem.unit))
-    )  # no plan earns more than all budgets
+    all_budgets = Fraction(sum(problem.budget), problem.unit)  # no plan earns more, and a float holds it
+    shown = float(min(bound, all_budgets))
     return {"valid": True, "bound": shown, "infeasible": False, "optimal": optimal, "fault": None}
 
 

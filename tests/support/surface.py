@@ -21,8 +21,9 @@ FILES = {
 LINES = [
     "template -o crews.xlsx --json",
     "convert crews.xlsx -o shelf/crews.json --json",
-    "solve crews.xlsx --certificate -o shelf/crews.result.json -o plan.geojson --json",
-    "check crews.xlsx shelf/crews.result.json --json",
+    "solve crews.xlsx --certificate --proof shelf/crews.proof.json -o shelf/crews.result.json -o plan.geojson"
+    " --json",
+    "check crews.xlsx shelf/crews.result.json --proof shelf/crews.proof.json --json",
     "library shelf --json",
     "compare example:weddings --json",
     "explain example:crews --without dee --json",

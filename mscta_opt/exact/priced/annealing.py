@@ -35,15 +35,19 @@ def annealed(relaxation: Relaxation, losses: Losses, effort: int, random: np.ran
     link = np.append(market.after, -1 - market.before)[np.argsort(owner, kind="stable")]
     chosen = flags(len(roles.cost), ())
     _anneal(
-        *(roles, lineups, starts(np.bincount(owner, minlength=market.subtask_count)), link),
-        *(np.where(relaxation.forest.needed, 1e9 * typical, market.budget), losses.pricing.price),
+        roles,
+        lineups,
+        starts(np.bincount(owner, minlength=market.subtask_count)),
+        link,
+        np.where(relaxation.forest.needed, 1e9 * typical, market.budget),
+        losses.pricing.price,
         np.append(heats, np.zeros(QUENCHING_SWEEPS)),
         np.append(fines, np.full(QUENCHING_SWEEPS, 2 * fines[-1])),
-        *(random.logistic(size=DRAWS), chosen),
-        *(
-            np.zeros(size, np.int64)
-            for size in (market.worker_count, market.subtask_count, len(roles.subtask))
-        ),
+        random.logistic(size=DRAWS),
+        chosen,
+        np.zeros(market.worker_count, np.int64),
+        np.zeros(market.subtask_count, np.int64),
+        np.zeros(len(roles.subtask), np.int64),
         np.zeros(len(roles.subtask)),
     )
     plan = roles.pair[chosen]

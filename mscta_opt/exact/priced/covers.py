@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -76,16 +76,12 @@ def search_covers(
     """The lineups' sizes, their roles end to end, and by subtask the least that an unlisted one can cost."""
     places, skills = np.diff(roles.first_role), roles.skill_count.max(initial=0) + 1
     by_place, holders = places.max(initial=0), np.diff(roles.first_skill[roles.first_role]).max(initial=0)
-    desk = _Desk(
-        *(np.zeros(by_place, kind) for kind in (np.int64, np.float64, np.int64)),
-        np.zeros(holders, np.int64),
-        *(
-            np.zeros(skills, kind)
-            for kind in [np.int64] * 2 + [np.float64] * 3 + [np.int64] * 6 + [np.float64] * 2
-        ),
-        np.zeros((most + 1, skills), np.int64),
-        np.zeros(most + 1),
-    )
+    shapes: list[tuple[Any, type]] = [(by_place, kind) for kind in (np.int64, np.float64, np.int64)]
+    shapes += [(holders, np.int64)]
+    shapes += [(skills, np.int64)] * 2 + [(skills, np.float64)] * 3 + [(skills, np.int64)] * 2
+    shapes += [(skills, np.int64)] * 4 + [(skills, np.float64)] * 2
+    shapes += [((most + 1, skills), np.int64), (most + 1, np.float64)]
+    desk = _Desk._make(np.zeros(shape, kind) for shape, kind in shapes)
     sizes, unlisted = np.empty(len(subtasks) * most, np.int64), np.empty(len(subtasks))
     slots = np.empty(np.minimum(roles.skill_count, places)[subtasks].sum() * most, np.int64)
     listed = int(

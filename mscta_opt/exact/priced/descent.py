@@ -46,10 +46,8 @@ def descend(
 ) -> Averages:
     """Take a step at each of the `rates`. `multipliers` holds the prices, the tolls, and then one per cut."""
     sizes = len(roles.cost), len(roles.subtask), len(budget)
-    scratch = _Scratch(
-        *(np.zeros(size, kind) for size in sizes for kind in (np.float64, np.int64)),
-        *np.zeros((2, len(multipliers))),
-    )
+    by_size = [np.zeros(size, kind) for size in sizes for kind in (np.float64, np.int64)]
+    scratch = _Scratch._make([*by_size, *np.zeros((2, len(multipliers)))])
     scratch.cost[:] = roles.cost
     mean = Averages(np.zeros(len(multipliers)), np.zeros(len(roles.cost)), np.zeros(len(budget)))
     _descend(roles, lineups, forest, cuts, budget, multipliers, scale, rates, mean, scratch)

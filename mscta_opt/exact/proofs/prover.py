@@ -121,7 +121,9 @@ class Prover:
         """What each part's bound may exceed its profit by. Half is shared by profit, and half evenly."""
         gap = self.settings.gap if gap is None else gap
         profits = [Fraction(0 if part.plan is None else part.exact_profit) for part in self.parts]
-        allowed = max(PROOF_GAP, Fraction(gap / (1 + gap)) * Fraction(99, 100)) * abs(sum(profits))
+        allowed = max(PROOF_GAP, Fraction(gap / (1 + gap)) * Fraction(99, 100)) * abs(
+            sum(profits, Fraction(0))
+        )
         turnover = sum(abs(profit) for profit in profits) or Fraction(1)
         shares = ((abs(profit) / turnover + Fraction(1, len(profits))) / 2 for profit in profits)
         return {draft: allowed * share for draft, share in zip(self.drafts, shares, strict=True)}

@@ -122,9 +122,7 @@ class Tree:
         is_behind = self.market.to_grain(float(leaf.bound)) < rival  # a better plan may yet close it
         if solution.is_optimal and solution.value > self.cutoff and not is_behind:
             question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
-        if is_behind or (
-            question is None and cutoff < self.cutoff
-        ):  # or more pricing may, against a new plan
+        if is_behind or (question is None and cutoff < self.cutoff):  # or more pricing, against a new plan
             return leaf, [self._node(node.number, leaf, node.answers, start)]
         branch = self._out_of_scale(solved, domain) if question is None else question.branch
         if branch is None:
