@@ -20,11 +20,13 @@ from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import presolve
 from mscta_opt.exact.priced import jobs, prices, search
+from mscta_opt.exact.priced.annealing import annealed
 from mscta_opt.exact.priced.covers import cheapest_lineups
 from mscta_opt.exact.priced.roles import lineup_costs, roles_of
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.tree import node
 from mscta_opt.exact.tree import search as tree_search
+from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.market import Market
 from tests.support.build import batch, job, mid_size, tiny, worker
@@ -118,6 +120,19 @@ def test_a_region_bounds_nothing(claims):
         searching.improve()
     assert part.profit > 0
     assert not claims
+
+
+def test_annealing_finds_the_best_packing():
+    """Forty sets of four among thirty workers, where the prices' bound is far off."""
+    rng = random.Random(1)
+    crew = [worker(f"w{i}", [f"k{i}"]) for i in range(30)]
+    sets = [job(f"t{j}", [f"k{i}" for i in rng.sample(range(30), 4)], rng.randint(5, 20)) for j in range(40)]
+    market = Market.of(instance := batch(crew, sets))
+    searching = search.Search(Part(market), Settings("auto", 0, 1, 0), Clock(), lambda _: None)
+    plans = (
+        annealed(searching.relaxation, searching.losses, 10**6, np.random.default_rng(i)) for i in range(5)
+    )
+    assert max(market.profit(settle(market, plan, Clock())) for plan in plans) == solve(instance).profit
 
 
 def test_branch_cuts_see_that_one_worker_cannot_do_two_stages():
