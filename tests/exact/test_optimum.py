@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import islice
 
 import networkx as nx
 import pytest
@@ -44,16 +45,16 @@ def test_the_tiny_instances_hold_what_they_are_meant_to():
             sum(instance.distance(w, t) for w in team) > instance.subtask(t).budget for t, team in teams
         )
 
+    def feels_the_team_rule(instance):
+        team, pair = (brute_force(instance.replace(budget_rule=rule)) for rule in ("team", "pair"))
+        return team < pair - 1e-6
+
+    def beats_the_game(instance):
+        return solve(instance, "game").profit < brute_force(instance) - 1e-6
+
     instances = list(map(tiny, range(1000)))
-    assert sum(map(makes_a_loss, instances)) >= 5
-    assert (
-        sum(
-            brute_force(i.replace(budget_rule="team")) < brute_force(i.replace(budget_rule="pair")) - 1e-6
-            for i in instances
-        )
-        >= 10
-    )
-    assert sum(solve(i, "game").profit < brute_force(i) - 1e-6 for i in instances) >= 100
+    for has_it, least in ((makes_a_loss, 5), (feels_the_team_rule, 10), (beats_the_game, 100)):
+        assert len(list(islice(filter(has_it, instances), least))) == least
 
 
 @pytest.mark.usefixtures("in_process")

@@ -36,6 +36,7 @@ class Node(NamedTuple):
     answers: Answers
     start: Point | None = None  # None for the root
     question: Question | None = None  # the one that led here, until its LP has been solved
+    may_wait: bool = True  # for a node with a higher bound
 
 
 class Tree:
@@ -79,6 +80,7 @@ class Tree:
             start = waiting[0].start
             if start is not None and len(waiting) * start.teams.size > MOST_HELD:
                 node = waiting.pop(max(range(len(waiting)), key=lambda i: waiting[i].number))
+                node = node._replace(may_wait=False)  # or it would be put back and taken for ever
                 heapq.heapify(waiting)
             else:
                 node = heapq.heappop(waiting)
@@ -106,7 +108,8 @@ class Tree:
     def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
         """Its best leaf, and what is to wait in its place: nothing, itself, or its two children."""
         master, start = Master(self.pricer, self.worth), node.start or self._first_point(node.leaf, domain)
-        cutoff, rival = self.cutoff, max((-other.rank[0] for other in self._waiting[:1]), default=-math.inf)
+        rivals = self._waiting[:1] if node.may_wait else []
+        cutoff, rival = self.cutoff, max((-other.rank[0] for other in rivals), default=-math.inf)
         solved = solve_node(
             master, self.separator, domain, start, node.leaf, cutoff, self.clock, rival, node.number == ROOT
         )
