@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.errors import InputError, MethodError, quote, suggestion
 from mscta_opt.exact.conflict import find_conflict
-from mscta_opt.exact.settings import Settings, available_cores
+from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.solver import Outcome, solve_exactly
 from mscta_opt.formats.files import PathLike
 from mscta_opt.formats.proofs import check_proof_output, write_proof
@@ -19,6 +19,7 @@ from mscta_opt.problem.checker import as_teams, check, checked_teams, require_va
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.result import Progress, Result, Status, is_proved, relative_gap
+from mscta_opt.processes import available_cores
 
 if TYPE_CHECKING:
     from mscta_opt.exact.proofs.prover import Proof

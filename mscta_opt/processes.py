@@ -9,7 +9,6 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import chain
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Lock, Thread
@@ -21,10 +20,14 @@ Mail = SimpleQueue[Any]  # None ends it
 LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main()"
 
 
-class Child:
-    """Runs a module's `main()`, and sends it `first` and then whatever is put in `outbox`."""
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
-    def __init__(self, module: str, first: object, outbox: Mail | None = None, **environment: str) -> None:
+
+class Child:
+    """Runs a module's `main()`, and sends it whatever is put in `outbox`."""
+
+    def __init__(self, module: str, **environment: str) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="mscta-", ignore_cleanup_errors=True)
         self._log = Path(self._scratch.name, "stderr")
         scratch = dict.fromkeys(("TMPDIR", "TMP", "TEMP", "MSCTA_SCRATCH"), self._scratch.name)
@@ -38,9 +41,9 @@ class Child:
                 start_new_session=True,
             )
         self.inbox: Mail = SimpleQueue()
-        self.outbox: Mail = outbox or SimpleQueue()
+        self.outbox: Mail = SimpleQueue()
         self._couriers = [
-            Thread(target=self._send, args=(self._process.stdin, first), daemon=True),
+            Thread(target=self._send, args=(self._process.stdin,), daemon=True),
             Thread(target=self._receive, args=(self._process.stdout,), daemon=True),
         ]
         for courier in self._couriers:
@@ -68,17 +71,19 @@ class Child:
 
     def close(self) -> None:
         """Kill it, and leave nothing behind."""
+        if not self._couriers:
+            return
         self.signal(hard=True)
         self._process.wait()
         self.outbox.put(None)
-        for courier in self._couriers:
-            courier.join()
+        while self._couriers:
+            self._couriers.pop().join()
         self._scratch.cleanup()
 
-    def _send(self, pipe: IO[bytes], first: object) -> None:
+    def _send(self, pipe: IO[bytes]) -> None:
         # Should this fail, the closed pipe ends the child, which would else wait.
         with suppress(OSError), pipe:
-            for message in chain([first], iter(self.outbox.get, None)):
+            for message in iter(self.outbox.get, None):
                 pickle.dump(message, pipe)
                 pipe.flush()
 

@@ -52,10 +52,12 @@ def solve(
       mscta solve batch.json --method fast --certificate --json
       mscta solve batch.json --method my_module:my_heuristic
     """
+    clock = Clock(time_limit)  # loading counts towards the limit
+    if method in ("exact", "fast") and settings["solver"] == "auto":
+        options.start_search_early(source.paths, settings["threads"])
     from mscta_opt.formats.plans import PLAN_SUFFIXES, check_plan_output
     from mscta_opt.problem.checker import require_valid
 
-    clock = Clock(time_limit)  # loading counts towards the limit
     plans = [output for output in outputs if Path(output).suffix.lower() in PLAN_SUFFIXES]
     for output in outputs:
         if output in plans:

@@ -1,6 +1,5 @@
 """What a caller can ask of the exact solver."""
 
-import os
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -26,7 +25,3 @@ class Settings:
 
     def __post_init__(self) -> None:
         fields.validate(self, "")
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -15,8 +15,8 @@ from ortools.sat.python import cp_model
 
 from mscta_opt.analysis.equilibria.rules import Game, Offer, Play, Position, by_subtask, by_worker
 from mscta_opt.clock import Clock
-from mscta_opt.exact.settings import available_cores
 from mscta_opt.heuristics.board import LEAST_GAIN, Candidate
+from mscta_opt.processes import available_cores
 
 MONEY_STEPS = 1e12  # in the sum of all budgets
 WATCH_SECONDS = 0.05

@@ -5,24 +5,24 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from queue import SimpleQueue
 
 import numpy as np
 
 from mscta_opt.clock import Clock
 from mscta_opt.exact.compact.backends import Report, Reporter
-from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact.compact.backends.process import run_isolated, solver_process
 from mscta_opt.exact.compact.runs import FAILURES
 from mscta_opt.exact.compact.tunings import SMALL_PAIRS
 from mscta_opt.exact.lanes import run_side_by_side
 from mscta_opt.exact.part import Part
+from mscta_opt.exact.priced import standby
 from mscta_opt.exact.priced.stopgap import stand_in
 from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.exact.proofs.record import Step
 from mscta_opt.exact.settings import Settings
 from mscta_opt.problem.arrays import Floats, flags
 from mscta_opt.problem.market import Market, Plan
-from mscta_opt.processes import Mail
+from mscta_opt.processes import Child
 
 LOADING_SECONDS = 2.0
 HEAD_START_SECONDS = 0.2  # for HiGHS on small parts, which it has often proved by then
@@ -42,10 +42,9 @@ def search_by_prices(
     """
     clock = Clock(parent=clock)
     waiting = Clock(parent=clock)
-    outbox: Mail = SimpleQueue()
     told = [part.plan for part in parts]  # the last plan that the search knows of
 
-    def on_report(news: Report) -> bool:
+    def on_report(child: Child, news: Report) -> bool:
         if news.values is not None:
             told[news.part] = plan = np.flatnonzero(news.values)
             parts[news.part].offer(plan)
@@ -60,7 +59,10 @@ def search_by_prices(
         for index, part in enumerate(parts):
             if (best := part.plan) is not None and best is not told[index]:
                 told[index] = best
-                outbox.put(Report(values=flags(part.market.pair_count, best), part=index))
+                child.outbox.put(Report(values=flags(part.market.pair_count, best), part=index))
+        return is_settled()
+
+    def is_settled() -> bool:
         is_infeasible = any(part.bound == -math.inf for part in parts)
         return (
             is_over() or clock.expired or is_infeasible or all(part.is_within(settings.gap) for part in parts)
@@ -70,10 +72,12 @@ def search_by_prices(
     job = _PricedSearch(markets, told.copy(), settings, clock.deadline, parts[0].for_proof)
 
     def search() -> None:
-        waiting.wait(HEAD_START_SECONDS if is_small else 0)
+        child = standby.take()
+        waiting.wait(HEAD_START_SECONDS if is_small and child is None else 0)
         try:
-            if not on_report(Report()):
-                run_isolated(job, on_report, outbox=outbox)
+            if not is_settled():
+                child = child or solver_process()
+                run_isolated(job, partial(on_report, child), child=child)
         except FAILURES as error:
             parts[0].failures.append(f"the priced search failed: {error}")
         waiting.stop()
@@ -141,7 +145,7 @@ def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Float
             best = news.prices, news.bound
         return clock.expired
 
-    run_isolated(partial(_price, market, settings), on_report)
+    run_isolated(partial(_price, market, settings), on_report, child=standby.take())
     return best
 
 

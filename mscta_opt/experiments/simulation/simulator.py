@@ -7,7 +7,7 @@ from typing import Any
 
 from mscta_opt.clock import Clock
 from mscta_opt.errors import InputError, MethodError, quote
-from mscta_opt.exact.settings import Settings, available_cores
+from mscta_opt.exact.settings import Settings
 from mscta_opt.experiments.simulation.hindsight import look_back
 from mscta_opt.experiments.simulation.platform import Job, Platform
 from mscta_opt.experiments.simulation.policy import Policy
@@ -18,6 +18,7 @@ from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.replay import refuse_unsuited, replay
 from mscta_opt.problem.timeline import Batch, Simulation
+from mscta_opt.processes import available_cores
 
 
 def simulate(

@@ -55,12 +55,11 @@ class Runner:
         return self._built | ({} if "error" in self._built else self._ask(run, run.timeout))
 
     def _ask(self, message: object, seconds: float) -> dict[str, Any]:
-        if child := self._child:
-            child.outbox.put(message)
-        else:  # a fixed hash seed fixes the order in which a user's code meets the skills of a set
-            child = self._child = Child(
-                "mscta_opt.experiments.studies.performer", message, PYTHONHASHSEED="0"
-            )
+        # A fixed hash seed fixes the order in which a user's code meets the skills of a set.
+        child = self._child = self._child or Child(
+            "mscta_opt.experiments.studies.performer", PYTHONHASHSEED="0"
+        )
+        child.outbox.put(message)
         try:
             if (answer := child.inbox.get(timeout=seconds)) is not None:
                 return answer

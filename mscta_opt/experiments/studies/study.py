@@ -9,7 +9,6 @@ from pathlib import Path
 import filelock
 
 from mscta_opt.errors import InputError, within
-from mscta_opt.exact.settings import available_cores
 from mscta_opt.experiments.studies.cluster import run_on_cluster
 from mscta_opt.experiments.studies.design import parse_design
 from mscta_opt.experiments.studies.ledger import Ledger
@@ -19,6 +18,7 @@ from mscta_opt.formats.files import PathLike, read_text
 from mscta_opt.formats.storage import EXAMPLES, located
 from mscta_opt.formats.study_rows import Row
 from mscta_opt.problem import fields
+from mscta_opt.processes import available_cores
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,27 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Callable
+from queue import SimpleQueue
 
 from mscta_opt.exact.compact.backends import Report
-from mscta_opt.processes import Parent
+from mscta_opt.processes import Mail, Parent
 
 
-def main() -> None:
+def main(prepare: Callable[[], object] = lambda: None) -> None:
     parent, interrupted = Parent(), threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     sys.setswitchinterval(1e-4)  # HiGHS calls back often, and each time waits for the other threads
-    job = parent.receive()
-    parent.listen(lambda news: job.hear(news))
+    mail: Mail = SimpleQueue()
+    parent.listen(mail.put)
+    prepare()
+    job = mail.get()
+
+    def deliver() -> None:
+        while True:
+            job.hear(mail.get())
+
+    threading.Thread(target=deliver, daemon=True).start()
 
     def report(news: Report) -> bool:
         if news.values is not None or news.bound is not None or news.step is not None or news.is_warm:

@@ -6,19 +6,24 @@ from contextlib import closing
 from queue import Empty
 
 from mscta_opt.exact.compact.backends import Report, Reporter
-from mscta_opt.processes import Child, Mail
+from mscta_opt.processes import Child
 
 Job = Callable[[Reporter], None]
 
 POLL_SECONDS = 0.02
 
 
-def run_isolated(job: Job, report: Reporter, grace: float = 0.0, outbox: Mail | None = None) -> None:
+def solver_process() -> Child:
+    return Child("mscta_opt.exact.compact.backends.child")
+
+
+def run_isolated(job: Job, report: Reporter, grace: float = 0.0, child: Child | None = None) -> None:
     """Call `job(report)`, and return within `grace` seconds of being told to stop, leaving nothing behind.
 
-    Whatever is put in `outbox` meanwhile is passed to `job.hear`.
+    Whatever `report` puts in the outbox of a given `child` is passed to `job.hear`.
     """
-    with closing(Child("mscta_opt.exact.compact.backends.child", job, outbox)) as child:
+    with closing(child or solver_process()) as child:
+        child.outbox.put(job)
         kill_at = None
         while kill_at is None or time.monotonic() < kill_at:
             try:
