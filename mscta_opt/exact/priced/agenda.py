@@ -12,6 +12,8 @@ LARGE_PAIRS, STALLED_SECONDS = 100_000, 120.0
 LEAST_SHARE = 0.12  # of the time, for either kind of work
 # The tree needs no good plan to be small. So it has a head start, and at first half of the time at least.
 HEAD_START_SECONDS, EARLY_SECONDS = 1.0, 8.0
+# Once the tree has had this long, each way to improve the plan gets a trial before its gains are judged.
+TRIALS_BEGIN_SECONDS, FIRST_TRIALS = 4.0, 8
 TREES_CHANCE_SECONDS = 1.0  # before HiGHS takes over a part whose bound is loose
 # With one core, work is counted in these and not timed, so that a run can be repeated.
 SECONDS_PER_SQUARED_ROW, SECONDS_PER_PLAN = 2.5e-7, 0.4
@@ -29,6 +31,14 @@ class _Account:
     @property
     def seconds(self) -> float:
         return self._seconds[-1] + self.running * self.usual_seconds
+
+    @property
+    def finished(self) -> int:
+        return len(self._seconds) - 1
+
+    @property
+    def finished_seconds(self) -> float:
+        return self._seconds[-1]
 
     @property
     def rate(self) -> float:
@@ -72,7 +82,8 @@ class Agenda:
             return self._improve()
         share = improving.rate / (improving.rate + proving.rate) if improving.rate else 0.0
         most = 0.5 if proving.seconds < EARLY_SECONDS else 1 - LEAST_SHARE
-        share = min(max(share, 0.5 if self.search.is_loose else LEAST_SHARE), most)
+        is_untried = improving.finished < FIRST_TRIALS and proving.seconds > TRIALS_BEGIN_SECONDS
+        share = min(max(share, 0.5 if self.search.is_loose or is_untried else LEAST_SHARE), most)
         if improving.seconds * (1 - share) < (proving.seconds - HEAD_START_SECONDS) * share:
             return self._improve()
         is_slow = self._is_cutting or proving.usual_seconds > SECONDS_PER_PLAN / 2
@@ -83,7 +94,7 @@ class Agenda:
 
     def _prove(self) -> Work | None:
         tree, part = self.search.tree, self.search.part
-        had_its_chance = min(self._proving.seconds, self._improving.seconds) > TREES_CHANCE_SECONDS
+        had_its_chance = min(self._proving.finished_seconds, self._improving.seconds) > TREES_CHANCE_SECONDS
         if had_its_chance and self.search.is_loose and not part.for_proof:
             if self._is_cutting:
                 return None

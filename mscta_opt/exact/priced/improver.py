@@ -42,9 +42,10 @@ class Improver:
         # In subtasks. They adapt to what HiGHS can solve.
         self._region_size = {"cross": max(80, size / 3), "widen": max(60, size / 10)}
 
-    def is_loose(self, losses: Losses) -> bool:
+    @property
+    def is_loose(self) -> bool:
         """Whether the prices say little, as in set packing."""
-        bound = losses.pricing.bound
+        bound = self.part.bound
         return self.part.plan is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
 
     def step(self, losses: Losses, support: Ints) -> None:
@@ -52,9 +53,7 @@ class Improver:
         step, plan, market = next(self._steps), self.part.plan, self.part.market
         random = np.random.default_rng([self.settings.seed, step])
         # Annealing is for a gap that the usual moves leave wide, unless it is hopeless from the start.
-        is_loose = self.is_loose(losses) and (
-            step >= len(self._moves) or 2 * self.part.profit < losses.pricing.bound
-        )
+        is_loose = self.is_loose and (step >= len(self._moves) or 2 * self.part.profit < losses.pricing.bound)
         moves = LOOSE_MOVES if is_loose else self._moves
         move = moves[step % len(moves)]
         if plan is not None and move in REGIONS:
@@ -89,7 +88,7 @@ class Improver:
             limit, welcome = min(0.01 * scale, gap / 4), np.concatenate([plan, support, *self._recent.copy()])
         else:
             limit, welcome = min(random.uniform(0.03, 0.2) * scale, gap), plan
-        trial = Part(self.part.market, for_proof=True)
+        trial = Part(self.part.market, for_proof=True)  # so that no bound is worked out for it
         trial.offer(plan)
         trial.on_plan, trial.too_dear = lambda better: self._carry_over(plan, better), self.part.too_dear
         model = CoreModel(self.relaxation, losses, plan, limit, region, welcome)

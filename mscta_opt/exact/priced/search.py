@@ -29,7 +29,7 @@ class Search:
         self.relaxation = Relaxation(part.market, settings.threads)
         self.improver = Improver(part, self.relaxation, settings, clock)
         self.losses = self._losses(self._price(quick_effort(part.market, final=settings.fast)))
-        self._improvements, self._turns, self._is_solved = count(), count(), False
+        self._refinements, self._turns, self._is_solved = count(), count(), False
         self.tree: Tree | None = None
 
     @property
@@ -39,7 +39,7 @@ class Search:
 
     @property
     def is_loose(self) -> bool:
-        return self.improver.is_loose(self.losses)
+        return self.improver.is_loose
 
     def cut(self) -> None:
         """HiGHS on the core of the better plans, for its clique cuts. With one core it takes turns."""
@@ -66,7 +66,7 @@ class Search:
         return self.tree
 
     def improve(self) -> None:
-        if next(self._improvements) == 0 and self.tree is not None and not self.is_loose:
+        if self.tree is not None and not self.is_loose and next(self._refinements) == 0:
             self.refine()
             return
         self.improver.step(self.losses, ints() if self.tree is None else self.tree.support)
