@@ -1,5 +1,7 @@
 """The `mscta` command: a thin file per subcommand. Heavy modules load only when a subcommand runs."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -100,3 +102,4 @@ def main() -> None:
 
     Exit status: 0 done, 1 a failed check or no plan, 2 bad input or usage.
     """
+    atexit.register(gc.freeze)  # a last collection would take a tenth of a short command's time

@@ -152,6 +152,7 @@ def start_search_early(inputs: Sequence[str], threads: int | None) -> None:
     from mscta_opt.exact.priced.standby import standing_by
     from mscta_opt.processes import available_cores
 
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's idle threads would spin on that core
     size = sum(os.path.getsize(path) for path in inputs if os.path.isfile(path))
     if size > SMALL_FILE_BYTES and min(threads or 2, available_cores()) > 1:
         with suppress(OSError):  # the search reports that, should it be needed

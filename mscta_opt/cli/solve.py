@@ -55,18 +55,14 @@ def solve(
     clock = Clock(time_limit)  # loading counts towards the limit
     if method in ("exact", "fast") and settings["solver"] == "auto":
         options.start_search_early(source.paths, settings["threads"])
-    from mscta_opt.formats.plans import PLAN_SUFFIXES, check_plan_output
     from mscta_opt.problem.checker import require_valid
 
-    plans = [output for output in outputs if Path(output).suffix.lower() in PLAN_SUFFIXES]
-    for output in outputs:
-        if output in plans:
-            options.check_output(output, *source.files, *filter(None, [start]), suffixes=PLAN_SUFFIXES)
-        else:
-            options.check_output(output, *source.files)
+    plans = _checked_outputs(outputs, source, start) if outputs else []
     options.check_proof_output(settings["proof"], *source.files, *outputs, *filter(None, [start]))
     instance = source.load()
     for output in plans:
+        from mscta_opt.formats.plans import check_plan_output
+
         check_plan_output(instance, output)
     if start is not None:
         settings["start"] = mscta_opt.read_result(start)
@@ -87,6 +83,19 @@ def solve(
     display.require_written(result)
     if result.profit is None:
         raise SystemExit(1)
+
+
+def _checked_outputs(outputs: tuple[str, ...], source: inputs.Source, start: str | None) -> list[str]:
+    """Those that are for the plan, and not the result."""
+    from mscta_opt.formats.plans import PLAN_SUFFIXES
+
+    plans = [output for output in outputs if Path(output).suffix.lower() in PLAN_SUFFIXES]
+    for output in outputs:
+        if output in plans:
+            options.check_output(output, *source.files, *filter(None, [start]), suffixes=PLAN_SUFFIXES)
+        else:
+            options.check_output(output, *source.files)
+    return plans
 
 
 def _show(instance: "Instance", result: "Result", as_json: bool) -> None:

@@ -139,7 +139,12 @@ class _Solve:
         def fall_back() -> None:
             """They seldom beat the search, and would slow its start, so they leave it the first seconds."""
             for methods, seconds in HEAD_STARTS[: 1 if settings.fast else None]:
-                searching.wait(0 if settings.fast else min(seconds, clock.remaining / 4))
+                head_start = Clock(
+                    min(math.inf if settings.fast else seconds, clock.remaining / 4), searching
+                )
+                # `fast` waits only for presolve, whose memory would otherwise add to the game's.
+                while not (head_start.expired or (settings.fast and self.splits)):
+                    head_start.wait(WATCH_SECONDS / 10)
                 self._run_heuristics(whole, methods, unproved)
 
         jobs = [search, fall_back]

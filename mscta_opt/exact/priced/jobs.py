@@ -72,11 +72,10 @@ def search_by_prices(
     job = _PricedSearch(markets, told.copy(), settings, clock.deadline, parts[0].for_proof)
 
     def search() -> None:
-        child = standby.take()
-        waiting.wait(HEAD_START_SECONDS if is_small and child is None else 0)
+        waiting.wait(HEAD_START_SECONDS if is_small else 0)
         try:
             if not is_settled():
-                child = child or solver_process()
+                child = standby.take() or solver_process()
                 run_isolated(job, partial(on_report, child), child=child)
         except FAILURES as error:
             parts[0].failures.append(f"the priced search failed: {error}")
