@@ -1,7 +1,9 @@
-"""Builds `instances/`: generates each instance, solves it from its stored plan, and rewrites the table."""
+"""Builds `instances/`: generates each instance, solves it with a proof, and rewrites the table."""
 
+import argparse
 import re
-import sys
+import shutil
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from harness import MSCTA, table, timed
 import mscta_opt
 
 FOLDER = Path(__file__).parents[1] / "instances"
+PROOF = "proof.json.gz"
 FEW = "--skills 4 --max-distance 1 --patient"
 RECIPES = {
     "tiny-chains": f"--workers 6 --subtasks 6 --stages 3 {FEW}",
@@ -49,23 +52,33 @@ RECIPES = {
 }
 
 
-def best_result(name: str, seconds: float) -> mscta_opt.Result:
-    """A stored plan is kept until it is beaten. A stored bound is not taken on trust."""
-    path, stored = FOLDER / f"{name}.json.gz", FOLDER / f"{name}.result.json"
+def improve(name: str, seconds: float) -> None:
+    """An open instance goes on from its stored plan. A proved one starts from nothing, for an honest time."""
+    path, result_path, proof_path = (FOLDER / f"{name}.{end}" for end in ("json.gz", "result.json", PROOF))
     timed(*MSCTA, "generate", *RECIPES[name].split(), "-o", path, "--json")
-    start = mscta_opt.read_result(stored) if stored.exists() else None
-    result = mscta_opt.solve(mscta_opt.read(path), start=start, time_limit=seconds, certificate=True)
-    mscta_opt.write(replace(result, history=()), stored)
-    return result
+    instance = mscta_opt.read(path)
+    if result_path.exists():
+        stored = mscta_opt.read_result(result_path)
+    else:
+        stored = mscta_opt.solve(instance, time_limit=seconds, certificate=True)
+    start = None if stored.status == "optimal" else stored
+    with tempfile.TemporaryDirectory() as scratch:
+        result = mscta_opt.solve(instance, start=start, time_limit=seconds, proof=Path(scratch, PROOF))
+        print(name, result.status, result.profit, result.bound, f"{result.seconds:.1f} s", flush=True)
+        if proof_path.exists() and result.gap > stored.gap:
+            return
+        shutil.copy(Path(scratch, PROOF), proof_path)
+    details = result.details | {"price_bound": stored.details["price_bound"]}
+    mscta_opt.write(replace(result, history=(), prices=stored.prices, details=details), result_path)
 
 
-def main(seconds: float) -> None:
+def rewrite_table() -> None:
     rows = []
     for name, recipe in RECIPES.items():
-        result = best_result(name, seconds)
+        result = mscta_opt.read_result(FOLDER / f"{name}.result.json")
         proof = ["proved", ""] if result.status == "optimal" else [f"{result.bound:.4f}", f"{result.gap:.2%}"]
         rows.append([f"`{name}`", f"{result.profit:.4f}", *proof, f"`{recipe}`"])
-    content = table(["Instance", "Best profit", "Best bound", "Gap", "`mscta generate`"], rows)
+    content = table(["Instance", "Best profit", "Checked bound", "Gap", "`mscta generate`"], rows)
     page = FOLDER / "README.md"
     page.write_text(
         re.sub(r"(?m)(^\|.*\n)+", content.replace("---: |\n", "--- |\n") + "\n", page.read_text())
@@ -73,4 +86,10 @@ def main(seconds: float) -> None:
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if sys.argv[1:] else 60)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seconds", type=float, help="the time limit for each")
+    parser.add_argument("names", nargs="*", default=list(RECIPES))
+    arguments = parser.parse_args()
+    for name in arguments.names:
+        improve(name, arguments.seconds)
+    rewrite_table()
