@@ -1,5 +1,6 @@
 """Programs that were written against a release keep working, and the files that it stored keep opening."""
 
+import json
 import os
 import subprocess
 import sys
@@ -7,8 +8,10 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
-from mscta_opt import check, read, read_result, read_simulation, replay, report, solve, write_plan
+from mscta_opt import check, export, read, read_result, read_simulation, replay, report, solve, write_plan
+from mscta_opt.cli import main
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests/fixtures"
@@ -41,3 +44,44 @@ def test_tables_open_whole_and_give_the_same_plan(tables, tmp_path):
     assert instance == read(FIXTURES / "routed-1.json")
     write_plan(instance, solve(instance), tmp_path / "plan.csv")
     assert (tmp_path / "plan.csv").read_text() == (FIXTURES / "plan-1.csv").read_text()
+
+
+def test_a_proof_is_still_checked():
+    instance = read(FIXTURES / "proved-1.json")
+    assert check(instance, solve(instance), proof=FIXTURES / "proof-1.json").proof.optimal
+
+
+def fields(document):
+    return {key: fields(value) for key, value in document.items()} if isinstance(document, dict) else None
+
+
+def assert_within(old, new):
+    for key, inner in (old or {}).items():
+        assert_within(inner, new[key])
+
+
+@pytest.mark.parametrize(
+    ("stored", "line"),
+    [
+        ("explanation-1.json", "explain example:weddings"),
+        ("audit-1.json", "audit example:weddings"),
+        ("hunt-1.json", "hunt --tries 20"),
+        ("reduction-1.json", f"reduce clique '{FIXTURES / 'graph.clq'}' --solve"),
+    ],
+)
+def test_documents_that_are_only_written_keep_their_fields(stored, line):
+    old = json.loads((FIXTURES / stored).read_text("utf-8"))
+    new = json.loads(CliRunner().invoke(main, f"{line} --json").stdout)
+    assert new["format"] == old["format"]
+    assert_within(fields(old), fields(new))
+
+
+def test_tables_that_are_only_written_keep_their_columns(tmp_path):
+    def header(path):
+        return path.read_text("utf-8").splitlines()[0].split(",")
+
+    report(FIXTURES / "rows-1.csv", tmp_path / "summary.csv")
+    old = header(FIXTURES / "summary-1.csv")
+    assert header(tmp_path / "summary.csv")[: len(old)] == old
+    export(read("example:weddings"), tmp_path / "model.lp")
+    assert (tmp_path / "model.names.csv").read_bytes() == (FIXTURES / "names-1.csv").read_bytes()

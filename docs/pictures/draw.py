@@ -1,5 +1,6 @@
 """Draws the manual's pictures, from the examples that its pages run."""
 
+import json
 import math
 import re
 import tempfile
@@ -9,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mscta_opt import Result, check, compare, formulate, generate, hunt, plot, read, reduce, relax, solve
+from mscta_opt.problem import proof_checker
 from mscta_opt.reporting import style
 
 HERE = Path(__file__).parent
@@ -110,6 +112,31 @@ def prices() -> Figure:
     return figure
 
 
+def tree() -> Figure:
+    """The proof in docs/proofs.md, with the bounds that the checker gives."""
+    problem = proof_checker.Problem(json.loads(block("../proofs.md", "`gigs.json`")))
+    [record] = json.loads(block("../proofs.md", "`gigs.proof.json`"))["parts"]
+    part = proof_checker.Part(problem, set(range(len(problem.subtasks))))
+    rows = list(map(part.row, record["rows"]))
+    axes = (figure := Figure(figsize=(7, 3))).subplots()
+
+    def box(place, answers, multipliers, per, colour=style.BLUE):
+        bound, _ = part.bound(answers, rows, multipliers, per)
+        named = ", ".join(f"{w} {m / per:g}" for w, m in zip(problem.worker, multipliers, strict=True))
+        paid = sum(multipliers) / per
+        text = f"prices: {named}\nthe jobs keep {float(bound) - paid:g}\nbound {float(bound):g}"
+        return node(axes, place, text.replace("-", "−"), colour=colour)
+
+    root = box((0, 1), (), [11, 9, 13], 2, style.GREY)
+    leaves = proof_checker.leaves(part, record["tree"], len(rows))
+    for side, label, leaf in zip((-1, 1), ("show is not done", "show is done"), leaves, strict=True):
+        arrow(axes, root, box((side, 0), *leaf))
+        axes.text(0.62 * side, 0.55, label, ha="left" if side > 0 else "right")
+    axes.set(xlim=(-1.9, 1.9), ylim=(-0.35, 1.35))
+    axes.set_axis_off()
+    return figure
+
+
 def traps() -> Figure:
     axes, sizes = (figure := Figure(figsize=(6, 3))).subplots(), range(2, 21)
     looks = {
@@ -150,6 +177,6 @@ def hunted() -> Figure:
 
 
 if __name__ == "__main__":
-    for draw in (weddings, matrix, reductions, prices, traps, chase, hunted):
+    for draw in (weddings, matrix, reductions, prices, tree, traps, chase, hunted):
         with style.styled():
             (HERE / f"{draw.__name__}.svg").write_bytes(style.picture(draw(), ".svg"))

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -6,12 +7,19 @@ import pytest
 from mscta_opt import InputError, check_library, read, solve, write
 
 LIBRARY = Path(__file__).parents[2] / "instances"
+QUICK_PROOF_BYTES = 12_000  # `mscta library instances` checks the rest, in about a minute
 
 
-def test_the_library_holds_what_its_table_says():
-    entries, table = list(check_library(LIBRARY)), (LIBRARY / "README.md").read_text(encoding="utf-8")
+def test_the_library_holds_what_its_table_says(tmp_path):
+    proofs = {path.name: path.stat().st_size for path in LIBRARY.glob("*.proof.json.gz")}
+    slow = [name for name, size in proofs.items() if size > QUICK_PROOF_BYTES]
+    shutil.copytree(LIBRARY, tmp_path / "library", ignore=shutil.ignore_patterns(*slow))
+    entries = list(check_library(tmp_path / "library"))
+    table = (LIBRARY / "README.md").read_text(encoding="utf-8")
     assert {entry.status for entry in entries} == {"optimal", "feasible"}
-    assert table.count("\n| `") == len(entries)
+    assert table.count("\n| `") == len(entries) == len(proofs)
+    assert sum(proofs.values()) < 10**7
+    assert sum(entry.proof is not None for entry in entries) == len(proofs) - len(slow) >= 20
     for entry in entries:
         assert entry.faults == ()
         assert entry.bound <= entry.price_bound * (1 + 1e-6)
@@ -37,3 +45,16 @@ def test_a_false_result_is_caught(tmp_path):
     assert "claims a profit of 99" in next(check_library(tmp_path)).faults[0]
     write(replace(greedy, status="optimal", bound=greedy.profit), tmp_path / "a.result.json")
     assert "above the stored bound" in next(check_library(tmp_path, time_limit=60)).faults[0]
+
+
+def test_a_proof_beside_a_result_must_bear_it_out(tmp_path):
+    write(weddings := read("example:weddings"), tmp_path / "a.json")
+    write(solve(weddings, proof=tmp_path / "a.proof.json.gz"), tmp_path / "a.result.json")
+    [entry] = check_library(tmp_path)
+    assert (entry.faults, entry.proof.optimal) == ((), True)
+
+    greedy = solve(weddings, "greedy")
+    write(replace(greedy, status="optimal", bound=greedy.profit), tmp_path / "a.result.json")
+    assert "the proof does not show it" in next(check_library(tmp_path)).faults[0]
+    solve(read("example:triangle"), proof=tmp_path / "a.proof.json.gz")
+    assert "the proof is not valid" in next(check_library(tmp_path)).faults[0]
