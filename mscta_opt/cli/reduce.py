@@ -26,6 +26,11 @@ TERMS = {
 @click.option(
     "--solve", "solving", is_flag=True, help="Solve it, and map the plan back to the source problem."
 )
+@click.option(
+    "--layout",
+    type=click.Choice(["rows", "columns", "triples"]),
+    help="Of a file of sets.  [default: the one that fits]",
+)
 @options.solver_options
 @click.option("--output", "-o", metavar="FILE", help="Write the instance to FILE (.json or .json.gz).")
 @options.json_option
@@ -33,6 +38,7 @@ def reduce(
     kind: str,
     path: str,
     solving: bool,
+    layout: str | None,
     time_limit: float | None,
     quiet: bool,
     output: str | None,
@@ -42,7 +48,7 @@ def reduce(
     """Turn a classic problem into an instance.
 
     KIND is set-packing, set-cover or assignment, with FILE in OR-Library's format, or clique, with
-    FILE in DIMACS's.
+    FILE in DIMACS's, as text or binary. Sets may be listed by rows, by columns, or as Steiner triples.
 
     \b
     Examples:
@@ -53,7 +59,7 @@ def reduce(
 
     clock = Clock(time_limit)
     options.check_output(output, path)
-    reduction = mscta_opt.reduce(kind, path)
+    reduction = mscta_opt.reduce(kind, path, layout=layout)
     if not solving:
         display.deliver(reduction.instance, output, as_json)
         return
@@ -76,6 +82,8 @@ def _show(kind: str, answer: "Answer") -> None:
         click.echo(f"That plan stands for no {kind} solution; give it more time.")
         return
     items, measure = TERMS[kind]
+    if kind == "clique" and answer.value != len(answer.solution):
+        measure = "Weight"
     proof = "proved optimal" if answer.status == "optimal" else f"and none is better than {answer.bound:.15g}"
     click.echo(f"{items}: {' '.join(map(str, answer.solution)) or 'none'}")
     click.echo(f"{measure} {answer.value:.15g}, checked against the file, {proof}.")

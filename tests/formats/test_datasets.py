@@ -88,6 +88,17 @@ def test_meetup_says_what_it_skips(tmp_path):
         import_data("meetup", tmp_path, workers=2, subtasks=4, skills=2)
 
 
+def test_a_few_far_places_do_not_squeeze_the_city(tmp_path):
+    city = [f"{i},{40.7 + i / 100},{-74 + i / 100},1" for i in range(11)]
+    saved(tmp_path, "topic_id,tag\n1,jazz\n", "topics.csv")
+    strays = ["20,34,-118,1", "21,0,0,1", "22,0,-74,1"]
+    saved(tmp_path, "\n".join(["group_id,lat,lon,topic_ids", *city, *strays]), "groups.csv")
+    saved(tmp_path, "event_id,group_id,time_ms,lat,lon\na,1,1,40.75,-73.95\nb,20,1,34,-118", "events.csv")
+    imported = import_data("meetup", tmp_path, workers=11, subtasks=1)
+    assert [worker.x for worker in imported.instance.workers] == pytest.approx([i / 10 for i in range(11)])
+    assert imported.skipped["groups far from the others"] == 2
+
+
 @pytest.mark.parametrize(("name", "optimum"), [("gmission", 1878.4316), ("everysender", 1566.8690)])
 def test_real_goma_optima(reference, name, optimum):
     result = solve(import_data("goma", reference / f"data/goma/{name}.txt", offline=True).instance)

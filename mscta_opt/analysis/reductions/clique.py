@@ -1,12 +1,12 @@
-"""Prerequisites alone are hard, with one skill for each subtask, and only chains.
+"""Prerequisites make competition hard, even with one skill for each subtask, and only chains.
 
-A vertex is a chain whose last stage pays 1. Two vertices with no edge need the same worker on the way.
+A vertex is a chain whose last stage pays its weight. Two with no edge need the same worker on the way.
 """
 
 from itertools import combinations
 
-from mscta_opt.analysis.reductions.reduction import Reduction
-from mscta_opt.formats.classics import parse_graph
+from mscta_opt.analysis.reductions.reduction import Reduction, all_whole
+from mscta_opt.formats.classics import Graph
 from mscta_opt.limits import require_within
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
@@ -14,12 +14,13 @@ from mscta_opt.problem.result import Teams
 
 
 class Clique(Reduction):
-    """Choose the most vertices that are all joined to each other."""
+    """Choose vertices of the greatest weight that are all joined to each other."""
 
     kind = "clique"
 
-    def __init__(self, text: str) -> None:
-        size, self._edges = parse_graph(text)
+    def __init__(self, graph: Graph) -> None:
+        size, self._edges, self._weight = graph
+        self._whole = all_whole(self._weight.values())
         require_within("rows", size * size - 2 * len(self._edges))
         self._vertices = range(1, size + 1)
         chains = [self._chain(vertex) for vertex in self._vertices]
@@ -35,10 +36,11 @@ class Clique(Reduction):
 
         strangers = (u for u in self._vertices if u != v and frozenset((u, v)) not in self._edges)
         tolls = [stage(f"v{v}-not-{u}", f"gap{min(u, v)}-{max(u, v)}", 0) for u in strangers]
-        return Task.chain(f"v{v}", [*tolls, stage(f"v{v}", f"own{v}", 1)])
+        return Task.chain(f"v{v}", [*tolls, stage(f"v{v}", f"own{v}", self._weight.get(v, 1))])
 
     def _solution(self, teams: Teams) -> list[int]:
         return [vertex for vertex in self._vertices if f"v{vertex}" in teams]
 
     def _value(self, solution: list[int]) -> float | None:
-        return len(solution) if self._edges.issuperset(map(frozenset, combinations(solution, 2))) else None
+        is_clique = self._edges.issuperset(map(frozenset, combinations(solution, 2)))
+        return sum(self._weight.get(vertex, 1) for vertex in solution) if is_clique else None

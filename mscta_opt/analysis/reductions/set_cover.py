@@ -2,7 +2,7 @@
 
 from mscta_opt.analysis.reductions.reduction import Reduction, all_whole
 from mscta_opt.errors import InputError
-from mscta_opt.formats.classics import parse_set_system
+from mscta_opt.formats.classics import SetSystem
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Teams
@@ -14,8 +14,8 @@ class SetCover(Reduction):
     kind = "set-cover"
     _sign = -1
 
-    def __init__(self, text: str) -> None:
-        self._sets = sets = parse_set_system(text)
+    def __init__(self, sets: SetSystem) -> None:
+        self._sets = sets
         self._whole = all_whole(sets.weight.values())
         dearest_first = sorted(sets.weight, key=lambda j: -sets.weight[j])
         cheapest = {element: j for j in dearest_first for element in sets.members[j]}

@@ -1,7 +1,7 @@
-"""Competition for workers is hard (the paper's Theorem 1): elements are workers, and sets are subtasks."""
+"""Competition between teams is hard (the paper's Theorem 1): elements are workers, and sets subtasks."""
 
 from mscta_opt.analysis.reductions.reduction import Reduction, all_whole
-from mscta_opt.formats.classics import parse_set_system
+from mscta_opt.formats.classics import SetSystem
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Teams
@@ -12,8 +12,8 @@ class SetPacking(Reduction):
 
     kind = "set-packing"
 
-    def __init__(self, text: str) -> None:
-        self._sets = sets = parse_set_system(text)
+    def __init__(self, sets: SetSystem) -> None:
+        self._sets = sets
         self._whole = all_whole(sets.weight.values())
         # A subtask needs a skill, so an empty set gets an element that no other set has.
         needs = {j: [f"e{e}" for e in sorted(members)] or [f"own{j}"] for j, members in sets.members.items()}

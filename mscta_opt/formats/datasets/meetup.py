@@ -4,6 +4,7 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,9 @@ from mscta_opt.formats.files import PathLike, read_text
 from mscta_opt.problem import fields
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance
+
+# A group is far if it lies beyond both: so many degrees from the median place, and so many median distances.
+CITY_DEGREES, FAR = 0.5, 10
 
 
 def import_meetup(
@@ -72,8 +76,12 @@ def _usable(folder: Path, skills: int, skipped: Counter[str]) -> tuple[list[Entr
     if not groups:
         raise InputError("groups.csv: no group has both a place and a topic")
 
-    # One far-off venue would squeeze all the rest into a corner of the unit square.
+    # One far-off place would squeeze all the rest into a corner of the unit square.
     homes = floats([(group.x, group.y) for group in groups])
+    distance = np.hypot(*(homes - np.median(homes, axis=0)).T)
+    is_near = distance <= max(CITY_DEGREES, FAR * np.median(distance))
+    skipped["groups far from the others"] = int((~is_near).sum())
+    groups, homes = list(compress(groups, is_near)), homes[is_near]
     low, high = homes.min(0) - np.ptp(homes, 0) / 2, homes.max(0) + np.ptp(homes, 0) / 2
     events = []
     with within("events.csv"):
