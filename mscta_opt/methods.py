@@ -35,8 +35,9 @@ def solve(
     time_limit: float | None = None,
     gap: float = 0.0,
     threads: int | None = None,
-    seed: int = 0,
+    seed: int = fields.UNSEEDED,
     preference: str = "completion-first",
+    greedy_teams: str = "frozen",
     start: Result | Mapping[str, Iterable[str]] | None = None,
     certificate: bool = False,
     proof: PathLike | None = None,
@@ -47,7 +48,8 @@ def solve(
     `method` is 'exact', 'fast', 'greedy', 'game', 'mssc', 'team-greedy', a function from an Instance to
     a mapping from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds,
     or on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
-    `preference` is for 'game'; the other keywords are for 'exact' and 'fast'. With 'exact', `proof` names
+    `preference` and `greedy_teams` are for 'game'. For a function, a given `seed` seeds `random`,
+    `numpy.random` and its `rng`. The other keywords are for 'exact' and 'fast'. With 'exact', `proof` names
     a file for a proof of the bound, which `check` can verify; `details["proof"]` says what it proves.
     """
     if not isinstance(instance, Instance):
@@ -76,9 +78,12 @@ def solve(
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
     if isinstance(method, str) and method in builtin.HEURISTICS:
         with clock.catching_ctrl_c():
-            return _heuristic(instance, method, preference, clock)
-    name, function = (custom.name_of(method), method) if callable(method) else (method, custom.load(method))
-    return _checked(instance, name, custom.run(instance, function, name), clock, {})
+            return _heuristic(instance, method, builtin.GameRules(preference, greedy_teams), clock)
+    seed = fields.convert(seed, fields.Seed, "seed")
+    name, function = custom.resolved(method, seed)
+    return _checked(
+        instance, name, custom.scored(instance, custom.run(instance, function, name, seed)), clock, {}
+    )
 
 
 def as_result(
@@ -117,13 +122,13 @@ def _store(proof: "Proof", path: PathLike, result: Result) -> None:
         warnings.warn(str(error), RuntimeWarning, stacklevel=3)
 
 
-def _heuristic(instance: Instance, method: str, preference: str, clock: Clock) -> Result:
+def _heuristic(instance: Instance, method: str, rules: builtin.GameRules, clock: Clock) -> Result:
     builtin.refuse_demands(instance, method)
     try:
         market = Market.of(instance, clock.checkpoint)
     except Expired:
         return _checked(instance, method, {}, clock, {"stopped": clock.cause})
-    plan, details = builtin.run(market, method, clock, preference)
+    plan, details = builtin.run(market, method, clock, rules)
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
 
 

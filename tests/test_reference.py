@@ -40,6 +40,25 @@ def test_pairs_heuristics_and_optimum(reference, name):
         assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-4))
 
 
+WITH_FREE_TEAMS = {
+    "paper-wide.json.gz": 2776.3301,
+    "meetup-1k.json.gz": 1560.8770,
+    "tags-1k.json.gz": 6573.5002,
+    "dag-600.json.gz": 2801.4773,
+    "dense-300.json.gz": 1449.9402,
+    "crew-400.json.gz": 1358.5928,
+    "dense-1k.json.gz": 4987.8476,
+    "small/queue.json": 298,
+    "small/desertion.json": 1,
+}
+
+
+@pytest.mark.parametrize("name", WITH_FREE_TEAMS)
+def test_the_game_with_greedys_teams_free(reference, name):
+    result = solve(read(reference / "instances" / name), "game", greedy_teams="free")
+    assert round(result.profit, 4) == WITH_FREE_TEAMS[name]
+
+
 # The worst and the best play from empty, and after greedy.
 PLAYS = {
     "stranded": [(4, 4), (4, 4)],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mscta_opt import notebook
 from mscta_opt.clock import Clock
@@ -14,6 +14,9 @@ from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,27 @@ class Score:
 class Comparison:
     optimum: Result
     methods: dict[str, Score]
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for the optimum, and one for each method."""
+        import pandas
+
+        best = max(score.profit for score in (_score(self.optimum, self.optimum, 0), *self.methods.values()))
+        rows = [
+            (
+                name,
+                score.result.status,
+                score.result.profit,
+                score.result.bound,
+                score.ratio,
+                score.ratio_at_most,
+                score.result.seconds,
+            )
+            for name, score in ({"optimum": _score(self.optimum, self.optimum, best)} | self.methods).items()
+        ]
+        return pandas.DataFrame(
+            rows, columns=["method", "status", "profit", "bound", "ratio", "ratio_at_most", "seconds"]
+        )
 
     def _repr_html_(self) -> str:
         proved = self.optimum.status == "optimal"

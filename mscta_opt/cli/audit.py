@@ -26,14 +26,15 @@ if TYPE_CHECKING:
 @options.time_limit_option(
     60, "Leave unknown what is not proved in S seconds; inf for no limit.  [default: 60]"
 )
-@click.option("--seed", type=int, default=0, metavar="N", help="The seed of the solvers and the samples.")
+@options.seed_option
+@options.greedy_teams_option
 @options.json_option
 def audit(
     source: inputs.Source,
     methods: tuple[str, ...],
     time_limit: float,
-    seed: int,
     as_json: bool,
+    **settings: Any,
 ) -> None:
     """Judge the paper's claims on an instance, and find its worst and best plays.
 
@@ -52,7 +53,7 @@ def audit(
     with within(source):
         refuse_demands(instance)
     with options.hosting(methods):
-        report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, seed=seed)
+        report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, **settings)
     if as_json:
         display.show_json(_document(report))
     else:

@@ -34,10 +34,10 @@ if TYPE_CHECKING:
 @click.option("--no-prerequisites", is_flag=True, help="The same as --stages 1.")
 @click.option("--subtask-skills", type=int, metavar="K", help="At most K skills per subtask.  [4]")
 @click.option("--equal-budgets", is_flag=True, help="All subtasks have one budget.")
-@options.preference_option
+@options.game_options
 @options.time_limit_option(30, "Search and shrink for S seconds.  [default: 30]")
 @click.option("--tries", type=int, metavar="N", help="Stop after N instances, which makes a hunt repeatable.")
-@click.option("--seed", type=int, metavar="N", help="[0]")
+@click.option("--seed", type=int, metavar="N", help="Seeds the search, and your own heuristic.  [0]")
 @click.option("--output", "-o", metavar="FILE", help="Write the instance to FILE (.json or .json.gz).")
 @options.json_option
 def hunt(
@@ -45,8 +45,8 @@ def hunt(
 ) -> None:
     """Search for a small instance on which a method does worst, or a claim fails.
 
-    If your own method raises or breaks a rule, the instance that caused it is saved, in FILE or else
-    in hunt-failure.json.
+    If your own method raises, hangs or breaks a rule, the instance that caused it is saved, in FILE or
+    else in hunt-failure.json.
 
     \b
     Examples:

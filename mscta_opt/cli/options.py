@@ -65,11 +65,36 @@ plan_option = click.option(
     metavar="M|RESULT",
     help="A method, or a result file.  [default: exact]",
 )
-preference_option = click.option(
+greedy_teams_option = click.option(
+    "--greedy-teams",
+    type=click.Choice(["frozen", "free"]),
+    default="frozen",
+    help="Whether the game may break up the teams that greedy completed.  [default: frozen]",
+)
+_preference_option = click.option(
     "--preference",
     type=click.Choice(["completion-first", "gain"]),
     default="completion-first",
     help="How the game's workers rank subtasks.  [default: completion-first]",
+)
+
+
+def game_options(command: Command) -> Command:
+    return _preference_option(greedy_teams_option(command))
+
+
+def _or_unseeded(ctx: click.Context, param: click.Parameter, seed: int | None) -> int:
+    from mscta_opt.problem.fields import UNSEEDED
+
+    return UNSEEDED if seed is None else seed
+
+
+seed_option = click.option(
+    "--seed",
+    type=int,
+    callback=_or_unseeded,
+    metavar="N",
+    help="Makes your own heuristic repeatable, and seeds the solvers, whose default is 0.",
 )
 
 
@@ -101,8 +126,8 @@ def solver_options(command: Command) -> Command:
             help="Stop within this share of the bound: 0.01 is 1%.",
         ),
         click.option("--threads", type=int, metavar="N", help="Cores to use.  [default: all]"),
-        click.option("--seed", type=int, default=0, metavar="N", help="The solvers' random seed."),
-        preference_option,
+        seed_option,
+        game_options,
         quiet_option,
     ]
     for option in reversed(options):

@@ -1,22 +1,31 @@
 """mscta trace"""
 
+from typing import Any
+
 import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
 
 
+class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if ":" in value else super().convert(value, param, ctx)
+
+
 @click.command(cls=inputs.Reading)
 @click.option(
     "--method",
-    type=click.Choice(["game", "greedy", "mssc"]),
+    type=_Traceable(["game", "greedy", "mssc"]),
     default="game",
-    help="game (the default) starts with greedy's rounds.",
+    metavar="M",
+    help="game (the default, which starts with greedy's rounds), greedy, mssc, or your own MODULE:FUNCTION.",
 )
-@options.preference_option
+@options.game_options
+@options.seed_option
 @options.time_limit_option(60, "For the optimum.  [default: 60]")
 @click.option("--output", "-o", default="trace.html", metavar="FILE", help="[default: trace.html]")
-def trace(source: inputs.Source, method: str, preference: str, time_limit: float, output: str) -> None:
+def trace(source: inputs.Source, method: str, output: str, **settings: Any) -> None:
     """Write a page that steps through a heuristic.
 
     It shows the map, the prerequisites and each worker's gain, beside the optimum. It needs no network.
@@ -27,5 +36,6 @@ def trace(source: inputs.Source, method: str, preference: str, time_limit: float
     """
     options.check_output(output, *source.files, suffixes=(".html", ".htm"))
     instance = source.load()
-    mscta_opt.trace(instance, output, method, preference=preference, time_limit=time_limit)
+    with options.hosting([method]):
+        mscta_opt.trace(instance, output, method, **settings)
     click.echo(f"Wrote {output} ({display.describe(instance)}).")

@@ -25,3 +25,4 @@ class Settings:
 
     def __post_init__(self) -> None:
         fields.validate(self, "")
+        object.__setattr__(self, "seed", int(self.seed))  # solvers take a plain number

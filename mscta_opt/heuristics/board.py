@@ -54,9 +54,14 @@ class Board:
         self.post: dict[int, Candidate] = {}  # by worker; an idle one is absent
         self.team: list[list[Candidate]] = [[] for _ in self.budget]
         self.covered = [0] * len(self.budget)
-        self._waiting_for = np.bincount(market.after, minlength=len(self.budget)).tolist()
         self._has_pair = (np.diff(market.first_pair) > 0).tolist()
         self._candidates: dict[int, list[Candidate]] = {}
+        self.reopen()
+
+    def reopen(self) -> None:
+        """Count nothing as completed. Everyone stays where they stand."""
+        self._waiting_for = np.bincount(self.market.after, minlength=len(self.budget)).tolist()
+        self.completed: set[int] = set()
         # Unfinished subtasks that have a valid pair, and whose prerequisites are completed.
         self.executable = {t for t, has in enumerate(self._has_pair) if has and not self._waiting_for[t]}
 
@@ -100,10 +105,13 @@ class Board:
     def is_covered(self, subtask: int) -> bool:
         return self.covered[subtask].bit_count() == self.skill_count[subtask]
 
-    def complete(self, subtasks: list[int]) -> tuple[list[int], list[int]]:
-        """Complete what can be among `subtasks`. Return those completed, and those that became executable."""
+    def complete(self, subtasks: list[int], onwards: bool = False) -> tuple[list[int], list[int]]:
+        """Complete what can be among `subtasks`. Return those completed, and those that became executable.
+
+        With `onwards`, one that becomes executable and is covered already is completed too.
+        """
         completed, opened = [], []
-        pending = list(subtasks)
+        pending = [subtask for subtask in subtasks if subtask in self.executable]
         while pending:
             subtask = pending.pop()
             if subtask in self.executable and self.is_covered(subtask):
@@ -114,7 +122,8 @@ class Board:
                     if self._has_pair[successor] and not self._waiting_for[successor]:
                         self.executable.add(successor)
                         opened.append(successor)
-                        pending.append(successor)  # MSSC-G may have covered it already
+                        pending += [successor] * onwards
+        self.completed.update(completed)
         return sorted(completed), opened
 
     def plan(self) -> Plan:

@@ -18,6 +18,30 @@ from mscta_opt.problem.market import Market, Plan
 PAPERS_HEURISTICS = ("greedy", "game", "mssc")
 HEURISTICS = (*PAPERS_HEURISTICS, "team-greedy")
 PREFERENCES = ("completion-first", "gain")
+GREEDY_TEAMS = ("frozen", "free")
+
+
+@dataclass(frozen=True)
+class GameRules:
+    """How Algorithm 5 is read."""
+
+    preference: str = "completion-first"
+    greedy_teams: str = "frozen"
+
+    def __post_init__(self) -> None:
+        for name, choices in (("preference", PREFERENCES), ("greedy_teams", GREEDY_TEAMS)):
+            if getattr(self, name) not in choices:
+                raise InputError(
+                    f"{name} must be {' or '.join(map(repr, choices))}, not {getattr(self, name)!r}"
+                )
+
+    @property
+    def stated(self) -> dict[str, str]:
+        """As a result records them. Frozen teams go without saying."""
+        return {name: value for name, value in vars(self).items() if value != "frozen"}
+
+
+USUAL_RULES = GameRules()
 
 
 @dataclass(frozen=True)
@@ -41,7 +65,9 @@ class Round:
     cycle: bool  # this pass ended as an earlier one of its stage did
 
 
-def rounds(instance: Instance, method: str, *, preference: str = "completion-first") -> Iterator[Round]:
+def rounds(
+    instance: Instance, method: str, *, preference: str = "completion-first", greedy_teams: str = "frozen"
+) -> Iterator[Round]:
     """Follow a built-in heuristic round by round, up to the release of surplus workers."""
     refuse_demands(instance, method)
 
@@ -53,19 +79,21 @@ def rounds(instance: Instance, method: str, *, preference: str = "completion-fir
         completed = (instance.subtasks[subtask].id for subtask in step.completed)
         return Round(step.stage, step.number, tuple(moves), tuple(completed), step.cycle)
 
-    return map(named, _steps(Board(Market.of(instance)), method, preference, Clock()))
+    return map(
+        named, _steps(Board(Market.of(instance)), method, GameRules(preference, greedy_teams), Clock())
+    )
 
 
 def run(
-    market: Market, method: str, clock: Clock, preference: str = "completion-first"
+    market: Market, method: str, clock: Clock, rules: GameRules = USUAL_RULES
 ) -> tuple[Plan, dict[str, Any]]:
     """A heuristic's plan and its counts. Out of time, it gives what it has completed so far."""
     board = Board(market, clock.checkpoint)
     details: dict[str, Any] = {"rounds": 0}
     if method == "game":
-        details |= {"preference": preference, "stages": 0, "passes": 0, "cycles": 0}
+        details |= {**rules.stated, "stages": 0, "passes": 0, "cycles": 0}
     try:
-        for step in _steps(board, method, preference, clock):
+        for step in _steps(board, method, rules, clock):
             if step.stage:
                 details["stages"] = step.stage
                 details["passes"] += 1
@@ -82,13 +110,7 @@ def refuse_demands(instance: Instance, method: str) -> None:
         raise InputError(f"method {method!r} cannot honour locked pairs or required subtasks; 'exact' can")
 
 
-def check_preference(preference: str) -> None:
-    if preference not in PREFERENCES:
-        raise InputError(f"preference must be 'completion-first' or 'gain', not {preference!r}")
-
-
-def _steps(board: Board, method: str, preference: str, clock: Clock) -> Iterator[Step]:
-    check_preference(preference)
+def _steps(board: Board, method: str, rules: GameRules, clock: Clock) -> Iterator[Step]:
     if method == "greedy":
         return greedy(board)
     if method == "mssc":
@@ -96,7 +118,9 @@ def _steps(board: Board, method: str, preference: str, clock: Clock) -> Iterator
     if method == "team-greedy":
         return team_greedy(board, clock)
     if method == "game":
-        return chain(greedy(board), game(board, completion_first=preference == "completion-first"))
+        return chain(
+            greedy(board), game(board, rules.preference == "completion-first", rules.greedy_teams == "free")
+        )
     raise InputError(
         f"only {', '.join(HEURISTICS)} run in rounds, not {method!r}{suggestion(method, HEURISTICS)}"
     )

@@ -9,8 +9,13 @@ from mscta_opt.heuristics.board import LEAST_GAIN, Board, Candidate, Change, Ste
 TIE = 1e-9
 
 
-def game(board: Board, completion_first: bool = True) -> Iterator[Step]:
-    """Play stages of best responses from the board as it stands, until one completes nothing."""
+def game(board: Board, completion_first: bool = True, free: bool = False) -> Iterator[Step]:
+    """Play stages of best responses from the board as it stands, until one completes nothing.
+
+    The teams that are completed at the start stay frozen, unless they are set `free`.
+    """
+    if free:
+        board.reopen()
     for stage in count(1):
         executable = sorted(board.executable)
         options = _options(board, executable)
@@ -30,7 +35,7 @@ def game(board: Board, completion_first: bool = True) -> Iterator[Step]:
 
 
 def _options(board: Board, executable: list[int]) -> list[tuple[int, list[Candidate]]]:
-    """Each worker who is not frozen, in input order, with its valid pairs among the executable subtasks."""
+    """Each worker who is not frozen or waiting, in input order, with its pairs on executable subtasks."""
     options = defaultdict(list)
     for subtask in executable:
         for candidate in board.candidates(subtask):

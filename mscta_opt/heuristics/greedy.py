@@ -1,4 +1,7 @@
-"""Greedy (Algorithm 4 of Liu et al., 2022) and its baseline MSSC-G. Neither has a constant ratio."""
+"""Greedy (Algorithm 4 of Liu et al., 2022), and their baseline MSSC-G, which follows Cheng et al. (2016).
+
+Neither has a constant ratio.
+"""
 
 from collections.abc import Iterator
 from itertools import count
@@ -53,7 +56,8 @@ def _rounds(board: Board, picking: set[int], staged: bool) -> Iterator[Step]:
             del wish_lists[candidate.subtask]
             if board.is_covered(candidate.subtask):
                 picking.remove(candidate.subtask)
-        completed, opened = board.complete([pick.candidate.subtask for pick in winners.values()])
+        staffed = [pick.candidate.subtask for pick in winners.values()]
+        completed, opened = board.complete(staffed, onwards=not staged)
         if staged:
             picking.update(opened)
         yield Step(0, number, changes, completed)

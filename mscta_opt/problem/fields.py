@@ -37,6 +37,14 @@ CountRange = Annotated[tuple[PositiveCount, PositiveCount], Meta(description="tw
 Range = Annotated[tuple[Amount, Amount], Meta(description="two finite numbers, 0 or more")]
 
 
+class _Unseeded(int):
+    pass
+
+
+# The default seed. Solvers take it for 0, but it leaves a user's own random streams alone.
+UNSEEDED: int = _Unseeded(0)
+
+
 def validate(record: Any, label: str) -> None:
     """Check and normalise, in place, every field of a frozen dataclass that has one of the kinds above."""
     kinds, schema = _schema(record.__class__)
@@ -49,6 +57,8 @@ def validate(record: Any, label: str) -> None:
 
 
 def convert(value: Any, kind: Any, name: str) -> Any:
+    if value is UNSEEDED:
+        return value
     plain = value.tolist() if hasattr(value, "tolist") else value
     try:
         return msgspec.convert(plain, kind)

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 from math import inf
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
 from msgspec import Meta
 
 from mscta_opt import notebook
 from mscta_opt.problem import fields
+
+if TYPE_CHECKING:
+    import pandas
 
 OPTIMALITY_TOLERANCE = 1e-6
 
@@ -54,6 +57,13 @@ class Result:
 
     def __post_init__(self) -> None:
         fields.validate(self, "")
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each worker who is sent."""
+        import pandas
+
+        pairs = [(subtask, worker) for subtask, team in self.assignment.items() for worker in team]
+        return pandas.DataFrame(pairs, columns=["subtask", "worker"])
 
     def _repr_html_(self) -> str:
         names = ("method", "status", "profit", "bound", "gap", "seconds")

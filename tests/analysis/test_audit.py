@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import pytest
 
-from mscta_opt import InputError, MethodError, audit, check, generate, read
+from mscta_opt import InputError, MethodError, audit, check, generate, read, rounds, solve
 from mscta_opt.analysis.claims import convergence, set_function
 from mscta_opt.analysis.claims.catalogue import CLAIMS
 from mscta_opt.analysis.claims.partial_optimum import best_partial_plan
@@ -203,3 +203,35 @@ def test_the_referee_refuses_false_witnesses():
         referee.walk({}, {}, [("ann", "lunch")], completion_first=False)
     with pytest.raises(MethodError, match="unfinished"):
         referee.play({"dinner": ["ann"]}, [{}], completion_first=True)
+
+
+def test_no_step_of_greedy_lowers_either_value():
+    steps = 0
+    for instance in map(tiny, range(150)):
+        referee, pairs, before = Referee(instance), [], (0, 0)
+        for move in (move for step in rounds(instance, "greedy") for move in step.moves):
+            pairs.append((move.worker, move.target))
+            after = referee.partial_value(teams_of(pairs)), referee.profit(teams_of(pairs))
+            assert after[0] > before[0]
+            assert after[1] >= before[1]
+            before, steps = after, steps + 1
+        assert verdict(instance, "monotone", "greedy-steps") == "holds"
+    assert steps > 100
+
+
+@pytest.mark.parametrize("preference", ["completion-first", "gain"])
+def test_free_teams_can_desert_the_floor(preference):
+    desertion = read("example:desertion")
+    frozen, free = (audit(desertion, ["game"], greedy_teams=teams).claims for teams in ("frozen", "free"))
+    assert (frozen["poa"].verdict, free["poa"].verdict) == ("holds", "violated")
+    finding = free["poa"].readings[f"{preference}/free"]
+    assert (finding.figures["floor"], check(desertion, finding.witness["assignment"]).profit) == (4, 1)
+    assert [claims["greedy-ratio"].readings["game"].figures["value"] for claims in (frozen, free)] == [4, 1]
+
+
+def test_the_audit_runs_the_same_free_game_as_solve():
+    for instance in map(tiny, range(100)):
+        trial = Trial(instance, Clock(), free=True)
+        assert (
+            trial.own_plan(Rules(True, True, True)) == solve(instance, "game", greedy_teams="free").assignment
+        )

@@ -80,6 +80,22 @@ def test_a_heuristic_that_raises_comes_back_with_the_smallest_cause():
     assert (len(caught.value.instance.workers), len(caught.value.instance.subtasks)) == (3, 1)
 
 
+def test_the_time_limit_ends_a_function_that_hangs(monkeypatch):
+    def stuck(instance):
+        while instance.workers:
+            pass
+
+    monkeypatch.setattr("mscta_opt.analysis.worst_case.leash.GRACE_SECONDS", 0.1)
+    with pytest.raises(MethodError, match="still running") as caught:
+        hunt(stuck, time_limit=0.1)
+    assert caught.value.instance.workers
+
+
+def test_free_teams_change_what_poa_means():
+    catch = hunt("game", claim="poa", greedy_teams="free", tries=2000, **UNTIMED)
+    assert audit(catch.instance, greedy_teams="free").claims["poa"].verdict == "violated"
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -1,5 +1,8 @@
 import json
+import signal
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -57,3 +60,17 @@ def test_a_broken_heuristic_is_named_and_its_instance_saved(mscta, body, message
     assert "saved in hunt-failure-2.json" in failed.stderr
     assert Path("hunt-failure.json").read_text() == "earlier"
     assert message in mscta("solve hunt-failure-2.json --method broken:plan").stderr
+
+
+@pytest.mark.parametrize("limit", ["1", "inf"])
+def test_the_time_limit_and_ctrl_c_end_a_hunt_that_hangs_in_compiled_code(tmp_path, limit):
+    code = "def stuck(instance):\n    open('begun', 'w').close()\n    return sum(range(10**15))"
+    (tmp_path / "mine.py").write_text(code)
+    line = [sys.executable, "-m", "mscta_opt", "hunt", "--method", "mine:stuck", "--time-limit", limit]
+    with subprocess.Popen(line, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as hunt:
+        if limit == "inf":
+            while not (tmp_path / "begun").exists() and hunt.poll() is None:
+                time.sleep(0.05)
+            hunt.send_signal(signal.SIGINT)
+        assert "was still running" in hunt.communicate(timeout=120)[1]
+    assert (hunt.returncode, (tmp_path / "hunt-failure.json").exists()) == (1, True)

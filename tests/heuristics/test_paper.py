@@ -24,6 +24,7 @@ def instances():
         ({"method": "mssc"}, lambda slow: slow.greedy(staged=False)),
         ({"method": "game"}, lambda slow: slow.greedy().game()),
         ({"method": "game", "preference": "gain"}, lambda slow: slow.greedy().game(completion_first=False)),
+        ({"method": "game", "greedy_teams": "free"}, lambda slow: slow.greedy().game(free=True)),
     ],
 )
 def test_every_move_and_the_profit_match_the_literal_algorithm(options, literal):

@@ -1,6 +1,7 @@
 import pytest
 
 from mscta_opt import InputError, Instance, compare, explain, formulate, generate, plot, read, solve, trace
+from mscta_opt.heuristics.builtin import GameRules
 from mscta_opt.reporting.traces.frames import frames
 from tests.support.build import batch, job, tiny, worker
 from tests.support.oracles import SlowHeuristics
@@ -12,12 +13,12 @@ def odd_names():
     return batch([worker(id, [id]) for id in ODD], [job(id, [id], 5, x=1) for id in ODD], name=ODD[0])
 
 
-@pytest.mark.parametrize("method", ["game", "mssc"])
-def test_the_gains_shown_are_the_rules_own(method):
+@pytest.mark.parametrize(("method", "teams"), [("game", "frozen"), ("game", "free"), ("mssc", "frozen")])
+def test_the_gains_shown_are_the_rules_own(method, teams):
     shown = 0
     for instance in map(tiny, range(60)):
         slow = SlowHeuristics(instance)
-        for frame in frames(instance, method, "completion-first", solve(instance, "greedy")):
+        for frame in frames(instance, method, GameRules(greedy_teams=teams), solve(instance, "greedy")):
             if "earns" in frame.title:
                 continue
             assert frame.posts == slow.post
@@ -28,8 +29,20 @@ def test_the_gains_shown_are_the_rules_own(method):
             for move in frame.moves:
                 assert move.target is None or frame.gains[move.worker, move.target].value == move.gain
                 slow.post = {w: t for w, t in (slow.post | {move.worker: move.target}).items() if t}
-        assert set(frame.completed) == set(solve(instance, method).assignment)
+        assert set(frame.completed) == set(solve(instance, method, greedy_teams=teams).assignment)
     assert shown > 500
+
+
+def test_a_users_heuristic_stands_beside_the_optimum(browse, tmp_path):
+    def mine(instance):
+        return {"t1.1": ["w4"], "t2.2": ["w3"]}
+
+    trace(read("example:weddings"), tmp_path / "trace.html", mine)
+    page = browse(tmp_path / "trace.html")
+    assert "These teams complete nothing: t2.2." in page.locator("section:visible").inner_text()
+    page.keyboard.press("End")
+    assert page.locator("section:visible h2").inner_text().endswith("mine earns 24.901, 33.9% of the optimum")
+    assert page.locator("aside h2").inner_text() == "The optimum earns 73.4437"
 
 
 def test_the_page_steps_from_the_keyboard(browse, tmp_path):

@@ -117,10 +117,12 @@ class SlowHeuristics:
                 return self
             self.post |= {w: max(offers, key=lambda offer: offer[0])[1] for w, offers in bids.items()}
 
-    def game(self, completion_first=True):
+    def game(self, completion_first=True, free=False):
+        done = set() if free else self.completed()
         while True:
-            done, stage, endings = self.completed(), self.executable(), []
-            movers = [w.id for w in self.instance.workers if self.post.get(w.id) not in done]
+            stage = [t for t in self.instance.subtasks if t.id not in done and done.issuperset(t.depends_on)]
+            open, endings = {None, *(t.id for t in stage)}, []
+            movers = [w.id for w in self.instance.workers if self.post.get(w.id) in open]
             while True:
                 start = dict(self.post)
                 for w in movers:
@@ -137,8 +139,9 @@ class SlowHeuristics:
                     self.cycles += self.post != start
                     break
                 endings.append(dict(self.post))
-            if self.completed() == done:
+            if not (new := self.completed() & open):
                 return self
+            done |= new
 
     def profit(self):
         teams = {

@@ -19,13 +19,10 @@ def pos(trial: Trial, rules: Rules) -> Finding:
 
 def poa(trial: Trial, rules: Rules) -> Finding:
     """The optimum divides both sides of the claim, so the verdict does without it."""
-    plays, instance = trial.plays(rules), trial.instance
+    plays = trial.plays(rules)
     if plays.exact and plays.worst is None:
         return Finding("not-applicable", NO_PLAY)
-    profits = [
-        instance.subtask(t).budget - instance._team_cost(t, team) for t, team in trial.greedy_plan.items()
-    ]
-    floor = min(profits, default=0.0) * len(profits)
+    floor = _floor(trial)
     figures = {"worst": plays.worst, "floor": floor, "poa": plays.poa, "poa_at_most": plays.poa_at_most}
     if plays.worst is not None and plays.worst < floor * (1 - SLACK):
         reason = f"A play earns {plays.worst:.6g}, below the floor of {floor:.6g}."
@@ -43,3 +40,26 @@ def poa(trial: Trial, rules: Rules) -> Finding:
     return Finding(
         "unknown", f"No play found earns less than the floor of {floor:.6g}, but one may.", figures
     )
+
+
+def poa_with_free_teams(trial: Trial, rules: Rules) -> Finding:
+    """Nothing stays frozen, so the game's own result is judged, and then the plays from empty."""
+    plan, floor = trial.own_plan(rules), _floor(trial)
+    profit, cycles = trial.referee.profit(plan), sum(stage.cycles for stage in trial.run(rules))
+    figures = {"game": profit, "floor": floor, "cycles": cycles}
+    if profit < floor * (1 - SLACK):
+        unsettled = " A stage of it cycled, so this is no equilibrium." if cycles else ""
+        reason = f"The game earns {profit:.6g}, below the floor of {floor:.6g}.{unsettled}"
+        return Finding("violated", reason, figures, {"profit": profit, "assignment": plan})
+    others = poa(trial, Rules(rules.completion_first, after_greedy=False))
+    verdict = "holds" if others.verdict == "not-applicable" and not cycles else others.verdict
+    reason = f"The game earns {profit:.6g}. From empty: {others.reason}"
+    return Finding(verdict, reason, others.figures | figures, others.witness)
+
+
+def _floor(trial: Trial) -> float:
+    instance = trial.instance
+    profits = [
+        instance.subtask(t).budget - instance._team_cost(t, team) for t, team in trial.greedy_plan.items()
+    ]
+    return min(profits, default=0.0) * len(profits)

@@ -17,28 +17,40 @@ RULES = {
     "gain/after-greedy": Rules(completion_first=False, after_greedy=True),
     "gain/from-empty": Rules(completion_first=False, after_greedy=False),
 }
+FREE_RULES = {
+    "completion-first/free": Rules(completion_first=True, after_greedy=True, free=True),
+    "gain/free": Rules(completion_first=False, after_greedy=True, free=True),
+}
 
 
 class Charge(NamedTuple):
     statement: str
     readings: dict[str, Judge]
+    free_headline: str | None = None  # where greedy's teams are free
 
-    @property
-    def headline(self) -> str:
-        return next(iter(self.readings))
+    def headline(self, free: bool = False) -> str:
+        return (free and self.free_headline) or next(iter(self.readings))
 
 
 def _under_all_rules(judge: Callable[[Trial, Rules], Finding], headline: str) -> dict[str, Judge]:
     return {name: partial(judge, rules=RULES[name]) for name in (headline, *RULES)}  # type: ignore[call-arg]
 
 
+def _with_free_teams(judge: Callable[[Trial, Rules], Finding]) -> dict[str, Judge]:
+    return {name: partial(judge, rules=rules) for name, rules in FREE_RULES.items()}  # type: ignore[call-arg]
+
+
 CLAIMS = {
     "monotone": Charge(
-        "Adding a pair never lowers the value of a set of pairs (Theorem 3).",
-        {"profit": set_function.monotone_profit, "partial-value": set_function.monotone_partial_value},
+        "What greedy obtains never falls (Theorem 3). The ratio drawn from it needs that of all sets.",
+        {
+            "profit": set_function.monotone_profit,
+            "partial-value": set_function.monotone_partial_value,
+            "greedy-steps": set_function.monotone_along_greedy,
+        },
     ),
     "submodular": Charge(
-        "A pair adds no more to a set than to a subset of it (Theorem 3).",
+        "A pair adds no more to a set than to a subset of it (Theorem 3, proved in partial value).",
         {"profit": set_function.submodular_profit, "partial-value": set_function.submodular_partial_value},
     ),
     "greedy-ratio": Charge(
@@ -46,7 +58,7 @@ CLAIMS = {
         {"profit": ratio.greedy_profit, "partial-value": ratio.greedy_partial_value},
     ),
     "potential": Charge(
-        "The total partial value is an exact potential of each stage (Theorem 4).",
+        "Each stage has an exact potential: the total of the teams' values (the proof of Theorem 4).",
         {
             "gain": convergence.potential_under_gain,
             "completion-first": convergence.potential_under_completion_first,
@@ -60,8 +72,9 @@ CLAIMS = {
         },
     ),
     "rounds": Charge(
-        "With integer gains, a stage takes fewer rounds than the sum of its budgets, rounded up (Lemma 1).",
-        _under_all_rules(rounds.rounds, headline="gain/after-greedy"),
+        "A stage takes fewer rounds than its best potential, scaled to an integer (Lemma 1). A remark bounds"
+        " that by the sum of its budgets, rounded up, which is what is judged here.",
+        _under_all_rules(rounds.rounds, headline="gain/after-greedy") | _with_free_teams(rounds.rounds),
     ),
     "pos": Charge(
         "The best play earns at most the optimum (Theorem 5).",
@@ -69,7 +82,9 @@ CLAIMS = {
     ),
     "poa": Charge(
         "No play earns less than greedy's least profitable team times its number of teams (Theorem 5).",
-        _under_all_rules(anarchy.poa, headline="completion-first/after-greedy"),
+        _under_all_rules(anarchy.poa, headline="completion-first/after-greedy")
+        | _with_free_teams(anarchy.poa_with_free_teams),
+        free_headline="completion-first/free",
     ),
 }
 

@@ -53,7 +53,7 @@ def potential_under_completion_first(trial: Trial) -> Finding:
 
 def converges_under_completion_first(trial: Trial) -> Finding:
     found, proved = _look_for(trial, _cycle, lambda run: run.cycles)
-    figures = {"cycles_of_the_heuristic": sum(stage.cycles for stage in trial.run(STARTS[0]))}
+    figures = {"cycles_of_the_heuristic": sum(stage.cycles for stage in trial.run(_own_rules(trial)))}
     if found is None:
         return _none_found(proved, "Best responses never cycle", figures)
     witness = _witness(trial, *found)
@@ -62,6 +62,10 @@ def converges_under_completion_first(trial: Trial) -> Finding:
     require(ends and all(starts.get(worker) == end for worker, end in ends.items()), "the moves are no cycle")
     reason = f"{len(witness['moves'])} best responses of {len(ends)} workers lead back to where they began."
     return Finding("violated", reason, figures | {"moves": len(witness["moves"])}, witness)
+
+
+def _own_rules(trial: Trial) -> Rules:
+    return STARTS[0]._replace(free=trial.free)
 
 
 def _witness(trial: Trial, frozen: Profile, walk: Walk) -> dict[str, Any]:
@@ -86,9 +90,11 @@ def _look_for(
     game = trial.games[True]
     if not _may_sacrifice(game, trial.opening):
         return None, True
-    for rules in STARTS:  # the heuristic's own moves make the most telling witness
+    for rules in (_own_rules(trial), STARTS[1]):  # the heuristic's own moves make the most telling witness
         for run in filter(may_show, trial.run(rules)):
             for stage in game.split(game.stage(game.after(trial.opening, run.frozen))):
+                waiting = {member.worker for member in run.waiting}
+                stage = tuple(option for option in stage if option.worker not in waiting)
                 start = tuple(sorted(set(run.start).intersection(stage)))
                 if walk := find([take_turns(game, stage, start, sorted(by_worker(stage)), trial.clock)]):
                     return (run.frozen, walk), True

@@ -1,4 +1,7 @@
-"""Lemma 1: with integer gains, does a stage take fewer rounds than the sum of its budgets, rounded up?
+"""The remark after Lemma 1: does a stage take fewer rounds than the sum of its budgets, rounded up?
+
+The lemma's own bound is the best potential, scaled to an integer. The remark drops the scale, and so is
+judged only where the gains are integers already.
 
 A round is a pass in which somebody moves, and the workers move in input order.
 """
@@ -13,7 +16,10 @@ from mscta_opt.heuristics.game import TIE
 
 def rounds(trial: Trial, rules: Rules) -> Finding:
     if (gain := _fractional_gain(trial)) is not None:
-        return Finding("not-applicable", f"The lemma is for integer gains, and one here is {gain:.12g}.")
+        return Finding(
+            "not-applicable",
+            f"The sum of budgets is a bound only for integer gains, and one here is {gain:.12g}.",
+        )
     runs = [run for run in trial.run(rules) if run.rounds]
     limits = [sum(math.ceil(trial.market.budget[subtask]) for subtask in run.executable) for run in runs]
     counts = [None if run.cycles else len(run.rounds) for run in runs]

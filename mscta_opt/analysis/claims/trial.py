@@ -26,6 +26,7 @@ from mscta_opt.problem.result import Result, Teams
 class Rules(NamedTuple):
     completion_first: bool
     after_greedy: bool
+    free: bool = False  # greedy's teams. Only the heuristic is run so: its plays are those from empty.
 
 
 # Shares of the time left, in the order of asking. What one piece does not need goes to the next.
@@ -44,14 +45,16 @@ class StageRun(NamedTuple):
 
     frozen: Profile
     start: Profile
+    waiting: Profile  # on subtasks that are not executable yet
     executable: frozenset[int]
     rounds: list[list[Change]]  # the passes in which somebody moved
     cycles: bool
 
 
 class Trial:
-    def __init__(self, instance: Instance, clock: Clock, seed: int = 0) -> None:
-        self.instance, self.clock, self.seed = instance, clock, seed
+    def __init__(self, instance: Instance, clock: Clock, seed: int = 0, free: bool = False) -> None:
+        """`free` says whether the heuristic on trial sets greedy's teams free."""
+        self.instance, self.clock, self.seed, self.free = instance, clock, int(seed), free
         self.market = Market.of(instance)
         # By `completion_first`.
         self.games = {first: Game(self.market, first, clock) for first in (True, False)}
@@ -86,7 +89,8 @@ class Trial:
     @cached_property
     def greedy(self) -> tuple[Profile, Profile]:
         """The teams that it completes, before any release, and its workers on unfinished subtasks."""
-        return _frozen_and_free(self._board(after_greedy=True))
+        stage = _stage_from(self._board(after_greedy=True))
+        return stage.frozen, stage.start
 
     @cached_property
     def greedy_plan(self) -> Teams:
@@ -96,6 +100,8 @@ class Trial:
     def run(self, rules: Rules) -> list[StageRun]:
         if rules not in self._runs:
             board, stages = self._board(rules.after_greedy), []
+            if rules.free:
+                board.reopen()
             current = _stage_from(board)
             for step in game(board, rules.completion_first):
                 if step.changes:
@@ -105,6 +111,11 @@ class Trial:
                     current = _stage_from(board)
             self._runs[rules] = stages
         return self._runs[rules]
+
+    def own_plan(self, rules: Rules) -> Teams:
+        """The heuristic's."""
+        last = ints(sorted(member.pair for member in self.run(rules)[-1].frozen))
+        return to_assignment(self.instance, self.market, settle(self.market, last, Clock()))
 
     def replay(
         self, frozen: Profile, start: Profile, moves: Iterable[tuple[int, int | None]], completion_first: bool
@@ -168,12 +179,9 @@ class Trial:
 
 
 def _stage_from(board: Board) -> StageRun:
-    return StageRun(*_frozen_and_free(board), frozenset(board.executable), [], cycles=False)
-
-
-def _frozen_and_free(board: Board) -> tuple[Profile, Profile]:
     posts = sorted(board.post.values())
-    return (
-        tuple(post for post in posts if post.subtask not in board.executable),
-        tuple(post for post in posts if post.subtask in board.executable),
+    frozen, start = (
+        tuple(p for p in posts if p.subtask in kind) for kind in (board.completed, board.executable)
     )
+    waiting = tuple(sorted(set(posts).difference(frozen, start)))
+    return StageRun(frozen, start, waiting, frozenset(board.executable), [], cycles=False)

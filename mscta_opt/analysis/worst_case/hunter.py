@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from random import Random
 
 from mscta_opt.analysis.claims.findings import Finding
+from mscta_opt.analysis.worst_case.leash import HUNG, Breakdown, Leash
 from mscta_opt.analysis.worst_case.mutation import Mutator
-from mscta_opt.analysis.worst_case.quarry import Breakdown, Quarry
+from mscta_opt.analysis.worst_case.quarry import Quarry
 from mscta_opt.analysis.worst_case.shrinking import shrink
 from mscta_opt.analysis.worst_case.sketch import Limits, Sketch
 from mscta_opt.clock import Clock
 from mscta_opt.errors import MethodError
+from mscta_opt.heuristics.builtin import GameRules
 from mscta_opt.heuristics.custom import Heuristic
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
@@ -52,23 +54,26 @@ def hunt(
     subtask_skills: int = 4,
     equal_budgets: bool = False,
     preference: str = "completion-first",
+    greedy_teams: str = "frozen",
 ) -> Catch:
     """Search for the instance on which `method` has its worst ratio, or for one that violates `claim`.
 
     `workers`, `subtasks`, `stages` (per task; 1 means no prerequisites) and `subtask_skills` are upper
-    limits. If the method raises or breaks a rule, the MethodError has that `instance`.
+    limits. If the method raises, hangs or breaks a rule, the MethodError has that `instance`.
     """
     clock = Clock(fields.convert(time_limit, fields.Limit, "time_limit"))
     limits = Limits(workers, subtasks, stages, subtask_skills, equal_budgets)
     most_tries = math.inf if tries is None else fields.convert(tries, fields.PositiveCount, "tries")
     dice = Random(fields.convert(seed, fields.Seed, "seed"))
-    quarry = Quarry(method, preference, claim, reading)
+    rules = GameRules(preference, greedy_teams)
+    leash = Leash(method, {"seed": seed, **vars(rules)}, clock)
 
     def shrunk(sketch: Sketch, still_shows: Callable[[Sketch], bool]) -> Sketch:
         return shrink(sketch, still_shows, limits, Clock(max(clock.remaining, LEAST_SHRINKING_SECONDS)))
 
     try:
         with clock.catching_ctrl_c():
+            quarry = Quarry(leash, rules, claim, reading)
             annealer = _Annealer(quarry, Mutator(limits, dice), dice, clock.share(SEARCH_SHARE), most_tries)
             score, sketch = annealer.run()
         if claim and score:
@@ -78,12 +83,13 @@ def hunt(
         )
         instance = sketch.instance(f"worst-for-{claim or quarry.name}")
         result, optimum = quarry.result(sketch), solve(instance)
+        finding = quarry.finding(sketch) if claim else None
     except Breakdown as breakdown:
         raise _failure(quarry, breakdown, shrunk) from breakdown.__cause__
+    finally:
+        leash.close()
     ratio = (result.profit or 0.0) / optimum.profit if optimum.profit else 1.0
-    return Catch(
-        annealer.tries, instance, ratio, result, optimum, quarry.finding(instance) if claim else None
-    )
+    return Catch(annealer.tries, instance, ratio, result, optimum, finding)
 
 
 def _failure(
@@ -100,7 +106,8 @@ def _failure(
             last = again if again.kind == first.kind else last
         return last.sketch is sketch
 
-    shrunk(first.sketch, still_fails)
+    if first.kind != HUNG:
+        shrunk(first.sketch, still_fails)
     last.error.instance = last.sketch.instance(f"breaks-{quarry.name}")
     return last.error
 

@@ -6,31 +6,21 @@ from mscta_opt.analysis.claims.catalogue import CLAIMS, hear
 from mscta_opt.analysis.claims.findings import Finding
 from mscta_opt.analysis.claims.ratio import CLAIMED_RATIO, method_profit
 from mscta_opt.analysis.claims.trial import Trial
+from mscta_opt.analysis.worst_case.leash import Breakdown, Leash
 from mscta_opt.analysis.worst_case.optimum import MOST_WORKERS, optimum
 from mscta_opt.analysis.worst_case.sketch import Sketch
 from mscta_opt.clock import Clock
-from mscta_opt.errors import InputError, MethodError, quote, suggestion
-from mscta_opt.heuristics import custom
+from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.heuristics.builtin import GameRules
 from mscta_opt.methods import solve
-from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import Result
 
 TRIAL_SECONDS = 1.0
 
 
-class Breakdown(Exception):
-    """The method raised, or returned an invalid plan."""
-
-    def __init__(self, sketch: Sketch, error: MethodError) -> None:
-        self.sketch, self.error, self.kind = sketch, error, type(error.__cause__)
-
-
 class Quarry:
-    def __init__(
-        self, method: str | custom.Heuristic, preference: str, claim: str | None, reading: str | None
-    ) -> None:
-        self.name = custom.name_of(method) if callable(method) else method
-        self._method, self._preference = method, preference
+    def __init__(self, leash: Leash, rules: GameRules, claim: str | None, reading: str | None) -> None:
+        self.name, self.result = leash.name, leash.run
+        self._greedy_teams, self._free = rules.greedy_teams, rules.greedy_teams == "free"
         if claim is None and reading is not None:
             raise InputError("a reading needs a claim")
         if claim is not None:
@@ -39,15 +29,15 @@ class Quarry:
                 raise InputError(
                     f"unknown claim {quote(claim)}{suggestion(str(claim), CLAIMS)}; choose from {choices}"
                 )
-            reading, readings = reading or CLAIMS[claim].headline, CLAIMS[claim].readings
+            reading, readings = reading or CLAIMS[claim].headline(self._free), CLAIMS[claim].readings
             if reading not in readings:
                 raise InputError(
                     f"{claim!r} has no reading {quote(reading)}; choose from {', '.join(readings)}"
                 )
         self._claim, self._reading = claim, reading
-        if claim and isinstance(method, str):  # a slip in its name must not show only after the search
-            with suppress(MethodError):
-                solve(Instance((), ()), method, preference=preference)
+        if claim and not leash.is_function:  # a slip in its name must not show only after the search
+            with suppress(Breakdown):
+                leash.run(Sketch((), ()))
 
     def score(self, sketch: Sketch) -> float:
         if self._claim is None:
@@ -56,22 +46,16 @@ class Quarry:
             return max(0.0, self._ratio(sketch) - CLAIMED_RATIO)
         if (self._claim, self._reading) == ("converges", "completion-first"):
             # A cycle of the heuristic itself. Long stages are the likeliest to turn into one.
-            details = solve(sketch.instance(), "game").details
+            details = solve(sketch.instance(), "game", greedy_teams=self._greedy_teams).details
             return 0.0 if details["cycles"] else details["stages"] / details["passes"]
-        return 0.0 if self.finding(sketch.instance(), TRIAL_SECONDS).verdict == "violated" else 1.0
+        return 0.0 if self.finding(sketch, TRIAL_SECONDS).verdict == "violated" else 1.0
 
-    def result(self, sketch: Sketch) -> Result:
-        try:
-            return solve(sketch.instance(), self._method, preference=self._preference, threads=1)
-        except MethodError as error:
-            raise Breakdown(sketch, error) from error.__cause__
-
-    def finding(self, instance: Instance, seconds: float = 30.0) -> Finding:
+    def finding(self, sketch: Sketch, seconds: float = 30.0) -> Finding:
         assert self._claim
         assert self._reading
-        trial = Trial(instance, Clock(seconds))
+        trial = Trial(sketch.instance(), Clock(seconds), free=self._free)
         if (self._claim, self._reading) == ("greedy-ratio", "profit"):
-            return method_profit(trial, solve(instance, self._method, preference=self._preference))
+            return method_profit(trial, self.result(sketch))
         return hear(CLAIMS[self._claim].readings[self._reading], trial)
 
     def _ratio(self, sketch: Sketch) -> float:

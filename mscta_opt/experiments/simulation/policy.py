@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,17 @@ import numpy as np
 from mscta_opt.errors import MethodError
 from mscta_opt.experiments.simulation.platform import Job, Platform
 from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.seeds import nth_seed
 from mscta_opt.methods import METHODS, solve
 from mscta_opt.problem.arrays import floats, ints
+from mscta_opt.problem.fields import UNSEEDED
 from mscta_opt.problem.market import Market
 
 
 class Policy:
     def __init__(self, method: str | Heuristic, priority: bool, options: dict[str, Any]) -> None:
         self.method, self.priority, self.options = method, priority, options
-        self.cut_short = 0
+        self.cut_short, self._runs = 0, count()
         self.due = math.inf  # when to run again even if nothing happens
         self._hopeful = False  # some open subtask could be completed at the last run
 
@@ -55,6 +58,11 @@ class Policy:
                 self.due = platform.tick + 1
         return jobs
 
+    def _next_seed(self) -> int:
+        """A user's method must not draw the same numbers in every batch."""
+        seed: int = self.options["seed"]
+        return seed if self.method in METHODS or seed is UNSEEDED else nth_seed(seed, next(self._runs))
+
     def _run(
         self, platform: Platform, possible: set[int], workers: set[int], subtasks: set[int]
     ) -> Iterator[Job]:
@@ -65,7 +73,7 @@ class Policy:
             if scope != tried and scope[0] and scope[1] & possible:
                 tried, batch = scope, platform.batch(*scope)
                 try:
-                    result = solve(batch, self.method, **self.options)
+                    result = solve(batch, self.method, **self.options | {"seed": self._next_seed()})
                 except MethodError as error:
                     raise MethodError(f"at time {platform.now:.12g}, {error}") from error
                 if result.details.get("stopped") == "interrupt":

@@ -12,7 +12,7 @@ from mscta_opt.experiments.simulation.hindsight import look_back
 from mscta_opt.experiments.simulation.platform import Job, Platform
 from mscta_opt.experiments.simulation.policy import Policy
 from mscta_opt.experiments.simulation.ticks import Ticks
-from mscta_opt.heuristics import custom
+from mscta_opt.heuristics import builtin, custom
 from mscta_opt.methods import check_method
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
@@ -33,8 +33,9 @@ def simulate(
     time_limit: float | None = None,
     gap: float = 0.0,
     threads: int | None = None,
-    seed: int = 0,
+    seed: int = fields.UNSEEDED,
     preference: str = "completion-first",
+    greedy_teams: str = "frozen",
     on_batch: Callable[[Batch], None] | None = None,
 ) -> Simulation:
     """Assign with `method` at 0, `interval`, twice that, and so on, until nothing more can happen.
@@ -46,11 +47,12 @@ def simulate(
         raise InputError(f"simulate takes an Instance, such as read() returns, not {quote(instance)}")
     refuse_unsuited(instance, serve_once)
     check_method(method)
-    if isinstance(method, str) and ":" in method:
-        custom.load(method)  # refused now, even if no batch should come to need it
     settings = Settings(solver, gap, available_cores() if threads is None else threads, seed)  # type: ignore[arg-type]
+    if isinstance(method, str) and ":" in method:
+        custom.resolved(method, seed)  # refused now, even if no batch should come to need it
     limit = None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit")
-    options = {"solver": solver, "gap": gap, "threads": threads, "seed": seed, "preference": preference}
+    options = {"solver": solver, "gap": gap, "threads": threads, "seed": seed}
+    options |= vars(builtin.GameRules(preference, greedy_teams))
     policy = Policy(
         method, priority, options | {"time_limit": limit if method in ("exact", "fast") else None}
     )

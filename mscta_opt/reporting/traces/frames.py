@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from mscta_opt.heuristics import custom
 from mscta_opt.heuristics.board import LEAST_GAIN, Board
-from mscta_opt.heuristics.builtin import Move, Round, rounds
-from mscta_opt.methods import solve
+from mscta_opt.heuristics.builtin import GameRules, Move, Round, rounds
+from mscta_opt.methods import as_result, solve
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.result import Result
@@ -42,16 +43,35 @@ def plan_frame(title: str, story: str, result: Result) -> Frame:
     return Frame(title, story, posts, set(result.assignment))
 
 
-def frames(instance: Instance, method: str, preference: str, optimum: Result) -> Iterator[Frame]:
+def own_frames(
+    instance: Instance, method: str | custom.Heuristic, seed: int, optimum: Result
+) -> Iterator[Frame]:
+    """A user's heuristic has no rounds to show: only what it returned, and what that earns."""
+    name, function = custom.resolved(method, seed)
+    teams = custom.run(instance, function, name, seed)
+    result = as_result(instance, custom.scored(instance, teams))
+    posts = {worker: subtask for subtask, team in teams.items() for worker in team}
+    idle = [subtask for subtask, team in teams.items() if team and subtask not in result.assignment]
+    story = (
+        f"These teams complete nothing: {', '.join(idle)}." if idle else "Every team completes its subtask."
+    )
+    yield Frame(f"What {name} returned", story, posts, set(result.assignment))
+    yield _score(name, result, optimum)
+
+
+def _score(name: str, result: Result, optimum: Result) -> Frame:
+    best = "the optimum" if optimum.status == "optimal" else "the best plan found"
+    share = f", {(result.profit or 0) / optimum.profit:.1%} of {best}" if optimum.profit else ""
+    story = "Teams that complete nothing are not sent, and surplus workers go home."
+    return plan_frame(f"{name} earns {result.profit:.6g}{share}", story, result)
+
+
+def frames(instance: Instance, method: str, rules: GameRules, optimum: Result) -> Iterator[Frame]:
     def score(method: str) -> Frame:
-        result = solve(instance, method, preference=preference)
-        best = "the optimum" if optimum.status == "optimal" else "the best plan found"
-        share = f", {(result.profit or 0) / optimum.profit:.1%} of {best}" if optimum.profit else ""
-        story = "Teams that complete nothing are not sent, and surplus workers go home."
-        return plan_frame(f"{NAMES[method]} earns {result.profit:.6g}{share}", story, result)
+        return _score(NAMES[method], solve(instance, method, **vars(rules)), optimum)
 
     steps, first = (
-        list(rounds(instance, method, preference=preference)),
+        list(rounds(instance, method, **vars(rules))),
         "mssc" if method == "mssc" else "greedy",
     )
     replay = _Replay(instance, staged=method != "mssc")
@@ -60,6 +80,10 @@ def frames(instance: Instance, method: str, preference: str, optimum: Result) ->
             yield replay.frame(f"{NAMES[first]}, round {step.number}", step.moves, step.completed)
     yield replay.frame(f"{NAMES[first]} stops", story="No idle worker has a gain on an open subtask.")
     yield score(first)
+    if method == "game" and rules.greedy_teams == "free":
+        replay.reopen()
+        story = "Nothing counts as completed. A worker on a subtask that is not open waits there."
+        yield replay.frame("Greedy's teams are set free", story=story)
     for step in steps:
         if step.stage:
             yield from _pass(replay, step, ends_stage=step.cycle or not step.moves)
@@ -85,6 +109,10 @@ class _Replay:
         self._workers, self._subtasks = list(instance._worker_index), list(instance._subtask_index)
         self._completed: set[str] = set()
 
+    def reopen(self) -> None:
+        self._board.reopen()
+        self._completed.clear()
+
     def frame(
         self, title: str, moves: Sequence[Move] = (), completed: Sequence[str] = (), story: str = ""
     ) -> Frame:
@@ -99,15 +127,15 @@ class _Replay:
         )
         for move in moves:
             self._make(move)
-        board.complete([self._instance._subtask_index[id] for id in completed])
+        board.complete([self._instance._subtask_index[id] for id in completed], onwards=not self._staged)
         self._completed.update(completed)
         return frame
 
     def _gains(self, subtasks: list[int]) -> dict[tuple[str, str], Gain]:
-        board, gains = self._board, {}
+        board, gains, open = self._board, {}, set(subtasks)
         for candidate in (candidate for subtask in subtasks for candidate in board.candidates(subtask)):
             post = board.post.get(candidate.worker)
-            if post is None or self._subtasks[post.subtask] not in self._completed:
+            if post is None or post.subtask in open:
                 board.lift(candidate.worker)
                 completes, gain = board.appraise(candidate)
                 gains[self._workers[candidate.worker], self._subtasks[candidate.subtask]] = Gain(

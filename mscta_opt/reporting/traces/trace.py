@@ -2,15 +2,17 @@
 
 from pathlib import Path
 
-from mscta_opt.errors import InputError, quote, within
+from mscta_opt.errors import InputError, MethodError, quote, within
 from mscta_opt.formats.files import PathLike, write_text
-from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS, check_preference, refuse_demands
+from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS, GameRules, refuse_demands
+from mscta_opt.heuristics.custom import Heuristic
 from mscta_opt.methods import solve
+from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.reporting import pages
 from mscta_opt.reporting.style import label
 from mscta_opt.reporting.traces import layout
-from mscta_opt.reporting.traces.frames import frames, plan_frame
+from mscta_opt.reporting.traces.frames import frames, own_frames, plan_frame
 
 MOST_ITEMS = 50  # of workers, and of subtasks
 
@@ -18,21 +20,32 @@ MOST_ITEMS = 50  # of workers, and of subtasks
 def trace(
     instance: Instance,
     output: PathLike,
-    method: str = "game",
+    method: str | Heuristic = "game",
     *,
     preference: str = "completion-first",
+    greedy_teams: str = "frozen",
+    seed: int = fields.UNSEEDED,
     time_limit: float | None = 60.0,
 ) -> None:
-    """Write one HTML page that steps through 'greedy', 'mssc', or greedy and then the 'game'."""
+    """Write one HTML page that steps through 'greedy', 'mssc', or greedy and then the 'game'.
+
+    A function or its 'MODULE:FUNCTION' is shown as it returned its plan, and as that is scored.
+    """
     if Path(output).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: name the page .html")
-    if method not in PAPERS_HEURISTICS:
-        raise InputError(f"a trace follows {', '.join(PAPERS_HEURISTICS)}, not {quote(method)}")
+    is_own = callable(method) or ":" in str(method)
+    if not is_own and method not in PAPERS_HEURISTICS:
+        raise InputError(
+            f"a trace follows {', '.join(PAPERS_HEURISTICS)} or MODULE:FUNCTION, not {quote(method)}"
+        )
     if max(len(instance.workers), len(instance.subtasks)) > MOST_ITEMS:
         raise InputError(f"a trace shows up to {MOST_ITEMS} workers and subtasks; plot draws a larger plan")
-    check_preference(preference)
-    refuse_demands(instance, method)
+    rules, seed = GameRules(preference, greedy_teams), fields.convert(seed, fields.Seed, "seed")
+    if not is_own:
+        refuse_demands(instance, str(method))
     optimum = solve(instance, time_limit=time_limit)
+    if optimum.profit is None:
+        raise MethodError("no plan was found that meets the locks and requirements")
     best = "The optimum" if optimum.status == "optimal" else "The best plan found, not proved optimal,"
     homes, sites = layout.on_map(instance)
     nodes, graph_height = layout.on_graph(instance)
@@ -40,9 +53,13 @@ def trace(
         "trace.html",
         title=f"{instance.name or 'A heuristic'}, step by step",
         instance=instance,
-        frames=list(frames(instance, method, preference, optimum)),
+        frames=list(
+            own_frames(instance, method, seed, optimum)
+            if is_own
+            else frames(instance, str(method), rules, optimum)
+        ),
         optimum=plan_frame(f"{best} earns {optimum.profit:.6g}", "", optimum),
-        rules={"method": method, "preference": preference},
+        rules={"method": None if is_own else method, "preference": preference},
         size={"width": layout.WIDTH, "map": layout.MAP_HEIGHT, "graph": graph_height},
         places={"homes": homes, "sites": sites, "nodes": nodes},
         arcs=[layout.arc(nodes[before], nodes[after]) for before, after in instance.dag.edges],

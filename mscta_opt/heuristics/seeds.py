@@ -1,0 +1,32 @@
+"""How a run's seed reaches a user's heuristic."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from mscta_opt.problem.fields import UNSEEDED
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Seed `random` and `numpy.random`, and afterwards give the caller its own streams back."""
+    if seed is UNSEEDED:
+        yield
+        return
+    states = random.getstate(), np.random.get_state()
+    random.seed(int(seed))
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
+
+
+def nth_seed(seed: int, number: int) -> int:
+    """For one of several runs under one seed, which must not all draw the same numbers. The first is 0."""
+    if not number:
+        return seed
+    return int(np.random.default_rng([seed, number]).integers(2**31 - 1))
