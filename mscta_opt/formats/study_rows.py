@@ -18,6 +18,7 @@ from mscta_opt.formats.files import PathLike, read_text, write_text
 
 ROWS_FORMAT = "mscta-rows/1"
 OPTIMUM = "optimum"  # the method of the rows that the others are measured against
+BY = " × "  # between the two parameters of a grid, and between their values
 
 _Figure = Annotated[float, Meta(ge=-1e300, le=1e300)]
 
@@ -55,6 +56,14 @@ class Row:
     @property
     def failed(self) -> bool:
         return self.status in ("error", "crashed", "timeout")
+
+    @property
+    def repeat(self) -> int:
+        """Which of a method's runs on one instance this is, from 0."""
+        try:
+            return int(json.loads(self.options)["repeat"])
+        except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
+            return 0
 
     @property
     def is_checked(self) -> bool:

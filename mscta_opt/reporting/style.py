@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,13 +11,16 @@ from hashlib import sha256
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from mscta_opt.errors import plain
+from mscta_opt.errors import InputError, plain, quote
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. A shape always says the same.
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 INK, GREY, PALE = "#222222", "#777777", "#BBBBBB"
 
 PICTURES = (".svg", ".pdf", ".png")
+# In inches. A journal's two are those of IEEE's two-column page.
+SCREEN, WIDTHS = 11.0, {"column": 3.5, "page": 7.16}
+PER_INCH = {"in": 1, "mm": 25.4, "cm": 2.54, "pt": 72.27}
 
 _SETTINGS = {
     "text.parse_math": False,  # a name such as $x_1$ is not a formula
@@ -51,6 +55,21 @@ def styled() -> Iterator[None]:
 def label(text: str, longest: int = 40) -> str:
     text = plain(text)
     return text if len(text) <= longest else f"{text[: longest // 2 - 1]}…{text[-(longest // 2) :]}"
+
+
+def title(text: str, width: float) -> str:
+    return textwrap.fill(label(text, 120), int(11 * width))
+
+
+def inches(width: str | float | None) -> float:
+    """A number is in inches already."""
+    text = str(SCREEN if width is None else WIDTHS.get(str(width), width)).strip().lower()
+    length = re.fullmatch(rf"(\d+\.?\d*) *({'|'.join(PER_INCH)})?", text)
+    if not length or not 2.5 <= (size := float(length[1]) / PER_INCH[length[2] or "in"]) <= 40:
+        raise InputError(
+            f"width must be column, page, or a length from 2.5in to 40in such as 85mm, not {quote(width)}"
+        )
+    return size
 
 
 def picture(figure: Figure, suffix: str) -> bytes:

@@ -250,3 +250,10 @@ def test_the_first_formats_open(tmp_path):
         (row.method, pytest.approx(row.profit)) for row in rows
     ]
     assert stored[0].method == "=greedy"
+
+
+def test_rows_say_which_optima_have_a_checked_proof(design):
+    unproved = EXPERIMENT.replace('"small"', '"other"') + "proofs = false\n"
+    study(design("methods = ['greedy']\nproofs = true", EXPERIMENT + unproved), "rows.csv")
+    checked = [(row.experiment, row.method) for row in read_rows("rows.csv") if row.is_checked]
+    assert checked == [("small", "optimum")] * 2

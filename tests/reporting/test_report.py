@@ -1,4 +1,3 @@
-import csv
 import json
 import shutil
 import subprocess
@@ -11,47 +10,24 @@ from click.testing import CliRunner
 
 from mscta_opt import InputError, report
 from mscta_opt.cli import main
-from mscta_opt.formats.study_rows import Row, write_rows
+from mscta_opt.formats.study_rows import write_rows
 from mscta_opt.reporting import style
-from mscta_opt.reporting.studies import charts
+from mscta_opt.reporting.studies import charts, tables
 from mscta_opt.reporting.studies.cases import cases_of
 from mscta_opt.reporting.studies.profiles import profit_profile, time_profile
 from mscta_opt.reporting.studies.summary import experiments_of
+from tests.support.rows import figures, row, summary
 
 NAMES = ["<script>alert(1)</script>", "$x_1$", "_a\\b{%&#~^", "=1+1", "[1]*--"]
 
 
-def row(method, profit, bound=None, seed=0, value="1", seconds=1.0, **columns):
-    status = "crashed" if profit is None else "optimal" if bound == profit else "feasible"
-    labels = {
-        "study": "s",
-        "experiment": "e",
-        "parameter": "n",
-        "value": value,
-        "seed": seed,
-        "method": method,
-    }
-    return Row(**labels | columns, status=status, profit=profit, bound=bound, seconds=seconds)
-
-
-def summary(tmp_path, rows):
-    write_rows(rows, tmp_path / "rows.csv")
-    [path] = report(tmp_path / "rows.csv", tmp_path / "summary.csv")
-    with path.open(newline="") as file:
-        return {line["method"]: line for line in csv.DictReader(file)}
-
-
-def figures(line, *names):
-    return pytest.approx([float(line[name]) for name in names], abs=1e-4)
-
-
 def test_means_and_intervals_on_paper(tmp_path):
-    """Ratios of 0.5, 0.7 and 0.9 have a deviation of 0.2, and t for 2 degrees of freedom is 4.3027."""
-    rows = [row("mine", profit, seed=seed) for seed, profit in enumerate([5, 14, 27, None])]
-    rows += [row("optimum", profit, profit, seed) for seed, profit in enumerate([10, 20, 30, 40])]
-    mine, reach = summary(tmp_path, rows)["mine"], 4.3027 * 0.2 / 3**0.5
-    assert figures(mine, "runs", "failed", "profit", "worst_ratio") == [4, 1, 46 / 3, 0.5]
-    assert figures(mine, "ratio", "ratio_ci_low", "ratio_ci_high") == [0.7, 0.7 - reach, 0.7 + reach]
+    """Ratios of 0.5, 0.55 and 0.6 have a deviation of 0.05, and t for 2 degrees of freedom is 4.3027."""
+    rows = [row("mine", profit, seed=seed) for seed, profit in enumerate([5, 11, 18])]
+    rows += [row("optimum", profit, profit, seed) for seed, profit in enumerate([10, 20, 30])]
+    mine, reach = summary(tmp_path, rows)["mine"], 4.3027 * 0.05 / 3**0.5
+    assert figures(mine, "runs", "failed", "profit", "worst_ratio") == [3, 0, 34 / 3, 0.5]
+    assert figures(mine, "ratio", "ratio_ci_low", "ratio_ci_high") == [0.55, 0.55 - reach, 0.55 + reach]
 
 
 def test_an_unproved_optimum_lies_between_the_best_plan_and_the_least_bound(tmp_path):
@@ -77,7 +53,7 @@ def test_seeds_of_one_file_do_not_narrow_the_interval(tmp_path):
 def test_profiles_on_paper():
     rows = [row("a", 5, seconds=2), row("b", None), row("optimum", 10, 10, seconds=8)]
     rows += [row("a", 0, seed=1, seconds=3), row("b", 0, seed=1), row("optimum", 0, 1, seed=1)]
-    assert profit_profile(cases_of(rows)) == {"a": [0.5, 1], "b": [None, 1]}
+    assert profit_profile(cases_of(rows)) == {"a": [0.5], "b": [None]}
     assert time_profile(cases_of(rows)) == {"a": [1, 3], "b": [None, 1], "optimum": [4, None]}
 
 
@@ -152,3 +128,12 @@ def test_latex_prints_the_names(awkward):
     )
     printed = subprocess.check_output(["pdftotext", "paper.pdf", "-"], cwd=awkward.parent, text=True)
     assert all(name in printed for name in (NAMES[0], "$x", "1$", "=1+1", "[1]*--"))
+
+
+def test_the_page_counts_the_optima_that_were_checked(tmp_path):
+    proof = {"bound": 5, "infeasible": False, "optimal": True}
+    rows = [row("optimum", 5, 5, details=json.dumps({"proof": proof})), row("optimum", 5, 5, seed=1)]
+    rows += [row("optimum", 4, 5, seed=2, details=json.dumps({"proof": proof | {"optimal": False}}))]
+    assert list(tables.proof_table(cases_of(rows)).rows[0][-3:]) == ["3", "2", "1"]
+    write_rows(rows, tmp_path / "rows.csv")
+    assert "Checked proofs" in report(tmp_path / "rows.csv", tmp_path / "a.html")[0].read_text("utf-8")

@@ -1,14 +1,18 @@
 """Shares the runs among the workers of a Dask cluster. All that a run needs travels with it."""
 
+import json
 import warnings
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 from queue import Empty, LifoQueue
 from typing import Any
 
 from mscta_opt.errors import InputError
+from mscta_opt.experiments.studies import imports
 from mscta_opt.experiments.studies.provenance import code_digest
 from mscta_opt.experiments.studies.runner import Runner
 from mscta_opt.experiments.studies.runs import Run
@@ -50,7 +54,7 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[Row, None, No
             for future in finished:
                 run = running.pop(future)
                 try:
-                    yield future.result()
+                    yield _with_modules_here(future.result(), run)
                 except distributed.KilledWorker:
                     yield Row(status="crashed", error="each Dask worker that took it died", run=run.key)
                 top_up()
@@ -59,6 +63,14 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[Row, None, No
             raise InputError(
                 f"the cluster at {address!r} failed; the rows so far are kept: {error}"
             ) from None
+
+
+def _with_modules_here(row: Row, run: Run) -> Row:
+    """A module that only a worker has cannot be watched from this machine."""
+    if not (run.code and (modules := imports.recorded_in(row.details))):
+        return row
+    here = {file: digest for file, digest in modules.items() if Path(run.code.root, file).is_file()}
+    return replace(row, details=json.dumps(json.loads(row.details) | {"modules": here}))
 
 
 def _perform(run: Run, files: Files, digest: str) -> Row:

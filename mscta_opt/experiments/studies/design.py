@@ -13,6 +13,7 @@ from mscta_opt.problem import fields
 STUDY_FORMAT = "mscta-study/1"
 
 _Seconds = Annotated[float, Meta(ge=0, le=1e9)]
+_Repeats = Annotated[int, Meta(ge=1, le=10**4)]
 _Seeds = Annotated[int, Meta(ge=1, le=10**6)] | Annotated[list[fields.Seed], Meta(min_length=1)]
 
 
@@ -29,6 +30,9 @@ class Method(_Table, kw_only=True):
     gap: float = 0.0
     threads: int = 1
     preference: str = "completion-first"
+    greedy_teams: str | None = None
+    repeats: _Repeats | None = None
+    parameters: dict[str, Any] = {}
 
 
 class OverTime(_Table):
@@ -46,6 +50,8 @@ class Shared(_Table):
     timeout: _Seconds | None = None
     optimum: bool | None = None
     proofs: bool | None = None
+    greedy_teams: str | None = None
+    repeats: _Repeats | None = None
 
 
 class Experiment(Shared):

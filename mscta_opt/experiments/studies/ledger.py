@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mscta_opt.errors import InputError
+from mscta_opt.experiments.studies import imports
 from mscta_opt.experiments.studies.planning import Entry
 from mscta_opt.experiments.studies.runner import timeout_error
 from mscta_opt.experiments.studies.runs import Run
@@ -25,7 +26,7 @@ class Ledger:
 
         aside, current = (_stored(file) for file in (self.aside_path, path))
         self._known = {row.run: row for row in (*aside, *current) if self._serves(row, retry)}
-        unwanted = [row for row in current if self._known.get(row.run) is None]
+        unwanted = [row for row in current if not self._serves(row, retry)]
         self.set_aside = len(unwanted)
         if unwanted:  # first, so that no kill can lose them
             write_rows(dict.fromkeys(aside + unwanted), self.aside_path)
@@ -59,10 +60,12 @@ class Ledger:
     def _serves(self, row: Row, retry: bool) -> bool:
         if row.run not in self._by_key or (row.failed and retry):
             return False
-        timeout = self._by_key[row.run][0].run.timeout
+        run = self._by_key[row.run][0].run
+        if run.code and not imports.are_unchanged(imports.recorded_in(row.details), run.code.root):
+            return False
         if row.status == "timeout":
-            return row.error == timeout_error(timeout)
-        return (row.seconds or 0.0) <= timeout
+            return row.error == timeout_error(run.timeout)
+        return (row.seconds or 0.0) <= run.timeout
 
 
 def _stored(path: Path) -> list[Row]:

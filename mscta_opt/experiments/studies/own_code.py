@@ -13,9 +13,9 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from mscta_opt.errors import InputError, within
+from mscta_opt.experiments.studies.imports import INSTALLED
 from mscta_opt.formats.files import read_bytes
-
-INSTALLED = ("site-packages", "dist-packages")
+from mscta_opt.heuristics import custom
 
 
 class Module(NamedTuple):
@@ -54,7 +54,11 @@ class OwnCode:
             sys.meta_path.remove(self)
             for name in self.modules:
                 sys.modules.pop(name, None)
-            sys.path.remove(self.root)
+            with suppress(ValueError):
+                sys.path.remove(self.root)
+
+    def load(self, method: str) -> custom.Heuristic:
+        return custom.load(method)
 
     def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
         if name not in self.modules:

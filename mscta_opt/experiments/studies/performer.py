@@ -2,21 +2,23 @@
 
 import json
 import os
-import random
+import sys
 import time
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
-import numpy as np
-
 from mscta_opt.errors import InputError, MethodError
 from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.experiments.simulation.simulator import simulate
+from mscta_opt.experiments.studies import imports
 from mscta_opt.experiments.studies.runs import HINDSIGHT, WARM_UP, Run
 from mscta_opt.heuristics import custom
+from mscta_opt.heuristics.seeds import nth_seed, seeded
 from mscta_opt.methods import solve
 from mscta_opt.problem.instance import Instance
 from mscta_opt.processes import Mail, Parent
@@ -25,17 +27,23 @@ Columns = dict[str, Any]
 
 
 def main() -> None:
-    """A message is a Run, WARM_UP, or a Source with its files. The answer has an `error` if it failed."""
+    """A message is a Run, WARM_UP, or a Source with its files. The answer has an `error` if it failed.
+
+    Before it may come the user's `modules` so far, which must be known even if the run is killed.
+    """
     parent = Parent()
     inbox: Mail = SimpleQueue()
     parent.listen(inbox.put)
     _load_libraries()
+    imports.note_libraries()
+    sys.dont_write_bytecode = True  # or an edit within the same second could go unseen
     instance = Instance((), ())
     while True:
         message = inbox.get()
         try:
             if isinstance(message, Run):
-                answer = _perform(message, instance)
+                with _method_of(message, parent) as method:
+                    answer = _perform(message, method, instance)
             elif message == WARM_UP:
                 warm_up()
                 answer = {}
@@ -56,27 +64,37 @@ def _load_libraries() -> None:
         import_module(module)
 
 
-def _perform(run: Run, instance: Instance) -> Columns:
-    seed = run.source.seed
-    random.seed(seed)
-    np.random.seed(seed)
-    with run.code.importable() if run.code else nullcontext():
-        if run.code:
-            custom.load(run.method)  # importing it is no part of its time
-        if run.simulation is None:
-            proof = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if run.options.get("proof") else None
-            options: dict[str, Any] = run.options | {"proof": proof}
-            result = solve(instance, run.method, seed=seed, **options)
-            figures = (result.status, result.profit, result.bound, result.seconds, len(result.assignment))
-            return _columns(*figures, result.details)
-        if run.method == HINDSIGHT:
-            began = time.monotonic()
-            start = simulate(instance, "game", hindsight=True, seed=seed, **run.options, **run.simulation)
-            best = start.hindsight
-            assert best is not None
-            completed = sum(len(batch.assignment) for batch in best.batches)
-            return _columns(best.status, best.profit, best.bound, time.monotonic() - began, completed, {})
-        over_time = simulate(instance, run.method, seed=seed, **run.options, **run.simulation)
+@contextmanager
+def _method_of(run: Run, parent: Parent) -> Iterator[str | custom.Heuristic]:
+    """Importing a user's method is no part of its time."""
+    if run.code is None:
+        yield run.method
+        return
+    with imports.afresh(), run.code.importable():
+        try:
+            with seeded(run.source.seed):
+                function = partial(run.code.load(run.method), **run.parameters)
+            function.__module__, _, function.__qualname__ = run.method.rpartition(":")  # type: ignore[attr-defined]
+            parent.send({"modules": imports.imported(run.code.root)})
+            yield function
+        finally:
+            parent.send({"modules": imports.imported(run.code.root)})
+
+
+def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Columns:
+    options: dict[str, Any] = run.options | {"seed": nth_seed(run.source.seed, run.repeat)}
+    if run.simulation is None:
+        proof = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if run.options.get("proof") else None
+        result = solve(instance, method, **options | {"proof": proof})
+        figures = (result.status, result.profit, result.bound, result.seconds, len(result.assignment))
+        return _columns(*figures, result.details)
+    if method == HINDSIGHT:
+        began = time.monotonic()
+        best = simulate(instance, "game", hindsight=True, **options, **run.simulation).hindsight
+        assert best is not None
+        completed = sum(len(batch.assignment) for batch in best.batches)
+        return _columns(best.status, best.profit, best.bound, time.monotonic() - began, completed, {})
+    over_time = simulate(instance, method, **options, **run.simulation)
     details = {
         name: getattr(over_time, name)
         for name in ("expired", "unfinished", "late", "waiting", "utilisation", "cut_short")

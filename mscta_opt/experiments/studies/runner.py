@@ -1,8 +1,10 @@
 """Performs runs in a child process, so that one that crashes or hangs harms no other."""
 
+import json
 from queue import Empty
 from typing import Any
 
+from mscta_opt.clock import Clock
 from mscta_opt.errors import plain
 from mscta_opt.experiments.studies.provenance import provenance
 from mscta_opt.experiments.studies.runs import BOUNDED, WARM_UP, Run
@@ -60,11 +62,16 @@ class Runner:
             "mscta_opt.experiments.studies.performer", PYTHONHASHSEED="0"
         )
         child.outbox.put(message)
+        clock, modules = Clock(seconds), {}
         try:
-            if (answer := child.inbox.get(timeout=seconds)) is not None:
-                return answer
-            answer = {"status": "crashed", "error": child.obituary()}
+            while (answer := child.inbox.get(timeout=clock.remaining)) and "modules" in answer:
+                modules = answer["modules"]
+            if answer is None:
+                answer = {"status": "crashed", "error": child.obituary()}
+                self.close()
         except Empty:
             answer = {"status": "timeout", "error": timeout_error(seconds)}
-        self.close()
+            self.close()
+        if modules:
+            answer["details"] = json.dumps(json.loads(answer.get("details", "{}")) | {"modules": modules})
         return answer

@@ -6,6 +6,7 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
+from mscta_opt.experiments.studies.live_code import LiveCode
 from mscta_opt.experiments.studies.own_code import OwnCode
 from mscta_opt.experiments.studies.provenance import code_digest
 from mscta_opt.experiments.studies.sources import Source
@@ -22,11 +23,21 @@ class Run:
     options: dict[str, Any]  # keywords of `solve`
     simulation: dict[str, Any] | None  # keywords of `simulate`, for a run over time
     timeout: float
-    code: OwnCode | None
+    code: OwnCode | LiveCode | None
+    parameters: dict[str, Any]  # of the user's method
+    repeat: int
 
     @cached_property
     def key(self) -> str:
         """Runs with one key have one outcome. The timeout is no part of that unless it strikes."""
         code = [code_digest(), self.code and self.code.digest]
-        identity = [self.source.identity, self.method, self.options, self.simulation, code]
+        identity = [
+            self.source.identity,
+            self.method,
+            self.options,
+            self.simulation,
+            code,
+            self.parameters,
+            self.repeat,
+        ]
         return f"r{sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]}"

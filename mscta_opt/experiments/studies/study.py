@@ -1,10 +1,11 @@
 """`study`: runs what a study file asks for and its rows do not hold yet."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import filelock
 
@@ -14,11 +15,17 @@ from mscta_opt.experiments.studies.design import parse_design
 from mscta_opt.experiments.studies.ledger import Ledger
 from mscta_opt.experiments.studies.local import run_locally
 from mscta_opt.experiments.studies.planning import Planner
+from mscta_opt.experiments.studies.runs import HINDSIGHT
 from mscta_opt.formats.files import PathLike, read_text
 from mscta_opt.formats.storage import EXAMPLES, located
-from mscta_opt.formats.study_rows import Row
+from mscta_opt.formats.study_rows import COLUMNS, Row
+from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.methods import METHODS
 from mscta_opt.problem import fields
 from mscta_opt.processes import available_cores
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
@@ -26,11 +33,20 @@ class Study:
     rows: tuple[Row, ...]
     ran: int  # how many runs were needed this time
 
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The rows, with a column for their `repeat`."""
+        import pandas
+
+        return pandas.DataFrame(
+            [vars(row) | {"repeat": row.repeat} for row in self.rows], columns=[*COLUMNS, "repeat"]
+        )
+
 
 def study(
     path: PathLike,
     output: PathLike,
     *,
+    methods: Iterable[Heuristic] | Mapping[str, Heuristic] = (),
     data: PathLike | None = None,
     quick: bool = False,
     jobs: int | None = None,
@@ -40,8 +56,9 @@ def study(
 ) -> Study:
     """Run a TOML study, or the bundled 'example:paper', and keep its rows in the CSV file `output`.
 
-    Relative paths in the study start from `data`, or else from the study's own folder. `retry` repeats the
-    runs that failed before. `on_row` gets each new row, and the number of runs still to do.
+    `methods` are functions, such as a notebook's. The study file can name them; if it does not, they join
+    every experiment. Relative paths in the study start from `data`, or else from the study's own folder.
+    `retry` repeats the runs that failed. `on_row` gets each new row, and the number of runs still to do.
     """
     if Path(output).suffix.lower() != ".csv":
         raise InputError(f"{output}: the rows are CSV; name the file .csv")
@@ -55,7 +72,7 @@ def study(
         folder = Path() if file.parent == EXAMPLES else file.parent
         design = parse_design(read_text(file))
         design.name = design.name or file.stem
-        entries = Planner(design, folder, Path(data or folder), quick).entries()
+        entries = Planner(design, folder, Path(data or folder), quick, _by_name(methods)).entries()
 
     with _alone_with(Path(output)):
         ledger = Ledger(Path(output), entries, retry)
@@ -73,6 +90,17 @@ def study(
                         on_row(row, len(runs) - done)
             ledger.tidy()
     return Study(tuple(ledger.rows), len(runs))
+
+
+def _by_name(methods: Iterable[Heuristic] | Mapping[str, Heuristic]) -> dict[str, Heuristic]:
+    if isinstance(methods, Mapping):
+        named = list(methods.items())
+    else:
+        named = [(getattr(function, "__name__", type(function).__name__), function) for function in methods]
+    for name, _ in named:
+        if name in (*METHODS, HINDSIGHT) or [other for other, _ in named].count(name) > 1:
+            raise InputError(f"the name {name!r} is taken; give methods as a mapping from names of your own")
+    return dict(named)
 
 
 @contextmanager

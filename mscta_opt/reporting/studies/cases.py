@@ -1,9 +1,10 @@
 """Gathers a study's rows by instance, and says what they prove of each instance's optimum."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 from typing import NamedTuple, TypeVar
 
 from mscta_opt.errors import InputError, plain, quote
@@ -23,13 +24,17 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """One instance, and its row for each method."""
+    """One instance, and each method's runs on it: one, unless it is repeated."""
 
-    rows: dict[str, Row]
+    runs: dict[str, list[Row]]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for rows in self.runs.values() for row in rows]
 
     @property
     def labels(self) -> Row:
-        return next(iter(self.rows.values()))
+        return self.rows[0]
 
     @property
     def name(self) -> str:
@@ -39,11 +44,11 @@ class Case:
 
     @cached_property
     def best(self) -> float | None:
-        return max((row.profit for row in self.rows.values() if row.profit is not None), default=None)
+        return max((row.profit for row in self.rows if row.profit is not None), default=None)
 
     @cached_property
     def optimum(self) -> Span | None:
-        bound = min((row.bound for row in self.rows.values() if row.bound is not None), default=None)
+        bound = min((row.bound for row in self.rows if row.bound is not None), default=None)
         if bound is None or self.best is None:
             return None
         if not is_proved(bound, self.best):
@@ -56,30 +61,71 @@ class Case:
 
     @property
     def checked(self) -> bool:
-        return any(row.is_checked for row in self.rows.values())
+        return any(row.is_checked for row in self.rows)
+
+    @property
+    def is_worthless(self) -> bool:
+        """Its optimum is 0, so sending nobody is as good as any method."""
+        return self.optimum == (0, 0)
+
+    @property
+    def is_rated(self) -> bool:
+        """Whether it has ratios. It needs a bound, and a share of nothing or of a loss means nothing."""
+        return self.optimum is not None and self.optimum.low >= 0 and not self.is_worthless
+
+    def profits(self, method: str) -> list[float]:
+        """A run that gave no plan sent nobody. Where plans make a loss, it counts as the worst of them."""
+        nothing = min(0.0, *(row.profit or 0.0 for row in self.rows)) if (self.best or 0) < 0 else 0.0
+        return [nothing if row.profit is None else row.profit for row in self.runs.get(method, ())]
+
+    def profit(self, method: str) -> float:
+        return fmean(self.profits(method))
+
+    def seconds(self, method: str) -> float | None:
+        """None unless all its runs gave a plan."""
+        times = [
+            row.seconds
+            for row in self.runs.get(method, ())
+            if row.profit is not None and row.seconds is not None
+        ]
+        return fmean(times) if times and len(times) == len(self.runs[method]) else None
+
+    def ratios(self, method: str) -> list[Span]:
+        return list(map(self._share, self.profits(method))) if self.is_rated else []
 
     def ratio(self, method: str) -> Span | None:
-        """None without a plan or a bound, and where the optimum is a loss, of which a share means nothing."""
-        profit = self.rows[method].profit if method in self.rows else None
-        if profit is None or self.optimum is None or self.optimum.low < 0:
-            return None
-        return Span(*sorted(profit / reference if reference else 1.0 for reference in self.optimum))
+        return self._share(self.profit(method)) if self.is_rated and method in self.runs else None
+
+    def _share(self, profit: float) -> Span:
+        assert self.optimum
+        low, high = self.optimum
+        return Span(*sorted((profit / high, min(1.0, profit / (low or high)))))
 
 
 def cases_of(rows: Iterable[Row]) -> list[Case]:
     by_instance = grouped(rows, lambda row: (row.study, row.experiment, row.value, row.source, row.seed))
     cases = []
     for group in by_instance.values():
-        cases.append(case := Case({}))
-        for row in group:
-            earlier = case.rows.setdefault(row.method, row)
-            if earlier.run != row.run:
-                raise InputError(f"{case.name}: there are two different runs of {quote(row.method)}")
+        runs = grouped(group, lambda row: (row.method, row.repeat)).values()
+        cases.append(case := Case(grouped((same[0] for same in runs), lambda row: row.method)))
+        for same in runs:
+            if len({row.run for row in same}) > 1:
+                raise InputError(f"{case.name}: there are two different runs of {quote(same[0].method)}")
     return cases
 
 
+def shared(cases: Sequence[Case]) -> list[Case]:
+    """Those that every method has been run on, and that have a plan at all."""
+    methods = set(methods_of(cases))
+    return [
+        case
+        for case in cases
+        if methods <= case.runs.keys() and all(row.status != "infeasible" for row in case.rows)
+    ]
+
+
 def methods_of(cases: Iterable[Case]) -> list[str]:
-    return list(dict.fromkeys(method for case in cases for method in case.rows if method != OPTIMUM))
+    return list(dict.fromkeys(method for case in cases for method in case.runs if method != OPTIMUM))
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

@@ -17,11 +17,12 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentF
 from mscta_opt.formats.study_rows import OPTIMUM
 from mscta_opt.reporting import style
 from mscta_opt.reporting.studies.cases import Case
+from mscta_opt.reporting.studies.means import Mean
 from mscta_opt.reporting.studies.profiles import profit_profile, time_profile
-from mscta_opt.reporting.studies.summary import Experiment, Mean
+from mscta_opt.reporting.studies.summary import Experiment
 
 CLAIMED_RATIO = 1 - 1 / math.e
-WIDTH = 11
+NARROW = 5.0  # inches, below which panels stand above each other
 BAR_WIDTH = 0.1
 
 Looks = dict[str, dict[str, Any]]  # by method, the keywords of a line
@@ -36,16 +37,15 @@ def looks_of(methods: Iterable[str]) -> Looks:
     }
 
 
-def experiment_figure(experiment: Experiment, looks: Looks) -> Figure:
-    """Profit and time as in the paper, and the ratio that it could not draw."""
+def experiment_figure(experiment: Experiment, looks: Looks, width: float = style.SCREEN) -> Figure:
+    """Profit and time as in the paper, and the ratio to the optimum, which it does not compute."""
     points = list(experiment.points.values())
     looks = {method: look for method, look in looks.items() if any(method in point for point in points)}
     titles = {"profit": "Profit", "seconds": "Seconds"}
     if any(score.ratio for point in points for score in point.values()):
         titles["ratio"] = "Ratio to the optimum"
-    figure = Figure(figsize=(WIDTH, 3.7))
-    figure.suptitle(style.label(experiment.title, 120))
-    panels = dict(zip(titles, figure.subplots(1, len(titles)), strict=True))
+    figure, all_axes = _panels(experiment.title, len(titles), width)
+    panels = dict(zip(titles, all_axes, strict=True))
     values = [style.label(value, 24) for value in experiment.points]
     slanted: dict[str, Any] = {"rotation": 40, "ha": "right"} if len("  ".join(values)) > 40 else {}
     for name, axes in panels.items():
@@ -73,20 +73,20 @@ def experiment_figure(experiment: Experiment, looks: Looks) -> Figure:
     return figure
 
 
-def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Looks) -> Figure:
+def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Looks, width: float) -> Figure:
     """Every ratio of every method, with the worst marked."""
-    figure = Figure(figsize=(WIDTH, 1.5 + 0.5 * len(methods)))
-    figure.suptitle("Ratio to the optimum on each instance")
+    figure = Figure(figsize=(width, 1.5 + 0.5 * len(methods)))
+    figure.suptitle(style.title("Ratio to the optimum on each instance", width))
     axes = figure.subplots()
     for row, method in enumerate(methods):
-        low, high = np.array([ratio for case in cases if (ratio := case.ratio(method))]).T
+        low, high = np.array([ratio for case in cases for ratio in case.ratios(method)]).T
         height = row + np.linspace(-0.25, 0.25, len(low) + 2)[1:-1]
         colour, known = looks[method]["color"], low == high
         axes.plot(low[known], height[known], looks[method]["marker"], color=colour, alpha=0.5, ms=3.5, mew=0)
         axes.hlines(height[~known], low[~known], high[~known], colour, alpha=0.5, capstyle="projecting")
         axes.vlines(low.min(), row - 0.35, row + 0.35, style.INK)
     claimed = axes.axvline(CLAIMED_RATIO, color=style.GREY, linestyle=":")
-    axes.set_yticks(range(len(methods)), map(style.label, methods))
+    axes.set_yticks(range(len(methods)), [style.label(method, int(4 * width)) for method in methods])
     axes.set(ylim=(len(methods) - 0.5, -0.5), xlim=(min(-0.02, axes.get_xlim()[0]), 1.02))
     keys = [
         ("the worst", Line2D([], [], color=style.INK, marker="|", markersize=12, linestyle="")),
@@ -97,10 +97,9 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
     return figure
 
 
-def profile_figure(cases: Sequence[Case], looks: Looks) -> Figure:
-    figure = Figure(figsize=(WIDTH, 3.9))
-    figure.suptitle("Performance profiles")
-    by_profit, by_time = figure.subplots(1, 2, sharey=True)
+def profile_figure(cases: Sequence[Case], looks: Looks, width: float) -> Figure:
+    figure, (by_profit, by_time) = _panels("Performance profiles", 2, width)
+    by_time.sharey(by_profit)
     times = time_profile(cases)
     slowest = 1.5 * max((factor or 1 for factors in times.values() for factor in factors), default=1)
     for axes, profile, end in ((by_profit, profit_profile(cases), 0.0), (by_time, times, slowest)):
@@ -117,6 +116,13 @@ def profile_figure(cases: Sequence[Case], looks: Looks) -> Figure:
     _plain_powers(by_time.xaxis)
     _legend(figure, _keys({method: look for method, look in looks.items() if method in times}))
     return figure
+
+
+def _panels(title: str, count: int, width: float) -> tuple[Figure, list[Axes]]:
+    is_narrow = width < NARROW
+    figure = Figure(figsize=(width, 0.8 + 1.7 * count if is_narrow else max(2.8, width / 3)))
+    figure.suptitle(style.title(title, width))
+    return figure, list(figure.subplots(*((count, 1) if is_narrow else (1, count))))
 
 
 def _series(
@@ -170,5 +176,5 @@ def _keys(looks: Looks) -> list[tuple[str, Artist]]:
 
 def _legend(figure: Figure, keys: Sequence[tuple[str, Artist]]) -> None:
     names, handles = zip(*keys, strict=True)
-    columns = max(1, 150 // (8 + max(map(len, names))))
+    columns = max(1, int(13 * figure.get_figwidth()) // (8 + max(map(len, names))))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)

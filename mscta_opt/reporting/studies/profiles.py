@@ -11,15 +11,15 @@ Profile = dict[str, list[float | None]]  # None for a run that never got there
 
 
 def profit_profile(cases: Sequence[Case]) -> Profile:
-    """Profit over the best plan known, which is the optimum where that is proved."""
+    """Profit over the best plan known, which is the optimum where that is proved. It must be above 0."""
 
     def share(case: Case, method: str) -> float | None:
-        profit = case.rows[method].profit
-        return None if profit is None else profit / case.best if case.best else 1.0
+        gave_none = all(row.profit is None for row in case.runs[method])
+        return None if gave_none or not case.best else case.profit(method) / case.best
 
-    gainful = [case for case in cases if (case.best or 0) >= 0]
+    gainful = [case for case in cases if (case.best or 0) > 0]
     return {
-        method: [share(case, method) for case in gainful if method in case.rows]
+        method: [share(case, method) for case in gainful if method in case.runs]
         for method in methods_of(gainful)
     }
 
@@ -29,11 +29,12 @@ def time_profile(cases: Sequence[Case]) -> Profile:
     profile: Profile = {}
     for case in cases:
         seconds = {
-            method: max(SHORTEST_SECONDS, row.seconds or 0)
-            for method, row in case.rows.items()
-            if row.profit is not None and (method != OPTIMUM or row.status == "optimal")
+            method: max(SHORTEST_SECONDS, taken)
+            for method, rows in case.runs.items()
+            if (taken := case.seconds(method)) is not None
+            and (method != OPTIMUM or rows[0].status == "optimal")
         }
-        for method in case.rows:
+        for method in case.runs:
             factor = seconds[method] / min(seconds.values()) if method in seconds else None
             profile.setdefault(method, []).append(factor)
     return profile

@@ -1,35 +1,16 @@
-"""Means and their intervals, for each method at each point of each experiment."""
+"""Each method's figures at each point of each experiment, all on the same instances."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import sqrt
-from statistics import fmean, stdev
-from typing import NamedTuple
-
-from scipy.special import stdtrit
+from math import fsum, inf, sqrt
+from statistics import fmean, variance
 
 from mscta_opt.formats.study_rows import OPTIMUM
-from mscta_opt.reporting.studies.cases import Case, Span, grouped, methods_of
+from mscta_opt.reporting.studies.cases import Case, Span, grouped, methods_of, shared
+from mscta_opt.reporting.studies.means import Mean, samples_of
+from mscta_opt.reporting.studies.pairs import Pairing, pairings_by_value
 
 MOST_FILES_APART = 12  # more than this, and an experiment's files are pooled
-
-
-class Mean(NamedTuple):
-    """The mean lies from `low` to `high`, which differ for want of a proof. One sample has no interval."""
-
-    low: float
-    high: float
-    interval: Span | None
-
-    @classmethod
-    def of(cls, samples: Sequence[Span]) -> "Mean":
-        """With Student's 95% interval."""
-        lows, highs = zip(*samples, strict=True)
-        low, high, count = fmean(lows), fmean(highs), len(samples)
-        if count == 1:
-            return cls(low, high, None)
-        reach = float(stdtrit(count - 1, 0.975)) / sqrt(count)
-        return cls(low, high, Span(low - reach * stdev(lows), high + reach * stdev(highs)))
 
 
 @dataclass(frozen=True)
@@ -38,10 +19,14 @@ class Score:
 
     runs: int
     failed: int
+    instances: int  # that all the methods have run on
+    worthless: int  # those of them whose optimum is 0, and that have no ratio
     profit: Mean | None
     seconds: Mean | None
-    ratio: Mean | None
-    worst: Span | None
+    ratio: Mean | None = None
+    totals: Span | None = None  # the sum of the profits over the sum of the optima
+    worst: Span | None = None
+    spread: float | None = None  # the standard deviation of the ratio between repeats on one instance
 
 
 @dataclass(frozen=True)
@@ -50,6 +35,7 @@ class Experiment:
     title: str
     axis: str
     points: dict[str, dict[str, Score]]  # by value, then by method
+    pairings: dict[str, list[Pairing]]  # by value
 
 
 def experiments_of(cases: Sequence[Case]) -> list[Experiment]:
@@ -58,7 +44,7 @@ def experiments_of(cases: Sequence[Case]) -> list[Experiment]:
 
 
 def worst_of(cases: Sequence[Case], method: str) -> Span | None:
-    ratios = [ratio for case in cases if (ratio := case.ratio(method))]
+    ratios = [ratio for case in cases for ratio in case.ratios(method)]
     return Span(*map(min, zip(*ratios, strict=True))) if ratios else None
 
 
@@ -72,35 +58,56 @@ def _experiment(cases: list[Case]) -> Experiment:
         value: {
             method: _score(group, method)
             for method in (OPTIMUM, *methods_of(group))
-            if any(method in case.rows for case in group)
+            if any(method in case.runs for case in group)
         }
         for value, group in points.items()
     }
-    return Experiment(row.experiment, row.title or row.experiment, row.parameter or "instance", scores)
+    title, axis = row.title or row.experiment, row.parameter or "instance"
+    return Experiment(row.experiment, title, axis, scores, pairings_by_value(cases))
 
 
 def _score(cases: list[Case], method: str) -> Score:
-    ran = [case for case in cases if method in case.rows]
-    ended = [case for case in ran if case.rows[method].profit is not None]
-    runs, failed = len(ran), len(ran) - len(ended)
-    seconds = _mean(ended, lambda case: _exactly(case.rows[method].seconds))
+    rows, common = [row for case in cases for row in case.runs.get(method, ())], shared(cases)
+    failed = sum(row.profit is None for row in rows)
+    counts = len(rows), failed, len(common), sum(case.is_worthless for case in common)
+    seconds = _mean(_timed(common), lambda case: _exactly(case.seconds(method)), Span(0, inf))
     if method == OPTIMUM:  # over fewer instances than the methods, it could seem to lie below them
-        known = all(case.optimum for case in cases)
-        return Score(
-            runs, failed, _mean(cases, lambda case: case.optimum) if known else None, seconds, None, None
-        )
-    profit = _mean(ended, lambda case: _exactly(case.rows[method].profit))
-    ratio = _mean(ended, lambda case: case.ratio(method))
-    return Score(runs, failed, profit, seconds, ratio, worst_of(ended, method))
+        is_known = all(case.optimum for case in common)
+        return Score(*counts, _mean(common, lambda case: case.optimum) if is_known else None, seconds)
+
+    profit = _mean(common, lambda case: _exactly(case.profit(method)))
+    rated = [case for case in common if case.is_rated]
+    if (worst := worst_of(rated, method)) is None:
+        return Score(*counts, profit, seconds)
+    ratio = _mean(rated, lambda case: case.ratio(method), Span(0 if worst.low >= 0 else -inf, 1))
+    return Score(*counts, profit, seconds, ratio, _totals(rated, method), worst, _spread(rated, method))
 
 
-def _mean(cases: list[Case], figure: Callable[[Case], Span | None]) -> Mean | None:
-    """Runs on one file are not independent, so among several files each counts once."""
-    figures = [(case.labels.source, span) for case in cases if (span := figure(case))]
-    by_source = grouped(figures, lambda item: item[0])
-    if len(by_source) > 1:
-        return Mean.of([Span(*Mean.of([span for _, span in group])[:2]) for group in by_source.values()])
-    return Mean.of([span for _, span in figures]) if figures else None
+def _timed(cases: list[Case]) -> list[Case]:
+    """Those on which every method ended, but for one that never does. A quick failure is no speed."""
+    enders = [
+        method for method in methods_of(cases) if any(case.seconds(method) is not None for case in cases)
+    ]
+    return [case for case in cases if all(case.seconds(method) is not None for method in enders)]
+
+
+def _totals(cases: list[Case], method: str) -> Span:
+    earned = fsum(case.profit(method) for case in cases)
+    low, high = map(fsum, zip(*(case.optimum for case in cases if case.optimum), strict=True))
+    return Span(*sorted((earned / high, earned / (low or high))))
+
+
+def _spread(cases: list[Case], method: str) -> float | None:
+    repeats = [[ratio.low for ratio in case.ratios(method)] for case in cases]
+    variances = [variance(ratios) for ratios in repeats if len(ratios) > 1]
+    return sqrt(fmean(variances)) if variances else None
+
+
+def _mean(
+    cases: list[Case], figure: Callable[[Case], Span | None], possible: Span | None = None
+) -> Mean | None:
+    samples = samples_of([(case, span) for case in cases if (span := figure(case))])
+    return Mean.of(samples, possible) if samples else None
 
 
 def _exactly(value: float | None) -> Span | None:

@@ -11,9 +11,12 @@ from mscta_opt.formats.cells import Cell, to_csv
 from mscta_opt.formats.study_rows import Row
 from mscta_opt.reporting.studies.cases import Case, Span, grouped
 from mscta_opt.reporting.studies.charts import CLAIMED_RATIO
-from mscta_opt.reporting.studies.summary import Experiment, Mean, worst_of
+from mscta_opt.reporting.studies.means import Mean
+from mscta_opt.reporting.studies.summary import Experiment, worst_of
 
 SUMMARY_FORMAT = "mscta-summary/1"
+PAIRINGS_FORMAT = "mscta-pairings/1"
+_MORE_COLUMNS = ("ratio_of_totals", "ratio_of_totals_at_most", "spread", "instances", "zero_optimum")
 
 _LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -26,6 +29,7 @@ _LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     '"': r"\texttt{\char34}",
     "±": r"$\pm$",
     "−": "$-$",
+    "×": r"$\times$",
     "[": "{[}",  # after a line's end, these two would be options
     "*": "{*}",
 }
@@ -38,26 +42,62 @@ class Table(NamedTuple):
 
 
 def experiment_table(experiment: Experiment) -> Table:
-    rows = [
-        [
-            value,
-            method,
-            f"{score.runs - score.failed} of {score.runs}" if score.failed else str(score.runs),
-            _mean(score.profit, 5),
-            _mean(score.ratio, 4, scale=1),
-            _span(score.worst, 3),
-            _mean(score.seconds, 3),
-        ]
+    """Columns that would be empty are left out."""
+    lines = [
+        {
+            experiment.axis + " ": value,
+            "Method": method,
+            "Runs": str(score.runs),
+            "Failed": str(score.failed),
+            "Optimum 0": str(score.worthless) if score.worthless else "",
+            "Profit": _mean(score.profit, 5),
+            "Ratio": _share(score.ratio),
+            "Of totals": _span(score.totals, 3),
+            "Worst ratio": _span(score.worst, 3),
+            "Spread": "" if score.spread is None else f"{score.spread:.3f}",
+            "Seconds": _mean(score.seconds, 3),
+        }
         for value, point in experiment.points.items()
         for method, score in point.items()
     ]
-    return Table([experiment.axis, "Method", "Runs", "Profit", "Ratio", "Worst ratio", "Seconds"], rows, 2)
+    names = [name for i, name in enumerate(lines[0]) if i < 2 or any(line[name] for line in lines)]
+    return Table([experiment.axis, *names[1:]], [[line[name] for name in names] for line in lines], 2)
+
+
+def pairing_table(experiment: Experiment) -> Table | None:
+    rows = [
+        [
+            value or "all",
+            pairing.first,
+            pairing.second,
+            *map(str, (pairing.wins, pairing.ties, pairing.losses)),
+            _share(pairing.difference)
+            if pairing.measure == "ratio"
+            else f"{_mean(pairing.difference, 5)} in profit",
+            f"{pairing.p:.2g}",
+            f"{pairing.holm:.2g}",
+        ]
+        for value, pairings in experiment.pairings.items()
+        for pairing in pairings
+    ]
+    header = [
+        experiment.axis,
+        "Method",
+        "Against",
+        "Wins",
+        "Ties",
+        "Losses",
+        "Lead in ratio",
+        "p",
+        "p (Holm)",
+    ]
+    return Table(header, rows, 3) if rows else None
 
 
 def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
     rows = []
     for method in methods:
-        ratios = [(ratio, case.name) for case in cases if (ratio := case.ratio(method))]
+        ratios = [(min(case.ratios(method)), case.name) for case in cases if case.ratios(method)]
         below = sum(ratio.high < CLAIMED_RATIO for ratio, _ in ratios)
         rows.append([method, min(ratios)[1], _span(worst_of(cases, method), 3), f"{below} of {len(ratios)}"])
     return Table(["Method", "Worst instance", "Ratio", "Proved below 1 − 1/e"], rows, 2)
@@ -78,9 +118,9 @@ def proof_table(cases: Sequence[Case]) -> Table:
 
 def failure_table(cases: Sequence[Case]) -> Table:
     rows = [
-        [case.name, method, row.status, row.error]
+        [case.name, row.method, row.status, row.error]
         for case in cases
-        for method, row in case.rows.items()
+        for row in case.rows
         if row.profit is None
     ]
     return Table(["Instance", "Method", "Status", "Cause"], rows, 4)
@@ -98,7 +138,7 @@ def summary_csv(experiments: Sequence[Experiment]) -> str:
         header += [name, f"{name}_at_most", f"{name}_ci_low", f"{name}_ci_high"]
 
     def lines() -> Iterator[Sequence[Cell]]:
-        yield [*header, "worst_ratio", "worst_ratio_at_most"]
+        yield [*header, "worst_ratio", "worst_ratio_at_most", *_MORE_COLUMNS]
         for experiment in experiments:
             for value, point in experiment.points.items():
                 for method, score in point.items():
@@ -106,9 +146,22 @@ def summary_csv(experiments: Sequence[Experiment]) -> str:
                     cells += [score.runs, score.failed]
                     for mean in (score.profit, score.ratio, score.seconds):
                         cells += [*mean[:2], *(mean.interval or [None] * 2)] if mean else [None] * 4
-                    yield [*cells, *(score.worst or [None] * 2)]
+                    cells += [*(score.worst or [None] * 2), *(score.totals or [None] * 2)]
+                    yield [*cells, score.spread, score.instances, score.worthless]
 
     return to_csv(lines())
+
+
+def pairings_csv(experiments: Sequence[Experiment]) -> str:
+    header = "format experiment parameter value method against wins ties losses measure lead"
+    lines: list[Sequence[Cell]] = [[*header.split(), "lead_ci_low", "lead_ci_high", "p", "p_holm"]]
+    for experiment in experiments:
+        for value, pairings in experiment.pairings.items():
+            for pairing in pairings:
+                lead = pairing.difference.low, *(pairing.difference.interval or [None] * 2)
+                labels = PAIRINGS_FORMAT, experiment.name, experiment.axis, value
+                lines.append([*labels, *pairing[:6], *lead, pairing.p, pairing.holm])
+    return to_csv(lines)
 
 
 def latex(caption: str, table: Table) -> str:
@@ -124,16 +177,23 @@ def _escaped(text: str) -> str:
     return re.sub(r"([-',])(?=\1)", r"\1{}", text)  # or the two would merge into one sign
 
 
-def _mean(mean: Mean | None, digits: int, scale: float | None = None) -> str:
-    """`digits` are counted from the first of `scale`, or of the mean itself."""
+def _mean(mean: Mean | None, digits: int) -> str:
     if mean is None:
         return ""
-    size = scale or max(map(abs, mean[:2])) or 1
+    size = max(map(abs, mean[:2])) or 1
     decimals = max(0, digits - 1 - math.floor(math.log10(size)))
     text = _span(Span(mean.low, mean.high), decimals)
     if mean.interval is None:
         return text
     return f"{text} ± {max(mean.low - mean.interval.low, mean.interval.high - mean.high):.{decimals}f}"
+
+
+def _share(mean: Mean | None) -> str:
+    """With its interval's ends, since that may have been cut short on one side."""
+    if mean is None:
+        return ""
+    interval = "" if mean.interval is None else f" ({mean.interval.low:.3f}, {mean.interval.high:.3f})"
+    return _span(Span(mean.low, mean.high), 3) + interval
 
 
 def _span(span: Span | None, decimals: int) -> str:
