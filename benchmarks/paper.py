@@ -4,6 +4,7 @@ It rewrites the tables of `paper.md`, which lies beside the rows' folder.
 """
 
 import csv
+import json
 import re
 import shutil
 import sys
@@ -18,7 +19,7 @@ from scipy.stats import ttest_rel
 
 import mscta_opt
 
-METHODS = ("game", "greedy", "mssc")
+METHODS = ("game", "game, free", "greedy", "mssc")
 REPORTED = {
     "fig2": "falls",
     "fig3": "falls",
@@ -29,6 +30,12 @@ REPORTED = {
     "fig8": "falls",
     "fig9": "rises",
     "fig10": "rises, then levels off",
+}
+REPORTED_TIME = dict.fromkeys(REPORTED, "rises") | {
+    "fig2": "falls; MSSC-G's is unchanged",
+    "fig6": "rises, flat after 0.2",
+    "fig7": "the game's rises, greedy's slightly",
+    "fig8": "the game's falls",
 }
 
 Runs = dict[str, dict[str, list[dict[str, str]]]]  # by value, then by method, in the order of the seeds
@@ -45,8 +52,8 @@ def sign(first: list[float], second: list[float]) -> int:
     return 1 if fmean(first) > fmean(second) else -1
 
 
-def trend(runs: Runs, method: str) -> str:
-    profits = [column(runs, value, method) for value in runs]
+def trend(runs: Runs, method: str, name: str = "profit") -> str:
+    profits = [column(runs, value, method, name) for value in runs]
     steps = "".join("→↗↘"[sign(after, before)] for before, after in pairwise(profits))
     change = fmean(profits[-1]) / fmean(profits[0]) - 1
     return f"{steps} {('no clear change', 'rises', 'falls')[sign(profits[-1], profits[0])]} ({change:+.0%})"
@@ -58,9 +65,9 @@ def ranking(runs: Runs, first: str, second: str, name: str) -> str:
 
 
 def ratios(runs: Runs, method: str) -> list[float]:
-    """To the bound, so that an unproved optimum flatters nobody."""
+    """To the bound, so that an unproved optimum flatters nobody. One of 0 has no ratio."""
     pairs = (zip(column(runs, v, method), column(runs, v, "optimum", "bound"), strict=True) for v in runs)
-    return [profit / bound if bound else 1.0 for point in pairs for profit, bound in point]
+    return [profit / bound for point in pairs for profit, bound in point if bound]
 
 
 def tables(experiments: dict[str, Runs]) -> dict[str, str]:
@@ -71,17 +78,19 @@ def tables(experiments: dict[str, Runs]) -> dict[str, str]:
         ]
         return table(["Fig.", *header], rows)
 
-    def proved(runs: Runs) -> str:
-        statuses = [row["status"] for point in runs.values() for row in point["optimum"]]
-        return f"{statuses.count('optimal')} of {len(statuses)}"
+    def optima(runs: Runs) -> list[object]:
+        rows = [row for point in runs.values() for row in point["optimum"]]
+        checked = sum(json.loads(row["details"]).get("proof", {}).get("optimal", False) for row in rows)
+        proved = sum(row["status"] == "optimal" for row in rows)
+        return [f"{proved} of {len(rows)}", checked, sum(not float(row["bound"]) for row in rows)]
 
-    rankings = [("game", "greedy", "profit"), ("greedy", "mssc", "profit")]
+    rankings = [("game", "greedy", "profit"), ("game, free", "game", "profit"), ("greedy", "mssc", "profit")]
     rankings += [("mssc", "greedy", "seconds"), ("game", "mssc", "seconds")]
     return {
         "ratios": each(
-            ["Optima proved", *METHODS],
+            ["Optima proved", "Checked", "Optimum 0", *METHODS],
             lambda _, runs: [
-                proved(runs),
+                *optima(runs),
                 *(f"{fmean(r := ratios(runs, m)):.3f} ({min(r):.3f})" for m in METHODS),
             ],
         ),
@@ -90,6 +99,13 @@ def tables(experiments: dict[str, Runs]) -> dict[str, str]:
             lambda name, runs: [
                 REPORTED[name.split("-")[0]],
                 *(trend(runs, m) for m in ("optimum", *METHODS)),
+            ],
+        ),
+        "times": each(
+            ["The paper", *METHODS],
+            lambda name, runs: [
+                REPORTED_TIME[name.split("-")[0]],
+                *(trend(runs, m, "seconds") for m in METHODS),
             ],
         ),
         "rankings": each(
