@@ -1,21 +1,26 @@
-"""Measures mscta against the textbook model on HiGHS and CP-SAT, where they stall. Takes about an hour.
+"""Measures mscta against the textbook model on HiGHS and CP-SAT, and against a release. Takes 45 minutes.
 
 Writes one JSON row per measurement to OUTPUT; `reach_report.py` turns the rows into a page.
 """
 
 import argparse
+import compileall
 import itertools
 import json
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from harness import MSCTA, PEERS, Run, generated, machine, solve, timed
 
 SECONDS = 60
-FRESH_SEED = 101  # tuning used seeds 0 to 2
+FRESH_SEED = 201  # tuning used seeds 0 to 2 and 101 to 104
+FIVE_SEEDS = range(FRESH_SEED, FRESH_SEED + 5)
+LARGE = ["crew-400", "dense-1k", "city-10k"]
 FAMILIES = ["city-10k", "dense-300", "dense-1k", "meetup-1k", "crew-400", "tags-1k", "dag-600"]
 # Sized so that the peer usually needs some seconds. A draw counts or not by the peer's time alone.
 MID_SIZE = {
@@ -48,6 +53,12 @@ def figures(run: Run) -> Row:
     return kept | {"seconds": round(run.seconds, 2), "megabytes": round(run.megabytes)}
 
 
+def solve_with(folder: Path, path: Path, *options: object) -> Run:
+    """By the package that lies in `folder`."""
+    launch = "import sys; sys.path.insert(0, sys.argv.pop(1)); from mscta_opt.cli import main; main()"
+    return timed(sys.executable, "-c", launch, folder, "solve", path, "--json", "--quiet", *options)
+
+
 def peer(path: Path, solver: str, seconds: float) -> Row:
     run = timed(sys.executable, PEERS / "textbook.py", path, solver, seconds, kill_after=seconds + 8)
     row = figures(run)
@@ -55,8 +66,9 @@ def peer(path: Path, solver: str, seconds: float) -> Row:
 
 
 class Benchmark:
-    def __init__(self, scratch: Path, instances: Path | None, meetup: Path | None) -> None:
-        self.scratch, self.instances, self.meetup = scratch, instances, meetup
+    def __init__(self, scratch: Path, release: Path, meetup: Path | None) -> None:
+        self.scratch, self.meetup = scratch, meetup
+        self.folders = {"mscta": Path(__file__).parents[1], "release": release}
         self.families = [family for family in FAMILIES if meetup or family != "meetup-1k"]
 
     def made(self, family: str, *options: object) -> Path:
@@ -82,62 +94,77 @@ class Benchmark:
                 if counted == MID_SIZE_COUNT:
                     return
 
-    def scale(self) -> Iterator[Row]:
-        for name, options in (("city-10k", []), ("ten times city-10k", TEN_CITIES)):
-            yield {
-                "table": "scale",
-                "name": name,
-                "fast": figures(solve(self.made("city-10k", *options), "--method", "fast")),
-            }
+    def five_seeds(self) -> Iterator[Row]:
+        for family, seed in itertools.product(("dense-300", "meetup-1k"), FIVE_SEEDS):
+            if family in self.families:
+                path = self.made(family, "--seed", seed)
+                row = {"table": family, "name": family, "seed": seed}
+                row["mscta"] = figures(solve(path, "--time-limit", SECONDS))
+                yield row | (self._peers(path) if family == "meetup-1k" else {})
 
-    def other_files(self) -> Iterator[Row]:
-        """`fast` on the reference files that are easy to prove."""
-        for path in sorted(self.instances.rglob("*.json*") if self.instances else []):
-            if (name := path.name.split(".")[0]) not in FAMILIES:
-                quick, ours = solve(path, "--method", "fast"), solve(path, "--time-limit", SECONDS)
-                yield {
-                    "table": "easy",
-                    "name": name,
-                    "seed": None,
-                    "fast": figures(quick),
-                    "mscta": figures(ours),
-                }
+    def large(self) -> Iterator[Row]:
+        for family in LARGE:
+            path = self.made(family, "--seed", FRESH_SEED)
+            row: Row = {"table": "large", "name": family, "seed": FRESH_SEED, "history": {}}
+            for side, folder in self.folders.items():
+                run = solve_with(folder, path, "--time-limit", SECONDS)
+                row[side] = figures(run)
+                row["history"][side] = [[round(v or 0, 4) for v in point] for point in run.answer["history"]]
+            yield row | self._peers(path)
 
-    def gaps(self) -> Iterator[Row]:
-        for seed, family in itertools.product(
-            [None, FRESH_SEED] if self.instances else [FRESH_SEED], self.families
-        ):
-            path = self.made(family, "--seed", seed) if seed else self.instances / f"{family}.json.gz"
-            quick, ours = solve(path, "--method", "fast"), solve(path, "--time-limit", SECONDS)
-            row = {
-                "table": "gaps",
-                "name": family,
-                "seed": seed,
-                "fast": figures(quick),
-                "mscta": figures(ours),
-            }
-            history = [[round(value, 4) for value in point] for point in ours.answer["history"]]
-            yield (
-                row
-                | {solver: peer(path, solver, SECONDS) for solver in ("highs", "cp-sat")}
-                | {"history": history}
+    def first_runs(self) -> Iterator[Row]:
+        """In a copy of the package with no compiled kernels, as pip leaves it."""
+        path = self.made("dense-1k", "--seed", FRESH_SEED)
+        for seconds, count in ((10, 1), (4, 6)):
+            folder = Path(tempfile.mkdtemp(dir=self.scratch))
+            bytecode = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(self.folders["mscta"] / "mscta_opt", folder / "mscta_opt", ignore=bytecode)
+            compileall.compile_dir(folder, quiet=1)
+            runs = [figures(solve_with(folder, path, "--time-limit", seconds)) for _ in range(count)]
+            warm = figures(solve(path, "--time-limit", seconds))
+            yield {"table": "first", "name": f"{seconds} s", "runs": runs, "mscta": warm}
+
+    def quick(self) -> Iterator[Row]:
+        for family in ("paper-default", "paper-wide", "paper-city"):
+            yield {"table": "sparse", "name": family} | self._in_turn(
+                self.made(family, "--seed", FRESH_SEED), 7
             )
+        for family in self.families:
+            path = self.made(family, "--seed", FRESH_SEED)
+            yield {"table": "fast", "name": family} | self._in_turn(path, 3, "--method", "fast")
+        path = self.made("city-10k", *TEN_CITIES, "--seed", FRESH_SEED)
+        yield {"table": "fast", "name": "ten times city-10k"} | self._in_turn(path, 1, "--method", "fast")
+
+    def _peers(self, path: Path) -> Row:
+        return {solver: peer(path, solver, SECONDS) for solver in ("highs", "cp-sat")}
+
+    def _in_turn(self, path: Path, times: int, *options: object) -> Row:
+        turns = [
+            [solve_with(folder, path, *options) for folder in self.folders.values()] for _ in range(times)
+        ]
+        return {
+            side: figures(runs[0]._replace(seconds=median(run.seconds for run in runs)))
+            for side, runs in zip(self.folders, zip(*turns, strict=True), strict=True)
+        }
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path)
-    parser.add_argument(
-        "--instances", type=Path, help="a folder of FAMILY.json.gz, to run beside fresh seeds"
-    )
+    parser.add_argument("--release", type=Path, required=True, help="a checkout of an earlier release")
     parser.add_argument("--meetup", type=Path, help="the Meetup data; without it that family is left out")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, arguments.output.open("w") as output:
-        benchmark = Benchmark(Path(scratch), arguments.instances, arguments.meetup)
-        solve(
-            benchmark.made("dense-300"), "--time-limit", 40, "--gap", 0.003
-        )  # compiles, if that is still to do
+        benchmark = Benchmark(Path(scratch), arguments.release, arguments.meetup)
+        for folder in benchmark.folders.values():  # compiles, if that is still to do
+            solve_with(folder, benchmark.made("dense-300"), "--time-limit", 40, "--gap", 0.003)
         about = [{"table": "machine", "name": machine()}]
-        tables = benchmark.mid_size(), benchmark.other_files(), benchmark.scale(), benchmark.gaps()
-        for row in itertools.chain(about, *tables):
+        tables = (
+            benchmark.quick,
+            benchmark.first_runs,
+            benchmark.mid_size,
+            benchmark.five_seeds,
+            benchmark.large,
+        )
+        for row in itertools.chain(about, *(table() for table in tables)):
             print(json.dumps(row), file=output, flush=True)

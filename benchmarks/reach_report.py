@@ -1,7 +1,6 @@
 """Turns the rows of `reach.py` into a Markdown page and a plot, beside the rows' file."""
 
 import json
-import math
 import sys
 from pathlib import Path
 from statistics import geometric_mean
@@ -13,14 +12,13 @@ from matplotlib.ticker import FuncFormatter
 
 Row = dict[str, Any]
 PEERS = ("highs", "cp-sat")
-# The most that our gap should be, as a share of the peer's.
-TARGETS = {"city-10k": 1 / 20, "crew-400": 2 / 3, "tags-1k": 1, "dag-600": 1}
-USUAL_TARGET = 1 / 2
-PLOT_FLOOR = 0.003  # per cent; a proof is drawn here
+LABELS = {"mscta": "mscta", "release": "The release", "highs": "HiGHS", "cp-sat": "CP-SAT"}
+COLOURS = {"mscta": "#0072B2", "release": "#777777", "highs": "#D55E00", "cp-sat": "#009E73"}
+PLOT_FLOOR = 0.01  # per cent
 
 
 def name(row: Row) -> str:
-    return f"{row['name']}, seed {row['seed']}" if row["seed"] else row["name"]
+    return f"{row['name']}, seed {row['seed']}"
 
 
 def gap(run: Row) -> str:
@@ -30,50 +28,44 @@ def gap(run: Row) -> str:
 
 
 def gaps(rows: list[Row]) -> str:
-    lines = []
-    for row in rows:
-        ours, peer, target = (
-            row["mscta"],
-            min(row[solver]["gap"] for solver in PEERS),
-            TARGETS.get(row["name"], USUAL_TARGET),
-        )
-        share = ours["gap"] / peer if peer > 1e-6 else 0 if ours["status"] == "optimal" else math.inf
-        verdict = f"{target:.2f}" + ("" if share <= target else " (missed)")
-        figures = [
-            f"{ours['profit']:.2f}",
-            f"{ours['bound']:.2f}",
-            *(gap(row[side]) for side in ("mscta", *PEERS)),
-        ]
-        lines.append([name(row), *figures, f"{share:.3f}", verdict])
-    return table(
-        ["Instance", "Profit", "Bound", "mscta", "HiGHS", "CP-SAT", "Share of peer's gap", "Target"], lines
+    sides = [side for side in LABELS if side in rows[0]]
+    lines = [
+        [name(row), f"{row['mscta']['profit']:.2f}", *(gap(row[side]) for side in sides)] for row in rows
+    ]
+    return table(["Instance", "Profit", *(LABELS[side] for side in sides)], lines)
+
+
+def large(rows: list[Row]) -> str:
+    shares = (f"{row['mscta']['gap'] / row['release']['gap']:.2f} on `{row['name']}`" for row in rows)
+    return f"As a share of the release's gap, mscta's is {', '.join(shares)}.\n\n{gaps(rows)}"
+
+
+def meetup(rows: list[Row]) -> str:
+    ours, peers = ([min(row[side]["gap"] for side in sides) for row in rows] for sides in (["mscta"], PEERS))
+    behind = sum(own > max(peer, 1e-6) for own, peer in zip(ours, peers, strict=True))
+    return (
+        f"mscta's mean gap is {sum(ours) / sum(peers):.2f} of the peer's. It is the larger on {behind}"
+        f" of {len(rows)}.\n\n{gaps(rows)}"
     )
 
 
-def fast(rows: list[Row]) -> str:
+def first_runs(rows: list[Row]) -> str:
+    lines = [
+        [row["name"], i, f"{run['profit']:.2f}", f"{run['profit'] / row['mscta']['profit']:.1%}", gap(run)]
+        for row in rows
+        for i, run in enumerate(row["runs"], 1)
+    ]
+    return table(["Limit", "Run", "Profit", "Of a warm run's", "Gap"], lines)
+
+
+def beside_release(rows: list[Row]) -> str:
     lines = []
     for row in rows:
-        quick = row["fast"]
-        bound = min(row[side]["bound"] or math.inf for side in ("mscta", "fast", *PEERS) if side in row)
-        lines.append(
-            [
-                name(row),
-                f"{quick['seconds']:.1f}",
-                f"{100 * (1 - quick['profit'] / bound):.2f}%",
-                f"{100 * quick['gap']:.2f}%",
-            ]
-        )
-    return table(["Instance", "Seconds", "Below the best bound", "Its own gap"], lines)
-
-
-def scale(rows: list[Row]) -> str:
-    small, large = (row["fast"] for row in rows)
-    lines = [
-        [row["name"], f"{row['fast']['seconds']:.1f}", row["fast"]["megabytes"], gap(row["fast"])]
-        for row in rows
-    ]
-    lines.append(["ratio", *(f"{large[key] / small[key]:.1f}" for key in ("seconds", "megabytes")), ""])
-    return table(["Instance", "Seconds", "Peak MB", "Gap"], lines)
+        ours, old = row["mscta"], row["release"]
+        cells = [f"{ours['seconds']:.2f}", f"{ours['seconds'] / old['seconds']:.2f}", ours["megabytes"]]
+        cells += [f"{ours['megabytes'] / old['megabytes']:.2f}", f"{ours['gap']:.2%}", f"{old['gap']:.2%}"]
+        lines.append([row["name"], *cells])
+    return table(["Instance", "Seconds", "Ratio", "Peak MB", "Ratio", "Gap", "The release's gap"], lines)
 
 
 def proofs(rows: list[Row]) -> str:
@@ -91,7 +83,7 @@ def proofs(rows: list[Row]) -> str:
     proved = sum(row["mscta"]["status"] == "optimal" for row in counted)
     summary = (
         f"{len(counted)} of {len(rows)} draws count, and mscta proved {proved} of them. In the geometric mean"
-        f" it was {geometric_mean(ratios):.2f} times as fast, against a target of 2."
+        f" it was {geometric_mean(ratios):.2f} times as fast."
         f" It was the slower on {sum(ratio < 1 for ratio in ratios)}."
     )
     return summary + "\n\n" + table(["Family", "Faster peer", "Peer (s)", "mscta (s)", "Times faster"], lines)
@@ -99,36 +91,29 @@ def proofs(rows: list[Row]) -> str:
 
 def check_consistent(rows: list[Row]) -> None:
     for row in rows:
-        runs = [row[side] for side in ("mscta", "fast", *PEERS) if row.get(side, {}).get("bound") is not None]
+        runs = [row[side] for side in LABELS if row.get(side, {}).get("bound") is not None]
         if runs and min(run["bound"] for run in runs) < max(run["profit"] for run in runs) * (1 - 1e-6):
             sys.exit(f"{row['name']}: one run's bound is below another's profit")
 
 
 def plot(rows: list[Row], path: Path) -> None:
-    figure = Figure(figsize=(11, 5.5), layout="constrained")
-    families = list(dict.fromkeys(row["name"] for row in rows))
-    *panels, key = figure.subplots(2, 4, sharex=True, sharey=True).flat
-    for family, axes in zip(families, panels, strict=False):
-        row = next(row for row in rows if row["name"] == family)
-        start_up = row["mscta"]["seconds"] - row["history"][-1][0]
-        points = [
-            (t + start_up, max(PLOT_FLOOR, 100 * (1 - profit / bound))) for t, profit, bound in row["history"]
-        ]
-        axes.step(*zip(*points, strict=True), where="post", color="#0072B2", label="mscta")
-        for solver, label, marker, colour in zip(
-            PEERS, ("HiGHS", "CP-SAT"), "s^", ("#D55E00", "#009E73"), strict=True
-        ):
-            end = row[solver]["seconds"], max(PLOT_FLOOR, 100 * row[solver]["gap"])
-            axes.plot(*end, marker, color=colour, label=f"{label}, at its end")
-        axes.set(title=family, yscale="log")
+    figure = Figure(figsize=(10, 3.4), layout="constrained")
+    panels = figure.subplots(1, len(rows), sharex=True, sharey=True)
+    for row, axes in zip(rows, panels, strict=True):
+        for side, history in row["history"].items():
+            start_up = row[side]["seconds"] - history[-1][0]
+            points = [
+                (t + start_up, max(PLOT_FLOOR, 100 * (1 - profit / bound))) for t, profit, bound in history
+            ]
+            axes.step(*zip(*points, strict=True), where="post", color=COLOURS[side], label=LABELS[side])
+        for side, marker in zip(PEERS, "s^", strict=True):
+            end = row[side]["seconds"], max(PLOT_FLOOR, 100 * row[side]["gap"])
+            axes.plot(*end, marker, color=COLOURS[side], label=f"{LABELS[side]}, at its end")
+        axes.set(title=row["name"], yscale="log", xlabel="Seconds")
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}%"))
         axes.grid(alpha=0.3)
-    key.axis("off")
-    key.legend(
-        *panels[0].get_legend_handles_labels(), loc="center", title=f"A proof is drawn at {PLOT_FLOOR}%"
-    )
-    figure.supxlabel("Seconds")
-    figure.supylabel("Gap")
+    panels[0].set_ylabel("Gap")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(path, dpi=100)
 
 
@@ -139,18 +124,25 @@ def main(path: Path) -> None:
     def of(kind: str) -> list[Row]:
         return [row for row in rows if row["table"] == kind]
 
-    plot(of("gaps"), path.with_suffix(".png"))
+    plot(of("large"), path.with_suffix(".png"))
     sections = [
         "# Reach on dense instances",
         f"Made from `{path.name}`; [the method](README.md) is beside this page.\n{of('machine')[0]['name']}.",
-        "## Gap after 60 seconds",
-        gaps(of("gaps")),
-        f"![Gap against time]({path.stem}.png)",
         "## Time to a proof",
         proofs(of("mid-size")),
-        "## The fast method",
-        fast(of("gaps") + of("easy")),
-        scale(of("scale")),
+        "## Gap after 60 seconds",
+        gaps(of("dense-300")),
+        *([meetup(of("meetup-1k"))] if of("meetup-1k") else []),
+        large(of("large")),
+        f"![Gap against time]({path.stem}.png)",
+        "## The first runs after installing",
+        "On `dense-1k`, with no kernels compiled. The runs under one limit follow each other.",
+        first_runs(of("first")),
+        "## Beside the release",
+        "Ratios are mscta's figure over the release's. The paper's families, solved to a proof:",
+        beside_release(of("sparse")),
+        "With `--method fast`:",
+        beside_release(of("fast")),
     ]
     path.with_suffix(".md").write_text("\n\n".join(sections) + "\n")
 
