@@ -56,7 +56,9 @@ class Child:
         return self._process.returncode
 
     def obituary(self) -> str:
-        last_words = self._log.read_text(errors="replace").strip().splitlines()[-1:]
+        last_words = []
+        with suppress(OSError):  # a child that loses its pipe removes its folder
+            last_words = self._log.read_text(errors="replace").strip().splitlines()[-1:]
         return ": ".join([f"its process ended with status {self.status()}", *last_words])
 
     def signal(self, hard: bool) -> None:

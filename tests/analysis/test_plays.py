@@ -13,7 +13,7 @@ def assert_equals_enumeration(instance):
     """Return how many of the four games have no play, and how many have plays that differ."""
     trial, none, spread = Trial(instance, Clock()), 0, 0
     for rules in RULES.values():
-        found, profits = trial.plays(rules), SlowGame(instance, *rules).profits
+        found, profits = trial.plays(rules), SlowGame(instance, *rules[:2]).profits
         assert found.exact
         assert (found.worst, found.best) == pytest.approx(
             (min(profits, default=None), max(profits, default=None))

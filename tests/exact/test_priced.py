@@ -5,7 +5,6 @@ import random
 from functools import reduce
 from itertools import combinations
 from operator import or_
-from queue import SimpleQueue
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ from mscta_opt.clock import Clock
 from mscta_opt.exact import strategy
 from mscta_opt.exact.compact import runs
 from mscta_opt.exact.compact.backends import Report
-from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact.compact.backends.process import run_isolated, solver_process
 from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.part import Part
 from mscta_opt.exact.presolve import presolve
@@ -29,7 +28,7 @@ from mscta_opt.exact.tree import search as tree_search
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.market import Market
-from tests.support.build import batch, job, mid_size, tiny, worker
+from tests.support.build import batch, in_this_process, job, mid_size, tiny, worker
 from tests.support.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -41,7 +40,7 @@ def claims(monkeypatch):
     monkeypatch.setattr(strategy, "SMALL_PAIRS", -1)
     monkeypatch.setattr(jobs, "SMALL_PAIRS", -1)
     monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
-    monkeypatch.setattr(jobs, "run_isolated", lambda job, report, outbox: job(report))
+    monkeypatch.setattr(jobs, "run_isolated", in_this_process)
     monkeypatch.setattr(runs, "run_isolated", None)  # no fallback may come to the rescue
     seen, claim = [], Part.claim
 
@@ -100,15 +99,16 @@ def test_the_search_takes_up_a_plan_that_is_sent_to_it():
     market = presolve(Market.of(generate("dense-300", workers=60, subtasks=60)), Clock())
     best = Part(market)
     runs.solve_whole(best, PROVER, Settings("auto", 0, 1, 0), Clock())
-    outbox, plans = SimpleQueue(), []
-    outbox.put(Report(values=flags(market.pair_count, best.plan)))
+    child, plans, sent = solver_process(), [], []
     job = jobs._PricedSearch([market], [None], Settings("auto", 0, 1, 0), math.inf)
 
     def on_report(news):
+        if not sent:
+            sent.append(child.outbox.put(Report(values=flags(market.pair_count, best.plan))))
         plans.extend([] if news.values is None else [news.values])
         return False
 
-    run_isolated(job, on_report, outbox=outbox)
+    run_isolated(job, on_report, child=child)
     assert not plans  # it ran to its proof, and never had a better plan to report
 
 
@@ -200,7 +200,8 @@ def test_one_thread_gives_one_proof():
 
 
 def test_a_priced_search_that_dies_has_a_stand_in(monkeypatch):
-    def broken(job, report, outbox):
+    def broken(job, report, child):
+        child.close()
         raise RuntimeError("no luck")
 
     instance = mid_size(0)

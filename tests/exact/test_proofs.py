@@ -9,7 +9,7 @@ from mscta_opt import InputError, check, compare, generate, read, solve
 from mscta_opt.exact.priced import jobs
 from mscta_opt.exact.proofs import prover, rational
 from mscta_opt.problem import proof_checker
-from tests.support.build import batch, job, mid_size, stubborn, tiny, worker
+from tests.support.build import batch, in_this_process, job, mid_size, stubborn, tiny, worker
 from tests.support.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -32,7 +32,7 @@ def compiled_only(monkeypatch):
     """Every part goes to the compiled search, in this process."""
     monkeypatch.setattr(prover, "SMALL_PAIRS", -1)
     monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
-    monkeypatch.setattr(jobs, "run_isolated", lambda job, report, outbox: job(report))
+    monkeypatch.setattr(jobs, "run_isolated", in_this_process)
 
 
 def assert_equals_brute_force(instance, result, proof):

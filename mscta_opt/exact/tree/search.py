@@ -18,7 +18,7 @@ from mscta_opt.exact.proofs.record import ROOT, Answers, Branch, Leaf, RowNumber
 from mscta_opt.exact.tree.branching import Brancher, Question
 from mscta_opt.exact.tree.cuts import Separator
 from mscta_opt.exact.tree.domain import Domain, domain_of
-from mscta_opt.exact.tree.master import Master, Point
+from mscta_opt.exact.tree.master import DEAREST, Master, Point
 from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
 from mscta_opt.exact.tree.pricing import Pricer
 from mscta_opt.heuristics.release import settle
@@ -118,7 +118,9 @@ class Tree:
             self.brancher.learn(node.question, node.answers[-1][1], max(cutoff, solution.value))
         if solution.is_optimal and leaf.bound > cutoff:
             self._round(solution.point)
-        if leaf.bound <= self.cutoff or self.clock.expired:
+        # The LP cannot see sums so large, and would creep towards them. Exact arithmetic takes over.
+        is_blind = leaf.bound - self.cutoff > DEAREST * self.worth
+        if leaf.bound <= self.cutoff or self.clock.expired or is_blind:
             return leaf, []
 
         question, start = None, legacy(solved, self.market)

@@ -72,8 +72,9 @@ class Policy:
             scope = (workers & platform.free, (subtasks & platform.open) - held_back)
             if scope != tried and scope[0] and scope[1] & possible:
                 tried, batch = scope, platform.batch(*scope)
+                options: dict[str, Any] = self.options | {"seed": self._next_seed()}
                 try:
-                    result = solve(batch, self.method, **self.options | {"seed": self._next_seed()})
+                    result = solve(batch, self.method, **options)
                 except MethodError as error:
                     raise MethodError(f"at time {platform.now:.12g}, {error}") from error
                 if result.details.get("stopped") == "interrupt":

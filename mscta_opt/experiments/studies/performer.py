@@ -85,7 +85,8 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
     options: dict[str, Any] = run.options | {"seed": nth_seed(run.source.seed, run.repeat)}
     if run.simulation is None:
         proof = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if run.options.get("proof") else None
-        result = solve(instance, method, **options | {"proof": proof})
+        options["proof"] = proof
+        result = solve(instance, method, **options)
         figures = (result.status, result.profit, result.bound, result.seconds, len(result.assignment))
         return _columns(*figures, result.details)
     if method == HINDSIGHT:

@@ -86,8 +86,8 @@ class Planner:
         seeds = self._setting("seeds", experiment)
         seeds = range(seeds) if isinstance(seeds, int) else seeds
         _refuse_repeats("seed", seeds)
-        for values in experiment.vary.values():
-            _refuse_repeats("value", map(_label, values))
+        for listed in experiment.vary.values():
+            _refuse_repeats("value", map(_label, listed))
         methods, origins = self._methods(experiment), self._origins(name, experiment)
 
         for values in product(*experiment.vary.values()):

@@ -39,8 +39,8 @@ def grid_figure(experiment: Experiment, width: float) -> Figure:
     for number, (method, table) in enumerate(zip(methods, means, strict=True), 1):
         axes = figure.add_subplot(rows, columns, number)
         axes.pcolormesh(table, cmap="Blues", vmin=least, vmax=least + 2 * (most - least or 1))
-        for y, x in np.argwhere(~np.isnan(table)).tolist():
-            axes.text(x + 0.5, y + 0.5, f"{table[y, x]:.3g}", ha="center", va="center")
+        for row, column in np.argwhere(~np.isnan(table)).tolist():
+            axes.text(column + 0.5, row + 0.5, f"{table[row, column]:.3g}", ha="center", va="center")
         axes.set_xticks(np.arange(len(across)) + 0.5, [style.label(value, 12) for value in across])
         axes.set_yticks(np.arange(len(up)) + 0.5, [style.label(value, 12) for value in up])
         x_name, y_name = map(style.label, experiment.axis.split(BY))
