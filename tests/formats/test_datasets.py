@@ -108,6 +108,7 @@ def test_real_goma_optima(reference, name, optimum):
 def test_real_meetup_is_proved_and_every_row_is_accounted_for(reference):
     imported = import_data("meetup", reference / "data/meetup-newyork", workers=500, subtasks=500)
     assert sum(imported.skipped.values()) + 1000 == 12921 + 9136
+    assert "groups far from the others" not in imported.skipped
     assert solve(imported.instance).status == "optimal"
 
 

@@ -17,8 +17,8 @@ from mscta_opt.problem import fields
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance
 
-# A group is far if it lies beyond both: so many degrees from the median place, and so many median distances.
-CITY_DEGREES, FAR = 0.5, 10
+# A city ends where the next group lies this many times as far from its middle, and beyond so many degrees.
+LEAP, CITY_DEGREES = 3, 0.25
 
 
 def import_meetup(
@@ -79,7 +79,8 @@ def _usable(folder: Path, skills: int, skipped: Counter[str]) -> tuple[list[Entr
     # One far-off place would squeeze all the rest into a corner of the unit square.
     homes = floats([(group.x, group.y) for group in groups])
     distance = np.hypot(*(homes - np.median(homes, axis=0)).T)
-    is_near = distance <= max(CITY_DEGREES, FAR * np.median(distance))
+    outer = np.append(np.sort(distance)[len(distance) // 2 :], np.inf)
+    is_near = distance <= outer[np.argmax(outer[1:] > np.maximum(CITY_DEGREES, LEAP * outer[:-1]))]
     skipped["groups far from the others"] = int((~is_near).sum())
     groups, homes = list(compress(groups, is_near)), homes[is_near]
     low, high = homes.min(0) - np.ptp(homes, 0) / 2, homes.max(0) + np.ptp(homes, 0) / 2
