@@ -29,7 +29,12 @@ def install(extras: str) -> None:
     if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("pip could not install the dependencies; its reasons are above.")
     print("Compiling the inner loops.", file=sys.stderr)
-    subprocess.call([str(PYTHON), "-m", "mscta_opt.exact.priced.warm_up"], cwd=ROOT, stdout=sys.stderr)
+    compilers = [
+        subprocess.Popen([str(PYTHON), "-m", f"mscta_opt.{package}.warm_up"], cwd=ROOT, stdout=sys.stderr)
+        for package in ("exact.priced", "day")
+    ]
+    for compiler in compilers:
+        compiler.wait()
     stamp.write_text(wanted)
 
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mscta_opt.analysis.milp.relaxation import relax
     from mscta_opt.analysis.reductions import reduce
     from mscta_opt.analysis.worst_case.hunter import hunt
+    from mscta_opt.day.planner import schedule
     from mscta_opt.errors import InputError, MethodError
     from mscta_opt.experiments.generator import generate
     from mscta_opt.experiments.simulation.simulator import simulate
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from mscta_opt.formats.inputs import read
     from mscta_opt.formats.plans import write_plan
     from mscta_opt.formats.proofs import check
-    from mscta_opt.formats.storage import read_result, read_simulation, write, write_tables
+    from mscta_opt.formats.storage import read_result, read_schedule, read_simulation, write, write_tables
     from mscta_opt.heuristics.builtin import rounds
     from mscta_opt.limits import using_limits
     from mscta_opt.methods import solve
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from mscta_opt.problem.market import valid_pairs
     from mscta_opt.problem.replay import replay
     from mscta_opt.problem.result import Result
+    from mscta_opt.problem.schedule import Schedule
+    from mscta_opt.reporting.days.handout import write_schedule
     from mscta_opt.reporting.plans.plot import plot
     from mscta_opt.reporting.studies.report import report
     from mscta_opt.reporting.traces.trace import trace
@@ -46,6 +49,7 @@ __all__ = [
     "Instance",
     "MethodError",
     "Result",
+    "Schedule",
     "Subtask",
     "Task",
     "Worker",
@@ -62,12 +66,14 @@ __all__ = [
     "plot",
     "read",
     "read_result",
+    "read_schedule",
     "read_simulation",
     "reduce",
     "relax",
     "replay",
     "report",
     "rounds",
+    "schedule",
     "simulate",
     "solve",
     "study",
@@ -77,6 +83,7 @@ __all__ = [
     "what_if",
     "write",
     "write_plan",
+    "write_schedule",
     "write_tables",
 ]
 
@@ -91,6 +98,7 @@ _HOMES = {
     "analysis.milp.relaxation": ["relax"],
     "analysis.reductions": ["reduce"],
     "analysis.worst_case.hunter": ["hunt"],
+    "day.planner": ["schedule"],
     "errors": ["InputError", "MethodError"],
     "experiments.generator": ["generate"],
     "experiments.simulation.simulator": ["simulate"],
@@ -98,7 +106,7 @@ _HOMES = {
     "formats.datasets": ["import_data"],
     "formats.inputs": ["read"],
     "formats.plans": ["write_plan"],
-    "formats.storage": ["read_result", "read_simulation", "write", "write_tables"],
+    "formats.storage": ["read_result", "read_schedule", "read_simulation", "write", "write_tables"],
     "heuristics.builtin": ["rounds"],
     "limits": ["using_limits"],
     "methods": ["solve"],
@@ -108,6 +116,8 @@ _HOMES = {
     "problem.market": ["valid_pairs"],
     "problem.replay": ["replay"],
     "problem.result": ["Result"],
+    "problem.schedule": ["Schedule"],
+    "reporting.days.handout": ["write_schedule"],
     "reporting.plans.plot": ["plot"],
     "reporting.studies.report": ["report"],
     "reporting.traces.trace": ["trace"],

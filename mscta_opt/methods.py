@@ -7,17 +7,19 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mscta_opt.clock import Clock, Expired
-from mscta_opt.errors import InputError, MethodError, quote, suggestion
+from mscta_opt.errors import InputError, MethodError, quote, some, suggestion
 from mscta_opt.exact.conflict import find_conflict
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.solver import Outcome, solve_exactly
 from mscta_opt.formats.files import PathLike
 from mscta_opt.formats.proofs import check_proof_output, write_proof
+from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.heuristics import builtin, custom
 from mscta_opt.problem import fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
+from mscta_opt.problem.one_batch import omissions
 from mscta_opt.problem.result import Progress, Result, Status, is_proved, relative_gap
 from mscta_opt.processes import available_cores
 
@@ -60,6 +62,13 @@ def solve(
     check_method(method)
     if settings.fast and solver != "auto":
         raise InputError(f"method 'fast' picks its own solvers, so solver must be 'auto', not {solver!r}")
+    if (certificate or proof is not None) and instance._headed:
+        raise InputError(
+            f"prices and proofs cannot honour the heads of {some(instance._headed)}; solve without them"
+        )
+    if returning := [worker.id for worker in instance.workers if worker.returns]:
+        cause = f"one batch has no trip home, so `returns` is ignored for {some(returning)}"
+        warnings.warn(f"{cause}; `mscta schedule` plans it", stacklevel=2)
     if proof is not None:
         if method != "exact":
             raise InputError("a proof is for the method 'exact' only")
@@ -73,17 +82,30 @@ def solve(
             result = _bounded(instance, settings, clock, outcome)
         if proof is not None and outcome.proof is not None:
             _store(outcome.proof, proof, result)
+        warn_of_omissions(instance, result)
         return result
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
     if isinstance(method, str) and method in builtin.HEURISTICS:
         with clock.catching_ctrl_c():
-            return _heuristic(instance, method, builtin.GameRules(preference, greedy_teams), clock)
+            result = _heuristic(instance, method, builtin.GameRules(preference, greedy_teams), clock)
+        warn_of_omissions(instance, result)
+        return result
     seed = fields.convert(seed, fields.Seed, "seed")
     name, function = custom.resolved(method, seed)
     return _checked(
         instance, name, custom.scored(instance, custom.run(instance, function, name, seed)), clock, {}
     )
+
+
+def warn_of_omissions(instance: Instance, result: Result) -> None:
+    """People write a day's work in a table, and may take one batch for the plan of that day."""
+    if instance._is_from_tables and (left_out := list(omissions(instance, result.assignment))):
+        now = Calendar.at(instance.epoch).spell(instance.now) if instance.epoch else f"{instance.now:g}"
+        warnings.warn(
+            f"this is one batch, at {now}. It {'; it '.join(left_out)}. `mscta schedule` plans the day.",
+            stacklevel=3,
+        )
 
 
 def as_result(

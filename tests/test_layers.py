@@ -15,6 +15,7 @@ LAYERS = [
     "heuristics",
     "exact",
     "methods",
+    "day",
     "analysis",
     "experiments",
     "reporting",

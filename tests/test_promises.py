@@ -10,7 +10,19 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from mscta_opt import check, export, read, read_result, read_simulation, replay, report, solve, write_plan
+from mscta_opt import (
+    check,
+    export,
+    read,
+    read_result,
+    read_schedule,
+    read_simulation,
+    replay,
+    report,
+    solve,
+    write_plan,
+    write_schedule,
+)
 from mscta_opt.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -44,6 +56,11 @@ def test_tables_open_whole_and_give_the_same_plan(tables, tmp_path):
     assert instance == read(FIXTURES / "routed-1.json")
     write_plan(instance, solve(instance), tmp_path / "plan.csv")
     assert (tmp_path / "plan.csv").read_text() == (FIXTURES / "plan-1.csv").read_text()
+
+
+def test_a_schedule_opens_and_is_handed_out_as_it_was(tmp_path):
+    write_schedule(read("example:crews"), read_schedule(FIXTURES / "schedule-1.json"), tmp_path / "day.csv")
+    assert (tmp_path / "day.csv").read_text() == (FIXTURES / "handout-1.csv").read_text()
 
 
 def test_a_proof_is_still_checked():

@@ -26,6 +26,7 @@ from mscta_opt.cli import (
     plot,
     reduce,
     report,
+    schedule,
     simulate,
     solve,
     study,
@@ -36,6 +37,7 @@ from mscta_opt.errors import InputError, MethodError, Note
 
 _COMMANDS: list[click.Command] = [
     solve.solve,
+    schedule.schedule,
     compare.compare,
     check.check,
     explain.explain,
@@ -96,6 +98,7 @@ def main() -> None:
     \b
     Examples:
       mscta compare example:weddings
+      mscta schedule example:crews
       mscta generate --seed 1 -o batch.json
       mscta solve batch.json -o plan.json
       mscta check batch.json plan.json

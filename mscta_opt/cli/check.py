@@ -12,7 +12,7 @@ from mscta_opt.errors import InputError, plain
 @click.option("--proof", metavar="FILE", help="Recompute the bound that this proof proves, exactly.")
 @options.json_option
 def check(source: inputs.Source, result_path: str, proof: str | None, as_json: bool) -> None:
-    """Check a plan against the rules, and recompute its profit.
+    """Check a plan or a schedule against the rules, and recompute its profit.
 
     If the result has prices, their bound is recomputed too. A time line from `simulate` is replayed.
     No solver is used. The exit status is 1 if a rule is broken, or the proof is not valid.
@@ -28,14 +28,19 @@ def check(source: inputs.Source, result_path: str, proof: str | None, as_json: b
     if isinstance(result, mscta_opt.Result):
         verdict = mscta_opt.check(instance, result, proof=proof)
         priced, bound = result.prices is not None, result.bound
+    elif isinstance(result, mscta_opt.Schedule):
+        verdict, priced, bound = mscta_opt.check(instance, result, proof=proof), False, None
     elif proof is not None:
         raise InputError(f"{result_path}: is a time line, and a proof is for one batch")
     else:
         verdict, priced, bound = mscta_opt.replay(instance, result), False, None
-    has_plan = not isinstance(result, mscta_opt.Result) or result.status not in ("infeasible", "unknown")
+    has_plan = getattr(result, "status", None) not in ("infeasible", "unknown")
     profit = (
         f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
     )
+    if instance.aim == "priority":
+        cost = sum(instance.subtask(id).budget for id in verdict.completed) - verdict.profit
+        profit = f"{len(verdict.completed)} subtasks are completed, at a cost of {display.money(cost)}"
     if as_json:
         bounds: dict[str, object] = {"price_bound": verdict.price_bound} if priced else {}
         bounds |= {"proof": vars(verdict.proof)} if verdict.proof else {}

@@ -14,7 +14,7 @@ from mscta_opt.clock import Clock
 from mscta_opt.errors import plain
 
 if TYPE_CHECKING:
-    from mscta_opt import Instance, Result
+    from mscta_opt import Instance, Result, Schedule
     from mscta_opt.problem.result import Progress
 
 QUIET_START_SECONDS = 1.0
@@ -53,7 +53,7 @@ def describe(instance: "Instance") -> str:
     return f"{plain(instance.name)}: {sizes}" if instance.name else sizes
 
 
-def verdict(result: "Result") -> str:
+def verdict(result: "Result | Schedule") -> str:
     """One sentence on what is proved."""
     if result.status == "optimal":
         return f"Profit {money(result.profit)}, proved optimal."
@@ -70,10 +70,27 @@ def verdict(result: "Result") -> str:
     return f"Profit {money(result.profit)}, not proved optimal: {bound}.{stopped}"
 
 
+def unpriced_verdict(
+    instance: "Instance", result: "Result | Schedule", done: Iterable[str], cost: float
+) -> str:
+    """Its budgets are made up, so its profit means nothing."""
+    priorities = [instance.subtask(id).priority for id in done]
+    total = sum(subtask.priority for subtask in instance.subtasks)
+    proof = "proved optimal" if result.status == "optimal" else "not proved optimal"
+    return (
+        f"{len(priorities)} of {len(instance.subtasks)} subtasks are done, with a priority of"
+        f" {sum(priorities)} out of {total}, at a cost of {money(cost)}: {proof}."
+    )
+
+
 def show_verdict(instance: "Instance", result: "Result") -> None:
     """The verdict, and the conflict that leaves no plan."""
     from mscta_opt.problem.checker import broken_pairs
 
+    if instance.aim == "priority" and result.profit is not None:
+        cost = sum(instance._team_cost(*team) for team in result.assignment.items())
+        click.echo(unpriced_verdict(instance, result, result.assignment, cost))
+        return
     click.echo(verdict(result))
     if not (conflict := result.details.get("conflict")):
         return
@@ -194,8 +211,8 @@ def status_line(quiet: bool, hint: str = "") -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def progress_display(quiet: bool) -> Iterator[Callable[["Progress"], None]]:
+def progress_display(quiet: bool, is_priced: bool = True) -> Iterator[Callable[["Progress"], None]]:
     with status_line(quiet, "(Ctrl-C keeps the best plan)") as show:
         yield lambda now: show(
-            f"profit {money(now.profit)}  bound {money(now.bound)}  gap {percent(now.gap)}"
+            f"profit {money(now.profit)}  bound {money(now.bound)}  " * is_priced + f"gap {percent(now.gap)}"
         )

@@ -15,6 +15,11 @@ _OPTIONS = [
     click.Option(
         ["--cost-per-distance"], type=float, metavar="C", help="Use this travel cost, not the instance's."
     ),
+    click.Option(
+        ["--budget-rule"],
+        type=click.Choice(["pair", "team", "none"]),
+        help="Use this rule, not the instance's.",
+    ),
     click.Option(["--now"], metavar="TIME", help="When the plan starts.  [default: the latest arrival]"),
     click.Option(["--roads"], metavar="FILE.graphml", help="Travel along this street network."),
     click.Option(["--distances"], metavar="FILE.csv", help="Take the distances from this matrix or list."),
@@ -34,6 +39,7 @@ _OPTIONS = [
 class Source:
     paths: tuple[str, ...]
     cost_per_distance: float | None
+    budget_rule: str | None
     now: str | None
     roads: str | None
     distances: str | None
@@ -64,11 +70,13 @@ class Source:
         instance = mscta_opt.read(*paths, **keywords)
         if not (lock or forbid or require):
             return instance
-        return instance.replace(
+        pinned = instance.replace(
             locked=(*instance.locked, *lock),
             forbidden=(*instance.forbidden, *forbid),
             required=(*instance.required, *require),
         )
+        vars(pinned)["_is_from_tables"] = instance._is_from_tables
+        return pinned
 
 
 class Reading(click.Command):

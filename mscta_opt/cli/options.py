@@ -57,6 +57,10 @@ method_option = click.option(
 proof_option = click.option(
     "--proof", metavar="FILE", help="Write a proof of the bound (.json, .json.gz), for `mscta check --proof`."
 )
+gap_option = click.option(
+    "--gap", type=float, default=0.0, metavar="G", help="Stop within this share of the bound: 0.01 is 1%."
+)
+threads_option = click.option("--threads", type=int, metavar="N", help="Cores to use.  [default: all]")
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 plan_option = click.option(
     "--plan",
@@ -118,14 +122,8 @@ def solver_options(command: Command) -> Command:
             help="auto (the default) is the tuned path; the others get the whole model as it stands.",
         ),
         time_limit_option(None, "Stop after S seconds with the best plan so far.  [default: run to proof]"),
-        click.option(
-            "--gap",
-            type=float,
-            default=0.0,
-            metavar="G",
-            help="Stop within this share of the bound: 0.01 is 1%.",
-        ),
-        click.option("--threads", type=int, metavar="N", help="Cores to use.  [default: all]"),
+        gap_option,
+        threads_option,
         seed_option,
         game_options,
         quiet_option,

@@ -21,7 +21,7 @@ BATCHES_SHOWN = 30
 )
 @click.option("--serve-once", is_flag=True, help="Workers leave after one job.")
 @click.option("--no-priority", is_flag=True, help="Treat carried-over subtasks like new ones.")
-@click.option("--hindsight", is_flag=True, help="Find the best time line too, or a bound if workers return.")
+@click.option("--hindsight", is_flag=True, help="Find the best time line too, or a bound on it.")
 @options.solver_options
 @click.option("--output", "-o", metavar="FILE", help="Write the time line to FILE (.json or .json.gz).")
 @options.json_option

@@ -41,7 +41,9 @@ def solve(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Find the most profitable plan, or run a heuristic.
+    """Find the most profitable plan for one batch, or run a heuristic.
+
+    Each person gets one job. For a whole day, use `mscta schedule`.
 
     \b
     Examples:
@@ -68,7 +70,7 @@ def solve(
         settings["start"] = mscta_opt.read_result(start)
         with within(start):
             require_valid(instance, settings["start"].assignment)
-    with options.hosting([method]), display.progress_display(quiet) as show:
+    with options.hosting([method]), display.progress_display(quiet, instance.aim == "profit") as show:
         result = mscta_opt.solve(instance, method, time_limit=clock.remaining, on_progress=show, **settings)
     try:
         for output in outputs:
@@ -110,7 +112,9 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
         budget = instance.subtask(subtask).budget
         travel = instance._team_cost(subtask, team)
         rows.append([subtask, ", ".join(team), *map(display.money, (budget, travel, budget - travel))])
-    if rows:
+    if rows and instance.aim == "priority":
+        display.show_table(["Subtask", "Team", "Cost"], [[*row[:2], row[3]] for row in rows], text_columns=2)
+    elif rows:
         display.show_table(["Subtask", "Team", "Budget", "Travel", "Profit"], rows, text_columns=2)
     if hidden := len(result.assignment) - len(rows):
         click.echo(f"{hidden} more teams are not shown; -o FILE and --json give them all.")

@@ -33,3 +33,7 @@ def template(outputs: tuple[str, ...], as_json: bool) -> None:
             raise InputError(f"{file}: exists already, and a template never replaces a file")
     example = mscta_opt.read("example:crews").replace(name="")
     display.show_written(mscta_opt.write_tables(example, *outputs), as_json)
+    if not as_json:
+        click.echo(
+            f"Fill it in, and plan the day with: mscta schedule {' '.join(outputs)} -o day.xlsx -o day.html"
+        )

@@ -32,7 +32,9 @@ def split(market: Market, bundle: bool = True) -> list[Market]:
 def beyond_matching(market: Market) -> Ints:
     """Subtasks that a bipartite matching cannot model: with teams, prerequisites or requirements."""
     partial = market.offer_count < market.skill_count[market.subtask]
-    return np.concatenate([market.subtask[partial], market.after, np.flatnonzero(market.required)])
+    return np.concatenate(
+        [market.subtask[partial], market.after, np.flatnonzero(market.required | market.headed)]
+    )
 
 
 def component_labels(market: Market) -> Ints:

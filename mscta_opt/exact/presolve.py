@@ -32,6 +32,8 @@ def drop_impossible(market: Market) -> Market:
     """Subtasks with an uncovered skill or no affordable team, and a locked worker's other pairs."""
     least = least_team_cost(market)
     possible = least <= market.budget * (1 + 2 * SLACK) if market.team_budget else np.isfinite(least)
+    if market.headed.any():
+        possible &= market.coverable()
     is_locked = flags(market.worker_count, market.worker[market.locked])
     return _keep(market, possible, market.locked | ~is_locked[market.worker])
 
@@ -71,7 +73,11 @@ def _drop_replaceable(market: Market) -> Market:
     replacement *= 1 + ROUNDING * (market.offer_count > 1)
     # A private worker goes only if strictly dearer, or it would count as its own replacement.
     stays = np.where(private, market.cost <= replacement, market.cost < replacement)
-    return _keep(market, np.ones(market.subtask_count, dtype=np.bool_), stays | market.locked)
+    return _keep(
+        market,
+        np.ones(market.subtask_count, dtype=np.bool_),
+        stays | market.locked | market.headed[market.subtask],
+    )
 
 
 def _keep(market: Market, subtasks: Flags, pairs: Flags) -> Market:

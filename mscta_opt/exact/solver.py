@@ -165,7 +165,14 @@ class _Solve:
             if settings.gap and not settings.fast and not self.is_done():
                 # Where a part makes a loss the gaps do not add up. The watch stops this once it is enough.
                 solve_parts(parts, replace(settings, gap=0.0), clock)
-        if not (settings.proof or settings.fast or clock.expired or self.failures or self.is_done()):
+        if not (
+            settings.proof
+            or settings.fast
+            or clock.expired
+            or self.failures
+            or self.is_done()
+            or self.instance._headed
+        ):
             self._prover(whole).search(clock)
 
     def _prover(self, whole: Part) -> "Prover":
@@ -181,7 +188,7 @@ class _Solve:
 
     def _run_heuristics(self, whole: Part, methods: Sequence[str], clock: Clock) -> None:
         for method in methods:
-            if not clock.expired:
+            if not (clock.expired or self.instance._headed):
                 whole.offer(builtin.run(whole.market, method, clock)[0])
 
     def _certify(self, whole: Part) -> None:

@@ -28,18 +28,26 @@ def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
     run_side_by_side([partial(_first_look, part, settings, clock) for part in parts], settings.threads, clock)
 
     if settings.fast:
-        if large := [part for part in still_open() if part.market.pair_count > SMALL_PAIRS]:
+        if large := [
+            part for part in still_open() if part.market.pair_count > SMALL_PAIRS and _can_be_priced(part)
+        ]:
             search_by_prices(large, settings, clock)
         return
     if hard := [
-        part for part in still_open() if not part.is_ill_scaled or part.market.pair_count > SMALL_PAIRS
+        part
+        for part in still_open()
+        if _can_be_priced(part) and (not part.is_ill_scaled or part.market.pair_count > SMALL_PAIRS)
     ]:
         search_by_prices(hard, settings, clock)
-    # What is left has teams too large to price, or money too mixed, or its search died.
+    # What is left has heads, or teams too large to price, or money too mixed, or its search died.
     for backend in ("highs", "cp-sat", "scip"):
         for part in still_open():
             if backend == "cp-sat" or not part.is_ill_scaled:
                 solve_whole(part, Engine(backend, threads=settings.threads), settings, clock)
+
+
+def _can_be_priced(part: Part) -> bool:
+    return not part.market.headed.any()
 
 
 def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
@@ -50,6 +58,10 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
         plan, bound = best_matching(market)
         part.offer(plan)
         part.claim("matching", bound, 1e-15 * bound)
+    elif not _can_be_priced(part):
+        if settings.fast or not part.is_ill_scaled:
+            engine = FIRST_LOOK._replace(isolated=market.pair_count > SMALL_PAIRS)
+            solve_whole(part, engine.within_nodes(SMALL_NODES) if settings.fast else engine, settings, clock)
     elif market.pair_count <= SMALL_PAIRS:
         # Presolve has removed the dead ends that lure the game, so it often does better now.
         part.offer(builtin.run(market, "game", clock)[0])

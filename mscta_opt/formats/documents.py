@@ -12,8 +12,9 @@ import msgspec
 
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem.entities import Subtask, Task, Worker
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import TABLES, Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.timeline import Simulation
 
 INSTANCE_FORMAT = "mscta-instance/1"
@@ -23,17 +24,41 @@ Document = dict[str, Any]
 
 def parse_instance(document: Any) -> Instance:
     values = _fields(Instance, _body(document, INSTANCE_FORMAT), "the instance")
+    if _has_no_prices(values["tasks"]):
+        values.setdefault("aim", "priority")
+        values["tasks"] = [
+            task | {"subtasks": [t | {"budget": 0} for t in task["subtasks"]]} for task in values["tasks"]
+        ]
     values["workers"] = [Worker(**worker) for worker in _items(Worker, values["workers"], "workers")]
     values["tasks"] = [_parse_task(task) for task in _items(Task, values["tasks"], "tasks")]
-    return Instance(**values)
+    instance = Instance(**values)
+    if instance.aim == "profit" and any(subtask.priority != 1 for subtask in instance.subtasks):
+        warnings.warn("priority is not used, for the subtasks have budgets", stacklevel=2)
+    return instance
+
+
+def _has_no_prices(tasks: Any) -> bool:
+    """And some priority, or a file that merely lacks its budgets would pass."""
+    try:
+        subtasks = [subtask for task in tasks for subtask in task["subtasks"]]
+        return all(t.get("budget") is None for t in subtasks) and any("priority" in t for t in subtasks)
+    except (TypeError, KeyError, AttributeError):
+        return False
 
 
 def parse_result(document: Any) -> Result:
-    body = _body(document, Result.format)
-    known = _defaults(Result)
+    return Result(**_known_fields(Result, _body(document, Result.format), "result"))
+
+
+def parse_schedule(document: Any) -> Schedule:
+    return Schedule(**_known_fields(Schedule, _body(document, Schedule.format), "schedule"))
+
+
+def _known_fields(cls: type, body: Document, name: str) -> Document:
+    known = _defaults(cls)
     for key in body.keys() - known:  # other programs may add keys, and none can change the plan
-        warnings.warn(f"the result's field {key!r} is not checked{suggestion(key, known)}", stacklevel=2)
-    return Result(**_fields(Result, {key: body[key] for key in body.keys() & known}, "the result"))
+        warnings.warn(f"the {name}'s field {key!r} is not checked{suggestion(key, known)}", stacklevel=3)
+    return _fields(cls, {key: body[key] for key in body.keys() & known}, f"the {name}")
 
 
 def parse_simulation(document: Any) -> Simulation:
@@ -45,7 +70,7 @@ def parse_simulation(document: Any) -> Simulation:
 
 def instance_document(instance: Instance) -> Document:
     document = _plain(instance)
-    long = {key: document.pop(key) for key in ("workers", "tasks", "distances") if key in document}
+    long = {key: document.pop(key) for key in ("workers", "tasks", *TABLES) if key in document}
     return {"format": INSTANCE_FORMAT, **document, **long}
 
 
@@ -54,6 +79,10 @@ def result_document(result: Result) -> Document:
     if result.prices is None:
         del document["prices"]
     return document
+
+
+def schedule_document(schedule: Schedule) -> Document:
+    return {"format": schedule.format, **vars(schedule)}
 
 
 def simulation_document(simulation: Simulation) -> Document:

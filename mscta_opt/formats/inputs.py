@@ -14,9 +14,9 @@ from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.grid import Grid, Hints
 from mscta_opt.formats.tables.moments import Moment, parse_zone
 from mscta_opt.formats.tables.reader import parse_tables
-from mscta_opt.formats.tables.schedule import parse_now
 from mscta_opt.formats.tables.slips import slips
-from mscta_opt.problem.instance import Instance
+from mscta_opt.formats.tables.timetable import parse_now
+from mscta_opt.problem.instance import TABLES, Instance
 
 
 def read(
@@ -27,6 +27,7 @@ def read(
     distances: PathLike | None = None,
     now: float | str | None = None,
     cost_per_distance: float | None = None,
+    budget_rule: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
@@ -34,8 +35,8 @@ def read(
 ) -> Instance:
     """Read JSON, a workbook, a table of workers and one of `subtasks`, their folder, or 'example:weddings'.
 
-    `roads` is a street network in GraphML, and `distances` a matrix. `now` and `cost_per_distance` replace
-    the file's. The other keywords settle what a table leaves open.
+    `roads` is a street network in GraphML, and `distances` a matrix. `now`, `cost_per_distance` and
+    `budget_rule` replace the file's. The other keywords settle what a table leaves open.
     """
     if roads is not None and distances is not None:
         raise InputError("give roads or distances, not both")
@@ -66,6 +67,9 @@ def read(
             instance = _routed(instance, road_distances(instance, parse_network(read_unpacked(roads))))
     if cost_per_distance is not None:
         instance = instance.replace(cost_per_distance=cost_per_distance)
+    if budget_rule is not None:
+        instance = instance.replace(budget_rule=budget_rule)
+    vars(instance)["_is_from_tables"] = not isinstance(content, Instance)
     for slip in () if isinstance(content, Instance) else slips(instance):
         warnings.warn(slip, stacklevel=2)
     return instance
@@ -97,5 +101,5 @@ def _starting_at(instance: Instance, now: float | Moment | None, hints: Hints) -
     return instance if now is None else instance.replace(now=now)
 
 
-def _routed(instance: Instance, distances: Any) -> Instance:
-    return instance.replace(metric="routed" if instance._axes else "table", distances=distances)
+def _routed(instance: Instance, tables: dict[str, Any]) -> Instance:
+    return instance.replace(metric="routed" if instance._axes else "table", **dict.fromkeys(TABLES) | tables)

@@ -45,6 +45,13 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
         claims = [[name, getattr(plan, name, None)] for name in ("method", "status", "bound", "gap")]
         profit = math.fsum(subtask["profit"] for subtask in subtasks)
         sheets["summary"] = [["format", PLAN_FORMAT], ["profit", profit], *claims]
+        if instance.aim == "priority":  # its budgets are made up
+            sheets["subtasks"] = [[*line[:4], line[5]] for line in sheets["subtasks"]]
+            totals: Sheet = [
+                ["jobs done", len(teams)],
+                ["cost", math.fsum(subtask["cost"] for subtask in subtasks)],
+            ]
+            sheets["summary"] = [["format", PLAN_FORMAT], *totals, *claims[:2]]
     write_sheets(sheets, [path])
 
 
@@ -69,7 +76,7 @@ def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
                 "distance": distance,
                 "travel_time": distance / worker.speed,
                 "arrival": calendar.spell(arrival) if calendar else arrival,
-                "cost": instance.cost_per_distance * distance,
+                "cost": instance._cost(worker.id, subtask.id, distance),
             }
 
 
@@ -88,21 +95,26 @@ def _subtasks(instance: Instance, teams: Teams) -> Iterator[Record]:
         }
 
 
-def _map(instance: Instance, trips: list[Record], subtasks: list[Record]) -> Record:
-    """A trip is a straight line, whatever road it takes."""
+def coordinates(instance: Instance) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
+    """Of the workers and of the subtasks, in GeoJSON's order."""
     if "lat" not in instance._axes:
         warnings.warn(
-            "GeoJSON is meant for longitudes and latitudes; x and y are written as they are", Note, 3
+            "GeoJSON is meant for longitudes and latitudes; x and y are written as they are", Note, 4
         )
     axes = ("lon", "lat") if "lat" in instance._axes else ("x", "y")
     homes = {worker.id: [getattr(worker, axis) for axis in axes] for worker in instance.workers}
-    sites = {subtask.id: [getattr(subtask, axis) for axis in axes] for subtask in instance.subtasks}
+    return homes, {subtask.id: [getattr(subtask, axis) for axis in axes] for subtask in instance.subtasks}
+
+
+def feature(kind: str, shape: str, coordinates: list[Any], properties: Record) -> Record:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
+
+
+def _map(instance: Instance, trips: list[Record], subtasks: list[Record]) -> Record:
+    """A trip is a straight line, whatever road it takes."""
+    homes, sites = coordinates(instance)
     posts = {trip["worker"]: trip["subtask"] for trip in trips}
-
-    def feature(kind: str, shape: str, coordinates: list[Any], properties: Record) -> Record:
-        geometry = {"type": shape, "coordinates": coordinates}
-        return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
-
     features = [feature("trip", "LineString", [homes[t["worker"]], sites[t["subtask"]]], t) for t in trips]
     features += [feature("subtask", "Point", sites[subtask["subtask"]], subtask) for subtask in subtasks]
     features += [

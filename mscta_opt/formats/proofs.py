@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from mscta_opt.errors import InputError, quote, within
+from mscta_opt.errors import InputError, quote, some, within
 from mscta_opt.formats import files
 from mscta_opt.formats.documents import check_format, instance_document
 from mscta_opt.formats.files import PathLike
@@ -14,23 +14,34 @@ from mscta_opt.problem import checker
 from mscta_opt.problem.checker import ProofVerdict, Verdict
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.schedule import Schedule
+from mscta_opt.problem.schedule_checker import check_schedule
 
 PROOF_FORMAT = "mscta-proof/1"
 
 
 def check(
-    instance: Instance, plan: Result | Mapping[str, Iterable[str]], *, proof: PathLike | None = None
+    instance: Instance,
+    plan: Result | Schedule | Mapping[str, Iterable[str]],
+    *,
+    proof: PathLike | None = None,
 ) -> Verdict:
-    """Name every rule that a plan breaks and recompute its profit. A Result's claims are checked too.
+    """Name every rule that a plan or a schedule breaks, and recompute its profit. Its claims are checked too.
 
     With the path of a `proof`, its bound is recomputed in exact arithmetic, as the verdict's `proof`.
     """
+    if isinstance(plan, Schedule):
+        if proof is not None:
+            raise InputError("a proof is for one batch, and not for a schedule")
+        return check_schedule(instance, plan)
     verdict = checker.check(instance, plan)
     if proof is None:
         return verdict
     from mscta_opt.formats.json_syntax import parse_json
     from mscta_opt.problem import proof_checker
 
+    if instance._headed:
+        raise InputError(f"a proof cannot honour the heads of {some(instance._headed)}")
     problem = proof_checker.Problem(instance_document(instance))
     teams = checker.as_teams(plan.assignment if isinstance(plan, Result) else plan)
     profit = proof_checker.profit_of(problem, teams) if verdict.valid else None

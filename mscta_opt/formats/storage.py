@@ -1,4 +1,4 @@
-"""Writes instances, results and simulations by path, and reads the last two."""
+"""Writes instances, results, schedules and simulations by path, and reads the last three."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from mscta_opt.formats.files import PathLike, read_unpacked, write_text
 from mscta_opt.formats.json_syntax import parse_json
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.timeline import Simulation
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -19,26 +20,39 @@ def read_result(path: PathLike) -> Result:
         return documents.parse_result(parse_json(read_unpacked(path)))
 
 
+def read_schedule(path: PathLike) -> Schedule:
+    with within(path):
+        return documents.parse_schedule(parse_json(read_unpacked(path)))
+
+
 def read_simulation(path: PathLike) -> Simulation:
     with within(path):
         return documents.parse_simulation(parse_json(read_unpacked(path)))
 
 
-def read_outcome(path: PathLike) -> Result | Simulation:
+def read_outcome(path: PathLike) -> Result | Schedule | Simulation:
     """Whichever the file says that it is."""
     with within(path):
         document = parse_json(read_unpacked(path))
-        timed = isinstance(document, dict) and str(document.get("format")).startswith("mscta-simulation/")
-        return documents.parse_simulation(document) if timed else documents.parse_result(document)
+        kind = str(document.get("format")).partition("/")[0] if isinstance(document, dict) else ""
+        if kind == "mscta-schedule":
+            return documents.parse_schedule(document)
+        return (
+            documents.parse_simulation(document)
+            if kind == "mscta-simulation"
+            else documents.parse_result(document)
+        )
 
 
-def write(item: Instance | Result | Simulation, path: PathLike) -> None:
-    """Write an instance, a result or a simulation atomically, compressed if the name ends in `.gz`."""
+def write(item: Instance | Result | Schedule | Simulation, path: PathLike) -> None:
+    """Write any of these atomically as JSON, compressed if the name ends in `.gz`."""
     if isinstance(item, Instance) and Path(path).suffix.lower() == ".xlsx":
         write_tables(item, path)
         return
     if isinstance(item, Instance):
         document = documents.instance_document(item)
+    elif isinstance(item, Schedule):
+        document = documents.schedule_document(item)
     elif isinstance(item, Simulation):
         document = documents.simulation_document(item)
     else:

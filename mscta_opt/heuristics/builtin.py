@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from mscta_opt.clock import Clock, Expired
-from mscta_opt.errors import InputError, suggestion
+from mscta_opt.errors import InputError, some, suggestion
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.game import game
 from mscta_opt.heuristics.greedy import greedy, mssc
@@ -108,6 +108,10 @@ def run(
 def refuse_demands(instance: Instance, method: str) -> None:
     if instance.locked or instance.required:
         raise InputError(f"method {method!r} cannot honour locked pairs or required subtasks; 'exact' can")
+    if instance._headed:
+        raise InputError(
+            f"method {method!r} cannot honour the heads of {some(instance._headed)}; 'exact' can"
+        )
 
 
 def _steps(board: Board, method: str, rules: GameRules, clock: Clock) -> Iterator[Step]:

@@ -22,8 +22,24 @@ def cheapest_cover(needed: int, skills: Sequence[int], costs: Sequence[float], c
     if len(useful) <= BRANCHING_LIMIT:
         kept = _branch(needed, useful, skills, costs, inf)[1]
     else:
-        kept = _solve_milp(needed, useful, skills, costs, clock.remaining)
+        kept = _solve_milp(
+            [needed >> bit & 1 for bit in range(needed.bit_length())], useful, skills, costs, clock.remaining
+        )
     return _without_idlers(needed, sorted(kept, key=lambda i: (costs[i], i)), skills)
+
+
+def cheapest_multicover(
+    heads: Sequence[int], skills: Sequence[int], costs: Sequence[float], clock: Clock
+) -> list[int]:
+    """Likewise, where bit i takes `heads[i]` holders."""
+    if max(heads) <= 0:
+        return []
+    kept = _solve_milp(heads, list(range(len(skills))), skills, costs, clock.remaining)
+    for idler in sorted(kept, key=lambda i: -costs[i]):
+        rest = [i for i in kept if i != idler]
+        if all(sum(skills[i] >> bit & 1 for i in rest) >= count for bit, count in enumerate(heads)):
+            kept = rest
+    return kept
 
 
 def _without_idlers(needed: int, team: list[int], skills: Sequence[int]) -> list[int]:
@@ -55,18 +71,18 @@ def _branch(
 
 
 def _solve_milp(
-    needed: int, pool: list[int], skills: Sequence[int], costs: Sequence[float], seconds: float
+    heads: Sequence[int], pool: list[int], skills: Sequence[int], costs: Sequence[float], seconds: float
 ) -> list[int]:
     if seconds <= 0 or not any(costs[i] for i in pool):
         return pool
 
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    holds = [[skills[i] >> bit & 1 for i in pool] for bit in range(needed.bit_length()) if needed >> bit & 1]
+    holds = [[skills[i] >> bit & 1 for i in pool] for bit, count in enumerate(heads) if count > 0]
     cost = np.array([costs[i] for i in pool])
     answer = milp(
         cost * (1e6 / cost.max()),  # the solver's tolerances are absolute
-        constraints=LinearConstraint(holds, lb=1),
+        constraints=LinearConstraint(holds, lb=[count for count in heads if count > 0]),
         integrality=np.ones(len(pool)),
         bounds=Bounds(0, 1),
         options={"mip_rel_gap": 0, "time_limit": seconds},

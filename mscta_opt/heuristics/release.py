@@ -6,7 +6,7 @@ from operator import or_
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.heuristics.cover import cheapest_cover
+from mscta_opt.heuristics.cover import cheapest_cover, cheapest_multicover
 from mscta_opt.problem.arrays import Flags, Ints, flags, sum_by
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market, Plan
@@ -21,16 +21,23 @@ def settle(market: Market, plan: Plan, clock: Clock) -> Plan:
 
 def release_surplus(market: Market, plan: Plan, clock: Clock) -> Plan:
     """Keep the teams that complete their subtasks, each cut to its cheapest cover with its locked workers."""
-    uncovered = flags(market.subtask_count, market.need_subtask[_holder_counts(market, plan) == 0])
+    uncovered = flags(market.subtask_count, market.need_subtask[_holder_counts(market, plan) < market.heads])
     plan = plan[market.closed_within(~uncovered)[market.subtask[plan]]]
 
     offers = market.offers_of(plan)
-    sole_holders = market.offer_pair[offers[_holder_counts(market, plan)[market.offer_need[offers]] == 1]]
+    none_to_spare = _holder_counts(market, plan) == market.heads
+    sole_holders = market.offer_pair[offers[none_to_spare[market.offer_need[offers]]]]
     keep = (flags(market.pair_count, sole_holders) | market.locked)[plan]
     subtask = market.subtask[plan]
     for overstaffed in set(subtask[~keep].tolist()):
         team = np.arange(*np.searchsorted(subtask, [overstaffed, overstaffed + 1]))
         certain, optional = team[keep[team]], team[~keep[team]]
+        if market.headed[overstaffed]:
+            needs = slice(*market.first_need[overstaffed : overstaffed + 2])
+            lacking = (market.heads - _holder_counts(market, plan[certain]))[needs].tolist()
+            skills, costs = market.masks(plan[optional]), market.cost[plan[optional]].tolist()
+            keep[optional[cheapest_multicover(lacking, skills, costs, clock)]] = True
+            continue
         needed = (1 << int(market.skill_count[overstaffed])) - 1
         needed &= ~reduce(or_, market.masks(plan[certain]), 0)
         cover = cheapest_cover(

@@ -20,7 +20,7 @@ COVER_STEPS = 100_000
 
 def price_bound(instance: Instance, prices: Mapping[str, float]) -> float:
     """Minus infinity if a required subtask can have no team."""
-    market = Market.of(instance)
+    market = Market.of(instance)  # prices know nothing of heads, which leaves their bound true but loose
     return market_price_bound(market, floats([prices.get(worker.id, 0.0) for worker in instance.workers]))
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from mscta_opt.errors import InputError, quote
 from mscta_opt.problem.instance import SLACK, Instance
 from mscta_opt.problem.result import OPTIMALITY_TOLERANCE, Result, Teams, is_proved, relative_gap
+from mscta_opt.problem.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,8 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
         subtask = instance.subtasks[index].id
         if teams.get(subtask):
             team = [worker for worker in dict.fromkeys(teams[subtask]) if (worker, subtask) not in refused]
-            costs = [instance.cost_per_distance * instance.distance(w, subtask) for w in team]
-            faults = list(_broken_team(instance, subtask, team, math.fsum(costs), completed))
+            costs = [instance._cost(w, subtask, instance.distance(w, subtask)) for w in team]
+            faults = list(broken_team(instance, subtask, team, math.fsum(costs), completed))
             violations += faults
             if not faults:
                 completed[subtask] = [instance.subtasks[index].budget, *(-cost for cost in costs)]
@@ -76,13 +77,13 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
 
     if isinstance(plan, Result):
         turnover = math.fsum(instance.subtask(subtask).budget for subtask in completed)
-        violations += _false_claims(plan, profit, turnover)
+        violations += false_claims(plan, profit, turnover)
     if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
         violations.append(
             Violation("no-plan", f"the status is {plan.status!r}, so there is no plan to check")
         )
     else:
-        violations += _unmet_demands(instance, teams, completed)
+        violations += unmet_demands(instance, teams, completed)
 
     bound = None
     if isinstance(plan, Result) and plan.prices is not None:
@@ -157,34 +158,46 @@ def _broken_pair(instance: Instance, worker_id: str, subtask_id: str) -> Iterato
         yield "present", f"the task arrives at {arrival:g}, after now ({now:g})"
     if exceeds(now, worker.leaves):
         yield "present", f"the worker left at {worker.leaves:g}, before now ({now:g})"
+    distance = instance.distance(worker_id, subtask_id)
+    yield from broken_trip(instance, worker_id, subtask_id, distance)
+    time_left = arrival + subtask.wait - now
+    if distance < math.inf and exceeds(distance / worker.speed, time_left):
+        yield "deadline", f"the trip takes {distance / worker.speed:g}, and the time left is {time_left:g}"
+
+
+def broken_trip(
+    instance: Instance, worker_id: str, subtask_id: str, distance: float
+) -> Iterator[tuple[str, str]]:
+    """The rules that a pair and a day's leg share."""
+    worker, subtask = instance.worker(worker_id), instance.subtask(subtask_id)
     if worker.skills.isdisjoint(subtask.skills):
         yield "skills", "the worker has none of the required skills"
-
-    distance = instance.distance(worker_id, subtask_id)
     if math.isinf(distance):
         yield "reach", "the distance table leaves the pair out"
         return
     if exceeds(distance, worker.max_distance):
         yield "reach", f"the distance {distance:g} is beyond the worker's limit of {worker.max_distance:g}"
-    cost = instance.cost_per_distance * distance
-    if cost > subtask.budget * (1 + SLACK):
-        yield "budget", f"the travel cost {cost:g} is above the budget of {subtask.budget:g}"
-    time_left = arrival + subtask.wait - now
-    if exceeds(distance / worker.speed, time_left):
-        yield "deadline", f"the trip takes {distance / worker.speed:g}, and the time left is {time_left:g}"
+    if (cost := instance._cost(worker_id, subtask_id, distance)) > instance._cost_limit(subtask):
+        kind = "cost" if worker.fee or worker.wage else "travel cost"
+        yield "budget", f"the {kind} {cost:g} is above the budget of {subtask.budget:g}"
 
 
 def exceeds(value: float, limit: float) -> bool:
     return value > limit + SLACK * max(1, abs(limit))
 
 
-def _broken_team(
+def broken_team(
     instance: Instance, id: str, team: list[str], cost: float, completed: Container[str]
 ) -> Iterator[Violation]:
     subtask = instance.subtask(id)
     missing = subtask.skills.difference(*(instance.worker(worker).skills for worker in team))
     if missing:
         yield Violation("coverage", f"{id!r}: no valid member of its team has {quote(sorted(missing))}", id)
+    for skill, heads in (subtask.heads or {}).items():
+        if 0 < (holders := sum(skill in instance.worker(worker).skills for worker in team)) < heads:
+            yield Violation(
+                "coverage", f"{id!r}: it needs {heads} with {skill!r}, and its team has {holders}", id
+            )
     for before in subtask.depends_on:
         if before not in completed:
             yield Violation("prerequisite", f"{id!r}: its prerequisite {before!r} is not completed", id)
@@ -193,7 +206,7 @@ def _broken_team(
         yield Violation("team-budget", f"{id!r}: {cause}", id)
 
 
-def _unmet_demands(instance: Instance, teams: Teams, completed: Container[str]) -> Iterator[Violation]:
+def unmet_demands(instance: Instance, teams: Teams, completed: Container[str]) -> Iterator[Violation]:
     for worker, subtask in instance.locked:
         if worker not in teams.get(subtask, ()):
             yield Violation(
@@ -204,12 +217,16 @@ def _unmet_demands(instance: Instance, teams: Teams, completed: Container[str]) 
             yield Violation("required", f"{subtask!r} is required but is not completed", subtask)
 
 
-def _false_claims(result: Result, profit: float, turnover: float) -> Iterator[Violation]:
+def false_claims(result: Result | Schedule, profit: float, turnover: float) -> Iterator[Violation]:
     tolerance = OPTIMALITY_TOLERANCE * abs(profit) + 1e-15 * turnover
     if result.profit is not None and abs(result.profit - profit) > tolerance:
         yield Violation("profit", f"the result claims a profit of {result.profit:.10g}, not {profit:.10g}")
     claimed = profit if result.profit is None else result.profit
-    if result.bound is not None and result.assignment and result.bound < profit - tolerance:
+    if (
+        result.bound is not None
+        and (result.routes if isinstance(result, Schedule) else result.assignment)
+        and result.bound < profit - tolerance
+    ):
         yield Violation("bound", f"the bound {result.bound:.10g} is below the plan's own profit")
     if result.status == "optimal" and (result.bound is None or not is_proved(claimed, result.bound)):
         yield Violation("status", "the status is 'optimal', but no bound meets the profit")

@@ -1,10 +1,12 @@
 """Workers, subtasks and tasks. Each is immutable and checks its own fields when it is built."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import pairwise
 from math import inf
 from typing import TypeVar
+
+from immutabledict import immutabledict
 
 from mscta_opt.errors import InputError, quote
 from mscta_opt.problem import fields
@@ -14,7 +16,7 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Worker:
-    """Someone who can join one team. A limit that is left out is infinite."""
+    """Someone who joins teams. A limit that is left out is infinite."""
 
     id: fields.Id
     _: KW_ONLY
@@ -27,6 +29,9 @@ class Worker:
     speed: fields.Speed = inf
     arrival: fields.Number = 0.0
     leaves: fields.Moment = inf
+    fee: fields.Amount = 0.0  # for each subtask
+    wage: fields.Amount = 0.0  # for each unit of its duration
+    returns: fields.Flag = False  # to its own place, at the end of a day
 
     def __post_init__(self) -> None:
         label = f"worker {quote(self.id)}: "
@@ -50,6 +55,9 @@ class Subtask:
     wait: fields.Limit = inf
     duration: fields.Amount = 0.0
     depends_on: fields.Ids = ()
+    heads: Mapping[str, int] | None = None  # by skill, where more than one member must have it
+    opens: fields.Earliest = -inf  # in a day, if that is after its task's arrival
+    priority: fields.PositiveCount = 1  # where the instance's aim is 'priority'
 
     def __post_init__(self) -> None:
         label = f"subtask {quote(self.id)}: "
@@ -57,6 +65,20 @@ class Subtask:
         if not self.skills:
             raise InputError(f"{label}skills is empty, and a subtask needs at least one skill")
         vars(self)["depends_on"] = tuple(dict.fromkeys(self.depends_on))
+        if self.heads is not None:
+            if not isinstance(self.heads, Mapping):
+                raise InputError(f"{label}heads must map skills to whole numbers, not {quote(self.heads)}")
+            for skill in self.heads.keys() - self.skills:
+                raise InputError(f"{label}heads names {quote(skill)}, which is not one of its skills")
+            heads = fields.convert_values(self.heads, fields.PositiveCount, f"{label}heads of ")
+            vars(self)["heads"] = immutabledict({s: count for s, count in heads.items() if count > 1}) or None
+
+    def _heads_of(self, skill: str) -> int:
+        return self.heads.get(skill, 1) if self.heads else 1
+
+    @property
+    def _head_count(self) -> int:
+        return sum(map(self._heads_of, self.skills))
 
 
 @dataclass(frozen=True)

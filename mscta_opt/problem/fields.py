@@ -26,10 +26,12 @@ Limit = Annotated[float, Meta(ge=0, description="a number, 0 or more")]
 Speed = Annotated[float, Meta(gt=0, description="a number above 0")]
 Interval = Annotated[float, Meta(gt=0, le=LARGEST, description="a finite number above 0")]
 Moment = Annotated[float, Meta(ge=-LARGEST, description="a number")]
+Earliest = Annotated[float, Meta(le=LARGEST, description="a number")]
 Latitude = Annotated[Annotated[float, Meta(ge=-90, le=90)] | None, Meta(description="between -90 and 90")]
 Longitude = Annotated[
     Annotated[float, Meta(ge=-180, le=180)] | None, Meta(description="between -180 and 180")
 ]
+Flag = Annotated[bool, Meta(description="true or false")]
 Seed = Annotated[int, Meta(ge=0, le=2**31 - 2, description="a whole number from 0 to 2147483646")]
 Count = Annotated[int, Meta(ge=0, le=10**7, description="a whole number from 0 to 10000000")]
 PositiveCount = Annotated[int, Meta(ge=1, le=10**7, description="a whole number from 1 to 10000000")]

@@ -16,6 +16,7 @@ from mscta_opt import notebook
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker, tuple_of
+from mscta_opt.problem.priorities import longest_leg, priced_by_priority
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,7 +25,15 @@ EARTH_RADIUS_KM = 6371.0088
 SLACK = 1e-9  # every limit is forgiven by this share of itself, so that rounding decides nothing
 COORDINATES = {"euclidean": ("x", "y"), "haversine": ("lat", "lon"), "table": ()}
 
-BudgetRule = Annotated[Literal["pair", "team"], Meta(description="'pair' or 'team'")]
+BudgetRule = Annotated[Literal["pair", "team", "none"], Meta(description="'pair', 'team' or 'none'")]
+Aim = Annotated[Literal["profit", "priority"], Meta(description="'profit' or 'priority'")]
+Distances = Mapping[str, Mapping[str, float]]
+# Each table of distances, with what it leads from and to.
+TABLES = {
+    "distances": ("worker", "subtask"),
+    "between": ("subtask", "subtask"),
+    "back": ("subtask", "worker"),
+}
 Metric = Annotated[
     Literal["euclidean", "haversine", "table", "routed"],
     Meta(description="'euclidean', 'haversine', 'table' or 'routed'"),
@@ -33,7 +42,10 @@ Metric = Annotated[
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """An immutable, validated batch. Lists are stored as tuples; `now` defaults to the latest arrival."""
+    """An immutable, validated batch. Lists are stored as tuples; `now` defaults to the latest arrival.
+
+    With the `aim` 'priority', the budgets and their rule are made up from the subtasks' priorities.
+    """
 
     workers: tuple[Worker, ...]
     tasks: tuple[Task, ...]
@@ -43,11 +55,16 @@ class Instance:
     cost_per_distance: fields.Amount = 1.0
     budget_rule: BudgetRule = "pair"
     metric: Metric = "euclidean"
-    distances: Mapping[str, Mapping[str, float]] | None = None
+    distances: Distances | None = None
+    between: Distances | None = None
+    back: Distances | None = None
     locked: fields.IdPairs = ()
     forbidden: fields.IdPairs = ()
     required: fields.Ids = ()
     epoch: fields.Text = ""
+    aim: Aim = "profit"
+
+    _is_from_tables = False  # no part of the problem, and no variant keeps it
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -63,7 +80,9 @@ class Instance:
         self._check_epoch()
         self._check_places()
         self._check_references()
-        values["distances"] = self._frozen_distances()
+        values.update({name: self._frozen_table(name) for name in TABLES})
+        if self.aim == "priority":
+            self._make_up_budgets()
         _ = self._order  # refuses a cycle
 
     def __repr__(self) -> str:
@@ -113,11 +132,40 @@ class Instance:
         start, end = self.worker(worker), self.subtask(subtask)
         if self.distances is not None:
             return self.distances.get(worker, {}).get(subtask, math.inf)
+        return self._measured(start, end)
+
+    def _leg(self, worker: str, before: str | None, subtask: str) -> float:
+        """The distance from the subtask before, or else from the worker's own place."""
+        if before is None:
+            return self.distance(worker, subtask)
+        if self.distances is not None:
+            return (self.between or {}).get(before, {}).get(subtask, math.inf)
+        return self._measured(self.subtask(before), self.subtask(subtask))
+
+    def _way_home(self, worker: str, subtask: str) -> float:
+        if not self.worker(worker).returns:
+            return 0.0
+        return (self.back or {}).get(subtask, {}).get(worker, self.distance(worker, subtask))
+
+    def _measured(self, start: Worker | Subtask, end: Subtask) -> float:
         a, b = ([getattr(item, axis) for axis in self._axes] for item in (start, end))
         return DISTANCES[self.metric](a, b)
 
+    def _cost(self, worker: str, subtask: str, distance: float) -> float:
+        own = self.worker(worker)
+        return self.cost_per_distance * distance + own.fee + own.wage * self.subtask(subtask).duration
+
+    def _cost_limit(self, subtask: Subtask) -> float:
+        """The most that one trip to it may cost."""
+        return math.inf if self.budget_rule == "none" else subtask.budget * (1 + SLACK)
+
+    @cached_property
+    def _headed(self) -> list[str]:
+        """The subtasks that need several holders of a skill."""
+        return [subtask.id for subtask in self.subtasks if subtask.heads]
+
     def _team_cost(self, subtask: str, team: Iterable[str]) -> float:
-        return math.fsum(self.cost_per_distance * self.distance(worker, subtask) for worker in team)
+        return math.fsum(self._cost(worker, subtask, self.distance(worker, subtask)) for worker in team)
 
     @cached_property
     def _axes(self) -> tuple[str, ...]:
@@ -185,23 +233,35 @@ class Instance:
         for subtask_id in self.required:
             _check_known("required", "subtask", subtask_id, self._subtask_index)
 
-    def _frozen_distances(self) -> Mapping[str, Mapping[str, float]] | None:
+    def _frozen_table(self, name: str) -> Distances | None:
+        given, (start, end) = getattr(self, name), TABLES[name]
         if self.metric not in ("table", "routed"):
-            if self.distances is not None:
-                raise InputError(f"distances needs metric 'table', not {self.metric!r}")
+            if given is not None:
+                raise InputError(f"{name} needs metric 'table', not {self.metric!r}")
             return None
-        if not isinstance(self.distances, Mapping):
-            raise InputError(f"metric {self.metric!r} needs distances: worker id to subtask id to distance")
-        table = {}
-        for worker, row in self.distances.items():
-            _check_known("distances", "worker", worker, self._worker_index)
-            label = f"distances: worker {worker!r}"
+        if given is None and name != "distances":
+            return None
+        if not isinstance(given, Mapping):
+            raise InputError(f"metric {self.metric!r} needs {name}: {start} id to {end} id to distance")
+        known, table = {"worker": self._worker_index, "subtask": self._subtask_index}, {}
+        for id, row in given.items():
+            _check_known(name, start, id, known[start])
+            label = f"{name}: {start} {id!r}"
             if not isinstance(row, Mapping):
-                raise InputError(f"{label} must map subtask ids to distances, not {quote(row)}")
-            for subtask in filterfalse(self._subtask_index.__contains__, row):
-                _check_known(label, "subtask", subtask, self._subtask_index)
-            table[worker] = immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
+                raise InputError(f"{label} must map {end} ids to distances, not {quote(row)}")
+            for other in filterfalse(known[end].__contains__, row):
+                _check_known(label, end, other, known[end])
+            table[id] = immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
         return immutabledict(table)
+
+    def _make_up_budgets(self) -> None:
+        items: list[Worker | Subtask] = [*self.workers, *self.subtasks]
+        places = [[getattr(item, axis) for axis in self._axes] for item in items]
+        tables = filter(None, (self.distances, self.between, self.back))
+        trip = self.cost_per_distance * longest_leg(places, "lat" in self._axes, tables)
+        tasks = priced_by_priority(self.tasks, self.workers, trip, len(self.locked))
+        vars(self).update(tasks=tasks, budget_rule="none")
+        del vars(self)["subtasks"]
 
 
 def _great_circle(a: list[float], b: list[float]) -> float:

@@ -22,7 +22,7 @@ from mscta_opt.problem.arrays import (
     starts,
 )
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.pairs import Offers, find_offers
+from mscta_opt.problem.pairs import Offers, Tariff, find_offers
 
 Plan = Ints  # the indices of the chosen pairs, ascending
 
@@ -41,6 +41,8 @@ class Market:
     skill_count: Ints
     required: Flags
     rank: Ints  # lower for a prerequisite than for what depends on it
+    # One entry per need.
+    heads: Ints
     # One entry per prerequisite arc.
     before: Ints
     after: Ints
@@ -89,11 +91,12 @@ class Market:
             skill_count=skill_count,
             required=flags(len(index), required),
             rank=np.argsort(ints(instance._order)),
+            heads=_heads(instance, int(skill_count.sum())),
             before=before,
             after=after,
             worker=worker[pairs],
             subtask=subtask[pairs],
-            cost=instance.cost_per_distance * distance[pairs],
+            cost=Tariff(instance)(worker[pairs], subtask[pairs], distance[pairs]),
             locked=np.isin(key[pairs], ints(locks)),
             origin=np.arange(len(pairs)),
             offer_pair=np.cumsum(opens_pair) - 1,
@@ -118,6 +121,7 @@ class Market:
             skill_count=self.skill_count[subtasks],
             required=self.required[subtasks],
             rank=self.rank[subtasks],
+            heads=self.heads[spans(self.first_need[subtasks], self.first_need[subtasks + 1])],
             before=number[self.before[arcs]],
             after=number[self.after[arcs]],
             worker=worker,
@@ -149,6 +153,11 @@ class Market:
     @cached_property
     def need_subtask(self) -> Ints:
         return np.repeat(np.arange(self.subtask_count), self.skill_count)
+
+    @cached_property
+    def headed(self) -> Flags:
+        """The subtasks that need several holders of a skill."""
+        return flags(self.subtask_count, self.need_subtask[self.heads > 1])
 
     @cached_property
     def offer_count(self) -> Ints:
@@ -210,8 +219,8 @@ class Market:
         return np.array(closed, dtype=np.bool_)
 
     def coverable(self) -> Flags:
-        """The subtasks whose every skill some pair brings, and whose prerequisites' skills too."""
-        unheld = ~flags(len(self.need_subtask), self.offer_need)
+        """The subtasks whose every skill enough pairs bring, and whose prerequisites' skills too."""
+        unheld = np.bincount(self.offer_need, minlength=len(self.heads)) < self.heads
         return self.closed_within(~flags(self.subtask_count, self.need_subtask[unheld]))
 
     def with_prerequisites(self, wanted: Flags) -> Flags:
@@ -252,6 +261,14 @@ class Market:
         return bool(self.locked[plan].sum() == self.locked.sum() and self.staffed(plan)[self.required].all())
 
 
+def _heads(instance: Instance, need_count: int) -> Ints:
+    if not instance._headed:
+        return np.broadcast_to(ints(1), need_count)
+    return ints(
+        [subtask._heads_of(skill) for subtask in instance.subtasks for skill in sorted(subtask.skills)]
+    )
+
+
 def to_assignment(instance: Instance, market: Market, plan: Plan) -> dict[str, list[str]]:
     """A plan in the market of the whole instance, by ids."""
     assignment: dict[str, list[str]] = {}
@@ -277,7 +294,7 @@ class Pair(NamedTuple):
 
 
 def valid_pairs(instance: Instance) -> list[Pair]:
-    """Every valid pair with its travel cost, by subtask and then worker, in input order."""
+    """Every valid pair with its cost, by subtask and then worker, in input order."""
     market = Market.of(instance)
     rows = zip(market.worker.tolist(), market.subtask.tolist(), market.cost.tolist(), strict=True)
     return [Pair(instance.workers[w].id, instance.subtasks[t].id, cost) for w, t, cost in rows]

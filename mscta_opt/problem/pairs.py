@@ -39,6 +39,21 @@ def find_offers(instance: Instance) -> Iterator[Offers]:
         yield block.only(limits.allow(block))
 
 
+class Tariff:
+    """What pairs cost, with the checker's own order of operations."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.price = instance.cost_per_distance
+        self.fee = floats([worker.fee for worker in instance.workers])
+        self.wage = floats([worker.wage for worker in instance.workers])
+        self.duration = floats([subtask.duration for subtask in instance.subtasks])
+
+    def __call__(self, worker: Ints | int, subtask: Ints, distance: Floats) -> Floats:
+        if not (self.fee[worker].any() or self.wage[worker].any()):
+            return self.price * distance
+        return self.price * distance + self.fee[worker] + self.wage[worker] * self.duration[subtask]
+
+
 class PairRules:
     """The rules of a valid pair as arrays, slack included."""
 
@@ -48,7 +63,8 @@ class PairRules:
         self.price = instance.cost_per_distance
         self.reach = forgiven(floats([worker.max_distance for worker in workers]))
         self.speed = floats([worker.speed for worker in workers])
-        self.money = floats([subtask.budget for subtask in subtasks]) * (1 + SLACK)
+        self.money = floats(list(map(instance._cost_limit, subtasks)))
+        self.cost = Tariff(instance)
         self.time = forgiven(task_arrival + floats([subtask.wait for subtask in subtasks]) - now)
         latest = forgiven(floats(now))
         leaves = forgiven(floats([worker.leaves for worker in workers]))
@@ -65,7 +81,7 @@ class PairRules:
     def allow(self, offers: Offers) -> Flags:
         worker, subtask, _, distance = offers
         valid = self.present[worker] & self.open[subtask] & (distance <= self.reach[worker])
-        valid &= self.price * distance <= self.money[subtask]
+        valid &= self.cost(worker, subtask, distance) <= self.money[subtask]
         valid &= distance / self.speed[worker] <= self.time[subtask]
         if len(self.forbidden):
             valid &= ~np.isin(worker * len(self.money) + subtask, self.forbidden)

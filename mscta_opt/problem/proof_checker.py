@@ -96,9 +96,11 @@ def find(index: dict[str, int], id: Any, kind: str) -> int:
 AXES = {"euclidean": ("x", "y"), "haversine": ("lat", "lon"), "table": (), "routed": ()}
 PLACE = dict.fromkeys(("x", "y", "lat", "lon"))
 WORKER = PLACE | {"max_distance": math.inf, "speed": math.inf, "arrival": 0, "leaves": math.inf}
-SUBTASK = PLACE | {"wait": math.inf, "duration": 0, "depends_on": []}
+WORKER |= {"fee": 0, "wage": 0, "returns": False}
+SUBTASK = PLACE | {"wait": math.inf, "duration": 0, "depends_on": [], "heads": {}, "opens": 0, "priority": 1}
 INSTANCE: dict[str, Any] = {"name": "", "epoch": "", "now": None, "cost_per_distance": 1, "distances": None}
 INSTANCE |= {"budget_rule": "pair", "metric": "euclidean", "locked": [], "forbidden": [], "required": []}
+INSTANCE |= {"aim": "profit", "between": None, "back": None}  # like `returns` and `opens`, no rule of a batch
 
 
 def within(value: float, limit: float) -> bool:
@@ -147,7 +149,12 @@ class Problem:
 
     def _read(self, document: Any) -> None:
         rules = self.rules = fields(document, "the instance", "format", "workers", "tasks", **INSTANCE)
-        known = {"format": ["mscta-instance/1"], "budget_rule": ["pair", "team"], "metric": list(AXES)}
+        known = {
+            "format": ["mscta-instance/1"],
+            "budget_rule": ["pair", "team", "none"],
+            "metric": list(AXES),
+        }
+        known["aim"] = ["profit", "priority"]  # the budgets are taken as they are written
         for key, choices in known.items():
             require(rules[key] in choices, f"the instance's {key} must be one of {choices}")
         axes, table = AXES[rules["metric"]], rules["distances"]
@@ -165,6 +172,7 @@ class Problem:
         ]
         ranges = {"arrival": (-1e100, 1e100), "leaves": (-1e100, math.inf), "speed": (5e-324, math.inf)}
         ranges |= {"budget": (0, 1e100), "wait": (0, math.inf), "max_distance": (0, math.inf)}
+        ranges |= dict.fromkeys(("fee", "wage", "duration"), (0, 1e100))
         for item in self.workers + self.subtasks + tasks:
             require(isinstance(item["id"], str), "an id must be text")
             item |= {
@@ -175,6 +183,10 @@ class Problem:
             require(axes != AXES["haversine"] or abs(item["lat"]) <= 90, f"{item['id']}: lat is past a pole")
             item["skills"] = sorted(set(listed(item["skills"], str, f"{item['id']}: skills")))
         require(all(subtask["skills"] for subtask in self.subtasks), "a subtask needs a skill")
+        for heads in (subtask["heads"] for subtask in self.subtasks):
+            require(
+                isinstance(heads, dict) and all(n == 1 for n in heads.values()), "a proof cannot honour heads"
+            )
         self.worker = {worker["id"]: w for w, worker in enumerate(self.workers)}
         self.subtask = {subtask["id"]: t for t, subtask in enumerate(self.subtasks)}
         require(
@@ -232,12 +244,13 @@ class Problem:
             distance = number(table[worker["id"]][subtask["id"]], "a distance", 0)
         else:
             return None
+        cost = self.rate * distance + worker["fee"] + worker["wage"] * subtask["duration"]
         valid = (
             within(distance, worker["max_distance"])
-            and self.rate * distance <= subtask["budget"] * (1 + SLACK)
+            and (self.rules["budget_rule"] == "none" or cost <= subtask["budget"] * (1 + SLACK))
             and within(distance / worker["speed"], subtask["arrival"] + subtask["wait"] - self.now)
         )
-        return self.rate * distance if valid else None
+        return cost if valid else None
 
     def _whole(self, amount: float) -> int:
         numerator, denominator = amount.as_integer_ratio()

@@ -37,8 +37,8 @@ def refuse_unsuited(instance: Instance, serve_once: bool) -> None:
         )
     if instance.distances is not None and not serve_once:
         raise InputError(
-            "a distance table does not say how far it is from one subtask to the next, "
-            "so workers cannot return from a job; use --serve-once"
+            "a simulation cannot move workers along a distance table, "
+            "so they cannot return from a job; use --serve-once"
         )
 
 
@@ -106,6 +106,9 @@ class _Books:
             tasks=tasks,
             now=now,
             distances=None if instance.distances is None else distances,
+            between=None,
+            back=None,
+            aim="profit",  # or the budgets would be made up anew
             forbidden=[pair for pair in pairs if pair in self.forbidden],
         )
 

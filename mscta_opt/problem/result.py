@@ -17,7 +17,7 @@ OPTIMALITY_TOLERANCE = 1e-6
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Teams = dict[str, list[str]]
 Assignment = Annotated[Teams, Meta(description="a map from subtask id to a list of worker ids")]
-_Figure = Annotated[
+Figure = Annotated[
     Annotated[float, Meta(ge=-1e300, le=1e300)] | None, Meta(description="a finite number or null")
 ]
 
@@ -34,6 +34,10 @@ class Progress(NamedTuple):
         return relative_gap(self.profit, self.bound)
 
 
+StatusField = Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")]
+History = Annotated[tuple[Progress, ...], Meta(description="a list of [seconds, profit, bound]")]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A plan, its profit, and what is proved about it. The fields are those of the result file."""
@@ -41,18 +45,16 @@ class Result:
     format: ClassVar[str] = "mscta-result/1"
 
     method: fields.Text = ""
-    status: Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")] = (
-        "feasible"
-    )
-    profit: _Figure = None
-    bound: _Figure = None
-    gap: _Figure = None
+    status: StatusField = "feasible"
+    profit: Figure = None
+    bound: Figure = None
+    gap: Figure = None
     assignment: Assignment
     seconds: fields.Amount = 0.0
     prices: Annotated[
         dict[str, fields.Amount] | None, Meta(description="a map from worker id to a price, 0 or more")
     ] = None
-    history: Annotated[tuple[Progress, ...], Meta(description="a list of [seconds, profit, bound]")] = ()
+    history: History = ()
     details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

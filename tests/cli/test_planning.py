@@ -24,7 +24,9 @@ def test_a_template_solves_like_the_example_and_is_never_replaced(mscta):
         line = f"template -o {outputs.replace(' ', ' -o ')}"
         assert mscta(line).exit_code == 0
         solved = mscta(f"solve {outputs} --json")
-        assert (json.loads(solved.stdout)["profit"], solved.stderr) == (pytest.approx(profit), "")
+        assert json.loads(solved.stdout)["profit"] == pytest.approx(profit)
+        assert ["`mscta schedule`" in line for line in solved.stderr.splitlines()] == [True]
+        assert mscta(f"schedule {outputs} --quiet").stderr == ""
         assert "never replaces" in mscta(line).stderr
 
 

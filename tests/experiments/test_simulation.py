@@ -118,7 +118,25 @@ def test_hindsight_knows_that_a_team_must_be_there_at_one_tick():
     assert simulate(instance, "mssc", serve_once=True, hindsight=True).hindsight.bound == 10 - 3
 
 
-def test_the_bound_for_returning_workers_is_valid_and_often_tight():
+@pytest.mark.parametrize("steps", [1_000_000, 10])
+def test_hindsight_for_returning_workers_equals_brute_force(steps, monkeypatch):
+    monkeypatch.setattr("mscta_opt.experiments.simulation.tick_model.TIME_STEPS", steps)
+    for instance in (line for line in map(tiny_time_line, range(70)) if line.metric != "table"):
+        found = simulate(instance, lambda _: {}, interval=2, hindsight=True, threads=1).hindsight
+        assert (found.status, found.profit) == (
+            "optimal",
+            pytest.approx(best_time_line(instance, 2, serve_once=False)),
+        )
+
+
+@pytest.mark.parametrize("name", ["day-4", "day-6"])
+def test_hindsight_is_proved_on_the_reference_days(reference, name):
+    run = simulate(read(reference / f"instances/day/{name}.json.gz"), "greedy", interval=5, hindsight=True)
+    assert (run.hindsight.status, run.profit <= run.hindsight.profit) == ("optimal", True)
+
+
+def test_the_bound_for_returning_workers_is_valid_and_often_tight(monkeypatch):
+    monkeypatch.setattr("mscta_opt.experiments.simulation.returning.MOST_SUBTASKS", 0)
     tight = 0
     instances = [line for line in map(tiny_time_line, range(100)) if line.metric != "table"]
     for instance in instances:

@@ -1,6 +1,7 @@
 """Distances from a street network, or from a routing service."""
 
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -55,6 +56,16 @@ def test_road_distances_equal_dijkstras(seed, crew, jobs, monkeypatch):
         expected = [metres.get(site, float("inf")) / 1000 for site in sites]
         assert [instance.distance(f"w{i}", stage.id) for stage in stages] == pytest.approx(expected)
     assert instance.distance("w0", "t1") == instance.distance("w1", "t0") == float("inf")
+    returning = Instance(
+        [replace(w, returns=True) for w in workers], [Task("all", stages)], metric="haversine"
+    )
+    write(returning, "a.json")
+    day = read("a.json", roads="town.graphml")
+    for i, site in enumerate(sites):
+        metres = nx.single_source_dijkstra_path_length(streets, site, weight="length")
+        for table, kind, nodes in ((day.between, "t", sites), (day.back, "w", homes)):
+            expected = {f"{kind}{j}": metres[node] / 1000 for j, node in enumerate(nodes) if node in metres}
+            assert dict(table[f"t{i}"]) == pytest.approx(expected)
     write(instance, "routed.json")
     assert check(read("routed.json"), solve(instance)).valid
 

@@ -25,6 +25,7 @@ LINES = [
     " --json",
     "check crews.xlsx shelf/crews.result.json --proof shelf/crews.proof.json --json",
     "library shelf --json",
+    "schedule crews.xlsx -o day.html --json",
     "compare example:weddings --json",
     "explain example:crews --without dee --json",
     "plot example:weddings",
@@ -40,7 +41,17 @@ LINES = [
     "generate --workers 5 --subtasks 4 -o batch.json --json",
     "import goma goma.txt -o goma.json --json",
 ]
-KEYED_BY_DATA = {"assignment", "prices", "starts", "unfinished", "methods", "claims", "readings"}
+KEYED_BY_DATA = {
+    "assignment",
+    "prices",
+    "starts",
+    "unfinished",
+    "methods",
+    "claims",
+    "readings",
+    "routes",
+    "left_out",
+}
 NOT_FIXED = {"witness", "figures", "skipped", "statuses", "instance", "worst_play", "best_play"}
 
 

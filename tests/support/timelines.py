@@ -105,7 +105,7 @@ def best_time_line(instance, interval, serve_once):
             return most
         state, costs = view(tick, workers)
         for team, profit in covering_teams(state, costs, subtask, [worker.id for worker in workers]):
-            if len(team) <= len(subtask.skills):
+            if len(team) <= len(subtask.skills) or not serve_once:
                 end = 0 if serve_once else end_of(state, subtask, team, known)
                 back = max(end, (tick + 1) * interval)
                 after = tuple(

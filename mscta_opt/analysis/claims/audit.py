@@ -21,6 +21,8 @@ METHOD_SHARE = 0.2  # of the time left
 def refuse_demands(instance: Instance) -> None:
     if instance.locked or instance.required:
         raise InputError("the paper's claims know nothing of locked pairs or required subtasks; remove them")
+    if instance._headed:
+        raise InputError("the paper's claims know nothing of heads: one holder of a skill is enough there")
 
 
 def audit(

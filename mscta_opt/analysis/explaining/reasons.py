@@ -1,7 +1,7 @@
 """The first reason that is true of an unfinished subtask. Each is computed, and none is guessed."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from mscta_opt.clock import Clock
 from mscta_opt.errors import quote, some
-from mscta_opt.heuristics.cover import cheapest_cover
+from mscta_opt.heuristics.cover import cheapest_cover, cheapest_multicover
 from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints
 from mscta_opt.problem.checker import broken_pairs
 from mscta_opt.problem.entities import Subtask
@@ -47,6 +47,8 @@ class Inquiry:
     def reason(self, subtask: Subtask) -> Reason:
         if unheld := tuple(sorted(subtask.skills - self._holders.keys())):
             return Reason("no-skill", f"Nobody has {some(unheld)}.", skills=unheld)
+        if few := tuple(s for s in sorted(subtask.skills) if len(self._holders[s]) < subtask._heads_of(s)):
+            return Reason("no-skill", f"Too few have {some(few)}.", skills=few)
         if beyond := self.not_offered(subtask):
             return self._unreachable(subtask, beyond)
         if waiting := tuple(id for id in subtask.depends_on if id not in self.teams):
@@ -58,23 +60,27 @@ class Inquiry:
         return bool(self._rules.open[self.instance._subtask_index[subtask.id]])
 
     def not_offered(self, subtask: Subtask, idle_only: bool = False) -> tuple[str, ...]:
-        """Its skills that no valid pair brings."""
+        """Its skills that too few valid pairs bring."""
         offers = self._market.offers_of(self._pairs(subtask, idle_only))
-        offered = set(self._market.offer_skill[offers].tolist())
-        return tuple(skill for place, skill in enumerate(sorted(subtask.skills)) if place not in offered)
+        offered = Counter(self._market.offer_skill[offers].tolist())
+        return tuple(
+            skill
+            for place, skill in enumerate(sorted(subtask.skills))
+            if offered[place] < subtask._heads_of(skill)
+        )
 
     def _unreachable(self, subtask: Subtask, skills: tuple[str, ...]) -> Reason:
         worker = self._nearest_miss(subtask, skills[0])
         broken = list(broken_pairs(self.instance, {subtask.id: [worker]}))
         causes = "; ".join(v.message.removeprefix(f"{worker!r} on {subtask.id!r}: ") for v in broken)
-        message = f"Nobody can bring {some(skills)}. The nearest miss"
+        message = f"{'Too few' if subtask.heads else 'Nobody'} can bring {some(skills)}. The nearest miss"
         message += f"{f' for {quote(skills[0])}' if skills[1:] else ''} is {quote(worker)}: {causes}."
         rules = tuple(dict.fromkeys(violation.rule for violation in broken))
         return Reason("unreachable", message, skills, (worker,), rules)
 
     def _nearest_miss(self, subtask: Subtask, skill: str) -> str:
         """The holder whose distance is the least multiple of what the rules allow. The absent come last."""
-        holders = ints(self._holders[skill])
+        holders = np.setdiff1d(self._holders[skill], self._market.worker[self._pairs(subtask, False)])
         distance = self._distances(holders, subtask)
         allowed = self._rules.radius(holders, ints([self.instance._subtask_index[subtask.id]]))
         with np.errstate(all="ignore"):
@@ -117,6 +123,11 @@ class Inquiry:
         if self.not_offered(subtask, idle_only):
             return (), math.inf
         market, pairs = self._market, self._pairs(subtask, idle_only)
+        if subtask.heads:
+            heads = list(map(subtask._heads_of, sorted(subtask.skills)))
+            return self._named(
+                pairs[cheapest_multicover(heads, market.masks(pairs), market.cost[pairs].tolist(), Clock())]
+            )
         pairs = pairs[np.argsort(-market.cost[pairs], kind="stable")]
         cheapest = dict(zip(market.masks(pairs), pairs.tolist(), strict=True))  # of those with like skills
         pairs = ints(list(cheapest.values()))
@@ -124,6 +135,10 @@ class Inquiry:
         team = np.sort(
             pairs[cheapest_cover(everything, list(cheapest), market.cost[pairs].tolist(), Clock())]
         )
+        return self._named(team)
+
+    def _named(self, team: Ints) -> tuple[tuple[str, ...], float]:
+        market = self._market
         ids = tuple(self.instance.workers[worker].id for worker in market.worker[team].tolist())
         return ids, math.fsum(market.cost[team].tolist())
 

@@ -80,6 +80,9 @@ def varied(
     return instance.replace(
         workers=[worker for worker in instance.workers if worker.id not in gone],
         distances=None if distances is None else {id: distances[id] for id in distances if id not in gone},
+        back=instance.back
+        and {t: {w: row[w] for w in row if w not in gone} for t, row in instance.back.items()},
+        aim="profit",  # so that made-up budgets stay as they were
         locked=[*(pair for pair in instance.locked if pair[0] not in gone), *pairs],
         forbidden=[pair for pair in instance.forbidden if pair[0] not in gone],
         required=(*instance.required, *fields.convert(force, fields.Ids, "force")),

@@ -108,8 +108,8 @@ def formulate(instance: Instance) -> Formulation:
 def _named(family: Rows, names: Iterable[Name]) -> list[Constraint]:
     rows = [Constraint(name, [], float(family.at_most)) for name in names]
     for term in family.terms:
-        for row, variable in zip(term.row.tolist(), term.variable.tolist(), strict=True):
-            rows[row].terms.append((variable, float(term.coefficient)))
+        for row, variable, factor in np.column_stack(np.broadcast_arrays(*term)).tolist():
+            rows[row].terms.append((variable, float(factor)))
     return [row for row in rows if row.terms]
 
 

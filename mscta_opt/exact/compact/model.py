@@ -2,7 +2,7 @@
 
     maximise    sum of budget[t] y[t]  -  sum of cost[w,t] x[w,t]
     subject to  sum over t of x[w,t] <= 1                    for each worker w
-                y[t] <= sum over holders w of s of x[w,t]    for each skill s of each subtask t
+                heads y[t] <= sum over holders w of x[w,t]   for each skill of each subtask t
                 y[t] <= y[p]                                 for each prerequisite p of t
                 sum over w of cost[w,t] x[w,t] <= budget[t]  under the `team` rule
 
@@ -52,7 +52,7 @@ class CompactModel:
         market = self.market
         stated = self.covered_here[market.need_subtask]
         needs, offers = np.flatnonzero(stated), stated[market.offer_need]
-        completed = Term(needs, self.y[market.need_subtask[needs]])
+        completed = Term(needs, self.y[market.need_subtask[needs]], market.heads[needs])
         holders = Term(market.offer_need[offers], self.x[market.offer_pair[offers]], -1)
         return Rows(len(stated), [completed, holders], at_most=0)
 

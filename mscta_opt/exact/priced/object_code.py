@@ -32,7 +32,8 @@ IS_SUPPORTED = sys.platform == "linux"  # elsewhere it is untested, and numba's 
 
 
 def name_for(function: Callable[..., Any], signature: str) -> str:
-    return f"{function.__name__}-{sha256((_all_that_matters() + signature).encode()).hexdigest()[:24]}.o"
+    sources = _all_that_matters(Path(function.__code__.co_filename).parent)
+    return f"{function.__name__}-{sha256((sources + signature).encode()).hexdigest()[:24]}.o"
 
 
 def load(name: str) -> tuple[int, object] | None:
@@ -95,8 +96,8 @@ def _processor() -> tuple[str, str]:
 
 
 @cache
-def _all_that_matters() -> str:
-    """The kernels' source with the tuples that they take, the compiler, and the processor."""
-    texts = (path.read_bytes() for path in sorted(HERE.glob("*.py")))
+def _all_that_matters(folder: Path) -> str:
+    """The source of a folder's kernels with the tuples that they take, the compiler, and the processor."""
+    texts = (path.read_bytes() for path in sorted(folder.glob("*.py")))
     source = sha256(b"".join(text for text in texts if b"\n@compiled" in text or b"(NamedTuple)" in text))
     return " ".join([source.hexdigest(), llvmlite.__version__, *_processor()])

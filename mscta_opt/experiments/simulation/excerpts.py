@@ -31,5 +31,12 @@ class Excerpts:
             distances = {id: {to: far for to, far in row.items() if to in open} for id, row in rows}
         forbidden = [(w, t.id) for t in subtasks for w in self.barred.get(t.id, ()) if w in here]
         return instance.replace(
-            workers=workers, tasks=tasks, now=now, distances=distances, forbidden=forbidden
+            workers=workers,
+            tasks=tasks,
+            now=now,
+            distances=distances,
+            between=None,
+            back=None,
+            forbidden=forbidden,
+            aim="profit",
         )

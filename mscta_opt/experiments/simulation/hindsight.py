@@ -16,6 +16,7 @@ from mscta_opt.exact.part import CLOSED_GAP, RESOLUTION, Money, Part, exact_tota
 from mscta_opt.exact.presolve import drop_impossible, presolve
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.strategy import solve_parts
+from mscta_opt.experiments.simulation.returning import improved
 from mscta_opt.experiments.simulation.roaming import roaming_bound
 from mscta_opt.experiments.simulation.ticks import Ticks
 from mscta_opt.experiments.simulation.timed_model import TimedModel
@@ -40,6 +41,7 @@ def look_back(
             profit, bound, batches = _serving_once(instance, ticks, run, settings, clock)
         else:
             bound = min(bound, roaming_bound(instance, ticks, settings, clock))
+            profit, bound, batches = improved(instance, ticks, (profit, bound, batches), settings, clock)
     proved = is_proved(profit, bound)
     least, most = (min(1.0, run.profit / best) if best > 0 else 1.0 for best in (bound, profit))
     return Hindsight(

@@ -130,7 +130,7 @@ class Platform:
         for after in self._successors.get(stage.id, ()):
             unmet = tuple(before for before in self.stages[after].depends_on if before != stage.id)
             self.stages[after] = replace(self.stages[after], depends_on=unmet)
-        profit = stage.budget - math.fsum(batch.cost_per_distance * far for far in distances)
+        profit = stage.budget - batch._team_cost(stage.id, team)
         late = bool(start > forgiven(self.ticks.deadline[index]))
         return Job(stage.id, team, profit, start, start - batch.task_of(stage.id).arrival, late)
 

@@ -22,7 +22,7 @@ from mscta_opt.experiments.simulation.ticks import Ticks
 from mscta_opt.problem.arrays import Floats, Ints, floats, ints
 from mscta_opt.problem.instance import SLACK, Instance
 from mscta_opt.problem.market import Market
-from mscta_opt.problem.pairs import MEASURES, Offers, forgiven, places
+from mscta_opt.problem.pairs import MEASURES, Offers, Tariff, forgiven, places
 
 # Past these sizes the search for chains is given up, and the capacities are ignored.
 MOST_TRIPS = 1e9
@@ -55,7 +55,8 @@ class _Roamer:
         self.homes, self.sites = (
             places(instance.metric, items) for items in (instance.workers, instance.subtasks)
         )
-        self.money = floats([subtask.budget for subtask in instance.subtasks]) * (1 + SLACK)
+        self.money = floats(list(map(instance._cost_limit, instance.subtasks)))
+        self.cost = Tariff(instance)
         self.duration = floats([subtask.duration for subtask in instance.subtasks])
         self.capacity = np.zeros(len(instance.workers), np.int64)
         self.trips = 0
@@ -114,7 +115,7 @@ class _Roamer:
         source, target = np.divmod(np.arange(len(here) * len(sites)), max(1, len(sites)))
         distance = MEASURES[self.instance.metric](here.take(source, 0), sites.take(target, 0))
         near = distance <= forgiven(floats(self.instance.workers[w].max_distance))
-        near &= self.instance.cost_per_distance * distance <= self.money[subtasks[target]]
+        near &= self.cost(w, subtasks[target], distance) <= self.money[subtasks[target]]
         return source[near], target[near], distance[near]
 
     def _most_jobs(self, w: int, subtasks: Ints, distance: Floats) -> int:

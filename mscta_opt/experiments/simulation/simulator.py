@@ -40,8 +40,8 @@ def simulate(
 ) -> Simulation:
     """Assign with `method` at 0, `interval`, twice that, and so on, until nothing more can happen.
 
-    With `hindsight`, also find the best time line for one who knew every arrival; or, when workers return
-    from their jobs, a bound on it. `time_limit` is for that search, and for each run of 'exact' or 'fast'.
+    With `hindsight`, also find the best time line for one who knew every arrival, or a bound on it.
+    `time_limit` is for that search, and for each run of 'exact' or 'fast'.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"simulate takes an Instance, such as read() returns, not {quote(instance)}")

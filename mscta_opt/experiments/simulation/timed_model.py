@@ -54,9 +54,16 @@ class TimedModel(CompactModel):
     def covered_at_its_tick(self) -> Iterator[Rows]:
         for subtask, moments in enumerate(self.moments):
             by, rows = self._by(subtask), np.arange(len(moments))
-            for pairs, valid in self._holders(subtask, moments):
+            heads = self.market.heads[
+                self.market.first_need[subtask] : self.market.first_need[subtask + 1]
+            ].tolist()
+            for count, (pairs, valid) in zip(heads, self._holders(subtask, moments), strict=True):
                 moment, holder = valid.nonzero()
-                terms = [Term(rows, by), Term(rows[1:], by[:-1], -1), Term(moment, self.x[pairs[holder]], -1)]
+                terms = [
+                    Term(rows, by, count),
+                    Term(rows[1:], by[:-1], -count),
+                    Term(moment, self.x[pairs[holder]], -1),
+                ]
                 yield Rows(len(rows), terms, at_most=0)
 
     def not_before_prerequisites(self) -> Iterator[Rows]:

@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
@@ -14,16 +15,17 @@ from mscta_opt.formats.roads.graphml import Network
 from mscta_opt.limits import require_within
 from mscta_opt.problem.arrays import Floats, Ints, ints
 from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Distances, Instance
 from mscta_opt.problem.pairs import on_globe, places
 
 BLOCK_DISTANCES = 5_000_000  # so many are held at a time
+MOST_SITES = 2000  # with more subtasks than a day can have, the ways between them are left out
 FAR_KM = 1.0
 FAR_SHARE = 0.05  # of the network's width, where the unit of its x and y is not known
 
 
-def road_distances(instance: Instance, network: Network) -> dict[str, dict[str, float]]:
-    """In km, for each worker and subtask that share a skill and have a route."""
+def road_distances(instance: Instance, network: Network) -> dict[str, Distances]:
+    """The instance's tables, in km, for what has a route and might be travelled."""
     if not instance._axes:
         raise InputError("roads need places, and the instance has none")
     wanted = list(_sharing_a_skill(instance))
@@ -31,6 +33,7 @@ def road_distances(instance: Instance, network: Network) -> dict[str, dict[str, 
     graph, nodes = contracted(Streets(network.tail, network.head, network.metres), len(network.xy), nodes)
     homes, sites = nodes[: len(wanted)], nodes[len(wanted) :]
     ids = np.array([subtask.id for subtask in instance.subtasks], object)
+    onward = _onward(instance, graph, homes, sites, wanted) if len(sites) <= MOST_SITES else {}
     backwards = len(set(sites.tolist())) < len(set(homes.tolist()))
     sources, source_of = np.unique(sites if backwards else homes, return_inverse=True)
     graph = graph.T.tocsr() if backwards else graph
@@ -57,7 +60,30 @@ def road_distances(instance: Instance, network: Network) -> dict[str, dict[str, 
     cut_off += [id for id in ids[np.unique(np.concatenate([ints(), *wanted]))] if id not in reached]
     if cut_off:
         warnings.warn(f"no road joins {some(cut_off)} to anyone with a skill in common", stacklevel=2)
-    return table
+    return {"distances": table, **onward}
+
+
+def _onward(
+    instance: Instance, graph: Any, homes: Ints, sites: Ints, wanted: list[Ints]
+) -> dict[str, Distances]:
+    """From each subtask to those that one worker could do next, and home for those who return."""
+    serves = np.zeros((len(homes), len(sites)), np.float32)
+    for worker, subtasks in enumerate(wanted):
+        serves[worker, subtasks] = 1
+    returns = serves.T * [worker.returns for worker in instance.workers] > 0
+    subtasks, workers = (
+        np.array(list(index), object) for index in (instance._subtask_index, instance._worker_index)
+    )
+    tables: dict[str, Any] = {"between": {}, "back": {}}
+    kinds = ("between", serves.T @ serves > 0, sites, subtasks), ("back", returns, homes, workers)
+    for block in np.array_split(np.arange(len(sites)), 1 + len(sites) * graph.shape[0] // BLOCK_DISTANCES):
+        for subtask, metres in zip(block.tolist(), dijkstra(graph, indices=sites[block]), strict=True):
+            for name, is_wanted, nodes, ids in kinds:
+                if len(kept := np.flatnonzero(is_wanted[subtask] & (metres[nodes] < np.inf))):
+                    tables[name][subtasks[subtask]] = dict(
+                        zip(ids[kept], (metres[nodes[kept]] / 1000).tolist(), strict=True)
+                    )
+    return {name: table for name, table in tables.items() if table}
 
 
 def _sharing_a_skill(instance: Instance) -> Iterator[Ints]:

@@ -9,17 +9,23 @@ from mscta_opt.formats.tables.quantities import DEGREES, LENGTHS, SPEEDS, TIMES
 
 TABLES_FORMAT = "mscta-tables/1"
 
+_CURRENCIES = "$ € £ ¥ ₹ kr zł eur usd gbp chf cad aud nzd jpy cny inr brl sek nok dkk pln czk"
+
 UNITS = {
     **dict.fromkeys(("x", "y", "max_distance", "distance"), LENGTHS),
-    **dict.fromkeys(("arrival", "leaves", "wait", "deadline", "duration", "now"), TIMES),
+    **dict.fromkeys(("arrival", "leaves", "wait", "deadline", "duration", "now", "opens"), TIMES),
     **dict.fromkeys(("lat", "lon"), DEGREES),
     "speed": SPEEDS,
+    "wage": {
+        f"{currency}{per}{time}".strip(): 1 / minutes
+        for currency in ("", *_CURRENCIES.split())
+        for per in ("/", " per ")
+        for time, minutes in TIMES.items()
+    },
 }
 _UNIT_AT_THE_END = re.compile(
     r"(.+?)[ _]*(?:[(\[](?:in )?([^()\[\]]*)[)\]]|[ _](?:in[ _])?([a-z]+(?:[/_][a-z]+)?|[$€£¥]))"
 )
-
-_CURRENCIES = "$ € £ ¥ ₹ kr zł eur usd gbp chf cad aud nzd jpy cny inr brl sek nok dkk pln czk"
 
 Names = Mapping[str, str]  # from a header's letters and digits to its field
 
@@ -54,6 +60,9 @@ WORKERS = _names(
     speed="velocity travel_speed",
     arrival="arrival_time arrives available_from available shift_start start start_time",
     leaves="leave leave_time departure available_until available_to shift_end end end_time",
+    fee="call_out_fee callout_fee fee_per_job",
+    wage="",
+    returns="returns_home return_home return",
     **_SHARED,
 )
 SUBTASKS = _names(
@@ -67,6 +76,9 @@ SUBTASKS = _names(
     duration="service_time work_time",
     depends_on="depends dependencies prerequisites prerequisite predecessors predecessor after",
     required="mandatory must_do",
+    heads="head_count headcount crew_size team_size",
+    opens="earliest earliest_start not_before",
+    priority="",
     **_SHARED,
 )
 ROUTES = _names(
@@ -102,7 +114,9 @@ def _heading(index: int, cell: Cell, names: Names) -> Heading | None:
     for name, unit, bracketed in tries:
         key, unit = re.sub(r"[\W_]", "", name), unit.strip().replace("_", "/")
         field = names.get(key)
-        if field and (bracketed or unit in UNITS.get(field, ()) or (field == "budget" and is_currency(unit))):
+        if field and (
+            bracketed or unit in UNITS.get(field, ()) or (field in ("budget", "fee") and is_currency(unit))
+        ):
             return Heading(index, str(cell), field, unit, list(names).index(key))
     return None
 

@@ -10,7 +10,7 @@ from mscta_opt.formats.tables.grid import Cell, Faults, Grid, Hints, Line
 from mscta_opt.formats.tables.headers import ROUTES, fit
 from mscta_opt.formats.tables.table import Table, text_of
 from mscta_opt.problem import fields
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import TABLES, Distances, Instance
 
 
 def header_fit(line: Line, instance: Instance) -> float:
@@ -22,34 +22,40 @@ def header_fit(line: Line, instance: Instance) -> float:
     )
 
 
-def parse_distances(grid: Grid, instance: Instance, hints: Hints) -> dict[str, dict[str, float]]:
-    """A pair with an empty cell, or with no row in a list, has no route."""
+def parse_distances(grid: Grid, instance: Instance, hints: Hints) -> dict[str, Distances]:
+    """The instance's tables, by name. A pair with an empty cell, or with no row in a list, has no route."""
     if not any(fit(line, ROUTES) == 3 for line in grid.lines[:HEAD_LINES]):
         grid = grid._replace(lines=list(_as_routes(grid, instance)))
     faults = Faults()
     table = Table(grid, ROUTES, hints, faults)
-    workers, subtasks = table.texts("worker", needed=True), table.texts("subtask", needed=True)
-    distances: dict[str, dict[str, float]] = {}
+    sources, targets = table.texts("worker", needed=True), table.texts("subtask", needed=True)
+    tables: dict[str, dict[str, dict[str, float]]] = {"distances": {}}
     strangers: dict[str, None] = {}
-    everyone = instance._worker_index.keys() | instance._subtask_index
+    known = {"worker": instance._worker_index, "subtask": instance._subtask_index}
+    everyone = known["worker"].keys() | known["subtask"]
     for position, distance in enumerate(table.numbers("distance", fields.Amount)):
-        worker, subtask = workers[position], subtasks[position]
-        if worker not in instance._worker_index or subtask not in instance._subtask_index:
-            strangers |= {id: None for id in (worker, subtask) if id not in everyone}
-        elif (
-            distance is not None
-            and distances.setdefault(worker, {}).setdefault(subtask, distance) != distance
-        ):
-            table.fault(
-                position, "distance", f"an earlier row has another one from {worker!r} to {subtask!r}"
-            )
+        source, target = sources[position], targets[position]
+        # Where an id is a worker's and a subtask's, the way out comes first.
+        for name, (start, end) in TABLES.items():
+            if source in known[start] and target in known[end]:
+                if (
+                    distance is not None
+                    and tables.setdefault(name, {}).setdefault(source, {}).setdefault(target, distance)
+                    != distance
+                ):
+                    table.fault(
+                        position, "distance", f"an earlier row has another one from {source!r} to {target!r}"
+                    )
+                break
+        else:
+            strangers |= {id: None for id in (source, target) if id not in everyone}
     faults.raise_any()
     table.note_unused()
     if strangers:
         warnings.warn(f"{grid.name}: {some(list(strangers))}: no such worker or subtask", stacklevel=2)
     if "lat" in instance._axes and not table.stated_units:
         warnings.warn(f"{grid.name} is read in km; a header such as 'distance (m)' sets a unit", Note, 2)
-    return distances
+    return dict(tables)
 
 
 def _as_routes(grid: Grid, instance: Instance) -> Iterator[Line]:

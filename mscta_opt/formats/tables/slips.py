@@ -23,7 +23,7 @@ def slips(instance: Instance) -> Iterator[str]:
         if near := [other for other in held if _one_letter_apart(skill.casefold(), other.casefold())]:
             yield f"nobody has the skill {quote(skill)}; is it {quote(min(near))}?"
     if not any(len(block.worker) for block in find_offers(instance)):
-        yield "no worker and subtask form a valid pair; mscta explain says why"
+        yield "in one batch, no worker and subtask form a valid pair; mscta explain says why"
 
 
 def _odd_places(instance: Instance) -> Iterator[str]:

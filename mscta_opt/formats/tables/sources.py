@@ -54,6 +54,8 @@ def grids_of_workbook(path: PathLike, data: bytes) -> dict[str, Grid]:
         for kind, names, field in (("subtasks", SUBTASKS, "budget"), ("workers", WORKERS, "skills")):
             if kind not in grids:
                 found = [title for title, grid in sheets.items() if _has(grid, names, field)]
+                if not found and kind == "subtasks":
+                    found = [title for title, grid in sheets.items() if _has(grid, names, "priority")]
                 if len(found) != 1:
                     raise InputError(
                         f"{len(found) or 'no'} sheets look like the {kind}; name that one {kind!r}"

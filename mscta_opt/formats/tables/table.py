@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"}
 NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
 LIMITED = ("max_distance", "speed", "leaves", "wait", "deadline", "distance")
-MONEY = ("budget", "cost_per_distance")
+MONEY = ("budget", "cost_per_distance", "fee", "wage")
 FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "✓"), True) | dict.fromkeys(
     ("no", "n", "false", "0"), False
 )
@@ -67,6 +67,9 @@ class Table:
         if heading.unit and heading.field in UNITS:
             if heading.unit in UNITS[heading.field]:
                 self.stated_units.add(heading.field)
+            elif heading.field == "wage":
+                if not is_currency(heading.unit):
+                    self.header_fault(f"{heading.text!r}: a wage is per unit of time, as in 'wage (per h)'")
             elif not re.fullmatch(r"optional|required|local( time)?|[ymdhs:/. -]{4,}", heading.unit):
                 known = ", ".join(list(UNITS[heading.field])[:12])
                 self.header_fault(f"{heading.text!r}: the unit is not one of {known}")
@@ -179,7 +182,7 @@ class Table:
             currencies.add(unit)
             if len(currencies) > 1:
                 raise InputError(f"the column mixes the currencies {' and '.join(sorted(currencies))}")
-            factor = 1
+            factor = units.get(stated, scale)
         elif values and (not unit or unit in units):
             factor = units.get(unit or stated, scale)
         elif field in ("wait", "duration") and (minutes := parse_span(text_of(cell), stated)) is not None:

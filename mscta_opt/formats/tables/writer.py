@@ -12,7 +12,7 @@ from mscta_opt.formats.cells import Cell
 from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.headers import TABLES_FORMAT
 from mscta_opt.formats.tables.table import FAILED_FORMULA, NOTHING
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import TABLES, Instance
 
 Sheet = list[Sequence[Cell]]
 
@@ -30,10 +30,21 @@ def instance_sheets(instance: Instance) -> dict[str, Sheet]:
     _refuse_lossy_names(instance)
     sheets = {"workers": _sheet(_worker_columns(instance)), "subtasks": _sheet(_subtask_columns(instance))}
     if instance.distances is not None:
-        routes: Sheet = [
-            [w, t, distance] for w, row in instance.distances.items() for t, distance in row.items()
+        if (instance.between or instance.back) and (
+            both := instance._worker_index.keys() & instance._subtask_index
+        ):
+            raise InputError(
+                f"a table of distances cannot tell the worker {quote(min(both))} from the subtask"
+            )
+        rows = (row for name in TABLES for row in (getattr(instance, name) or {}).items())
+        routes: Sheet = [[start, end, distance] for start, row in rows for end, distance in row.items()]
+        sheets["distances"] = [
+            [
+                *(("from", "to") if instance.between or instance.back else ("worker", "subtask")),
+                titled(instance, "distance", "km"),
+            ],
+            *routes,
         ]
-        sheets["distances"] = [["worker", "subtask", titled(instance, "distance", "km")], *routes]
     return sheets
 
 
@@ -47,6 +58,11 @@ def _worker_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
         titled(instance, "speed", "km/h"): [float(f"{worker.speed * per_hour:.15g}") for worker in workers],
         **_timed(instance, "arrival", [worker.arrival for worker in workers]),
         **_timed(instance, "leaves", [worker.leaves for worker in workers]),
+        "fee": [worker.fee or None for worker in workers],
+        titled(instance, "wage", "per h"): [
+            float(f"{worker.wage * per_hour:.15g}") or None for worker in workers
+        ],
+        "returns": ["yes" if worker.returns else "" for worker in workers],
     }
     for name, pairs in (("locked", instance.locked), ("forbidden", instance.forbidden)):
         subtasks = defaultdict(list)
@@ -58,6 +74,7 @@ def _worker_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
 
 def _subtask_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
     stages, required = instance.subtasks, set(instance.required)
+    worth = "budget" if instance.aim == "profit" else "priority"
     arrivals = [instance.task_of(stage.id).arrival for stage in stages]
     deadlines = [arrival + stage.wait for arrival, stage in zip(arrivals, stages, strict=True)]
     waits: dict[str, Sequence[Cell]] = {titled(instance, "wait", "min"): [stage.wait for stage in stages]}
@@ -66,18 +83,21 @@ def _subtask_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
         "task": [instance.task_of(stage.id).id for stage in stages],
         **{axis: [getattr(stage, axis) for stage in stages] for axis in instance._axes},
         "skills": [_listed(sorted(stage.skills)) for stage in stages],
-        "budget": [stage.budget for stage in stages],
+        "heads": [_listed([f"{skill}: {count}" for skill, count in (t.heads or {}).items()]) for t in stages],
+        worth: [getattr(stage, worth) for stage in stages],
         **_timed(instance, "arrival", arrivals),
         **(_timed(instance, "deadline", deadlines) if instance.epoch else waits),
         titled(instance, "duration", "min"): [stage.duration for stage in stages],
         "depends_on": [_listed(stage.depends_on) for stage in stages],
         "required": ["yes" if stage.id in required else "" for stage in stages],
     }
+    if any(stage.opens > -math.inf for stage in stages):
+        columns |= _timed(instance, "opens", [stage.opens for stage in stages])
     # A setting is in every row, so that no deleted row takes it along.
     settings: dict[str, Sequence[Cell]] = {"cost_per_distance": [instance.cost_per_distance]}
     if instance.now != max([*arrivals, *(worker.arrival for worker in instance.workers)], default=0):
         settings |= _timed(instance, "now", [instance.now])
-    if instance.budget_rule != "pair":
+    if instance.budget_rule != "pair" and instance.aim == "profit":
         settings["budget_rule"] = [instance.budget_rule]
     if instance.name:
         settings["instance_name"] = [instance.name]

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from mscta_opt.exact.compact.program import Program
 from mscta_opt.exact.proofs.record import Step
-from mscta_opt.problem.arrays import Flags, Floats
+from mscta_opt.problem.arrays import Flags, Floats, Ints
 
 BACKENDS = {"highs": "highs", "cp-sat": "cp_sat", "scip": "scip", "cbc": "cbc"}
 
@@ -42,6 +42,7 @@ class Report:
     part: int = 0
     prices: Floats | None = None
     step: Step | None = None
+    visits: Ints | None = None  # from a day's searches: rows of a worker and a subtask, in the routes' order
     is_warm: bool = False  # its code is loaded
 
 

@@ -27,7 +27,9 @@ def main(prepare: Callable[[], object] = lambda: None) -> None:
     threading.Thread(target=deliver, daemon=True).start()
 
     def report(news: Report) -> bool:
-        if news.values is not None or news.bound is not None or news.step is not None or news.is_warm:
+        if news.is_warm or any(
+            item is not None for item in (news.values, news.bound, news.step, news.visits)
+        ):
             parent.send(news)
         return interrupted.is_set()
 

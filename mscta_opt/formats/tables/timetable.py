@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, within
 from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.grid import Hints
+from mscta_opt.formats.tables.grid import Cell, Hints
 from mscta_opt.formats.tables.moments import Moment, parse_moment, parse_zone
-from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.tables.table import Table, text_of
 from mscta_opt.problem import fields
 
-TIMED = ("arrival", "leaves", "deadline", "now")
+TIMED = ("arrival", "leaves", "deadline", "now", "opens")
+DAY = 1440
 
 Times = dict[str, list[float | None]]  # by field
 
 
-class Schedule(NamedTuple):
+class Timetable(NamedTuple):
     workers: Times
     subtasks: Times
     now: float | None  # the caller's
@@ -40,9 +41,11 @@ def parse_now(now: float | str | None, hints: Hints) -> float | Moment | None:
     return fields.convert(number, fields.Number, "now")
 
 
-def read_schedule(workers: Table, subtasks: Table, now: float | Moment | None, hints: Hints) -> Schedule:
+def read_timetable(workers: Table, subtasks: Table, now: float | Moment | None, hints: Hints) -> Timetable:
     columns = {
-        (table, field): values for table in (workers, subtasks) for field, values in _times(table).items()
+        (table, field): values
+        for table in (workers, subtasks)
+        for field, values in _times(table, table is subtasks).items()
     }
     moments = [
         value for values in (*columns.values(), [now]) for value in values if isinstance(value, Moment)
@@ -66,11 +69,47 @@ def read_schedule(workers: Table, subtasks: Table, now: float | Moment | None, h
                 times[table][field][position] = minutes(value)
             except InputError as error:
                 table.fault(position, field, f"{quote(table.cells(field)[position])} {error}")
+    if calendar is not None:
+        _past_midnight(workers, times[workers], times[subtasks]["deadline"], "T" in calendar.epoch)
+        if "T" in calendar.epoch:
+            _open_on_their_dates(subtasks, times[subtasks], calendar)
+    if not (calendar and "T" in calendar.epoch):
+        subtasks.columns.pop("date", None)  # so that it is named as unused
     with within("now"):
-        return Schedule(times[workers], times[subtasks], minutes(now), calendar.epoch if calendar else "")
+        return Timetable(times[workers], times[subtasks], minutes(now), calendar.epoch if calendar else "")
 
 
-def _times(table: Table) -> dict[str, list[float | Moment | None]]:
+def _past_midnight(workers: Table, shifts: Times, deadlines: list[float | None], is_dated: bool) -> None:
+    """A shift that ends before it starts ends a day later. With no dates, so does a deadline before all."""
+    has_night_shift = False
+    for position, (start, end, cell) in enumerate(
+        zip(shifts["arrival"], shifts["leaves"], workers.cells("leaves"), strict=True)
+    ):
+        if start is not None and end is not None and start - DAY < end < start and not _has_date(cell):
+            shifts["leaves"][position], has_night_shift = end + DAY, True
+    first = min((start or 0.0 for start in shifts["arrival"]), default=0.0)
+    for position, deadline in enumerate(deadlines if has_night_shift and not is_dated else ()):
+        if deadline is not None and deadline < first:
+            deadlines[position] = deadline + DAY
+
+
+def _has_date(cell: Cell) -> bool:
+    return any(moment.day for moment in parse_moment(text_of(cell)).values())
+
+
+def _open_on_their_dates(subtasks: Table, times: Times, calendar: Calendar) -> None:
+    """A job with a date and no earliest time opens when that date begins."""
+    for position, date in enumerate(subtasks.times("date")):
+        if (
+            isinstance(date, Moment)
+            and date.day
+            and times["arrival"][position] is times["opens"][position] is None
+        ):
+            midnight = calendar.minutes(Moment(date.day, 0.0, calendar.zone or calendar.origin.tzinfo))
+            times["opens"][position] = midnight if midnight > 0 else None
+
+
+def _times(table: Table, is_subtasks: bool) -> dict[str, list[float | Moment | None]]:
     """A time of day takes the date in its row, if there is a column for that."""
     times = {field: table.times(field) for field in TIMED}
     undated = any(
@@ -82,7 +121,7 @@ def _times(table: Table) -> dict[str, list[float | Moment | None]]:
         for values in times.values() if isinstance(dated, Moment) else ():
             if isinstance(value := values[position], Moment) and not value.day:
                 values[position] = value._replace(day=dated.day)  # type: ignore[union-attr]
-    if not undated:
+    if not (undated or is_subtasks):
         table.columns.pop("date", None)  # so that it is named as unused
     for field in ("leaves", "deadline"):
         if any(isinstance(value, Moment) and value.minutes is None for value in times[field]):

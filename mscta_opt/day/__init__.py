@@ -1,0 +1,1 @@
+"""A whole day: routes and start times. `planner` runs a search for plans, prices for a bound, and a model."""
