@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from mscta_opt.experiments.simulation.simulator import simulate
     from mscta_opt.experiments.studies.study import study
     from mscta_opt.formats.datasets import import_data
+    from mscta_opt.formats.edited_plans import read_plan
     from mscta_opt.formats.inputs import read
     from mscta_opt.formats.plans import write_plan
     from mscta_opt.formats.proofs import check
@@ -65,6 +66,7 @@ __all__ = [
     "import_data",
     "plot",
     "read",
+    "read_plan",
     "read_result",
     "read_schedule",
     "read_simulation",
@@ -104,6 +106,7 @@ _HOMES = {
     "experiments.simulation.simulator": ["simulate"],
     "experiments.studies.study": ["study"],
     "formats.datasets": ["import_data"],
+    "formats.edited_plans": ["read_plan"],
     "formats.inputs": ["read"],
     "formats.plans": ["write_plan"],
     "formats.storage": ["read_result", "read_schedule", "read_simulation", "write", "write_tables"],

@@ -15,7 +15,7 @@ class Expired(Exception):
 class Clock:
     def __init__(self, limit: float | None = None, parent: "Clock | None" = None) -> None:
         """A clock with a parent also ends when the parent does."""
-        self._start = time.monotonic()
+        self._start = time.perf_counter()  # on Windows, monotonic() ticks only every 15.6 ms
         self._end = math.inf if limit is None else self._start + limit
         self._parent = parent
         self._stopped = False
@@ -29,17 +29,17 @@ class Clock:
 
     @property
     def deadline(self) -> float:
-        """When it ends, on time.monotonic()."""
+        """When it ends, on time.perf_counter()."""
         end = -math.inf if self._stopped else self._end
         return min(end, self._parent.deadline) if self._parent else end
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return time.perf_counter() - self._start
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - time.perf_counter())
 
     @property
     def expired(self) -> bool:

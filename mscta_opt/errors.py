@@ -1,7 +1,9 @@
 """The errors that the package raises on purpose, and how their messages quote users' text."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any
 
@@ -22,13 +24,33 @@ class Note(UserWarning):
     """Says how an input was understood."""
 
 
+_HEARD: ContextVar[list[str]] = ContextVar("heard")
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """A warning that is also kept with the result."""
+    _HEARD.get([]).append(message)
+    warnings.warn(message, category, 3)
+
+
+@contextmanager
+def listening() -> Iterator[list[str]]:
+    """Collect what `warn` says inside."""
+    token = _HEARD.set(heard := list[str]())
+    try:
+        yield heard
+    finally:
+        _HEARD.reset(token)
+
+
 @contextmanager
 def within(place: object) -> Iterator[None]:
     """Put `place` in front of the message of any InputError raised inside."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        error.args = (f"{place}: {error}",)
+        raise error from None
 
 
 def quote(value: object) -> str:

@@ -7,13 +7,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mscta_opt.clock import Clock, Expired
-from mscta_opt.errors import InputError, MethodError, quote, some, suggestion
+from mscta_opt.errors import InputError, MethodError, listening, quote, some, suggestion, warn
 from mscta_opt.exact.conflict import find_conflict
 from mscta_opt.exact.settings import Settings
 from mscta_opt.exact.solver import Outcome, solve_exactly
 from mscta_opt.formats.files import PathLike
 from mscta_opt.formats.proofs import check_proof_output, write_proof
-from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.heuristics import builtin, custom
 from mscta_opt.problem import fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
@@ -82,15 +81,13 @@ def solve(
             result = _bounded(instance, settings, clock, outcome)
         if proof is not None and outcome.proof is not None:
             _store(outcome.proof, proof, result)
-        warn_of_omissions(instance, result)
-        return result
+        return with_warnings(instance, result)
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
     if isinstance(method, str) and method in builtin.HEURISTICS:
         with clock.catching_ctrl_c():
             result = _heuristic(instance, method, builtin.GameRules(preference, greedy_teams), clock)
-        warn_of_omissions(instance, result)
-        return result
+        return with_warnings(instance, result)
     seed = fields.convert(seed, fields.Seed, "seed")
     name, function = custom.resolved(method, seed)
     return _checked(
@@ -98,14 +95,15 @@ def solve(
     )
 
 
-def warn_of_omissions(instance: Instance, result: Result) -> None:
+def with_warnings(instance: Instance, result: Result) -> Result:
     """People write a day's work in a table, and may take one batch for the plan of that day."""
-    if instance._is_from_tables and (left_out := list(omissions(instance, result.assignment))):
-        now = Calendar.at(instance.epoch).spell(instance.now) if instance.epoch else f"{instance.now:g}"
-        warnings.warn(
-            f"this is one batch, at {now}. It {'; it '.join(left_out)}. `mscta schedule` plans the day.",
-            stacklevel=3,
-        )
+    if instance.reading is None:
+        return result
+    with listening() as heard:
+        if left_out := "; it ".join(omissions(instance, result.assignment)):
+            now = instance._wording.moment(instance.now)
+            warn(f"this is one batch, at {now}. It {left_out}. `mscta schedule` plans the day.")
+    return replace(result, warnings=(*instance.reading.warnings, *heard))
 
 
 def as_result(

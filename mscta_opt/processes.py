@@ -1,5 +1,6 @@
 """A child process that trades pickled messages with its parent, can be killed, and does not outlive it."""
 
+import math
 import os
 import pickle
 import shutil
@@ -7,7 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
@@ -16,12 +17,28 @@ from typing import IO, Any
 
 Mail = SimpleQueue[Any]  # None ends it
 
+CONTROL_GROUPS, OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
 # The child imports what this process would, and not whatever lies in the working directory.
 LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main()"
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, min([cores, *map(math.ceil, _quotas())]))
+
+
+def _quotas() -> Iterator[float]:
+    """The cores that a container may use, by its control group and those above it, in version 2 or 1."""
+    groups = [""]
+    with suppress(OSError):
+        groups += [line.rpartition(":")[2].strip("/") for line in OWN_GROUPS.read_text().splitlines()]
+    for group in {above for own in groups for above in (Path(own), *Path(own).parents)}:
+        version_1 = (CONTROL_GROUPS / "cpu" / group / f"cpu.cfs_{name}_us" for name in ("quota", "period"))
+        for files in ([CONTROL_GROUPS / group / "cpu.max"], version_1):
+            with suppress(OSError, ValueError, ZeroDivisionError):  # with no quota it says 'max' or -1
+                quota, period = map(int, " ".join(file.read_text() for file in files).split())
+                yield from [quota / period] * (quota > 0)
 
 
 class Child:

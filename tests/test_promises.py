@@ -50,7 +50,7 @@ def test_instances_results_simulations_and_rows_open(tmp_path):
     assert "The two weddings" in report(FIXTURES / "rows-1.csv", tmp_path / "a.html")[0].read_text("utf-8")
 
 
-@pytest.mark.parametrize("tables", ["tables-1", "tables-1.xlsx"])
+@pytest.mark.parametrize("tables", ["tables-1", "tables-1.xlsx", "tables-2", "tables-2.xlsx"])
 def test_tables_open_whole_and_give_the_same_plan(tables, tmp_path):
     instance = read(FIXTURES / tables)
     assert instance == read(FIXTURES / "routed-1.json")

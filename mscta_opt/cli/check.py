@@ -1,30 +1,48 @@
 """mscta check"""
 
+from typing import TYPE_CHECKING, Any
+
 import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
 from mscta_opt.errors import InputError, plain
 
+if TYPE_CHECKING:
+    from mscta_opt.problem.timeline import Simulation
+
+TABLES = (".xlsx", ".xls", ".ods", ".csv", ".tsv")
+
 
 @click.command(cls=inputs.Reading)
 @click.argument("result_path", metavar="RESULT")
 @click.option("--proof", metavar="FILE", help="Recompute the bound that this proof proves, exactly.")
+@click.option("--against", metavar="RESULT", help="Say what the plan gains or loses beside this one.")
 @options.json_option
-def check(source: inputs.Source, result_path: str, proof: str | None, as_json: bool) -> None:
+def check(
+    source: inputs.Source, result_path: str, proof: str | None, against: str | None, as_json: bool
+) -> None:
     """Check a plan or a schedule against the rules, and recompute its profit.
 
+    RESULT is JSON, or a workbook or table that we wrote, which you may have edited.
     If the result has prices, their bound is recomputed too. A time line from `simulate` is replayed.
     No solver is used. The exit status is 1 if a rule is broken, or the proof is not valid.
 
     \b
     Examples:
       mscta check batch.json plan.json
+      mscta check crews.xlsx day.xlsx
       mscta check batch.json plan.json --proof proof.json.gz
     """
-    from mscta_opt.formats.storage import read_outcome
-
-    instance, result = source.load(), read_outcome(result_path)
+    result = _outcome(instance := source.load(), result_path)
+    before = getattr(result, "details", {}).get("written_profit")
+    if against is not None:
+        other = _outcome(instance, against)
+        judge: Any = (
+            mscta_opt.check if isinstance(other, mscta_opt.Result | mscta_opt.Schedule) else mscta_opt.replay
+        )
+        before = judge(instance, other).profit
+    change = None
     if isinstance(result, mscta_opt.Result):
         verdict = mscta_opt.check(instance, result, proof=proof)
         priced, bound = result.prices is not None, result.bound
@@ -34,6 +52,8 @@ def check(source: inputs.Source, result_path: str, proof: str | None, as_json: b
         raise InputError(f"{result_path}: is a time line, and a proof is for one batch")
     else:
         verdict, priced, bound = mscta_opt.replay(instance, result), False, None
+    if isinstance(before, float):
+        change = verdict.profit - before
     has_plan = getattr(result, "status", None) not in ("infeasible", "unknown")
     profit = (
         f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
@@ -44,6 +64,7 @@ def check(source: inputs.Source, result_path: str, proof: str | None, as_json: b
     if as_json:
         bounds: dict[str, object] = {"price_bound": verdict.price_bound} if priced else {}
         bounds |= {"proof": vars(verdict.proof)} if verdict.proof else {}
+        bounds |= {} if change is None else {"change": change}
         violations = [vars(violation) for violation in verdict.violations]
         display.show_json(
             {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | bounds
@@ -56,9 +77,23 @@ def check(source: inputs.Source, result_path: str, proof: str | None, as_json: b
         rows = ([violation.rule, violation.message] for violation in verdict.violations)
         display.show_table(["Rule", "How it is broken"], rows, text_columns=2)
         click.echo(f"Not valid. As it stands, {profit}.")
+    if change is not None and not as_json and instance.aim == "profit":
+        than = f"the {display.money(verdict.profit - change)} " + (
+            f"of {against}" if against else "as written"
+        )
+        amount = f"{display.money(abs(change))} {'less' if change < 0 else 'more'} than"
+        click.echo(f"That is {amount if abs(change) > 1e-6 else 'the same as'} {than}.")
     if (judged := verdict.proof) and not as_json:
         earned = verdict.profit if verdict.valid and has_plan else None
         fault = plain(f"The proof is not valid: {judged.fault}.")
         click.echo(display.proved(earned, judged.bound, judged.optimal) if judged.valid else fault)
     if not verdict.valid or (judged and not judged.valid):
         raise SystemExit(1)
+
+
+def _outcome(
+    instance: "mscta_opt.Instance", path: str
+) -> "mscta_opt.Result | mscta_opt.Schedule | Simulation":
+    from mscta_opt.formats.storage import read_outcome
+
+    return mscta_opt.read_plan(instance, path) if path.lower().endswith(TABLES) else read_outcome(path)

@@ -106,6 +106,10 @@ def show_verdict(instance: "Instance", result: "Result") -> None:
     for worker, subtask in conflict["locked"]:
         broken = broken_pairs(instance, {subtask: [worker]})
         lines += [f"({violation.message})" for violation in broken if violation.rule != "forbidden"]
+    if rule := conflict.get("budget_rule"):
+        lines.append(
+            f"the budget rule {rule!r} bars work that costs more than it pays; --budget-rule none lifts it"
+        )
     click.echo("\n".join(f"  {line}" for line in lines))
 
 

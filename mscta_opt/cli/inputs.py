@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
+from mscta_opt.errors import InputError, quote
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
@@ -23,11 +24,15 @@ _OPTIONS = [
     click.Option(["--now"], metavar="TIME", help="When the plan starts.  [default: the latest arrival]"),
     click.Option(["--roads"], metavar="FILE.graphml", help="Travel along this street network."),
     click.Option(["--distances"], metavar="FILE.csv", help="Take the distances from this matrix or list."),
+    click.Option(["--travel-times"], metavar="FILE.csv", help="Take the travel times from this one."),
     click.Option(
         ["--lock"], nargs=2, multiple=True, metavar="WORKER SUBTASK", help="This pair is in the plan."
     ),
     click.Option(["--forbid"], nargs=2, multiple=True, metavar="WORKER SUBTASK", help="This pair is not."),
     click.Option(["--require"], multiple=True, metavar="SUBTASK", help="Complete it, even at a loss."),
+    click.Option(
+        ["--column"], multiple=True, metavar='"THEIRS=ours"', help="Say what a column is, or 'ignore'."
+    ),
     click.Option(["--decimal"], type=click.Choice([".", ","]), help="The decimal mark in tables."),
     click.Option(["--date-order"], type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
     click.Option(["--encoding"], metavar="NAME", help="The code page of tables that are not Unicode."),
@@ -43,6 +48,8 @@ class Source:
     now: str | None
     roads: str | None
     distances: str | None
+    travel_times: str | None
+    column: tuple[str, ...]
     lock: tuple[tuple[str, str], ...]
     forbid: tuple[tuple[str, str], ...]
     require: tuple[str, ...]
@@ -57,7 +64,9 @@ class Source:
     @property
     def files(self) -> list[str | Path]:
         """All that is read, which no output may replace."""
-        files: list[str | Path] = [path for path in (*self.paths, self.roads, self.distances) if path]
+        files: list[str | Path] = [
+            path for path in (*self.paths, self.roads, self.distances, self.travel_times) if path
+        ]
         if Path(self.paths[0]).is_dir():
             from mscta_opt.formats.tables.sources import tables_in
 
@@ -67,7 +76,15 @@ class Source:
     def load(self) -> "Instance":
         keywords = dict(vars(self))
         paths, lock, forbid, require = map(keywords.pop, ("paths", "lock", "forbid", "require"))
-        instance = mscta_opt.read(*paths, **keywords)
+        for correction in (corrections := keywords.pop("column")):
+            if "=" not in correction:
+                raise InputError(
+                    f'--column takes "THEIRS=ours", such as "Rate=budget", not {quote(correction)}'
+                )
+        columns = {theirs.strip(): ours.strip() for theirs, ours in (c.rsplit("=", 1) for c in corrections)}
+        instance = mscta_opt.read(*paths, **keywords, columns=columns or None)
+        if instance.reading and not click.get_current_context().params.get("quiet"):
+            click.echo(f"{instance.reading}\n", err=True)
         if not (lock or forbid or require):
             return instance
         pinned = instance.replace(
@@ -75,8 +92,7 @@ class Source:
             forbidden=(*instance.forbidden, *forbid),
             required=(*instance.required, *require),
         )
-        vars(pinned)["_is_from_tables"] = instance._is_from_tables
-        return pinned
+        return pinned._as_read(instance.reading)
 
 
 class Reading(click.Command):

@@ -163,6 +163,18 @@ def check_output(output: str | None, *inputs: str | Path, suffixes: Sequence[str
     files.check_output(output, inputs)
 
 
+def write_each(outputs: Sequence[str], write: Callable[[str], object]) -> None:
+    """One that fails does not cost the others."""
+    failures = []
+    for output in outputs:
+        try:
+            write(output)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n  ".join(failures))
+
+
 def check_proof_output(proof: str | None, *others: str | Path) -> None:
     """`others` are all that the command reads or writes besides."""
     if proof is not None and os.path.realpath(proof) in map(os.path.realpath, others):

@@ -72,14 +72,17 @@ def solve(
             require_valid(instance, settings["start"].assignment)
     with options.hosting([method]), display.progress_display(quiet, instance.aim == "profit") as show:
         result = mscta_opt.solve(instance, method, time_limit=clock.remaining, on_progress=show, **settings)
+
+    def write(output: str) -> None:
+        if output not in plans:
+            mscta_opt.write(result, output)
+        elif result.profit is None:
+            click.echo(f"Warning: there is no plan, so {output} is not written", err=True)
+        else:
+            mscta_opt.write_plan(instance, result, output)
+
     try:
-        for output in outputs:
-            if output not in plans:
-                mscta_opt.write(result, output)
-            elif result.profit is None:
-                click.echo(f"Warning: there is no plan, so {output} is not written", err=True)
-            else:
-                mscta_opt.write_plan(instance, result, output)
+        options.write_each(outputs, write)
     finally:  # a failed write must not lose a long solve
         _show(instance, result, as_json)
     display.require_written(result)
@@ -115,7 +118,8 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     if rows and instance.aim == "priority":
         display.show_table(["Subtask", "Team", "Cost"], [[*row[:2], row[3]] for row in rows], text_columns=2)
     elif rows:
-        display.show_table(["Subtask", "Team", "Budget", "Travel", "Profit"], rows, text_columns=2)
+        cost = "Cost" if any(worker.fee or worker.wage for worker in instance.workers) else "Travel"
+        display.show_table(["Subtask", "Team", "Budget", cost, "Profit"], rows, text_columns=2)
     if hidden := len(result.assignment) - len(rows):
         click.echo(f"{hidden} more teams are not shown; -o FILE and --json give them all.")
     completed = f"{len(result.assignment)} of {len(instance.subtasks)} subtasks"

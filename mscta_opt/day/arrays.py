@@ -22,11 +22,15 @@ class Day(NamedTuple):
     out: Floats  # by worker and subtask
     back: Floats  # likewise; 0 for a worker who does not return
     between: Floats
+    # Times a worker's pace, these give the time of each way: the same distances, or the listed times.
+    out_span: Floats
+    back_span: Floats
+    between_span: Floats
     can: Flags  # by worker and subtask: nothing is known to rule the visit out
     holds: Flags  # by worker and need
     # By worker.
     reach: Floats
-    pace: Floats  # the time for a unit of distance
+    pace: Floats
     fee: Floats
     wage: Floats
     comes: Floats
@@ -82,10 +86,15 @@ def day_of(instance: Instance) -> Day:
     arrival, tariff = floats([instance.task_of(t.id).arrival for t in subtasks]), Tariff(instance)
     with np.errstate(over="ignore"):
         pace = np.minimum(1 / floats([worker.speed for worker in workers]), 1e150)
+    ways = spans = _ways(instance, instance.distances, instance.between, instance.back)
+    if instance.travel_times is not None:
+        spans = _ways(instance, instance.travel_times, instance.between_times, instance.back_times)
+        pace = np.ones(len(workers))
     return Day(
         instance.cost_per_distance,
         int(instance.budget_rule == "team"),
-        *_distances(instance),
+        *ways,
+        *spans,
         can,
         holds,
         reach=np.minimum(forgiven(floats([worker.max_distance for worker in workers])), 1e300),
@@ -110,7 +119,7 @@ def day_of(instance: Instance) -> Day:
     )
 
 
-def _distances(instance: Instance) -> tuple[Floats, Floats, Floats]:
+def _ways(instance: Instance, *tables: Distances | None) -> tuple[Floats, Floats, Floats]:
     workers, subtasks = instance._worker_index, instance._subtask_index
     if instance.distances is None:
         homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
@@ -122,11 +131,8 @@ def _distances(instance: Instance) -> tuple[Floats, Floats, Floats]:
         )
         back = out
     else:
-        out, between = (
-            _tabled(instance.distances, workers, subtasks),
-            _tabled(instance.between, subtasks, subtasks),
-        )
-        listed = _tabled(instance.back, subtasks, workers).T
+        out, between = _tabled(tables[0], workers, subtasks), _tabled(tables[1], subtasks, subtasks)
+        listed = _tabled(tables[2], subtasks, workers).T
         back = np.where(listed < np.inf, listed, out)
     np.fill_diagonal(between, np.inf)
     returns = np.array([worker.returns for worker in instance.workers], np.bool_)
@@ -145,6 +151,12 @@ def leg_costs(day: Day, worker: Ints | int, subtask: Ints | int, distance: Float
     """Infinite for a leg that is too long or too dear."""
     cost = day.rate * distance + day.fee[worker] + day.wage[worker] * day.duration[subtask]
     return np.where((distance <= day.reach[worker]) & (cost <= day.cap[subtask]), cost, np.inf)
+
+
+def travel_times(day: Day, worker: Ints | int, before: Ints | int, subtask: Ints | int) -> Floats:
+    """From the subtask before, or from the worker's own place where that is -1."""
+    spans = np.where(np.less(before, 0), day.out_span[worker, subtask], day.between_span[before, subtask])
+    return spans * day.pace[worker]
 
 
 def prerequisites(day: Day, subtask: int) -> list[int]:

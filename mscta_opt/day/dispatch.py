@@ -3,7 +3,7 @@
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.day.arrays import Day, Visits, leg_costs, prerequisites
+from mscta_opt.day.arrays import Day, Visits, leg_costs, prerequisites, travel_times
 from mscta_opt.problem.arrays import ints
 
 
@@ -19,8 +19,10 @@ def dispatched(day: Day, clock: Clock) -> Visits:
         if clock.expired or not ends.keys() >= set(before):
             continue
         distance = np.where(at < 0, day.out[:, t], day.between[at, t])
-        ready = np.maximum(free + distance * day.pace, max([day.opens[t], *(ends[p] for p in before)]))
-        due = np.minimum(day.closes[t], day.leaves - day.duration[t] - day.back[:, t] * day.pace)
+        ready = np.maximum(
+            free + travel_times(day, workers, at, t), max([day.opens[t], *(ends[p] for p in before)])
+        )
+        due = np.minimum(day.closes[t], day.leaves - day.duration[t] - day.back_span[:, t] * day.pace)
         cost = np.where(day.can[:, t] & (ready <= due), leg_costs(day, workers, t, distance), np.inf)
         crew, missing, start, latest = list[int](), day.heads[needs].copy(), -np.inf, np.inf
         while (missing > 0).any():

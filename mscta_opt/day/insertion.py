@@ -17,6 +17,7 @@ from mscta_opt.day.routes import (
     soonest,
     successor,
     successor_count,
+    time_to,
 )
 from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.problem.arrays import Floats, Ints
@@ -105,14 +106,15 @@ def _find_gaps(
     count, (time_price, haste, noise) = 0, mood
     for worker in range(len(routes.first)):
         previous, before, following = -1, -1, routes.first[worker]
-        free, pace = day.comes[worker], day.pace[worker]
+        free = day.comes[worker]
         while day.can[worker, subtask] and free <= closes:
             after = at(routes, following)
             limit = day.leaves[worker] if after < 0 else routes.late[after]
             if max(free, opens) + duration <= limit:
                 there = distance_to(day, worker, before, subtask)
                 on = day.back[worker, subtask] if after < 0 else day.between[subtask, after]
-                ready, due = max(opens, free + there * pace), min(closes, limit - on * pace - duration)
+                coming, going = time_to(day, worker, before, subtask), time_to(day, worker, subtask, after)
+                ready, due = max(opens, free + coming), min(closes, limit - going - duration)
                 if there + on < np.inf and ready <= due and draw(dice) > BLINK:
                     leg = leg_cost(day, worker, subtask, there)
                     if after < 0:
@@ -124,7 +126,8 @@ def _find_gaps(
                     if cost < most:
                         gaps.worker[count], gaps.previous[count], gaps.leg[count] = worker, previous, leg
                         gaps.ready[count], gaps.due[count], gaps.cost[count] = ready, due, cost
-                        taken = duration + (there + on - direct) * pace + haste * (ready - opens)
+                        detour = coming + going - time_to(day, worker, before, after)
+                        taken = duration + detour + haste * (ready - opens)
                         gaps.score[count] = max(0.0, cost + time_price * taken) * (1 + noise * draw(dice))
                         rank = count
                         while rank and gaps.score[gaps.ranked[rank - 1]] > gaps.score[count]:

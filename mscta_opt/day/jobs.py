@@ -32,7 +32,7 @@ class SearchJob:
 
         warm_up(prices=False)
         report(Report(is_warm=True))
-        clock = Clock(min(self.seconds, self.deadline - time.monotonic() - LAST_MOMENTS))
+        clock = Clock(min(self.seconds, self.deadline - time.perf_counter() - LAST_MOMENTS))
         lanes = [partial(self._work, lane, clock, report) for lane in range(self.settings.threads)]
         run_side_by_side(lanes, len(lanes), clock)
 
@@ -73,5 +73,5 @@ class ModelJob:
     def __call__(self, report: Reporter) -> None:
         from mscta_opt.day.model import DayModel
 
-        clock = Clock(self.deadline - time.monotonic())
+        clock = Clock(self.deadline - time.perf_counter())
         DayModel(self.presolved.day).solve(self.start, self.known, self.settings, clock, report)

@@ -15,7 +15,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from mscta_opt.clock import Clock
-from mscta_opt.day.arrays import Day, Visits, legs_of, prerequisites
+from mscta_opt.day.arrays import Day, Visits, legs_of, prerequisites, travel_times
 from mscta_opt.day.presolve import Legs, legs_by_worker
 from mscta_opt.day.timing import earliest_starts
 from mscta_opt.exact.compact.backends import Report, Reporter
@@ -183,7 +183,11 @@ class DayModel(RouteModel):
 
     def time_leg(self, worker: int, start: int, end: int, distance: float, taken: Any) -> None:
         day = self.day
-        travel = distance * day.pace[worker]
+        travel = float(
+            day.back_span[worker, start] * day.pace[worker]
+            if end == HOME
+            else travel_times(day, worker, start, end)
+        )
         if start == HOME:
             timely = self._start(end) >= self._down(day.comes[worker] + travel - self._origin)
         elif end == HOME:
@@ -235,4 +239,4 @@ def _timely(day: Day, worker: int, legs: Legs) -> Legs:
         start < 0, day.comes[worker], np.maximum(day.comes[worker], day.opens[start]) + day.duration[start]
     )
     due = np.minimum(day.closes[end], day.leaves[worker] - day.duration[end])
-    return Legs._make(column[free + legs.distance * day.pace[worker] <= due] for column in legs)
+    return Legs._make(column[free + travel_times(day, worker, start, end) <= due] for column in legs)

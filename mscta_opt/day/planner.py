@@ -84,7 +84,8 @@ def schedule(
         finally:
             planner.clock.stop()
         work.result()
-    return _checked(instance, planner, clock, history)
+    found = _checked(instance, planner, clock, history)
+    return replace(found, warnings=instance.reading.warnings) if instance.reading else found
 
 
 class _Planner:

@@ -49,9 +49,12 @@ def presolve(day: Day, is_measured: bool) -> Presolved:
     between, opens = _in_order(day), day.opens.copy()
     closes = np.minimum(day.closes, _horizon(day))
     workers, subtasks = np.arange(len(day.fee))[:, None], np.arange(count)
-    nearest = np.where((opens + day.duration)[:, None] <= closes, between, np.inf).min(axis=0, initial=np.inf)
+    may_follow = ((opens + day.duration)[:, None] <= closes) & (between < np.inf)
+    nearest, quickest = (
+        np.where(may_follow, ways, np.inf).min(axis=0, initial=np.inf) for ways in (between, day.between_span)
+    )
     cheapest = leg_costs(day, workers, subtasks, np.minimum(day.out, nearest))
-    travelled = day.out if is_measured else np.minimum(day.out, nearest)
+    travelled = day.out if is_measured else np.minimum(day.out_span, quickest)
     soonest = day.comes[:, None] + travelled * day.pace[:, None] * (1 - ROUNDING)
     latest = (
         day.leaves[:, None]
@@ -74,7 +77,12 @@ def presolve(day: Day, is_measured: bool) -> Presolved:
             possible[t] = opens[t] <= closes[t]
     can &= possible
     between[((opens + day.duration)[:, None] > closes) | ~possible | ~possible[:, None]] = np.inf
-    day = day._replace(can=can, between=between, opens=opens, closes=np.maximum(opens, closes))
+    spans = (
+        between if day.between_span is day.between else np.where(between < np.inf, day.between_span, np.inf)
+    )
+    day = day._replace(
+        can=can, between=between, between_span=spans, opens=opens, closes=np.maximum(opens, closes)
+    )
     return Presolved(day, possible, lacking, np.where(can, cheapest, np.inf))
 
 
@@ -90,7 +98,7 @@ def _in_order(day: Day) -> Floats:
 
 def _horizon(day: Day) -> float:
     """If everything starts as early as it can, nothing starts later than this."""
-    legs = np.vstack([day.out, day.between])
+    legs = np.vstack([day.out_span, day.between_span])
     longest = np.where(legs < np.inf, legs, 0).max(axis=0, initial=0) * day.pace.max(initial=0)
     first = max(day.opens.max(initial=0), day.comes.max(initial=0))
     return min(1e300, float(first + (longest + day.duration).sum()) * (1 + 1e-9) + 1e-9)

@@ -80,6 +80,15 @@ def distance_to(day: Day, worker: int, before: int, subtask: int) -> float:
 
 
 @compiled
+def time_to(day: Day, worker: int, before: int, subtask: int) -> float:
+    """Either end may be -1, the worker's own place."""
+    if subtask < 0:
+        return 0.0 if before < 0 else day.back_span[worker, before] * day.pace[worker]
+    span = day.out_span[worker, subtask] if before < 0 else day.between_span[before, subtask]
+    return span * day.pace[worker]
+
+
+@compiled
 def leg_cost(day: Day, worker: int, subtask: int, distance: float) -> float:
     """Infinite for a leg that is too long or too dear."""
     cost = day.rate * distance + day.fee[worker] + day.wage[worker] * day.duration[subtask]
@@ -136,7 +145,7 @@ def soonest(day: Day, routes: Routes, subtask: int) -> float:
     for visit in range(routes.first_visit[subtask], routes.first_visit[subtask] + routes.size[subtask]):
         worker, before = routes.worker[visit], at(routes, routes.previous[visit])
         free = day.comes[worker] if before < 0 else routes.early[before] + day.duration[before]
-        start = max(start, free + distance_to(day, worker, before, subtask) * day.pace[worker])
+        start = max(start, free + time_to(day, worker, before, subtask))
     return start
 
 
@@ -148,10 +157,8 @@ def latest(day: Day, routes: Routes, subtask: int) -> float:
             end = min(end, routes.late[day.after[arc]])
     for visit in range(routes.first_visit[subtask], routes.first_visit[subtask] + routes.size[subtask]):
         worker, after = routes.worker[visit], at(routes, routes.next[visit])
-        if after < 0:
-            end = min(end, day.leaves[worker] - day.back[worker, subtask] * day.pace[worker])
-        else:
-            end = min(end, routes.late[after] - day.between[subtask, after] * day.pace[worker])
+        limit = day.leaves[worker] if after < 0 else routes.late[after]
+        end = min(end, limit - time_to(day, worker, subtask, after))
     return min(day.closes[subtask], end - day.duration[subtask])
 
 

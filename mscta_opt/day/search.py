@@ -94,7 +94,10 @@ def _guide(presolved: Presolved) -> tuple[Guide, float, float]:
     apart = np.minimum(day.between, day.between.T)
     near_legs = np.sort(np.vstack([apart, day.out]), axis=0)[:5]
     leg = _typical(near_legs)
-    budget, pace = _typical(day.budget[possible]), _typical(day.pace, 0)
+    near_spans = np.sort(np.vstack([np.minimum(day.between_span, day.between_span.T), day.out_span]), axis=0)[
+        :5
+    ]
+    budget, trip = _typical(day.budget[possible]), _typical(near_spans) * _typical(day.pace, 0)
     middle = (day.opens + day.closes) / 2
     by_time = np.abs(middle[:, None] - middle) / _typical(day.closes - day.opens + day.duration)
     remoteness = np.where(apart < np.inf, apart, 20 * leg) / leg + by_time
@@ -113,7 +116,7 @@ def _guide(presolved: Presolved) -> tuple[Guide, float, float]:
         unlocks[before] = np.minimum(
             unlocks[before] + (value[subtask] + unlocks[subtask]) * possible[subtask], 1e300
         )
-    effort = (day.duration + leg * pace + 1e-9) * np.diff(day.first_need)
+    effort = (day.duration + trip + 1e-9) * np.diff(day.first_need)
     orders = (
         -(value + unlocks),
         -value / effort,
@@ -123,7 +126,7 @@ def _guide(presolved: Presolved) -> tuple[Guide, float, float]:
         day.can.sum(axis=0),
     )
     keys = np.argsort(np.argsort(orders, axis=1), axis=1) / count
-    busy = _typical(day.duration, 0) + leg * pace
+    busy = _typical(day.duration, 0) + trip
     guide = Guide(value, unlocks, possible, near, keys, budget / busy if busy else 0.0)
     return guide, HOT * budget, min(COLD * budget, COLD_BY_LEG * day.rate * leg or math.inf)
 

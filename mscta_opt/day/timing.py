@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from mscta_opt.day.arrays import Day, Visits, leg_costs, legs_of, prerequisites
+from mscta_opt.day.arrays import Day, Visits, leg_costs, legs_of, prerequisites, travel_times
 from mscta_opt.problem.arrays import Floats, ints, sum_by
 
 
+@np.errstate(invalid="ignore")
 def earliest_starts(day: Day, visits: Visits) -> Floats | None:
     """By subtask. None if the routes cannot keep the times, or a team's budget."""
     worker, subtask = visits.T
@@ -13,7 +14,7 @@ def earliest_starts(day: Day, visits: Visits) -> Floats | None:
     home = day.back[worker[is_last], subtask[is_last]]
     if not (np.isfinite(distance).all() and np.isfinite(home).all()):
         return None
-    travel, start = distance * day.pace[worker], day.opens.copy()
+    travel, start = travel_times(day, worker, before, subtask), day.opens.copy()
     np.maximum.at(start, subtask[before < 0], (day.comes[worker] + travel)[before < 0])
     arcs = ints([(p, t) for t in np.unique(subtask).tolist() for p in prerequisites(day, t)]).reshape(-1, 2)
     first, then = np.append(before[before >= 0], arcs[:, 0]), np.append(subtask[before >= 0], arcs[:, 1])
@@ -25,7 +26,7 @@ def earliest_starts(day: Day, visits: Visits) -> Floats | None:
         np.maximum.at(start, then, ready)
     else:
         return None
-    done = (start + day.duration)[subtask[is_last]] + home * day.pace[worker[is_last]]
+    done = ((start + day.duration)[subtask] + day.back_span[worker, subtask] * day.pace[worker])[is_last]
     cost = sum_by(subtask, leg_costs(day, worker, subtask, distance), len(start))
     is_kept = (start <= day.closes)[subtask].all() and (done <= day.leaves[worker[is_last]]).all()
     return start if is_kept and (not day.team_budget or (cost <= day.cap).all()) else None

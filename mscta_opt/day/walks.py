@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.day.arrays import Day
-from mscta_opt.day.routes import leg_cost
+from mscta_opt.day.routes import distance_to, leg_cost, time_to
 from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags
 
@@ -74,9 +74,7 @@ def best_walk(day: Day, labels: Labels, price: Floats, cheapest: Floats, worker:
         return _everything_once(labels, cheapest[worker], count)
     labels.counts[0] = labels.counts[1] = 0
     for i in range(count):
-        _reach(
-            day, labels, worker, -1, labels.own[i], day.out[worker, labels.own[i]], day.comes[worker], slack
-        )
+        _reach(day, labels, worker, -1, labels.own[i], day.comes[worker], slack)
     best, last = 0.0, -1
     while labels.counts[1]:
         label = _pop(labels)
@@ -87,7 +85,7 @@ def best_walk(day: Day, labels: Labels, price: Floats, cheapest: Floats, worker:
         end, home = labels.start[label] + day.duration[subtask], day.back[worker, subtask]
         if (
             home < np.inf
-            and end + home * day.pace[worker] <= day.leaves[worker]
+            and end + time_to(day, worker, subtask, -1) <= day.leaves[worker]
             and value - day.rate * home > best
         ):
             best, last = value - day.rate * home, label
@@ -97,7 +95,7 @@ def best_walk(day: Day, labels: Labels, price: Floats, cheapest: Floats, worker:
         for i in range(count):
             after = labels.own[i]
             if end <= day.closes[after] and after != barred:
-                _reach(day, labels, worker, label, after, day.between[subtask, after], end, slack)
+                _reach(day, labels, worker, label, after, end, slack)
     visits = 0
     while last >= 0:
         labels.walk[visits, 0], labels.walk[visits, 1] = labels.subtask[last], labels.slot[last]
@@ -143,27 +141,20 @@ def _everything_once(labels: Labels, cheapest: Floats, count: int) -> float:
 
 @compiled
 def _reach(
-    day: Day,
-    labels: Labels,
-    worker: int,
-    parent: int,
-    subtask: int,
-    distance: float,
-    free: float,
-    slack: float,
+    day: Day, labels: Labels, worker: int, parent: int, subtask: int, free: float, slack: float
 ) -> None:
     """A label for starting at once, and one for each later slot that is worth the wait."""
-    cost = leg_cost(day, worker, subtask, distance)
-    start = max(day.opens[subtask], free + distance * day.pace[worker])
+    before = labels.subtask[parent] if parent >= 0 else -1
+    cost = leg_cost(day, worker, subtask, distance_to(day, worker, before, subtask))
+    start = max(day.opens[subtask], free + time_to(day, worker, before, subtask))
     due = min(day.closes[subtask], day.leaves[worker] - day.duration[subtask])
     if cost == np.inf or start > due:
         return
-    before = -1 if parent < 0 else labels.subtask[parent]
     earned, slot = (0.0 if parent < 0 else labels.value[parent]) - cost, part_of(day, subtask, start, SLOTS)
     while slot < SLOTS and start <= due:
         barred = -1
         if before >= 0 and day.between[subtask, before] < np.inf:
-            back_by = start + day.duration[subtask] + day.between[subtask, before] * day.pace[worker]
+            back_by = start + day.duration[subtask] + time_to(day, worker, subtask, before)
             barred = before if back_by <= day.closes[before] else -1
         value, cell = earned + labels.prize[subtask, slot], part_of(day, subtask, start, CELLS)
         if not _is_beaten(labels.records[subtask, cell], value - slack, barred):

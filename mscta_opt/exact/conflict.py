@@ -50,10 +50,19 @@ def find_conflict(instance: Instance, settings: Settings, clock: Clock) -> dict[
                 else:
                     demands = rest
             minimal = step <= 1
+    is_about_money = instance.budget_rule != "none" and _is_met_for_free(demands, instance, settings, clock)
     return {
         kind: [d.subtask if d.worker is None else [d.worker, d.subtask] for d in demands if d.kind == kind]
         for kind in KINDS
-    } | {"minimal": minimal}
+    } | {"minimal": minimal, **({"budget_rule": instance.budget_rule} if is_about_money else {})}
+
+
+def _is_met_for_free(demands: list[Demand], instance: Instance, settings: Settings, clock: Clock) -> bool:
+    """Then the budget rule is part of the cause."""
+    with suppress(Expired):
+        free = instance.replace(forbidden=(), budget_rule="none")
+        return _can_be_met(demands, free, Market.of(free, clock.checkpoint), settings, clock)
+    return False
 
 
 def _can_be_met(

@@ -12,7 +12,7 @@ import msgspec
 
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem.entities import Subtask, Task, Worker
-from mscta_opt.problem.instance import TABLES, Instance
+from mscta_opt.problem.instance import TABLES, TIMES, Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.timeline import Simulation
@@ -70,7 +70,9 @@ def parse_simulation(document: Any) -> Simulation:
 
 def instance_document(instance: Instance) -> Document:
     document = _plain(instance)
-    long = {key: document.pop(key) for key in ("workers", "tasks", *TABLES) if key in document}
+    long = {
+        key: document.pop(key) for key in ("workers", "tasks", *TABLES, *TIMES.values()) if key in document
+    }
     return {"format": INSTANCE_FORMAT, **document, **long}
 
 
@@ -78,11 +80,15 @@ def result_document(result: Result) -> Document:
     document = {"format": result.format, **vars(result)}
     if result.prices is None:
         del document["prices"]
-    return document
+    return _without_silence(document)
 
 
 def schedule_document(schedule: Schedule) -> Document:
-    return {"format": schedule.format, **vars(schedule)}
+    return _without_silence({"format": schedule.format, **vars(schedule)})
+
+
+def _without_silence(document: Document) -> Document:
+    return {key: value for key, value in document.items() if key != "warnings" or value}
 
 
 def simulation_document(simulation: Simulation) -> Document:

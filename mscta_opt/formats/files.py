@@ -5,8 +5,11 @@ import io
 import json
 import os
 import shutil
+import time
+import warnings
 import zlib
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from uuid import uuid4
 
@@ -16,6 +19,13 @@ from mscta_opt.limits import MEGABYTE, require_within
 PathLike = str | os.PathLike[str]
 
 BLOCK = 1 << 22
+PAUSES = (0.05, 0.2, 0.5)  # a virus scanner holds a file only for a moment
+
+
+class Held(InputError):
+    """On Windows, a file that another program has open cannot be replaced."""
+
+    kept: Path  # what was to be written is here instead
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -70,6 +80,24 @@ def check_output(output: PathLike, inputs: Iterable[PathLike]) -> None:
         raise InputError(f"{output}: cannot be written: permission denied")
     if os.path.exists(target) and any(os.path.exists(path) and target.samefile(path) for path in inputs):
         raise InputError(f"{output}: is also an input, and would be lost")
+    if _is_held(target):
+        remedy = f"close it before the work ends, or the result is kept as {_spare_name(target).name}"
+        warnings.warn(f"{output} is open in another program; {remedy}", stacklevel=2)
+
+
+def _is_held(path: Path) -> bool:
+    try:
+        if path.is_file():
+            path.open("r+b").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _spare_name(path: Path) -> Path:
+    stem, dot, suffixes = path.name.partition(".")
+    names = (path.with_name(f"{stem}-{number}{dot}{suffixes}") for number in count(2))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def make_folder(path: PathLike) -> None:
@@ -100,8 +128,21 @@ def write_bytes(path: PathLike, data: bytes) -> None:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}") from None
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for pause in (*PAUSES, 0):
+        try:
+            os.replace(draft, target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    os.replace(draft, spare := _spare_name(target))
+    error = Held(f"is open in another program, or protected; the new content is kept as {spare.name}")
+    error.kept = spare
+    raise error

@@ -1,22 +1,32 @@
 """`read`: an instance from any kind of file, with its distances and its time."""
 
-import warnings
+import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from mscta_opt.errors import InputError, within
+from mscta_opt.errors import InputError, Note, listening, warn, within
 from mscta_opt.formats.documents import parse_instance
 from mscta_opt.formats.files import PathLike, read_unpacked
+from mscta_opt.formats.grid import Grid, Hints, text_of
 from mscta_opt.formats.json_syntax import parse_json
 from mscta_opt.formats.storage import located
 from mscta_opt.formats.tables import matrix, sources
 from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.grid import Grid, Hints
+from mscta_opt.formats.tables.delimited import HEAD_LINES
+from mscta_opt.formats.tables.headers import check_corrections
 from mscta_opt.formats.tables.moments import Moment, parse_zone
-from mscta_opt.formats.tables.reader import parse_tables
+from mscta_opt.formats.tables.reader import Parsed, parse_tables
+from mscta_opt.formats.tables.routes import routed, without_travel
 from mscta_opt.formats.tables.slips import slips
 from mscta_opt.formats.tables.timetable import parse_now
-from mscta_opt.problem.instance import TABLES, Instance
+from mscta_opt.formats.tables.writer import has_units
+from mscta_opt.formats.workbooks import is_workbook
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.reading import Reading, Understood, Wording
+
+_OF_TRAVEL = re.compile(
+    r"speed|distance|address|street|city|town|post|zip|location|place|site|coord|gps|lat|lon"
+)
 
 
 def read(
@@ -32,47 +42,99 @@ def read(
     date_order: str | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
+    travel_times: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Instance:
     """Read JSON, a workbook, a table of workers and one of `subtasks`, their folder, or 'example:weddings'.
 
-    `roads` is a street network in GraphML, and `distances` a matrix. `now`, `cost_per_distance` and
-    `budget_rule` replace the file's. The other keywords settle what a table leaves open.
+    `roads` is a street network in GraphML, and `distances` and `travel_times` are matrices. `now`,
+    `cost_per_distance` and `budget_rule` replace the file's. The other keywords settle what a table leaves
+    open: `columns` maps its headers to our names. The instance's `reading` shows how tables were understood.
     """
     if roads is not None and distances is not None:
         raise InputError("give roads or distances, not both")
-    hints = Hints(decimal, date_order, encoding, timezone)  # type: ignore[arg-type]
+    hints = Hints(decimal, date_order, encoding, timezone, columns)  # type: ignore[arg-type]
     start = parse_now(now, hints)
-    content = _content(path, subtasks, hints)
-    if isinstance(content, Instance):
-        instance = _starting_at(content, start, hints)
-    else:
-        instance = parse_tables(content["workers"], content["subtasks"], start, hints)
+    with listening() as heard:
+        content = _content(path, subtasks, hints)
+        grids = {} if isinstance(content, Instance) else content
+        matrices: dict[str, Grid | PathLike | None] = {"distances": distances, "travel_times": travel_times}
+        own: dict[str, Grid | PathLike] = {
+            **(sources.tables_in(path) if subtasks is None and Path(path).is_dir() else {}),
+            **grids,
+        }
         if roads is None and distances is None:
-            if "distances" in content:
-                instance = _routed(instance, matrix.parse_distances(content["distances"], instance, hints))
-            elif subtasks is None and (listed := sources.tables_in(path).get("distances")):
-                distances = listed
-            elif instance.metric == "table":
+            matrices = {kind: given or own.get(kind) for kind, given in matrices.items()}
+        if not any(matrices.values()):
+            _check_corrections(hints, list(grids.values()))
+        if isinstance(content, Instance):
+            parsed = Parsed(_starting_at(content, start, hints), [], has_units(content), has_cost=True)
+        else:
+            parsed = parse_tables(content, start, hints)
+        instance, understood = _with_travel(parsed, matrices, roads, hints, list(grids.values()))
+        if grids and instance.metric == "table" and roads is None and not any(matrices.values()):
+            if any(_OF_TRAVEL.search(f"{c.column} {c.taken_for}".lower()) and c.sample for c in understood):
                 raise InputError(
                     f"{path}: there are no places; add lat and lon, or x and y, or give --distances"
                 )
-    if distances is not None:
-        grid = sources.read_grid(distances, hints, lambda line: matrix.header_fit(line, instance))
-        instance = _routed(instance, matrix.parse_distances(grid, instance, hints))
+            instance = without_travel(instance)
+        if cost_per_distance is not None:
+            instance = instance.replace(cost_per_distance=cost_per_distance)
+        elif not parsed.has_cost:
+            if any(column.taken_for == "cost_per_distance" for column in understood):
+                warn(
+                    f"{path}: cost_per_distance is empty, so it is 1; fill it in, or give --cost-per-distance"
+                )
+            unit = "per km" if parsed.has_units else ""
+            understood.append(Understood("settings", "(none)", "cost_per_distance", unit, "1"))
+        if budget_rule is not None:
+            instance = instance.replace(budget_rule=budget_rule)
+        for slip in slips(instance) if grids else ():
+            warn(slip)
+    return instance._as_read(Reading(tuple(understood), tuple(heard))) if grids else instance
+
+
+def _with_travel(
+    parsed: Parsed,
+    matrices: Mapping[str, Grid | PathLike | None],
+    roads: PathLike | None,
+    hints: Hints,
+    tables: list[Grid],
+) -> tuple[Instance, list[Understood]]:
+    instance, understood = parsed.instance, list(parsed.columns)
+    grids = {
+        kind: given
+        if isinstance(given, Grid)
+        else sources.read_grid(given, hints, lambda line: matrix.header_fit(line, instance))
+        for kind, given in matrices.items()
+        if given is not None
+    }
+    _check_corrections(hints, [*tables, *grids.values()])
+    legs: dict[str, matrix.Legs] = {}
+    for kind, grid in grids.items():
+        routes = matrix.parse_routes(grid, instance, hints, parsed.has_units, kind == "travel_times")
+        if routes.is_in_km_unsaid:
+            is_doubtful = Wording.of("", False, understood).length_unit == "mi"
+            note = f"{grid.name} is read in km; a header such as 'distance (mi)' sets a unit"
+            warn(note, UserWarning if is_doubtful else Note)
+        for field in legs.keys() & routes.legs.keys():
+            raise InputError(f"{grid.name}: gives the {field} a second time; keep one")
+        legs |= routes.legs
+        understood += routes.columns
     if roads is not None:
         from mscta_opt.formats.roads.graphml import parse_network
         from mscta_opt.formats.roads.routing import road_distances
 
         with within(roads):
-            instance = _routed(instance, road_distances(instance, parse_network(read_unpacked(roads))))
-    if cost_per_distance is not None:
-        instance = instance.replace(cost_per_distance=cost_per_distance)
-    if budget_rule is not None:
-        instance = instance.replace(budget_rule=budget_rule)
-    vars(instance)["_is_from_tables"] = not isinstance(content, Instance)
-    for slip in () if isinstance(content, Instance) else slips(instance):
-        warnings.warn(slip, stacklevel=2)
-    return instance
+            legs["distance"] = road_distances(instance, parse_network(read_unpacked(roads)))
+    return (
+        routed(instance, legs.get("distance"), legs.get("travel_time")) if legs else parsed.instance
+    ), understood
+
+
+def _check_corrections(hints: Hints, grids: list[Grid]) -> None:
+    heads = (line for grid in grids for line in grid.lines[:HEAD_LINES]) if hints.columns else ()
+    check_corrections(hints.columns, [text_of(cell) for line in heads for cell in line.cells if cell != ""])
 
 
 def _content(path: PathLike, subtasks: PathLike | None, hints: Hints) -> Instance | dict[str, Grid]:
@@ -81,14 +143,17 @@ def _content(path: PathLike, subtasks: PathLike | None, hints: Hints) -> Instanc
         return sources.grids_of_files(path, subtasks, hints)
     if Path(path).is_dir():
         files = sources.tables_in(path)
-        return sources.grids_of_files(files["workers"], files["subtasks"], hints)
+        grids = sources.grids_of_files(files["workers"], files["subtasks"], hints)
+        if "settings" in files:
+            grids["settings"] = sources.read_grid(files["settings"], hints, lambda line: len(line.cells) > 1)
+        return grids
     with within(path):
         data = read_unpacked(located(path))
-        if not data.startswith((sources.ZIP, sources.OLD_EXCEL)):
+        if not is_workbook(data):
             if Path(path).suffix.lower() in (".csv", ".tsv") and b"{" not in data[:10]:
                 raise InputError("is one table, and an instance needs two: the workers, then the subtasks")
             return parse_instance(parse_json(data))
-    return sources.grids_of_workbook(path, data)
+    return sources.grids_of_workbook(path, data, hints)
 
 
 def _starting_at(instance: Instance, now: float | Moment | None, hints: Hints) -> Instance:
@@ -99,7 +164,3 @@ def _starting_at(instance: Instance, now: float | Moment | None, hints: Hints) -
             zone = parse_zone(hints.timezone) if hints.timezone else None
             now = Calendar.at(instance.epoch, zone).minutes(now)
     return instance if now is None else instance.replace(now=now)
-
-
-def _routed(instance: Instance, tables: dict[str, Any]) -> Instance:
-    return instance.replace(metric="routed" if instance._axes else "table", **dict.fromkeys(TABLES) | tables)

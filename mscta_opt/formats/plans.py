@@ -14,9 +14,11 @@ from mscta_opt.formats.tables.sources import write_sheets
 from mscta_opt.formats.tables.writer import Sheet, titled
 from mscta_opt.problem.checker import checked_teams
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.result import Result, Teams
 
-PLAN_FORMAT = "mscta-plan/1"
+PLAN_FORMAT, HANDOUT_FORMAT = "mscta-plan/1", "mscta-handout/1"
+HOME = "(home)"  # in a handout, where the last trip goes
 PLAN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 
 Record = dict[str, Any]
@@ -52,7 +54,19 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
                 ["cost", math.fsum(subtask["cost"] for subtask in subtasks)],
             ]
             sheets["summary"] = [["format", PLAN_FORMAT], *totals, *claims[:2]]
+        sheets |= remarks(instance, plan)
     write_sheets(sheets, [path])
+
+
+def remarks(instance: Instance, plan: object) -> dict[str, Sheet]:
+    """The sheets that tell a workbook's reader what we warned of, and how we read the tables."""
+    reading = instance.reading or Reading()
+    said = dict.fromkeys((*reading.warnings, *getattr(plan, "warnings", ())))
+    sheets: dict[str, Sheet] = {
+        "warnings": [["warning"], *([text] for text in said)],
+        "as read": [["table", "column", "taken for", "unit", "sample"], *reading.columns],
+    }
+    return {title: sheet for title, sheet in sheets.items() if len(sheet) > 1}
 
 
 def check_plan_output(instance: Instance, path: PathLike) -> None:
@@ -67,14 +81,14 @@ def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
     for subtask in instance.subtasks:
         for worker in map(instance.worker, teams.get(subtask.id, ())):
             distance = instance.distance(worker.id, subtask.id)
-            arrival = instance.now + distance / worker.speed
+            arrival = instance.now + (trip := instance._travel_time(worker.id, None, subtask.id))
             yield {
                 "worker": worker.id,
                 "subtask": subtask.id,
                 "task": instance.task_of(subtask.id).id,
                 "skills": "; ".join(sorted(worker.skills & subtask.skills)),
                 "distance": distance,
-                "travel_time": distance / worker.speed,
+                "travel_time": trip,
                 "arrival": calendar.spell(arrival) if calendar else arrival,
                 "cost": instance._cost(worker.id, subtask.id, distance),
             }

@@ -66,7 +66,9 @@ def write_tables(instance: Instance, *paths: PathLike) -> list[Path]:
     from mscta_opt.formats.tables.sources import write_sheets
     from mscta_opt.formats.tables.writer import instance_sheets
 
-    return write_sheets(instance_sheets(instance), paths)
+    return write_sheets(
+        instance_sheets(instance, str(paths[0] if paths else "").lower().endswith(".xlsx")), paths
+    )
 
 
 def located(path: PathLike, suffix: str = ".json") -> PathLike:

@@ -12,9 +12,12 @@ class NotXml(InputError):
 
 
 def walk(
-    data: bytes, on_start: Callable[[str, dict[str, str]], None], on_end: Callable[[str, str], None]
+    data: bytes,
+    on_start: Callable[[str, dict[str, str]], None],
+    on_end: Callable[[str, str], None],
+    on_text: Callable[[str], None] | None = None,
 ) -> None:
-    """Tags come without their prefixes. `on_end` also gets the text since the last tag."""
+    """Tags come without their prefixes. `on_end` gets the text since the last tag, unless `on_text` does."""
     depth, deepest = 0, limit("nesting")
     pieces: list[str] = []
 
@@ -37,7 +40,7 @@ def walk(
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, refuse
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = on_text or pieces.append, refuse
     try:
         parser.Parse(data, True)
     except InputError:

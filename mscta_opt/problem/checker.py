@@ -152,17 +152,21 @@ def broken_pairs(instance: Instance, teams: Teams) -> Iterator[Violation]:
 def _broken_pair(instance: Instance, worker_id: str, subtask_id: str) -> Iterator[tuple[str, str]]:
     worker, subtask = instance.worker(worker_id), instance.subtask(subtask_id)
     arrival, now = instance.task_of(subtask_id).arrival, instance.now
+    at, span = instance._wording.moment, instance._wording.span
     if exceeds(worker.arrival, now):
-        yield "present", f"the worker arrives at {worker.arrival:g}, after now ({now:g})"
+        yield "present", f"the worker arrives at {at(worker.arrival)}, after now ({at(now)})"
     if exceeds(arrival, now):
-        yield "present", f"the task arrives at {arrival:g}, after now ({now:g})"
+        yield "present", f"the task arrives at {at(arrival)}, after now ({at(now)})"
     if exceeds(now, worker.leaves):
-        yield "present", f"the worker left at {worker.leaves:g}, before now ({now:g})"
+        yield "present", f"the worker left at {at(worker.leaves)}, before now ({at(now)})"
     distance = instance.distance(worker_id, subtask_id)
     yield from broken_trip(instance, worker_id, subtask_id, distance)
-    time_left = arrival + subtask.wait - now
-    if distance < math.inf and exceeds(distance / worker.speed, time_left):
-        yield "deadline", f"the trip takes {distance / worker.speed:g}, and the time left is {time_left:g}"
+    trip, time_left = instance._travel_time(worker_id, None, subtask_id), arrival + subtask.wait - now
+    if distance < math.inf and exceeds(trip, time_left):
+        left = f"the time left is {time_left:g}"
+        if instance.epoch:
+            left = f"from {at(now)} that is too late for the deadline of {at(arrival + subtask.wait)}"
+        yield "deadline", f"the trip takes {span(trip)}, and {left}"
 
 
 def broken_trip(
@@ -176,7 +180,8 @@ def broken_trip(
         yield "reach", "the distance table leaves the pair out"
         return
     if exceeds(distance, worker.max_distance):
-        yield "reach", f"the distance {distance:g} is beyond the worker's limit of {worker.max_distance:g}"
+        far, limit = map(instance._wording.length, (distance, worker.max_distance))
+        yield "reach", f"the distance {far} is beyond the worker's limit of {limit}"
     if (cost := instance._cost(worker_id, subtask_id, distance)) > instance._cost_limit(subtask):
         kind = "cost" if worker.fee or worker.wage else "travel cost"
         yield "budget", f"the {kind} {cost:g} is above the budget of {subtask.budget:g}"

@@ -17,6 +17,7 @@ from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker, tuple_of
 from mscta_opt.problem.priorities import longest_leg, priced_by_priority
+from mscta_opt.problem.reading import Reading, Wording
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -34,6 +35,8 @@ TABLES = {
     "between": ("subtask", "subtask"),
     "back": ("subtask", "worker"),
 }
+# Beside each, the table of travel times that may replace distance / speed.
+TIMES = {"distances": "travel_times", "between": "between_times", "back": "back_times"}
 Metric = Annotated[
     Literal["euclidean", "haversine", "table", "routed"],
     Meta(description="'euclidean', 'haversine', 'table' or 'routed'"),
@@ -58,13 +61,14 @@ class Instance:
     distances: Distances | None = None
     between: Distances | None = None
     back: Distances | None = None
+    travel_times: Distances | None = None
+    between_times: Distances | None = None
+    back_times: Distances | None = None
     locked: fields.IdPairs = ()
     forbidden: fields.IdPairs = ()
     required: fields.Ids = ()
     epoch: fields.Text = ""
     aim: Aim = "profit"
-
-    _is_from_tables = False  # no part of the problem, and no variant keeps it
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -80,7 +84,9 @@ class Instance:
         self._check_epoch()
         self._check_places()
         self._check_references()
-        values.update({name: self._frozen_table(name) for name in TABLES})
+        for name, ends in TABLES.items():
+            values.update({own: self._frozen_table(own, *ends) for own in (name, TIMES[name])})
+        self._check_times()
         if self.aim == "priority":
             self._make_up_budgets()
         _ = self._order  # refuses a cycle
@@ -102,6 +108,17 @@ class Instance:
     def replace(self, **changes: Any) -> "Instance":
         """A validated copy with some fields changed."""
         return replace(self, **changes)
+
+    @property
+    def reading(self) -> Reading | None:
+        """How its tables were understood, if it was read from tables. No copy keeps that."""
+        return vars(self).get("_reading")
+
+    def _as_read(self, reading: Reading | None) -> "Instance":
+        """For a new instance, which nobody else holds yet."""
+        vars(self)["_reading"] = reading
+        vars(self).pop("_wording", None)
+        return self
 
     @cached_property
     def subtasks(self) -> tuple[Subtask, ...]:
@@ -147,6 +164,17 @@ class Instance:
             return 0.0
         return (self.back or {}).get(subtask, {}).get(worker, self.distance(worker, subtask))
 
+    def _travel_time(self, worker: str, before: str | None, subtask: str) -> float:
+        if self.travel_times is None:
+            return self._leg(worker, before, subtask) / self.worker(worker).speed
+        row = self.travel_times.get(worker) if before is None else (self.between_times or {}).get(before)
+        return (row or {}).get(subtask, math.inf)
+
+    def _time_home(self, worker: str, subtask: str) -> float:
+        if self.travel_times is None or not self.worker(worker).returns:
+            return self._way_home(worker, subtask) / self.worker(worker).speed
+        return (self.back_times or {}).get(subtask, {}).get(worker, self._travel_time(worker, None, subtask))
+
     def _measured(self, start: Worker | Subtask, end: Subtask) -> float:
         a, b = ([getattr(item, axis) for axis in self._axes] for item in (start, end))
         return DISTANCES[self.metric](a, b)
@@ -174,6 +202,10 @@ class Instance:
             return COORDINATES[self.metric]
         planar = any(items[0].lat is None for items in (self.workers, self.subtasks) if items)
         return COORDINATES["euclidean" if planar else "haversine"]
+
+    @cached_property
+    def _wording(self) -> Wording:
+        return Wording.of(self.epoch, "lat" in self._axes, self.reading.columns if self.reading else ())
 
     @cached_property
     def _worker_index(self) -> dict[str, int]:
@@ -233,8 +265,8 @@ class Instance:
         for subtask_id in self.required:
             _check_known("required", "subtask", subtask_id, self._subtask_index)
 
-    def _frozen_table(self, name: str) -> Distances | None:
-        given, (start, end) = getattr(self, name), TABLES[name]
+    def _frozen_table(self, name: str, start: str, end: str) -> Distances | None:
+        given = getattr(self, name)
         if self.metric not in ("table", "routed"):
             if given is not None:
                 raise InputError(f"{name} needs metric 'table', not {self.metric!r}")
@@ -253,6 +285,17 @@ class Instance:
                 _check_known(label, end, other, known[end])
             table[id] = immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
         return immutabledict(table)
+
+    def _check_times(self) -> None:
+        if all(getattr(self, name) is None for name in TIMES.values()):
+            return
+        if self.travel_times is None:
+            raise InputError("between_times and back_times need travel_times")
+        for names in TIMES.items():
+            far, long = ({(a, b) for a, row in (getattr(self, n) or {}).items() for b in row} for n in names)
+            if far != long:
+                start, end = min(far ^ long)
+                raise InputError(f"only one of {' and '.join(names)} leads from {start!r} to {end!r}")
 
     def _make_up_budgets(self) -> None:
         items: list[Worker | Subtask] = [*self.workers, *self.subtasks]

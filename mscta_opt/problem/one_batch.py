@@ -49,7 +49,7 @@ def _starts(instance: Instance, teams: Teams) -> dict[str, float]:
     starts: dict[str, float] = {}
     for subtask in map(instance.subtasks.__getitem__, instance._order):
         if team := teams.get(subtask.id):
-            travel = max(instance.distance(w, subtask.id) / instance.worker(w).speed for w in team)
+            travel = max(instance._travel_time(w, None, subtask.id) for w in team)
             ends = (starts[before] + instance.subtask(before).duration for before in subtask.depends_on)
             starts[subtask.id] = max([instance.now + travel, *ends])
     return starts

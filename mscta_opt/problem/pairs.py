@@ -34,7 +34,7 @@ class Offers(NamedTuple):
 def find_offers(instance: Instance) -> Iterator[Offers]:
     """Yield the offers in blocks, so that a caller can give up in between."""
     limits = PairRules(instance)
-    blocks = _nearby(instance, limits) if instance.distances is None else _tabled(instance)
+    blocks = _nearby(instance, limits) if instance.distances is None else _tabled(instance, limits)
     for block in blocks:
         yield block.only(limits.allow(block))
 
@@ -62,7 +62,8 @@ class PairRules:
         task_arrival = floats([task.arrival for task in instance.tasks for _ in task.subtasks])
         self.price = instance.cost_per_distance
         self.reach = forgiven(floats([worker.max_distance for worker in workers]))
-        self.speed = floats([worker.speed for worker in workers])
+        is_timed = instance.travel_times is not None  # then the trips are judged as they are listed
+        self.speed = floats([np.inf if is_timed else worker.speed for worker in workers])
         self.money = floats(list(map(instance._cost_limit, subtasks)))
         self.cost = Tariff(instance)
         self.time = forgiven(task_arrival + floats([subtask.wait for subtask in subtasks]) - now)
@@ -103,7 +104,7 @@ def places(metric: str, items: Iterable[Worker | Subtask]) -> Floats:
     return floats(list(map(attrgetter(*COORDINATES[metric]), items))).reshape(-1, 2)
 
 
-def _tabled(instance: Instance) -> Iterator[Offers]:
+def _tabled(instance: Instance, limits: PairRules) -> Iterator[Offers]:
     needs = {
         subtask.id: (index, list(enumerate(sorted(subtask.skills))))
         for index, subtask in enumerate(instance.subtasks)
@@ -113,6 +114,8 @@ def _tabled(instance: Instance) -> Iterator[Offers]:
         worker, held = instance._worker_index[id], instance.worker(id).skills
         for to, distance in row.items():
             subtask, skills = needs[to]
+            if instance.travel_times and instance.travel_times[id][to] > limits.time[subtask]:
+                continue
             for position, skill in skills:
                 if skill in held:
                     rows.append((worker, subtask, position, distance))

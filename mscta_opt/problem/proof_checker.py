@@ -101,6 +101,7 @@ SUBTASK = PLACE | {"wait": math.inf, "duration": 0, "depends_on": [], "heads": {
 INSTANCE: dict[str, Any] = {"name": "", "epoch": "", "now": None, "cost_per_distance": 1, "distances": None}
 INSTANCE |= {"budget_rule": "pair", "metric": "euclidean", "locked": [], "forbidden": [], "required": []}
 INSTANCE |= {"aim": "profit", "between": None, "back": None}  # like `returns` and `opens`, no rule of a batch
+INSTANCE |= {"travel_times": None, "between_times": None, "back_times": None}
 
 
 def within(value: float, limit: float) -> bool:
@@ -159,8 +160,10 @@ class Problem:
             require(rules[key] in choices, f"the instance's {key} must be one of {choices}")
         axes, table = AXES[rules["metric"]], rules["distances"]
         self.team_rule = rules["budget_rule"] == "team"
-        tabled = isinstance(table, dict) and all(isinstance(row, dict) for row in table.values())
-        require(table is None if axes else tabled, "the distances do not fit the metric")
+        require((table is None) == bool(axes), "the distances do not fit the metric")
+        for rows in (rows for rows in (table, rules["travel_times"]) if rows is not None):
+            is_table = isinstance(rows, dict) and all(isinstance(row, dict) for row in rows.values())
+            require(is_table and not axes, "the distances do not fit the metric")
 
         workers, tasks = (listed(rules[key], dict, key) for key in ("workers", "tasks"))
         self.workers = [fields(worker, "a worker", "id", "skills", **WORKER) for worker in workers]
@@ -244,11 +247,14 @@ class Problem:
             distance = number(table[worker["id"]][subtask["id"]], "a distance", 0)
         else:
             return None
+        trip = distance / worker["speed"]
+        if (times := self.rules["travel_times"]) is not None:
+            trip = number(times.get(worker["id"], {}).get(subtask["id"]), "a travel time", 0)
         cost = self.rate * distance + worker["fee"] + worker["wage"] * subtask["duration"]
         valid = (
             within(distance, worker["max_distance"])
             and (self.rules["budget_rule"] == "none" or cost <= subtask["budget"] * (1 + SLACK))
-            and within(distance / worker["speed"], subtask["arrival"] + subtask["wait"] - self.now)
+            and within(trip, subtask["arrival"] + subtask["wait"] - self.now)
         )
         return cost if valid else None
 

@@ -35,6 +35,10 @@ def refuse_unsuited(instance: Instance, serve_once: bool) -> None:
         raise InputError(
             "locked pairs and required subtasks are for one batch; a simulation cannot keep them"
         )
+    if instance.travel_times is not None:
+        raise InputError(
+            "a simulation takes its times from distance and speed, and cannot honour travel_times"
+        )
     if instance.distances is not None and not serve_once:
         raise InputError(
             "a simulation cannot move workers along a distance table, "

@@ -35,6 +35,7 @@ class Progress(NamedTuple):
 
 
 StatusField = Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")]
+Warnings = Annotated[tuple[str, ...], Meta(description="a list of texts")]
 History = Annotated[tuple[Progress, ...], Meta(description="a list of [seconds, profit, bound]")]
 
 
@@ -56,6 +57,7 @@ class Result:
     ] = None
     history: History = ()
     details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)
+    warnings: Warnings = ()
 
     def __post_init__(self) -> None:
         fields.validate(self, "")

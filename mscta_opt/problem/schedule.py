@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from mscta_opt import notebook
 from mscta_opt.problem import fields
-from mscta_opt.problem.result import Figure, History, StatusField, Teams
+from mscta_opt.problem.result import Figure, History, StatusField, Teams, Warnings
 
 if TYPE_CHECKING:
     import pandas
@@ -28,6 +28,7 @@ class Schedule:
     seconds: fields.Amount = 0.0
     history: History = ()
     details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)
+    warnings: Warnings = ()
 
     def __post_init__(self) -> None:
         fields.validate(self, "")

@@ -42,7 +42,7 @@ def check_schedule(instance: Instance, schedule: Schedule) -> Verdict:
                 costs[subtask].append(instance._cost(id, subtask, distance))
             if subtask == route[-1]:
                 home = instance._way_home(id, subtask)
-                faults += _broken_shift(worker, starts[subtask] + instance.subtask(subtask).duration, home)
+                faults += _broken_shift(instance, worker, subtask, starts[subtask])
                 costs[None] += [instance.cost_per_distance * home] * (home < math.inf)
             violations += (
                 Violation(rule, f"{id!r} on {subtask!r}: {cause}", subtask, id) for rule, cause in faults
@@ -85,10 +85,11 @@ def _broken_leg(
 ) -> Iterator[Fault]:
     yield from broken_trip(instance, worker.id, subtask, distance)
     free = worker.arrival if before is None else starts[before] + instance.subtask(before).duration
-    if distance < math.inf and exceeds(there := free + distance / worker.speed, starts[subtask]):
+    there, at = free + instance._travel_time(worker.id, before, subtask), instance._wording.moment
+    if distance < math.inf and exceeds(there, starts[subtask]):
         yield (
             "together",
-            f"it starts at {starts[subtask]:.10g}, and the worker cannot be there until {there:.10g}",
+            f"it starts at {at(starts[subtask])}, and the worker cannot be there until {at(there)}",
         )
 
 
@@ -98,20 +99,22 @@ def _out_of_order(instance: Instance, route: list[str], subtask: str) -> Iterato
             yield "order", f"its prerequisite {before!r} comes later on the route"
 
 
-def _broken_shift(worker: Worker, end: float, home: float) -> Iterator[Fault]:
-    if home == math.inf:
+def _broken_shift(instance: Instance, worker: Worker, last: str, start: float) -> Iterator[Fault]:
+    end, at = start + instance.subtask(last).duration, instance._wording.moment
+    if instance._way_home(worker.id, last) == math.inf:
         yield "shift", "the distance table has no way home from there"
-    elif exceeds(done := end + home / worker.speed, worker.leaves):
+    elif exceeds(done := end + instance._time_home(worker.id, last), worker.leaves):
         what = "is home" if worker.returns else "is done"
-        yield "shift", f"the worker {what} at {done:.10g}, and leaves at {worker.leaves:.10g}"
+        yield "shift", f"the worker {what} at {at(done)}, and leaves at {at(worker.leaves)}"
 
 
 def _untimely(instance: Instance, starts: dict[str, float], id: str) -> Iterator[Fault]:
     subtask, arrival, start = instance.subtask(id), instance.task_of(id).arrival, starts[id]
+    at = instance._wording.moment
     if exceeds(opens := max(arrival, subtask.opens), start):
-        yield "together", f"it starts at {start:.10g}, before it opens at {opens:.10g}"
+        yield "together", f"it starts at {at(start)}, before it opens at {at(opens)}"
     if exceeds(start, arrival + subtask.wait):
-        yield "deadline", f"it starts at {start:.10g}, after its deadline of {arrival + subtask.wait:.10g}"
+        yield "deadline", f"it starts at {at(start)}, after its deadline of {at(arrival + subtask.wait)}"
     for before in filter(starts.__contains__, subtask.depends_on):
         if exceeds(end := starts[before] + instance.subtask(before).duration, start):
-            yield "order", f"it starts at {start:.10g}, before its prerequisite {before!r} ends at {end:.10g}"
+            yield "order", f"it starts at {at(start)}, before its prerequisite {before!r} ends at {at(end)}"

@@ -5,13 +5,14 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from hashlib import sha256
 
 import matplotlib.style
 from matplotlib.figure import Figure
 
 from mscta_opt.errors import InputError, plain, quote
+from mscta_opt.reporting.fonts import legible
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. A shape always says the same.
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
@@ -80,7 +81,8 @@ def picture(figure: Figure, suffix: str) -> bytes:
     with styled(), matplotlib.rc_context({"svg.hashsalt": salt}), warnings.catch_warnings():
         if suffix == ".svg":  # the viewer's fonts draw its text
             warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(file, format=suffix[1:], metadata=undated)
+        with nullcontext() if suffix == ".svg" else legible(figure):
+            figure.savefig(file, format=suffix[1:], metadata=undated)
     return file.getvalue()
 
 
@@ -91,7 +93,8 @@ def booklet(figures: Sequence[Figure]) -> bytes:
     file = io.BytesIO()
     with styled(), PdfPages(file, metadata={"CreationDate": None}) as pages:
         for figure in figures:
-            pages.savefig(figure)
+            with legible(figure):
+                pages.savefig(figure)
     return file.getvalue()
 
 

@@ -5,10 +5,10 @@ import re
 import subprocess
 
 import highspy
-import pulp
 import pytest
 
 from mscta_opt import Instance, check, export, generate, solve
+from mscta_opt.exact.compact.backends.cbc import executable
 from tests.support.build import batch, job, tiny, worker
 
 ODD = ["end", "1e5", "a b\nMinimize", "=1+1", "ü" * 300]
@@ -34,9 +34,7 @@ def by_highs(path):
 
 def by_cbc(path):
     answer = path.with_suffix(".txt")
-    subprocess.run(
-        [pulp.PULP_CBC_CMD().path, path, "solve", "solution", answer], capture_output=True, check=True
-    )
+    subprocess.run([executable(), path, "solve", "solution", answer], capture_output=True, check=True)
     status, value = re.match(r"(.*) - objective value (\S+)", answer.read_text()).groups()
     return None if "infeasible" in status.lower() else float(value)
 
@@ -47,6 +45,7 @@ def test_highs_and_cbc_find_our_optimum(case, suffix, sign, tmp_path):
     instance, path = CASES[case], tmp_path / f"model.{suffix}"
     names, optimum = export(instance, path), solve(instance).profit
     assert ("negated" in path.read_text(encoding="ascii")) == (sign < 0)
+    assert ("mscta FREE" in path.read_text()) == (sign < 0)
     value, chosen = by_highs(path)
     assert [value, by_cbc(path)] == [None if optimum is None else pytest.approx(sign * optimum, abs=1e-6)] * 2
 

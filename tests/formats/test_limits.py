@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import subprocess
 import sys
 import zipfile
@@ -14,7 +15,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from mscta_opt import InputError, Instance, read, using_limits, write
-from mscta_opt.formats.tables.workbook import workbook_bytes
+from mscta_opt.formats.workbooks.writing import workbook_bytes
 from tests.support.build import batch, job, worker
 from tests.support.tables import SUBTASKS, WORKERS, save
 
@@ -104,7 +105,9 @@ def test_a_limit_can_be_moved():
 def test_entities_are_never_expanded():
     with pytest.raises(InputError, match="DOCTYPE"):
         read("example:crews", roads=file_of(ENTITY + STREET.replace(b"50", b"&e;")))
-    for part in workbook_parts():
+    for part in filter(
+        re.compile(r"rels|workbook|styles|sheet\d|Strings").search, workbook_parts()
+    ):  # we read these
         with pytest.raises(InputError, match="DOCTYPE"):
             read(workbook_with(part, lambda xml: ENTITY + xml.rpartition(b"?>")[2]))
 

@@ -1,7 +1,7 @@
 """Distances from a street network, or from a routing service."""
 
+import math
 import random
-from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -38,36 +38,48 @@ def test_road_distances_equal_dijkstras(seed, crew, jobs, monkeypatch):
         data["length"] = str(data["length"])
     nx.write_graphml(as_osmnx_saves, "town.graphml")
 
-    def near(node):
-        place = streets.nodes[node]
-        return {
-            "lat": float(place["y"]) + rng.uniform(-4e-4, 4e-4),
-            "lon": float(place["x"]),
-            "skills": ["a"],
-        }
+    def place(node, north=0.0):
+        return {"lat": float(streets.nodes[node]["y"]) + north, "lon": float(streets.nodes[node]["x"])}
 
-    homes, sites = ([90, *rng.choices(list(streets), k=count)] for count in (crew, jobs))
-    workers = [Worker(f"w{i}", **near(node)) for i, node in enumerate(homes)]
-    stages = [Subtask(f"t{i}", **near(node), budget=9) for i, node in enumerate(sites)]
+    def km(start, end):
+        """Each lies a little off its node."""
+        (a, north), (b, other) = start, end
+        metres = nx.single_source_dijkstra_path_length(streets, a, weight="length").get(b, math.inf)
+        return 0 if start == end else metres / 1000 + 111.19508 * (abs(north) + abs(other))
+
+    core = sorted(max(nx.strongly_connected_components(streets), key=len))
+    homes, sites = (
+        [(node, rng.uniform(-4e-4, 4e-4)) for node in rng.choices(core, k=count)] for count in (crew, jobs)
+    )
+    sites[0] = homes[0]
+    workers = [Worker(f"w{i}", **place(*home), skills=["a"], returns=True) for i, home in enumerate(homes)]
+    stages = [Subtask(f"t{i}", **place(*site), skills=["a"], budget=9) for i, site in enumerate(sites)]
     write(Instance(workers, [Task("all", stages)], metric="haversine"), "a.json")
     instance = read("a.json", roads="town.graphml")
-    for i, home in enumerate(homes):
-        metres = nx.single_source_dijkstra_path_length(streets, home, weight="length")
-        expected = [metres.get(site, float("inf")) / 1000 for site in sites]
-        assert [instance.distance(f"w{i}", stage.id) for stage in stages] == pytest.approx(expected)
-    assert instance.distance("w0", "t1") == instance.distance("w1", "t0") == float("inf")
-    returning = Instance(
-        [replace(w, returns=True) for w in workers], [Task("all", stages)], metric="haversine"
-    )
-    write(returning, "a.json")
-    day = read("a.json", roads="town.graphml")
-    for i, site in enumerate(sites):
-        metres = nx.single_source_dijkstra_path_length(streets, site, weight="length")
-        for table, kind, nodes in ((day.between, "t", sites), (day.back, "w", homes)):
-            expected = {f"{kind}{j}": metres[node] / 1000 for j, node in enumerate(nodes) if node in metres}
-            assert dict(table[f"t{i}"]) == pytest.approx(expected)
+    named = {"w": homes, "t": sites}
+    for table, (rows, columns) in (
+        (instance.distances, "wt"),
+        (instance.between, "tt"),
+        (instance.back, "tw"),
+    ):
+        for i, start in enumerate(named[rows]):
+            expected = {f"{columns}{j}": km(start, end) for j, end in enumerate(named[columns])}
+            assert dict(table[f"{rows}{i}"]) == pytest.approx(expected)
     write(instance, "routed.json")
     assert check(read("routed.json"), solve(instance)).valid
+
+
+def test_a_dead_end_is_no_place_to_start_and_an_island_stays_apart():
+    streets = nx.DiGraph(crs="epsg:4326")
+    for node, (north, east) in enumerate([(0, 0), (0.01, 0), (0, 0.001), (0, 0.1), (0.01, 0.1)]):
+        streets.add_node(node, y=str(north), x=str(east))
+    streets.add_edges_from([(0, 1), (1, 0), (0, 2), (3, 4), (4, 3)], length="1500")
+    nx.write_graphml(streets, "town.graphml")
+    crowd = [Worker(id, lat=0, lon=east, skills=["a"]) for id, east in (("near", 0.001), ("far", 0.1))]
+    lamp = Subtask("lamp", lat=0.01, lon=0, skills=["a"], budget=9)
+    write(Instance(crowd, [Task("t", [lamp])], metric="haversine"), "a.json")
+    instance = read("a.json", roads="town.graphml")
+    assert [instance.distance(id, "lamp") for id in ("near", "far")] == pytest.approx([1.611195, math.inf])
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,13 @@ def test_a_workbook_with_numbers_and_dates_as_such():
     )
     assert_clean(read(save_workbook("book.xlsx", workers=with_cell(workers, 4, "id", 7), subtasks=subtasks)))
     with pytest.raises(InputError, match="row 3, column 'budget': its formula has no value"):
-        read(save_workbook("book.xlsx", workers=workers, subtasks=with_cell(subtasks, 3, "budget", "=40*2")))
+        read(
+            save_workbook(
+                "book.xlsx",
+                workers=workers,
+                subtasks=with_cell(subtasks, 3, "budget", "=VLOOKUP(A3,Rates,2)"),
+            )
+        )
 
 
 def test_a_deadline_stands_for_a_wait():
@@ -197,7 +203,7 @@ def test_slips_and_assumptions_are_named(workers, warning):
         warnings.simplefilter("always")
         loaded(workers)
     assert any(warning in str(item.message) for item in caught)
-    assert workers is not WORKERS or len(caught) == 1
+    assert workers is not WORKERS or len(caught) == 2  # the other is for an empty max_distance
 
 
 @pytest.mark.parametrize("seed", range(40))

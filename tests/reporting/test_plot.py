@@ -1,10 +1,13 @@
+import warnings
 from itertools import combinations
 from math import dist
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
-from mscta_opt import InputError, Instance, generate, plot, read, solve
+from mscta_opt import InputError, Instance, Schedule, generate, plot, read, solve, write_schedule
 from mscta_opt.reporting.plans.layout import graph_places
 from tests.support.build import batch, job, tiny, worker
 
@@ -55,3 +58,43 @@ def test_no_node_hides_another_and_the_graph_is_no_sliver(shape, stages):
 def test_an_invalid_plan_is_not_drawn():
     with pytest.raises(InputError, match=r"not valid: .*no such worker"):
         plot(read("example:weddings"), {"t1.1": ["nobody"]})
+
+
+CROWD = [
+    "Küchenzeile montieren",
+    "配電盤の交換",
+    "تركيب مصباح",
+    "Замена труб",
+    *(f"job number {n}" for n in range(12)),
+]
+
+
+def test_jobs_stay_at_their_places_and_no_names_collide(tmp_path):
+    jobs = [job(name, "a", 9, x=n % 2 / 100, y=0) for n, name in enumerate(CROWD)]
+    instance = batch([worker("ann", "a"), worker("bo", "a", 5)], jobs)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = plot(instance, solve(instance), tmp_path / "plan.png")
+    assert not [warning for warning in caught if "Glyph" in str(warning.message)]
+    axes = figure.axes[0]
+    assert {tuple(spot) for line in axes.lines for spot in line.get_xydata()} == {(0, 0), (0.01, 0), (5, 0)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        figure.draw_without_rendering()
+        boxes = [Text.get_window_extent(name) for name in axes.texts if name.get_visible()]
+    assert len(boxes) == len(CROWD) + 2
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_no_names_collide_on_a_day_s_page(tmp_path, browse):
+    instance = batch(
+        [worker("ann", "a", 5)], [job(name, "a", 9, x=n % 2 / 100) for n, name in enumerate(CROWD)]
+    )
+    write_schedule(instance, Schedule(routes={}, starts={}), tmp_path / "day.html")
+    names = browse(tmp_path / "day.html").locator("svg text").all()
+    boxes = [
+        Bbox.from_bounds(*name.evaluate("n => (b => [b.x, b.y, b.width, b.height])(n.getBBox())"))
+        for name in names
+    ]
+    assert {name.text_content() for name in names} == {"ann", *CROWD}
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))

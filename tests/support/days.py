@@ -54,8 +54,15 @@ def tiny_day(seed, workers=3, subtasks=4):
             ("back", jobs, people),
         ):
             fields[name] = {a: {b: number(0, 4) for b in columns if dice.random() < 0.8} for a in rows}
-    rule = dice.choice(["pair", "team", "none"])
-    return Instance(crowd, tasks, metric=metric, budget_rule=rule, cost_per_distance=number(0, 2), **fields)
+    rule, cost = dice.choice(["pair", "team", "none"]), number(0, 2)
+    if "distances" in fields and dice.random() < 0.5:
+        for name, times in (
+            ("distances", "travel_times"),
+            ("between", "between_times"),
+            ("back", "back_times"),
+        ):
+            fields[times] = {a: {b: number(0, 4) for b in row} for a, row in fields[name].items()}
+    return Instance(crowd, tasks, metric=metric, budget_rule=rule, cost_per_distance=cost, **fields)
 
 
 def within(value, limit):
@@ -92,7 +99,10 @@ def lawful_routes(instance, worker):
                 and is_affordable
                 and not set(t.depends_on) & set(ids[i:])
             ):
-                legs.append((t, d / worker.speed, cost))
+                times = instance.travel_times and (
+                    instance.between_times[ids[i - 1]] if i else instance.travel_times[worker.id]
+                )
+                legs.append((t, times[t.id] if times else d / worker.speed, cost))
         home = 0
         if route and worker.returns:
             home = (instance.back or {}).get(ids[-1], {}).get(worker.id, far[None, ids[-1]])
@@ -127,7 +137,12 @@ def is_timely(instance, routes, teams):
                 )
                 free = starts[t.id] + t.duration
                 in_time &= within(starts[t.id], instance.task_of(t.id).arrival + t.wait)
-            in_time &= not legs or within(free + home / worker.speed, worker.leaves)
+            way_home = home / worker.speed
+            if legs and worker.returns and instance.travel_times:
+                way_home = instance.back_times[t.id].get(
+                    worker.id, instance.travel_times[worker.id].get(t.id)
+                )
+            in_time &= not legs or within(free + way_home, worker.leaves)
         if starts == before or not in_time:
             return in_time
     return False

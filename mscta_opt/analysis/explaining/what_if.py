@@ -76,12 +76,18 @@ def varied(
     pairs = fields.convert(force_pairs, fields.IdPairs, "force_pairs")
     for id in sorted(gone.intersection(worker for worker, _ in pairs)):
         raise InputError(f"the worker {quote(id)} is both forced and removed")
-    distances = instance.distances
+    tables = {
+        name: {a: row for a, row in table.items() if a not in gone}
+        for name in ("distances", "travel_times")
+        if (table := getattr(instance, name))
+    } | {
+        name: {a: {b: row[b] for b in row if b not in gone} for a, row in table.items()}
+        for name in ("back", "back_times")
+        if (table := getattr(instance, name))
+    }
     return instance.replace(
         workers=[worker for worker in instance.workers if worker.id not in gone],
-        distances=None if distances is None else {id: distances[id] for id in distances if id not in gone},
-        back=instance.back
-        and {t: {w: row[w] for w in row if w not in gone} for t, row in instance.back.items()},
+        **tables,
         aim="profit",  # so that made-up budgets stay as they were
         locked=[*(pair for pair in instance.locked if pair[0] not in gone), *pairs],
         forbidden=[pair for pair in instance.forbidden if pair[0] not in gone],

@@ -1,5 +1,6 @@
 """`export`: the model as an LP or MPS file, and a table that maps its names back to the ids."""
 
+import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterable
@@ -15,7 +16,7 @@ NAMES_FORMAT = "mscta-names/1"
 # Many readers of MPS ignore a request to maximise, so that file minimises.
 COMMENTS = {
     ".lp": "\\ mscta: the objective is the profit.\n",
-    ".mps": "* mscta: the objective is negated. Its minimum is minus the greatest profit.\n",
+    ".mps": "* mscta: free-format MPS. The objective is negated: its minimum is minus the greatest profit.\n",
 }
 
 
@@ -53,12 +54,14 @@ def _text(model: Formulation, names: dict[Name, str], suffix: str) -> str:
     sign = 1 if suffix == ".lp" else -1
     problem = pulp.LpProblem("mscta", pulp.LpMaximize if sign > 0 else pulp.LpMinimize)
     columns = [problem.add_variable(names[name], 0, 1, pulp.LpInteger) for name in model.variables]
-    objective = zip(columns, (sign * value for value in model.objective), strict=True)
-    problem += pulp.LpAffineExpression(objective), "profit" if sign > 0 else "negated_profit"
+    objective = pulp.lpSum(
+        sign * value * column for column, value in zip(columns, model.objective, strict=True)
+    )
+    problem += objective, "profit" if sign > 0 else "negated_profit"
     for name, terms, at_most in model.rows:
-        total = pulp.LpAffineExpression((columns[at], factor) for at, factor in terms)
+        total = pulp.lpSum(factor * columns[at] for at, factor in terms)
         problem += total <= at_most, names[name]
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "model")
         (problem.writeLP if sign > 0 else problem.writeMPS)(str(draft))
-        return draft.read_text()
+        return re.sub(r"(?m)^NAME .*", "NAME          mscta FREE", draft.read_text(), count=1)

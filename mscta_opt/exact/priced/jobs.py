@@ -116,7 +116,7 @@ class _PricedSearch:
                 report(Report(step=step, part=index))
 
         search_parts(
-            list(self.parts.values()), self.settings, Clock(self.deadline - time.monotonic()), on_step
+            list(self.parts.values()), self.settings, Clock(self.deadline - time.perf_counter()), on_step
         )
 
     def hear(self, news: Report) -> None:

@@ -35,7 +35,7 @@ def improved(instance: Instance, ticks: Ticks, known: Best, settings: Settings, 
     from mscta_opt.experiments.simulation.tick_model import TickModel, earliest_ticks, timely_legs
 
     day = day_of(instance)
-    day = day._replace(back=np.zeros_like(day.back))
+    day = day._replace(back=np.zeros_like(day.back), back_span=np.zeros_like(day.back))
     legs = list(timely_legs(day, ticks, legs_by_worker(day)))
     if sum(len(own.end) for own in legs) > MOST_LEGS or clock.expired:
         return known

@@ -1,6 +1,7 @@
 """The file of rows while a study runs. Whenever the study is killed, the file holds all that had ended."""
 
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,20 +12,25 @@ from mscta_opt.experiments.studies import imports
 from mscta_opt.experiments.studies.planning import Entry
 from mscta_opt.experiments.studies.runner import timeout_error
 from mscta_opt.experiments.studies.runs import Run
+from mscta_opt.formats.files import Held
 from mscta_opt.formats.study_rows import Row, read_rows, to_lines, write_rows
 
 
 class Ledger:
-    """Rows that the study no longer asks for are set aside in a second file, and return if it asks again."""
+    """Rows that the study no longer asks for are set aside in a second file, and return if it asks again.
+
+    While another program holds the file, the rows go to a third, until the file can be written again.
+    """
 
     def __init__(self, path: Path, entries: Sequence[Entry], retry: bool) -> None:
         self.path, self.aside_path = path, path.with_suffix(f".old{path.suffix}")
+        self._pending, self._current = path.with_suffix(f".pending{path.suffix}"), path
         self._entries = entries
         self._by_key: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
             self._by_key[entry.run.key].append(entry)
 
-        aside, current = (_stored(file) for file in (self.aside_path, path))
+        aside, current = _stored(self.aside_path), _stored(path) + _stored(self._pending)
         self._known = {row.run: row for row in (*aside, *current) if self._serves(row, retry)}
         unwanted = [row for row in current if not self._serves(row, retry)]
         self.set_aside = len(unwanted)
@@ -45,17 +51,28 @@ class Ledger:
         self._known[outcome.run] = outcome
         rows = [replace(outcome, **entry.labels) for entry in self._by_key[outcome.run]]
         try:
-            with self.path.open("ab") as file:
+            with self._current.open("ab") as file:
                 file.write(to_lines(rows).encode())
                 file.flush()
                 os.fsync(file.fileno())
+        except PermissionError:
+            self.tidy()
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
         return rows[0]
 
     def tidy(self) -> None:
         """Put the rows in the study's order."""
-        write_rows(self.rows, self.path)
+        try:
+            write_rows(self.rows, self.path)
+        except Held as held:
+            os.replace(held.kept, self._pending)
+            self._current = self._pending
+            remedy = f"the rows are kept in {self._pending.name}, and the study's next run moves them over"
+            warnings.warn(f"{self.path} is open in another program; {remedy}", stacklevel=2)
+        else:
+            self._current = self.path
+            self._pending.unlink(missing_ok=True)
 
     def _serves(self, row: Row, retry: bool) -> bool:
         if row.run not in self._by_key or (row.failed and retry):

@@ -90,11 +90,11 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
         figures = (result.status, result.profit, result.bound, result.seconds, len(result.assignment))
         return _columns(*figures, result.details)
     if method == HINDSIGHT:
-        began = time.monotonic()
+        began = time.perf_counter()
         best = simulate(instance, "game", hindsight=True, **options, **run.simulation).hindsight
         assert best is not None
         completed = sum(len(batch.assignment) for batch in best.batches)
-        return _columns(best.status, best.profit, best.bound, time.monotonic() - began, completed, {})
+        return _columns(best.status, best.profit, best.bound, time.perf_counter() - began, completed, {})
     over_time = simulate(instance, method, **options, **run.simulation)
     details = {
         name: getattr(over_time, name)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from datetime import datetime, time, timedelta, timezone, tzinfo
 
 from mscta_opt.errors import InputError
 from mscta_opt.formats.tables.moments import Moment
+from mscta_opt.problem.reading import NO_DAY, on_the_clock, origin_of
 
-_NO_DAY = date.min + timedelta(days=1)
 _MINUTE = timedelta(minutes=1)
 
 
@@ -23,15 +23,12 @@ class Calendar:
         days = {moment.day for moment in moments if moment.day}
         zone = zone if days else None  # with no date, its offset is not known
         stated = zone or next((moment.zone for moment in moments if moment.zone), None)
-        midnight = datetime.combine(min(days, default=_NO_DAY), time(), stated)
+        midnight = datetime.combine(min(days, default=NO_DAY), time(), stated)
         return cls(midnight.replace(tzinfo=_fixed(midnight)), zone, len(days) <= 1)
 
     @classmethod
     def at(cls, epoch: str, zone: tzinfo | None = None) -> "Calendar":
-        dated = "T" in epoch
-        origin = (
-            datetime.fromisoformat(epoch) if dated else datetime.combine(_NO_DAY, time.fromisoformat(epoch))
-        )
+        origin = origin_of(epoch)
         return cls(origin, (zone or origin.tzinfo) if origin.tzinfo else None)
 
     @property
@@ -59,19 +56,11 @@ class Calendar:
             raise InputError("is too far in the future") from None
 
     def spell(self, minutes: float, digits: int = 0) -> str | float:
-        """With that many digits of a second. What no clock can show stays a number."""
-        try:
-            moment = self.origin + timedelta(seconds=round(60 * minutes, digits))
-        except OverflowError:
-            return minutes
-        if self._dated:
-            return moment.isoformat(" ")
-        hours = 24 * (moment.date() - _NO_DAY).days + moment.hour
-        return f"{hours:02}{moment.timetz().isoformat()[2:]}" if 0 <= hours < 1000 else minutes
+        return on_the_clock(self.origin, minutes, digits)
 
     @property
     def _dated(self) -> bool:
-        return self.origin.date() != _NO_DAY
+        return self.origin.date() != NO_DAY
 
 
 def _fixed(moment: datetime) -> timezone | None:

@@ -4,15 +4,14 @@ import csv
 import io
 import json
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from mscta_opt.errors import InputError, Note, quote
+from mscta_opt.errors import InputError, Note, quote, warn
 from mscta_opt.formats.cells import unguarded
 from mscta_opt.formats.files import decoded
-from mscta_opt.formats.tables.grid import Grid, Line
+from mscta_opt.formats.grid import Grid, Line
 from mscta_opt.limits import CELLS_PER_ROW, require_within
 
 DELIMITERS = ",;\t|"
@@ -58,7 +57,7 @@ def _text(name: str, data: bytes, encoding: str | None) -> str:
         note = (
             f"{name} is read as Windows-1252, which gives {quote(word[0])}; if that is wrong, use --encoding"
         )
-        warnings.warn(note, Note, 3)
+        warn(note, Note)
     return text
 
 

@@ -1,125 +1,157 @@
-"""The columns that a table may have, and the names that people give them."""
+"""Reads a header: the field that it names, and the measure in the rest of its words."""
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
-from mscta_opt.formats.tables.grid import Cell, Line
-from mscta_opt.formats.tables.quantities import DEGREES, LENGTHS, SPEEDS, TIMES
+from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.formats.grid import Cell, Line, text_of
+from mscta_opt.formats.tables import columns
+from mscta_opt.formats.tables.columns import DIMENSIONS, Column
+from mscta_opt.formats.tables.measures import FILLERS, UNITS, Measure, measure
 
-TABLES_FORMAT = "mscta-tables/1"
-
-_CURRENCIES = "$ € £ ¥ ₹ kr zł eur usd gbp chf cad aud nzd jpy cny inr brl sek nok dkk pln czk"
-
-UNITS = {
-    **dict.fromkeys(("x", "y", "max_distance", "distance"), LENGTHS),
-    **dict.fromkeys(("arrival", "leaves", "wait", "deadline", "duration", "now", "opens"), TIMES),
-    **dict.fromkeys(("lat", "lon"), DEGREES),
-    "speed": SPEEDS,
-    "wage": {
-        f"{currency}{per}{time}".strip(): 1 / minutes
-        for currency in ("", *_CURRENCIES.split())
-        for per in ("/", " per ")
-        for time, minutes in TIMES.items()
-    },
-}
-_UNIT_AT_THE_END = re.compile(
-    r"(.+?)[ _]*(?:[(\[](?:in )?([^()\[\]]*)[)\]]|[ _](?:in[ _])?([a-z]+(?:[/_][a-z]+)?|[$€£¥]))"
-)
-
-Names = Mapping[str, str]  # from a header's letters and digits to its field
-
-
-def _names(**synonyms: str) -> Names:
-    return {
-        name.replace("_", ""): field
-        for field, others in synonyms.items()
-        for name in (field, *others.split())
-    }
-
-
-_SHARED = {
-    "lat": "latitude",
-    "lon": "lng long longitude",
-    "x": "x_coordinate x_coord",
-    "y": "y_coordinate y_coord",
-    "date": "",
-    "locked": "locked_to lock pinned pinned_to",
-    "forbidden": "forbid barred",
-    # These hold for the whole instance.
-    "now": "",
-    "cost_per_distance": "cost_per_km",
-    "budget_rule": "",
-    "instance_name": "",
-    "mscta_format": "",
-}
-WORKERS = _names(
-    id="worker_id worker employee_id staff_id employee name worker_name",
-    skills="skill skill_set qualifications abilities",
-    max_distance="maximum_distance max_dist max_travel reach range radius",
-    speed="velocity travel_speed",
-    arrival="arrival_time arrives available_from available shift_start start start_time",
-    leaves="leave leave_time departure available_until available_to shift_end end end_time",
-    fee="call_out_fee callout_fee fee_per_job",
-    wage="",
-    returns="returns_home return_home return",
-    **_SHARED,
-)
-SUBTASKS = _names(
-    id="subtask_id subtask job_id job name subtask_name",
-    task="task_id task_name project",
-    skills="skill skill_set required_skills skills_required skills_needed needed_skills needs",
-    budget="reward price revenue payment pay fee value",
-    arrival="arrival_time task_arrival arrives release release_time available_from",
-    wait="waiting_time wait_time waiting max_wait",
-    deadline="due due_by due_date due_time",
-    duration="service_time work_time",
-    depends_on="depends dependencies prerequisites prerequisite predecessors predecessor after",
-    required="mandatory must_do",
-    heads="head_count headcount crew_size team_size",
-    opens="earliest earliest_start not_before",
-    priority="",
-    **_SHARED,
-)
-ROUTES = _names(
-    worker="worker_id from from_id origin origin_id source",
-    subtask="subtask_id to to_id destination destination_id target",
-    distance="dist length",
-)
+IGNORE, SKILL = "ignore", "skill"  # what a correction may say, besides a field
+MOST_WORDS = 12
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_WORD = re.compile(r"[^\W\d_]+|\d+|[$€£¥₹°%/]")
+_RATES = ("rate", "cost", "costs", "fee", "pay", "wage", "salary", "charge")
+_PLACES = ("lat", "lon", "x", "y")
+_NOT_OWNED = ("date", "required", "task", "present", "absent", "quantity")  # 'Order date' is no `date`
 
 
 class Heading(NamedTuple):
     position: int
     text: str
     field: str
-    unit: str
-    rank: int  # of its name among the field's synonyms
+    measure: Measure = Measure()
+    is_newer: bool = False  # version 1 of the format ignored such a column
+    rank: int = -1  # of its name among the field's
 
 
-def headings(line: Line, names: Names) -> list[Heading]:
-    """Those that name a field."""
-    return [heading for index, cell in enumerate(line.cells) if (heading := _heading(index, cell, names))]
+@dataclass(frozen=True)
+class Vocabulary:
+    """The headers of one kind of table."""
+
+    columns: Mapping[str, Column]
+    owners: str = ""  # words that only say whose column it is, as in 'Customer_latitude'
+    by_unit: Mapping[str, str] = field(default_factory=dict)  # the field of a header such as 'Hours'
+    by_rate: Mapping[str, str] = field(default_factory=dict)  # and of 'Rate per hour', by what it is per
+    corrections: Mapping[str, str] = field(default_factory=dict)
+
+    def corrected(self, corrections: Mapping[str, str] | None) -> "Vocabulary":
+        return replace(
+            self, corrections={key_of(theirs): ours for theirs, ours in (corrections or {}).items()}
+        )
+
+    def headings(self, line: Line) -> list[Heading]:
+        found = (
+            self.heading(position, cell) for position, cell in enumerate(line.cells[:1000]) if cell != ""
+        )
+        return [heading for heading in found if heading]
+
+    def fit(self, line: Line) -> int:
+        return len({heading.field for heading in self.headings(line)})
+
+    def heading(self, position: int, cell: Cell) -> Heading | None:
+        text = text_of(cell)
+        if (ours := self.corrections.get(key_of(text))) is None:
+            return self._guess(position, text)
+        if ours.lower() in (IGNORE, SKILL):
+            return Heading(position, text, ours.lower())
+        if (meant := self._guess(position, ours)) is None:
+            return self._guess(position, text)  # the correction is for the other table
+        theirs = loose_measure(text, DIMENSIONS[meant.field]) if DIMENSIONS[meant.field] else Measure()
+        return Heading(position, text, meant.field, meant.measure or theirs)
+
+    def _guess(self, position: int, text: str) -> Heading | None:
+        """The longest run of words that is a name, if the words around it are understood."""
+        aside = " ".join(_BRACKETS.findall(text[:100]))
+        bare = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b|[XY]\b)", " ", _BRACKETS.sub(" ", text[:100])).lower()
+        words = _WORD.findall(re.sub(r"['\u2019]?\b000['\u2019]?s?", " thousand ", bare))
+        for size in range(len(words), 0, -1) if len(words) <= MOST_WORDS else ():
+            for start in range(len(words) - size + 1):
+                before, run, after = words[:start], words[start : start + size], words[start + size :]
+                if heading := self._named("".join(run).replace("/", ""), before, after, aside):
+                    return heading._replace(position=position, text=text)
+        rest = " ".join([*(word for word in words if word not in self.owners.split()), aside])
+        for dimension, name in self.by_unit.items():
+            if len(rest) > 2 and (stated := measure(rest, dimension)).unit and stated.fits(dimension):
+                return Heading(position, text, name, stated, True, len(self._names))
+        return None
+
+    def _named(self, name: str, before: list[str], after: list[str], aside: str) -> Heading | None:
+        field, is_newer, rank = self._names.get(name, ("", True, len(self._names)))
+        if not field and name not in _RATES:
+            return None
+        owners = {*self.owners.split(), *(("start", "coordinate") if field in _PLACES else ())}
+        if field == "skills" and after and after[-1].isdigit():  # 'Skill 2'
+            after, is_newer = after[:-1], True
+        rest = [word for word in (*before, *after) if word not in owners]
+        if "per" in after or "/" in after:  # in 'per worker' the word counts
+            rest = [*(word for word in before if word not in owners), *after]
+        dimension = DIMENSIONS[field] if field else "money"
+        aside = "" if aside == "s" and not dimension else aside  # 'Skill(s)'
+        outside, stated = (measure(" ".join(part), dimension) for part in (rest, [*rest, aside]))
+        if name in _RATES:
+            by_rate = (self.by_rate[unit.dimension] for unit in stated.per if unit.dimension in self.by_rate)
+            if (meant := next(by_rate, field)) != field:
+                field, is_newer = meant, True
+        is_plain = not before and not any(word in owners or word in FILLERS - {"in"} for word in after)
+        leading = (word for word in before if word in UNITS and UNITS[word].dimension != "money")
+        if not field or not outside.fits(dimension) or any(leading) or (field in _NOT_OWNED and not is_plain):
+            return None
+        return Heading(0, "", field, stated, is_newer or not is_plain, rank)
+
+    @cached_property
+    def _names(self) -> dict[str, tuple[str, bool, int]]:
+        """By a name's letters: its field, whether it is newer, and its rank."""
+        names = [
+            (name, field, is_newer or column.is_newer)
+            for field, column in self.columns.items()
+            for spellings, is_newer in ((f"{field} {column.names}", False), (column.newer, True))
+            for name in spellings.split()
+        ]
+        return {key_of(name): (field, is_newer, rank) for rank, (name, field, is_newer) in enumerate(names)}
 
 
-def fit(line: Line, names: Names) -> int:
-    return len({heading.field for heading in headings(line, names)})
+WORKERS = Vocabulary(
+    columns.WORKERS,
+    "worker employee staff technician tech engineer driver crew member person resource agent operator "
+    "home base depot location vehicle primary secondary",
+    by_unit={"speed": "speed"},
+    by_rate={"length": "cost_per_distance", "time": "wage", "job": "fee"},
+)
+SUBTASKS = Vocabulary(
+    columns.SUBTASKS,
+    "job task subtask work order customer client site location service visit ticket stop required needed",
+    by_unit={"time": "duration"},
+    by_rate={"time": "budget", "job": "budget", "head": "budget", "length": "cost_per_distance"},
+)
+SETTINGS = Vocabulary(columns.SETTINGS, "travel", by_rate={"length": "cost_per_distance"})
+ROUTES = Vocabulary(
+    columns.ROUTES, "travel road route", by_unit={"length": "distance", "time": "travel_time"}
+)
 
 
-def _heading(index: int, cell: Cell, names: Names) -> Heading | None:
-    text = " ".join(str(cell)[:100].lower().split()).rstrip(":*")
-    tries = [(text, "", True)]
-    if parts := _UNIT_AT_THE_END.fullmatch(text):
-        tries.append((parts[1], parts[3] or parts[2], parts[3] is None))
-    tries += [(*text.rsplit(gap, 1), False) for gap in " _" if gap in text]  # type: ignore[misc]
-    for name, unit, bracketed in tries:
-        key, unit = re.sub(r"[\W_]", "", name), unit.strip().replace("_", "/")
-        field = names.get(key)
-        if field and (
-            bracketed or unit in UNITS.get(field, ()) or (field in ("budget", "fee") and is_currency(unit))
-        ):
-            return Heading(index, str(cell), field, unit, list(names).index(key))
-    return None
+def key_of(text: str) -> str:
+    return re.sub(r"[\s_]", "", text).casefold()
 
 
-def is_currency(unit: str) -> bool:
-    return unit in _CURRENCIES.split()
+def loose_measure(text: str, dimension: str) -> Measure:
+    """Of text in which any other words may stand, such as a matrix's corner."""
+    stated = measure(text, dimension)
+    return stated._replace(unknown=tuple(word for word in stated.unknown if word.startswith("per ")))
+
+
+def check_corrections(corrections: Mapping[str, str] | None, headers: list[str]) -> None:
+    keys = set(map(key_of, headers))
+    for theirs, ours in (corrections or {}).items():
+        if key_of(theirs) not in keys:
+            close = suggestion(theirs, map(str.lower, headers))
+            raise InputError(f"--column: no table has a column {quote(theirs)}{close}")
+        tables = (WORKERS, SUBTASKS, ROUTES)
+        if ours.lower() not in (IGNORE, SKILL) and not any(table.heading(0, ours) for table in tables):
+            close = suggestion(ours, [*DIMENSIONS, IGNORE, SKILL])
+            raise InputError(f"--column: {quote(ours)} is no field{close}, nor {IGNORE!r} or {SKILL!r}")

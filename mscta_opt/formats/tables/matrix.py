@@ -1,87 +1,208 @@
-"""Reads the distances that a routing service gives: a matrix, or a list of routes."""
+"""Reads the distances or the travel times that a routing service gives: a matrix, or a list of routes."""
 
 import re
-import warnings
 from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
 
-from mscta_opt.errors import InputError, Note, quote, some
+from mscta_opt.errors import InputError, Note, quote, some, warn
+from mscta_opt.formats.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
+from mscta_opt.formats.tables.columns import DIMENSIONS
 from mscta_opt.formats.tables.delimited import HEAD_LINES
-from mscta_opt.formats.tables.grid import Cell, Faults, Grid, Hints, Line
-from mscta_opt.formats.tables.headers import ROUTES, fit
-from mscta_opt.formats.tables.table import Table, text_of
+from mscta_opt.formats.tables.headers import ROUTES
+from mscta_opt.formats.tables.measures import UNITS, Unit, measure, tokens
+from mscta_opt.formats.tables.quantities import parse_quantity, parse_span
+from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.tables.values import numbers
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import TABLES, Distances, Instance
+from mscta_opt.problem.reading import Understood
+
+Legs = dict[str, Distances]  # by the names in TABLES
+
+_OF_TIME = re.compile(r"time|duration|zeit|dauer|\beta\b")
+_OF_NEITHER = re.compile(r"round.?trip|return|both ways|\bcosts?\b|price|fare|[$€£]|\b(eur|usd|gbp)\b")
+_SIDES = {
+    "worker": "worker employee staff technician tech engineer crew driver person people from origin source",
+    "subtask": "job subtask task customer client site order to destination target",
+}
+
+
+class Routes(NamedTuple):
+    legs: dict[str, Legs]  # under 'distance', 'travel_time' or both
+    columns: list[Understood]
+    is_in_km_unsaid: bool
 
 
 def header_fit(line: Line, instance: Instance) -> float:
     texts = set(map(text_of, line.cells))
     return max(
-        fit(line, ROUTES),
+        ROUTES.fit(line) if len(line.cells) < 50 else 0,
         len(texts & instance._subtask_index.keys()),
         len(texts & instance._worker_index.keys()),
     )
 
 
-def parse_distances(grid: Grid, instance: Instance, hints: Hints) -> dict[str, Distances]:
-    """The instance's tables, by name. A pair with an empty cell, or with no row in a list, has no route."""
-    if not any(fit(line, ROUTES) == 3 for line in grid.lines[:HEAD_LINES]):
-        grid = grid._replace(lines=list(_as_routes(grid, instance)))
+def parse_routes(
+    grid: Grid, instance: Instance, hints: Hints, has_units: bool, is_times: bool = False
+) -> Routes:
+    """A pair with an empty cell, or with no row in a list, has no route."""
+    vocabulary, words = ROUTES.corrected(hints.columns), None
+    named = (
+        {h.field for h in vocabulary.headings(line)}
+        for line in grid.lines[:HEAD_LINES]
+        if len(line.cells) < 50
+    )
+    if not any(len(given) >= 3 and given >= {"worker", "subtask"} for given in named):
+        words, *lines = _as_list(grid, instance, is_times)
+        grid = grid._replace(lines=lines, title="")
     faults = Faults()
-    table = Table(grid, ROUTES, hints, faults)
+    table = Table(grid, ROUTES, hints, faults, is_literal=True)
+    legs: dict[str, Legs] = {
+        field: _legs(table, field, instance)
+        for field in ("distance", "travel_time")
+        if field in table.columns
+    }
+    faults.raise_any()
+    if has_units and "travel_time" in legs and "travel_time" not in table.units:
+        remedy = "state it, as in 'Travel time (min)' or 'Travel time (s)', in the corner or the header"
+        raise InputError(f"{grid.name}: the travel times have no unit; {remedy}")
+    if is_times and "travel_time" not in legs:
+        raise InputError(f"{grid.name}: holds distances, and no travel times; give it with --distances")
+    columns = list(table.report("routes", {"distance": "km"} if has_units else {}))
+    columns = [columns[-1]._replace(column=text_of(words.cells[0]))] if words else columns
+    return Routes(legs, columns, has_units and "distance" in legs and "distance" not in table.units)
+
+
+def _legs(table: Table, field: str, instance: Instance) -> Legs:
     sources, targets = table.texts("worker", needed=True), table.texts("subtask", needed=True)
-    tables: dict[str, dict[str, dict[str, float]]] = {"distances": {}}
+    legs: dict[str, dict[str, dict[str, float]]] = {"distances": {}}
     strangers: dict[str, None] = {}
     known = {"worker": instance._worker_index, "subtask": instance._subtask_index}
     everyone = known["worker"].keys() | known["subtask"]
-    for position, distance in enumerate(table.numbers("distance", fields.Amount)):
+    for position, value in enumerate(numbers(table, field, fields.Amount)):
         source, target = sources[position], targets[position]
         # Where an id is a worker's and a subtask's, the way out comes first.
         for name, (start, end) in TABLES.items():
             if source in known[start] and target in known[end]:
                 if (
-                    distance is not None
-                    and tables.setdefault(name, {}).setdefault(source, {}).setdefault(target, distance)
-                    != distance
+                    value is not None
+                    and legs.setdefault(name, {}).setdefault(source, {}).setdefault(target, value) != value
                 ):
                     table.fault(
-                        position, "distance", f"an earlier row has another one from {source!r} to {target!r}"
+                        position, field, f"an earlier row has another one from {source!r} to {target!r}"
                     )
                 break
         else:
             strangers |= {id: None for id in (source, target) if id not in everyone}
-    faults.raise_any()
-    table.note_unused()
     if strangers:
-        warnings.warn(f"{grid.name}: {some(list(strangers))}: no such worker or subtask", stacklevel=2)
-    if "lat" in instance._axes and not table.stated_units:
-        warnings.warn(f"{grid.name} is read in km; a header such as 'distance (m)' sets a unit", Note, 2)
-    return dict(tables)
+        warn(f"{table.name}: {some(list(strangers))}: no such worker or subtask")
+    return dict(legs)
 
 
-def _as_routes(grid: Grid, instance: Instance) -> Iterator[Line]:
-    """The same numbers as a list, in which each keeps its row. The corner cell may state their unit."""
+def _as_list(grid: Grid, instance: Instance, is_times: bool) -> Iterator[Line]:
+    """A line with all the matrix's own words, and then its numbers as a list, in which each keeps its row."""
     fits = [header_fit(line, instance) for line in grid.lines[:HEAD_LINES]]
     if not max(fits, default=0):
         raise InputError(f"{grid.name}: needs the subtasks' ids along the top and the workers' down the side")
-    header, *lines = grid.lines[fits.index(max(fits)) :]
+    header, *lines = grid.lines[(at := fits.index(max(fits))) :]
+    notes = grid.lines[:at]
+    everyone = instance._worker_index.keys() | instance._subtask_index.keys()
+    while (
+        lines
+        and not any(cell != "" for cell in lines[-1].cells[1:])
+        and text_of(lines[-1].at(0)) not in everyone
+    ):
+        notes.append(lines.pop())
     if lines and all(len(line.cells) == len(header.cells) + 1 for line in lines):
         header = header._replace(cells=["", *header.cells])  # as R writes it, with no corner
+    corner = text_of(header.cells[0])
+    words = "; ".join(
+        [*(text_of(cell) for line in notes for cell in line.cells if cell != ""), corner]
+    ).strip("; ")
     top, side = list(map(text_of, header.cells[1:])), [text_of(line.cells[0]) for line in lines]
-    workers, subtasks = instance._worker_index.keys(), instance._subtask_index.keys()
-    turned = len(workers & top) + len(subtasks & side) > len(workers & side) + len(subtasks & top)
-    if missing := sorted(
-        (workers - set(top if turned else side)) | (subtasks - set(side if turned else top))
-    ):
-        raise InputError(f"{grid.name}: has no row or column for {some(missing)}")
-    unit = re.search(r"(?:^|[ _(\[])(km|m|mi|miles|met(?:re|er)s)[)\]]?$", text_of(header.cells[0]).lower())
-    yield Line(header.number, ["worker", "subtask", f"distance ({unit[1]})" if unit else "distance"])
+    is_turned = _is_turned(grid.name, corner, top, side, instance)
+    cells = [cell for line in lines[:20] for cell in line.cells[1:20]]
+    yield Line(0, [words or "(cells)"])
+    yield Line(header.number, ["worker", "subtask", _what_it_holds(grid, words, cells, is_times)])
     for id, line in zip(side, lines, strict=True):
-        cells: list[Cell] = line.cells[1:]
+        cells = line.cells[1:]
         if len(cells) < len(top) or any(cell != "" for cell in cells[len(top) :]):
             raise InputError(
                 f"{grid.name}: row {line.number}: {quote(id)} has {len(cells)} distances, not {len(top)}"
             )
         for other, cell in zip(top, cells, strict=False):
-            distance = cell if other in workers or other in subtasks else ""  # else it is an extra column
+            value = cell if other in everyone else ""  # else it is an extra column
             if other:
-                yield Line(line.number, [other, id, distance] if turned else [id, other, distance], other)
+                yield Line(line.number, [other, id, value] if is_turned else [id, other, value], other)
+
+
+def _is_turned(name: str, corner: str, top: list[str], side: list[str], instance: Instance) -> bool:
+    """Whether the trips start along the top. The ids say so, or else the corner, as in 'job \\ worker'."""
+    workers, subtasks = instance._worker_index.keys(), instance._subtask_index.keys()
+    upright, turned = len(workers & side) + len(subtasks & top), len(workers & top) + len(subtasks & side)
+    is_turned = turned > upright
+    if turned == upright:
+        stems = [word.removesuffix("s") for word in tokens(corner)]
+        sides = [kind for stem in stems for kind, names in _SIDES.items() if stem in names.split()]
+        is_turned = sides[:1] == ["subtask"]
+        if workers & subtasks and len(top) * len(side) > 1:
+            if not sides:
+                remedy = "write 'worker \\ job' or 'job \\ worker' in the corner, with the rows first"
+                raise InputError(
+                    f"{name}: both sides have the same ids, so either may be the workers; {remedy}"
+                )
+            rows = "subtasks" if is_turned else "workers"
+            warn(f"{name}: both sides have the same ids; by the corner, the rows are the {rows}", Note)
+    if missing := (workers - set(top if is_turned else side)) | (subtasks - set(side if is_turned else top)):
+        raise InputError(f"{name}: has no row or column for {some(sorted(missing))}")
+    return is_turned
+
+
+def _what_it_holds(grid: Grid, words: str, cells: list[Cell], is_times: bool) -> str:
+    """As the header of a list. Its own words and cells say it, or else its title or its file's name."""
+    if odd := _OF_NEITHER.search(words.lower()):
+        raise InputError(
+            f"{grid.name}: {quote(odd[0])}: a matrix must hold one-way distances or travel times"
+        )
+    label = (grid.title or Path(grid.name).stem).replace("_", " ").lower()
+    in_cells = {unit.dimension for cell in cells if (unit := _unit_of(cell))}
+    is_times |= "time" in in_cells or bool(_OF_TIME.search(words.lower()) and "distance" not in words.lower())
+    units = _units_in(f"({words})" if len(words) == 1 else words, is_times) or _units_in(label, is_times)
+    if len(units) > 1:
+        raise InputError(
+            f"{grid.name}: speaks of {' and '.join(sorted(u.name for u in units))}; name one unit"
+        )
+    is_unsaid = not units and not in_cells and "distance" not in words.lower()
+    is_times = (
+        any(unit.dimension == "time" for unit in units)
+        if units
+        else is_times or bool(is_unsaid and _OF_TIME.search(label))
+    )
+    field = "travel_time" if is_times else "distance"
+    scale = measure(
+        " ".join(word for word in tokens(words) if word.startswith(("thousand", "1000"))), DIMENSIONS[field]
+    )
+    stated = " ".join([f"{scale.scale:.0f}"] * (scale.scale != 1) + [unit.name for unit in units])
+    return f"{field} ({stated})" if stated else field
+
+
+def _units_in(text: str, is_times: bool) -> set[Unit]:
+    """Days and weeks say when, and not how long. A lone letter counts only where a unit would stand."""
+    letters = re.findall(r"(?:[(\[]|\bin |(?:distance|time|duration)s?[ _])([msh])\b", text := text.lower())
+    words = [word for word in tokens(re.sub(r"(rush|peak).hour", "", text)) if len(word) > 1] + letters
+    units = {UNITS.get("min" if word == "m" and is_times else word) for word in words}
+    return {unit for unit in units if unit and unit.dimension in ("length", "time") and unit.size <= 60}
+
+
+def _unit_of(cell: Cell) -> Unit | None:
+    words = (
+        parse_quantity(cell).words
+        if isinstance(cell, str)
+        else cell.words
+        if isinstance(cell, Figure)
+        else ""
+    )
+    if (unit := measure(words, "length", in_cell=True).unit) or not isinstance(cell, str):
+        return unit
+    return UNITS["min"] if ":" in cell and parse_span(cell, is_hours=True) is not None else None

@@ -69,6 +69,8 @@ def parse_moment(text: str) -> dict[str, Moment]:
 def _time_of_day(text: str, pattern: re.Pattern[str]) -> tuple[float, tzinfo | None] | None:
     if not (parts := pattern.fullmatch(text)) or not (parts["m"] or parts["half"]):
         return None
+    if pattern is _TIME_ALONE and not parts["s"] and re.fullmatch(r"- ?\d.*", parts["zone"]):
+        raise InputError(f"{quote(text)} is a span of time; name its column 'shift' or 'window', or split it")
     hours = int(parts["h"])
     if parts["half"]:
         if not 1 <= hours <= 12:

@@ -1,54 +1,71 @@
-"""Builds an instance from a table of workers and a table of subtasks."""
+"""Builds an instance from a table of workers, a table of subtasks and their settings."""
 
 import re
-import unicodedata
-import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
-from mscta_opt.errors import InputError, Note, quote, suggestion, within
-from mscta_opt.formats.documents import check_format
-from mscta_opt.formats.tables.grid import Faults, Grid, Hints
-from mscta_opt.formats.tables.headers import SUBTASKS, TABLES_FORMAT, WORKERS, headings
+from mscta_opt.errors import InputError, quote, suggestion, warn, within
+from mscta_opt.formats.grid import Faults, Grid, Hints, text_of
+from mscta_opt.formats.tables import doubts, money
+from mscta_opt.formats.tables.attendance import leave_out_absent
+from mscta_opt.formats.tables.clock_numbers import settle_clock_numbers
+from mscta_opt.formats.tables.columns import LITERAL_FORMAT, TABLES_FORMAT
+from mscta_opt.formats.tables.headers import SUBTASKS, WORKERS
 from mscta_opt.formats.tables.moments import Moment
+from mscta_opt.formats.tables.settings import read_settings, settings_tables, stamp_of
+from mscta_opt.formats.tables.skills import Skills, adopt_grids
 from mscta_opt.formats.tables.table import Table
-from mscta_opt.formats.tables.timetable import TIMED, Timetable, read_timetable
+from mscta_opt.formats.tables.timetable import Timetable, read_timetable
+from mscta_opt.formats.tables.values import numbers
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import COORDINATES, Instance
+from mscta_opt.problem.reading import Understood
 
 Columns = dict[str, Sequence[Any]]
 
 PLACES = {"x": fields.Number, "y": fields.Number, "lat": fields.Latitude, "lon": fields.Longitude}
-DEFAULT_UNITS = dict.fromkeys(("x", "y", "max_distance"), "km") | {"speed": "km/h", "wage": "money per hour"}
-DEFAULT_UNITS |= dict.fromkeys(("wait", "duration", *TIMED), "minutes")
-# Times that are far more likely a spreadsheet's count of days, or Unix time, than minutes.
-SERIAL_RANGES = ((40_000, 60_000), (1e9, 1e13))
 _MONEY_WORDS = re.compile(
-    r"budget|price|reward|revenue|pay|fee|value|amount|quote|charge|rate|invoice|cost|income|profit|worth|[$€£¥]"
+    r"budget|price|reward|revenue|pay|fee|value|amount|quote|charge|rate|invoice|cost|income|profit|worth|total"
+    r"|[$€£¥]|\b(eur|usd|gbp)\b"
 )
 
 
-def parse_tables(workers: Grid, subtasks: Grid, now: float | Moment | None, hints: Hints) -> Instance:
-    """With no places, the instance has an empty table of distances."""
+class Parsed(NamedTuple):
+    instance: Instance  # with no places, its table of distances is empty
+    columns: list[Understood]
+    has_units: bool  # else its numbers are bare, as in JSON
+    has_cost: bool
+
+
+def parse_tables(grids: Mapping[str, Grid], now: float | Moment | None, hints: Hints) -> Parsed:
     faults = Faults()
-    reader = _Reader(Table(workers, WORKERS, hints, faults), Table(subtasks, SUBTASKS, hints, faults))
+    reader = _Reader(grids, hints, faults)
     metric = reader.check_headers()
     if not reader.has_its_columns:
         faults.raise_any()
-    reader.read(read_timetable(reader.workers, reader.subtasks, now, hints))
+    reader.read(now)
     faults.raise_any()
-    with within(subtasks.name):
-        return reader.instance(metric)
+    with within(reader.subtasks.name):
+        instance = reader.instance(metric)
+    return Parsed(instance, reader.report(), reader.has_units, "cost_per_distance" in reader.settings)
 
 
 class _Reader:
-    def __init__(self, workers: Table, subtasks: Table) -> None:
-        self.workers, self.subtasks = workers, subtasks
-        self.tables = (workers, subtasks)
+    def __init__(self, grids: Mapping[str, Grid], hints: Hints, faults: Faults) -> None:
+        self.stamp, self.hints = stamp_of(grids.values()), hints
+        self.is_literal = self.stamp == LITERAL_FORMAT
+        self.workers = Table(grids["workers"], WORKERS, hints, faults, self.is_literal)
+        self.subtasks = Table(grids["subtasks"], SUBTASKS, hints, faults)
+        self.tables = (self.workers, self.subtasks)
+        self.with_settings = [
+            *self.tables,
+            *settings_tables(grids.get("settings"), *self.tables, hints, faults),
+        ]
         self.has_its_columns = self.is_priced = True
-        self.spellings: dict[str, str] = {}
+        self.absent = {table: leave_out_absent(table) for table in self.tables}
+        adopt_grids(*self.tables)
 
     def check_headers(self) -> str:
         """Return the metric."""
@@ -59,55 +76,68 @@ class _Reader:
                 f"{self.workers.name}: the tables have x or y, and lat or lon too; keep one kind"
             )
         metric = metrics[0] if metrics else "table"
+        is_swapped = "budget" in (
+            heading.field
+            for heading in SUBTASKS.headings(self.workers.header)
+            if not WORKERS.heading(0, heading.text)
+        )
         self.is_priced = (
             any(cell != "" for cell in self.subtasks.cells("budget"))
             or not self.subtasks.lines
-            or _names_a_price(self.workers, self.subtasks)
+            or is_swapped
+            or _names_a_price(self.subtasks)
         )
         for table, own in zip(self.tables, ([], ["budget"] * self.is_priced), strict=True):
-            for field in ("id", "skills", *own, *COORDINATES[metric]):
+            for field in ("id", *["skills"] * (not table.skill_columns), *own, *COORDINATES[metric]):
                 if field not in table.columns:
                     self.has_its_columns = False
-                    header = [str(cell) for cell in table.header.cells]
-                    swapped = field == "budget" and "budget" in map(
-                        str.lower, map(str, self.workers.header.cells)
-                    )
-                    hint = "the workers' table comes first" if swapped else f"the header is {quote(header)}"
+                    header = quote([text_of(cell) for cell in table.header.cells])
+                    hint = f'the header is {header}, and --column "THEIRS={field}" names one'
+                    hint = "the workers' table comes first" if is_swapped and field == "budget" else hint
                     table.header_fault(f"there is no column {field!r}; {hint}")
         return metric
 
-    def read(self, timetable: Timetable) -> None:
+    def read(self, now: float | Moment | None) -> None:
         workers, subtasks = self.tables
-        self.crowd: Columns = self._common(workers) | {
-            "max_distance": workers.numbers("max_distance", fields.Limit),
-            "arrival": timetable.workers["arrival"],
-            "leaves": timetable.workers["leaves"],
-            "fee": workers.numbers("fee", fields.Amount),
+        self.has_units = "lat" in workers.columns or any(map(doubts.stated_units, self.tables))
+        if not self.is_literal:
+            settle_clock_numbers(self.with_settings, self.has_units)
+        timetable = read_timetable(self.with_settings, now, self.hints)
+        self.has_units |= bool(timetable.epoch)
+        hour = 60 if self.has_units else 1  # tables with only bare numbers and no latitudes have no units
+        skills = Skills(workers, subtasks, self.is_literal)
+        durations = numbers(subtasks, "duration", fields.Amount)
+        self.crowd: Columns = _places(workers) | {
+            "skills": skills.held,
+            "max_distance": numbers(workers, "max_distance", fields.Limit),
+            "speed": numbers(workers, "speed", fields.Speed, scale=1 / hour),
+            "arrival": timetable.times[workers]["arrival"],
+            "leaves": timetable.times[workers]["leaves"],
+            "fee": money.rates(workers, "fee"),
+            "wage": money.rates(workers, "wage", hour),
             "returns": workers.flags("returns"),
         }
-        self.stages: Columns = self._common(subtasks) | {
-            **self._worth(),
-            "opens": timetable.subtasks["opens"],
-            "wait": subtasks.numbers("wait", fields.Limit),
-            "duration": subtasks.numbers("duration", fields.Amount),
+        self.stages: Columns = _places(subtasks) | {
+            "skills": list(map(set, skills.needed)),
+            "heads": list(map(dict, skills.needed)),
+            "opens": timetable.times[subtasks]["opens"],
+            "wait": numbers(subtasks, "wait", fields.Limit),
+            "duration": durations,
+            "depends_on": self._references(subtasks, "depends_on", subtasks),
         }
-        self.stages["depends_on"] = self._references(subtasks, "depends_on", self.stages["id"], "subtask")
-        self.stages["heads"] = self._heads()
-        self.settings: dict[str, Any] = (
-            self._settings(timetable) | self._demands() | {"aim": "profit" if self.is_priced else "priority"}
+        self.stages |= (
+            {"budget": money.budgets(subtasks, durations, skills.needed)}
+            if self.is_priced
+            else self._priorities()
         )
-        self._read_speeds(timetable)
+        money.refuse_mixed_currencies(self.with_settings)
+        self.settings = read_settings(self.with_settings, timetable) | self._demands()
+        self.settings["aim"] = "profit" if self.is_priced else "priority"
         self._read_tasks(timetable)
-        for position, skills in enumerate(self.stages["skills"]):
-            if not skills:
-                subtasks.fault(position, "skills", "a subtask needs at least one skill")
-        for position, (arrival, leaves) in enumerate(
-            zip(self.crowd["arrival"], self.crowd["leaves"], strict=True)
-        ):
-            if leaves is not None and leaves < (arrival or 0):
-                workers.fault(position, "leaves", "is before the arrival; a night shift needs clock times")
-        for table in self.tables:
-            table.note_unused()
+        self._check_rows()
+        self.defaults = doubts.state_units(self.with_settings, timetable) if self.has_units else {}
+        if self.has_units:
+            doubts.warn_of_hours(subtasks, durations)
 
     def instance(self, metric: str) -> Instance:
         stages = [Subtask(**record) for record in _records(self.stages)]
@@ -119,71 +149,56 @@ class _Reader:
         settings: dict[str, Any] = {"metric": metric, "distances": {} if metric == "table" else None}
         return Instance(workers, tuple(tasks), **settings, **self.settings)
 
-    def _common(self, table: Table) -> Columns:
-        ids, rows = table.texts("id", needed=True), dict[str, int]()
-        for position, id in enumerate(ids):
-            if id and rows.setdefault(id, position) != position:
-                table.fault(position, "id", f"{quote(id)} is in row {table.lines[rows[id]].number} too")
-        skills = [list(map(self._skill, names)) for names in table.lists("skills")]
-        places = {axis: table.numbers(axis, kind, needed=True) for axis, kind in PLACES.items()}
-        return {"id": ids, "skills": skills, **places}
-
-    def _worth(self) -> Columns:
-        table = self.subtasks
+    def report(self) -> list[Understood]:
         if self.is_priced:
-            table.columns.pop("priority", None)  # so that it is named as unused
-            return {"budget": table.numbers("budget", fields.Amount, needed=True)}
-        warnings.warn(
-            f"{table.name} has no prices, so the aim is the most priority, and then the least cost",
-            stacklevel=2,
-        )
-        priorities = table.numbers("priority", fields.Amount)
+            self.subtasks.columns.pop("priority", None)
+        for table in () if self.is_literal else self.tables:
+            doubts.warn_of_blanks(table)
+        labels = ("workers", "subtasks", *["settings"] * len(self.with_settings))
+        return [
+            column
+            for table, label in zip(self.with_settings, labels, strict=False)
+            for column in table.report(label, self.defaults, self.stamp == TABLES_FORMAT)
+            if column.taken_for != "mscta_format"
+        ]
+
+    def _check_rows(self) -> None:
+        for position, (skills, share) in enumerate(
+            zip(self.stages["skills"], self.subtasks.shares("duration"), strict=True)
+        ):
+            if not skills:
+                self.subtasks.fault(position, "skills", "a subtask needs at least one skill")
+            if share > 1:
+                cause = f"is merged over {share} rows, and may be for each or for all; give each row its own"
+                self.subtasks.fault(position, "duration", cause)
+        for position, (arrival, leaves) in enumerate(
+            zip(self.crowd["arrival"], self.crowd["leaves"], strict=True)
+        ):
+            if leaves is not None and leaves < (arrival or 0):
+                self.workers.fault(
+                    position, "leaves", "is before the arrival; a night shift needs clock times"
+                )
+
+    def _priorities(self) -> Columns:
+        table = self.subtasks
+        aim = "the most priority (a larger number counts for more), and then the least cost"
+        warn(f"{table.name} has no prices, so the aim is {aim}")
+        priorities = numbers(table, "priority", fields.Amount)
         for position, priority in enumerate(priorities):
             if priority is not None and not (priority.is_integer() and 1 <= priority <= 10**7):
                 table.fault(position, "priority", "must be a whole number, 1 or more")
         return {"budget": [0] * len(priorities), "priority": [int(priority or 1) for priority in priorities]}
 
-    def _heads(self) -> list[dict[str, int] | None]:
-        """'electric: 2; ladder: 3', or a number alone where there is one skill."""
-        counts: list[dict[str, int] | None] = []
-        for position, (items, skills) in enumerate(
-            zip(self.subtasks.lists("heads"), self.stages["skills"], strict=True)
-        ):
-            heads: dict[Any, int] = {}
-            for item in items:
-                name, _, count = item.rpartition(":")
-                skill = (
-                    self._skill(name.strip())
-                    if name
-                    else skills[0]
-                    if len(set(skills)) == len(items) == 1
-                    else None
-                )
-                if skill in skills and skill not in heads and re.fullmatch(r"[1-9][0-9]{0,6}", count.strip()):
-                    heads[skill] = int(count)
-                elif item != "1":
-                    example = f"{skills[0] if skills else 'electric'}: 2"
-                    self.subtasks.fault(
-                        position,
-                        "heads",
-                        f"{quote(item)} is not one of its skills with a count, such as {quote(example)}",
-                    )
-            counts.append(heads or None)
-        return counts
-
-    def _skill(self, name: str) -> str:
-        """Skills that differ only in case or spaces are one, spelt as it first was."""
-        name = unicodedata.normalize("NFC", " ".join(name.split()) or name)
-        return self.spellings.setdefault(name.casefold(), name)
-
-    def _references(self, table: Table, field: str, ids: Collection[str], kind: str) -> list[list[str]]:
-        known = set(ids)
-        lists = table.lists(field, known)
+    def _references(self, table: Table, field: str, target: Table) -> list[list[str]]:
+        known, absent = set(map(text_of, target.cells("id"))), self.absent[target]
+        lists, kind = table.lists(field, known | absent), "worker" if target is self.workers else "subtask"
         for position, names in enumerate(lists):
             for name in names:
-                if name not in known:
+                if name in absent and field != "forbidden":
+                    table.fault(position, field, f"the {kind} {quote(name)} is left out")
+                elif name not in known and name not in absent:
                     table.fault(position, field, f"there is no {kind} {quote(name)}{suggestion(name, known)}")
-        return lists
+        return [[name for name in names if name not in absent] for names in lists]
 
     def _demands(self) -> dict[str, Any]:
         crowd, stages = self.crowd["id"], self.stages["id"]
@@ -191,79 +206,15 @@ class _Reader:
             "required": [id for id, flag in zip(stages, self.subtasks.flags("required"), strict=True) if flag]
         }
         for field in ("locked", "forbidden"):
-            by_worker = zip(crowd, self._references(self.workers, field, stages, "subtask"), strict=True)
-            by_subtask = zip(stages, self._references(self.subtasks, field, crowd, "worker"), strict=True)
+            by_worker = zip(crowd, self._references(self.workers, field, self.subtasks), strict=True)
+            by_subtask = zip(stages, self._references(self.subtasks, field, self.workers), strict=True)
             pairs = [(w, t) for w, ts in by_worker for t in ts] + [(w, t) for t, ws in by_subtask for w in ws]
             demands[field] = list(dict.fromkeys(pairs))
         return demands
 
-    def _settings(self, timetable: Timetable) -> dict[str, Any]:
-        """Each is a column of either table, whose filled cells agree."""
-        settings: dict[str, Any] = {}
-        for table, times in zip(self.tables, (timetable.workers, timetable.subtasks), strict=True):
-            columns: Columns = {
-                "mscta_format": table.texts("mscta_format"),
-                "instance_name": table.texts("instance_name"),
-                "budget_rule": [text.lower() for text in table.texts("budget_rule")],
-                "cost_per_distance": table.numbers("cost_per_distance", fields.Amount),
-                "now": times["now"],
-            }
-            for field, values in columns.items():
-                for position, value in enumerate(values):
-                    if value not in ("", None) and settings.setdefault(field, value) != value:
-                        table.fault(
-                            position, field, "differs from an earlier row, but holds for the whole instance"
-                        )
-            with within(table.name):
-                check_format(settings.get("mscta_format", TABLES_FORMAT), TABLES_FORMAT)
-        settings |= {
-            "name": settings.get("instance_name"),
-            "now": settings.get("now") if timetable.now is None else timetable.now,
-        }
-        kept = ("name", "now", "budget_rule", "cost_per_distance")
-        return {"epoch": timetable.epoch} | {
-            key: settings[key] for key in kept if settings.get(key) is not None
-        }
-
-    def _read_speeds(self, timetable: Timetable) -> None:
-        """Tables with only bare numbers and no latitudes have no units, as in JSON."""
-        speeds = self.workers.numbers(
-            "speed", fields.Speed, scale=1 / 60 if self._has_units(timetable) else 1
-        )
-        self.crowd["speed"] = speeds
-        self.crowd["wage"] = self.workers.numbers(
-            "wage", fields.Amount, scale=1 / 60 if self._has_units(timetable) else 1
-        )
-        if self._has_units(timetable):
-            self._state_units(timetable)
-
-    def _state_units(self, timetable: Timetable) -> None:
-        assumed = {
-            field: unit
-            for table in self.tables
-            for field, unit in DEFAULT_UNITS.items()
-            if field in table.columns.keys() - table.stated_units and not (timetable.epoch and field in TIMED)
-        }
-        if assumed:
-            units = ", ".join(f"{field} in {unit}" for field, unit in assumed.items())
-            warnings.warn(
-                f"the tables are read with {units}; a header such as 'wait (h)' sets a unit", Note, 2
-            )
-        for table, times in zip(self.tables, (timetable.workers, timetable.subtasks), strict=True):
-            for field in assumed.keys() & times.keys() - table.stated_units:
-                values = [value for value in times[field] if value is not None]
-                if values and any(low < min(values) and max(values) < high for low, high in SERIAL_RANGES):
-                    cause = f"format it as a date, or name it '{field} (min)'"
-                    table.header_fault(f"{field} looks like a count of days or seconds, not minutes; {cause}")
-
-    def _has_units(self, timetable: Timetable) -> bool:
-        return bool(
-            timetable.epoch or "lat" in self.workers.columns or any(t.stated_units for t in self.tables)
-        )
-
     def _read_tasks(self, timetable: Timetable) -> None:
         """A task arrives as a whole, and a deadline becomes a wait from then."""
-        table, times = self.subtasks, timetable.subtasks
+        table, times = self.subtasks, timetable.times[self.subtasks]
         names = table.texts("task", needed=True) if any(table.cells("task")) else self.stages["id"]
         self.tasks: dict[str, list[int]] = {}
         self.arrivals: dict[str, float] = {}
@@ -293,19 +244,18 @@ class _Reader:
                 waits[position] = deadline - arrival
 
 
-def _names_a_price(workers: Table, subtasks: Table) -> bool:
-    """Then the tables are swapped, or the price's column is not understood: it is no table without prices."""
-    unknown = [
-        str(cell).lower()
-        for cell in subtasks.header.cells
-        if not headings(subtasks.header._replace(cells=[cell]), SUBTASKS)
-    ]
-    is_swapped = "budget" in (
-        heading.field for heading in headings(workers.header, SUBTASKS) if "fee" not in heading.text.lower()
-    )
-    return is_swapped or any(
-        _MONEY_WORDS.search(text) or get_close_matches(text, ["budget", "price"]) for text in unknown
-    )
+def _places(table: Table) -> Columns:
+    ids, rows = table.texts("id", needed=True), dict[str, int]()
+    for position, id in enumerate(ids):
+        if id and rows.setdefault(id, position) != position:
+            table.fault(position, "id", f"{quote(id)} is in row {table.lines[rows[id]].number} too")
+    return {"id": ids} | {axis: numbers(table, axis, kind, needed=True) for axis, kind in PLACES.items()}
+
+
+def _names_a_price(table: Table) -> bool:
+    """Then the price's column is not understood: it is no table without prices."""
+    unused = (text_of(table.header.cells[position]).lower() for position in table.unused())
+    return any(_MONEY_WORDS.search(text) or get_close_matches(text, ["budget", "price"]) for text in unused)
 
 
 def _records(columns: Columns) -> Iterator[dict[str, Any]]:

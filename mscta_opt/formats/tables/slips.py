@@ -1,6 +1,8 @@
 """Finds what is valid in a table, but looks like a slip of the hand."""
 
+import re
 from collections.abc import Iterator, Sequence
+from math import inf
 
 import numpy as np
 
@@ -22,6 +24,15 @@ def slips(instance: Instance) -> Iterator[str]:
     for skill in sorted(lacking)[:MOST_SKILLS_COMPARED]:
         if near := [other for other in held if _one_letter_apart(skill.casefold(), other.casefold())]:
             yield f"nobody has the skill {quote(skill)}; is it {quote(min(near))}?"
+        elif parts := [other for other in held if _is_part(other.casefold(), skill.casefold())]:
+            cause = "separate skills with ';', and write a count as '2x'"
+            yield f"nobody has the skill {quote(skill)}, only {quote(min(parts))}; {cause}"
+    is_timed = any(t.wait < inf for t in instance.subtasks) or any(w.leaves < inf for w in instance.workers)
+    travels = instance.travel_times is None and (
+        instance._axes or any(any(row.values()) for row in (instance.distances or {}).values())
+    )
+    if is_timed and travels and all(worker.speed == inf for worker in instance.workers):
+        yield "there are deadlines or shifts, but no speed, so any trip takes no time; add a column 'speed'"
     if not any(len(block.worker) for block in find_offers(instance)):
         yield "in one batch, no worker and subtask form a valid pair; mscta explain says why"
 
@@ -37,6 +48,10 @@ def _odd_places(instance: Instance) -> Iterator[str]:
         for marked, slip in ((swapped, "lat and lon look swapped"), (~own.any(axis=1), "the place is 0, 0")):
             if marked.any():
                 yield f"{kind} {some([items[index].id for index in np.flatnonzero(marked).tolist()])}: {slip}"
+
+
+def _is_part(part: str, whole: str) -> bool:
+    return part in whole and bool(re.search(rf"(?<![^\W_]){re.escape(part)}s?(?![^\W_])", whole))
 
 
 def _one_letter_apart(a: str, b: str) -> bool:

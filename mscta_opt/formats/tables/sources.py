@@ -1,22 +1,25 @@
 """Finds the tables of an input in its files, and writes them to files."""
 
-import warnings
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from mscta_opt.errors import InputError, Note, some, within
+from mscta_opt.errors import InputError, Note, some, warn, within
 from mscta_opt.formats.cells import to_csv
 from mscta_opt.formats.files import PathLike, make_folder, read_unpacked, write_bytes
+from mscta_opt.formats.grid import Grid, Hints, Line
 from mscta_opt.formats.tables.delimited import HEAD_LINES, parse_delimited
-from mscta_opt.formats.tables.grid import Grid, Hints, Line
-from mscta_opt.formats.tables.headers import SUBTASKS, WORKERS, Names, fit, headings
+from mscta_opt.formats.tables.headers import SUBTASKS, WORKERS, Vocabulary
+from mscta_opt.formats.tables.layout import as_setting
 from mscta_opt.formats.tables.writer import Sheet
+from mscta_opt.formats.workbooks import is_workbook, parse_workbook
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 TITLES = {
-    "workers": ("workers", "worker", "staff", "crew", "crews", "people", "employees"),
+    "workers": ("workers", "worker", "staff", "crew", "crews", "people", "employees", "technicians"),
     "subtasks": ("subtasks", "subtask", "jobs", "tasks"),
-    "distances": ("distances",),
+    "distances": ("distances", "distance", "distancematrix", "matrix"),
+    "travel_times": ("traveltimes", "traveltime", "drivetimes", "drivingtimes", "timematrix"),
+    "settings": ("settings", "parameters", "config", "options", "assumptions"),
 }
 
 
@@ -24,59 +27,69 @@ def read_grid(path: PathLike, hints: Hints, header_fit: Callable[[Line], float])
     """A text file, or a workbook's only sheet."""
     with within(path):
         data = read_unpacked(path)
-        if not data.startswith((ZIP, OLD_EXCEL)):
+        if not is_workbook(data):
             return parse_delimited(str(path), data, hints.encoding, header_fit)
-        if len(sheets := _sheets(path, data)) != 1:
-            raise InputError(f"has {len(sheets)} sheets with something in them, where one table is expected")
-        return next(iter(sheets.values()))
+        grids = list(parse_workbook(str(path), data).values())
+        if len(shown := [grid for grid in grids if not grid.is_hidden] or grids) != 1:
+            raise InputError(f"has {len(shown)} sheets with something in them, where one table is expected")
+        return shown[0]
 
 
 def grids_of_files(workers: PathLike, subtasks: PathLike, hints: Hints) -> dict[str, Grid]:
     return {
-        "workers": read_grid(workers, hints, lambda line: fit(line, WORKERS)),
-        "subtasks": read_grid(subtasks, hints, lambda line: fit(line, SUBTASKS)),
+        "workers": read_grid(workers, hints, WORKERS.corrected(hints.columns).fit),
+        "subtasks": read_grid(subtasks, hints, SUBTASKS.corrected(hints.columns).fit),
     }
 
 
 def tables_in(folder: PathLike) -> dict[str, Path]:
     files = {kind: Path(folder, f"{kind}.csv") for kind in TITLES}
-    return {kind: file for kind, file in files.items() if kind != "distances" or file.exists()}
+    return {kind: file for kind, file in files.items() if kind in ("workers", "subtasks") or file.exists()}
 
 
-def grids_of_workbook(path: PathLike, data: bytes) -> dict[str, Grid]:
-    """Sheets are known by their titles, or else by their columns."""
+def grids_of_workbook(path: PathLike, data: bytes, hints: Hints) -> dict[str, Grid]:
+    """Sheets are known by their titles, or else by their columns. Hidden ones come last."""
     with within(path):
-        sheets, grids = _sheets(path, data), {}
-        for kind, titles in TITLES.items():
-            by_title = {title.strip().lower(): title for title in sheets}
-            if title := next(filter(None, map(by_title.get, titles)), None):
-                grids[kind] = sheets.pop(title)
-        for kind, names, field in (("subtasks", SUBTASKS, "budget"), ("workers", WORKERS, "skills")):
-            if kind not in grids:
-                found = [title for title, grid in sheets.items() if _has(grid, names, field)]
-                if not found and kind == "subtasks":
-                    found = [title for title, grid in sheets.items() if _has(grid, names, "priority")]
-                if len(found) != 1:
-                    raise InputError(
-                        f"{len(found) or 'no'} sheets look like the {kind}; name that one {kind!r}"
-                    )
-                grids[kind] = sheets.pop(found[0])
-    if sheets:
-        warnings.warn(f"{path}: these sheets are not used: {some(list(sheets), 10)}", Note, 2)
+        sheets, grids = parse_workbook(str(path), data), dict[str, Grid]()
+        for is_hidden in (False, True):
+            left = {title: grid for title, grid in sheets.items() if grid.is_hidden == is_hidden}
+            for kind in TITLES:
+                if kind not in grids and (title := _titled(left, kind)):
+                    grids[kind] = left.pop(title)
+            for kind in ("subtasks", "workers", "settings"):
+                found = [] if kind in grids else _like(left, kind, hints)
+                if len(found) > 1:
+                    raise InputError(f"{len(found)} sheets look like the {kind}; name the right one {kind!r}")
+                if found:
+                    grids[kind] = left.pop(found[0])
+        for kind in {"workers", "subtasks"} - grids.keys():
+            raise InputError(f"no sheets look like the {kind}; name that one {kind!r}")
+    used = {grid.title for grid in grids.values()}
+    if unused := [title for title in sheets if title not in used]:
+        may_matter = any(re.search(r"(?i)dist|time|km|mile|skill|job|staff|shift", title) for title in unused)
+        warn(f"{path}: these sheets are not used: {some(unused, 10)}", UserWarning if may_matter else Note)
     return grids
 
 
-def _has(grid: Grid, names: Names, field: str) -> bool:
-    found = ({heading.field for heading in headings(line, names)} for line in grid.lines[:HEAD_LINES])
+def _titled(sheets: Mapping[str, Grid], kind: str) -> str | None:
+    """A title may end in a unit."""
+    keys = {re.sub(r"\(.*\)| in .*|[\W_]", "", title.lower()): title for title in reversed(list(sheets))}
+    keys |= {title.strip().lower(): title for title in sheets}
+    return next(filter(None, map(keys.get, TITLES[kind])), None)
+
+
+def _like(sheets: Mapping[str, Grid], kind: str, hints: Hints) -> list[str]:
+    if kind == "settings":
+        return [title for title, grid in sheets.items() if any(map(as_setting, grid.lines[:HEAD_LINES]))]
+    vocabulary = (WORKERS if kind == "workers" else SUBTASKS).corrected(hints.columns)
+    telling = ("skills", "lat", "x") if kind == "workers" else ("budget", "priority", "duration", "deadline")
+    found = ([title for title, grid in sheets.items() if _has(grid, vocabulary, field)] for field in telling)
+    return next(filter(None, found), [])
+
+
+def _has(grid: Grid, vocabulary: Vocabulary, field: str) -> bool:
+    found = ({heading.field for heading in vocabulary.headings(line)} for line in grid.lines[:HEAD_LINES])
     return any({"id", field} <= fields for fields in found)
-
-
-def _sheets(path: PathLike, data: bytes) -> dict[str, Grid]:
-    from mscta_opt.formats.tables.workbook import parse_workbook
-
-    if data.startswith(OLD_EXCEL):
-        raise InputError("is an old .xls workbook, or has a password; save it as .xlsx without one")
-    return parse_workbook(str(path), data)
 
 
 def targets(paths: Sequence[PathLike], sheets: Sequence[str]) -> list[Path]:
@@ -99,7 +112,7 @@ def targets(paths: Sequence[PathLike], sheets: Sequence[str]) -> list[Path]:
 def write_sheets(sheets: Mapping[str, Sheet], paths: Sequence[PathLike]) -> list[Path]:
     files = targets(paths, list(sheets))
     if files[0].suffix.lower() == ".xlsx":
-        from mscta_opt.formats.tables.workbook import workbook_bytes
+        from mscta_opt.formats.workbooks.writing import workbook_bytes
 
         contents = [workbook_bytes(sheets)]
     else:
@@ -111,7 +124,7 @@ def write_sheets(sheets: Mapping[str, Sheet], paths: Sequence[PathLike]) -> list
             text.encode("ascii" if text.isascii() else "utf-8-sig") for text in texts
         ]  # Excel needs the mark
     if files[0] != Path(paths[0]):
-        if (stale := tables_in(paths[0]).get("distances")) and stale not in files:
+        for stale in set(tables_in(paths[0]).values()) - set(files) if "workers" in sheets else ():
             raise InputError(f"{stale}: would be read with the new tables; remove it, or name another folder")
         with within(paths[0]):
             make_folder(paths[0])

@@ -1,246 +1,242 @@
-"""One table, read column by column. What is ambiguous is settled by its column or a hint, or is a fault."""
+"""One table: which column is which, what its titles say, and its cells as text."""
 
 import json
 import re
-import warnings
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import suppress
-from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
 
-from mscta_opt.errors import InputError, Note, quote, suggestion
-from mscta_opt.formats.tables.delimited import HEAD_LINES
-from mscta_opt.formats.tables.grid import Cell, Faults, Grid, Hints
-from mscta_opt.formats.tables.headers import UNITS, Heading, Names, fit, headings, is_currency
-from mscta_opt.formats.tables.moments import Moment, parse_moment
-from mscta_opt.formats.tables.quantities import parse_quantity, parse_span
-from mscta_opt.problem import fields
-
-Value = TypeVar("Value")
+from mscta_opt.errors import Note, quote, some, suggestion, warn
+from mscta_opt.formats.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
+from mscta_opt.formats.tables.columns import DIMENSIONS, FLAGGED, RANGES
+from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading, Vocabulary
+from mscta_opt.formats.tables.layout import lay_out
+from mscta_opt.formats.tables.measures import Measure
+from mscta_opt.formats.tables.titles import statements
+from mscta_opt.problem.reading import Understood
 
 NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"}
-NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
-LIMITED = ("max_distance", "speed", "leaves", "wait", "deadline", "distance")
-MONEY = ("budget", "cost_per_distance", "fee", "wage")
-FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "✓"), True) | dict.fromkeys(
-    ("no", "n", "false", "0"), False
-)
-HEMISPHERES = {"lat": {"n": 1, "s": -1}, "lon": {"e": 1, "w": -1}}
+YES = {"yes", "y", "true", "1", "x", "✓", "✔", "☑", "✅", "×", "●", "•", "ja", "oui"}
+NO = {"no", "n", "false", "0", "✗", "☐", "nein", "non"}
 FAILED_FORMULA = re.compile(r"#(N/A|NAME\?|(DIV/0|[A-Z-]+)!)")
-
-
-class Choice(NamedTuple):
-    """Between the conventions under which a cell can be read."""
-
-    option: str
-    hinted: str | None
-    usual: Callable[[str], str | None]  # for a cell that nothing else settles
-
-
-def text_of(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.16g}"
+# An unused column with such a word may well be a rule that its author expects us to keep.
+_WEIGHTY = re.compile(
+    r"skill|qualif|cert|time|hour|\bmin|due|dead|start|\bend|until|finish|shift|window|break|lunch|price|cost|"
+    r"rate|fee|pay|total|discount|penalt|speed|dist|km\b|mile|range|status|done|complet|avail|assign|technician|"
+    r"worker|crew|team|people|after|before|capacity|limit|max|day|[$€£]"
+)
 
 
 class Table:
-    def __init__(self, grid: Grid, names: Names, hints: Hints, faults: Faults) -> None:
-        self.name, self._delimiter, self._hints, self._faults = grid.name, grid.delimiter, hints, faults
+    def __init__(
+        self, grid: Grid, vocabulary: Vocabulary, hints: Hints, faults: Faults, is_literal: bool = False
+    ) -> None:
+        self.name, self.delimiter, self.hints, self._faults = grid.name, grid.delimiter, hints, faults
         faults.names.append(self.name)
-        self.stated_units: set[str] = set()  # the fields with a unit in the header or a cell
-        head = [fit(line, names) for line in grid.lines[:HEAD_LINES]]
-        if not head:
-            raise InputError(f"{self.name}: is empty")
-        self.header, *self.lines = grid.lines[head.index(max(head)) :]
+        self._vocabulary = vocabulary.corrected(hints.columns)
+        self.header, self.lines, titles, self.settings, skipped = lay_out(grid, self._vocabulary, is_literal)
         self.columns: dict[str, Heading] = {}
-        for heading in sorted(headings(self.header, names), key=lambda heading: heading.rank):
-            self._adopt(heading)
+        self.skill_columns: list[Heading] = []  # further lists of skills, and a grid's columns
+        self.ignored: set[int] = set()
+        self.units: dict[str, dict[str, None]] = {}  # by field, those that its cells were read in
+        for remark in grid.remarks:
+            warn(f"{self.name}: {remark}")
+        if skipped:
+            rows = some([line.number for line in skipped], 12)
+            warn(f"{self.name}: these rows are taken for totals or notes, and are not planned: {rows}")
         for line in self.lines:
             if any(cell != "" for cell in line.cells[len(self.header.cells) :]):
                 cause = "has more cells than the header; a list or a decimal comma needs quotation marks"
                 faults.add(self.name, line.number, f": {cause}")
-        self._known = names
+        for heading in sorted(self._vocabulary.headings(self.header), key=lambda h: (h.is_newer, h.rank)):
+            self._adopt(heading)
+        self._titles: list[Understood] = []
+        for title in (*titles, grid.title):
+            self.heed(title, is_shown=title is not grid.title)
 
     def _adopt(self, heading: Heading) -> None:
         """Of a column `id` and a column `name`, the first is the id. Other fields may come only once."""
-        first = self.columns.setdefault(heading.field, heading)
-        if first is not heading and (first.rank == heading.rank or heading.field not in ("id", "task")):
-            self.header_fault(f"the columns {first.text!r} and {heading.text!r} both give {heading.field}")
-        if heading.unit and heading.field in UNITS:
-            if heading.unit in UNITS[heading.field]:
-                self.stated_units.add(heading.field)
-            elif heading.field == "wage":
-                if not is_currency(heading.unit):
-                    self.header_fault(f"{heading.text!r}: a wage is per unit of time, as in 'wage (per h)'")
-            elif not re.fullmatch(r"optional|required|local( time)?|[ymdhs:/. -]{4,}", heading.unit):
-                known = ", ".join(list(UNITS[heading.field])[:12])
-                self.header_fault(f"{heading.text!r}: the unit is not one of {known}")
+        first, dimension = self.columns.get(heading.field), DIMENSIONS.get(heading.field, "")
+        if heading.field == IGNORE:
+            self.ignored.add(heading.position)
+        elif heading.field == SKILL or (first and heading.field == "skills" and heading.is_newer):
+            self.skill_columns.append(heading)
+        elif heading.field in RANGES or (heading.is_newer and not self._is_plausible(heading)):
+            return
+        elif first is None:
+            self.columns[heading.field] = heading
+            if not heading.measure.fits(dimension):
+                self._face_unknown_words(heading, dimension)
+        elif (first.is_newer, first.rank < 0) == (heading.is_newer, heading.rank < 0) and (
+            first.text.lower() == heading.text.lower() or heading.field not in ("id", "task")
+        ):
+            both = f"the columns {first.text!r} and {heading.text!r} both give {heading.field}"
+            self.header_fault(f'{both}; drop one with --column "{heading.text}={IGNORE}"')
 
-    def note_unused(self) -> None:
-        used = {heading.position for heading in self.columns.values()}
-        unused = [
-            f"{quote(text)}{suggestion(text, set(self._known.values()) - self.columns.keys())}"
-            if (text := text_of(cell))
-            else f"number {index + 1}, which has no name"
-            for index, cell in enumerate(self.header.cells[:200])
-            if index not in used
-            and (cell != "" or any(line.cells[index : index + 1] not in ([], [""]) for line in self.lines))
+    def _is_plausible(self, heading: Heading) -> bool:
+        filled = {text_of(cell).lower() for cell in self.cells_at(heading.position)} - NOTHING
+        if heading.field in FLAGGED:
+            return bool(filled & (YES | NO))
+        is_number = DIMENSIONS[heading.field] or heading.field in ("heads", "quantity")
+        return not (is_number and filled) or any(re.search(r"\d", text) for text in filled)
+
+    def _face_unknown_words(self, heading: Heading, dimension: str) -> None:
+        stated = heading.measure
+        words = " ".join(stated.unknown) if stated.unknown else str(stated)
+        is_grave = re.search(r"\bper\b|\d|%|\b(any|or|either|not|each)\b", words) or not stated.unknown
+        if dimension not in ("", "money") or (is_grave and (dimension or heading.field == "skills")):
+            remedy = (
+                f'say what is meant, as in --column "{heading.text}={heading.field}{_EXAMPLES[dimension]}"'
+            )
+            self.header_fault(f"{heading.text!r}: {quote(words)} is no unit that we know for it; {remedy}")
+        else:
+            warn(f"{self.name}: column {heading.text!r} is read as {heading.field}, without {quote(words)}")
+        self.columns[heading.field] = heading._replace(
+            measure=stated._replace(unknown=()) if dimension else Measure()
+        )
+
+    def heed(self, title: str, is_shown: bool = True) -> None:
+        """A title's unit is for the columns that state none."""
+        used = []
+        for clause, measures in statements(title):
+            for field in sorted(measures.keys() & self.columns.keys()):
+                heading = self.columns[field]
+                self.columns[field] = heading._replace(measure=heading.measure.over(measures[field]))
+                used.append(field)
+            if not measures:
+                warn(f"{self.name}: {quote(clause)} is not applied to any column; put a unit in its header")
+        if used or is_shown:
+            self._titles.append(Understood("", "(title)", ", ".join(used) or "not used", "", title))
+
+    def add_column(self, setting: Line) -> bool:
+        """A setting such as the speed, for every row. Say whether it was one."""
+        heading = self._vocabulary.heading(width := len(self.header.cells), setting.cells[0])
+        if heading is None or heading.field in self.columns:
+            return False
+        self.header = self.header._replace(cells=[*self.header.cells, heading.text])
+        self.lines = [
+            each._replace(cells=[*map(each.at, range(width)), setting.cells[1]]) for each in self.lines
         ]
-        if unused:
-            warnings.warn(f"{self.name}: these columns are not used: {', '.join(unused)}", Note, 2)
+        self._adopt(heading)
+        return heading.field in self.columns
+
+    def unused(self) -> list[int]:
+        used = {heading.position for heading in (*self.columns.values(), *self.skill_columns)} | self.ignored
+        return [
+            position
+            for position, cell in enumerate(self.header.cells[:1000])
+            if position not in used and (cell != "" or any(cell != "" for cell in self.cells_at(position)))
+        ]
+
+    def report(self, label: str, defaults: dict[str, str], is_current: bool = True) -> Iterator[Understood]:
+        """Say what is not used, and what version 1 did not use. Yield how each column was taken."""
+        weighty, light, unused = list[str](), list[str](), self.unused()
+        for position in unused:
+            text = text_of(self.header.cells[position])
+            close = suggestion(text, self._vocabulary.columns.keys() - self.columns.keys())
+            matters = close or _WEIGHTY.search(text.lower()) or (position and not text)
+            name = f"{quote(text)}{close}" if text else f"number {position + 1}, which has no name"
+            (weighty if matters and any(self.cells_at(position)) else light).append(name)
+        if weighty:
+            remedy = f'--column "THEIRS=ours" gives one a meaning, and "THEIRS={IGNORE}" ends this warning'
+            warn(f"{self.name}: these columns may matter, and are not used: {', '.join(weighty)}; {remedy}")
+        if light:
+            warn(f"{self.name}: these columns are not used: {', '.join(light)}", Note)
+        taken = sorted((*self.columns.values(), *self.skill_columns))
+        if not is_current and (
+            newer := [h.text for h in taken if h.is_newer and any(self.cells_at(h.position))]
+        ):
+            warn(f"{self.name}: {some(newer, 12)} now count; the first release ignored such columns", Note)
+        yield from (title._replace(table=label) for title in self._titles)
+        for heading in sorted(
+            (*taken, *(Heading(p, text_of(self.header.cells[p]), "not used") for p in unused))
+        ):
+            unit = ", ".join(self.units.get(heading.field, ())) or str(heading.measure)
+            sample = next((cell for cell in self.cells_at(heading.position) if cell != ""), "")
+            shown = (
+                f"{text_of(sample)} {sample.words}".strip() if isinstance(sample, Figure) else text_of(sample)
+            )
+            yield Understood(
+                label, heading.text, heading.field, unit or defaults.get(heading.field, ""), shown
+            )
 
     def header_fault(self, cause: str) -> None:
         self._faults.add(self.name, self.header.number, f": {cause}")
 
     def fault(self, position: int, field: str, cause: str) -> None:
+        """`field` may be a column's own header, too."""
         line = self.lines[position]
-        title = line.column or (self.columns[field].text if field in self.columns else "")
-        self._faults.add(self.name, line.number, f", column {title!r}: {cause}" if title else f": {cause}")
+        title = line.column or (self.columns[field].text if field in self.columns else field)
+        self._faults.add(self.name, line.number, f", column {title!r}: {cause}")
+
+    def rows(self, positions: Collection[int]) -> str:
+        numbers = [self.lines[position].number for position in positions]
+        return f"row{'s' * (len(numbers) > 1)} {some(numbers, 8)}"
+
+    def cells_at(self, position: int) -> list[Cell]:
+        return [line.cells[position] if position < len(line.cells) else "" for line in self.lines]
 
     def cells(self, field: str) -> list[Cell]:
-        if field not in self.columns:
-            return [""] * len(self.lines)
-        index = self.columns[field].position
-        return [line.cells[index] if index < len(line.cells) else "" for line in self.lines]
+        return (
+            self.cells_at(self.columns[field].position) if field in self.columns else [""] * len(self.lines)
+        )
+
+    def shares(self, field: str) -> list[int]:
+        """For each row, among how many its cell is shared by merging."""
+        position = self.columns[field].position if field in self.columns else -1
+        return [(line.shares or {}).get(position, 1) for line in self.lines]
 
     def texts(self, field: str, needed: bool = False) -> list[str]:
         texts = list(map(text_of, self.cells(field)))
         for position, text in enumerate(texts):
             if FAILED_FORMULA.fullmatch(text):
-                self.fault(position, field, _unreadable(text, "a value"))
+                self.fault(position, field, unreadable(text, "a value"))
             elif needed and not text:
                 self.fault(position, field, "is empty")
         return texts
 
     def lists(self, field: str, known: Collection[str] = ()) -> list[list[str]]:
         """A cell that is one of the `known` names is not split."""
-        return [[text] if text and text in known else _split(text) for text in self.texts(field)]
+        return [[text] if text and text in known else split(text) for text in self.texts(field)]
 
-    def flags(self, field: str) -> list[bool]:
+    def flags(self, field: str) -> list[bool | None]:
         texts = [text.lower() for text in self.texts(field)]
         for position, text in enumerate(texts):
-            if text not in FLAGS and text not in NOTHING:
+            if text not in YES | NO | NOTHING:
                 self.fault(position, field, f"{quote(text)} is neither yes nor no")
-        return [FLAGS.get(text, False) for text in texts]
-
-    def numbers(self, field: str, kind: Any, needed: bool = False, scale: float = 1.0) -> list[float | None]:
-        """In kilometres and minutes. `scale` is for a number that has no unit."""
-        currencies: set[str] = set()
-        return self._settled(
-            field, lambda cell: self._number(field, cell, kind, scale, currencies), self._decimal, needed
-        )
-
-    def times(self, field: str) -> list[float | Moment | None]:
-        """A column holds numbers, or dates and times."""
-        if not any(isinstance(cell, str) and _looks_like_a_moment(cell) for cell in self.cells(field)):
-            return list(self.numbers(field, fields.Number))
-        # With dots, the day comes first everywhere.
-        order = Choice(
-            "--date-order", self._hints.date_order, lambda text: "dmy" if re.match(r"\d\d?\.", text) else None
-        )
-        return list(self._settled(field, _moment, order, needed=False))
-
-    def _settled(
-        self, field: str, read: Callable[[Cell], Mapping[str, Value]], choice: Choice, needed: bool
-    ) -> list[Value | None]:
-        """`read` gives a cell's value under each convention that it allows."""
-        cells = self.cells(field)
-        readings: dict[int, Mapping[str, Value]] = {}
-        for position, cell in enumerate(cells if field in self.columns else ()):
-            word = cell.lower() if isinstance(cell, str) else None
-            try:
-                if word not in NOTHING and not (word in NO_LIMIT and field in LIMITED):
-                    readings[position] = read(cell)
-                elif needed:
-                    raise InputError("has no value")
-            except InputError as error:
-                self.fault(position, field, str(error))
-        shown = {convention for options in readings.values() if len(options) == 1 for convention in options}
-        settled = choice.hinted or (min(shown) if len(shown) == 1 else None)
-        values: list[Value | None] = [None] * len(cells)
-        for position, options in readings.items():
-            first, *others = options.values()
-            if others in ([], [first]):
-                values[position] = first
-            elif convention := settled or (not shown and choice.usual(text_of(cells[position]))):
-                values[position] = options[convention]
-            else:
-                either = " or ".join(
-                    f"{value:.12g}" if isinstance(value, float) else str(value) for value in options.values()
-                )
-                fix = " or ".join(f"{choice.option} {quote(convention)}" for convention in options)
-                self.fault(position, field, f"{quote(cells[position])} may be {either}; give {fix}")
-        return values
-
-    def _number(
-        self, field: str, cell: Cell, kind: Any, scale: float, currencies: set[str]
-    ) -> dict[str, float]:
-        units, stated = UNITS.get(field, {}), self.columns[field].unit
-        values, unit = (dict.fromkeys(".,", cell), "") if isinstance(cell, float) else parse_quantity(cell)
-        if field in HEMISPHERES and (side := unit.lstrip("° ")) in HEMISPHERES[field]:
-            values = {mark: value for mark, value in values.items() if value >= 0}
-            factor: float = HEMISPHERES[field][side]
-        elif field in MONEY and is_currency(unit):
-            currencies.add(unit)
-            if len(currencies) > 1:
-                raise InputError(f"the column mixes the currencies {' and '.join(sorted(currencies))}")
-            factor = units.get(stated, scale)
-        elif values and (not unit or unit in units):
-            factor = units.get(unit or stated, scale)
-        elif field in ("wait", "duration") and (minutes := parse_span(text_of(cell), stated)) is not None:
-            values, unit, factor = dict.fromkeys(".,", minutes), "min", 1
-        else:
-            values, factor = {}, 1
-        if not values:
-            raise InputError(_unreadable(text_of(cell), "a number"))
-        if unit in units:
-            self.stated_units.add(field)
-        allowed, refusal = {}, None
-        for mark, value in values.items():
-            try:
-                fields.convert(value, kind, field)
-                allowed[mark] = value * factor
-            except InputError as error:
-                refusal = refusal or error
-        if refusal and not allowed:
-            swapped = field == "lat" and any(abs(value) <= 180 for value in values.values())
-            raise InputError(f"{refusal}{'; are lat and lon swapped?' if swapped else ''}")
-        return allowed
-
-    @cached_property
-    def _decimal(self) -> Choice:
-        """1.234 is plainly a decimal, unless the table hints at a country where it is a thousand."""
-        numeric = (field for field in self.columns if field in UNITS or field in MONEY)
-        texts = {cell for field in numeric for cell in self.cells(field) if isinstance(cell, str)}
-        commas = any("," in text and "," in parse_quantity(text).values for text in texts)
-        points = self._delimiter != ";" or any(list(parse_quantity(text).values) == ["."] for text in texts)
-        usual = "." if points and not commas else None
-        return Choice("--decimal", self._hints.decimal, lambda text: None if "," in text else usual)
+        return [None if text in NOTHING else text in YES for text in texts]
 
 
-def _looks_like_a_moment(text: str) -> bool:
-    try:
-        return bool(parse_moment(text))
-    except InputError:
-        return True
+_EXAMPLES = {
+    "": "",
+    "money": " (per job)",
+    "length": " (km)",
+    "time": " (min)",
+    "speed": " (km/h)",
+    "angle": " (deg)",
+}
 
 
-def _moment(cell: Cell) -> dict[str, Moment]:
-    if readings := parse_moment(text_of(cell)):
-        return readings
-    raise InputError(_unreadable(text_of(cell), "a date or a time such as 2026-03-04 08:30"))
-
-
-def _unreadable(text: str, wanted: str) -> str:
+def unreadable(text: str, wanted: str) -> str:
     if FAILED_FORMULA.fullmatch(text):
         return f"its formula has no value ({text}); mend it, or save the file again from a spreadsheet"
     return f"{quote(text)} is not {wanted}"
 
 
-def _split(text: str) -> list[str]:
-    if re.fullmatch(r"\[[^\[\]{}]*\]", text) or text.startswith('["'):  # as JSON or pandas writes a list
+def as_json_list(text: str) -> list[str] | None:
+    """As JSON or pandas writes one."""
+    if re.fullmatch(r"\[[^\[\]{}]*\]", text) or text.startswith('["'):
         for written in (text, text.replace("'", '"')):
             with suppress(ValueError, RecursionError):
                 if all(isinstance(item, str) for item in json.loads(written)):
                     return [item for item in json.loads(written) if item]
-    if text.lower() in NOTHING:
-        return []
-    return [item.strip() for item in re.split(r"[;,|\r\n]", text) if item.strip()]
+    return None
+
+
+def split(text: str) -> list[str]:
+    if (items := as_json_list(text)) is not None:
+        return items
+    return (
+        []
+        if text.lower() in NOTHING
+        else [item.strip() for item in re.split(r"[;,|\r\n]", text) if item.strip()]
+    )

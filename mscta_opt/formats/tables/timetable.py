@@ -1,24 +1,24 @@
 """The times of both tables, as minutes on one scale."""
 
-import warnings
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from mscta_opt.errors import InputError, Note, quote, within
+from mscta_opt.errors import InputError, Note, quote, warn, within
+from mscta_opt.formats.grid import Cell, Hints, text_of
+from mscta_opt.formats.tables import values as column_values
 from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.grid import Cell, Hints
+from mscta_opt.formats.tables.columns import TIMED
 from mscta_opt.formats.tables.moments import Moment, parse_moment, parse_zone
-from mscta_opt.formats.tables.table import Table, text_of
+from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem import fields
 
-TIMED = ("arrival", "leaves", "deadline", "now", "opens")
-DAY = 1440
+DAY, NOON, LONGEST_SHIFT = 1440, 720, 960
 
 Times = dict[str, list[float | None]]  # by field
 
 
 class Timetable(NamedTuple):
-    workers: Times
-    subtasks: Times
+    times: dict[Table, Times]
     now: float | None  # the caller's
     epoch: str
 
@@ -41,10 +41,12 @@ def parse_now(now: float | str | None, hints: Hints) -> float | Moment | None:
     return fields.convert(number, fields.Number, "now")
 
 
-def read_timetable(workers: Table, subtasks: Table, now: float | Moment | None, hints: Hints) -> Timetable:
+def read_timetable(tables: Sequence[Table], now: float | Moment | None, hints: Hints) -> Timetable:
+    """The workers' table comes first, and the subtasks' next."""
+    workers, subtasks = tables[:2]
     columns = {
         (table, field): values
-        for table in (workers, subtasks)
+        for table in tables
         for field, values in _times(table, table is subtasks).items()
     }
     moments = [
@@ -61,7 +63,7 @@ def read_timetable(workers: Table, subtasks: Table, now: float | Moment | None, 
             raise InputError("is a number, and other times are dates or times of day")
         return calendar.minutes(value)
 
-    times: dict[Table, Times] = {workers: {}, subtasks: {}}
+    times: dict[Table, Times] = {table: {} for table in tables}
     for (table, field), values in columns.items():
         times[table][field] = [None] * len(values)
         for position, value in enumerate(values):
@@ -76,19 +78,25 @@ def read_timetable(workers: Table, subtasks: Table, now: float | Moment | None, 
     if not (calendar and "T" in calendar.epoch):
         subtasks.columns.pop("date", None)  # so that it is named as unused
     with within("now"):
-        return Timetable(times[workers], times[subtasks], minutes(now), calendar.epoch if calendar else "")
+        return Timetable(times, minutes(now), calendar.epoch if calendar else "")
 
 
 def _past_midnight(workers: Table, shifts: Times, deadlines: list[float | None], is_dated: bool) -> None:
     """A shift that ends before it starts ends a day later. With no dates, so does a deadline before all."""
-    has_night_shift = False
+    nights = []
     for position, (start, end, cell) in enumerate(
         zip(shifts["arrival"], shifts["leaves"], workers.cells("leaves"), strict=True)
     ):
         if start is not None and end is not None and start - DAY < end < start and not _has_date(cell):
-            shifts["leaves"][position], has_night_shift = end + DAY, True
+            shifts["leaves"][position] = end + DAY
+            nights.append(position)
+            if 0 < end % DAY < start % DAY < NOON + 60 and end + DAY - start > LONGEST_SHIFT:
+                cause = "may be in the afternoon or on the next day; write 17:00, or 29:00 for the next day"
+                workers.fault(position, "leaves", f"{quote(cell)} {cause}")
+    if nights:
+        warn(f"{workers.name}: {workers.rows(nights)}: the shift ends on the next day", Note)
     first = min((start or 0.0 for start in shifts["arrival"]), default=0.0)
-    for position, deadline in enumerate(deadlines if has_night_shift and not is_dated else ()):
+    for position, deadline in enumerate(deadlines if nights and not is_dated else ()):
         if deadline is not None and deadline < first:
             deadlines[position] = deadline + DAY
 
@@ -99,7 +107,7 @@ def _has_date(cell: Cell) -> bool:
 
 def _open_on_their_dates(subtasks: Table, times: Times, calendar: Calendar) -> None:
     """A job with a date and no earliest time opens when that date begins."""
-    for position, date in enumerate(subtasks.times("date")):
+    for position, date in enumerate(column_values.times(subtasks, "date")):
         if (
             isinstance(date, Moment)
             and date.day
@@ -111,11 +119,11 @@ def _open_on_their_dates(subtasks: Table, times: Times, calendar: Calendar) -> N
 
 def _times(table: Table, is_subtasks: bool) -> dict[str, list[float | Moment | None]]:
     """A time of day takes the date in its row, if there is a column for that."""
-    times = {field: table.times(field) for field in TIMED}
+    times = {field: column_values.times(table, field) for field in TIMED}
     undated = any(
         isinstance(value, Moment) and not value.day for values in times.values() for value in values
     )
-    for position, dated in enumerate(table.times("date") if undated else ()):
+    for position, dated in enumerate(column_values.times(table, "date") if undated else ()):
         if dated is not None and not (isinstance(dated, Moment) and dated.day):
             table.fault(position, "date", "is not a date")
         for values in times.values() if isinstance(dated, Moment) else ():
@@ -125,5 +133,5 @@ def _times(table: Table, is_subtasks: bool) -> dict[str, list[float | Moment | N
         table.columns.pop("date", None)  # so that it is named as unused
     for field in ("leaves", "deadline"):
         if any(isinstance(value, Moment) and value.minutes is None for value in times[field]):
-            warnings.warn(f"{table.name}: a date with no time in {field} is the start of that day", Note, 2)
+            warn(f"{table.name}: a date with no time in {field} is the start of that day")
     return times

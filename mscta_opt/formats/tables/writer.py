@@ -5,14 +5,15 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from mscta_opt.errors import InputError, plain, quote
 from mscta_opt.formats.cells import Cell
 from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.headers import TABLES_FORMAT
+from mscta_opt.formats.tables.columns import LIMITS, TABLES_FORMAT
+from mscta_opt.formats.tables.skills import has_a_count
 from mscta_opt.formats.tables.table import FAILED_FORMULA, NOTHING
-from mscta_opt.problem.instance import TABLES, Instance
+from mscta_opt.problem.instance import TABLES, TIMES, Instance
 
 Sheet = list[Sequence[Cell]]
 
@@ -26,9 +27,17 @@ def titled(instance: Instance, name: str, unit: str) -> str:
     return f"{name} ({unit})" if has_units(instance) else name
 
 
-def instance_sheets(instance: Instance) -> dict[str, Sheet]:
+def instance_sheets(instance: Instance, is_workbook: bool) -> dict[str, Sheet]:
+    """Settings stand where no deleted row takes them along: in a sheet of their own, or else in a header."""
     _refuse_lossy_names(instance)
     sheets = {"workers": _sheet(_worker_columns(instance)), "subtasks": _sheet(_subtask_columns(instance))}
+    settings = _sheet(_settings(instance))
+    if is_workbook:
+        sheets["settings"] = [["setting", "value"], *zip(*settings, strict=True)]
+    else:
+        header, *rows = sheets["subtasks"]
+        stated = [f"{name} = {value}" for name, value in zip(*settings, strict=True)]
+        sheets["subtasks"] = [[*header, *stated], *([*row, *[""] * len(stated)] for row in rows)]
     if instance.distances is not None:
         if (instance.between or instance.back) and (
             both := instance._worker_index.keys() & instance._subtask_index
@@ -36,31 +45,35 @@ def instance_sheets(instance: Instance) -> dict[str, Sheet]:
             raise InputError(
                 f"a table of distances cannot tell the worker {quote(min(both))} from the subtask"
             )
-        rows = (row for name in TABLES for row in (getattr(instance, name) or {}).items())
-        routes: Sheet = [[start, end, distance] for start, row in rows for end, distance in row.items()]
+        ends = ("from", "to") if instance.between or instance.back else ("worker", "subtask")
+        is_timed = instance.travel_times is not None
         sheets["distances"] = [
-            [
-                *(("from", "to") if instance.between or instance.back else ("worker", "subtask")),
-                titled(instance, "distance", "km"),
-            ],
-            *routes,
+            [*ends, titled(instance, "distance", "km"), *[titled(instance, "travel_time", "min")] * is_timed]
         ]
+        for name in TABLES:
+            times = getattr(instance, TIMES[name])
+            for start, row in (getattr(instance, name) or {}).items():
+                sheets["distances"] += [
+                    [start, end, distance, *([times[start][end]] if is_timed else [])]
+                    for end, distance in row.items()
+                ]
     return sheets
 
 
 def _worker_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
     workers, per_hour = instance.workers, 60 if has_units(instance) else 1
+    is_paid = any(worker.wage for worker in workers)
     columns: dict[str, Sequence[Cell]] = {
         "id": [worker.id for worker in workers],
         **{axis: [getattr(worker, axis) for worker in workers] for axis in instance._axes},
-        "skills": [_listed(sorted(worker.skills)) for worker in workers],
+        "skills": [_skills(worker.skills) for worker in workers],
         titled(instance, "max_distance", "km"): [worker.max_distance for worker in workers],
         titled(instance, "speed", "km/h"): [float(f"{worker.speed * per_hour:.15g}") for worker in workers],
         **_timed(instance, "arrival", [worker.arrival for worker in workers]),
         **_timed(instance, "leaves", [worker.leaves for worker in workers]),
         "fee": [worker.fee or None for worker in workers],
         titled(instance, "wage", "per h"): [
-            float(f"{worker.wage * per_hour:.15g}") or None for worker in workers
+            float(f"{worker.wage * per_hour:.15g}") if is_paid else None for worker in workers
         ],
         "returns": ["yes" if worker.returns else "" for worker in workers],
     }
@@ -82,7 +95,7 @@ def _subtask_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
         "id": [stage.id for stage in stages],
         "task": [instance.task_of(stage.id).id for stage in stages],
         **{axis: [getattr(stage, axis) for stage in stages] for axis in instance._axes},
-        "skills": [_listed(sorted(stage.skills)) for stage in stages],
+        "skills": [_skills(stage.skills) for stage in stages],
         "heads": [_listed([f"{skill}: {count}" for skill, count in (t.heads or {}).items()]) for t in stages],
         worth: [getattr(stage, worth) for stage in stages],
         **_timed(instance, "arrival", arrivals),
@@ -93,16 +106,21 @@ def _subtask_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
     }
     if any(stage.opens > -math.inf for stage in stages):
         columns |= _timed(instance, "opens", [stage.opens for stage in stages])
-    # A setting is in every row, so that no deleted row takes it along.
-    settings: dict[str, Sequence[Cell]] = {"cost_per_distance": [instance.cost_per_distance]}
+    return columns
+
+
+def _settings(instance: Instance) -> dict[str, Sequence[Cell]]:
+    arrivals = [task.arrival for task in instance.tasks]
+    settings: dict[str, Sequence[Cell]] = {
+        titled(instance, "cost_per_distance", "per km"): [instance.cost_per_distance]
+    }
     if instance.now != max([*arrivals, *(worker.arrival for worker in instance.workers)], default=0):
         settings |= _timed(instance, "now", [instance.now])
     if instance.budget_rule != "pair" and instance.aim == "profit":
         settings["budget_rule"] = [instance.budget_rule]
     if instance.name:
         settings["instance_name"] = [instance.name]
-    settings["mscta_format"] = [TABLES_FORMAT]
-    return columns | {name: [value] * len(stages) for name, [value] in settings.items()}
+    return settings | {"mscta_format": [TABLES_FORMAT]}
 
 
 def _timed(instance: Instance, name: str, minutes: list[float]) -> dict[str, Sequence[Cell]]:
@@ -113,12 +131,29 @@ def _timed(instance: Instance, name: str, minutes: list[float]) -> dict[str, Seq
 
 
 def _sheet(columns: dict[str, Sequence[Cell]]) -> Sheet:
-    def shown(cell: Cell) -> Cell:
-        if not isinstance(cell, float):
-            return cell
-        return None if math.isinf(cell) else int(cell) if cell.is_integer() and abs(cell) < 1e15 else cell
+    """A blank among limits would get a warning, so it is spelt out."""
 
-    return [list(columns), *([shown(cell) for cell in row] for row in zip(*columns.values(), strict=True))]
+    def shown(name: str, cells: Sequence[Cell]) -> Iterator[Cell]:
+        is_spelt = name.split()[0] in LIMITS and any(cell != math.inf for cell in cells)
+        for cell in cells:
+            if isinstance(cell, float) and math.isinf(cell):
+                yield "no limit" if is_spelt else None
+            else:
+                yield (
+                    int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
+                )
+
+    return [list(columns), *zip(*map(shown, columns, columns.values()), strict=True)]
+
+
+def _skills(skills: Iterable[str]) -> str:
+    """In JSON, a name such as '2x ladder' is no count, and a row with no skills is no total."""
+    names = sorted(skills)
+    return (
+        _listed(names)
+        if names and not any(map(has_a_count, names))
+        else json.dumps(names, ensure_ascii=False)
+    )
 
 
 def _listed(names: Sequence[str]) -> str:

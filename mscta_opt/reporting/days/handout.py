@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.files import PathLike, write_text
-from mscta_opt.formats.plans import coordinates, feature
+from mscta_opt.formats.plans import HANDOUT_FORMAT, coordinates, feature, remarks
 from mscta_opt.formats.tables.sources import write_sheets
 from mscta_opt.formats.tables.writer import Sheet
 from mscta_opt.problem.instance import Instance
@@ -13,7 +13,6 @@ from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.schedule_checker import check_schedule
 from mscta_opt.reporting.days.records import Record, Records
 
-HANDOUT_FORMAT = "mscta-handout/1"
 SUFFIXES = (".xlsx", ".html", ".csv", ".tsv", ".geojson")
 
 
@@ -36,7 +35,8 @@ def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> No
     elif suffix == ".xlsx":
         tables = {"people": records.visits, "jobs": records.jobs, "left out": records.left_out}
         summary: Sheet = [["format", HANDOUT_FORMAT], *records.summary.items()]
-        write_sheets({name: _sheet(table) for name, table in tables.items()} | {"summary": summary}, [path])
+        sheets = {name: _sheet(table) for name, table in tables.items()} | {"summary": summary}
+        write_sheets(sheets | remarks(instance, schedule), [path])
     else:
         write_sheets(
             {"people": _sheet([visit | {"format": HANDOUT_FORMAT} for visit in records.visits])}, [path]
@@ -51,7 +51,10 @@ def check_handout(instance: Instance, path: PathLike) -> None:
 
 
 def _sheet(records: list[Record]) -> Sheet:
-    return [list(records[0]) if records else ["subtask"], *(list(record.values()) for record in records)]
+    return [
+        list(records[0]) if records else ["worker", "subtask", "start"],
+        *(list(record.values()) for record in records),
+    ]
 
 
 def _map(records: Records) -> Record:

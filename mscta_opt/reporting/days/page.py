@@ -1,13 +1,17 @@
 """One page, which needs no network: a Gantt chart, the routes on a map, and the tables."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
+from unicodedata import combining, east_asian_width
 
 import numpy as np
 
+from mscta_opt.errors import plain
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance
 from mscta_opt.reporting.days.records import Records
+from mscta_opt.reporting.labels import Box, Placed, place
 from mscta_opt.reporting.pages import render
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255")
@@ -49,9 +53,26 @@ def page(records: Records) -> str:
         marks=_marks(first, span, bool(instance.epoch)),
         homes=homes,
         sites=names,
-        is_named=len(sites) <= MOST_NAMED,
+        labels=list(_labels(names, homes)) if len(sites) <= MOST_NAMED else [],
         size=(MAP_WIDTH, MAP_HEIGHT),
     )
+
+
+def _labels(sites: dict[Spot, list[str]], homes: dict[str, Spot]) -> Iterator[tuple[str, Box, Placed]]:
+    """The browser stretches each name to the width that is reckoned here, whatever its font."""
+    named = [(id, spot) for spot, ids in sites.items() for id in ids] + list(homes.items())[:MOST_NAMED]
+    texts = [text if len(text := plain(id)) <= 24 else f"{text[:23]}…" for id, _ in named]
+    widths = (
+        sum(
+            12 if east_asian_width(c) in "WF" else 0 if combining(c) else 8 if c.isupper() else 6.5
+            for c in text
+        )
+        for text in texts
+    )
+    boxes = [Box(*spot, width + 4, 17) for (_, spot), width in zip(named, widths, strict=True)]
+    marks = [Box(*spot, 14, 14) for _, spot in named]
+    placed = place(boxes, marks, Box(MAP_WIDTH / 2, MAP_HEIGHT / 2, MAP_WIDTH, MAP_HEIGHT), gap=7.5)
+    return ((text, box, at) for text, box, at in zip(texts, boxes, placed, strict=True) if at)
 
 
 def _marks(first: float, span: float, by_the_clock: bool) -> list[float]:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from mscta_opt.day.reasons import left_out
-from mscta_opt.formats.tables.calendar import Calendar
+from mscta_opt.formats.plans import HOME
 from mscta_opt.formats.tables.writer import titled
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.schedule import Schedule
@@ -30,15 +30,11 @@ class Records:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self.instance, self.schedule = instance, schedule
         self.is_priced = instance.aim == "profit"  # or its budgets are made up, and are not shown
-        self._calendar = Calendar.at(instance.epoch) if instance.epoch else None
         self.legs = [leg for worker in instance.workers for leg in self._legs(worker.id)]
 
     def time(self, moment: float) -> str | float:
         """To the minute, on the clock."""
-        if self._calendar is None:
-            return round(moment, 6)
-        spelt = self._calendar.spell(round(moment))
-        return spelt if isinstance(spelt, float | int) else _without_seconds(spelt)
+        return self.instance._wording.moment(round(moment)) if self.instance.epoch else round(moment, 6)
 
     @cached_property
     def visits(self) -> list[Record]:
@@ -46,7 +42,7 @@ class Records:
         return [
             {
                 "worker": leg.worker,
-                "subtask": leg.subtask or "(home)",
+                "subtask": leg.subtask or HOME,
                 "task": instance.task_of(leg.subtask).id if leg.subtask else None,
                 "set out": self.time(leg.sets_out),
                 "start": self.time(leg.start),
@@ -116,7 +112,7 @@ class Records:
             yield Leg(
                 id,
                 subtask,
-                start - distance / worker.speed,
+                start - instance._travel_time(id, before, subtask),
                 start,
                 end,
                 distance,
@@ -124,10 +120,5 @@ class Records:
             )
         if route and worker.returns:
             distance = instance._way_home(id, route[-1])
-            home = end + distance / worker.speed
+            home = end + instance._time_home(id, route[-1])
             yield Leg(id, None, end, home, home, distance, instance.cost_per_distance * distance)
-
-
-def _without_seconds(spelt: str) -> str:
-    hours, minutes, rest = spelt.split(":", 2)
-    return f"{hours}:{minutes}{rest[2:]}"

@@ -1,7 +1,8 @@
 """Draws an instance's map and its graph of prerequisites, with a mark on each subtask."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from matplotlib.path import Path
 from mscta_opt.problem.instance import Instance
 from mscta_opt.reporting import style
 from mscta_opt.reporting.plans.layout import Places, graph_places, map_places
+from mscta_opt.reporting.plans.names import Names
 
 MOST_NAMED = 40  # names on more items than this would hide them
 MOST_ARROWS = 150
@@ -50,9 +52,7 @@ class Canvas:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.points = min(10, max(1.5, 150 / math.sqrt(len(instance.subtasks) + 1)))
-        self.homes, self.sites = map_places(
-            instance, fan=self.points / (120 if len(instance.subtasks) <= MOST_NAMED else 400)
-        )
+        self.homes, self.sites = map_places(instance)
         self.nodes = graph_places(instance)
 
     def draw_map(
@@ -70,8 +70,12 @@ class Canvas:
         )
         axes.add_collection(lines)
         if len(self.sites) <= MOST_NAMED:
-            self._name(axes, self.sites, self.sites, above=True)
-            self._name(axes, self.homes, self.homes if len(self.homes) <= MOST_NAMED else busy, above=False)
+            named = {
+                id: spot for id, spot in self.homes.items() if id in busy or len(self.homes) <= MOST_NAMED
+            }
+            names = Names(axes, [*self.sites.values(), *named.values()], self.points)
+            names.add(self.sites, style.INK)
+            names.add(named, "#555555")
         axes.margins(0.08 if len(self.sites) <= MOST_NAMED else 0.02)
         if self.instance.metric == "table":
             axes.set_axis_off()
@@ -107,27 +111,20 @@ class Canvas:
             axes.add_artist(PathPatch(path, fill=False, color=style.PALE, linewidth=0.5))
         self._mark(axes, self.nodes, marks)
         if len(self.nodes) <= MOST_NAMED:
-            self._name(axes, self.nodes, self.nodes, above=True)
+            Names(axes, self.nodes.values(), self.points).add(self.nodes, style.INK)
         xs, ys = zip(*self.nodes.values(), strict=True) if self.nodes else ((0,), (0,))
         axes.set(xlim=(min(xs) - 0.6, max(xs) + 0.6), ylim=(min(ys) - 0.8, max(ys) + 0.8))
         axes.set_axis_off()
 
     def _mark(self, axes: Axes, places: Places, marks: Mapping[str, Mark]) -> None:
-        for mark in dict.fromkeys(marks.values()):
-            xs, ys = zip(*(places[id] for id in marks if marks[id] == mark), strict=True)
-            axes.plot(xs, ys, zorder=2 if mark.hollow else 3, **mark.keywords(self.points))
-
-    def _name(self, axes: Axes, places: Places, ids: Iterable[str], above: bool) -> None:
-        for id in sorted(ids):
-            axes.annotate(
-                style.label(id, 16),
-                places[id],
-                (0, 7 if above else -6),
-                textcoords="offset points",
-                ha="center",
-                va="bottom" if above else "top",
-                fontsize=8,
-                color=style.INK if above else "#555555",
-                bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
-                in_layout=False,
-            )
+        """Different marks at one place stand around each other, so that none is moved and none is hidden."""
+        depths: dict[tuple[float, float], list[Mark]] = defaultdict(list)
+        spots = defaultdict(list)
+        for id, mark in sorted(marks.items(), key=lambda item: item[1].hollow):
+            if mark not in (here := depths[places[id]]):
+                here.append(mark)
+            spots[mark, here.index(mark)].append(places[id])
+        for (mark, depth), own in spots.items():
+            grown = mark._replace(size=mark.size + 0.8 * depth)
+            order = (2 if mark.hollow else 3) - depth / 10
+            axes.plot(*zip(*own, strict=True), zorder=order, **grown.keywords(self.points))

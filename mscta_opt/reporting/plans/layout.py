@@ -14,8 +14,8 @@ Places = dict[str, tuple[float, float]]
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
-def map_places(instance: Instance, fan: float) -> tuple[Places, Places]:
-    """Of the workers, and of the subtasks. Those at one spot fan out, by this share of the map."""
+def map_places(instance: Instance, fan: float = 0.0) -> tuple[Places, Places]:
+    """Of the workers, and of the subtasks. Those at one spot may fan out, by this share of the map."""
     if instance.metric == "table":  # there are no places, so the two stand in columns
         return _column(0, list(instance._worker_index)), _column(1, list(instance._subtask_index))
     items: list[Subtask | Worker] = [*instance.subtasks, *instance.workers]

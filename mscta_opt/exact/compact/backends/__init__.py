@@ -20,7 +20,7 @@ class Request:
     backend: str
     program: Program
     start: Flags | None  # a feasible value for every variable
-    deadline: float  # on time.monotonic(), which processes share; may be infinite
+    deadline: float  # on time.perf_counter(), which processes share; may be infinite
     gap: float  # relative
     threads: int
     seed: int
@@ -28,7 +28,7 @@ class Request:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - time.perf_counter())
 
 
 @dataclass(frozen=True)

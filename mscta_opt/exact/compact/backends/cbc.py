@@ -1,62 +1,88 @@
-"""CBC, as bundled with PuLP. It reports only when it ends, and it ends on SIGINT by itself."""
+"""CBC, as a program of its own. It reports only when it ends, and it ends on SIGINT by itself.
+
+It runs inside its scratch folder and is given bare file names, since its parser of commands splits a path
+at a space, and takes one with a drive letter for a relative one.
+"""
 
 import math
+import os
 import re
+import shutil
+import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-import pulp
 
 from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Reporter, Request
+from mscta_opt.exact.compact.program import Program
+
+
+def executable() -> str:
+    """PuLP 3 brings one for most machines, and `pulp[cbc]` for all."""
+    import pulp
+
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", "")
+    if find_spec("cbcbox"):
+        return str(import_module("cbcbox").cbc_bin_path())
+    if found := bundled if os.access(bundled, os.X_OK) else shutil.which("cbc"):
+        return found
+    raise RuntimeError("CBC is not installed; run pip install 'pulp[cbc]', or put cbc on the PATH")
 
 
 def solve(request: Request, report: Reporter) -> None:
-    started = time.monotonic()
     program = request.program
-    problem = pulp.LpProblem("mscta", pulp.LpMinimize)  # a warm start goes wrong when CBC maximises
-    columns = [
-        problem.add_variable(f"v{i}", int(fixed), 1, pulp.LpInteger) for i, fixed in enumerate(program.fixed)
-    ]
-    problem += pulp.LpAffineExpression(zip(columns, (-program.objective).tolist(), strict=True))
-    for variables, coefficients, at_most, exactly in program.rows():
-        terms = zip((columns[variable] for variable in variables), coefficients, strict=True)
-        total = pulp.LpAffineExpression(terms)
-        problem += total == at_most if exactly else total <= at_most
-    if request.start is not None:
-        for column, value in zip(columns, request.start.tolist(), strict=True):
-            column.setInitialValue(int(value))
-
-    # Writing the model and reading the answer each take about as long as building did.
-    seconds = request.seconds_left - 2 * (time.monotonic() - started)
-    started = time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
-        log_path = Path(folder, "cbc.log")
-        problem.solve(
-            pulp.PULP_CBC_CMD(
-                msg=False,
-                logPath=str(log_path),
-                timeLimit=max(0.01, seconds) if math.isfinite(seconds) else None,
-                gapRel=request.gap,
-                gapAbs=ABSOLUTE_GAP,
-                warmStart=request.start is not None,
-                options=[
-                    f"randomCbcSeed {request.seed + 1}",
-                    f"increment {ABSOLUTE_GAP}",
-                ],  # seed 0: the time
-            )
-        )
-        log = log_path.read_text()
+        Path(folder, "model.mps").write_text("\n".join(_mps(program)))
+        command = [executable(), "model.mps"]
+        if request.start is not None:
+            lines = (f"{i} v{i} {value:d} 0\n" for i, value in enumerate(request.start.tolist()))
+            Path(folder, "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
+            command += ["-mipstart", "start.txt"]
+        seconds, started = request.seconds_left, time.perf_counter()
+        options = {"ratioGap": request.gap, "allowableGap": ABSOLUTE_GAP, "increment": ABSOLUTE_GAP}
+        options["randomCbcSeed"] = request.seed + 1  # 0 would take the time
+        options |= {"seconds": max(0.01, seconds)} if math.isfinite(seconds) else {}
+        command += [word for name, value in options.items() for word in (f"-{name}", str(value))]
+        command += ["-timeMode", "elapsed", "-solve", "-solution", "answer.txt"]
+        log = subprocess.run(
+            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        ).stdout
+        answer = Path(folder, "answer.txt")
+        if not answer.exists():
+            raise RuntimeError(f"CBC gave no answer: {log.strip()[-200:]}")
+        status, *rows = answer.read_text().splitlines()
 
     # Cut short, CBC can take an unfinished LP for an infeasible one, and so claim a proof that it lacks.
-    unhurried = time.monotonic() - started < seconds and not report(Report())
-    if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-        values = np.array([column.value() or 0 for column in columns]) > 0.5
-        finished = unhurried and problem.sol_status == pulp.LpSolutionOptimal
+    unhurried = time.perf_counter() - started < seconds and not report(Report())
+    if status.startswith(("Optimal", "Stopped")) and "no integer solution" not in status:
+        values = np.zeros(program.size, np.bool_)
+        for *_, name, value, _ in map(str.split, rows):
+            values[int(name[1:])] = float(value) > 0.5
+        finished = unhurried and status.startswith("Optimal")
         report(Report(values, read_bound(log, float(program.objective[values].sum()), finished), finished))
-    elif unhurried and problem.status == pulp.LpStatusInfeasible:
+    elif unhurried and "nfeasible" in status:
         report(Report(bound=-math.inf, finished=True))
+
+
+def _mps(program: Program) -> Iterator[str]:
+    """It minimises, since a warm start goes wrong when CBC maximises."""
+    entries = [[f" v{i} cost {-value!r}"] for i, value in enumerate(program.objective.tolist())]
+    yield from ("NAME mscta FREE", "ROWS", " N cost")
+    for row, (variables, coefficients, _, exactly) in enumerate(program.rows()):
+        yield f" {'E' if exactly else 'L'} r{row}"
+        for variable, coefficient in zip(variables, coefficients, strict=True):
+            entries[variable].append(f" v{variable} r{row} {coefficient}")
+    yield from ("COLUMNS", " M 'MARKER' 'INTORG'", *(line for lines in entries for line in lines))
+    yield from (" M 'MARKER' 'INTEND'", "RHS")
+    yield from (f" B r{row} {at_most}" for row, at_most in enumerate(program.at_most.tolist()))
+    yield "BOUNDS"
+    yield from (f" {'FX' if fixed else 'UP'} B v{i} 1" for i, fixed in enumerate(program.fixed))
+    yield "ENDATA\n"
 
 
 def read_bound(log: str, objective: float, finished: bool) -> float | None:

@@ -25,7 +25,7 @@ def run_isolated(job: Job, report: Reporter, grace: float = 0.0, child: Child | 
     with closing(child or solver_process()) as child:
         child.outbox.put(job)
         kill_at = None
-        while kill_at is None or time.monotonic() < kill_at:
+        while kill_at is None or time.perf_counter() < kill_at:
             try:
                 news = child.inbox.get(timeout=POLL_SECONDS)
             except Empty:
@@ -36,4 +36,4 @@ def run_isolated(job: Job, report: Reporter, grace: float = 0.0, child: Child | 
                 return
             if report(news) and kill_at is None:
                 child.signal(hard=False)
-                kill_at = time.monotonic() + grace
+                kill_at = time.perf_counter() + grace

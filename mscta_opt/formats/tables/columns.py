@@ -1,0 +1,104 @@
+"""The columns that a table may have: what each holds, and the names that people give it."""
+
+from typing import NamedTuple
+
+TABLES_FORMAT, LITERAL_FORMAT = "mscta-tables/2", "mscta-tables/1"
+
+
+class Column(NamedTuple):
+    dimension: str = ""  # of a number; see `measures`
+    names: str = ""  # they rank first; with the field's own name, version 1 of the format knew these
+    newer: str = ""  # they rank next
+    is_newer: bool = False  # version 1 ignored the field
+
+
+SETTINGS = {  # they hold for the whole instance
+    "now": Column("time", newer="plan_start"),
+    "cost_per_distance": Column("money", "cost_per_km", "travel_cost"),
+    "budget_rule": Column(),
+    "instance_name": Column(),
+    "mscta_format": Column(),
+}
+_SHARED = {
+    "lat": Column("angle", "latitude"),
+    "lon": Column("angle", "lng long longitude"),
+    "x": Column("length", "x_coordinate x_coord"),
+    "y": Column("length", "y_coordinate y_coord"),
+    "date": Column(),
+    "locked": Column("", "locked_to lock pinned pinned_to"),
+    "forbidden": Column("", "forbid barred"),
+    "quantity": Column("", "qty count how_many", is_newer=True),
+    **SETTINGS,
+}
+WORKERS = {
+    "id": Column(
+        "",
+        "worker_id worker employee_id staff_id employee name worker_name",
+        "technician engineer staff person full_name number no",
+    ),
+    "skills": Column("", "skill skill_set qualifications abilities", "qualification trade trades"),
+    "max_distance": Column("length", "maximum_distance max_dist max_travel reach range radius"),
+    "speed": Column("speed", "velocity travel_speed", "driving_speed"),
+    "arrival": Column(
+        "time", "arrival_time arrives available_from available shift_start start start_time", "starts from"
+    ),
+    "leaves": Column(
+        "time",
+        "leave leave_time departure available_until available_to shift_end end end_time",
+        "ends finish finish_time until",
+    ),
+    "shift": Column("time", "working_hours work_hours availability", is_newer=True),
+    "fee": Column("money", "call_out_fee callout_fee fee_per_job", is_newer=True),
+    "wage": Column("money", "wages", is_newer=True),
+    "returns": Column("", "returns_home return_home return", is_newer=True),
+    "present": Column("", "active on_duty working include", is_newer=True),
+    "absent": Column("", "sick off away on_leave unavailable inactive", is_newer=True),
+    **_SHARED,
+}
+SUBTASKS = {
+    "id": Column("", "subtask_id subtask job_id job name subtask_name", "work_order ticket number no"),
+    "task": Column("", "task_id task_name project"),
+    "skills": Column(
+        "",
+        "skill skill_set required_skills skills_required skills_needed needed_skills needs",
+        "qualification qualifications trade trades",
+    ),
+    "budget": Column("money", "reward price revenue payment pay fee value"),
+    "arrival": Column("time", "arrival_time task_arrival arrives release release_time available_from"),
+    "wait": Column("time", "waiting_time wait_time waiting max_wait"),
+    "deadline": Column("time", "due due_by due_date due_time", "latest latest_start window_end"),
+    "duration": Column("time", "service_time work_time", "time_needed time_required time_on_site"),
+    "depends_on": Column(
+        "", "depends dependencies prerequisites prerequisite predecessors predecessor after"
+    ),
+    "required": Column("", "mandatory must_do"),
+    "heads": Column("", "head_count crew_size team_size people persons workers_needed", is_newer=True),
+    "opens": Column("time", "earliest earliest_start not_before window_start", is_newer=True),
+    "window": Column("time", "time_window", is_newer=True),
+    "priority": Column(is_newer=True),
+    "present": Column("", "active include", is_newer=True),
+    "absent": Column("", "cancelled canceled inactive", is_newer=True),
+    **_SHARED,
+}
+ROUTES = {
+    "worker": Column("", "worker_id from from_id origin origin_id source"),
+    "subtask": Column("", "subtask_id to to_id destination destination_id target", "job job_id"),
+    "distance": Column("length", "dist length", "driving_distance"),
+    "travel_time": Column("time", "duration time drive_time driving_time", is_newer=True),
+}
+PLAN = {  # of a plan or a day that we wrote
+    "worker": Column("", "worker_id employee technician name"),
+    "team": Column("", "crew"),
+    "subtask": Column("", "subtask_id job job_id"),
+    "start": Column("time", "start_time"),
+    "end": Column("time", "end_time"),
+    "format": Column(),
+}
+DIMENSIONS = {
+    field: column.dimension for table in (WORKERS, SUBTASKS, ROUTES, PLAN) for field, column in table.items()
+}
+
+TIMED = ("arrival", "leaves", "deadline", "now", "opens")  # moments, where `wait` and `duration` are spans
+LIMITS = ("max_distance", "speed", "leaves", "wait", "deadline", "distance", "travel_time")
+FLAGGED = ("required", "returns", "present", "absent")
+RANGES = {"shift": ("arrival", "leaves"), "window": ("opens", "deadline")}  # such as 08:00-16:00

@@ -1,0 +1,135 @@
+"""Tells a table's rows from what people put around them: titles, units, totals and footnotes."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mscta_opt.errors import InputError
+from mscta_opt.formats.grid import Cell, Grid, Line, text_of
+from mscta_opt.formats.tables.columns import DIMENSIONS, RANGES
+from mscta_opt.formats.tables.delimited import HEAD_LINES
+from mscta_opt.formats.tables.headers import SETTINGS, Vocabulary
+from mscta_opt.formats.tables.measures import measure
+
+_TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?totals?\b.{0,30}|.{1,30} total|sum|summe|gesamt|average|Σ", re.IGNORECASE
+)
+_CLOCK = r"\d[\d:.]*\s*(?:[ap]\.?m\.?)?"
+RANGE = re.compile(rf"({_CLOCK})\s*(?:[-\u2013\u2014]|to)\s*({_CLOCK})", re.IGNORECASE)
+
+
+class Layout(NamedTuple):
+    header: Line
+    lines: list[Line]
+    titles: list[str]  # and footnotes
+    settings: list[Line]  # each a name and a value
+    skipped: list[Line]  # totals and footnotes
+
+
+def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Layout:
+    fits = [vocabulary.fit(line) for line in grid.lines[:HEAD_LINES]]
+    if not fits:
+        raise InputError(f"{grid.name}: is empty")
+    at = fits.index(max(fits))
+    above, header, lines = grid.lines[:at], grid.lines[at], grid.lines[at + 1 :]
+    lines = [line for line in lines if line.cells != header.cells]  # as on each page of a printout
+    if lines and _holds_units(lines[0], header, vocabulary):
+        header = _with_units(header, lines.pop(0))
+    if above and _holds_units(above[-1], header, vocabulary):
+        header = _with_units(header, above.pop())
+    header, settings = _without_settings(header)
+    settings += [setting for line in above if (setting := as_setting(line))]
+    titles = [_joined(line) for line in above if not as_setting(line)]
+    fields = {heading.field: heading.position for heading in vocabulary.headings(header)}
+    skipped: list[Line] = []
+    if "id" in fields and not is_literal:
+        needed = [fields[name] for name in ("skills", "lat", "lon", "x", "y") if name in fields]
+        while lines and (setting := as_setting(lines[-1]), _is_footnote(lines[-1])) != (None, False):
+            skipped.insert(0, lines.pop())
+            settings, titles = (
+                ([*settings, setting], titles) if setting else (settings, [*titles, _joined(skipped[0])])
+            )
+        totals = {line.number: line for line in lines if _is_total(line, needed, fields["id"], lines)}
+        lines, skipped = [line for line in lines if line.number not in totals], [*totals.values(), *skipped]
+    return _with_ranges_split(Layout(header, lines, titles, settings, skipped), vocabulary)
+
+
+def as_setting(line: Line) -> Line | None:
+    """'Cost per km | 2.5', or 'cost_per_distance = 2.5' in one cell."""
+    cells = [cell for cell in line.cells if cell != ""]
+    if len(cells) == 1 and (parts := re.fullmatch(r"([^=:]+?) *[=:] *(.+)", text_of(cells[0]))):
+        cells = list(parts.groups())
+    is_setting = 2 <= len(cells) <= 3 and SETTINGS.heading(0, cells[0]) and not SETTINGS.heading(0, cells[1])
+    return Line(line.number, cells) if is_setting else None
+
+
+def _without_settings(header: Line) -> tuple[Line, list[Line]]:
+    found = [
+        as_setting(Line(header.number, [cell])) if "=" in text_of(cell) else None for cell in header.cells
+    ]
+    cells = ["" if setting else cell for cell, setting in zip(header.cells, found, strict=True)]
+    return header._replace(cells=cells), [setting for setting in found if setting]
+
+
+def _holds_units(line: Line, header: Line, vocabulary: Vocabulary) -> bool:
+    """Cells that are merged with the header's repeat them."""
+    own = [
+        (h, line.at(h.position))
+        for h in vocabulary.headings(header)
+        if line.at(h.position) not in ("", h.text)
+    ]
+    return bool(own) and all(
+        isinstance(cell, str) and DIMENSIONS.get(heading.field) and not re.fullmatch(r"[\d.,]+", cell)
+        and measure(cell, DIMENSIONS[heading.field]).fits(DIMENSIONS[heading.field])
+        for heading, cell in own
+    )  # fmt: skip
+
+
+def _with_units(header: Line, units: Line) -> Line:
+    cells: list[Cell] = [
+        f"{text_of(cell)} ({text_of(unit).strip('()[]')})"
+        if (unit := units.at(position)) not in ("", cell)
+        else cell
+        for position, cell in enumerate(header.cells)
+    ]
+    return header._replace(cells=cells)
+
+
+def _is_footnote(line: Line) -> bool:
+    filled = [cell for cell in line.cells if cell != ""]
+    return len(filled) == 1 and len(text_of(filled[0]).split()) >= 3
+
+
+def _is_total(line: Line, needed: list[int], id: int, lines: list[Line]) -> bool:
+    """It lacks skills and a place, and is called a total or ends the table nameless."""
+    labels = [cell for cell in line.cells if isinstance(cell, str) and re.search(r"[^\W\d_]{3}|Σ", cell)]
+    if needed and all(line.at(position) not in ("", *labels[:1]) for position in needed[-2:]):
+        return False
+    if labels:
+        is_bare = all(line.at(position) in ("", labels[0]) for position in needed)
+        return is_bare and bool(_TOTAL.fullmatch(labels[0].rstrip(":")))
+    return line is lines[-1] and len(lines) > 1 and all(line.at(position) == "" for position in (id, *needed))
+
+
+def _with_ranges_split(layout: Layout, vocabulary: Vocabulary) -> Layout:
+    """A column of cells such as 08:00-16:00 becomes one for the starts and one for the ends."""
+    for at, text, field, *_ in vocabulary.headings(layout.header):
+        ends = RANGES.get("shift" if text.lower() == "available" else field)
+        spans = [RANGE.fullmatch(text_of(line.at(at))) for line in layout.lines] if ends else []
+        if ends and any(spans):
+            halves = ([half.strip() for half in span.groups()] if span else [] for span in spans)
+            lines = [
+                _split(line, at, own or [line.at(at)] * 2)
+                for line, own in zip(layout.lines, halves, strict=True)
+            ]
+            return layout._replace(header=_split(layout.header, at, ends), lines=lines)
+    return layout
+
+
+def _split(line: Line, at: int, halves: Sequence[Cell]) -> Line:
+    shares = {position + (position > at): count for position, count in (line.shares or {}).items()}
+    return line._replace(cells=[*map(line.at, range(at)), *halves, *line.cells[at + 1 :]], shares=shares)
+
+
+def _joined(line: Line) -> str:
+    return " ".join(text_of(cell) for cell in line.cells if cell != "")

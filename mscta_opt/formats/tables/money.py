@@ -1,0 +1,96 @@
+"""Prices, fees, wages and the cost of travel, with whatever they are per."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from mscta_opt.errors import Note, warn
+from mscta_opt.formats.tables.columns import DIMENSIONS
+from mscta_opt.formats.tables.measures import Measure, Unit, is_same_unit
+from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.tables.values import measure_of, numbers
+from mscta_opt.problem import fields
+
+LONGEST_PAID = 60  # minutes; how many hours a day's rate pays for, no table says
+_MAY_BE_PER = {
+    "budget": ("job", "time", "head"),
+    "fee": ("job", "head"),
+    "wage": ("time", "head"),
+    "cost_per_distance": ("length", "head"),
+}
+
+
+def rates(table: Table, field: str, unstated: float = 1.0) -> list[float | None]:
+    """Per job, per minute or per km. `unstated` is the size of what it is per, by default."""
+    return [
+        amount and amount / (stated.per_size("time") or stated.per_size("length") or unstated)
+        for amount, stated in _amounts(table, field, needed=False)
+    ]
+
+
+def budgets(
+    table: Table, durations: Sequence[float | None], needs: Sequence[Counter[str]]
+) -> list[float | None]:
+    """A rate is multiplied out, and a price that is merged over several rows is shared among them."""
+    found: list[float | None] = []
+    applied: dict[str, None] = {}
+    shares = table.shares("budget")
+    for position, (amount, stated) in enumerate(_amounts(table, "budget", needed=True)):
+        factor, duration, need = 1.0, durations[position], needs[position]
+        if period := stated.per_size("time"):
+            factor *= (duration or 0) / period
+            applied["its duration"] = None
+            if duration is None:
+                table.fault(
+                    position, "budget", f"is {stated}, and the row has no duration; give one, or a price"
+                )
+        if stated.per_size("head"):
+            factor *= need.total()
+            applied["its head count"] = None
+            if len(need) > 1:
+                cause = "but one person may cover several of its skills; give the price of the whole job"
+                table.fault(position, "budget", f"is {stated}, {cause}")
+        if stated.per:
+            shares[position] = 1  # a rate holds for each row
+        found.append(amount and amount * factor / shares[position])
+    if applied:
+        header = table.columns["budget"].text
+        warn(f"{table.name}: a job's price is {header!r} times {' and '.join(applied)}", Note)
+    if merged := [position for position, share in enumerate(shares) if share > 1]:
+        remedy = "each earns its part when it is done; to choose the parts, give each row a price"
+        warn(f"{table.name}: {table.rows(merged)} share a merged price equally, and {remedy}")
+    return found
+
+
+def refuse_mixed_currencies(tables: Sequence[Table]) -> None:
+    seen: list[Unit] = []
+    for table in tables:
+        for field in (field for field in table.columns if DIMENSIONS[field] == "money"):
+            for position, cell in enumerate(table.cells(field)):
+                unit = measure_of(table, field, cell).unit if cell != "" else None
+                for each in (unit, table.columns[field].measure.unit) if unit else ():
+                    if each and each.dimension == "money" and each not in seen:
+                        if other := next((other for other in seen if not is_same_unit(each, other)), None):
+                            cause = (
+                                f"the tables mix the currencies {other.name} and {each.name}; convert to one"
+                            )
+                            table.fault(position, field, cause)
+                        seen.append(each)
+
+
+def _amounts(table: Table, field: str, needed: bool) -> list[tuple[float | None, Measure]]:
+    amounts = numbers(table, field, fields.Amount, needed)
+    measures = [
+        Measure() if amount is None else measure_of(table, field, cell)
+        for amount, cell in zip(amounts, table.cells(field), strict=True)
+    ]
+    for position, stated in enumerate(measures):
+        for unit in stated.per:
+            is_too_long = unit.dimension == "time" and unit.size > LONGEST_PAID
+            if unit.dimension not in _MAY_BE_PER[field] or is_too_long:
+                allowed = {"budget": "job or per hour", "fee": "job", "wage": "hour"}.get(
+                    field, "km or per mile"
+                )
+                table.fault(
+                    position, field, f"is per {unit.name}, and a {field} cannot be; give it per {allowed}"
+                )
+    return list(zip(amounts, measures, strict=True))

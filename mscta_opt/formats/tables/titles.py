@@ -1,0 +1,65 @@
+"""Finds the measures in a title or a footnote, such as 'Week 10, prices in thousands'."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mscta_opt.formats.tables.columns import DIMENSIONS
+from mscta_opt.formats.tables.measures import Measure, measure, tokens
+
+_CLAUSES = re.compile(r"[;|()\[\]]|[,.:](?: |$)| [-\u2013\u2014] |\band\b", re.IGNORECASE)
+_SUBJECTS = {
+    "price budget revenue reward payment": ("budget",),
+    "wage": ("wage",),
+    "duration": ("duration",),
+    "wait": ("wait",),
+    "range reach radius": ("max_distance",),
+    "coordinate": ("x", "y"),
+    "speed": ("speed",),
+}
+_GENERAL = ("distance", "amount", "figure", "value", "money", "time", "unit", "currency", "note")
+_TELLING = re.compile(r"miles?|mph|met(re|er)s|hours|seconds|thousands?|millions?|cents|1000|per")
+
+
+class Statement(NamedTuple):
+    clause: str
+    measures: dict[str, Measure]  # by field; empty if the clause tells of a unit, but is not understood
+
+
+def statements(title: str) -> Iterator[Statement]:
+    subject: tuple[str, ...] = ()
+    for clause in _CLAUSES.split(title[:500]):
+        words = tokens(clause)
+        stems = [word.removesuffix("s") for word in words]
+        named = [fields for names, fields in _SUBJECTS.items() if set(names.split()).intersection(stems)]
+        is_general = any(stem in _GENERAL for stem in stems)
+        subject = tuple(field for fields in named for field in fields) or (() if is_general else subject)
+        # A measure is a whole clause, or follows its subject or 'in', or starts with 'per'.
+        leads = {*" ".join(_SUBJECTS).split(), *_GENERAL, "in"}
+        starts = [0, *(index + 1 for index, stem in enumerate(stems) if stem in leads)]
+        tails = [words[start:] for start in starts] + [
+            words[i:] for i, word in enumerate(words) if word == "per"
+        ]
+        if found := next(filter(None, (_measures(" ".join(tail), subject) for tail in tails)), None):
+            yield Statement(clause.strip(), found)
+            subject = ()
+        elif any(map(_TELLING.fullmatch, words)):
+            yield Statement(clause.strip(), {})
+
+
+def _measures(words: str, subject: tuple[str, ...]) -> dict[str, Measure]:
+    """With no subject a unit speaks of every field of its dimension, and a scale or a rate of money."""
+    found = {}
+    for field in subject or DIMENSIONS:
+        dimension = DIMENSIONS[field]
+        stated = measure(words, dimension)
+        is_vague = not subject and (
+            words in ("m", "s", "d", "h", "k", "day", "week", "in m") or words.isdigit()
+        )
+        if dimension and stated and stated.fits(dimension) and not is_vague:
+            is_its_own = (
+                stated.unit if dimension != "money" else not stated.per or field in ("budget", "wage")
+            )
+            if subject or is_its_own:
+                found[field] = stated
+    return found

@@ -1,0 +1,41 @@
+"""Writes .xlsx workbooks."""
+
+import io
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from mscta_opt.errors import plain
+from mscta_opt.formats import cells
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[cells.Cell]]]) -> bytes:
+    """Each sheet's first row is its header. Text is stored as text, never as a formula."""
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for number, column in enumerate(zip(*rows[:100], strict=False), 1):
+            dimensions = sheet.column_dimensions[get_column_letter(number)]
+            dimensions.width = min(40, 3 + max(len(cell) if isinstance(cell, str) else 9 for cell in column))
+            if column[1:] and all(isinstance(cell, str) for cell in column):
+                dimensions.number_format = "@"  # so that a 007 typed later keeps its zeros
+        for number, row in enumerate(rows):
+            sheet.append([_written(sheet, cell, bold=not number) for cell in row])
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _written(sheet: Any, value: cells.Cell, bold: bool) -> Any:
+    if not isinstance(value, str) or not value:
+        return None if value == "" else value
+    cell = WriteOnlyCell(sheet, re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", plain(value)))
+    cell.data_type, cell.number_format = "s", "@"
+    if bold:
+        cell.font = Font(bold=True)
+    return cell

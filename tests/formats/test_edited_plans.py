@@ -1,0 +1,81 @@
+"""A plan that was handed out comes back, with whatever a planner did to it."""
+
+import json
+
+import openpyxl
+import pytest
+from click.testing import CliRunner
+
+from mscta_opt import (
+    InputError,
+    Schedule,
+    check,
+    read,
+    read_plan,
+    schedule,
+    solve,
+    write_plan,
+    write_schedule,
+)
+from mscta_opt.cli import main
+from tests.support.days import tiny_day
+
+CREWS = read("example:crews")
+
+
+@pytest.fixture(scope="module")
+def day():
+    return schedule(CREWS)
+
+
+def edit(path, title, change):
+    book = openpyxl.load_workbook(path)
+    change(book[title])
+    book.save(path)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_day_comes_back_valid_though_its_times_are_rounded(seed):
+    instance = tiny_day(seed).replace(
+        epoch=["00:00", "2026-03-04T00:00", ""][seed % 3], locked=(), required=()
+    )
+    found = schedule(instance)
+    write_schedule(instance, found, path := ["day.csv", "day.xlsx"][seed % 2])
+    verdict = check(instance, read_plan(instance, path))
+    assert (verdict.violations, verdict.profit) == ((), pytest.approx(found.profit))
+
+
+@pytest.mark.parametrize("sheet", ["plan", "subtasks"])
+def test_an_edit_to_either_sheet_says_what_it_costs(sheet):
+    weddings = read("example:weddings")
+    write_plan(weddings, best := solve(weddings), "plan.xlsx")
+    last = list(best.assignment)[-1]
+
+    def drop(rows):
+        for row in reversed([row[0].row for row in rows if last in (row[0].value, row[1].value)]):
+            rows.delete_rows(row)
+
+    edit("plan.xlsx", sheet, drop)
+    loss = best.profit - check(weddings, {t: team for t, team in best.assignment.items() if t != last}).profit
+    answer = CliRunner().invoke(main, "check example:weddings plan.xlsx --json")
+    assert (answer.exit_code, json.loads(answer.stdout)["change"]) == (0, pytest.approx(-loss))
+    assert f"sheet {sheet!r} is read" in answer.stderr
+
+
+def test_a_moved_start_says_what_it_breaks(day):
+    write_schedule(CREWS, day, "day.xlsx")
+    assert "the same as" in CliRunner().invoke(main, "check example:crews day.xlsx").stdout
+    edit("day.xlsx", "jobs", lambda jobs: jobs.cell(2, 3, "23:00"))
+    answer = CliRunner().invoke(main, "check example:crews day.xlsx")
+    assert (answer.exit_code, "23:00, after its deadline" in " ".join(answer.stdout.split())) == (1, True)
+
+
+def test_a_row_with_no_start_begins_as_soon_as_it_can(day, tmp_path):
+    rows = [f"{worker},{subtask}," for worker, route in day.routes.items() for subtask in route]
+    (tmp_path / "day.csv").write_text("\n".join(["Name,Job,Start", *rows]))
+    again = read_plan(CREWS, "day.csv")
+    assert isinstance(again, Schedule)
+    assert check(CREWS, again).valid
+    (tmp_path / "day.csv").write_text("Name,Job,Start\nann,t,08:00\nbo,t,09:00")
+    with pytest.raises(InputError, match=r"row 3, column 'Start': .* a crew starts together"):
+        read_plan(CREWS, "day.csv")

@@ -1,0 +1,234 @@
+"""Every word of a sheet that bears on its meaning is applied, reported or refused."""
+
+import re
+import warnings
+from math import inf
+from pathlib import Path
+
+import pytest
+
+from mscta_opt import InputError, read, solve, write_tables
+from tests.support.build import batch, job, worker
+from tests.support.days import tiny_day
+from tests.support.tables import save
+from tests.support.workbooks import save_as
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+STAFF = "Name,Lat,Lon,Skills/Ann,52.5,13.4,wire/Bo,52.5,13.4,wire"
+JOBS = "Job,Lat,Lon,Skills,Price/Panel,52.5,13.4,wire,100/Lamp,52.5,13.4,wire,50"
+
+
+def rows(text):
+    return [line.split(",") for line in text.split("/")]
+
+
+def plus(table, *columns):
+    """Each column is its header and its two cells."""
+    return [[*line, *more] for line, more in zip(rows(table), zip(*columns, strict=True), strict=True)]
+
+
+def loaded(staff=STAFF, jobs=JOBS, **options):
+    staff, jobs = (rows(table) if isinstance(table, str) else table for table in (staff, jobs))
+    return read(save("w.csv", staff), save("s.csv", jobs), **options)
+
+
+def said(instance):
+    return " ".join(instance.reading.warnings)
+
+
+def priced(header, cell="40"):
+    return plus(JOBS.replace("Price", "Order"), [header, cell, cell], ["Hours", "2", "3"])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "price"),
+    [
+        ("Hourly rate", "40", 80),
+        ("Price", "€40/h", 80),
+        ("Rate per 15 min", "10", 80),
+        ("Revenue (£'000)", "1.5", 1500),
+        ("Value $m", "2", 2e6),
+        ("Price (x1000)", "2", 2000),
+        ("Price (TEUR)", "2", 2000),
+        ("Price", "$1.2k", 1200),
+        ("Price (k€)", "3k", 3000),
+        ("Price (per job)", "40", 40),
+    ],
+)
+def test_prices(header, cell, price):
+    assert loaded(jobs=priced(header, cell)).subtasks[0].budget == pytest.approx(price)
+
+
+@pytest.mark.parametrize(
+    ("staff", "jobs", "cause"),
+    [
+        (STAFF, priced("Price (per day)"), "is per d, and a budget cannot be"),
+        (STAFF, priced("Price (per m2)"), "is no unit that we know"),
+        (STAFF, priced("Price (per room)"), "'per room' is no unit"),
+        (STAFF, priced("Price", "50-100"), "is not a number"),
+        (STAFF, priced("Price", "20%"), "is not a number"),
+        (STAFF, priced("Rate"), "no column 'budget'"),
+        (STAFF, JOBS.replace("Price", "Price per hour"), "the row has no duration"),
+        (STAFF, JOBS.replace("Price", "Price per person").replace("wire,100", "a;b,100"), "whole job"),
+        (plus(STAFF, ["Wage ($)", "1", "1"]), priced("Price (€)"), "mix the currencies"),
+        (plus(STAFF, ["Daily rate", "1", "1"]), JOBS, "a wage cannot be"),
+        (STAFF, plus(JOBS, ["Duration (man-hours)", "1", "1"]), "is no unit"),
+        (STAFF, plus(JOBS, ["Qty", "1", "3"]), "row 3, column 'Qty'"),
+        (STAFF, JOBS.replace("Skills", "Skills (any of)"), "'any'"),
+        (STAFF.replace("wire/", "2x wire/"), JOBS, "a row is one person"),
+        (plus(STAFF, ["Start", "8", "9"]), JOBS, "may be a time of day"),
+        (plus(STAFF, ["Start", "800", "930"]), JOBS, "may be a time of day"),
+        (plus(STAFF, ["Start", "8.50", "9.25"]), JOBS, "may be a time of day"),
+        (plus(STAFF, ["Shift", "9:00-5:00", "9:00-17:00"]), JOBS, "in the afternoon or on the next day"),
+        (STAFF, plus(JOBS, ["Due", "09:00-11:00", "10:00-12:00"]), "is a span of time"),
+        (plus(STAFF, ["Available", "0", "0"]), JOBS, "may be a time, or yes and no"),
+        (plus(STAFF, ["Locked", "Lamp", ""]), plus(JOBS, ["Cancelled", "", "x"]), "'Lamp' is left out"),
+        (STAFF.replace("Skills", "wire").replace(",wire/B", ",3/B")[:-4] + "x", JOBS, "may be a level"),
+        (STAFF, "Job,Lat,Lon,wire,Floor,Price/Panel,52.5,13.4,2,3,100", "'Floor' is a skill that nobody has"),
+        ("Name,x (m),y,Skills/Ann,0,0,a", "Job,x,y,Skills,Price/Lamp,0,0,a,1", "'y' has no unit"),
+        ("Name,City,Skills/Ann,Ulm,a", "Job,Skills,Price/Lamp,a,1", "there are no places"),
+    ],
+)
+def test_what_cannot_be_applied_is_refused(staff, jobs, cause):
+    with pytest.raises(InputError, match=cause):
+        loaded(staff, jobs)
+
+
+@pytest.mark.parametrize(
+    ("staff", "jobs", "warning"),
+    [
+        (plus(STAFF, ["Range", "5", ""]), JOBS, "'Range' is empty in row 3, where no limit holds"),
+        (plus(STAFF, ["Range (mi)", "5", "6"], ["Speed", "9", "9"]), JOBS, "though others are in miles"),
+        (plus(STAFF, ["Lunch break", "30", "30"]), JOBS, "may matter, and are not used: 'Lunch break'"),
+        (plus(STAFF, ["Sick", "", "yes"]), JOBS, "these are left out: 'Bo'"),
+        (plus(STAFF, ["Wage", "20", "20"]), JOBS, "'Wage' now count"),
+        (STAFF, plus(JOBS, ["Duration", "2", "1.5"]), "if they are hours"),
+        (STAFF, priced("Price (after rebate)"), "without 'after rebate'"),
+        (STAFF, JOBS + "/Total,,,,150", "taken for totals or notes, and are not planned: 4"),
+        (STAFF, JOBS + "/,,,,150", "taken for totals"),
+        (STAFF, "Miles Plumbing/" + JOBS, "'Miles Plumbing' is not applied"),
+        (STAFF, JOBS.replace("wire,100", "wire and pipe,100"), "only 'wire'"),
+        (STAFF, plus(JOBS, ["cost_per_distance", "", ""]), "cost_per_distance is empty"),
+        ("Name,Skills/Ann,a", "Job,Skills,Price/Lamp,a,1", "nobody travels"),
+    ],
+)
+def test_what_is_assumed_is_said_and_kept_with_the_result(staff, jobs, warning):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        instance = loaded(staff, jobs)
+    assert warning in " ".join(str(each.message) for each in caught)
+    assert warning in " ".join(solve(instance).warnings)
+
+
+def test_other_cells_settle_a_number_that_could_be_a_clock_time():
+    for cells, minutes in (
+        (["0800", "1230"], [480, 750]),
+        (["480", "600"], [480, 600]),
+        (["8.30", "9:00"], [510, 540]),
+    ):
+        assert [w.arrival for w in loaded(plus(STAFF, ["Start", *cells])).workers] == minutes
+
+
+def test_a_correction_keeps_the_unit_and_the_reading_shows_it():
+    staff = plus(STAFF, ["Tempo mph", "30", "30"], ["Range", "1", "1"], ["Leiter", "x", ""])
+    instance = loaded(staff, columns={"tempo mph": "speed", "Range": "ignore", "Leiter": "skill"})
+    ann = instance.workers[0]
+    assert (ann.speed * 60, ann.max_distance, ann.skills) == (
+        pytest.approx(48.28032),
+        inf,
+        {"wire", "Leiter"},
+    )
+    assert ("workers", "Tempo mph", "speed", "mph", "30") in instance.reading.columns
+    for columns, cause in (
+        ({"Rnge": "speed"}, "no table has a column 'Rnge'"),
+        ({"Range": "sped"}, "mean 'speed'"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            loaded(staff, columns=columns)
+
+
+def test_a_footnote_and_settings_hold_for_the_tables():
+    settings = [["Setting", "Value"], ["Average speed", 30, "mph"], ["Cost per km", 2], ["Colour", "red"]]
+    sheets = {"Staff": rows(STAFF), "Jobs": rows(JOBS + "/* All prices in thousands"), "Settings": settings}
+    instance = read(save_as("book.xlsx", sheets))
+    assert (instance.workers[1].speed * 60, instance.cost_per_distance) == (pytest.approx(48.28032), 2)
+    assert instance.subtasks[0].budget == 100_000
+    assert "the setting 'Colour' is not used" in said(instance)
+
+
+def test_version_1_stays_literal_and_version_2_writes_such_names_so():
+    staff = STAFF.replace("Bo,52.5,13.4,wire", "Total,52.5,13.4,")
+    jobs = plus(
+        JOBS.replace("wire,100", "2x wire,100").replace("wire,50", "wire;wire,50"),
+        ["mscta_format", *["mscta-tables/1"] * 2],
+    )
+    old = loaded(staff, jobs)
+    assert [(t.skills, t.heads) for t in old.subtasks] == [({"2x wire"}, None), ({"wire"}, None)]
+    for output in ("folder", "book.xlsx"):
+        write_tables(old, output)
+        assert read(output) == old
+    assert "mscta_format = mscta-tables/2" in Path("folder/subtasks.csv").read_text()
+    with pytest.raises(InputError, match="upgrade mscta"):
+        loaded(jobs=plus(JOBS, ["mscta_format", *["mscta-tables/3"] * 2]))
+
+
+def test_settings_outlive_the_rows():
+    write_tables(batch([worker("a", "x")], [job("t", "x", 1)], cost_per_distance=7), "folder")
+    header = Path("folder/subtasks.csv").read_text().splitlines()[0]
+    Path("folder/subtasks.csv").write_text(f"{header}\nu,,0,0,x,,5\n")
+    assert read("folder").cost_per_distance == 7
+
+
+def rounded(item):
+    """A workbook holds 16 digits."""
+    text = re.sub(r"frozenset\(.*?\)", lambda skills: str(sorted(skills[0])), repr(item))
+    return re.sub(r"\d\.\d{9,}", lambda number: f"{float(number[0]):.9f}", text)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_tables_keep_a_whole_day(seed):
+    day = tiny_day(seed)
+    write_tables(day, output := ["folder", "book.xlsx"][seed % 2])
+    again = read(output)
+    assert rounded(again.tasks) == rounded(day.tasks)
+    assert [w.wage for w in again.workers] == pytest.approx([w.wage for w in day.workers])
+    for name in ("distances", "between", "back", "travel_times", "between_times", "back_times"):
+        before, after = (
+            {a: dict(row) for a, row in (getattr(i, name) or {}).items() if row} for i in (day, again)
+        )
+        assert rounded(before) == rounded(after)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "km", "minutes"),
+    [
+        ("Distances in miles/,Panel,Lamp/Ann,10,1/Bo,1,1", 16.09344, None),
+        ("Drive time (s),Panel,Lamp/Ann,600,1/Bo,1,1", 0, 10),
+        (",Panel,Lamp/Ann,0:10,0:01/Bo,0:01,0:01", 0, 10),
+        (",Panel,Lamp/Ann,10 min,1 min/Bo,1 min,1 min", 0, 10),
+        ("From,To,Metres,Seconds/Ann,Panel,2500,600", 2.5, 10),
+        ("Travel time,Panel,Lamp/Ann,600,1/Bo,1,1", "have no unit", None),
+        ("Round trip km,Panel,Lamp/Ann,600,1/Bo,1,1", "one-way", None),
+        ("In miles/km,Panel,Lamp/Ann,600,1/Bo,1,1", "name one unit", None),
+    ],
+)
+def test_a_matrix_says_what_it_holds(matrix, km, minutes):
+    if isinstance(km, str):
+        with pytest.raises(InputError, match=km):
+            loaded(distances=save("m.csv", rows(matrix)))
+    else:
+        instance = loaded(distances=save("m.csv", rows(matrix)))
+        assert instance.distance("Ann", "Panel") == pytest.approx(km)
+        assert (instance.travel_times and instance.travel_times["Ann"]["Panel"]) == minutes
+
+
+def test_the_same_ids_on_both_sides_need_the_corner():
+    tables = ("ID,Skills/1,a/2,a", "ID,Skills,Price/1,a,9/2,a,9")
+    for corner, far in (("worker \\ job", 5), ("job \\ worker", 7)):
+        assert (
+            loaded(*tables, distances=save("m.csv", rows(f"{corner},1,2/1,0,5/2,7,0"))).distance("1", "2")
+            == far
+        )
+    with pytest.raises(InputError, match="both sides have the same ids"):
+        loaded(*tables, distances=save("m.csv", rows(",1,2/1,0,5/2,7,0")))

@@ -1,0 +1,69 @@
+"""Sheets that a release once misread, each with its right answer."""
+
+import pytest
+
+from mscta_opt import read, schedule, solve
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.fixture
+def case(reference):
+    def opened(name, **options):
+        path = reference / "cases/sheets" / name
+        extra = {"distances": path / "matrix.csv", "roads": path / "r.graphml"}
+        return read(path, **{key: file for key, file in extra.items() if file.exists()} | options)
+
+    return opened
+
+
+@pytest.mark.parametrize(
+    ("name", "profit", "said"),
+    [
+        ("headcount-2x", 396.95, "needs that many people"),
+        ("headcount-repeat", 396.95, "needs that many people"),
+        ("per-hour", 476.95, "times its duration"),
+        ("available-01", 387.69, "left out: 'Ann'"),
+        ("dot-times", 393.33, "read as times of day"),
+        ("no-speed", 397.42, "no speed"),
+        ("mx-corner-miles", 0, "no worker and subtask form a valid pair"),
+        ("mx-title-miles", 0, "no worker and subtask form a valid pair"),
+        ("mx-minutes", 700, "travel costs nothing"),
+        ("mx-numeric-turned", 148, "the rows are the subtasks"),
+        ("road-same", 0, "no worker and subtask form a valid pair"),
+        ("road-deadend", 98.87, ""),
+        ("template-refilled.xlsx", 87.77, "cost_per_distance is empty"),
+        ("merged-price.xlsx", 900, "share a merged price"),
+        ("hidden-rows.xlsx", 87.77, "hidden rows are left out: 2"),
+        ("formula-zero.xlsx", 338, ""),
+        ("past-midnight.xlsx", 334.99, ""),
+        ("strict.xlsx", 334.99, ""),
+        ("late-shift", 98.25, "mscta schedule"),
+        ("shift-end", 343.29, "past the end of the shift"),
+        ("prereq-time", 675.54, "too late, after a prerequisite"),
+    ],
+)
+def test_one_batch(case, name, profit, said):
+    result = solve(case(name))
+    assert (result.status, result.profit) == ("optimal", pytest.approx(profit, abs=0.01))
+    assert said in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "profit"),
+    [("late-shift", 795.19), ("shift-end", 342.18), ("prereq-time", 376.65), ("midnight", 692.12)],
+)
+def test_a_day(case, name, profit):
+    assert schedule(case(name)).profit == pytest.approx(profit, abs=0.01)
+
+
+def test_cells_mean_what_they_show(case):
+    assert case("mph-format.xlsx").workers[0].speed * 60 == pytest.approx(48.28, abs=0.005)
+    assert case("line-break.xlsx").workers[0].skills == {"a", "b"}
+    assert case("mx-minutes").travel_times["Ann"] == {"Panel": 6, "Lamp": 15}
+    assert case("office.ods") == case("office.xlsx")
+
+
+def test_a_required_loss_names_the_budget_rule(case):
+    assert solve(case("required-loss")).details["conflict"]["budget_rule"] == "pair"
+    assert solve(case("required-loss", budget_rule="none")).profit == -5
