@@ -2,10 +2,12 @@
 
 python3 run.py compare example:weddings    any mscta command
 python3 run.py test                        the tests; further arguments go to pytest
+python3 run.py docs                        the manual, as a site in site/
 """
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -31,7 +33,7 @@ def install(extras: str) -> None:
     print("Compiling the inner loops.", file=sys.stderr)
     compilers = [
         subprocess.Popen([str(PYTHON), "-m", f"mscta_opt.{package}.warm_up"], cwd=ROOT, stdout=sys.stderr)
-        for package in ("exact.priced", "day")
+        for package in ("exact.priced", "planning.day")
     ]
     for compiler in compilers:
         compiler.wait()
@@ -43,6 +45,12 @@ def main(arguments: list[str]) -> None:
         install("[test]")
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", *arguments[1:]]
+    elif arguments[:1] == ["docs"]:
+        install("[docs]")
+        os.chdir(ROOT)
+        shutil.rmtree("site", ignore_errors=True)
+        sphinx = ["sphinx", "--conf-dir", "docs", "--doctree-dir", "build/docs", "--fresh-env", "--quiet"]
+        command = [str(PYTHON), "-m", *sphinx, "--fail-on-warning", ".", "site"]
     else:
         install("")
         command = [str(PYTHON), "-m", "mscta_opt", *arguments]

@@ -13,8 +13,8 @@ import numpy as np
 from harness import table
 
 import mscta_opt
-from mscta_opt.analysis.claims.findings import Audit
 from mscta_opt.heuristics.board import Board
+from mscta_opt.research.claims.findings import Audit
 
 VERDICTS = ("violated", "holds", "unknown", "not-applicable")
 STARTING_SIZES = {"paper-default": (750, 452), "dense-300": (100, 100)}

@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.errors import InputError, MethodError, listening, quote, some, suggestion, warn
+from mscta_opt.exact.backends import check_solver
 from mscta_opt.exact.conflict import find_conflict
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.solver import Outcome, solve_exactly
-from mscta_opt.formats.files import PathLike
 from mscta_opt.formats.proofs import check_proof_output, write_proof
-from mscta_opt.heuristics import builtin, custom
+from mscta_opt.formats.syntax.files import PathLike
+from mscta_opt.heuristics import custom
+from mscta_opt.heuristics.builtin import HEURISTICS, running
+from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem import fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
 from mscta_opt.problem.instance import Instance
@@ -25,7 +28,7 @@ from mscta_opt.processes import available_cores
 if TYPE_CHECKING:
     from mscta_opt.exact.proofs.prover import Proof
 
-METHODS = ("exact", "fast", *builtin.HEURISTICS)
+METHODS = ("exact", "fast", *HEURISTICS)
 
 
 def solve(
@@ -46,17 +49,20 @@ def solve(
 ) -> Result:
     """Solve an instance, and return a plan that has passed the checker.
 
-    `method` is 'exact', 'fast', 'greedy', 'game', 'mssc', 'team-greedy', a function from an Instance to
+    `method` is 'exact', 'fast', a built-in heuristic such as 'greedy' or 'game', a function from an Instance to
     a mapping from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds,
     or on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
     `preference` and `greedy_teams` are for 'game'. For a function, a given `seed` seeds `random`,
     `numpy.random` and its `rng`. The other keywords are for 'exact' and 'fast'. With 'exact', `proof` names
     a file for a proof of the bound, which `check` can verify; `details["proof"]` says what it proves.
+    `on_progress` is called about ten times a second, with `seconds`, `profit`, `bound` and `gap`.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")
     cores = available_cores() if threads is None else threads
-    settings = Settings(solver, gap, cores, seed, method == "fast", certificate, proof is not None)  # type: ignore[arg-type]
+    settings = Settings(
+        check_solver(solver), gap, cores, seed, method == "fast", certificate, proof is not None
+    )
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     check_method(method)
     if settings.fast and solver != "auto":
@@ -84,9 +90,9 @@ def solve(
         return with_warnings(instance, result)
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
-    if isinstance(method, str) and method in builtin.HEURISTICS:
+    if isinstance(method, str) and method in HEURISTICS:
         with clock.catching_ctrl_c():
-            result = _heuristic(instance, method, builtin.GameRules(preference, greedy_teams), clock)
+            result = _heuristic(instance, method, GameRules(preference, greedy_teams), clock)
         return with_warnings(instance, result)
     seed = fields.convert(seed, fields.Seed, "seed")
     name, function = custom.resolved(method, seed)
@@ -142,13 +148,13 @@ def _store(proof: "Proof", path: PathLike, result: Result) -> None:
         warnings.warn(str(error), RuntimeWarning, stacklevel=3)
 
 
-def _heuristic(instance: Instance, method: str, rules: builtin.GameRules, clock: Clock) -> Result:
-    builtin.refuse_demands(instance, method)
+def _heuristic(instance: Instance, method: str, rules: GameRules, clock: Clock) -> Result:
+    running.refuse_demands(instance, method)
     try:
         market = Market.of(instance, clock.checkpoint)
     except Expired:
         return _checked(instance, method, {}, clock, {"stopped": clock.cause})
-    plan, details = builtin.run(market, method, clock, rules)
+    plan, details = running.run(market, method, clock, rules)
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
 
 

@@ -19,15 +19,15 @@ def reference():
 
 
 @pytest.fixture
-def browse():
-    """Opens a file in Chromium. The test fails if the page logs a fault or asks for anything else."""
+def browser_page():
+    """A page in Chromium with no network, the faults that it logs, and what it asks for."""
     from playwright.sync_api import sync_playwright
 
     chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if chromium is None and "MSCTA_REQUIRE_BROWSER" not in os.environ:
         pytest.skip("Chromium is not on the PATH")
     quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
-    faults, requests, opened = [], [], []
+    faults, requests = [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=[f"--disable-{x}" for x in quiet])
         page = browser.new_page(offline=True)
@@ -35,13 +35,20 @@ def browse():
         page.on("pageerror", faults.append)
         page.on("dialog", faults.append)
         page.on("request", lambda request: requests.append(request.url))
-
-        def open_file(path):
-            opened.append(Path(path).resolve().as_uri())
-            page.goto(opened[-1])
-            return page
-
-        yield open_file
+        yield page, faults, requests
         browser.close()
+
+
+@pytest.fixture
+def browse(browser_page):
+    """Opens a file. The test fails if the page logs a fault or asks for anything else."""
+    (page, faults, requests), opened = browser_page, []
+
+    def open_file(path):
+        opened.append(Path(path).resolve().as_uri())
+        page.goto(opened[-1])
+        return page
+
+    yield open_file
     assert faults == []
     assert requests == opened

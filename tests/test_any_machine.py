@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 from mscta_opt import processes, read, read_result, solve, study
 from mscta_opt.cli import main
-from mscta_opt.exact.compact.backends import cbc
-from mscta_opt.formats import files
+from mscta_opt.exact.backends import cbc
+from mscta_opt.formats.syntax import files
 
 STUDY = """format = "mscta-study/1"
 methods = ["greedy", "game"]
@@ -98,8 +98,8 @@ def test_cbc_works_in_a_folder_with_a_space(tmp_path, monkeypatch):
 def test_cbc_is_warm_started_by_a_bare_file_name(monkeypatch):
     import numpy as np
 
-    from mscta_opt.exact.compact.backends import Request
-    from mscta_opt.exact.compact.program import Program, Rows, Term
+    from mscta_opt.exact.programs.program import Program, Rows, Term
+    from mscta_opt.exact.programs.requests import Request
 
     logs, read_bound = [], cbc.read_bound
     monkeypatch.setattr(cbc, "read_bound", lambda log, *rest: logs.append(log) or read_bound(log, *rest))

@@ -1,6 +1,8 @@
 import ast
 from pathlib import Path
 
+import networkx as nx
+
 import mscta_opt
 
 PACKAGE = Path(mscta_opt.__file__).parent
@@ -9,20 +11,14 @@ LAYERS = [
     "limits",
     "notebook",
     "clock",
+    "threads",
     "processes",
     "problem",
     "formats",
     "heuristics",
     "exact",
-    "methods",
-    "day",
-    "analysis",
-    "experiments",
-    "reporting",
-    "cli",
 ]
-
-
+LAYERS += ["methods", "planning", "research", "teaching", "reporting", "cli"]
 SOLVERS = {"highspy", "ortools", "pulp", "scipy.optimize"}
 
 
@@ -44,6 +40,26 @@ def test_imports_run_one_way():
             ours = [name.split(".") for name in imports(path) if name.startswith("mscta_opt")]
             imported = {parts[1] if parts[1:] else "cli" for parts in ours} - {"__version__"}
             assert imported <= set(LAYERS[: LAYERS.index(layer) + 1]), path
+
+
+def test_no_circle_among_modules_or_folders():
+    files = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    modules = nx.DiGraph()
+    for name, path in files.items():
+        targets = (full if full in files else full.rpartition(".")[0] for full in imports(path))
+        modules.add_edges_from(
+            (path, files[target]) for target in targets if target in files and target != name
+        )
+    # The modules at the top are layers of their own.
+    folders = nx.DiGraph(
+        [path if path.parent == PACKAGE else path.parent for path in edge] for edge in modules.edges
+    )
+    folders.remove_edges_from(list(nx.selfloop_edges(folders)))
+    for graph in (modules, folders):
+        assert [knot for knot in nx.strongly_connected_components(graph) if len(knot) > 1] == []
 
 
 def test_the_checker_and_its_layer_import_no_solver():

@@ -27,7 +27,14 @@ def assert_printed(shown, printed):
         assert " ".join(line.split()) in " ".join(printed.split())
 
 
-@pytest.mark.parametrize("page", MANUAL, ids=name)
+def runs_only_as_a_notebook(page):
+    """A lesson that shows no output to compare."""
+    return page.parent.name == "course" and not re.search(
+        "```(text|console)", page.read_text(encoding="utf-8")
+    )
+
+
+@pytest.mark.parametrize("page", [page for page in MANUAL if not runs_only_as_a_notebook(page)], ids=name)
 def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])

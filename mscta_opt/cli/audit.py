@@ -12,7 +12,7 @@ from mscta_opt.errors import within
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
-    from mscta_opt.analysis.claims.findings import Audit, Plays
+    from mscta_opt.research.claims.findings import Audit, Plays
 
 
 @click.command(cls=inputs.Reading)
@@ -46,7 +46,7 @@ def audit(
       mscta audit example:stranded
       mscta audit batch.json --time-limit 300 --json
     """
-    from mscta_opt.analysis.claims.audit import refuse_demands
+    from mscta_opt.research.claims.audit import refuse_demands
 
     clock = Clock(time_limit)
     instance = source.load()

@@ -10,7 +10,7 @@ from mscta_opt.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
-    from mscta_opt.analysis.comparison import Comparison
+    from mscta_opt.research.comparison import Comparison
 
 
 @click.command(cls=inputs.Reading)

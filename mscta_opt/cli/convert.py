@@ -6,7 +6,7 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
-from mscta_opt.formats import files
+from mscta_opt.formats.syntax import files
 
 
 @click.command(cls=inputs.Reading)

@@ -13,8 +13,8 @@ from mscta_opt.errors import plain, some
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
-    from mscta_opt.analysis.explaining.explanation import Explanation
-    from mscta_opt.analysis.explaining.what_if import WhatIf
+    from mscta_opt.planning.explaining.explanation import Explanation
+    from mscta_opt.planning.explaining.what_if import WhatIf
 
 REASONS_SHOWN = 100
 SKILLS_SHOWN = 10
@@ -53,7 +53,7 @@ def explain(
     clock = Clock(time_limit)
     instance = source.load()
     if asked := bool(force or force_pair or without):
-        from mscta_opt.analysis.explaining.what_if import varied
+        from mscta_opt.planning.explaining.what_if import varied
 
         varied(instance, force, force_pair, without)  # a wrong id should not wait for a solve
     seconds = clock.remaining / (2 if asked else 1)

@@ -6,7 +6,7 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
-from mscta_opt.formats import files
+from mscta_opt.formats.syntax import files
 
 
 @click.command(cls=inputs.Reading)
@@ -22,7 +22,7 @@ def export(source: inputs.Source, output: str, as_json: bool) -> None:
     Example:
       mscta export batch.json -o model.lp
     """
-    from mscta_opt.analysis.milp.export import COMMENTS, names_path
+    from mscta_opt.teaching.milp.export import COMMENTS, names_path
 
     options.check_output(output, *source.files, suffixes=list(COMMENTS))
     files.check_output(names_path(output), source.files)

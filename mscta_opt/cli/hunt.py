@@ -14,7 +14,7 @@ from mscta_opt.errors import InputError, MethodError, plain
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
-    from mscta_opt.analysis.worst_case.hunter import Catch
+    from mscta_opt.research.worst_case.hunter import Catch
 
 
 @click.command()
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     "--method",
     default="greedy",
     metavar="M",
-    help="greedy (the default), game, mssc, team-greedy, or your own MODULE:FUNCTION.",
+    help="A built-in heuristic, or your own MODULE:FUNCTION.  [default: greedy]",
 )
 @click.option(
     "--claim", metavar="NAME", help="Stop at the first instance that violates this claim of `audit`."

@@ -10,7 +10,7 @@ from mscta_opt.cli import display, options
 from mscta_opt.errors import plain
 
 if TYPE_CHECKING:
-    from mscta_opt.analysis.library import Entry
+    from mscta_opt.research.library import Entry
 
 
 @click.command()

@@ -10,7 +10,7 @@ from mscta_opt.errors import InputError
 
 if TYPE_CHECKING:
     from mscta_opt import Result
-    from mscta_opt.analysis.milp.relaxation import Relaxation
+    from mscta_opt.teaching.milp.relaxation import Relaxation
 
 MOST_VARIABLES = 2000
 

@@ -14,7 +14,9 @@ import click
 import mscta_opt
 from mscta_opt.cli import display
 from mscta_opt.errors import InputError, within
-from mscta_opt.formats import files
+from mscta_opt.exact.backends import BACKENDS
+from mscta_opt.formats.syntax import files
+from mscta_opt.heuristics.builtin import HEURISTICS
 from mscta_opt.limits import LIMITS, using_limits
 
 if TYPE_CHECKING:
@@ -52,7 +54,7 @@ method_option = click.option(
     "--method",
     default="exact",
     metavar="M",
-    help="exact (the default), fast, greedy, game, mssc, team-greedy, or your own MODULE:FUNCTION.",
+    help=f"exact (the default), fast, {', '.join(HEURISTICS)}, or your own MODULE:FUNCTION.",
 )
 proof_option = click.option(
     "--proof", metavar="FILE", help="Write a proof of the bound (.json, .json.gz), for `mscta check --proof`."
@@ -117,7 +119,7 @@ def solver_options(command: Command) -> Command:
     options = [
         click.option(
             "--solver",
-            type=click.Choice(["auto", "highs", "cp-sat", "scip", "cbc"]),
+            type=click.Choice(["auto", *BACKENDS]),
             default="auto",
             help="auto (the default) is the tuned path; the others get the whole model as it stands.",
         ),
@@ -184,7 +186,7 @@ def check_proof_output(proof: str | None, *others: str | Path) -> None:
 
 def start_search_early(inputs: Sequence[str], threads: int | None) -> None:
     """On a spare core, unless the files are so small that the search is seldom needed."""
-    from mscta_opt.exact.priced.standby import standing_by
+    from mscta_opt.exact.search.standby import standing_by
     from mscta_opt.processes import available_cores
 
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's idle threads would spin on that core

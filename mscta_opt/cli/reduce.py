@@ -9,7 +9,7 @@ from mscta_opt.cli import display, options
 from mscta_opt.clock import Clock
 
 if TYPE_CHECKING:
-    from mscta_opt.analysis.reductions.reduction import Answer
+    from mscta_opt.teaching.reductions.reduction import Answer
 
 # What each kind's solution lists, and what its value is.
 TERMS = {

@@ -8,7 +8,7 @@ from mscta_opt.cli import display
 from mscta_opt.errors import plain
 
 if TYPE_CHECKING:
-    from mscta_opt.analysis.claims.findings import Finding
+    from mscta_opt.research.claims.findings import Finding
 
 MOVES_SHOWN = 12
 LABELS = {

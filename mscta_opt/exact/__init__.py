@@ -1,1 +1,5 @@
-"""The exact solver: presolve, the compact MILP, and the search that runs it on the back ends."""
+"""The exact solver. `solver` presolves and splits a batch, and `strategy` gives each part to a method.
+
+Each folder imports only from those before it: `parts`, `programs`, `backends`, `compact`, `priced`, `tree`,
+`search`, `proofs`. It may import `problem`, `formats` and `heuristics`.
+"""

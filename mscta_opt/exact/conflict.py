@@ -10,9 +10,9 @@ import numpy as np
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.exact.compact.runs import Engine, solve_whole
 from mscta_opt.exact.compact.tunings import SMALL_PAIRS
-from mscta_opt.exact.part import Part
-from mscta_opt.exact.presolve import Infeasible, presolve
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.presolve import Infeasible, presolve
+from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.problem.arrays import Ints, flags, ints
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
@@ -92,6 +92,6 @@ def _can_be_met(
         return False
     engine = Engine("highs", isolated=part.market.pair_count > SMALL_PAIRS)
     solve_whole(part, engine, replace(settings, gap=1.0), clock)
-    if part.plan is None and part.bound > -math.inf:
+    if part.incumbent is None and part.bound > -math.inf:
         raise Expired
-    return part.plan is not None
+    return part.incumbent is not None

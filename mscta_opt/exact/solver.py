@@ -11,19 +11,19 @@ import numpy as np
 
 from mscta_opt.clock import Clock, Expired
 from mscta_opt.exact.compact.runs import FAILURES, Engine, solve_whole
-from mscta_opt.exact.components import split
-from mscta_opt.exact.lanes import run_side_by_side
-from mscta_opt.exact.part import Money, Part, exact_total, joined_plan, rounded
-from mscta_opt.exact.presolve import Infeasible, presolve
-from mscta_opt.exact.priced.certify import certify
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.parts.components import split
+from mscta_opt.exact.parts.part import Money, Part, exact_total, joined_plan, rounded
+from mscta_opt.exact.parts.presolve import Infeasible, presolve
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.search.certify import certify
 from mscta_opt.exact.strategy import solve_parts
-from mscta_opt.heuristics import builtin
+from mscta_opt.heuristics.builtin import running
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, Plan, to_assignment, to_plan
 from mscta_opt.problem.result import Progress, Teams, is_proved
+from mscta_opt.threads import run_side_by_side
 
 if TYPE_CHECKING:
     from mscta_opt.exact.proofs.prover import Proof, Prover
@@ -189,7 +189,7 @@ class _Solve:
     def _run_heuristics(self, whole: Part, methods: Sequence[str], clock: Clock) -> None:
         for method in methods:
             if not (clock.expired or self.instance._headed):
-                whole.offer(builtin.run(whole.market, method, clock)[0])
+                whole.offer(running.run(whole.market, method, clock)[0])
 
     def _certify(self, whole: Part) -> None:
         try:

@@ -6,13 +6,13 @@ from functools import partial
 from mscta_opt.clock import Clock
 from mscta_opt.exact.compact.runs import Engine, solve_whole
 from mscta_opt.exact.compact.tunings import FIRST_LOOK, SMALL_NODES, SMALL_PAIRS
-from mscta_opt.exact.components import beyond_matching
-from mscta_opt.exact.lanes import run_side_by_side
-from mscta_opt.exact.matching import best_matching
-from mscta_opt.exact.part import CLOSED_GAP, Part
-from mscta_opt.exact.priced.jobs import search_by_prices
-from mscta_opt.exact.settings import Settings
-from mscta_opt.heuristics import builtin
+from mscta_opt.exact.parts.components import beyond_matching
+from mscta_opt.exact.parts.matching import best_matching
+from mscta_opt.exact.parts.part import CLOSED_GAP, Part
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.search.jobs import search_by_prices
+from mscta_opt.heuristics.builtin import running
+from mscta_opt.threads import run_side_by_side
 
 # Beyond this size a first look may be slow, so where there is a spare core it races the priced search.
 TINY_PAIRS = 400
@@ -64,7 +64,7 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
             solve_whole(part, engine.within_nodes(SMALL_NODES) if settings.fast else engine, settings, clock)
     elif market.pair_count <= SMALL_PAIRS:
         # Presolve has removed the dead ends that lure the game, so it often does better now.
-        part.offer(builtin.run(market, "game", clock)[0])
+        part.offer(running.run(market, "game", clock)[0])
         races = market.pair_count > TINY_PAIRS and settings.threads > 1
         if settings.fast or not (part.is_ill_scaled or races):
             solve_whole(part, FIRST_LOOK.within_nodes(SMALL_NODES), settings, clock)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.formats.files import decoded
+from mscta_opt.formats.syntax.files import decoded
 from mscta_opt.limits import CELLS_PER_ROW, require_within
 
 LARGEST = 10**12  # sums of such whole numbers are still exact as floats

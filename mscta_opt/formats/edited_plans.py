@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, quote, warn, within
-from mscta_opt.formats.files import PathLike, read_unpacked
-from mscta_opt.formats.grid import Faults, Grid, Hints, text_of
 from mscta_opt.formats.plans import HANDOUT_FORMAT, HOME, PLAN_FORMAT
+from mscta_opt.formats.syntax.delimited import parse_delimited
+from mscta_opt.formats.syntax.files import PathLike, read_unpacked
+from mscta_opt.formats.syntax.grid import Faults, Grid, Hints, text_of
 from mscta_opt.formats.tables import columns, values
 from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.delimited import parse_delimited
 from mscta_opt.formats.tables.headers import Vocabulary
 from mscta_opt.formats.tables.moments import Moment
 from mscta_opt.formats.tables.table import Table

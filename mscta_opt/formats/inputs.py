@@ -6,13 +6,13 @@ from pathlib import Path
 
 from mscta_opt.errors import InputError, Note, listening, warn, within
 from mscta_opt.formats.documents import parse_instance
-from mscta_opt.formats.files import PathLike, read_unpacked
-from mscta_opt.formats.grid import Grid, Hints, text_of
-from mscta_opt.formats.json_syntax import parse_json
 from mscta_opt.formats.storage import located
+from mscta_opt.formats.syntax.delimited import HEAD_LINES
+from mscta_opt.formats.syntax.files import PathLike, read_unpacked
+from mscta_opt.formats.syntax.grid import Grid, Hints, text_of
+from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.formats.tables import matrix, sources
 from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.delimited import HEAD_LINES
 from mscta_opt.formats.tables.headers import check_corrections
 from mscta_opt.formats.tables.moments import Moment, parse_zone
 from mscta_opt.formats.tables.reader import Parsed, parse_tables

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mscta_opt.errors import InputError, Note, within
-from mscta_opt.formats.files import PathLike, write_text
+from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.sources import write_sheets
 from mscta_opt.formats.tables.writer import Sheet, titled

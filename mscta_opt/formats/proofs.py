@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from mscta_opt.errors import InputError, quote, some, within
-from mscta_opt.formats import files
 from mscta_opt.formats.documents import check_format, instance_document
-from mscta_opt.formats.files import PathLike
+from mscta_opt.formats.syntax import files
+from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.problem import checker
 from mscta_opt.problem.checker import ProofVerdict, Verdict
 from mscta_opt.problem.instance import Instance
@@ -37,7 +37,7 @@ def check(
     verdict = checker.check(instance, plan)
     if proof is None:
         return verdict
-    from mscta_opt.formats.json_syntax import parse_json
+    from mscta_opt.formats.syntax.json_syntax import parse_json
     from mscta_opt.problem import proof_checker
 
     if instance._headed:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats import documents
-from mscta_opt.formats.files import PathLike, read_unpacked, write_text
-from mscta_opt.formats.json_syntax import parse_json
+from mscta_opt.formats.syntax.files import PathLike, read_unpacked, write_text
+from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
@@ -16,16 +16,19 @@ EXAMPLE_PREFIX = "example:"
 
 
 def read_result(path: PathLike) -> Result:
+    """Read the JSON that `write` made of a Result."""
     with within(path):
         return documents.parse_result(parse_json(read_unpacked(path)))
 
 
 def read_schedule(path: PathLike) -> Schedule:
+    """Read the JSON that `write` made of a Schedule."""
     with within(path):
         return documents.parse_schedule(parse_json(read_unpacked(path)))
 
 
 def read_simulation(path: PathLike) -> Simulation:
+    """Read the JSON that `write` made of a Simulation."""
     with within(path):
         return documents.parse_simulation(parse_json(read_unpacked(path)))
 

@@ -1,1 +1,4 @@
-"""The paper's three heuristics, users' own, and the release of surplus workers that ends each."""
+"""Heuristics: the `builtin` ones, users' own, and the release of surplus workers.
+
+It may import `problem`.
+"""

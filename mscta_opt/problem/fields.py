@@ -80,6 +80,10 @@ def check_range(value: object, name: str) -> None:
         raise InputError(f"{name} must go from low to high, not from {value[0]:g} to {value[1]:g}")
 
 
+def kinds_of(cls: type) -> Mapping[str, Any]:
+    return _schema(cls)[0]
+
+
 @cache
 def _schema(cls: type) -> tuple[Mapping[str, Any], type[msgspec.Struct]]:
     hints = get_type_hints(cls, include_extras=True)

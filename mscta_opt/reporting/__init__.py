@@ -1,1 +1,4 @@
-"""Pictures, pages and tables for people to read."""
+"""Pictures and pages: of `plans`, `days`, `studies` and `traces`.
+
+It may import every package but `cli`.
+"""

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 from pathlib import Path
 
 import openpyxl
@@ -25,7 +26,9 @@ def test_a_template_solves_like_the_example_and_is_never_replaced(mscta):
         assert mscta(line).exit_code == 0
         solved = mscta(f"solve {outputs} --json")
         assert json.loads(solved.stdout)["profit"] == pytest.approx(profit)
-        assert ["`mscta schedule`" in line for line in solved.stderr.splitlines()] == [True]
+        table, _, warnings = solved.stderr.partition("\n\n")
+        assert re.search(r"workers +speed \(km/h\) +speed +km/h +30", table)
+        assert ["`mscta schedule`" in line for line in warnings.splitlines()] == [True]
         assert mscta(f"schedule {outputs} --quiet").stderr == ""
         assert "never replaces" in mscta(line).stderr
 

@@ -8,10 +8,11 @@ import pytest
 
 from mscta_opt import generate, solve
 from mscta_opt.clock import Clock
-from mscta_opt.exact.part import Part
-from mscta_opt.exact.priced import object_code, stopgap
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.priced import object_code
 from mscta_opt.exact.priced.compiled import compiled
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.search import stopgap
 from mscta_opt.problem.market import Market
 
 kept_as_object_code = pytest.mark.skipif(not object_code.IS_SUPPORTED, reason="only Linux keeps object code")
@@ -29,7 +30,7 @@ def users_cache(tmp_path, monkeypatch):
     """The package's own folder cannot be written to, even by root: a file stands where it should be."""
     (tmp_path / "package").touch()
     monkeypatch.setattr(object_code, "HERE", tmp_path / "package")
-    monkeypatch.setattr(object_code, "_all_that_matters", lambda: "")
+    monkeypatch.setattr(object_code, "_all_that_matters", lambda _: "")
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     return tmp_path / "cache/mscta"

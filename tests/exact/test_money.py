@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 
 from mscta_opt import Instance, Subtask, Task, Worker, check, generate, read, solve
-from mscta_opt.exact.compact import backends, runs
+from mscta_opt.exact import backends
+from mscta_opt.exact.compact import runs
 from tests.support.build import awkward_money, batch, tabled
 from tests.support.oracles import brute_force, exact_profit
 

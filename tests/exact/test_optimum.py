@@ -8,7 +8,8 @@ import networkx as nx
 import pytest
 
 from mscta_opt import Instance, Task, generate, solve, valid_pairs
-from mscta_opt.exact.compact import backends, runs
+from mscta_opt.exact import backends
+from mscta_opt.exact.compact import runs
 from tests.support.build import batch, job, rescaled, tiny, worker
 from tests.support.oracles import brute_force
 

@@ -13,16 +13,17 @@ from mscta_opt import generate, solve
 from mscta_opt.clock import Clock
 from mscta_opt.exact import strategy
 from mscta_opt.exact.compact import runs
-from mscta_opt.exact.compact.backends import Report
-from mscta_opt.exact.compact.backends.process import run_isolated, solver_process
 from mscta_opt.exact.compact.tunings import PROVER
-from mscta_opt.exact.part import Part
-from mscta_opt.exact.presolve import presolve
-from mscta_opt.exact.priced import jobs, prices, search
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.presolve import presolve
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.priced import prices
 from mscta_opt.exact.priced.annealing import annealed
-from mscta_opt.exact.priced.covers import cheapest_lineups
-from mscta_opt.exact.priced.roles import lineup_costs, roles_of
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.priced.covers import cheapest_patterns
+from mscta_opt.exact.priced.patterns import pattern_costs, skillsets_of
+from mscta_opt.exact.programs.process import run_isolated, solver_process
+from mscta_opt.exact.programs.requests import Report
+from mscta_opt.exact.search import jobs, search
 from mscta_opt.exact.tree import node
 from mscta_opt.exact.tree import search as tree_search
 from mscta_opt.heuristics.release import settle
@@ -77,7 +78,7 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
         monkeypatch.setattr(tree_search, "MOST_HELD", 0)
         monkeypatch.setattr(node, "NEW_TEAMS", 1)
     if crippled == "lists":
-        monkeypatch.setattr(search, "MOST_LINEUPS", 2)
+        monkeypatch.setattr(search, "MOST_PATTERNS", 2)
         monkeypatch.setattr(prices, "NODES_PER_SUBTASK", 3)
     if crippled == "prices":
         monkeypatch.setattr(search, "quick_effort", lambda _, final: prices.Effort(20, 2, 0.01))
@@ -151,12 +152,16 @@ def test_every_minimal_cover_is_listed_or_costs_enough(most, margin, nodes):
     rng = random.Random(0)
     for _ in range(40):
         crew = [worker(f"w{i}", rng.sample("abcdef", rng.randint(1, 3))) for i in range(9)]
-        roles = roles_of(Market.of(batch(crew, [job("t", set().union(*(w.skills for w in crew)), 1)])))
-        masks = [sum(1 << s for s in skills) for skills in np.split(roles.skill, roles.first_skill[1:-1])]
+        skillsets = skillsets_of(
+            Market.of(batch(crew, [job("t", set().union(*(w.skills for w in crew)), 1)]))
+        )
+        masks = [
+            sum(1 << s for s in skills) for skills in np.split(skillsets.skill, skillsets.first_skill[1:-1])
+        ]
         cost = np.array([rng.choice([0, rng.random()]) for _ in masks])
 
         def covers(team, masks=masks):
-            return reduce(or_, (masks[role] for role in team), 0) == reduce(or_, masks)
+            return reduce(or_, (masks[skillset] for skillset in team), 0) == reduce(or_, masks)
 
         teams = (frozenset(team) for size in range(1, 7) for team in combinations(range(len(masks)), size))
         minimal = {
@@ -164,10 +169,10 @@ def test_every_minimal_cover_is_listed_or_costs_enough(most, margin, nodes):
             for team in teams
             if covers(team) and not any(covers(team - {r}) for r in team)
         }
-        lineups, [least], [unlisted] = cheapest_lineups(roles, cost, most, margin, nodes, 1)
-        listed = [frozenset(team.tolist()) for team in np.split(lineups.role, lineups.first_slot[1:-1])]
+        patterns, [least], [unlisted] = cheapest_patterns(skillsets, cost, most, margin, nodes, 1)
+        listed = [frozenset(team.tolist()) for team in np.split(patterns.skillset, patterns.first_slot[1:-1])]
         assert len(set(listed)) == len(listed) <= most
-        assert lineup_costs(lineups, cost).tolist() == pytest.approx([minimal[team] for team in listed])
+        assert pattern_costs(patterns, cost).tolist() == pytest.approx([minimal[team] for team in listed])
         assert all(team in listed or price >= unlisted - 1e-12 for team, price in minimal.items())
         assert least <= min(minimal.values()) + 1e-12
         assert nodes < 10 or least == pytest.approx(min(minimal.values()))

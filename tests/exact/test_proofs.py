@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 
 from mscta_opt import InputError, check, compare, generate, read, solve
-from mscta_opt.exact.priced import jobs
 from mscta_opt.exact.proofs import prover, rational
+from mscta_opt.exact.search import jobs
 from mscta_opt.problem import proof_checker
 from tests.support.build import batch, in_this_process, job, mid_size, stubborn, tiny, worker
 from tests.support.oracles import brute_force

@@ -12,10 +12,11 @@ import psutil
 import pytest
 
 from mscta_opt import check, generate, processes, read, read_result, solve, write
-from mscta_opt.exact.compact import backends, runs
-from mscta_opt.exact.compact.backends import Report, highs
-from mscta_opt.exact.compact.backends.cbc import read_bound
-from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact import backends
+from mscta_opt.exact.backends.cbc import read_bound
+from mscta_opt.exact.compact import runs
+from mscta_opt.exact.programs.process import run_isolated
+from mscta_opt.exact.programs.requests import Report, highs
 from mscta_opt.problem.market import Market
 from tests.support.build import stubborn
 

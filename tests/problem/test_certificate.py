@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from mscta_opt import InputError, Result, check, generate, solve
-from mscta_opt.exact.priced import certify, jobs
+from mscta_opt.exact.search import certify, jobs
 from mscta_opt.problem import certificate
 from tests.support.build import batch, in_this_process, job, tiny, worker
 from tests.support.oracles import brute_force, closed, covering_teams, slow_pairs

@@ -1,8 +1,8 @@
 import pytest
 
 from mscta_opt import InputError, Instance, compare, explain, formulate, generate, plot, read, solve, trace
-from mscta_opt.heuristics.builtin import GameRules
-from mscta_opt.reporting.traces.frames import frames
+from mscta_opt.heuristics.responses import GameRules
+from mscta_opt.teaching.frames import frames
 from tests.support.build import batch, job, tiny, worker
 from tests.support.oracles import SlowHeuristics
 

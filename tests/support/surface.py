@@ -30,6 +30,7 @@ LINES = [
     "explain example:crews --without dee --json",
     "plot example:weddings",
     "export example:weddings -o model.lp --json",
+    "course lessons --json",
     "model example:triangle",
     "trace example:weddings",
     "reduce assignment costs.txt --solve --json",

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mscta_opt.exact.compact.program import Program, Rows, Term
+from mscta_opt.exact.programs.program import Program, Rows, Term
 from mscta_opt.problem.arrays import Flags, Ints, flags, ints
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market, Plan

@@ -5,19 +5,19 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.compact import backends
-from mscta_opt.exact.compact.backends import ABSOLUTE_GAP, Report, Request
-from mscta_opt.exact.compact.backends.process import run_isolated
+from mscta_opt.exact import backends
 from mscta_opt.exact.compact.model import CompactModel
-from mscta_opt.exact.compact.program import Program
-from mscta_opt.exact.part import CLOSED_GAP, RESOLUTION, Part
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.parts.part import CLOSED_GAP, RESOLUTION, Part
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.programs.process import run_isolated
+from mscta_opt.exact.programs.program import Program
+from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Report, Request
 from mscta_opt.heuristics.release import over_budget, release_surplus, settle
 from mscta_opt.problem.arrays import Flags, Ints
 from mscta_opt.problem.market import Plan
 
 # These keep their best plan to themselves until they end, so they get a moment to hand it over.
-GRACE_SECONDS = {"scip": 1.0, "cbc": 1.0}
+GRACE_SECONDS, STREAMING = 1.0, ("highs", "cp-sat")
 FAILURES = (RuntimeError, OSError, ImportError, MemoryError)
 
 
@@ -48,7 +48,7 @@ def solve_whole(
     try:
         while not clock.expired and not part.is_within(settings.gap):
             known_too_dear, unit = len(part.too_dear), part.unit
-            solve_model(part, model, part.plan, engine, settings, clock)
+            solve_model(part, model, part.incumbent, engine, settings, clock)
             if len(part.too_dear) == known_too_dear and part.unit >= unit:
                 return  # the model stands, so another run would end the same way
     except FAILURES as error:
@@ -93,7 +93,9 @@ def solve_model(
         tuning=engine.tuning,
     )
     if engine.isolated:
-        run_isolated(partial(backends.run, request), on_report, GRACE_SECONDS.get(engine.backend, 0.0))
+        run_isolated(
+            partial(backends.run, request), on_report, GRACE_SECONDS * (engine.backend not in STREAMING)
+        )
     else:
         backends.run(request, on_report)
     return finished

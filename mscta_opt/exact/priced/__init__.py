@@ -1,1 +1,1 @@
-"""The search for hard parts, led by worker prices. Its inner loops are compiled, in a process of its own."""
+"""Prices on workers: the bound that they prove, and the plans that they suggest."""

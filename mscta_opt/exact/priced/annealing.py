@@ -9,8 +9,8 @@ import numpy as np
 
 from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.exact.priced.losses import Losses
+from mscta_opt.exact.priced.patterns import Patterns, Skillsets
 from mscta_opt.exact.priced.prices import Relaxation
-from mscta_opt.exact.priced.roles import Lineups, Roles
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, starts
 from mscta_opt.problem.market import Plan
 
@@ -22,10 +22,10 @@ DRAWS = 1 << 16
 
 
 def annealed(relaxation: Relaxation, losses: Losses, effort: int, random: np.random.Generator) -> Plan:
-    """`effort` is the number of seats and slots to look at."""
-    market, roles, lineups = relaxation.market, relaxation.roles, losses.lineups
+    """`effort` is the number of candidates and slots to look at."""
+    market, skillsets, patterns = relaxation.market, relaxation.skillsets, losses.patterns
     typical = float(np.median(market.budget)) or relaxation.scale
-    sweeps = 1 + effort // (len(roles.cost) + len(lineups.role) + 10 * market.subtask_count)
+    sweeps = 1 + effort // (len(skillsets.cost) + len(patterns.skillset) + 10 * market.subtask_count)
     heats, fines = (
         typical * np.geomspace(random.uniform(*first), random.uniform(*last), sweeps)
         for first, last in ((FIRST_HEAT, LAST_HEAT), (FIRST_FINE, LAST_FINE))
@@ -33,10 +33,10 @@ def annealed(relaxation: Relaxation, losses: Losses, effort: int, random: np.ran
     # A subtask's links are its successors, and its prerequisites as -1 - p.
     owner = np.append(market.before, market.after)
     link = np.append(market.after, -1 - market.before)[np.argsort(owner, kind="stable")]
-    chosen = flags(len(roles.cost), ())
+    chosen = flags(len(skillsets.cost), ())
     _anneal(
-        roles,
-        lineups,
+        skillsets,
+        patterns,
         starts(np.bincount(owner, minlength=market.subtask_count)),
         link,
         np.where(relaxation.forest.needed, 1e9 * typical, market.budget),
@@ -47,17 +47,17 @@ def annealed(relaxation: Relaxation, losses: Losses, effort: int, random: np.ran
         chosen,
         np.zeros(market.worker_count, np.int64),
         np.zeros(market.subtask_count, np.int64),
-        np.zeros(len(roles.subtask), np.int64),
-        np.zeros(len(roles.subtask)),
+        np.zeros(len(skillsets.subtask), np.int64),
+        np.zeros(len(skillsets.subtask)),
     )
-    plan = roles.pair[chosen]
+    plan = skillsets.pair[chosen]
     return np.sort(plan[np.unique(market.worker[plan], return_index=True)[1]])
 
 
 @compiled
 def _anneal(
-    roles: Roles,
-    lineups: Lineups,
+    skillsets: Skillsets,
+    patterns: Patterns,
     first_link: Ints,
     link: Ints,
     budget: Floats,
@@ -67,25 +67,28 @@ def _anneal(
     noise: Floats,
     chosen: Flags,
     takers: Ints,
-    pick: Ints,  # by subtask: 1 + its lineup, or 0
-    role_seat: Ints,
-    role_cost: Floats,
+    pick: Ints,  # by subtask: 1 + its pattern, or 0
+    skillset_candidate: Ints,
+    skillset_cost: Floats,
 ) -> None:
     draw = 1
     for sweep in range(len(heats)):
         for subtask in range(len(budget)):
             for slot in range(
-                lineups.first_slot[max(0, pick[subtask] - 1)], lineups.first_slot[pick[subtask]]
+                patterns.first_slot[max(0, pick[subtask] - 1)], patterns.first_slot[pick[subtask]]
             ):
-                takers[roles.worker[role_seat[lineups.role[slot]]]] -= 1
-            for role in range(roles.first_role[subtask], roles.first_role[subtask + 1]):
+                takers[skillsets.worker[skillset_candidate[patterns.skillset[slot]]]] -= 1
+            for skillset in range(skillsets.first_skillset[subtask], skillsets.first_skillset[subtask + 1]):
                 least = np.inf
-                for seat in range(np.uint64(roles.first_seat[role]), np.uint64(roles.first_seat[role + 1])):
-                    worker = np.uint64(roles.worker[seat])
-                    cost = roles.cost[seat] + takers[worker] * (price[worker] + fines[sweep])
+                for candidate in range(
+                    np.uint64(skillsets.first_candidate[skillset]),
+                    np.uint64(skillsets.first_candidate[skillset + 1]),
+                ):
+                    worker = np.uint64(skillsets.worker[candidate])
+                    cost = skillsets.cost[candidate] + takers[worker] * (price[worker] + fines[sweep])
                     if cost < least:
-                        least, role_seat[role] = cost, seat
-                role_cost[role] = least
+                        least, skillset_candidate[skillset] = cost, candidate
+                skillset_cost[skillset] = least
 
             draw = draw * 48271 % 2147483647
             worth, pick[subtask] = budget[subtask] + heats[sweep] * noise[draw % len(noise)], 0
@@ -93,14 +96,14 @@ def _anneal(
                 worth += fines[sweep] * (
                     min(1, pick[link[i]]) if link[i] >= 0 else min(1, pick[-1 - link[i]]) - 1
                 )
-            for lineup in range(lineups.first_lineup[subtask], lineups.first_lineup[subtask + 1]):
+            for pattern in range(patterns.first_pattern[subtask], patterns.first_pattern[subtask + 1]):
                 cost = 0.0
-                for slot in range(lineups.first_slot[lineup], lineups.first_slot[lineup + 1]):
-                    cost += role_cost[np.uint64(lineups.role[slot])]
+                for slot in range(patterns.first_slot[pattern], patterns.first_slot[pattern + 1]):
+                    cost += skillset_cost[np.uint64(patterns.skillset[slot])]
                 if cost < worth:
-                    worth, pick[subtask] = cost, 1 + lineup
+                    worth, pick[subtask] = cost, 1 + pattern
             for slot in range(
-                lineups.first_slot[max(0, pick[subtask] - 1)], lineups.first_slot[pick[subtask]]
+                patterns.first_slot[max(0, pick[subtask] - 1)], patterns.first_slot[pick[subtask]]
             ):
-                takers[roles.worker[role_seat[lineups.role[slot]]]] += 1
-                chosen[role_seat[lineups.role[slot]]] = sweep == len(heats) - 1
+                takers[skillsets.worker[skillset_candidate[patterns.skillset[slot]]]] += 1
+                chosen[skillset_candidate[patterns.skillset[slot]]] = sweep == len(heats) - 1

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.exact.priced.forest import Forest
-from mscta_opt.exact.priced.roles import Roles
+from mscta_opt.exact.priced.patterns import Skillsets
 from mscta_opt.problem.arrays import Floats, Ints, ints, spans, starts
 
 LEAST_VIOLATION = 0.02
@@ -21,36 +21,36 @@ LEAST_VIOLATION = 0.02
 
 class Cuts(NamedTuple):
     head: Ints  # by cut: the subtask a
-    first_seat: Ints  # by cut, into `seat`
-    seat: Ints
+    first_candidate: Ints  # by cut, into `candidate`
+    candidate: Ints
 
 
 class Branches:
-    """All such cuts. With seats sorted by worker and then depth first, each is a run of them."""
+    """All such cuts. With candidates sorted by worker and then depth first, each is a run of them."""
 
-    def __init__(self, roles: Roles, forest: Forest) -> None:
+    def __init__(self, skillsets: Skillsets, forest: Forest) -> None:
         enter, size, root = _depth_first(forest)
-        subtask = roles.subtask[roles.role]
-        key = roles.worker * len(enter) + enter[subtask]
-        self._seat = np.argsort(key)
-        key, subtask = key[self._seat], subtask[self._seat]
+        subtask = skillsets.subtask[skillsets.skillset]
+        key = skillsets.worker * len(enter) + enter[subtask]
+        self._candidate = np.argsort(key)
+        key, subtask = key[self._candidate], subtask[self._candidate]
         tree = key - enter[subtask] + enter[root[subtask]]
         repeats = tree[1:] == tree[:-1]
-        inner = np.flatnonzero(repeats)  # a later seat of this worker lies in the same tree
+        inner = np.flatnonzero(repeats)  # a later candidate of this worker lies in the same tree
         opening = inner[np.diff(tree[inner], prepend=-1) > 0]
         opening = opening[subtask[opening] != root[subtask[opening]]]
         self._begin = np.concatenate([inner, opening])
         self._head = np.concatenate([subtask[inner], root[subtask[opening]]])
         self._end = np.searchsorted(key, np.concatenate([key[inner], tree[opening]]) + size[self._head])
 
-    def violated(self, seat_use: Floats, completion: Floats) -> Ints:
-        running = np.concatenate([[0], np.cumsum(seat_use[self._seat])])
+    def violated(self, candidate_use: Floats, completion: Floats) -> Ints:
+        running = np.concatenate([[0], np.cumsum(candidate_use[self._candidate])])
         excess = running[self._end] - running[self._begin] - completion[self._head]
         return np.flatnonzero(excess > LEAST_VIOLATION)
 
     def cuts(self, chosen: Ints) -> Cuts:
         begin, end = self._begin[chosen], self._end[chosen]
-        return Cuts(self._head[chosen], starts(end - begin), self._seat[spans(begin, end)])
+        return Cuts(self._head[chosen], starts(end - begin), self._candidate[spans(begin, end)])
 
 
 def _depth_first(forest: Forest) -> tuple[Ints, Ints, Ints]:

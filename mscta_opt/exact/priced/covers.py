@@ -1,4 +1,4 @@
-"""Lists each subtask's cheapest lineups by branch and bound, for any number of skills."""
+"""Lists each subtask's cheapest patterns by branch and bound, for any number of skills."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -7,47 +7,47 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mscta_opt.exact.priced.compiled import compiled
-from mscta_opt.exact.priced.roles import Lineups, Roles, gather, lineup_costs
+from mscta_opt.exact.priced.patterns import Patterns, Skillsets, gather, pattern_costs
 from mscta_opt.problem.arrays import Floats, Ints, min_by
 
 BATCH_SLOTS = 1_000_000
 
 
 class Covers(NamedTuple):
-    lineups: Lineups
-    least: Floats  # by subtask: no lineup costs less
-    unlisted: Floats  # by subtask: no lineup that is missing from the list costs less
+    patterns: Patterns
+    least: Floats  # by subtask: no pattern costs less
+    unlisted: Floats  # by subtask: no pattern that is missing from the list costs less
 
 
 class Limits(NamedTuple):
-    """Which lineups are of interest. A role of infinite cost is in none."""
+    """Which patterns are of interest. A skillset of infinite cost is in none."""
 
     ceiling: Floats  # by subtask: the most that one may cost
-    travel: Floats  # by role
+    travel: Floats  # by skillset
     allowance: Floats  # by subtask: the most travel that one may add up to
 
 
-def cheapest_lineups(
-    roles: Roles, role_cost: Floats, most: int, margin: float, nodes: int, threads: int
+def cheapest_patterns(
+    skillsets: Skillsets, skillset_cost: Floats, most: int, margin: float, nodes: int, threads: int
 ) -> Covers:
-    """Up to `most` of each subtask's cheapest lineups, within `margin` of its best, in `nodes` steps."""
-    count = len(roles.skill_count)
-    limits = Limits(np.full(count, np.inf), np.zeros(len(role_cost)), np.zeros(count))
-    width = np.minimum(roles.skill_count, np.diff(roles.first_role))
-    search = partial(search_covers, roles, role_cost, limits, most=most, margin=margin, nodes=nodes)
+    """Up to `most` of each subtask's cheapest patterns, within `margin` of its best, in `nodes` steps."""
+    count = len(skillsets.skill_count)
+    limits = Limits(np.full(count, np.inf), np.zeros(len(skillset_cost)), np.zeros(count))
+    width = np.minimum(skillsets.skill_count, np.diff(skillsets.first_skillset))
+    search = partial(search_covers, skillsets, skillset_cost, limits, most=most, margin=margin, nodes=nodes)
     batches = np.array_split(np.arange(count), max(2 * threads, width.sum() * most // BATCH_SLOTS))
     with ThreadPoolExecutor(threads) as pool:
         sizes, slots, unlisted = map(np.concatenate, zip(*pool.map(search, batches), strict=True))
-    lineups = gather(roles, sizes, slots)
-    best = min_by(lineups.subtask, lineup_costs(lineups, role_cost), count)
-    return Covers(lineups, np.minimum(best, unlisted), unlisted)
+    patterns = gather(skillsets, sizes, slots)
+    best = min_by(patterns.subtask, pattern_costs(patterns, skillset_cost), count)
+    return Covers(patterns, np.minimum(best, unlisted), unlisted)
 
 
 class _Desk(NamedTuple):
-    """Room to search one subtask. Its usable roles are known by their places in `role`."""
+    """Room to search one subtask. Its usable skillsets are known by their places in `skillset`."""
 
-    role: Ints
-    surplus: Floats  # by place: what the role costs beyond its skills' shares
+    skillset: Ints
+    surplus: Floats  # by place: what the skillset costs beyond its skills' shares
     barred: Ints  # by place: 1 + the level that barred it
     holder: Ints  # each skill's places, least surplus first
     # By skill.
@@ -65,17 +65,26 @@ class _Desk(NamedTuple):
     alone: Ints  # the number of skills that its pick alone holds
     floor: Floats  # what the picks before it cost, plus the shares of the skills still uncovered
     travel: Floats
-    # By lineup found.
-    found: Ints  # a size, then the roles
+    # By pattern found.
+    found: Ints  # a size, then the skillsets
     price: Floats
 
 
 def search_covers(
-    roles: Roles, role_cost: Floats, limits: Limits, subtasks: Ints, most: int, margin: float, nodes: int
+    skillsets: Skillsets,
+    skillset_cost: Floats,
+    limits: Limits,
+    subtasks: Ints,
+    most: int,
+    margin: float,
+    nodes: int,
 ) -> tuple[Ints, Ints, Floats]:
-    """The lineups' sizes, their roles end to end, and by subtask the least that an unlisted one can cost."""
-    places, skills = np.diff(roles.first_role), roles.skill_count.max(initial=0) + 1
-    by_place, holders = places.max(initial=0), np.diff(roles.first_skill[roles.first_role]).max(initial=0)
+    """The patterns' sizes, their skillsets end to end, and by subtask the least cost of an unlisted one."""
+    places, skills = np.diff(skillsets.first_skillset), skillsets.skill_count.max(initial=0) + 1
+    by_place, holders = (
+        places.max(initial=0),
+        np.diff(skillsets.first_skill[skillsets.first_skillset]).max(initial=0),
+    )
     shapes: list[tuple[Any, type]] = [(by_place, kind) for kind in (np.int64, np.float64, np.int64)]
     shapes += [(holders, np.int64)]
     shapes += [(skills, np.int64)] * 2 + [(skills, np.float64)] * 3 + [(skills, np.int64)] * 2
@@ -83,17 +92,19 @@ def search_covers(
     shapes += [((most + 1, skills), np.int64), (most + 1, np.float64)]
     desk = _Desk._make(np.zeros(shape, kind) for shape, kind in shapes)
     sizes, unlisted = np.empty(len(subtasks) * most, np.int64), np.empty(len(subtasks))
-    slots = np.empty(np.minimum(roles.skill_count, places)[subtasks].sum() * most, np.int64)
+    slots = np.empty(np.minimum(skillsets.skill_count, places)[subtasks].sum() * most, np.int64)
     listed = int(
-        _search_all(roles, role_cost, limits, subtasks, float(margin), nodes, desk, sizes, slots, unlisted)
+        _search_all(
+            skillsets, skillset_cost, limits, subtasks, float(margin), nodes, desk, sizes, slots, unlisted
+        )
     )
     return sizes[:listed].copy(), slots[: sizes[:listed].sum()].copy(), unlisted
 
 
 @compiled
 def _search_all(
-    roles: Roles,
-    role_cost: Floats,
+    skillsets: Skillsets,
+    skillset_cost: Floats,
     limits: Limits,
     subtasks: Ints,
     margin: float,
@@ -107,11 +118,11 @@ def _search_all(
     for at in range(len(subtasks)):
         subtask = subtasks[at]
         count, least = 0, limits.ceiling[subtask]
-        usable = _usable(roles, role_cost, subtask, least, desk)
+        usable = _usable(skillsets, skillset_cost, subtask, least, desk)
         if usable > 0:
-            _shares(roles, usable, roles.skill_count[subtask], desk)
-            _holders(roles, usable, least - desk.floor[0], desk)
-            count, least = _search(roles, limits, subtask, margin, nodes, desk)
+            _shares(skillsets, usable, skillsets.skill_count[subtask], desk)
+            _holders(skillsets, usable, least - desk.floor[0], desk)
+            count, least = _search(skillsets, limits, subtask, margin, nodes, desk)
         unlisted[at] = least
         for i in range(count):
             sizes[listed] = desk.found[i, 0]
@@ -123,18 +134,22 @@ def _search_all(
 
 
 @compiled
-def _usable(roles: Roles, role_cost: Floats, subtask: int, ceiling: float, desk: _Desk) -> int:
-    """Lay out the roles that are within the ceiling, and count them. 0 if they leave a skill out."""
+def _usable(skillsets: Skillsets, skillset_cost: Floats, subtask: int, ceiling: float, desk: _Desk) -> int:
+    """Lay out the skillsets that are within the ceiling, and count them. 0 if they leave a skill out."""
     count = 0
-    for skill in range(roles.skill_count[subtask]):
+    for skill in range(skillsets.skill_count[subtask]):
         desk.first_holder[skill + 1] = desk.held[skill] = desk.level_sum[skill] = 0
-    for role in range(roles.first_role[subtask], roles.first_role[subtask + 1]):
-        if role_cost[role] <= ceiling and role_cost[role] < np.inf:
-            desk.role[count], desk.surplus[count], desk.barred[count] = role, role_cost[role], 0
+    for skillset in range(skillsets.first_skillset[subtask], skillsets.first_skillset[subtask + 1]):
+        if skillset_cost[skillset] <= ceiling and skillset_cost[skillset] < np.inf:
+            desk.skillset[count], desk.surplus[count], desk.barred[count] = (
+                skillset,
+                skillset_cost[skillset],
+                0,
+            )
             count += 1
-            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
-                desk.first_holder[roles.skill[i] + 1] += 1
-    for skill in range(roles.skill_count[subtask]):
+            for i in range(skillsets.first_skill[skillset], skillsets.first_skill[skillset + 1]):
+                desk.first_holder[skillsets.skill[i] + 1] += 1
+    for skill in range(skillsets.skill_count[subtask]):
         if not desk.first_holder[skill + 1]:
             return 0
         desk.first_holder[skill + 1] += desk.first_holder[skill]
@@ -143,8 +158,8 @@ def _usable(roles: Roles, role_cost: Floats, subtask: int, ceiling: float, desk:
 
 
 @compiled
-def _shares(roles: Roles, usable: int, skills: int, desk: _Desk) -> None:
-    """Dual ascent: a share for each skill, such that no role costs less than its skills' shares.
+def _shares(skillsets: Skillsets, usable: int, skills: int, desk: _Desk) -> None:
+    """Dual ascent: a share for each skill, such that no skillset costs less than its skills' shares.
 
     Any cover then costs at least the sum of the shares, which is the first floor.
     """
@@ -157,14 +172,17 @@ def _shares(roles: Roles, usable: int, skills: int, desk: _Desk) -> None:
             rise[skill] = np.inf
         for place in range(usable):
             own, takers = (
-                range(roles.first_skill[desk.role[place]], roles.first_skill[desk.role[place] + 1]),
+                range(
+                    skillsets.first_skill[desk.skillset[place]],
+                    skillsets.first_skill[desk.skillset[place] + 1],
+                ),
                 0.0,
             )
             for i in own:
-                takers += rising[roles.skill[i]]
+                takers += rising[skillsets.skill[i]]
             each = desk.surplus[place] / max(1.0, takers)
             for i in own:
-                rise[roles.skill[i]] = min(rise[roles.skill[i]], each)
+                rise[skillsets.skill[i]] = min(rise[skillsets.skill[i]], each)
         risen = 0.0
         for skill in range(skills):
             rise[skill] = max(0.0, rise[skill]) if rising[skill] else 0.0
@@ -175,18 +193,22 @@ def _shares(roles: Roles, usable: int, skills: int, desk: _Desk) -> None:
             return
         desk.floor[0] += risen
         for place in range(usable):
-            for i in range(roles.first_skill[desk.role[place]], roles.first_skill[desk.role[place] + 1]):
-                desk.surplus[place] -= rise[roles.skill[i]]
+            for i in range(
+                skillsets.first_skill[desk.skillset[place]], skillsets.first_skill[desk.skillset[place] + 1]
+            ):
+                desk.surplus[place] -= rise[skillsets.skill[i]]
 
 
 @compiled
-def _holders(roles: Roles, usable: int, room: float, desk: _Desk) -> None:
+def _holders(skillsets: Skillsets, usable: int, room: float, desk: _Desk) -> None:
     """Sort each skill's holders, leaving out those whose surplus is more than there is room for."""
     holder, surplus = desk.holder, desk.surplus
     for place in range(usable):
         if surplus[place] <= room:
-            for i in range(roles.first_skill[desk.role[place]], roles.first_skill[desk.role[place] + 1]):
-                skill = roles.skill[i]
+            for i in range(
+                skillsets.first_skill[desk.skillset[place]], skillsets.first_skill[desk.skillset[place] + 1]
+            ):
+                skill = skillsets.skill[i]
                 at = desk.last_holder[skill]
                 desk.last_holder[skill] += 1
                 while at > desk.first_holder[skill] and surplus[holder[at - 1]] > surplus[place]:
@@ -197,18 +219,18 @@ def _holders(roles: Roles, usable: int, room: float, desk: _Desk) -> None:
 
 @compiled
 def _search(
-    roles: Roles, limits: Limits, subtask: int, margin: float, nodes: int, desk: _Desk
+    skillsets: Skillsets, limits: Limits, subtask: int, margin: float, nodes: int, desk: _Desk
 ) -> tuple[int, float]:
-    """Fill `found` with lineups. Return their number, and the least that any other lineup can cost.
+    """Fill `found` with patterns. Return their number, and the least that any other pattern can cost.
 
     Each level picks a holder of the uncovered skill with the dearest share. A holder that has been
-    tried is barred from the later branches of its level, so no lineup is met twice.
+    tried is barred from the later branches of its level, so no pattern is met twice.
     """
-    usable, surplus, barred, share = desk.role, desk.surplus, desk.barred, desk.share
+    usable, surplus, barred, share = desk.skillset, desk.surplus, desk.barred, desk.share
     holder, first_holder, last_holder = desk.holder, desk.first_holder, desk.last_holder
     held, level_sum, branch, cursor, picked = desk.held, desk.level_sum, desk.branch, desk.cursor, desk.picked
     alone, floor, travel, found, price = desk.alone, desk.floor, desk.travel, desk.found, desk.price
-    skills, most, cutoff = roles.skill_count[subtask], len(price) - 1, limits.ceiling[subtask]
+    skills, most, cutoff = skillsets.skill_count[subtask], len(price) - 1, limits.ceiling[subtask]
     count, level, unlisted, fresh = 0, 0, cutoff, True
 
     while True:
@@ -239,12 +261,12 @@ def _search(
 
         if place >= 0:
             nodes -= 1
-            role = usable[place]
-            barred[place], picked[level], alone[level] = level + 1, role, 0
+            skillset = usable[place]
+            barred[place], picked[level], alone[level] = level + 1, skillset, 0
             floor[level + 1], minimal = floor[level] + surplus[place], True
-            travel[level + 1] = travel[level] + limits.travel[role]
-            for i in range(roles.first_skill[role], roles.first_skill[role + 1]):
-                s = roles.skill[i]
+            travel[level + 1] = travel[level] + limits.travel[skillset]
+            for i in range(skillsets.first_skill[skillset], skillsets.first_skill[skillset + 1]):
+                s = skillsets.skill[i]
                 if held[s] == 0:
                     alone[level] += 1
                 else:
@@ -268,8 +290,8 @@ def _search(
         if level == 0:
             return count, unlisted
         level -= 1
-        for i in range(roles.first_skill[picked[level]], roles.first_skill[picked[level] + 1]):
-            s = roles.skill[i]
+        for i in range(skillsets.first_skill[picked[level]], skillsets.first_skill[picked[level] + 1]):
+            s = skillsets.skill[i]
             held[s] -= 1
             level_sum[s] -= level
             if held[s] == 1:

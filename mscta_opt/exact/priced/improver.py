@@ -8,14 +8,14 @@ import numpy as np
 from mscta_opt.clock import Clock
 from mscta_opt.exact.compact.runs import solve_model
 from mscta_opt.exact.compact.tunings import PROVER
-from mscta_opt.exact.part import Part
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.annealing import annealed
 from mscta_opt.exact.priced.construction import construct
 from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.losses import Losses
 from mscta_opt.exact.priced.prices import Relaxation
 from mscta_opt.exact.priced.regions import pick_region
-from mscta_opt.exact.settings import Settings
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import Ints
 from mscta_opt.problem.market import Plan
@@ -24,7 +24,7 @@ from mscta_opt.problem.market import Plan
 WARMTHS = (0.03, 0.012, 0.06)
 NOISES = (0.1, 0.1, 0.5, 1.0)
 SWEEPS, FEWEST_SWEEPS, SWEEPING_EFFORT = 700, 300, 100_000_000  # longer runs find no better plans
-# `cross` admits the seats of recent constructions and of the tree's LP; `widen` all seats that lose little.
+# `cross` admits the candidates of recent constructions and of the tree's LP; `widen` all that lose little.
 BUILDS, REGIONS = ("build",) * 3, ("cross", "widen", "cross")
 SUBTASKS_PER_ROUND = 2000  # each so many add a round of regions between builds
 REGION_NODES, REGION_SECONDS = 50, 1.0  # seconds only where a run need not be repeatable
@@ -46,11 +46,11 @@ class Improver:
     def is_loose(self) -> bool:
         """Whether the prices say little, as in set packing."""
         bound = self.part.bound
-        return self.part.plan is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
+        return self.part.incumbent is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
 
     def step(self, losses: Losses, support: Ints) -> None:
         """`support` holds the pairs that a recent LP uses."""
-        step, plan, market = next(self._steps), self.part.plan, self.part.market
+        step, plan, market = next(self._steps), self.part.incumbent, self.part.market
         random = np.random.default_rng([self.settings.seed, step])
         # Annealing is for a gap that the usual moves leave wide, unless it is hopeless from the start.
         is_loose = self.is_loose and (step >= len(self._moves) or 2 * self.part.profit < losses.pricing.bound)
@@ -100,7 +100,7 @@ class Improver:
 
     def _carry_over(self, old: Plan, new: Plan) -> None:
         """Another thread may have changed the best plan elsewhere meanwhile. Keep both gains if they fit."""
-        market, best = self.part.market, self.part.plan
+        market, best = self.part.market, self.part.incumbent
         self.part.offer(new)
         if best is not None and best is not old:
             both = np.union1d(np.setdiff1d(best, np.setdiff1d(old, new)), np.setdiff1d(new, old))

@@ -4,28 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mscta_opt.exact.priced.patterns import Patterns, pattern_costs, skillset_costs
 from mscta_opt.exact.priced.prices import Pricing, Relaxation
-from mscta_opt.exact.priced.roles import Lineups, lineup_costs, role_costs
 from mscta_opt.problem.arrays import Floats, min_by
 
 
 class Losses(NamedTuple):
     pricing: Pricing
-    lineups: Lineups
+    patterns: Patterns
     subtask: Floats  # for completing it
-    lineup: Floats
-    unlisted: Floats  # by subtask: for any lineup that is not listed
-    seat: Floats
+    pattern: Floats
+    unlisted: Floats  # by subtask: for any pattern that is not listed
+    candidate: Floats
 
 
 def losses_of(relaxation: Relaxation, pricing: Pricing, most: int, margin: float) -> Losses:
-    """With up to `most` lineups for each subtask, within `margin` of its best."""
-    roles, least = relaxation.roles, pricing.covers.least
-    lineups, _, unlisted = relaxation.covers(pricing.seat_cost, most, margin)
-    role_cost = role_costs(roles, pricing.seat_cost)
+    """With up to `most` patterns for each subtask, within `margin` of its best."""
+    skillsets, least = relaxation.skillsets, pricing.covers.least
+    patterns, _, unlisted = relaxation.covers(pricing.candidate_cost, most, margin)
+    skillset_cost = skillset_costs(skillsets, pricing.candidate_cost)
     subtask = np.maximum(0, -pricing.margin)
-    lineup = lineup_costs(lineups, role_cost) + (subtask - least)[lineups.subtask]
+    pattern = pattern_costs(patterns, skillset_cost) + (subtask - least)[patterns.subtask]
     unlisted = subtask + np.maximum(0, unlisted - least)
-    role = min_by(lineups.role, np.repeat(lineup, np.diff(lineups.first_slot)), len(role_cost))
-    seat = (np.minimum(role, unlisted[roles.subtask]) - role_cost)[roles.role] + pricing.seat_cost
-    return Losses(pricing, lineups, subtask, lineup, unlisted, seat)
+    skillset = min_by(patterns.skillset, np.repeat(pattern, np.diff(patterns.first_slot)), len(skillset_cost))
+    candidate = (np.minimum(skillset, unlisted[skillsets.subtask]) - skillset_cost)[
+        skillsets.skillset
+    ] + pricing.candidate_cost
+    return Losses(pricing, patterns, subtask, pattern, unlisted, candidate)

@@ -13,7 +13,7 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from mscta_opt.errors import InputError
-from mscta_opt.formats.files import make_folder, write_bytes
+from mscta_opt.formats.syntax.files import make_folder, write_bytes
 
 HERE = Path(__file__).parent
 ENTRY = "mscta_entry"

@@ -2,7 +2,7 @@
 
 Price the workers instead of rationing them, and every subtask simply takes its cheapest team. The prices,
 plus the best closed set of what the subtasks then net, bound the optimum. Descent lowers that bound over
-a short list of lineups; between its rounds, a full search renews the list and gives the true bound.
+a short list of patterns; between its rounds, a full search renews the list and gives the true bound.
 """
 
 from collections.abc import Iterator
@@ -13,16 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.exact.priced.branches import Branches, Cuts
-from mscta_opt.exact.priced.covers import Covers, cheapest_lineups
+from mscta_opt.exact.priced.covers import Covers, cheapest_patterns
 from mscta_opt.exact.priced.descent import descend
 from mscta_opt.exact.priced.forest import best_closure, forest_of
-from mscta_opt.exact.priced.roles import lineup_costs, merge, role_costs, roles_of, select
+from mscta_opt.exact.priced.patterns import merge, pattern_costs, select, skillset_costs, skillsets_of
 from mscta_opt.problem.arrays import Floats, ints, sum_by
 from mscta_opt.problem.market import Market
 
 FIRST_RATE = 0.03
 FIRST_STEPS = 600  # where an LP is to follow
-LINEUPS_PER_ROUND = 30
+PATTERNS_PER_ROUND = 30
 NODES_PER_SUBTASK = 50_000
 
 
@@ -51,7 +51,7 @@ class Pricing:
     tolls: Floats
     cuts: Cuts
     cut_price: Floats
-    seat_cost: Floats  # with the prices of its worker and its cuts
+    candidate_cost: Floats  # with the prices of its worker and its cuts
     reward: Floats  # by subtask: its budget, with the prices of its cuts
     covers: Covers
     margin: Floats  # by subtask: the bound with it, less the bound without it
@@ -60,51 +60,53 @@ class Pricing:
 class Relaxation:
     def __init__(self, market: Market, threads: int) -> None:
         self.market, self.threads = market, threads
-        self.roles, self.forest = roles_of(market), forest_of(market)
+        self.skillsets, self.forest = skillsets_of(market), forest_of(market)
         shares = market.budget / np.sqrt(market.skill_count)
         self.scale = float(np.median(shares[shares > 0])) if shares.any() else 1.0  # a typical worker's worth
 
     def improve(self, effort: Effort, with_cuts: bool) -> Iterator[Pricing]:
         """Yield each new best pricing. Without cuts, its prices alone prove its bound."""
         steps, rounds, last_rate = effort
-        roles, fixed = self.roles, self.market.worker_count + len(self.forest.after)
-        branches, active = Branches(roles, self.forest), ints()
+        skillsets, fixed = self.skillsets, self.market.worker_count + len(self.forest.after)
+        branches, active = Branches(skillsets, self.forest), ints()
         multipliers = np.zeros(fixed)
         best = self._evaluate(multipliers, branches.cuts(active))
-        lineups = best.covers.lineups
+        patterns = best.covers.patterns
         yield best
 
         for high, low in pairwise(np.geomspace(FIRST_RATE, last_rate, rounds + 1)):
             cuts, rates = branches.cuts(active), np.geomspace(high, low, steps // rounds)
             mean = descend(
-                roles, lineups, self.forest, cuts, self.market.budget, multipliers, self.scale, rates
+                skillsets, patterns, self.forest, cuts, self.market.budget, multipliers, self.scale, rates
             )
             pricing = self._evaluate(mean.multipliers, cuts)
             if pricing.bound < best.bound:
                 best = pricing
                 yield best
 
-            excess = lineup_costs(lineups, role_costs(roles, pricing.seat_cost))
-            excess -= pricing.covers.least[lineups.subtask]
+            excess = pattern_costs(patterns, skillset_costs(skillsets, pricing.candidate_cost))
+            excess -= pricing.covers.least[patterns.subtask]
             close = np.flatnonzero(excess < self.scale * max(0.15, 20 * high))
-            lineups = merge(roles, pricing.covers.lineups, select(roles, lineups, close))
+            patterns = merge(skillsets, pricing.covers.patterns, select(skillsets, patterns, close))
             if with_cuts:
                 kept = np.flatnonzero(pricing.cut_price > 0)
-                new = np.setdiff1d(branches.violated(mean.seat_use, mean.completion), active[kept])
+                new = np.setdiff1d(branches.violated(mean.candidate_use, mean.completion), active[kept])
                 active = np.concatenate([active[kept], new])
                 multipliers = np.concatenate(
                     [multipliers[:fixed], multipliers[fixed + kept], np.zeros(len(new))]
                 )
 
     def _evaluate(self, multipliers: Floats, cuts: Cuts) -> Pricing:
-        market, roles = self.market, self.roles
+        market, skillsets = self.market, self.skillsets
         price, tolls, cut_price = np.split(
             multipliers, np.cumsum([market.worker_count, len(self.forest.after)])
         )
-        surcharge = sum_by(cuts.seat, np.repeat(cut_price, np.diff(cuts.first_seat)), len(roles.cost))
-        seat_cost = roles.cost + price[roles.worker] + surcharge
+        surcharge = sum_by(
+            cuts.candidate, np.repeat(cut_price, np.diff(cuts.first_candidate)), len(skillsets.cost)
+        )
+        candidate_cost = skillsets.cost + price[skillsets.worker] + surcharge
         reward = market.budget + sum_by(cuts.head, cut_price, market.subtask_count)
-        covers = self.covers(seat_cost, LINEUPS_PER_ROUND, self.scale)
+        covers = self.covers(candidate_cost, PATTERNS_PER_ROUND, self.scale)
         margin = reward - covers.least
         bound = float(price.sum() + best_closure(self.forest, tolls, margin))
         return Pricing(
@@ -114,12 +116,12 @@ class Relaxation:
             tolls,
             cuts,
             cut_price,
-            seat_cost,
+            candidate_cost,
             reward,
             covers,
             margin,
         )
 
-    def covers(self, seat_cost: Floats, most: int, margin: float) -> Covers:
-        role_cost = role_costs(self.roles, seat_cost)
-        return cheapest_lineups(self.roles, role_cost, most, margin, NODES_PER_SUBTASK, self.threads)
+    def covers(self, candidate_cost: Floats, most: int, margin: float) -> Covers:
+        skillset_cost = skillset_costs(self.skillsets, candidate_cost)
+        return cheapest_patterns(self.skillsets, skillset_cost, most, margin, NODES_PER_SUBTASK, self.threads)

@@ -12,13 +12,13 @@ def pick_region(
     relaxation: Relaxation, losses: Losses, plan: Plan, size: int, random: np.random.Generator
 ) -> Flags:
     """About `size` subtasks, grown from one where the plan falls short of the prices' ideal."""
-    market, roles, pricing = relaxation.market, relaxation.roles, losses.pricing
+    market, skillsets, pricing = relaxation.market, relaxation.skillsets, losses.pricing
     count, staffed = market.subtask_count, market.staffed(plan)
     if size >= count:
         return np.ones(count, dtype=np.bool_)
-    subtask = roles.subtask[roles.role]
-    in_plan = flags(market.pair_count, plan)[roles.pair]
-    paid = sum_by(subtask[in_plan], pricing.seat_cost[in_plan], count)
+    subtask = skillsets.subtask[skillsets.skillset]
+    in_plan = flags(market.pair_count, plan)[skillsets.pair]
+    paid = sum_by(subtask[in_plan], pricing.candidate_cost[in_plan], count)
     regret = np.where(staffed, paid - pricing.covers.least + losses.subtask, pricing.margin).clip(
         0, relaxation.scale
     )
@@ -28,11 +28,13 @@ def pick_region(
     # Two subtasks are linked by a prerequisite, or by a worker whom one has and the other would like.
     post = np.full(market.worker_count, -1)
     post[market.worker[plan]] = market.subtask[plan]
-    rivals = np.flatnonzero((post[roles.worker] >= 0) & ~in_plan & (losses.seat < 0.3 * relaxation.scale))
+    rivals = np.flatnonzero(
+        (post[skillsets.worker] >= 0) & ~in_plan & (losses.candidate < 0.3 * relaxation.scale)
+    )
     one = np.concatenate([subtask[rivals], market.before])
-    other = np.concatenate([post[roles.worker[rivals]], market.after])
+    other = np.concatenate([post[skillsets.worker[rivals]], market.after])
     kin = np.minimum(np.abs(pricing.margin[market.before]), np.abs(pricing.margin[market.after])) / 10
-    length = np.concatenate([losses.seat[rivals], kin]) + 0.01 * relaxation.scale
+    length = np.concatenate([losses.candidate[rivals], kin]) + 0.01 * relaxation.scale
     length *= random.exponential(size=len(length))
     one, other, length = np.concatenate([one, other]), np.concatenate([other, one]), np.tile(length, 2)
     while (grown := int(region.sum())) < size:

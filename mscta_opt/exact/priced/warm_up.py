@@ -3,8 +3,8 @@
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.part import Part
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market

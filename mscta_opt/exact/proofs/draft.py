@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from mscta_opt.exact.part import Money, Part
-from mscta_opt.exact.proofs.record import Answers, Leaf, Record, RowNumbers
+from mscta_opt.exact.parts.part import Money, Part
+from mscta_opt.exact.parts.record import Answers, Leaf, Record, RowNumbers
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market
@@ -38,7 +38,7 @@ class Draft:
 
     def enough(self, allowance: Fraction) -> Fraction:
         """A leaf with this bound is closed. Until there is a plan, it has to be empty."""
-        if self.part.plan is None:
+        if self.part.incumbent is None:
             return Fraction(self.checker.floor - 1, self.problem.unit)
         return Fraction(self.part.exact_profit) + max(allowance, self.checker.grain * (1 - GRAIN_MARGIN))
 
@@ -62,7 +62,7 @@ class Draft:
     def bound(self) -> Money:
         enough = self.enough(Fraction(0))
         bound = max(self.record.leaf[node].bound for node, _ in self.record.leaves(enough))
-        if bound == -math.inf or (self.part.plan is None and bound <= enough):
+        if bound == -math.inf or (self.part.incumbent is None and bound <= enough):
             return -math.inf
         return bound if bound == math.inf else Fraction(bound) // self.checker.grain * self.checker.grain
 
@@ -75,7 +75,7 @@ class Draft:
         if enough < highest < math.inf:
             ceiling = Fraction(highest) + (Fraction(highest) - enough) * OPEN_ROUNDING + allowance
         else:
-            is_coarse = self.part.plan is None or self.checker.grain > allowance
+            is_coarse = self.part.incumbent is None or self.checker.grain > allowance
             ceiling = enough + (self.checker.grain * GRAIN_MARGIN / 2 if is_coarse else allowance)
         # The cuts that are used least come last, so that a leaf's list ends early.
         uses = Counter(row for leaf in leaves for row in leaf.rows.tolist())

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.components import split
-from mscta_opt.exact.part import Money, Part, exact_total
-from mscta_opt.exact.priced.jobs import search_by_prices
+from mscta_opt.exact.parts.components import split
+from mscta_opt.exact.parts.part import Money, Part, exact_total
+from mscta_opt.exact.parts.record import Record, Step
+from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.proofs import rational
 from mscta_opt.exact.proofs.draft import Draft
-from mscta_opt.exact.proofs.record import Record, Step
-from mscta_opt.exact.settings import Settings
+from mscta_opt.exact.search.jobs import search_by_prices
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
@@ -120,7 +120,7 @@ class Prover:
     def _allowances(self, gap: float | None = None) -> dict[Draft, Fraction]:
         """What each part's bound may exceed its profit by. Half is shared by profit, and half evenly."""
         gap = self.settings.gap if gap is None else gap
-        profits = [Fraction(0 if part.plan is None else part.exact_profit) for part in self.parts]
+        profits = [Fraction(0 if part.incumbent is None else part.exact_profit) for part in self.parts]
         allowed = max(PROOF_GAP, Fraction(gap / (1 + gap)) * Fraction(99, 100)) * abs(
             sum(profits, Fraction(0))
         )
@@ -133,7 +133,7 @@ class Prover:
         return [draft for draft in self.drafts if draft.bound() > draft.enough(allowances[draft])]
 
     def _is_infeasible(self) -> bool:
-        return any(part.plan is None and part.bound == -math.inf for part in self.parts)
+        return any(part.incumbent is None and part.bound == -math.inf for part in self.parts)
 
     def is_done(self) -> bool:
         if self._is_infeasible() or not self._open():

@@ -16,8 +16,8 @@ import highspy
 import numpy as np
 
 from mscta_opt.clock import Clock
+from mscta_opt.exact.parts.record import Answers, Branch, Leaf, Step
 from mscta_opt.exact.proofs.draft import Draft
-from mscta_opt.exact.proofs.record import Answers, Branch, Leaf, Step
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import ints
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.proofs.record import Branch
+from mscta_opt.exact.parts.record import Branch
 from mscta_opt.exact.tree.master import FRACTIONAL, Master, Solution
 from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.market import Market

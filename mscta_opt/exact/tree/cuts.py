@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.proofs.record import RowNumbers
+from mscta_opt.exact.parts.record import RowNumbers
 from mscta_opt.problem.arrays import Floats, Ints, ints, spans, starts
 from mscta_opt.problem.market import Market
 

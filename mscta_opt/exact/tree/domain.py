@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mscta_opt.exact.proofs.record import Answers
+from mscta_opt.exact.parts.record import Answers
 from mscta_opt.problem.arrays import Flags, flags
 from mscta_opt.problem.market import Market
 

@@ -20,7 +20,7 @@ import highspy
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.proofs.record import Branch
+from mscta_opt.exact.parts.record import Branch
 from mscta_opt.exact.tree.cuts import Cuts
 from mscta_opt.exact.tree.domain import Domain
 from mscta_opt.exact.tree.pricing import Pricer, Teams

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.proofs.record import Leaf
+from mscta_opt.exact.parts.record import Leaf
 from mscta_opt.exact.tree.cuts import NO_CUTS, Separator
 from mscta_opt.exact.tree.domain import Domain
 from mscta_opt.exact.tree.master import Master, Point, Solution

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.exact.priced.covers import Limits, search_covers
-from mscta_opt.exact.priced.roles import roles_of
+from mscta_opt.exact.priced.patterns import skillsets_of
 from mscta_opt.exact.tree.cuts import Cuts
 from mscta_opt.exact.tree.domain import Domain
 from mscta_opt.problem.arrays import Floats, Ints, min_by, sum_by
@@ -33,8 +33,8 @@ class Priced(NamedTuple):
 
 class Pricer:
     def __init__(self, market: Market) -> None:
-        self.market, self._roles = market, roles_of(market, apart=True)
-        self.width = int(np.minimum(self._roles.skill_count, np.diff(market.first_pair)).max(initial=1))
+        self.market, self._skillsets = market, skillsets_of(market, apart=True)
+        self.width = int(np.minimum(self._skillsets.skill_count, np.diff(market.first_pair)).max(initial=1))
         self.cost = np.append(market.cost, 0.0)
         self.token = np.append(np.random.default_rng(0).integers(2**63, size=market.pair_count), 0)
         self._travel = market.cost * market.team_budget
@@ -56,7 +56,7 @@ class Pricer:
         live, least = np.flatnonzero(~domain.undone), np.full(count, np.inf)
         offered = np.where(domain.unused, np.inf, pair_price)
         sizes, slots, least[live] = search_covers(
-            self._roles, offered, limits, live, most, window, COVER_STEPS
+            self._skillsets, offered, limits, live, most, window, COVER_STEPS
         )
         teams = np.full((len(sizes), self.width), -1)
         teams[np.arange(self.width) < sizes[:, None]] = slots

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mscta_opt.exact.parts.record import Leaf, RowNumbers
 from mscta_opt.exact.priced.prices import Pricing, Relaxation
-from mscta_opt.exact.proofs.record import Leaf, RowNumbers
 from mscta_opt.problem.arrays import sum_by
 
 
@@ -23,7 +23,7 @@ def root_leaf(relaxation: Relaxation, pricing: Pricing) -> Leaf:
     tolls[forest.arc] = pricing.tolls
 
     cuts = pricing.cuts
-    workers = relaxation.roles.worker[cuts.seat[cuts.first_seat[:-1]]]
+    workers = relaxation.skillsets.worker[cuts.candidate[cuts.first_candidate[:-1]]]
     gates, cut = np.unique(numbers.gates(workers, cuts.head), return_inverse=True)
     rows = np.append(np.arange(numbers.first_gate), gates)
     multipliers = np.concatenate([pricing.price, tolls, sum_by(cut, pricing.cut_price, len(gates))])

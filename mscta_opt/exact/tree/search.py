@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.clock import Clock
-from mscta_opt.exact.part import CLOSED_GAP, Part
-from mscta_opt.exact.proofs.record import ROOT, Answers, Branch, Leaf, RowNumbers, Step
+from mscta_opt.exact.parts.part import CLOSED_GAP, Part
+from mscta_opt.exact.parts.record import ROOT, Answers, Branch, Leaf, RowNumbers, Step
 from mscta_opt.exact.tree.branching import Brancher, Question
 from mscta_opt.exact.tree.cuts import Separator
 from mscta_opt.exact.tree.domain import Domain, domain_of

@@ -10,7 +10,7 @@ from mscta_opt.formats.datasets.meetup import import_meetup
 from mscta_opt.formats.datasets.rows import Imported
 from mscta_opt.formats.datasets.taxi import import_taxi
 from mscta_opt.formats.datasets.tobm import import_tobm
-from mscta_opt.formats.files import PathLike
+from mscta_opt.formats.syntax.files import PathLike
 
 IMPORTERS: dict[str, Callable[..., Imported]] = {
     "meetup": import_meetup,

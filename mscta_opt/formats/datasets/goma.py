@@ -6,7 +6,7 @@ import numpy as np
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.datasets.rows import ONLY_SKILL, Imported, time_line, timed_task, timed_worker
-from mscta_opt.formats.files import PathLike
+from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance

@@ -12,7 +12,7 @@ import numpy as np
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.datasets.recipe import Entry, sample, workers_and_tasks
 from mscta_opt.formats.datasets.rows import Imported, number
-from mscta_opt.formats.files import PathLike, read_text
+from mscta_opt.formats.syntax.files import PathLike, read_text
 from mscta_opt.problem import fields
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.formats.files import PathLike, read_text
+from mscta_opt.formats.syntax.files import PathLike, read_text
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 

@@ -7,7 +7,7 @@ import numpy as np
 from mscta_opt.formats.datasets.recipe import Entry, sample, workers_and_tasks
 from mscta_opt.formats.datasets.rows import Imported, time_line
 from mscta_opt.formats.datasets.tobm import HEADER, LAYOUTS
-from mscta_opt.formats.files import PathLike
+from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 

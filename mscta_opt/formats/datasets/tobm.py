@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mscta_opt.errors import within
 from mscta_opt.formats.datasets.rows import Imported, time_line, timed_task, timed_worker
-from mscta_opt.formats.files import PathLike
+from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.problem.entities import Task, Worker
 from mscta_opt.problem.instance import Instance
 

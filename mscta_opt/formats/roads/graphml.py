@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.formats.xml_syntax import walk
+from mscta_opt.formats.syntax.xml_syntax import walk
 from mscta_opt.limits import require_within
 from mscta_opt.problem.arrays import Floats, Ints, floats, ints
 from mscta_opt.problem.fields import LARGEST

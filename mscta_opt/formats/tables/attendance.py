@@ -1,7 +1,7 @@
 """Leaves out the rows that a table itself says are not to be planned."""
 
 from mscta_opt.errors import quote, some, warn
-from mscta_opt.formats.grid import text_of
+from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.headers import IGNORE
 from mscta_opt.formats.tables.table import NO, NOTHING, YES, Table
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mscta_opt.errors import Note, quote, warn
-from mscta_opt.formats.grid import Cell, Figure, text_of
+from mscta_opt.formats.syntax.grid import Cell, Figure, text_of
 from mscta_opt.formats.tables.columns import TIMED
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import has_moments

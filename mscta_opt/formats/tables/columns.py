@@ -1,6 +1,12 @@
-"""The columns that a table may have: what each holds, and the names that people give it."""
+"""The columns that a table may have: what each holds, and the names that people give it.
+
+A field of Worker or Subtask that is not listed here is a column all the same, under its own name.
+"""
 
 from typing import NamedTuple
+
+from mscta_opt.problem.entities import Subtask, Worker
+from mscta_opt.problem.fields import kinds_of
 
 TABLES_FORMAT, LITERAL_FORMAT = "mscta-tables/2", "mscta-tables/1"
 
@@ -75,11 +81,12 @@ SUBTASKS = {
     "heads": Column("", "head_count crew_size team_size people persons workers_needed", is_newer=True),
     "opens": Column("time", "earliest earliest_start not_before window_start", is_newer=True),
     "window": Column("time", "time_window", is_newer=True),
-    "priority": Column(is_newer=True),
     "present": Column("", "active include", is_newer=True),
     "absent": Column("", "cancelled canceled inactive", is_newer=True),
     **_SHARED,
 }
+for listed, entity in ((WORKERS, Worker), (SUBTASKS, Subtask)):
+    listed |= {field: Column(is_newer=True) for field in kinds_of(entity) if field not in listed}
 ROUTES = {
     "worker": Column("", "worker_id from from_id origin origin_id source"),
     "subtask": Column("", "subtask_id to to_id destination destination_id target", "job job_id"),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mscta_opt.errors import Note, warn
-from mscta_opt.formats.grid import text_of
+from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, TIMED
 from mscta_opt.formats.tables.table import NOTHING, Table
 from mscta_opt.formats.tables.timetable import Timetable

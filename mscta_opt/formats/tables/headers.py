@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, quote, suggestion
-from mscta_opt.formats.grid import Cell, Line, text_of
+from mscta_opt.formats.syntax.grid import Cell, Line, text_of
 from mscta_opt.formats.tables import columns
 from mscta_opt.formats.tables.columns import DIMENSIONS, Column
 from mscta_opt.formats.tables.measures import FILLERS, UNITS, Measure, measure

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError
-from mscta_opt.formats.grid import Cell, Grid, Line, text_of
+from mscta_opt.formats.syntax.delimited import HEAD_LINES
+from mscta_opt.formats.syntax.grid import Cell, Grid, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, RANGES
-from mscta_opt.formats.tables.delimited import HEAD_LINES
 from mscta_opt.formats.tables.headers import SETTINGS, Vocabulary
 from mscta_opt.formats.tables.measures import measure
 

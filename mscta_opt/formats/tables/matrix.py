@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, some, warn
-from mscta_opt.formats.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
+from mscta_opt.formats.syntax.delimited import HEAD_LINES
+from mscta_opt.formats.syntax.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS
-from mscta_opt.formats.tables.delimited import HEAD_LINES
 from mscta_opt.formats.tables.headers import ROUTES
 from mscta_opt.formats.tables.measures import UNITS, Unit, measure, tokens
 from mscta_opt.formats.tables.quantities import parse_quantity, parse_span

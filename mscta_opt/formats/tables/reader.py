@@ -1,12 +1,12 @@
 """Builds an instance from a table of workers, a table of subtasks and their settings."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from mscta_opt.errors import InputError, quote, suggestion, warn, within
-from mscta_opt.formats.grid import Faults, Grid, Hints, text_of
+from mscta_opt.formats.syntax.grid import Faults, Grid, Hints, text_of
 from mscta_opt.formats.tables import doubts, money
 from mscta_opt.formats.tables.attendance import leave_out_absent
 from mscta_opt.formats.tables.clock_numbers import settle_clock_numbers
@@ -109,19 +109,17 @@ class _Reader:
         durations = numbers(subtasks, "duration", fields.Amount)
         self.crowd: Columns = _places(workers) | {
             "skills": skills.held,
-            "max_distance": numbers(workers, "max_distance", fields.Limit),
             "speed": numbers(workers, "speed", fields.Speed, scale=1 / hour),
             "arrival": timetable.times[workers]["arrival"],
             "leaves": timetable.times[workers]["leaves"],
             "fee": money.rates(workers, "fee"),
             "wage": money.rates(workers, "wage", hour),
-            "returns": workers.flags("returns"),
         }
+        self.crowd |= _plain(workers, Worker, self.crowd)
         self.stages: Columns = _places(subtasks) | {
             "skills": list(map(set, skills.needed)),
             "heads": list(map(dict, skills.needed)),
             "opens": timetable.times[subtasks]["opens"],
-            "wait": numbers(subtasks, "wait", fields.Limit),
             "duration": durations,
             "depends_on": self._references(subtasks, "depends_on", subtasks),
         }
@@ -130,6 +128,7 @@ class _Reader:
             if self.is_priced
             else self._priorities()
         )
+        self.stages |= _plain(subtasks, Subtask, [*self.stages, "priority"])
         money.refuse_mixed_currencies(self.with_settings)
         self.settings = read_settings(self.with_settings, timetable) | self._demands()
         self.settings["aim"] = "profit" if self.is_priced else "priority"
@@ -250,6 +249,15 @@ def _places(table: Table) -> Columns:
         if id and rows.setdefault(id, position) != position:
             table.fault(position, "id", f"{quote(id)} is in row {table.lines[rows[id]].number} too")
     return {"id": ids} | {axis: numbers(table, axis, kind, needed=True) for axis, kind in PLACES.items()}
+
+
+def _plain(table: Table, entity: type, done: Collection[str]) -> Columns:
+    """The entity's other fields, each by its kind."""
+    return {
+        field: table.flags(field) if kind is fields.Flag else numbers(table, field, kind)
+        for field, kind in fields.kinds_of(entity).items()
+        if field not in done
+    }
 
 
 def _names_a_price(table: Table) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from mscta_opt.errors import InputError, quote, warn
-from mscta_opt.formats.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
+from mscta_opt.formats.syntax.delimited import HEAD_LINES
+from mscta_opt.formats.syntax.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
 from mscta_opt.formats.tables import columns
 from mscta_opt.formats.tables.columns import LITERAL_FORMAT, TABLES_FORMAT
-from mscta_opt.formats.tables.delimited import HEAD_LINES
 from mscta_opt.formats.tables.headers import SETTINGS, WORKERS
 from mscta_opt.formats.tables.money import rates
 from mscta_opt.formats.tables.table import Table

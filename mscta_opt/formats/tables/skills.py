@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 
 from mscta_opt.errors import Note, quote, some, warn
-from mscta_opt.formats.grid import text_of
+from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading
 from mscta_opt.formats.tables.table import NO, NOTHING, YES, Table, as_json_list, split, unreadable
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from mscta_opt.errors import InputError, Note, some, warn, within
-from mscta_opt.formats.cells import to_csv
-from mscta_opt.formats.files import PathLike, make_folder, read_unpacked, write_bytes
-from mscta_opt.formats.grid import Grid, Hints, Line
-from mscta_opt.formats.tables.delimited import HEAD_LINES, parse_delimited
+from mscta_opt.formats.syntax.cells import to_csv
+from mscta_opt.formats.syntax.delimited import HEAD_LINES, parse_delimited
+from mscta_opt.formats.syntax.files import PathLike, make_folder, read_unpacked, write_bytes
+from mscta_opt.formats.syntax.grid import Grid, Hints, Line
 from mscta_opt.formats.tables.headers import SUBTASKS, WORKERS, Vocabulary
 from mscta_opt.formats.tables.layout import as_setting
 from mscta_opt.formats.tables.writer import Sheet

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from mscta_opt.errors import Note, quote, some, suggestion, warn
-from mscta_opt.formats.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
+from mscta_opt.formats.syntax.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, FLAGGED, RANGES
 from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading, Vocabulary
 from mscta_opt.formats.tables.layout import lay_out

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, warn, within
-from mscta_opt.formats.grid import Cell, Hints, text_of
+from mscta_opt.formats.syntax.grid import Cell, Hints, text_of
 from mscta_opt.formats.tables import values as column_values
 from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.columns import TIMED

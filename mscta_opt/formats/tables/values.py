@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.formats.grid import Cell, Figure, text_of
+from mscta_opt.formats.syntax.grid import Cell, Figure, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, LIMITS
 from mscta_opt.formats.tables.measures import UNITS, Measure, measure
 from mscta_opt.formats.tables.moments import Moment, parse_moment

@@ -8,11 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from mscta_opt.errors import InputError, plain, quote
-from mscta_opt.formats.cells import Cell
+from mscta_opt.formats.syntax.cells import Cell
 from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.columns import LIMITS, TABLES_FORMAT
 from mscta_opt.formats.tables.skills import has_a_count
 from mscta_opt.formats.tables.table import FAILED_FORMULA, NOTHING
+from mscta_opt.problem.entities import Subtask, Worker
+from mscta_opt.problem.fields import kinds_of
 from mscta_opt.problem.instance import TABLES, TIMES, Instance
 
 Sheet = list[Sequence[Cell]]
@@ -75,8 +77,8 @@ def _worker_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
         titled(instance, "wage", "per h"): [
             float(f"{worker.wage * per_hour:.15g}") if is_paid else None for worker in workers
         ],
-        "returns": ["yes" if worker.returns else "" for worker in workers],
     }
+    columns |= _plain(Worker, workers, columns)
     for name, pairs in (("locked", instance.locked), ("forbidden", instance.forbidden)):
         subtasks = defaultdict(list)
         for worker, subtask in pairs:
@@ -106,7 +108,14 @@ def _subtask_columns(instance: Instance) -> dict[str, Sequence[Cell]]:
     }
     if any(stage.opens > -math.inf for stage in stages):
         columns |= _timed(instance, "opens", [stage.opens for stage in stages])
-    return columns
+    return columns | _plain(Subtask, stages, [*columns, "budget", "priority", "wait", "opens"])
+
+
+def _plain(entity: type, items: Sequence[object], done: Iterable[str]) -> dict[str, Sequence[Cell]]:
+    """The entity's other fields."""
+    left = kinds_of(entity).keys() - {name.split()[0] for name in done} - {"x", "y", "lat", "lon"}
+    cells = {field: [getattr(item, field) for item in items] for field in sorted(left)}
+    return {field: ["yes" * c if isinstance(c, bool) else c for c in own] for field, own in cells.items()}
 
 
 def _settings(instance: Instance) -> dict[str, Sequence[Cell]]:

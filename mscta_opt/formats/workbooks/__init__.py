@@ -8,7 +8,7 @@ import io
 import zipfile
 
 from mscta_opt.errors import InputError, plain
-from mscta_opt.formats.grid import Grid
+from mscta_opt.formats.syntax.grid import Grid
 from mscta_opt.limits import MEGABYTE, require_within
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

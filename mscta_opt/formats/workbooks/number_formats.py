@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from mscta_opt.formats.grid import Cell, Figure
+from mscta_opt.formats.syntax.grid import Cell, Figure
 
 DAY_ZERO, DAYS_TO_1904 = datetime(1899, 12, 30), 1462
 FIRST_DATE = 61  # a smaller count of days is a time, such as 24:00, and no day in 1900

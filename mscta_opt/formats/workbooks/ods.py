@@ -5,10 +5,10 @@ from itertools import product
 from zipfile import ZipFile
 
 from mscta_opt.errors import InputError
-from mscta_opt.formats.grid import Cell, Figure
+from mscta_opt.formats.syntax.grid import Cell, Figure
+from mscta_opt.formats.syntax.xml_syntax import walk
 from mscta_opt.formats.workbooks.number_formats import serial, without_scale
 from mscta_opt.formats.workbooks.sheet import UNCOMPUTED, Sheet, Stored
-from mscta_opt.formats.xml_syntax import walk
 from mscta_opt.limits import CELLS_PER_ROW, require_within
 
 CELLS = ("table-cell", "covered-table-cell")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mscta_opt.errors import some
-from mscta_opt.formats.grid import Cell, Grid, Line
+from mscta_opt.formats.syntax.grid import Cell, Grid, Line
 from mscta_opt.formats.workbooks.number_formats import shown
 from mscta_opt.limits import CELLS_PER_ROW, require_within
 

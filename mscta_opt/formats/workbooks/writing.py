@@ -11,7 +11,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from mscta_opt.errors import plain
-from mscta_opt.formats import cells
+from mscta_opt.formats.syntax import cells
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[cells.Cell]]]) -> bytes:

@@ -3,7 +3,7 @@
 import io
 
 from mscta_opt.errors import InputError
-from mscta_opt.formats.grid import Cell
+from mscta_opt.formats.syntax.grid import Cell
 from mscta_opt.formats.workbooks.number_formats import BUILT_IN
 from mscta_opt.formats.workbooks.sheet import Sheet, Stored
 from mscta_opt.limits import CELLS_PER_ROW, require_within

@@ -5,11 +5,11 @@ import re
 from zipfile import ZipFile
 
 from mscta_opt.errors import InputError
-from mscta_opt.formats.grid import Cell
+from mscta_opt.formats.syntax.grid import Cell
+from mscta_opt.formats.syntax.xml_syntax import walk
 from mscta_opt.formats.workbooks.formulas import place_of
 from mscta_opt.formats.workbooks.number_formats import BUILT_IN, DAYS_TO_1904, FIRST_DATE, serial
 from mscta_opt.formats.workbooks.sheet import UNCOMPUTED, Sheet, Stored
-from mscta_opt.formats.xml_syntax import walk
 from mscta_opt.limits import CELLS_PER_ROW, require_within
 
 Attributes = dict[str, str]

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from mscta_opt.errors import InputError, quote, within
-from mscta_opt.formats.files import PathLike, write_text
 from mscta_opt.formats.plans import HANDOUT_FORMAT, coordinates, feature, remarks
+from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.formats.tables.sources import write_sheets
 from mscta_opt.formats.tables.writer import Sheet
 from mscta_opt.problem.instance import Instance

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from mscta_opt.day.reasons import left_out
 from mscta_opt.formats.plans import HOME
 from mscta_opt.formats.tables.writer import titled
+from mscta_opt.planning.day.reasons import left_out
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.schedule import Schedule
 

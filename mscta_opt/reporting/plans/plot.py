@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mscta_opt.errors import InputError, within
-from mscta_opt.formats.files import PathLike, write_bytes
+from mscta_opt.formats.syntax.files import PathLike, write_bytes
 from mscta_opt.problem.checker import check, checked_teams
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Teams

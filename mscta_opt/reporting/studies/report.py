@@ -10,8 +10,8 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from mscta_opt.errors import InputError, within
-from mscta_opt.formats.files import PathLike, check_output, make_folder, write_bytes
 from mscta_opt.formats.study_rows import Row, read_rows
+from mscta_opt.formats.syntax.files import PathLike, check_output, make_folder, write_bytes
 from mscta_opt.reporting import style
 from mscta_opt.reporting.pages import render
 from mscta_opt.reporting.studies import charts, grids, tables

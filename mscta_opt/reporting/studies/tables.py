@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mscta_opt.errors import plain
-from mscta_opt.formats.cells import Cell, to_csv
 from mscta_opt.formats.study_rows import Row
+from mscta_opt.formats.syntax.cells import Cell, to_csv
 from mscta_opt.reporting.studies.cases import Case, Span, grouped
 from mscta_opt.reporting.studies.charts import CLAIMED_RATIO
 from mscta_opt.reporting.studies.means import Mean

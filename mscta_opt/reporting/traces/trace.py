@@ -3,16 +3,18 @@
 from pathlib import Path
 
 from mscta_opt.errors import InputError, MethodError, quote, within
-from mscta_opt.formats.files import PathLike, write_text
-from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS, GameRules, refuse_demands
+from mscta_opt.formats.syntax.files import PathLike, write_text
+from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
+from mscta_opt.heuristics.builtin.running import refuse_demands
 from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.reporting import pages
 from mscta_opt.reporting.style import label
 from mscta_opt.reporting.traces import layout
-from mscta_opt.reporting.traces.frames import frames, own_frames, plan_frame
+from mscta_opt.teaching.frames import frames, own_frames, plan_frame
 
 MOST_ITEMS = 50  # of workers, and of subtasks
 

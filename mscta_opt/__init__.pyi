@@ -1,0 +1,45 @@
+# The whole public interface. `lazy_loader` reads this file, and so do type checkers.
+from .errors import InputError as InputError
+from .errors import MethodError as MethodError
+from .formats.datasets import import_data as import_data
+from .formats.edited_plans import read_plan as read_plan
+from .formats.inputs import read as read
+from .formats.plans import write_plan as write_plan
+from .formats.proofs import check as check
+from .formats.storage import read_result as read_result
+from .formats.storage import read_schedule as read_schedule
+from .formats.storage import read_simulation as read_simulation
+from .formats.storage import write as write
+from .formats.storage import write_tables as write_tables
+from .heuristics.builtin.running import rounds as rounds
+from .limits import using_limits as using_limits
+from .methods import solve as solve
+from .planning.day.planner import schedule as schedule
+from .planning.explaining.explanation import explain as explain
+from .planning.explaining.what_if import what_if as what_if
+from .planning.simulation.simulator import simulate as simulate
+from .problem.entities import Subtask as Subtask
+from .problem.entities import Task as Task
+from .problem.entities import Worker as Worker
+from .problem.instance import Instance as Instance
+from .problem.market import valid_pairs as valid_pairs
+from .problem.replay import replay as replay
+from .problem.result import Result as Result
+from .problem.schedule import Schedule as Schedule
+from .reporting.days.handout import write_schedule as write_schedule
+from .reporting.plans.plot import plot as plot
+from .reporting.studies.report import report as report
+from .reporting.traces.trace import trace as trace
+from .research.claims.audit import audit as audit
+from .research.comparison import compare as compare
+from .research.generator import generate as generate
+from .research.library import check_library as check_library
+from .research.studies.study import study as study
+from .research.worst_case.hunter import hunt as hunt
+from .teaching.course import write_course as write_course
+from .teaching.milp.export import export as export
+from .teaching.milp.formulation import formulate as formulate
+from .teaching.milp.relaxation import relax as relax
+from .teaching.reductions import reduce as reduce
+
+__version__: str

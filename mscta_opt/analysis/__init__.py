@@ -1,1 +1,0 @@
-"""Questions about methods, answered with the optimum in hand."""

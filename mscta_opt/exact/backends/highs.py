@@ -1,0 +1,84 @@
+"""HiGHS, through highspy. (OR-Tools also wraps it, but reports the objective as the bound.)"""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from mscta_opt.exact.programs.program import Program
+from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Report, Reporter, Request
+
+Status = highspy.HighsModelStatus
+
+
+def solve(request: Request, report: Reporter) -> None:
+    highs = _load(request.program)
+    if request.start is not None:
+        start = highspy.HighsSolution()
+        start.col_value = request.start.astype(float)
+        _must(highs.setSolution(start))
+    options = {
+        "mip_rel_gap": request.gap,
+        "mip_abs_gap": ABSOLUTE_GAP,
+        "threads": request.threads,
+        "random_seed": request.seed,
+        "time_limit": request.seconds_left,
+        **request.tuning,
+    }
+    for name, value in options.items():
+        _must(highs.setOptionValue(name, value))
+
+    known = None
+
+    def on_solution(event: Any) -> None:
+        report(Report(values=np.asarray(event.data_out.mip_solution) > 0.5))
+
+    def on_poll(event: Any) -> None:
+        nonlocal known
+        bound = _bound(event.data_out.mip_dual_bound)
+        news, known = Report(bound=None if bound == known else bound), bound
+        if report(news):
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_poll)
+    _must(highs.run())
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == Status.kInfeasible:
+        report(Report(bound=-math.inf, finished=True))
+    elif status not in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit, Status.kInterrupt):
+        raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
+    elif info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        values = np.asarray(highs.getSolution().col_value) > 0.5
+        report(Report(values, _bound(info.mip_dual_bound), finished=status == Status.kOptimal))
+
+
+def _load(program: Program) -> Any:
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = program.size, len(program.at_most)
+    lp.col_cost_ = -program.objective
+    lp.col_lower_, lp.col_upper_ = program.fixed.astype(float), np.ones(program.size)
+    lp.row_lower_, lp.row_upper_ = (
+        np.where(program.exactly, program.at_most, -np.inf),
+        program.at_most.astype(float),
+    )
+    lp.integrality_ = [highspy.HighsVarType.kInteger] * program.size
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = program.first_entry.tolist()
+    lp.a_matrix_.index_ = program.variable.tolist()
+    lp.a_matrix_.value_ = program.coefficient.tolist()
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    _must(highs.passModel(lp))
+    return highs
+
+
+def _bound(minimised: float) -> float | None:
+    return -minimised if math.isfinite(minimised) else None
+
+
+def _must(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:  # highspy does not raise
+        raise RuntimeError("HiGHS refused a call")

@@ -1,0 +1,97 @@
+"""Teams in two steps: a *pattern* is a minimal cover of a subtask by skillsets, which workers then fill.
+
+A *skillset* is a set of a subtask's skills, and its pairs are those that bring exactly that set. There are
+far fewer patterns than teams, above all where many workers are alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.problem.arrays import Floats, Ints, bit_masks, ints, spans, starts
+from mscta_opt.problem.market import Market
+
+
+class Skillsets(NamedTuple):
+    """A *candidate* is a pair, renumbered so that the pairs of a skillset lie together."""
+
+    first_skillset: Ints  # by subtask
+    skill_count: Ints  # by subtask
+    subtask: Ints  # by skillset
+    first_skill: Ints  # by skillset, into `skill`
+    skill: Ints
+    first_candidate: Ints  # by skillset
+    pair: Ints  # by candidate
+    skillset: Ints  # by candidate
+    worker: Ints  # by candidate
+    cost: Floats  # by candidate
+
+
+class Patterns(NamedTuple):
+    first_pattern: Ints  # by subtask
+    subtask: Ints  # by pattern
+    first_slot: Ints  # by pattern, into `skillset`
+    skillset: Ints
+
+
+def skillsets_of(market: Market, apart: bool = False) -> Skillsets:
+    """With `apart`, each pair is a skillset of its own and keeps its number, so a pattern is a team."""
+    # A lock counts as one more skill, which the locked worker alone has. Every pattern then holds it.
+    locked = np.flatnonzero(market.locked)
+    lock_counts = np.bincount(market.subtask[locked], minlength=market.subtask_count)
+    lock_skill = spans(market.skill_count, market.skill_count + lock_counts)
+    offer_skill = np.insert(market.offer_skill, market.first_offer[locked], lock_skill)
+    first_offer = starts(market.offer_count + market.locked)
+
+    kind = np.unique(bit_masks(offer_skill, first_offer), return_inverse=True)[1]
+    key = np.arange(market.pair_count) if apart else market.subtask * market.pair_count + kind
+    pair = np.argsort(key, kind="stable")
+    opens_skillset = np.diff(key[pair], prepend=-1) > 0
+    example = pair[opens_skillset]
+    return Skillsets(
+        first_skillset=starts(np.bincount(market.subtask[example], minlength=market.subtask_count)),
+        skill_count=market.skill_count + lock_counts,
+        subtask=market.subtask[example],
+        first_skill=starts(np.diff(first_offer)[example]),
+        skill=offer_skill[spans(first_offer[example], first_offer[example + 1])],
+        first_candidate=np.append(np.flatnonzero(opens_skillset), len(pair)),
+        pair=pair,
+        skillset=np.cumsum(opens_skillset) - 1,
+        worker=market.worker[pair],
+        cost=market.cost[pair],
+    )
+
+
+def skillset_costs(skillsets: Skillsets, candidate_cost: Floats) -> Floats:
+    return np.minimum.reduceat(candidate_cost, skillsets.first_candidate[:-1])
+
+
+def pattern_costs(patterns: Patterns, skillset_cost: Floats) -> Floats:
+    return np.add.reduceat(skillset_cost[patterns.skillset], patterns.first_slot[:-1])
+
+
+def gather(skillsets: Skillsets, sizes: Ints, skillset: Ints, chosen: Ints | None = None) -> Patterns:
+    """The `chosen` (or all) of some patterns that are listed end to end, sorted by subtask."""
+    first_slot = starts(sizes)
+    subtask = skillsets.subtask[skillset[first_slot[:-1]]]
+    chosen = np.arange(len(sizes)) if chosen is None else chosen
+    chosen = chosen[np.argsort(subtask[chosen], kind="stable")]
+    return Patterns(
+        first_pattern=starts(np.bincount(subtask[chosen], minlength=len(skillsets.skill_count))),
+        subtask=subtask[chosen],
+        first_slot=starts(sizes[chosen]),
+        skillset=skillset[spans(first_slot[chosen], first_slot[chosen + 1])],
+    )
+
+
+def select(skillsets: Skillsets, patterns: Patterns, chosen: Ints) -> Patterns:
+    return gather(skillsets, np.diff(patterns.first_slot), patterns.skillset, chosen)
+
+
+def merge(skillsets: Skillsets, *lists: Patterns) -> Patterns:
+    """Each pattern once. Two are told apart by a 64-bit hash, so no proof may rest on a merged list."""
+    sizes = np.concatenate([np.diff(patterns.first_slot) for patterns in lists])
+    skillset = np.concatenate([patterns.skillset for patterns in lists])
+    token = np.random.default_rng(0).integers(2**63, size=len(skillsets.subtask))
+    distinct = np.unique(np.add.reduceat(token[skillset], starts(sizes)[:-1]), return_index=True)[1]
+    return gather(skillsets, sizes, skillset, ints(np.sort(distinct)))

@@ -1,0 +1,125 @@
+"""What to do next for one part: a node of the tree, or a step to improve the plan."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from functools import partial
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.search.search import Search
+
+# Beyond this size the first LP takes minutes, so the tree waits until the plan has stopped improving.
+LARGE_PAIRS, STALLED_SECONDS = 100_000, 120.0
+LEAST_SHARE = 0.12  # of the time, for either kind of work
+# The tree needs no good plan to be small. So it has a head start, and at first half of the time at least.
+HEAD_START_SECONDS, EARLY_SECONDS = 1.0, 8.0
+# Once the tree has had this long, each way to improve the plan gets a trial before its gains are judged.
+TRIALS_BEGIN_SECONDS, FIRST_TRIALS = 4.0, 8
+TREES_CHANCE_SECONDS = 1.0  # before HiGHS takes over a part whose bound is loose
+# With one core, work is counted in these and not timed, so that a run can be repeated.
+SECONDS_PER_SQUARED_ROW, SECONDS_PER_PLAN = 2.5e-7, 0.4
+
+Work = Callable[[], None]
+
+
+class _Account:
+    """The time that a kind of work has had, and how much of the gap it has closed."""
+
+    def __init__(self, usual_seconds: float) -> None:
+        self.usual_seconds, self.running = usual_seconds, 0
+        self._seconds, self._gains = [0.0], [0.0]
+
+    @property
+    def seconds(self) -> float:
+        return self._seconds[-1] + self.running * self.usual_seconds
+
+    @property
+    def finished(self) -> int:
+        return len(self._seconds) - 1
+
+    @property
+    def finished_seconds(self) -> float:
+        return self._seconds[-1]
+
+    @property
+    def rate(self) -> float:
+        """Over the later half of its time."""
+        half = bisect_right(self._seconds, self._seconds[-1] / 2) - 1
+        return (self._gains[-1] - self._gains[half]) / max(1e-9, self._seconds[-1] - self._seconds[half])
+
+    def book(self, seconds: float, gain: float) -> None:
+        self._gains.append(self._gains[-1] + gain)
+        self._seconds.append(self._seconds[-1] + seconds)
+        self.running -= 1
+
+
+class Agenda:
+    """Each kind of work gets time in proportion to how fast it has lately been closing the gap."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.steps = search, 0
+        market = search.part.market
+        self._proving = _Account(
+            SECONDS_PER_SQUARED_ROW * (100 + market.worker_count + market.subtask_count) ** 2
+        )
+        self._improving = _Account(SECONDS_PER_PLAN)
+        self._is_cutting = False
+        self._openings: list[Work] = [partial(self._open, attempt) for attempt in range(2)]
+        if market.pair_count > LARGE_PAIRS:
+            self._openings.insert(0, search.refine)
+        else:
+            search.plant()
+            if search.settings.threads > 1:
+                self._openings.insert(1, self._prove() or search.improve)
+
+    def next_work(self) -> Work | None:
+        """None if it is better to wait for a node."""
+        tree, proving, improving = self.search.tree, self._proving, self._improving
+        if self._openings:
+            return self._openings.pop(0)
+        if tree is None and improving.seconds > STALLED_SECONDS and not improving.rate:
+            tree = self.search.plant()
+        if tree is None:
+            return self._improve()
+        share = improving.rate / (improving.rate + proving.rate) if improving.rate else 0.0
+        most = 0.5 if proving.seconds < EARLY_SECONDS else 1 - LEAST_SHARE
+        is_untried = improving.finished < FIRST_TRIALS and proving.seconds > TRIALS_BEGIN_SECONDS
+        share = min(max(share, 0.5 if self.search.is_loose or is_untried else LEAST_SHARE), most)
+        if improving.seconds * (1 - share) < (proving.seconds - HEAD_START_SECONDS) * share:
+            return self._improve()
+        is_slow = self._is_cutting or proving.usual_seconds > SECONDS_PER_PLAN / 2
+        return self._prove() or (self._improve() if is_slow else None)
+
+    def _open(self, attempt: int) -> None:
+        self.search.part.offer(self.search.first_plan(attempt))
+
+    def _prove(self) -> Work | None:
+        tree, part = self.search.tree, self.search.part
+        had_its_chance = min(self._proving.finished_seconds, self._improving.seconds) > TREES_CHANCE_SECONDS
+        if had_its_chance and self.search.is_loose and not part.for_proof:
+            if self._is_cutting:
+                return None
+            self._is_cutting = True
+            return self._booked(self._proving, self._cut, lambda: -part.bound)
+        if tree is None or (node := tree.take()) is None:
+            return None
+        return self._booked(self._proving, partial(tree.solve, node), lambda: -part.bound)
+
+    def _cut(self) -> None:
+        self.search.cut()
+        self._is_cutting = False
+
+    def _improve(self) -> Work:
+        return self._booked(self._improving, self.search.improve, lambda: self.search.part.profit)
+
+    def _booked(self, account: _Account, work: Work, standing: Callable[[], float]) -> Work:
+        def run() -> None:
+            watch, before = Clock(), standing()
+            work()
+            gain = standing() - before
+            is_timed = self.search.settings.threads > 1
+            account.book(
+                watch.elapsed if is_timed else account.usual_seconds, gain if 0 < gain < 1e300 else 0
+            )
+
+        account.running += 1
+        return run

@@ -1,0 +1,53 @@
+"""Spreads the priced search over the cores. With one core, its steps come in a fixed order."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from threading import Lock
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.record import Step
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.search.agenda import Agenda
+from mscta_opt.exact.search.search import Search
+from mscta_opt.threads import run_side_by_side
+
+IDLE_SECONDS = 0.002
+
+
+def search_parts(
+    parts: list[Part], settings: Settings, clock: Clock, on_step: Callable[[int, Step], object]
+) -> None:
+    def started(index: int) -> Search:
+        return Search(parts[index], settings, clock, partial(on_step, index))
+
+    with ThreadPoolExecutor(settings.threads) as pool:
+        searches = list(pool.map(started, range(len(parts))))
+        if settings.fast:
+            builds = [
+                (search.part, pool.submit(search.first_plan, i)) for i in range(2) for search in searches
+            ]
+            for part, build in builds:  # in order, so that there is one answer on any number of cores
+                part.offer(build.result())
+            return
+    work = partial(_work, list(map(Agenda, searches)), Lock())
+    run_side_by_side([work] * settings.threads, settings.threads, clock)
+
+
+def _work(agendas: list[Agenda], lock: "Lock") -> None:
+    """Take a step for the part that has had the fewest, until all are closed or one has no plan."""
+    while still_open := [agenda for agenda in agendas if agenda.search.is_open]:
+        if any(agenda.search.part.bound == -math.inf for agenda in agendas):
+            return
+        with lock:
+            for agenda in sorted(still_open, key=lambda agenda: agenda.steps):
+                if work := agenda.next_work():
+                    agenda.steps += 1
+                    break
+        if work:
+            work()
+        else:
+            time.sleep(IDLE_SECONDS)

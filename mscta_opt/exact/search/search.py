@@ -1,0 +1,83 @@
+"""The priced search on one part: prices first, then steps that improve the plan and nodes that prove it."""
+
+from collections.abc import Callable
+from itertools import count
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.compact.runs import solve_model
+from mscta_opt.exact.compact.tunings import PROVER
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.record import ROOT, Step
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.priced.core import CoreModel
+from mscta_opt.exact.priced.improver import Improver
+from mscta_opt.exact.priced.losses import Losses, losses_of
+from mscta_opt.exact.priced.prices import THOROUGH, Effort, Pricing, Relaxation, quick_effort
+from mscta_opt.exact.tree.root import root_leaf
+from mscta_opt.exact.tree.search import Tree
+from mscta_opt.problem.arrays import ints
+from mscta_opt.problem.market import Plan
+
+MOST_PATTERNS = 500  # per subtask
+
+
+class Search:
+    def __init__(
+        self, part: Part, settings: Settings, clock: Clock, on_step: Callable[[Step], object]
+    ) -> None:
+        self.part, self.settings, self.clock, self.on_step = part, settings, clock, on_step
+        self.relaxation = Relaxation(part.market, settings.threads)
+        self.improver = Improver(part, self.relaxation, settings, clock)
+        self.losses = self._losses(self._price(quick_effort(part.market, final=settings.fast)))
+        self._refinements, self._turns, self._is_solved = count(), count(), False
+        self.tree: Tree | None = None
+
+    @property
+    def is_open(self) -> bool:
+        is_finished = self._is_solved or (self.tree is not None and self.tree.is_finished)
+        return not (is_finished or self.clock.expired or self.part.is_within(self.settings.gap))
+
+    @property
+    def is_loose(self) -> bool:
+        return self.improver.is_loose
+
+    def cut(self) -> None:
+        """HiGHS on the core of the better plans, for its clique cuts. With one core it takes turns."""
+        part, plan, losses = self.part, self.part.incumbent, self.losses
+        assert plan is not None
+        gap = losses.pricing.bound + 2 * losses.pricing.error - part.market.profit(plan)
+        nodes = 2**30 if self.settings.threads > 1 else min(2**30, 200 * 4 ** next(self._turns))
+        model, known_too_dear = CoreModel(self.relaxation, losses, plan, gap), len(part.too_dear)
+        is_solved = solve_model(part, model, plan, PROVER.within_nodes(nodes), self.settings, self.clock)
+        self._is_solved = is_solved and len(part.too_dear) == known_too_dear
+
+    def first_plan(self, attempt: int) -> Plan:
+        sweeps = min(500, max(100, 20_000_000 // self.part.market.pair_count))
+        return self.improver.constructed(self.losses, attempt, sweeps)
+
+    def refine(self) -> None:
+        """Look for better prices."""
+        pricing = min(self.losses.pricing, self._price(THOROUGH), key=lambda pricing: pricing.bound)
+        self.losses = self._losses(pricing)
+
+    def plant(self) -> Tree:
+        root = root_leaf(self.relaxation, self.losses.pricing)
+        self.tree = Tree(self.part, self.relaxation.scale, root, self.clock, self.on_step)
+        return self.tree
+
+    def improve(self) -> None:
+        if self.tree is not None and not self.is_loose and next(self._refinements) == 0:
+            self.refine()
+            return
+        self.improver.step(self.losses, ints() if self.tree is None else self.tree.support)
+
+    def _price(self, effort: Effort) -> Pricing:
+        for pricing in self.relaxation.improve(effort, with_cuts=True):
+            if self.part.for_proof:
+                self.on_step(Step(ROOT, root_leaf(self.relaxation, pricing)))
+            self.part.claim(effort, self.part.market.to_grain(pricing.bound + pricing.error))
+        return pricing
+
+    def _losses(self, pricing: Pricing) -> Losses:
+        most = min(MOST_PATTERNS, 30 + 1_000_000 // self.part.market.subtask_count)
+        return losses_of(self.relaxation, pricing, most, self.relaxation.scale / 2)

@@ -1,0 +1,108 @@
+"""What runs while the compiled search loads or compiles: HiGHS, and plans from prices in numpy alone.
+
+Those take a greedy team in place of the cheapest one, so their prices bound nothing.
+"""
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact.compact.runs import solve_whole
+from mscta_opt.exact.compact.tunings import FIRST_LOOK, SMALL_PAIRS
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints, min_by, sum_by
+from mscta_opt.problem.market import Market, Plan
+
+MOST_PAIRS_FOR_HIGHS, MOST_PAIRS = 60_000, 500_000
+FIRST_RATE, LAST_RATE, STEPS, STEPS_PER_PLAN = 0.04, 0.002, 240, 40
+CORE_STEPS = 25
+
+
+def stand_in(parts: list[Part], settings: Settings, clock: Clock) -> None:
+    """Small parts go to HiGHS at once. Larger ones first get plans from prices, which it would not find."""
+    for part in parts:
+        if SMALL_PAIRS < part.market.pair_count <= MOST_PAIRS:
+            _price(part, settings, clock)
+    for part in parts:
+        if (size := part.market.pair_count) <= MOST_PAIRS_FOR_HIGHS and not (
+            part.is_ill_scaled or part.for_proof
+        ):
+            solve_whole(part, FIRST_LOOK._replace(isolated=size > SMALL_PAIRS), settings, clock)
+
+
+def _price(part: Part, settings: Settings, clock: Clock) -> None:
+    """Offer plans as the prices settle. Then let HiGHS choose among the pairs that were lately wished for."""
+    market, wished = part.market, flags(part.market.pair_count, ())
+    price = np.zeros(market.worker_count)
+    worth = float(np.median(market.budget / np.sqrt(market.skill_count))) or 1.0
+    nobody_barred = flags(market.pair_count, ())
+    for step, rate in enumerate(np.geomspace(FIRST_RATE, LAST_RATE, STEPS), 1):
+        if clock.expired:
+            return
+        teams, margin = _wishes(market, price, nobody_barred, flags(market.subtask_count, ()))
+        teams = teams[margin[market.subtask[teams]] > 0]
+        wished[teams] |= step > STEPS - CORE_STEPS
+        demand = np.bincount(market.worker[teams], minlength=len(price))
+        price = np.maximum(0, price + rate * (worth + price) * np.minimum(demand - 1, 3))
+        if step % STEPS_PER_PLAN == 0:
+            part.offer(settle(market, _auctioned(market, price, clock), clock))
+    if part.incumbent is not None and part.incumbent.size:
+        wished[part.incumbent] = True
+        pairs = np.flatnonzero(wished)
+        core = Part(market.subset(np.arange(market.subtask_count), pairs))
+        core.offer(np.searchsorted(pairs, part.incumbent))
+        core.on_plan = lambda plan: part.offer(pairs[plan])
+        solve_whole(core, FIRST_LOOK._replace(isolated=True), settings, clock)
+
+
+def _wishes(market: Market, price: Floats, barred: Flags, done: Flags) -> tuple[Ints, Floats]:
+    """A team for each subtask that is not done, and what its task gains by it at the prices."""
+    cost = np.where(barred | done[market.subtask], np.inf, market.cost + price[market.worker])
+    missing, teams = ~done[market.need_subtask], [ints()]
+    while True:  # each subtask takes the worker who costs least for each skill that it still misses
+        brings = sum_by(market.offer_pair, missing[market.offer_need], market.pair_count)
+        useful = np.flatnonzero((brings > 0) & (cost < np.inf))
+        if not len(useful):
+            break
+        each, subtask = cost[useful] / brings[useful], market.subtask[useful]
+        best = useful[each == min_by(subtask, each, market.subtask_count)[subtask]]
+        teams.append(best := best[np.diff(market.subtask[best], prepend=-1) > 0])
+        missing[market.offer_need[market.offers_of(best)]] = False
+    chosen = np.concatenate(teams)
+    net = market.budget - sum_by(market.subtask[chosen], cost[chosen], market.subtask_count)
+    net[market.need_subtask[missing]] = -np.inf
+    return chosen, _margins(market, np.where(done, np.inf, net))
+
+
+def _margins(market: Market, net: Floats) -> Floats:
+    """With what rests on it, and no more than its prerequisites' margins."""
+    margin, successors = net.tolist(), market.successors
+    for subtask in reversed(market.order):
+        if margin[subtask] > -np.inf:
+            margin[subtask] += sum(max(0.0, margin[after]) for after in successors[subtask])
+    for subtask in market.order:
+        for after in successors[subtask]:
+            margin[after] = min(margin[after], margin[subtask])
+    return np.array(margin)
+
+
+def _auctioned(market: Market, price: Floats, clock: Clock) -> Plan:
+    """In rounds, executable subtasks get their teams, best margin first. Prices fall as workers stay idle."""
+    taken, done = flags(market.worker_count, ()), flags(market.subtask_count, ())
+    plan = [ints()]
+    for discount in (1, 1, 1, 1, 1, 0.97, 0.94, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.3, 0, 0, 0):
+        if clock.expired:
+            break
+        teams, margin = _wishes(market, discount * price, taken[market.worker], done)
+        teams.sort()
+        first = np.searchsorted(market.subtask[teams], np.arange(market.subtask_count + 1))
+        waiting = np.bincount(market.after[~done[market.before]], minlength=market.subtask_count)
+        queue = np.lexsort((market.rank, -margin))
+        for subtask in queue[(margin[queue] > 0) & ~done[queue]].tolist():
+            team = teams[first[subtask] : first[subtask + 1]]
+            if not waiting[subtask] and not taken[market.worker[team]].any():
+                taken[market.worker[team]] = done[subtask] = True
+                waiting[market.successors[subtask]] -= 1
+                plan.append(team)
+    return np.sort(np.concatenate(plan))

@@ -1,0 +1,91 @@
+"""Reads CSV and TSV files, whatever their encoding and delimiter."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from mscta_opt.errors import InputError, Note, quote, warn
+from mscta_opt.formats.syntax.cells import unguarded
+from mscta_opt.formats.syntax.files import decoded
+from mscta_opt.formats.syntax.grid import Grid, Line
+from mscta_opt.limits import CELLS_PER_ROW, require_within
+
+DELIMITERS = ",;\t|"
+HEAD_LINES = 50  # the header is among so many
+_END = "\uffff"
+
+
+def parse_delimited(name: str, data: bytes, encoding: str | None, fit: Callable[[Line], float]) -> Grid:
+    """The delimiter is the one under which some early line best `fit`s a header."""
+    cells = max(data.count(delimiter.encode()) for delimiter in DELIMITERS)
+    require_within("rows", max(data.count(b"\n"), data.count(b"\r"), cells / CELLS_PER_ROW))
+    text = _text(name, data, encoding).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("is not text; save it as CSV or .xlsx")
+
+    def best_fit(delimiter: str) -> float:
+        fits = [0.0]
+        with suppress(InputError):
+            fits.extend(map(fit, islice(_lines(text[:1_000_000], delimiter), HEAD_LINES)))
+        return max(fits)
+
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)  # Excel's own first line
+    delimiter = declared[1] if declared and declared[1] in DELIMITERS else max(DELIMITERS, key=best_fit)
+    return Grid(name, list(_lines(text, delimiter))[bool(declared) :], delimiter)
+
+
+def _text(name: str, data: bytes, encoding: str | None) -> str:
+    """A legacy code page is all but never valid UTF-8, so Unicode goes first."""
+    try:
+        return decoded(data)
+    except InputError:
+        if not encoding and (json.detect_encoding(data) != "utf-8" or _is_mostly_utf8(data)):
+            raise
+    try:
+        text = data.decode(encoding or "cp1252")
+    except LookupError:
+        raise InputError(f"there is no encoding {quote(encoding)}; try one such as cp1250") from None
+    except ValueError:
+        raise InputError(
+            f"is neither Unicode nor {encoding or 'cp1252'}; name its code page with --encoding"
+        ) from None
+    if not encoding and (word := re.search(r"\w{0,12}[^\0-\x7f]\w{0,12}", text)):
+        note = (
+            f"{name} is read as Windows-1252, which gives {quote(word[0])}; if that is wrong, use --encoding"
+        )
+        warn(note, Note)
+    return text
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """With a stray byte, then, and not in a code page."""
+    text = data.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
+
+
+def _lines(text: str, delimiter: str) -> Iterator[Line]:
+    reader = csv.reader(
+        io.StringIO(f"{text}\n{_END}", newline=""), delimiter=delimiter, skipinitialspace=True
+    )
+    number, read, width = 0, 0, 2
+    try:
+        for number, cells in enumerate(reader, 1):
+            if cells == [_END]:
+                continue
+            width = max(width, len(cells))
+            spans_lines, read = reader.line_num > read + 1, reader.line_num
+            # A stray quotation mark would swallow whole rows without a word.
+            if spans_lines and any(_END in cell or _holds_a_row(cell, delimiter, width) for cell in cells):
+                raise InputError(f"row {number}: a quotation mark is not closed")
+            if any(stripped := [unguarded(cell.strip().strip("\u200b\ufeff")) for cell in cells]):
+                yield Line(number, list(stripped))
+    except csv.Error:
+        raise InputError(f"row {number + 1}: a cell is too long; is a quotation mark not closed?") from None
+
+
+def _holds_a_row(cell: str, delimiter: str, width: int) -> bool:
+    return width > 2 and ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= width - 1

@@ -1,0 +1,11 @@
+"""The built-in heuristics. Each module here but `running` is one `--method`.
+
+It has a function `steps(board, rules, clock)`, which places workers and yields a Step for each round.
+"""
+
+from pkgutil import iter_modules
+
+HEURISTICS = tuple(
+    module.name.replace("_", "-") for module in iter_modules(__path__) if module.name != "running"
+)
+PAPERS_HEURISTICS = ("greedy", "game", "mssc")

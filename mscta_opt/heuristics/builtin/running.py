@@ -1,0 +1,93 @@
+"""Runs the built-in heuristics by name, to the end or round by round."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from mscta_opt.clock import Clock, Expired
+from mscta_opt.errors import InputError, some, suggestion
+from mscta_opt.heuristics.board import Board, Step
+from mscta_opt.heuristics.builtin import HEURISTICS
+from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.responses import USUAL_RULES, GameRules
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.market import Market, Plan
+
+
+@dataclass(frozen=True)
+class Move:
+    """A worker goes from one subtask to another. None means idle."""
+
+    worker: str
+    source: str | None
+    target: str | None
+    gain: float
+
+
+@dataclass(frozen=True)
+class Round:
+    """A round of a greedy heuristic (stage 0), or a pass of the game (stage 1 onwards)."""
+
+    stage: int
+    number: int
+    moves: tuple[Move, ...]
+    completed: tuple[str, ...]  # by this round
+    cycle: bool  # this pass ended as an earlier one of its stage did
+
+
+def rounds(
+    instance: Instance, method: str, *, preference: str = "completion-first", greedy_teams: str = "frozen"
+) -> Iterator[Round]:
+    """Follow a built-in heuristic round by round, up to the release of surplus workers."""
+    refuse_demands(instance, method)
+
+    def name(subtask: int | None) -> str | None:
+        return None if subtask is None else instance.subtasks[subtask].id
+
+    def named(step: Step) -> Round:
+        moves = (Move(instance.workers[w].id, name(a), name(b), gain) for w, a, b, gain in step.changes)
+        completed = (instance.subtasks[subtask].id for subtask in step.completed)
+        return Round(step.stage, step.number, tuple(moves), tuple(completed), step.cycle)
+
+    return map(
+        named, _steps(Board(Market.of(instance)), method, GameRules(preference, greedy_teams), Clock())
+    )
+
+
+def run(
+    market: Market, method: str, clock: Clock, rules: GameRules = USUAL_RULES
+) -> tuple[Plan, dict[str, Any]]:
+    """A heuristic's plan and its counts. Out of time, it gives what it has completed so far."""
+    board = Board(market, clock.checkpoint)
+    details: dict[str, Any] = {"rounds": 0}
+    if method == "game":
+        details |= {**rules.stated, "stages": 0, "passes": 0, "cycles": 0}
+    try:
+        for step in _steps(board, method, rules, clock):
+            if step.stage:
+                details["stages"] = step.stage
+                details["passes"] += 1
+                details["cycles"] += step.cycle
+            else:
+                details["rounds"] += 1
+    except Expired:
+        details["stopped"] = clock.cause
+    return settle(market, board.plan(), clock), details
+
+
+def refuse_demands(instance: Instance, method: str) -> None:
+    if instance.locked or instance.required:
+        raise InputError(f"method {method!r} cannot honour locked pairs or required subtasks; 'exact' can")
+    if instance._headed:
+        raise InputError(
+            f"method {method!r} cannot honour the heads of {some(instance._headed)}; 'exact' can"
+        )
+
+
+def _steps(board: Board, method: str, rules: GameRules, clock: Clock) -> Iterator[Step]:
+    if method not in HEURISTICS:
+        raise InputError(
+            f"only {', '.join(HEURISTICS)} run in rounds, not {method!r}{suggestion(method, HEURISTICS)}"
+        )
+    return import_module(f"{__package__}.{method.replace('-', '_')}").steps(board, rules, clock)

@@ -1,0 +1,96 @@
+"""The claims, and the readings of each. The first reading is the headline."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from mscta_opt.clock import Expired
+from mscta_opt.research.claims import anarchy, convergence, ratio, rounds, set_function
+from mscta_opt.research.claims.findings import Finding
+from mscta_opt.research.claims.trial import Rules, Trial
+
+Judge = Callable[[Trial], Finding]
+
+RULES = {
+    "completion-first/after-greedy": Rules(completion_first=True, after_greedy=True),
+    "completion-first/from-empty": Rules(completion_first=True, after_greedy=False),
+    "gain/after-greedy": Rules(completion_first=False, after_greedy=True),
+    "gain/from-empty": Rules(completion_first=False, after_greedy=False),
+}
+FREE_RULES = {
+    "completion-first/free": Rules(completion_first=True, after_greedy=True, free=True),
+    "gain/free": Rules(completion_first=False, after_greedy=True, free=True),
+}
+
+
+class Charge(NamedTuple):
+    statement: str
+    readings: dict[str, Judge]
+    free_headline: str | None = None  # where greedy's teams are free
+
+    def headline(self, free: bool = False) -> str:
+        return (free and self.free_headline) or next(iter(self.readings))
+
+
+def _under_all_rules(judge: Callable[[Trial, Rules], Finding], headline: str) -> dict[str, Judge]:
+    return {name: partial(judge, rules=RULES[name]) for name in (headline, *RULES)}  # type: ignore[call-arg]
+
+
+def _with_free_teams(judge: Callable[[Trial, Rules], Finding]) -> dict[str, Judge]:
+    return {name: partial(judge, rules=rules) for name, rules in FREE_RULES.items()}  # type: ignore[call-arg]
+
+
+CLAIMS = {
+    "monotone": Charge(
+        "What greedy obtains never falls (Theorem 3). The ratio drawn from it needs that of all sets.",
+        {
+            "profit": set_function.monotone_profit,
+            "partial-value": set_function.monotone_partial_value,
+            "greedy-steps": set_function.monotone_along_greedy,
+        },
+    ),
+    "submodular": Charge(
+        "A pair adds no more to a set than to a subset of it (Theorem 3, proved in partial value).",
+        {"profit": set_function.submodular_profit, "partial-value": set_function.submodular_partial_value},
+    ),
+    "greedy-ratio": Charge(
+        "Greedy earns at least 1 - 1/e = 0.632 of the optimum (after Theorem 3).",
+        {"profit": ratio.greedy_profit, "partial-value": ratio.greedy_partial_value},
+    ),
+    "potential": Charge(
+        "Each stage has an exact potential: the total of the teams' values (the proof of Theorem 4).",
+        {
+            "gain": convergence.potential_under_gain,
+            "completion-first": convergence.potential_under_completion_first,
+        },
+    ),
+    "converges": Charge(
+        "Best responses reach an equilibrium (Theorem 4).",
+        {
+            "completion-first": convergence.converges_under_completion_first,
+            "gain": convergence.converges_under_gain,
+        },
+    ),
+    "rounds": Charge(
+        "A stage takes fewer rounds than its best potential, scaled to an integer (Lemma 1). A remark bounds"
+        " that by the sum of its budgets, rounded up, which is what is judged here.",
+        _under_all_rules(rounds.rounds, headline="gain/after-greedy") | _with_free_teams(rounds.rounds),
+    ),
+    "pos": Charge(
+        "The best play earns at most the optimum (Theorem 5).",
+        _under_all_rules(anarchy.pos, headline="completion-first/from-empty"),
+    ),
+    "poa": Charge(
+        "No play earns less than greedy's least profitable team times its number of teams (Theorem 5).",
+        _under_all_rules(anarchy.poa, headline="completion-first/after-greedy")
+        | _with_free_teams(anarchy.poa_with_free_teams),
+        free_headline="completion-first/free",
+    ),
+}
+
+
+def hear(judge: Judge, trial: Trial) -> Finding:
+    try:
+        return judge(trial)
+    except Expired:
+        return Finding("unknown", "Time ran out.")

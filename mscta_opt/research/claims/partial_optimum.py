@@ -1,0 +1,71 @@
+"""The greatest partial value of a plan that, like greedy's, staffs a subtask only after its prerequisites.
+
+maximise    sum of (budget[t] / skills[t]) u[t,s]  -  sum of cost[w,t] x[w,t]
+subject to  sum over t of x[w,t] <= 1
+            y[t] <= u[t,s] <= sum over holders w of s of x[w,t]
+            u[t,s] <= y[p]    for each prerequisite p of t
+"""
+
+from functools import partial
+
+import numpy as np
+
+from mscta_opt.clock import Clock
+from mscta_opt.exact import backends
+from mscta_opt.exact.compact.tunings import SMALL_PAIRS
+from mscta_opt.exact.parts.part import CLOSED_GAP
+from mscta_opt.exact.programs.process import run_isolated
+from mscta_opt.exact.programs.program import Program, Rows, Term
+from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Report, Request
+from mscta_opt.problem.arrays import Floats, flags, spans
+from mscta_opt.problem.market import Market, Plan
+
+LARGEST_SUM = 1e4  # in the solver's units
+
+
+def best_partial_plan(market: Market, clock: Clock) -> tuple[Plan, float]:
+    """The best plan found in time, and a bound on the partial value of any."""
+    blocked = flags(market.subtask_count, market.after[~market.coverable()[market.before]])
+    share = market.budget / market.skill_count * ~blocked
+    plan = np.arange(0)
+    bound = float(np.maximum(0, share[market.subtask] * market.offer_count - market.cost).sum())
+    if not bound:
+        return plan, bound
+    unit = float(share[market.subtask].max()) / LARGEST_SUM
+
+    def on_report(news: Report) -> bool:
+        nonlocal plan, bound
+        if news.values is not None:
+            sent, counted, _ = np.split(news.values, np.cumsum([market.pair_count, len(market.need_subtask)]))
+            plan = np.flatnonzero(
+                sent & flags(market.subtask_count, market.need_subtask[counted])[market.subtask]
+            )
+        if news.bound is not None:
+            bound = min(bound, (news.bound + 2 * ABSOLUTE_GAP) * unit)
+        return clock.expired
+
+    request = Request(
+        "highs", _program(market, share, unit), None, clock.deadline, CLOSED_GAP, threads=1, seed=0
+    )
+    if market.pair_count <= SMALL_PAIRS:
+        backends.run(request, on_report)
+    else:
+        run_isolated(partial(backends.run, request), on_report)
+    return plan, bound
+
+
+def _program(market: Market, share: Floats, unit: float) -> Program:
+    needs = np.arange(len(market.need_subtask))
+    x, u = np.arange(market.pair_count), needs + market.pair_count
+    y = np.arange(market.subtask_count) + len(x) + len(u)
+    waiting = spans(market.first_need[market.after], market.first_need[market.after + 1])
+    awaited, waits = np.repeat(market.before, market.skill_count[market.after]), np.arange(len(waiting))
+    rows = [
+        Rows(market.worker_count, [Term(market.worker, x)], at_most=1),
+        Rows(len(needs), [Term(needs, u), Term(market.offer_need, x[market.offer_pair], -1)], at_most=0),
+        Rows(len(needs), [Term(needs, y[market.need_subtask]), Term(needs, u, -1)], at_most=0),
+        Rows(len(waits), [Term(waits, u[waiting]), Term(waits, y[awaited], -1)], at_most=0),
+    ]
+    earned = share[market.need_subtask] * flags(len(needs), market.offer_need)
+    objective = np.concatenate([-market.cost, earned, np.zeros(len(y))]) / unit
+    return Program.of(objective, flags(len(objective), ()), rows)

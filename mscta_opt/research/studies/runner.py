@@ -1,0 +1,75 @@
+"""Performs runs in a child process, so that one that crashes or hangs harms no other."""
+
+import json
+from queue import Empty
+from typing import Any
+
+from mscta_opt.clock import Clock
+from mscta_opt.errors import plain
+from mscta_opt.formats.study_rows import Row
+from mscta_opt.processes import Child
+from mscta_opt.research.studies.provenance import provenance
+from mscta_opt.research.studies.runs import BOUNDED, WARM_UP, Run
+from mscta_opt.research.studies.sources import Files, Source
+
+BUILD_SECONDS = 600.0
+LONGEST_ERROR = 500
+
+
+def timeout_error(seconds: float) -> str:
+    return f"killed after {seconds:g} s"
+
+
+class Runner:
+    """The child is kept between runs, and keeps the last instance."""
+
+    def __init__(self) -> None:
+        self.source: Source | None = None
+        self._child: Child | None = None
+        self._is_warm = False
+        self._built: dict[str, Any] = {}
+
+    def perform(self, run: Run, files: Files) -> Row:
+        """The row, less its labels. A crash gets a second try, for the kill may have come from outside."""
+        columns = self._attempt(run, files)
+        if columns["status"] == "crashed":
+            columns = self._attempt(run, files)
+        columns["error"] = plain(" ".join(columns.get("error", "").split()))[:LONGEST_ERROR]
+        return Row(**columns, **provenance(), run=run.key)
+
+    def abort(self) -> None:
+        """End the run in hand, from another thread."""
+        if child := self._child:
+            child.signal(hard=True)
+
+    def close(self) -> None:
+        child, self._child, self.source = self._child, None, None
+        if child:
+            child.close()
+
+    def _attempt(self, run: Run, files: Files) -> dict[str, Any]:
+        if run.method in BOUNDED and not self._is_warm:  # or compiling would count towards the run's time
+            self._is_warm = True
+            self._ask(WARM_UP, BUILD_SECONDS)
+        if self.source != run.source:
+            self.source = run.source
+            self._built = self._ask((run.source, files), max(BUILD_SECONDS, run.timeout))
+        return self._built | ({} if "error" in self._built else self._ask(run, run.timeout))
+
+    def _ask(self, message: object, seconds: float) -> dict[str, Any]:
+        # A fixed hash seed fixes the order in which a user's code meets the skills of a set.
+        child = self._child = self._child or Child("mscta_opt.research.studies.performer", PYTHONHASHSEED="0")
+        child.outbox.put(message)
+        clock, modules = Clock(seconds), {}
+        try:
+            while (answer := child.inbox.get(timeout=clock.remaining)) and "modules" in answer:
+                modules = answer["modules"]
+            if answer is None:
+                answer = {"status": "crashed", "error": child.obituary()}
+                self.close()
+        except Empty:
+            answer = {"status": "timeout", "error": timeout_error(seconds)}
+            self.close()
+        if modules:
+            answer["details"] = json.dumps(json.loads(answer.get("details", "{}")) | {"modules": modules})
+        return answer

@@ -1,0 +1,43 @@
+"""One method on one instance."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+from mscta_opt.research.studies.live_code import LiveCode
+from mscta_opt.research.studies.own_code import OwnCode
+from mscta_opt.research.studies.provenance import code_digest
+from mscta_opt.research.studies.sources import Source
+
+HINDSIGHT = "hindsight"
+BOUNDED = ("exact", "fast", HINDSIGHT)  # the methods that run the exact solver
+WARM_UP = "warm up"
+
+
+@dataclass(frozen=True)
+class Run:
+    source: Source
+    method: str
+    options: dict[str, Any]  # keywords of `solve`
+    simulation: dict[str, Any] | None  # keywords of `simulate`, for a run over time
+    timeout: float
+    code: OwnCode | LiveCode | None
+    parameters: dict[str, Any]  # of the user's method
+    repeat: int
+
+    @cached_property
+    def key(self) -> str:
+        """Runs with one key have one outcome. The timeout is no part of that unless it strikes."""
+        code = [code_digest(), self.code and self.code.digest]
+        identity = [
+            self.source.identity,
+            self.method,
+            self.options,
+            self.simulation,
+            code,
+            self.parameters,
+            self.repeat,
+        ]
+        return f"r{sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]}"

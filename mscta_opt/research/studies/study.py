@@ -1,0 +1,118 @@
+"""`study`: runs what a study file asks for and its rows do not hold yet."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import filelock
+
+from mscta_opt.errors import InputError, within
+from mscta_opt.formats.storage import EXAMPLES, located
+from mscta_opt.formats.study_rows import COLUMNS, Row
+from mscta_opt.formats.syntax.files import PathLike, read_text
+from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.methods import METHODS
+from mscta_opt.problem import fields
+from mscta_opt.processes import available_cores
+from mscta_opt.research.studies.cluster import run_on_cluster
+from mscta_opt.research.studies.design import parse_design
+from mscta_opt.research.studies.ledger import Ledger
+from mscta_opt.research.studies.local import run_locally
+from mscta_opt.research.studies.planning import Planner
+from mscta_opt.research.studies.runs import HINDSIGHT
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class Study:
+    rows: tuple[Row, ...]
+    ran: int  # how many runs were needed this time
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The rows, with a column for their `repeat`."""
+        import pandas
+
+        return pandas.DataFrame(
+            [vars(row) | {"repeat": row.repeat} for row in self.rows], columns=[*COLUMNS, "repeat"]
+        )
+
+
+def study(
+    path: PathLike,
+    output: PathLike,
+    *,
+    methods: Iterable[Heuristic] | Mapping[str, Heuristic] = (),
+    data: PathLike | None = None,
+    quick: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry: bool = False,
+    on_row: Callable[[Row, int], None] | None = None,
+) -> Study:
+    """Run a TOML study, or the bundled 'example:paper', and keep its rows in the CSV file `output`.
+
+    `methods` are functions, such as a notebook's. The study file can name them; if it does not, they join
+    every experiment. Relative paths in the study start from `data`, or else from the study's own folder.
+    `retry` repeats the runs that failed. `on_row` gets each new row, and the number of runs still to do.
+    """
+    if Path(output).suffix.lower() != ".csv":
+        raise InputError(f"{output}: the rows are CSV; name the file .csv")
+    if jobs is not None and scheduler is not None:
+        raise InputError("jobs is for this machine; on a cluster, the workers' threads decide")
+    jobs = available_cores() if jobs is None else fields.convert(jobs, fields.PositiveCount, "jobs")
+    if data is not None and not Path(data).is_dir():
+        raise InputError(f"{data}: is not a folder")
+    with within(path):
+        file = Path(located(path, ".toml"))
+        folder = Path() if file.parent == EXAMPLES else file.parent
+        design = parse_design(read_text(file))
+        design.name = design.name or file.stem
+        entries = Planner(design, folder, Path(data or folder), quick, _by_name(methods)).entries()
+
+    with _alone_with(Path(output)):
+        ledger = Ledger(Path(output), entries, retry)
+        if ledger.set_aside:
+            warnings.warn(
+                f"{ledger.set_aside} rows are out of date, and moved to {ledger.aside_path}", stacklevel=2
+            )
+        if runs := ledger.missing:
+            with closing(
+                run_on_cluster(runs, scheduler) if scheduler else run_locally(runs, jobs)
+            ) as outcomes:
+                for done, outcome in enumerate(outcomes, 1):
+                    row = ledger.add(outcome)
+                    if on_row:
+                        on_row(row, len(runs) - done)
+            ledger.tidy()
+    return Study(tuple(ledger.rows), len(runs))
+
+
+def _by_name(methods: Iterable[Heuristic] | Mapping[str, Heuristic]) -> dict[str, Heuristic]:
+    if isinstance(methods, Mapping):
+        named = list(methods.items())
+    else:
+        named = [(getattr(function, "__name__", type(function).__name__), function) for function in methods]
+    for name, _ in named:
+        if name in (*METHODS, HINDSIGHT) or [other for other, _ in named].count(name) > 1:
+            raise InputError(f"the name {name!r} is taken; give methods as a mapping from names of your own")
+    return dict(named)
+
+
+@contextmanager
+def _alone_with(output: Path) -> Iterator[None]:
+    """The system drops this lock when its holder dies."""
+    if not output.parent.is_dir():
+        raise InputError(f"{output}: the folder {str(output.parent)!r} does not exist")
+    try:
+        lock = filelock.FileLock(output.with_name(f".{output.name}.lock")).acquire(timeout=0)
+    except filelock.Timeout:
+        raise InputError(f"{output}: another study is writing to it") from None
+    except OSError as error:
+        raise InputError(f"{output}: cannot be written: {error.strerror}") from None
+    with lock:
+        yield

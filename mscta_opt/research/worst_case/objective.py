@@ -1,0 +1,64 @@
+"""What a hunt is after: a score for each sketch, which is 0 when nothing worse need be found."""
+
+from contextlib import suppress
+
+from mscta_opt.clock import Clock
+from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.heuristics.responses import GameRules
+from mscta_opt.methods import solve
+from mscta_opt.research.claims.catalogue import CLAIMS, hear
+from mscta_opt.research.claims.findings import Finding
+from mscta_opt.research.claims.ratio import CLAIMED_RATIO, method_profit
+from mscta_opt.research.claims.trial import Trial
+from mscta_opt.research.worst_case.optimum import MOST_WORKERS, optimum
+from mscta_opt.research.worst_case.sketch import Sketch
+from mscta_opt.research.worst_case.watchdog import Breakdown, Watchdog
+
+TRIAL_SECONDS = 1.0
+
+
+class Objective:
+    def __init__(self, watchdog: Watchdog, rules: GameRules, claim: str | None, reading: str | None) -> None:
+        self.name, self.result = watchdog.name, watchdog.run
+        self._greedy_teams, self._free = rules.greedy_teams, rules.greedy_teams == "free"
+        if claim is None and reading is not None:
+            raise InputError("a reading needs a claim")
+        if claim is not None:
+            if claim not in CLAIMS:
+                choices = ", ".join(CLAIMS)
+                raise InputError(
+                    f"unknown claim {quote(claim)}{suggestion(str(claim), CLAIMS)}; choose from {choices}"
+                )
+            reading, readings = reading or CLAIMS[claim].headline(self._free), CLAIMS[claim].readings
+            if reading not in readings:
+                raise InputError(
+                    f"{claim!r} has no reading {quote(reading)}; choose from {', '.join(readings)}"
+                )
+        self._claim, self._reading = claim, reading
+        if claim and not watchdog.is_function:  # a slip in its name must not show only after the search
+            with suppress(Breakdown):
+                watchdog.run(Sketch((), ()))
+
+    def score(self, sketch: Sketch) -> float:
+        if self._claim is None:
+            return self._ratio(sketch)
+        if (self._claim, self._reading) == ("greedy-ratio", "profit"):
+            return max(0.0, self._ratio(sketch) - CLAIMED_RATIO)
+        if (self._claim, self._reading) == ("converges", "completion-first"):
+            # A cycle of the heuristic itself. Long stages are the likeliest to turn into one.
+            details = solve(sketch.instance(), "game", greedy_teams=self._greedy_teams).details
+            return 0.0 if details["cycles"] else details["stages"] / details["passes"]
+        return 0.0 if self.finding(sketch, TRIAL_SECONDS).verdict == "violated" else 1.0
+
+    def finding(self, sketch: Sketch, seconds: float = 30.0) -> Finding:
+        assert self._claim
+        assert self._reading
+        trial = Trial(sketch.instance(), Clock(seconds), free=self._free)
+        if (self._claim, self._reading) == ("greedy-ratio", "profit"):
+            return method_profit(trial, self.result(sketch))
+        return hear(CLAIMS[self._claim].readings[self._reading], trial)
+
+    def _ratio(self, sketch: Sketch) -> float:
+        profit = self.result(sketch).profit or 0.0
+        best = optimum(sketch) if len(sketch.hands) <= MOST_WORKERS else solve(sketch.instance()).profit
+        return profit / best if best else 1.0

@@ -1,0 +1,124 @@
+"""Runs the hunted method so that the hunt can end even if the method never does."""
+
+import ctypes
+import io
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import Any
+
+from mscta_opt.clock import Clock
+from mscta_opt.errors import InputError, MethodError
+from mscta_opt.heuristics import custom
+from mscta_opt.methods import solve
+from mscta_opt.problem.result import Result
+from mscta_opt.processes import Child, Mail, Parent
+from mscta_opt.research.worst_case.sketch import Sketch
+
+# Once the hunt is over, a call may last this long, or three times as long as the slowest one before it.
+GRACE_SECONDS = 2.0
+POLL_SECONDS = 0.05
+
+
+class Breakdown(Exception):
+    """The method raised, returned an invalid plan, or did not return."""
+
+    def __init__(self, sketch: Sketch, error: MethodError, kind: str) -> None:
+        self.sketch, self.error, self.kind = sketch, error, kind
+
+
+HUNG = "hung"  # a kind of breakdown; the others are named after the exception
+
+
+class Watchdog:
+    """A 'MODULE:FUNCTION' runs in a process, which can be killed. A function may keep notes in this
+    process, and so runs in a thread, which can only be interrupted or left behind.
+    """
+
+    def __init__(self, method: str | custom.Heuristic, options: dict[str, Any], clock: Clock) -> None:
+        self.name = custom.name_of(method) if callable(method) else method
+        self.is_function, self._clock = callable(method), clock
+        self._attempt = partial(_attempt, method, options)
+        self._child: Child | None = None
+        self._slowest = 0.0
+
+    def run(self, sketch: Sketch) -> Result:
+        if self.is_function:
+            outcome = self._in_thread(sketch)
+        elif ":" in self.name:
+            outcome = self._in_process(sketch)
+        else:
+            outcome = self._attempt(sketch)
+        if isinstance(outcome, Result):
+            return outcome
+        error, kind = outcome
+        if isinstance(error, MethodError):
+            raise Breakdown(sketch, error, kind) from error.__cause__
+        raise error
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+            self._child = None
+
+    def _in_thread(self, sketch: Sketch) -> Any:
+        inbox: Mail = SimpleQueue()
+        thread = Thread(target=lambda: inbox.put(self._attempt(sketch)), daemon=True)
+        thread.start()
+
+        def interrupt() -> None:
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt)
+            )
+
+        return self._awaited(inbox, sketch, interrupt)
+
+    def _in_process(self, sketch: Sketch) -> Any:
+        child = self._child = self._child or Child(__name__)
+        child.outbox.put((self._attempt, sketch))
+        answer = self._awaited(child.inbox, sketch, self.close)
+        if answer is None:
+            error = MethodError(f"method {self.name!r} crashed: {child.obituary()}")
+            self.close()
+            return error, "crashed"
+        sys.stderr.write(answer[1])
+        return answer[0]
+
+    def _awaited(self, inbox: Mail, sketch: Sketch, give_up: Callable[[], None]) -> Any:
+        watch = Clock()
+        while not self._clock.expired or watch.elapsed < max(GRACE_SECONDS, 3 * self._slowest):
+            try:
+                answer = inbox.get(timeout=POLL_SECONDS)
+            except Empty:
+                continue
+            self._slowest = max(self._slowest, watch.elapsed)
+            return answer
+        give_up()
+        error = MethodError(f"method {self.name!r} was still running after {watch.elapsed:.0f} s")
+        raise Breakdown(sketch, error, HUNG)
+
+
+def _attempt(
+    method: str | custom.Heuristic, options: dict[str, Any], sketch: Sketch
+) -> Result | tuple[BaseException, str]:
+    try:
+        return solve(sketch.instance(), method, threads=1, **options)
+    except BaseException as error:  # it belongs to whoever waits for the answer
+        return error, type(error.__cause__).__name__
+
+
+def main() -> None:
+    """Answers each request with its outcome, and with what the method printed."""
+    parent = Parent()
+    inbox: Mail = SimpleQueue()
+    parent.listen(inbox.put)
+    while True:
+        attempt, sketch = inbox.get()
+        with redirect_stdout(io.StringIO()) as printed, redirect_stderr(printed):
+            outcome = attempt(sketch)
+        if isinstance(outcome, tuple) and not isinstance(outcome[0], InputError | MethodError):
+            outcome = MethodError(f"the method raised {outcome[0]!r}"), outcome[1]
+        parent.send((outcome, printed.getvalue()))

@@ -1,0 +1,161 @@
+"""A heuristic's run as frames: greedy's rounds, the game's single moves, and what each would earn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mscta_opt.heuristics import custom
+from mscta_opt.heuristics.board import LEAST_GAIN, Board
+from mscta_opt.heuristics.builtin.running import Move, Round, rounds
+from mscta_opt.heuristics.responses import GameRules
+from mscta_opt.methods import as_result, solve
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.market import Market
+from mscta_opt.problem.result import Result
+
+NAMES = {"greedy": "Greedy", "mssc": "MSSC-G", "game": "The game"}
+
+
+class Gain(NamedTuple):
+    value: float
+    completes: bool
+
+    @property
+    def counts(self) -> bool:
+        return self.value > LEAST_GAIN
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`posts` and `gains` are as they stood before the `moves`, and so explain them."""
+
+    title: str
+    story: str
+    posts: dict[str, str]
+    completed: set[str]
+    moves: Sequence[Move] = ()
+    just_completed: Sequence[str] = ()
+    open: Sequence[str] = ()  # the subtasks that may take workers
+    gains: dict[tuple[str, str], Gain] = field(default_factory=dict)  # by worker and subtask
+
+
+def plan_frame(title: str, story: str, result: Result) -> Frame:
+    posts = {worker: subtask for subtask, team in result.assignment.items() for worker in team}
+    return Frame(title, story, posts, set(result.assignment))
+
+
+def own_frames(
+    instance: Instance, method: str | custom.Heuristic, seed: int, optimum: Result
+) -> Iterator[Frame]:
+    """A user's heuristic has no rounds to show: only what it returned, and what that earns."""
+    name, function = custom.resolved(method, seed)
+    teams = custom.run(instance, function, name, seed)
+    result = as_result(instance, custom.scored(instance, teams))
+    posts = {worker: subtask for subtask, team in teams.items() for worker in team}
+    idle = [subtask for subtask, team in teams.items() if team and subtask not in result.assignment]
+    story = (
+        f"These teams complete nothing: {', '.join(idle)}." if idle else "Every team completes its subtask."
+    )
+    yield Frame(f"What {name} returned", story, posts, set(result.assignment))
+    yield _score(name, result, optimum)
+
+
+def _score(name: str, result: Result, optimum: Result) -> Frame:
+    best = "the optimum" if optimum.status == "optimal" else "the best plan found"
+    share = f", {(result.profit or 0) / optimum.profit:.1%} of {best}" if optimum.profit else ""
+    story = "Teams that complete nothing are not sent, and surplus workers go home."
+    return plan_frame(f"{name} earns {result.profit:.6g}{share}", story, result)
+
+
+def frames(instance: Instance, method: str, rules: GameRules, optimum: Result) -> Iterator[Frame]:
+    def score(method: str) -> Frame:
+        return _score(NAMES[method], solve(instance, method, **vars(rules)), optimum)
+
+    steps, first = (
+        list(rounds(instance, method, **vars(rules))),
+        "mssc" if method == "mssc" else "greedy",
+    )
+    replay = _Replay(instance, staged=method != "mssc")
+    for step in steps:
+        if not step.stage:
+            yield replay.frame(f"{NAMES[first]}, round {step.number}", step.moves, step.completed)
+    yield replay.frame(f"{NAMES[first]} stops", story="No idle worker has a gain on an open subtask.")
+    yield score(first)
+    if method == "game" and rules.greedy_teams == "free":
+        replay.reopen()
+        story = "Nothing counts as completed. A worker on a subtask that is not open waits there."
+        yield replay.frame("Greedy's teams are set free", story=story)
+    for step in steps:
+        if step.stage:
+            yield from _pass(replay, step, ends_stage=step.cycle or not step.moves)
+    if method == "game":
+        yield score(method)
+
+
+def _pass(replay: "_Replay", step: Round, ends_stage: bool) -> Iterator[Frame]:
+    for move in step.moves:
+        yield replay.frame(f"Game, stage {step.stage}, pass {step.number}", [move])
+    if ends_stage:
+        why = "This pass ended as an earlier one did: a cycle." if step.cycle else "Nobody wants to move."
+        then = "" if step.completed else " Nothing new is completed, so the game is over."
+        yield replay.frame(f"Game, stage {step.stage} ends", completed=step.completed, story=why + then)
+
+
+class _Replay:
+    """Repeats the moves on a board of its own, so that the gains shown are the heuristic's."""
+
+    def __init__(self, instance: Instance, staged: bool) -> None:
+        self._board, self._staged = Board(Market.of(instance)), staged
+        self._instance = instance
+        self._workers, self._subtasks = list(instance._worker_index), list(instance._subtask_index)
+        self._completed: set[str] = set()
+
+    def reopen(self) -> None:
+        self._board.reopen()
+        self._completed.clear()
+
+    def frame(
+        self, title: str, moves: Sequence[Move] = (), completed: Sequence[str] = (), story: str = ""
+    ) -> Frame:
+        board, subtasks = self._board, self._subtasks
+        posts = {self._workers[worker]: subtasks[post.subtask] for worker, post in board.post.items()}
+        unfinished = [t for t, id in enumerate(subtasks) if id not in self._completed and board.candidates(t)]
+        open = sorted(board.executable) if self._staged else unfinished
+        sentences = [story, *map(_told, moves), f"Completed: {', '.join(completed)}." if completed else ""]
+        story, gains = " ".join(filter(None, sentences)), self._gains(open)
+        frame = Frame(
+            title, story, posts, set(self._completed), moves, completed, [subtasks[t] for t in open], gains
+        )
+        for move in moves:
+            self._make(move)
+        board.complete([self._instance._subtask_index[id] for id in completed], onwards=not self._staged)
+        self._completed.update(completed)
+        return frame
+
+    def _gains(self, subtasks: list[int]) -> dict[tuple[str, str], Gain]:
+        board, gains, open = self._board, {}, set(subtasks)
+        for candidate in (candidate for subtask in subtasks for candidate in board.candidates(subtask)):
+            post = board.post.get(candidate.worker)
+            if post is None or post.subtask in open:
+                board.lift(candidate.worker)
+                completes, gain = board.appraise(candidate)
+                gains[self._workers[candidate.worker], self._subtasks[candidate.subtask]] = Gain(
+                    gain, completes
+                )
+                if post:
+                    board.place(post)
+        return gains
+
+    def _make(self, move: Move) -> None:
+        worker = self._instance._worker_index[move.worker]
+        self._board.lift(worker)
+        if move.target is not None:
+            candidates = self._board.candidates(self._instance._subtask_index[move.target])
+            self._board.place(next(candidate for candidate in candidates if candidate.worker == worker))
+
+
+def _told(move: Move) -> str:
+    if move.target is None:
+        return f"{move.worker} leaves {move.source}, having no gain anywhere."
+    verb = "joins" if move.source is None else f"leaves {move.source} for"
+    return f"{move.worker} {verb} {move.target}, with a gain of {move.gain:.4g}."

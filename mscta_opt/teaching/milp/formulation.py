@@ -1,0 +1,125 @@
+"""`formulate`: the solver's own rows, named by ids and in the user's money."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt import notebook
+from mscta_opt.errors import plain
+from mscta_opt.exact.compact.model import CompactModel
+from mscta_opt.exact.programs.program import Rows
+from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.market import Market
+
+Terms = list[tuple[int, float]]  # a variable's position, and its coefficient
+
+
+class Name(NamedTuple):
+    kind: str
+    worker: str = ""
+    subtask: str = ""
+    other: str = ""  # a skill or a prerequisite
+
+    def __str__(self) -> str:
+        return plain(f"{self.kind}[{','.join(filter(None, self[1:]))}]")
+
+
+class Constraint(NamedTuple):
+    name: Name
+    terms: Terms
+    at_most: float
+
+
+@dataclass(frozen=True, repr=False)
+class Formulation:
+    """Maximise the objective over binary variables, subject to the rows. Print it to read it."""
+
+    variables: list[Name]
+    objective: list[float]
+    rows: list[Constraint]
+
+    def __repr__(self) -> str:
+        return f"<Formulation: {len(self.variables)} variables, {len(self.rows)} rows>"
+
+    def __str__(self) -> str:
+        width = max((len(str(row.name)) for row in self.rows), default=0) + 1
+        by_kind = sorted(enumerate(self.objective), key=lambda term: self.variables[term[0]].kind != "y")
+        lines = ["maximise", *self._wrapped("  ", self._spelt(by_kind)), "subject to"]
+        for name, terms, at_most in self.rows:
+            # A term that is subtracted reads better on the right.
+            left = [(at, factor) for at, factor in terms if factor > 0]
+            right = [(at, -factor) for at, factor in terms if factor < 0]
+            if at_most < 0:
+                words = [*self._spelt(right), f">= {-at_most:g}"]
+            else:
+                words = [*self._spelt(left), "<=", *(self._spelt(right) if right else [f"{at_most:g}"])]
+            lines += self._wrapped(f"  {f'{name}:':{width}} ", words)
+        return "\n".join([*lines, "every x and y is 0 or 1"])
+
+    def _repr_html_(self) -> str:
+        return notebook.listing(str(self))
+
+    def _spelt(self, terms: Terms) -> list[str]:
+        def spelt(at: int, factor: float) -> str:
+            times = "" if abs(factor) == 1 else f"{abs(factor):.6g} "
+            return f"{'-' if factor < 0 else '+'} {times}{self.variables[at]}"
+
+        words = [spelt(at, factor) for at, factor in terms if factor]
+        return [words[0].removeprefix("+ "), *words[1:]] if words else ["0"]
+
+    @staticmethod
+    def _wrapped(head: str, words: list[str]) -> list[str]:
+        lines = [head + words[0]]
+        for word in words[1:]:
+            if len(lines[-1]) + len(word) < 100:
+                lines[-1] += f" {word}"
+            else:
+                lines.append(" " * len(head) + word)
+        return lines
+
+
+def formulate(instance: Instance) -> Formulation:
+    """The compact MILP of an instance, before any presolve."""
+    market = Market.of(instance)
+    model = CompactModel(market)
+    workers, subtasks = list(instance._worker_index), list(instance._subtask_index)
+    pairs = zip(market.worker.tolist(), market.subtask.tolist(), strict=True)
+    variables = [Name("x", workers[w], subtasks[t]) for w, t in pairs] + [Name("y", "", t) for t in subtasks]
+
+    needs = (Name("skill", "", t.id, skill) for t in instance.subtasks for skill in sorted(t.skills))
+    arcs = (Name("after", "", t.id, before) for t in instance.subtasks for before in t.depends_on)
+    rows = [
+        *_named(model.one_subtask_per_worker(), (Name("one_job", worker) for worker in workers)),
+        *_named(model.skills_covered(), needs),
+        *_named(model.prerequisites_first(), arcs),
+    ]
+    for t, id in enumerate(subtasks if market.team_budget else ()):
+        # The solver rounds this row to integers and mends what slips through. Here it stands as it is meant.
+        team = [(pair, float(market.cost[pair])) for pair in range(*market.first_pair[t : t + 2])]
+        rows.append(
+            Constraint(Name("budget", "", id), [*team, (int(model.y[t]), -market.budget[t] * (1 + SLACK))], 0)
+        )
+    rows += _demands(instance, {name: position for position, name in enumerate(variables)})
+    return Formulation(variables, np.concatenate([-market.cost, market.budget]).tolist(), rows)
+
+
+def _named(family: Rows, names: Iterable[Name]) -> list[Constraint]:
+    rows = [Constraint(name, [], float(family.at_most)) for name in names]
+    for term in family.terms:
+        for row, variable, factor in np.column_stack(np.broadcast_arrays(*term)).tolist():
+            rows[row].terms.append((variable, float(factor)))
+    return [row for row in rows if row.terms]
+
+
+def _demands(instance: Instance, position: dict[Name, int]) -> Iterator[Constraint]:
+    for worker, subtask in dict.fromkeys(instance.locked):
+        if (pair := Name("x", worker, subtask)) in position:
+            yield Constraint(Name("locked", worker, subtask), [(position[pair], -1)], -1)
+        else:  # the pair has no variable, so a row that nothing can meet stands in
+            yield Constraint(
+                Name("invalid_lock", worker, subtask), [(position[Name("y", "", subtask)], -1)], -2
+            )
+    for subtask in dict.fromkeys([*instance.required, *(subtask for _, subtask in instance.locked)]):
+        yield Constraint(Name("required", "", subtask), [(position[Name("y", "", subtask)], -1)], -1)

@@ -1,0 +1,17 @@
+"""Runs jobs side by side in threads. The solvers release the interpreter lock or run in other processes."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from mscta_opt.clock import Clock
+
+
+def run_side_by_side(jobs: Sequence[Callable[[], None]], threads: int, clock: Clock) -> None:
+    """Start the jobs in order, `threads` at a time. If one raises, `clock` is stopped to end the others."""
+    with ThreadPoolExecutor(max(1, threads)) as pool:
+        try:
+            for future in as_completed([pool.submit(job) for job in jobs]):
+                future.result()
+        except BaseException:
+            clock.stop()
+            raise

@@ -1,0 +1,160 @@
+"""The model, the prices and the search, each against brute force."""
+
+import math
+from functools import cache
+
+import pytest
+
+from mscta_opt import InputError, Instance, Schedule, Task, check, read, schedule
+from mscta_opt.clock import Clock
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.planning.day import model, prices
+from mscta_opt.planning.day.arrays import day_of
+from mscta_opt.planning.day.planner import _Planner
+from mscta_opt.planning.day.presolve import presolve
+from mscta_opt.planning.day.search import Search
+from mscta_opt.problem.arrays import ints
+from tests.support.build import batch, job, worker
+from tests.support.days import best_day, tiny_day
+
+
+@cache
+def solved(chunk):
+    return [(day := tiny_day(seed), best_day(day)) for seed in range(40 * chunk, 40 * chunk + 40)]
+
+
+def assert_optimal(instance, best):
+    found = schedule(instance, threads=1)
+    if best is None:
+        assert (found.status, found.profit) == ("infeasible", None)
+    else:
+        assert (found.status, found.profit) == ("optimal", pytest.approx(best, abs=1e-7))
+        assert check(instance, found).valid
+
+
+@pytest.mark.parametrize("chunk", range(4))
+def test_tiny_days_equal_brute_force(chunk):
+    for instance, best in solved(chunk):
+        assert_optimal(instance, best)
+
+
+def test_coarse_rounding_changes_no_optimum(monkeypatch):
+    monkeypatch.setattr(model, "TIME_STEPS", 12)
+    monkeypatch.setattr(model, "BUDGET_STEPS", 3)
+    for instance, best in solved(0):
+        assert_optimal(instance, best)
+
+
+@pytest.mark.parametrize("chunk", range(4))
+def test_no_bound_is_below_the_optimum_and_the_search_finds_most(chunk, monkeypatch):
+    monkeypatch.setattr(prices, "MOST_PASSES", 150)
+    feasible = [(instance, best) for instance, best in solved(chunk) if best is not None]
+    found = tight = 0
+    for instance, best in feasible:
+        planner = _Planner(instance, Settings("auto", 0, 1, 0), Clock())
+        presolved, bounds = planner.presolved, [planner.presolved.bound]
+        if presolved.possible.any():
+            bounds += prices.descend(presolved, Clock(), 0)
+            for visits in Search(presolved, 0).round(ints().reshape(0, 2), Clock()):
+                faults = check(instance, planner.schedule_of(visits)).violations
+                assert {fault.rule for fault in faults} <= {"locked", "required"}
+                planner.offer(visits)
+        assert min(bounds) >= best - 1e-9
+        found += planner.profit == pytest.approx(best)
+        tight += min(bounds) <= best + 0.05 * abs(best) + 0.2
+    assert found >= 0.9 * len(feasible)
+    assert tight >= 0.5 * len(feasible)
+
+
+def test_a_crew_waits_for_its_last_member_and_a_worker_goes_home():
+    """Bo is there at 6. Ann then ends the second job at 6 + 2 + 1 + 1, and is home at 14."""
+    crowd = [
+        worker("ann", "a", 0, speed=1, returns=True, leaves=14, fee=1),
+        worker("bo", "a", 9, speed=1, wage=2),
+    ]
+    jobs = [
+        job("lift", "a", 50, 3, heads={"a": 2}, duration=2),
+        job("fix", "a", 9, 4, after=["lift"], duration=1),
+    ]
+    found = schedule(batch(crowd, jobs, forbidden=[("bo", "fix")]))
+    assert (found.routes, found.starts) == ({"ann": ["lift", "fix"], "bo": ["lift"]}, {"lift": 6, "fix": 9})
+    assert found.profit == 59 - (3 + 1) - (1 + 1) - 4 - (6 + 2 * 2)
+
+
+def test_a_worker_joins_a_team_that_does_not_need_it_as_a_stepping_stone():
+    crowd = [worker("short", "ac", 0, max_distance=1), worker("whole", "ab", 1)]
+    found = schedule(batch(crowd, [job("near", "ab", 5, 1), job("far", "c", 9, 2)]))
+    assert (found.status, found.profit, found.routes["short"]) == ("optimal", 12, ["near", "far"])
+
+
+def test_priority_comes_before_cost_however_dear():
+    jobs = [
+        job(id, "a", 0, x, duration=5, wait=1e-3, priority=p)
+        for id, x, p in (("near", 1, 2), ("far", 900, 3))
+    ]
+    found = schedule(batch([worker("w", "a")], jobs, aim="priority"))
+    assert (found.status, list(found.starts), found.details["cost"]) == ("optimal", ["far"], 900)
+
+
+def test_a_table_with_no_way_between_subtasks_says_what_to_supply():
+    stages = [job(id, "a", 5, None, None) for id in "st"]
+    instance = batch(
+        [worker("w", "a", None, None)], stages, metric="table", distances={"w": {"s": 1, "t": 2}}
+    )
+    with pytest.warns(UserWarning, match="each worker can do only one"):
+        assert schedule(instance).profit == 4
+    assert schedule(instance.replace(between={"s": {"t": 1}})).profit == 8
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        Instance([], []),
+        batch([worker("w", "a")], []),
+        batch([], [job("t", "a", 1)]),
+        Instance([], [Task("t", [])]),
+    ],
+)
+def test_an_empty_day(instance):
+    assert (schedule(instance).status, schedule(instance).profit) == ("optimal", 0)
+
+
+def test_with_no_time_a_start_is_kept_and_the_bound_is_valid():
+    instance = read("example:crews")
+    best = schedule(instance)
+    hurried, resumed = schedule(instance, time_limit=0), schedule(instance, time_limit=0, start=best)
+    assert (hurried.status, hurried.details["stopped"]) == ("feasible", "time-limit")
+    assert hurried.profit < resumed.profit == best.profit < hurried.bound < math.inf
+    assert schedule(instance.replace(required=["tiles"]), time_limit=0).status == "unknown"
+    with pytest.raises(InputError, match="to start from is not valid"):
+        schedule(instance, start=Schedule(routes={"bo": ["pipes"]}, starts={"pipes": 0}))
+
+
+def test_each_reason_for_leaving_a_job_out():
+    jobs = [
+        job("done", "a", 9, duration=5, wait=0),
+        job("rival", "a", 8, duration=5, wait=0),
+        job("alien", "z", 9),
+        job("heavy", "a", 9, heads={"a": 2}),
+        job("remote", "a", 99, 50, wait=3),
+        job("hasty", "a", 9, after=["done"], wait=4),
+        job("second", "a", 0.5, after=["rival"]),
+        job("mean", "a", 1, -2),
+    ]
+    instance = batch([worker("w", "a", speed=1)], jobs, budget_rule="none")
+    assert {id: why["reason"] for id, why in schedule(instance).details["left_out"].items()} == {
+        "rival": "crowded-out",
+        "alien": "no-skill",
+        "heavy": "no-skill",
+        "remote": "unreachable",
+        "hasty": "too-late",
+        "second": "prerequisite",
+        "mean": "unprofitable",
+    }
+    assert not presolve(day_of(instance), True).possible[2:6].any()
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("day-4", 695.98), ("day-6", 1636.74), ("day-8", 2345.81)])
+def test_the_reference_days(reference, name, optimum):
+    found = schedule(read(reference / f"instances/day/{name}.json.gz"), time_limit=None)
+    assert (found.status, found.profit) == ("optimal", pytest.approx(optimum, abs=0.05))
