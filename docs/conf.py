@@ -6,6 +6,7 @@ from pathlib import Path
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexers import TextLexer
 
 import mscta_opt
 
@@ -61,6 +62,7 @@ def _as_mathml(display):
 
 def setup(app):
     app.add_html_math_renderer("mathml", _as_mathml("inline"), _as_mathml("block"))
+    app.add_lexer("csv", TextLexer)
     app.connect("source-read", completed)
     app.connect(
         "build-finished",

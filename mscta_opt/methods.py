@@ -49,7 +49,7 @@ def solve(
 ) -> Result:
     """Solve an instance, and return a plan that has passed the checker.
 
-    `method` is 'exact', 'fast', a built-in heuristic such as 'greedy' or 'game', a function from an Instance to
+    `method` is 'exact', 'fast', a built-in heuristic such as 'greedy', a function from an Instance to
     a mapping from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds,
     or on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
     `preference` and `greedy_teams` are for 'game'. For a function, a given `seed` seeds `random`,

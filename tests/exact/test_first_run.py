@@ -66,3 +66,12 @@ def test_the_stand_in_beats_the_papers_best_heuristic(monkeypatch):
     part = Part(Market.of(instance))
     stopgap.stand_in([part], Settings("auto", 0, 2, 0), Clock())
     assert part.profit > solve(instance, "game").profit
+
+
+def test_numba_s_cache_from_before_an_upgrade_is_not_opened(monkeypatch):
+    """Its index names modules that may be gone."""
+    indexes = set()
+    for release in ("old", "new"):
+        monkeypatch.setattr(object_code, "_all_that_matters", lambda _, release=release: release)
+        indexes.add(compiled(total)._dispatcher._cache._cache_file._index_path)
+    assert len(indexes) == 2

@@ -12,7 +12,7 @@ from mscta_opt.teaching.course import LESSONS
 NAMES = sorted(f"{lesson.stem}.ipynb" for lesson in LESSONS.glob("[0-9]*.md"))
 WRONG = {
     "str": '"w2" if answer == "w1" else "trap-queue"',
-    "list": "[answer[0], {}, {}]",
+    "list": "[answer[0], answer[2], answer[1]]",
     "Instance": "triangle",
 }
 

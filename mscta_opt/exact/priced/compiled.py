@@ -84,6 +84,10 @@ class _Kernel:
     def _dispatcher(self) -> Any:
         import numba
 
+        # numba names its cache by this. It would else open one from before an upgrade or an edit elsewhere.
+        self._function.__qualname__ = (
+            object_code.name_for(self._function, "").removesuffix(".o").replace("-", "_")
+        )
         dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(self._function)
         with suppress(RuntimeError):  # no folder is writable
             dispatcher.enable_caching()
