@@ -2,7 +2,7 @@
 
 import math
 import random
-from functools import reduce
+from functools import cache, reduce
 from itertools import combinations
 from operator import or_
 
@@ -70,6 +70,13 @@ def test_tiny_instances_equal_brute_force(claims, demands):
         assert_proves(instance, brute_force(instance), claims, threads=1)
 
 
+@cache
+def plainly_solved(seed):
+    plain = Part(Market.of(instance := mid_size(seed)))
+    runs.solve_whole(plain, runs.Engine("highs", isolated=False), Settings("highs", 0, 1, 0), Clock())
+    return instance, plain
+
+
 @pytest.mark.parametrize("crippled", ["nothing", "teams", "lists", "prices", "plans"])
 def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled):
     """With a step crippled, a proof may take longer, but it must stay right."""
@@ -87,9 +94,7 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
         monkeypatch.setattr(search.Search, "improve", lambda _: None)
         monkeypatch.setattr(search.Search, "first_plan", lambda *_: np.arange(0))
     for seed in range(15):
-        instance = mid_size(seed)
-        plain = Part(Market.of(instance))
-        runs.solve_whole(plain, runs.Engine("highs", isolated=False), Settings("highs", 0, 1, 0), Clock())
+        instance, plain = plainly_solved(seed)
         assert plain.is_within(0)
         assert_proves(instance, plain.profit, claims, threads=1 + (crippled == "nothing"))
         quick = solve(instance, "fast")
@@ -105,7 +110,7 @@ def test_the_search_takes_up_a_plan_that_is_sent_to_it():
 
     def on_report(news):
         if not sent:
-            sent.append(child.outbox.put(Report(values=flags(market.pair_count, best.plan))))
+            sent.append(child.outbox.put(Report(values=flags(market.pair_count, best.incumbent))))
         plans.extend([] if news.values is None else [news.values])
         return False
 

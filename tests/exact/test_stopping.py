@@ -13,10 +13,11 @@ import pytest
 
 from mscta_opt import check, generate, processes, read, read_result, solve, write
 from mscta_opt.exact import backends
+from mscta_opt.exact.backends import highs
 from mscta_opt.exact.backends.cbc import read_bound
 from mscta_opt.exact.compact import runs
 from mscta_opt.exact.programs.process import run_isolated
-from mscta_opt.exact.programs.requests import Report, highs
+from mscta_opt.exact.programs.requests import Report
 from mscta_opt.problem.market import Market
 from tests.support.build import stubborn
 

@@ -1,6 +1,7 @@
 """Slow, literal versions of the rules and the algorithms, which share no code with the package's."""
 
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, product
 
 
@@ -51,6 +52,7 @@ def covering_teams(instance, costs, subtask, pool, money=float):
                 yield frozenset(team), money(subtask.budget) - cost
 
 
+@cache
 def brute_force(instance, money=float):
     """The optimum over every choice of a team, or none, for each subtask. None if infeasible."""
     costs = slow_pairs(instance)

@@ -75,7 +75,7 @@ class Table:
     def _is_plausible(self, heading: Heading) -> bool:
         filled = {text_of(cell).lower() for cell in self.cells_at(heading.position)} - NOTHING
         if heading.field in FLAGGED:
-            return bool(filled & (YES | NO))
+            return not filled or bool(filled & (YES | NO))
         is_number = DIMENSIONS[heading.field] or heading.field in ("heads", "quantity")
         return not (is_number and filled) or any(re.search(r"\d", text) for text in filled)
 
