@@ -105,7 +105,7 @@ def test_what_cannot_be_applied_is_refused(staff, jobs, cause):
         (plus(STAFF, ["Wage", "20", "20"]), JOBS, "'Wage' now count"),
         (STAFF, plus(JOBS, ["Duration", "2", "1.5"]), "if they are hours"),
         (STAFF, priced("Price (after rebate)"), "without 'after rebate'"),
-        (STAFF, JOBS + "/Total,,,,150", "taken for totals or notes, and are not planned: 4"),
+        (STAFF, JOBS + "/Total,105,26.8,,150", "taken for totals or notes, and are not planned: 4"),
         (STAFF, JOBS + "/,,,,150", "taken for totals"),
         (STAFF, "Miles Plumbing/" + JOBS, "'Miles Plumbing' is not applied"),
         (STAFF, JOBS.replace("wire,100", "wire and pipe,100"), "only 'wire'"),
@@ -204,6 +204,7 @@ def test_tables_keep_a_whole_day(seed):
     ("matrix", "km", "minutes"),
     [
         ("Distances in miles/,Panel,Lamp/Ann,10,1/Bo,1,1", 16.09344, None),
+        ("km,PANEL,lamp/ann,\uff11\uff10,1/Bo,1,1", 10, None),
         ("Drive time (s),Panel,Lamp/Ann,600,1/Bo,1,1", 0, 10),
         (",Panel,Lamp/Ann,0:10,0:01/Bo,0:01,0:01", 0, 10),
         (",Panel,Lamp/Ann,10 min,1 min/Bo,1 min,1 min", 0, 10),

@@ -59,15 +59,18 @@ def brute_force(instance, money=float):
     best = {(frozenset(), frozenset()): money(0)}  # by the workers used and the subtasks staffed
     for subtask in instance.subtasks:
         teams = list(covering_teams(instance, costs, subtask, [w.id for w in instance.workers], money))
-        for ((used, staffed), profit), (team, gain) in product(list(best.items()), teams):
-            if not team & used:
-                key = (used | team, staffed | {subtask.id})
-                best[key] = max(best.get(key, float("-inf")), profit + gain)
+        for (used, staffed), profit in list(best.items()):
+            more = staffed | {subtask.id}
+            for team, gain in teams:
+                if team.isdisjoint(used) and profit + gain > best.get(
+                    key := (used | team, more), float("-inf")
+                ):
+                    best[key] = profit + gain
     needed = {*instance.required, *(t for _, t in instance.locked)}
-    lawful = [
-        p for (_, staffed), p in best.items() if needed <= staffed and closed(instance, staffed) == staffed
-    ]
-    return max(lawful, default=None)
+    lawful = {
+        done for done in {done for _, done in best} if needed <= done and closed(instance, done) == done
+    }
+    return max((profit for (_, staffed), profit in best.items() if staffed in lawful), default=None)
 
 
 def exact_profit(instance, plan):

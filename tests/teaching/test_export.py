@@ -34,7 +34,7 @@ def by_highs(path):
 
 def by_cbc(path):
     answer = path.with_suffix(".txt")
-    subprocess.run([executable(), path, "solve", "solution", answer], capture_output=True, check=True)
+    subprocess.run([executable(), path, "-solve", "-solution", answer], capture_output=True, check=True)
     status, value = re.match(r"(.*) - objective value (\S+)", answer.read_text()).groups()
     return None if "infeasible" in status.lower() else float(value)
 

@@ -43,13 +43,12 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Lay
     fields = {heading.field: heading.position for heading in vocabulary.headings(header)}
     skipped: list[Line] = []
     if "id" in fields and not is_literal:
-        needed = [fields[name] for name in ("skills", "lat", "lon", "x", "y") if name in fields]
         while lines and (setting := as_setting(lines[-1]), _is_footnote(lines[-1])) != (None, False):
             skipped.insert(0, lines.pop())
             settings, titles = (
                 ([*settings, setting], titles) if setting else (settings, [*titles, _joined(skipped[0])])
             )
-        totals = {line.number: line for line in lines if _is_total(line, needed, fields["id"], lines)}
+        totals = {line.number: line for line in lines if _is_total(line, fields, lines)}
         lines, skipped = [line for line in lines if line.number not in totals], [*totals.values(), *skipped]
     return _with_ranges_split(Layout(header, lines, titles, settings, skipped), vocabulary)
 
@@ -100,15 +99,14 @@ def _is_footnote(line: Line) -> bool:
     return len(filled) == 1 and len(text_of(filled[0]).split()) >= 3
 
 
-def _is_total(line: Line, needed: list[int], id: int, lines: list[Line]) -> bool:
-    """It lacks skills and a place, and is called a total or ends the table nameless."""
+def _is_total(line: Line, fields: dict[str, int], lines: list[Line]) -> bool:
+    """It lacks the skills that a real row has, and is called a total or ends the table nameless."""
     labels = [cell for cell in line.cells if isinstance(cell, str) and re.search(r"[^\W\d_]{3}|Σ", cell)]
-    if needed and all(line.at(position) not in ("", *labels[:1]) for position in needed[-2:]):
+    if "skills" in fields and line.at(fields["skills"]) not in ("", *labels[:1]):
         return False
     if labels:
-        is_bare = all(line.at(position) in ("", labels[0]) for position in needed)
-        return is_bare and bool(_TOTAL.fullmatch(labels[0].rstrip(":")))
-    return line is lines[-1] and len(lines) > 1 and all(line.at(position) == "" for position in (id, *needed))
+        return bool(_TOTAL.fullmatch(labels[0].rstrip(":")))
+    return line is lines[-1] and len(lines) > 1 and line.at(fields["id"]) == "" and "skills" in fields
 
 
 def _with_ranges_split(layout: Layout, vocabulary: Vocabulary) -> Layout:

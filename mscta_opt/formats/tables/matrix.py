@@ -1,7 +1,10 @@
 """Reads the distances or the travel times that a routing service gives: a matrix, or a list of routes."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,6 +50,7 @@ def parse_routes(
     grid: Grid, instance: Instance, hints: Hints, has_units: bool, is_times: bool = False
 ) -> Routes:
     """A pair with an empty cell, or with no row in a list, has no route."""
+    grid = _with_known_spellings(grid, instance)
     vocabulary, words = ROUTES.corrected(hints.columns), None
     named = (
         {h.field for h in vocabulary.headings(line)}
@@ -72,6 +76,23 @@ def parse_routes(
     columns = list(table.report("routes", {"distance": "km"} if has_units else {}))
     columns = [columns[-1]._replace(column=text_of(words.cells[0]))] if words else columns
     return Routes(legs, columns, has_units and "distance" in legs and "distance" not in table.units)
+
+
+def _with_known_spellings(grid: Grid, instance: Instance) -> Grid:
+    """Another program may have changed an id's case, its spaces or the way that its accents are stored."""
+
+    @cache
+    def loosely(text: str) -> str:
+        return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+    ids = instance._worker_index.keys() | instance._subtask_index.keys()
+    counts = Counter(map(loosely, ids))
+    known = {loosely(id): id for id in ids if counts[loosely(id)] == 1}
+
+    def spelt(cell: Cell) -> Cell:
+        return known.get(loosely(cell), cell) if isinstance(cell, str) and not cell[:1].isdigit() else cell
+
+    return grid._replace(lines=[line._replace(cells=list(map(spelt, line.cells))) for line in grid.lines])
 
 
 def _legs(table: Table, field: str, instance: Instance) -> Legs:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from mscta_opt.errors import InputError, quote
 
-_SIGNS = str.maketrans("\xa0\u202f\u2009\u2212\u2019\u2032\u2033\xba", "   -''\"°")
+_SIGNS = {0xFF00 + n: 0x20 + n for n in range(1, 0x5F)}  # full-width forms
+_SIGNS |= str.maketrans("\xa0\u202f\u2009\u2212\u2019\u2032\u2033\xba", "   -''\"°")
 _PARTS = re.compile(r"([-+]?) ?((?:us)?[$€£¥₹]|kr|[a-z]{3}(?= ))? ?([-+]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?)(.*)")
 _SEXAGESIMAL = re.compile(r"(-?\d+) ?° ?(\d+(?:[.,]\d+)?) ?'(?: ?(\d+(?:[.,]\d+)?) ?(?:\"|''))?(.*)")
 _SPAN = re.compile(
