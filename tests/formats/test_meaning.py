@@ -68,6 +68,8 @@ def test_prices(header, cell, price):
         (STAFF, priced("Price (per room)"), "'per room' is no unit"),
         (STAFF, priced("Price", "50-100"), "is not a number"),
         (STAFF, priced("Price", "20%"), "is not a number"),
+        (STAFF, priced("Price (p)"), "'p' is no unit"),
+        (STAFF, "Prices in thousands per room/" + JOBS, "states a unit that we cannot place"),
         (STAFF, priced("Rate"), "no column 'budget'"),
         (STAFF, JOBS.replace("Price", "Price per hour"), "the row has no duration"),
         (STAFF, JOBS.replace("Price", "Price per person").replace("wire,100", "a;b,100"), "whole job"),
@@ -119,6 +121,18 @@ def test_what_is_assumed_is_said_and_kept_with_the_result(staff, jobs, warning):
         instance = loaded(staff, jobs)
     assert warning in " ".join(str(each.message) for each in caught)
     assert warning in " ".join(solve(instance).warnings)
+
+
+@pytest.mark.parametrize(
+    "title", ["Prices quoted in thousands for 2026", "Jobs - values x1000", "(in thousands)"]
+)
+def test_a_title_scales_the_prices(title):
+    assert loaded(jobs=f"{title}/{JOBS}").subtasks[0].budget == 100_000
+
+
+@pytest.mark.parametrize("header", ["Max miles", "Travel radius mi", "Range [miles]"])
+def test_a_reach_in_miles(header):
+    assert loaded(plus(STAFF, [header, "10", "10"])).workers[0].max_distance == pytest.approx(16.09344)
 
 
 def test_other_cells_settle_a_number_that_could_be_a_clock_time():
@@ -210,6 +224,8 @@ def test_tables_keep_a_whole_day(seed):
         (",Panel,Lamp/Ann,10 min,1 min/Bo,1 min,1 min", 0, 10),
         ("From,To,Metres,Seconds/Ann,Panel,2500,600", 2.5, 10),
         ("Travel time,Panel,Lamp/Ann,600,1/Bo,1,1", "have no unit", None),
+        ("Distance (nautical miles),Panel,Lamp/Ann,600,1/Bo,1,1", "no unit that we know", None),
+        ("Distance (100 m),Panel,Lamp/Ann,600,1/Bo,1,1", "no unit that we know", None),
         ("Round trip km,Panel,Lamp/Ann,600,1/Bo,1,1", "one-way", None),
         ("In miles/km,Panel,Lamp/Ann,600,1/Bo,1,1", "name one unit", None),
     ],

@@ -78,7 +78,11 @@ SUBTASKS = {
         "", "depends dependencies prerequisites prerequisite predecessors predecessor after"
     ),
     "required": Column("", "mandatory must_do"),
-    "heads": Column("", "head_count crew_size team_size people persons workers_needed", is_newer=True),
+    "heads": Column(
+        "",
+        "head_count crew_size team_size people persons workers_needed no_of_workers number_of_workers number_of_people",
+        is_newer=True,
+    ),
     "opens": Column("time", "earliest earliest_start not_before window_start", is_newer=True),
     "window": Column("time", "time_window", is_newer=True),
     "present": Column("", "active include", is_newer=True),

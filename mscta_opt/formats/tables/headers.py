@@ -75,6 +75,10 @@ class Vocabulary:
                 before, run, after = words[:start], words[start : start + size], words[start + size :]
                 if heading := self._named("".join(run).replace("/", ""), before, after, aside):
                     return heading._replace(position=position, text=text)
+        if words[:1] in (["max"], ["maximum"]) and "max_distance" in self.columns:  # 'Max miles'
+            stated = measure(" ".join([*words, aside]), "length")
+            if stated.unit and stated.fits("length"):
+                return Heading(position, text, "max_distance", stated, True, len(self._names))
         rest = " ".join([*(word for word in words if word not in self.owners.split()), aside])
         for dimension, name in self.by_unit.items():
             if len(rest) > 2 and (stated := measure(rest, dimension)).unit and stated.fits(dimension):
@@ -119,7 +123,7 @@ class Vocabulary:
 WORKERS = Vocabulary(
     columns.WORKERS,
     "worker employee staff technician tech engineer driver crew member person resource agent operator "
-    "home base depot location vehicle primary secondary",
+    "home base depot location vehicle travel mileage primary secondary",
     by_unit={"speed": "speed"},
     by_rate={"length": "cost_per_distance", "time": "wage", "job": "fee"},
 )

@@ -25,6 +25,7 @@ Legs = dict[str, Distances]  # by the names in TABLES
 
 _OF_TIME = re.compile(r"time|duration|zeit|dauer|\beta\b")
 _OF_NEITHER = re.compile(r"round.?trip|return|both ways|\bcosts?\b|price|fare|[$€£]|\b(eur|usd|gbp)\b")
+_PHRASE = re.compile(r"[(\[]([^)\]]*)[)\]]|\bin ((?:nautical |\d+ ?)?\w+)")  # where a unit would stand
 _SIDES = {
     "worker": "worker employee staff technician tech engineer crew driver person people from origin source",
     "subtask": "job subtask task customer client site order to destination target",
@@ -186,6 +187,13 @@ def _what_it_holds(grid: Grid, words: str, cells: list[Cell], is_times: bool) ->
         raise InputError(
             f"{grid.name}: {quote(odd[0])}: a matrix must hold one-way distances or travel times"
         )
+    for phrase in map("".join, _PHRASE.findall(words.lower())):
+        if (said := measure(phrase, "length")).unit and (
+            said.unknown or said.per or said.scale not in (1, 1000)
+        ):
+            raise InputError(f"{grid.name}: {quote(phrase)} is no unit that we know; use km, miles, min or s")
+        if said.unknown:
+            warn(f"{grid.name}: {quote(phrase)} is no unit that we know, and is not applied")
     label = (grid.title or Path(grid.name).stem).replace("_", " ").lower()
     in_cells = {unit.dimension for cell in cells if (unit := _unit_of(cell))}
     is_times |= "time" in in_cells or bool(_OF_TIME.search(words.lower()) and "distance" not in words.lower())

@@ -30,14 +30,14 @@ def _units(dimension: str, spellings: dict[str, float]) -> dict[str, Unit]:
 _LENGTHS = {
     "km kms kilometre kilometres kilometer kilometers": 1,
     "m metre metres meter meters": 0.001,
-    "mi mile miles": KM_PER_MILE,
+    "mi mile miles meilen": KM_PER_MILE,
     "ft foot feet": 0.0003048,
     "yd yds yard yards": 0.0009144,
 }
 _TIMES = {
     "min mins minute minutes minuten": 1,
     "h hr hrs hour hours std stunde stunden": 60,
-    "s sec secs second seconds": 1 / 60,
+    "s sec secs second seconds sek sekunden": 1 / 60,
     "d day days": 1440,
     "weeks week": 10080,
 }
@@ -58,7 +58,8 @@ UNITS = (
 _COUNTED = _units("head", {"head person man worker technician employee": 1})
 _COUNTED |= _units("job", {"job subtask visit call callout order stop": 1})
 _SCALES = dict.fromkeys(("k", "thousand", "thousands", "tsd", "tausend"), 1e3)
-_SCALES |= dict.fromkeys(("mn", "mio", "mm", "million", "millions"), 1e6) | {"hundreds": 100, "lakh": 1e5}
+_SCALES |= dict.fromkeys(("mn", "mio", "mm", "million", "millions"), 1e6) | {"hundreds": 100, "dozens": 12}
+_SCALES |= dict.fromkeys(("bn", "billion", "billions"), 1e9) | dict.fromkeys(("lakh", "lakhs"), 1e5)
 _SCALES |= dict.fromkeys(("ct", "cent", "cents", "pence"), 0.01)
 _PHRASES = {
     r"\bhourly\b|\bp[./]?h\b|\ban hour\b": " per hour ",

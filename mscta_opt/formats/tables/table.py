@@ -11,7 +11,7 @@ from mscta_opt.formats.tables.columns import DIMENSIONS, FLAGGED, RANGES
 from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading, Vocabulary
 from mscta_opt.formats.tables.layout import lay_out
 from mscta_opt.formats.tables.measures import Measure
-from mscta_opt.formats.tables.titles import statements
+from mscta_opt.formats.tables.titles import STATES_A_MEASURE, statements
 from mscta_opt.problem.reading import Understood
 
 NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"}
@@ -21,7 +21,7 @@ FAILED_FORMULA = re.compile(r"#(N/A|NAME\?|(DIV/0|[A-Z-]+)!)")
 # An unused column with such a word may well be a rule that its author expects us to keep.
 _WEIGHTY = re.compile(
     r"skill|qualif|cert|time|hour|\bmin|due|dead|start|\bend|until|finish|shift|window|break|lunch|price|cost|"
-    r"rate|fee|pay|total|discount|penalt|speed|dist|km\b|mile|range|status|done|complet|avail|assign|technician|"
+    r"rate|fee|pay|total|discount|penalt|speed|dist|km\b|mile|range|radius|status|done|complet|avail|assign|technician|"
     r"worker|crew|team|people|after|before|capacity|limit|max|day|[$€£]"
 )
 
@@ -82,12 +82,15 @@ class Table:
     def _face_unknown_words(self, heading: Heading, dimension: str) -> None:
         stated = heading.measure
         words = " ".join(stated.unknown) if stated.unknown else str(stated)
-        is_grave = re.search(r"\bper\b|\d|%|\b(any|or|either|not|each)\b", words) or not stated.unknown
+        is_grave = (
+            re.search(r"\bper\b|\d|%|\b(any|or|either|not|each)\b|^\w\w?$", words) or not stated.unknown
+        )
         if dimension not in ("", "money") or (is_grave and (dimension or heading.field == "skills")):
             remedy = (
                 f'say what is meant, as in --column "{heading.text}={heading.field}{_EXAMPLES[dimension]}"'
             )
             self.header_fault(f"{heading.text!r}: {quote(words)} is no unit that we know for it; {remedy}")
+            stated = Measure()  # one fault is enough
         else:
             warn(f"{self.name}: column {heading.text!r} is read as {heading.field}, without {quote(words)}")
         self.columns[heading.field] = heading._replace(
@@ -102,7 +105,11 @@ class Table:
                 heading = self.columns[field]
                 self.columns[field] = heading._replace(measure=heading.measure.over(measures[field]))
                 used.append(field)
-            if not measures:
+            if not measures and STATES_A_MEASURE.search(clause):
+                self.header_fault(
+                    f"the title {quote(clause)} states a unit that we cannot place; put it in a header"
+                )
+            elif not measures:
                 warn(f"{self.name}: {quote(clause)} is not applied to any column; put a unit in its header")
         if used or is_shown:
             self._titles.append(Understood("", "(title)", ", ".join(used) or "not used", "", title))
@@ -132,7 +139,7 @@ class Table:
         weighty, light, unused = list[str](), list[str](), self.unused()
         for position in unused:
             text = text_of(self.header.cells[position])
-            close = suggestion(text, self._vocabulary.columns.keys() - self.columns.keys())
+            close = suggestion(text, self._vocabulary.columns.keys() - self.columns.keys() - {text.lower()})
             matters = close or _WEIGHTY.search(text.lower()) or (position and not text)
             name = f"{quote(text)}{close}" if text else f"number {position + 1}, which has no name"
             (weighty if matters and any(self.cells_at(position)) else light).append(name)

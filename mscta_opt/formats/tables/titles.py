@@ -20,6 +20,10 @@ _SUBJECTS = {
 _GENERAL = ("distance", "amount", "figure", "value", "money", "time", "unit", "currency", "note")
 _TELLING = re.compile(r"miles?|mph|met(re|er)s|hours|seconds|thousands?|millions?|cents|1000|per")
 
+STATES_A_MEASURE = re.compile(
+    r"(?i)\bin (miles|mph|hours|seconds|thousands|millions)\b|\bper (hour|head|person)\b"
+)
+
 
 class Statement(NamedTuple):
     clause: str
@@ -40,21 +44,28 @@ def statements(title: str) -> Iterator[Statement]:
         tails = [words[start:] for start in starts] + [
             words[i:] for i, word in enumerate(words) if word == "per"
         ]
-        if found := next(filter(None, (_measures(" ".join(tail), subject) for tail in tails)), None):
+        # Once the subject is named, other words may follow the measure, but no further 'per'.
+        ends = range(len(words), 1, -1) if named or is_general else ()
+        tails += [
+            tail[:end] for tail in tails for end in ends if tail[:1] == ["in"] and "per" not in tail[end:]
+        ]
+        if found := next(
+            filter(None, (_measures(" ".join(tail), subject, is_general) for tail in tails)), None
+        ):
             yield Statement(clause.strip(), found)
             subject = ()
         elif any(map(_TELLING.fullmatch, words)):
             yield Statement(clause.strip(), {})
 
 
-def _measures(words: str, subject: tuple[str, ...]) -> dict[str, Measure]:
+def _measures(words: str, subject: tuple[str, ...], is_general: bool) -> dict[str, Measure]:
     """With no subject a unit speaks of every field of its dimension, and a scale or a rate of money."""
     found = {}
     for field in subject or DIMENSIONS:
         dimension = DIMENSIONS[field]
         stated = measure(words, dimension)
         is_vague = not subject and (
-            words in ("m", "s", "d", "h", "k", "day", "week", "in m") or words.isdigit()
+            words in ("m", "s", "d", "h", "k", "day", "week", "in m") or (words.isdigit() and not is_general)
         )
         if dimension and stated and stated.fits(dimension) and not is_vague:
             is_its_own = (
