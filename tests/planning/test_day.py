@@ -1,6 +1,7 @@
 """The model, the prices and the search, each against brute force."""
 
 import math
+import random
 from functools import cache
 
 import pytest
@@ -158,3 +159,25 @@ def test_each_reason_for_leaving_a_job_out():
 def test_the_reference_days(reference, name, optimum):
     found = schedule(read(reference / f"instances/day/{name}.json.gz"), time_limit=None)
     assert (found.status, found.profit) == ("optimal", pytest.approx(optimum, abs=0.05))
+
+
+def test_with_free_travel_and_narrow_windows_the_bound_is_far_below_all_budgets(monkeypatch):
+    """Most labels then wait for a window to open, and must beat each other if they are not to overflow."""
+    monkeypatch.setattr(prices, "MOST_PASSES", 120)
+    dice = random.Random(0)
+    stages = [
+        job(
+            f"t{n}",
+            "a",
+            dice.randint(1, 40),
+            dice.randint(-30, 30),
+            dice.randint(-30, 30),
+            wait=10,
+            duration=10,
+        )
+        for n in range(100)
+    ]
+    tasks = [Task(stage.id, [stage], arrival=dice.randint(40, 180)) for stage in stages]
+    day = day_of(Instance([worker("w", "a", speed=1, leaves=230, returns=True)], tasks, cost_per_distance=0))
+    presolved = presolve(day, is_measured=True)
+    assert min(prices.descend(presolved, Clock(), 0)) < presolved.bound / 2

@@ -80,7 +80,7 @@ SUBTASKS = {
     "required": Column("", "mandatory must_do"),
     "heads": Column(
         "",
-        "head_count crew_size team_size people persons workers_needed no_of_workers number_of_workers number_of_people",
+        "head_count crew_size team_size people persons workers_needed no_of_workers number_of_workers",
         is_newer=True,
     ),
     "opens": Column("time", "earliest earliest_start not_before window_start", is_newer=True),

@@ -38,24 +38,24 @@ def statements(title: str) -> Iterator[Statement]:
         named = [fields for names, fields in _SUBJECTS.items() if set(names.split()).intersection(stems)]
         is_general = any(stem in _GENERAL for stem in stems)
         subject = tuple(field for fields in named for field in fields) or (() if is_general else subject)
-        # A measure is a whole clause, or follows its subject or 'in', or starts with 'per'.
-        leads = {*" ".join(_SUBJECTS).split(), *_GENERAL, "in"}
-        starts = [0, *(index + 1 for index, stem in enumerate(stems) if stem in leads)]
-        tails = [words[start:] for start in starts] + [
-            words[i:] for i, word in enumerate(words) if word == "per"
-        ]
-        # Once the subject is named, other words may follow the measure, but no further 'per'.
-        ends = range(len(words), 1, -1) if named or is_general else ()
-        tails += [
-            tail[:end] for tail in tails for end in ends if tail[:1] == ["in"] and "per" not in tail[end:]
-        ]
-        if found := next(
-            filter(None, (_measures(" ".join(tail), subject, is_general) for tail in tails)), None
-        ):
+        tails = _tails(words, stems, may_go_on=bool(named) or is_general)
+        if found := next(filter(None, (_measures(tail, subject, is_general) for tail in tails)), None):
             yield Statement(clause.strip(), found)
             subject = ()
         elif any(map(_TELLING.fullmatch, words)):
             yield Statement(clause.strip(), {})
+
+
+def _tails(words: list[str], stems: list[str], may_go_on: bool) -> Iterator[str]:
+    """A measure is a whole clause, or follows its subject, or starts with 'in' or 'per'."""
+    leads = {*" ".join(_SUBJECTS).split(), *_GENERAL}
+    starts = [0, *(index + 1 for index, stem in enumerate(stems) if stem in leads)]
+    starts += [index for index, word in enumerate(words) if word in ("in", "per")]
+    yield from (" ".join(words[start:]) for start in sorted(starts))
+    # Once the subject is named, other words may follow the measure, but no further 'per'.
+    if may_go_on and "in" in words:
+        ends = (end for end in range(len(words), words.index("in"), -1) if "per" not in words[end:])
+        yield from (" ".join(words[words.index("in") : end]) for end in ends)
 
 
 def _measures(words: str, subject: tuple[str, ...], is_general: bool) -> dict[str, Measure]:

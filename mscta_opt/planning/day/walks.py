@@ -11,7 +11,7 @@ from mscta_opt.problem.arrays import Flags, Floats, Ints, flags
 
 SLOTS = 16  # a subtask's window is cut into so many, each with its own prices
 CELLS = 24  # and into so many for a quick test of dominance
-MOST_LABELS = 100_000
+MOST_LABELS = 500_000
 
 
 class Labels(NamedTuple):
@@ -158,7 +158,8 @@ def _reach(
             barred = before if back_by <= day.closes[before] else -1
         value, cell = earned + labels.prize[subtask, slot], part_of(day, subtask, start, CELLS)
         if not _is_beaten(labels.records[subtask, cell], value - slack, barred):
-            for later in range(cell + 1, CELLS):
+            # Those who wait for it to open all start together, and so beat each other within the cell.
+            for later in range(cell + (start > day.opens[subtask]), CELLS):
                 if not _record(labels.records[subtask, later], value, barred):
                     break
             label = labels.counts[0]
