@@ -54,7 +54,8 @@ def _as_mathml(display):
     """Browsers draw MathML themselves."""
 
     def visit(writer, node):
-        writer.body.append(convert(node.astext(), display=display))
+        formula = convert(node.astext(), display=display)
+        writer.body.append(formula.replace("<math ", '<math style="padding-block: 0.4em" ', 1))
         raise nodes.SkipNode
 
     return visit, None

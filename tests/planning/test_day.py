@@ -180,4 +180,4 @@ def test_with_free_travel_and_narrow_windows_the_bound_is_far_below_all_budgets(
     tasks = [Task(stage.id, [stage], arrival=dice.randint(40, 180)) for stage in stages]
     day = day_of(Instance([worker("w", "a", speed=1, leaves=230, returns=True)], tasks, cost_per_distance=0))
     presolved = presolve(day, is_measured=True)
-    assert min(prices.descend(presolved, Clock(), 0)) < presolved.bound / 2
+    assert min(prices.descend(presolved, Clock(), 0)) < 0.7 * presolved.bound

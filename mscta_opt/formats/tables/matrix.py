@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, some, warn
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
-from mscta_opt.formats.syntax.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
+from mscta_opt.formats.syntax.grid import Cell, Faults, Grid, Hints, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS
 from mscta_opt.formats.tables.headers import ROUTES
 from mscta_opt.formats.tables.measures import UNITS, Unit, measure, tokens
-from mscta_opt.formats.tables.quantities import parse_quantity, parse_span
+from mscta_opt.formats.tables.quantities import parse_span
 from mscta_opt.formats.tables.table import Table
-from mscta_opt.formats.tables.values import numbers
+from mscta_opt.formats.tables.values import numbers, words_of
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import TABLES, Distances, Instance
 from mscta_opt.problem.reading import Understood
@@ -225,13 +225,6 @@ def _units_in(text: str, is_times: bool) -> set[Unit]:
 
 
 def _unit_of(cell: Cell) -> Unit | None:
-    words = (
-        parse_quantity(cell).words
-        if isinstance(cell, str)
-        else cell.words
-        if isinstance(cell, Figure)
-        else ""
-    )
-    if (unit := measure(words, "length", in_cell=True).unit) or not isinstance(cell, str):
+    if (unit := measure(words_of(cell), "length", in_cell=True).unit) or not isinstance(cell, str):
         return unit
     return UNITS["min"] if ":" in cell and parse_span(cell, is_hours=True) is not None else None

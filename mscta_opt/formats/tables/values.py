@@ -61,15 +61,15 @@ def is_moment(text: str) -> bool:
         return True
 
 
+def words_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return parse_quantity(cell).words
+    return cell.words if isinstance(cell, Figure) else ""
+
+
 def measure_of(table: Table, field: str, cell: Cell) -> Measure:
     """By the cell's own words or its format's, and then by its column's."""
-    words = (
-        parse_quantity(cell).words
-        if isinstance(cell, str)
-        else cell.words
-        if isinstance(cell, Figure)
-        else ""
-    )
+    words = words_of(cell)
     general = table.columns[field].measure
     return (
         measure(words, DIMENSIONS[field], in_cell=isinstance(cell, str)).over(general) if words else general
