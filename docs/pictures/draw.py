@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mscta_opt import Result, check, compare, formulate, generate, hunt, plot, read, reduce, relax, solve
+from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.reporting import style
 
@@ -113,9 +114,10 @@ def prices() -> Figure:
 
 
 def tree() -> Figure:
-    """The proof in docs/proofs.md, with the bounds that the checker gives."""
-    problem = proof_checker.Problem(json.loads(block("../proofs.md", "`gigs.json`")))
-    [record] = json.loads(block("../proofs.md", "`gigs.proof.json`"))["parts"]
+    """The proof of lesson 8, with the bounds that the checker gives."""
+    problem = proof_checker.Problem(instance_document(defined("8-branching.md", "Three jobs", "gigs")))
+    nodes = json.loads(re.search(r"\[.*\]", block("8-branching.md", "Every plan is"))[0])
+    record = {"rows": [["worker", id] for id in problem.worker], "tree": nodes}
     part = proof_checker.Part(problem, set(range(len(problem.subtasks))))
     rows = list(map(part.row, record["rows"]))
     axes = (figure := Figure(figsize=(7, 3))).subplots()
