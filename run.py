@@ -18,17 +18,19 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def install(extras: str) -> None:
+def install(*extras: str) -> None:
     """Install the clone, unless the environment already has it with today's dependencies."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    stamp = ENVIRONMENT / f"installed{extras}"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    stamps = [ENVIRONMENT / f"installed-{extra}" for extra in ("base", *extras)]
+    if PYTHON.exists() and all(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
         return
     print(f"Setting up {ENVIRONMENT}; this happens once.", file=sys.stderr)
     if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
+    if subprocess.call(
+        [*pip, "--editable", f".[{','.join(extras)}]" if extras else "."], cwd=ROOT, stdout=sys.stderr
+    ):
         sys.exit("pip could not install the dependencies; its reasons are above.")
     print("Compiling the inner loops.", file=sys.stderr)
     compilers = [
@@ -37,22 +39,23 @@ def install(extras: str) -> None:
     ]
     for compiler in compilers:
         compiler.wait()
-    stamp.write_text(wanted)
+    for stamp in stamps:
+        stamp.write_text(wanted)
 
 
 def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
-        install("[test]")
+        install("test")
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", *arguments[1:]]
     elif arguments[:1] == ["docs"]:
-        install("[docs]")
+        install("docs")
         os.chdir(ROOT)
         shutil.rmtree("site", ignore_errors=True)
         sphinx = ["sphinx", "--conf-dir", "docs", "--doctree-dir", "build/docs", "--fresh-env", "--quiet"]
         command = [str(PYTHON), "-m", *sphinx, "--fail-on-warning", ".", "site"]
     else:
-        install("")
+        install()
         command = [str(PYTHON), "-m", "mscta_opt", *arguments]
     if os.name == "nt":
         sys.exit(subprocess.call(command))
