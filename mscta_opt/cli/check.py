@@ -42,7 +42,6 @@ def check(
             mscta_opt.check if isinstance(other, mscta_opt.Result | mscta_opt.Schedule) else mscta_opt.replay
         )
         before = judge(instance, other).profit
-    change = None
     if isinstance(result, mscta_opt.Result):
         verdict = mscta_opt.check(instance, result, proof=proof)
         priced, bound = result.prices is not None, result.bound
@@ -52,8 +51,7 @@ def check(
         raise InputError(f"{result_path}: is a time line, and a proof is for one batch")
     else:
         verdict, priced, bound = mscta_opt.replay(instance, result), False, None
-    if isinstance(before, float):
-        change = verdict.profit - before
+    change = verdict.profit - before if isinstance(before, float) else None
     has_plan = getattr(result, "status", None) not in ("infeasible", "unknown")
     profit = (
         f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
@@ -78,9 +76,7 @@ def check(
         display.show_table(["Rule", "How it is broken"], rows, text_columns=2)
         click.echo(f"Not valid. As it stands, {profit}.")
     if change is not None and not as_json and instance.aim == "profit":
-        than = f"the {display.money(verdict.profit - change)} " + (
-            f"of {against}" if against else "as written"
-        )
+        than = f"the {display.money(before)} " + (f"of {against}" if against else "as written")
         amount = f"{display.money(abs(change))} {'less' if change < 0 else 'more'} than"
         click.echo(f"That is {amount if abs(change) > 1e-6 else 'the same as'} {than}.")
     if (judged := verdict.proof) and not as_json:

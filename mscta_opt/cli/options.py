@@ -20,7 +20,7 @@ from mscta_opt.heuristics.builtin import HEURISTICS
 from mscta_opt.limits import LIMITS, using_limits
 
 if TYPE_CHECKING:
-    from mscta_opt import Instance, Result
+    from mscta_opt import Instance, Result, Schedule
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -165,12 +165,22 @@ def check_output(output: str | None, *inputs: str | Path, suffixes: Sequence[str
     files.check_output(output, inputs)
 
 
-def write_each(outputs: Sequence[str], write: Callable[[str], object]) -> None:
-    """One that fails does not cost the others."""
-    failures = []
+def write_outputs(
+    found: "Result | Schedule",
+    outputs: Sequence[str],
+    handouts: Sequence[str],
+    hand_out: Callable[[str], object],
+) -> None:
+    """JSON, but for the `handouts`. One that fails does not cost the others."""
+    kind, failures = "schedule" if isinstance(found, mscta_opt.Schedule) else "plan", []
     for output in outputs:
         try:
-            write(output)
+            if output not in handouts:
+                mscta_opt.write(found, output)
+            elif found.profit is None:
+                click.echo(f"Warning: there is no {kind}, so {output} is not written", err=True)
+            else:
+                hand_out(output)
         except InputError as error:
             failures.append(str(error))
     if failures:

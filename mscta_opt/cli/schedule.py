@@ -64,17 +64,10 @@ def schedule(
         found = mscta_opt.schedule(
             instance, time_limit=clock.remaining, start=earlier, on_progress=show, **settings
         )
-
-    def write(output: str) -> None:
-        if output not in handouts:
-            mscta_opt.write(found, output)
-        elif found.profit is None:
-            click.echo(f"Warning: there is no schedule, so {output} is not written", err=True)
-        else:
-            mscta_opt.write_schedule(instance, found, output)
-
     try:
-        options.write_each(outputs, write)
+        options.write_outputs(
+            found, outputs, handouts, lambda path: mscta_opt.write_schedule(instance, found, path)
+        )
     finally:  # a failed write must not lose a long search
         if as_json:
             display.show_json(schedule_document(found))

@@ -72,17 +72,10 @@ def solve(
             require_valid(instance, settings["start"].assignment)
     with options.hosting([method]), display.progress_display(quiet, instance.aim == "profit") as show:
         result = mscta_opt.solve(instance, method, time_limit=clock.remaining, on_progress=show, **settings)
-
-    def write(output: str) -> None:
-        if output not in plans:
-            mscta_opt.write(result, output)
-        elif result.profit is None:
-            click.echo(f"Warning: there is no plan, so {output} is not written", err=True)
-        else:
-            mscta_opt.write_plan(instance, result, output)
-
     try:
-        options.write_each(outputs, write)
+        options.write_outputs(
+            result, outputs, plans, lambda path: mscta_opt.write_plan(instance, result, path)
+        )
     finally:  # a failed write must not lose a long solve
         _show(instance, result, as_json)
     display.require_written(result)

@@ -109,7 +109,8 @@ def _with_travel(
         for kind, given in matrices.items()
         if given is not None
     }
-    _check_corrections(hints, [*tables, *grids.values()])
+    if grids:  # else `read` has done so
+        _check_corrections(hints, [*tables, *grids.values()])
     legs: dict[str, matrix.Legs] = {}
     for kind, grid in grids.items():
         routes = matrix.parse_routes(grid, instance, hints, parsed.has_units, kind == "travel_times")
@@ -127,9 +128,9 @@ def _with_travel(
 
         with within(roads):
             legs["distance"] = road_distances(instance, parse_network(read_unpacked(roads)))
-    return (
-        routed(instance, legs.get("distance"), legs.get("travel_time")) if legs else parsed.instance
-    ), understood
+    if legs:
+        instance = routed(instance, legs.get("distance"), legs.get("travel_time"))
+    return instance, understood
 
 
 def _check_corrections(hints: Hints, grids: list[Grid]) -> None:

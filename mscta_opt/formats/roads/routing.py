@@ -36,7 +36,7 @@ def road_distances(instance: Instance, network: Network) -> dict[str, Distances]
     homes, sites = nodes[: len(wanted)], nodes[len(wanted) :]
     to_home, to_site = gaps[: len(wanted)], gaps[len(wanted) :]
     ids = np.array([subtask.id for subtask in instance.subtasks], object)
-    onward = _onward(instance, graph, nodes, gaps, wanted) if len(sites) <= MOST_SITES else {}
+    onward = _onward(instance, graph, nodes, gaps, spots, wanted) if len(sites) <= MOST_SITES else {}
     backwards = len(set(sites.tolist())) < len(set(homes.tolist()))
     sources, source_of = np.unique(sites if backwards else homes, return_inverse=True)
     graph = graph.T.tocsr() if backwards else graph
@@ -68,10 +68,10 @@ def road_distances(instance: Instance, network: Network) -> dict[str, Distances]
 
 
 def _onward(
-    instance: Instance, graph: Any, nodes: Ints, gaps: Floats, wanted: list[Ints]
+    instance: Instance, graph: Any, nodes: Ints, gaps: Floats, spots: Ints, wanted: list[Ints]
 ) -> dict[str, Distances]:
     """From each subtask to those that one worker could do next, and home for those who return."""
-    spots, (homes, sites) = _spots(instance), np.split(np.arange(len(nodes)), [len(wanted)])
+    homes, sites = np.split(np.arange(len(nodes)), [len(wanted)])
     serves = np.zeros((len(homes), len(sites)), np.float32)
     for worker, subtasks in enumerate(wanted):
         serves[worker, subtasks] = 1

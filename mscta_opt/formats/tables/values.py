@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from mscta_opt.errors import InputError, quote
@@ -146,12 +147,16 @@ def _number(table: Table, field: str, cell: Cell, kind: Any, scale: float) -> di
 
 def _decimal(table: Table) -> Choice:
     """1.234 is plainly a decimal, unless the table hints at a country where it is a thousand."""
-    numeric = filter(DIMENSIONS.get, table.columns)
-    texts = {cell for field in numeric for cell in table.cells(field) if isinstance(cell, str)}
-    commas = any("," in text and "," in parse_quantity(text).values for text in texts)
-    points = table.delimiter != ";" or any(list(parse_quantity(text).values) == ["."] for text in texts)
-    usual = "." if points and not commas else None
-    return Choice("--decimal", table.hints.decimal, lambda text: None if "," in text else usual)
+
+    @cache
+    def usual() -> str | None:  # it reads the whole table, so only for a cell in doubt
+        numeric = filter(DIMENSIONS.get, table.columns)
+        texts = {cell for field in numeric for cell in table.cells(field) if isinstance(cell, str)}
+        commas = any("," in text and "," in parse_quantity(text).values for text in texts)
+        points = table.delimiter != ";" or any(list(parse_quantity(text).values) == ["."] for text in texts)
+        return "." if points and not commas else None
+
+    return Choice("--decimal", table.hints.decimal, lambda text: None if "," in text else usual())
 
 
 def _moment(cell: Cell) -> dict[str, Moment]:
