@@ -42,7 +42,7 @@ def test_a_notebook_runs_and_its_checks_can_fail(name, tmp_path):
             )
             cells.append(nbformat.v4.new_code_cell(f"answer = None\n{cell.source}"))
     solved.cells = cells
-    NotebookClient(solved, resources={"metadata": {"path": tmp_path}}).execute()
+    NotebookClient(solved, coalesce_streams=True, resources={"metadata": {"path": tmp_path}}).execute()
     verdicts = [
         output.get("ename") or output.text.strip()
         for cell in cells
