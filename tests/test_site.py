@@ -27,7 +27,9 @@ def test_search_finds_a_page_and_a_function(site):
         page = site("index.html")
         page.fill("input[name=q]", word)
         page.press("input[name=q]", "Enter")
+        page.wait_for_url(lambda url: "search.html" in url)
         page.locator("ul.search a", has_text=title).first.click()
+        page.wait_for_url(lambda url: "search.html" not in url)  # and until that page has loaded
         assert word in page.inner_text("article")
 
 
