@@ -10,6 +10,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Lock, Thread
@@ -25,7 +26,12 @@ LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from {module} import main; mai
 
 def available_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, min([cores, *map(math.ceil, _quotas())]))
+    return max(1, math.ceil(min(cores, _least_quota())))
+
+
+@cache
+def _least_quota() -> float:
+    return min(_quotas(), default=math.inf)
 
 
 def _quotas() -> Iterator[float]:

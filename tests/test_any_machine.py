@@ -79,6 +79,7 @@ def test_a_container_s_quota_limits_the_cores(stated, cores, tmp_path, monkeypat
         (tmp_path / name).write_text(f"{text}\n")
     monkeypatch.setattr(processes, "CONTROL_GROUPS", tmp_path)
     monkeypatch.setattr(processes, "OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(processes, "_least_quota", processes._least_quota.__wrapped__)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     assert processes.available_cores() == cores
 

@@ -28,13 +28,15 @@ def flags(size: int, true_at: Any) -> Flags:
 
 def starts(counts: Ints) -> Ints:
     """Where each of a row of blocks begins, given their lengths, and then where the last one ends."""
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+    first = np.zeros(len(counts) + 1, np.int64)
+    first[1:] = ints(counts).cumsum()
+    return first
 
 
 def spans(begin: Ints, end: Ints) -> Ints:
     """All of range(begin[i], end[i]), joined."""
-    offsets = starts(end - begin)
-    return np.arange(offsets[-1]) + np.repeat(begin - offsets[:-1], end - begin)
+    offsets = starts(counts := end - begin)
+    return np.arange(offsets[-1]) + (begin - offsets[:-1]).repeat(counts)
 
 
 def bit_masks(bit: Ints, first: Ints) -> NDArray[Any]:

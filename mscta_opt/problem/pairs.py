@@ -1,7 +1,7 @@
 """Finds the valid pairs, skill by skill, through a spatial index."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
@@ -17,6 +17,9 @@ DIRECT_CANDIDATES = 50_000
 LOADING_COST = 100  # loading the index's library takes as long as testing this many such lots
 # Candidates are drawn from the index in blocks of at most this many, which caps the memory in use.
 BLOCK_CANDIDATES = 2_000_000
+SMALL_BLOCK = 2000
+
+Block = tuple[Ints, Ints, Ints]  # candidates: the first three fields of `Offers`
 
 
 class Offers(NamedTuple):
@@ -126,6 +129,18 @@ def _tabled(instance: Instance, limits: PairRules) -> Iterator[Offers]:
 
 
 def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
+    homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
+    listed = homes.tolist(), sites.tolist()
+    for worker, subtask, position in _joined(_candidates(instance, limits, homes, sites)):
+        distance = MEASURES[instance.metric](homes.take(worker, 0), sites.take(subtask, 0))
+        near = Offers(worker, subtask, position, distance * (1 - 1e-7))
+        near = near.only(limits.allow(near))
+        # numpy's last digit may differ from the checker's, and a thin margin hangs on it.
+        ends = (map(spots.__getitem__, end.tolist()) for spots, end in zip(listed, near[:2], strict=True))
+        yield near._replace(distance=np.fromiter(map(DISTANCES[instance.metric], *ends), np.float64))
+
+
+def _candidates(instance: Instance, limits: PairRules, homes: Floats, sites: Floats) -> Iterator[Block]:
     holders, needers = defaultdict(list), defaultdict(list)
     for worker in np.flatnonzero(limits.present).tolist():
         for skill in instance.workers[worker].skills:
@@ -134,31 +149,41 @@ def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
         for position, skill in enumerate(sorted(instance.subtasks[subtask].skills)):
             needers[skill].append((subtask, position))
 
-    homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
-    spherical, listed = instance.metric == "haversine", (homes.tolist(), sites.tolist())
     sizes = {skill: len(holders[skill]) * len(needers[skill]) for skill in needers.keys() & holders.keys()}
     indexed = (
         sum(size for size in sizes.values() if size > DIRECT_CANDIDATES) > LOADING_COST * DIRECT_CANDIDATES
     )
     for skill, size in sizes.items():
         workers, (subtasks, positions) = ints(holders[skill]), ints(needers[skill]).T
-        here, there = homes[workers], sites[subtasks]
         if indexed and size > DIRECT_CANDIDATES:
-            candidates = _within_radius(here, there, limits.radius(workers, subtasks), spherical)
+            radius = limits.radius(workers, subtasks)
+            found = _within_radius(homes[workers], sites[subtasks], radius, instance.metric == "haversine")
         else:
-            candidates = _every_pair(len(here), len(there))
-        for w, t in candidates:
-            distance = MEASURES[instance.metric](here.take(w, 0), there.take(t, 0))
-            near = Offers(workers[w], subtasks[t], positions[t], distance * (1 - 1e-7))
-            near = near.only(limits.allow(near))
-            # numpy's last digit may differ from the checker's, and a thin margin hangs on it.
-            ends = (map(spots.__getitem__, end.tolist()) for spots, end in zip(listed, near[:2], strict=True))
-            yield near._replace(distance=np.fromiter(map(DISTANCES[instance.metric], *ends), np.float64))
+            found = _every_pair(len(workers), len(subtasks))
+        yield from ((workers[w], subtasks[t], positions[t]) for w, t in found)
+
+
+def _joined(blocks: Iterator[Block]) -> Iterator[Sequence[Ints]]:
+    """Small blocks are measured together, for numpy's cost is then by the call."""
+    waiting: list[Block] = []
+    size = 0
+    for block in blocks:
+        if len(block[0]) > SMALL_BLOCK:
+            yield block
+            continue
+        waiting.append(block)
+        if (size := size + len(block[0])) > 4 * SMALL_BLOCK:
+            yield list(map(np.concatenate, zip(*waiting, strict=True)))
+            waiting, size = [], 0
+    if waiting:
+        yield list(map(np.concatenate, zip(*waiting, strict=True)))
 
 
 def _every_pair(homes: int, sites: int) -> Iterator[tuple[Ints, Ints]]:
-    for block in np.array_split(np.arange(homes), 1 + homes * sites // (2 * DIRECT_CANDIDATES + 1)):
-        yield np.repeat(block, sites), np.tile(np.arange(sites), len(block))
+    step = max(1, 2 * DIRECT_CANDIDATES // sites)
+    for start in range(0, homes, step):
+        home, site = np.indices((min(step, homes - start), sites)).reshape(2, -1)
+        yield start + home, site
 
 
 def _within_radius(

@@ -13,6 +13,7 @@ def either_route(request, monkeypatch):
     if request.param == "index":
         monkeypatch.setattr(pairs, "DIRECT_CANDIDATES", 0)
         monkeypatch.setattr(pairs, "BLOCK_CANDIDATES", 50)
+        monkeypatch.setattr(pairs, "SMALL_BLOCK", 5)
 
 
 def found(instance):

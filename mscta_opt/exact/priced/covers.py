@@ -35,9 +35,12 @@ def cheapest_patterns(
     limits = Limits(np.full(count, np.inf), np.zeros(len(skillset_cost)), np.zeros(count))
     width = np.minimum(skillsets.skill_count, np.diff(skillsets.first_skillset))
     search = partial(search_covers, skillsets, skillset_cost, limits, most=most, margin=margin, nodes=nodes)
-    batches = np.array_split(np.arange(count), max(2 * threads, width.sum() * most // BATCH_SLOTS))
+    batches = np.array_split(
+        np.arange(count), max(2 * threads if threads > 1 else 1, width.sum() * most // BATCH_SLOTS)
+    )
     with ThreadPoolExecutor(threads) as pool:
-        sizes, slots, unlisted = map(np.concatenate, zip(*pool.map(search, batches), strict=True))
+        found = pool.map(search, batches) if threads > 1 else map(search, batches)
+        sizes, slots, unlisted = map(np.concatenate, zip(*found, strict=True))
     patterns = gather(skillsets, sizes, slots)
     best = min_by(patterns.subtask, pattern_costs(patterns, skillset_cost), count)
     return Covers(patterns, np.minimum(best, unlisted), unlisted)

@@ -1,9 +1,9 @@
 """Reads a header: the field that it names, and the measure in the rest of its words."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, quote, suggestion
@@ -41,9 +41,8 @@ class Vocabulary:
     corrections: Mapping[str, str] = field(default_factory=dict)
 
     def corrected(self, corrections: Mapping[str, str] | None) -> "Vocabulary":
-        return replace(
-            self, corrections={key_of(theirs): ours for theirs, ours in (corrections or {}).items()}
-        )
+        keyed = {key_of(theirs): ours for theirs, ours in (corrections or {}).items()}
+        return self if keyed == self.corrections else replace(self, corrections=keyed)
 
     def headings(self, line: Line) -> list[Heading]:
         found = (
@@ -57,7 +56,8 @@ class Vocabulary:
     def heading(self, position: int, cell: Cell) -> Heading | None:
         text = text_of(cell)
         if (ours := self.corrections.get(key_of(text))) is None:
-            return self._guess(position, text)
+            guess = self._remembered_guess(text)
+            return guess and guess._replace(position=position)
         if ours.lower() in (IGNORE, SKILL):
             return Heading(position, text, ours.lower())
         if (meant := self._guess(position, ours)) is None:
@@ -107,6 +107,11 @@ class Vocabulary:
         if not field or not outside.fits(dimension) or any(leading) or (field in _NOT_OWNED and not is_plain):
             return None
         return Heading(0, "", field, stated, is_newer or not is_plain, rank)
+
+    @cached_property
+    def _remembered_guess(self) -> Callable[[str], Heading | None]:
+        """A table's first lines are read several times, in the search for its kind and its header."""
+        return lru_cache(1 << 10)(partial(self._guess, 0))
 
     @cached_property
     def _names(self) -> dict[str, tuple[str, bool, int]]:
