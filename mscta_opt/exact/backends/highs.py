@@ -43,7 +43,12 @@ def solve(request: Request, report: Reporter) -> None:
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
-    _must(highs.run())
+    # HiGHS refuses a thread count other than the last on this thread, where the user may run it too.
+    highs.resetGlobalScheduler(True)
+    try:
+        _must(highs.run())
+    finally:
+        highs.resetGlobalScheduler(True)
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == Status.kInfeasible:
