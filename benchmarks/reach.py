@@ -156,7 +156,8 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, arguments.output.open("w") as output:
         benchmark = Benchmark(Path(scratch), arguments.release, arguments.meetup)
-        for folder in benchmark.folders.values():  # compiles, if that is still to do
+        for folder in benchmark.folders.values():  # bytecode and kernels, so that both sides start warm
+            compileall.compile_dir(folder / "mscta_opt", quiet=1)
             solve_with(folder, benchmark.made("dense-300"), "--time-limit", 40, "--gap", 0.003)
         about = [{"table": "machine", "name": machine()}]
         tables = (

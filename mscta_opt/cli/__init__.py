@@ -107,4 +107,6 @@ def main() -> None:
 
     Exit status: 0 done, 1 a failed check or no plan, 2 bad input or usage.
     """
-    atexit.register(gc.freeze)  # a last collection would take a tenth of a short command's time
+    # Sweeps over modules and an instance that stay alive anyway would take a fifth of a short command's time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
