@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-
-SMALL_FILE_BYTES = 3000
 
 
 class Span(click.ParamType):  # type: ignore[type-arg,unused-ignore]
@@ -192,18 +190,6 @@ def check_proof_output(proof: str | None, *others: str | Path) -> None:
     if proof is not None and os.path.realpath(proof) in map(os.path.realpath, others):
         raise InputError(f"{proof}: is also an input or another output, and would be lost")
     check_output(proof, *others)
-
-
-def start_search_early(inputs: Sequence[str], threads: int | None) -> None:
-    """On a spare core, unless the files are so small that the search is seldom needed."""
-    from mscta_opt.exact.search.standby import standing_by
-    from mscta_opt.processes import available_cores
-
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's idle threads would spin on that core
-    size = sum(os.path.getsize(path) for path in inputs if os.path.isfile(path))
-    if size > SMALL_FILE_BYTES and min(threads or 2, available_cores()) > 1:
-        with suppress(OSError):  # the search reports that, should it be needed
-            click.get_current_context().with_resource(standing_by())
 
 
 def plan_from(name: str, instance: "Instance", quiet: bool, settings: dict[str, Any]) -> "Result":

@@ -1,5 +1,6 @@
 """mscta solve"""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -55,8 +56,8 @@ def solve(
       mscta solve batch.json --method my_module:my_heuristic
     """
     clock = Clock(time_limit)  # loading counts towards the limit
-    if method in ("exact", "fast") and settings["solver"] == "auto":
-        options.start_search_early(source.paths, settings["threads"])
+    if method in ("exact", "fast"):  # numpy's idle threads would spin on the search's cores
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from mscta_opt.problem.checker import require_valid
 
     plans = _checked_outputs(outputs, source, start) if outputs else []

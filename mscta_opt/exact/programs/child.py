@@ -4,20 +4,18 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
 from queue import SimpleQueue
 
 from mscta_opt.exact.programs.requests import Report
 from mscta_opt.processes import Mail, Parent
 
 
-def main(prepare: Callable[[], object] = lambda: None) -> None:
+def main() -> None:
     parent, interrupted = Parent(), threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     sys.setswitchinterval(1e-4)  # HiGHS calls back often, and each time waits for the other threads
     mail: Mail = SimpleQueue()
     parent.listen(mail.put)
-    prepare()
     job = mail.get()
 
     def deliver() -> None:

@@ -17,7 +17,6 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.exact.programs.process import run_isolated, solver_process
 from mscta_opt.exact.programs.requests import Report, Reporter
-from mscta_opt.exact.search import standby
 from mscta_opt.exact.search.stopgap import stand_in
 from mscta_opt.problem.arrays import Floats, flags
 from mscta_opt.problem.market import Market, Plan
@@ -75,7 +74,7 @@ def search_by_prices(
         waiting.wait(HEAD_START_SECONDS if is_small else 0)
         try:
             if not is_settled():
-                child = standby.take() or solver_process()
+                child = solver_process()
                 run_isolated(job, partial(on_report, child), child=child)
         except FAILURES as error:
             parts[0].failures.append(f"the priced search failed: {error}")
@@ -144,7 +143,7 @@ def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Float
             best = news.prices, news.bound
         return clock.expired
 
-    run_isolated(partial(_price, market, settings), on_report, child=standby.take())
+    run_isolated(partial(_price, market, settings), on_report)
     return best
 
 
