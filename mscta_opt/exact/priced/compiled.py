@@ -99,9 +99,8 @@ class _Kernel:
         call = _Call(arguments)
         if (entry := self._entries.get(call.layout)) is None:
             with self._compiling:
-                entry = self._entries[call.layout] = self._entries.get(call.layout) or self._entry(
-                    call.layout
-                )
+                entry = self._entries.get(call.layout) or self._entry(call.layout)
+                self._entries[call.layout] = entry
         return entry[0](*(values.buffer_info()[0] for values in (call.pointers, call.wholes, call.reals)))
 
     @cached_property

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, quote, suggestion
@@ -55,17 +55,18 @@ class Vocabulary:
 
     def heading(self, position: int, cell: Cell) -> Heading | None:
         text = text_of(cell)
+        guess = self._remembered_guess(text)
+        as_written = guess and guess._replace(position=position)
         if (ours := self.corrections.get(key_of(text))) is None:
-            guess = self._remembered_guess(text)
-            return guess and guess._replace(position=position)
+            return as_written
         if ours.lower() in (IGNORE, SKILL):
             return Heading(position, text, ours.lower())
-        if (meant := self._guess(position, ours)) is None:
-            return self._guess(position, text)  # the correction is for the other table
+        if (meant := self._remembered_guess(ours)) is None:
+            return as_written  # the correction is for the other table
         theirs = loose_measure(text, DIMENSIONS[meant.field]) if DIMENSIONS[meant.field] else Measure()
         return Heading(position, text, meant.field, meant.measure or theirs)
 
-    def _guess(self, position: int, text: str) -> Heading | None:
+    def _guess(self, text: str) -> Heading | None:
         """The longest run of words that is a name, if the words around it are understood."""
         aside = " ".join(_BRACKETS.findall(text[:100]))
         bare = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b|[XY]\b)", " ", _BRACKETS.sub(" ", text[:100])).lower()
@@ -74,15 +75,15 @@ class Vocabulary:
             for start in range(len(words) - size + 1):
                 before, run, after = words[:start], words[start : start + size], words[start + size :]
                 if heading := self._named("".join(run).replace("/", ""), before, after, aside):
-                    return heading._replace(position=position, text=text)
+                    return heading._replace(text=text)
         if words[:1] in (["max"], ["maximum"]) and "max_distance" in self.columns:  # 'Max miles'
             stated = measure(" ".join([*words, aside]), "length")
             if stated.unit and stated.fits("length"):
-                return Heading(position, text, "max_distance", stated, True, len(self._names))
+                return Heading(0, text, "max_distance", stated, True, len(self._names))
         rest = " ".join([*(word for word in words if word not in self.owners.split()), aside])
         for dimension, name in self.by_unit.items():
             if len(rest) > 2 and (stated := measure(rest, dimension)).unit and stated.fits(dimension):
-                return Heading(position, text, name, stated, True, len(self._names))
+                return Heading(0, text, name, stated, True, len(self._names))
         return None
 
     def _named(self, name: str, before: list[str], after: list[str], aside: str) -> Heading | None:
@@ -111,7 +112,7 @@ class Vocabulary:
     @cached_property
     def _remembered_guess(self) -> Callable[[str], Heading | None]:
         """A table's first lines are read several times, in the search for its kind and its header."""
-        return lru_cache(1 << 10)(partial(self._guess, 0))
+        return lru_cache(1 << 10)(self._guess)
 
     @cached_property
     def _names(self) -> dict[str, tuple[str, bool, int]]:
