@@ -2,6 +2,7 @@
 
 python3 run.py compare example:weddings    any mscta command
 python3 run.py test                        the tests; further arguments go to pytest
+python3 run.py soak                        every exact path against brute force; --help has more
 python3 run.py docs                        the manual, as a site in site/
 """
 
@@ -48,6 +49,10 @@ def main(arguments: list[str]) -> None:
         install("test")
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", *arguments[1:]]
+    elif arguments[:1] == ["soak"]:
+        install("test")
+        os.chdir(ROOT)
+        command = [str(PYTHON), "-m", "tests.soak", *arguments[1:]]
     elif arguments[:1] == ["docs"]:
         install("docs")
         os.chdir(ROOT)

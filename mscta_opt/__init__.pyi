@@ -18,6 +18,8 @@ from .planning.day.planner import schedule as schedule
 from .planning.explaining.explanation import explain as explain
 from .planning.explaining.what_if import what_if as what_if
 from .planning.simulation.simulator import simulate as simulate
+from .problem.entities import Break as Break
+from .problem.entities import Lag as Lag
 from .problem.entities import Subtask as Subtask
 from .problem.entities import Task as Task
 from .problem.entities import Worker as Worker

@@ -6,24 +6,28 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from mscta_opt.clock import Clock, Expired
-from mscta_opt.errors import InputError, MethodError, listening, quote, some, suggestion, warn
+from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion, warn
 from mscta_opt.exact.backends import check_solver
 from mscta_opt.exact.conflict import find_conflict
+from mscta_opt.exact.ledger import Ledger
+from mscta_opt.exact.modes import solve_exactly
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.solver import Outcome, solve_exactly
-from mscta_opt.formats.proofs import check_proof_output, write_proof
+from mscta_opt.formats.proofs import check_proof_output, store_proof
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.heuristics import custom
 from mscta_opt.heuristics.builtin import HEURISTICS, running
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem import fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, wording_of
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.one_batch import omissions
-from mscta_opt.problem.result import Progress, Result, Status, is_proved, relative_gap
-from mscta_opt.processes import available_cores
+from mscta_opt.problem.result import Result, Status, is_proved
+from mscta_opt.problem.support import screen
+from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.cores import available_cores
+from mscta_opt.runtime.standing import Bracket
+from mscta_opt.runtime.watch import Progress, relative_gap
 
 if TYPE_CHECKING:
     from mscta_opt.exact.proofs.prover import Proof
@@ -67,13 +71,10 @@ def solve(
     check_method(method)
     if settings.fast and solver != "auto":
         raise InputError(f"method 'fast' picks its own solvers, so solver must be 'auto', not {solver!r}")
-    if (certificate or proof is not None) and instance._headed:
-        raise InputError(
-            f"prices and proofs cannot honour the heads of {some(instance._headed)}; solve without them"
-        )
-    if returning := [worker.id for worker in instance.workers if worker.returns]:
-        cause = f"one batch has no trip home, so `returns` is ignored for {some(returning)}"
-        warnings.warn(f"{cause}; `mscta schedule` plans it", stacklevel=2)
+    if certificate or proof is not None:
+        screen(instance, "proof", "prices and proofs")
+    else:
+        screen(instance, "heuristic" if method in HEURISTICS else "solve", f"method {quote(method)}")
     if proof is not None:
         if method != "exact":
             raise InputError("a proof is for the method 'exact' only")
@@ -83,10 +84,10 @@ def solve(
         teams = None if start is None else as_teams(start.assignment if isinstance(start, Result) else start)
         require_valid(instance, teams or {})
         with clock.catching_ctrl_c():
-            outcome = solve_exactly(instance, teams, settings, clock, on_progress)
-            result = _bounded(instance, settings, clock, outcome)
-        if proof is not None and outcome.proof is not None:
-            _store(outcome.proof, proof, result)
+            history = solve_exactly(ledger := Ledger(instance, teams, settings), clock, on_progress)
+            result = _bounded(ledger, history, clock)
+        if proof is not None and ledger.proof is not None:
+            _store(ledger.proof, proof, result)
         return with_warnings(instance, result)
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
@@ -107,7 +108,7 @@ def with_warnings(instance: Instance, result: Result) -> Result:
         return result
     with listening() as heard:
         if left_out := "; it ".join(omissions(instance, result.assignment)):
-            now = instance._wording.moment(instance.now)
+            now = wording_of(instance).moment(instance.now)
             warn(f"this is one batch, at {now}. It {left_out}. `mscta schedule` plans the day.")
     return replace(result, warnings=(*instance.reading.warnings, *heard))
 
@@ -134,22 +135,13 @@ def check_method(method: object) -> None:
 
 
 def _store(proof: "Proof", path: PathLike, result: Result) -> None:
-    """Write the proof, and note in the result what it proves. A failed write must not lose the result."""
     infeasible = proof.bound == -math.inf
     optimal = result.profit is not None and is_proved(result.profit, float(proof.bound))
     bound = None if infeasible else float(proof.bound)
-    result.details["proof"] = {"bound": bound, "infeasible": infeasible, "optimal": optimal}
-    if result.status in ("optimal", "infeasible") and not (optimal or infeasible):
-        warnings.warn(f"the proof is not finished, so {result.status!r} rests on the solver", stacklevel=3)
-    try:
-        write_proof(proof.document, path)
-    except InputError as error:
-        result.details["proof"]["unwritten"] = str(error)
-        warnings.warn(str(error), RuntimeWarning, stacklevel=3)
+    store_proof(proof.document, {"bound": bound, "infeasible": infeasible, "optimal": optimal}, result, path)
 
 
 def _heuristic(instance: Instance, method: str, rules: GameRules, clock: Clock) -> Result:
-    running.refuse_demands(instance, method)
     try:
         market = Market.of(instance, clock.checkpoint)
     except Expired:
@@ -158,22 +150,27 @@ def _heuristic(instance: Instance, method: str, rules: GameRules, clock: Clock) 
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
 
 
-def _bounded(instance: Instance, settings: Settings, clock: Clock, outcome: Outcome) -> Result:
-    assignment, profit, bound, certificate, _, history, failures, ran_out = outcome
+def _bounded(ledger: Ledger, history: list[Progress], clock: Clock) -> Result:
+    instance, settings, certificate = ledger.instance, ledger.settings, ledger.certificate
+    bracket, assignment = ledger.bracket(), ledger.assignment()
     method = "fast" if settings.fast else "exact"
     details: dict[str, Any] = {"solver": settings.solver}
-    if ran_out and bound != -math.inf and not (assignment is not None and is_proved(profit, bound)):
+    # A proof stops early enough to be checked within the time limit.
+    ran_out = clock.expired or (ledger.prover is not None and ledger.prover.ran_out)
+    if ran_out and not (bracket.is_infeasible or bracket.is_optimal):
         details["stopped"] = clock.cause
-    if failures:
-        details["failures"] = list(dict.fromkeys(failures))
+    if bracket.is_infeasible or bracket.is_optimal:
+        details["rests_on"] = ledger.rests_on()
+    if ledger.failures:
+        details["failures"] = list(dict.fromkeys(ledger.failures))
     for failure in details.get("failures", ()):
         warnings.warn(failure, RuntimeWarning, stacklevel=3)
 
     if assignment is None:
-        status: Status = "infeasible" if bound == -math.inf else "unknown"
+        status: Status = "infeasible" if bracket.is_infeasible else "unknown"
         if status == "infeasible":
             details["conflict"] = find_conflict(instance, settings, clock)
-        known = bound if status == "unknown" else None
+        known = float(bracket.bound) if status == "unknown" else None
         return Result(
             method=method,
             status=status,
@@ -189,7 +186,7 @@ def _bounded(instance: Instance, settings: Settings, clock: Clock, outcome: Outc
         warnings.warn(
             "no prices were found in time; the certificate has them all at 0", RuntimeWarning, stacklevel=3
         )
-    result = _checked(instance, method, assignment, clock, details, headroom=max(0.0, bound - profit))
+    result = _checked(instance, method, assignment, clock, details, bracket)
     prices = certificate[0] if certificate else {} if settings.certificate else None
     return replace(
         result,
@@ -204,16 +201,16 @@ def _checked(
     assignment: dict[str, list[str]],
     clock: Clock,
     details: dict[str, Any],
-    headroom: float | None = None,
+    bracket: Bracket | None = None,
 ) -> Result:
-    """The profit is the checker's. `headroom` is how much more any plan could earn, where that is known."""
+    """The profit is the checker's. A `bracket` says how much more any plan could earn."""
     verdict = check(instance, assignment)
     if not verdict.valid:
         raise MethodError(f"method {method!r} gave an invalid plan: {verdict.violations[0].message}")
-    bound = None if headroom is None else verdict.profit + headroom
+    bound = None if bracket is None else verdict.profit + bracket.headroom
     return Result(
         method=method,
-        status="optimal" if bound is not None and is_proved(verdict.profit, bound) else "feasible",
+        status="optimal" if bracket is not None and bracket.is_optimal else "feasible",
         profit=verdict.profit,
         bound=bound,
         gap=relative_gap(verdict.profit, bound),

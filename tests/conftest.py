@@ -6,11 +6,20 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from mscta_opt.runtime.jobs import in_this_process
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 # Idle threads and sweeps over a large heap would take a tenth of the tests' time.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(100_000, 20, 100)
+
+
+@pytest.fixture
+def in_process():
+    """Spares hundreds of tiny solves a process each."""
+    with in_this_process():
+        yield
 
 
 @pytest.fixture

@@ -9,10 +9,14 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from mscta_opt import processes, read, read_result, solve, study
+from mscta_opt import read, read_result, solve, study
 from mscta_opt.cli import main
 from mscta_opt.exact.backends import cbc
 from mscta_opt.formats.syntax import files
+from mscta_opt.runtime import cores as counting
+from mscta_opt.runtime.clock import Clock
+from tests.support.build import tiny
+from tests.support.oracles import brute_force
 
 STUDY = """format = "mscta-study/1"
 methods = ["greedy", "game"]
@@ -77,11 +81,11 @@ def test_a_container_s_quota_limits_the_cores(stated, cores, tmp_path, monkeypat
     for name, text in (stated | {"own": "0::/pod/job"}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr(processes, "CONTROL_GROUPS", tmp_path)
-    monkeypatch.setattr(processes, "OWN_GROUPS", tmp_path / "own")
-    monkeypatch.setattr(processes, "_least_quota", processes._least_quota.__wrapped__)
+    monkeypatch.setattr(counting, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(counting, "OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(counting, "_least_quota", counting._least_quota.__wrapped__)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    assert processes.available_cores() == cores
+    assert counting.available_cores() == cores
 
 
 def test_short_runs_are_timed_under_a_coarse_monotonic_clock(monkeypatch):
@@ -96,17 +100,18 @@ def test_cbc_works_in_a_folder_with_a_space(tmp_path, monkeypatch):
     assert (result.status, result.details.get("failures")) == ("optimal", None)
 
 
+@pytest.mark.skipif(not cbc.executable(), reason="CBC's own program is not installed")
 def test_cbc_is_warm_started_by_a_bare_file_name(monkeypatch):
     import numpy as np
 
     from mscta_opt.exact.programs.program import Program, Rows, Term
     from mscta_opt.exact.programs.requests import Request
 
-    logs, read_bound = [], cbc.read_bound
-    monkeypatch.setattr(cbc, "read_bound", lambda log, *rest: logs.append(log) or read_bound(log, *rest))
+    logs = []
+    monkeypatch.setattr(cbc, "logged_bound", logs.append)
     at_most_one = Rows(3, [Term(np.repeat(np.arange(3), 2), np.array([0, 1, 1, 2, 0, 2]), 1)], 1)
     program = Program.of(np.array([2.0, 3.0, 2.5]), np.zeros(3, bool), [at_most_one])
-    cbc.solve(Request("cbc", program, np.array([True, False, False]), np.inf, 0.0, 1, 0), lambda _: False)
+    cbc.solve(Request("cbc", program, np.array([True, False, False]), 0.0, 1, 0), print, Clock())
     assert re.search(r"mipstart.* (3 variables|cost -2)", logs[0].lower())
 
 
@@ -116,5 +121,14 @@ def test_with_no_cbc_of_pulp_s_the_path_is_searched(monkeypatch):
     monkeypatch.setattr(cbc.shutil, "which", lambda name: f"brew/{name}")
     assert cbc.executable() == "brew/cbc"
     monkeypatch.setattr(cbc.shutil, "which", lambda _: None)
-    with pytest.raises(RuntimeError, match=r"pulp\[cbc\]"):
-        cbc.executable()
+    assert cbc.executable() is None
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_with_no_program_the_cbc_inside_or_tools_serves(monkeypatch, in_process):
+    monkeypatch.setattr(cbc, "executable", lambda: None)
+    monkeypatch.setattr("mscta_opt.exact.steps.close_exactly", lambda *_: None)
+    for instance in (tiny(seed, demands=True) for seed in range(60)):
+        result, optimum = solve(instance, solver="cbc"), brute_force(instance)
+        assert result.profit == (None if optimum is None else pytest.approx(optimum))
+        assert result.status == "infeasible" or 0 <= result.bound - result.profit < 1e-5

@@ -9,17 +9,16 @@ PACKAGE = Path(mscta_opt.__file__).parent
 LAYERS = [
     "errors",
     "limits",
+    "thresholds",
     "notebook",
-    "clock",
-    "threads",
-    "processes",
+    "runtime",
     "problem",
     "formats",
     "heuristics",
     "exact",
 ]
 LAYERS += ["methods", "planning", "research", "teaching", "reporting", "cli"]
-SOLVERS = {"highspy", "ortools", "pulp", "scipy.optimize"}
+SOLVERS = {"highspy", "ortools", "pulp", "scipy.optimize", "mscta_opt.runtime.cp_sat"}
 
 
 def imports(path):
@@ -63,5 +62,11 @@ def test_no_circle_among_modules_or_folders():
 
 
 def test_the_checker_and_its_layer_import_no_solver():
-    for path in (PACKAGE / "problem").glob("*.py"):
+    for path in (PACKAGE / "problem").rglob("*.py"):
         assert not [name for name in imports(path) if name.startswith(tuple(SOLVERS))], path
+
+
+def test_only_the_driver_runs_cp_sat():
+    """It alone knows how to keep that solver from a false optimum."""
+    users = [path.name for path in PACKAGE.rglob("*.py") if "CpSolver(" in path.read_text(encoding="utf-8")]
+    assert users == ["cp_sat.py"]

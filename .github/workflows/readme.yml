@@ -9,7 +9,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.10", "3.13"]  # with PuLP 3 and with PuLP 4
+        python: ["3.10", "3.14"]  # with PuLP 3 and with PuLP 4
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:

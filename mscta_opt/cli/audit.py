@@ -7,8 +7,8 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options, witnesses
-from mscta_opt.clock import Clock
 from mscta_opt.errors import within
+from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
@@ -46,12 +46,12 @@ def audit(
       mscta audit example:stranded
       mscta audit batch.json --time-limit 300 --json
     """
-    from mscta_opt.research.claims.audit import refuse_demands
+    from mscta_opt.problem.support import screen
 
     clock = Clock(time_limit)
     instance = source.load()
     with within(source):
-        refuse_demands(instance)
+        screen(instance, "audit", "the paper's claims")
     with options.hosting(methods):
         report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, **settings)
     if as_json:

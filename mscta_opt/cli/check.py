@@ -11,16 +11,20 @@ from mscta_opt.errors import InputError, plain
 if TYPE_CHECKING:
     from mscta_opt.problem.timeline import Simulation
 
-TABLES = (".xlsx", ".xls", ".ods", ".csv", ".tsv")
-
 
 @click.command(cls=inputs.Reading)
 @click.argument("result_path", metavar="RESULT")
 @click.option("--proof", metavar="FILE", help="Recompute the bound that this proof proves, exactly.")
 @click.option("--against", metavar="RESULT", help="Say what the plan gains or loses beside this one.")
+@options.keep_option
 @options.json_option
 def check(
-    source: inputs.Source, result_path: str, proof: str | None, against: str | None, as_json: bool
+    source: inputs.Source,
+    result_path: str,
+    proof: str | None,
+    against: str | None,
+    keep: str | None,
+    as_json: bool,
 ) -> None:
     """Check a plan or a schedule against the rules, and recompute its profit.
 
@@ -34,10 +38,13 @@ def check(
       mscta check crews.xlsx day.xlsx
       mscta check batch.json plan.json --proof proof.json.gz
     """
-    result = _outcome(instance := source.load(), result_path)
+    under_way = source.under_way(instance := source.load(), keep)
+    result = _outcome(instance, result_path, under_way)
+    if keep is not None and not isinstance(result, mscta_opt.Schedule):
+        raise InputError(f"{result_path}: is no schedule, and --keep is for a day")
     before = getattr(result, "details", {}).get("written_profit")
     if against is not None:
-        other = _outcome(instance, against)
+        other = _outcome(instance, against, {})
         judge: Any = (
             mscta_opt.check if isinstance(other, mscta_opt.Result | mscta_opt.Schedule) else mscta_opt.replay
         )
@@ -46,9 +53,9 @@ def check(
         verdict = mscta_opt.check(instance, result, proof=proof)
         priced, bound = result.prices is not None, result.bound
     elif isinstance(result, mscta_opt.Schedule):
-        verdict, priced, bound = mscta_opt.check(instance, result, proof=proof), False, None
+        verdict, priced, bound = mscta_opt.check(instance, result, proof=proof, **under_way), False, None
     elif proof is not None:
-        raise InputError(f"{result_path}: is a time line, and a proof is for one batch")
+        raise InputError(f"{result_path}: is a time line, and a proof is for one batch or a day")
     else:
         verdict, priced, bound = mscta_opt.replay(instance, result), False, None
     change = verdict.profit - before if isinstance(before, float) else None
@@ -58,6 +65,7 @@ def check(
     )
     if instance.aim == "priority":
         cost = sum(instance.subtask(id).budget for id in verdict.completed) - verdict.profit
+        cost = _cost(instance, result, **under_way) if isinstance(result, mscta_opt.Schedule) else cost
         profit = f"{len(verdict.completed)} subtasks are completed, at a cost of {display.money(cost)}"
     if as_json:
         bounds: dict[str, object] = {"price_bound": verdict.price_bound} if priced else {}
@@ -88,8 +96,16 @@ def check(
 
 
 def _outcome(
-    instance: "mscta_opt.Instance", path: str
+    instance: "mscta_opt.Instance", path: str, under_way: dict[str, Any]
 ) -> "mscta_opt.Result | mscta_opt.Schedule | Simulation":
     from mscta_opt.formats.storage import read_outcome
 
-    return mscta_opt.read_plan(instance, path) if path.lower().endswith(TABLES) else read_outcome(path)
+    is_table = path.lower().endswith(inputs.TABLES)
+    return mscta_opt.read_plan(instance, path, **under_way) if is_table else read_outcome(path)
+
+
+def _cost(instance: "mscta_opt.Instance", day: "mscta_opt.Schedule", keep: Any, now: Any) -> float:
+    from mscta_opt.formats.times import past_of
+    from mscta_opt.problem.day.checker import judge_schedule
+
+    return judge_schedule(instance, day, past_of(instance, keep, now)).cost

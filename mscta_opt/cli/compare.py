@@ -6,7 +6,7 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
-from mscta_opt.clock import Clock
+from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
-from mscta_opt.clock import Clock
 from mscta_opt.errors import plain
+from mscta_opt.problem import travel
+from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule
-    from mscta_opt.problem.result import Progress
+    from mscta_opt.runtime.watch import Progress
 
 QUIET_START_SECONDS = 1.0
 LOG_EVERY_SECONDS = 5.0
@@ -56,9 +57,9 @@ def describe(instance: "Instance") -> str:
 def verdict(result: "Result | Schedule") -> str:
     """One sentence on what is proved."""
     if result.status == "optimal":
-        return f"Profit {money(result.profit)}, proved optimal."
+        return f"Profit {money(result.profit)}, proved optimal.{rests_on(result)}"
     if result.status == "infeasible":
-        return "No plan meets the locked pairs and required subtasks: this is proved."
+        return f"No plan meets the locked pairs and required subtasks: this is proved.{rests_on(result)}"
     stopped = {"interrupt": " Interrupted.", "time-limit": " Out of time."}.get(
         result.details.get("stopped", ""), ""
     )
@@ -70,6 +71,22 @@ def verdict(result: "Result | Schedule") -> str:
     return f"Profit {money(result.profit)}, not proved optimal: {bound}.{stopped}"
 
 
+def rests_on(result: "Result | Schedule") -> str:
+    """A sentence to follow a claim that something is proved, with a space in front."""
+    names = {
+        "proof": "a checked proof",
+        "search": "our own search in floating point",
+        "highs": "the word of HiGHS",
+    }
+    sources = result.details.get("rests_on") if result.status in ("optimal", "infeasible") else None
+    words = (
+        [names.get(str(own), f"the word of {str(own).upper()}") for own in sources]
+        if isinstance(sources, list)
+        else []
+    )
+    return plain(f" That rests on {' and '.join(words)}.") if words else ""
+
+
 def unpriced_verdict(
     instance: "Instance", result: "Result | Schedule", done: Iterable[str], cost: float
 ) -> str:
@@ -79,7 +96,7 @@ def unpriced_verdict(
     proof = "proved optimal" if result.status == "optimal" else "not proved optimal"
     return (
         f"{len(priorities)} of {len(instance.subtasks)} subtasks are done, with a priority of"
-        f" {sum(priorities)} out of {total}, at a cost of {money(cost)}: {proof}."
+        f" {sum(priorities)} out of {total}, at a cost of {money(cost)}: {proof}.{rests_on(result)}"
     )
 
 
@@ -88,12 +105,18 @@ def show_verdict(instance: "Instance", result: "Result") -> None:
     from mscta_opt.problem.checker import broken_pairs
 
     if instance.aim == "priority" and result.profit is not None:
-        cost = sum(instance._team_cost(*team) for team in result.assignment.items())
+        cost = sum(travel.team_cost(instance, *team) for team in result.assignment.items())
         click.echo(unpriced_verdict(instance, result, result.assignment, cost))
         return
     click.echo(verdict(result))
-    if not (conflict := result.details.get("conflict")):
-        return
+    if conflict := result.details.get("conflict"):
+        broken = (
+            fault for worker, id in conflict["locked"] for fault in broken_pairs(instance, {id: [worker]})
+        )
+        show_conflict(conflict, [f"({fault.message})" for fault in broken if fault.rule != "forbidden"])
+
+
+def show_conflict(conflict: Mapping[str, Any], remarks: Sequence[str]) -> None:
     minimal = (
         "and each of them is part of the cause"
         if conflict["minimal"]
@@ -103,9 +126,7 @@ def show_verdict(instance: "Instance", result: "Result") -> None:
     lines = [f"{worker!r} is locked to {subtask!r}" for worker, subtask in conflict["locked"]]
     lines += [f"{subtask!r} is required" for subtask in conflict["required"]]
     lines += [f"{worker!r} is forbidden on {subtask!r}" for worker, subtask in conflict["forbidden"]]
-    for worker, subtask in conflict["locked"]:
-        broken = broken_pairs(instance, {subtask: [worker]})
-        lines += [f"({violation.message})" for violation in broken if violation.rule != "forbidden"]
+    lines += remarks
     if rule := conflict.get("budget_rule"):
         lines.append(
             f"the budget rule {rule!r} bars work that costs more than it pays; --budget-rule none lifts it"
@@ -115,7 +136,8 @@ def show_verdict(instance: "Instance", result: "Result") -> None:
 
 def certified(profit: float, price_bound: float, bound: float | None) -> str:
     """What the prices prove, and whether the result claims more than that."""
-    from mscta_opt.problem.result import is_proved, relative_gap
+    from mscta_opt.problem.result import is_proved
+    from mscta_opt.runtime.watch import relative_gap
 
     if is_proved(profit, price_bound):
         return "The prices alone prove that the plan is optimal."
@@ -128,7 +150,7 @@ def certified(profit: float, price_bound: float, bound: float | None) -> str:
 
 def proved(profit: float | None, bound: float | None, optimal: bool) -> str:
     """What a valid proof shows."""
-    from mscta_opt.problem.result import relative_gap
+    from mscta_opt.runtime.watch import relative_gap
 
     if bound is None:
         return "The proof is checked: no plan meets the locked pairs and required subtasks."
@@ -138,12 +160,12 @@ def proved(profit: float | None, bound: float | None, optimal: bool) -> str:
     return f"The proof is checked: no plan earns more than {money(bound)}{gap}."
 
 
-def show_proof(result: "Result") -> None:
+def show_proof(result: "Result | Schedule") -> None:
     if proof := result.details.get("proof"):
         click.echo(proved(result.profit, proof["bound"], proof["optimal"]))
 
 
-def require_written(result: "Result") -> None:
+def require_written(result: "Result | Schedule") -> None:
     """A proof that could not be written has been warned of, and fails the command once the result is out."""
     if "unwritten" in result.details.get("proof", ()):
         raise SystemExit(2)

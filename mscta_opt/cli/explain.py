@@ -1,23 +1,27 @@
 """mscta explain"""
 
+import os
 from collections import Counter
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
-from mscta_opt.clock import Clock
-from mscta_opt.errors import plain, some
+from mscta_opt.cli.day_display import show_day_verdict
+from mscta_opt.errors import InputError, plain, quote, some
+from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
-    from mscta_opt import Instance
+    from mscta_opt import Instance, Result, Schedule
     from mscta_opt.planning.explaining.explanation import Explanation
     from mscta_opt.planning.explaining.what_if import WhatIf
 
 REASONS_SHOWN = 100
 SKILLS_SHOWN = 10
+DAY_SECONDS = 60
 
 
 @click.command(cls=inputs.Reading)
@@ -27,6 +31,10 @@ SKILLS_SHOWN = 10
     "--force-pair", nargs=2, multiple=True, metavar="WORKER SUBTASK", help="What if this worker went there?"
 )
 @click.option("--without", multiple=True, metavar="WORKER", help="What if this worker stayed away?")
+@click.option(
+    "--another", multiple=True, metavar="WORKER", help="What if there were one more like this worker?"
+)
+@click.option("--day", is_flag=True, help="Explain a whole day. A schedule under --plan implies this.")
 @options.solver_options
 @options.json_option
 def explain(
@@ -35,6 +43,8 @@ def explain(
     force: tuple[str, ...],
     force_pair: tuple[tuple[str, str], ...],
     without: tuple[str, ...],
+    another: tuple[str, ...],
+    day: bool,
     time_limit: float | None,
     quiet: bool,
     as_json: bool,
@@ -42,29 +52,49 @@ def explain(
 ) -> None:
     """Say why each unfinished subtask is left out.
 
-    It also names the scarce skills. A what-if shows the change in the profit and in the plan.
+    It also names the scarce skills. For a day, it says what it would take to fit each subtask in, within 60
+    seconds unless --time-limit says otherwise. A what-if shows the change in the profit and in the plan.
 
     \b
     Examples:
       mscta explain example:crews
       mscta explain example:crews --plan greedy
+      mscta explain example:day --day --another ann
       mscta explain workers.csv subtasks.csv --force-pair ann boiler --without bo
     """
-    clock = Clock(time_limit)
-    instance = source.load()
-    if asked := bool(force or force_pair or without):
-        from mscta_opt.planning.explaining.what_if import varied
+    from mscta_opt.planning.explaining.what_if import varied
 
-        varied(instance, force, force_pair, without)  # a wrong id should not wait for a solve
-    seconds = clock.remaining / (2 if asked else 1)
-    result = options.plan_from(plan, instance, quiet, settings | {"time_limit": seconds})
-    explanation, other = mscta_opt.explain(instance, result), None
-    if asked:
-        with display.progress_display(quiet) as show:
-            settings |= {"time_limit": clock.remaining, "on_progress": show}
-            other = mscta_opt.what_if(
-                instance, result, force=force, force_pairs=force_pair, without=without, **settings
+    clock, instance = Clock(time_limit), source.load()
+    changes: dict[str, Any] = {
+        "force": force,
+        "force_pairs": force_pair,
+        "without": without,
+        "another": another,
+    }
+    if asked := any(changes.values()):
+        varied(instance, **changes)  # a wrong id should not wait for a solve
+    result: Any = _schedule_in(plan, instance)
+    if day or result:
+        settings = _for_a_day(settings, plan if result is None else "exact")
+        clock = Clock(DAY_SECONDS) if time_limit is None else clock
+        with display.progress_display(quiet, instance.aim == "profit") as show:
+            seconds, now = clock.remaining / (2 + asked), source.under_way(instance, None)["now"]
+            result = result or mscta_opt.schedule(
+                instance, time_limit=seconds, on_progress=show, now=now, **settings
             )
+        explanation = mscta_opt.explain(
+            instance, result, time_limit=clock.remaining / (1 + asked), **settings
+        )
+    else:
+        result = options.plan_from(
+            plan, instance, quiet, settings | {"time_limit": clock.remaining / (1 + asked)}
+        )
+        explanation = mscta_opt.explain(instance, result)
+    other = None
+    if asked:
+        with display.progress_display(quiet, instance.aim == "profit") as show:
+            settings |= {"time_limit": clock.remaining, "on_progress": show}
+            other = mscta_opt.what_if(instance, result, **changes, **settings)
     if as_json:
         display.show_json(_document(explanation, other))
     else:
@@ -75,24 +105,59 @@ def explain(
         raise SystemExit(1)
 
 
-def _document(explanation: "Explanation", other: "WhatIf | None") -> dict[str, Any]:
-    from mscta_opt.formats.documents import result_document
+def _schedule_in(plan: str, instance: "Instance") -> "Schedule | None":
+    from mscta_opt.formats.storage import read_outcome
+    from mscta_opt.methods import METHODS
 
+    if plan.lower().endswith(inputs.TABLES):
+        return inputs.earlier_day(instance, plan)
+    stored = read_outcome(plan) if plan not in METHODS and os.path.isfile(plan) else None
+    return stored if isinstance(stored, mscta_opt.Schedule) else None
+
+
+def _for_a_day(settings: dict[str, Any], method: str) -> dict[str, Any]:
+    if method != "exact":
+        raise InputError(f"--plan: a day needs a schedule, and {quote(method)} is for one batch")
+    source_of = click.get_current_context().get_parameter_source
+    given = {name: value for name, value in settings.items() if source_of(name) != ParameterSource.DEFAULT}
+    for name in given.keys() - {"gap", "threads", "seed"}:
+        raise InputError(f"--{name.replace('_', '-')} is for one batch, and not for a day")
+    return given
+
+
+def _plan_document(plan: "Result | Schedule") -> dict[str, Any]:
+    from mscta_opt.formats.documents import result_document, schedule_document
+
+    return schedule_document(plan) if isinstance(plan, mscta_opt.Schedule) else result_document(plan)
+
+
+def _document(explanation: "Explanation", other: "WhatIf | None") -> dict[str, Any]:
     document = {
         "format": "mscta-explanation/1",
-        "result": result_document(explanation.result),
+        "result": _plan_document(explanation.result),
         "unfinished": {id: vars(reason) for id, reason in explanation.unfinished.items()},
         "scarce": list(map(vars, explanation.scarce)),
     }
     if other:
         changes = {"change": other.change, "proved": other.proved, "teams": list(map(asdict, other.teams))}
-        document["what_if"] = {"result": result_document(other.after), **changes}
+        document["what_if"] = {
+            "result": _plan_document(other.after),
+            **changes,
+            "within_gaps": other.within_gaps,
+        }
     return document
+
+
+def _show_verdict(instance: "Instance", plan: "Result | Schedule") -> None:
+    if isinstance(plan, mscta_opt.Schedule):
+        show_day_verdict(instance, plan)
+    else:
+        display.show_verdict(instance, plan)
 
 
 def _show(instance: "Instance", explanation: "Explanation") -> None:
     click.echo(display.describe(instance))
-    display.show_verdict(instance, explanation.result)
+    _show_verdict(instance, explanation.result)
     if explanation.result.profit is None:
         return
     counts = Counter(reason.reason for reason in explanation.unfinished.values())
@@ -112,13 +177,14 @@ def _show(instance: "Instance", explanation: "Explanation") -> None:
 
 def _show_what_if(instance: "Instance", other: "WhatIf") -> None:
     click.echo("What if: ", nl=False)
-    display.show_verdict(instance, other.after)
+    _show_verdict(instance, other.after)
     if other.change is None:
         return
     doubt = "" if other.proved else " Not both plans are proved optimal."
-    click.echo(
-        f"The profit changes by {display.money(other.change)}, and {len(other.teams)} teams change.{doubt}"
-    )
+    doubt += " The difference is smaller than the open gaps, so it may not be real." * other.within_gaps
+    is_shown = instance.aim == "profit" or not isinstance(other.after, mscta_opt.Schedule)
+    change = f"The profit changes by {display.money(other.change)}, and " * is_shown
+    click.echo(f"{change}{len(other.teams)} teams change.{doubt}")
     if rows := [
         [change.subtask, *(", ".join(team) or "unfinished" for team in (change.before, change.after))]
         for change in other.teams

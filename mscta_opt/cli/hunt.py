@@ -9,8 +9,8 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, options, witnesses
-from mscta_opt.clock import Clock
 from mscta_opt.errors import InputError, MethodError, plain
+from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance

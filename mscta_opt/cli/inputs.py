@@ -10,7 +10,9 @@ import mscta_opt
 from mscta_opt.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from mscta_opt import Instance
+    from mscta_opt import Instance, Schedule
+
+TABLES = (".xlsx", ".xls", ".ods", ".csv", ".tsv")
 
 _OPTIONS = [
     click.Option(
@@ -21,7 +23,9 @@ _OPTIONS = [
         type=click.Choice(["pair", "team", "none"]),
         help="Use this rule, not the instance's.",
     ),
-    click.Option(["--now"], metavar="TIME", help="When the plan starts.  [default: the latest arrival]"),
+    click.Option(
+        ["--now"], metavar="TIME", help="When the plan starts.  [default for one batch: the latest arrival]"
+    ),
     click.Option(["--roads"], metavar="FILE.graphml", help="Travel along this street network."),
     click.Option(["--distances"], metavar="FILE.csv", help="Take the distances from this matrix or list."),
     click.Option(["--travel-times"], metavar="FILE.csv", help="Take the travel times from this one."),
@@ -74,6 +78,8 @@ class Source:
         return files
 
     def load(self) -> "Instance":
+        from mscta_opt.problem.instance import with_reading
+
         keywords = dict(vars(self))
         paths, lock, forbid, require = map(keywords.pop, ("paths", "lock", "forbid", "require"))
         for correction in (corrections := keywords.pop("column")):
@@ -92,7 +98,21 @@ class Source:
             forbidden=(*instance.forbidden, *forbid),
             required=(*instance.required, *require),
         )
-        return pinned._as_read(instance.reading)
+        return with_reading(pinned, instance.reading)
+
+    def under_way(self, instance: "Instance", keep: str | None) -> dict[str, Any]:
+        """`keep` and `now`, as `schedule` and `check` take them."""
+        is_time_of_day = instance.epoch and "T" not in instance.epoch  # it may then be on the next day
+        now = None if self.now is None else self.now if is_time_of_day else instance.now
+        return {"keep": None if keep is None else earlier_day(instance, keep), "now": now}
+
+
+def earlier_day(instance: "Instance", path: str) -> "Schedule":
+    if not path.lower().endswith(TABLES):
+        return mscta_opt.read_schedule(path)
+    if not isinstance(plan := mscta_opt.read_plan(instance, path), mscta_opt.Schedule):
+        raise InputError(f"{path}: has no column 'start', so it is a plan for one batch and not for a day")
+    return plan
 
 
 class Reading(click.Command):

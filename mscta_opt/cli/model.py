@@ -55,7 +55,8 @@ def _show_values(relaxation: "Relaxation", optimum: "Result") -> None:
 
 
 def _gap(bound: float, profit: float, proved: bool) -> str:
-    from mscta_opt.problem.result import is_proved, relative_gap
+    from mscta_opt.problem.result import is_proved
+    from mscta_opt.runtime.watch import relative_gap
 
     if is_proved(profit, bound):
         return "There is no integrality gap."

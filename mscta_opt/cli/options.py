@@ -62,6 +62,11 @@ gap_option = click.option(
 )
 threads_option = click.option("--threads", type=int, metavar="N", help="Cores to use.  [default: all]")
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+keep_option = click.option(
+    "--keep",
+    metavar="PLAN",
+    help="The schedule or handout of a day under way. What starts by --now is history.",
+)
 plan_option = click.option(
     "--plan",
     "--method",

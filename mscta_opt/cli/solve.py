@@ -8,8 +8,9 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
-from mscta_opt.clock import Clock
 from mscta_opt.errors import within
+from mscta_opt.problem import travel
+from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
@@ -107,8 +108,8 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     rows = []
     for subtask, team in list(result.assignment.items())[:TEAMS_SHOWN]:
         budget = instance.subtask(subtask).budget
-        travel = instance._team_cost(subtask, team)
-        rows.append([subtask, ", ".join(team), *map(display.money, (budget, travel, budget - travel))])
+        spent = travel.team_cost(instance, subtask, team)
+        rows.append([subtask, ", ".join(team), *map(display.money, (budget, spent, budget - spent))])
     if rows and instance.aim == "priority":
         display.show_table(["Subtask", "Team", "Cost"], [[*row[:2], row[3]] for row in rows], text_columns=2)
     elif rows:

@@ -6,6 +6,8 @@ import mscta_opt
 from mscta_opt.cli import display, options
 from mscta_opt.errors import InputError
 
+BLANK_COLUMNS = ("breaks", "break_duration", "posts", "whole", "lag_after", "min_lag", "max_lag")
+
 
 @click.command()
 @click.option(
@@ -26,13 +28,15 @@ def template(outputs: tuple[str, ...], as_json: bool) -> None:
       mscta template -o crews.xlsx
       mscta template -o workers.csv -o subtasks.csv
     """
-    from mscta_opt.formats.tables.sources import targets
+    from mscta_opt.formats.tables.sources import targets, write_sheets
+    from mscta_opt.formats.tables.writer import instance_sheets
 
     for file in targets(outputs, ["workers", "subtasks"]):
         if file.exists():  # it may have been filled in by now
             raise InputError(f"{file}: exists already, and a template never replaces a file")
     example = mscta_opt.read("example:crews").replace(name="")
-    display.show_written(mscta_opt.write_tables(example, *outputs), as_json)
+    sheets = instance_sheets(example, outputs[0].lower().endswith(".xlsx"), BLANK_COLUMNS)
+    display.show_written(write_sheets(sheets, outputs), as_json)
     if not as_json:
         click.echo(
             f"Fill it in, and plan the day with: mscta schedule {' '.join(outputs)} -o day.xlsx -o day.html"

@@ -1,5 +1,6 @@
-"""The exact solver. `solver` presolves and splits a batch, and `strategy` gives each part to a method.
+"""The exact solver. `modes` has the steps of each kind of solve, `ledger` what they have found so far, and
+`strategy` the choice of a method for each part.
 
 Each folder imports only from those before it: `parts`, `programs`, `backends`, `compact`, `priced`, `tree`,
-`search`, `proofs`. It may import `problem`, `formats` and `heuristics`.
+`search`, `proofs`. It may import `runtime`, `problem`, `formats` and `heuristics`.
 """

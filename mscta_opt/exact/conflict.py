@@ -1,21 +1,23 @@
 """Finds which of the locked pairs, forbidden pairs and required subtasks cannot all be honoured."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mscta_opt.clock import Clock, Expired
+from mscta_opt import thresholds
 from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import SMALL_PAIRS
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.problem.arrays import Ints, flags, ints
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock, Expired
 
 KINDS = ("locked", "required", "forbidden")
 # With no time limit. A conflict can be far harder to shrink than it was to prove.
@@ -34,27 +36,47 @@ def find_conflict(instance: Instance, settings: Settings, clock: Clock) -> dict[
     If `minimal`, a plan was found without each one of them. Only lack of time leaves that undone.
     """
     clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
+    market = cache(lambda: Market.of(instance.replace(forbidden=()), clock.checkpoint))
+    demands, minimal = shrunk(
+        demands_of(instance), lambda rest: _can_be_met(rest, instance, market(), settings, clock)
+    )
+    is_about_money = instance.budget_rule != "none" and _is_met_for_free(demands, instance, settings, clock)
+    return listed(demands) | {
+        "minimal": minimal,
+        **({"budget_rule": instance.budget_rule} if is_about_money else {}),
+    }
+
+
+def demands_of(instance: Instance) -> list[Demand]:
     demands = [Demand("forbidden", subtask, worker) for worker, subtask in instance.forbidden]
     demands += [Demand("required", subtask) for subtask in instance.required]
     demands += [Demand("locked", subtask, worker) for worker, subtask in instance.locked]
-    demands, minimal = list(dict.fromkeys(demands)), False
-    with suppress(Expired):
-        market = Market.of(instance.replace(forbidden=()), clock.checkpoint)
-        step = len(demands)
-        while not minimal:  # drop halves, then quarters, and at last single ones
-            step, start = (step + 1) // 2, 0
-            while start < len(demands):
-                rest = demands[:start] + demands[start + step :]
-                if _can_be_met(rest, instance, market, settings, clock):
-                    start += step
-                else:
-                    demands = rest
-            minimal = step <= 1
-    is_about_money = instance.budget_rule != "none" and _is_met_for_free(demands, instance, settings, clock)
+    return list(dict.fromkeys(demands))
+
+
+def listed(demands: list[Demand]) -> dict[str, Any]:
+    """As an instance has them."""
     return {
         kind: [d.subtask if d.worker is None else [d.worker, d.subtask] for d in demands if d.kind == kind]
         for kind in KINDS
-    } | {"minimal": minimal, **({"budget_rule": instance.budget_rule} if is_about_money else {})}
+    }
+
+
+def shrunk(demands: list[Demand], can_be_met: Callable[[list[Demand]], bool]) -> tuple[list[Demand], bool]:
+    """Fewer demands that still conflict, and whether each is needed. `can_be_met` may raise Expired."""
+    step = len(demands)
+    with suppress(Expired):
+        while True:  # drop halves, then quarters, and at last single ones
+            step, start = (step + 1) // 2, 0
+            while start < len(demands):
+                rest = demands[:start] + demands[start + step :]
+                if can_be_met(rest):
+                    start += step
+                else:
+                    demands = rest
+            if step <= 1:
+                return demands, True
+    return demands, False
 
 
 def _is_met_for_free(demands: list[Demand], instance: Instance, settings: Settings, clock: Clock) -> bool:
@@ -69,7 +91,7 @@ def _can_be_met(
     demands: list[Demand], instance: Instance, market: Market, settings: Settings, clock: Clock
 ) -> bool:
     """Only the subtasks that are demanded, and their prerequisites, have a say."""
-    subtasks, workers = instance._subtask_index, instance._worker_index
+    subtasks, workers = index_of(instance).subtasks, index_of(instance).workers
 
     def pairs(kind: str) -> Ints:
         chosen = [(d.subtask, d.worker) for d in demands if d.kind == kind and d.worker]
@@ -90,7 +112,7 @@ def _can_be_met(
         part = Part(presolve(demanded.subset(np.flatnonzero(needed), kept), clock))
     except Infeasible:
         return False
-    engine = Engine("highs", isolated=part.market.pair_count > SMALL_PAIRS)
+    engine = Engine("highs", isolated=part.market.pair_count > thresholds.HIGHS_IN_PROCESS)
     solve_whole(part, engine, replace(settings, gap=1.0), clock)
     if part.incumbent is None and part.bound > -math.inf:
         raise Expired

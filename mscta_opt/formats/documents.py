@@ -11,7 +11,7 @@ from typing import Any
 import msgspec
 
 from mscta_opt.errors import InputError, quote, suggestion
-from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.entities import Break, Lag, Subtask, Task, Worker
 from mscta_opt.problem.instance import TABLES, TIMES, Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
@@ -71,7 +71,9 @@ def parse_simulation(document: Any) -> Simulation:
 def instance_document(instance: Instance) -> Document:
     document = _plain(instance)
     long = {
-        key: document.pop(key) for key in ("workers", "tasks", *TABLES, *TIMES.values()) if key in document
+        key: document.pop(key)
+        for key in ("workers", "tasks", "lags", "penalties", *TABLES, *TIMES.values())
+        if key in document
     }
     return {"format": INSTANCE_FORMAT, **document, **long}
 
@@ -84,7 +86,10 @@ def result_document(result: Result) -> Document:
 
 
 def schedule_document(schedule: Schedule) -> Document:
-    return _without_silence({"format": schedule.format, **vars(schedule)})
+    document = {"format": schedule.format, **vars(schedule)}
+    if schedule.moved is None:
+        del document["moved"]
+    return _without_silence(document)
 
 
 def _without_silence(document: Document) -> Document:
@@ -172,10 +177,10 @@ def _plain(value: Any) -> Any:
     """JSON values, less the fields that hold their defaults."""
     if isinstance(value, str | float):
         return value
-    if isinstance(value, Instance | Worker | Task | Subtask):
+    if isinstance(value, Instance | Worker | Task | Subtask | Lag | Break):
         cls: type = type(value)
         given = ((key, getattr(value, key), default) for key, default in _defaults(cls).items())
-        return {key: _plain(item) for key, item, default in given if item != default}
+        return {key.rstrip("_"): _plain(item) for key, item, default in given if item != default}
     if isinstance(value, frozenset):
         return sorted(value)
     if isinstance(value, tuple):

@@ -1,30 +1,26 @@
 """`read_plan`: a plan or a day from the workbook or table that we wrote, which a planner may have edited."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mscta_opt.errors import InputError, quote, warn, within
-from mscta_opt.formats.plans import HANDOUT_FORMAT, HOME, PLAN_FORMAT
+from mscta_opt.formats.plans import BREAK, HANDOUT_FORMAT, HOME, PLAN, PLAN_FORMAT, WAIVED, id_cells
+from mscta_opt.formats.rounded_starts import HALF_A_MINUTE, unrounded
 from mscta_opt.formats.syntax.delimited import parse_delimited
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.grid import Faults, Grid, Hints, text_of
-from mscta_opt.formats.tables import columns, values
-from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.headers import Vocabulary
-from mscta_opt.formats.tables.moments import Moment
+from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.times import past_of
+from mscta_opt.formats.unread_edits import minutes_in, warn_of_unread_edits
 from mscta_opt.formats.workbooks import is_workbook, parse_workbook
 from mscta_opt.problem.checker import check
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.day.checker import check_schedule
+from mscta_opt.problem.day.past import Past
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
-from mscta_opt.problem.schedule_checker import check_schedule
-
-PLAN = Vocabulary(columns.PLAN)
-MOST_RETOLD = 20
-HALF_A_MINUTE = 0.5 + 1e-9  # handouts round clock times to the minute
 
 
 class _Visit(NamedTuple):
@@ -36,17 +32,21 @@ class _Visit(NamedTuple):
 class _Listing(NamedTuple):
     """What one sheet says."""
 
-    name: str
+    table: Table
     visits: list[_Visit]
     is_day: bool
     has_moved_starts: bool  # they no longer go with their ends
 
 
-def read_plan(instance: Instance, path: PathLike) -> Result | Schedule:
+def read_plan(
+    instance: Instance, path: PathLike, *, keep: Schedule | None = None, now: float | str | None = None
+) -> Result | Schedule:
     """Read what `write_plan` or `write_schedule` wrote as a workbook or a table, edited or not, for `check`.
 
     The plan claims nothing. `details["written_profit"]` is the profit before any edit, if the file has it.
+    A day that was planned again needs the `keep` and `now` that `schedule` was given.
     """
+    past = past_of(instance, keep, now)
     with within(path):
         data = read_unpacked(path)
         grids = list(
@@ -60,17 +60,30 @@ def read_plan(instance: Instance, path: PathLike) -> Result | Schedule:
     if not listings:
         raise InputError(f"{path}: is no plan; that has the columns 'worker' and 'subtask'")
     written = summary.get("profit") if isinstance(summary.get("profit"), float) else None
-    plans = [_plan(instance, listing) for listing in listings[:2]]
+    details: dict[str, Any] = {} if written is None else {"written_profit": float(written)}
+    for title in (text_of(cell) for listing in listings for cell in listing.table.header.cells):
+        with within(path):
+            details |= (
+                {"waived": parse_json(title.removeprefix(WAIVED).encode())}
+                if title.startswith(WAIVED)
+                else {}
+            )
+    plans = [replace(_plan(past, listing), details=details) for listing in listings[:2]]
     taken = 0
     if len(plans) == 2 and set(listings[0].visits) != set(listings[1].visits):
         # A workbook tells the plan twice, by person and by job. The edited sheet is the one that is meant.
         as_written = [
-            not listing.has_moved_starts and _earns(instance, plan, written)  # type: ignore[arg-type]
+            not listing.has_moved_starts and _earns(past, plan, written)  # type: ignore[arg-type]
             for listing, plan in zip(listings, plans, strict=False)
         ]
         taken = int(as_written == [True, False])
-        warn(f"{listings[taken].name} is read; {listings[1 - taken].name} says otherwise, and is not")
-    return replace(plans[taken], details={} if written is None else {"written_profit": float(written)})
+        read, unread = (listings[which].table.name for which in (taken, 1 - taken))
+        warn(f"{read} is read; {unread} says otherwise, and is not")
+    if isinstance(day := plans[taken], Schedule):
+        is_one_plan = all(set(listing.visits) == set(listings[taken].visits) for listing in listings[:2])
+        for listing in listings[:2] if is_one_plan else [listings[taken]]:
+            warn_of_unread_edits(listing.table, day, past)
+    return plans[taken]
 
 
 def _check_format(name: object, stated: str) -> None:
@@ -85,38 +98,34 @@ def _listing(instance: Instance, grid: Grid) -> _Listing | None:
     table = Table(grid, PLAN, Hints(), faults := Faults())
     for stated in set(table.texts("format")):
         _check_format(grid.name, stated)
-    crews = table.lists("worker" if "worker" in table.columns else "team", instance._worker_index)
-    rows = zip(
-        crews, table.texts("subtask"), *(_minutes(instance, table, f) for f in ("start", "end")), strict=True
-    )
+    workers, subtasks = id_cells(instance)
+    crews = table.texts("worker" if "worker" in table.columns else "team", known=workers.ids)
+    times = (minutes_in(instance, table, field) for field in ("start", "end"))
+    rows = zip(map(workers.several, crews), table.texts("subtask", known=subtasks.ids), *times, strict=True)
     visits, starts, has_moved_starts = [], dict[str, float](), False
-    for position, (crew, subtask, start, end) in enumerate(rows):
-        if not crew or not subtask or (subtask == HOME and HOME not in instance._subtask_index):
+    for position, (crew, text, start, end) in enumerate(rows):
+        is_break = text == BREAK and BREAK not in subtasks.ids
+        if not crew or not text or is_break or (text == HOME and _is_trip_home(instance, crew)):
             continue
+        subtask = subtasks.one(text)
         visits += [_Visit(worker, subtask, start) for worker in crew]
         if start is not None and starts.setdefault(subtask, start) != start:
             table.fault(
                 position, "start", f"differs from an earlier row of {quote(subtask)}; a crew starts together"
             )
-        if start is not None and end is not None and subtask in instance._subtask_index:
+        if start is not None and end is not None and subtask in index_of(instance).subtasks:
             has_moved_starts |= abs(start + instance.subtask(subtask).duration - end) > 2 * HALF_A_MINUTE
     faults.raise_any()
-    return _Listing(grid.name, visits, "start" in table.columns, has_moved_starts)
+    return _Listing(table, visits, "start" in table.columns, has_moved_starts)
 
 
-def _minutes(instance: Instance, table: Table, field: str) -> Iterator[float | None]:
-    calendar = Calendar.at(instance.epoch) if instance.epoch else None
-    for position, value in enumerate(values.times(table, field)):
-        try:
-            if value is not None and isinstance(value, Moment) != bool(calendar):
-                raise InputError(f"must be {'a time such as 08:30' if calendar else 'a number'}")
-            yield calendar.minutes(value) if calendar and isinstance(value, Moment) else value  # type: ignore[misc]
-        except InputError as error:
-            table.fault(position, field, str(error))
-            yield None
+def _is_trip_home(instance: Instance, crew: list[str]) -> bool:
+    """A stored handout may have a subtask that is called like the trip home, with no quotation marks."""
+    returning = {worker.id for worker in instance.workers if worker.returns}
+    return HOME not in index_of(instance).subtasks or returning.issuperset(crew)
 
 
-def _plan(instance: Instance, listing: _Listing) -> Result | Schedule:
+def _plan(past: Past, listing: _Listing) -> Result | Schedule:
     if not listing.is_day:
         teams: dict[str, list[str]] = {}
         for worker, subtask, _ in listing.visits:
@@ -130,44 +139,10 @@ def _plan(instance: Instance, listing: _Listing) -> Result | Schedule:
     routes = {
         worker: [t for _, t in sorted(route, key=lambda visit: visit[0])] for worker, route in timed.items()
     }
-    day = Schedule(routes=routes, starts={t: stated.get(t, 0.0) for _, t, _ in listing.visits})
-    if not (
-        routes.keys() <= instance._worker_index.keys() and day.starts.keys() <= instance._subtask_index.keys()
-    ):
-        return day
-    return _unrounded(instance, day, stated)
+    return unrounded(routes, stated, past)
 
 
-def _unrounded(instance: Instance, day: Schedule, stated: dict[str, float]) -> Schedule:
-    """Each start is the earliest that shows as the stated one, so that rounding breaks no rule."""
-    slack = HALF_A_MINUTE if instance.epoch else 1e-6
-    starts = {
-        t: max(instance.task_of(t).arrival, instance.subtask(t).opens, stated.get(t, -math.inf) - slack)
-        for t in day.starts
-    }
-    for _ in range(len(starts) + 1):
-        before = dict(starts)
-        for id, route in day.routes.items():
-            free = instance.worker(id).arrival
-            for last, t in zip([None, *route], route, strict=False):
-                ends = (
-                    starts[p] + instance.subtask(p).duration
-                    for p in instance.subtask(t).depends_on
-                    if p in starts
-                )
-                ready = filter(math.isfinite, (starts[t], free + instance._travel_time(id, last, t), *ends))
-                starts[t] = min(max(ready), stated.get(t, math.inf) + slack)
-                free = starts[t] + instance.subtask(t).duration
-        if starts == before:
-            break
-    broken = check_schedule(instance, day := replace(day, starts=starts)).violations
-    # What is broken anyway is told in the sheet's own times.
-    for t in [t for t in dict.fromkeys(each.subtask for each in broken) if t in stated][:MOST_RETOLD]:
-        trial = replace(day, starts=day.starts | {str(t): stated[str(t)]})
-        day = trial if len(check_schedule(instance, trial).violations) == len(broken) else day
-    return day
-
-
-def _earns(instance: Instance, plan: Result | Schedule, profit: float | None) -> bool:
-    verdict = check(instance, plan) if isinstance(plan, Result) else check_schedule(instance, plan)
+def _earns(past: Past, plan: Result | Schedule, profit: float | None) -> bool:
+    instance = past.instance
+    verdict = check(instance, plan) if isinstance(plan, Result) else check_schedule(instance, plan, past)
     return verdict.valid and (profit is None or math.isclose(verdict.profit, profit, abs_tol=1e-6))

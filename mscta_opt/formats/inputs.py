@@ -12,20 +12,20 @@ from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.grid import Grid, Hints, text_of
 from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.formats.tables import matrix, sources
-from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.headers import check_corrections
-from mscta_opt.formats.tables.moments import Moment, parse_zone
+from mscta_opt.formats.tables.moments import Moment
 from mscta_opt.formats.tables.reader import Parsed, parse_tables
 from mscta_opt.formats.tables.routes import routed, without_travel
 from mscta_opt.formats.tables.slips import slips
 from mscta_opt.formats.tables.timetable import parse_now
 from mscta_opt.formats.tables.writer import has_units
+from mscta_opt.formats.times import in_its_time
 from mscta_opt.formats.workbooks import is_workbook
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, with_reading
 from mscta_opt.problem.reading import Reading, Understood, Wording
 
 _OF_TRAVEL = re.compile(
-    r"speed|distance|address|street|city|town|post|zip|location|place|site|coord|gps|lat|lon"
+    r"speed|distance|address|street|city|town|post|zip|location|place|site|coord|gps|lat(?!e)|lon"
 )
 
 
@@ -91,7 +91,7 @@ def read(
             instance = instance.replace(budget_rule=budget_rule)
         for slip in slips(instance) if grids else ():
             warn(slip)
-    return instance._as_read(Reading(tuple(understood), tuple(heard))) if grids else instance
+    return with_reading(instance, Reading(tuple(understood), tuple(heard))) if grids else instance
 
 
 def _with_travel(
@@ -158,10 +158,4 @@ def _content(path: PathLike, subtasks: PathLike | None, hints: Hints) -> Instanc
 
 
 def _starting_at(instance: Instance, now: float | Moment | None, hints: Hints) -> Instance:
-    if isinstance(now, Moment):
-        with within("now"):
-            if not instance.epoch:
-                raise InputError("must be a number, as the instance's times are")
-            zone = parse_zone(hints.timezone) if hints.timezone else None
-            now = Calendar.at(instance.epoch, zone).minutes(now)
-    return instance if now is None else instance.replace(now=now)
+    return instance if now is None else instance.replace(now=in_its_time(instance, now, hints, "now"))

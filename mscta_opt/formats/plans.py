@@ -3,22 +3,32 @@
 import json
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from mscta_opt.errors import InputError, Note, within
+from mscta_opt.formats.id_cells import IdCells
+from mscta_opt.formats.syntax.cells import Amount
 from mscta_opt.formats.syntax.files import PathLike, write_text
+from mscta_opt.formats.tables import columns
 from mscta_opt.formats.tables.calendar import Calendar
+from mscta_opt.formats.tables.headers import NOTE, Vocabulary, key_of
 from mscta_opt.formats.tables.sources import write_sheets
 from mscta_opt.formats.tables.writer import Sheet, titled
+from mscta_opt.problem import travel
 from mscta_opt.problem.checker import checked_teams
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.result import Result, Teams
 
 PLAN_FORMAT, HANDOUT_FORMAT = "mscta-plan/1", "mscta-handout/1"
-HOME = "(home)"  # in a handout, where the last trip goes
+HOME, BREAK = "(home)", "(break)"  # in a handout, the rows that are no subtask
+WAIVED = "waived: "  # a header that says which demands planning again has dropped
+PLAN = Vocabulary(columns.PLAN)
+_OUR_TITLES = (
+    "task set_out with distance cost budget priority profit reason why status skills arrival done kind"
+)
 PLAN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 
 Record = dict[str, Any]
@@ -28,27 +38,36 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
     """Write who goes where as .csv, .tsv, .xlsx or .geojson. The plan must pass the checker."""
     check_plan_output(instance, path)
     teams, suffix = checked_teams(instance, plan), Path(path).suffix.lower()
-    trips, subtasks = list(_trips(instance, teams)), list(_subtasks(instance, teams))
+    notes = notes_of(instance)
+    trips, subtasks = (
+        [record | notes(record["subtask"]) for record in records]
+        for records in (_trips(instance, teams), _subtasks(instance, teams))
+    )
     if suffix == ".geojson":
         with within(path):
             write_text(path, json.dumps(_map(instance, trips, subtasks), ensure_ascii=False) + "\n")
         return
+    trips, subtasks = in_cells(instance, trips), in_cells(instance, subtasks)
     header = ["worker", "subtask", "task", "skills", titled(instance, "distance", "km")]
     header += [
         titled(instance, "travel_time", "min"),
         "arrival" if instance.epoch else titled(instance, "arrival", "min"),
     ]
+    rows = (list(trip.values()) for trip in trips)
     sheets: dict[str, Sheet] = {
-        "plan": [[*header, "cost", "format"], *([*t.values(), PLAN_FORMAT] for t in trips)]
+        "plan": [
+            [*header, "cost", "format", *notes(None)],
+            *([*own[:8], PLAN_FORMAT, *own[8:]] for own in rows),
+        ]
     }
     if suffix == ".xlsx":
-        header = ["subtask", "task", "status", "team", "budget", "cost", "profit"]
+        header = ["subtask", "task", "status", "team", "budget", "cost", "profit", *notes(None)]
         sheets["subtasks"] = [header, *(list(subtask.values()) for subtask in subtasks)]
         claims = [[name, getattr(plan, name, None)] for name in ("method", "status", "bound", "gap")]
         profit = math.fsum(subtask["profit"] for subtask in subtasks)
         sheets["summary"] = [["format", PLAN_FORMAT], ["profit", profit], *claims]
         if instance.aim == "priority":  # its budgets are made up
-            sheets["subtasks"] = [[*line[:4], line[5]] for line in sheets["subtasks"]]
+            sheets["subtasks"] = [[*line[:4], line[5], *line[7:]] for line in sheets["subtasks"]]
             totals: Sheet = [
                 ["jobs done", len(teams)],
                 ["cost", math.fsum(subtask["cost"] for subtask in subtasks)],
@@ -56,6 +75,48 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
             sheets["summary"] = [["format", PLAN_FORMAT], *totals, *claims[:2]]
         sheets |= remarks(instance, plan)
     write_sheets(sheets, [path])
+
+
+def id_cells(instance: Instance) -> tuple[IdCells, IdCells]:
+    """For the workers, and for the subtasks."""
+    index = index_of(instance)
+    is_home_needed = any(worker.returns for worker in instance.workers)
+    reserved = [HOME] * is_home_needed + [BREAK] * any(worker.breaks for worker in instance.workers)
+    return IdCells(index.workers), IdCells(index.subtasks, reserved)
+
+
+def notes_of(instance: Instance) -> Callable[[str | None], Record]:
+    """A subtask's notes, in the same columns for all.
+
+    A title that could be taken for one of ours is marked.
+    """
+
+    def column(title: str) -> str:
+        is_ours = PLAN.heading(0, title) or key_of(title.partition("(")[0]) in map(
+            key_of, _OUR_TITLES.split()
+        )
+        return f"{NOTE}: {title}" if is_ours else title
+
+    titles = {title: "" for subtask in instance.subtasks for title in subtask.notes or ()}
+    titles = {title: column(title) for title in titles}
+
+    def notes(id: str | None) -> Record:
+        own = (instance.subtask(id).notes if id else None) or {}
+        return {titles[title]: own.get(title, "") for title in titles}
+
+    return notes
+
+
+def in_cells(instance: Instance, records: list[Record]) -> list[Record]:
+    """The records, with their workers and subtasks as a table holds them, and their money marked."""
+    ids = dict(zip(("worker", "subtask"), id_cells(instance), strict=True))
+
+    def cell(record: Record, key: str) -> Any:
+        if key in ids:
+            return ids[key].cell(record[key]) if record[key] else BREAK if record["end"] is not None else HOME
+        return Amount(record[key]) if key in ("cost", "budget", "profit") else record[key]
+
+    return [{key: cell(record, key) for key in record} for record in records]
 
 
 def remarks(instance: Instance, plan: object) -> dict[str, Sheet]:
@@ -72,7 +133,7 @@ def remarks(instance: Instance, plan: object) -> dict[str, Sheet]:
 def check_plan_output(instance: Instance, path: PathLike) -> None:
     if Path(path).suffix.lower() not in PLAN_SUFFIXES:
         raise InputError(f"{path}: name the plan .csv, .tsv, .xlsx or .geojson")
-    if Path(path).suffix.lower() == ".geojson" and not instance._axes:
+    if Path(path).suffix.lower() == ".geojson" and not index_of(instance).axes:
         raise InputError(f"{path}: a map needs places, and the instance has only distances")
 
 
@@ -81,7 +142,7 @@ def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
     for subtask in instance.subtasks:
         for worker in map(instance.worker, teams.get(subtask.id, ())):
             distance = instance.distance(worker.id, subtask.id)
-            arrival = instance.now + (trip := instance._travel_time(worker.id, None, subtask.id))
+            arrival = instance.now + (trip := travel.leg_time(instance, worker.id, None, subtask.id))
             yield {
                 "worker": worker.id,
                 "subtask": subtask.id,
@@ -90,19 +151,20 @@ def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
                 "distance": distance,
                 "travel_time": trip,
                 "arrival": calendar.spell(arrival) if calendar else arrival,
-                "cost": instance._cost(worker.id, subtask.id, distance),
+                "cost": travel.leg_cost(instance, worker.id, subtask.id, distance),
             }
 
 
 def _subtasks(instance: Instance, teams: Teams) -> Iterator[Record]:
+    workers, _ = id_cells(instance)
     for subtask in instance.subtasks:
         team = teams.get(subtask.id, [])
-        cost = instance._team_cost(subtask.id, team)
+        cost = travel.team_cost(instance, subtask.id, team)
         yield {
             "subtask": subtask.id,
             "task": instance.task_of(subtask.id).id,
             "status": "completed" if team else "unfinished",
-            "team": "; ".join(team),
+            "team": workers.joined(team),
             "budget": subtask.budget,
             "cost": cost,
             "profit": subtask.budget - cost if team else 0.0,
@@ -111,11 +173,11 @@ def _subtasks(instance: Instance, teams: Teams) -> Iterator[Record]:
 
 def coordinates(instance: Instance) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
     """Of the workers and of the subtasks, in GeoJSON's order."""
-    if "lat" not in instance._axes:
+    if "lat" not in index_of(instance).axes:
         warnings.warn(
             "GeoJSON is meant for longitudes and latitudes; x and y are written as they are", Note, 4
         )
-    axes = ("lon", "lat") if "lat" in instance._axes else ("x", "y")
+    axes = ("lon", "lat") if "lat" in index_of(instance).axes else ("x", "y")
     homes = {worker.id: [getattr(worker, axis) for axis in axes] for worker in instance.workers}
     return homes, {subtask.id: [getattr(subtask, axis) for axis in axes] for subtask in instance.subtasks}
 

@@ -2,20 +2,28 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from mscta_opt.errors import InputError, quote, some, within
+from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.documents import check_format, instance_document
 from mscta_opt.formats.syntax import files
 from mscta_opt.formats.syntax.files import PathLike
+from mscta_opt.formats.times import past_of
 from mscta_opt.problem import checker
 from mscta_opt.problem.checker import ProofVerdict, Verdict
+from mscta_opt.problem.day.checker import check_schedule, waivers_for
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import Result
+from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.schedule import Schedule
-from mscta_opt.problem.schedule_checker import check_schedule
+from mscta_opt.problem.support import screen, without_day_rules
+from mscta_opt.runtime.standing import CHECKED_PROOF
+
+if TYPE_CHECKING:
+    from mscta_opt.problem.day_proof_checker import Problem
 
 PROOF_FORMAT = "mscta-proof/1"
 
@@ -25,35 +33,73 @@ def check(
     plan: Result | Schedule | Mapping[str, Iterable[str]],
     *,
     proof: PathLike | None = None,
+    keep: Schedule | None = None,
+    now: float | str | None = None,
 ) -> Verdict:
     """Name every rule that a plan or a schedule breaks, and recompute its profit. Its claims are checked too.
 
     With the path of a `proof`, its bound is recomputed in exact arithmetic, as the verdict's `proof`.
+    A schedule that was planned again needs the `keep` and `now` that `schedule` was given.
     """
     if isinstance(plan, Schedule):
-        if proof is not None:
-            raise InputError("a proof is for one batch, and not for a schedule")
-        return check_schedule(instance, plan)
+        if proof is not None and (keep is not None or now is not None):
+            raise InputError("a proof is for a whole day, and cannot be checked with keep or now")
+        verdict = _check_day(instance, plan, keep, now)
+        return (
+            verdict
+            if proof is None
+            else _with_proof(verdict, plan.status, _judge_day(instance, plan, verdict, proof))
+        )
+    if keep is not None or now is not None:
+        raise InputError("keep and now are for a schedule, and not for one batch")
+    screen(
+        instance,
+        "solve" if proof is None else "proof",
+        "a plan for one batch" if proof is None else "a proof",
+    )
     verdict = checker.check(instance, plan)
     if proof is None:
         return verdict
-    from mscta_opt.formats.syntax.json_syntax import parse_json
+    status = plan.status if isinstance(plan, Result) else None
+    teams = checker.as_teams(plan.assignment if isinstance(plan, Result) else plan)
+    return _with_proof(verdict, status, _judge_batch(instance, teams, verdict, proof))
+
+
+def _judge_batch(instance: Instance, teams: Teams, verdict: Verdict, path: PathLike) -> ProofVerdict:
     from mscta_opt.problem import proof_checker
 
-    if instance._headed:
-        raise InputError(f"a proof cannot honour the heads of {some(instance._headed)}")
-    problem = proof_checker.Problem(instance_document(instance))
-    teams = checker.as_teams(plan.assignment if isinstance(plan, Result) else plan)
+    problem = proof_checker.Problem(instance_document(without_day_rules(instance)))
     profit = proof_checker.profit_of(problem, teams) if verdict.valid else None
-    with within(_path(proof)):
-        document = parse_json(files.read_unpacked(proof))
+    with _opened(path, PROOF_FORMAT, proof_checker.Refused) as document:
+        return ProofVerdict(**proof_checker.judge(problem, profit, document))
+
+
+def _judge_day(instance: Instance, schedule: Schedule, verdict: Verdict, path: PathLike) -> ProofVerdict:
+    from mscta_opt.problem import day_proof_checker as day_checker
+
+    problem = day_problem(instance)
+    earned = day_checker.profit_of(problem, day_document(schedule)) if verdict.valid else None
+    with _opened(path, day_checker.FORMAT, day_checker.Refused) as document:
+        return ProofVerdict(**day_checker.verdict_on(problem, earned, document))
+
+
+@contextmanager
+def _opened(path: PathLike, expected: str, refusal: type[Exception]) -> Iterator[Any]:
+    from mscta_opt.formats.syntax.json_syntax import parse_json
+
+    with within(_path(path)):
+        document = parse_json(files.read_unpacked(path))
         if isinstance(document, dict) and "format" in document:
-            check_format(document["format"], PROOF_FORMAT)
+            check_format(document["format"], expected)
         try:
-            judged = ProofVerdict(**proof_checker.judge(problem, profit, document))
-        except proof_checker.Refused as error:
+            yield document
+        except refusal as error:
             raise InputError(f"not a proof: {error}") from None
-    status = plan.status if isinstance(plan, Result) else None
+
+
+def _with_proof(verdict: Verdict, status: str | None, judged: ProofVerdict) -> Verdict:
+    if status == "optimal" and verdict.valid and judged.valid and not judged.optimal:
+        warnings.warn("the result says that it is optimal, and the proof does not show that", stacklevel=3)
     # A result with no plan is as it should be, if the proof bears it out.
     borne_out = judged.infeasible if status == "infeasible" else judged.valid
     violations = [
@@ -62,21 +108,72 @@ def check(
     return replace(verdict, violations=tuple(violations), proof=judged)
 
 
+def day_problem(instance: Instance) -> "Problem":
+    """The instance as the checker of a day's proof reads it. Raises InputError if that refuses it."""
+    from mscta_opt.problem.day_proof_checker import Problem, Refused
+
+    try:
+        return Problem(instance_document(instance))
+    except Refused as cause:
+        raise InputError(f"there can be no proof: {cause}") from None
+
+
+def day_document(schedule: Schedule) -> dict[str, Any]:
+    """What the checker of a day's proof reads of a schedule."""
+    return {
+        "routes": {id: list(route) for id, route in schedule.routes.items()},
+        "starts": dict(schedule.starts),
+    }
+
+
+def _check_day(instance: Instance, schedule: Schedule, keep: object, now: float | str | None) -> Verdict:
+    past = past_of(instance, keep, now)
+    if schedule.moved is not None and keep is None:
+        warnings.warn(
+            "the schedule was planned again; without keep and now, its history is judged too", stacklevel=3
+        )
+    for waiver in waivers_for(schedule, past):
+        warnings.warn(f"this is waived, and not checked: {waiver}", stacklevel=3)
+    return check_schedule(instance, schedule, past)
+
+
 def check_proof_output(path: PathLike) -> None:
     files.check_output(_path(path), ())
 
 
+def store_proof(
+    document: dict[str, Any], verdict: dict[str, Any], outcome: Result | Schedule, path: PathLike
+) -> None:
+    """Write a proof, and note in the outcome what it proves. A failed write must not lose the outcome."""
+    outcome.details["proof"] = verdict
+    if verdict["optimal"] or verdict["infeasible"]:
+        outcome.details["rests_on"] = [CHECKED_PROOF]
+    elif outcome.status in ("optimal", "infeasible"):
+        warnings.warn(f"the proof is not finished, so {outcome.status!r} rests on the solver", stacklevel=3)
+    try:
+        write_proof(document, path)
+    except InputError as error:
+        verdict["unwritten"] = str(error)
+        warnings.warn(str(error), RuntimeWarning, stacklevel=3)
+
+
 def write_proof(document: dict[str, Any], path: PathLike) -> None:
     """A node on each line."""
-    parts = (
-        json.dumps({key: part[key] for key in ("subtasks", "rows")}, **_TIGHT)[:-1]
-        + ',"tree":[\n'
-        + ",\n".join(json.dumps(node, **_TIGHT) for node in part["tree"])
-        + "]}"
-        for part in document["parts"]
-    )
+    if "parts" in document:
+        text = (
+            f'{{"format":"{PROOF_FORMAT}","parts":[\n' + ",\n".join(map(_with_tree, document["parts"])) + "]}"
+        )
+    else:
+        text = _with_tree(document)
     with within(path):
-        files.write_text(path, f'{{"format":"{PROOF_FORMAT}","parts":[\n' + ",\n".join(parts) + "]}\n")
+        files.write_text(path, text + "\n")
+
+
+def _with_tree(record: dict[str, Any]) -> str:
+    head = json.dumps({key: value for key, value in record.items() if key != "tree"}, **_TIGHT)
+    return (
+        head[:-1] + ',"tree":[\n' + ",\n".join(json.dumps(node, **_TIGHT) for node in record["tree"]) + "]}"
+    )
 
 
 _TIGHT: dict[str, Any] = {"ensure_ascii": False, "separators": (",", ":")}

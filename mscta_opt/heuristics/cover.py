@@ -7,7 +7,7 @@ from operator import or_
 
 import numpy as np
 
-from mscta_opt.clock import Clock
+from mscta_opt.runtime.clock import Clock
 
 # Above this many workers, plain branching could run for ever, and a MILP solver takes over.
 BRANCHING_LIMIT = 16
@@ -81,7 +81,7 @@ def _solve_milp(
     holds = [[skills[i] >> bit & 1 for i in pool] for bit, count in enumerate(heads) if count > 0]
     cost = np.array([costs[i] for i in pool])
     answer = milp(
-        cost * (1e6 / cost.max()),  # the solver's tolerances are absolute
+        np.round(cost * (1e6 / cost.max()), 7),  # its tolerances are absolute, and less upsets its presolve
         constraints=LinearConstraint(holds, lb=[count for count in heads if count > 0]),
         integrality=np.ones(len(pool)),
         bounds=Bounds(0, 1),

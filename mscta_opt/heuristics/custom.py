@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import InputError, MethodError
 from mscta_opt.heuristics.release import settle
 from mscta_opt.heuristics.seeds import seeded
@@ -18,6 +17,7 @@ from mscta_opt.problem.fields import UNSEEDED
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment, to_plan
 from mscta_opt.problem.result import Teams
+from mscta_opt.runtime.clock import Clock
 
 Heuristic = Callable[..., Mapping[str, Iterable[str]]]  # of an Instance, and perhaps an `rng`
 

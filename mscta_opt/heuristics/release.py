@@ -5,11 +5,11 @@ from operator import or_
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.cover import cheapest_cover, cheapest_multicover
 from mscta_opt.problem.arrays import Flags, Ints, flags, sum_by
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market, Plan
+from mscta_opt.runtime.clock import Clock
 
 
 def settle(market: Market, plan: Plan, clock: Clock) -> Plan:

@@ -10,9 +10,12 @@ from itertools import chain
 from typing import Any
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.problem.instance import SLACK, Instance
-from mscta_opt.problem.result import OPTIMALITY_TOLERANCE, Result, Teams, is_proved, relative_gap
+from mscta_opt.problem import travel
+from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
+from mscta_opt.problem.result import Result, Teams, is_proved
 from mscta_opt.problem.schedule import Schedule
+from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
+from mscta_opt.runtime.watch import relative_gap
 
 
 @dataclass(frozen=True)
@@ -64,11 +67,11 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
     }
 
     completed: dict[str, list[float]] = {}  # its budget, and minus each cost
-    for index in instance._order:
+    for index in index_of(instance).order:
         subtask = instance.subtasks[index].id
         if teams.get(subtask):
             team = [worker for worker in dict.fromkeys(teams[subtask]) if (worker, subtask) not in refused]
-            costs = [instance._cost(w, subtask, instance.distance(w, subtask)) for w in team]
+            costs = [travel.leg_cost(instance, w, subtask, instance.distance(w, subtask)) for w in team]
             faults = list(broken_team(instance, subtask, team, math.fsum(costs), completed))
             violations += faults
             if not faults:
@@ -89,7 +92,7 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
     if isinstance(plan, Result) and plan.prices is not None:
         from mscta_opt.problem.certificate import price_bound
 
-        for worker in sorted(plan.prices.keys() - instance._worker_index):
+        for worker in sorted(plan.prices.keys() - index_of(instance).workers):
             violations.append(
                 Violation("unknown-worker", f"the prices name no such worker as {worker!r}", None, worker)
             )
@@ -132,11 +135,11 @@ def broken_pairs(instance: Instance, teams: Teams) -> Iterator[Violation]:
     forbidden = set(instance.forbidden)
     posts: dict[str, str] = {}
     for subtask, team in teams.items():
-        if subtask not in instance._subtask_index:
+        if subtask not in index_of(instance).subtasks:
             yield Violation("unknown-subtask", f"there is no subtask {subtask!r}", subtask)
             continue
         for worker in team:
-            if worker not in instance._worker_index:
+            if worker not in index_of(instance).workers:
                 faults = [("unknown-worker", "there is no such worker")]
             else:
                 faults = list(_broken_pair(instance, worker, subtask))
@@ -152,7 +155,7 @@ def broken_pairs(instance: Instance, teams: Teams) -> Iterator[Violation]:
 def _broken_pair(instance: Instance, worker_id: str, subtask_id: str) -> Iterator[tuple[str, str]]:
     worker, subtask = instance.worker(worker_id), instance.subtask(subtask_id)
     arrival, now = instance.task_of(subtask_id).arrival, instance.now
-    at, span = instance._wording.moment, instance._wording.span
+    at, span = wording_of(instance).moment, wording_of(instance).span
     if exceeds(worker.arrival, now):
         yield "present", f"the worker arrives at {at(worker.arrival)}, after now ({at(now)})"
     if exceeds(arrival, now):
@@ -161,7 +164,7 @@ def _broken_pair(instance: Instance, worker_id: str, subtask_id: str) -> Iterato
         yield "present", f"the worker left at {at(worker.leaves)}, before now ({at(now)})"
     distance = instance.distance(worker_id, subtask_id)
     yield from broken_trip(instance, worker_id, subtask_id, distance)
-    trip, time_left = instance._travel_time(worker_id, None, subtask_id), arrival + subtask.wait - now
+    trip, time_left = travel.leg_time(instance, worker_id, None, subtask_id), arrival + subtask.wait - now
     if distance < math.inf and exceeds(trip, time_left):
         left = f"the time left is {time_left:g}"
         if instance.epoch:
@@ -180,15 +183,21 @@ def broken_trip(
         yield "reach", "the distance table leaves the pair out"
         return
     if exceeds(distance, worker.max_distance):
-        far, limit = map(instance._wording.length, (distance, worker.max_distance))
+        far, limit = map(wording_of(instance).length, (distance, worker.max_distance))
         yield "reach", f"the distance {far} is beyond the worker's limit of {limit}"
-    if (cost := instance._cost(worker_id, subtask_id, distance)) > instance._cost_limit(subtask):
+    if (cost := travel.leg_cost(instance, worker_id, subtask_id, distance)) > travel.cost_limit(
+        instance, subtask
+    ):
         kind = "cost" if worker.fee or worker.wage else "travel cost"
         yield "budget", f"the {kind} {cost:g} is above the budget of {subtask.budget:g}"
 
 
 def exceeds(value: float, limit: float) -> bool:
-    return value > limit + SLACK * max(1, abs(limit))
+    return value > forgiven(limit)
+
+
+def forgiven(limit: float) -> float:
+    return limit + SLACK * max(1, abs(limit)) if limit > -math.inf else limit
 
 
 def broken_team(
@@ -211,7 +220,9 @@ def broken_team(
         yield Violation("team-budget", f"{id!r}: {cause}", id)
 
 
-def unmet_demands(instance: Instance, teams: Teams, completed: Container[str]) -> Iterator[Violation]:
+def unmet_demands(
+    instance: Instance, teams: Mapping[str, Container[str]], completed: Container[str]
+) -> Iterator[Violation]:
     for worker, subtask in instance.locked:
         if worker not in teams.get(subtask, ()):
             yield Violation(

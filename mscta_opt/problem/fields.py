@@ -31,6 +31,9 @@ Latitude = Annotated[Annotated[float, Meta(ge=-90, le=90)] | None, Meta(descript
 Longitude = Annotated[
     Annotated[float, Meta(ge=-180, le=180)] | None, Meta(description="between -180 and 180")
 ]
+Spans = Annotated[
+    tuple[tuple[_Finite, _Finite], ...], Meta(description="a list of [from, to] pairs of numbers")
+]
 Flag = Annotated[bool, Meta(description="true or false")]
 Seed = Annotated[int, Meta(ge=0, le=2**31 - 2, description="a whole number from 0 to 2147483646")]
 Count = Annotated[int, Meta(ge=0, le=10**7, description="a whole number from 0 to 10000000")]

@@ -1,7 +1,7 @@
 """One batch of workers and tasks, and the rules that hold between its parts."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
@@ -15,16 +15,16 @@ from msgspec import Meta
 from mscta_opt import notebook
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem import fields
-from mscta_opt.problem.entities import Subtask, Task, Worker, tuple_of
-from mscta_opt.problem.priorities import longest_leg, priced_by_priority
+from mscta_opt.problem.entities import Lag, Subtask, Task, Worker, head_count, records_of, tuple_of
+from mscta_opt.problem.index import Index
+from mscta_opt.problem.metrics import measured
+from mscta_opt.problem.priorities import longest_leg, point_of_priority, priced_by_priority
 from mscta_opt.problem.reading import Reading, Wording
 
 if TYPE_CHECKING:
     import networkx as nx
 
-EARTH_RADIUS_KM = 6371.0088
 SLACK = 1e-9  # every limit is forgiven by this share of itself, so that rounding decides nothing
-COORDINATES = {"euclidean": ("x", "y"), "haversine": ("lat", "lon"), "table": ()}
 
 BudgetRule = Annotated[Literal["pair", "team", "none"], Meta(description="'pair', 'team' or 'none'")]
 Aim = Annotated[Literal["profit", "priority"], Meta(description="'profit' or 'priority'")]
@@ -69,11 +69,15 @@ class Instance:
     required: fields.Ids = ()
     epoch: fields.Text = ""
     aim: Aim = "profit"
+    lags: tuple[Lag, ...] = ()
+    penalties: Mapping[str, Mapping[str, float]] | None = None  # by worker and subtask, what that costs more
+    worst_late_cost: fields.Amount = 0.0  # for each unit of the greatest lateness
 
     def __post_init__(self) -> None:
         values = vars(self)
         values["workers"] = tuple_of(Worker, self.workers, "workers")
         values["tasks"] = tuple_of(Task, self.tasks, "tasks")
+        values["lags"] = records_of(Lag, self.lags, "lags")
         if values["now"] is None:
             arrivals = [worker.arrival for worker in self.workers] + [task.arrival for task in self.tasks]
             values["now"] = max(arrivals, default=0.0)
@@ -87,15 +91,17 @@ class Instance:
         for name, ends in TABLES.items():
             values.update({own: self._frozen_table(own, *ends) for own in (name, TIMES[name])})
         self._check_times()
+        if self.penalties is not None:
+            values["penalties"] = self._frozen("penalties", "worker", "subtask", "costs") or None
         if self.aim == "priority":
             self._make_up_budgets()
-        _ = self._order  # refuses a cycle
+        _ = self._index.order  # refuses a cycle
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.workers)} workers, {len(self.subtasks)} subtasks>"
 
     def _repr_html_(self) -> str:
-        own = ("id", "skills", *self._axes)
+        own = ("id", "skills", *self._index.axes)
         tables = [
             notebook.table([kind, *names[1:]], map(attrgetter(*names), items), len(items))
             for kind, items, names in (
@@ -114,126 +120,35 @@ class Instance:
         """How its tables were understood, if it was read from tables. No copy keeps that."""
         return vars(self).get("_reading")
 
-    def _as_read(self, reading: Reading | None) -> "Instance":
-        """For a new instance, which nobody else holds yet."""
-        vars(self)["_reading"] = reading
-        vars(self).pop("_wording", None)
-        return self
-
     @cached_property
     def subtasks(self) -> tuple[Subtask, ...]:
         """The subtasks of all tasks, in input order."""
         return tuple(subtask for task in self.tasks for subtask in task.subtasks)
 
     def worker(self, id: str) -> Worker:
-        return self.workers[self._worker_index[id]]
+        return self.workers[self._index.workers[id]]
 
     def subtask(self, id: str) -> Subtask:
-        return self.subtasks[self._subtask_index[id]]
+        return self.subtasks[self._index.subtasks[id]]
 
     def task_of(self, subtask: str) -> Task:
-        return self._task_of[subtask]
+        return self.tasks[self._index.tasks[self._index.subtasks[subtask]]]
 
-    @cached_property
+    @property
     def dag(self) -> "nx.DiGraph[str]":
         """The frozen graph of subtask ids, with an arc from each prerequisite to what depends on it."""
-        import networkx as nx
-
-        dag: nx.DiGraph[str] = nx.DiGraph()
-        dag.add_nodes_from(self._subtask_index)
-        dag.add_edges_from((before, after.id) for after in self.subtasks for before in after.depends_on)
-        return nx.freeze(dag)
+        return self._index.dag
 
     def distance(self, worker: str, subtask: str) -> float:
         """The distance between two ids; infinite for a pair that a distance table leaves out."""
         start, end = self.worker(worker), self.subtask(subtask)
         if self.distances is not None:
             return self.distances.get(worker, {}).get(subtask, math.inf)
-        return self._measured(start, end)
-
-    def _leg(self, worker: str, before: str | None, subtask: str) -> float:
-        """The distance from the subtask before, or else from the worker's own place."""
-        if before is None:
-            return self.distance(worker, subtask)
-        if self.distances is not None:
-            return (self.between or {}).get(before, {}).get(subtask, math.inf)
-        return self._measured(self.subtask(before), self.subtask(subtask))
-
-    def _way_home(self, worker: str, subtask: str) -> float:
-        if not self.worker(worker).returns:
-            return 0.0
-        return (self.back or {}).get(subtask, {}).get(worker, self.distance(worker, subtask))
-
-    def _travel_time(self, worker: str, before: str | None, subtask: str) -> float:
-        if self.travel_times is None:
-            return self._leg(worker, before, subtask) / self.worker(worker).speed
-        row = self.travel_times.get(worker) if before is None else (self.between_times or {}).get(before)
-        return (row or {}).get(subtask, math.inf)
-
-    def _time_home(self, worker: str, subtask: str) -> float:
-        if self.travel_times is None or not self.worker(worker).returns:
-            return self._way_home(worker, subtask) / self.worker(worker).speed
-        return (self.back_times or {}).get(subtask, {}).get(worker, self._travel_time(worker, None, subtask))
-
-    def _measured(self, start: Worker | Subtask, end: Subtask) -> float:
-        a, b = ([getattr(item, axis) for axis in self._axes] for item in (start, end))
-        return DISTANCES[self.metric](a, b)
-
-    def _cost(self, worker: str, subtask: str, distance: float) -> float:
-        own = self.worker(worker)
-        return self.cost_per_distance * distance + own.fee + own.wage * self.subtask(subtask).duration
-
-    def _cost_limit(self, subtask: Subtask) -> float:
-        """The most that one trip to it may cost."""
-        return math.inf if self.budget_rule == "none" else subtask.budget * (1 + SLACK)
+        return measured(self.metric, start, end)
 
     @cached_property
-    def _headed(self) -> list[str]:
-        """The subtasks that need several holders of a skill."""
-        return [subtask.id for subtask in self.subtasks if subtask.heads]
-
-    def _team_cost(self, subtask: str, team: Iterable[str]) -> float:
-        return math.fsum(self._cost(worker, subtask, self.distance(worker, subtask)) for worker in team)
-
-    @cached_property
-    def _axes(self) -> tuple[str, ...]:
-        """The fields that hold a place. A routed instance keeps its places, of either kind, for maps."""
-        if self.metric != "routed":
-            return COORDINATES[self.metric]
-        planar = any(items[0].lat is None for items in (self.workers, self.subtasks) if items)
-        return COORDINATES["euclidean" if planar else "haversine"]
-
-    @cached_property
-    def _wording(self) -> Wording:
-        return Wording.of(self.epoch, "lat" in self._axes, self.reading.columns if self.reading else ())
-
-    @cached_property
-    def _worker_index(self) -> dict[str, int]:
-        return {worker.id: index for index, worker in enumerate(self.workers)}
-
-    @cached_property
-    def _subtask_index(self) -> dict[str, int]:
-        return {subtask.id: index for index, subtask in enumerate(self.subtasks)}
-
-    @cached_property
-    def _task_of(self) -> dict[str, Task]:
-        return {subtask.id: task for task in self.tasks for subtask in task.subtasks}
-
-    @cached_property
-    def _order(self) -> tuple[int, ...]:
-        """Subtask indices, each after its prerequisites."""
-        index = self._subtask_index
-        if all(index[before] < index[after.id] for after in self.subtasks for before in after.depends_on):
-            return tuple(index.values())  # the usual case, which need not wait for networkx to load
-
-        import networkx as nx
-
-        try:
-            return tuple(index[id] for id in nx.topological_sort(self.dag))
-        except nx.NetworkXUnfeasible:
-            cycle = [repr(arc[0]) for arc in nx.find_cycle(self.dag)]
-            path = " -> ".join([*cycle, cycle[0]])
-            raise InputError(f"the prerequisites form a cycle, each needed by the next: {path}") from None
+    def _index(self) -> Index:
+        return Index(self.workers, self.tasks, self.metric, self.aim)
 
     def _check_epoch(self) -> None:
         try:
@@ -244,7 +159,7 @@ class Instance:
             ) from None
 
     def _check_places(self) -> None:
-        needed = self._axes
+        needed = self._index.axes
         for kind, items in (("worker", self.workers), ("subtask", self.subtasks)):
             for item in items:
                 given = tuple(axis for axis in ("x", "y", "lat", "lon") if getattr(item, axis) is not None)
@@ -257,13 +172,16 @@ class Instance:
     def _check_references(self) -> None:
         for subtask in self.subtasks:
             for before in subtask.depends_on:
-                _check_known(f"subtask {subtask.id!r}: depends_on", "subtask", before, self._subtask_index)
+                _check_known(f"subtask {subtask.id!r}: depends_on", "subtask", before, self._index.subtasks)
         for name, pairs in (("locked", self.locked), ("forbidden", self.forbidden)):
             for worker_id, subtask_id in pairs:
-                _check_known(name, "worker", worker_id, self._worker_index)
-                _check_known(name, "subtask", subtask_id, self._subtask_index)
+                _check_known(name, "worker", worker_id, self._index.workers)
+                _check_known(name, "subtask", subtask_id, self._index.subtasks)
         for subtask_id in self.required:
-            _check_known("required", "subtask", subtask_id, self._subtask_index)
+            _check_known("required", "subtask", subtask_id, self._index.subtasks)
+        for lag in self.lags:
+            for subtask_id in (lag.first, lag.then):
+                _check_known("lags", "subtask", subtask_id, self._index.subtasks)
 
     def _frozen_table(self, name: str, start: str, end: str) -> Distances | None:
         given = getattr(self, name)
@@ -275,12 +193,17 @@ class Instance:
             return None
         if not isinstance(given, Mapping):
             raise InputError(f"metric {self.metric!r} needs {name}: {start} id to {end} id to distance")
-        known, table = {"worker": self._worker_index, "subtask": self._subtask_index}, {}
+        return self._frozen(name, start, end, "distances")
+
+    def _frozen(self, name: str, start: str, end: str, amounts: str) -> Distances:
+        if not isinstance(given := getattr(self, name), Mapping):
+            raise InputError(f"{name} must map {start} ids to {end} ids to {amounts}, not {quote(given)}")
+        known, table = {"worker": self._index.workers, "subtask": self._index.subtasks}, {}
         for id, row in given.items():
             _check_known(name, start, id, known[start])
             label = f"{name}: {start} {id!r}"
             if not isinstance(row, Mapping):
-                raise InputError(f"{label} must map {end} ids to distances, not {quote(row)}")
+                raise InputError(f"{label} must map {end} ids to {amounts}, not {quote(row)}")
             for other in filterfalse(known[end].__contains__, row):
                 _check_known(label, end, other, known[end])
             table[id] = immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
@@ -298,25 +221,44 @@ class Instance:
                 raise InputError(f"only one of {' and '.join(names)} leads from {start!r} to {end!r}")
 
     def _make_up_budgets(self) -> None:
-        items: list[Worker | Subtask] = [*self.workers, *self.subtasks]
-        places = [[getattr(item, axis) for axis in self._axes] for item in items]
-        tables = filter(None, (self.distances, self.between, self.back))
-        trip = self.cost_per_distance * longest_leg(places, "lat" in self._axes, tables)
-        tasks = priced_by_priority(self.tasks, self.workers, trip, len(self.locked))
-        vars(self).update(tasks=tasks, budget_rule="none")
+        trip = self.cost_per_distance * longest_leg_of(self)
+        point = point_of_priority(
+            self.workers, self.subtasks, trip, lambda t: head_count(t) + len(self.locked)
+        )
+        vars(self).update(tasks=priced_by_priority(self.tasks, point), budget_rule="none")
         del vars(self)["subtasks"]
 
 
-def _great_circle(a: list[float], b: list[float]) -> float:
-    lat1, lon1, lat2, lon2 = map(math.radians, a + b)
-    across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across)))
+def index_of(instance: Instance) -> Index:
+    return instance._index
 
 
-DISTANCES: dict[str, Callable[[list[float], list[float]], float]] = {
-    "euclidean": math.dist,
-    "haversine": _great_circle,
-}
+def derived_from(instance: Instance, **changes: Any) -> Instance:
+    """A changed copy for our own use. Unlike `replace`, it keeps made-up budgets, so that profits compare."""
+    copy = instance.replace(aim="profit", **changes)
+    copy._index.by_priority, copy._index.is_derived = instance._index.by_priority, True
+    copy._index.day_budget_factor = instance._index.day_budget_factor
+    return copy
+
+
+def longest_leg_of(instance: Instance) -> float:
+    tables = (instance.distances, instance.between, instance.back)
+    return longest_leg((*instance.workers, *instance.subtasks), instance._index.axes, tables)
+
+
+def wording_of(instance: Instance) -> Wording:
+    """How to speak of its times and lengths."""
+    if "_wording" not in (cached := vars(instance)):
+        columns = instance.reading.columns if instance.reading else ()
+        cached["_wording"] = Wording.of(instance.epoch, "lat" in instance._index.axes, columns)
+    return cached["_wording"]
+
+
+def with_reading(instance: Instance, reading: Reading | None) -> Instance:
+    """Note how its tables were understood. This is for a new instance, which nobody else holds yet."""
+    vars(instance)["_reading"] = reading
+    vars(instance).pop("_wording", None)
+    return instance
 
 
 def _spell(axes: tuple[str, ...]) -> str:

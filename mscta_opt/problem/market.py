@@ -21,7 +21,8 @@ from mscta_opt.problem.arrays import (
     spans,
     starts,
 )
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.entities import heads_of
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import Offers, Tariff, find_offers
 
 Plan = Ints  # the indices of the chosen pairs, ascending
@@ -36,6 +37,7 @@ class Market:
 
     worker_count: int
     team_budget: bool
+    by_priority: bool  # the budgets are made up, so only the costs are money
     # One entry per subtask.
     budget: Floats
     skill_count: Ints
@@ -79,18 +81,19 @@ class Market:
         opens_pair = np.diff(key[by_pair], prepend=-1) > 0
         pairs = by_pair[opens_pair]
 
-        index = instance._subtask_index
+        index = index_of(instance).subtasks
         arcs = [(index[p], index[stage.id]) for stage in instance.subtasks for p in stage.depends_on]
         before, after = ints(arcs).reshape(-1, 2).T
-        locks = [index[t] * len(instance.workers) + instance._worker_index[w] for w, t in instance.locked]
+        locks = [index[t] * len(instance.workers) + index_of(instance).workers[w] for w, t in instance.locked]
         required = [index[t] for t in (*instance.required, *(t for _, t in instance.locked))]
         return cls(
             worker_count=len(instance.workers),
             team_budget=instance.budget_rule == "team",
+            by_priority=index_of(instance).by_priority,
             budget=floats([stage.budget for stage in instance.subtasks]),
             skill_count=skill_count,
             required=flags(len(index), required),
-            rank=np.argsort(ints(instance._order)),
+            rank=np.argsort(ints(index_of(instance).order)),
             heads=_heads(instance, int(skill_count.sum())),
             before=before,
             after=after,
@@ -117,6 +120,7 @@ class Market:
         return Market(
             worker_count=len(workers),
             team_budget=self.team_budget,
+            by_priority=self.by_priority,
             budget=self.budget[subtasks],
             skill_count=self.skill_count[subtasks],
             required=self.required[subtasks],
@@ -253,6 +257,9 @@ class Market:
         """The profit of a plan in which every team completes its subtask."""
         return exact_sum(np.append(self.budget[self.staffed(plan)], -self.cost[plan]))
 
+    def made_up_profit(self, plan: Plan) -> Fraction:
+        return exact_sum(self.budget[self.staffed(plan)]) if self.by_priority else Fraction(0)
+
     def profit(self, plan: Plan) -> float:
         return float(self.exact_profit(plan))
 
@@ -262,10 +269,10 @@ class Market:
 
 
 def _heads(instance: Instance, need_count: int) -> Ints:
-    if not instance._headed:
+    if not index_of(instance).headed:
         return np.broadcast_to(ints(1), need_count)
     return ints(
-        [subtask._heads_of(skill) for subtask in instance.subtasks for skill in sorted(subtask.skills)]
+        [heads_of(subtask, skill) for subtask in instance.subtasks for skill in sorted(subtask.skills)]
     )
 
 
@@ -280,7 +287,7 @@ def to_assignment(instance: Instance, market: Market, plan: Plan) -> dict[str, l
 def to_plan(instance: Instance, market: Market, assignment: dict[str, list[str]]) -> Plan:
     """The inverse of `to_assignment`, for an assignment of valid pairs."""
     keys = [
-        instance._subtask_index[subtask] * market.worker_count + instance._worker_index[worker]
+        index_of(instance).subtasks[subtask] * market.worker_count + index_of(instance).workers[worker]
         for subtask, team in assignment.items()
         for worker in team
     ]

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from math import inf
 
 from mscta_opt.errors import some
+from mscta_opt.problem import travel
 from mscta_opt.problem.checker import exceeds
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.result import Teams
 
 MOST_NAMED = 6
@@ -47,9 +48,9 @@ def omissions(instance: Instance, teams: Teams) -> Iterator[str]:
 def _starts(instance: Instance, teams: Teams) -> dict[str, float]:
     """When each team would really begin."""
     starts: dict[str, float] = {}
-    for subtask in map(instance.subtasks.__getitem__, instance._order):
+    for subtask in map(instance.subtasks.__getitem__, index_of(instance).order):
         if team := teams.get(subtask.id):
-            travel = max(instance._travel_time(w, None, subtask.id) for w in team)
+            trip = max(travel.leg_time(instance, w, None, subtask.id) for w in team)
             ends = (starts[before] + instance.subtask(before).duration for before in subtask.depends_on)
-            starts[subtask.id] = max([instance.now + travel, *ends])
+            starts[subtask.id] = max([instance.now + trip, *ends])
     return starts

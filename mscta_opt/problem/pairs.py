@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mscta_opt.problem import travel
 from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints
 from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.instance import COORDINATES, DISTANCES, EARTH_RADIUS_KM, SLACK, Instance
+from mscta_opt.problem.instance import SLACK, Instance, index_of
+from mscta_opt.problem.metrics import COORDINATES, DISTANCES, EARTH_RADIUS_KM
 
 # Up to this many candidates, testing them all is quicker than building an index.
 DIRECT_CANDIDATES = 50_000
@@ -67,7 +69,7 @@ class PairRules:
         self.reach = forgiven(floats([worker.max_distance for worker in workers]))
         is_timed = instance.travel_times is not None  # then the trips are judged as they are listed
         self.speed = floats([np.inf if is_timed else worker.speed for worker in workers])
-        self.money = floats(list(map(instance._cost_limit, subtasks)))
+        self.money = floats([travel.cost_limit(instance, subtask) for subtask in subtasks])
         self.cost = Tariff(instance)
         self.time = forgiven(task_arrival + floats([subtask.wait for subtask in subtasks]) - now)
         latest = forgiven(floats(now))
@@ -76,7 +78,7 @@ class PairRules:
         self.open = (task_arrival <= latest) & (self.time >= 0)
         self.forbidden = ints(
             [
-                instance._worker_index[worker] * len(subtasks) + instance._subtask_index[subtask]
+                index_of(instance).workers[worker] * len(subtasks) + index_of(instance).subtasks[subtask]
                 for worker, subtask in instance.forbidden
             ]
         )
@@ -99,6 +101,7 @@ class PairRules:
         return np.fmin(np.fmin(self.reach[workers], affordable), in_time)
 
 
+@np.errstate(over="ignore")
 def forgiven(limit: Floats) -> Floats:
     return limit + SLACK * np.maximum(1, np.abs(limit))
 
@@ -114,7 +117,7 @@ def _tabled(instance: Instance, limits: PairRules) -> Iterator[Offers]:
     }
     rows = []
     for count, (id, row) in enumerate((table := instance.distances or {}).items(), 1):
-        worker, held = instance._worker_index[id], instance.worker(id).skills
+        worker, held = index_of(instance).workers[id], instance.worker(id).skills
         for to, distance in row.items():
             subtask, skills = needs[to]
             if instance.travel_times and instance.travel_times[id][to] > limits.time[subtask]:

@@ -1,7 +1,7 @@
 """Budgets for jobs that have no price: so large that one point of priority outweighs what all teams cost."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from mscta_opt.problem.entities import Subtask, Task, Worker
@@ -9,19 +9,22 @@ from mscta_opt.problem.entities import Subtask, Task, Worker
 HALF_WAY_ROUND_KM = 20_016
 
 
-def priced_by_priority(
-    tasks: tuple[Task, ...], workers: tuple[Worker, ...], dearest_trip: float, locks: int
-) -> tuple[Task, ...]:
+def point_of_priority(
+    workers: Sequence[Worker],
+    subtasks: Sequence[Subtask],
+    dearest_trip: float,
+    largest_team: Callable[[Subtask], int],
+    further_costs: float = 0.0,
+) -> float:
+    """A power of two that is more than twice what any plan can cost."""
     fee, wage = (max((getattr(worker, name) for worker in workers), default=0) for name in ("fee", "wage"))
-
-    def dearest_team(subtask: Subtask) -> float:
-        size = min(len(workers), subtask._head_count + locks)
-        return size * (dearest_trip + fee + wage * subtask.duration)
-
-    all_costs = len(workers) * dearest_trip + math.fsum(
-        dearest_team(t) for task in tasks for t in task.subtasks
+    teams = (min(len(workers), largest_team(t)) * (dearest_trip + fee + wage * t.duration) for t in subtasks)
+    return 2.0 ** math.ceil(
+        math.log2(1 + 2 * (len(workers) * dearest_trip + math.fsum(teams) + further_costs))
     )
-    point = 2.0 ** math.ceil(math.log2(1 + 2 * all_costs))
+
+
+def priced_by_priority(tasks: tuple[Task, ...], point: float) -> tuple[Task, ...]:
     return tuple(
         replace(task, subtasks=tuple(replace(t, budget=point * t.priority) for t in task.subtasks))
         for task in tasks
@@ -29,10 +32,15 @@ def priced_by_priority(
 
 
 def longest_leg(
-    places: list[list[float]], spherical: bool, tables: Iterable[Mapping[str, Mapping[str, float]]]
+    items: Iterable[Worker | Subtask],
+    axes: tuple[str, ...],
+    tables: Iterable[Mapping[str, Mapping[str, float]] | None],
 ) -> float:
-    """No leg is longer."""
-    if listed := [distance for table in tables for row in table.values() for distance in row.values()]:
+    """A distance that no leg exceeds."""
+    if listed := [
+        distance for table in tables for row in (table or {}).values() for distance in row.values()
+    ]:
         return max(listed)
+    places = [[getattr(item, axis) for axis in axes] for item in items]
     degrees = sum(max(axis) - min(axis) for axis in zip(*places, strict=True))
-    return min(HALF_WAY_ROUND_KM, 112 * degrees) if spherical else degrees
+    return min(HALF_WAY_ROUND_KM, 112 * degrees) if "lat" in axes else degrees

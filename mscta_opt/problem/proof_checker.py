@@ -3,7 +3,8 @@
     python proof_checker.py INSTANCE RESULT PROOF
 
 This file stands alone: it needs the standard library and nothing else. It prints its verdict as JSON, and
-exits with 0 if the plan and the proof are both valid, 1 if one is not, and 2 if a file cannot be understood.
+exits with 0 if the plan, its stated figures and the proof are all valid, 1 if one is not, and 2 if a file
+cannot be understood.
 
 A proof splits the subtasks into *parts*, and has a tree for each. A *branch* asks a question that every plan
 answers with no or yes, so every plan reaches one *leaf*. A leaf puts a multiplier on each of some *rows*,
@@ -29,6 +30,7 @@ SLACK = 1e-9  # by which the rules forgive a limit
 TOLERANCE = Fraction(1, 10**6)  # the share of its profit by which an optimal plan may miss the bound
 EARTH_RADIUS_KM = 6371.0088
 MOST_BYTES, MOST_BITS, MOST_DEPTH = 500_000_000, 4096, 2000
+UNSHOWN = "the result says that it is optimal, and the proof does not show that"
 COVER_STEPS = 200_000  # after these, a cost that no team is below stands in for the cheapest team's
 
 
@@ -79,7 +81,9 @@ def listed(items: Any, kind: type, what: str) -> list[Any]:
 
 
 def number(value: Any, what: str, least: float = -1e100, most: float = 1e100) -> float:
-    fits = type(value) in (int, float) and least <= value <= most and not 1e308 < value < math.inf
+    fits = (
+        type(value) in (int, float) and least <= value <= most and not sys.float_info.max < value < math.inf
+    )
     require(fits, f"{what} must be a number from {least:g} to {most:g}")
     return float(value)
 
@@ -98,10 +102,13 @@ PLACE = dict.fromkeys(("x", "y", "lat", "lon"))
 WORKER = PLACE | {"max_distance": math.inf, "speed": math.inf, "arrival": 0, "leaves": math.inf}
 WORKER |= {"fee": 0, "wage": 0, "returns": False}
 SUBTASK = PLACE | {"wait": math.inf, "duration": 0, "depends_on": [], "heads": {}, "opens": 0, "priority": 1}
-INSTANCE: dict[str, Any] = {"name": "", "epoch": "", "now": None, "cost_per_distance": 1, "distances": None}
+SUBTASK |= {"notes": {}}
+INSTANCE: dict[str, Any] = {"name": "", "epoch": "", "now": None, "cost_per_distance": 1}
 INSTANCE |= {"budget_rule": "pair", "metric": "euclidean", "locked": [], "forbidden": [], "required": []}
-INSTANCE |= {"aim": "profit", "between": None, "back": None}  # like `returns` and `opens`, no rule of a batch
-INSTANCE |= {"travel_times": None, "between_times": None, "back_times": None}
+TABLES = dict.fromkeys(("distances", "travel_times"), ("worker", "subtask"))  # what each leads from and to
+TABLES |= dict.fromkeys(("between", "between_times"), ("subtask", "subtask"))
+TABLES |= dict.fromkeys(("back", "back_times"), ("subtask", "worker"))
+INSTANCE |= {"aim": "profit"} | dict.fromkeys(TABLES)
 
 
 def within(value: float, limit: float) -> bool:
@@ -155,16 +162,10 @@ class Problem:
             "budget_rule": ["pair", "team", "none"],
             "metric": list(AXES),
         }
-        known["aim"] = ["profit", "priority"]  # the budgets are taken as they are written
+        known["aim"] = ["profit", "priority"]
         for key, choices in known.items():
             require(rules[key] in choices, f"the instance's {key} must be one of {choices}")
-        axes, table = AXES[rules["metric"]], rules["distances"]
-        self.team_rule = rules["budget_rule"] == "team"
-        require((table is None) == bool(axes), "the distances do not fit the metric")
-        for rows in (rows for rows in (table, rules["travel_times"]) if rows is not None):
-            is_table = isinstance(rows, dict) and all(isinstance(row, dict) for row in rows.values())
-            require(is_table and not axes, "the distances do not fit the metric")
-
+        axes = AXES[rules["metric"]]
         workers, tasks = (listed(rules[key], dict, key) for key in ("workers", "tasks"))
         self.workers = [fields(worker, "a worker", "id", "skills", **WORKER) for worker in workers]
         tasks = [fields(task, "a task", "id", "subtasks", arrival=0) for task in tasks]
@@ -175,16 +176,22 @@ class Problem:
         ]
         ranges = {"arrival": (-1e100, 1e100), "leaves": (-1e100, math.inf), "speed": (5e-324, math.inf)}
         ranges |= {"budget": (0, 1e100), "wait": (0, math.inf), "max_distance": (0, math.inf)}
-        ranges |= dict.fromkeys(("fee", "wage", "duration"), (0, 1e100))
+        ranges |= dict.fromkeys(("fee", "wage", "duration"), (0, 1e100)) | {"priority": (1, 1e7)}
         for item in self.workers + self.subtasks + tasks:
             require(isinstance(item["id"], str), "an id must be text")
             item |= {
                 key: number(item[key], f"{item['id']}: {key}", *ranges[key]) for key in ranges.keys() & item
             }
         for item in self.workers + self.subtasks:
+            for axis in (axis for axis in PLACE if item[axis] is not None):
+                require(
+                    axis in axes or rules["metric"] == "routed", f"{item['id']}: {axis} is not of the metric"
+                )
+                number(item[axis], f"{item['id']}: {axis}")
             item["place"] = [number(item[axis], f"{item['id']}: {axis}") for axis in axes]
             require(axes != AXES["haversine"] or abs(item["lat"]) <= 90, f"{item['id']}: lat is past a pole")
             item["skills"] = sorted(set(listed(item["skills"], str, f"{item['id']}: skills")))
+        require(all(w["arrival"] <= w["leaves"] for w in self.workers), "a worker leaves before its arrival")
         require(all(subtask["skills"] for subtask in self.subtasks), "a subtask needs a skill")
         for heads in (subtask["heads"] for subtask in self.subtasks):
             require(
@@ -198,6 +205,49 @@ class Problem:
         latest = max((item["arrival"] for item in self.workers + tasks), default=0)
         self.now = number(latest if rules["now"] is None else rules["now"], "now")
         self.rate = number(rules["cost_per_distance"], "cost_per_distance", 0)
+        self._read_tables()
+        if rules["aim"] == "priority":
+            self._make_up_budgets()
+        self.team_rule = rules["budget_rule"] == "team"
+
+    def _read_tables(self) -> None:
+        """A name that is misspelt in a table would silently take its pairs away."""
+        rules, ids = self.rules, {"worker": self.worker, "subtask": self.subtask}
+        is_measured = bool(AXES[rules["metric"]])
+        require((rules["distances"] is None) == is_measured, "the distances do not fit the metric")
+        listing = {}
+        for name, (start, end) in TABLES.items():
+            table = {} if rules[name] is None else rules[name]
+            is_table = isinstance(table, dict) and all(isinstance(row, dict) for row in table.values())
+            require(is_table and not (table and is_measured), f"the {name} do not fit the metric")
+            for id, row in table.items():
+                require(id in ids[start], f"{name} names an unknown {start} {id[:80]!r}")
+                for other, amount in row.items():
+                    require(other in ids[end], f"{name} names an unknown {end} {other[:80]!r}")
+                    number(amount, f"each of the {name}", 0)
+            listing[name] = {(id, other) for id, row in table.items() for other in row}
+        is_timed = rules["travel_times"] is not None
+        require(not is_timed or listing["travel_times"] == listing["distances"], "times and distances differ")
+
+    def _make_up_budgets(self) -> None:
+        """A point of priority is worth the first power of two above twice the cost of any plan."""
+        rules, workers = self.rules, self.workers
+        tables = (rules[name] or {} for name in ("distances", "between", "back"))
+        distances = [distance for table in tables for row in table.values() for distance in row.values()]
+        axes = ("lat", "lon") if any(item["lat"] is not None for item in workers + self.subtasks) else "xy"
+        places = ([item[axis] or 0 for item in workers + self.subtasks] for axis in axes)
+        spread = sum(max(axis, default=0) - min(axis, default=0) for axis in places)
+        trip = self.rate * max(distances, default=min(20_016, 112 * spread) if "lat" in axes else spread)
+        fee, wage = (max((worker[key] for worker in workers), default=0) for key in ("fee", "wage"))
+        locks = len(listed(rules["locked"], list, "locked"))
+        teams = math.fsum(
+            min(len(workers), len(subtask["skills"]) + locks) * (trip + fee + wage * subtask["duration"])
+            for subtask in self.subtasks
+        )
+        point = 2.0 ** math.ceil(math.log2(1 + 2 * (len(workers) * trip + teams)))
+        for subtask in self.subtasks:
+            subtask["budget"] = point * subtask["priority"]
+        rules["budget_rule"] = "none"
 
     def _pairs_named(self, key: str) -> set[tuple[int, int]]:
         pairs = listed(self.rules[key], list, key)
@@ -244,12 +294,12 @@ class Problem:
             measure = math.dist if self.rules["metric"] == "euclidean" else great_circle
             distance = measure(worker["place"], subtask["place"])
         elif subtask["id"] in table.get(worker["id"], ()):
-            distance = number(table[worker["id"]][subtask["id"]], "a distance", 0)
+            distance = float(table[worker["id"]][subtask["id"]])
         else:
             return None
         trip = distance / worker["speed"]
         if (times := self.rules["travel_times"]) is not None:
-            trip = number(times.get(worker["id"], {}).get(subtask["id"]), "a travel time", 0)
+            trip = float(times[worker["id"]][subtask["id"]])
         cost = self.rate * distance + worker["fee"] + worker["wage"] * subtask["duration"]
         valid = (
             within(distance, worker["max_distance"])
@@ -291,6 +341,25 @@ def profit_of(problem: Problem, assignment: Any) -> Fraction | None:
         valid &= covered[t] == problem.skills(t) and problem.affords(t, cost[t])
         valid &= problem.before[t] <= cost.keys()
     return Fraction(sum(problem.budget[t] - cost[t] for t in cost), problem.unit) if valid else None
+
+
+def false_claims(problem: Problem, result: dict[str, Any], profit: Fraction) -> Iterator[str]:
+    """What a result misstates about its valid plan, by its own figures."""
+    stated, bound, gap = (
+        None if result.get(key) is None else number(result[key], f"the result's {key}", -1e300, 1e300)
+        for key in ("profit", "bound", "gap")
+    )
+    turnover = sum(problem.subtasks[problem.subtask[t]]["budget"] for t in result["assignment"])
+    tolerance = TOLERANCE * abs(profit) + 1e-15 * turnover
+    if stated is not None and abs(stated - profit) > tolerance:
+        yield f"the result claims a profit of {stated:.10g}, not {float(profit):.10g}"
+    claimed = float(profit) if stated is None else stated
+    if bound is not None and result["assignment"] and bound < profit - tolerance:
+        yield f"the bound {bound:.10g} is below the plan's own profit"
+    if result.get("status") == "optimal" and (bound is None or bound - claimed > TOLERANCE * abs(claimed)):
+        yield "the status is 'optimal', but no bound meets the profit"
+    if gap is not None and bound and abs(gap - (bound - claimed) / abs(bound)) > TOLERANCE:
+        yield f"the result claims a gap of {gap:.6g}, which its profit and bound do not give"
 
 
 # The bound at one leaf
@@ -538,11 +607,17 @@ def main(paths: list[str]) -> int:
         )
         has_plan = result.get("status") not in ("infeasible", "unknown")
         profit = profit_of(problem, result.get("assignment")) if has_plan else None
-        verdict = judge(problem, profit, proof)
+        faults = [] if profit is None else list(false_claims(problem, result, profit))
+        verdict = judge(problem, None if faults else profit, proof)
     except (Refused, MemoryError) as error:
         print(f"Refused: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
     valid = profit is not None if has_plan else verdict["infeasible"] or result["status"] == "unknown"
+    valid &= not faults
+    for fault in faults:
+        print(f"Not valid: {fault}.", file=sys.stderr)
+    if valid and verdict["valid"] and result.get("status") == "optimal" and not verdict["optimal"]:
+        print(f"Warning: {UNSHOWN}", file=sys.stderr)
     print(json.dumps({"valid": valid, "profit": None if profit is None else float(profit), "proof": verdict}))
     return 0 if valid and verdict["valid"] else 1
 

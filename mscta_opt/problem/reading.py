@@ -54,6 +54,8 @@ class Wording(NamedTuple):
     def span(self, minutes: float) -> str:
         if not self.length_unit:
             return f"{minutes:g}"
+        if 0 < minutes < 1:
+            return f"{60 * minutes:.2g} s"
         hours, rest = divmod(minutes, 60)
         return f"{hours:.0f} h {rest:.3g} min".removesuffix(" 0 min") if hours > 0 else f"{minutes:.4g} min"
 

@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from mscta_opt.errors import InputError
 from mscta_opt.problem import fields
 from mscta_opt.problem.checker import Verdict, Violation, check, exceeds
 from mscta_opt.problem.entities import Task
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, derived_from, index_of
 from mscta_opt.problem.result import Teams, is_proved
+from mscta_opt.problem.support import screen
 from mscta_opt.problem.timeline import Dispatch, Simulation
 
 
 def replay(instance: Instance, simulation: Simulation) -> Verdict:
     """Name every rule that a simulation breaks and figure that it misstates, and recompute its profit."""
-    refuse_unsuited(instance, simulation.serve_once)
+    screen(instance, "serve-once" if simulation.serve_once else "simulate", "a simulation")
     fields.convert(simulation.interval, fields.Interval, "interval")
     books = _Books(instance, simulation, simulation.batches)
     violations = [*books.violations, *_false_figures(books, simulation)]
@@ -28,22 +28,6 @@ def replay(instance: Instance, simulation: Simulation) -> Verdict:
             faults.append(Violation("status", "the status is 'optimal', but no bound meets the profit"))
         violations += (replace(fault, message=f"in hindsight, {fault.message}") for fault in faults)
     return Verdict(books.profit, tuple(books.start), tuple(violations))
-
-
-def refuse_unsuited(instance: Instance, serve_once: bool) -> None:
-    if instance.locked or instance.required:
-        raise InputError(
-            "locked pairs and required subtasks are for one batch; a simulation cannot keep them"
-        )
-    if instance.travel_times is not None:
-        raise InputError(
-            "a simulation takes its times from distance and speed, and cannot honour travel_times"
-        )
-    if instance.distances is not None and not serve_once:
-        raise InputError(
-            "a simulation cannot move workers along a distance table, "
-            "so they cannot return from a job; use --serve-once"
-        )
 
 
 class _Books:
@@ -78,7 +62,7 @@ class _Books:
         for violation in (*verdict.violations, *self._unmet_history(dispatch.time, teams)):
             self._refuse(dispatch, violation)
         for id in verdict.completed:  # each after its prerequisites
-            crew = [batch.worker(worker) for worker in teams[id] if worker in batch._worker_index]
+            crew = [batch.worker(worker) for worker in teams[id] if worker in index_of(batch).workers]
             gathered = max(dispatch.time + batch.distance(worker.id, id) / worker.speed for worker in crew)
             stage = self.instance.subtask(id)
             self.start[id] = max([gathered, *(self.end.get(p, -math.inf) for p in stage.depends_on)])
@@ -90,12 +74,12 @@ class _Books:
         """Only those named, with each worker where its last job was. Unknown ids are left to the checker."""
         instance = self.instance
         workers, tasks = {}, []
-        for id in {id for team in teams.values() for id in team if id in instance._worker_index}:
+        for id in {id for team in teams.values() for id in team if id in index_of(instance).workers}:
             workers[id] = instance.worker(id)
             if id in self.last_job and instance.distances is None:
                 site = instance.subtask(self.last_job[id])
                 workers[id] = replace(workers[id], x=site.x, y=site.y, lat=site.lat, lon=site.lon)
-        for id in filter(instance._subtask_index.__contains__, teams):
+        for id in filter(index_of(instance).subtasks.__contains__, teams):
             subtask = instance.subtask(id)
             if subtask.depends_on:
                 subtask = replace(subtask, depends_on=tuple(filter(teams.get, subtask.depends_on)))
@@ -105,19 +89,19 @@ class _Books:
         for w, t in pairs if instance.distances is not None else ():
             if (distance := instance.distance(w, t)) < math.inf:
                 distances.setdefault(w, {})[t] = distance
-        return instance.replace(
+        return derived_from(
+            instance,
             workers=workers.values(),
             tasks=tasks,
             now=now,
             distances=None if instance.distances is None else distances,
             between=None,
             back=None,
-            aim="profit",  # or the budgets would be made up anew
             forbidden=[pair for pair in pairs if pair in self.forbidden],
         )
 
     def _unmet_history(self, now: float, teams: Teams) -> Iterator[Violation]:
-        for id in filter(self.instance._subtask_index.__contains__, teams):
+        for id in filter(index_of(self.instance).subtasks.__contains__, teams):
             for before in self.instance.subtask(id).depends_on:
                 if before not in self.start and not teams.get(before):
                     cause = f"its prerequisite {before!r} is not completed"
@@ -146,7 +130,7 @@ class _Books:
     def lapses(self) -> list[float]:
         """For each subtask never completed, its deadline or that of such a prerequisite; ascending."""
         lapse: dict[str, float] = {}
-        for subtask in map(self.instance.subtasks.__getitem__, self.instance._order):
+        for subtask in map(self.instance.subtasks.__getitem__, index_of(self.instance).order):
             if subtask.id not in self.start:
                 inherited = (lapse[before] for before in subtask.depends_on if before in lapse)
                 lapse[subtask.id] = min([self.deadline(subtask.id), *inherited])

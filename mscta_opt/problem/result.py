@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass, field
 from math import inf
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta
 
 from mscta_opt import notebook
 from mscta_opt.problem import fields
+from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
+from mscta_opt.runtime.watch import Progress
 
 if TYPE_CHECKING:
     import pandas
 
-OPTIMALITY_TOLERANCE = 1e-6
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Teams = dict[str, list[str]]
@@ -20,18 +21,6 @@ Assignment = Annotated[Teams, Meta(description="a map from subtask id to a list 
 Figure = Annotated[
     Annotated[float, Meta(ge=-1e300, le=1e300)] | None, Meta(description="a finite number or null")
 ]
-
-
-class Progress(NamedTuple):
-    """Where a solve stood at some time. `profit` is None until a plan meets the locks and requirements."""
-
-    seconds: float
-    profit: float | None
-    bound: float
-
-    @property
-    def gap(self) -> float | None:
-        return relative_gap(self.profit, self.bound)
 
 
 StatusField = Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")]
@@ -73,15 +62,6 @@ class Result:
         names = ("method", "status", "profit", "bound", "gap", "seconds")
         summary = notebook.table(names, [[getattr(self, name) for name in names]], 1)
         return summary + notebook.table(("subtask", "team"), self.assignment.items(), len(self.assignment))
-
-
-def relative_gap(profit: float | None, bound: float | None) -> float | None:
-    """(bound - profit) / |bound|, or None where that is undefined."""
-    if profit is None or bound is None:
-        return None
-    if bound == profit:
-        return 0.0
-    return (bound - profit) / abs(bound) if bound else None
 
 
 def is_proved(profit: float, bound: float) -> bool:

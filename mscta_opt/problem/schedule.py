@@ -25,6 +25,10 @@ class Schedule:
     gap: Figure = None
     routes: Annotated[dict[str, list[str]], Meta(description="a map from worker id to a list of subtask ids")]
     starts: Annotated[dict[str, fields.Number], Meta(description="a map from subtask id to a finite number")]
+    breaks: Annotated[
+        dict[str, list[fields.Number]], Meta(description="a map from worker id to the starts of its breaks")
+    ] = field(default_factory=dict)
+    moved: Annotated[list[str] | None, Meta(description="a list of subtask ids")] = None  # from a kept plan
     seconds: fields.Amount = 0.0
     history: History = ()
     details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)

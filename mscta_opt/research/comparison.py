@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from mscta_opt import notebook
-from mscta_opt.clock import Clock
 from mscta_opt.formats.proofs import check_proof_output
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
@@ -14,6 +13,7 @@ from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     import pandas

@@ -9,7 +9,7 @@ from mscta_opt.heuristics.board import LEAST_GAIN, Board
 from mscta_opt.heuristics.builtin.running import Move, Round, rounds
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import as_result, solve
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.result import Result
 
@@ -107,7 +107,7 @@ class _Replay:
     def __init__(self, instance: Instance, staged: bool) -> None:
         self._board, self._staged = Board(Market.of(instance)), staged
         self._instance = instance
-        self._workers, self._subtasks = list(instance._worker_index), list(instance._subtask_index)
+        self._workers, self._subtasks = list(index_of(instance).workers), list(index_of(instance).subtasks)
         self._completed: set[str] = set()
 
     def reopen(self) -> None:
@@ -128,7 +128,7 @@ class _Replay:
         )
         for move in moves:
             self._make(move)
-        board.complete([self._instance._subtask_index[id] for id in completed], onwards=not self._staged)
+        board.complete([index_of(self._instance).subtasks[id] for id in completed], onwards=not self._staged)
         self._completed.update(completed)
         return frame
 
@@ -147,10 +147,10 @@ class _Replay:
         return gains
 
     def _make(self, move: Move) -> None:
-        worker = self._instance._worker_index[move.worker]
+        worker = index_of(self._instance).workers[move.worker]
         self._board.lift(worker)
         if move.target is not None:
-            candidates = self._board.candidates(self._instance._subtask_index[move.target])
+            candidates = self._board.candidates(index_of(self._instance).subtasks[move.target])
             self._board.place(next(candidate for candidate in candidates if candidate.worker == worker))
 
 

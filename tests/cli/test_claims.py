@@ -9,6 +9,7 @@ import pytest
 
 from mscta_opt import read, write
 from tests.support.build import batch, job, worker
+from tests.support.marks import posix_only
 
 
 def test_audit_as_json(mscta):
@@ -63,6 +64,7 @@ def test_a_broken_heuristic_is_named_and_its_instance_saved(mscta, body, message
 
 
 @pytest.mark.parametrize("limit", ["1", "inf"])
+@posix_only
 def test_the_time_limit_and_ctrl_c_end_a_hunt_that_hangs_in_compiled_code(tmp_path, limit):
     code = "def stuck(instance):\n    open('begun', 'w').close()\n    return sum(range(10**15))"
     (tmp_path / "mine.py").write_text(code)

@@ -144,9 +144,8 @@ def test_highs_may_have_run_before_with_another_thread_count():
         "import highspy, mscta_opt as m; h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 3); "
         "h.addVar(0, 1); h.run(); print(m.solve(m.read('example:weddings')).details, h.run().name)"
     )
-    assert (
-        subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "{'solver': 'auto'} kOk"
-    )
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True).strip()
+    assert printed == "{'solver': 'auto', 'rests_on': ['highs']} kOk"
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,9 @@ import openpyxl
 import pytest
 
 from mscta_opt import generate, read, schedule, solve, write, write_schedule
+from tests.soak.draws import a_day
 from tests.support.build import batch, job, worker
-from tests.support.days import tiny_day
+from tests.support.marks import posix_only
 
 STAFF = "Name,x (km),y,Skills,Speed (km/h),Shift start,Shift end"
 
@@ -99,7 +100,7 @@ def test_a_matrix_with_subtasks_on_both_sides(mscta):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["day.json", "day.xlsx"])
 def test_every_field_of_a_day_is_stored(tmp_path, name):
-    for instance in map(tiny_day, range(25)):
+    for instance, _ in map(a_day, range(40)):
         write(instance, tmp_path / name)
         again = read(tmp_path / name)
         assert schedule(again, threads=1).profit == pytest.approx(schedule(instance, threads=1).profit)
@@ -155,13 +156,14 @@ def test_the_page_draws_each_job_at_its_time_and_keeps_names_as_text(browse, tmp
     ]
     assert spans == pytest.approx([1, 4, 6, 10], abs=0.02)
     assert (
-        page.locator("polyline").count(),
-        page.locator("circle.done").count(),
-        page.locator("circle").count(),
+        page.locator("#routes polyline").count(),
+        page.locator("#routes circle.done").count(),
+        page.locator("#routes circle").count(),
     ) == (1, 2, 3)
     assert "Nobody has 'z'." in page.locator("td").all_inner_texts()
 
 
+@posix_only
 def test_ctrl_c_keeps_the_best_schedule(tmp_path):
     write(generate("dense-300", workers=30, subtasks=120), tmp_path / "day.json")
     line = [

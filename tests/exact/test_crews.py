@@ -11,12 +11,10 @@ from tests.support.build import batch, job, tiny, worker
 
 
 def priced(seed, heads):
-    dice, base = random.Random(seed), tiny(seed, demands=True)
-    workers = [replace(w, fee=dice.choice([0, 0.7, 2]), wage=dice.choice([0, 0.3])) for w in base.workers[:5]]
+    rng, base = random.Random(seed), tiny(seed, demands=True)
+    workers = [replace(w, fee=rng.choice([0, 0.7, 2]), wage=rng.choice([0, 0.3])) for w in base.workers[:5]]
     tasks = [
-        Task(
-            task.id, [replace(t, duration=dice.randint(0, 4), heads={min(t.skills): dice.randint(1, heads)})]
-        )
+        Task(task.id, [replace(t, duration=rng.randint(0, 4), heads={min(t.skills): rng.randint(1, heads)})])
         for task in base.tasks
         for t in task.subtasks
     ]
@@ -29,7 +27,7 @@ def priced(seed, heads):
         workers=workers,
         tasks=tasks,
         distances=distances,
-        budget_rule=dice.choice(["pair", "team", "none"]),
+        budget_rule=rng.choice(["pair", "team", "none"]),
         **kept,
     )
 
@@ -53,10 +51,7 @@ def test_the_optimum_equals_brute_force(heads, tmp_path):
         optimum, proof = best(instance), tmp_path / "proof.json" if heads == 1 else None
         result = solve(instance, threads=1, proof=proof)
         assert result.profit == (None if optimum is None else pytest.approx(optimum))
-        if heads > 1 and optimum is not None and abs(optimum) < 1e-12:  # only a proof's arithmetic sees it
-            assert optimum <= result.bound < 1e-6
-        else:
-            assert result.status == ("infeasible" if optimum is None else "optimal")
+        assert result.status == ("infeasible" if optimum is None else "optimal")
         if proof:
             judged = check(instance, result, proof=proof).proof
             assert judged.infeasible if optimum is None else judged.optimal
@@ -88,14 +83,14 @@ def test_a_sum_on_paper(tmp_path):
     "options", [{"method": "greedy"}, {"method": "team-greedy"}, {"certificate": True}, {"proof": "p.json"}]
 )
 def test_what_cannot_honour_heads_says_so(options):
-    with pytest.raises(InputError, match="cannot honour the heads of 'lift'"):
+    with pytest.raises(InputError, match="cannot honour `heads`, which is given for 'lift'"):
         solve(PAIR, **options)
     with pytest.raises(InputError, match="heads"):
         audit(PAIR)
 
 
 def test_a_large_part_with_heads_goes_to_the_compact_model(monkeypatch):
-    monkeypatch.setattr("mscta_opt.exact.strategy.SMALL_PAIRS", 10)
+    monkeypatch.setattr("mscta_opt.thresholds.HIGHS_IN_PROCESS", 10)
     base = generate(
         "dense-300", workers=30, subtasks=12, skills=3, stages=2, subtask_skills=(1, 2), max_distance=0.6
     )
@@ -111,5 +106,5 @@ def test_a_large_part_with_heads_goes_to_the_compact_model(monkeypatch):
 
 
 def test_a_batch_warns_that_nobody_goes_home():
-    with pytest.warns(UserWarning, match="`returns` is ignored for 'w'"):
+    with pytest.warns(UserWarning, match="`returns` is ignored in one batch, for 'w'"):
         assert solve(batch([worker("w", "a", 1, returns=True)], [job("t", "a", 3)])).profit == 2

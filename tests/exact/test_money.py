@@ -2,22 +2,23 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 import pytest
+from ortools.sat.python import cp_model
 
 from mscta_opt import Instance, Subtask, Task, Worker, check, generate, read, solve
 from mscta_opt.exact import backends
-from mscta_opt.exact.compact import runs
+from mscta_opt.runtime import cp_sat
+from mscta_opt.runtime.clock import Clock
 from tests.support.build import awkward_money, batch, tabled
 from tests.support.oracles import brute_force, exact_profit
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning"),
+    pytest.mark.usefixtures("in_process"),
+]
 MILLIONTH = Fraction(1, 10**6)
-
-
-@pytest.fixture(autouse=True)
-def in_process(monkeypatch):
-    monkeypatch.setattr(runs, "run_isolated", lambda job, report, _: job(report))
 
 
 def assert_optimal(instance, result, optimum):
@@ -37,8 +38,24 @@ def test_a_solve_ends_at_the_exact_optimum(kind):
         assert_optimal(instance, solve(instance, threads=1), brute_force(instance, Fraction))
 
 
+@pytest.mark.parametrize("solver", ["auto", *backends.BACKENDS])
+def test_costs_that_are_dust_beside_the_budgets_do_not_hide_half_of_the_profit(solver):
+    """The two workers with both skills take the two largest budgets. HiGHS's presolve saw no such plan."""
+    workers = [("ab", 18, 19), ("b", 14, 8), ("ab", 8, 16)]
+    subtasks = [("ab", 17, 16, 4.3e15), ("ab", 17, 13, 3.8e15), ("b", 4, 10, 177), ("ab", 7, 15, 3.9e15)]
+    instance = Instance(
+        [Worker(f"w{n}", skills=list(skills), x=x, y=y) for n, (skills, x, y) in enumerate(workers)],
+        [
+            Task(f"task{n}", [Subtask(f"t{n}", skills=list(skills), x=x, y=y, budget=budget)])
+            for n, (skills, x, y, budget) in enumerate(subtasks)
+        ],
+    )
+    result = solve(instance, solver=solver, threads=1)
+    assert (result.status, result.profit) == ("optimal", pytest.approx(8.2e15, rel=1e-12))
+
+
 @pytest.mark.parametrize("solver", backends.BACKENDS)
-def test_so_does_one_on_a_named_solver(solver):
+def test_a_named_solver_ends_at_the_exact_optimum(solver):
     for seed, kind in enumerate(["thin", "spread", "cancelling"] * 15, 1000):
         instance = awkward_money(seed, kind)
         assert_optimal(instance, solve(instance, solver=solver, threads=1), brute_force(instance, Fraction))
@@ -109,3 +126,12 @@ def test_the_reported_cases(reference, name, gap, optimum):
     result = solve(read(reference / f"cases/money/{name}.json"), gap=gap)
     assert result.gap <= gap + 1e-6
     assert result.profit == pytest.approx(optimum, rel=gap + 1e-5)
+
+
+def test_an_optimum_of_zero_in_tenths_comes_to_an_end():
+    """As doubles, tenths are a hair off, and CP-SAT was once asked for that hair's digits for ever."""
+    model = cp_model.CpModel()
+    model.add((done := model.new_bool_var("")) <= (sent := model.new_bool_var("")))
+    objective = cp_sat.objective_of([(0.8, done), (-0.8, sent), (-0.2, model.new_bool_var(""))])
+    optima = list(islice(cp_sat.maximise(model, objective, cp_sat.Search(1), lambda _: None, Clock()), 20))
+    assert (len(optima) < 20, optima[-1].bound) == (True, 0)

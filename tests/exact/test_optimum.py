@@ -9,18 +9,11 @@ import pytest
 
 from mscta_opt import Instance, Task, generate, solve, valid_pairs
 from mscta_opt.exact import backends
-from mscta_opt.exact.compact import runs
 from tests.support.build import batch, job, rescaled, tiny, worker
 from tests.support.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")  # a back end that fails must not go unseen
 SOLVERS = ["auto", *backends.BACKENDS]
-
-
-@pytest.fixture
-def in_process(monkeypatch):
-    """Spares hundreds of tiny solves a process each."""
-    monkeypatch.setattr(runs, "run_isolated", lambda job, report, _: job(report))
 
 
 def assert_optimum(instance, expected, **options):

@@ -9,8 +9,7 @@ from operator import or_
 import numpy as np
 import pytest
 
-from mscta_opt import generate, solve
-from mscta_opt.clock import Clock
+from mscta_opt import generate, solve, thresholds
 from mscta_opt.exact import strategy
 from mscta_opt.exact.compact import runs
 from mscta_opt.exact.compact.tunings import PROVER
@@ -21,28 +20,25 @@ from mscta_opt.exact.priced import prices
 from mscta_opt.exact.priced.annealing import annealed
 from mscta_opt.exact.priced.covers import cheapest_patterns
 from mscta_opt.exact.priced.patterns import pattern_costs, skillsets_of
-from mscta_opt.exact.programs.process import run_isolated, solver_process
-from mscta_opt.exact.programs.requests import Report
 from mscta_opt.exact.search import jobs, search
 from mscta_opt.exact.tree import node
 from mscta_opt.exact.tree import search as tree_search
 from mscta_opt.heuristics.release import settle
-from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.market import Market
-from tests.support.build import batch, in_this_process, job, mid_size, tiny, worker
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Found, run_job
+from tests.support.build import batch, job, mid_size, tiny, worker
 from tests.support.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 @pytest.fixture
-def claims(monkeypatch):
+def claims(monkeypatch, in_process):
     """Sends every part to the priced search, in this process. Lists each bound claimed, refuted or not."""
-    monkeypatch.setattr(strategy, "SMALL_PAIRS", -1)
-    monkeypatch.setattr(jobs, "SMALL_PAIRS", -1)
+    monkeypatch.setattr(thresholds, "HIGHS_IN_PROCESS", -1)
     monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
-    monkeypatch.setattr(jobs, "run_isolated", in_this_process)
-    monkeypatch.setattr(runs, "run_isolated", None)  # no fallback may come to the rescue
+    monkeypatch.setattr(strategy, "solve_whole", None)  # no fallback may come to the rescue
     seen, claim = [], Part.claim
 
     def recording(part, source, bound, error=0.0):
@@ -105,17 +101,13 @@ def test_the_search_takes_up_a_plan_that_is_sent_to_it():
     market = presolve(Market.of(generate("dense-300", workers=60, subtasks=60)), Clock())
     best = Part(market)
     runs.solve_whole(best, PROVER, Settings("auto", 0, 1, 0), Clock())
-    child, plans, sent = solver_process(), [], []
-    job = jobs._PricedSearch([market], [None], Settings("auto", 0, 1, 0), math.inf)
-
-    def on_report(news):
-        if not sent:
-            sent.append(child.outbox.put(Report(values=flags(market.pair_count, best.incumbent))))
-        plans.extend([] if news.values is None else [news.values])
-        return False
-
-    run_isolated(job, on_report, child=child)
-    assert not plans  # it ran to its proof, and never had a better plan to report
+    news, unsent = [], [Found(best.incumbent)]
+    job = jobs.PricedSearch([market], [None], Settings("auto", 0, 1, 0))
+    run_job(job, news.append, Clock(), replies=lambda: [unsent.pop()] if unsent else [])
+    assert news
+    assert not [
+        each for each in news if isinstance(each, Found)
+    ]  # it ran to its proof, and never had a better plan to report
 
 
 def test_a_region_bounds_nothing(claims):
@@ -136,7 +128,7 @@ def test_annealing_finds_the_best_packing():
     market = Market.of(instance := batch(crew, sets))
     searching = search.Search(Part(market), Settings("auto", 0, 1, 0), Clock(), lambda _: None)
     plans = (
-        annealed(searching.relaxation, searching.losses, 10**6, np.random.default_rng(i)) for i in range(5)
+        annealed(searching.relaxation, searching.reduced, 10**6, np.random.default_rng(i)) for i in range(5)
     )
     assert max(market.profit(settle(market, plan, Clock())) for plan in plans) == solve(instance).profit
 
@@ -210,14 +202,13 @@ def test_one_thread_gives_one_proof():
 
 
 def test_a_priced_search_that_dies_has_a_stand_in(monkeypatch):
-    def broken(job, report, child):
-        child.close()
+    def broken(*_, **__):
         raise RuntimeError("no luck")
 
     instance = mid_size(0)
     expected = solve(instance).profit
-    monkeypatch.setattr(strategy, "SMALL_PAIRS", -1)
-    monkeypatch.setattr(jobs, "run_isolated", broken)
+    monkeypatch.setattr(thresholds, "HIGHS_IN_PROCESS", -1)
+    monkeypatch.setattr(jobs, "run_job", broken)
     with pytest.warns(RuntimeWarning, match="the priced search failed: no luck"):
         result = solve(instance, threads=1)
     assert (result.status, result.profit) == ("optimal", pytest.approx(expected))

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import pytest
 
-from mscta_opt import InputError, check, compare, generate, read, solve
+from mscta_opt import InputError, check, compare, generate, read, solve, thresholds
 from mscta_opt.exact.proofs import prover, rational
 from mscta_opt.exact.search import jobs
 from mscta_opt.problem import proof_checker
-from tests.support.build import batch, in_this_process, job, mid_size, stubborn, tiny, worker
+from tests.support.build import batch, job, mid_size, stubborn, tiny, worker
 from tests.support.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -28,11 +28,10 @@ def proved(tmp_path):
 
 
 @pytest.fixture
-def compiled_only(monkeypatch):
+def compiled_only(monkeypatch, in_process):
     """Every part goes to the compiled search, in this process."""
-    monkeypatch.setattr(prover, "SMALL_PAIRS", -1)
+    monkeypatch.setattr(thresholds, "PROOF_IN_EXACT_ARITHMETIC", -1)
     monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
-    monkeypatch.setattr(jobs, "run_isolated", in_this_process)
 
 
 def assert_equals_brute_force(instance, result, proof):
@@ -57,7 +56,7 @@ def test_exact_arithmetic_equals_brute_force(proved, demands):
 
 def test_branching_alone_gets_there_too(proved, monkeypatch):
     monkeypatch.setattr(rational, "ROUNDS", 0)
-    monkeypatch.setattr(prover, "SMALL_NODES", 10**9)
+    monkeypatch.setattr(prover, "FIRST_NODES", 10**9)
     for instance in (tiny(seed, demands=seed % 2) for seed in range(60)):
         assert_equals_brute_force(instance, *proved(instance, threads=1))
 

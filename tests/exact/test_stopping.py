@@ -11,18 +11,19 @@ import time
 import psutil
 import pytest
 
-from mscta_opt import check, generate, processes, read, read_result, solve, write
+from mscta_opt import check, generate, read, read_result, solve, write
 from mscta_opt.exact import backends
 from mscta_opt.exact.backends import highs
-from mscta_opt.exact.backends.cbc import read_bound
+from mscta_opt.exact.backends.cbc import executable, logged_bound
 from mscta_opt.exact.compact import runs
-from mscta_opt.exact.programs.process import run_isolated
-from mscta_opt.exact.programs.requests import Report
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime import processes
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded, run_job
 from tests.support.build import stubborn
+from tests.support.marks import posix_only
 
 SOLVERS = ["auto", *backends.BACKENDS]
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
 
 def best_heuristic(instance):
@@ -107,7 +108,7 @@ def test_a_back_end_that_dies_costs_no_plan(monkeypatch):
 
 
 def test_the_tuned_path_falls_back_on_another_back_end(monkeypatch):
-    def broken(request, report):
+    def broken(*_):
         raise RuntimeError("no luck")
 
     expected = solve(read("example:weddings")).profit
@@ -119,22 +120,24 @@ def test_the_tuned_path_falls_back_on_another_back_end(monkeypatch):
 
 @pytest.mark.parametrize("bound", [1.0, float("-inf")])
 def test_a_bound_below_a_known_plan_is_not_believed(monkeypatch, bound):
-    monkeypatch.setattr(
-        runs, "run_isolated", lambda _, report, grace: report(Report(bound=bound, finished=True))
-    )
+    monkeypatch.setattr(runs, "run_job", lambda _, hear, *__, **___: hear(Bounded(bound)))
     result = solve(read("example:weddings"), solver="highs")
     assert result.bound >= result.profit == pytest.approx(73.4437)
 
 
-def test_cbcs_rounded_bounds_are_read_the_safe_way():
-    assert read_bound("Lower bound:                    -12.345\n", 10, finished=False) == pytest.approx(
-        12.346
-    )
-    assert (
-        read_bound("Cbc0011I Exiting as integer gap of 2.5 less than 1e-06 or 30%\n", 10, finished=True)
-        >= 12.5
-    )
-    assert read_bound("", 10, finished=False) is None
+@pytest.mark.parametrize(
+    ("logged", "bound"), [("-12.345", 12.346), ("-437.7", 437.8), ("-12", 13), ("", None)]
+)
+def test_cbcs_rounded_bounds_are_read_the_safe_way(logged, bound):
+    assert logged_bound(f"Lower bound:                    {logged}\n") == pytest.approx(bound)
+
+
+@pytest.mark.skipif(not executable(), reason="CBC's own program is not installed")
+def test_cbcs_objective_is_no_bound_when_its_log_is_silent(monkeypatch, in_process):
+    monkeypatch.setattr("mscta_opt.exact.backends.cbc.logged_bound", lambda _: None)
+    instance = generate("dense-300", workers=60, subtasks=60, skills=6, max_distance=0.4)
+    result = solve(instance, solver="cbc", gap=0.05)
+    assert (result.status, result.bound >= solve(instance).profit) == ("feasible", True)
 
 
 def started(tmp_path, solver):
@@ -151,7 +154,7 @@ def started(tmp_path, solver):
     while (
         command.poll() is None
         and solver != "auto"
-        and len(command.children(recursive=True)) < 1 + (solver == "cbc")
+        and len(command.children(recursive=True)) < 1 + bool(solver == "cbc" and executable())
     ):
         time.sleep(0.1)
     time.sleep(1)
@@ -206,4 +209,4 @@ def test_a_market_is_sent_without_what_other_threads_cache_on_it():
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
 def test_a_job_that_cannot_be_sent_fails_and_does_not_hang():
     with pytest.raises(RuntimeError, match="its process ended"):
-        run_isolated(lambda report: None, lambda news: False)
+        run_job(lambda tell, clock: None, print, Clock())

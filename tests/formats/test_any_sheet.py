@@ -6,6 +6,7 @@ from datetime import time
 import pytest
 
 from mscta_opt import InputError, Instance, Subtask, Task, Worker, read, solve
+from mscta_opt.problem.entities import head_count
 from tests.support.tables import save
 from tests.support.workbooks import Shown, save_as
 
@@ -45,10 +46,10 @@ MONEY = {"€": 1, "EUR": 1, "k€": 1000, "thousands": 1000, "cents": 0.01}
 
 class Author:
     def __init__(self, seed):
-        self.dice = dice = random.Random(seed)
-        self.kind = dice.choice(["csv", "csv", "xlsx", "xls", "ods"])
-        self.comma = self.kind == "csv" and dice.random() < 0.3
-        self.clock = dice.choice(
+        self.rng = rng = random.Random(seed)
+        self.kind = rng.choice(["csv", "csv", "xlsx", "xls", "ods"])
+        self.comma = self.kind == "csv" and rng.random() < 0.3
+        self.clock = rng.choice(
             ["{}:{:02}", "{:02}.{:02}", "{:02}{:02}", "{}.{:02}", "{}{:02}", "{}h{:02}", None]
         )
 
@@ -63,20 +64,18 @@ class Author:
         return self.clock.format(*divmod(minutes, 60))
 
     def named(self, names):
-        style = self.dice.choice(
+        style = self.rng.choice(
             [str, str.upper, str.lower, lambda n: n.replace(" ", "_"), lambda n: n.title().replace(" ", "")]
         )
-        return style(self.dice.choice(names.split("|")))
+        return style(self.rng.choice(names.split("|")))
 
     def measured(self, sheet, names, values, units, subject=None):
         """Its unit goes in one of the places where people put it."""
-        unit, name = self.dice.choice(list(units)), self.named(names)
+        unit, name = self.rng.choice(list(units)), self.named(names)
         sizes = units[unit] if isinstance(units[unit], list) else [units[unit]] * len(values)
         values = [value / size for value, size in zip(values, sizes, strict=True)]
         cells, below = list(map(self.number, values)), ""
-        place = self.dice.choice(
-            ["{} ({})", "{} [{}]", "{} in {}", "{} {}", "cell", "format", "row", "title"]
-        )
+        place = self.rng.choice(["{} ({})", "{} [{}]", "{} in {}", "{} {}", "cell", "format", "row", "title"])
         if place == "format" and self.kind != "csv":
             cells = [Shown(value, unit) for value in values]
         elif place in ("cell", "format"):
@@ -93,7 +92,7 @@ class Author:
         sheet["columns"].append([self.named(names), "", *cells])
 
     def skills(self, sheet, needs, names):
-        style = self.dice.choice(
+        style = self.rng.choice(
             ["{1}x {0}", "{0} x{1}", "{0} ({1})", "{0}; {0}", "{1} {0}s", "x", "1", "yes"]
         )
         if "{" in style:
@@ -108,10 +107,10 @@ class Author:
 
     def rows(self, sheet):
         first, *others = sheet["columns"]
-        self.dice.shuffle(others)
+        self.rng.shuffle(others)
         rows = [list(row) for row in zip(first, *others, strict=True) if any(cell != "" for cell in row)]
         total = ["Total", *(self.number(1) if "pri" in column[0].lower() else "" for column in others)]
-        return [*sheet["titles"], *[[]] * self.dice.randint(0, 1), *rows, *[total] * self.dice.randint(0, 1)]
+        return [*sheet["titles"], *[[]] * self.rng.randint(0, 1), *rows, *[total] * self.rng.randint(0, 1)]
 
     def write(self):
         staff, jobs = ({"titles": [], "columns": []} for _ in "ab")
@@ -123,7 +122,7 @@ class Author:
         self.measured(staff, "Range|Max distance", reach, LENGTHS, "range")
         self.measured(staff, "Speed|Average speed", speed, SPEEDS, "speeds")
         self.measured(staff, "Wage", wage, {"per hour": 1, "€/h": 1, "per min": 60}, "wages")
-        if self.clock == "{}:{:02}" and self.dice.random() < 0.5:
+        if self.clock == "{}:{:02}" and self.rng.random() < 0.5:
             self.plain(
                 staff, "Shift", [f"{self.time(a)}-{self.time(b)}" for a, b in zip(start, end, strict=True)]
             )
@@ -139,7 +138,7 @@ class Author:
         self.measured(jobs, "Price|Job price", price, MONEY | rates, "prices")
         self.measured(jobs, "Duration|Service time", minutes, SPANS, "durations")
         self.plain(jobs, "Due|Deadline", map(self.time, due))
-        name, value = self.dice.choice(
+        name, value = self.rng.choice(
             [("Cost per km", 2.5), ("Cost per mile", 2.5 * MILE), ("Cost per 100 km", 250)]
         )
         sheets = {"Staff": self.rows(staff), "Jobs": self.rows(jobs)}
@@ -153,7 +152,7 @@ class Author:
 
 def figures(instance):
     staff = [(w.x, w.y, w.max_distance, w.speed, w.arrival, w.leaves, w.wage) for w in instance.workers]
-    jobs = [(t.x, t.y, t.budget, t.duration, t.wait, t._head_count) for t in instance.subtasks]
+    jobs = [(t.x, t.y, t.budget, t.duration, t.wait, head_count(t)) for t in instance.subtasks]
     return [figure for row in (*staff, *jobs, [instance.cost_per_distance]) for figure in row]
 
 

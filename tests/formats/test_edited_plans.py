@@ -18,7 +18,7 @@ from mscta_opt import (
     write_schedule,
 )
 from mscta_opt.cli import main
-from tests.support.days import tiny_day
+from tests.soak.draws import a_day
 
 CREWS = read("example:crews")
 
@@ -34,15 +34,18 @@ def edit(path, title, change):
     book.save(path)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("error:.*not read")
+@pytest.mark.filterwarnings("ignore:on .* counts towards")
+@pytest.mark.parametrize("seed", range(40))
 def test_a_day_comes_back_valid_though_its_times_are_rounded(seed):
-    instance = tiny_day(seed).replace(
-        epoch=["00:00", "2026-03-04T00:00", ""][seed % 3], locked=(), required=()
-    )
-    found = schedule(instance)
+    instance = a_day(seed)[0].replace(locked=(), required=())
+    is_unix_time = instance.workers[0].arrival > 1e9
+    instance = instance.replace(epoch=["00:00", "2026-03-04T00:00", ""][2 if is_unix_time else seed % 3])
+    found = schedule(instance, threads=1)
     write_schedule(instance, found, path := ["day.csv", "day.xlsx"][seed % 2])
     verdict = check(instance, read_plan(instance, path))
-    assert (verdict.violations, verdict.profit) == ((), pytest.approx(found.profit))
+    lateness = sum(t.late_cost + instance.worst_late_cost for t in instance.subtasks)
+    assert (verdict.violations, verdict.profit) == ((), pytest.approx(found.profit, abs=lateness + 1e-6))
 
 
 @pytest.mark.parametrize("sheet", ["plan", "subtasks"])
@@ -79,3 +82,21 @@ def test_a_row_with_no_start_begins_as_soon_as_it_can(day, tmp_path):
     (tmp_path / "day.csv").write_text("Name,Job,Start\nann,t,08:00\nbo,t,09:00")
     with pytest.raises(InputError, match=r"row 3, column 'Start': .* a crew starts together"):
         read_plan(CREWS, "day.csv")
+
+
+@pytest.mark.parametrize(
+    ("title", "text"),
+    [
+        ("end", "2026-03-04 15:00"),
+        ("set out", "07:00"),
+        ("with", "bo"),
+        ("cost", 1),
+        ("Address", "Elsewhere"),
+    ],
+)
+def test_an_edit_that_is_not_read_is_named(title, text):
+    instance = read("example:day")
+    write_schedule(instance, schedule(instance), "day.xlsx")
+    edit("day.xlsx", "people", lambda rows: rows.cell(2, 1 + next(rows.values).index(title), text))
+    with pytest.warns(UserWarning, match=f"are not read: '{title}' in row 2;"):
+        assert check(instance, read_plan(instance, "day.xlsx")).valid

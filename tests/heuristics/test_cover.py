@@ -5,8 +5,8 @@ from operator import or_
 
 import pytest
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics import cover
+from mscta_opt.runtime.clock import Clock
 
 
 @pytest.mark.parametrize("branching_limit", [0, 16])

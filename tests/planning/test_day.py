@@ -7,16 +7,19 @@ from functools import cache
 import pytest
 
 from mscta_opt import InputError, Instance, Schedule, Task, check, read, schedule
-from mscta_opt.clock import Clock
-from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.planning.day import model, prices
-from mscta_opt.planning.day.arrays import day_of
-from mscta_opt.planning.day.planner import _Planner
-from mscta_opt.planning.day.presolve import presolve
-from mscta_opt.planning.day.search import Search
-from mscta_opt.problem.arrays import ints
+from mscta_opt.planning.day.bounds import prices
+from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.models import crews, times
+from mscta_opt.planning.day.network.arrays import routing_of
+from mscta_opt.planning.day.network.building import day_of
+from mscta_opt.planning.day.network.presolve import presolve
+from mscta_opt.planning.day.search.annealing import Search
+from mscta_opt.planning.day.standing import DayStanding
+from mscta_opt.problem.day.past import Past
+from mscta_opt.runtime.clock import Clock
+from tests.support.brute_day import best_day
 from tests.support.build import batch, job, worker
-from tests.support.days import best_day, tiny_day
+from tests.support.days import tiny_day
 
 
 @cache
@@ -29,42 +32,38 @@ def assert_optimal(instance, best):
     if best is None:
         assert (found.status, found.profit) == ("infeasible", None)
     else:
-        assert (found.status, found.profit) == ("optimal", pytest.approx(best, abs=1e-7))
+        assert (found.status, found.profit) == ("optimal", pytest.approx(float(best), abs=1e-7))
         assert check(instance, found).valid
 
 
-@pytest.mark.parametrize("chunk", range(4))
-def test_tiny_days_equal_brute_force(chunk):
-    for instance, best in solved(chunk):
-        assert_optimal(instance, best)
-
-
 def test_coarse_rounding_changes_no_optimum(monkeypatch):
-    monkeypatch.setattr(model, "TIME_STEPS", 12)
-    monkeypatch.setattr(model, "BUDGET_STEPS", 3)
+    monkeypatch.setattr(times, "TIME_STEPS", 12)
+    monkeypatch.setattr(crews, "STEPS", 3)
     for instance, best in solved(0):
         assert_optimal(instance, best)
 
 
-@pytest.mark.parametrize("chunk", range(4))
-def test_no_bound_is_below_the_optimum_and_the_search_finds_most(chunk, monkeypatch):
+def test_the_search_finds_most_optima_and_the_bound_is_often_tight(monkeypatch):
     monkeypatch.setattr(prices, "MOST_PASSES", 150)
-    feasible = [(instance, best) for instance, best in solved(chunk) if best is not None]
+    feasible = [(instance, float(best)) for instance, best in solved(0) + solved(1) if best]
     found = tight = 0
     for instance, best in feasible:
-        planner = _Planner(instance, Settings("auto", 0, 1, 0), Clock())
-        presolved, bounds = planner.presolved, [planner.presolved.bound]
-        if presolved.possible.any():
-            bounds += prices.descend(presolved, Clock(), 0)
-            for visits in Search(presolved, 0).round(ints().reshape(0, 2), Clock()):
-                faults = check(instance, planner.schedule_of(visits)).violations
-                assert {fault.rule for fault in faults} <= {"locked", "required"}
-                planner.offer(visits)
-        assert min(bounds) >= best - 1e-9
-        found += planner.profit == pytest.approx(best)
-        tight += min(bounds) <= best + 0.05 * abs(best) + 0.2
+        standing = DayStanding(brief := Brief(instance, Past(instance)))
+        presolved = brief.presolved
+        for routing in Search(presolved, 0).round(routing_of(), Clock()):
+            standing.offer(routing)
+        found += standing.profit == pytest.approx(best)
+        tight += min(prices.descend(presolved, Clock(), 0)) <= best + 0.05 * abs(best) + 0.2
     assert found >= 0.9 * len(feasible)
     assert tight >= 0.5 * len(feasible)
+
+
+def test_a_schedule_that_the_checker_refuses_is_reported_as_a_bug(monkeypatch):
+    monkeypatch.setattr(Brief, "salvaged_visits", lambda *_: routing_of([[0, 0]]))
+    instance = batch([worker("w", "a"), worker("v", "b", 1)], [job("t", "ab", 5)])
+    with pytest.warns(RuntimeWarning, match="a bug in mscta: 't': no valid member of its team has"):
+        found = schedule(instance)
+    assert (found.status, found.profit, len(found.details["failures"])) == ("optimal", 4, 1)
 
 
 def test_a_crew_waits_for_its_last_member_and_a_worker_goes_home():
@@ -164,20 +163,20 @@ def test_the_reference_days(reference, name, optimum):
 def test_with_free_travel_and_narrow_windows_the_bound_is_far_below_all_budgets(monkeypatch):
     """Most labels then wait for a window to open, and must beat each other if they are not to overflow."""
     monkeypatch.setattr(prices, "MOST_PASSES", 120)
-    dice = random.Random(0)
+    rng = random.Random(0)
     stages = [
         job(
             f"t{n}",
             "a",
-            dice.randint(1, 40),
-            dice.randint(-30, 30),
-            dice.randint(-30, 30),
+            rng.randint(1, 40),
+            rng.randint(-30, 30),
+            rng.randint(-30, 30),
             wait=10,
             duration=10,
         )
         for n in range(100)
     ]
-    tasks = [Task(stage.id, [stage], arrival=dice.randint(40, 180)) for stage in stages]
+    tasks = [Task(stage.id, [stage], arrival=rng.randint(40, 180)) for stage in stages]
     day = day_of(Instance([worker("w", "a", speed=1, leaves=230, returns=True)], tasks, cost_per_distance=0))
     presolved = presolve(day, is_measured=True)
     assert min(prices.descend(presolved, Clock(), 0)) < 0.7 * presolved.bound

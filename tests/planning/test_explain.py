@@ -7,60 +7,8 @@ import pytest
 
 from mscta_opt import InputError, check, explain, read, solve, what_if
 from tests.support.build import batch, job, tiny, worker
-from tests.support.oracles import brute_force, covering_teams, slow_pairs
-
-
-def true_reason(instance, teams, subtask):
-    costs = slow_pairs(instance)
-    holders = [[w.id for w in instance.workers if skill in w.skills] for skill in subtask.skills]
-    if not all(holders):
-        return "no-skill"
-    if not all(any((w, subtask.id) in costs for w in some) for some in holders):
-        return "unreachable"
-    if not set(subtask.depends_on) <= set(teams):
-        return "prerequisite"
-    everyone = {w.id for w in instance.workers}
-    for pool, reason in ((everyone, "unprofitable"), (everyone.difference(*teams.values()), "crowded-out")):
-        if not any(profit > 1e-9 for _, profit in covering_teams(instance, costs, subtask, pool)):
-            return reason
-    return "overlooked"
-
-
-def confirm(instance, explanation):
-    teams, costs = explanation.result.assignment, slow_pairs(instance)
-    posts = {w: t for t, team in teams.items() for w in team}
-    assert set(explanation.unfinished) == {t.id for t in instance.subtasks} - set(teams)
-    for id, found in explanation.unfinished.items():
-        subtask = instance.subtask(id)
-        assert found.reason == true_reason(instance, teams, subtask)
-        assert all(repr(name) in found.message for name in found.subtasks[:3])
-        if found.reason == "no-skill":
-            assert set(found.skills) == subtask.skills.difference(*(w.skills for w in instance.workers))
-        elif found.reason == "unreachable":
-            assert found.skills[0] in instance.worker(found.workers[0]).skills
-            assert (found.workers[0], id) not in costs
-            assert found.rules
-        elif found.reason == "prerequisite":
-            assert set(found.subtasks) == set(subtask.depends_on) - set(teams)
-        else:
-            pool = [w.id for w in instance.workers if found.reason != "overlooked" or w.id not in posts]
-            options = dict(covering_teams(instance.replace(budget_rule="pair"), costs, subtask, pool))
-            assert options[frozenset(found.workers)] == pytest.approx(max(options.values()))
-            assert subtask.budget - found.cost == pytest.approx(max(options.values()))
-            if found.reason == "crowded-out":
-                assert set(found.subtasks) == {posts[w] for w in found.workers if w in posts} != set()
-    return [found.reason for found in explanation.unfinished.values()]
-
-
-def confirm_conflict(instance, conflict):
-    demands = {kind: conflict[kind] for kind in ("locked", "forbidden", "required")}
-    assert conflict["minimal"]
-    assert brute_force(instance.replace(**demands)) is None
-    for kind, items in demands.items():
-        for item in items:
-            assert (item if kind == "required" else tuple(item)) in getattr(instance, kind)
-            rest = [other for other in items if other != item]
-            assert brute_force(instance.replace(**demands | {kind: rest})) is not None
+from tests.support.oracles import brute_force
+from tests.support.reasons import confirm, confirm_conflict
 
 
 def test_tiny_instances_with_random_locks():

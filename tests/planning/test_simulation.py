@@ -101,6 +101,7 @@ def test_hindsight_equals_brute_force_and_no_policy_beats_it(chunk):
 
 def test_the_timed_model_alone_equals_brute_force(monkeypatch):
     monkeypatch.setattr(hindsight, "solve_parts", lambda *_: None)
+    monkeypatch.setattr(hindsight, "glance", lambda *_: None)
     for seed in range(200, 280):
         instance = tiny_time_line(seed)
         found = simulate(instance, lambda _: {}, serve_once=True, hindsight=True).hindsight
@@ -136,7 +137,7 @@ def test_hindsight_is_proved_on_the_reference_days(reference, name):
 
 
 def test_the_bound_for_returning_workers_is_valid_and_often_tight(monkeypatch):
-    monkeypatch.setattr("mscta_opt.planning.simulation.returning.MOST_SUBTASKS", 0)
+    monkeypatch.setattr("mscta_opt.thresholds.HINDSIGHT_MODEL_SUBTASKS", 0)
     tight = 0
     instances = [line for line in map(tiny_time_line, range(100)) if line.metric != "table"]
     for instance in instances:
@@ -222,7 +223,7 @@ def test_a_users_policy_may_wait_for_its_moment():
         ({}, {"interval": 1e-30}, "make it longer"),
         ({}, {"method": "gredy"}, "did you mean 'greedy'"),
         ({"tasks": []}, {"method": "no_such:thing"}, "cannot load"),
-        ({"required": ["first"]}, {}, "for one batch"),
+        ({"required": ["first"]}, {}, "cannot honour `required`"),
     ],
 )
 def test_bad_requests(errand, changes, options, message):

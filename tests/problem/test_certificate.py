@@ -3,10 +3,9 @@ from itertools import combinations
 
 import pytest
 
-from mscta_opt import InputError, Result, check, generate, solve
-from mscta_opt.exact.search import certify, jobs
+from mscta_opt import InputError, Result, check, generate, solve, thresholds
 from mscta_opt.problem import certificate
-from tests.support.build import batch, in_this_process, job, tiny, worker
+from tests.support.build import batch, job, tiny, worker
 from tests.support.oracles import brute_force, closed, covering_teams, slow_pairs
 
 
@@ -61,10 +60,10 @@ def test_false_prices_are_refused():
 
 
 @pytest.mark.parametrize(("route", "seeds"), [("lp", 200), ("compiled", 40)])
+@pytest.mark.usefixtures("in_process")
 def test_certificates_hold_and_prove_what_the_result_says(monkeypatch, route, seeds):
     if route == "compiled":
-        monkeypatch.setattr(certify, "LP_PAIRS", 0)
-        monkeypatch.setattr(jobs, "run_isolated", in_this_process)
+        monkeypatch.setattr(thresholds, "CERTIFICATE_BY_LP", 0)
     for seed in range(seeds):
         instance = tiny(seed, demands=seed % 2)
         if (optimum := brute_force(instance)) is not None:

@@ -19,10 +19,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mscta_opt import InputError, check, read, solve, write
-from mscta_opt.formats.documents import instance_document
+from mscta_opt.formats.documents import instance_document, parse_instance
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.proof_checker import Invalid, Problem, Refused, bound_of, cheapest_team, profit_of
-from tests.support.build import batch, job, tiny, worker
+from tests.support.build import batch, job, tabled, tiny, worker
 from tests.support.oracles import brute_force, exact_profit, slow_pairs
 
 # One worker and two stages, of which it can do the first for 2.
@@ -323,3 +323,34 @@ def test_an_oversized_file_is_refused(tmp_path, monkeypatch):
     (tmp_path / "p.gz").write_bytes(gzip.compress(b" " * 10**6))
     with pytest.raises(Refused, match="more than 1,000 bytes"):
         proof_checker.read(tmp_path / "p.gz")
+
+
+def test_alone_it_makes_up_the_same_budgets_as_an_instance():
+    for seed in range(200):
+        instance = tiny(seed, demands=True).replace(aim="priority")
+        document = instance_document(instance) | {"budget_rule": "team"}
+        for task in document["tasks"]:
+            task["subtasks"][0]["budget"] = 0
+        problem = Problem(document)
+        assert [t["budget"] for t in problem.subtasks] == [t.budget for t in instance.subtasks]
+        assert not problem.team_rule
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"distances": {"w": {"T": 1}}},
+        {"distances": {"w": {"t": 1}, "W": {}}},
+        {"between": {"t": {"u": 1}}},
+        {"back": {"t": {"w": -1}}},
+        {"travel_times": {}},
+        {"workers": [{"id": "w", "skills": ["a"], "x": 1}]},
+        {"workers": [{"id": "w", "skills": ["a"], "arrival": 5, "leaves": 4}]},
+    ],
+)
+def test_alone_it_refuses_the_slips_that_read_does(change):
+    document = instance_document(tabled({"w": {"t": 1}}, t=5)) | change
+    with pytest.raises(InputError):
+        parse_instance(document)
+    with pytest.raises(Refused):
+        Problem(document)

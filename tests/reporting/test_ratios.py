@@ -69,9 +69,9 @@ def test_paired_tests_on_paper(tmp_path):
 
 
 def test_repeats_on_one_instance_count_once(tmp_path):
-    rows = runs("optimum", [10, 10]) + runs("dice", [2, 6])
-    rows += runs("dice", [4, 8], options=json.dumps({"repeat": 1}), run="again")
-    line = summary(tmp_path, rows)["dice"]
+    rows = runs("optimum", [10, 10]) + runs("rng", [2, 6])
+    rows += runs("rng", [4, 8], options=json.dumps({"repeat": 1}), run="again")
+    line = summary(tmp_path, rows)["rng"]
     assert figures(line, "runs", "ratio", "worst_ratio", "spread") == [4, 0.5, 0.2, 0.02**0.5]
     assert figures(line, "profit_ci_high") == [5 + 12.7062 * 2]
 

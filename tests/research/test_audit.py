@@ -6,13 +6,13 @@ from itertools import combinations, product
 import pytest
 
 from mscta_opt import InputError, MethodError, audit, check, generate, read, rounds, solve
-from mscta_opt.clock import Clock
 from mscta_opt.problem.market import Market
 from mscta_opt.research.claims import convergence, set_function
 from mscta_opt.research.claims.catalogue import CLAIMS
 from mscta_opt.research.claims.partial_optimum import best_partial_plan
 from mscta_opt.research.claims.referee import Referee
 from mscta_opt.research.claims.trial import Rules, Trial
+from mscta_opt.runtime.clock import Clock
 from tests.support.build import batch, job, stubborn, tiny, worker
 from tests.support.oracles import closed, covered, slow_pairs
 from tests.support.plays import SlowGame, quarrel
@@ -185,7 +185,7 @@ def test_other_methods_are_held_to_the_ratio():
 
 
 def test_demands_are_refused():
-    with pytest.raises(InputError, match="locked pairs or required"):
+    with pytest.raises(InputError, match="cannot honour `required`"):
         audit(read("example:stranded").replace(required=["lunch"]))
 
 

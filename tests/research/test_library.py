@@ -15,7 +15,7 @@ def test_the_library_holds_what_its_table_says(tmp_path):
     slow = [name for name, size in proofs.items() if size > QUICK_PROOF_BYTES]
     shutil.copytree(LIBRARY, tmp_path / "library", ignore=shutil.ignore_patterns(*slow))
     entries = list(check_library(tmp_path / "library"))
-    table = (LIBRARY / "README.md").read_text(encoding="utf-8")
+    table = (LIBRARY / "README.md").read_text(encoding="utf-8").partition("## Days")[0]
     assert {entry.status for entry in entries} == {"optimal", "feasible"}
     assert table.count("\n| `") == len(entries) == len(proofs)
     assert sum(proofs.values()) < 10**7

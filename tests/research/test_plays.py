@@ -1,10 +1,10 @@
 import pytest
 
 from mscta_opt import audit, check, generate, read, solve
-from mscta_opt.clock import Clock
 from mscta_opt.research.claims.catalogue import RULES
 from mscta_opt.research.claims.trial import Trial
 from mscta_opt.research.equilibria import plays
+from mscta_opt.runtime.clock import Clock
 from tests.support.build import batch, job, tiny, worker
 from tests.support.plays import SlowGame, quarrel
 
@@ -67,7 +67,7 @@ def test_cp_sat_equals_the_search_beyond_enumeration(monkeypatch):
 def test_samples_are_one_sided_and_include_the_heuristics_play(monkeypatch):
     instance = generate("dense-300", workers=10, subtasks=8, stages=2, skills=5, max_distance=0.6, seed=1)
     exact = audit(instance).plays
-    monkeypatch.setattr(plays, "MODELLED_PAIRS", 0)
+    monkeypatch.setattr("mscta_opt.thresholds.PLAYS_MODEL", 0)
     monkeypatch.setattr(plays, "SAMPLES", 2)
     sampled = audit(instance).plays
     for start, found in sampled.items():

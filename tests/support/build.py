@@ -144,10 +144,3 @@ def rescaled(instance, factor):
         for task in instance.tasks
     ]
     return instance.replace(tasks=tasks, cost_per_distance=instance.cost_per_distance * factor)
-
-
-def in_this_process(job, report, child=None):
-    """In place of `run_isolated`, which spares a test the loading of a process for each instance."""
-    if child:
-        child.close()
-    job(report)

@@ -1,7 +1,7 @@
 """Slow, literal versions of the rules and the algorithms, which share no code with the package's."""
 
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from itertools import combinations, product
 
 
@@ -15,6 +15,8 @@ def slow_pairs(instance):
     for task in instance.tasks:
         for t, w in product(task.subtasks, instance.workers):
             distance = instance.distance(w.id, t.id)
+            cost = instance.cost_per_distance * distance + w.fee + w.wage * t.duration
+            times = instance.travel_times
             if (
                 w.skills & t.skills
                 and distance < float("inf")
@@ -22,15 +24,16 @@ def slow_pairs(instance):
                 and within(max(w.arrival, task.arrival), now)
                 and within(now, w.leaves)
                 and within(distance, w.max_distance)
-                and within(distance / w.speed, task.arrival + t.wait - now)
-                and instance.cost_per_distance * distance <= t.budget * (1 + 1e-9)
+                and within(times[w.id][t.id] if times else distance / w.speed, task.arrival + t.wait - now)
+                and (instance.budget_rule == "none" or cost <= t.budget * (1 + 1e-9))
             ):
-                costs[w.id, t.id] = instance.cost_per_distance * distance
+                costs[w.id, t.id] = cost
     return costs
 
 
 def covered(instance, subtask, team):
-    return {skill for skill in subtask.skills if any(skill in instance.worker(w).skills for w in team)}
+    holders = {skill: sum(skill in instance.worker(w).skills for w in team) for skill in subtask.skills}
+    return {skill for skill in holders if holders[skill] >= (subtask.heads or {}).get(skill, 1)}
 
 
 def closed(instance, ids):
@@ -47,12 +50,12 @@ def covering_teams(instance, costs, subtask, pool, money=float):
     for size in range(1, len(pool) + 1):
         for team in combinations(pool, size):
             cost = sum(money(costs[w, subtask.id]) for w in team)
-            affordable = instance.budget_rule == "pair" or float(cost) <= subtask.budget * (1 + 1e-9)
+            affordable = instance.budget_rule != "team" or float(cost) <= subtask.budget * (1 + 1e-9)
             if affordable and locked <= set(team) and covered(instance, subtask, team) == subtask.skills:
                 yield frozenset(team), money(subtask.budget) - cost
 
 
-@cache
+@lru_cache(5000)
 def brute_force(instance, money=float):
     """The optimum over every choice of a team, or none, for each subtask. None if infeasible."""
     costs = slow_pairs(instance)

@@ -52,6 +52,8 @@ KEYED_BY_DATA = {
     "readings",
     "routes",
     "left_out",
+    "breaks",
+    "notes",
 }
 NOT_FIXED = {"witness", "figures", "skipped", "statuses", "instance", "worst_play", "best_play"}
 

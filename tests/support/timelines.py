@@ -84,19 +84,19 @@ def every_tick(instance, method, interval, serve_once, priority):
     return sent
 
 
-def best_time_line(instance, interval, serve_once):
+def best_time_line(instance, interval, serve_once, money=float):
     """The most profit over every choice of a team, or none, for each subtask at each tick."""
     subtasks = sorted(instance.subtasks, key=lambda subtask: subtask.id)
 
     @cache
     def view(tick, workers):
-        state = instance.replace(workers=workers, now=tick * interval)
+        state = instance.replace(workers=workers, now=tick * interval, aim="profit")
         return state, slow_pairs(state)
 
     @cache
     def best(tick, position, workers, ends):
         if tick * interval > LAST_TIME:
-            return 0.0
+            return money(0)
         if position == len(subtasks):
             return best(tick + 1, 0, workers, ends)
         subtask, known = subtasks[position], dict(ends)
@@ -104,8 +104,8 @@ def best_time_line(instance, interval, serve_once):
         if subtask.id in known or not known.keys() >= set(subtask.depends_on):
             return most
         state, costs = view(tick, workers)
-        for team, profit in covering_teams(state, costs, subtask, [worker.id for worker in workers]):
-            if len(team) <= len(subtask.skills) or not serve_once:
+        for team, profit in covering_teams(state, costs, subtask, [worker.id for worker in workers], money):
+            if len(team) <= len(subtask.skills) + sum((subtask.heads or {}).values()) or not serve_once:
                 end = 0 if serve_once else end_of(state, subtask, team, known)
                 back = max(end, (tick + 1) * interval)
                 after = tuple(

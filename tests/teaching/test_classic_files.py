@@ -26,10 +26,10 @@ def binary(preamble, size, edges):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_heaviest_clique_in_text_and_binary(reduced, seed):
-    dice = random.Random(seed)
-    size = dice.randint(7, 11)
-    edges = [edge for edge in combinations(range(1, size + 1), 2) if dice.random() < 0.6]
-    weight = {v: dice.choice([0, 2, 3.5, 9]) for v in range(2, size + 1)}  # the first is left at 1
+    rng = random.Random(seed)
+    size = rng.randint(7, 11)
+    edges = [edge for edge in combinations(range(1, size + 1), 2) if rng.random() < 0.6]
+    weight = {v: rng.choice([0, 2, 3.5, 9]) for v in range(2, size + 1)}  # the first is left at 1
     cliques = (
         chosen
         for count in range(size + 1)

@@ -9,6 +9,7 @@ import pytest
 
 from mscta_opt import Instance, check, export, generate, solve
 from mscta_opt.exact.backends.cbc import executable
+from mscta_opt.problem.instance import index_of
 from tests.support.build import batch, job, tiny, worker
 
 ODD = ["end", "1e5", "a b\nMinimize", "=1+1", "ü" * 300]
@@ -49,7 +50,7 @@ def test_highs_and_cbc_find_our_optimum(case, suffix, sign, tmp_path):
     value, chosen = by_highs(path)
     assert [value, by_cbc(path)] == [None if optimum is None else pytest.approx(sign * optimum, abs=1e-6)] * 2
 
-    if optimum and ODD[0] not in instance._worker_index:
+    if optimum and ODD[0] not in index_of(instance).workers:
         rows = [row for row in csv.DictReader(names.read_text().splitlines()) if row["name"] in chosen]
         done = [row["subtask"] for row in rows if row["kind"] == "y"]
         plan = {t: [row["worker"] for row in rows if (row["kind"], row["subtask"]) == ("x", t)] for t in done}

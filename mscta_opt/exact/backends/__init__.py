@@ -1,8 +1,9 @@
-"""The MILP solvers. Each module here is one `--solver`, and has one function, `solve(request, report)`.
+"""The MILP solvers. Each module here is one `--solver`, and has one function, `solve(request, tell, clock)`.
 
 A module is imported only when it runs.
 """
 
+from dataclasses import replace
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import TYPE_CHECKING
@@ -10,7 +11,9 @@ from typing import TYPE_CHECKING
 from mscta_opt.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from mscta_opt.exact.programs.requests import Reporter, Request
+    from mscta_opt.exact.programs.requests import Request
+    from mscta_opt.runtime.clock import Clock
+    from mscta_opt.runtime.jobs import Tell
 
 BACKENDS = tuple(module.name.replace("_", "-") for module in iter_modules(__path__))
 
@@ -23,5 +26,7 @@ def check_solver(name: object) -> str:
     return str(name)
 
 
-def run(request: "Request", report: "Reporter") -> None:
-    import_module(f"{__name__}.{request.backend.replace('-', '_')}").solve(request, report)
+def run(request: "Request", tell: "Tell", clock: "Clock") -> None:
+    if request.backend != "cp-sat":  # the others work in floating point
+        request = replace(request, program=request.program.without_dust())
+    import_module(f"{__name__}.{request.backend.replace('-', '_')}").solve(request, tell, clock)

@@ -1,16 +1,20 @@
-"""CBC, as a program of its own. It reports only when it ends, and it ends on SIGINT by itself.
+"""CBC. It reports only when it ends, and it ends on SIGINT by itself.
 
-It runs inside its scratch folder and is given bare file names, since its parser of commands splits a path
+Its own program is used where there is one. Otherwise the copy inside OR-Tools serves, which takes no warm
+start, and states no bound unless it finishes.
+
+The program runs inside its scratch folder and is given bare file names, since its parser splits a path
 at a space, and takes one with a drive letter for a relative one.
 """
 
 import math
 import os
+import platform
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
@@ -19,31 +23,54 @@ from pathlib import Path
 import numpy as np
 
 from mscta_opt.exact.programs.program import Program
-from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Report, Reporter, Request
+from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Request
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded, Found, Tell
+
+BUILT_IN_INCREMENT = 1e-5  # the copy inside OR-Tools ignores solutions that are better by less
 
 
-def executable() -> str:
-    """PuLP 3 brings one for most machines, and `pulp[cbc]` for all."""
+def executable() -> str | None:
+    """From the package cbcbox, from PuLP 3, or from the PATH. PuLP's does not run on Apple silicon."""
     import pulp
 
-    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", "")
     if find_spec("cbcbox"):
         return str(import_module("cbcbox").cbc_bin_path())
-    if found := bundled if os.access(bundled, os.X_OK) else shutil.which("cbc"):
-        return found
-    raise RuntimeError("CBC is not installed; run pip install 'pulp[cbc]', or put cbc on the PATH")
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", "")
+    fits = os.access(bundled, os.X_OK) and (sys.platform, platform.machine()) != ("darwin", "arm64")
+    return bundled if fits else shutil.which("cbc")
 
 
-def solve(request: Request, report: Reporter) -> None:
+def solve(request: Request, tell: Tell, clock: Clock) -> None:
+    if path := executable():
+        _run_program(path, request, tell, clock)
+    else:
+        _run_built_in(request, tell, clock)
+
+
+def _run_built_in(request: Request, tell: Tell, clock: Clock) -> None:
+    from mscta_opt.exact.programs.linear_solver import Solver, solved
+
+    _, status, values = solved("CBC", request, clock)
+    if values is not None:
+        tell(Found(values))
+        if status == Solver.OPTIMAL and not clock.expired:
+            objective = float(request.program.objective[values].sum())
+            tell(Bounded(request.promised_bound(objective) + BUILT_IN_INCREMENT))
+    elif status == Solver.INFEASIBLE and not clock.expired:
+        tell(Bounded(-math.inf))
+
+
+def _run_program(path: str, request: Request, tell: Tell, clock: Clock) -> None:
     program = request.program
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.mps").write_text("\n".join(_mps(program)))
-        command = [executable(), "model.mps"]
+        command = [path, "model.mps"]
         if request.start is not None:
             lines = (f"{i} v{i} {value:d} 0\n" for i, value in enumerate(request.start.tolist()))
             Path(folder, "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
             command += ["-mipstart", "start.txt"]
-        seconds, started = request.seconds_left, time.perf_counter()
+        seconds = clock.remaining
         options = {"ratioGap": request.gap, "allowableGap": ABSOLUTE_GAP, "increment": ABSOLUTE_GAP}
         options["randomCbcSeed"] = request.seed + 1  # 0 would take the time
         options |= {"seconds": max(0.01, seconds)} if math.isfinite(seconds) else {}
@@ -58,15 +85,19 @@ def solve(request: Request, report: Reporter) -> None:
         status, *rows = answer.read_text().splitlines()
 
     # Cut short, CBC can take an unfinished LP for an infeasible one, and so claim a proof that it lacks.
-    unhurried = time.perf_counter() - started < seconds and not report(Report())
+    unhurried = not clock.expired
     if status.startswith(("Optimal", "Stopped")) and "no integer solution" not in status:
         values = np.zeros(program.size, np.bool_)
         for *_, name, value, _ in map(str.split, rows):
             values[int(name[1:])] = float(value) > 0.5
-        finished = unhurried and status.startswith("Optimal")
-        report(Report(values, read_bound(log, float(program.objective[values].sum()), finished), finished))
+        tell(Found(values))
+        bounds = [logged_bound(log)]
+        if unhurried and status.startswith("Optimal"):
+            bounds.append(request.promised_bound(float(program.objective[values].sum())))
+        if known := [bound for bound in bounds if bound is not None]:
+            tell(Bounded(min(known)))
     elif unhurried and "nfeasible" in status:
-        report(Report(bound=-math.inf, finished=True))
+        tell(Bounded(-math.inf))
 
 
 def _mps(program: Program) -> Iterator[str]:
@@ -85,12 +116,9 @@ def _mps(program: Program) -> Iterator[str]:
     yield "ENDATA\n"
 
 
-def read_bound(log: str, objective: float, finished: bool) -> float | None:
-    """CBC states its bound only in its log, rounded; the last digit is taken the safe way."""
-    if gaps := re.findall(r"^Cbc0011I Exiting as integer gap of (\S+)", log, re.MULTILINE):
-        return objective + max(0.0, float(gaps[-1])) * (1 + 1e-6)
-    if finished:
-        return objective
-    if bounds := re.findall(r"^Lower bound:\s+(-?\d+\.\d{3})\s*$", log, re.MULTILINE):
-        return -float(bounds[-1]) + 1e-3
+def logged_bound(log: str) -> float | None:
+    """The bound that CBC's log states, if any. It is rounded, so its last digit is taken the safe way."""
+    if bounds := re.findall(r"^Lower bound:\s+(-?\d+(?:\.(\d+))?)\s*$", log, re.MULTILINE):
+        bound, decimals = bounds[-1]
+        return -float(bound) + 10.0 ** -len(decimals)
     return None

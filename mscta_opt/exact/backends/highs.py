@@ -7,12 +7,14 @@ import highspy
 import numpy as np
 
 from mscta_opt.exact.programs.program import Program
-from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Report, Reporter, Request
+from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Finished, Request
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded, Found, Tell
 
 Status = highspy.HighsModelStatus
 
 
-def solve(request: Request, report: Reporter) -> None:
+def solve(request: Request, tell: Tell, clock: Clock) -> None:
     highs = _load(request.program)
     if request.start is not None:
         start = highspy.HighsSolution()
@@ -23,7 +25,7 @@ def solve(request: Request, report: Reporter) -> None:
         "mip_abs_gap": ABSOLUTE_GAP,
         "threads": request.threads,
         "random_seed": request.seed,
-        "time_limit": request.seconds_left,
+        "time_limit": clock.remaining,
         **request.tuning,
     }
     for name, value in options.items():
@@ -32,13 +34,16 @@ def solve(request: Request, report: Reporter) -> None:
     known = None
 
     def on_solution(event: Any) -> None:
-        report(Report(values=np.asarray(event.data_out.mip_solution) > 0.5))
+        tell(Found(np.asarray(event.data_out.mip_solution) > 0.5))
+
+    def on_bound(minimised: float) -> None:
+        nonlocal known
+        if math.isfinite(minimised) and minimised != known:
+            tell(Bounded(-(known := minimised)))
 
     def on_poll(event: Any) -> None:
-        nonlocal known
-        bound = _bound(event.data_out.mip_dual_bound)
-        news, known = Report(bound=None if bound == known else bound), bound
-        if report(news):
+        on_bound(event.data_out.mip_dual_bound)
+        if clock.expired:
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
@@ -52,12 +57,14 @@ def solve(request: Request, report: Reporter) -> None:
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == Status.kInfeasible:
-        report(Report(bound=-math.inf, finished=True))
+        tell(Bounded(-math.inf))
     elif status not in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit, Status.kInterrupt):
         raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
     elif info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        values = np.asarray(highs.getSolution().col_value) > 0.5
-        report(Report(values, _bound(info.mip_dual_bound), finished=status == Status.kOptimal))
+        tell(Found(np.asarray(highs.getSolution().col_value) > 0.5))
+        on_bound(info.mip_dual_bound)
+    if status in (Status.kOptimal, Status.kInfeasible):
+        tell(Finished())
 
 
 def _load(program: Program) -> Any:
@@ -78,10 +85,6 @@ def _load(program: Program) -> Any:
     highs.setOptionValue("output_flag", False)
     _must(highs.passModel(lp))
     return highs
-
-
-def _bound(minimised: float) -> float | None:
-    return -minimised if math.isfinite(minimised) else None
 
 
 def _must(status: Any) -> None:

@@ -1,24 +1,27 @@
 """Gives a model of a part to one back end, and believes no more of the answer than it must."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact import backends
 from mscta_opt.exact.compact.model import CompactModel
-from mscta_opt.exact.parts.part import CLOSED_GAP, RESOLUTION, Part
+from mscta_opt.exact.parts.part import RESOLUTION, Part
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.programs.process import run_isolated
 from mscta_opt.exact.programs.program import Program
-from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Report, Request
+from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Finished, Request
 from mscta_opt.heuristics.release import over_budget, release_surplus, settle
 from mscta_opt.problem.arrays import Flags, Ints
 from mscta_opt.problem.market import Plan
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded, Found, run_job
+from mscta_opt.runtime.standing import CLOSED_GAP, Witness
 
 # These keep their best plan to themselves until they end, so they get a moment to hand it over.
 GRACE_SECONDS, STREAMING = 1.0, ("highs", "cp-sat")
-FAILURES = (RuntimeError, OSError, ImportError, MemoryError)
+# CP-SAT needs a further solve for each further digit, so it stops at a tenth of what `optimal` allows.
+CP_SAT_GAP = 10 * CLOSED_GAP
 
 
 class Model(Protocol):
@@ -45,14 +48,12 @@ def solve_whole(
 ) -> None:
     """Run a back end on a model of the whole part, by default the compact one, until it is done or fails."""
     model = model or CompactModel(part.market)
-    try:
-        while not clock.expired and not part.is_within(settings.gap):
+    with part.attempting(engine.backend):
+        while not clock.expired and not _is_enough(part, engine, settings):
             known_too_dear, unit = len(part.too_dear), part.unit
             solve_model(part, model, part.incumbent, engine, settings, clock)
             if len(part.too_dear) == known_too_dear and part.unit >= unit:
                 return  # the model stands, so another run would end the same way
-    except FAILURES as error:
-        part.failures.append(f"{engine.backend} failed: {error}")
 
 
 def solve_model(
@@ -63,39 +64,39 @@ def solve_model(
     settings: Settings,
     clock: Clock,
 ) -> bool:
-    """One run, whose plans and bounds go to the part. Return whether it solved the model."""
-    market, unit = part.market, part.unit
-    error = RESOLUTION / 10 * part.largest + (0.0 if engine.backend == "cp-sat" else 2 * ABSOLUTE_GAP * unit)
-    source, finished = object(), False
+    """One run, whose plans and bounds go to the part. Return whether HiGHS solved the model."""
+    market, run, finished, is_exact = part.market, object(), False, engine.backend == "cp-sat"
+    unit = 1.0 if is_exact else part.unit
+    error = 0.0 if is_exact else RESOLUTION / 10 * part.largest + 2 * ABSOLUTE_GAP * unit
+    running = Clock(parent=clock, until=lambda: _is_enough(part, engine, settings))
 
-    def on_report(news: Report) -> bool:
+    def hear(news: object) -> None:
         nonlocal finished
-        finished |= news.finished
-        if news.values is not None:
-            plan = release_surplus(market, model.plan(news.values), clock)
-            for subtask in over_budget(market, plan).nonzero()[0]:
-                part.too_dear.append(plan[market.subtask[plan] == subtask])
-            part.offer(settle(market, plan, clock) if market.team_budget else plan)
-        if news.bound is not None and model.is_whole:
-            part.claim(source, news.bound * unit, error)
-        return clock.expired or part.is_within(settings.gap)
+        match news:
+            case Found(values):
+                plan = release_surplus(market, model.plan(values), clock)
+                for subtask in over_budget(market, plan).nonzero()[0]:
+                    part.too_dear.append(plan[market.subtask[plan] == subtask])
+                part.offer(settle(market, plan, clock) if market.team_budget else plan)
+            case Bounded(bound) if model.is_whole:
+                part.claim(Witness(engine.backend, run), bound * Fraction(unit), error)
+            case Finished():
+                finished = True
 
+    least_gap = 0.0 if market.by_priority else CLOSED_GAP / 10
     request = Request(
         backend=engine.backend,
         program=model.program(unit, list(part.too_dear)),
         start=None if start is None else model.values(start),
-        deadline=clock.deadline,
-        gap=max(
-            settings.gap / (1 + settings.gap), CLOSED_GAP / 10
-        ),  # some divide by the profit, not the bound
+        gap=max(settings.gap / (1 + settings.gap), least_gap),  # some divide by the profit, not by the bound
         threads=engine.threads,
         seed=settings.seed,
         tuning=engine.tuning,
     )
-    if engine.isolated:
-        run_isolated(
-            partial(backends.run, request), on_report, GRACE_SECONDS * (engine.backend not in STREAMING)
-        )
-    else:
-        backends.run(request, on_report)
+    grace = GRACE_SECONDS * (engine.backend not in STREAMING)
+    run_job(partial(backends.run, request), hear, running, isolated=engine.isolated, grace=grace)
     return finished
+
+
+def _is_enough(part: Part, engine: Engine, settings: Settings) -> bool:
+    return part.is_within(settings.gap, CP_SAT_GAP if engine.backend == "cp-sat" else CLOSED_GAP / 2)

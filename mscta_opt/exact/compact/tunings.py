@@ -2,8 +2,7 @@
 
 from mscta_opt.exact.compact.runs import Engine
 
-# Up to this size a part first gets a short run in this process, which is usually all that it needs.
-SMALL_PAIRS, SMALL_NODES = 1500, 100
+FIRST_LOOK_NODES = 100  # what a short run of HiGHS gets
 
 # On these models, HiGHS's strong branching and cut pool cost more than they save.
 _LEAN = {

@@ -1,4 +1,4 @@
 """What every method works on: a `Part` of a batch, with its incumbent and its bounds, and how parts are made.
 
-Every plan and bound goes to a Part, which alone decides what is believed.
+A Part is a `runtime.standing.Standing`: every plan and bound goes to it, and it decides what is believed.
 """

@@ -2,12 +2,9 @@
 
 import numpy as np
 
+from mscta_opt import thresholds
 from mscta_opt.problem.arrays import Ints, flags, spans
 from mscta_opt.problem.market import Market
-
-# Setting up a solver costs more than solving a tiny component, so these are bundled.
-TINY_PAIRS = 60
-BUNDLE_PAIRS = 300
 
 
 def split(market: Market, bundle: bool = True) -> list[Market]:
@@ -15,8 +12,8 @@ def split(market: Market, bundle: bool = True) -> list[Market]:
     label = component_labels(market)
     size = np.bincount(label[market.subtask], minlength=market.subtask_count)
     hard = flags(market.subtask_count, label[beyond_matching(market)])
-    tiny = hard & (size <= TINY_PAIRS)
-    lot = np.cumsum(size * tiny) // BUNDLE_PAIRS
+    tiny = hard & (size <= thresholds.BUNDLED_COMPONENT)
+    lot = np.cumsum(size * tiny) // thresholds.BUNDLE
     group = (
         np.select([~hard, tiny], [-1, -2 - lot], np.arange(market.subtask_count))[label] if bundle else label
     )

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.bounds import least_team_cost, need_shares, unlocked_value
 from mscta_opt.problem.arrays import Flags, Floats, flags, min_by, sum_by
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock
 
 # One reduction can enable another, but a pass that removes less than this share is the last.
 WORTH_ANOTHER_PASS = 0.02

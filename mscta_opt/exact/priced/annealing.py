@@ -7,12 +7,12 @@ falls, the conflicts die out.
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled
-from mscta_opt.exact.priced.losses import Losses
 from mscta_opt.exact.priced.patterns import Patterns, Skillsets
 from mscta_opt.exact.priced.prices import Relaxation
+from mscta_opt.exact.priced.reduced_costs import ReducedCosts
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, starts
 from mscta_opt.problem.market import Plan
+from mscta_opt.runtime.kernels.compiled import compiled
 
 # As shares of a typical budget, the ranges from which a run draws where it starts and ends.
 FIRST_HEAT, LAST_HEAT = (0.14, 0.3), (0.06, 0.13)
@@ -21,9 +21,9 @@ QUENCHING_SWEEPS = 10
 DRAWS = 1 << 16
 
 
-def annealed(relaxation: Relaxation, losses: Losses, effort: int, random: np.random.Generator) -> Plan:
+def annealed(relaxation: Relaxation, reduced: ReducedCosts, effort: int, random: np.random.Generator) -> Plan:
     """`effort` is the number of candidates and slots to look at."""
-    market, skillsets, patterns = relaxation.market, relaxation.skillsets, losses.patterns
+    market, skillsets, patterns = relaxation.market, relaxation.skillsets, reduced.patterns
     typical = float(np.median(market.budget)) or relaxation.scale
     sweeps = 1 + effort // (len(skillsets.cost) + len(patterns.skillset) + 10 * market.subtask_count)
     heats, fines = (
@@ -40,7 +40,7 @@ def annealed(relaxation: Relaxation, losses: Losses, effort: int, random: np.ran
         starts(np.bincount(owner, minlength=market.subtask_count)),
         link,
         np.where(relaxation.forest.needed, 1e9 * typical, market.budget),
-        losses.pricing.price,
+        reduced.pricing.price,
         np.append(heats, np.zeros(QUENCHING_SWEEPS)),
         np.append(fines, np.full(QUENCHING_SWEEPS, 2 * fines[-1])),
         random.logistic(size=DRAWS),

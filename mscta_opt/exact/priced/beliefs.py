@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.exact.priced.patterns import Patterns, Skillsets
 from mscta_opt.problem.arrays import Floats, Ints
+from mscta_opt.runtime.kernels.compiled import compiled
 
 DAMPING = 0.3
 

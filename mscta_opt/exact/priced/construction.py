@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from mscta_opt.exact.priced.beliefs import Beliefs, Graph, propagate
-from mscta_opt.exact.priced.compiled import compiled
-from mscta_opt.exact.priced.losses import Losses
 from mscta_opt.exact.priced.patterns import Patterns, Skillsets, select, skillset_costs
 from mscta_opt.exact.priced.prices import Relaxation
+from mscta_opt.exact.priced.reduced_costs import ReducedCosts
 from mscta_opt.problem.arrays import Flags, Floats, Ints, starts
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Plan
+from mscta_opt.runtime.kernels.compiled import compiled
 
 WINDOW = 8  # a choice that loses more than this many temperatures is too unlikely to follow
 HARDENING = 16  # the log of the factor by which a certain candidate's odds grow over a whole run
@@ -20,19 +20,19 @@ CERTAIN = 1e4  # log odds
 
 
 def construct(
-    relaxation: Relaxation, losses: Losses, warmth: float, noise: float, sweeps: int, seed: int
+    relaxation: Relaxation, reduced: ReducedCosts, warmth: float, noise: float, sweeps: int, seed: int
 ) -> Iterator[Plan]:
     """Yield a few plans. `warmth` is the temperature, as a share of a typical worker's worth.
 
     `noise` shakes the starting odds, in temperatures, so that runs with other seeds end elsewhere.
     """
-    market, all_skillsets, pricing = relaxation.market, relaxation.skillsets, losses.pricing
+    market, all_skillsets, pricing = relaxation.market, relaxation.skillsets, reduced.pricing
     temperature = warmth * relaxation.scale
-    candidates = np.flatnonzero(losses.candidate < WINDOW * temperature)
-    listed = np.flatnonzero(losses.pattern < WINDOW * temperature)
+    candidates = np.flatnonzero(reduced.candidate < WINDOW * temperature)
+    listed = np.flatnonzero(reduced.pattern < WINDOW * temperature)
     skillsets, patterns = (
         _only_candidates(all_skillsets, candidates),
-        select(all_skillsets, losses.patterns, listed),
+        select(all_skillsets, reduced.patterns, listed),
     )
     by_successor = np.argsort(market.after, kind="stable")
     first_arc = starts(np.bincount(market.after, minlength=market.subtask_count))
@@ -48,7 +48,7 @@ def construct(
     own += random.normal(0, noise, len(own))
     beliefs = Beliefs(
         idle_odds=np.exp(-np.minimum(pricing.price / temperature, 100)),
-        pattern_odds=np.exp((losses.subtask[patterns.subtask] - losses.pattern[listed]) / temperature),
+        pattern_odds=np.exp((reduced.subtask[patterns.subtask] - reduced.pattern[listed]) / temperature),
         candidate_odds=candidate_odds,
         own=np.where(relaxation.forest.needed, CERTAIN, own),
         unlocks=np.zeros(len(market.after)),
@@ -74,8 +74,8 @@ def construct(
             done = np.zeros(market.subtask_count, dtype=np.bool_)
             queue = _surest_first(graph, wanted)
             state = done, taken, chosen, np.zeros(len(skillsets.subtask), np.int64)
-            _staff(all_skillsets, losses.patterns, graph, queue[wanted[queue] > 0], doubt, ceiling, *state)
-            _staff(all_skillsets, losses.patterns, graph, queue, all_skillsets.cost, market.budget, *state)
+            _staff(all_skillsets, reduced.patterns, graph, queue[wanted[queue] > 0], doubt, ceiling, *state)
+            _staff(all_skillsets, reduced.patterns, graph, queue, all_skillsets.cost, market.budget, *state)
             yield np.sort(all_skillsets.pair[chosen])
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from mscta_opt.exact.compact.model import CompactModel
-from mscta_opt.exact.priced.losses import Losses
 from mscta_opt.exact.priced.patterns import select
 from mscta_opt.exact.priced.prices import Relaxation
+from mscta_opt.exact.priced.reduced_costs import ReducedCosts
 from mscta_opt.exact.programs.program import Program, Rows, Term
 from mscta_opt.problem.arrays import Flags, Ints, flags, ints
 from mscta_opt.problem.market import Plan
@@ -28,13 +28,13 @@ class CoreModel:
     def __init__(
         self,
         relaxation: Relaxation,
-        losses: Losses,
+        reduced: ReducedCosts,
         plan: Plan,
         limit: float,
         region: Flags | None = None,
         welcome: Ints | None = None,
     ) -> None:
-        market, skillsets, pricing = relaxation.market, relaxation.skillsets, losses.pricing
+        market, skillsets, pricing = relaxation.market, relaxation.skillsets, reduced.pricing
         self._skillsets, self._pricing = skillsets, pricing
         candidate_subtask, staffed = skillsets.subtask[skillsets.skillset], market.staffed(plan)
         in_plan = flags(market.pair_count, plan)[skillsets.pair]
@@ -44,24 +44,24 @@ class CoreModel:
         forced = staffed & ~free
         tied_up = flags(market.worker_count, skillsets.worker[in_plan & ~free[candidate_subtask]])
         candidates = in_plan | (
-            ((losses.candidate <= limit) | welcomed) & free[candidate_subtask] & ~tied_up[skillsets.worker]
+            ((reduced.candidate <= limit) | welcomed) & free[candidate_subtask] & ~tied_up[skillsets.worker]
         )
         kept = market.closed_within(flags(market.subtask_count, candidate_subtask[candidates]))
         self._candidates = candidates & kept[candidate_subtask]
         self._pairs = np.sort(skillsets.pair[self._candidates])
 
-        patterns = losses.patterns
+        patterns = reduced.patterns
 
         def can_fill(candidates: Flags) -> Flags:
             filled = flags(len(skillsets.subtask), skillsets.skillset[candidates])
             return np.logical_and.reduceat(filled[patterns.skillset], patterns.first_slot[:-1])
 
         played = can_fill(in_plan)
-        usable = played | (can_fill(self._candidates) & ((losses.pattern <= limit) | can_fill(welcomed)))
+        usable = played | (can_fill(self._candidates) & ((reduced.pattern <= limit) | can_fill(welcomed)))
         pattern_count = np.bincount(patterns.subtask[usable], minlength=len(kept))
         candidate_count = np.bincount(candidate_subtask[self._candidates], minlength=len(kept))
         # Patterns can stand for a subtask's teams only if none that matters is missing from the list.
-        complete = (losses.unlisted > limit) & (flags(len(kept), patterns.subtask[played]) | ~staffed)
+        complete = (reduced.unlisted > limit) & (flags(len(kept), patterns.subtask[played]) | ~staffed)
         self._by_pattern = (
             kept & free & complete & (pattern_count <= PATTERNS_PER_CANDIDATE * candidate_count)
         )

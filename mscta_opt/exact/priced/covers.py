@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.exact.priced.patterns import Patterns, Skillsets, gather, pattern_costs
 from mscta_opt.problem.arrays import Floats, Ints, min_by
+from mscta_opt.runtime.kernels.compiled import compiled
 
 BATCH_SLOTS = 1_000_000
 
@@ -46,7 +46,7 @@ def cheapest_patterns(
     return Covers(patterns, np.minimum(best, unlisted), unlisted)
 
 
-class _Desk(NamedTuple):
+class _Workspace(NamedTuple):
     """Room to search one subtask. Its usable skillsets are known by their places in `skillset`."""
 
     skillset: Ints
@@ -93,12 +93,12 @@ def search_covers(
     shapes += [(skills, np.int64)] * 2 + [(skills, np.float64)] * 3 + [(skills, np.int64)] * 2
     shapes += [(skills, np.int64)] * 4 + [(skills, np.float64)] * 2
     shapes += [((most + 1, skills), np.int64), (most + 1, np.float64)]
-    desk = _Desk._make(np.zeros(shape, kind) for shape, kind in shapes)
+    space = _Workspace._make(np.zeros(shape, kind) for shape, kind in shapes)
     sizes, unlisted = np.empty(len(subtasks) * most, np.int64), np.empty(len(subtasks))
     slots = np.empty(np.minimum(skillsets.skill_count, places)[subtasks].sum() * most, np.int64)
     listed = int(
         _search_all(
-            skillsets, skillset_cost, limits, subtasks, float(margin), nodes, desk, sizes, slots, unlisted
+            skillsets, skillset_cost, limits, subtasks, float(margin), nodes, space, sizes, slots, unlisted
         )
     )
     return sizes[:listed].copy(), slots[: sizes[:listed].sum()].copy(), unlisted
@@ -112,7 +112,7 @@ def _search_all(
     subtasks: Ints,
     margin: float,
     nodes: int,
-    desk: _Desk,
+    space: _Workspace,
     sizes: Ints,
     slots: Ints,
     unlisted: Floats,
@@ -121,53 +121,55 @@ def _search_all(
     for at in range(len(subtasks)):
         subtask = subtasks[at]
         count, least = 0, limits.ceiling[subtask]
-        usable = _usable(skillsets, skillset_cost, subtask, least, desk)
+        usable = _usable(skillsets, skillset_cost, subtask, least, space)
         if usable > 0:
-            _shares(skillsets, usable, skillsets.skill_count[subtask], desk)
-            _holders(skillsets, usable, least - desk.floor[0], desk)
-            count, least = _search(skillsets, limits, subtask, margin, nodes, desk)
+            _shares(skillsets, usable, skillsets.skill_count[subtask], space)
+            _holders(skillsets, usable, least - space.floor[0], space)
+            count, least = _search(skillsets, limits, subtask, margin, nodes, space)
         unlisted[at] = least
         for i in range(count):
-            sizes[listed] = desk.found[i, 0]
+            sizes[listed] = space.found[i, 0]
             listed += 1
-            for j in range(desk.found[i, 0]):
-                slots[filled] = desk.found[i, j + 1]
+            for j in range(space.found[i, 0]):
+                slots[filled] = space.found[i, j + 1]
                 filled += 1
     return listed
 
 
 @compiled
-def _usable(skillsets: Skillsets, skillset_cost: Floats, subtask: int, ceiling: float, desk: _Desk) -> int:
+def _usable(
+    skillsets: Skillsets, skillset_cost: Floats, subtask: int, ceiling: float, space: _Workspace
+) -> int:
     """Lay out the skillsets that are within the ceiling, and count them. 0 if they leave a skill out."""
     count = 0
     for skill in range(skillsets.skill_count[subtask]):
-        desk.first_holder[skill + 1] = desk.held[skill] = desk.level_sum[skill] = 0
+        space.first_holder[skill + 1] = space.held[skill] = space.level_sum[skill] = 0
     for skillset in range(skillsets.first_skillset[subtask], skillsets.first_skillset[subtask + 1]):
         if skillset_cost[skillset] <= ceiling and skillset_cost[skillset] < np.inf:
-            desk.skillset[count], desk.surplus[count], desk.barred[count] = (
+            space.skillset[count], space.surplus[count], space.barred[count] = (
                 skillset,
                 skillset_cost[skillset],
                 0,
             )
             count += 1
             for i in range(skillsets.first_skill[skillset], skillsets.first_skill[skillset + 1]):
-                desk.first_holder[skillsets.skill[i] + 1] += 1
+                space.first_holder[skillsets.skill[i] + 1] += 1
     for skill in range(skillsets.skill_count[subtask]):
-        if not desk.first_holder[skill + 1]:
+        if not space.first_holder[skill + 1]:
             return 0
-        desk.first_holder[skill + 1] += desk.first_holder[skill]
-        desk.last_holder[skill] = desk.first_holder[skill]
+        space.first_holder[skill + 1] += space.first_holder[skill]
+        space.last_holder[skill] = space.first_holder[skill]
     return count
 
 
 @compiled
-def _shares(skillsets: Skillsets, usable: int, skills: int, desk: _Desk) -> None:
+def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -> None:
     """Dual ascent: a share for each skill, such that no skillset costs less than its skills' shares.
 
     Any cover then costs at least the sum of the shares, which is the first floor.
     """
-    share, rise, rising = desk.share, desk.rise, desk.rising
-    desk.floor[0] = 0.0
+    share, rise, rising = space.share, space.rise, space.rising
+    space.floor[0] = 0.0
     for skill in range(skills):
         share[skill], rising[skill] = 0.0, 1.0
     for _ in range(6):
@@ -176,14 +178,14 @@ def _shares(skillsets: Skillsets, usable: int, skills: int, desk: _Desk) -> None
         for place in range(usable):
             own, takers = (
                 range(
-                    skillsets.first_skill[desk.skillset[place]],
-                    skillsets.first_skill[desk.skillset[place] + 1],
+                    skillsets.first_skill[space.skillset[place]],
+                    skillsets.first_skill[space.skillset[place] + 1],
                 ),
                 0.0,
             )
             for i in own:
                 takers += rising[skillsets.skill[i]]
-            each = desk.surplus[place] / max(1.0, takers)
+            each = space.surplus[place] / max(1.0, takers)
             for i in own:
                 rise[skillsets.skill[i]] = min(rise[skillsets.skill[i]], each)
         risen = 0.0
@@ -194,27 +196,27 @@ def _shares(skillsets: Skillsets, usable: int, skills: int, desk: _Desk) -> None
             risen += rise[skill]
         if not risen:
             return
-        desk.floor[0] += risen
+        space.floor[0] += risen
         for place in range(usable):
             for i in range(
-                skillsets.first_skill[desk.skillset[place]], skillsets.first_skill[desk.skillset[place] + 1]
+                skillsets.first_skill[space.skillset[place]], skillsets.first_skill[space.skillset[place] + 1]
             ):
-                desk.surplus[place] -= rise[skillsets.skill[i]]
+                space.surplus[place] -= rise[skillsets.skill[i]]
 
 
 @compiled
-def _holders(skillsets: Skillsets, usable: int, room: float, desk: _Desk) -> None:
+def _holders(skillsets: Skillsets, usable: int, room: float, space: _Workspace) -> None:
     """Sort each skill's holders, leaving out those whose surplus is more than there is room for."""
-    holder, surplus = desk.holder, desk.surplus
+    holder, surplus = space.holder, space.surplus
     for place in range(usable):
         if surplus[place] <= room:
             for i in range(
-                skillsets.first_skill[desk.skillset[place]], skillsets.first_skill[desk.skillset[place] + 1]
+                skillsets.first_skill[space.skillset[place]], skillsets.first_skill[space.skillset[place] + 1]
             ):
                 skill = skillsets.skill[i]
-                at = desk.last_holder[skill]
-                desk.last_holder[skill] += 1
-                while at > desk.first_holder[skill] and surplus[holder[at - 1]] > surplus[place]:
+                at = space.last_holder[skill]
+                space.last_holder[skill] += 1
+                while at > space.first_holder[skill] and surplus[holder[at - 1]] > surplus[place]:
                     holder[at] = holder[at - 1]
                     at -= 1
                 holder[at] = place
@@ -222,17 +224,23 @@ def _holders(skillsets: Skillsets, usable: int, room: float, desk: _Desk) -> Non
 
 @compiled
 def _search(
-    skillsets: Skillsets, limits: Limits, subtask: int, margin: float, nodes: int, desk: _Desk
+    skillsets: Skillsets, limits: Limits, subtask: int, margin: float, nodes: int, space: _Workspace
 ) -> tuple[int, float]:
     """Fill `found` with patterns. Return their number, and the least that any other pattern can cost.
 
     Each level picks a holder of the uncovered skill with the dearest share. A holder that has been
     tried is barred from the later branches of its level, so no pattern is met twice.
     """
-    usable, surplus, barred, share = desk.skillset, desk.surplus, desk.barred, desk.share
-    holder, first_holder, last_holder = desk.holder, desk.first_holder, desk.last_holder
-    held, level_sum, branch, cursor, picked = desk.held, desk.level_sum, desk.branch, desk.cursor, desk.picked
-    alone, floor, travel, found, price = desk.alone, desk.floor, desk.travel, desk.found, desk.price
+    usable, surplus, barred, share = space.skillset, space.surplus, space.barred, space.share
+    holder, first_holder, last_holder = space.holder, space.first_holder, space.last_holder
+    held, level_sum, branch, cursor, picked = (
+        space.held,
+        space.level_sum,
+        space.branch,
+        space.cursor,
+        space.picked,
+    )
+    alone, floor, travel, found, price = space.alone, space.floor, space.travel, space.found, space.price
     skills, most, cutoff = skillsets.skill_count[subtask], len(price) - 1, limits.ceiling[subtask]
     count, level, unlisted, fresh = 0, 0, cutoff, True
 

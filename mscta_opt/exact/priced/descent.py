@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.exact.priced.branches import Cuts
-from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.exact.priced.forest import Forest, best_closure
 from mscta_opt.exact.priced.patterns import Patterns, Skillsets
 from mscta_opt.problem.arrays import Floats, Ints
+from mscta_opt.runtime.kernels.compiled import compiled
 
 MOMENTUM = 0.8
 HIGHEST = 1e9  # where locks cannot be met, prices would rise without end
@@ -69,7 +69,9 @@ def _descend(
 ) -> None:
     first_cut = len(multipliers) - len(cuts.head)
     first_toll = first_cut - len(forest.after)
-    cost, used_at, skillset_cost, skillset_candidate, margin, pick, slope, velocity = scratch
+    cost, used_at, margin, pick = scratch.cost, scratch.used_at, scratch.margin, scratch.pick
+    skillset_cost, skillset_candidate = scratch.skillset_cost, scratch.skillset_candidate
+    slope, velocity = scratch.slope, scratch.velocity
 
     for step in range(1, len(rates) + 1):
         weight = 1 / (len(rates) - len(rates) // 2) if step > len(rates) // 2 else 0.0

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.compiled import compiled
 from mscta_opt.problem.arrays import Flags, Floats, Ints, ints
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.kernels.compiled import compiled
 
 
 class Forest(NamedTuple):

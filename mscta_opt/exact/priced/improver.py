@@ -5,7 +5,6 @@ from itertools import count
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.compact.runs import solve_model
 from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.parts.part import Part
@@ -13,12 +12,13 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.annealing import annealed
 from mscta_opt.exact.priced.construction import construct
 from mscta_opt.exact.priced.core import CoreModel
-from mscta_opt.exact.priced.losses import Losses
 from mscta_opt.exact.priced.prices import Relaxation
+from mscta_opt.exact.priced.reduced_costs import ReducedCosts
 from mscta_opt.exact.priced.regions import pick_region
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import Ints
 from mscta_opt.problem.market import Plan
+from mscta_opt.runtime.clock import Clock
 
 # No one temperature suits every instance: large teams want warmth, and scarce single skills want cold.
 WARMTHS = (0.03, 0.012, 0.06)
@@ -48,42 +48,44 @@ class Improver:
         bound = self.part.bound
         return self.part.incumbent is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
 
-    def step(self, losses: Losses, support: Ints) -> None:
+    def step(self, reduced: ReducedCosts, support: Ints) -> None:
         """`support` holds the pairs that a recent LP uses."""
         step, plan, market = next(self._steps), self.part.incumbent, self.part.market
         random = np.random.default_rng([self.settings.seed, step])
         # Annealing is for a gap that the usual moves leave wide, unless it is hopeless from the start.
-        is_loose = self.is_loose and (step >= len(self._moves) or 2 * self.part.profit < losses.pricing.bound)
+        is_loose = self.is_loose and (
+            step >= len(self._moves) or 2 * self.part.profit < reduced.pricing.bound
+        )
         moves = LOOSE_MOVES if is_loose else self._moves
         move = moves[step % len(moves)]
         if plan is not None and move in REGIONS:
-            self._solve_region(losses, plan, move, support, random)
+            self._solve_region(reduced, plan, move, support, random)
             return
         if move == "anneal":
             effort = ANNEALING_EFFORT * min(5 + step, LONGEST_ANNEALING)
-            fresh = settle(market, annealed(self.relaxation, losses, effort, random), self.clock)
+            fresh = settle(market, annealed(self.relaxation, reduced, effort, random), self.clock)
         else:
             sweeps = min(SWEEPS, max(FEWEST_SWEEPS, SWEEPING_EFFORT // market.pair_count))
-            fresh = self.constructed(losses, next(self._builds), sweeps)
+            fresh = self.constructed(reduced, next(self._builds), sweeps)
         self._recent.append(fresh)
         self.part.offer(fresh)
 
-    def constructed(self, losses: Losses, attempt: int, sweeps: int) -> Plan:
+    def constructed(self, reduced: ReducedCosts, attempt: int, sweeps: int) -> Plan:
         market, warmth, noise = (
             self.part.market,
             WARMTHS[attempt % len(WARMTHS)],
             NOISES[attempt % len(NOISES)],
         )
-        plans = construct(self.relaxation, losses, warmth, noise, sweeps, self.settings.seed + attempt)
+        plans = construct(self.relaxation, reduced, warmth, noise, sweeps, self.settings.seed + attempt)
         return settle(
             market, max(plans, key=lambda plan: (market.meets_demands(plan), market.profit(plan))), self.clock
         )
 
     def _solve_region(
-        self, losses: Losses, plan: Plan, move: str, support: Ints, random: np.random.Generator
+        self, reduced: ReducedCosts, plan: Plan, move: str, support: Ints, random: np.random.Generator
     ) -> None:
-        scale, gap = self.relaxation.scale, losses.pricing.bound - self.part.profit
-        region = pick_region(self.relaxation, losses, plan, int(self._region_size[move]), random)
+        scale, gap = self.relaxation.scale, reduced.pricing.bound - self.part.profit
+        region = pick_region(self.relaxation, reduced, plan, int(self._region_size[move]), random)
         if move == "cross":
             limit, welcome = min(0.01 * scale, gap / 4), np.concatenate([plan, support, *self._recent.copy()])
         else:
@@ -91,7 +93,7 @@ class Improver:
         trial = Part(self.part.market, for_proof=True)  # so that no bound is worked out for it
         trial.offer(plan)
         trial.on_plan, trial.too_dear = lambda better: self._carry_over(plan, better), self.part.too_dear
-        model = CoreModel(self.relaxation, losses, plan, limit, region, welcome)
+        model = CoreModel(self.relaxation, reduced, plan, limit, region, welcome)
         watch = Clock(REGION_SECONDS if self.settings.threads > 1 else None, self.clock)
         solved = solve_model(trial, model, plan, PROVER.within_nodes(REGION_NODES), self.settings, watch)
         self._region_size[move] = min(

@@ -2,29 +2,29 @@
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock
 
 
 def warm_up(everything: bool = True) -> None:
     """Without `everything`, only what every search begins with."""
     from mscta_opt.exact.priced.annealing import annealed
     from mscta_opt.exact.priced.improver import Improver
-    from mscta_opt.exact.priced.losses import losses_of
     from mscta_opt.exact.priced.prices import Effort, Relaxation
+    from mscta_opt.exact.priced.reduced_costs import reduced_costs_of
 
     subtask = Subtask("t", x=0, y=0, skills=frozenset("a"), budget=1)
     market = Market.of(Instance((Worker("w", x=0, y=0, skills=subtask.skills),), (Task("t", (subtask,)),)))
     relaxation = Relaxation(market, threads=1)
     *_, pricing = relaxation.improve(Effort(steps=2, rounds=1, last_rate=0.01), with_cuts=True)
-    losses = losses_of(relaxation, pricing, most=1, margin=1.0)
-    Improver(Part(market), relaxation, Settings("auto", 0, 1, 0), Clock()).constructed(losses, 0, sweeps=10)
+    reduced = reduced_costs_of(relaxation, pricing, most=1, margin=1.0)
+    Improver(Part(market), relaxation, Settings("auto", 0, 1, 0), Clock()).constructed(reduced, 0, sweeps=10)
     if everything:
-        annealed(relaxation, losses, 1, np.random.default_rng(0))
+        annealed(relaxation, reduced, 1, np.random.default_rng(0))
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""A binary program, what is asked of a solver about it, and the process in which one runs."""
+"""A binary program, and what a back end is asked about it."""

@@ -1,13 +1,16 @@
 """A binary program in the form that every back end takes. It knows nothing of workers or subtasks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mscta_opt.problem.arrays import Flags, Floats, Ints, ints, starts
+
+# HiGHS's presolve can take a feasible program for infeasible if a cost is below about 1e-8, and yet not 0.
+DUST = 1e-7
 
 
 class Term(NamedTuple):
@@ -68,6 +71,11 @@ class Program:
     @property
     def size(self) -> int:
         return len(self.objective)
+
+    def without_dust(self) -> "Program":
+        """With each tiny coefficient of the objective rounded up to 0 or DUST, so that a bound stays one."""
+        is_dust = np.abs(self.objective) < DUST
+        return replace(self, objective=np.where(is_dust, DUST * (self.objective > 0), self.objective))
 
     def rows(self) -> Iterator[tuple[list[int], list[int], int, bool]]:
         """Each row's variables, coefficients and right-hand side, and whether it is an equation."""

@@ -1,12 +1,13 @@
-"""What a back end is asked, and what it reports."""
+"""What a back end is asked. It answers with `Found` values, `Bounded` objectives, and perhaps `Finished`.
 
-import time
-from collections.abc import Callable, Mapping
+Its word for "optimal" is never asked for: only a bound proves anything.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.programs.program import Program
-from mscta_opt.problem.arrays import Flags, Floats, Ints
+from mscta_opt.problem.arrays import Flags
 
 # Every back end closes the gap to this, in the program's own units, whatever its default.
 ABSOLUTE_GAP = 1e-6
@@ -17,31 +18,15 @@ class Request:
     backend: str
     program: Program
     start: Flags | None  # a feasible value for every variable
-    deadline: float  # on time.perf_counter(), which processes share; may be infinite
     gap: float  # relative
     threads: int
     seed: int
-    tuning: Mapping[str, object] = field(default_factory=dict)  # options of HiGHS or CP-SAT
+    tuning: Mapping[str, object] = field(default_factory=dict)  # options of HiGHS
 
-    @property
-    def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.perf_counter())
-
-
-@dataclass(frozen=True)
-class Report:
-    """News from a back end. Its word for "optimal" is never asked for: only a bound proves anything."""
-
-    values: Flags | None = None
-    bound: float | None = None  # minus infinity means infeasible
-    finished: bool = False  # it reached the gap, rather than a limit
-    # From the priced search, which works on several parts at once:
-    part: int = 0
-    prices: Floats | None = None
-    step: Step | None = None
-    visits: Ints | None = None  # from a day's searches: rows of a worker and a subtask, in the routes' order
-    is_warm: bool = False  # its code is loaded
+    def promised_bound(self, objective: float) -> float:
+        """All that a finished run says: no solution beats this objective by more than the gap asked for."""
+        return objective + max(ABSOLUTE_GAP, self.gap / (1 - self.gap) * abs(objective))
 
 
-# A back end calls this with its news, or with an empty Report. It returns True when it is time to stop.
-Reporter = Callable[[Report], bool]
+class Finished:
+    """The back end reached the gap that it was asked for, rather than a limit."""

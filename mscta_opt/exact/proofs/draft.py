@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from mscta_opt.exact.parts.part import Money, Part
+from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Answers, Leaf, Record, RowNumbers
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.standing import Money
 
 # Multipliers are written with as few digits as raise an open leaf's bound by this share of the gap.
 OPEN_ROUNDING = Fraction(1, 2000)

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mscta_opt.clock import Clock
+from mscta_opt import thresholds
 from mscta_opt.exact.parts.components import split
-from mscta_opt.exact.parts.part import Money, Part, exact_total
+from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Record, Step
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.proofs import rational
@@ -22,12 +22,13 @@ from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
-from mscta_opt.problem.result import OPTIMALITY_TOLERANCE
+from mscta_opt.problem.support import without_day_rules
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE, Money, bracket_of, exact_total
 
 # Of the profit. The search may use this much, rounding as much again, and `optimal` allows 1e-6.
 PROOF_GAP = Fraction(4, 10**7)
-# Up to this size, a part first gets a few nodes in exact arithmetic, which needs nothing compiled.
-SMALL_PAIRS, SMALL_NODES = 300, 30
+FIRST_NODES = 30  # that a small part gets in exact arithmetic, which needs nothing compiled
 CHECKING_MARGIN = 1.3
 
 
@@ -39,7 +40,7 @@ class Proof(NamedTuple):
 class Prover:
     def __init__(self, instance: Instance, whole: Part, settings: Settings) -> None:
         self.settings, self.ran_out = settings, False
-        self.problem = proof_checker.Problem(instance_document(instance))
+        self.problem = proof_checker.Problem(instance_document(without_day_rules(instance)))
         usable = _usable(whole.market, len(set(instance.locked)))
         self.has_no_plan = usable is None
         self.parts = [] if usable is None else [Part(m, for_proof=True) for m in split(usable, bundle=False)]
@@ -50,8 +51,11 @@ class Prover:
     def search(self, clock: Clock) -> None:
         clock = Clock(parent=clock)
         for draft in self.drafts:
-            if draft.part.market.pair_count <= SMALL_PAIRS and not self._is_infeasible():
-                rational.close(draft, self._allowances()[draft], SMALL_NODES, clock)
+            if (
+                draft.part.market.pair_count <= thresholds.PROOF_IN_EXACT_ARITHMETIC
+                and not self._is_infeasible()
+            ):
+                rational.close(draft, self._allowances()[draft], FIRST_NODES, clock)
         for gap in dict.fromkeys([self.settings.gap, 0.0]):  # where a part makes a loss, gaps do not add up
             if not clock.expired and not self.is_done():
                 self._grow(self._open(), replace(self.settings, gap=gap), clock)
@@ -120,10 +124,10 @@ class Prover:
     def _allowances(self, gap: float | None = None) -> dict[Draft, Fraction]:
         """What each part's bound may exceed its profit by. Half is shared by profit, and half evenly."""
         gap = self.settings.gap if gap is None else gap
-        profits = [Fraction(0 if part.incumbent is None else part.exact_profit) for part in self.parts]
-        allowed = max(PROOF_GAP, Fraction(gap / (1 + gap)) * Fraction(99, 100)) * abs(
-            sum(profits, Fraction(0))
-        )
+        profits = [Fraction(part.real_profit) for part in self.parts]
+        total = Fraction(exact_total([p.exact_profit for p in self.parts if p.incumbent is not None]))
+        asked = Fraction(gap / (1 + gap)) * Fraction(99, 100) * abs(total)
+        allowed = max(PROOF_GAP * abs(sum(profits, Fraction(0))), asked)
         turnover = sum(abs(profit) for profit in profits) or Fraction(1)
         shares = ((abs(profit) / turnover + Fraction(1, len(profits))) / 2 for profit in profits)
         return {draft: allowed * share for draft, share in zip(self.drafts, shares, strict=True)}
@@ -145,7 +149,8 @@ class Prover:
         profit = self._profit()
         if -math.inf in (profit, bound):
             return bound == -math.inf
-        allowed = max(OPTIMALITY_TOLERANCE * abs(float(profit)), self.settings.gap * abs(float(bound)))
+        stake = max(self._whole.bracket, bracket_of(self.parts)).stake
+        allowed = max(OPTIMALITY_TOLERANCE * stake, self.settings.gap * abs(float(bound)))
         return exact_total([bound, -profit]) <= margin * allowed
 
 

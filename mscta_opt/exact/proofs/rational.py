@@ -15,11 +15,11 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.record import Answers, Branch, Leaf, Step
 from mscta_opt.exact.proofs.draft import Draft
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import ints
+from mscta_opt.runtime.clock import Clock
 
 ROUNDS = 200
 LONGEST_STEP = 1e3  # by which a multiplier may change in a round, in gaps

@@ -4,11 +4,11 @@ from bisect import bisect_right
 from collections.abc import Callable
 from functools import partial
 
-from mscta_opt.clock import Clock
+from mscta_opt import thresholds
 from mscta_opt.exact.search.search import Search
+from mscta_opt.runtime.clock import Clock
 
-# Beyond this size the first LP takes minutes, so the tree waits until the plan has stopped improving.
-LARGE_PAIRS, STALLED_SECONDS = 100_000, 120.0
+STALLED_SECONDS = 120.0  # without a better plan, before the tree of a very large part is begun
 LEAST_SHARE = 0.12  # of the time, for either kind of work
 # The tree needs no good plan to be small. So it has a head start, and at first half of the time at least.
 HEAD_START_SECONDS, EARLY_SECONDS = 1.0, 8.0
@@ -64,7 +64,7 @@ class Agenda:
         self._improving = _Account(SECONDS_PER_PLAN)
         self._is_cutting = False
         self._openings: list[Work] = [partial(self._open, attempt) for attempt in range(2)]
-        if market.pair_count > LARGE_PAIRS:
+        if market.pair_count > thresholds.TREE_AT_ONCE:
             self._openings.insert(0, search.refine)
         else:
             search.plant()

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from mscta_opt.clock import Clock
+from mscta_opt import thresholds
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.search.jobs import find_prices
 from mscta_opt.problem.arrays import Floats
 from mscta_opt.problem.certificate import cheapest_team, market_price_bound
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock
 
-# Up to this size, an LP finds the best prices before compiled code could be loaded.
-LP_PAIRS = 1500
 LP_ROUNDS = 100
 
 
@@ -22,7 +21,9 @@ def certify(whole: Market, settings: Settings, clock: Clock) -> tuple[Floats, fl
     pairs = np.flatnonzero(possible[whole.subtask])
     market = whole.subset(np.flatnonzero(possible), pairs)
     found = (
-        _by_team_columns(market, clock) if len(pairs) <= LP_PAIRS else find_prices(market, settings, clock)
+        _by_team_columns(market, clock)
+        if len(pairs) <= thresholds.CERTIFICATE_BY_LP
+        else find_prices(market, settings, clock)
     )
     if found is None:
         return None

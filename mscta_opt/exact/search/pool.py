@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from threading import Lock
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.search.agenda import Agenda
 from mscta_opt.exact.search.search import Search
-from mscta_opt.threads import run_side_by_side
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.threads import run_side_by_side
 
 IDLE_SECONDS = 0.002
 

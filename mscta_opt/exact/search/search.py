@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from itertools import count
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.compact.runs import solve_model
 from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.parts.part import Part
@@ -11,12 +10,13 @@ from mscta_opt.exact.parts.record import ROOT, Step
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.improver import Improver
-from mscta_opt.exact.priced.losses import Losses, losses_of
 from mscta_opt.exact.priced.prices import THOROUGH, Effort, Pricing, Relaxation, quick_effort
+from mscta_opt.exact.priced.reduced_costs import ReducedCosts, reduced_costs_of
 from mscta_opt.exact.tree.root import root_leaf
 from mscta_opt.exact.tree.search import Tree
 from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.market import Plan
+from mscta_opt.runtime.clock import Clock
 
 MOST_PATTERNS = 500  # per subtask
 
@@ -28,7 +28,7 @@ class Search:
         self.part, self.settings, self.clock, self.on_step = part, settings, clock, on_step
         self.relaxation = Relaxation(part.market, settings.threads)
         self.improver = Improver(part, self.relaxation, settings, clock)
-        self.losses = self._losses(self._price(quick_effort(part.market, final=settings.fast)))
+        self.reduced = self._reduced_costs(self._price(quick_effort(part.market, final=settings.fast)))
         self._refinements, self._turns, self._is_solved = count(), count(), False
         self.tree: Tree | None = None
 
@@ -43,25 +43,25 @@ class Search:
 
     def cut(self) -> None:
         """HiGHS on the core of the better plans, for its clique cuts. With one core it takes turns."""
-        part, plan, losses = self.part, self.part.incumbent, self.losses
+        part, plan, reduced = self.part, self.part.incumbent, self.reduced
         assert plan is not None
-        gap = losses.pricing.bound + 2 * losses.pricing.error - part.market.profit(plan)
+        gap = reduced.pricing.bound + 2 * reduced.pricing.error - part.market.profit(plan)
         nodes = 2**30 if self.settings.threads > 1 else min(2**30, 200 * 4 ** next(self._turns))
-        model, known_too_dear = CoreModel(self.relaxation, losses, plan, gap), len(part.too_dear)
+        model, known_too_dear = CoreModel(self.relaxation, reduced, plan, gap), len(part.too_dear)
         is_solved = solve_model(part, model, plan, PROVER.within_nodes(nodes), self.settings, self.clock)
         self._is_solved = is_solved and len(part.too_dear) == known_too_dear
 
     def first_plan(self, attempt: int) -> Plan:
         sweeps = min(500, max(100, 20_000_000 // self.part.market.pair_count))
-        return self.improver.constructed(self.losses, attempt, sweeps)
+        return self.improver.constructed(self.reduced, attempt, sweeps)
 
     def refine(self) -> None:
         """Look for better prices."""
-        pricing = min(self.losses.pricing, self._price(THOROUGH), key=lambda pricing: pricing.bound)
-        self.losses = self._losses(pricing)
+        pricing = min(self.reduced.pricing, self._price(THOROUGH), key=lambda pricing: pricing.bound)
+        self.reduced = self._reduced_costs(pricing)
 
     def plant(self) -> Tree:
-        root = root_leaf(self.relaxation, self.losses.pricing)
+        root = root_leaf(self.relaxation, self.reduced.pricing)
         self.tree = Tree(self.part, self.relaxation.scale, root, self.clock, self.on_step)
         return self.tree
 
@@ -69,7 +69,7 @@ class Search:
         if self.tree is not None and not self.is_loose and next(self._refinements) == 0:
             self.refine()
             return
-        self.improver.step(self.losses, ints() if self.tree is None else self.tree.support)
+        self.improver.step(self.reduced, ints() if self.tree is None else self.tree.support)
 
     def _price(self, effort: Effort) -> Pricing:
         for pricing in self.relaxation.improve(effort, with_cuts=True):
@@ -78,6 +78,6 @@ class Search:
             self.part.claim(effort, self.part.market.to_grain(pricing.bound + pricing.error))
         return pricing
 
-    def _losses(self, pricing: Pricing) -> Losses:
+    def _reduced_costs(self, pricing: Pricing) -> ReducedCosts:
         most = min(MOST_PATTERNS, 30 + 1_000_000 // self.part.market.subtask_count)
-        return losses_of(self.relaxation, pricing, most, self.relaxation.scale / 2)
+        return reduced_costs_of(self.relaxation, pricing, most, self.relaxation.scale / 2)

@@ -5,16 +5,16 @@ Those take a greedy team in place of the cheapest one, so their prices bound not
 
 import numpy as np
 
-from mscta_opt.clock import Clock
+from mscta_opt import thresholds
 from mscta_opt.exact.compact.runs import solve_whole
-from mscta_opt.exact.compact.tunings import FIRST_LOOK, SMALL_PAIRS
+from mscta_opt.exact.compact.tunings import FIRST_LOOK
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints, min_by, sum_by
 from mscta_opt.problem.market import Market, Plan
+from mscta_opt.runtime.clock import Clock
 
-MOST_PAIRS_FOR_HIGHS, MOST_PAIRS = 60_000, 500_000
 FIRST_RATE, LAST_RATE, STEPS, STEPS_PER_PLAN = 0.04, 0.002, 240, 40
 CORE_STEPS = 25
 
@@ -22,13 +22,15 @@ CORE_STEPS = 25
 def stand_in(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Small parts go to HiGHS at once. Larger ones first get plans from prices, which it would not find."""
     for part in parts:
-        if SMALL_PAIRS < part.market.pair_count <= MOST_PAIRS:
+        if thresholds.HIGHS_IN_PROCESS < part.market.pair_count <= thresholds.STAND_IN_PRICES:
             _price(part, settings, clock)
     for part in parts:
-        if (size := part.market.pair_count) <= MOST_PAIRS_FOR_HIGHS and not (
+        if (size := part.market.pair_count) <= thresholds.STAND_IN_HIGHS and not (
             part.is_ill_scaled or part.for_proof
         ):
-            solve_whole(part, FIRST_LOOK._replace(isolated=size > SMALL_PAIRS), settings, clock)
+            solve_whole(
+                part, FIRST_LOOK._replace(isolated=size > thresholds.HIGHS_IN_PROCESS), settings, clock
+            )
 
 
 def _price(part: Part, settings: Settings, clock: Clock) -> None:

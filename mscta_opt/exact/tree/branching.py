@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.record import Branch
 from mscta_opt.exact.tree.master import FRACTIONAL, Master, Solution
 from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock
 
 PIVOTS = 50
 PROBES, PATIENCE = 8, 4  # questions to look at, and in a row that are no better

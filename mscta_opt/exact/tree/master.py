@@ -14,30 +14,20 @@ a column that costs its row's multiplier. The LP is very degenerate, and a row t
 keeps its good multiplier, and its place in a sparse basis.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.record import Branch
 from mscta_opt.exact.tree.cuts import Cuts
 from mscta_opt.exact.tree.domain import Domain
 from mscta_opt.exact.tree.pricing import Pricer, Teams
+from mscta_opt.exact.tree.simplex import DEAREST, DUAL, PRIMAL, new_simplex
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, floats, ints, spans, starts, sum_by
+from mscta_opt.runtime.clock import Clock
 
-OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "presolve": "off",
-    "threads": 1,
-    "solver": "simplex",
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge takes long to set up on a given basis
-    "dual_feasibility_tolerance": 1e-9,
-}
-DUAL, PRIMAL = 1, 4  # simplex strategies
 FRACTIONAL = 1e-5
-DEAREST = 1e10  # in units; HiGHS cannot tell greater sums apart anyway
 _Basis, Status = highspy.HighsBasisStatus, highspy.HighsModelStatus
 STATUSES = np.array([_Basis.kLower, _Basis.kBasic, _Basis.kUpper], dtype=object)
 
@@ -86,9 +76,7 @@ class Master:
 
     def __init__(self, pricer: Pricer, unit: float) -> None:
         self.pricer, self.market, self.unit = pricer, pricer.market, unit
-        self.highs: Any = highspy._core._Highs()
-        for name, value in OPTIONS.items():
-            self.highs.setOptionValue(name, value)
+        self.highs = new_simplex()
         self.first_cut = self.market.subtask_count + self.market.worker_count + len(self.market.after)
 
     def load(self, start: Point, domain: Domain, penalty: float) -> None:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.record import Leaf
 from mscta_opt.exact.tree.cuts import NO_CUTS, Separator
 from mscta_opt.exact.tree.domain import Domain
@@ -12,6 +11,7 @@ from mscta_opt.exact.tree.master import Master, Point, Solution
 from mscta_opt.exact.tree.pricing import Priced, Teams
 from mscta_opt.problem.arrays import Flags
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock
 
 # Sums of money are in a typical worker's worth.
 NEW_TEAMS, WINDOW = 6, 0.04  # for a subtask in a round, and the most that they may lose

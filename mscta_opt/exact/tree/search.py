@@ -4,25 +4,27 @@ The node with the highest bound goes first. No node is then solved that the best
 the tree is about as small as if that plan had been known from the start.
 """
 
-import heapq
 import math
 from collections.abc import Callable
-from threading import Lock
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.clock import Clock
-from mscta_opt.exact.parts.part import CLOSED_GAP, Part
+from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import ROOT, Answers, Branch, Leaf, RowNumbers, Step
 from mscta_opt.exact.tree.branching import Brancher, Question
 from mscta_opt.exact.tree.cuts import Separator
 from mscta_opt.exact.tree.domain import Domain, domain_of
-from mscta_opt.exact.tree.master import DEAREST, Master, Point
+from mscta_opt.exact.tree.frontier import Frontier
+from mscta_opt.exact.tree.master import Master, Point
 from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
 from mscta_opt.exact.tree.pricing import Pricer
+from mscta_opt.exact.tree.simplex import DEAREST
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import ints, min_by
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.standing import CLOSED_GAP
 
 FIRST_TEAMS, FIRST_WINDOW, FIRST_KEPT = 30, 0.1, 2.5
 # Open nodes hold at most this many pairs of teams. Beyond it the deepest goes first, which frees them.
@@ -30,7 +32,6 @@ MOST_HELD = 100_000_000
 
 
 class Node(NamedTuple):
-    rank: tuple[float, int]  # the highest bound first, and among equals the deepest
     number: int
     leaf: Leaf
     answers: Answers
@@ -52,15 +53,13 @@ class Tree:
         self._floor = (
             float(min_by(market.worker, -market.cost, market.worker_count).sum()) * (1 + 1e-9) - worth
         )
-        self._waiting = [self._node(ROOT, root, ())]
-        self._taken: dict[int, float] = {}  # the bounds of the nodes that are being solved
-        self._highest_leaf = -math.inf
-        self._lock = Lock()
+        self._frontier = Frontier(
+            Node(ROOT, root, ()), lambda node: (market.to_grain(float(node.leaf.bound)), node.number)
+        )
 
     @property
     def is_finished(self) -> bool:
-        with self._lock:
-            return not (self._waiting or self._taken)
+        return self._frontier.is_finished
 
     @property
     def cutoff(self) -> float:
@@ -68,24 +67,16 @@ class Tree:
         return (
             self._floor
             if profit == -math.inf
-            else profit + max(CLOSED_GAP / 4 * abs(profit), 0.999 * self.market.grain)
+            else profit + max(CLOSED_GAP / 4 * self.part.stake, 0.999 * self.market.grain)
         )
 
     def take(self) -> Node | None:
         """A node for `solve`. None if all that are left have been taken."""
-        with self._lock:
-            waiting = self._waiting
-            if not waiting:
-                return None
-            start = waiting[0].start
-            if start is not None and len(waiting) * start.teams.size > MOST_HELD:
-                node = waiting.pop(max(range(len(waiting)), key=lambda i: waiting[i].number))
-                node = node._replace(may_wait=False)  # or it would be put back and taken for ever
-                heapq.heapify(waiting)
-            else:
-                node = heapq.heappop(waiting)
-            self._taken[node.number] = float(node.leaf.bound)
-            return node
+        taken = self._frontier.take(
+            lambda node: 0 if node.start is None else node.start.teams.size, MOST_HELD
+        )
+        # A node that was taken to free memory may not wait, or it would be put back and taken for ever.
+        return taken and (taken[0]._replace(may_wait=False) if taken[1] else taken[0])
 
     def solve(self, node: Node) -> None:
         leaf, children = node.leaf, list[Node]()
@@ -95,21 +86,15 @@ class Tree:
         elif leaf.bound > self.cutoff:
             leaf, children = self._expand(node, domain)
         self.on_step(Step(node.number, leaf, children[0].answers[-1][0] if children[1:] else None))
-        with self._lock:
-            del self._taken[node.number]
-            for child in children:
-                heapq.heappush(self._waiting, child)
-            if not children and leaf.bound > self._floor:
-                self._highest_leaf = max(self._highest_leaf, float(leaf.bound))
-            first = [-node.rank[0] for node in self._waiting[:1]]
-            bound = max([self._highest_leaf, *self._taken.values(), *first])
-            self.part.claim("tree", self.market.to_grain(bound))
+        bound = (
+            -math.inf if children or leaf.bound <= self._floor else self.market.to_grain(float(leaf.bound))
+        )
+        self._frontier.settle(node.number, children, bound, partial(self.part.claim, "tree"))
 
     def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
         """Its best leaf, and what is to wait in its place: nothing, itself, or its two children."""
         master, start = Master(self.pricer, self.worth), node.start or self._first_point(node.leaf, domain)
-        rivals = self._waiting[:1] if node.may_wait else []
-        cutoff, rival = self.cutoff, max((-other.rank[0] for other in rivals), default=-math.inf)
+        cutoff, rival = self.cutoff, self._frontier.next_bound if node.may_wait else -math.inf
         solved = solve_node(
             master, self.separator, domain, start, node.leaf, cutoff, self.clock, rival, node.number == ROOT
         )
@@ -128,26 +113,14 @@ class Tree:
         if solution.is_optimal and solution.value > self.cutoff and not is_behind:
             question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
         if is_behind or (question is None and cutoff < self.cutoff):  # or more pricing, against a new plan
-            return leaf, [self._node(node.number, leaf, node.answers, start)]
+            return leaf, [Node(node.number, leaf, node.answers, start)]
         branch = self._out_of_scale(solved, domain) if question is None else question.branch
         if branch is None:
             return leaf, []
         return leaf, [
-            self._node(2 * node.number + yes, leaf, (*node.answers, (branch, yes)), start, question)
+            Node(2 * node.number + yes, leaf, (*node.answers, (branch, yes)), start, question)
             for yes in (False, True)
         ]
-
-    def _node(
-        self,
-        number: int,
-        leaf: Leaf,
-        answers: Answers,
-        start: Point | None = None,
-        question: Question | None = None,
-    ) -> Node:
-        return Node(
-            (-self.market.to_grain(float(leaf.bound)), -number), number, leaf, answers, start, question
-        )
 
     def _first_point(self, leaf: Leaf, domain: Domain) -> Point:
         first_gate = RowNumbers(self.market).first_gate

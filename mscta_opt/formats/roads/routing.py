@@ -16,7 +16,7 @@ from mscta_opt.formats.roads.graphml import Network
 from mscta_opt.limits import require_within
 from mscta_opt.problem.arrays import Floats, Ints, ints
 from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.instance import Distances, Instance
+from mscta_opt.problem.instance import Distances, Instance, index_of
 from mscta_opt.problem.pairs import on_globe, places
 
 BLOCK_DISTANCES = 5_000_000  # so many are held at a time
@@ -27,10 +27,10 @@ SCRAP = 20  # a separate network so many times smaller than the largest is a car
 
 def road_distances(instance: Instance, network: Network) -> dict[str, Distances]:
     """The instance's tables, in km, for what has a route and might be travelled."""
-    if not instance._axes:
+    if not index_of(instance).axes:
         raise InputError("roads need places, and the instance has none")
     wanted = list(_sharing_a_skill(instance))
-    nodes, gaps = _snapped([*instance.workers, *instance.subtasks], network, "lat" in instance._axes)
+    nodes, gaps = _snapped([*instance.workers, *instance.subtasks], network, "lat" in index_of(instance).axes)
     spots = _spots(instance)
     graph, nodes = contracted(Streets(network.tail, network.head, network.metres), len(network.xy), nodes)
     homes, sites = nodes[: len(wanted)], nodes[len(wanted) :]
@@ -77,7 +77,7 @@ def _onward(
         serves[worker, subtasks] = 1
     returns = serves.T * [worker.returns for worker in instance.workers] > 0
     subtasks, workers = (
-        np.array(list(index), object) for index in (instance._subtask_index, instance._worker_index)
+        np.array(list(index), object) for index in (index_of(instance).subtasks, index_of(instance).workers)
     )
     tables: dict[str, Any] = {"between": {}, "back": {}}
     kinds = ("between", serves.T @ serves > 0, sites, subtasks), ("back", returns, homes, workers)
@@ -111,7 +111,7 @@ def _sharing_a_skill(instance: Instance) -> Iterator[Ints]:
 def _spots(instance: Instance) -> Ints:
     """A number for each worker and subtask. Those who share one are at the same place, and need no road."""
     numbers: dict[tuple[float, ...], int] = {}
-    where = map(attrgetter(*instance._axes), (*instance.workers, *instance.subtasks))
+    where = map(attrgetter(*index_of(instance).axes), (*instance.workers, *instance.subtasks))
     return ints([numbers.setdefault(place, len(numbers)) for place in where])
 
 

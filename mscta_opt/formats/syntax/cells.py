@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable
 
 from mscta_opt.errors import plain
@@ -10,6 +11,11 @@ Cell = str | float | None
 
 # A cell that starts with one of these is a formula. An apostrophe in front makes it text.
 _GUARDED = ("=", "+", "-", "@", "'")
+_GUARD = re.compile(r"'(\s|\\[tnr]|\\x\w\w|\\u\w{4})*[=+\-@']")  # spaces after it may be spelt out
+
+
+class Amount(float):
+    """Of money. A workbook keeps all its digits, and shows two decimals."""
 
 
 def to_csv(rows: Iterable[Iterable[Cell]], delimiter: str = ",") -> str:
@@ -26,4 +32,4 @@ def _guarded(cell: Cell) -> Cell:
 
 
 def unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_GUARDED) else cell
+    return cell[1:] if _GUARD.match(cell) else cell

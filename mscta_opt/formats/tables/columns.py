@@ -21,6 +21,7 @@ class Column(NamedTuple):
 SETTINGS = {  # they hold for the whole instance
     "now": Column("time", newer="plan_start"),
     "cost_per_distance": Column("money", "cost_per_km", "travel_cost"),
+    "worst_late_cost": Column("money", is_newer=True),
     "budget_rule": Column(),
     "instance_name": Column(),
     "mscta_format": Column(),
@@ -33,6 +34,7 @@ _SHARED = {
     "date": Column(),
     "locked": Column("", "locked_to lock pinned pinned_to"),
     "forbidden": Column("", "forbid barred"),
+    "penalties": Column(is_newer=True),
     "quantity": Column("", "qty count how_many", is_newer=True),
     **SETTINGS,
 }
@@ -54,6 +56,11 @@ WORKERS = {
         "ends finish finish_time until",
     ),
     "shift": Column("time", "working_hours work_hours availability", is_newer=True),
+    "shifts": Column("time", is_newer=True),
+    "breaks": Column("time", "break lunch lunch_break break_window lunch_window", is_newer=True),
+    "break_duration": Column("time", "break_length lunch_duration lunch_length", is_newer=True),
+    "max_work": Column("time", "max_working_time max_work_time", is_newer=True),
+    "call_out": Column("money", "shift_cost cost_per_shift", is_newer=True),
     "fee": Column("money", "call_out_fee callout_fee fee_per_job", is_newer=True),
     "wage": Column("money", "wages", is_newer=True),
     "returns": Column("", "returns_home return_home return", is_newer=True),
@@ -85,6 +92,19 @@ SUBTASKS = {
     ),
     "opens": Column("time", "earliest earliest_start not_before window_start", is_newer=True),
     "window": Column("time", "time_window", is_newer=True),
+    "windows": Column("time", "time_windows", is_newer=True),
+    "ends_by": Column(
+        "time", "end_by finish_by finished_by complete_by latest_end latest_finish", is_newer=True
+    ),
+    "late_after": Column("time", is_newer=True),
+    "late_cost": Column("money", "lateness_cost", is_newer=True),
+    "whole": Column("", "whole_task all_or_nothing", is_newer=True),
+    "done": Column("", "completed complete finished status", is_newer=True),
+    "drying_time": Column("time", "drying dry_time curing_time cure_time lag_afterwards", is_newer=True),
+    "lag_after": Column(is_newer=True),
+    "min_lag": Column("time", "lag least_lag minimum_lag min_gap minimum_gap least_gap", is_newer=True),
+    "max_lag": Column("time", "greatest_lag maximum_lag max_gap maximum_gap", is_newer=True),
+    "lag_from": Column(is_newer=True),
     "present": Column("", "active include", is_newer=True),
     "absent": Column("", "cancelled canceled inactive", is_newer=True),
     **_SHARED,
@@ -109,7 +129,19 @@ DIMENSIONS = {
     field: column.dimension for table in (WORKERS, SUBTASKS, ROUTES, PLAN) for field, column in table.items()
 }
 
-TIMED = ("arrival", "leaves", "deadline", "now", "opens")  # moments, where `wait` and `duration` are spans
-LIMITS = ("max_distance", "speed", "leaves", "wait", "deadline", "distance", "travel_time")
-FLAGGED = ("required", "returns", "present", "absent")
+LAST_TIMES = ("deadline", "ends_by", "late_after")
+TIMED = ("arrival", "leaves", "now", "opens", *LAST_TIMES)  # moments, where `wait` and `duration` are spans
+LIMITS = (
+    "max_distance",
+    "speed",
+    "leaves",
+    "wait",
+    "distance",
+    "travel_time",
+    "max_work",
+    "max_lag",
+    *LAST_TIMES,
+)
+FLAGGED = ("required", "returns", "present", "absent", "whole", "posts")
+LISTS_OF_RANGES = ("shifts", "breaks", "windows")
 RANGES = {"shift": ("arrival", "leaves"), "window": ("opens", "deadline")}  # such as 08:00-16:00

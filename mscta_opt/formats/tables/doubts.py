@@ -5,15 +5,24 @@ from collections.abc import Sequence
 from mscta_opt.errors import Note, warn
 from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, TIMED
+from mscta_opt.formats.tables.quantities import parse_quantity
 from mscta_opt.formats.tables.table import NOTHING, Table
 from mscta_opt.formats.tables.timetable import Timetable
-from mscta_opt.formats.tables.values import measure_of
+from mscta_opt.formats.tables.values import SPANS, measure_of
 
 DEFAULT_UNITS = dict.fromkeys(("x", "y", "max_distance"), "km") | {"speed": "km/h", "wage": "money per hour"}
-DEFAULT_UNITS |= dict.fromkeys(("wait", "duration", *TIMED), "minutes")
+DEFAULT_UNITS |= dict.fromkeys((*SPANS[:2], *TIMED, *SPANS[3:]), "minutes")
+DEFAULT_UNITS |= dict.fromkeys(("late_cost", "worst_late_cost"), "money per minute")
 # Times that are far more likely a spreadsheet's count of days, or Unix time, than minutes.
 SERIAL_RANGES = ((40_000, 60_000), (1e9, 1e13))
-HOURS_AT_MOST = 12
+HOURS_AT_MOST = {
+    "duration": 12,
+    "max_work": 60,
+    "break_duration": 2,
+    "drying_time": 12,
+    "min_lag": 8,
+    "max_lag": 12,
+}
 _BLANK_MEANS = dict.fromkeys(("max_distance", "leaves", "wait", "deadline"), "no limit holds") | {
     "speed": "travel takes no time",
     "duration": "the work takes no time",
@@ -28,11 +37,15 @@ def stated_units(table: Table) -> dict[str, set[str]]:
     for field in filter(DIMENSIONS.get, table.columns):
         cells = {cell: None for cell in table.cells(field) if isinstance(cell, str) or hasattr(cell, "words")}
         for stated in {measure_of(table, field, cell) for cell in ("", *cells)}:
-            units = stated.per if field in ("wage", "budget") else [stated.unit]
+            units = (
+                stated.per if field in ("wage", "budget", "late_cost", "worst_late_cost") else [stated.unit]
+            )
             if names := {u.name for u in units if u and u.dimension in ("length", "time", "speed")}:
                 found.setdefault(field, set()).update(names)
-        if field in ("wait", "duration") and any(
-            ":" in text_of(cell) or text_of(cell)[:1] == "P" for cell in cells
+        if (
+            field in SPANS
+            and field != "travel_time"
+            and any(":" in text_of(cell) or text_of(cell)[:1] == "P" for cell in cells)
         ):
             found.setdefault(field, set()).add("min")
     return found
@@ -69,12 +82,15 @@ def state_units(tables: Sequence[Table], timetable: Timetable) -> dict[str, str]
     return defaults
 
 
-def warn_of_hours(table: Table, durations: Sequence[float | None]) -> None:
-    longest = max((duration or 0 for duration in durations), default=0)
-    if 0 < longest <= HOURS_AT_MOST and "duration" not in stated_units(table):
-        header = table.columns["duration"].text
-        remedy = f'if they are hours, use --column "{header}=duration (h)"'
-        warn(f"{table.name}: {header!r} is read in minutes, so no job takes more than {longest:g}; {remedy}")
+def warn_of_hours(table: Table) -> None:
+    for field, most in HOURS_AT_MOST.items():
+        if field not in table.columns or field in stated_units(table):
+            continue
+        lengths = (parse_quantity(text_of(cell)).values.values() for cell in table.cells(field))
+        if 0 < (longest := max((min(own) for own in lengths if own), default=0)) <= most:
+            header, what = table.columns[field].text, "no job takes" if field == "duration" else "none is"
+            remedy = f'if they are hours, use --column "{header}={field} (h)"'
+            warn(f"{table.name}: {header!r} is read in minutes, so {what} more than {longest:g}; {remedy}")
 
 
 def warn_of_blanks(table: Table) -> None:

@@ -12,13 +12,23 @@ from mscta_opt.formats.tables import columns
 from mscta_opt.formats.tables.columns import DIMENSIONS, Column
 from mscta_opt.formats.tables.measures import FILLERS, UNITS, Measure, measure
 
-IGNORE, SKILL = "ignore", "skill"  # what a correction may say, besides a field
+IGNORE, SKILL, NOTE = MEANINGS = "ignore", "skill", "note"  # what a correction may say, besides a field
 MOST_WORDS = 12
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[$€£¥₹°%/]")
 _RATES = ("rate", "cost", "costs", "fee", "pay", "wage", "salary", "charge")
 _PLACES = ("lat", "lon", "x", "y")
-_NOT_OWNED = ("date", "required", "task", "present", "absent", "quantity")  # 'Order date' is no `date`
+_NOT_OWNED = (
+    "date",
+    "required",
+    "task",
+    "present",
+    "absent",
+    "quantity",
+    "done",
+    "whole",
+    "posts",
+)  # 'Order date' is no `date`
 
 
 class Heading(NamedTuple):
@@ -59,7 +69,7 @@ class Vocabulary:
         as_written = guess and guess._replace(position=position)
         if (ours := self.corrections.get(key_of(text))) is None:
             return as_written
-        if ours.lower() in (IGNORE, SKILL):
+        if ours.lower() in MEANINGS:
             return Heading(position, text, ours.lower())
         if (meant := self._remembered_guess(ours)) is None:
             return as_written  # the correction is for the other table
@@ -68,6 +78,8 @@ class Vocabulary:
 
     def _guess(self, text: str) -> Heading | None:
         """The longest run of words that is a name, if the words around it are understood."""
+        if text.lower().startswith(f"{NOTE}: "):
+            return Heading(0, text, NOTE)
         aside = " ".join(_BRACKETS.findall(text[:100]))
         bare = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b|[XY]\b)", " ", _BRACKETS.sub(" ", text[:100])).lower()
         words = _WORD.findall(re.sub(r"['\u2019]?\b000['\u2019]?s?", " thousand ", bare))
@@ -76,10 +88,12 @@ class Vocabulary:
                 before, run, after = words[:start], words[start : start + size], words[start + size :]
                 if heading := self._named("".join(run).replace("/", ""), before, after, aside):
                     return heading._replace(text=text)
-        if words[:1] in (["max"], ["maximum"]) and "max_distance" in self.columns:  # 'Max miles'
-            stated = measure(" ".join([*words, aside]), "length")
-            if stated.unit and stated.fits("length"):
-                return Heading(0, text, "max_distance", stated, True, len(self._names))
+        for name in (
+            ("max_distance", "max_work") if words[:1] in (["max"], ["maximum"]) else ()
+        ):  # 'Max miles'
+            stated = measure(" ".join([*words, aside]), DIMENSIONS[name])
+            if name in self.columns and stated.unit and stated.fits(DIMENSIONS[name]):
+                return Heading(0, text, name, stated, True, len(self._names))
         rest = " ".join([*(word for word in words if word not in self.owners.split()), aside])
         for dimension, name in self.by_unit.items():
             if len(rest) > 2 and (stated := measure(rest, dimension)).unit and stated.fits(dimension):
@@ -162,6 +176,8 @@ def check_corrections(corrections: Mapping[str, str] | None, headers: list[str])
             close = suggestion(theirs, map(str.lower, headers))
             raise InputError(f"--column: no table has a column {quote(theirs)}{close}")
         tables = (WORKERS, SUBTASKS, ROUTES)
-        if ours.lower() not in (IGNORE, SKILL) and not any(table.heading(0, ours) for table in tables):
-            close = suggestion(ours, [*DIMENSIONS, IGNORE, SKILL])
-            raise InputError(f"--column: {quote(ours)} is no field{close}, nor {IGNORE!r} or {SKILL!r}")
+        if ours.lower() not in MEANINGS and not any(table.heading(0, ours) for table in tables):
+            close = suggestion(ours, [*DIMENSIONS, *MEANINGS])
+            raise InputError(
+                f"--column: {quote(ours)} is no field{close}, nor {IGNORE!r}, {SKILL!r} or {NOTE!r}"
+            )

@@ -10,12 +10,11 @@ from mscta_opt.formats.syntax.grid import Cell, Grid, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, RANGES
 from mscta_opt.formats.tables.headers import SETTINGS, Vocabulary
 from mscta_opt.formats.tables.measures import measure
+from mscta_opt.formats.tables.ranges import ends_of, items_of, simple_range
 
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?totals?\b.{0,30}|.{1,30} total|sum|summe|gesamt|average|Σ", re.IGNORECASE
 )
-_CLOCK = r"\d[\d:.]*\s*(?:[ap]\.?m\.?)?"
-RANGE = re.compile(rf"({_CLOCK})\s*(?:[-\u2013\u2014]|to)\s*({_CLOCK})", re.IGNORECASE)
 
 
 class Layout(NamedTuple):
@@ -24,6 +23,7 @@ class Layout(NamedTuple):
     titles: list[str]  # and footnotes
     settings: list[Line]  # each a name and a value
     skipped: list[Line]  # totals and footnotes
+    has_split_range: bool = False
 
 
 def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Layout:
@@ -110,17 +110,23 @@ def _is_total(line: Line, fields: dict[str, int], lines: list[Line]) -> bool:
 
 
 def _with_ranges_split(layout: Layout, vocabulary: Vocabulary) -> Layout:
-    """A column of cells such as 08:00-16:00 becomes one for the starts and one for the ends."""
+    """A column of cells such as 08:00-16:00 becomes one for the starts and one for the ends.
+
+    One that has dates, or several ranges in a cell, is left to `spans`.
+    """
     for at, text, field, *_ in vocabulary.headings(layout.header):
         ends = RANGES.get("shift" if text.lower() == "available" else field)
-        spans = [RANGE.fullmatch(text_of(line.at(at))) for line in layout.lines] if ends else []
-        if ends and any(spans):
-            halves = ([half.strip() for half in span.groups()] if span else [] for span in spans)
+        texts = [text_of(line.at(at)) for line in layout.lines] if ends else []
+        spans = list(map(simple_range, texts))
+        others = (
+            item for text, span in zip(texts, spans, strict=True) if not span for item in items_of(text)
+        )
+        if ends and any(spans) and not any(map(ends_of, others)):
             lines = [
                 _split(line, at, own or [line.at(at)] * 2)
-                for line, own in zip(layout.lines, halves, strict=True)
+                for line, own in zip(layout.lines, spans, strict=True)
             ]
-            return layout._replace(header=_split(layout.header, at, ends), lines=lines)
+            return layout._replace(header=_split(layout.header, at, ends), lines=lines, has_split_range=True)
     return layout
 
 

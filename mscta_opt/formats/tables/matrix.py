@@ -18,7 +18,7 @@ from mscta_opt.formats.tables.quantities import parse_span
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import numbers, words_of
 from mscta_opt.problem import fields
-from mscta_opt.problem.instance import TABLES, Distances, Instance
+from mscta_opt.problem.instance import TABLES, Distances, Instance, index_of
 from mscta_opt.problem.reading import Understood
 
 Legs = dict[str, Distances]  # by the names in TABLES
@@ -42,8 +42,8 @@ def header_fit(line: Line, instance: Instance) -> float:
     texts = set(map(text_of, line.cells))
     return max(
         ROUTES.fit(line) if len(line.cells) < 50 else 0,
-        len(texts & instance._subtask_index.keys()),
-        len(texts & instance._worker_index.keys()),
+        len(texts & index_of(instance).subtasks.keys()),
+        len(texts & index_of(instance).workers.keys()),
     )
 
 
@@ -86,7 +86,7 @@ def _with_known_spellings(grid: Grid, instance: Instance) -> Grid:
     def loosely(text: str) -> str:
         return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
-    ids = instance._worker_index.keys() | instance._subtask_index.keys()
+    ids = index_of(instance).workers.keys() | index_of(instance).subtasks.keys()
     counts = Counter(map(loosely, ids))
     known = {loosely(id): id for id in ids if counts[loosely(id)] == 1}
 
@@ -100,7 +100,7 @@ def _legs(table: Table, field: str, instance: Instance) -> Legs:
     sources, targets = table.texts("worker", needed=True), table.texts("subtask", needed=True)
     legs: dict[str, dict[str, dict[str, float]]] = {"distances": {}}
     strangers: dict[str, None] = {}
-    known = {"worker": instance._worker_index, "subtask": instance._subtask_index}
+    known = {"worker": index_of(instance).workers, "subtask": index_of(instance).subtasks}
     everyone = known["worker"].keys() | known["subtask"]
     for position, value in enumerate(numbers(table, field, fields.Amount)):
         source, target = sources[position], targets[position]
@@ -129,7 +129,7 @@ def _as_list(grid: Grid, instance: Instance, is_times: bool) -> Iterator[Line]:
         raise InputError(f"{grid.name}: needs the subtasks' ids along the top and the workers' down the side")
     header, *lines = grid.lines[(at := fits.index(max(fits))) :]
     notes = grid.lines[:at]
-    everyone = instance._worker_index.keys() | instance._subtask_index.keys()
+    everyone = index_of(instance).workers.keys() | index_of(instance).subtasks.keys()
     while (
         lines
         and not any(cell != "" for cell in lines[-1].cells[1:])
@@ -161,7 +161,7 @@ def _as_list(grid: Grid, instance: Instance, is_times: bool) -> Iterator[Line]:
 
 def _is_turned(name: str, corner: str, top: list[str], side: list[str], instance: Instance) -> bool:
     """Whether the trips start along the top. The ids say so, or else the corner, as in 'job \\ worker'."""
-    workers, subtasks = instance._worker_index.keys(), instance._subtask_index.keys()
+    workers, subtasks = index_of(instance).workers.keys(), index_of(instance).subtasks.keys()
     upright, turned = len(workers & side) + len(subtasks & top), len(workers & top) + len(subtasks & side)
     is_turned = turned > upright
     if turned == upright:

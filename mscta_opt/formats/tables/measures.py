@@ -57,6 +57,7 @@ UNITS = (
 )
 _COUNTED = _units("head", {"head person man worker technician employee": 1})
 _COUNTED |= _units("job", {"job subtask visit call callout order stop": 1})
+_COUNTED |= _units("shift", {"shift": 1})
 _SCALES = dict.fromkeys(("k", "thousand", "thousands", "tsd", "tausend"), 1e3)
 _SCALES |= dict.fromkeys(("mn", "mio", "mm", "million", "millions"), 1e6) | {"hundreds": 100, "dozens": 12}
 _SCALES |= dict.fromkeys(("bn", "billion", "billions"), 1e9) | dict.fromkeys(("lakh", "lakhs"), 1e5)
@@ -160,7 +161,7 @@ def _divisor(word: str, dimension: str, follows_per: bool, follows_unit: bool) -
     """'per' may go unsaid, as in 'speed_km_h' or 'per man hour'."""
     unit = UNITS.get(word) or _COUNTED.get(word)
     if follows_per or unit is None:
-        return unit if unit and unit.dimension in ("length", "time", "head", "job") else None
+        return unit if unit and unit.dimension in ("length", "time", "head", "job", "shift") else None
     is_implied = follows_unit and unit.dimension == "time" and dimension in ("speed", "money")
     return unit if is_implied else None
 

@@ -1,21 +1,38 @@
 """Prices, fees, wages and the cost of travel, with whatever they are per."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from mscta_opt.errors import Note, warn
+from mscta_opt.errors import Note, quote, suggestion, warn
 from mscta_opt.formats.tables.columns import DIMENSIONS
 from mscta_opt.formats.tables.measures import Measure, Unit, is_same_unit
-from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.tables.quantities import parse_quantity
+from mscta_opt.formats.tables.ranges import items_of
+from mscta_opt.formats.tables.table import NOTHING, Table, as_json_list
 from mscta_opt.formats.tables.values import measure_of, numbers
 from mscta_opt.problem import fields
 
 LONGEST_PAID = 60  # minutes; how many hours a day's rate pays for, no table says
+MONEY_WORDS = re.compile(
+    r"budget|price|reward|revenue|pay|fee|value|amount|quote|charge|rate|invoice|cost|income|profit|worth|total"
+    r"|[$€£¥]|\b(eur|usd|gbp)\b"
+)
 _MAY_BE_PER = {
     "budget": ("job", "time", "head"),
     "fee": ("job", "head"),
+    "call_out": ("shift", "head"),
+    "late_cost": ("time", "job"),
+    "worst_late_cost": ("time",),
     "wage": ("time", "head"),
     "cost_per_distance": ("length", "head"),
+}
+_USUALLY_PER = {
+    "budget": "job or per hour",
+    "fee": "job",
+    "call_out": "shift",
+    "wage": "hour",
+    "cost_per_distance": "km or per mile",
 }
 
 
@@ -61,6 +78,33 @@ def budgets(
     return found
 
 
+def penalties(table: Table, others: Collection[str]) -> list[dict[str, float]]:
+    """From cells such as 'ann: 5; bo: 2.5', which name rows of the other table."""
+    found: list[dict[str, float]] = []
+    for position, text in enumerate(table.texts("penalties")):
+        found.append(own := dict[str, float]())
+        for item in as_json_list(text) or ([] if text.lower() in NOTHING else items_of(text)):
+            id, _, amount = (part.strip() for part in item.rpartition(":"))
+            values, words = parse_quantity(amount)
+            readings = {values[mark] for mark in values if table.hints.decimal in (None, mark)}
+            readings = (
+                {values["."]}
+                if len(readings) > 1 and "," not in amount and table.delimiter != ";"
+                else readings
+            )
+            if not id or words or len(readings) != 1 or not 0 <= min(readings) <= fields.LARGEST:
+                table.fault(
+                    position, "penalties", f"{quote(item)} is not an id and an amount, such as 'ann: 5'"
+                )
+            elif id not in others:
+                table.fault(
+                    position, "penalties", f"the other table has no {quote(id)}{suggestion(id, others)}"
+                )
+            else:
+                own[id] = min(readings)
+    return found
+
+
 def refuse_mixed_currencies(tables: Sequence[Table]) -> None:
     seen: list[Unit] = []
     for table in tables:
@@ -87,9 +131,7 @@ def _amounts(table: Table, field: str, needed: bool) -> list[tuple[float | None,
         for unit in stated.per:
             is_too_long = unit.dimension == "time" and unit.size > LONGEST_PAID
             if unit.dimension not in _MAY_BE_PER[field] or is_too_long:
-                allowed = {"budget": "job or per hour", "fee": "job", "wage": "hour"}.get(
-                    field, "km or per mile"
-                )
+                allowed = _USUALLY_PER.get(field, "minute or per hour")
                 table.fault(
                     position, field, f"is per {unit.name}, and a {field} cannot be; give it per {allowed}"
                 )

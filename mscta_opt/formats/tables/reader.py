@@ -1,35 +1,33 @@
 """Builds an instance from a table of workers, a table of subtasks and their settings."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from mscta_opt.errors import InputError, quote, suggestion, warn, within
 from mscta_opt.formats.syntax.grid import Faults, Grid, Hints, text_of
-from mscta_opt.formats.tables import doubts, money
+from mscta_opt.formats.tables import doubts, money, rota
 from mscta_opt.formats.tables.attendance import leave_out_absent
 from mscta_opt.formats.tables.clock_numbers import settle_clock_numbers
-from mscta_opt.formats.tables.columns import LITERAL_FORMAT, TABLES_FORMAT
+from mscta_opt.formats.tables.columns import LITERAL_FORMAT
 from mscta_opt.formats.tables.headers import SUBTASKS, WORKERS
+from mscta_opt.formats.tables.lags import read_lags
 from mscta_opt.formats.tables.moments import Moment
 from mscta_opt.formats.tables.settings import read_settings, settings_tables, stamp_of
 from mscta_opt.formats.tables.skills import Skills, adopt_grids
+from mscta_opt.formats.tables.spans import by_row, spans_in
 from mscta_opt.formats.tables.table import Table
-from mscta_opt.formats.tables.timetable import Timetable, read_timetable
+from mscta_opt.formats.tables.timetable import Times, Timetable, read_timetable
 from mscta_opt.formats.tables.values import numbers
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker
-from mscta_opt.problem.instance import COORDINATES, Instance
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.metrics import COORDINATES
 from mscta_opt.problem.reading import Understood
 
 Columns = dict[str, Sequence[Any]]
 
 PLACES = {"x": fields.Number, "y": fields.Number, "lat": fields.Latitude, "lon": fields.Longitude}
-_MONEY_WORDS = re.compile(
-    r"budget|price|reward|revenue|pay|fee|value|amount|quote|charge|rate|invoice|cost|income|profit|worth|total"
-    r"|[$€£¥]|\b(eur|usd|gbp)\b"
-)
 
 
 class Parsed(NamedTuple):
@@ -100,9 +98,18 @@ class _Reader:
     def read(self, now: float | Moment | None) -> None:
         workers, subtasks = self.tables
         self.has_units = "lat" in workers.columns or any(map(doubts.stated_units, self.tables))
+        spans = {
+            "shifts": spans_in(workers, "shifts"),
+            "breaks": spans_in(workers, "breaks", "break_duration"),
+            "windows": spans_in(subtasks, "windows"),
+        }
+        ranges = {field: own.table for field, own in spans.items()}
         if not self.is_literal:
-            settle_clock_numbers(self.with_settings, self.has_units)
-        timetable = read_timetable(self.with_settings, now, self.hints)
+            settle_clock_numbers([*self.with_settings, *ranges.values()], self.has_units)
+        timetable, self.is_under_way = (
+            read_timetable(self.with_settings, ranges, now, self.hints),
+            now is not None,
+        )
         self.has_units |= bool(timetable.epoch)
         hour = 60 if self.has_units else 1  # tables with only bare numbers and no latitudes have no units
         skills = Skills(workers, subtasks, self.is_literal)
@@ -114,12 +121,19 @@ class _Reader:
             "leaves": timetable.times[workers]["leaves"],
             "fee": money.rates(workers, "fee"),
             "wage": money.rates(workers, "wage", hour),
+            "call_out": money.rates(workers, "call_out"),
+            "shifts": rota.shifts(workers, spans["shifts"], timetable),
+            "breaks": rota.breaks(workers, spans["breaks"], timetable),
         }
         self.crowd |= _plain(workers, Worker, self.crowd)
+        self.people = rota.people(workers, list(_records(self.crowd)), bool(timetable.epoch))
+        windows = by_row(spans["windows"], timetable.times[ranges["windows"]], len(subtasks.lines))
         self.stages: Columns = _places(subtasks) | {
             "skills": list(map(set, skills.needed)),
             "heads": list(map(dict, skills.needed)),
-            "opens": timetable.times[subtasks]["opens"],
+            **{field: timetable.times[subtasks][field] for field in ("opens", "ends_by", "late_after")},
+            "windows": [[span for _, span in own] for own in windows],
+            "late_cost": money.rates(subtasks, "late_cost"),
             "duration": durations,
             "depends_on": self._references(subtasks, "depends_on", subtasks),
         }
@@ -131,20 +145,33 @@ class _Reader:
         self.stages |= _plain(subtasks, Subtask, [*self.stages, "priority"])
         money.refuse_mixed_currencies(self.with_settings)
         self.settings = read_settings(self.with_settings, timetable) | self._demands()
+        self.settings["lags"] = read_lags(
+            subtasks, self.stages["id"], self.stages["depends_on"], self.absent[subtasks]
+        )
+        self.settings["penalties"] = self._penalties()
         self.settings["aim"] = "profit" if self.is_priced else "priority"
+        if any(person["shifts"] for person in self.people):
+            self._keep_to_their_dates(timetable.times[subtasks])
         self._read_tasks(timetable)
         self._check_rows()
         self.defaults = doubts.state_units(self.with_settings, timetable) if self.has_units else {}
         if self.has_units:
-            doubts.warn_of_hours(subtasks, durations)
+            for table in self.tables:
+                doubts.warn_of_hours(table)
+        self.stages["notes"] = subtasks.notes()
 
     def instance(self, metric: str) -> Instance:
         stages = [Subtask(**record) for record in _records(self.stages)]
         tasks = [
-            Task(id, tuple(stages[position] for position in positions), arrival=self.arrivals[id])
+            Task(
+                id,
+                tuple(stages[position] for position in positions),
+                arrival=self.arrivals[id],
+                whole=self.wholes.get(id, False),
+            )
             for id, positions in self.tasks.items()
         ]
-        workers = tuple(Worker(**record) for record in _records(self.crowd))
+        workers = tuple(Worker(**record) for record in self.people)
         settings: dict[str, Any] = {"metric": metric, "distances": {} if metric == "table" else None}
         return Instance(workers, tuple(tasks), **settings, **self.settings)
 
@@ -157,11 +184,17 @@ class _Reader:
         return [
             column
             for table, label in zip(self.with_settings, labels, strict=False)
-            for column in table.report(label, self.defaults, self.stamp == TABLES_FORMAT)
+            for column in table.report(label, self.defaults, not self.is_literal)
             if column.taken_for != "mscta_format"
         ]
 
     def _check_rows(self) -> None:
+        rows: dict[str, int] = {}
+        for position, id in enumerate(self.stages["id"]):
+            if id and rows.setdefault(id, position) != position:
+                self.subtasks.fault(
+                    position, "id", f"{quote(id)} is in row {self.subtasks.lines[rows[id]].number} too"
+                )
         for position, (skills, share) in enumerate(
             zip(self.stages["skills"], self.subtasks.shares("duration"), strict=True)
         ):
@@ -193,7 +226,10 @@ class _Reader:
         lists, kind = table.lists(field, known | absent), "worker" if target is self.workers else "subtask"
         for position, names in enumerate(lists):
             for name in names:
-                if name in absent and field != "forbidden":
+                if name in absent and field == "locked" and self.is_under_way:
+                    cause = f"{quote(name)} is left out, so the lock is waived"
+                    warn(f"{table.name}: {table.rows([position])}: {cause}")
+                elif name in absent and field != "forbidden":
                     table.fault(position, field, f"the {kind} {quote(name)} is left out")
                 elif name not in known and name not in absent:
                     table.fault(position, field, f"there is no {kind} {quote(name)}{suggestion(name, known)}")
@@ -211,6 +247,30 @@ class _Reader:
             demands[field] = list(dict.fromkeys(pairs))
         return demands
 
+    def _penalties(self) -> dict[str, dict[str, float]] | None:
+        crowd, stages, found = self.crowd["id"], self.stages["id"], dict[str, dict[str, float]]()
+        by_worker = zip(
+            crowd, money.penalties(self.workers, {*stages, *self.absent[self.subtasks]}), strict=True
+        )
+        by_subtask = zip(
+            stages, money.penalties(self.subtasks, {*crowd, *self.absent[self.workers]}), strict=True
+        )
+        listed = [(w, t, own[t]) for w, own in by_worker for t in own if t not in self.absent[self.subtasks]]
+        listed += [(w, t, own[w]) for t, own in by_subtask for w in own if w not in self.absent[self.workers]]
+        for worker, subtask, amount in listed:
+            if found.setdefault(worker, {}).setdefault(subtask, amount) != amount:
+                self.workers.fault(crowd.index(worker), "penalties", f"{quote(subtask)} has two amounts")
+        return found or None
+
+    def _keep_to_their_dates(self, times: Times) -> None:
+        """With a rota, Saturday's job would otherwise be done on Sunday, to save a trip."""
+        limits = zip(
+            times["deadline"], times["ends_by"], self.stages["wait"], self.stages["windows"], strict=True
+        )
+        for position, (last, own) in enumerate(zip(times.get("date_ends", ()), limits, strict=False)):
+            if all(limit in (None, []) for limit in own):
+                times["deadline"][position] = last
+
     def _read_tasks(self, timetable: Timetable) -> None:
         """A task arrives as a whole, and a deadline becomes a wait from then."""
         table, times = self.subtasks, timetable.times[self.subtasks]
@@ -221,9 +281,13 @@ class _Reader:
             self.tasks.setdefault(name, []).append(position)
             if arrival is not None and self.arrivals.setdefault(name, arrival) != arrival:
                 table.fault(position, "arrival", f"differs from an earlier row of task {quote(name)}")
+        self.wholes: dict[str, bool] = {}
+        for position, (name, whole) in enumerate(zip(names, table.flags("whole"), strict=True)):
+            if whole is not None and self.wholes.setdefault(name, whole) != whole:
+                table.fault(position, "whole", f"differs from an earlier row of task {quote(name)}")
         known = [
             *self.arrivals.values(),
-            *(arrival for arrival in self.crowd["arrival"] if arrival is not None),
+            *(person["arrival"] for person in self.people if "arrival" in person),
         ]
         now = self.settings.get("now", max(known, default=None))
         if timetable.epoch and now is None:
@@ -244,10 +308,7 @@ class _Reader:
 
 
 def _places(table: Table) -> Columns:
-    ids, rows = table.texts("id", needed=True), dict[str, int]()
-    for position, id in enumerate(ids):
-        if id and rows.setdefault(id, position) != position:
-            table.fault(position, "id", f"{quote(id)} is in row {table.lines[rows[id]].number} too")
+    ids = table.texts("id", needed=True)
     return {"id": ids} | {axis: numbers(table, axis, kind, needed=True) for axis, kind in PLACES.items()}
 
 
@@ -263,7 +324,9 @@ def _plain(table: Table, entity: type, done: Collection[str]) -> Columns:
 def _names_a_price(table: Table) -> bool:
     """Then the price's column is not understood: it is no table without prices."""
     unused = (text_of(table.header.cells[position]).lower() for position in table.unused())
-    return any(_MONEY_WORDS.search(text) or get_close_matches(text, ["budget", "price"]) for text in unused)
+    return any(
+        money.MONEY_WORDS.search(text) or get_close_matches(text, ["budget", "price"]) for text in unused
+    )
 
 
 def _records(columns: Columns) -> Iterator[dict[str, Any]]:

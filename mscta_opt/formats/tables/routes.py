@@ -6,7 +6,8 @@ from typing import Any
 from mscta_opt.errors import InputError, some, warn
 from mscta_opt.formats.tables.matrix import Legs
 from mscta_opt.limits import require_within
-from mscta_opt.problem.instance import DISTANCES, TABLES, TIMES, Instance
+from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of
+from mscta_opt.problem.metrics import DISTANCES
 
 
 def routed(instance: Instance, distances: Legs | None, times: Legs | None = None) -> Instance:
@@ -30,12 +31,12 @@ def routed(instance: Instance, distances: Legs | None, times: Legs | None = None
             warn(f"{lost} ways between subtasks or home have a travel time but no distance, and are left out")
         if any(worker.speed < inf for worker in instance.workers):
             warn("the travel times are used as they are, whatever a worker's speed")
-    return instance.replace(metric="routed" if instance._axes else "table", **tables)
+    return instance.replace(metric="routed" if index_of(instance).axes else "table", **tables)
 
 
 def without_travel(instance: Instance) -> Instance:
     """For tables that have no places: everything happens at one."""
-    workers, subtasks = instance._worker_index, instance._subtask_index
+    workers, subtasks = index_of(instance).workers, index_of(instance).subtasks
     require_within("pairs", (len(workers) + len(subtasks)) * len(subtasks))
     warn("the tables have no places and no distances, so nobody travels")
     legs: Legs = {"distances": {}, "between": {}}
@@ -47,15 +48,15 @@ def without_travel(instance: Instance) -> Instance:
 def _own_distances(instance: Instance, times: Legs) -> Legs:
     if instance.distances:
         return {name: table for name in TABLES if (table := getattr(instance, name))}
-    if not instance._axes:
+    if not index_of(instance).axes:
         if ranged := [worker.id for worker in instance.workers if worker.max_distance < inf]:
             raise InputError(
                 f"{some(ranged)} may travel only so far, and there are only times; add distances or places"
             )
         warn("there are travel times, but no distances and no places, so travel costs nothing")
-    between = DISTANCES["haversine" if "lat" in instance._axes else "euclidean"]
+    between = DISTANCES["haversine" if "lat" in index_of(instance).axes else "euclidean"]
     places = {
-        (kind, item.id): [getattr(item, axis) for axis in instance._axes]
+        (kind, item.id): [getattr(item, axis) for axis in index_of(instance).axes]
         for kind, items in (("worker", instance.workers), ("subtask", instance.subtasks))
         for item in items
     }

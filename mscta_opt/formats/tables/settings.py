@@ -14,7 +14,17 @@ from mscta_opt.formats.tables.money import rates
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.timetable import Timetable
 
-_FOR_EVERY_WORKER = ("speed", "max_distance", "wage", "fee", "returns", "arrival", "leaves")
+_FOR_EVERY_WORKER = (
+    "speed",
+    "max_distance",
+    "wage",
+    "fee",
+    "returns",
+    "arrival",
+    "leaves",
+    "max_work",
+    "call_out",
+)
 _LABELS = re.compile(r"(setting|parameter|key|name|option|item|assumption)s?", re.IGNORECASE)
 
 
@@ -69,6 +79,7 @@ def read_settings(tables: Iterable[Table], timetable: Timetable) -> dict[str, An
             "instance_name": table.texts("instance_name"),
             "budget_rule": [text.lower() for text in table.texts("budget_rule")],
             "cost_per_distance": rates(table, "cost_per_distance"),
+            "worst_late_cost": rates(table, "worst_late_cost"),
             "now": timetable.times[table]["now"],
         }
         for field, cells in values.items():

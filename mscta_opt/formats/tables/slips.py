@@ -1,14 +1,15 @@
 """Finds what is valid in a table, but looks like a slip of the hand."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from math import inf
 
 import numpy as np
 
 from mscta_opt.errors import quote, some
-from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import MEASURES, find_offers, places
 
 FAR_KM = 200
@@ -17,7 +18,7 @@ MOST_SKILLS_COMPARED = 1000
 
 
 def slips(instance: Instance) -> Iterator[str]:
-    if "lat" in instance._axes and instance.workers and instance.subtasks:
+    if "lat" in index_of(instance).axes and instance.workers and instance.subtasks:
         yield from _odd_places(instance)
     held = {skill for worker in instance.workers for skill in worker.skills}
     lacking = {skill for subtask in instance.subtasks for skill in subtask.skills} - held
@@ -27,14 +28,26 @@ def slips(instance: Instance) -> Iterator[str]:
         elif parts := [other for other in held if _is_part(other.casefold(), skill.casefold())]:
             cause = "separate skills with ';', and write a count as '2x'"
             yield f"nobody has the skill {quote(skill)}, only {quote(min(parts))}; {cause}"
+    yield from _split_tasks(instance)
     is_timed = any(t.wait < inf for t in instance.subtasks) or any(w.leaves < inf for w in instance.workers)
     travels = instance.travel_times is None and (
-        instance._axes or any(any(row.values()) for row in (instance.distances or {}).values())
+        index_of(instance).axes or any(any(row.values()) for row in (instance.distances or {}).values())
     )
     if is_timed and travels and all(worker.speed == inf for worker in instance.workers):
         yield "there are deadlines or shifts, but no speed, so any trip takes no time; add a column 'speed'"
     if not any(len(block.worker) for block in find_offers(instance)):
         yield "in one batch, no worker and subtask form a valid pair; mscta explain says why"
+
+
+def _split_tasks(instance: Instance) -> Iterator[str]:
+    """A task that must be whole is two if one of its rows spells its name otherwise."""
+    first: dict[str, Task] = {}
+    for task in instance.tasks:
+        same = first.setdefault(
+            " ".join(unicodedata.normalize("NFKC", task.id).casefold().split()).rstrip("."), task
+        )
+        if same is not task and (same.whole or task.whole):
+            yield f"{quote(same.id)} and {quote(task.id)} are two tasks, so one may be done without the other"
 
 
 def _odd_places(instance: Instance) -> Iterator[str]:

@@ -114,7 +114,8 @@ def write_sheets(sheets: Mapping[str, Sheet], paths: Sequence[PathLike]) -> list
     if files[0].suffix.lower() == ".xlsx":
         from mscta_opt.formats.workbooks.writing import workbook_bytes
 
-        contents = [workbook_bytes(sheets)]
+        with within(files[0]):
+            contents = [workbook_bytes(sheets)]
     else:
         texts = [
             to_csv(sheet, "\t" if file.suffix.lower() == ".tsv" else ",")

@@ -2,21 +2,25 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 
 from mscta_opt.errors import Note, quote, some, suggestion, warn
 from mscta_opt.formats.syntax.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
-from mscta_opt.formats.tables.columns import DIMENSIONS, FLAGGED, RANGES
-from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading, Vocabulary
+from mscta_opt.formats.tables.columns import DIMENSIONS, FLAGGED, LISTS_OF_RANGES, RANGES
+from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, Heading, Vocabulary
 from mscta_opt.formats.tables.layout import lay_out
 from mscta_opt.formats.tables.measures import Measure
+from mscta_opt.formats.tables.ranges import ends_of, items_of
 from mscta_opt.formats.tables.titles import STATES_A_MEASURE, statements
 from mscta_opt.problem.reading import Understood
 
 NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"}
 YES = {"yes", "y", "true", "1", "x", "✓", "✔", "☑", "✅", "×", "●", "•", "ja", "oui"}
 NO = {"no", "n", "false", "0", "✗", "☐", "nein", "non"}
+DONE = YES | {"done", "complete", "completed", "finished"}
+NOT_DONE = NO | {"open", "new", "pending", "planned", "scheduled", "booked", "to do", "todo", "not started"}
 FAILED_FORMULA = re.compile(r"#(N/A|NAME\?|(DIV/0|[A-Z-]+)!)")
 # An unused column with such a word may well be a rule that its author expects us to keep.
 _WEIGHTY = re.compile(
@@ -33,10 +37,12 @@ class Table:
         self.name, self.delimiter, self.hints, self._faults = grid.name, grid.delimiter, hints, faults
         faults.names.append(self.name)
         self._vocabulary = vocabulary.corrected(hints.columns)
-        self.header, self.lines, titles, self.settings, skipped = lay_out(grid, self._vocabulary, is_literal)
+        layout = lay_out(grid, self._vocabulary, is_literal)
+        self.header, self.lines, titles, self.settings, skipped, self.has_split_range = layout
         self.columns: dict[str, Heading] = {}
         self.skill_columns: list[Heading] = []  # further lists of skills, and a grid's columns
         self.ignored: set[int] = set()
+        self.note_columns: list[Heading] = []
         self.units: dict[str, dict[str, None]] = {}  # by field, those that its cells were read in
         for remark in grid.remarks:
             warn(f"{self.name}: {remark}")
@@ -55,12 +61,16 @@ class Table:
 
     def _adopt(self, heading: Heading) -> None:
         """Of a column `id` and a column `name`, the first is the id. Other fields may come only once."""
+        if heading.field in RANGES:
+            heading = heading._replace(field=f"{heading.field}s", is_newer=True)
         first, dimension = self.columns.get(heading.field), DIMENSIONS.get(heading.field, "")
         if heading.field == IGNORE:
             self.ignored.add(heading.position)
+        elif heading.field == NOTE:
+            self.note_columns.append(heading)
         elif heading.field == SKILL or (first and heading.field == "skills" and heading.is_newer):
             self.skill_columns.append(heading)
-        elif heading.field in RANGES or (heading.is_newer and not self._is_plausible(heading)):
+        elif heading.is_newer and not self._is_plausible(heading):
             return
         elif first is None:
             self.columns[heading.field] = heading
@@ -76,6 +86,10 @@ class Table:
         filled = {text_of(cell).lower() for cell in self.cells_at(heading.position)} - NOTHING
         if heading.field in FLAGGED:
             return not filled or bool(filled & (YES | NO))
+        if heading.field == "done":
+            return filled <= DONE | NOT_DONE
+        if heading.field in LISTS_OF_RANGES:
+            return not filled or any(ends_of(item) for text in filled for item in items_of(text))
         is_number = DIMENSIONS[heading.field] or heading.field in ("heads", "quantity")
         return not (is_number and filled) or any(re.search(r"\d", text) for text in filled)
 
@@ -126,8 +140,47 @@ class Table:
         self._adopt(heading)
         return heading.field in self.columns
 
+    def itemised(self, *fields: str, counts: Sequence[int] | None = None) -> tuple["Table", list[int]]:
+        """A table of columns whose cells are lists, with a row for each item, and the row that each is from.
+
+        A row has as many items as `counts` says, or else as its first field has. One item serves for all.
+        """
+        headings = [self.columns[field] for field in (*fields, "date") if field in self.columns]
+        items, rows = copy(self), list[int]()
+        items.columns = {own.field: own._replace(position=at) for at, own in enumerate(headings)}
+        items.header, items.lines = self.header._replace(cells=[own.text for own in headings]), []
+        for row, line in enumerate(self.lines if headings or counts else ()):
+            lists = {own.field: _items(line.at(own.position)) for own in headings}
+            count = len(lists.get(fields[0], ())) if counts is None else counts[row]
+            for field in (
+                field for field in fields if len(lists.get(field, ())) not in {0, count, min(1, count)}
+            ):
+                has = f"has {len(lists[field])} values, where there are {count}"
+                self.fault(row, field, has if count else f"has no effect without {_COUNTED_BY[fields[0]]}")
+            for item in range(count):
+                items.lines.append(
+                    Line(line.number, [own[item % len(own)] if own else "" for own in lists.values()])
+                )
+                rows.append(row)
+        return items, rows
+
+    def notes(self) -> list[dict[str, str]]:
+        """By row, the text in each column that nothing is planned by."""
+        titles = {position: text_of(self.header.cells[position]) for position in self.unused()}
+        titles |= {own.position: re.sub(rf"(?i)^{NOTE}: ", "", own.text) for own in self.note_columns}
+        found: list[dict[str, str]] = [{} for _ in self.lines]
+        for position, title in sorted(titles.items()):
+            for notes, text in zip(found, map(shown, self.cells_at(position)), strict=True):
+                if text and title:
+                    notes[title] = f"{notes[title]}; {text}" if title in notes else text
+        return found
+
+    @property
+    def _taken(self) -> list[Heading]:
+        return sorted((*self.columns.values(), *self.skill_columns, *self.note_columns))
+
     def unused(self) -> list[int]:
-        used = {heading.position for heading in (*self.columns.values(), *self.skill_columns)} | self.ignored
+        used = {heading.position for heading in self._taken} | self.ignored
         return [
             position
             for position, cell in enumerate(self.header.cells[:1000])
@@ -148,7 +201,7 @@ class Table:
             warn(f"{self.name}: these columns may matter, and are not used: {', '.join(weighty)}; {remedy}")
         if light:
             warn(f"{self.name}: these columns are not used: {', '.join(light)}", Note)
-        taken = sorted((*self.columns.values(), *self.skill_columns))
+        taken = self._taken
         if not is_current and (
             newer := [h.text for h in taken if h.is_newer and any(self.cells_at(h.position))]
         ):
@@ -159,11 +212,8 @@ class Table:
         ):
             unit = ", ".join(self.units.get(heading.field, ())) or str(heading.measure)
             sample = next((cell for cell in self.cells_at(heading.position) if cell != ""), "")
-            shown = (
-                f"{text_of(sample)} {sample.words}".strip() if isinstance(sample, Figure) else text_of(sample)
-            )
             yield Understood(
-                label, heading.text, heading.field, unit or defaults.get(heading.field, ""), shown
+                label, heading.text, heading.field, unit or defaults.get(heading.field, ""), shown(sample)
             )
 
     def header_fault(self, cause: str) -> None:
@@ -176,7 +226,7 @@ class Table:
         self._faults.add(self.name, line.number, f", column {title!r}: {cause}")
 
     def rows(self, positions: Collection[int]) -> str:
-        numbers = [self.lines[position].number for position in positions]
+        numbers = list(dict.fromkeys(self.lines[position].number for position in positions))
         return f"row{'s' * (len(numbers) > 1)} {some(numbers, 8)}"
 
     def cells_at(self, position: int) -> list[Cell]:
@@ -192,10 +242,11 @@ class Table:
         position = self.columns[field].position if field in self.columns else -1
         return [(line.shares or {}).get(position, 1) for line in self.lines]
 
-    def texts(self, field: str, needed: bool = False) -> list[str]:
+    def texts(self, field: str, needed: bool = False, known: Collection[str] = ()) -> list[str]:
+        """A cell that is one of the `known` names is never taken for a failed formula."""
         texts = list(map(text_of, self.cells(field)))
         for position, text in enumerate(texts):
-            if FAILED_FORMULA.fullmatch(text):
+            if FAILED_FORMULA.fullmatch(text) and text not in known:
                 self.fault(position, field, unreadable(text, "a value"))
             elif needed and not text:
                 self.fault(position, field, "is empty")
@@ -203,16 +254,18 @@ class Table:
 
     def lists(self, field: str, known: Collection[str] = ()) -> list[list[str]]:
         """A cell that is one of the `known` names is not split."""
-        return [[text] if text and text in known else split(text) for text in self.texts(field)]
+        return [[text] if text and text in known else split(text) for text in self.texts(field, known=known)]
 
     def flags(self, field: str) -> list[bool | None]:
         texts = [text.lower() for text in self.texts(field)]
+        yes, no = (DONE, NOT_DONE) if field == "done" else (YES, NO)
         for position, text in enumerate(texts):
-            if text not in YES | NO | NOTHING:
+            if text not in yes | no | NOTHING:
                 self.fault(position, field, f"{quote(text)} is neither yes nor no")
-        return [None if text in NOTHING else text in YES for text in texts]
+        return [None if text in NOTHING else text in yes for text in texts]
 
 
+_COUNTED_BY = {"breaks": "a range under `breaks`", "min_lag": "a subtask under `lag_after` or `depends_on`"}
 _EXAMPLES = {
     "": "",
     "money": " (per job)",
@@ -221,6 +274,14 @@ _EXAMPLES = {
     "speed": " (km/h)",
     "angle": " (deg)",
 }
+
+
+def shown(cell: Cell) -> str:
+    return f"{text_of(cell)} {cell.words}".strip() if isinstance(cell, Figure) else text_of(cell)
+
+
+def _items(cell: Cell) -> list[Cell]:
+    return [cell] if not isinstance(cell, str) else [] if cell.lower() in NOTHING else [*items_of(cell)]
 
 
 def unreadable(text: str, wanted: str) -> str:

@@ -1,18 +1,19 @@
 """The times of both tables, as minutes on one scale."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, warn, within
 from mscta_opt.formats.syntax.grid import Cell, Hints, text_of
 from mscta_opt.formats.tables import values as column_values
 from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.columns import TIMED
+from mscta_opt.formats.tables.columns import LAST_TIMES, LISTS_OF_RANGES, TIMED
 from mscta_opt.formats.tables.moments import Moment, parse_moment, parse_zone
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem import fields
 
 DAY, NOON, LONGEST_SHIFT = 1440, 720, 960
+_IN_DOUBT = "may be in the afternoon or on the next day; write 17:00, or 29:00 for the next day"
 
 Times = dict[str, list[float | None]]  # by field
 
@@ -41,9 +42,11 @@ def parse_now(now: float | str | None, hints: Hints) -> float | Moment | None:
     return fields.convert(number, fields.Number, "now")
 
 
-def read_timetable(tables: Sequence[Table], now: float | Moment | None, hints: Hints) -> Timetable:
-    """The workers' table comes first, and the subtasks' next."""
-    workers, subtasks = tables[:2]
+def read_timetable(
+    tables: Sequence[Table], spans: Mapping[str, Table], now: float | Moment | None, hints: Hints
+) -> Timetable:
+    """The workers' table comes first, and the subtasks' next. `spans` has one for each list of ranges."""
+    (workers, subtasks), tables = tables[:2], [*tables, *spans.values()]
     columns = {
         (table, field): values
         for table in tables
@@ -72,7 +75,21 @@ def read_timetable(tables: Sequence[Table], now: float | Moment | None, hints: H
             except InputError as error:
                 table.fault(position, field, f"{quote(table.cells(field)[position])} {error}")
     if calendar is not None:
-        _past_midnight(workers, times[workers], times[subtasks]["deadline"], "T" in calendar.epoch)
+        for table in [subtasks] * subtasks.has_split_range + [*spans.values()]:
+            _end_after_the_start(table, times[table])
+        shifts = times[spans["shifts"]]
+        has_nights = _night_shifts(workers, times[workers]) or any(
+            (end or 0) > DAY for end in shifts["deadline"]
+        )
+        if has_nights and "T" not in calendar.epoch:
+            starts = [
+                start or 0.0
+                for start in times[workers]["arrival"]
+                if start is not None or not shifts["opens"]
+            ]
+            first = min([*starts, *(start or 0.0 for start in shifts["opens"])])
+            for table in (subtasks, spans["windows"]):
+                _into_the_night(times[table], first)
         if "T" in calendar.epoch:
             _open_on_their_dates(subtasks, times[subtasks], calendar)
     if not (calendar and "T" in calendar.epoch):
@@ -81,8 +98,8 @@ def read_timetable(tables: Sequence[Table], now: float | Moment | None, hints: H
         return Timetable(times, minutes(now), calendar.epoch if calendar else "")
 
 
-def _past_midnight(workers: Table, shifts: Times, deadlines: list[float | None], is_dated: bool) -> None:
-    """A shift that ends before it starts ends a day later. With no dates, so does a deadline before all."""
+def _night_shifts(workers: Table, shifts: Times) -> bool:
+    """A shift that ends before it starts ends a day later. Return whether any does."""
     nights = []
     for position, (start, end, cell) in enumerate(
         zip(shifts["arrival"], shifts["leaves"], workers.cells("leaves"), strict=True)
@@ -91,14 +108,31 @@ def _past_midnight(workers: Table, shifts: Times, deadlines: list[float | None],
             shifts["leaves"][position] = end + DAY
             nights.append(position)
             if 0 < end % DAY < start % DAY < NOON + 60 and end + DAY - start > LONGEST_SHIFT:
-                cause = "may be in the afternoon or on the next day; write 17:00, or 29:00 for the next day"
-                workers.fault(position, "leaves", f"{quote(cell)} {cause}")
+                workers.fault(position, "leaves", f"{quote(cell)} {_IN_DOUBT}")
     if nights:
         warn(f"{workers.name}: {workers.rows(nights)}: the shift ends on the next day", Note)
-    first = min((start or 0.0 for start in shifts["arrival"]), default=0.0)
-    for position, deadline in enumerate(deadlines if nights and not is_dated else ()):
-        if deadline is not None and deadline < first:
-            deadlines[position] = deadline + DAY
+    return bool(nights)
+
+
+def _end_after_the_start(table: Table, times: Times) -> None:
+    """For times that were written as a range."""
+    for position, (start, end, cell) in enumerate(
+        zip(times["opens"], times["deadline"], table.cells("deadline"), strict=True)
+    ):
+        if start is not None and end is not None and start - DAY < end < start:
+            times["deadline"][position] = end + DAY
+            if 0 < end % DAY < start % DAY < NOON + 60 and end + DAY - start > LONGEST_SHIFT:
+                table.fault(position, "deadline", f"{quote(cell)} {_IN_DOUBT}")
+
+
+def _into_the_night(times: Times, first: float) -> None:
+    """With night shifts and no dates, a limit that lies before every shift is on the next day."""
+    for position, opens in enumerate(times["opens"]):
+        passed = {f: time for f in LAST_TIMES if (time := times[f][position]) is not None and time < first}
+        for field, time in passed.items():
+            times[field][position] = time + DAY
+        if opens is not None and passed and opens <= min(passed.values()):
+            times["opens"][position] = opens + DAY
 
 
 def _has_date(cell: Cell) -> bool:
@@ -106,15 +140,16 @@ def _has_date(cell: Cell) -> bool:
 
 
 def _open_on_their_dates(subtasks: Table, times: Times, calendar: Calendar) -> None:
-    """A job with a date and no earliest time opens when that date begins."""
+    """A job with a date and no earliest time opens when that date begins. `date_ends` is its last minute."""
+    times["date_ends"] = [None] * len(subtasks.lines)
     for position, date in enumerate(column_values.times(subtasks, "date")):
-        if (
-            isinstance(date, Moment)
-            and date.day
-            and times["arrival"][position] is times["opens"][position] is None
-        ):
-            midnight = calendar.minutes(Moment(date.day, 0.0, calendar.zone or calendar.origin.tzinfo))
-            times["opens"][position] = midnight if midnight > 0 else None
+        if isinstance(date, Moment) and date.day:
+            zone = calendar.zone or calendar.origin.tzinfo
+            midnight, times["date_ends"][position] = (
+                calendar.minutes(Moment(date.day, at, zone)) for at in (0, DAY - 1)
+            )
+            if times["arrival"][position] is times["opens"][position] is None:
+                times["opens"][position] = midnight if midnight > 0 else None
 
 
 def _times(table: Table, is_subtasks: bool) -> dict[str, list[float | Moment | None]]:
@@ -129,9 +164,9 @@ def _times(table: Table, is_subtasks: bool) -> dict[str, list[float | Moment | N
         for values in times.values() if isinstance(dated, Moment) else ():
             if isinstance(value := values[position], Moment) and not value.day:
                 values[position] = value._replace(day=dated.day)  # type: ignore[union-attr]
-    if not (undated or is_subtasks):
+    if not (undated or is_subtasks or table.columns.keys() & LISTS_OF_RANGES):
         table.columns.pop("date", None)  # so that it is named as unused
-    for field in ("leaves", "deadline"):
+    for field in ("leaves", *LAST_TIMES):
         if any(isinstance(value, Moment) and value.minutes is None for value in times[field]):
             warn(f"{table.name}: a date with no time in {field} is the start of that day")
     return times

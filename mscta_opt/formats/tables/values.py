@@ -18,7 +18,7 @@ Value = TypeVar("Value")
 
 NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
 HEMISPHERES = {"lat": {"n": 1, "s": -1}, "lon": {"e": 1, "w": -1}}
-SPANS = ("wait", "duration", "travel_time")
+SPANS = ("wait", "duration", "travel_time", "break_duration", "max_work", "drying_time", "min_lag", "max_lag")
 
 
 class Choice(NamedTuple):

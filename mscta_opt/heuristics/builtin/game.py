@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import Board, Candidate, Change, Step
 from mscta_opt.heuristics.builtin.greedy import greedy
 from mscta_opt.heuristics.responses import GameRules, best_responses, rank
+from mscta_opt.runtime.clock import Clock
 
 
 def steps(board: Board, rules: GameRules, clock: Clock) -> Iterator[Step]:

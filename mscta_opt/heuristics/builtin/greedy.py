@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import LEAST_GAIN, Board, Candidate, Change, Step
 from mscta_opt.heuristics.responses import GameRules
+from mscta_opt.runtime.clock import Clock
 
 # Gains within this share of the budget differ by rounding alone, and so are a tie.
 ROUNDING = 1e-14

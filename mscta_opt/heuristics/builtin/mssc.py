@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.builtin.greedy import picking_rounds
 from mscta_opt.heuristics.responses import GameRules
+from mscta_opt.runtime.clock import Clock
 
 
 def steps(board: Board, rules: GameRules, clock: Clock) -> Iterator[Step]:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from mscta_opt.clock import Clock, Expired
-from mscta_opt.errors import InputError, some, suggestion
+from mscta_opt.errors import InputError, suggestion
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.builtin import HEURISTICS
 from mscta_opt.heuristics.release import settle
 from mscta_opt.heuristics.responses import USUAL_RULES, GameRules
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, Plan
+from mscta_opt.problem.support import screen
+from mscta_opt.runtime.clock import Clock, Expired
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def rounds(
     instance: Instance, method: str, *, preference: str = "completion-first", greedy_teams: str = "frozen"
 ) -> Iterator[Round]:
     """Follow a built-in heuristic round by round, up to the release of surplus workers."""
-    refuse_demands(instance, method)
+    screen(instance, "heuristic", f"method {method!r}")
 
     def name(subtask: int | None) -> str | None:
         return None if subtask is None else instance.subtasks[subtask].id
@@ -74,15 +75,6 @@ def run(
     except Expired:
         details["stopped"] = clock.cause
     return settle(market, board.plan(), clock), details
-
-
-def refuse_demands(instance: Instance, method: str) -> None:
-    if instance.locked or instance.required:
-        raise InputError(f"method {method!r} cannot honour locked pairs or required subtasks; 'exact' can")
-    if instance._headed:
-        raise InputError(
-            f"method {method!r} cannot honour the heads of {some(instance._headed)}; 'exact' can"
-        )
 
 
 def _steps(board: Board, method: str, rules: GameRules, clock: Clock) -> Iterator[Step]:

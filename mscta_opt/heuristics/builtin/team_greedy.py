@@ -4,10 +4,10 @@ import heapq
 from collections.abc import Iterator
 from itertools import count
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import Board, Candidate, Change, Step, skills_of
 from mscta_opt.heuristics.cover import cheapest_cover
 from mscta_opt.heuristics.responses import GameRules
+from mscta_opt.runtime.clock import Clock
 
 
 def steps(board: Board, rules: GameRules, clock: Clock) -> Iterator[Step]:

@@ -1,77 +1,91 @@
-"""What runs in a process of its own, which a time limit can kill even while it compiles."""
+"""A day's searches as jobs, for a process that a time limit can kill even while it compiles."""
 
-import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 
-from mscta_opt.clock import Clock
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.programs.requests import Report, Reporter
-from mscta_opt.planning.day.arrays import Visits
-from mscta_opt.planning.day.presolve import Presolved
-from mscta_opt.threads import run_side_by_side
+from mscta_opt.planning.day.network.arrays import Routing
+from mscta_opt.planning.day.network.presolve import Presolved, Travel
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded, Found, Loaded, Tell
+from mscta_opt.runtime.threads import run_side_by_side
 
 LAST_MOMENTS = 0.15  # seconds, for the last news to arrive
-POLISH = 0.5  # a round that has little time, or follows the prices, starts so far along
+POLISH = 0.5  # a round of annealing that has little time, or follows the bound, starts so far along
 
 
 @dataclass
 class SearchJob:
-    """Every core anneals. The first spends a share of the time on prices before it joins in."""
+    """Every core anneals.
+
+    The first spends a share of the time on the subgradient's bound before it joins in.
+    """
 
     presolved: Presolved
-    best: Visits
+    start: Routing
     settings: Settings
-    deadline: float
     seconds: float  # once it has loaded
-    price_share: float
+    bound_share: float
 
-    def __call__(self, report: Reporter) -> None:
+    def __call__(self, tell: Tell, clock: Clock) -> None:
         from mscta_opt.planning.day.warm_up import warm_up
 
-        warm_up(prices=False)
-        report(Report(is_warm=True))
-        clock = Clock(min(self.seconds, self.deadline - time.perf_counter() - LAST_MOMENTS))
-        jobs = [partial(self._work, thread, clock, report) for thread in range(self.settings.threads)]
+        warm_up(bounds=False)
+        tell(Loaded())
+        clock = Clock(clock.remaining - LAST_MOMENTS, clock)
+        self._prepare(tell, clock)
+        annealing = Clock(self.seconds, clock)
+        jobs = [partial(self._work, thread, tell, annealing) for thread in range(self.settings.threads)]
         run_side_by_side(jobs, len(jobs), clock)
 
-    def hear(self, news: Report) -> None:
-        assert news.visits is not None
-        self.best = news.visits
+    def hear(self, found: Found) -> None:
+        self.start = found.plan
 
-    def _work(self, thread: int, clock: Clock, report: Reporter) -> None:
-        from mscta_opt.planning.day.prices import descend
-        from mscta_opt.planning.day.search import Search
+    def _prepare(self, tell: Tell, clock: Clock) -> None:
+        """Whatever the cores share. `clock` is the whole job's, which may outlast the annealing."""
 
-        prices_first = thread == 0 and self.price_share
-        if prices_first:
-            share = self.price_share / (1 if self.settings.threads > 1 else 2)
-            for bound in descend(self.presolved, clock.share(share), self.settings.seed):
-                report(Report(bound=bound))
+    def _work(self, thread: int, tell: Tell, clock: Clock) -> None:
+        from mscta_opt.planning.day.bounds.prices import descend
+
+        is_bounding, is_alone = thread == 0 and self.bound_share > 0, self.settings.threads == 1
+        if is_bounding:
+            share = clock.share(self.bound_share / (1 + is_alone))
+            for bound in descend(self.presolved, share, self.settings.seed):
+                tell(Bounded(bound))
+        for _ in self._rounds(thread, tell, clock, is_late=is_bounding and not is_alone):
+            pass
+
+    def _rounds(self, thread: int, tell: Tell, clock: Clock, is_late: bool = False) -> Iterator[float]:
+        """Anneal, and yield the seconds of each round. A core that `is_late` begins with a polish."""
+        from mscta_opt.planning.day.search.annealing import Search
+
         search, longest = Search(self.presolved, self.settings.seed * 1024 + thread), 0.0
-        for number in count():
-            if clock.expired:
-                return
-            is_short = clock.remaining < longest or (
-                prices_first and not number and self.settings.threads > 1
-            )
-            watch = Clock()
-            for visits in search.round(self.best, clock, POLISH if is_short else 0.0):
-                report(Report(visits=visits))
+        while not clock.expired:
+            is_short, is_late, watch = is_late or clock.remaining < longest, False, Clock()
+            for routing in search.round(self.start, clock, POLISH if is_short else 0.0):
+                tell(Found(routing))
             longest = max(longest, watch.elapsed)
+            yield watch.elapsed
 
 
-@dataclass
-class ModelJob:
-    presolved: Presolved
-    start: Visits | None
-    known: float
-    settings: Settings
-    deadline: float
+def solve_routes(
+    presolved: Presolved, start: Routing | None, settings: Settings, tell: Tell, clock: Clock
+) -> None:
+    from mscta_opt.planning.day.models.timed_routes import DayModel
 
-    def __call__(self, report: Reporter) -> None:
-        from mscta_opt.planning.day.model import DayModel
+    DayModel(presolved.bounded).solve(start, settings, tell, clock)
 
-        clock = Clock(self.deadline - time.perf_counter())
-        DayModel(self.presolved.day).solve(self.start, self.known, self.settings, clock, report)
+
+def solve_intervals(
+    presolved: Presolved, travel: Travel, start: Routing | None, settings: Settings, tell: Tell, clock: Clock
+) -> None:
+    from mscta_opt.planning.day.models.intervals import IntervalModel
+
+    def only_schedules(news: object) -> None:
+        if isinstance(news, Found):
+            tell(news)
+
+    IntervalModel(presolved, travel.longest).solve(
+        start, settings, tell if travel.is_free else only_schedules, clock
+    )

@@ -1,22 +1,28 @@
 """Compiles a day's inner loops, or loads them. As a program, it spares the first run the wait."""
 
-from mscta_opt.clock import Clock
-from mscta_opt.planning.day.arrays import day_of
-from mscta_opt.planning.day.presolve import presolve
-from mscta_opt.planning.day.prices import descend
-from mscta_opt.planning.day.search import Search
-from mscta_opt.problem.arrays import ints
+from mscta_opt.planning.day.bounds.prices import descend
+from mscta_opt.planning.day.network.arrays import routing_of
+from mscta_opt.planning.day.network.building import day_of
+from mscta_opt.planning.day.network.presolve import presolve
+from mscta_opt.planning.day.search.annealing import Search
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
+from mscta_opt.runtime.clock import Clock
 
 
-def warm_up(prices: bool = True) -> None:
+def warm_up(bounds: bool = True) -> None:
     subtask = Subtask("t", x=0, y=0, skills=frozenset("a"), budget=1)
     instance = Instance((Worker("w", x=0, y=0, skills=subtask.skills),), (Task("t", (subtask,)),))
     presolved = presolve(day_of(instance), is_measured=True)
-    next(Search(presolved, 0).round(ints().reshape(0, 2), Clock()))
-    if prices:
+    next(Search(presolved, 0).round(routing_of(), Clock()))
+    if bounds:
+        from mscta_opt.planning.day.tree.pricing import Pricer
+        from mscta_opt.planning.day.tree.relaxation import Relaxation, Terms
+        from mscta_opt.planning.day.tree.search import Tree
+
         next(descend(presolved, Clock(0), 0))
+        relaxation = Relaxation(Terms(presolved.bounded, made_up=False))
+        Tree(relaxation, lambda _: None).step(Pricer(relaxation), Clock())
 
 
 if __name__ == "__main__":

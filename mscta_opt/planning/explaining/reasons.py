@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import quote, some
 from mscta_opt.heuristics.cover import cheapest_cover, cheapest_multicover
 from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints
 from mscta_opt.problem.checker import broken_pairs
-from mscta_opt.problem.entities import Subtask
-from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.entities import Subtask, heads_of
+from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.pairs import MEASURES, PairRules, places
 from mscta_opt.problem.result import Teams
+from mscta_opt.runtime.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Inquiry:
         self.instance, self.teams = instance, teams
         self.posts = {worker: subtask for subtask, team in teams.items() for worker in team}
         self._market, self._rules = Market.of(instance), PairRules(instance)
-        self._idle = ~flags(len(instance.workers), [instance._worker_index[id] for id in self.posts])
+        self._idle = ~flags(len(instance.workers), [index_of(instance).workers[id] for id in self.posts])
         self._homes = places(instance.metric, instance.workers) if instance.distances is None else floats()
         self._holders: dict[str, list[int]] = defaultdict(list)
         for index, worker in enumerate(instance.workers):
@@ -47,7 +47,7 @@ class Inquiry:
     def reason(self, subtask: Subtask) -> Reason:
         if unheld := tuple(sorted(subtask.skills - self._holders.keys())):
             return Reason("no-skill", f"Nobody has {some(unheld)}.", skills=unheld)
-        if few := tuple(s for s in sorted(subtask.skills) if len(self._holders[s]) < subtask._heads_of(s)):
+        if few := tuple(s for s in sorted(subtask.skills) if len(self._holders[s]) < heads_of(subtask, s)):
             return Reason("no-skill", f"Too few have {some(few)}.", skills=few)
         if beyond := self.not_offered(subtask):
             return self._unreachable(subtask, beyond)
@@ -57,7 +57,7 @@ class Inquiry:
 
     def is_open(self, subtask: Subtask) -> bool:
         """Whether it has arrived and has not expired."""
-        return bool(self._rules.open[self.instance._subtask_index[subtask.id]])
+        return bool(self._rules.open[index_of(self.instance).subtasks[subtask.id]])
 
     def not_offered(self, subtask: Subtask, idle_only: bool = False) -> tuple[str, ...]:
         """Its skills that too few valid pairs bring."""
@@ -66,7 +66,7 @@ class Inquiry:
         return tuple(
             skill
             for place, skill in enumerate(sorted(subtask.skills))
-            if offered[place] < subtask._heads_of(skill)
+            if offered[place] < heads_of(subtask, skill)
         )
 
     def _unreachable(self, subtask: Subtask, skills: tuple[str, ...]) -> Reason:
@@ -82,7 +82,7 @@ class Inquiry:
         """The holder whose distance is the least multiple of what the rules allow. The absent come last."""
         holders = np.setdiff1d(self._holders[skill], self._market.worker[self._pairs(subtask, False)])
         distance = self._distances(holders, subtask)
-        allowed = self._rules.radius(holders, ints([self.instance._subtask_index[subtask.id]]))
+        allowed = self._rules.radius(holders, ints([index_of(self.instance).subtasks[subtask.id]]))
         with np.errstate(all="ignore"):
             excess = np.where(allowed > 0, distance / allowed, np.inf)
         nearest = np.lexsort((distance, excess, ~self._rules.present[holders]))[0]
@@ -124,7 +124,7 @@ class Inquiry:
             return (), math.inf
         market, pairs = self._market, self._pairs(subtask, idle_only)
         if subtask.heads:
-            heads = list(map(subtask._heads_of, sorted(subtask.skills)))
+            heads = [heads_of(subtask, skill) for skill in sorted(subtask.skills)]
             return self._named(
                 pairs[cheapest_multicover(heads, market.masks(pairs), market.cost[pairs].tolist(), Clock())]
             )
@@ -143,6 +143,6 @@ class Inquiry:
         return ids, math.fsum(market.cost[team].tolist())
 
     def _pairs(self, subtask: Subtask, idle_only: bool) -> Ints:
-        index = self.instance._subtask_index[subtask.id]
+        index = index_of(self.instance).subtasks[subtask.id]
         pairs = np.arange(self._market.first_pair[index], self._market.first_pair[index + 1])
         return pairs[self._idle[self._market.worker[pairs]]] if idle_only else pairs

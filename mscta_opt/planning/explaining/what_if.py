@@ -1,18 +1,21 @@
-"""`what_if`: what it costs to force a subtask or a pair, or to do without a worker."""
+"""`what_if`: the cost of forcing a subtask or a pair or of losing a worker, and the gain of one more."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 import networkx as nx
 
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.methods import as_result, solve
-from mscta_opt.problem import fields
+from mscta_opt.problem import fields, travel
 from mscta_opt.problem.checker import check
-from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import Result, Teams, relative_gap
+from mscta_opt.problem.instance import Instance, derived_from, index_of
+from mscta_opt.problem.result import Result, Teams
+from mscta_opt.problem.schedule import Schedule
+from mscta_opt.runtime.watch import relative_gap
 
 
 @dataclass(frozen=True)
@@ -26,26 +29,55 @@ class TeamChange:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """`change` is in the profit, or None if either side has no plan. It is `proved` if both are optimal."""
+    """`change` is in the profit, or None if either side has no plan. It is `proved` if both are optimal.
 
-    before: Result
-    after: Result
+    `within_gaps` says that the change is smaller than the open gaps, so the optima may differ the other way.
+    """
+
+    before: Result | Schedule
+    after: Result | Schedule
     change: float | None
     proved: bool
     teams: tuple[TeamChange, ...]
+    within_gaps: bool = False
 
 
 def what_if(
     instance: Instance,
-    plan: Result | Mapping[str, Iterable[str]] | None = None,
+    plan: Result | Schedule | Mapping[str, Iterable[str]] | None = None,
     *,
     force: Collection[str] = (),
     force_pairs: Collection[tuple[str, str]] = (),
     without: Collection[str] = (),
+    another: Collection[str] = (),
+    day: bool = False,
     **options: Any,
 ) -> WhatIf:
-    """Solve again with these changes, and compare with `plan` or the optimum. `options` go to `solve`."""
-    variant = varied(instance, force, force_pairs, without)
+    """Plan again with some changes, starting from a plan, and compare the two.
+
+    Args:
+        instance: The workers and subtasks.
+        plan: A result, a schedule, or a map from subtasks to teams. By default the best plan is sought first.
+        force: Subtasks that must be completed.
+        force_pairs: Pairs of a worker and a subtask that must be in the plan.
+        without: Workers who stay away.
+        another: Workers, for each of whom one more just like them is added.
+        day: Plan a whole day, and not one batch. A schedule implies this.
+        **options: For `solve`; or for a day `time_limit`, `gap`, `threads`, `seed` and `on_progress`.
+
+    Returns:
+        Both plans, the change in the profit, and the teams that differ.
+
+    Raises:
+        InputError: An id is unknown, the plan is not valid, or an option is not acceptable.
+    """
+    variant = varied(instance, force, force_pairs, without, another)
+    if day or isinstance(plan, Schedule):
+        from mscta_opt.planning.explaining.days import Question
+
+        question = Question(instance, plan, options)
+        again = question.planned_again(varied(question.instance, force, force_pairs, without, another))
+        return _compared(instance, question.plan, again, question.plan.teams, again.teams)
     before = as_result(instance, plan, **options)
     start = {t: team for t, team in before.assignment.items() if set(team).isdisjoint(without)}
     after = solve(variant, start=start, **options)
@@ -56,11 +88,23 @@ def what_if(
     profit = check(variant, teams).profit
     bound = None if after.bound is None else after.bound - after.profit + profit
     after = replace(after, assignment=teams, profit=profit, bound=bound, gap=relative_gap(profit, bound))
-    changes = tuple(
-        TeamChange(id, tuple(before.assignment.get(id, ())), tuple(teams.get(id, ())))
-        for id in _changed(instance, before.assignment, teams)
+    return _compared(instance, before, after, before.assignment, teams)
+
+
+def _compared(
+    instance: Instance, before: Result | Schedule, after: Result | Schedule, old: Teams, new: Teams
+) -> WhatIf:
+    if before.profit is None or after.profit is None:
+        return WhatIf(before, after, None, False, ())
+    teams = tuple(
+        TeamChange(id, tuple(old.get(id, ())), tuple(new.get(id, ()))) for id in _changed(instance, old, new)
     )
-    return WhatIf(before, after, profit - before.profit, before.status == after.status == "optimal", changes)
+    change, proved = after.profit - before.profit, before.status == after.status == "optimal"
+    least, most = (
+        math.inf if plan.bound is None else max(0.0, plan.bound - (plan.profit or 0))
+        for plan in (before, after)
+    )
+    return WhatIf(before, after, change, proved, teams, not proved and -most <= change <= least)
 
 
 def varied(
@@ -68,47 +112,60 @@ def varied(
     force: Collection[str],
     force_pairs: Collection[tuple[str, str]],
     without: Collection[str],
+    another: Collection[str] = (),
 ) -> Instance:
-    """A worker who is removed takes its locks along."""
-    gone, known = set(fields.convert(without, fields.Ids, "without")), instance._worker_index
+    """A worker who is removed takes its locks along, and one who is added has none."""
+    gone, known = set(fields.convert(without, fields.Ids, "without")), index_of(instance).workers
     for id in sorted(gone - known.keys()):
         raise InputError(f"there is no worker {quote(id)} to do without{suggestion(id, known)}")
     pairs = fields.convert(force_pairs, fields.IdPairs, "force_pairs")
     for id in sorted(gone.intersection(worker for worker, _ in pairs)):
         raise InputError(f"the worker {quote(id)} is both forced and removed")
+    like = {id: id for id in known if id not in gone}  # by worker, the one whom it is like
+    for id in fields.convert(another, fields.Ids, "another"):
+        if id not in known:
+            raise InputError(f"there is no worker {quote(id)} to add another of{suggestion(id, known)}")
+        like[next(new for n in count(2) if (new := f"{id} ({n})") not in known and new not in like)] = id
     tables = {
-        name: {a: row for a, row in table.items() if a not in gone}
-        for name in ("distances", "travel_times")
+        name: {new: table[id] for new, id in like.items() if id in table}
+        for name in ("distances", "travel_times", "penalties")
         if (table := getattr(instance, name))
     } | {
-        name: {a: {b: row[b] for b in row if b not in gone} for a, row in table.items()}
+        name: {a: {new: row[id] for new, id in like.items() if id in row} for a, row in table.items()}
         for name in ("back", "back_times")
         if (table := getattr(instance, name))
     }
-    return instance.replace(
-        workers=[worker for worker in instance.workers if worker.id not in gone],
+    twins = [(new, id) for new, id in like.items() if new != id]
+    return derived_from(
+        instance,
+        workers=[
+            instance.worker(id) if new == id else replace(instance.worker(id), id=new)
+            for new, id in like.items()
+        ],
         **tables,
-        aim="profit",  # so that made-up budgets stay as they were
         locked=[*(pair for pair in instance.locked if pair[0] not in gone), *pairs],
-        forbidden=[pair for pair in instance.forbidden if pair[0] not in gone],
+        forbidden=[
+            *(pair for pair in instance.forbidden if pair[0] not in gone),
+            *((new, subtask) for new, id in twins for worker, subtask in instance.forbidden if worker == id),
+        ],
         required=(*instance.required, *fields.convert(force, fields.Ids, "force")),
     )
 
 
 def _changed(instance: Instance, old: Teams, new: Teams) -> list[str]:
-    return [id for id in instance._subtask_index if set(old.get(id, ())) != set(new.get(id, ()))]
+    return [id for id in index_of(instance).subtasks if set(old.get(id, ())) != set(new.get(id, ()))]
 
 
 def _with_ties_undone(variant: Instance, old: Teams, new: Teams) -> Teams:
     """A solver may pick another of several equal plans. Nobody should be sent elsewhere for that."""
     profit = check(variant, new).profit
     for group in _separate_changes(variant, old, new):
-        if any(worker not in variant._worker_index for id in group for worker in old.get(id, ())):
+        if any(worker not in index_of(variant).workers for id in group for worker in old.get(id, ())):
             continue
         if math.isclose(
             _earned(variant, old, group), _earned(variant, new, group), abs_tol=1e-12 * abs(profit)
         ):
-            sources = {id: old if id in group else new for id in variant._subtask_index}
+            sources = {id: old if id in group else new for id in index_of(variant).subtasks}
             undone = {id: teams[id] for id, teams in sources.items() if id in teams}
             new = undone if check(variant, undone).valid else new
     return new
@@ -127,5 +184,6 @@ def _separate_changes(instance: Instance, old: Teams, new: Teams) -> Iterator[se
 
 def _earned(instance: Instance, teams: Teams, subtasks: set[str]) -> float:
     return math.fsum(
-        instance.subtask(id).budget - instance._team_cost(id, teams[id]) for id in subtasks & teams.keys()
+        instance.subtask(id).budget - travel.team_cost(instance, id, teams[id])
+        for id in subtasks & teams.keys()
     )

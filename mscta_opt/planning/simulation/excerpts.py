@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from mscta_opt.problem.entities import Subtask, Task, Worker
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, derived_from
 
 
 class Excerpts:
@@ -30,7 +30,8 @@ class Excerpts:
             rows = ((worker.id, instance.distances.get(worker.id, {})) for worker in workers)
             distances = {id: {to: far for to, far in row.items() if to in open} for id, row in rows}
         forbidden = [(w, t.id) for t in subtasks for w in self.barred.get(t.id, ()) if w in here]
-        return instance.replace(
+        return derived_from(
+            instance,
             workers=workers,
             tasks=tasks,
             now=now,
@@ -38,5 +39,4 @@ class Excerpts:
             between=None,
             back=None,
             forbidden=forbidden,
-            aim="profit",
         )

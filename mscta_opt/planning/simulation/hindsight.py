@@ -4,28 +4,29 @@ import math
 import warnings
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
-from mscta_opt.clock import Clock, Expired
+from mscta_opt import thresholds
 from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import FIRST_LOOK, SMALL_NODES, SMALL_PAIRS
+from mscta_opt.exact.compact.tunings import FIRST_LOOK, FIRST_LOOK_NODES
 from mscta_opt.exact.parts.components import beyond_matching, split
-from mscta_opt.exact.parts.part import CLOSED_GAP, RESOLUTION, Money, Part, exact_total, joined_plan, rounded
+from mscta_opt.exact.parts.part import Part, joined_plan
 from mscta_opt.exact.parts.presolve import drop_impossible, presolve
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.strategy import solve_parts
-from mscta_opt.planning.simulation.returning import improved
+from mscta_opt.exact.strategy import glance, solve_parts
+from mscta_opt.planning.simulation.returning import Best, improved
 from mscta_opt.planning.simulation.roaming import roaming_bound
 from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.planning.simulation.timed_model import TimedModel
 from mscta_opt.planning.simulation.windows import Windows
 from mscta_opt.problem.arrays import flags
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import to_assignment, to_plan
-from mscta_opt.problem.result import Teams, is_proved
+from mscta_opt.problem.result import Teams
 from mscta_opt.problem.timeline import Dispatch, Hindsight, Simulation
+from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.standing import CLOSED_GAP, Bracket, bracket_of, exact_total
 
 RELAXATION_TIME_SHARE = 0.4
 
@@ -35,14 +36,18 @@ def look_back(
 ) -> Hindsight:
     """Out of time, the run itself is the best time line known."""
     batches = tuple(Dispatch(batch.time, batch.assignment) for batch in run.batches if batch.assignment)
-    profit, bound = run.profit, math.fsum(subtask.budget for subtask in instance.subtasks)
+    budgets = {subtask.id: subtask.budget for subtask in instance.subtasks}
+    earned = math.fsum(budgets[id] for batch in batches for id in batch.assignment)
+    stake = abs(run.profit - earned * index_of(instance).by_priority)
+    bracket = Bracket(run.profit, math.fsum(budgets.values()), stake)
     with suppress(Expired):
         if run.serve_once:
-            profit, bound, batches = _serving_once(instance, ticks, run, settings, clock)
+            bracket, batches = _serving_once(instance, ticks, run, settings, clock)
         else:
-            bound = min(bound, roaming_bound(instance, ticks, settings, clock))
-            profit, bound, batches = improved(instance, ticks, (profit, bound, batches), settings, clock)
-    proved = is_proved(profit, bound)
+            roaming = max(run.profit, roaming_bound(instance, ticks, settings, clock))
+            bracket = bracket._replace(bound=min(bracket.bound, roaming))
+            bracket, batches = improved(instance, ticks, (bracket, batches), settings, clock)
+    (profit, bound), proved = bracket.rounded(), bracket.is_optimal
     least, most = (min(1.0, run.profit / best) if best > 0 else 1.0 for best in (bound, profit))
     return Hindsight(
         status="optimal" if proved else "feasible",
@@ -56,7 +61,7 @@ def look_back(
 
 def _serving_once(
     instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock
-) -> tuple[float, float, tuple[Dispatch, ...]]:
+) -> Best:
     windows = Windows.of(instance, ticks, clock)
     whole = windows.market
     sent = {subtask: team for batch in run.batches for subtask, team in batch.assignment.items()}
@@ -68,22 +73,18 @@ def _serving_once(
         share = part.market.pair_count / sum(rest.market.pair_count for rest in parts[position:])
         with suppress(Expired):
             _solve(part, windows.within(part.market), settings, clock.share(math.sqrt(share)))
+    for part in parts:
+        if not bracket_of(parts).is_within(settings.gap):
+            _close_exactly(part, windows.within(part.market), settings, clock)
     for failure in dict.fromkeys(failure for part in parts for failure in part.failures):
         warnings.warn(failure, RuntimeWarning, stacklevel=4)
 
     plan = joined_plan(parts)
     tick, teams_at = windows.schedule(plan).tolist(), defaultdict[float, Teams](dict)
     for subtask, team in to_assignment(instance, whole, plan).items():
-        teams_at[tick[instance._subtask_index[subtask]]][subtask] = team
+        teams_at[tick[index_of(instance).subtasks[subtask]]][subtask] = team
     batches = tuple(Dispatch(tick * ticks.interval, teams) for tick, teams in sorted(teams_at.items()))
-    profit = exact_total([part.exact_profit for part in parts])
-    return *rounded(profit, exact_total([_bound(part) for part in parts])), batches
-
-
-def _bound(part: Part) -> Money:
-    """No tolerance is a share of 0. So a bound that is dust beside every budget counts as 0."""
-    least = part.market.budget[part.market.budget > 0].min(initial=np.inf)
-    return 0.0 if part.exact_profit == 0 and part.bound <= RESOLUTION * least else part.exact_bound
+    return bracket_of(parts), batches
 
 
 def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> None:
@@ -92,14 +93,24 @@ def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> No
     never_clash = not len(beyond_matching(market)) or windows.first.max() <= windows.last.min()
     early = clock if never_clash else clock.share(RELAXATION_TIME_SHARE)
     relaxed = list(map(Part, split(presolve(market, early))))
-    solve_parts(relaxed, replace(settings, fast=not never_clash), early)
+    (solve_parts if never_clash else glance)(relaxed, settings, early)
     part.offer(windows.timely(market.origin.searchsorted(joined_plan(relaxed))))
     part.claim("relaxation", exact_total([piece.exact_bound for piece in relaxed]))
     part.failures += (failure for piece in relaxed for failure in piece.failures)
 
     engines = [Engine(backend, threads=settings.threads) for backend in ("highs", "cp-sat")]
-    if market.pair_count <= SMALL_PAIRS:
-        engines.insert(0, FIRST_LOOK.within_nodes(SMALL_NODES))
+    if market.pair_count <= thresholds.HIGHS_IN_PROCESS:
+        engines.insert(0, FIRST_LOOK.within_nodes(FIRST_LOOK_NODES))
     for engine in engines[-1:] if part.is_ill_scaled else engines:
-        if not (clock.expired or part.is_within(max(settings.gap, 10 * CLOSED_GAP))):
+        if not (clock.expired or part.is_within(settings.gap, closed=10 * CLOSED_GAP)):
             solve_whole(part, engine, settings, clock, TimedModel(windows))
+
+
+def _close_exactly(part: Part, windows: Windows, settings: Settings, clock: Clock) -> None:
+    """CP-SAT's bounds have no rounding error, so it closes a gap that floating point cannot see."""
+    if part.incumbent is not None and part.is_within(settings.gap, closed=10 * CLOSED_GAP):
+        (exact := Part(part.market, for_proof=True)).offer(part.incumbent)
+        exact.on_plan = part.offer
+        solve_whole(exact, Engine("cp-sat", threads=settings.threads), settings, clock, TimedModel(windows))
+        part.claim("exact", exact.exact_bound)
+        part.failures += exact.failures

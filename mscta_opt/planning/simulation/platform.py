@@ -11,10 +11,11 @@ import numpy as np
 
 from mscta_opt.planning.simulation.excerpts import Excerpts
 from mscta_opt.planning.simulation.ticks import Ticks
+from mscta_opt.problem import travel
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.entities import Subtask
 from mscta_opt.problem.fields import LARGEST
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import forgiven
 from mscta_opt.problem.result import Teams
 
@@ -48,10 +49,10 @@ class Platform:
         self._busy_ticks = self._present_ticks = 0.0
         self._successors: dict[str, list[int]] = defaultdict(list)
         opens = ticks.opens.tolist()
-        for index in instance._order:
+        for index in index_of(instance).order:
             for before in self.stages[index].depends_on:
                 self._successors[before].append(index)
-                opens[index] = max(opens[index], opens[instance._subtask_index[before]])
+                opens[index] = max(opens[index], opens[index_of(instance).subtasks[before]])
         self._events: dict[float, list[tuple[Callable[[int], None], int]]] = {}
         self._calendar: list[float] = []
         # In this order, so that one who is gone by a tick does not appear at it.
@@ -104,13 +105,13 @@ class Platform:
 
     def send(self, batch: Instance, teams: Teams) -> list[Job]:
         """Start the jobs of a plan for this batch."""
-        subtasks = map(batch.subtasks.__getitem__, batch._order)
+        subtasks = map(batch.subtasks.__getitem__, index_of(batch).order)
         jobs = [self._start(batch, stage, teams[stage.id]) for stage in subtasks if stage.id in teams]
         back = np.maximum(
             self.tick + 1, self.ticks.first_from(floats([self.ends[job.subtask] for job in jobs]))
         )
         for job, tick in zip(jobs, back.tolist(), strict=True):
-            for index in map(self.instance._worker_index.__getitem__, job.team):
+            for index in map(index_of(self.instance).workers.__getitem__, job.team):
                 self.free.remove(index)
                 self.busy += 1
                 self._plan(tick, self._return, index)
@@ -119,18 +120,16 @@ class Platform:
         return jobs
 
     def _start(self, batch: Instance, stage: Subtask, team: list[str]) -> Job:
-        index = self.instance._subtask_index[stage.id]
+        index = index_of(self.instance).subtasks[stage.id]
         distances = [batch.distance(worker, stage.id) for worker in team]
-        travel = max(far / batch.worker(worker).speed for worker, far in zip(team, distances, strict=True))
-        start = max(
-            [self.now + travel, *map(self.ends.__getitem__, self.instance.subtasks[index].depends_on)]
-        )
+        trip = max(far / batch.worker(worker).speed for worker, far in zip(team, distances, strict=True))
+        start = max([self.now + trip, *map(self.ends.__getitem__, self.instance.subtasks[index].depends_on)])
         self.ends[stage.id] = start + stage.duration
         self.open.remove(index)
         for after in self._successors.get(stage.id, ()):
             unmet = tuple(before for before in self.stages[after].depends_on if before != stage.id)
             self.stages[after] = replace(self.stages[after], depends_on=unmet)
-        profit = stage.budget - batch._team_cost(stage.id, team)
+        profit = stage.budget - travel.team_cost(batch, stage.id, team)
         late = bool(start > forgiven(self.ticks.deadline[index]))
         return Job(stage.id, team, profit, start, start - batch.task_of(stage.id).arrival, late)
 

@@ -50,9 +50,8 @@ class Policy:
         elif self._hopeful:
             pairs = zip(market.worker.tolist(), market.subtask.tolist(), strict=True)
             distance = floats([batch.distance(batch.workers[w].id, batch.subtasks[t].id) for w, t in pairs])
-            self.due = (
-                platform.ticks.last_for(workers[market.worker], subtasks[market.subtask], distance).min() + 1
-            )
+            last = platform.ticks.last_for(workers[market.worker], subtasks[market.subtask], distance)
+            self.due = float(last.min()) + 1
             # A user's method may be waiting for its moment, so it is asked while anything can change.
             if self.method not in METHODS and min(self.due, platform.next_event) < math.inf:
                 self.due = platform.tick + 1

@@ -11,30 +11,32 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mscta_opt.clock import Clock, Expired
+from mscta_opt import thresholds
 from mscta_opt.exact.compact.model import CompactModel
 from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import PROVER, SMALL_NODES, SMALL_PAIRS
+from mscta_opt.exact.compact.tunings import FIRST_LOOK_NODES, PROVER
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.programs.program import Rows
 from mscta_opt.planning.simulation.ticks import Ticks
+from mscta_opt.problem import travel
 from mscta_opt.problem.arrays import Floats, Ints, floats, ints
-from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.pairs import MEASURES, Offers, Tariff, forgiven, places
+from mscta_opt.runtime.clock import Clock, Expired
 
-# Past these sizes the search for chains is given up, and the capacities are ignored.
-MOST_TRIPS = 1e9
-MOST_MODELLED_PAIRS = 100_000
+MOST_TRIPS = 1e9  # after so many, the search for chains is given up
 BLOCK_TRIPS = 500_000
 
 
 def roaming_bound(instance: Instance, ticks: Ticks, settings: Settings, clock: Clock) -> float:
     roamer = _Roamer(instance, ticks, clock)
     part = Part(market := Market.of_offers(instance, roamer.offers(), clock.checkpoint))
-    if 0 < market.pair_count <= MOST_MODELLED_PAIRS:
-        engine = PROVER.within_nodes(SMALL_NODES)._replace(isolated=market.pair_count > SMALL_PAIRS)
+    if 0 < market.pair_count <= thresholds.HINDSIGHT_CAPACITIES:
+        engine = PROVER.within_nodes(FIRST_LOOK_NODES)._replace(
+            isolated=market.pair_count > thresholds.HIGHS_IN_PROCESS
+        )
         model = _CapacityModel(market, roamer.capacity)
         solve_whole(part, Engine("cp-sat") if part.is_ill_scaled else engine, settings, clock, model)
     return part.bound
@@ -55,7 +57,7 @@ class _Roamer:
         self.homes, self.sites = (
             places(instance.metric, items) for items in (instance.workers, instance.subtasks)
         )
-        self.money = floats(list(map(instance._cost_limit, instance.subtasks)))
+        self.money = floats([travel.cost_limit(instance, subtask) for subtask in instance.subtasks])
         self.cost = Tariff(instance)
         self.duration = floats([subtask.duration for subtask in instance.subtasks])
         self.capacity = np.zeros(len(instance.workers), np.int64)
@@ -68,7 +70,7 @@ class _Roamer:
             for position, skill in enumerate(sorted(subtask.skills)):
                 needers[skill].append((index, position))
         for worker_id, subtask_id in instance.forbidden:
-            barred[worker_id].append(instance._subtask_index[subtask_id])
+            barred[worker_id].append(index_of(instance).subtasks[subtask_id])
         needs = {skill: ints(pairs) for skill, pairs in needers.items()}
 
         for w, worker in enumerate(instance.workers):

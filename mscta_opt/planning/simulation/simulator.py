@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import InputError, MethodError, quote
 from mscta_opt.exact.backends import check_solver
 from mscta_opt.exact.parts.settings import Settings
@@ -18,9 +17,11 @@ from mscta_opt.planning.simulation.policy import Policy
 from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.replay import refuse_unsuited, replay
+from mscta_opt.problem.replay import replay
+from mscta_opt.problem.support import screen
 from mscta_opt.problem.timeline import Batch, Simulation
-from mscta_opt.processes import available_cores
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.cores import available_cores
 
 
 def simulate(
@@ -47,7 +48,7 @@ def simulate(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"simulate takes an Instance, such as read() returns, not {quote(instance)}")
-    refuse_unsuited(instance, serve_once)
+    screen(instance, "serve-once" if serve_once else "simulate", "a simulation")
     check_method(method)
     settings = Settings(check_solver(solver), gap, available_cores() if threads is None else threads, seed)
     if isinstance(method, str) and ":" in method:

@@ -6,15 +6,27 @@ binds their arrival, and the work starts when they are there and the prerequisit
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from mscta_opt.planning.day.arrays import Day, Visits, leg_costs, legs_of, prerequisites
-from mscta_opt.planning.day.model import HOME, TIME_STEPS, RouteModel
-from mscta_opt.planning.day.presolve import Legs
+from mscta_opt.planning.day.models.routes import RouteModel
+from mscta_opt.planning.day.network.arrays import (
+    HOME,
+    Day,
+    Routing,
+    Visits,
+    leg_costs,
+    legs_of,
+    prerequisites,
+    profit_of,
+)
+from mscta_opt.planning.day.network.presolve import Legs
 from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.problem.arrays import Floats, floats, ints, sum_by
+
+TIME_STEPS = 1_000_000
 
 
 class TickModel(RouteModel):
@@ -29,7 +41,8 @@ class TickModel(RouteModel):
         self._fine = max(1, TIME_STEPS // (self._last - self._first + 1))  # steps in a tick
         self._sent: dict[int, Any] = {}  # by subtask: its tick, counted from the first
         self._ends: dict[int, Any] = {}  # in steps
-        super().__init__(day, legs)
+        super().__init__(day)
+        self.add_routes(legs)
         for subtask in range(len(day.budget)):
             for before in prerequisites(day, subtask):
                 (tick, end), (its_tick, its_end) = self._times(subtask), self._times(before)
@@ -56,8 +69,9 @@ class TickModel(RouteModel):
         for rule in rules:
             self.model.add(rule).only_enforce_if(taken)
 
-    def keeps_the_times(self, visits: Visits) -> bool:
-        return earliest_ticks(self.day, self.ticks, visits) is not None
+    def true_profit(self, routing: Routing) -> Fraction | None:
+        is_kept = earliest_ticks(self.day, self.ticks, routing.visits) is not None
+        return profit_of(self.day, routing, self.day.opens) if is_kept else None
 
     def _times(self, subtask: int) -> tuple[Any, Any]:
         if subtask not in self._sent:

@@ -7,7 +7,6 @@ from functools import cache
 
 import numpy as np
 
-from mscta_opt.clock import Clock
 from mscta_opt.planning.simulation.excerpts import Excerpts
 from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.problem.arrays import Floats, min_by
@@ -16,6 +15,7 @@ from mscta_opt.problem.fields import LARGEST
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.problem.pairs import Offers, find_offers
+from mscta_opt.runtime.clock import Clock
 
 STRETCH_SUBTASKS = 500  # pairs are sought for so many at a time, among the workers present meanwhile
 

@@ -1,53 +1,85 @@
 """`write_schedule`: a workbook, a table, a map or a page."""
 
 import json
+import os
+import re
+from itertools import count
 from pathlib import Path
 
 from mscta_opt.errors import InputError, quote, within
-from mscta_opt.formats.plans import HANDOUT_FORMAT, coordinates, feature, remarks
-from mscta_opt.formats.syntax.files import PathLike, write_text
+from mscta_opt.formats.plans import HANDOUT_FORMAT, WAIVED, coordinates, feature, in_cells, remarks
+from mscta_opt.formats.syntax.files import PathLike, make_folder, write_text
 from mscta_opt.formats.tables.sources import write_sheets
 from mscta_opt.formats.tables.writer import Sheet
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.schedule import Schedule
-from mscta_opt.problem.schedule_checker import check_schedule
 from mscta_opt.reporting.days.records import Record, Records
 
 SUFFIXES = (".xlsx", ".html", ".csv", ".tsv", ".geojson")
 
 
 def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> None:
-    """Write each person's day as .xlsx, .html, .csv, .tsv or .geojson. The schedule must pass the checker."""
+    """Write a schedule for those who carry it out. It must pass the checker.
+
+    Args:
+        instance: The day that was planned.
+        schedule: Its schedule.
+        path: A file named .xlsx, .html, .csv, .tsv or .geojson. Or a folder, which exists or whose name ends
+            in a slash: it gets a page for each person, with no money in it.
+
+    Raises:
+        InputError: The schedule is not valid, or the path cannot be written.
+    """
     check_handout(instance, path)
     if not isinstance(schedule, Schedule):
         raise InputError(f"write_schedule takes a Schedule, not {quote(schedule)}")
-    for violation in check_schedule(instance, schedule).violations:
-        raise InputError(f"the schedule is not valid: {violation.message}")
     records, suffix = Records(instance, schedule), Path(path).suffix.lower()
-    if suffix == ".html":
-        from mscta_opt.reporting.days.page import page
-
-        with within(path):
-            write_text(path, page(records))
+    for violation in records.judgement.verdict.violations:
+        raise InputError(f"the schedule is not valid: {violation.message}")
+    if is_folder(path) or suffix == ".html":
+        _write_pages(records, path)
     elif suffix == ".geojson":
         with within(path):
             write_text(path, json.dumps(_map(records), ensure_ascii=False) + "\n")
     elif suffix == ".xlsx":
         tables = {"people": records.visits, "jobs": records.jobs, "left out": records.left_out}
-        summary: Sheet = [["format", HANDOUT_FORMAT], *records.summary.items()]
-        sheets = {name: _sheet(table) for name, table in tables.items()} | {"summary": summary}
-        write_sheets(sheets | remarks(instance, schedule), [path])
+        sheets = {name: _sheet(in_cells(instance, table)) for name, table in tables.items()}
+        sheets["people"] = _with_waivers(sheets["people"], schedule)
+        summary: Sheet = [["format", HANDOUT_FORMAT], *in_cells(instance, [records.summary])[0].items()]
+        write_sheets(sheets | {"summary": summary} | remarks(instance, schedule), [path])
     else:
-        write_sheets(
-            {"people": _sheet([visit | {"format": HANDOUT_FORMAT} for visit in records.visits])}, [path]
-        )
+        visits = [visit | {"format": HANDOUT_FORMAT} for visit in in_cells(instance, records.visits)]
+        write_sheets({"people": _with_waivers(_sheet(visits), schedule)}, [path])
+
+
+def is_folder(path: PathLike) -> bool:
+    return str(path).endswith(("/", os.sep)) or (
+        os.path.isdir(path) and Path(path).suffix.lower() not in SUFFIXES
+    )
 
 
 def check_handout(instance: Instance, path: PathLike) -> None:
-    if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
-        raise InputError(f"{path}: name it {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}")
-    if suffix == ".geojson" and not instance._axes:
+    if (suffix := Path(path).suffix.lower()) not in SUFFIXES and not is_folder(path):
+        raise InputError(f"{path}: name it {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}, or name a folder")
+    if suffix == ".geojson" and not index_of(instance).axes:
         raise InputError(f"{path}: a map needs places, and the instance has only distances")
+
+
+def _write_pages(records: Records, path: PathLike) -> None:
+    from mscta_opt.reporting.days.page import Pages
+
+    pages, taken = Pages(records), set[str]()
+    with within(path):
+        if not is_folder(path):
+            write_text(path, pages.dispatchers())
+            return
+        make_folder(path)
+        for person in pages.people.values():
+            # The prefix keeps clear of the names that Windows reserves, and of the user's other pages.
+            stem = "day-" + re.sub(r"\W+", "-", person.id).strip("-").lower()[:50]
+            name = next(own for n in count(1) if (own := stem + f"-{n}" * (n > 1)) not in taken)
+            taken.add(name)
+            write_text(Path(path, f"{name}.html"), pages.own(person))
 
 
 def _sheet(records: list[Record]) -> Sheet:
@@ -57,13 +89,24 @@ def _sheet(records: list[Record]) -> Sheet:
     ]
 
 
+def _with_waivers(sheet: Sheet, schedule: Schedule) -> Sheet:
+    """In the header, where no deleted row takes them along."""
+    if not (waivers := schedule.details.get("waived")):
+        return sheet
+    return [[*sheet[0], WAIVED + json.dumps(waivers)], *([*row, ""] for row in sheet[1:])]
+
+
 def _map(records: Records) -> Record:
     """A route is straight lines, whatever roads it takes."""
     homes, sites = coordinates(records.instance)
     features = []
     for worker in records.instance.workers:
         if route := records.schedule.routes.get(worker.id):
-            line = [homes[worker.id], *map(sites.__getitem__, route), *[homes[worker.id]] * worker.returns]
+            stops = (stop for stop in records.stops if stop.worker == worker.id and stop.kind != "break")
+            line = [
+                homes[worker.id],
+                *(sites[stop.subtask] if stop.subtask else homes[worker.id] for stop in stops),
+            ]
             features.append(feature("route", "LineString", line, {"worker": worker.id, "subtasks": route}))
     for is_done, jobs in ((True, records.jobs), (False, records.left_out)):
         features += (

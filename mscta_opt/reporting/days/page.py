@@ -1,106 +1,117 @@
-"""One page, which needs no network: a Gantt chart, the routes on a map, and the tables."""
+"""Pages that need no network and run no script: the dispatcher's, and one for each person."""
 
-import math
+import re
 from collections.abc import Iterator
-from typing import Any
-from unicodedata import combining, east_asian_width
+from itertools import cycle
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from mscta_opt.errors import plain
-from mscta_opt.problem.arrays import floats
-from mscta_opt.problem.instance import Instance
+from mscta_opt.formats.tables.money import MONEY_WORDS
+from mscta_opt.problem.day.itinerary import Stop
+from mscta_opt.problem.entities import Subtask
+from mscta_opt.problem.instance import index_of, wording_of
+from mscta_opt.reporting.days.charts import NIGHT, charts_of
+from mscta_opt.reporting.days.dial import Dial
+from mscta_opt.reporting.days.maps import Drawing, Spot, directions_to, drawing_of
 from mscta_opt.reporting.days.records import Records
-from mscta_opt.reporting.labels import Box, Placed, place
 from mscta_opt.reporting.pages import render
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255")
-MAP_WIDTH, MAP_HEIGHT, MARGIN = 900, 560, 30
-MOST_NAMED = 40  # subtasks on the map; beyond that, a name shows on hovering
-CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)  # minutes
-
-Spot = tuple[float, float]
 
 
-def page(records: Records) -> str:
-    instance, legs = records.instance, records.legs
-    first = min((leg.sets_out for leg in legs), default=0.0)
-    span = max((leg.end for leg in legs), default=1.0) - first or 1.0
-    homes, sites = _spots(instance)
-    names: dict[Spot, list[str]] = {}
-    for id, spot in sites.items():
-        names.setdefault(spot, []).append(id)
-    people: list[dict[str, Any]] = [
-        {
-            "id": worker.id,
-            "colour": COLOURS[number % len(COLOURS)],
-            "legs": [],
-            "line": [homes.get(worker.id)],
-        }
-        for number, worker in enumerate(instance.workers)
-    ]
-    for leg in legs:
-        person = people[instance._worker_index[leg.worker]]
-        person["legs"].append(leg)
-        person["line"].append(sites.get(leg.subtask) if leg.subtask else homes.get(leg.worker))
-    return render(
-        "day.html",
-        title=instance.name or "The day's schedule",
-        records=records,
-        people=people,
-        across=lambda moment: f"{100 * (moment - first) / span:.3f}",
-        wide=lambda time: f"{100 * time / span:.3f}",
-        marks=_marks(first, span, bool(instance.epoch)),
-        homes=homes,
-        sites=names,
-        labels=list(_labels(names, homes)) if len(sites) <= MOST_NAMED else [],
-        size=(MAP_WIDTH, MAP_HEIGHT),
-    )
+class Person(NamedTuple):
+    id: str
+    number: int
+    colour: str
+    days: list[list[Stop]]
+    drawing: Drawing | None  # of their own route
+
+    @staticmethod
+    def events(day: list[Stop]) -> list[tuple[float, bool, Stop]]:
+        """Each stop and each setting out, in the order of time, since a break may fall into a trip."""
+        events = []
+        for stop in day:
+            events += [(stop.sets_out, True, stop)] * (stop.start > stop.sets_out or stop.distance > 0)
+            events.append((stop.start, False, stop))
+        return sorted(events, key=lambda event: round(event[0], 6))
+
+    def lines(self, drawing: Drawing) -> Iterator[list[Spot]]:
+        """One for each day."""
+        if home := drawing.homes.get(self.id):
+            for day in self.days:
+                trips = (stop for stop in day if stop.kind != "break")
+                yield [home, *(drawing.sites[stop.subtask] if stop.subtask else home for stop in trips)]
 
 
-def _labels(sites: dict[Spot, list[str]], homes: dict[str, Spot]) -> Iterator[tuple[str, Box, Placed]]:
-    """The browser stretches each name to the width that is reckoned here, whatever its font."""
-    named = [(id, spot) for spot, ids in sites.items() for id in ids] + list(homes.items())[:MOST_NAMED]
-    texts = [text if len(text := plain(id)) <= 24 else f"{text[:23]}…" for id, _ in named]
-    widths = (
-        sum(
-            12 if east_asian_width(c) in "WF" else 0 if combining(c) else 8 if c.isupper() else 6.5
-            for c in text
+class Pages:
+    def __init__(self, records: Records) -> None:
+        instance, stops = records.instance, {worker.id: list[Stop]() for worker in records.instance.workers}
+        for stop in records.stops:
+            stops.setdefault(stop.worker, []).append(stop)
+        for worker in records.schedule.details.get("tell", ()):
+            stops.setdefault(str(worker), [])
+        self.records, self.title = records, instance.name or "The day's schedule"
+        self.dial = Dial(
+            instance.epoch, (time for stop in records.stops for time in (stop.sets_out, stop.end))
         )
-        for text in texts
-    )
-    boxes = [Box(*spot, width + 4, 17) for (_, spot), width in zip(named, widths, strict=True)]
-    marks = [Box(*spot, 14, 14) for _, spot in named]
-    placed = place(boxes, marks, Box(MAP_WIDTH / 2, MAP_HEIGHT / 2, MAP_WIDTH, MAP_HEIGHT), gap=7.5)
-    return ((text, box, at) for text, box, at in zip(texts, boxes, placed, strict=True) if at)
+        self.people = {
+            id: Person(id, number, colour, list(self._by_day(own)), self._own_drawing(id, own))
+            for number, ((id, own), colour) in enumerate(zip(stops.items(), cycle(COLOURS)))
+        }
+
+    def dispatchers(self) -> str:
+        instance = self.records.instance
+        return render(
+            "day.html",
+            **self._shared(),
+            title=self.title,
+            people=self.people,
+            charts=list(charts_of(self.records.stops, list(self.people), self.dial)),
+            drawing=drawing_of(instance.workers, instance.subtasks, 900, 560),
+            numbers=index_of(instance).subtasks,
+        )
+
+    def own(self, person: Person) -> str:
+        return render("person.html", **self._shared(), title=person.id, person=person)
+
+    def _starts(self, person: Person) -> dict[str, str]:
+        stops = (stop for day in person.days for stop in day)
+        time = self.dial.time
+        return {s.subtask: time(s.start, None if person.days[1:] else s.start) for s in stops if s.subtask}
+
+    def _shared(self) -> dict[str, Any]:
+        wording = wording_of(self.records.instance)
+        tools = {
+            "starts_of": self._starts,
+            "directions_to": directions_to,
+            "notes_for_the_crew": _notes_for_the_crew,
+        }
+        return {"records": self.records, "dial": self.dial, "wording": wording, **tools}
+
+    def _by_day(self, stops: list[Stop]) -> Iterator[list[Stop]]:
+        """A night shift stays with the day on which it began."""
+        day: list[Stop] = []
+        for stop in stops:
+            is_rested = bool(day) and (day[-1].kind == "home" or stop.sets_out > day[-1].end + NIGHT)
+            if is_rested and self.dial.day_number(stop.sets_out) > self.dial.day_number(day[0].sets_out):
+                yield day
+                day = []
+            day.append(stop)
+        yield from [day] * bool(day)
+
+    def _own_drawing(self, id: str, stops: list[Stop]) -> Drawing | None:
+        instance = self.records.instance
+        subtasks = [instance.subtask(stop.subtask) for stop in stops if stop.subtask]
+        is_here = id in index_of(instance).workers
+        return drawing_of([instance.worker(id)], subtasks, 360, 220) if is_here and subtasks else None
 
 
-def _marks(first: float, span: float, by_the_clock: bool) -> list[float]:
-    decade = 10 ** math.floor(math.log10(span / 8))
-    steps = (
-        (*CLOCK_STEPS, 1440 * math.ceil(span / 8 / 1440))
-        if by_the_clock
-        else (decade * n for n in (1, 2, 5, 10))
-    )
-    step = next(step for step in steps if span / step <= 8.001)
-    return [number * step for number in range(math.ceil(first / step), math.floor((first + span) / step) + 1)]
-
-
-def _spots(instance: Instance) -> tuple[dict[str, Spot], dict[str, Spot]]:
-    """Of the workers, and of the subtasks. Empty if there are no places."""
-    if not instance._axes or not instance.workers:
-        return {}, {}
-    axes = ("lon", "lat") if "lat" in instance._axes else ("x", "y")
-    spots = floats(
-        [[getattr(item, axis) for axis in axes] for item in (*instance.workers, *instance.subtasks)]
-    )
-    if "lat" in axes:
-        spots[:, 0] *= max(0.05, math.cos(math.radians(spots[:, 1].mean())))
-    centre = floats((MAP_WIDTH, MAP_HEIGHT)) / 2
-    spots = (spots - (spots.min(axis=0) + spots.max(axis=0)) / 2) * (1, -1)
-    placed = [
-        (x, y)
-        for x, y in (spots / ((np.abs(spots) / (centre - MARGIN)).max() or 1) + centre).round(1).tolist()
-    ]
-    homes = dict(zip(instance._worker_index, placed, strict=False))
-    return homes, dict(zip(instance._subtask_index, placed[len(homes) :], strict=True))
+def _notes_for_the_crew(subtask: Subtask) -> dict[str, str]:
+    """A person's page shows no money, even where that is in a column that we do not plan by."""
+    return {
+        title: text
+        for title, text in (subtask.notes or {}).items()
+        if not (
+            re.search(r"\d", text)
+            and re.search(rf"{MONEY_WORDS.pattern}|deposit|discount|margin", title.lower())
+        )
+    }

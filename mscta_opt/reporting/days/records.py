@@ -1,80 +1,85 @@
 """A schedule as records, in the instance's own clock times and units."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from mscta_opt.formats.plans import HOME
+from mscta_opt.formats.plans import id_cells, notes_of
 from mscta_opt.formats.tables.writer import titled
+from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.reasons import left_out
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.day.checker import judge_schedule, past_told_by, waivers_for
+from mscta_opt.problem.day.costs import lateness_of
+from mscta_opt.problem.day.itinerary import Stop, itinerary
+from mscta_opt.problem.day.waivers import waived
+from mscta_opt.problem.instance import Instance, wording_of
 from mscta_opt.problem.schedule import Schedule
 
 Record = dict[str, Any]
 
 
-class Leg(NamedTuple):
-    """A trip, and the work at its end. With no subtask it is the trip home."""
-
-    worker: str
-    subtask: str | None
-    sets_out: float  # as late as it can
-    start: float
-    end: float
-    distance: float
-    cost: float
-
-
 class Records:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
-        self.instance, self.schedule = instance, schedule
+        """There are records only if the `judgement` finds no violation."""
+        self.instance, self.schedule, self.past = instance, schedule, past_told_by(instance, schedule)
         self.is_priced = instance.aim == "profit"  # or its budgets are made up, and are not shown
-        self.legs = [leg for worker in instance.workers for leg in self._legs(worker.id)]
+        self.judgement, self.teams = judge_schedule(instance, schedule, self.past), schedule.teams
+        self.stops = itinerary(case) if (case := self.judgement.case) else []
+        self.lateness = lateness_of(case) if case else {}
+        self._workers, self._notes = id_cells(instance)[0], notes_of(instance)
 
     def time(self, moment: float) -> str | float:
-        """To the minute, on the clock."""
-        return self.instance._wording.moment(round(moment)) if self.instance.epoch else round(moment, 6)
+        """To the minute, as a table holds it."""
+        return wording_of(self.instance).moment(round(moment)) if self.instance.epoch else round(moment, 6)
+
+    def others(self, stop: Stop) -> list[str]:
+        return [other for other in self.teams.get(stop.subtask or "", ()) if other != stop.worker]
 
     @cached_property
     def visits(self) -> list[Record]:
-        instance, teams = self.instance, self.schedule.teams
+        """One for each stop."""
         return [
             {
-                "worker": leg.worker,
-                "subtask": leg.subtask or HOME,
-                "task": instance.task_of(leg.subtask).id if leg.subtask else None,
-                "set out": self.time(leg.sets_out),
-                "start": self.time(leg.start),
-                "end": self.time(leg.end) if leg.subtask else None,
-                "with": "; ".join(other for other in teams.get(leg.subtask or "", ()) if other != leg.worker),
-                titled(instance, "distance", "km"): leg.distance,
-                "cost": leg.cost,
+                "worker": stop.worker,
+                "subtask": stop.subtask,
+                "task": self.instance.task_of(stop.subtask).id if stop.subtask else None,
+                "set out": None if stop.kind == "break" else self.time(stop.sets_out),
+                "start": self.time(stop.start),
+                "end": None if stop.kind == "home" else self.time(stop.end),
+                "with": self._workers.joined(self.others(stop)),
+                titled(self.instance, "distance", "km"): stop.distance,
+                "cost": stop.cost,
+                **self._notes(stop.subtask),
             }
-            for leg in self.legs
+            for stop in self.stops
         ]
 
     @cached_property
     def jobs(self) -> list[Record]:
-        costs: dict[str | None, float] = {}
-        for leg in self.legs:
-            costs[leg.subtask] = costs.get(leg.subtask, 0.0) + leg.cost
-        teams = self.schedule.teams
+        costs: dict[str | None, float] = defaultdict(float)
+        for cost in self.judgement.costs:
+            costs[cost.subtask] += cost.amount
+        starts = sorted(((id, self.schedule.starts[id]) for id in self.teams), key=lambda item: item[1])
+        late = titled(self.instance, "late by", "min")
         return [
             {
                 "subtask": id,
                 "task": self.instance.task_of(id).id,
                 "start": self.time(start),
                 "end": self.time(start + self.instance.subtask(id).duration),
-                "crew": "; ".join(teams[id]),
+                "crew": self._workers.joined(self.teams[id]),
                 **self._worth(id),
                 "cost": costs[id],
+                **({late: self.lateness.get(id, 0.0)} if self.lateness else {}),
+                **self._notes(id),
             }
-            for id, start in sorted(self.schedule.starts.items(), key=lambda item: item[1])
+            for id, start in starts
         ]
 
     @cached_property
     def left_out(self) -> list[Record]:
+        brief = Brief(waived(self.instance, waivers_for(self.schedule, self.past)), self.past)
         return [
             {
                 "subtask": id,
@@ -82,43 +87,25 @@ class Records:
                 **self._worth(id),
                 "reason": why.reason,
                 "why": why.message,
+                **self._notes(id),
             }
-            for id, why in left_out(self.instance, self.schedule).items()
+            for id, why in left_out(brief, self.schedule).items()
         ]
 
     @cached_property
     def summary(self) -> Record:
-        schedule, cost = self.schedule, math.fsum(leg.cost for leg in self.legs)
+        schedule, done = self.schedule, list(map(self.instance.subtask, self.judgement.verdict.completed))
         figures = {
             "status": schedule.status,
-            "jobs done": len(self.jobs),
+            "jobs done": len(done),
             "jobs left out": len(self.left_out),
-            "cost": cost,
+            "cost": self.judgement.cost,
         }
         if not self.is_priced:
-            return figures | {"priority done": sum(job["priority"] for job in self.jobs)}
-        profit = math.fsum(job["budget"] for job in self.jobs) - cost
+            return figures | {"priority done": sum(subtask.priority for subtask in done)}
+        profit = math.fsum(subtask.budget for subtask in done) - self.judgement.cost
         return figures | {"profit": profit, "bound": schedule.bound, "gap": schedule.gap}
 
     def _worth(self, id: str) -> Record:
         subtask = self.instance.subtask(id)
         return {"budget": subtask.budget} if self.is_priced else {"priority": subtask.priority}
-
-    def _legs(self, id: str) -> Iterator[Leg]:
-        instance, worker, route = self.instance, self.instance.worker(id), self.schedule.routes.get(id, [])
-        for before, subtask in zip([None, *route], route, strict=False):
-            distance, start = instance._leg(id, before, subtask), self.schedule.starts[subtask]
-            end = start + instance.subtask(subtask).duration
-            yield Leg(
-                id,
-                subtask,
-                start - instance._travel_time(id, before, subtask),
-                start,
-                end,
-                distance,
-                instance._cost(id, subtask, distance),
-            )
-        if route and worker.returns:
-            distance = instance._way_home(id, route[-1])
-            home = end + instance._time_home(id, route[-1])
-            yield Leg(id, None, end, home, home, distance, instance.cost_per_distance * distance)

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch, PathPatch
 from matplotlib.path import Path
 
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.reporting import style
 from mscta_opt.reporting.plans.layout import Places, graph_places, map_places
 from mscta_opt.reporting.plans.names import Names
@@ -81,7 +81,7 @@ class Canvas:
             axes.set_axis_off()
             return
         stretch = 1.0
-        if "lat" in self.instance._axes and self.sites:
+        if "lat" in index_of(self.instance).axes and self.sites:
             stretch /= max(0.05, math.cos(math.radians(fmean(lat for _, lat in self.sites.values()))))
             axes.set(xlabel="Longitude", ylabel="Latitude")
         axes.set_aspect(stretch, adjustable="datalim")

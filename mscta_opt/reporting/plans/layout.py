@@ -7,7 +7,7 @@ from statistics import fmean
 import networkx as nx
 
 from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 
 Places = dict[str, tuple[float, float]]
 
@@ -17,10 +17,10 @@ GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 def map_places(instance: Instance, fan: float = 0.0) -> tuple[Places, Places]:
     """Of the workers, and of the subtasks. Those at one spot may fan out, by this share of the map."""
     if instance.metric == "table":  # there are no places, so the two stand in columns
-        return _column(0, list(instance._worker_index)), _column(1, list(instance._subtask_index))
+        return _column(0, list(index_of(instance).workers)), _column(1, list(index_of(instance).subtasks))
     items: list[Subtask | Worker] = [*instance.subtasks, *instance.workers]
     spots = [(item.x or item.lon or 0.0, item.y or item.lat or 0.0) for item in items]
-    if "lat" in instance._axes and spots and max(spots)[0] - min(spots)[0] > 300:
+    if "lat" in index_of(instance).axes and spots and max(spots)[0] - min(spots)[0] > 300:
         spots = [(lon % 360, lat) for lon, lat in spots]  # it lies across the date line
     step = fan * (max((max(axis) - min(axis) for axis in zip(*spots, strict=True)), default=0) or 1)
     crowd: Counter[tuple[float, float]] = Counter()
@@ -42,7 +42,7 @@ def _column(x: float, ids: list[str]) -> Places:
 
 def graph_places(instance: Instance) -> Places:
     """Each connected piece runs from left to right, and the pieces fill columns of about a square."""
-    dag, index = instance.dag, instance._subtask_index
+    dag, index = instance.dag, index_of(instance).subtasks
     side = max(6, math.ceil(1.15 * math.sqrt(len(dag))))
     pieces = [
         _piece(dag, sorted(nodes, key=index.__getitem__), side)

@@ -86,7 +86,7 @@ def pairing_table(experiment: Experiment) -> Table | None:
         "Against",
         "Wins",
         "Ties",
-        "Losses",
+        "ReducedCosts",
         "Lead in ratio",
         "p",
         "p (Holm)",

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mscta_opt.problem.arrays import Floats, floats
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.reporting.plans.layout import Places, graph_places, map_places
 
 WIDTH, MAP_HEIGHT, MARGIN, ROW_HEIGHT = 360, 300, 30, 46
@@ -16,7 +16,7 @@ def on_map(instance: Instance) -> tuple[Places, Places]:
     """Of the workers, and of the subtasks."""
     homes, sites = map_places(instance, fan=0.01)
     spots = floats([*homes.values(), *sites.values()] or [(0, 0)])
-    if "lat" in instance._axes:
+    if "lat" in index_of(instance).axes:
         spots[:, 0] *= max(0.05, math.cos(math.radians(spots[:, 1].mean())))
     centre = floats((WIDTH, MAP_HEIGHT)) / 2
     spots = (spots - (spots.min(axis=0) + spots.max(axis=0)) / 2) * (1, -1)

@@ -5,12 +5,12 @@ from pathlib import Path
 from mscta_opt.errors import InputError, MethodError, quote, within
 from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
-from mscta_opt.heuristics.builtin.running import refuse_demands
 from mscta_opt.heuristics.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.support import screen
 from mscta_opt.reporting import pages
 from mscta_opt.reporting.style import label
 from mscta_opt.reporting.traces import layout
@@ -44,7 +44,7 @@ def trace(
         raise InputError(f"a trace shows up to {MOST_ITEMS} workers and subtasks; plot draws a larger plan")
     rules, seed = GameRules(preference, greedy_teams), fields.convert(seed, fields.Seed, "seed")
     if not is_own:
-        refuse_demands(instance, str(method))
+        screen(instance, "heuristic", f"method {method!r}")
     optimum = solve(instance, time_limit=time_limit)
     if optimum.profit is None:
         raise MethodError("no plan was found that meets the locks and requirements")

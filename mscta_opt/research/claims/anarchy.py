@@ -1,5 +1,6 @@
 """Theorem 5: the bounds on the best and the worst play."""
 
+from mscta_opt.problem import travel
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.trial import Rules, Trial
@@ -60,6 +61,7 @@ def poa_with_free_teams(trial: Trial, rules: Rules) -> Finding:
 def _floor(trial: Trial) -> float:
     instance = trial.instance
     profits = [
-        instance.subtask(t).budget - instance._team_cost(t, team) for t, team in trial.greedy_plan.items()
+        instance.subtask(t).budget - travel.team_cost(instance, t, team)
+        for t, team in trial.greedy_plan.items()
     ]
     return min(profits, default=0.0) * len(profits)

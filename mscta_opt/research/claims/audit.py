@@ -3,26 +3,20 @@
 from collections.abc import Iterable
 from functools import partial
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import InputError, quote
 from mscta_opt.heuristics.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.support import screen
 from mscta_opt.research.claims import ratio
 from mscta_opt.research.claims.catalogue import CLAIMS, hear
 from mscta_opt.research.claims.findings import Audit, Claim, Plays
 from mscta_opt.research.claims.trial import Rules, Trial
+from mscta_opt.runtime.clock import Clock
 
 METHOD_SHARE = 0.2  # of the time left
-
-
-def refuse_demands(instance: Instance) -> None:
-    if instance.locked or instance.required:
-        raise InputError("the paper's claims know nothing of locked pairs or required subtasks; remove them")
-    if instance._headed:
-        raise InputError("the paper's claims know nothing of heads: one holder of a skill is enough there")
 
 
 def audit(
@@ -41,7 +35,7 @@ def audit(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"audit takes an Instance, such as read() returns, not {quote(instance)}")
-    refuse_demands(instance)
+    screen(instance, "audit", "the paper's claims")
     free = GameRules(greedy_teams=greedy_teams).greedy_teams == "free"
     clock = Clock(fields.convert(time_limit, fields.Limit, "time_limit"))
     trial = Trial(instance, clock, fields.convert(seed, fields.Seed, "seed"), free)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from mscta_opt.clock import Expired
 from mscta_opt.research.claims import anarchy, convergence, ratio, rounds, set_function
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.trial import Rules, Trial
+from mscta_opt.runtime.clock import Expired
 
 Judge = Callable[[Trial], Finding]
 

@@ -10,7 +10,6 @@ import random
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import LEAST_GAIN
 from mscta_opt.heuristics.responses import TIE
 from mscta_opt.research.claims.findings import Finding
@@ -19,6 +18,7 @@ from mscta_opt.research.claims.trial import Rules, StageRun, Trial
 from mscta_opt.research.equilibria.dynamics import Walk, profile_count, take_turns
 from mscta_opt.research.equilibria.move_graph import MoveGraph
 from mscta_opt.research.equilibria.rules import Game, Position, Profile, Stage, by_subtask, by_worker
+from mscta_opt.runtime.clock import Clock
 
 LISTED_PROFILES = 200_000  # a stage with more is only sampled
 SAMPLES = 10
@@ -130,10 +130,10 @@ def _may_sacrifice(game: Game, position: Position) -> bool:
 
 
 def _samples(game: Game, stage: Stage, seed: int, clock: Clock) -> Iterator[Walk]:
-    dice, choices = random.Random(seed), by_worker(stage)
+    rng, choices = random.Random(seed), by_worker(stage)
     for _ in range(SAMPLES):
-        start = tuple(sorted(dice.choice(options) for options in choices.values()))
-        yield take_turns(game, stage, start, dice.sample(list(choices), len(choices)), clock)
+        start = tuple(sorted(rng.choice(options) for options in choices.values()))
+        yield take_turns(game, stage, start, rng.sample(list(choices), len(choices)), clock)
 
 
 def _sacrifice(walks: Iterable[Walk]) -> Walk | None:

@@ -10,15 +10,15 @@ from functools import partial
 
 import numpy as np
 
-from mscta_opt.clock import Clock
+from mscta_opt import thresholds
 from mscta_opt.exact import backends
-from mscta_opt.exact.compact.tunings import SMALL_PAIRS
-from mscta_opt.exact.parts.part import CLOSED_GAP
-from mscta_opt.exact.programs.process import run_isolated
 from mscta_opt.exact.programs.program import Program, Rows, Term
-from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Report, Request
+from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Request
 from mscta_opt.problem.arrays import Floats, flags, spans
 from mscta_opt.problem.market import Market, Plan
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded, Found, run_job
+from mscta_opt.runtime.standing import CLOSED_GAP
 
 LARGEST_SUM = 1e4  # in the solver's units
 
@@ -33,24 +33,19 @@ def best_partial_plan(market: Market, clock: Clock) -> tuple[Plan, float]:
         return plan, bound
     unit = float(share[market.subtask].max()) / LARGEST_SUM
 
-    def on_report(news: Report) -> bool:
+    def hear(news: object) -> None:
         nonlocal plan, bound
-        if news.values is not None:
-            sent, counted, _ = np.split(news.values, np.cumsum([market.pair_count, len(market.need_subtask)]))
-            plan = np.flatnonzero(
-                sent & flags(market.subtask_count, market.need_subtask[counted])[market.subtask]
-            )
-        if news.bound is not None:
-            bound = min(bound, (news.bound + 2 * ABSOLUTE_GAP) * unit)
-        return clock.expired
+        match news:
+            case Found(values):
+                sent, counted, _ = np.split(values, np.cumsum([market.pair_count, len(market.need_subtask)]))
+                earning = flags(market.subtask_count, market.need_subtask[counted])
+                plan = np.flatnonzero(sent & earning[market.subtask])
+            case Bounded(most):
+                bound = min(bound, (most + 2 * ABSOLUTE_GAP) * unit)
 
-    request = Request(
-        "highs", _program(market, share, unit), None, clock.deadline, CLOSED_GAP, threads=1, seed=0
-    )
-    if market.pair_count <= SMALL_PAIRS:
-        backends.run(request, on_report)
-    else:
-        run_isolated(partial(backends.run, request), on_report)
+    request = Request("highs", _program(market, share, unit), None, CLOSED_GAP, threads=1, seed=0)
+    isolated = market.pair_count > thresholds.HIGHS_IN_PROCESS
+    run_job(partial(backends.run, request), hear, clock, isolated=isolated)
     return plan, bound
 
 

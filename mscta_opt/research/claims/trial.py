@@ -6,7 +6,6 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from mscta_opt.clock import Clock, Expired
 from mscta_opt.heuristics.board import Board, Candidate, Change
 from mscta_opt.heuristics.builtin.game import game
 from mscta_opt.heuristics.builtin.greedy import greedy
@@ -21,6 +20,7 @@ from mscta_opt.research.claims.referee import Referee, require
 from mscta_opt.research.comparison import share_of
 from mscta_opt.research.equilibria.plays import Survey, survey
 from mscta_opt.research.equilibria.rules import Game, Play, Position, Profile
+from mscta_opt.runtime.clock import Clock, Expired
 
 
 class Rules(NamedTuple):

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import LEAST_GAIN, Candidate
 from mscta_opt.heuristics.builtin.game import respond
 from mscta_opt.heuristics.responses import TIE
 from mscta_opt.research.equilibria.rules import Game, Profile, Stage, by_worker
+from mscta_opt.runtime.clock import Clock
 
 
 class Move(NamedTuple):

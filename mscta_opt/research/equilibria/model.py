@@ -4,46 +4,49 @@ Gains never enter the model. All the offers that a worker could get are sorted b
 *contentment* is how many of them would not make it move. So ties fall exactly as they do in the game.
 """
 
+import math
 from bisect import bisect_left
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import count, pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import LEAST_GAIN, Candidate
-from mscta_opt.processes import available_cores
 from mscta_opt.research.equilibria.rules import Game, Offer, Play, Position, by_subtask, by_worker
+from mscta_opt.runtime import cp_sat
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.cores import available_cores
+from mscta_opt.runtime.jobs import Bounded, Found
 
-MONEY_STEPS = 1e12  # in the sum of all budgets
-WATCH_SECONDS = 0.05
+PRECISION = 1e-7  # the share of its profit to within which a play is the worst or the best
 Literal = Any
 
 
 def extreme_plays(game: Game, position: Position, clock: Clock) -> tuple[list[Play], bool]:
     """The plays found, and whether they are proved to include a worst and a best one."""
+    search = cp_sat.Search(available_cores(), has_lp=False)
     for stage_count in count(1):
         plays = _Plays(game, position, stage_count, clock)
         longer = plays.model.clone()
         longer.add_bool_or([longer.get_bool_var_from_proto_index(plays.completes[-1].index)])
-        status, _ = _solve(longer, clock)
+        status, _ = cp_sat.solve(longer, search, clock)
         if status == cp_model.INFEASIBLE:
             break  # no play has more stages than this
         if status == cp_model.UNKNOWN:
             return [], False
 
     found, proved = [], True
-    for aim, share in ((plays.model.minimize, 0.5), (plays.model.maximize, 1)):
-        aim(plays.profit)
-        status, solver = _solve(plays.model, clock.share(share))
-        if status == cp_model.INFEASIBLE:
+    for sign, share in ((-1, 0.5), (1, 1)):
+        heard: list[Found | Bounded] = []
+        objective = cp_sat.objective_of([(sign * amount, flag) for amount, flag in plays.profit])
+        optima = cp_sat.maximise(plays.model, objective, search, heard.append, clock.share(share))
+        proved &= any(best.bound - best.value <= PRECISION * abs(best.value) for best in optima)
+        if Bounded(-math.inf) in heard:
             return [], True
-        if status != cp_model.UNKNOWN:
-            found.append(plays.read(solver))
-        proved &= status == cp_model.OPTIMAL
+        solutions = [plays.read(news.plan) for news in heard if isinstance(news, Found)]
+        found += sorted(solutions, key=lambda play: sign * play.profit)[-1:]
     return found, proved
 
 
@@ -57,10 +60,9 @@ class _Plays:
             )
             for worker, options in self._choices.items()
         }
-        self._steps = MONEY_STEPS / sum(game.board.budget[subtask] for subtask in self._pools)
         self.posts: list[dict[Candidate, Literal]] = []  # by stage
         self.completes: list[Literal] = []  # by stage: whether it completes anything
-        self.profit: Any = 0
+        self.profit: list[tuple[float, Literal]] = []  # its terms
 
         true = self._all([])
         self._free: dict[int, Literal] = dict.fromkeys(self._choices, true)
@@ -70,10 +72,10 @@ class _Plays:
         for earlier, later in pairwise(self.completes):
             self.model.add_implication(later, earlier)
 
-    def read(self, solver: Any) -> Play:
+    def read(self, values: Sequence[int]) -> Play:
         profit, stages = 0.0, []
         for posts in self.posts:
-            stages.append(tuple(option for option, taken in posts.items() if solver.boolean_value(taken)))
+            stages.append(tuple(option for option, taken in posts.items() if values[taken.index]))
             if not (teams := self.game.completed(stages[-1])):
                 break
             profit += self.game.profit(teams)
@@ -97,8 +99,8 @@ class _Plays:
             self._finished[subtask] = self._at_least(1, [self._finished[subtask], done[subtask]])
         self.posts.append(on)
         self.completes.append(self._at_least(1, done.values()))
-        self.profit += sum(round(self._steps * self.game.board.budget[t]) * done[t] for t in done)
-        self.profit -= sum(round(self._steps * option.cost) * frozen[option] for option in on)
+        self.profit += ((self.game.board.budget[subtask], done[subtask]) for subtask in done)
+        self.profit += ((-option.cost, frozen[option]) for option in on)
 
     def _add_subtask(
         self, subtask: int, on: dict[Candidate, Literal], contentment: dict[int, Any]
@@ -164,19 +166,3 @@ class _Plays:
 
     def _all(self, literals: list[Literal]) -> Literal:
         return self._at_least(len(literals), literals)
-
-
-def _solve(model: Any, clock: Clock) -> tuple[Any, Any]:
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = available_cores()
-    solver.parameters.absolute_gap_limit = 0
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.max_time_in_seconds = clock.remaining
-    with ThreadPoolExecutor(1) as pool:  # leaves this thread free for Ctrl-C
-        work = pool.submit(solver.solve, model)
-        while wait([work], WATCH_SECONDS).not_done:
-            if clock.expired:
-                solver.stop_search()
-    if work.result() == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model of the plays: {model.validate()}")
-    return work.result(), solver

@@ -4,7 +4,7 @@ import random
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from mscta_opt.clock import Clock, Expired
+from mscta_opt import thresholds
 from mscta_opt.research.equilibria.dynamics import take_turns
 from mscta_opt.research.equilibria.rules import (
     Extremes,
@@ -18,9 +18,9 @@ from mscta_opt.research.equilibria.rules import (
     joined,
 )
 from mscta_opt.research.equilibria.search import Search, TooHard
+from mscta_opt.runtime.clock import Clock, Expired
 
 SEARCH_STEPS = 300_000  # for each part; under a second
-MODELLED_PAIRS = 3000  # beyond this, a part is only sampled
 SAMPLES = 100
 
 
@@ -70,20 +70,20 @@ def survey(
 def _search(game: Game, part: _Part, frozen: Profile, clock: Clock, steps: int) -> None:
     search = Search(game, clock, steps)
     with suppress(TooHard, RecursionError, Expired):
-        if len(part.position) <= MODELLED_PAIRS:
+        if len(part.position) <= thresholds.PLAYS_MODEL:
             part.plays += search.extremes(part.position, frozen) or ()
             part.exact = part.searched = True
     part.stages |= search.stages
 
 
-def _work_on(game: Game, part: _Part, frozen: Profile, dice: random.Random, clock: Clock) -> None:
+def _work_on(game: Game, part: _Part, frozen: Profile, rng: random.Random, clock: Clock) -> None:
     """The search wins where equilibria are few, and CP-SAT where they are many."""
-    modelled = len(part.position) <= MODELLED_PAIRS
+    modelled = len(part.position) <= thresholds.PLAYS_MODEL
     sampling = clock.share(0.1 if modelled else 0.2)
     with suppress(Expired):
         for _ in range(SAMPLES):
-            start = tuple(dice.choice(options) for options in by_worker(game.stage(part.position)).values())
-            part.plays += _sample(game, part.position, start[: dice.randint(0, len(start))], dice, sampling)
+            start = tuple(rng.choice(options) for options in by_worker(game.stage(part.position)).values())
+            part.plays += _sample(game, part.position, start[: rng.randint(0, len(start))], rng, sampling)
     _search(game, part, frozen, clock.share(0.4), 30 * SEARCH_STEPS)
     if modelled and not (part.exact or clock.expired):
         from mscta_opt.research.equilibria.model import extreme_plays
@@ -94,15 +94,15 @@ def _work_on(game: Game, part: _Part, frozen: Profile, dice: random.Random, cloc
 
 
 def _sample(
-    game: Game, position: Position, standing: Profile, dice: random.Random | None, clock: Clock
+    game: Game, position: Position, standing: Profile, rng: random.Random | None, clock: Clock
 ) -> list[Play]:
     """The play that best responses lead to, in input order or a random one; none if they cycle."""
     profit, stages = 0.0, []
     while True:
         stage = game.stage(position)
         order = sorted(by_worker(stage))
-        if dice:
-            dice.shuffle(order)
+        if rng:
+            rng.shuffle(order)
         walk = take_turns(game, stage, tuple(set(standing).intersection(stage)), order, clock)
         if walk.is_cycle:
             return []

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from networkx.utils import UnionFind
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import Board, Candidate, skills_of
 from mscta_opt.heuristics.responses import beats, rank
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock
 
 Profile = tuple[Candidate, ...]  # where the workers stand who are not idle
 Position = tuple[Candidate, ...]  # the pairs that a free worker might yet choose, in input order

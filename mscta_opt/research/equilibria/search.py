@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 
-from mscta_opt.clock import Clock
 from mscta_opt.heuristics.board import Candidate, skills_of
 from mscta_opt.research.equilibria.rules import (
     Extremes,
@@ -22,6 +21,7 @@ from mscta_opt.research.equilibria.rules import (
     extremes_of,
     joined,
 )
+from mscta_opt.runtime.clock import Clock
 
 Offers = dict[int, Offer]  # by worker
 Pending = tuple[Stage, ...]  # the independent pieces of a stage that have yet to end

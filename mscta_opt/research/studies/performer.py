@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any
 
 from mscta_opt.errors import InputError, MethodError
@@ -19,9 +18,9 @@ from mscta_opt.heuristics.seeds import nth_seed, seeded
 from mscta_opt.methods import solve
 from mscta_opt.planning.simulation.simulator import simulate
 from mscta_opt.problem.instance import Instance
-from mscta_opt.processes import Mail, Parent
 from mscta_opt.research.studies import imports
 from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, Run
+from mscta_opt.runtime.processes import Parent
 
 Columns = dict[str, Any]
 
@@ -32,14 +31,12 @@ def main() -> None:
     Before it may come the user's `modules` so far, which must be known even if the run is killed.
     """
     parent = Parent()
-    inbox: Mail = SimpleQueue()
-    parent.listen(inbox.put)
     _load_libraries()
     imports.note_libraries()
     sys.dont_write_bytecode = True  # or an edit within the same second could go unseen
     instance = Instance((), ())
     while True:
-        message = inbox.get()
+        message = parent.receive()
         try:
             if isinstance(message, Run):
                 with _method_of(message, parent) as method:

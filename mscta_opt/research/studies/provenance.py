@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mscta_opt import __version__
-from mscta_opt.processes import available_cores
+from mscta_opt.runtime.cores import available_cores
 
 # The parts of the package that can change an outcome.
 DECISIVE = (

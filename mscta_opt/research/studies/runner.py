@@ -1,16 +1,15 @@
 """Performs runs in a child process, so that one that crashes or hangs harms no other."""
 
 import json
-from queue import Empty
 from typing import Any
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import plain
 from mscta_opt.formats.study_rows import Row
-from mscta_opt.processes import Child
 from mscta_opt.research.studies.provenance import provenance
 from mscta_opt.research.studies.runs import BOUNDED, WARM_UP, Run
 from mscta_opt.research.studies.sources import Files, Source
+from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.processes import Child, Died
 
 BUILD_SECONDS = 600.0
 LONGEST_ERROR = 500
@@ -59,15 +58,15 @@ class Runner:
     def _ask(self, message: object, seconds: float) -> dict[str, Any]:
         # A fixed hash seed fixes the order in which a user's code meets the skills of a set.
         child = self._child = self._child or Child("mscta_opt.research.studies.performer", PYTHONHASHSEED="0")
-        child.outbox.put(message)
+        child.send(message)
         clock, modules = Clock(seconds), {}
         try:
-            while (answer := child.inbox.get(timeout=clock.remaining)) and "modules" in answer:
+            while "modules" in (answer := child.receive(clock)):
                 modules = answer["modules"]
-            if answer is None:
-                answer = {"status": "crashed", "error": child.obituary()}
-                self.close()
-        except Empty:
+        except Died as death:
+            answer = {"status": "crashed", "error": str(death)}
+            self.close()
+        except Expired:
             answer = {"status": "timeout", "error": timeout_error(seconds)}
             self.close()
         if modules:

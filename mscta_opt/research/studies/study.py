@@ -16,13 +16,13 @@ from mscta_opt.formats.syntax.files import PathLike, read_text
 from mscta_opt.heuristics.custom import Heuristic
 from mscta_opt.methods import METHODS
 from mscta_opt.problem import fields
-from mscta_opt.processes import available_cores
 from mscta_opt.research.studies.cluster import run_on_cluster
 from mscta_opt.research.studies.design import parse_design
 from mscta_opt.research.studies.ledger import Ledger
 from mscta_opt.research.studies.local import run_locally
 from mscta_opt.research.studies.planning import Planner
 from mscta_opt.research.studies.runs import HINDSIGHT
+from mscta_opt.runtime.cores import available_cores
 
 if TYPE_CHECKING:
     import pandas

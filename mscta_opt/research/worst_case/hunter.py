@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import MethodError
 from mscta_opt.heuristics.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
@@ -19,6 +18,7 @@ from mscta_opt.research.worst_case.objective import Objective
 from mscta_opt.research.worst_case.shrinking import shrink
 from mscta_opt.research.worst_case.sketch import Limits, Sketch
 from mscta_opt.research.worst_case.watchdog import HUNG, Breakdown, Watchdog
+from mscta_opt.runtime.clock import Clock
 
 SEARCH_SHARE = 0.8  # the rest of the time is for shrinking
 LEAST_SHRINKING_SECONDS = 1.0
@@ -64,7 +64,7 @@ def hunt(
     clock = Clock(fields.convert(time_limit, fields.Limit, "time_limit"))
     limits = Limits(workers, subtasks, stages, subtask_skills, equal_budgets)
     most_tries = math.inf if tries is None else fields.convert(tries, fields.PositiveCount, "tries")
-    dice = Random(fields.convert(seed, fields.Seed, "seed"))
+    rng = Random(fields.convert(seed, fields.Seed, "seed"))
     rules = GameRules(preference, greedy_teams)
     watchdog = Watchdog(method, {"seed": seed, **vars(rules)}, clock)
 
@@ -74,9 +74,7 @@ def hunt(
     try:
         with clock.catching_ctrl_c():
             objective = Objective(watchdog, rules, claim, reading)
-            annealer = _Annealer(
-                objective, Mutator(limits, dice), dice, clock.share(SEARCH_SHARE), most_tries
-            )
+            annealer = _Annealer(objective, Mutator(limits, rng), rng, clock.share(SEARCH_SHARE), most_tries)
             score, sketch = annealer.run()
         if claim and score:
             return Catch(annealer.tries)
@@ -116,9 +114,9 @@ def _failure(
 
 class _Annealer:
     def __init__(
-        self, objective: Objective, mutator: Mutator, dice: Random, clock: Clock, most_tries: float
+        self, objective: Objective, mutator: Mutator, rng: Random, clock: Clock, most_tries: float
     ) -> None:
-        self._objective, self._mutator, self._dice = objective, mutator, dice
+        self._objective, self._mutator, self._dice = objective, mutator, rng
         self._clock, self._most_tries = clock, most_tries
         self.tries = 0
         first = mutator.fresh()

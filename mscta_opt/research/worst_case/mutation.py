@@ -7,28 +7,27 @@ from mscta_opt.research.worst_case.sketch import LARGEST_NUMBER, Hand, Job, Limi
 
 
 class Mutator:
-    def __init__(self, limits: Limits, dice: Random) -> None:
-        self._limits, self._dice = limits, dice
+    def __init__(self, limits: Limits, rng: Random) -> None:
+        self._limits, self._dice = limits, rng
 
     def fresh(self) -> Sketch:
-        limits, dice = self._limits, self._dice
-        pool = dice.sample(limits.skills, dice.randint(1, min(len(limits.skills), limits.subtask_skills + 2)))
-        richest = dice.choice([4, 20, 100, LARGEST_NUMBER])
-        width, chained = round(richest * dice.choice([0, 0.02, 0.1, 0.3])), dice.choice([0, 0.3, 0.6])
+        limits, rng = self._limits, self._dice
+        pool = rng.sample(limits.skills, rng.randint(1, min(len(limits.skills), limits.subtask_skills + 2)))
+        richest = rng.choice([4, 20, 100, LARGEST_NUMBER])
+        width, chained = round(richest * rng.choice([0, 0.02, 0.1, 0.3])), rng.choice([0, 0.3, 0.6])
 
         def some_skills(most: int) -> frozenset[int]:
-            return frozenset(dice.sample(pool, dice.randint(1, min(most, len(pool)))))
+            return frozenset(rng.sample(pool, rng.randint(1, min(most, len(pool)))))
 
         hands = [
-            Hand(dice.randint(0, width), some_skills(len(pool)))
-            for _ in range(dice.randint(1, limits.workers))
+            Hand(rng.randint(0, width), some_skills(len(pool))) for _ in range(rng.randint(1, limits.workers))
         ]
         jobs, stage = [], limits.stages
-        for _ in range(dice.randint(1, limits.subtasks)):
-            follows = stage < limits.stages and dice.random() < chained
+        for _ in range(rng.randint(1, limits.subtasks)):
+            follows = stage < limits.stages and rng.random() < chained
             stage = stage + 1 if follows else 1
-            budget = richest if limits.equal_budgets else dice.randint(1, richest)
-            jobs.append(Job(dice.randint(0, width), some_skills(limits.subtask_skills), budget, follows))
+            budget = richest if limits.equal_budgets else rng.randint(1, richest)
+            jobs.append(Job(rng.randint(0, width), some_skills(limits.subtask_skills), budget, follows))
         return Sketch(tuple(hands), tuple(jobs))
 
     def changed(self, sketch: Sketch) -> Sketch:
@@ -75,16 +74,16 @@ class Mutator:
 
     def _add(self, hands: list[Hand], jobs: list[Job]) -> None:
         """A twin of a worker or of a subtask, or one of each with a skill to share."""
-        dice = self._dice
-        hand, job = dice.choice(hands), dice.choice(jobs)._replace(follows=False)
-        kind = dice.choice(["hand", "job", "both"])
+        rng = self._dice
+        hand, job = rng.choice(hands), rng.choice(jobs)._replace(follows=False)
+        kind = rng.choice(["hand", "job", "both"])
         if kind == "both":
-            skill = frozenset([dice.choice(self._limits.skills)])
+            skill = frozenset([rng.choice(self._limits.skills)])
             hand, job = hand._replace(skills=hand.skills | skill), job._replace(skills=skill)
         if kind != "job":
-            hands.insert(dice.randint(0, len(hands)), hand)
+            hands.insert(rng.randint(0, len(hands)), hand)
         if kind != "hand":
-            jobs.insert(dice.randint(0, len(jobs)), job)
+            jobs.insert(rng.randint(0, len(jobs)), job)
 
     def _remove(self, hands: list[Hand], jobs: list[Job]) -> None:
         items, at = self._pick(hands, jobs)
@@ -105,11 +104,11 @@ class Mutator:
 
     def _near(self, number: int, others: list[int]) -> int:
         """Worst cases lie at near ties and at extremes, so those are tried most."""
-        dice = self._dice
+        rng = self._dice
         choices = [
-            dice.choice(others) + dice.randint(-1, 1),
-            number + dice.choice([-2, -1, 1, 2]),
-            round((number + 1) * dice.lognormvariate(0, 0.2)),
-            round((number + 1) * dice.lognormvariate(0, 2)),
+            rng.choice(others) + rng.randint(-1, 1),
+            number + rng.choice([-2, -1, 1, 2]),
+            round((number + 1) * rng.lognormvariate(0, 0.2)),
+            round((number + 1) * rng.lognormvariate(0, 2)),
         ]
-        return min(LARGEST_NUMBER, max(0, dice.choice(choices)))
+        return min(LARGEST_NUMBER, max(0, rng.choice(choices)))

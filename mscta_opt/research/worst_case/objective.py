@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
@@ -13,6 +12,7 @@ from mscta_opt.research.claims.trial import Trial
 from mscta_opt.research.worst_case.optimum import MOST_WORKERS, optimum
 from mscta_opt.research.worst_case.sketch import Sketch
 from mscta_opt.research.worst_case.watchdog import Breakdown, Watchdog
+from mscta_opt.runtime.clock import Clock
 
 TRIAL_SECONDS = 1.0
 

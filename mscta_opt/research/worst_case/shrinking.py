@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
-from mscta_opt.clock import Clock
 from mscta_opt.research.worst_case.sketch import LARGEST_NUMBER, Limits, Sketch
+from mscta_opt.runtime.clock import Clock
 
 
 def shrink(sketch: Sketch, still_shows: Callable[[Sketch], bool], limits: Limits, clock: Clock) -> Sketch:

@@ -6,21 +6,20 @@ import sys
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
-from mscta_opt.clock import Clock
 from mscta_opt.errors import InputError, MethodError
 from mscta_opt.heuristics import custom
 from mscta_opt.methods import solve
 from mscta_opt.problem.result import Result
-from mscta_opt.processes import Child, Mail, Parent
 from mscta_opt.research.worst_case.sketch import Sketch
+from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.processes import Child, Died, Mail, Parent, next_message
 
 # Once the hunt is over, a call may last this long, or three times as long as the slowest one before it.
 GRACE_SECONDS = 2.0
-POLL_SECONDS = 0.05
 
 
 class Breakdown(Exception):
@@ -74,31 +73,29 @@ class Watchdog:
                 ctypes.c_ulong(thread.ident or 0), ctypes.py_object(KeyboardInterrupt)
             )
 
-        return self._awaited(inbox, sketch, interrupt)
+        return self._awaited(partial(next_message, inbox), sketch, interrupt)
 
     def _in_process(self, sketch: Sketch) -> Any:
         child = self._child = self._child or Child(__name__)
-        child.outbox.put((self._attempt, sketch))
-        answer = self._awaited(child.inbox, sketch, self.close)
-        if answer is None:
-            error = MethodError(f"method {self.name!r} crashed: {child.obituary()}")
+        child.send((self._attempt, sketch))
+        try:
+            outcome, printed = self._awaited(child.receive, sketch, self.close)
+        except Died as death:
             self.close()
-            return error, "crashed"
-        sys.stderr.write(answer[1])
-        return answer[0]
+            return MethodError(f"method {self.name!r} crashed: {death}"), "crashed"
+        sys.stderr.write(printed)
+        return outcome
 
-    def _awaited(self, inbox: Mail, sketch: Sketch, give_up: Callable[[], None]) -> Any:
-        watch = Clock()
-        while not self._clock.expired or watch.elapsed < max(GRACE_SECONDS, 3 * self._slowest):
-            try:
-                answer = inbox.get(timeout=POLL_SECONDS)
-            except Empty:
-                continue
-            self._slowest = max(self._slowest, watch.elapsed)
-            return answer
-        give_up()
-        error = MethodError(f"method {self.name!r} was still running after {watch.elapsed:.0f} s")
-        raise Breakdown(sketch, error, HUNG)
+    def _awaited(self, receive: Callable[[Clock], Any], sketch: Sketch, give_up: Callable[[], None]) -> Any:
+        grace = Clock(max(GRACE_SECONDS, 3 * self._slowest))
+        try:
+            answer = receive(Clock(until=lambda: self._clock.expired and grace.expired))
+        except Expired:
+            give_up()
+            error = MethodError(f"method {self.name!r} was still running after {grace.elapsed:.0f} s")
+            raise Breakdown(sketch, error, HUNG) from None
+        self._slowest = max(self._slowest, grace.elapsed)
+        return answer
 
 
 def _attempt(
@@ -113,10 +110,8 @@ def _attempt(
 def main() -> None:
     """Answers each request with its outcome, and with what the method printed."""
     parent = Parent()
-    inbox: Mail = SimpleQueue()
-    parent.listen(inbox.put)
     while True:
-        attempt, sketch = inbox.get()
+        attempt, sketch = parent.receive()
         with redirect_stdout(io.StringIO()) as printed, redirect_stderr(printed):
             outcome = attempt(sketch)
         if isinstance(outcome, tuple) and not isinstance(outcome[0], InputError | MethodError):

@@ -10,8 +10,9 @@ from mscta_opt import notebook
 from mscta_opt.errors import plain
 from mscta_opt.exact.compact.model import CompactModel
 from mscta_opt.exact.programs.program import Rows
-from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.market import Market
+from mscta_opt.problem.support import screen
 
 Terms = list[tuple[int, float]]  # a variable's position, and its coefficient
 
@@ -82,9 +83,10 @@ class Formulation:
 
 def formulate(instance: Instance) -> Formulation:
     """The compact MILP of an instance, before any presolve."""
+    screen(instance, "solve", "the compact model")
     market = Market.of(instance)
     model = CompactModel(market)
-    workers, subtasks = list(instance._worker_index), list(instance._subtask_index)
+    workers, subtasks = list(index_of(instance).workers), list(index_of(instance).subtasks)
     pairs = zip(market.worker.tolist(), market.subtask.tolist(), strict=True)
     variables = [Name("x", workers[w], subtasks[t]) for w, t in pairs] + [Name("y", "", t) for t in subtasks]
 

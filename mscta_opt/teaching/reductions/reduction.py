@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 from mscta_opt.errors import MethodError
 from mscta_opt.methods import as_result
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import OPTIMALITY_TOLERANCE, Result, Status, Teams
+from mscta_opt.problem.result import Result, Status, Teams
+from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
 
 
 @dataclass(frozen=True)

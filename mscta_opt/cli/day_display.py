@@ -1,0 +1,80 @@
+"""A schedule on the terminal."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from mscta_opt.cli import display
+from mscta_opt.errors import plain, some
+
+if TYPE_CHECKING:
+    from mscta_opt import Instance, Schedule
+
+JOBS_SHOWN, REASONS_SHOWN = 25, 10
+
+
+def show_day(instance: "Instance", found: "Schedule") -> None:
+    from mscta_opt.reporting.days.dial import Dial
+    from mscta_opt.reporting.days.records import Records
+
+    click.echo(display.describe(instance))
+    records = Records(instance, found)
+    dial = Dial(instance.epoch, (time for stop in records.stops for time in (stop.start, stop.end)))
+    rows = []
+    for job in records.jobs[:JOBS_SHOWN]:
+        start, duration = found.starts[job["subtask"]], instance.subtask(job["subtask"]).duration
+        times = [dial.time(start), dial.time(start + duration, start)]
+        rows.append([job["subtask"], job["crew"], *times, f"{job['cost']:.2f}"])
+    if rows:
+        display.show_table(["Subtask", "Crew", "Start", "End", "Cost"], rows, text_columns=2)
+    reasons = list(found.details["left_out"].items())
+    for id, why in reasons[:REASONS_SHOWN]:
+        click.echo(
+            plain(f"{'Left out' if found.profit is not None else 'Impossible'}: {id}. {why['message']}")
+        )
+    if hidden := len(records.jobs[JOBS_SHOWN:]) + len(reasons[REASONS_SHOWN:]):
+        click.echo(f"{hidden} more subtasks are not shown; -o FILE and --json give them all.")
+    _show_changes(instance, found)
+    show_day_verdict(instance, found)
+
+
+def show_day_verdict(instance: "Instance", found: "Schedule") -> None:
+    """With what stands in the way, if there is no schedule."""
+    from mscta_opt.problem.instance import wording_of
+    from mscta_opt.reporting.days.records import Records
+
+    details, done = found.details, [*found.starts, *found.details.get("done", ())]
+    if found.profit is not None and instance.aim != "profit":
+        cost = details["cost"] if "cost" in details else Records(instance, found).judgement.cost
+        click.echo(display.unpriced_verdict(instance, found, done, cost))
+    elif found.profit is not None:
+        moving = len(found.moved or ()) * details.get("move_cost", 0)
+        aside = f" What is proved is of the profit less {moving:.2f} for the moves." if moving else ""
+        click.echo(
+            f"{len(done)} of {len(instance.subtasks)} subtasks are done. {display.verdict(found)}{aside}"
+        )
+    else:
+        click.echo(display.verdict(found))
+    if unplaced := details.get("unplaced"):
+        click.echo(f"The nearest schedule lacks {some(unplaced, 10)}.")
+    if conflict := details.get("conflict"):
+        span, short = wording_of(instance).span, conflict.get("short", {})
+        misses = (f"{id!r} is {span(time)} short, at best" for id, time in short.items())
+        display.show_conflict(conflict, [f"({', and '.join(misses)})"] if short else [])
+
+
+def _show_changes(instance: "Instance", found: "Schedule") -> None:
+    from mscta_opt.problem.instance import wording_of
+
+    if found.moved is not None:
+        dropped = [id for id in found.moved if id not in found.starts]
+        changes = {
+            "Moved": [id for id in found.moved if id in found.starts],
+            "Dropped": dropped,
+            "To be told": found.details["tell"],
+        }
+        lines = [f"{title}: {some(ids, 30)}." for title, ids in changes.items() if ids]
+        click.echo("\n".join(lines) or "Nothing has moved, and nobody needs to be told.")
+    if load := found.details.get("heaviest_load"):
+        after, before = (wording_of(instance).span(load[when]) for when in ("after", "before"))
+        click.echo(f"The heaviest load is {after}; without balancing it was {before}.")

@@ -1,0 +1,166 @@
+"""The steps of which the modes are made. Each returns at once if there is no time or no need for it."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from mscta_opt import thresholds
+from mscta_opt.exact import strategy
+from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.ledger import Ledger
+from mscta_opt.exact.parts.components import split
+from mscta_opt.exact.parts.part import Part
+from mscta_opt.exact.parts.presolve import Infeasible, drop_impossible, presolve
+from mscta_opt.exact.search.certify import certify
+from mscta_opt.heuristics.builtin import running
+from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.market import Market, to_plan
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.threads import beside
+
+if TYPE_CHECKING:
+    from mscta_opt.exact.proofs.prover import Prover
+
+HEURISTICS = ("game", "greedy", "mssc")
+HEAD_STARTS = ((HEURISTICS[:1], 5.0), (HEURISTICS[1:], 10.0))  # the seconds that each leaves to the search
+CERTIFICATE_TIME_SHARE = 0.5
+
+
+def find_pairs(ledger: Ledger, clock: Clock) -> None:
+    """List the valid pairs. However short the time, no earlier plan is lost and no proof left unwritten."""
+    instance, is_unhurried = ledger.instance, ledger.start or ledger.settings.proof
+    market = Market.of(instance, (lambda: None) if is_unhurried else clock.checkpoint)
+    ledger.splits.append([Part(market)])
+    if market.locked.sum() < len(set(instance.locked)):
+        raise Infeasible  # a locked pair is not a valid one
+    if ledger.start:
+        ledger.whole.offer(settle(market, to_plan(instance, market, ledger.start), clock))
+
+
+def run_heuristics(ledger: Ledger, clock: Clock, methods: Sequence[str] = HEURISTICS) -> None:
+    market = ledger.whole.market
+    for method in methods:
+        if not (clock.expired or market.headed.any()):
+            ledger.whole.offer(running.run(market, method, clock)[0])
+
+
+def heuristics_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:
+    """Whatever the block finds, the result will be no worse than the paper's heuristics.
+
+    On a large batch they seldom beat the search and would slow its start, so they leave it the first seconds.
+    """
+
+    def late(searching: Clock, unproved: Clock) -> None:
+        for methods, seconds in HEAD_STARTS:
+            searching.wait(min(seconds, clock.remaining / 4))
+            run_heuristics(ledger, unproved, methods)
+
+    return _floor(ledger, clock, HEURISTICS, late)
+
+
+def game_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:
+    """Likewise, but a large batch gets the game alone, once presolve has freed its memory."""
+
+    def late(searching: Clock, unproved: Clock) -> None:
+        searching.until(lambda: len(ledger.splits) > 1).wait(clock.remaining / 4)
+        run_heuristics(ledger, unproved, HEURISTICS[:1])
+
+    return _floor(ledger, clock, HEURISTICS if _is_small(ledger) else HEURISTICS[:1], late)
+
+
+@contextmanager
+def _floor(
+    ledger: Ledger, clock: Clock, methods: Sequence[str], late: Callable[[Clock, Clock], None]
+) -> Iterator[None]:
+    """Run `methods` before the block. On a large batch with a spare core, run `late` beside it instead."""
+    if _is_small(ledger) or ledger.settings.threads == 1:
+        run_heuristics(ledger, clock, methods)
+        yield
+        return
+    unproved = Clock(parent=clock)
+    searching = Clock(parent=unproved)
+    with beside(lambda: late(searching, unproved), unproved):
+        yield
+        if ledger.bracket().is_optimal or ledger.prover is not None:
+            unproved.stop()
+        searching.stop()
+
+
+def find_certificate(ledger: Ledger, clock: Clock) -> None:
+    """If it was asked for: a price for each worker, from which anyone can recompute a Lagrangian bound."""
+    with ledger.whole.attempting("the search for prices"):
+        share = clock.share(CERTIFICATE_TIME_SHARE)
+        if ledger.settings.certificate and (found := certify(ledger.whole.market, ledger.settings, share)):
+            prices, bound = found
+            priced = zip(ledger.instance.workers, prices.tolist(), strict=True)
+            ledger.certificate = {worker.id: price for worker, price in priced if price > 0}, bound
+            ledger.whole.claim("certificate", bound, 1e-13 * (prices.sum() + ledger.all_budgets))
+
+
+def run_named_solver(ledger: Ledger, clock: Clock) -> None:
+    settings = ledger.settings
+    solve_whole(ledger.whole, Engine(settings.solver, threads=settings.threads), settings, clock)
+
+
+def glance_at_parts(ledger: Ledger, clock: Clock) -> None:
+    strategy.glance(_presolved_parts(ledger, clock), ledger.settings, clock)
+
+
+def search_parts(ledger: Ledger, clock: Clock) -> None:
+    """Presolve, split, and solve each part in floating point."""
+    if ledger.prover is not None and (ledger.prover.ran_out or ledger.prover.is_done()):
+        return
+    parts = _presolved_parts(ledger, clock)
+    strategy.solve_parts(parts, ledger.settings, clock)
+    if ledger.settings.gap and not ledger.is_done:
+        # Where a part makes a loss, the parts' gaps do not add up. The watch stops this once it is enough.
+        strategy.solve_parts(parts, replace(ledger.settings, gap=0.0), clock)
+
+
+def close_exactly(ledger: Ledger, clock: Clock) -> None:
+    """Close in exact arithmetic a gap that floating point cannot, as where large sums cancel."""
+    if clock.expired or ledger.failures or ledger.is_done:
+        return
+    if not ledger.whole.market.headed.any():
+        grow_proof(ledger, clock)
+        return
+    [part] = ledger.add_split([Part(drop_impossible(ledger.whole.market), for_proof=True)], clock)
+    solve_whole(part, Engine("cp-sat", threads=ledger.settings.threads), ledger.settings, clock)
+
+
+def grow_proof(ledger: Ledger, clock: Clock) -> None:
+    _begin_proof(ledger, clock).search(clock)
+
+
+def finish_proof(ledger: Ledger, clock: Clock) -> None:
+    """Write down the proof as it stands, and have the checker say what it proves."""
+    ledger.proof = (ledger.prover or _begin_proof(ledger, clock)).finish()
+    ledger.whole.claim("proof", ledger.proof.bound)
+
+
+def _begin_proof(ledger: Ledger, clock: Clock) -> "Prover":
+    from mscta_opt.exact.proofs.prover import Prover
+
+    prover = Prover(ledger.instance, ledger.whole, ledger.settings)
+    if prover.has_no_plan:
+        ledger.whole.claim("proof", -math.inf)
+    else:
+        ledger.add_split(prover.parts, clock, _may_start_warm(ledger))
+    ledger.prover = prover
+    return prover
+
+
+def _presolved_parts(ledger: Ledger, clock: Clock) -> list[Part]:
+    parts = list(map(Part, split(presolve(ledger.whole.market, clock))))
+    return ledger.add_split(parts, clock, _may_start_warm(ledger))
+
+
+def _may_start_warm(ledger: Ledger) -> bool:
+    """Not from a large batch's heuristics, for whether they have finished is a matter of timing."""
+    return bool(_is_small(ledger) or ledger.start or ledger.splits[1:] or ledger.settings.solver != "auto")
+
+
+def _is_small(ledger: Ledger) -> bool:
+    return ledger.whole.market.pair_count <= thresholds.HEURISTICS_FIRST

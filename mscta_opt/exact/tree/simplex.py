@@ -1,0 +1,24 @@
+"""HiGHS, set up for a master LP that is solved again and again from a warm basis."""
+
+from typing import Any
+
+import highspy
+
+OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "presolve": "off",
+    "threads": 1,
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge takes long to set up on a given basis
+    "dual_feasibility_tolerance": 1e-9,
+}
+DUAL, PRIMAL = 1, 4  # simplex strategies
+DEAREST = 1e10  # in units; HiGHS cannot tell greater sums apart anyway
+
+
+def new_simplex() -> Any:
+    highs = highspy._core._Highs()  # noqa: SLF001 (its wrapper is slow to build)
+    for name, value in OPTIONS.items():
+        highs.setOptionValue(name, value)
+    return highs

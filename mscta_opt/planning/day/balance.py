@@ -1,0 +1,73 @@
+"""Spreads the work more evenly: the least limit on every worker's load that costs no more than is allowed."""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.network.arrays import Routing
+from mscta_opt.planning.day.standing import DayStanding
+from mscta_opt.planning.day.strategy import Strategy
+from mscta_opt.problem.arrays import sum_by
+from mscta_opt.problem.instance import index_of
+from mscta_opt.problem.schedule import Schedule
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.standing import Money
+
+STEP_SHARE = 0.25  # of the time that is left, for each limit that is tried
+LEAST_STEP = 1e-6  # as a share of the heaviest load
+
+
+def heaviest_load(brief: Brief, routing: Routing) -> float:
+    (shift, subtask), day = routing.visits.T, brief.day
+    return float(
+        (brief.worked + sum_by(day.worker[shift], day.duration[subtask], len(brief.worked))).max(initial=0)
+    )
+
+
+def balanced(standing: DayStanding, share: float, settings: Settings, clock: Clock) -> Routing:
+    """By bisection over the limit.
+
+    Each step is a search, so where those are proofs, the result is the least.
+    """
+    brief, best = standing.brief, standing.incumbent
+    assert best is not None
+    allowed = share * standing.stake
+    if index_of(brief.instance).by_priority:  # no point of priority is given up
+        priorities = [subtask.priority for subtask in brief.instance.subtasks]
+        points = (brief.day.budget / priorities)[brief.day.budget > 0]
+        allowed = min(allowed, points.min(initial=np.inf) / 2)
+    floor = standing.exact_profit - Fraction(allowed + 1e-9 * standing.stake)
+
+    too_low, is_near = float(brief.worked.max(initial=0)), False
+    while not clock.expired and too_low < (just_below := heaviest_load(brief, best) * (1 - LEAST_STEP)):
+        # Loads come in steps, so after each failure, see whether there is any lower load at all.
+        limit = just_below if is_near else (too_low + just_below) / 2
+        found = _within(standing, best, limit, floor, settings, clock.share(STEP_SHARE))
+        best, too_low, is_near = (best, limit, True) if found is None else (found, too_low, False)
+    return best
+
+
+def _within(
+    standing: DayStanding, start: Routing, limit: float, floor: Money, settings: Settings, clock: Clock
+) -> Routing | None:
+    """The best routing found with no load above the limit, unless it earns less than the floor."""
+    brief = standing.brief
+    limited = DayStanding(Brief(brief.instance, brief.past, brief.moving, most_work=limit))
+    if (lighter := limited.brief.salvaged(_lightened(brief, start, limit))) is not None:
+        limited.offer(lighter)
+    Strategy(limited, settings, has_bound=False).run(clock.until(lambda: limited.exact_bound < floor))
+    standing.failures += limited.failures
+    return limited.incumbent if limited.exact_profit >= floor else None
+
+
+def _lightened(brief: Brief, routing: Routing, limit: float) -> Schedule:
+    """Without each worker's last subtasks, as far as they pass the limit."""
+    schedule, dropped = brief.earliest_schedule(routing), set()
+    for route in schedule.routes.values():
+        loads = accumulate(brief.instance.subtask(id).duration for id in route)
+        dropped |= {id for id, load in zip(route, loads, strict=True) if load > limit}
+    return replace(schedule, starts={id: start for id, start in schedule.starts.items() if id not in dropped})

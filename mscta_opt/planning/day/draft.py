@@ -1,0 +1,143 @@
+"""A day's proof while its tree grows. It is whole at any moment: an open node keeps its parent's prices."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mscta_opt.errors import MethodError
+from mscta_opt.exact.parts.record import ROOT
+from mscta_opt.formats.proofs import day_document, day_problem
+from mscta_opt.planning.day.network.arrays import HOME
+from mscta_opt.planning.day.network.building import day_of
+from mscta_opt.planning.day.tree.leaves import Prices, Settled
+from mscta_opt.planning.day.tree.questions import Question, Starts
+from mscta_opt.planning.day.tree.relaxation import Terms
+from mscta_opt.planning.day.tree.rows import ANY
+from mscta_opt.planning.day.tree_job import Exhausted
+from mscta_opt.problem import day_proof_checker as checker
+from mscta_opt.problem.arrays import floats
+from mscta_opt.problem.instance import Instance, index_of
+from mscta_opt.problem.schedule import Schedule
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded
+
+# What the checker takes, on a slow machine: for each leaf, and for each leg from each label that the tree
+# made.
+LEAF_SECONDS, LEG_SECONDS = 2e-3, 2.5e-6
+_NOBODY = np.zeros((0, 0), np.int64)
+
+
+class Draft:
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        """It is to be checked by the time the `clock` ends.
+
+        Raises InputError for a day that the checker refuses.
+        """
+        self.instance, self._clock = instance, clock
+        self.problem = day_problem(instance)
+        # The tree gets the day without presolve, since the checker would have to repeat whatever that
+        # deduced.
+        day, bounds = day_of(instance), checker.Bounds(self.problem, [])
+        opens, closes = (
+            floats([(own[0][0], max(b for _, b in own)) if own else (0, -1) for own in self.problem.windows])
+            .reshape(-1, 2)
+            .T
+        )
+        day = day._replace(
+            can=day.can & (opens <= closes),
+            opens=np.maximum(day.opens, opens),
+            closes=np.minimum(day.closes, closes),
+        )
+        self._label_seconds = LEG_SECONDS * day.can.sum(axis=1).max(initial=0)
+        floor, grain = (
+            float(max(Fraction(own) / 2**checker.BITS, Fraction(-1e300)))
+            for own in (bounds.floor, bounds.grain)
+        )
+        self.terms = Terms(day, index_of(instance).by_priority, (2 * floor - 1, grain))
+        self._nodes = {ROOT: Settled(ROOT, math.inf, Prices([], [], {}, {}, []), 0, None, [], _NOBODY)}
+        self._neighbours = _NOBODY
+        self.seconds_to_check, self.bound, self.is_finished = 0.0, math.inf, False
+
+    def hear(self, news: object) -> None:
+        match news:
+            case Settled() if not self.is_finished:
+                self._settle(news)
+            case Bounded(bound):
+                self.bound = min(self.bound, float(bound))
+            case Exhausted():
+                self.is_finished = True
+
+    def finish(self) -> Fraction | float:
+        """Write the `document`, and return the bound that the checker finds in it."""
+        ids = [subtask.id for subtask in self.instance.subtasks]
+        near = {ids[t]: [ids[u] for u in np.flatnonzero(own >= 0)] for t, own in enumerate(self._neighbours)}
+        self.document = {"format": checker.FORMAT, "neighbours": near, "tree": list(self._tree(ids))}
+        try:
+            self._checked = checker.bound_of(self.problem, self.document)
+        except checker.Refused as cause:
+            raise MethodError(f"the checker refuses the proof: {cause}") from None
+        return -math.inf if self._checked is None else self._checked
+
+    def verdict(self, schedule: Schedule) -> dict[str, Any]:
+        """What the finished proof says of a schedule."""
+        earned = None if schedule.profit is None else checker.profit_of(self.problem, day_document(schedule))
+        verdict = checker.judge(self.problem, earned, self._checked)
+        return {key: verdict[key] for key in ("bound", "infeasible", "optimal")}
+
+    def _settle(self, node: Settled) -> None:
+        leaves = 1 if node.question is None else 2
+        seconds = (
+            self.seconds_to_check + leaves * self._seconds(node) - self._seconds(self._nodes[node.number])
+        )
+        if seconds > self._clock.remaining:
+            self.is_finished = True
+            return
+        self.seconds_to_check = seconds
+        self._nodes[node.number], self._neighbours = node._replace(neighbours=_NOBODY), node.neighbours
+        if node.question is not None:
+            self._nodes[2 * node.number] = self._nodes[2 * node.number + 1] = self._nodes[
+                node.number
+            ]._replace(question=None)
+
+    def _seconds(self, node: Settled) -> float:
+        return LEAF_SECONDS + self._label_seconds * node.work
+
+    def _tree(self, ids: list[str]) -> Iterator[dict[str, Any]]:
+        """A node whose own bound is as low as the whole tree's needs no branch."""
+        awaited = [ROOT]
+        while awaited:
+            node = self._nodes[number := awaited.pop()]
+            if node.question is None or node.bound <= self.bound:
+                yield self._leaf(ids, node.prices)
+            else:
+                yield _branch(ids, node.question, node.shifts)
+                awaited += [2 * number + 1, 2 * number]
+
+    def _leaf(self, ids: list[str], prices: Prices) -> dict[str, Any]:
+        slots: dict[str, list[list[float]]] = {}
+        for subtask, slot in prices.slots:
+            slots.setdefault(ids[subtask], []).append(slot)
+        optional = {
+            "orders": [
+                [ids[a], ids[b], moment if moment < math.inf else None, own]
+                for a, b, moment, own in prices.orders
+            ],
+            "late": {ids[subtask]: own for subtask, own in prices.late.items()},
+            "work": {self.instance.workers[worker].id: own for worker, own in prices.work.items()},
+            "counts": prices.counts,
+        }
+        return {"slots": slots} | {name: own for name, own in optional.items() if own}
+
+
+def _branch(ids: list[str], question: Question, shifts: list[list[int]]) -> dict[str, Any]:
+    if isinstance(question, Starts):
+        return {"subtask": ids[question.subtask]} | (
+            {"before": question.before} if question.before < math.inf else {}
+        )
+    kind, start, end = question.legs
+    branch: dict[str, Any] = {} if kind == ANY else {"shifts": shifts[kind]}
+    branch |= {} if start == ANY else {"first": True} if start == HOME else {"from": ids[start]}
+    return branch | ({} if end == ANY else {"to": ids[end]}) | {"most": question.most}

@@ -1,0 +1,78 @@
+"""What it would take to fit a subtask into a schedule that lacks it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from mscta_opt import thresholds
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.network.arrays import Routing
+from mscta_opt.planning.day.network.presolve import Presolved, leg_count
+from mscta_opt.planning.day.standing import DayStanding
+from mscta_opt.planning.day.strategy import Strategy
+from mscta_opt.problem.day.past import Past
+from mscta_opt.problem.instance import derived_from, index_of
+from mscta_opt.problem.schedule import Schedule
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Found, Tell, run_job
+
+STEPS = (30, 600)  # of the search, for each subtask: first a few, so that all get a turn
+
+
+class Way(NamedTuple):
+    """The best schedule found that has the subtask.
+
+    If `is_proved`, none is better, or there is none at all.
+    """
+
+    schedule: Schedule | None
+    is_proved: bool
+
+
+def ways_to_fit(
+    brief: Brief, plan: Schedule, ids: Sequence[str], settings: Settings, clock: Clock
+) -> dict[str, Way]:
+    """A subtask that the time did not reach has no entry."""
+    if leg_count(brief.day) <= thresholds.DAY_MODEL_ALONE:
+        shares = ((id, clock.share(2 / (len(ids) - done + 1))) for done, id in enumerate(ids))
+        return {id: _exactly(brief, plan, id, settings, own) for id, own in shares if not clock.expired}
+    ways: dict[str, Way] = {}
+
+    def hear(news: Found) -> None:
+        schedule = news.plan and brief.earliest_schedule(news.plan)
+        if schedule is None or brief.judge(schedule).verdict.valid:
+            id = brief.instance.subtasks[news.part].id
+            ways[id] = Way(schedule or ways.get(id, Way(None, False)).schedule, False)
+
+    if ids and (start := brief.salvaged(plan)) is not None:
+        subtasks = [index_of(brief.instance).subtasks[id] for id in ids]
+        run_job(_ForcingJob(brief.presolved, start, subtasks, settings.seed), hear, clock)
+    return ways
+
+
+def _exactly(brief: Brief, plan: Schedule, id: str, settings: Settings, clock: Clock) -> Way:
+    instance, past = derived_from(brief.instance, required=[*brief.instance.required, id]), brief.past
+    standing = DayStanding(forced := Brief(instance, Past(instance, past.plan, past.given_now), brief.moving))
+    if (nearest := forced.salvaged(plan)) is not None:
+        standing.offer(nearest)
+    Strategy(standing, replace(settings, gap=0.0)).run(clock)
+    bracket, best = standing.bracket, standing.incumbent
+    return Way(best and forced.earliest_schedule(best), bracket.is_optimal or bracket.is_infeasible)
+
+
+@dataclass
+class _ForcingJob:
+    presolved: Presolved
+    start: Routing
+    subtasks: list[int]
+    seed: int
+
+    def __call__(self, tell: Tell, clock: Clock) -> None:
+        from mscta_opt.planning.day.search.annealing import Search
+
+        search, best = Search(self.presolved, self.seed), dict[int, Routing | None]()
+        for steps in STEPS:
+            for subtask in (subtask for subtask in self.subtasks if not clock.expired):
+                best[subtask] = search.forcing(best.get(subtask) or self.start, subtask, steps)
+                tell(Found(best[subtask], subtask))

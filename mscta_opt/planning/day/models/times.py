@@ -1,0 +1,109 @@
+"""A start for each subtask, in whole steps, and the rules about starts that do not depend on any route."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from mscta_opt.planning.day.models.crews import CrewModel, Variable
+from mscta_opt.planning.day.network.arrays import Day
+from mscta_opt.planning.day.network.waiting import without_slack
+from mscta_opt.problem.arrays import Floats, floats
+from mscta_opt.problem.pairs import forgiven
+
+TIME_STEPS = 1_000_000  # from the first opening to the last closing
+STEPS_WITH_LATENESS = 100_000_000  # since the rounding then shows in the profit
+
+
+class Times:
+    """Where all times are whole numbers, or tenths or so, a step is that and nothing is rounded."""
+
+    def __init__(self, crews: CrewModel, trips: Iterable[Floats]) -> None:
+        """`trips` holds every travel time that the model will use."""
+        day = self.day = crews.day
+        self.crews, self.model, live = crews, crews.model, day.can.any(axis=0)
+        has_lateness = (day.late_after[live] < day.closes[live]).any() and (
+            day.worst_late_cost or day.late_cost.any()
+        )
+        # Breaks may lie before the first start and after the last.
+        self._origin = float(np.append(day.opens[live], day.breaks[:, 0]).min())
+        last = np.append((day.closes + day.duration)[live], day.breaks[:, 1] + day.breaks[:, 2]).max()
+        self._most = STEPS_WITH_LATENESS if has_lateness else TIME_STEPS
+        grid = _grid(day, trips, self._most / max(float(last) - self._origin, 1e-9))
+        self.is_exact, self.step = bool(grid), grid or (float(last) - self._origin) / self._most or 1.0
+        self.starts: dict[int, Variable] = {t: self._new_start(t) for t in np.flatnonzero(live).tolist()}
+
+    def span(self, time: float) -> int:
+        """A length of time that must pass, rounded down."""
+        steps = min(max(time / self.step, -2.0 * self._most), 2.0 * self._most)
+        return round(steps) if self.is_exact else math.floor(steps - 1e-9 * abs(steps))
+
+    def opening(self, time: float) -> int:
+        return self.span(time - self._origin)
+
+    def closing(self, time: float) -> int:
+        steps = min(max((time - self._origin) / self.step, -2.0 * self._most), 2.0 * self._most)
+        return math.floor(steps + 1e-3) if self.is_exact else math.ceil(steps) + 1
+
+    def add_rules(self) -> None:
+        """Arcs, held starts and lateness."""
+        day, model, done, starts = self.day, self.model, self.crews.done, self.starts
+        for first, then, delay in zip(
+            day.arc_from.tolist(), day.arc_to.tolist(), day.delay.tolist(), strict=True
+        ):
+            if first in starts and then in starts:
+                model.add(starts[then] >= starts[first] + self.span(delay)).only_enforce_if(
+                    [done[first], done[then]]
+                )
+        for t in self.crews.held.keys() & starts.keys():
+            opens, closes = (
+                day.planned_start[t] - day.move_slack,
+                day.planned_start[t] + forgiven(floats(day.move_slack)),
+            )
+            model.add_linear_constraint(starts[t], self.opening(opens), self.closing(closes)).only_enforce_if(
+                self.crews.held[t]
+            )
+        late = [t for t in starts if day.late_after[t] < day.closes[t]]
+        for t in (t for t in late if day.late_cost[t]):
+            self._charge([t], 0.0, day.late_cost[t])
+        if late and day.worst_late_cost:
+            self._charge(late, day.worst_late, day.worst_late_cost)
+
+    def _charge(self, subtasks: list[int], free: float, cost: float) -> None:
+        """For the greatest lateness among some subtasks, beyond what is `free`."""
+        steps = ((self.day.late_after[t] + free - self._origin) / self.step for t in subtasks)
+        on_time = [round(own) if self.is_exact else math.ceil(max(own, -1e12)) for own in steps]
+        latest = (self.closing(self.day.closes[t]) - own for t, own in zip(subtasks, on_time, strict=True))
+        lateness = self.model.new_int_var(0, max(0, *latest), "")
+        for t, own in zip(subtasks, on_time, strict=True):
+            self.model.add(lateness >= self.starts[t] - own).only_enforce_if(self.crews.done[t])
+        self.crews.money.append((-cost * self.step, lateness))
+
+    def _new_start(self, subtask: int) -> Variable:
+        day = self.day
+        own = day.windows[slice(*day.first_window[subtask : subtask + 2])].tolist() or [(-math.inf, math.inf)]
+        windows = [
+            (max(opens, day.opens[subtask]), min(closes, day.closes[subtask])) for opens, closes in own
+        ]
+        steps = [[self.opening(opens), self.closing(closes)] for opens, closes in windows if opens <= closes]
+        return self.model.new_int_var_from_domain(cp_model.Domain.from_intervals(steps), "")
+
+
+def _grid(day: Day, trips: Iterable[Floats], finest: float) -> float:
+    """The step of which every earliest start is a multiple, or 0 if there is none with `finest` in a unit."""
+    moments = [
+        day.opens[day.can.any(axis=0)],
+        day.comes,
+        day.sets_out,
+        day.windows[:, 0],
+        day.breaks[:, 0],
+        day.late_after,
+    ]
+    spans = [day.duration, without_slack(day.delay), day.breaks[:, 2], floats([day.worst_late]), *trips]
+    times = np.concatenate([*moments, *spans, day.planned_start[day.planned_size > 0] - day.move_slack])
+    times = times[np.isfinite(times)]
+    for per_unit in (10**decimals for decimals in range(5) if 10**decimals <= finest):
+        if np.allclose(times * per_unit, np.round(times * per_unit), rtol=1e-14, atol=1e-9):
+            return 1 / per_unit
+    return 0.0

@@ -1,0 +1,160 @@
+"""From routes to start times, by one temporal network.
+
+Its nodes are the subtasks and the breaks. Prerequisites, lags and the legs of the routes are all arcs, each
+of which says that one node starts at least a delay after another. The earliest starts are then longest paths.
+"""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from mscta_opt.planning.day.network.arrays import (
+    HOME,
+    Day,
+    Routing,
+    departures,
+    leg_costs,
+    legs_of,
+    owners,
+    profit_of,
+    travel_times,
+)
+from mscta_opt.problem.arrays import Floats, flags, floats, ints, min_by, sum_by
+from mscta_opt.problem.pairs import forgiven
+
+
+class Network:
+    """`opens` and `closes` bound each node's start. Break b is the node after the subtasks, plus b."""
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def __init__(self, day: Day, routing: Routing) -> None:
+        self.day, count = day, len(day.budget)
+        (shift, subtask), (before, _, is_last) = routing.visits.T, legs_of(day, routing.visits)
+        self.is_used = flags(count + len(day.breaks), np.append(subtask, count + routing.breaks[:, 0]))
+        self.opens, self.closes = (
+            np.append(day.opens, day.breaks[:, 0]),
+            np.append(day.closes, day.breaks[:, 1]),
+        )
+        held, planned, slack = routing.held, day.planned_start[routing.held], day.move_slack
+        self.opens[held] = np.maximum(self.opens[held], planned - slack)
+        self.closes[held] = np.minimum(self.closes[held], planned + forgiven(floats(slack)))
+        is_scheduled = self.is_used[day.arc_from] & self.is_used[day.arc_to]
+        self._arcs = [(day.arc_from[is_scheduled], day.arc_to[is_scheduled], day.delay[is_scheduled])]
+
+        # The legs home follow those to the subtasks.
+        travel = np.append(
+            travel_times(day, shift, before, subtask),
+            (day.back_span[shift, subtask] / day.speed[shift])[is_last],
+        )
+        legs = (
+            np.append(shift, shift[is_last]),
+            np.append(before, subtask[is_last]),
+            np.append(subtask, np.full(is_last.sum(), HOME)),
+        )
+        travel += self._add_breaks(routing, *legs)
+        shift, start, end = legs
+        out, home, on = start == HOME, end == HOME, (start != HOME) & (end != HOME)
+        np.maximum.at(self.opens, end[out], (departures(day, shift, end) + travel)[out])
+        np.minimum.at(self.closes, start[home], (day.leaves[shift] - travel - day.duration[start])[home])
+        self._arcs.append((start[on], end[on], (day.duration[start] + travel)[on]))
+        self.first, self.then, self.delay = map(np.concatenate, zip(*self._arcs, strict=True))
+
+    def earliest(self, floors: Floats | None = None, tolerance: float = 0.0) -> Floats | None:
+        """Each node's earliest start from its floor on, or None if there are no such starts."""
+        start = self.opens.copy() if floors is None else np.maximum(self.opens, floors)
+        for _ in range(self._most_passes):
+            start = self._within_windows(start, forwards=True)
+            if not (start <= self.closes)[self.is_used].all():
+                return None
+            ready = start[self.first] + self.delay
+            if not (later := ready > start[self.then] + tolerance).any():
+                return start
+            np.maximum.at(start, self.then[later], ready[later])
+        return None  # the nodes wait for each other in a circle
+
+    def latest(self, ceilings: Floats, tolerance: float) -> Floats:
+        """Each node's latest start up to its ceiling. There must be some starts below the ceilings."""
+        start = np.minimum(self.closes, ceilings)
+        for _ in range(self._most_passes):
+            start = self._within_windows(start, forwards=False)
+            due = start[self.then] - self.delay
+            if not (sooner := due < start[self.first] - tolerance).any():
+                break
+            np.minimum.at(start, self.first[sooner], due[sooner])
+        return start
+
+    @property
+    def _most_passes(self) -> int:
+        """Each jump to another window may set off the longest path anew."""
+        return (int(self.is_used.sum()) + 2) * (1 + len(self.day.windows))
+
+    def _within_windows(self, start: Floats, forwards: bool) -> Floats:
+        if not len(self.day.windows):
+            return start
+        owner, (opens, closes) = owners(self.day.first_window), self.day.windows.T
+        time, size = start[owner], len(start)
+        if forwards:
+            moved = min_by(owner, np.where(time <= closes, np.maximum(time, opens), np.inf), size)
+        else:
+            moved = -min_by(owner, np.where(time >= opens, -np.minimum(time, closes), np.inf), size)
+        return np.where(flags(size, owner) & self.is_used, moved, start)
+
+    def _add_breaks(self, routing: Routing, *legs: np.ndarray) -> Floats:
+        """Chain each leg's breaks between its ends. Return by how much they lengthen each leg's trip."""
+        day, longer, taken = self.day, np.zeros(len(legs[0])), defaultdict(list)
+        for (rest, subtask), shift in zip(
+            routing.breaks.tolist(), owners(day.first_break)[routing.breaks[:, 0]].tolist(), strict=True
+        ):
+            taken[shift, subtask].append(rest)
+        arcs = []
+        for leg, (shift, start, end) in enumerate(
+            zip(*(own.tolist() for own in legs), strict=True) if taken else ()
+        ):
+            nodes = [len(day.budget) + rest for rest in taken.get((shift, end), ())]
+            lengths = day.breaks[taken.get((shift, end), []), 2].tolist()
+            if not nodes:
+                continue
+            arcs += [(a, b, length) for (a, b), length in zip(pairwise(nodes), lengths, strict=False)]
+            if end == HOME:
+                self.closes[nodes[-1]] = min(self.closes[nodes[-1]], day.leaves[shift] - lengths[-1])
+            else:
+                arcs.append((nodes[-1], end, lengths[-1]))
+            if start != HOME:
+                arcs.append((start, nodes[0], day.duration[start]))
+                longer[leg] = math.fsum(lengths)
+                continue
+            free, sets_out = day.comes[shift], float(departures(day, shift, end))
+            for node, length in zip(
+                nodes, lengths, strict=True
+            ):  # what is over before the trip costs it no time
+                self.opens[node] = max(self.opens[node], free)
+                free = self.opens[node] + length
+                longer[leg] += min(length, max(0.0, free - sets_out))
+        first, then, delay = floats(arcs).reshape(-1, 3).T
+        self._arcs.append((ints(first), ints(then), delay))
+        return longer
+
+
+@np.errstate(invalid="ignore")
+def earliest_starts(day: Day, routing: Routing) -> Floats | None:
+    """By subtask. None if the routes cannot keep the times, a team's budget or a limit on work."""
+    (shift, subtask), (_, distance, is_last) = routing.visits.T, legs_of(day, routing.visits)
+    cost = sum_by(subtask, leg_costs(day, shift, subtask, distance), len(day.budget))
+    load = sum_by(day.worker[shift], day.duration[subtask], len(day.spare_work))
+    if (
+        not (np.isfinite(cost).all() and np.isfinite(day.back[shift, subtask][is_last]).all())
+        or (day.team_budget and (cost > day.cap).any())
+        or (load > day.spare_work)[day.worker[shift]].any()
+    ):
+        return None
+    starts = Network(day, routing).earliest()
+    return None if starts is None else starts[: len(day.budget)]
+
+
+def true_profit(day: Day, routing: Routing) -> Fraction | None:
+    """At the earliest starts, which cost the least lateness. None if there are none."""
+    starts = earliest_starts(day, routing)
+    return None if starts is None else profit_of(day, routing, starts)

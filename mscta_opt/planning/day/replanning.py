@@ -1,0 +1,76 @@
+"""Planning again: what is gone, what has to be waived, and who must be told."""
+
+import math
+from statistics import fmean
+
+from mscta_opt.errors import InputError, Note, quote, some, warn
+from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.network.arrays import Routing, missing, routing_of
+from mscta_opt.planning.day.network.building import Moving
+from mscta_opt.problem import fields
+from mscta_opt.problem.day.budgets import day_budget_factor
+from mscta_opt.problem.day.past import Past
+from mscta_opt.problem.day.waivers import Waiver
+from mscta_opt.problem.instance import SLACK, Instance, index_of
+from mscta_opt.problem.schedule import Schedule
+
+MOVE_SLACK = 15.0
+MOVE_SHARE = 0.1  # of the mean budget, or of one point of priority
+
+
+def moving_of(instance: Instance, keep: Schedule | None, cost: float | None, slack: float | None) -> Moving:
+    if keep is None:
+        if cost is not None or slack is not None:
+            raise InputError("a move's cost and slack need a plan to keep")
+        return Moving()
+    if cost is None:
+        by_priority = index_of(instance).by_priority
+        budgets = [t.budget / (t.priority if by_priority else 1) for t in instance.subtasks]
+        cost = MOVE_SHARE * fmean(budgets or [0]) * day_budget_factor(instance)
+    slack = fields.convert(MOVE_SLACK if slack is None else slack, fields.Amount, "move_slack")
+    # With times as large as Unix's, the last bit of a start is more than any limit is forgiven.
+    rounding = 4 * math.ulp(max(map(abs, keep.starts.values()), default=0.0))
+    return Moving(fields.convert(cost, fields.Amount, "move_cost"), max(slack, rounding * (rounding > SLACK)))
+
+
+def note_what_is_gone(instance: Instance, plan: object, name: str) -> bool:
+    """Of a plan's workers and subtasks. Return whether any is."""
+    if not isinstance(plan, Schedule):
+        raise InputError(f"{name} must be a Schedule, not {quote(plan)}")
+    index = index_of(instance)
+    workers = [id for id, route in plan.routes.items() if route and id not in index.workers]
+    subtasks = [id for id in plan.teams if id not in index.subtasks]
+    for kind, gone in (("workers", workers), ("subtasks", subtasks)):
+        if gone:
+            warn(
+                f"these {kind} of the earlier plan are gone, and are dropped from it: {some(gone, 12)}", Note
+            )
+    return bool(workers or subtasks)
+
+
+def waivers_to_allow(brief: Brief, nearest: Routing | None) -> list[Waiver]:
+    """Those after which a routing that lacks some required subtasks is a schedule."""
+    instance = brief.instance
+    absent = {instance.subtasks[t].id for t in missing(brief.day, nearest or routing_of()).tolist()}
+    waivers = [Waiver("locked", pair) for pair in instance.locked if pair[1] in absent]
+    waivers += [Waiver("required", (id,)) for id in instance.required if id in absent]
+    for task in (task for task in instance.tasks if task.whole):
+        ids = {subtask.id for subtask in task.subtasks}
+        waivers += [Waiver("whole", (task.id,))] * bool(ids & absent and ids & brief.past.starts.keys())
+    return list(dict.fromkeys(waivers))
+
+
+def to_be_told(past: Past, schedule: Schedule, moved: list[str]) -> list[str]:
+    """The workers whose remaining day is not what they were given, those who are gone included."""
+    assert past.plan is not None
+    before, after, planned = past.plan.routes, schedule.routes, past.plan.starts
+
+    def ahead(route: list[str]) -> list[str]:
+        return [id for id in route if id not in past.starts and planned.get(id, math.inf) > past.now]
+
+    return [
+        worker
+        for worker in after | before
+        if (now := ahead(after.get(worker, []))) != ahead(before.get(worker, []))
+        or set(now).intersection(moved)
+    ]

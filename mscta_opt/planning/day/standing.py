@@ -1,0 +1,91 @@
+"""A day's incumbent and bounds. Only routes that have passed the checker become the incumbent."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.network.arrays import Routing, missing, profit_of
+from mscta_opt.planning.day.network.timing import earliest_starts
+from mscta_opt.problem.arrays import Floats, exact_sum
+from mscta_opt.problem.instance import index_of
+from mscta_opt.runtime.jobs import Bounded, Found
+from mscta_opt.runtime.standing import CLOSED_GAP, OWN_SEARCH, Standing, Witness
+
+ENOUGH = 10 * CLOSED_GAP  # CP-SAT needs a further solve for each further digit
+
+
+class RouteStanding(Standing[Routing]):
+    """For any search whose plans are routes."""
+
+    def __init__(
+        self, budgets: Floats, by_priority: bool, ceiling: Fraction, made_up: Fraction = Fraction(0)
+    ) -> None:
+        """`made_up` is what every plan has of made-up budgets, besides those of its own subtasks."""
+
+        def made_up_profit(routing: Routing) -> Fraction:
+            return (
+                made_up + exact_sum(budgets[np.unique(routing.visits[:, 1])]) if by_priority else Fraction(0)
+            )
+
+        super().__init__(ceiling, made_up_profit)
+
+    def tighten(self, bound: Fraction | float, source: str = OWN_SEARCH) -> None:
+        if bound < self.exact_bound:
+            self.claim(Witness(source, bound), bound)
+
+    def is_within(self, gap: float) -> bool:
+        bracket = self.bracket
+        enough = max(gap * abs(float(bracket.bound)), ENOUGH * bracket.stake)
+        return bracket.is_infeasible or bracket.headroom <= enough
+
+
+class DayStanding(RouteStanding):
+    """Its profits include history, and are less the cost of moving. Those of the searches are neither."""
+
+    def __init__(self, brief: Brief) -> None:
+        day, self.brief = brief.day, brief
+        ceiling = exact_sum(
+            np.concatenate([day.budget, day.move_cost * (day.planned_size > 0), -day.opening.clip(max=0)])
+        )
+        super().__init__(
+            day.budget, index_of(brief.instance).by_priority, ceiling + brief.offset, brief.past_budgets
+        )
+        self.nearest: Routing | None = (
+            None  # the best that lacks a required subtask, while there is no incumbent
+        )
+        self._nearest_rank: tuple[int, Fraction] | None = None
+        self.hear(Bounded(brief.presolved.bound))
+
+    @property
+    def best(self) -> Routing | None:
+        return self.nearest if self.incumbent is None else self.incumbent
+
+    def hear(self, news: object, source: str = OWN_SEARCH) -> None:
+        match news:
+            case Found(routing):
+                self.offer(routing)
+            case Bounded(bound):
+                self.tighten(Fraction(bound) + self.brief.offset if bound > -np.inf else bound, source)
+
+    def offer(self, routing: Routing) -> None:
+        """No search may offer routes that break a rule, so a refusal is reported as a fault."""
+        brief = self.brief
+        if (starts := earliest_starts(brief.day, routing)) is None:
+            self._report("its times or budgets cannot be kept")
+            return
+        profit = profit_of(brief.day, routing, starts) + brief.offset
+        if lacks := len(missing(brief.day, routing)):
+            if self._nearest_rank is None or (-lacks, profit) > self._nearest_rank:
+                self.nearest, self._nearest_rank = routing, (-lacks, profit)
+        elif profit > self.exact_profit:
+            judgement = brief.judge(brief.schedule_of(routing, starts))
+            if violations := judgement.verdict.violations:
+                self._report(violations[0].message)
+            else:
+                self.keep(routing, brief.net_profit(judgement))
+
+    def _report(self, cause: str) -> None:
+        self.failures.append(
+            f"a search offered a schedule that is not valid, which is a bug in mscta: {cause}"
+        )

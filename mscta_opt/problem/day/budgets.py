@@ -1,0 +1,64 @@
+"""Made-up budgets in a day, which can cost far more than a batch."""
+
+import math
+
+from mscta_opt.problem.instance import Instance, index_of, longest_leg_of
+from mscta_opt.problem.priorities import point_of_priority
+
+
+def day_budget_factor(instance: Instance) -> float:
+    """The power of two by which a day multiplies the budgets. It is 1 unless they are made up.
+
+    An instance's made-up budgets outweigh what one batch can cost. A day has further costs. And a worker may
+    have to join teams that do not need it, as stepping stones, unless every direct leg is allowed and
+    quickest.
+    """
+    index = index_of(instance)
+    if index.day_budget_factor is None:
+        index.day_budget_factor = _factor(instance) if index.by_priority and instance.subtasks else 1.0
+    return index.day_budget_factor
+
+
+def needs_stepping_stones(instance: Instance) -> bool:
+    """Whether a worker could ever gain by joining a team that does not need it."""
+    longest = longest_leg_of(instance)
+    return bool(instance.between) or any(worker.max_distance < longest for worker in instance.workers)
+
+
+def _factor(instance: Instance) -> float:
+    workers, first = instance.workers, instance.subtasks[0]
+    trip = instance.cost_per_distance * longest_leg_of(instance)
+    shifts = [(max(1, len(worker.shifts)), worker.call_out) for worker in workers]
+    further = math.fsum(count * call_out + (count - 1) * trip for count, call_out in shifts)
+    further += math.fsum(amount for row in (instance.penalties or {}).values() for amount in row.values())
+    further += _most_for_lateness(instance)
+    if not (further or needs_stepping_stones(instance)):
+        return 1.0
+    point = point_of_priority(workers, instance.subtasks, trip, lambda _: len(workers), further)
+    return max(1.0, point / (first.budget / first.priority))
+
+
+def _most_for_lateness(instance: Instance) -> float:
+    """If every subtask starts as early as its routes allow."""
+    workers, subtasks = instance.workers, instance.subtasks
+    if not (instance.worst_late_cost or any(subtask.late_cost for subtask in subtasks)):
+        return 0.0
+    tables = (instance.travel_times, instance.between_times)
+    listed = [time for table in tables for row in (table or {}).values() for time in row.values()]
+    trip = max(
+        listed, default=longest_leg_of(instance) / min((worker.speed for worker in workers), default=1)
+    )
+    openings = [task.arrival for task in instance.tasks] + [subtask.opens for subtask in subtasks]
+    openings += [opens for subtask in subtasks for opens, _ in subtask.windows]
+    for worker in workers:
+        openings += [
+            worker.arrival,
+            *(begins for begins, _ in worker.shifts),
+            *(b.opens for b in worker.breaks),
+        ]
+    horizon = max(openings) + math.fsum(trip + subtask.duration for subtask in subtasks)
+    horizon += math.fsum(rest.duration for worker in workers for rest in worker.breaks)
+    horizon += math.fsum(max(0.0, lag.min, -lag.max) for lag in instance.lags)
+    late = [max(0.0, horizon - subtask.late_after) for subtask in subtasks]
+    total = math.fsum(subtask.late_cost * own for subtask, own in zip(subtasks, late, strict=True))
+    return min(1e100, total + instance.worst_late_cost * max(late))

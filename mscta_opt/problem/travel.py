@@ -1,0 +1,54 @@
+"""The distance, time and cost of one trip, by ids. A way that a table leaves out is infinitely long.
+
+`before` is the subtask that the worker comes from, or None for the worker's own place.
+"""
+
+import math
+from collections.abc import Iterable
+
+from mscta_opt.problem.entities import Subtask
+from mscta_opt.problem.instance import SLACK, Instance
+from mscta_opt.problem.metrics import measured
+
+
+def leg_distance(instance: Instance, worker: str, before: str | None, subtask: str) -> float:
+    if before is None:
+        return instance.distance(worker, subtask)
+    if instance.distances is not None:
+        return (instance.between or {}).get(before, {}).get(subtask, math.inf)
+    return measured(instance.metric, instance.subtask(before), instance.subtask(subtask))
+
+
+def leg_time(instance: Instance, worker: str, before: str | None, subtask: str) -> float:
+    if instance.travel_times is None:
+        return leg_distance(instance, worker, before, subtask) / instance.worker(worker).speed
+    row = instance.travel_times.get(worker) if before is None else (instance.between_times or {}).get(before)
+    return (row or {}).get(subtask, math.inf)
+
+
+def leg_cost(instance: Instance, worker: str, subtask: str, distance: float) -> float:
+    own = instance.worker(worker)
+    return instance.cost_per_distance * distance + own.fee + own.wage * instance.subtask(subtask).duration
+
+
+def home_distance(instance: Instance, worker: str, subtask: str) -> float:
+    """0 for a worker who does not return. Where `back` is silent, the way out stands in."""
+    if not instance.worker(worker).returns:
+        return 0.0
+    return (instance.back or {}).get(subtask, {}).get(worker, instance.distance(worker, subtask))
+
+
+def home_time(instance: Instance, worker: str, subtask: str) -> float:
+    if instance.travel_times is None or not instance.worker(worker).returns:
+        return home_distance(instance, worker, subtask) / instance.worker(worker).speed
+    return (instance.back_times or {}).get(subtask, {}).get(worker, leg_time(instance, worker, None, subtask))
+
+
+def cost_limit(instance: Instance, subtask: Subtask) -> float:
+    """The most that one trip to the subtask may cost."""
+    return math.inf if instance.budget_rule == "none" else subtask.budget * (1 + SLACK)
+
+
+def team_cost(instance: Instance, subtask: str, team: Iterable[str]) -> float:
+    """In one batch, where everyone comes from their own place."""
+    return math.fsum(leg_cost(instance, w, subtask, instance.distance(w, subtask)) for w in team)

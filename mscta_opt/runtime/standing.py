@@ -1,0 +1,148 @@
+"""Where a search stands: its incumbent, the bounds that have been claimed, and the solvers that failed."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from threading import RLock
+from typing import Generic, NamedTuple, TypeVar
+
+OPTIMALITY_TOLERANCE = 1e-6  # the relative gap that the status `optimal` allows
+CLOSED_GAP = 1e-8  # a relative gap so small that it is reported as none
+FAILURES = (RuntimeError, OSError, ImportError, MemoryError)  # of a solver; another may yet succeed
+
+Money = float | Fraction
+Plan = TypeVar("Plan")
+
+# What a bound can rest on, besides the word of a solver, which goes by the solver's name.
+CHECKED_PROOF, OWN_SEARCH = "proof", "search"
+
+
+class Witness(NamedTuple):
+    """The source of a claim. Any source that is no Witness is our own search."""
+
+    name: str
+    run: Hashable
+
+
+def exact_total(amounts: Sequence[Money]) -> Money:
+    """The sum with no rounding. It is minus infinity if one of the amounts is."""
+    return -math.inf if -math.inf in amounts else sum((Fraction(amount) for amount in amounts), Fraction(0))
+
+
+class Bracket(NamedTuple):
+    """The optimum lies from `profit` to `bound`.
+
+    `profit` is minus infinity while there is no plan, and `bound` once it is proved that there is none.
+    Tolerances are shares of `stake`. That is the size of the profit, unless most of the profit is made up.
+    """
+
+    profit: Money
+    bound: Money
+    stake: float
+
+    @property
+    def headroom(self) -> float:
+        """How much more any plan could earn. A closed gap counts as none."""
+        if self.profit == -math.inf:
+            return math.inf
+        headroom = float(exact_total([self.bound, -self.profit]))
+        return 0.0 if headroom <= CLOSED_GAP * self.stake else headroom
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.bound == -math.inf
+
+    @property
+    def is_optimal(self) -> bool:
+        return not self.is_infeasible and self.headroom <= OPTIMALITY_TOLERANCE * self.stake
+
+    def is_within(self, gap: float) -> bool:
+        """Whether a search that was asked for this relative gap may stop."""
+        return self.is_infeasible or self.is_optimal or self.headroom <= gap * abs(float(self.bound))
+
+    def rounded(self) -> tuple[float, float]:
+        """The profit and the bound, as they are reported."""
+        return float(self.profit), float(self.bound if self.headroom or self.is_infeasible else self.profit)
+
+
+class Standing(Generic[Plan]):
+    """Several threads may keep plans and claim bounds at once. No solver's word outweighs a known plan."""
+
+    def __init__(self, ceiling: Money, made_up: Callable[[Plan], Money] = lambda _: 0) -> None:
+        """`ceiling` is a bound that needs no solver. `made_up` gives the made-up part of a plan's profit."""
+        self.incumbent: Plan | None = None
+        self.exact_profit: Money = -math.inf
+        self.profit = -math.inf
+        self.real_profit: Money = 0  # the incumbent's, less what is made up
+        self.failures: list[str] = []
+        self.on_plan: Callable[[Plan], object] = lambda _: None
+        self.on_claim: Callable[[], object] = lambda: None
+        self._ceiling, self._made_up = ceiling, made_up
+        self._claims: dict[Hashable, Money] = {}
+        self._lock = RLock()
+
+    def keep(self, plan: Plan, profit: Money) -> None:
+        """Make a valid plan the incumbent, if it is better."""
+        with self._lock:
+            if profit > self.exact_profit:
+                self.real_profit = profit - self._made_up(plan)
+                self.incumbent, self.exact_profit, self.profit = plan, profit, float(profit)
+                self.on_plan(plan)
+
+    def claim(self, source: Hashable, bound: Money, error: float = 0.0) -> None:
+        """Record a source's latest bound, which may be too low by up to `error`."""
+        with self._lock:
+            self._claims[source] = bound + error if error else bound
+        self.on_claim()
+
+    @contextmanager
+    def attempting(self, name: str) -> Iterator[None]:
+        """Note a solver's failure inside a `with` block, and go on after it."""
+        try:
+            yield
+        except FAILURES as error:
+            self.failures.append(f"{name} failed: {error}")
+
+    @property
+    def stake(self) -> float:
+        return abs(float(self.real_profit))
+
+    @property
+    def exact_bound(self) -> Money:
+        """The least claim that the incumbent does not refute."""
+        with self._lock:
+            profit, claims = self.exact_profit, [self._ceiling, *self._claims.values()]
+        if min(claims) >= profit:
+            return min(claims)
+        # A claim that rounding has left a hair below the incumbent may be off by as much the other way.
+        earned = Fraction(profit)
+        believed = (Fraction(claim) for claim in claims if claim >= earned - 10 * CLOSED_GAP * abs(earned))
+        return min(earned + abs(claim - earned) for claim in believed)
+
+    @property
+    def rests_on(self) -> str:
+        """Whose word the bound is."""
+        with self._lock:
+            bound, claims = self.exact_bound, dict(self._claims)
+        if bound >= self._ceiling:
+            return OWN_SEARCH
+        apart = {source: 0.0 if own == bound else abs(float(own - bound)) for source, own in claims.items()}
+        source = min(apart, key=apart.__getitem__)
+        return source.name if isinstance(source, Witness) else OWN_SEARCH
+
+    @property
+    def bound(self) -> float:
+        return float(self.exact_bound)
+
+    @property
+    def bracket(self) -> Bracket:
+        return bracket_of([self])
+
+
+def bracket_of(parts: Iterable[Standing[Plan]]) -> Bracket:
+    """For a problem that is the sum of independent parts."""
+    parts = list(parts)
+    profit = exact_total([part.exact_profit for part in parts])
+    stake = abs(float(exact_total([part.real_profit for part in parts])))
+    return Bracket(profit, exact_total([part.exact_bound for part in parts]), stake)

@@ -1,0 +1,31 @@
+"""Runs jobs side by side in threads. The solvers release the interpreter lock or run in other processes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+
+from mscta_opt.runtime.clock import Clock
+
+
+def run_side_by_side(jobs: Sequence[Callable[[], None]], threads: int, clock: Clock) -> None:
+    """Start the jobs in order, `threads` at a time. If one raises, `clock` is stopped to end the others."""
+    with ThreadPoolExecutor(max(1, threads)) as pool:
+        try:
+            for future in as_completed([pool.submit(job) for job in jobs]):
+                future.result()
+        except BaseException:
+            clock.stop()
+            raise
+
+
+@contextmanager
+def beside(job: Callable[[], None], clock: Clock) -> Iterator[None]:
+    """Run a job in another thread during a `with` block, and then wait for it. An error stops `clock`."""
+    with ThreadPoolExecutor(1) as pool:
+        work = pool.submit(job)
+        try:
+            yield
+        except BaseException:
+            clock.stop()
+            raise
+    work.result()

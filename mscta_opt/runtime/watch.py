@@ -1,0 +1,63 @@
+"""The watch over a search, which runs in another thread and leaves this one free for Ctrl-C."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.standing import Bracket
+
+WATCH_SECONDS = 0.1
+
+
+class Progress(NamedTuple):
+    """Where a search stood at some time. `profit` is None until a plan meets the locks and requirements."""
+
+    seconds: float
+    profit: float | None
+    bound: float
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.profit, self.bound)
+
+
+def relative_gap(profit: float | None, bound: float | None) -> float | None:
+    """(bound - profit) / |bound|, or None where that is undefined."""
+    if profit is None or bound is None:
+        return None
+    if bound == profit:
+        return 0.0
+    return (bound - profit) / abs(bound) if bound else None
+
+
+def watch(
+    search: Callable[[Clock], None],
+    bracket: Callable[[], Bracket],
+    clock: Clock,
+    on_progress: Callable[[Progress], None] | None = None,
+    is_enough: Callable[[Bracket], bool] = lambda _: False,
+) -> list[Progress]:
+    """Run `search` to its end, and return each change in its profit or bound.
+
+    The clock that it gets ends with `clock`, once the bracket `is_enough`, or if `on_progress` raises.
+    """
+    own, history = Clock(parent=clock), list[Progress]()
+    with ThreadPoolExecutor(1) as pool:
+        work = pool.submit(search, own)
+        try:
+            while wait([work], WATCH_SECONDS).not_done:
+                if is_enough(now := bracket()):
+                    own.stop()
+                if not now.is_infeasible:
+                    profit, bound = now.rounded()
+                    progress = Progress(clock.elapsed, profit if profit > -math.inf else None, bound)
+                    if not history or history[-1][1:] != progress[1:]:
+                        history.append(progress)
+                    if on_progress:
+                        on_progress(progress)
+        finally:
+            own.stop()
+    work.result()
+    return history

@@ -1,0 +1,46 @@
+"""The sizes at which one method gives way to another.
+
+None of them changes an optimum, only how soon it is found or proved. Each was set by timing on two cores.
+Sizes are in valid pairs unless a name says otherwise. The sizes past which an input is refused are in
+`limits`.
+"""
+
+# Splitting a batch. Setting up a solver costs more than solving a tiny component, so those are bundled.
+BUNDLED_COMPONENT = 60  # the largest component that goes in a bundle
+BUNDLE = 300  # the size of a bundle
+
+# A first look at a part.
+HIGHS_ALONE = 400  # up to here HiGHS is done at once; beyond it, a spare core races it with the priced search
+HIGHS_IN_PROCESS = 1500  # up to here HiGHS gets a short run in this process, which is usually all it needs
+HEURISTICS_FIRST = (
+    5000  # up to here the paper's heuristics take moments; beyond it they run beside the search
+)
+
+# The priced search.
+STAND_IN_HIGHS = 60_000  # up to here HiGHS stands in while the kernels compile
+STAND_IN_PRICES = 500_000  # up to here plans from prices in numpy stand in
+TREE_AT_ONCE = 100_000  # beyond this the first LP takes minutes, so the tree waits until the plan stalls
+
+# Certificates and proofs. Up to these sizes, the work is done before the kernels could be loaded.
+CERTIFICATE_BY_LP = 1500
+PROOF_IN_EXACT_ARITHMETIC = 300
+
+# A day, in legs: the ways that a shift could take to a subtask, added over the shifts.
+DAY_MODEL_ALONE = 300  # up to here CP-SAT starts at once
+DAY_MODEL_SOON = 3500  # up to here it starts after a moment of search, in this process
+DAY_MODEL = 6000  # up to here it gets half of a time limit
+# The tree's LP grows with the subtasks whose times are tied to those of other routes, by a crew or a link.
+# Beyond these, the subgradient gives the better bound in a minute.
+DAY_TREE_SUBTASKS, DAY_TREE_TIED, DAY_TREE_LEGS = 250, 80, 2_000_000
+DAY_PRICES = 3_000_000  # beyond this the Lagrangian bound would take too long to settle
+DAY_INTERVALS_ALONE = 600  # in visits, with no travel: up to here CP-SAT's intervals start at once
+DAY_INTERVALS = 4000  # in visits, with little travel: up to here they are used
+DAY_DISTANCES_PER_SECOND = 1_000_000  # past the usual limit on pairs, a day needs a second for so many
+DAY_DISTANCES_AS_CHECKED = 40_000  # up to so many distances come from the checker's formula, not numpy's
+
+# Hindsight with workers who return.
+HINDSIGHT_MODEL_SUBTASKS, HINDSIGHT_MODEL_PAIRS, HINDSIGHT_MODEL_LEGS = 300, 20_000, 10_000  # it is exact
+HINDSIGHT_CAPACITIES = 100_000  # up to here its bound counts how many jobs fit into a worker's stay
+
+# The equilibria of the game.
+PLAYS_MODEL = 3000  # beyond this the plays of a part are only sampled

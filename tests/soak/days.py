@@ -1,0 +1,131 @@
+"""A day: the models, the search, the bounds, proofs, planning again, and each proved reason."""
+
+import math
+import random
+import warnings
+from dataclasses import replace
+from fractions import Fraction
+from unittest.mock import patch
+
+from mscta_opt import check, schedule
+from mscta_opt.planning.day.bounds import prices
+from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.network.arrays import routing_of
+from mscta_opt.planning.day.network.building import Moving
+from mscta_opt.planning.day.replanning import moving_of
+from mscta_opt.planning.day.search.annealing import Search
+from mscta_opt.planning.day.standing import DayStanding
+from mscta_opt.planning.day.tree.relaxation import Terms
+from mscta_opt.problem.day.past import Past
+from mscta_opt.problem.day.waivers import waived, waivers_in
+from mscta_opt.runtime.clock import Clock
+from tests.soak.day_proofs import grown, hold_proof
+from tests.soak.day_reasons import is_true
+from tests.soak.draws import a_day, a_mishap
+from tests.soak.verdicts import assert_optimal, assert_stored_whole
+from tests.support.brute_day import BruteForce, best_day, true_budget
+
+
+def hold(seed, folder):
+    (instance, rules), rng = a_day(seed), random.Random(seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        found, paths = _hold(instance, {}, seed, folder)
+        paths.append(
+            f"rule {' and '.join(rules)}" if 0 < len(rules) < 3 else "many rules" if rules else "plain"
+        )
+        if found.starts and rng.random() < 0.3:
+            changed, options = a_mishap(rng, instance, found)
+            paths += ["planning again", *_hold(changed, options, seed, folder)[1]]
+        elif found.starts and rng.random() < 0.1 and not found.details.get("done"):
+            _hold_balance(instance, found, rng.choice([0, 0.05, 0.3, 3]))
+            paths.append("balance")
+    return paths
+
+
+def _hold(given, options, seed, folder):
+    found = schedule(given, threads=1, **options)
+    if options:  # a start that shifts by its last bits is not moved
+        options = options | {"move_slack": moving_of(given, options["keep"], 0, options["move_slack"]).slack}
+    assert_stored_whole(found, folder)
+    waivers = waivers_in(found.details)
+    lenient, paths = waived(given, waivers), [f"waived {waiver.kind}" for waiver in waivers]
+    instance = given.replace(
+        **{name: getattr(lenient, name) for name in ("locked", "required", "lags", "tasks")}
+    )
+    if waivers:
+        wanted = [*given.required, *(waiver.ids[1] for waiver in waivers if waiver.kind == "lag")]
+        assert best_day(given.replace(required=wanted), **options) is None, f"{waivers} could be kept"
+    brute_force = BruteForce(instance, **options)
+    for id, why in found.details["left_out"].items():
+        assert is_true(instance, options, found, instance.subtask(id), **why), f"{id}: {why}"
+        paths.append(f"reason {why['reason']}")
+    if (optimum := brute_force.best()) is None:
+        assert found.status == "infeasible", found.status
+        conflict = {
+            kind: found.details["conflict"].get(kind, ()) for kind in ("locked", "forbidden", "required")
+        }
+        assert best_day(instance.replace(**conflict), **options) is None, f"{conflict} can be met"
+        return found, [*paths, "infeasible", *([] if options else hold_proof(given, found, None, seed))]
+
+    assert check(given, found, keep=options.get("keep"), now=options.get("now")).valid, found.status
+    earned = brute_force.best({"": [], **found.routes})
+    cost = (
+        sum(true_budget(instance, instance.subtask(id)) for id in {*found.starts, *brute_force.past}) - earned
+    )
+    moving = len(found.moved or ()) * options.get("move_cost", 0)
+    assert math.isclose(found.details["cost"] + moving, cost, rel_tol=1e-6, abs_tol=1e-7), (
+        "the cost is misstated"
+    )
+    found = replace(found, profit=found.profit - moving)
+    assert_optimal(found, optimum, earned, cost, instance)
+    paths += [] if options else hold_proof(given, found, optimum, seed)
+    return found, [*paths, "model", *_large_days_methods(lenient, options, found, seed)]
+
+
+def _large_days_methods(instance, options, best, seed):
+    """A small day goes straight to a model, so these are called by hand."""
+    moving = Moving(options.get("move_cost", 0.0), options.get("move_slack", 0.0))
+    standing = DayStanding(
+        brief := Brief(instance, Past(instance, options.get("keep"), options.get("now")), moving)
+    )
+    bounds = [brief.presolved.bound]
+    if brief.presolved.possible.any():
+        with patch.object(prices, "MOST_PASSES", 60):
+            bounds += prices.descend(brief.presolved, Clock(), seed)
+        for routing in Search(brief.presolved, seed).round(routing_of(), Clock()):
+            standing.offer(routing)
+        yield "search and prices"
+        made_up = instance.aim == "priority"
+        tree = grown(
+            Terms(brief.presolved.bounded, made_up), standing.hear, standing.incumbent if seed % 2 else None
+        )
+        bounds.append(tree.bound)
+        yield "tree closed" if tree.bound <= tree.cutoff else "tree left a gap"
+    assert not standing.failures, standing.failures
+    # The slack of a lag may save a hair of lateness.
+    dust = 1e-15 * abs(best.profit) + 1e-12 + 1e-7 * best.details["cost"] * bool(instance.lags)
+    assert (least := Fraction(min(bounds)) + brief.offset) >= best.profit - dust, f"a bound of {float(least)}"
+    assert standing.exact_profit <= best.bound + dust + 1e-8 * standing.stake, "the search beat the bound"
+
+
+def _hold_balance(instance, best, share):
+    def heaviest(found):
+        return max(
+            [0, *(math.fsum(instance.subtask(id).duration for id in own) for own in found.routes.values())]
+        )
+
+    optimum, found = best_day(instance), schedule(instance, threads=1, balance=share)
+    stake = abs(best.profit) if instance.aim == "profit" else best.details["cost"]
+    allowed, tolerance = (
+        Fraction(share * stake),
+        Fraction(1e-6 * stake),
+    )  # the share is of an `optimal` profit
+    earned = BruteForce(instance).best({"": [], **found.routes})
+    assert earned >= optimum - allowed * Fraction(1001, 1000) - tolerance
+    if load := heaviest(found):
+        workers = [replace(w, max_work=min(w.max_work, load * (1 - 1e-5))) for w in instance.workers]
+        lighter = best_day(instance.replace(workers=workers))
+        assert lighter is None or lighter < optimum - allowed * Fraction(999, 1000), (
+            "a lighter load is allowed"
+        )

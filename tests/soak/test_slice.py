@@ -1,0 +1,27 @@
+import pytest
+
+from tests.soak.run import soak
+
+
+@pytest.mark.parametrize("chunk", range(2))
+@pytest.mark.parametrize(("kind", "count"), [("days", 150), ("batches", 50), ("time-lines", 20)])
+def test_a_slice_of_the_soak_run(kind, count, chunk):
+    def fail(seed, error):
+        raise AssertionError(f"seed {seed}") from error
+
+    assert soak(kind, range(chunk * count, (chunk + 1) * count), fail).total() >= count
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        ("batches", 1354),  # HiGHS's presolve lost the optimum over tiny costs
+        ("batches", 11157),  # CP-SAT never reached an optimum of zero
+        ("days", 6294),  # a node of the tree never settled
+        ("days", 15921),  # a start was moved by its last bit
+        ("days", 18412),  # lateness was lost in the rounding of money, so routes were tried one by one
+        ("days", 20277),  # CP-SAT's presolve overflowed
+    ],
+)
+def test_a_seed_that_once_failed(kind, seed):
+    assert soak(kind, [seed], lambda _, error: pytest.fail(repr(error)))
