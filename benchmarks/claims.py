@@ -76,10 +76,10 @@ def growth(family: str) -> list[list[str]]:
 
 
 def weddings_elsewhere(seed: int) -> list[float]:
-    weddings, dice = mscta_opt.read("example:weddings"), Random(seed)
+    weddings, rng = mscta_opt.read("example:weddings"), Random(seed)
 
     def moved(item):
-        return replace(item, x=dice.uniform(0, 6), y=dice.uniform(0, 6))
+        return replace(item, x=rng.uniform(0, 6), y=rng.uniform(0, 6))
 
     tasks = [replace(task, subtasks=tuple(map(moved, task.subtasks))) for task in weddings.tasks]
     instance = weddings.replace(workers=list(map(moved, weddings.workers)), tasks=tasks)

@@ -5,51 +5,14 @@ import sys
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
-from random import Random
 
+from drawn_days import SIZES, drawn, week
 from harness import MSCTA, PEERS, Run, machine, table, timed
 
 import mscta_opt
-from mscta_opt import Instance, Subtask, Task, Worker
 
+MID_DAY = 300  # minutes, in days whose shifts run from 0 to 600
 FRESH_SEED = 201  # tuning used seeds 0 to 2, and the reference files
-SIZES = {"day-4": (4, 10), "day-6": (6, 16), "day-8": (8, 24), "day-10": (10, 30), "day-15": (15, 50)}
-SIZES |= {"day-30": (30, 120), "solo-25": (25, 200), "day-300": (300, 1200)}
-
-
-def drawn(name: str, seed: int) -> Instance:
-    """Minutes and kilometres, in a square of 30 km. In a solo day, anyone can do any job alone."""
-    (workers, subtasks), dice, is_solo = SIZES[name], Random(seed), name.startswith("solo")
-
-    def place() -> dict[str, float]:
-        return {"x": round(dice.uniform(0, 30), 2), "y": round(dice.uniform(0, 30), 2)}
-
-    def skills(most: int) -> list[str]:
-        return ["a"] if is_solo else dice.sample("abcde", dice.randint(1, most))
-
-    crowd = []
-    for w in range(workers):
-        arrival = dice.choice([0, 60, 120])
-        crowd.append(
-            Worker(f"w{w}", **place(), skills=skills(3), speed=0.5, arrival=arrival, leaves=arrival + 480)
-        )
-    tasks: list[Task] = []
-    while subtasks:
-        site, length = place(), min(subtasks, 1 if is_solo else dice.randint(1, 3))
-        stages = [
-            Subtask(
-                f"t{len(tasks)}.{k}",
-                **site,
-                skills=skills(2),
-                budget=dice.randint(60, 200),
-                wait=120 * k,
-                duration=dice.randint(30, 120),
-            )
-            for k in range(1, length + 1)
-        ]
-        tasks.append(Task.chain(f"t{len(tasks)}", stages, arrival=30 * dice.randint(0, 11)))
-        subtasks -= length
-    return Instance(crowd, tasks, cost_per_distance=1.5)
 
 
 def outcome(run: Run) -> list[str]:
@@ -83,6 +46,59 @@ def hindsight(label: str, path: Path) -> list[object]:
     return [label, *outcome(best), f"{best.answer['ratio']:.3f}"]
 
 
+def planned_again(label: str, path: Path, scratch: str) -> list[object]:
+    """The worker with the most jobs after mid-day goes home then.
+
+    Planning afresh keeps only what has begun.
+    """
+    morning, after = Path(scratch, "morning.json"), Path(scratch, "after.json")
+    plan = timed(*MSCTA, "schedule", path, "--time-limit", 20, "--json", "--quiet", "-o", morning).answer
+    ahead = {
+        worker: sum(plan["starts"][id] > MID_DAY for id in route) for worker, route in plan["routes"].items()
+    }
+    instance, gone = mscta_opt.read(path), max(ahead, key=ahead.__getitem__)
+    mscta_opt.write(instance.replace(workers=[w for w in instance.workers if w.id != gone]), after)
+    old = mscta_opt.read_schedule(morning)
+    later = [id for id, start in old.starts.items() if start > MID_DAY]
+    routes = {worker: [id for id in route if id not in later] for worker, route in old.routes.items()}
+    mscta_opt.write(
+        mscta_opt.Schedule(routes=routes, starts=old.starts), history := Path(scratch, "history.json")
+    )
+    row: list[object] = [label, len(later)]
+    for kept in (morning, history):
+        run = timed(
+            *MSCTA,
+            "schedule",
+            after,
+            "--keep",
+            kept,
+            "--now",
+            MID_DAY,
+            "--time-limit",
+            9.5,
+            "--json",
+            "--quiet",
+        )
+        new = mscta_opt.Schedule(routes=run.answer["routes"], starts=run.answer["starts"])
+        same = [id for id in later if set(old.teams[id]) == set(new.teams.get(id, ()))]
+        moved = len(later) - sum(abs(new.starts[id] - old.starts[id]) <= 15.001 for id in same)
+        row += [moved, f"{run.answer['profit']:.2f}", f"{run.seconds:.1f}"]
+    return row
+
+
+def with_every_rule(workers: int, subtasks: int, scratch: str) -> list[object]:
+    mscta_opt.write(week(workers, subtasks, FRESH_SEED), path := Path(scratch, "week.json.gz"))
+    limit = ["--limit", "pairs=100000000"] * (workers > 100)
+    run = timed(*MSCTA, "schedule", path, *limit, "--time-limit", 59, "--json", "--quiet")
+    return [
+        f"{workers} by {subtasks}",
+        len(run.answer["starts"]),
+        *outcome(run),
+        f"{run.seconds:.1f}",
+        f"{run.megabytes:.0f}",
+    ]
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=Path, help="a folder of NAME.json.gz, to run beside a fresh seed")
@@ -104,6 +120,26 @@ if __name__ == "__main__":
                 [measured(*day) for day in days],
             )
         )
+        print("\n## Planning again after one absence\n")
+        rows = [planned_again(label, path, scratch) for label, name, path in days if name == "day-30"]
+        print(
+            table(
+                [
+                    "Day",
+                    "Jobs ahead",
+                    "Moved",
+                    "Profit",
+                    "Seconds",
+                    "Moved afresh",
+                    "Profit afresh",
+                    "Seconds",
+                ],
+                rows,
+            )
+        )
+        print("\n## Five days with every rule\n")
+        rows = [with_every_rule(*size, scratch) for size in ((60, 400), (600, 4000))]
+        print(table(["People by jobs", "Jobs done", "Profit", "Gap", "Seconds", "Peak MB"], rows))
         print("\n## Hindsight, with workers who return\n")
         rows = [hindsight(label, path) for label, name, path in days if SIZES[name][0] <= 8]
         print(table(["Day", "Profit", "Gap", "The exact policy's ratio"], rows))

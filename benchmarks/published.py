@@ -1,0 +1,109 @@
+"""Measures `mscta schedule` on published sets, for 60 s each. Prints Markdown; needs two hours or more.
+
+Each row is appended to the file of rows as it ends, and a row that is there already is not measured again.
+"""
+
+import argparse
+import json
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from harness import MSCTA, machine, table, timed
+from published_days import SETS, best_known, hhcrsp_value, overloaded
+
+import mscta_opt
+
+Row = dict[str, Any]
+# How far a value may be from the best known and still count as equal: its table's last digit.
+PRECISION = {"hhcrsp": 0.002, "vrpsync": 0.0101}
+
+
+def measured(name: str, file: Path, best: float, seconds: float) -> Row:
+    instance, per_profit = SETS[name](text := file.read_text())
+    with tempfile.TemporaryDirectory() as scratch:
+        mscta_opt.write(instance, path := Path(scratch, "day.json"))
+        run = timed(*MSCTA, "schedule", path, "--time-limit", seconds, "--json", "--quiet")
+    found, row = (
+        run.answer,
+        {"set": name, "file": file.name, "best known": best, "seconds": round(run.seconds, 1)},
+    )
+    if found["profit"] is None:
+        return row | {"status": found["status"]}
+    profit, bound = found["profit"], found["bound"]
+    row |= {
+        "status": found["status"],
+        "value": round(per_profit * profit, 4),
+        "bound": round(per_profit * bound, 4),
+    }
+    row["gap"] = round((bound - profit) / max(abs(bound), abs(profit)), 5)
+    row["excess"] = round((per_profit * profit - best) * (1 if per_profit < 0 else -1), 4)
+    if name == "hhcrsp":
+        assert abs(hhcrsp_value(text, found["routes"], found["starts"]) - row["value"]) < 1e-3, file.name
+        patients = ([id.partition(".")[0] for id in route] for route in found["routes"].values())
+        row["is comparable"] = all(len(set(own)) == len(own) for own in patients)
+    elif name == "solomon":
+        row["is comparable"] = not overloaded(text, found["routes"])
+    return row
+
+
+def group_of(row: Row) -> str:
+    size = re.search(r"HCSRP_(\d+)|case_\d_(\d+)", row["file"])
+    return f"`{row['set']}`" + (f", {size[1] or size[2]}" if size else "")
+
+
+def summary(rows: list[Row]) -> Iterator[list[object]]:
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(group_of(row), []).append(row)
+    for name in sorted(groups, key=lambda name: (name.split(",")[0], len(name), name)):
+        planned = [row for row in groups[name] if "value" in row]
+        precision = PRECISION.get(planned[0]["set"], 1e-6)
+        better = [row for row in planned if row["excess"] < -precision]
+        unlike = sum(not row.get("is comparable", True) for row in better)
+        yield [
+            name,
+            f"{len(planned)} of {len(groups[name])}",
+            sum(row["status"] == "optimal" for row in planned),
+            sum(row["excess"] <= precision for row in planned),
+            f"{len(better) - unlike}" + f", and {unlike} not comparable" * bool(unlike),
+            f"{fmean(row['excess'] / row['best known'] for row in planned):+.2%}",
+            f"{fmean(row['gap'] for row in planned):.2%}",
+            f"{max(row['gap'] for row in planned):.2%}",
+        ]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder with one for each set")
+    parser.add_argument("--sets", nargs="+", choices=list(SETS), default=list(SETS))
+    parser.add_argument("--rows", type=Path, default=Path("reports/published.jsonl"))
+    parser.add_argument("--seconds", type=float, default=60)
+    arguments = parser.parse_args()
+    arguments.rows.touch()
+    rows = list(map(json.loads, arguments.rows.read_text().splitlines()))
+    timed(sys.executable, "-m", "mscta_opt.planning.day.warm_up")
+    for name in arguments.sets:
+        for file, best in best_known(arguments.data / name):
+            if not any(row["file"] == file.name for row in rows):
+                rows.append(measured(name, file, best, arguments.seconds))
+                with arguments.rows.open("a") as output:
+                    print(json.dumps(rows[-1]), file=output)
+    print("# Published sets, as days\n")
+    print("Made by `python benchmarks/published.py`; [the method](README.md) is beside this page.")
+    print(f"{machine()}. Each run is in [published.jsonl](published.jsonl).\n")
+    header = [
+        "Set and size",
+        "Planned",
+        "Proved",
+        "At the best known",
+        "Better",
+        "Mean excess",
+        "Mean gap",
+        "Worst gap",
+    ]
+    print(table(header, summary(rows)))
