@@ -13,7 +13,7 @@ import mscta_opt
 project, version, copyright = "mscta", mscta_opt.__version__, "the mscta developers"
 root_doc = "README"
 include_patterns = ["README.md", "docs/**", "reports/*.md", "instances/README.md"]
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx_click"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_click"]
 default_role = "code"
 myst_enable_extensions, myst_heading_anchors, myst_dmath_allow_digits = ["dollarmath"], 3, False
 autodoc_typehints, autodoc_member_order, autodoc_preserve_defaults = "none", "bysource", True
