@@ -7,15 +7,19 @@ import argparse
 import compileall
 import itertools
 import json
+import random
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from harness import MSCTA, PEERS, Run, generated, machine, solve, timed
+
+import mscta_opt
 
 SECONDS = 60
 FRESH_SEED = 201  # tuning used seeds 0 to 2 and 101 to 104
@@ -32,7 +36,16 @@ MID_SIZE = {
     "meetup-1k": ["--workers", 830, "--subtasks", 830],
     "city-10k": ["--workers", 1900, "--subtasks", 2100],
 }
-MID_SIZE_COUNT, MID_SIZE_SECONDS = 20, (2, 60)
+# With head counts, the general solvers need smaller draws to finish.
+WITH_HEADS = {
+    "dense-300": ["--workers", 130, "--subtasks", 100],
+    "crew-400": ["--workers", 130, "--subtasks", 36, "--max-distance", 0.42],
+    "dag-600": ["--workers", 350, "--subtasks", 300],
+    "tags-1k": ["--workers", 650, "--subtasks", 600],
+    "dense-1k": ["--workers", 260, "--subtasks", 200],
+}
+RACES = {"mid-size": (MID_SIZE, 20), "heads": (WITH_HEADS, 10)}  # the sizes, and how many draws count
+RACE_SECONDS = 2, 60
 # Ten times as many in the same square, with distances shrunk by the root of ten: the same density.
 TEN_CITIES = [
     "--workers",
@@ -51,6 +64,19 @@ Row = dict[str, Any]
 def figures(run: Run) -> Row:
     kept = {key: run.answer.get(key) for key in ("status", "profit", "bound", "gap")}
     return kept | {"seconds": round(run.seconds, 2), "megabytes": round(run.megabytes)}
+
+
+def add_heads(path: Path, seed: int) -> None:
+    """Half of the subtasks need two or three holders of one skill, and pay as much more for each of them."""
+    instance, draw = mscta_opt.read(path), random.Random(seed)
+
+    def headed(subtask: mscta_opt.Subtask) -> mscta_opt.Subtask:
+        skill, count = draw.choice(sorted(subtask.skills)), draw.choice([1, 1, 1, 2, 2, 3])
+        budget = subtask.budget * (1 + (count - 1) / len(subtask.skills))
+        return replace(subtask, heads={skill: count}, budget=budget)
+
+    tasks = [replace(task, subtasks=tuple(map(headed, task.subtasks))) for task in instance.tasks]
+    mscta_opt.write(instance.replace(tasks=tasks), path)
 
 
 def solve_with(folder: Path, path: Path, *options: object) -> Run:

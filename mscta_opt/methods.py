@@ -71,10 +71,7 @@ def solve(
     check_method(method)
     if settings.fast and solver != "auto":
         raise InputError(f"method 'fast' picks its own solvers, so solver must be 'auto', not {solver!r}")
-    if certificate or proof is not None:
-        screen(instance, "proof", "prices and proofs")
-    else:
-        screen(instance, "heuristic" if method in HEURISTICS else "solve", f"method {quote(method)}")
+    screen(instance, "heuristic" if method in HEURISTICS else "solve", f"method {quote(method)}")
     if proof is not None:
         if method != "exact":
             raise InputError("a proof is for the method 'exact' only")

@@ -20,7 +20,7 @@ GAP = 1e-7
 
 
 def textbook(instance):
-    """The objective, the at-most-one rows, and rows (a, bs) that say: a implies one of bs."""
+    """The objective, the at-most-one rows, and rows (a, bs, n) that say: a implies n of bs."""
     pairs = mscta_opt.valid_pairs(instance)
     y = {subtask.id: len(pairs) + t for t, subtask in enumerate(instance.subtasks)}
     jobs, holders = defaultdict(list), defaultdict(list)
@@ -28,8 +28,12 @@ def textbook(instance):
         jobs[worker].append(x)
         for skill in instance.worker(worker).skills & instance.subtask(subtask).skills:
             holders[subtask, skill].append(x)
-    needs = [(y[t.id], holders[t.id, skill]) for t in instance.subtasks for skill in sorted(t.skills)]
-    needs += [(y[t.id], [y[before]]) for t in instance.subtasks for before in t.depends_on]
+    needs = [
+        (y[t.id], holders[t.id, skill], (t.heads or {}).get(skill, 1))
+        for t in instance.subtasks
+        for skill in sorted(t.skills)
+    ]
+    needs += [(y[t.id], [y[before]], 1) for t in instance.subtasks for before in t.depends_on]
     return [-pair.cost for pair in pairs] + [t.budget for t in instance.subtasks], list(jobs.values()), needs
 
 
@@ -37,7 +41,7 @@ def highs(objective, at_most_one, needs, seconds):
     import highspy
 
     rows = [(row, [1] * len(row), 1) for row in at_most_one]
-    rows += [([a, *bs], [1] + [-1] * len(bs), 0) for a, bs in needs]
+    rows += [([a, *bs], [n] + [-1] * len(bs), 0) for a, bs, n in needs]
     lp, start = highspy.HighsLp(), [0]
     for variables, _, _ in rows:
         start.append(start[-1] + len(variables))
@@ -67,8 +71,11 @@ def cp_sat(objective, at_most_one, needs, seconds):
     v = [model.new_bool_var("") for _ in objective]
     for row in at_most_one:
         model.add_at_most_one(v[x] for x in row)
-    for a, bs in needs:
-        model.add_bool_or([~v[a], *(v[b] for b in bs)])
+    for a, bs, n in needs:
+        if n == 1:
+            model.add_bool_or([~v[a], *(v[b] for b in bs)])
+        else:
+            model.add(sum(v[b] for b in bs) >= n * v[a])
     model.maximize(cp_model.LinearExpr.weighted_sum(v, [round(1e6 * value) for value in objective]))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = os.cpu_count()

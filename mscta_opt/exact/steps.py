@@ -12,7 +12,7 @@ from mscta_opt.exact.compact.runs import Engine, solve_whole
 from mscta_opt.exact.ledger import Ledger
 from mscta_opt.exact.parts.components import split
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.presolve import Infeasible, drop_impossible, presolve
+from mscta_opt.exact.parts.presolve import Infeasible, presolve
 from mscta_opt.exact.search.certify import certify
 from mscta_opt.heuristics.builtin import running
 from mscta_opt.heuristics.release import settle
@@ -121,13 +121,8 @@ def search_parts(ledger: Ledger, clock: Clock) -> None:
 
 def close_exactly(ledger: Ledger, clock: Clock) -> None:
     """Close in exact arithmetic a gap that floating point cannot, as where large sums cancel."""
-    if clock.expired or ledger.failures or ledger.is_done:
-        return
-    if not ledger.whole.market.headed.any():
+    if not (clock.expired or ledger.failures or ledger.is_done):
         grow_proof(ledger, clock)
-        return
-    [part] = ledger.add_split([Part(drop_impossible(ledger.whole.market), for_proof=True)], clock)
-    solve_whole(part, Engine("cp-sat", threads=ledger.settings.threads), ledger.settings, clock)
 
 
 def grow_proof(ledger: Ledger, clock: Clock) -> None:

@@ -22,12 +22,10 @@ def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Close every part, as far as floating point can."""
     parts = _first_looks(parts, settings, clock)
     if hard := [
-        part
-        for part in _still_open(parts, settings, clock)
-        if _can_be_priced(part) and not (part.is_ill_scaled and _is_small(part))
+        part for part in _still_open(parts, settings, clock) if not (part.is_ill_scaled and _is_small(part))
     ]:
         search_by_prices(hard, settings, clock)
-    # What is left has heads, or teams too large to price, or money too mixed, or its search died.
+    # What is left has teams too large to price, or money too mixed, or its search died.
     for backend in ("highs", "cp-sat", "scip"):
         for part in _still_open(parts, settings, clock):
             if backend == "cp-sat" or not part.is_ill_scaled:
@@ -38,7 +36,7 @@ def glance(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Give every part a small effort that does not depend on timing or on the number of cores."""
     settings = replace(settings, fast=True)
     still_open = _still_open(_first_looks(parts, settings, clock), settings, clock)
-    if large := [part for part in still_open if _can_be_priced(part) and not _is_small(part)]:
+    if large := [part for part in still_open if not _is_small(part)]:
         search_by_prices(large, settings, clock)
 
 
@@ -56,7 +54,7 @@ def _first_looks(parts: list[Part], settings: Settings, clock: Clock) -> list[Pa
 
 
 def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
-    """A flow for a matching, HiGHS for a part with heads, and a short run of it for any other small part."""
+    """A flow for a matching, and a short run of HiGHS for any other part that is small."""
     market, short_run = part.market, FIRST_LOOK.within_nodes(FIRST_LOOK_NODES)
     if clock.expired or part.is_within(settings.gap):
         return
@@ -64,20 +62,12 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
         plan, bound = best_matching(market)
         part.offer(plan)
         part.claim("matching", bound, 1e-15 * bound)
-    elif not _can_be_priced(part):
-        if settings.fast or not part.is_ill_scaled:
-            engine = short_run if settings.fast else FIRST_LOOK
-            solve_whole(part, engine._replace(isolated=not _is_small(part)), settings, clock)
     elif _is_small(part):
-        # Presolve has removed the dead ends that lure the game, so it often does better now.
-        part.offer(running.run(market, "game", clock)[0])
+        if not market.headed.any():  # presolve has removed the dead ends that lured the game
+            part.offer(running.run(market, "game", clock)[0])
         races = market.pair_count > thresholds.HIGHS_ALONE and settings.threads > 1
         if settings.fast or not (part.is_ill_scaled or races):
             solve_whole(part, short_run, settings, clock)
-
-
-def _can_be_priced(part: Part) -> bool:
-    return not part.market.headed.any()
 
 
 def _is_small(part: Part) -> bool:

@@ -54,7 +54,7 @@ def check(
         raise InputError("keep and now are for a schedule, and not for one batch")
     screen(
         instance,
-        "solve" if proof is None else "proof",
+        "solve",
         "a plan for one batch" if proof is None else "a proof",
     )
     verdict = checker.check(instance, plan)

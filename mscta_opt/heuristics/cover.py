@@ -34,12 +34,23 @@ def cheapest_multicover(
     """Likewise, where bit i takes `heads[i]` holders."""
     if max(heads) <= 0:
         return []
-    kept = _solve_milp(heads, list(range(len(skills))), skills, costs, clock.remaining)
+    if len(skills) <= BRANCHING_LIMIT:
+        from mscta_opt.problem import proof_checker
+
+        offers = [proof_checker.Offer(costs[i], 0, i, bits) for i, bits in enumerate(skills)]
+        found = proof_checker.cheapest_multicover([max(0, count) for count in heads], offers)
+        kept = found[1] if found and _meets(heads, found[1], skills) else list(range(len(skills)))
+    else:
+        kept = _solve_milp(heads, list(range(len(skills))), skills, costs, clock.remaining)
     for idler in sorted(kept, key=lambda i: -costs[i]):
         rest = [i for i in kept if i != idler]
-        if all(sum(skills[i] >> bit & 1 for i in rest) >= count for bit, count in enumerate(heads)):
+        if _meets(heads, rest, skills):
             kept = rest
     return kept
+
+
+def _meets(heads: Sequence[int], team: list[int], skills: Sequence[int]) -> bool:
+    return all(sum(skills[i] >> bit & 1 for i in team) >= count for bit, count in enumerate(heads))
 
 
 def _without_idlers(needed: int, team: list[int], skills: Sequence[int]) -> list[int]:

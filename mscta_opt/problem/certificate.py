@@ -10,9 +10,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from mscta_opt.problem.arrays import Floats, floats
+from mscta_opt.problem.arrays import Floats, Ints, floats
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
+from mscta_opt.problem.proof_checker import Offer, cheapest_multicover
 
 # Past this many steps for one subtask, a lower bound on its cheapest team stands in.
 COVER_STEPS = 100_000
@@ -20,7 +21,7 @@ COVER_STEPS = 100_000
 
 def price_bound(instance: Instance, prices: Mapping[str, float]) -> float:
     """Minus infinity if a required subtask can have no team."""
-    market = Market.of(instance)  # prices know nothing of heads, which leaves their bound true but loose
+    market = Market.of(instance)
     return market_price_bound(market, floats([prices.get(worker.id, 0.0) for worker in instance.workers]))
 
 
@@ -42,6 +43,8 @@ def cheapest_team(market: Market, subtask: int, price: Floats) -> tuple[float, l
     """A cost that no team is below, and the pairs of the cheapest team found. Locked workers are in it."""
     pairs = np.arange(market.first_pair[subtask], market.first_pair[subtask + 1])
     costs = market.cost[pairs] + price[market.worker[pairs]]
+    if market.headed[subtask]:
+        return _cheapest_with_heads(market, subtask, pairs, costs)
     needed, fixed_cost = (1 << int(market.skill_count[subtask])) - 1, 0.0
     fixed: list[int] = []
     cheapest: dict[int, tuple[float, int]] = {}  # by the skills brought
@@ -51,6 +54,18 @@ def cheapest_team(market: Market, subtask: int, price: Floats) -> tuple[float, l
             needed, fixed_cost, fixed = needed & ~skills, fixed_cost + cost, [*fixed, pair]
     least, team = _cheapest_cover(needed, cheapest)
     return fixed_cost + least, fixed + team
+
+
+def _cheapest_with_heads(market: Market, subtask: int, pairs: Ints, costs: Floats) -> tuple[float, list[int]]:
+    is_locked = market.locked[pairs]
+    locked, free = pairs[is_locked], pairs[~is_locked]
+    heads = market.heads[market.first_need[subtask] : market.first_need[subtask + 1]]
+    held = np.bincount(market.offer_skill[market.offers_of(locked)], minlength=len(heads))
+    offers = zip(costs[~is_locked].tolist(), free.tolist(), market.masks(free), strict=True)
+    least, team = cheapest_multicover(
+        np.maximum(0, heads - held).tolist(), [Offer(cost, 0, pair, bits) for cost, pair, bits in offers]
+    ) or (math.inf, [])
+    return float(costs[is_locked].sum()) + least, locked.tolist() + team
 
 
 def _cheapest_cover(needed: int, workers: dict[int, tuple[float, int]]) -> tuple[float, list[int]]:

@@ -22,8 +22,9 @@ import json
 import math
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
 SLACK = 1e-9  # by which the rules forgive a limit
@@ -64,7 +65,7 @@ def require(condition: object, complaint: str, error: type[Refused] = Refused) -
         raise error(complaint)
 
 
-def fields(record: Any, what: str, *needed: str, **defaults: Any) -> dict[str, Any]:
+def fields(record: Any, what: str, /, *needed: str, **defaults: Any) -> dict[str, Any]:
     """An object with all the needed fields and no unknown one. Null counts as absent."""
     require(isinstance(record, dict), f"{what} must be an object")
     for key in record:
@@ -152,8 +153,13 @@ class Problem:
         """Whether a team may cost that much. The division rounds the sum once, as the rules do."""
         return not self.team_rule or cost / self.unit <= self.subtasks[t]["budget"] * (1 + SLACK)
 
-    def skills(self, t: int) -> int:
-        return (1 << len(self.subtasks[t]["skills"])) - 1
+    def lacking(self, t: int, brought: list[int]) -> list[int]:
+        """For each skill, how many more holders a team needs whose members bring these bits."""
+        heads = self.subtasks[t]["heads"]
+        return [max(0, count - sum(bits >> s & 1 for bits in brought)) for s, count in enumerate(heads)]
+
+    def completes(self, t: int, team: list[int]) -> bool:
+        return not any(self.lacking(t, [self.pairs[t][w][1] for w in team]))
 
     def _read(self, document: Any) -> None:
         rules = self.rules = fields(document, "the instance", "format", "workers", "tasks", **INSTANCE)
@@ -193,10 +199,10 @@ class Problem:
             item["skills"] = sorted(set(listed(item["skills"], str, f"{item['id']}: skills")))
         require(all(w["arrival"] <= w["leaves"] for w in self.workers), "a worker leaves before its arrival")
         require(all(subtask["skills"] for subtask in self.subtasks), "a subtask needs a skill")
-        for heads in (subtask["heads"] for subtask in self.subtasks):
-            require(
-                isinstance(heads, dict) and all(n == 1 for n in heads.values()), "a proof cannot honour heads"
-            )
+        for subtask in self.subtasks:
+            heads = fields(subtask["heads"], f"{subtask['id']}: heads", **dict.fromkeys(subtask["skills"], 1))
+            subtask["heads"] = listed(list(heads.values()), int, f"{subtask['id']}: heads")
+            require(min(subtask["heads"]) >= 1, f"{subtask['id']}: heads must be 1 or more")
         self.worker = {worker["id"]: w for w, worker in enumerate(self.workers)}
         self.subtask = {subtask["id"]: t for t, subtask in enumerate(self.subtasks)}
         require(
@@ -241,7 +247,7 @@ class Problem:
         fee, wage = (max((worker[key] for worker in workers), default=0) for key in ("fee", "wage"))
         locks = len(listed(rules["locked"], list, "locked"))
         teams = math.fsum(
-            min(len(workers), len(subtask["skills"]) + locks) * (trip + fee + wage * subtask["duration"])
+            min(len(workers), sum(subtask["heads"]) + locks) * (trip + fee + wage * subtask["duration"])
             for subtask in self.subtasks
         )
         point = 2.0 ** math.ceil(math.log2(1 + 2 * (len(workers) * trip + teams)))
@@ -268,12 +274,11 @@ class Problem:
                 for bit, skill in enumerate(self.subtasks[t]["skills"]):
                     for w in holders.get(skill, ()):
                         brought[w] = brought.get(w, 0) | 1 << bit
-                covered = 0
                 for w, bits in brought.items():
                     cost = self._cost(self.workers[w], self.subtasks[t])
                     if cost is not None and post.get(w, t) == t and (w, t) not in self.forbidden:
-                        pairs[t][w], covered = (cost, bits), covered | bits
-                if covered != self.skills(t):
+                        pairs[t][w] = cost, bits
+                if any(self.lacking(t, [bits for _, bits in pairs[t].values()])):
                     pairs[t] = {}
         return pairs
 
@@ -332,13 +337,13 @@ def profit_of(problem: Problem, assignment: Any) -> Fraction | None:
     chosen = {(problem.worker[w], problem.subtask[t]) for w, t in named}
     if len(dict(chosen)) < len(named) or not all(w in problem.pairs[t] for w, t in chosen):
         return None
-    cost, covered = dict.fromkeys((t for _, t in chosen), 0), dict.fromkeys((t for _, t in chosen), 0)
+    teams: dict[int, list[int]] = {}
     for w, t in chosen:
-        cost[t] += problem.pairs[t][w][0]
-        covered[t] |= problem.pairs[t][w][1]
+        teams.setdefault(t, []).append(w)
+    cost = {t: sum(problem.pairs[t][w][0] for w in team) for t, team in teams.items()}
     valid = problem.locked <= chosen and problem.required <= cost.keys()
     for t in cost:
-        valid &= covered[t] == problem.skills(t) and problem.affords(t, cost[t])
+        valid &= problem.completes(t, teams[t]) and problem.affords(t, cost[t])
         valid &= problem.before[t] <= cost.keys()
     return Fraction(sum(problem.budget[t] - cost[t] for t in cost), problem.unit) if valid else None
 
@@ -478,9 +483,12 @@ def cheapest_team(
     still missing. Each skill has a share, and nobody's price is below the sum of its skills' shares, so the
     missing skills cost at least theirs.
     """
-    pairs, missing = problem.pairs[t], problem.skills(t)
+    pairs, heads = problem.pairs[t], problem.subtasks[t]["heads"]
     if not all(w in price for w in members):
         return None
+    if max(heads) > 1:
+        return _cheapest_with_heads(problem, t, price, members, ceiling)
+    missing = (1 << len(heads)) - 1
     for w in members:
         missing &= ~pairs[w][1]
     # Of two workers with the same skills, the dearer is of use only if its travel better fits the budget.
@@ -522,6 +530,81 @@ def cheapest_team(
             if (raised := least + surplus[w] + shares_of[twice]) < ceiling:
                 heapq.heappush(queue, (raised, missing & ~bits, travel + trip, [*team, w]))
                 steps += 1
+    return None
+
+
+def _cheapest_with_heads(
+    problem: Problem, t: int, price: dict[int, int], members: list[int], ceiling: float
+) -> tuple[int, list[int]] | None:
+    pairs = problem.pairs[t]
+    paid, travel = sum(price[w] for w in members), sum(pairs[w][0] for w in members)
+    found = cheapest_multicover(
+        problem.lacking(t, [pairs[w][1] for w in members]),
+        [Offer(price[w], pairs[w][0] * problem.team_rule, w, pairs[w][1]) for w in price if w not in members],
+        ceiling if ceiling == math.inf else ceiling - paid,
+        lambda more: problem.affords(t, travel + more),
+    )
+    return found and (paid + found[0], members + found[1])
+
+
+class Offer(NamedTuple):
+    price: Any  # a whole number in a proof
+    travel: int
+    worker: int
+    bits: int
+
+
+def cheapest_multicover(
+    heads: list[int],
+    offers: list[Offer],
+    ceiling: float = math.inf,
+    affords: Callable[[int], bool] = lambda _: True,
+) -> tuple[Any, list[int]] | None:
+    """The least price of workers among whom `heads[s]` have skill s, if that is below the ceiling.
+
+    This is a best-first search that either takes the most promising holder of a skill that is lacking, or
+    does without that worker. Each skill has a share, and a worker's *surplus* is what its price exceeds the
+    shares of its skills by. The rest of a team then costs at least a share for each head that is lacking,
+    plus the least surpluses among the holders of any one skill.
+    """
+    offers = [offer for offer in offers if offer.price < ceiling]
+    surplus, share = {offer: offer.price for offer in offers}, {}
+    holders = {s: [offer for offer in offers if offer.bits >> s & 1] for s in range(len(heads)) if heads[s]}
+    if any(len(holders[s]) < heads[s] for s in holders):
+        return None
+    for s in sorted(holders, key=lambda s: -heads[s] * min(holders[s]).price):
+        share[s] = min([surplus[offer] for offer in holders[s]])
+        for offer in holders[s]:
+            surplus[offer] -= share[s]
+    for own in holders.values():
+        own.sort(key=lambda offer: (surplus[offer], offer))
+
+    queue: list[tuple[Any, int, list[Offer], list[int], set[Offer], Offer | None]] = []
+    steps = 0
+
+    def consider(team: list[Offer], lacking: list[int], decided: set[Offer]) -> None:
+        nonlocal steps
+        least, most_surplus, next_offer = sum([offer.price for offer in team]), -1, None
+        for s in (s for s in share if lacking[s] > 0):
+            best = list(islice((offer for offer in holders[s] if offer not in decided), lacking[s]))
+            if len(best) < lacking[s]:
+                return
+            least += lacking[s] * share[s]
+            if (extra := sum([surplus[offer] for offer in best])) > most_surplus:
+                most_surplus, next_offer = extra, best[0]
+        least, steps = least + max(0, most_surplus), steps + 1
+        if least < ceiling and affords(sum([offer.travel for offer in team])):
+            heapq.heappush(queue, (least, -steps, team, lacking, decided, next_offer))  # ties: the newest
+
+    consider([], heads, set())
+    while queue:
+        least, _, team, lacking, decided, pick = heapq.heappop(queue)
+        if pick is None or steps > COVER_STEPS // 10:
+            return least, [member.worker for member in team]
+        # Whoever has the same skills, and is no cheaper in price or travel, is of no use without this one.
+        alike = (other for other in offers if other.bits == pick.bits and other.price >= pick.price)
+        consider(team, lacking, decided | {other for other in alike if other.travel >= pick.travel})
+        consider([*team, pick], [n - (pick.bits >> s & 1) for s, n in enumerate(lacking)], decided | {pick})
     return None
 
 

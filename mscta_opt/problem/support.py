@@ -12,17 +12,16 @@ from typing import Any, Literal, NamedTuple
 from mscta_opt.errors import InputError, some, warn
 from mscta_opt.problem.instance import Instance, derived_from, index_of
 
-Mode = Literal["solve", "proof", "heuristic", "audit", "simulate", "serve-once", "schedule"]
+Mode = Literal["solve", "heuristic", "audit", "simulate", "serve-once", "schedule"]
 MODES: dict[Mode, str] = {
     "solve": "`solve`, `export`",
-    "proof": "`--proof`, `--certificate`",
     "heuristic": "Built-in heuristics",
     "audit": "`audit`",
     "simulate": "`simulate`",
     "serve-once": "`simulate --serve-once`",
     "schedule": "`schedule`",
 }
-ONE_BATCH: tuple[Mode, ...] = ("solve", "proof", "heuristic", "audit")
+ONE_BATCH: tuple[Mode, ...] = ("solve", "heuristic", "audit")
 OVER_TIME: tuple[Mode, ...] = ("simulate", "serve-once")
 
 
@@ -67,11 +66,7 @@ FIELDS = {
     "required": Field(
         lambda instance: list(instance.required), BY_SOLVE, refused_by=("heuristic", "audit", *OVER_TIME)
     ),
-    "heads": Field(
-        lambda instance: index_of(instance).headed,
-        f"{BY_SOLVE}, with no certificate or proof",
-        refused_by=("proof", "heuristic", "audit"),
-    ),
+    "heads": Field(lambda instance: index_of(instance).headed, BY_SOLVE, refused_by=("heuristic", "audit")),
     "distances": Field(
         lambda instance: [worker.id for worker in instance.workers if instance.distances is not None],
         "workers cannot move on from a job along a table, so use --serve-once",

@@ -48,13 +48,12 @@ def best(instance):
 def test_the_optimum_equals_brute_force(heads, tmp_path):
     for seed in range(50):
         instance = priced(seed, heads)
-        optimum, proof = best(instance), tmp_path / "proof.json" if heads == 1 else None
+        optimum, proof = best(instance), tmp_path / "proof.json"
         result = solve(instance, threads=1, proof=proof)
         assert result.profit == (None if optimum is None else pytest.approx(optimum))
         assert result.status == ("infeasible" if optimum is None else "optimal")
-        if proof:
-            judged = check(instance, result, proof=proof).proof
-            assert judged.infeasible if optimum is None else judged.optimal
+        judged = check(instance, result, proof=proof).proof
+        assert judged.infeasible if optimum is None else judged.optimal
 
 
 PAIR = batch(
@@ -79,17 +78,15 @@ def test_a_sum_on_paper(tmp_path):
         assert read(tmp_path / name) == PAIR
 
 
-@pytest.mark.parametrize(
-    "options", [{"method": "greedy"}, {"method": "team-greedy"}, {"certificate": True}, {"proof": "p.json"}]
-)
-def test_what_cannot_honour_heads_says_so(options):
+@pytest.mark.parametrize("method", ["greedy", "team-greedy"])
+def test_what_cannot_honour_heads_says_so(method):
     with pytest.raises(InputError, match="cannot honour `heads`, which is given for 'lift'"):
-        solve(PAIR, **options)
+        solve(PAIR, method)
     with pytest.raises(InputError, match="heads"):
         audit(PAIR)
 
 
-def test_a_large_part_with_heads_goes_to_the_compact_model(monkeypatch):
+def test_a_large_part_with_heads_is_priced(monkeypatch):
     monkeypatch.setattr("mscta_opt.thresholds.HIGHS_IN_PROCESS", 10)
     base = generate(
         "dense-300", workers=30, subtasks=12, skills=3, stages=2, subtask_skills=(1, 2), max_distance=0.6
@@ -103,6 +100,19 @@ def test_a_large_part_with_heads_goes_to_the_compact_model(monkeypatch):
     best = solve(instance)
     assert (best.status, best.profit) == ("optimal", pytest.approx(solve(instance, solver="highs").profit))
     assert 0 < solve(instance, "fast").profit <= best.profit + 1e-9 < solve(base, "fast").bound
+
+
+@pytest.mark.parametrize("spread", [0, 1])
+def test_a_crew_of_twenty_is_proved_whether_or_not_the_workers_tie(spread, tmp_path):
+    """Of 60 waiters the 35 nearest go, and a certificate alone shows as much."""
+    waiters = [worker(f"w{i}", "a", 1 + spread * i) for i in range(60)]
+    jobs = [job("gala", "a", 5000, heads={"a": 20}), job("ball", "a", 4000, heads={"a": 15})]
+    instance, proof = batch(waiters, jobs), tmp_path / "proof.json"
+    result = solve(instance, proof=proof, certificate=True, time_limit=60)
+    assert result.profit == 9000 - 35 - spread * sum(range(35))
+    verdict = check(instance, result, proof=proof)
+    assert verdict.proof.optimal
+    assert verdict.price_bound == pytest.approx(result.profit, rel=0.01)
 
 
 def test_a_batch_warns_that_nobody_goes_home():

@@ -86,13 +86,16 @@ def test_pairs_and_plans_are_judged_as_the_plan_checker_does():
     assert min(verdicts[True], verdicts[False]) > 100
 
 
+@pytest.mark.parametrize("heads", [1, 3])
 @pytest.mark.parametrize("steps", [10**6, 2])
-def test_the_cheapest_team_is_that_of_enumeration_or_else_below_it(monkeypatch, steps):
+def test_the_cheapest_team_is_that_of_enumeration_or_else_below_it(monkeypatch, steps, heads):
     monkeypatch.setattr(proof_checker, "COVER_STEPS", steps)
     rng = random.Random(0)
     for _ in range(300):
         crew = [worker(f"w{i}", rng.sample("abcde", rng.randint(1, 3)), rng.randint(0, 4)) for i in range(7)]
-        task = job("t", set().union(*(w.skills for w in crew)), rng.randint(4, 8))
+        holders = Counter(skill for w in crew for skill in sorted(w.skills))
+        needs = Counter({skill: rng.randint(1, min(heads, count)) for skill, count in holders.items()})
+        task = job("t", set(needs), rng.randint(4, 6 + 2 * heads), heads=needs)
         problem = problem_of(batch(crew, [task], budget_rule=rng.choice(["pair", "team"])))
         price = {w: cost + rng.choice([0, rng.randint(0, 9)]) for w, (cost, _) in problem.pairs[0].items()}
         members, ceiling = rng.sample(sorted(price), rng.randint(0, 2)), rng.choice([5, 10, 99])
@@ -101,7 +104,7 @@ def test_the_cheapest_team_is_that_of_enumeration_or_else_below_it(monkeypatch, 
             for size in range(1, 8)
             for team in combinations(price, size)
             if set(members) <= set(team)
-            and set().union(*(crew[w].skills for w in team)) == task.skills
+            and Counter(skill for w in team for skill in crew[w].skills) >= needs
             and (not problem.team_rule or sum(crew[w].x for w in team) <= task.budget)
         ]
         found = cheapest_team(problem, 0, price, members, ceiling)

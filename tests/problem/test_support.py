@@ -32,8 +32,7 @@ WITH = {
     "worst_late_cost": batch([W], [T], worst_late_cost=1),
 }
 RUNS = {
-    "solve": [solve, formulate],
-    "proof": [lambda instance: solve(instance, certificate=True)],
+    "solve": [lambda instance: solve(instance, certificate=True), solve, formulate],
     "heuristic": [lambda instance: solve(instance, "greedy")],
     "audit": [audit],
     "simulate": [simulate],

@@ -16,12 +16,7 @@ def hold(seed, folder):
     instance = a_batch(seed)
     optimum, proof = brute_force(instance, Fraction), folder / "proof.json"
     paths = {name: {"solver": name} for name in ("auto", *BACKENDS)}
-    if not any(subtask.heads for subtask in instance.subtasks):
-        paths |= {
-            "priced": {},
-            "proof": {"proof": proof, "certificate": True},
-            "priced proof": {"proof": proof},
-        }
+    paths |= {"priced": {}, "proof": {"proof": proof, "certificate": True}, "priced proof": {"proof": proof}}
     for name, options in paths.items():
         past_every_size = patch.multiple(thresholds, HIGHS_IN_PROCESS=-1, PROOF_IN_EXACT_ARITHMETIC=-1)
         with past_every_size if "priced" in name else nullcontext():

@@ -91,8 +91,12 @@ def a_batch(seed):
     rng = random.Random(f"batch {seed}")
     if rng.random() < 0.5:
         instance = ordinary(rng, rng.randint(3, 7), rng.randint(3, 5))
-        if rng.random() < 0.6:
+        if rng.random() < 0.5:
             instance = with_subtasks(instance, lambda t: replace(t, heads=None))
+        elif rng.random() < 0.5:
+            instance = with_subtasks(
+                instance, lambda t: replace(t, heads={s: rng.choice([1, 1, 2, 3]) for s in sorted(t.skills)})
+            )
     elif rng.random() < 0.25:
         return awkward_money(seed, rng.choice(["thin", "spread", "cancelling"]))
     else:

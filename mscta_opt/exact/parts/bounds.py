@@ -16,7 +16,8 @@ def least_team_cost(market: Market) -> Floats:
     """For each subtask, a cost that no team is below; infinite where a skill has no holder."""
     cheapest_holder = min_by(market.offer_need, market.cost[market.offer_pair], len(market.need_subtask))
     dearest_need = -min_by(market.need_subtask, -cheapest_holder, market.subtask_count)
-    return np.maximum(dearest_need, sum_by(market.need_subtask, need_shares(market), market.subtask_count))
+    shares = sum_by(market.need_subtask, market.heads * need_shares(market), market.subtask_count)
+    return np.maximum(dearest_need, shares)
 
 
 def unlocked_value(market: Market, value: Floats, successors: list[list[int]]) -> Floats:

@@ -1,4 +1,4 @@
-"""Lists each subtask's cheapest patterns by branch and bound, for any number of skills."""
+"""Lists each subtask's cheapest patterns by branch and bound, for any number of skills and heads."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -33,7 +33,7 @@ def cheapest_patterns(
     """Up to `most` of each subtask's cheapest patterns, within `margin` of its best, in `nodes` steps."""
     count = len(skillsets.skill_count)
     limits = Limits(np.full(count, np.inf), np.zeros(len(skillset_cost)), np.zeros(count))
-    width = np.minimum(skillsets.skill_count, np.diff(skillsets.first_skillset))
+    width = skillsets.largest_team
     search = partial(search_covers, skillsets, skillset_cost, limits, most=most, margin=margin, nodes=nodes)
     batches = np.array_split(
         np.arange(count), max(2 * threads if threads > 1 else 1, width.sum() * most // BATCH_SLOTS)
@@ -59,14 +59,14 @@ class _Workspace(NamedTuple):
     share: Floats
     rise: Floats
     rising: Floats
-    held: Ints
+    lacking: Ints  # the holders that it still needs, and below 0 if it has more than enough
     level_sum: Ints  # of its holders, which for a sole one is its level
     # By level.
     branch: Ints  # the skill
     cursor: Ints
     picked: Ints
-    alone: Ints  # the number of skills that its pick alone holds
-    floor: Floats  # what the picks before it cost, plus the shares of the skills still uncovered
+    alone: Ints  # the number of skills that would be lacking without its pick
+    floor: Floats  # what the picks before it cost, plus the shares of the heads still lacking
     travel: Floats
     # By pattern found.
     found: Ints  # a size, then the skillsets
@@ -91,11 +91,12 @@ def search_covers(
     shapes: list[tuple[Any, type]] = [(by_place, kind) for kind in (np.int64, np.float64, np.int64)]
     shapes += [(holders, np.int64)]
     shapes += [(skills, np.int64)] * 2 + [(skills, np.float64)] * 3 + [(skills, np.int64)] * 2
-    shapes += [(skills, np.int64)] * 4 + [(skills, np.float64)] * 2
-    shapes += [((most + 1, skills), np.int64), (most + 1, np.float64)]
+    levels = skillsets.largest_team.max(initial=0) + 1
+    shapes += [(levels, np.int64)] * 4 + [(levels, np.float64)] * 2
+    shapes += [((most + 1, levels), np.int64), (most + 1, np.float64)]
     space = _Workspace._make(np.zeros(shape, kind) for shape, kind in shapes)
     sizes, unlisted = np.empty(len(subtasks) * most, np.int64), np.empty(len(subtasks))
-    slots = np.empty(np.minimum(skillsets.skill_count, places)[subtasks].sum() * most, np.int64)
+    slots = np.empty(skillsets.largest_team[subtasks].sum() * most, np.int64)
     listed = int(
         _search_all(
             skillsets, skillset_cost, limits, subtasks, float(margin), nodes, space, sizes, slots, unlisted
@@ -140,10 +141,11 @@ def _search_all(
 def _usable(
     skillsets: Skillsets, skillset_cost: Floats, subtask: int, ceiling: float, space: _Workspace
 ) -> int:
-    """Lay out the skillsets that are within the ceiling, and count them. 0 if they leave a skill out."""
+    """Lay out the skillsets that are within the ceiling, and count them. 0 if a skill has too few holders."""
     count = 0
     for skill in range(skillsets.skill_count[subtask]):
-        space.first_holder[skill + 1] = space.held[skill] = space.level_sum[skill] = 0
+        space.first_holder[skill + 1] = space.level_sum[skill] = 0
+        space.lacking[skill] = skillsets.heads[skillsets.first_need[subtask] + skill]
     for skillset in range(skillsets.first_skillset[subtask], skillsets.first_skillset[subtask + 1]):
         if skillset_cost[skillset] <= ceiling and skillset_cost[skillset] < np.inf:
             space.skillset[count], space.surplus[count], space.barred[count] = (
@@ -155,7 +157,7 @@ def _usable(
             for i in range(skillsets.first_skill[skillset], skillsets.first_skill[skillset + 1]):
                 space.first_holder[skillsets.skill[i] + 1] += 1
     for skill in range(skillsets.skill_count[subtask]):
-        if not space.first_holder[skill + 1]:
+        if space.first_holder[skill + 1] < space.lacking[skill]:
             return 0
         space.first_holder[skill + 1] += space.first_holder[skill]
         space.last_holder[skill] = space.first_holder[skill]
@@ -166,7 +168,7 @@ def _usable(
 def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -> None:
     """Dual ascent: a share for each skill, such that no skillset costs less than its skills' shares.
 
-    Any cover then costs at least the sum of the shares, which is the first floor.
+    Any cover then costs at least a share for each head, which is the first floor.
     """
     share, rise, rising = space.share, space.rise, space.rising
     space.floor[0] = 0.0
@@ -193,7 +195,7 @@ def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -
             rise[skill] = max(0.0, rise[skill]) if rising[skill] else 0.0
             rising[skill] = rise[skill] > 1e-9 * share[skill]
             share[skill] += rise[skill]
-            risen += rise[skill]
+            risen += rise[skill] * space.lacking[skill]
         if not risen:
             return
         space.floor[0] += risen
@@ -228,13 +230,13 @@ def _search(
 ) -> tuple[int, float]:
     """Fill `found` with patterns. Return their number, and the least that any other pattern can cost.
 
-    Each level picks a holder of the uncovered skill with the dearest share. A holder that has been
+    Each level picks a holder of the lacking skill with the dearest share. A holder that has been
     tried is barred from the later branches of its level, so no pattern is met twice.
     """
     usable, surplus, barred, share = space.skillset, space.surplus, space.barred, space.share
     holder, first_holder, last_holder = space.holder, space.first_holder, space.last_holder
-    held, level_sum, branch, cursor, picked = (
-        space.held,
+    lacking, level_sum, branch, cursor, picked = (
+        space.lacking,
         space.level_sum,
         space.branch,
         space.cursor,
@@ -242,13 +244,13 @@ def _search(
     )
     alone, floor, travel, found, price = space.alone, space.floor, space.travel, space.found, space.price
     skills, most, cutoff = skillsets.skill_count[subtask], len(price) - 1, limits.ceiling[subtask]
-    count, level, unlisted, fresh = 0, 0, cutoff, True
+    count, level, unlisted, fresh, first_need = 0, 0, cutoff, True, skillsets.first_need[subtask]
 
     while True:
         if fresh:
             branch[level] = -1
             for skill in range(skills):
-                if not held[skill] and (branch[level] < 0 or share[skill] > share[branch[level]]):
+                if lacking[skill] > 0 and (branch[level] < 0 or share[skill] > share[branch[level]]):
                     branch[level] = skill
             if branch[level] >= 0:
                 cursor[level] = first_holder[branch[level]]
@@ -260,15 +262,20 @@ def _search(
                 count += 1
                 if count > most:
                     dearest = _drop_dearest(found, price)
-                    count, cutoff, unlisted = most, min(cutoff, dearest), min(unlisted, dearest)
+                    # Just below it, or patterns that tie would be listed and dropped without end.
+                    cutoff = min(cutoff, dearest * (1 - 1e-15) - 1e-300)
+                    count, unlisted = most, min(unlisted, dearest)
         skill, place, fresh = branch[level], -1, False
         if skill >= 0 and cursor[level] < last_holder[skill]:
             place = holder[cursor[level]]
             cursor[level] += 1
             if barred[place] or travel[level] + limits.travel[usable[place]] > limits.allowance[subtask]:
                 continue
-            if floor[level] + surplus[place] > cutoff or (nodes <= 0 and (count or cutoff < np.inf)):
-                unlisted, place = min(unlisted, floor[level] + surplus[place]), -1
+            least = floor[level] + surplus[place]
+            if lacking[skill] > 1:
+                least += _least_surplus(space, cursor[level], last_holder[skill], lacking[skill] - 1)
+            if least > cutoff or least == np.inf or (nodes <= 0 and (count or cutoff < np.inf)):
+                unlisted, place = min(unlisted, least), -1
 
         if place >= 0:
             nodes -= 1
@@ -278,14 +285,16 @@ def _search(
             travel[level + 1] = travel[level] + limits.travel[skillset]
             for i in range(skillsets.first_skill[skillset], skillsets.first_skill[skillset + 1]):
                 s = skillsets.skill[i]
-                if held[s] == 0:
+                if lacking[s] > 0:
                     alone[level] += 1
                 else:
                     floor[level + 1] += share[s]
-                    if held[s] == 1:
+                    if lacking[s] == 0 and skillsets.heads[first_need + s] == 1:
                         alone[level_sum[s]] -= 1
                         minimal &= alone[level_sum[s]] > 0
-                held[s] += 1
+                    elif lacking[s] == 0:
+                        minimal &= _count_alone(skillsets, space, level, s, -1) > 0
+                lacking[s] -= 1
                 level_sum[s] += level
             level += 1
             fresh = minimal and floor[level] <= cutoff
@@ -303,10 +312,39 @@ def _search(
         level -= 1
         for i in range(skillsets.first_skill[picked[level]], skillsets.first_skill[picked[level] + 1]):
             s = skillsets.skill[i]
-            held[s] -= 1
+            lacking[s] += 1
             level_sum[s] -= level
-            if held[s] == 1:
+            if lacking[s] == 0 and skillsets.heads[first_need + s] == 1:
                 alone[level_sum[s]] += 1
+            elif lacking[s] == 0:
+                _count_alone(skillsets, space, level, s, 1)
+
+
+@compiled
+def _least_surplus(space: _Workspace, begin: int, end: int, wanted: int) -> float:
+    """The sum over the first `wanted` holders in a range that are not barred. Infinite if there are fewer."""
+    total = 0.0
+    for i in range(begin, end):
+        if not space.barred[space.holder[i]]:
+            total += space.surplus[space.holder[i]]
+            wanted -= 1
+            if not wanted:
+                return total
+    return np.inf
+
+
+@compiled
+def _count_alone(skillsets: Skillsets, space: _Workspace, levels: int, skill: int, change: int) -> float:
+    """Change `alone` for each earlier pick that holds the skill, and return the least of their counts."""
+    least = np.inf
+    for level in range(levels):
+        for i in range(
+            skillsets.first_skill[space.picked[level]], skillsets.first_skill[space.picked[level] + 1]
+        ):
+            if skillsets.skill[i] == skill:
+                space.alone[level] += change
+                least = min(least, space.alone[level])
+    return least
 
 
 @compiled

@@ -1,7 +1,8 @@
 """Teams in two steps: a *pattern* is a minimal cover of a subtask by skillsets, which workers then fill.
 
 A *skillset* is a set of a subtask's skills, and its pairs are those that bring exactly that set. There are
-far fewer patterns than teams, above all where many workers are alike.
+far fewer patterns than teams, above all where many workers are alike. A subtask with head counts may need two
+workers who are alike, so each of its pairs is a skillset of its own.
 """
 
 from typing import NamedTuple
@@ -17,6 +18,9 @@ class Skillsets(NamedTuple):
 
     first_skillset: Ints  # by subtask
     skill_count: Ints  # by subtask
+    first_need: Ints  # by subtask, into `heads`
+    heads: Ints  # by skill of a subtask: how many holders it takes
+    largest_team: Ints  # by subtask
     subtask: Ints  # by skillset
     first_skill: Ints  # by skillset, into `skill`
     skill: Ints
@@ -44,13 +48,20 @@ def skillsets_of(market: Market, apart: bool = False) -> Skillsets:
     first_offer = starts(market.offer_count + market.locked)
 
     kind = np.unique(bit_masks(offer_skill, first_offer), return_inverse=True)[1]
-    key = np.arange(market.pair_count) if apart else market.subtask * market.pair_count + kind
+    kind = np.where(apart | market.headed[market.subtask], np.arange(market.pair_count), kind)
+    key = market.subtask * market.pair_count + kind
     pair = np.argsort(key, kind="stable")
     opens_skillset = np.diff(key[pair], prepend=-1) > 0
     example = pair[opens_skillset]
+    skillset_count = np.bincount(market.subtask[example], minlength=market.subtask_count)
+    first_need = starts(market.skill_count + lock_counts)
+    heads = np.insert(market.heads, market.first_need[market.subtask[locked] + 1], 1)
     return Skillsets(
-        first_skillset=starts(np.bincount(market.subtask[example], minlength=market.subtask_count)),
-        skill_count=market.skill_count + lock_counts,
+        first_skillset=starts(skillset_count),
+        skill_count=np.diff(first_need),
+        first_need=first_need,
+        heads=heads,
+        largest_team=np.minimum(np.diff(starts(heads)[first_need]), skillset_count),
         subtask=market.subtask[example],
         first_skill=starts(np.diff(first_offer)[example]),
         skill=offer_skill[spans(first_offer[example], first_offer[example + 1])],

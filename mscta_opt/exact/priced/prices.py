@@ -61,7 +61,7 @@ class Relaxation:
     def __init__(self, market: Market, threads: int) -> None:
         self.market, self.threads = market, threads
         self.skillsets, self.forest = skillsets_of(market), forest_of(market)
-        shares = market.budget / np.sqrt(market.skill_count)
+        shares = market.budget / np.sqrt(sum_by(market.need_subtask, market.heads, market.subtask_count))
         self.scale = float(np.median(shares[shares > 0])) if shares.any() else 1.0  # a typical worker's worth
 
     def improve(self, effort: Effort, with_cuts: bool) -> Iterator[Pricing]:

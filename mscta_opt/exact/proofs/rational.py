@@ -98,13 +98,9 @@ class _Node:
 
     def _priced(self, leaf: Leaf) -> Leaf:
         leaf, teams = self.draft.judged(self.answers, leaf)
-        for t, team in teams.items():
-            covered = 0
-            for w in team:
-                covered |= self.problem.pairs[t][w][1]
-            if covered != self.problem.skills(t):
-                self.is_too_hard = True
-                return leaf
+        if not all(self.problem.completes(t, team) for t, team in teams.items()):
+            self.is_too_hard = True
+            return leaf
         self.teams |= dict.fromkeys((t, tuple(sorted(team))) for t, team in sorted(teams.items()))
         self._offer(teams)
         return leaf

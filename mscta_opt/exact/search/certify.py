@@ -53,7 +53,7 @@ def _by_team_columns(market: Market, clock: Clock) -> tuple[Floats, float]:
         lp.addCol(10 * (market.budget.sum() + market.cost.sum()) / unit, 0, 1, 1, [workers + subtask], [-1])
 
     price = np.zeros(workers)
-    known: set[tuple[int, ...]] = set()
+    known: set[tuple[int, ...]] = {()}
     for _ in range(LP_ROUNDS):
         teams = {tuple(sorted(cheapest_team(market, t, price)[1])) for t in range(subtasks)} - known
         if not teams or clock.expired:

@@ -61,19 +61,21 @@ def _price(part: Part, settings: Settings, clock: Clock) -> None:
 def _wishes(market: Market, price: Floats, barred: Flags, done: Flags) -> tuple[Ints, Floats]:
     """A team for each subtask that is not done, and what its task gains by it at the prices."""
     cost = np.where(barred | done[market.subtask], np.inf, market.cost + price[market.worker])
-    missing, teams = ~done[market.need_subtask], [ints()]
+    lacking, teams = market.heads * ~done[market.need_subtask], [ints()]
+    is_free = cost < np.inf
     while True:  # each subtask takes the worker who costs least for each skill that it still misses
-        brings = sum_by(market.offer_pair, missing[market.offer_need], market.pair_count)
-        useful = np.flatnonzero((brings > 0) & (cost < np.inf))
+        brings = sum_by(market.offer_pair, lacking[market.offer_need] > 0, market.pair_count)
+        useful = np.flatnonzero((brings > 0) & is_free)
         if not len(useful):
             break
         each, subtask = cost[useful] / brings[useful], market.subtask[useful]
         best = useful[each == min_by(subtask, each, market.subtask_count)[subtask]]
         teams.append(best := best[np.diff(market.subtask[best], prepend=-1) > 0])
-        missing[market.offer_need[market.offers_of(best)]] = False
+        lacking[market.offer_need[market.offers_of(best)]] -= 1
+        is_free[best] = False
     chosen = np.concatenate(teams)
     net = market.budget - sum_by(market.subtask[chosen], cost[chosen], market.subtask_count)
-    net[market.need_subtask[missing]] = -np.inf
+    net[market.need_subtask[lacking > 0]] = -np.inf
     return chosen, _margins(market, np.where(done, np.inf, net))
 
 

@@ -34,7 +34,7 @@ class Priced(NamedTuple):
 class Pricer:
     def __init__(self, market: Market) -> None:
         self.market, self._skillsets = market, skillsets_of(market, apart=True)
-        self.width = int(np.minimum(self._skillsets.skill_count, np.diff(market.first_pair)).max(initial=1))
+        self.width = int(self._skillsets.largest_team.max(initial=1))
         self.cost = np.append(market.cost, 0.0)
         self.token = np.append(np.random.default_rng(0).integers(2**63, size=market.pair_count), 0)
         self._travel = market.cost * market.team_budget
