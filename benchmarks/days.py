@@ -1,13 +1,14 @@
-"""Measures `mscta schedule` against a plain CP-SAT model and PyVRP. Prints Markdown; needs 20 minutes."""
+"""Measures `mscta schedule` against a release, plain CP-SAT and PyVRP. Prints Markdown; needs 20 minutes."""
 
 import argparse
 import sys
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
+from statistics import geometric_mean, median
 
 from drawn_days import SIZES, drawn, week
-from harness import MSCTA, PEERS, Run, machine, table, timed
+from harness import MSCTA, PEERS, Run, machine, run_from, table, timed
 
 import mscta_opt
 
@@ -16,26 +17,75 @@ FRESH_SEED = 201  # tuning used seeds 0 to 2, and the reference files
 
 
 def outcome(run: Run) -> list[str]:
-    answer = run.answer
-    if answer.get("status") == "optimal":
-        return [f"{answer['profit']:.2f}", f"proved, {run.seconds:.1f} s"]
-    return [
-        f"{answer.get('profit', 0):.2f}",
-        f"{1 - answer['profit'] / answer['bound']:.2%}" if answer.get("bound") else "",
+    profit, bound = run.answer.get("profit"), run.answer.get("bound")
+    if profit is None:
+        return ["no plan", ""]
+    if run.answer.get("status") == "optimal":
+        return [f"{profit:.2f}", f"proved, {run.seconds:.1f} s"]
+    return [f"{profit:.2f}", f"{1 - profit / bound:.2%}" if bound else ""]
+
+
+def scheduled(path: Path, seconds: float, *options: object) -> Run:
+    return timed(*MSCTA, "schedule", path, "--time-limit", seconds, "--json", "--quiet", *options)
+
+
+def plain_peer(name: str, path: Path, seconds: float, ours: Run) -> Run:
+    peer = "day_pyvrp.py" if name.startswith("solo") else "day_cp_sat.py"
+    theirs = timed(sys.executable, PEERS / peer, path, seconds, kill_after=seconds + 30)
+    if (theirs.answer.get("profit") or 0) > ours.answer["bound"] + 0.05:
+        sys.exit(f"{path.name}: the peer's profit is above our bound")
+    return theirs
+
+
+def small_days(days: list[tuple[str, str, Path]], release: Path, scratch: str) -> str:
+    """Each side's median time to prove the optimum, and the times to make a proof and to check it."""
+    rows, ratios = [], []
+    schedule, proof = Path(scratch, "schedule.json"), Path(scratch, "proof.json")
+    for label, name, path in days:
+        turns = [
+            (
+                ours := scheduled(path, 60),
+                plain_peer(name, path, 60, ours),
+                run_from(release, "schedule", path),
+            )
+            for _ in range(3)
+        ]
+        assert all(run.answer["status"] == "optimal" for turn in turns for run in turn), label
+        times = [median(run.seconds for run in side) for side in zip(*turns, strict=True)]
+        ratios.append(times[1] / times[0])
+        proving = scheduled(path, 60, "--proof", proof, "-o", schedule)
+        checking = timed(*MSCTA, "check", path, schedule, "--proof", proof, "--json")
+        assert checking.answer["proof"]["optimal"], label
+        times += [proving.seconds, checking.seconds]
+        rows.append([label, f"{ours.answer['profit']:.2f}", *(f"{own:.2f}" for own in times)])
+    header = [
+        "Day",
+        "Optimum",
+        "mscta (s)",
+        "CP-SAT (s)",
+        "The release (s)",
+        "With a proof (s)",
+        "To check it (s)",
     ]
+    return (
+        f"In the geometric mean mscta is {geometric_mean(ratios):.2f} times as fast as plain CP-SAT."
+        f" It is the slower on {sum(ratio < 1 for ratio in ratios)} of {len(ratios)}."
+        f"\n\n{table(header, rows)}"
+    )
 
 
-def measured(label: str, name: str, path: Path) -> list[object]:
-    seconds, peer = (20, "day_pyvrp.py") if name.startswith("solo") else (60, "day_cp_sat.py")
-    ours = timed(*MSCTA, "schedule", path, "--time-limit", seconds, "--json", "--quiet")
-    row = [label, *outcome(ours), f"{ours.megabytes:.0f}", "not run", ""]
-    if name != "day-300":
-        theirs = timed(sys.executable, PEERS / peer, path, seconds, kill_after=seconds + 30)
-        if theirs.answer.get("profit", 0) > ours.answer["bound"] + 0.05:
-            sys.exit(f"{label}: the peer's profit is above our bound")
-        row[-2:] = outcome(theirs)
+def large_day(label: str, name: str, path: Path, release: Path) -> list[object]:
+    """The release and the peer run on the fresh seed alone."""
+    seconds, is_fresh = 20 if name.startswith("solo") else 60, label != name
+    ours = scheduled(path, seconds)
+    row: list[object] = [label, *outcome(ours), f"{ours.megabytes:.0f}"]
+    if is_fresh:
+        old = run_from(release, "schedule", path, "--time-limit", seconds)
+        row += [*outcome(old), f"{old.megabytes:.0f}"]
+    if is_fresh and name != "day-300":
+        row += outcome(plain_peer(name, path, seconds, ours))
     print(row, file=sys.stderr, flush=True)
-    return row
+    return row + [""] * (9 - len(row))
 
 
 def hindsight(label: str, path: Path) -> list[object]:
@@ -52,7 +102,7 @@ def planned_again(label: str, path: Path, scratch: str) -> list[object]:
     Planning afresh keeps only what has begun.
     """
     morning, after = Path(scratch, "morning.json"), Path(scratch, "after.json")
-    plan = timed(*MSCTA, "schedule", path, "--time-limit", 20, "--json", "--quiet", "-o", morning).answer
+    plan = scheduled(path, 20, "-o", morning).answer
     ahead = {
         worker: sum(plan["starts"][id] > MID_DAY for id in route) for worker, route in plan["routes"].items()
     }
@@ -66,19 +116,7 @@ def planned_again(label: str, path: Path, scratch: str) -> list[object]:
     )
     row: list[object] = [label, len(later)]
     for kept in (morning, history):
-        run = timed(
-            *MSCTA,
-            "schedule",
-            after,
-            "--keep",
-            kept,
-            "--now",
-            MID_DAY,
-            "--time-limit",
-            9.5,
-            "--json",
-            "--quiet",
-        )
+        run = scheduled(after, 9.5, "--keep", kept, "--now", MID_DAY)
         new = mscta_opt.Schedule(routes=run.answer["routes"], starts=run.answer["starts"])
         same = [id for id in later if set(old.teams[id]) == set(new.teams.get(id, ()))]
         moved = len(later) - sum(abs(new.starts[id] - old.starts[id]) <= 15.001 for id in same)
@@ -89,7 +127,7 @@ def planned_again(label: str, path: Path, scratch: str) -> list[object]:
 def with_every_rule(workers: int, subtasks: int, scratch: str) -> list[object]:
     mscta_opt.write(week(workers, subtasks, FRESH_SEED), path := Path(scratch, "week.json.gz"))
     limit = ["--limit", "pairs=100000000"] * (workers > 100)
-    run = timed(*MSCTA, "schedule", path, *limit, "--time-limit", 59, "--json", "--quiet")
+    run = scheduled(path, 59, *limit)
     return [
         f"{workers} by {subtasks}",
         len(run.answer["starts"]),
@@ -102,7 +140,9 @@ def with_every_rule(workers: int, subtasks: int, scratch: str) -> list[object]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=Path, help="a folder of NAME.json.gz, to run beside a fresh seed")
-    folder = parser.parse_args().instances
+    parser.add_argument("--release", type=Path, required=True, help="a checkout of an earlier release")
+    arguments = parser.parse_args()
+    folder, release = arguments.instances, arguments.release
     with tempfile.TemporaryDirectory() as scratch:
         days = []
         for name in SIZES:
@@ -111,15 +151,24 @@ if __name__ == "__main__":
             mscta_opt.write(drawn(name, FRESH_SEED), path := Path(scratch, f"{name}.json.gz"))
             days.append((f"{name}, seed {FRESH_SEED}", name, path))
         timed(sys.executable, "-m", "mscta_opt.planning.day.warm_up")
+        run_from(release, "schedule", days[-1][2], "--gap", 0.05)  # compiles its kernels
         print("# A whole day\n")
         print("Made by `python benchmarks/days.py`; [the method](README.md) is beside this page.")
         print(f"{machine()}, pyvrp {version('pyvrp')}.\n")
-        print(
-            table(
-                ["Day", "Profit", "Gap", "Peak MB", "The peer's profit", "Its gap"],
-                [measured(*day) for day in days],
-            )
-        )
+        small = [day for day in days if SIZES[day[1]][0] <= 10]
+        print(f"## Small days\n\n{small_days(small, release, scratch)}\n\n## Larger days\n")
+        header = [
+            "Day",
+            "Profit",
+            "Gap",
+            "Peak MB",
+            "The release's profit",
+            "Gap",
+            "Peak MB",
+            "The peer's profit",
+            "Gap",
+        ]
+        print(table(header, [large_day(*day, release) for day in days if day not in small]))
         print("\n## Planning again after one absence\n")
         rows = [planned_again(label, path, scratch) for label, name, path in days if name == "day-30"]
         print(

@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from harness import MSCTA, machine, table, timed
+from harness import MSCTA, PEERS, Run, machine, run_from, table, timed
 from published_days import SETS, best_known, hhcrsp_value, overloaded
 
 import mscta_opt
@@ -21,27 +21,33 @@ import mscta_opt
 Row = dict[str, Any]
 # How far a value may be from the best known and still count as equal: its table's last digit.
 PRECISION = {"hhcrsp": 0.002, "vrpsync": 0.0101}
+WITH_PEERS = ("vrpsync", "toptw", "solomon")  # the others have rules that the peers lack
 
 
-def measured(name: str, file: Path, best: float, seconds: float) -> Row:
+def figures(run: Run, per_profit: float) -> Row:
+    row = {"seconds": round(run.seconds, 1), "status": run.answer.get("status", "killed")}
+    if (profit := run.answer.get("profit")) is not None:
+        bound = run.answer["bound"]
+        row |= {"value": round(per_profit * profit, 4), "bound": round(per_profit * bound, 4)}
+        row["gap"] = round((bound - profit) / max(abs(bound), abs(profit)), 5)
+    return row
+
+
+def measured(name: str, file: Path, best: float, seconds: float, release: Path | None) -> Row:
+    """With a `release`, that and the plain CP-SAT model run too."""
     instance, per_profit = SETS[name](text := file.read_text())
     with tempfile.TemporaryDirectory() as scratch:
-        mscta_opt.write(instance, path := Path(scratch, "day.json"))
+        mscta_opt.write(instance, path := Path(scratch, "day.json.gz"))
         run = timed(*MSCTA, "schedule", path, "--time-limit", seconds, "--json", "--quiet")
-    found, row = (
-        run.answer,
-        {"set": name, "file": file.name, "best known": best, "seconds": round(run.seconds, 1)},
-    )
-    if found["profit"] is None:
-        return row | {"status": found["status"]}
-    profit, bound = found["profit"], found["bound"]
-    row |= {
-        "status": found["status"],
-        "value": round(per_profit * profit, 4),
-        "bound": round(per_profit * bound, 4),
-    }
-    row["gap"] = round((bound - profit) / max(abs(bound), abs(profit)), 5)
-    row["excess"] = round((per_profit * profit - best) * (1 if per_profit < 0 else -1), 4)
+        row = {"set": name, "file": file.name, "best known": best} | figures(run, per_profit)
+        if release:
+            row["release"] = figures(run_from(release, "schedule", path, "--time-limit", seconds), per_profit)
+            plain = timed(sys.executable, PEERS / "day_cp_sat.py", path, seconds, kill_after=seconds + 15)
+            row["cp-sat"] = figures(plain, per_profit)
+    if "value" not in row:
+        return row
+    found = run.answer
+    row["excess"] = round((per_profit * found["profit"] - best) * (1 if per_profit < 0 else -1), 4)
     if name == "hhcrsp":
         assert abs(hhcrsp_value(text, found["routes"], found["starts"]) - row["value"]) < 1e-3, file.name
         patients = ([id.partition(".")[0] for id in route] for route in found["routes"].values())
@@ -77,20 +83,32 @@ def summary(rows: list[Row]) -> Iterator[list[object]]:
         ]
 
 
+def outcome(run: Row) -> list[str]:
+    if "value" not in run:
+        return ["no plan", ""]
+    return [
+        f"{run['value']:.2f}",
+        f"proved, {run['seconds']} s" if run["status"] == "optimal" else f"{run['gap']:.2%}",
+    ]
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with one for each set")
     parser.add_argument("--sets", nargs="+", choices=list(SETS), default=list(SETS))
     parser.add_argument("--rows", type=Path, default=Path("reports/published.jsonl"))
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--release", type=Path, help="a checkout, to run beside two instances of each set")
     arguments = parser.parse_args()
     arguments.rows.touch()
     rows = list(map(json.loads, arguments.rows.read_text().splitlines()))
     timed(sys.executable, "-m", "mscta_opt.planning.day.warm_up")
     for name in arguments.sets:
-        for file, best in best_known(arguments.data / name):
+        files = list(best_known(arguments.data / name))
+        for number, (file, best) in enumerate(files):
+            release = arguments.release if name in WITH_PEERS and number in (0, len(files) // 2) else None
             if not any(row["file"] == file.name for row in rows):
-                rows.append(measured(name, file, best, arguments.seconds))
+                rows.append(measured(name, file, best, arguments.seconds, release))
                 with arguments.rows.open("a") as output:
                     print(json.dumps(rows[-1]), file=output)
     print("# Published sets, as days\n")
@@ -107,3 +125,15 @@ if __name__ == "__main__":
         "Worst gap",
     ]
     print(table(header, summary(rows)))
+    print("\n## Beside the release and a plain CP-SAT model\n")
+    lines = [
+        [
+            f"`{row['set']}` {Path(row['file']).stem}",
+            *outcome(row),
+            *outcome(row["release"]),
+            *outcome(row["cp-sat"]),
+        ]
+        for row in rows
+        if "release" in row
+    ]
+    print(table(["Instance", "Value", "Gap", "The release's", "Its gap", "CP-SAT's", "Its gap"], lines))

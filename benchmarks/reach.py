@@ -1,6 +1,7 @@
-"""Measures mscta against the textbook model on HiGHS and CP-SAT, and against a release. Takes 45 minutes.
+"""Measures mscta against the textbook model on HiGHS and CP-SAT, and against a release. Takes an hour.
 
-Writes one JSON row per measurement to OUTPUT; `reach_report.py` turns the rows into a page.
+Writes one JSON row per measurement to OUTPUT; `reach_report.py` turns the rows into a page. With `--parts`,
+the rows of the other parts stay as they are.
 """
 
 import argparse
@@ -17,7 +18,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from harness import MSCTA, PEERS, Run, generated, machine, solve, timed
+from harness import MSCTA, PEERS, Run, generated, machine, run_from, solve, timed
 
 import mscta_opt
 
@@ -57,6 +58,15 @@ TEN_CITIES = [
     "--cost-per-distance",
     31.62,
 ]
+# By method of `Benchmark`, the tables that it fills.
+PARTS = {
+    "quick": ["sparse", "fast"],
+    "first_runs": ["first"],
+    "mid_size": ["mid-size"],
+    "heads": ["heads"],
+    "five_seeds": ["dense-300", "meetup-1k"],
+    "large": ["large"],
+}
 
 Row = dict[str, Any]
 
@@ -80,9 +90,7 @@ def add_heads(path: Path, seed: int) -> None:
 
 
 def solve_with(folder: Path, path: Path, *options: object) -> Run:
-    """By the package that lies in `folder`."""
-    launch = "import sys; sys.path.insert(0, sys.argv.pop(1)); from mscta_opt.cli import main; main()"
-    return timed(sys.executable, "-c", launch, folder, "solve", path, "--json", "--quiet", *options)
+    return run_from(folder, "solve", path, *options)
 
 
 def peer(path: Path, solver: str, seconds: float) -> Row:
@@ -105,19 +113,32 @@ class Benchmark:
         return path
 
     def mid_size(self) -> Iterator[Row]:
-        counted, (least, most) = 0, MID_SIZE_SECONDS
+        return self._race("mid-size")
+
+    def heads(self) -> Iterator[Row]:
+        return self._race("heads")
+
+    def _race(self, name: str) -> Iterator[Row]:
+        (sizes, count), (least, most), counted = RACES[name], RACE_SECONDS, 0
         for seed in itertools.count(FRESH_SEED):
-            for family in self.families:
-                path = self.made(family, *MID_SIZE[family], "--seed", seed)
+            for family in (family for family in self.families if family in sizes):
+                path = self.made(family, *sizes[family], "--seed", seed)
+                if sizes is WITH_HEADS:
+                    add_heads(path, seed)
                 first = peer(path, "cp-sat", most)
                 second = peer(path, "highs", min(most, first["seconds"]))  # only the faster of the two counts
-                row = {"table": "mid-size", "name": family, "seed": seed, "cp-sat": first, "highs": second}
+                row = {"table": name, "name": family, "seed": seed, "cp-sat": first, "highs": second}
                 proofs = [run["seconds"] for run in (first, second) if run["status"] == "optimal"]
                 if proofs and min(proofs) >= least:
                     row["mscta"] = figures(solve(path, "--time-limit", SECONDS))
+                    if sizes is WITH_HEADS:
+                        run = solve(path, "--time-limit", SECONDS, "--proof", self.scratch / "proof.json.gz")
+                        is_proved = run.answer["details"]["proof"]["optimal"]
+                        row["proof"] = figures(run) | {"status": "optimal" if is_proved else "feasible"}
+                    row["release"] = figures(solve_with(self.folders["release"], path, "--time-limit", most))
                     counted += 1
                 yield row
-                if counted == MID_SIZE_COUNT:
+                if counted == count:
                     return
 
     def five_seeds(self) -> Iterator[Row]:
@@ -179,19 +200,22 @@ if __name__ == "__main__":
     parser.add_argument("output", type=Path)
     parser.add_argument("--release", type=Path, required=True, help="a checkout of an earlier release")
     parser.add_argument("--meetup", type=Path, help="the Meetup data; without it that family is left out")
+    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
     arguments = parser.parse_args()
+    arguments.output.touch()
+    remade = {"machine", *(table for part in arguments.parts for table in PARTS[part])}
+    kept = [
+        row
+        for row in map(json.loads, arguments.output.read_text().splitlines())
+        if row["table"] not in remade
+    ]
     with tempfile.TemporaryDirectory() as scratch, arguments.output.open("w") as output:
         benchmark = Benchmark(Path(scratch), arguments.release, arguments.meetup)
+        measured = (row for part in arguments.parts for row in getattr(benchmark, part)())
+        output.writelines(json.dumps(row) + "\n" for row in [{"table": "machine", "name": machine()}, *kept])
+        output.flush()
         for folder in benchmark.folders.values():  # bytecode and kernels, so that both sides start warm
             compileall.compile_dir(folder / "mscta_opt", quiet=1)
             solve_with(folder, benchmark.made("dense-300"), "--time-limit", 40, "--gap", 0.003)
-        about = [{"table": "machine", "name": machine()}]
-        tables = (
-            benchmark.quick,
-            benchmark.first_runs,
-            benchmark.mid_size,
-            benchmark.five_seeds,
-            benchmark.large,
-        )
-        for row in itertools.chain(about, *(table() for table in tables)):
+        for row in measured:
             print(json.dumps(row), file=output, flush=True)

@@ -68,25 +68,48 @@ def beside_release(rows: list[Row]) -> str:
     return table(["Instance", "Seconds", "Ratio", "Peak MB", "Ratio", "Gap", "The release's gap"], lines)
 
 
+def time_to_prove(run: Row) -> str:
+    return f"{run['seconds']:.1f}" + " (not proved)" * (run["status"] != "optimal")
+
+
+def faster_peer(row: Row) -> tuple[float, str]:
+    return min((row[side]["seconds"], side) for side in PEERS if row[side]["status"] == "optimal")
+
+
+def with_checked_proofs(rows: list[Row]) -> str:
+    counted = [row for row in rows if "proof" in row]
+    ratio = geometric_mean(faster_peer(row)[0] / row["proof"]["seconds"] for row in counted)
+    checked = sum(row["proof"]["status"] == "optimal" for row in counted)
+    return (
+        f"With `--proof`, {checked} of {len(counted)} got a checked proof of the optimum."
+        f" With the writing and the check, mscta was {ratio:.2f} times as fast as the peer."
+    )
+
+
 def proofs(rows: list[Row]) -> str:
     counted, lines, ratios = [row for row in rows if "mscta" in row], [], []
     for row in counted:
-        seconds, solver = min(
-            (row[side]["seconds"], side) for side in PEERS if row[side]["status"] == "optimal"
-        )
+        seconds, solver = faster_peer(row)
         ours = row["mscta"]
         ratios.append(seconds / ours["seconds"])
-        unproved = "" if ours["status"] == "optimal" else " (not proved)"
-        lines.append(
-            [name(row), solver, f"{seconds:.1f}", f"{ours['seconds']:.1f}{unproved}", f"{ratios[-1]:.2f}"]
-        )
+        times = (time_to_prove(row[side]) for side in ("release", "mscta"))
+        lines.append([name(row), solver, f"{seconds:.1f}", *times, f"{ratios[-1]:.2f}"])
+    on_release = geometric_mean(row["release"]["seconds"] / row["mscta"]["seconds"] for row in counted)
     proved = sum(row["mscta"]["status"] == "optimal" for row in counted)
     summary = (
         f"{len(counted)} of {len(rows)} draws count, and mscta proved {proved} of them. In the geometric mean"
-        f" it was {geometric_mean(ratios):.2f} times as fast."
-        f" It was the slower on {sum(ratio < 1 for ratio in ratios)}."
+        f" it was {geometric_mean(ratios):.2f} times as fast as the peer, and the slower on"
+        f" {sum(ratio < 1 for ratio in ratios)}. It was {on_release:.2f} times as fast as the release."
     )
-    return summary + "\n\n" + table(["Family", "Faster peer", "Peer (s)", "mscta (s)", "Times faster"], lines)
+    header = [
+        "Family",
+        "Faster peer",
+        "Peer (s)",
+        "The release (s)",
+        "mscta (s)",
+        "Times faster than the peer",
+    ]
+    return summary + "\n\n" + table(header, lines)
 
 
 def check_consistent(rows: list[Row]) -> None:
@@ -130,6 +153,9 @@ def main(path: Path) -> None:
         f"Made from `{path.name}`; [the method](README.md) is beside this page.\n{of('machine')[0]['name']}.",
         "## Time to a proof",
         proofs(of("mid-size")),
+        "## With head counts",
+        proofs(of("heads")),
+        with_checked_proofs(of("heads")),
         "## Gap after 60 seconds",
         gaps(of("dense-300")),
         *([meetup(of("meetup-1k"))] if of("meetup-1k") else []),

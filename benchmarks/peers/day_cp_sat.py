@@ -10,48 +10,60 @@ from ortools.sat.python import cp_model
 STEPS = 1000  # in a minute, and in a unit of money
 
 
+def distance(day: dict, a: dict, b: dict) -> float:
+    """From a worker's home or a job, to either."""
+    if day.get("metric") != "table":
+        return math.dist((a["x"], a["y"]), (b["x"], b["y"]))
+    return day["distances" if "speed" in a else "back" if "speed" in b else "between"][a["id"]][b["id"]]
+
+
 def main(path: str, seconds: float) -> None:
     with gzip.open(path) as file:
         day = json.load(file)
     jobs = [
-        stage | {"arrival": task.get("arrival", 0)} for task in day["tasks"] for stage in task["subtasks"]
+        {"arrival": task.get("arrival", 0), "duration": 0, **stage}
+        for task in day["tasks"]
+        for stage in task["subtasks"]
     ]
     model, number = cp_model.CpModel(), {job["id"]: j for j, job in enumerate(jobs)}
-    done = [model.new_bool_var("") for _ in jobs]
+    opens = [job["arrival"] + job.get("opens", 0) for job in jobs]
+    closes = [job["arrival"] + job["wait"] for job in jobs]
+    done = [model.new_int_var(job["id"] in day.get("required", ()), 1, "") for job in jobs]
     start = [
-        model.new_int_var(round(STEPS * j["arrival"]), round(STEPS * (j["arrival"] + j["wait"])), "")
-        for j in jobs
+        model.new_int_var(round(STEPS * a), round(STEPS * b), "") for a, b in zip(opens, closes, strict=True)
     ]
     length = [round(STEPS * job["duration"]) for job in jobs]
     profit = [round(STEPS * job["budget"]) * flag for job, flag in zip(jobs, done, strict=True)]
-    visits = [[] for _ in jobs]
+    visits, rate = [[] for _ in jobs], day.get("cost_per_distance", 1)
     for worker in day["workers"]:
         own = [j for j, job in enumerate(jobs) if set(job["skills"]) & set(worker["skills"])]
-        arcs = [(0, 0, idle := model.new_bool_var(""))]
+        arcs, leaves = [(0, 0, idle := model.new_bool_var(""))], round(STEPS * worker["leaves"])
         for j in own:
             visits[j].append((worker, there := model.new_bool_var("")))
-            arcs += [(j + 1, j + 1, ~there), (j + 1, 0, model.new_bool_var(""))]
+            arcs += [(j + 1, j + 1, ~there), (j + 1, 0, last := model.new_bool_var(""))]
             model.add_implication(there, done[j])
             model.add_implication(there, ~idle)
-            model.add(start[j] + length[j] <= round(STEPS * worker["leaves"])).only_enforce_if(there)
+            model.add(start[j] + length[j] <= leaves).only_enforce_if(there)
+            if worker.get("returns"):
+                far = distance(day, jobs[j], worker)
+                home = start[j] + length[j] + round(STEPS * far / worker["speed"])
+                model.add(home <= leaves).only_enforce_if(last)
+                profit.append(-round(STEPS * rate * far) * last)
             for i in (-1, *(i for i in own if i != j)):
-                here = worker if i < 0 else jobs[i]
-                far = math.dist((here["x"], here["y"]), (jobs[j]["x"], jobs[j]["y"]))
-                soonest = here.get("arrival", 0) + here.get("duration", 0) + far / worker["speed"]
-                if (
-                    soonest <= jobs[j]["arrival"] + jobs[j]["wait"]
-                    and day["cost_per_distance"] * far <= jobs[j]["budget"]
-                ):
+                far = distance(day, worker if i < 0 else jobs[i], jobs[j])
+                ready = worker.get("arrival", 0) if i < 0 else opens[i] + jobs[i]["duration"]
+                can_pay = day.get("budget_rule") == "none" or rate * far <= jobs[j]["budget"]
+                if ready + far / worker["speed"] <= closes[j] + 1e-9 and can_pay:
                     arcs.append((i + 1, j + 1, taken := model.new_bool_var("")))
-                    free = round(STEPS * worker.get("arrival", 0)) if i < 0 else start[i] + length[i]
-                    model.add(start[j] >= free + math.ceil(STEPS * far / worker["speed"])).only_enforce_if(
-                        taken
-                    )
-                    profit.append(-round(STEPS * day["cost_per_distance"] * far) * taken)
+                    free = round(STEPS * ready) if i < 0 else start[i] + length[i]
+                    trip = math.ceil(STEPS * far / worker["speed"] - 1e-6)
+                    model.add(start[j] >= free + trip).only_enforce_if(taken)
+                    profit.append(-round(STEPS * rate * far) * taken)
         model.add_circuit(arcs)
     for j, job in enumerate(jobs):
         for skill in job["skills"]:
-            model.add(sum(there for worker, there in visits[j] if skill in worker["skills"]) >= done[j])
+            holders = sum(there for worker, there in visits[j] if skill in worker["skills"])
+            model.add(holders >= job.get("heads", {}).get(skill, 1) * done[j])
         for p in map(number.get, job.get("depends_on", ())):
             model.add_implication(done[j], done[p])
             model.add(start[j] >= start[p] + length[p]).only_enforce_if(done[j])
@@ -63,7 +75,7 @@ def main(path: str, seconds: float) -> None:
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     figures = {"profit": solver.objective_value / STEPS, "bound": solver.best_objective_bound / STEPS}
     print(
-        json.dumps({"status": solver.status_name(status).lower(), **(figures if found else {"profit": 0.0})})
+        json.dumps({"status": solver.status_name(status).lower(), **(figures if found else {"profit": None})})
     )
 
 
