@@ -4,7 +4,7 @@ from itertools import pairwise
 from random import Random
 from typing import Any
 
-from mscta_opt import Break, Instance, Lag, Subtask, Task, Worker
+from mscta_opt import Break, Instance, Lag, Subtask, Task, Worker, generate
 
 DAY = 1440
 SIZES = {"day-4": (4, 10), "day-6": (6, 16), "day-8": (8, 24), "day-10": (10, 30), "day-15": (15, 50)}
@@ -12,38 +12,9 @@ SIZES |= {"day-30": (30, 120), "solo-25": (25, 200), "day-300": (300, 1200)}
 
 
 def drawn(name: str, seed: int) -> Instance:
-    """Minutes and kilometres, in a square of 30 km. In a solo day, anyone can do any job alone."""
-    (workers, subtasks), rng, is_solo = SIZES[name], Random(seed), name.startswith("solo")
-
-    def place() -> dict[str, float]:
-        return {"x": round(rng.uniform(0, 30), 2), "y": round(rng.uniform(0, 30), 2)}
-
-    def skills(most: int) -> list[str]:
-        return ["a"] if is_solo else rng.sample("abcde", rng.randint(1, most))
-
-    crowd = []
-    for w in range(workers):
-        arrival = rng.choice([0, 60, 120])
-        crowd.append(
-            Worker(f"w{w}", **place(), skills=skills(3), speed=0.5, arrival=arrival, leaves=arrival + 480)
-        )
-    tasks: list[Task] = []
-    while subtasks:
-        site, length = place(), min(subtasks, 1 if is_solo else rng.randint(1, 3))
-        stages = [
-            Subtask(
-                f"t{len(tasks)}.{k}",
-                **site,
-                skills=skills(2),
-                budget=rng.randint(60, 200),
-                wait=120 * k,
-                duration=rng.randint(30, 120),
-            )
-            for k in range(1, length + 1)
-        ]
-        tasks.append(Task.chain(f"t{len(tasks)}", stages, arrival=30 * rng.randint(0, 11)))
-        subtasks -= length
-    return Instance(crowd, tasks, cost_per_distance=1.5)
+    """In a solo day, anyone can do any job alone."""
+    (workers, subtasks), solo = SIZES[name], {"skills": 1, "stages": 1} if name.startswith("solo") else {}
+    return generate("day", seed=seed, workers=workers, subtasks=subtasks, **solo).replace(name="")
 
 
 def week(workers: int, subtasks: int, seed: int) -> Instance:

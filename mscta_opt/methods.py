@@ -1,5 +1,10 @@
 """`solve`: one entry to every method, and one exit, through the checker."""
 
+from fractions import Fraction
+from mscta_opt.heuristics.context import Context
+from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.heuristics.release import settle
+from mscta_opt.problem import aims
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -14,7 +19,7 @@ from mscta_opt.exact.modes import solve_exactly
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.formats.proofs import check_proof_output, store_proof
 from mscta_opt.formats.syntax.files import PathLike
-from mscta_opt.heuristics import custom
+from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.builtin import HEURISTICS, running
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem import fields
@@ -50,16 +55,33 @@ def solve(
     certificate: bool = False,
     proof: PathLike | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    aim: str | None = None,
 ) -> Result:
     """Solve an instance, and return a plan that has passed the checker.
 
-    `method` is 'exact', 'fast', a built-in heuristic such as 'greedy', a function from an Instance to
-    a mapping from subtask id to worker ids, or such a function's 'MODULE:FUNCTION'. At `time_limit` seconds,
-    or on Ctrl-C, a built-in method returns its best plan so far and says so in `details["stopped"]`.
-    `preference` and `greedy_teams` are for 'game'. For a function, a given `seed` seeds `random`,
-    `numpy.random` and its `rng`. The other keywords are for 'exact' and 'fast'. With 'exact', `proof` names
-    a file for a proof of the bound, which `check` can verify; `details["proof"]` says what it proves.
-    `on_progress` is called about ten times a second, with `seconds`, `profit`, `bound` and `gap`.
+    Args:
+        instance: One batch of workers and tasks.
+        method: 'exact', 'fast', a built-in heuristic such as 'greedy', a function from an Instance to a
+            mapping from subtask id to worker ids, such a function's 'MODULE:FUNCTION', or 'exec:COMMAND'.
+        solver: 'auto' for the tuned path, or the solver that is to get the whole model.
+        time_limit: Seconds. At the limit, or on Ctrl-C, a built-in method returns its best plan so far, and
+            `details["stopped"]` says so. A program is killed, and a function cannot be stopped.
+        gap: Stop once the relative gap between profit and bound is this small.
+        threads: The cores to use; all by default.
+        seed: For the solvers and the random heuristics. If it is given, it also seeds `random`,
+            `numpy.random` and the `rng` of a function.
+        preference: How the workers of 'game' rank subtasks: 'completion-first' or 'gain'.
+        greedy_teams: Whether 'game' may break up greedy's teams: 'frozen' or 'free'.
+        start: A plan for 'exact' or 'fast' to improve on.
+        certificate: Add worker prices, from which `check` recomputes a bound.
+        proof: A file for a proof of the bound, which `check` can verify; `details["proof"]` says what it proves.
+        on_progress: Called about ten times a second, with `seconds`, `profit`, `bound` and `gap`.
+        aim: 'count' for the most completed subtasks and then the most profit, 'priority' for the most
+            priority and then the least cost, or 'profit'. By default it is the instance's own.
+
+    Raises:
+        InputError: An argument is not acceptable, or the method cannot honour a field of the instance.
+        MethodError: Your own method failed, or returned a plan that breaks a rule.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")
@@ -71,7 +93,13 @@ def solve(
     check_method(method)
     if settings.fast and solver != "auto":
         raise InputError(f"method 'fast' picks its own solvers, so solver must be 'auto', not {solver!r}")
-    screen(instance, "heuristic" if method in HEURISTICS else "solve", f"method {quote(method)}")
+    instance, by_count = aims.aimed(instance, aim), aim == "count"
+    if isinstance(method, str) and method in HEURISTICS:
+        running.screen_for(instance, method)
+    else:
+        screen(instance, "solve", f"method {quote(method)}")
+    if by_count and (certificate or proof is not None):
+        raise InputError("a proof and a certificate bound the profit, so they cannot be had with the aim 'count'")
     if proof is not None:
         if method != "exact":
             raise InputError("a proof is for the method 'exact' only")
@@ -81,6 +109,8 @@ def solve(
         teams = None if start is None else as_teams(start.assignment if isinstance(start, Result) else start)
         require_valid(instance, teams or {})
         with clock.catching_ctrl_c():
+            if by_count:
+                return with_warnings(instance, _most_completed(instance, teams, settings, clock, on_progress))
             history = solve_exactly(ledger := Ledger(instance, teams, settings), clock, on_progress)
             result = _bounded(ledger, history, clock)
         if proof is not None and ledger.proof is not None:
@@ -88,15 +118,19 @@ def solve(
         return with_warnings(instance, result)
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
+    seed = fields.convert(seed, fields.Seed, "seed")
     if isinstance(method, str) and method in HEURISTICS:
         with clock.catching_ctrl_c():
-            result = _heuristic(instance, method, GameRules(preference, greedy_teams), clock)
-        return with_warnings(instance, result)
-    seed = fields.convert(seed, fields.Seed, "seed")
-    name, function = custom.resolved(method, seed)
-    return _checked(
-        instance, name, custom.scored(instance, custom.run(instance, function, name, seed)), clock, {}
-    )
+            context = Context(instance, clock, GameRules(preference, greedy_teams), seed)
+            result = with_warnings(instance, _heuristic(method, context, by_count))
+    else:
+        result = solve_by_own(instance, *custom.resolved(method, seed), Call(seed, clock))
+    return replace(result, details=result.details | {"aim": "count"}) if by_count else result
+
+
+def solve_by_own(instance: Instance, name: str, function: custom.Heuristic, call: Call) -> Result:
+    teams = custom.scored(instance, custom.run(instance, function, name, call))
+    return _checked(instance, name, teams, call.clock, {})
 
 
 def with_warnings(instance: Instance, result: Result) -> Result:
@@ -125,7 +159,7 @@ def as_result(
 
 def check_method(method: object) -> None:
     if not (callable(method) or ":" in str(method) or method in METHODS):
-        choices = f"{', '.join(METHODS)} or MODULE:FUNCTION"
+        choices = f"{', '.join(METHODS)}, MODULE:FUNCTION or exec:COMMAND"
         raise InputError(
             f"unknown method {quote(method)}{suggestion(str(method), METHODS)}; choose {choices}"
         )
@@ -138,13 +172,42 @@ def _store(proof: "Proof", path: PathLike, result: Result) -> None:
     store_proof(proof.document, {"bound": bound, "infeasible": infeasible, "optimal": optimal}, result, path)
 
 
-def _heuristic(instance: Instance, method: str, rules: GameRules, clock: Clock) -> Result:
+def _heuristic(method: str, context: Context, by_count: bool) -> Result:
+    instance, clock = context.instance, context.clock
     try:
         market = Market.of(instance, clock.checkpoint)
     except Expired:
         return _checked(instance, method, {}, clock, {"stopped": clock.cause})
-    plan, details = running.run(market, method, clock, rules)
+    plan, details = running.run(aims.market_with_bonus(market) if by_count else market, method, context)
+    if by_count:
+        plan = settle(market, plan, clock)
+        details.pop("guarantee", None)  # it is a share of the greatest profit
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
+
+
+def _most_completed(
+    instance: Instance,
+    start: dict[str, list[str]] | None,
+    settings: Settings,
+    clock: Clock,
+    on_progress: Callable[[Progress], None] | None,
+) -> Result:
+    """The `bound` is on the profit of the best plan by this aim, and `details["count_bound"]` on its count."""
+    market = Market.of(instance)
+    stand_in, prefix = aims.instance_with_bonus(instance, market)
+    ledger = Ledger(stand_in, start and start | {prefix + id: [prefix + id] for id in start}, settings)
+    found = _bounded(ledger, solve_exactly(ledger, clock, on_progress), clock)
+    details = found.details | {"aim": "count"}
+    if "conflict" in details:  # the stand-in's may not name the rule that is to blame
+        details["conflict"] = find_conflict(instance, settings, clock)
+    if found.profit is None or found.bound is None:
+        return replace(found, bound=None, history=(), details=details)
+    teams = {id: team for id, team in found.assignment.items() if not id.startswith(prefix)}
+    most = int((found.bound + aims.most_cost(market)) / aims.bonus_in(market) + 0.25)
+    details["count_bound"] = max(len(teams), min(most, int(market.coverable().sum())))
+    profit = Fraction(check(instance, teams).profit)
+    bracket = Bracket(profit, profit + Fraction(ledger.bracket().headroom), abs(float(profit)))
+    return _checked(instance, found.method, teams, clock, details, bracket)
 
 
 def _bounded(ledger: Ledger, history: list[Progress], clock: Clock) -> Result:

@@ -42,13 +42,16 @@ from mscta_opt.cli.options import Span
 )
 @options.json_option
 def generate(family: str, output: str | None, as_json: bool, **parameters: Any) -> None:
-    """Make a seeded random instance in the unit square.
+    """Make a seeded random instance.
 
     FAMILY sets the defaults. Those of paper-default, in brackets below, are the paper's. The others
     are paper-wide, paper-city, tags-1k, dag-600, dense-300, crew-400, dense-1k and city-10k.
 
+    day is for `mscta schedule`: 10 workers and 30 jobs, in minutes and kilometres. It takes --workers,
+    --subtasks, --stages, --skills, --cost-per-distance and --budget-rule.
+
     trap-stranded, trap-gate and trap-queue are not random, and take only --size: they are made to
-    defeat the paper's greedy and game.
+    defeat the paper's greedy and game. trap-bundle does that to task-greedy and task-game.
 
     \b
     Examples:

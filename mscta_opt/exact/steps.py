@@ -1,5 +1,6 @@
 """The steps of which the modes are made. Each returns at once if there is no time or no need for it."""
 
+from mscta_opt.heuristics.context import Context
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -43,7 +44,7 @@ def run_heuristics(ledger: Ledger, clock: Clock, methods: Sequence[str] = HEURIS
     market = ledger.whole.market
     for method in methods:
         if not (clock.expired or market.headed.any()):
-            ledger.whole.offer(running.run(market, method, clock)[0])
+            ledger.whole.offer(running.run(market, method, Context(ledger.instance, clock))[0])
 
 
 def heuristics_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:

@@ -1,4 +1,4 @@
-"""Heuristics: the `builtin` ones, users' own, and the release of surplus workers.
+"""Heuristics: the `builtin` ones, users' `own`, the search for `bundles`, and the release of surplus workers.
 
-It may import `problem`.
+It may import `problem` and `formats`.
 """

@@ -36,7 +36,7 @@ class Change(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A round of greedy (stage 0), or a pass of the game (stage 1 onwards)."""
+    """A round of a greedy method (stage 0), or a pass or a move that improves on it (stage 1 onwards)."""
 
     stage: int
     number: int
@@ -54,6 +54,7 @@ class Board:
         self.post: dict[int, Candidate] = {}  # by worker; an idle one is absent
         self.team: list[list[Candidate]] = [[] for _ in self.budget]
         self.covered = [0] * len(self.budget)
+        self.is_cut_short = False  # a limit ended some search for a best bundle
         self._has_pair = (np.diff(market.first_pair) > 0).tolist()
         self._candidates: dict[int, list[Candidate]] = {}
         self.reopen()

@@ -31,7 +31,7 @@ def cheapest_cover(needed: int, skills: Sequence[int], costs: Sequence[float], c
 def cheapest_multicover(
     heads: Sequence[int], skills: Sequence[int], costs: Sequence[float], clock: Clock
 ) -> list[int]:
-    """Likewise, where bit i takes `heads[i]` holders."""
+    """The cheapest cover in which skill i has at least `heads[i]` holders."""
     if max(heads) <= 0:
         return []
     if len(skills) <= BRANCHING_LIMIT:
@@ -39,18 +39,26 @@ def cheapest_multicover(
 
         offers = [proof_checker.Offer(costs[i], 0, i, bits) for i, bits in enumerate(skills)]
         found = proof_checker.cheapest_multicover([max(0, count) for count in heads], offers)
-        kept = found[1] if found and _meets(heads, found[1], skills) else list(range(len(skills)))
+        kept = found[1] if found and meets(heads, [skills[i] for i in found[1]]) else list(range(len(skills)))
     else:
         kept = _solve_milp(heads, list(range(len(skills))), skills, costs, clock.remaining)
-    for idler in sorted(kept, key=lambda i: -costs[i]):
-        rest = [i for i in kept if i != idler]
-        if _meets(heads, rest, skills):
-            kept = rest
-    return kept
+    return without_surplus(heads, kept, skills, costs)
 
 
-def _meets(heads: Sequence[int], team: list[int], skills: Sequence[int]) -> bool:
-    return all(sum(skills[i] >> bit & 1 for i in team) >= count for bit, count in enumerate(heads))
+def without_surplus(
+    heads: Sequence[int], team: list[int], skills: Sequence[int], costs: Sequence[float]
+) -> list[int]:
+    """Drop, dearest first, everyone whom the others can do without."""
+    for member in sorted(team, key=lambda i: -costs[i]):
+        rest = [i for i in team if i != member]
+        if meets(heads, [skills[i] for i in rest]):
+            team = rest
+    return team
+
+
+def meets(heads: Sequence[int], skills: Sequence[int]) -> bool:
+    """Whether workers who bring these bits give each skill its heads."""
+    return all(sum(bits >> bit & 1 for bits in skills) >= count for bit, count in enumerate(heads))
 
 
 def _without_idlers(needed: int, team: list[int], skills: Sequence[int]) -> list[int]:

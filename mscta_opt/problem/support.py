@@ -12,16 +12,17 @@ from typing import Any, Literal, NamedTuple
 from mscta_opt.errors import InputError, some, warn
 from mscta_opt.problem.instance import Instance, derived_from, index_of
 
-Mode = Literal["solve", "heuristic", "audit", "simulate", "serve-once", "schedule"]
+Mode = Literal["solve", "heuristic", "bundles", "audit", "simulate", "serve-once", "schedule"]
 MODES: dict[Mode, str] = {
     "solve": "`solve`, `export`",
-    "heuristic": "Built-in heuristics",
+    "bundles": "`task-greedy`, `task-game`, `local-search`",
+    "heuristic": "Other built-in heuristics",
     "audit": "`audit`",
     "simulate": "`simulate`",
     "serve-once": "`simulate --serve-once`",
     "schedule": "`schedule`",
 }
-ONE_BATCH: tuple[Mode, ...] = ("solve", "heuristic", "audit")
+ONE_BATCH: tuple[Mode, ...] = ("solve", "bundles", "heuristic", "audit")
 OVER_TIME: tuple[Mode, ...] = ("simulate", "serve-once")
 
 
@@ -61,10 +62,10 @@ FIELDS = {
     "locked": Field(
         lambda instance: [subtask for _, subtask in instance.locked],
         BY_SOLVE,
-        refused_by=("heuristic", "audit", *OVER_TIME),
+        refused_by=("bundles", "heuristic", "audit", *OVER_TIME),
     ),
     "required": Field(
-        lambda instance: list(instance.required), BY_SOLVE, refused_by=("heuristic", "audit", *OVER_TIME)
+        lambda instance: list(instance.required), BY_SOLVE, refused_by=("bundles", "heuristic", "audit", *OVER_TIME)
     ),
     "heads": Field(lambda instance: index_of(instance).headed, BY_SOLVE, refused_by=("heuristic", "audit")),
     "distances": Field(

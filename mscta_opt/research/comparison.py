@@ -8,7 +8,7 @@ from mscta_opt import notebook
 from mscta_opt.formats.proofs import check_proof_output
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
-from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance

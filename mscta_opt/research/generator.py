@@ -1,5 +1,6 @@
 """Seeded synthetic instances. The defaults are those of the paper's synthetic experiments."""
 
+from mscta_opt.research.days import DAY_FAMILY, DayRecipe, drawn_day
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
@@ -105,6 +106,8 @@ def generate(family: str = "paper-default", *, seed: int = 0, **changes: Any) ->
     """An instance of a family, with any of the family's parameters changed. All but the traps are random."""
     if family in TRAPS:
         return trap(family, **changes)
+    if family == DAY_FAMILY:
+        return drawn_day(DayRecipe.of(changes), fields.convert(seed, fields.Seed, "seed"))
     recipe = _recipe(family, changes)
     draw = _Draw(recipe, fields.convert(seed, fields.Seed, "seed"))
     workers = [draw.worker(f"w{number + 1}") for number in range(recipe.workers)]
@@ -126,13 +129,15 @@ def check_parameters(family: str, changes: dict[str, Any]) -> None:
     """Refuse what `generate` would, without drawing an instance."""
     if family in TRAPS:
         trap(family, **changes)
+    elif family == DAY_FAMILY:
+        DayRecipe.of(changes)
     else:
         _recipe(family, changes)
 
 
 def _recipe(family: str, changes: dict[str, Any]) -> Recipe:
     if family not in FAMILIES:
-        raise InputError(f"unknown family {quote(family)}; choose from {', '.join([*FAMILIES, *TRAPS])}")
+        raise InputError(f"unknown family {quote(family)}; choose from {', '.join([*FAMILIES, DAY_FAMILY, *TRAPS])}")
     if "size" in changes:
         raise InputError(f"size is for the families {', '.join(TRAPS)}; here, set workers and subtasks")
     for name in changes.keys() - vars(_PAPER):

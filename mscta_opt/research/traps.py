@@ -1,4 +1,4 @@
-"""Families on which the paper's greedy and game earn about 1/size of the optimum, each for its own reason."""
+"""Families on which heuristics earn about 1/size of the optimum, each for its own reason."""
 
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -39,10 +39,22 @@ def _queue(size: int) -> Cast:
     return workers, rich + [[_subtask(f"poor{i}", 1, f"poor{i}", x=1)] for i in others]
 
 
+def _bundle(size: int) -> Cast:
+    """The best bundle takes the only workers of all the others, though a distant worker could do it alone.
+
+    B is size - 1, and the ratio of the task greedy and the task game is within 1% of their guarantee.
+    """
+    parts = [f"part{i}" for i in range(1, size)]
+    workers = [*(_worker(f"w{i}", part, f"own{i}") for i, part in enumerate(parts, 1)), _worker("far", *parts, x=1)]
+    small = [[_subtask(f"small{i}", 100, f"own{i}")] for i in range(1, size)]
+    return workers, [[_subtask("large", 101, *parts)], *small]
+
+
 TRAPS: dict[str, Callable[[int], Cast]] = {
     "trap-stranded": _stranded,
     "trap-gate": _gate,
     "trap-queue": _queue,
+    "trap-bundle": _bundle,
 }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mscta_opt.heuristics import custom
+from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.board import LEAST_GAIN, Board
 from mscta_opt.heuristics.builtin.running import Move, Round, rounds
 from mscta_opt.heuristics.responses import GameRules

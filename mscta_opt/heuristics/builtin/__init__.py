@@ -1,6 +1,6 @@
 """The built-in heuristics. Each module here but `running` is one `--method`.
 
-It has a function `steps(board, rules, clock)`, which places workers and yields a Step for each round.
+It has a function `steps(board, context)`, which places workers and yields a Step for each round.
 """
 
 from pkgutil import iter_modules
@@ -9,3 +9,4 @@ HEURISTICS = tuple(
     module.name.replace("_", "-") for module in iter_modules(__path__) if module.name != "running"
 )
 PAPERS_HEURISTICS = ("greedy", "game", "mssc")
+BY_BUNDLES = ("task-greedy", "task-game", "local-search")  # they honour `heads`, and have a guarantee

@@ -6,15 +6,15 @@ from itertools import count
 
 from mscta_opt.heuristics.board import Board, Candidate, Change, Step
 from mscta_opt.heuristics.builtin.greedy import greedy
-from mscta_opt.heuristics.responses import GameRules, best_responses, rank
-from mscta_opt.runtime.clock import Clock
+from mscta_opt.heuristics.responses import best_responses, rank
+from mscta_opt.heuristics.context import Context
 
 
-def steps(board: Board, rules: GameRules, clock: Clock) -> Iterator[Step]:
+def steps(board: Board, context: Context) -> Iterator[Step]:
     yield from greedy(board)
-    if rules.greedy_teams == "free":
+    if context.rules.greedy_teams == "free":
         board.reopen()
-    yield from game(board, rules.preference == "completion-first")
+    yield from game(board, context.rules.preference == "completion-first")
 
 
 def game(board: Board, completion_first: bool) -> Iterator[Step]:

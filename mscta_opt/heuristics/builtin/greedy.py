@@ -5,8 +5,7 @@ from itertools import count
 from typing import NamedTuple
 
 from mscta_opt.heuristics.board import LEAST_GAIN, Board, Candidate, Change, Step
-from mscta_opt.heuristics.responses import GameRules
-from mscta_opt.runtime.clock import Clock
+from mscta_opt.heuristics.context import Context
 
 # Gains within this share of the budget differ by rounding alone, and so are a tie.
 ROUNDING = 1e-14
@@ -18,7 +17,7 @@ class _Pick(NamedTuple):
     candidate: Candidate
 
 
-def steps(board: Board, rules: GameRules, clock: Clock) -> Iterator[Step]:
+def steps(board: Board, context: Context) -> Iterator[Step]:
     return greedy(board)
 
 

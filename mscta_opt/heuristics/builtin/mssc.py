@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.builtin.greedy import picking_rounds
-from mscta_opt.heuristics.responses import GameRules
-from mscta_opt.runtime.clock import Clock
+from mscta_opt.heuristics.context import Context
 
 
-def steps(board: Board, rules: GameRules, clock: Clock) -> Iterator[Step]:
+def steps(board: Board, context: Context) -> Iterator[Step]:
     """Each unfinished subtask, whatever its prerequisites, picks a free worker by gain alone."""
     return picking_rounds(board, set(board.market.subtask.tolist()), staged=False)

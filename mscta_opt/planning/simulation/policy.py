@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mscta_opt.errors import MethodError
-from mscta_opt.heuristics.custom import Heuristic
-from mscta_opt.heuristics.seeds import nth_seed
+from mscta_opt.heuristics.own.custom import Heuristic
+from mscta_opt.heuristics.own.seeds import nth_seed
 from mscta_opt.methods import METHODS, solve
 from mscta_opt.planning.simulation.platform import Job, Platform
 from mscta_opt.problem.arrays import floats, ints

@@ -8,7 +8,7 @@ from typing import Any
 from mscta_opt.errors import InputError, MethodError, quote
 from mscta_opt.exact.backends import check_solver
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.heuristics import custom
+from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import check_method
 from mscta_opt.planning.simulation.hindsight import look_back

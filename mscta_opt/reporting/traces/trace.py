@@ -5,7 +5,7 @@ from pathlib import Path
 from mscta_opt.errors import InputError, MethodError, quote, within
 from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
-from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields

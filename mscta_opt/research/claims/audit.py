@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields

@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 
 from mscta_opt.errors import InputError
-from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.own.custom import Heuristic
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.syntax.files import read_bytes
-from mscta_opt.heuristics import custom
+from mscta_opt.heuristics.own import custom
 from mscta_opt.research.studies.imports import INSTALLED
 
 

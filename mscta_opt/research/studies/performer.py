@@ -13,8 +13,8 @@ from typing import Any
 
 from mscta_opt.errors import InputError, MethodError
 from mscta_opt.exact.priced.warm_up import warm_up
-from mscta_opt.heuristics import custom
-from mscta_opt.heuristics.seeds import nth_seed, seeded
+from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.seeds import nth_seed, seeded
 from mscta_opt.methods import solve
 from mscta_opt.planning.simulation.simulator import simulate
 from mscta_opt.problem.instance import Instance

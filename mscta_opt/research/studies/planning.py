@@ -20,7 +20,7 @@ from mscta_opt.formats.datasets import check_options
 from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
 from mscta_opt.formats.study_rows import BY, OPTIMUM
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
-from mscta_opt.heuristics.custom import Heuristic, load
+from mscta_opt.heuristics.own.custom import Heuristic, load
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import METHODS, check_method
 from mscta_opt.problem.instance import Instance

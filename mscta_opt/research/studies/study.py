@@ -13,7 +13,7 @@ from mscta_opt.errors import InputError, within
 from mscta_opt.formats.storage import EXAMPLES, located
 from mscta_opt.formats.study_rows import COLUMNS, Row
 from mscta_opt.formats.syntax.files import PathLike, read_text
-from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.methods import METHODS
 from mscta_opt.problem import fields
 from mscta_opt.research.studies.cluster import run_on_cluster

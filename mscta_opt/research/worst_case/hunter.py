@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from random import Random
 
 from mscta_opt.errors import MethodError
-from mscta_opt.heuristics.custom import Heuristic
+from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields

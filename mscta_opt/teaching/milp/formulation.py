@@ -1,8 +1,9 @@
 """`formulate`: the solver's own rows, named by ids and in the user's money."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,23 @@ class Constraint(NamedTuple):
     at_most: float
 
 
+@dataclass(frozen=True)
+class PulpModel:
+    """The model in PuLP. Add your own constraints to `problem`, and solve it with any of PuLP's solvers."""
+
+    problem: Any
+    x: dict[tuple[str, str], Any]  # by worker and subtask, for each valid pair
+    y: dict[str, Any]  # by subtask
+
+    def assignment(self) -> dict[str, list[str]]:
+        """The teams of the completed subtasks, once `problem` is solved. `check` can judge them."""
+        teams: dict[str, list[str]] = {}
+        for (worker, subtask), sent in self.x.items():
+            if min(sent.value() or 0, self.y[subtask].value() or 0) > 0.5:
+                teams.setdefault(subtask, []).append(worker)
+        return teams
+
+
 @dataclass(frozen=True, repr=False)
 class Formulation:
     """Maximise the objective over binary variables, subject to the rows. Print it to read it."""
@@ -58,6 +76,10 @@ class Formulation:
                 words = [*self._spelt(left), "<=", *(self._spelt(right) if right else [f"{at_most:g}"])]
             lines += self._wrapped(f"  {f'{name}:':{width}} ", words)
         return "\n".join([*lines, "every x and y is 0 or 1"])
+
+    def to_pulp(self) -> PulpModel:
+        """A new PuLP problem that maximises the profit, with its variables by id."""
+        return in_pulp(self)
 
     def _repr_html_(self) -> str:
         return notebook.listing(str(self))
@@ -105,6 +127,31 @@ def formulate(instance: Instance) -> Formulation:
         )
     rows += _demands(instance, {name: position for position, name in enumerate(variables)})
     return Formulation(variables, np.concatenate([-market.cost, market.budget]).tolist(), rows)
+
+
+def safe_names(model: Formulation) -> dict[Name, str]:
+    """No id enters a solver's names, where it could be taken for a keyword, a number or a new line."""
+    counts: Counter[str] = Counter()
+    safe = {}
+    for name in (*model.variables, *(row.name for row in model.rows)):
+        counts[name.kind] += 1
+        safe[name] = f"{name.kind}{counts[name.kind]}"
+    return safe
+
+
+def in_pulp(model: Formulation, negated: bool = False) -> PulpModel:
+    import pulp
+
+    names, sign = safe_names(model), -1 if negated else 1
+    problem = pulp.LpProblem("mscta", pulp.LpMinimize if negated else pulp.LpMaximize)
+    columns = [problem.add_variable(names[name], 0, 1, pulp.LpInteger) for name in model.variables]
+    objective = pulp.lpSum(sign * value * own for own, value in zip(columns, model.objective, strict=True))
+    problem += objective, "negated_profit" if negated else "profit"
+    for name, terms, at_most in model.rows:
+        problem += pulp.lpSum(factor * columns[at] for at, factor in terms) <= at_most, names[name]
+    named = list(zip(model.variables, columns, strict=True))
+    x = {(name.worker, name.subtask): own for name, own in named if name.kind == "x"}
+    return PulpModel(problem, x, {name.subtask: own for name, own in named if name.kind == "y"})
 
 
 def _named(family: Rows, names: Iterable[Name]) -> list[Constraint]:

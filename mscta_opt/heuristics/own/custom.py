@@ -1,5 +1,9 @@
 """Loads and runs a user's own heuristic."""
 
+from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.heuristics.own.program import Program, is_program
+from mscta_opt.problem.checker import Violation
+from mscta_opt.errors import quote
 import inspect
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -11,7 +15,7 @@ import numpy as np
 
 from mscta_opt.errors import InputError, MethodError
 from mscta_opt.heuristics.release import settle
-from mscta_opt.heuristics.seeds import seeded
+from mscta_opt.heuristics.own.seeds import seeded
 from mscta_opt.problem.checker import as_teams, broken_pairs
 from mscta_opt.problem.fields import UNSEEDED
 from mscta_opt.problem.instance import Instance
@@ -19,11 +23,13 @@ from mscta_opt.problem.market import Market, to_assignment, to_plan
 from mscta_opt.problem.result import Teams
 from mscta_opt.runtime.clock import Clock
 
-Heuristic = Callable[..., Mapping[str, Iterable[str]]]  # of an Instance, and perhaps an `rng`
+Heuristic = Callable[..., Mapping[str, Iterable[str]]]  # of an Instance, and perhaps `rng` and `carried_over`
 
 
 def load(reference: str) -> Heuristic:
-    """The function that 'MODULE:FUNCTION' names."""
+    """The function that 'MODULE:FUNCTION' names, or the program of 'exec:COMMAND'."""
+    if is_program(reference):
+        return Program(reference)
     module_name, _, function_name = reference.partition(":")
     try:
         function = reduce(getattr, function_name.split("."), import_module(module_name))
@@ -35,6 +41,8 @@ def load(reference: str) -> Heuristic:
 
 
 def name_of(function: Heuristic) -> str:
+    if isinstance(function, Program):
+        return function.name
     name = getattr(function, "__qualname__", type(function).__name__)
     return f"{function.__module__}:{name}" if function.__module__ else name
 
@@ -51,36 +59,57 @@ def scored(instance: Instance, teams: Teams) -> Teams:
     return to_assignment(instance, market, settle(market, to_plan(instance, market, teams), Clock()))
 
 
-def run(instance: Instance, function: Heuristic, name: str, seed: int) -> Teams:
-    """Its answer, once no pair in it breaks a rule."""
-    extras = _extras(function, seed)
-    try:
-        with seeded(seed):
-            answer = function(instance, **extras)
-    except (Exception, SystemExit) as error:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        place = f"{frame.filename}, line {frame.lineno}"
-        raise MethodError(f"method {name!r} raised {type(error).__name__}: {error} ({place})") from error
+def run(instance: Instance, function: Heuristic, name: str, call: Call) -> Teams:
+    """Its teams for one batch, once no pair in them breaks a rule."""
+    answer = ask(instance, function, name, call)
     try:
         teams = as_teams(answer)
     except InputError as error:
         raise MethodError(f"method {name!r} returned no plan: {error}") from None
-    if violations := list(broken_pairs(instance, teams)):
-        lines = "".join(f"\n  {violation.rule}: {violation.message}" for violation in violations[:10])
-        more = f"\n  and {len(violations) - 10} more" if len(violations) > 10 else ""
-        raise MethodError(f"method {name!r} returned an invalid plan:{lines}{more}")
+    refuse(name, list(broken_pairs(instance, teams)))
     return teams
 
 
-def _extras(function: Heuristic, seed: int) -> dict[str, Any]:
-    """An `rng`, if it asks for one and has not been given one of its own."""
+def ask(instance: Instance, function: Heuristic, name: str, call: Call) -> Any:
+    """Whatever it returns."""
+    if isinstance(function, Program):
+        return function(instance, call)
+    extras = _extras(function, call)
     try:
-        rng = inspect.signature(function).parameters.get("rng")
+        with seeded(call.seed):
+            return function(instance, **extras)
+    except (Exception, SystemExit) as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{frame.filename}, line {frame.lineno}"
+        raise MethodError(f"method {name!r} raised {type(error).__name__}: {error} ({place})") from error
+
+
+def refuse(name: str, violations: list[Violation]) -> None:
+    if violations:
+        lines = "".join(f"\n  {violation.rule}: {violation.message}" for violation in violations[:10])
+        more = f"\n  and {len(violations) - 10} more" if len(violations) > 10 else ""
+        raise MethodError(f"method {name!r} returned an invalid plan:{lines}{more}")
+
+
+def tells_calls_apart(function: Heuristic) -> bool:
+    """Whether it asks which of a tick's two calls it is in."""
+    return isinstance(function, Program) or "carried_over" in _open_parameters(function)
+
+
+def _extras(function: Heuristic, call: Call) -> dict[str, Any]:
+    parameters = _open_parameters(function)
+    extras: dict[str, Any] = {"carried_over": call.carried_over} if "carried_over" in parameters else {}
+    if (rng := parameters.get("rng")) and (
+        call.seed is not UNSEEDED or rng.default is rng.empty or rng.default is None
+    ):
+        extras["rng"] = np.random.default_rng(call.seed)
+    return extras
+
+
+def _open_parameters(function: Heuristic) -> dict[str, inspect.Parameter]:
+    """Those that have not been given a value of the user's own."""
+    try:
+        parameters = inspect.signature(function).parameters
     except (TypeError, ValueError):  # compiled functions may not tell
         return {}
-    is_wanted = rng is not None and (seed is not UNSEEDED or rng.default is rng.empty or rng.default is None)
-    return (
-        {"rng": np.random.default_rng(seed)}
-        if is_wanted and "rng" not in getattr(function, "keywords", ())
-        else {}
-    )
+    return {name: own for name, own in parameters.items() if name not in getattr(function, "keywords", ())}

@@ -1,0 +1,67 @@
+"""The task game, whose players are the groups. Every move raises the profit, so it always settles.
+
+Its price of stability is 1, and every equilibrium earns OPT / (B + 1) or more.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+from mscta_opt.heuristics.board import Board, Step
+from mscta_opt.heuristics.builtin.task_greedy import task_greedy
+from mscta_opt.heuristics.bundles.groups import Group
+from mscta_opt.heuristics.bundles.holdings import Holdings, Teams, members_of
+from mscta_opt.heuristics.context import Context
+
+ROUNDING = 1e-13  # a lead within this share of the budgets is a tie
+
+
+def steps(board: Board, context: Context) -> Iterator[Step]:
+    holdings = Holdings(board, context.clock)
+    yield from task_greedy(holdings)
+    yield from task_game(holdings)
+
+
+def task_game(holdings: Holdings) -> Iterator[Step]:
+    """Groups move in input order until none wants to. Each must begin with the best closed set of its teams."""
+    prices = {w: price for group in holdings.groups for w, price in _prices(holdings, group).items()}
+    restless = set(holdings.groups)  # the others have seen no price fall since they chose to stay
+    for number in count(1):
+        if not restless:
+            return
+        for mover in (group for group in holdings.groups if group in restless):
+            restless.remove(mover)
+            if (move := _best_response(holdings, mover, prices)) is None:
+                continue
+            before, after = move
+            old = {member.worker: prices.pop(member.worker) for member in members_of(before)}
+            holdings.replace(before, after)
+            for group in {holdings.group_of[subtask] for subtask in before | after}:
+                prices |= _prices(holdings, group)
+                restless |= {group} - {mover}
+            for worker in (worker for worker in old if prices.get(worker, 0.0) < old[worker]):
+                restless |= holdings.suitors[worker]
+            yield holdings.step(1, number, before, after)
+
+
+def _prices(holdings: Holdings, group: Group) -> dict[int, float]:
+    """For each of its workers, what the group would lose without that worker's team."""
+    teams, prices = holdings.teams(group), dict[int, float]()
+    for subtask, team in teams.items():
+        rest = holdings.best_closed(group, {t: other for t, other in teams.items() if t != subtask})
+        prices |= dict.fromkeys((member.worker for member in team), max(0.0, holdings.gain(rest, teams)))
+    return prices
+
+
+def _best_response(holdings: Holdings, mover: Group, prices: dict[int, float]) -> tuple[Teams, Teams] | None:
+    """The teams of the groups that it touches, before and after. None if the mover stays."""
+    before, after = holdings.teams(mover), holdings.best_at(mover, prices)
+    taken = {m.worker for m in members_of(after) if holdings.holder(m.worker) not in (None, mover)}
+    lead = holdings.gain(before, after) - sum(prices[worker] for worker in taken)
+    if lead <= ROUNDING * sum(holdings.board.budget[subtask] for subtask in after):
+        return None
+    for loser in filter(None, dict.fromkeys(map(holdings.holder, sorted(taken)))):
+        teams = holdings.teams(loser)
+        intact = {t: team for t, team in teams.items() if taken.isdisjoint(m.worker for m in team)}
+        before, after = before | teams, after | holdings.best_closed(loser, intact)
+    # That the profit rises is a theorem, but prices are rounded, and the game must not cycle on that.
+    return (before, after) if holdings.gain(before, after) > 0 else None

@@ -1,0 +1,27 @@
+"""A baseline over time: the team greedy, with a threshold that falls as a deadline nears. It has no guarantee."""
+
+from collections.abc import Iterator
+from math import inf
+
+from mscta_opt.heuristics.board import Board, Step
+from mscta_opt.heuristics.context import Context
+from mscta_opt.heuristics.whole_teams import Team, best_first, cheapest_among, free_candidates, profit_of
+from mscta_opt.problem import travel
+
+
+def steps(board: Board, context: Context) -> Iterator[Step]:
+    """A team must earn the share of the budget that it leaves to spare of the wait, or it waits for a nearer one.
+
+    So the threshold is 0 at the last moment at which the team could set out, and where there is no deadline.
+    """
+    instance = context.instance
+
+    def team_for(t: int) -> Team:
+        subtask, team = instance.subtasks[t], cheapest_among(board, free_candidates(board, t), context.clock)
+        if not team or not 0 < subtask.wait < inf:
+            return team
+        trip = max(travel.leg_time(instance, instance.workers[m.worker].id, None, subtask.id) for m in team)
+        spare = instance.task_of(subtask.id).arrival + subtask.wait - instance.now - trip
+        return team if profit_of(board, team) >= board.budget[t] * spare / subtask.wait else []
+
+    return best_first(board, team_for, board.executable)

@@ -1,0 +1,60 @@
+"""The cheapest team for one subtask, where each worker has a price on top of its cost."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from math import inf
+from typing import NamedTuple
+
+from mscta_opt.heuristics.board import Board, Candidate
+from mscta_opt.heuristics.cover import meets, without_surplus
+from mscta_opt.problem.instance import SLACK
+from mscta_opt.problem.proof_checker import Offer, cheapest_multicover
+
+
+class TooHard(Exception):
+    """A search has taken all the steps that it is allowed."""
+
+
+class Priced(NamedTuple):
+    charge: float  # the pair's cost plus the worker's price
+    candidate: Candidate
+
+
+def heads_of(board: Board, subtask: int) -> list[int]:
+    market = board.market
+    return market.heads[market.first_need[subtask] : market.first_need[subtask + 1]].tolist()
+
+
+def cost_limit(board: Board, subtask: int) -> float:
+    """The most that its team may cost."""
+    return board.budget[subtask] * (1 + SLACK) if board.market.team_budget else inf
+
+
+def cheapest_team(board: Board, subtask: int, pool: Iterable[Priced]) -> list[Priced]:
+    """The team with the least charge that keeps the budget rule, or an empty list. It may raise TooHard."""
+    heads, limit, pool = heads_of(board, subtask), cost_limit(board, subtask), sorted(pool)
+    if limit == inf:
+        pool = _undominated(pool, max(heads))
+    offers = [Offer(charge, own.cost, at, own.skills) for at, (charge, own) in enumerate(pool)]  # type: ignore[arg-type]
+    if (found := cheapest_multicover(heads, offers, affords=lambda cost: cost <= limit)) is None:
+        return []
+    team = [pool[at] for at in sorted(found[1])]
+    if not meets(heads, [member.candidate.skills for member in team]):
+        raise TooHard
+    return trimmed(heads, team)
+
+
+def trimmed(heads: Sequence[int], team: Sequence[Priced]) -> list[Priced]:
+    skills, charges = [member.candidate.skills for member in team], [member.charge for member in team]
+    return [team[at] for at in without_surplus(heads, list(range(len(team))), skills, charges)]
+
+
+def _undominated(pool: list[Priced], most_heads: int) -> list[Priced]:
+    """Of those who bring the same skills, no team needs more than the cheapest few."""
+    count: Counter[int] = Counter()
+    kept = []
+    for member in pool:
+        count[skills := member.candidate.skills] += 1
+        if count[skills] <= most_heads:
+            kept.append(member)
+    return kept

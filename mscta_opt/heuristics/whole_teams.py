@@ -1,0 +1,84 @@
+"""Two ways to send whole teams, one subtask at a time, which several heuristics share."""
+
+import heapq
+from collections.abc import Callable, Iterable, Iterator
+
+from mscta_opt.heuristics.board import Board, Candidate, Change, Step, skills_of
+from mscta_opt.heuristics.cover import cheapest_cover, without_surplus
+from mscta_opt.runtime.clock import Clock
+
+Team = list[Candidate]
+
+
+def best_first(board: Board, team_for: Callable[[int], Team], subtasks: Iterable[int]) -> Iterator[Step]:
+    """Send the most profitable team to one of these executable subtasks, or to one that they open, while one pays."""
+    queue: list[tuple[float, int, Team]] = []
+
+    def enqueue(subtask: int) -> None:
+        if (team := team_for(subtask)) and (profit := profit_of(board, team)) > 0:
+            heapq.heappush(queue, (-profit, subtask, team))
+
+    for subtask in sorted(subtasks):
+        enqueue(subtask)
+    while queue:
+        _, subtask, team = heapq.heappop(queue)
+        # Profits only fall as workers are taken, so a stale team can wait until it comes to the top.
+        if any(member.worker in board.post for member in team):
+            enqueue(subtask)
+            continue
+        step, opened = _send(board, team)
+        yield step
+        for successor in opened:
+            enqueue(successor)
+
+
+def in_turn(board: Board, turn: Callable[[int], float], rank: Callable[[Candidate], float]) -> Iterator[Step]:
+    """Each executable subtask has one turn, the least first. It takes free workers in the order of their rank.
+
+    It passes over those who add no skill, and its team is sent if it is complete and pays.
+    """
+    queue = sorted((turn(subtask), subtask) for subtask in sorted(board.executable))
+    while queue:
+        _, subtask = heapq.heappop(queue)
+        team: Team = []
+        for candidate in sorted(free_candidates(board, subtask), key=rank):
+            team += [candidate] * bool(candidate.skills & ~skills_of(team))
+        if skills_of(team).bit_count() < (needed := board.skill_count[subtask]):
+            continue
+        skills, costs = [member.skills for member in team], [member.cost for member in team]
+        team = [team[at] for at in without_surplus([1] * needed, list(range(len(team))), skills, costs)]
+        if profit_of(board, team) > 0:
+            step, opened = _send(board, team)
+            yield step
+            for successor in opened:
+                heapq.heappush(queue, (turn(successor), successor))
+
+
+def free_candidates(board: Board, subtask: int) -> list[Candidate]:
+    return [candidate for candidate in board.candidates(subtask) if candidate.worker not in board.post]
+
+
+def cheapest_among(board: Board, candidates: list[Candidate], clock: Clock) -> Team:
+    """The cheapest team among some candidates for one subtask. It is empty if they cannot cover it."""
+    cheapest: dict[int, Candidate] = {}  # by the skills brought
+    for candidate in sorted(candidates, key=lambda candidate: candidate.cost):
+        cheapest.setdefault(candidate.skills, candidate)
+    pool = sorted(cheapest.values())
+    if not pool or skills_of(pool).bit_count() < board.skill_count[pool[0].subtask]:
+        return []
+    cover = cheapest_cover(skills_of(pool), [own.skills for own in pool], [own.cost for own in pool], clock)
+    return [pool[position] for position in sorted(cover)]
+
+
+def profit_of(board: Board, team: Team) -> float:
+    return board.budget[team[0].subtask] - sum(member.cost for member in team)
+
+
+def _send(board: Board, team: Team) -> tuple[Step, list[int]]:
+    """The step, and the subtasks that it makes executable."""
+    changes = []
+    for member in team:
+        changes.append(Change(member.worker, None, member.subtask, board.appraise(member)[1]))
+        board.place(member)
+    completed, opened = board.complete([team[0].subtask])
+    return Step(0, len(board.completed), changes, completed), opened
