@@ -35,6 +35,8 @@ from .reporting.traces.trace import trace as trace
 from .research.claims.audit import audit as audit
 from .research.comparison import compare as compare
 from .research.generator import generate as generate
+from .research.learning import as_method as as_method
+from .research.learning import environment as environment
 from .research.library import check_library as check_library
 from .research.studies.study import study as study
 from .research.worst_case.hunter import hunt as hunt

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     "methods",
     multiple=True,
     metavar="M",
-    help="Hold this method, or your own MODULE:FUNCTION, to greedy's claimed ratio too; may be repeated.",
+    help="Hold this method, or your own MODULE:FUNCTION or exec:COMMAND, to greedy's claimed ratio too; may be repeated.",
 )
 @options.time_limit_option(
     60, "Leave unknown what is not proved in S seconds; inf for no limit.  [default: 60]"
@@ -36,7 +36,7 @@ def audit(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Judge the paper's claims on an instance, and find its worst and best plays.
+    """Judge the paper's claims and our guarantees on an instance, and find its worst and best plays.
 
     A claim is violated only with a witness that the checker has confirmed, and holds only with a
     proof for this instance. The exit status is 0 either way.

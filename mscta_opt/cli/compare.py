@@ -9,7 +9,7 @@ from mscta_opt.cli import display, inputs, options
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
-    from mscta_opt import Instance, Result
+    from mscta_opt import Instance, Result, Schedule
     from mscta_opt.research.comparison import Comparison
 
 
@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     "extra",
     multiple=True,
     metavar="M",
-    help="Add fast, team-greedy, or your own MODULE:FUNCTION; may be repeated.",
+    help="Add a built-in method, or your own MODULE:FUNCTION or exec:COMMAND; may be repeated.",
 )
+@click.option("--day", is_flag=True, help="Compare schedules for a whole day, for 60 s by default.")
 @options.solver_options
 @options.proof_option
 @options.json_option
@@ -35,17 +36,18 @@ def compare(
     """Show greedy, game and MSSC-G beside the optimum.
 
     Each gets its ratio: its profit over the optimum. If time runs out before the optimum is
-    proved, a ratio is an interval.
+    proved, a ratio is an interval. With --day, the baseline is the greedy dispatcher.
 
     \b
     Examples:
       mscta compare example:weddings
       mscta compare batch.json --time-limit 60 --method my_module:my_heuristic
+      mscta compare example:day --day --method exec:./my_dispatcher
     """
     clock = Clock(time_limit)
     options.check_proof_output(settings["proof"], *source.files)
     instance = source.load()
-    methods = dict.fromkeys(["greedy", "game", "mssc", *extra])
+    methods = dict.fromkeys(["greedy", *(() if settings["day"] else ("game", "mssc")), *extra])
     with options.hosting(methods), display.progress_display(quiet) as show:
         comparison = mscta_opt.compare(
             instance, methods, time_limit=clock.remaining, on_progress=show, **settings
@@ -58,26 +60,29 @@ def compare(
 
 
 def _document(comparison: "Comparison") -> dict[str, Any]:
-    from mscta_opt.formats.documents import result_document
+    from mscta_opt.formats.documents import result_document, schedule_document
+
+    def document(found: "Result | Schedule") -> dict[str, Any]:
+        return result_document(found) if isinstance(found, mscta_opt.Result) else schedule_document(found)
 
     methods = {
-        name: {**vars(score), "result": result_document(score.result)}
+        name: {**vars(score), "result": document(score.result)}
         for name, score in comparison.methods.items()
     }
     return {
         "format": "mscta-comparison/1",
-        "optimum": result_document(comparison.optimum),
+        "optimum": document(comparison.optimum),
         "methods": methods,
     }
 
 
 def _show(instance: "Instance", comparison: "Comparison") -> None:
-    def row(name: str, result: "Result", ratio: str) -> list[str]:
+    def row(name: str, result: "Result | Schedule", ratio: str) -> list[str]:
         return [
             name,
             display.money(result.profit),
             ratio,
-            str(len(result.assignment)),
+            str(len(result.assignment if isinstance(result, mscta_opt.Result) else result.starts)),
             f"{result.seconds:.2f}",
         ]
 

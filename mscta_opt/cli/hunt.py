@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     "--method",
     default="greedy",
     metavar="M",
-    help="A built-in heuristic, or your own MODULE:FUNCTION.  [default: greedy]",
+    help="A built-in heuristic, or your own MODULE:FUNCTION or exec:COMMAND.  [default: greedy]",
 )
 @click.option(
     "--claim", metavar="NAME", help="Stop at the first instance that violates this claim of `audit`."

@@ -24,6 +24,11 @@ _OPTIONS = [
         help="Use this rule, not the instance's.",
     ),
     click.Option(
+        ["--aim"],
+        type=click.Choice(["profit", "priority", "count"]),
+        help="Use this aim, not the instance's. count, the most completed subtasks, is for solve.",
+    ),
+    click.Option(
         ["--now"], metavar="TIME", help="When the plan starts.  [default for one batch: the latest arrival]"
     ),
     click.Option(["--roads"], metavar="FILE.graphml", help="Travel along this street network."),
@@ -49,6 +54,7 @@ class Source:
     paths: tuple[str, ...]
     cost_per_distance: float | None
     budget_rule: str | None
+    aim: str | None
     now: str | None
     roads: str | None
     distances: str | None
@@ -80,8 +86,11 @@ class Source:
     def load(self) -> "Instance":
         from mscta_opt.problem.instance import with_reading
 
+        context = click.get_current_context()
+        if self.aim == "count" and context.command.name not in ("solve", "check"):
+            raise InputError("--aim count is for `solve`, and a study can set it too")
         keywords = dict(vars(self))
-        paths, lock, forbid, require = map(keywords.pop, ("paths", "lock", "forbid", "require"))
+        paths, aim, lock, forbid, require = map(keywords.pop, ("paths", "aim", "lock", "forbid", "require"))
         for correction in (corrections := keywords.pop("column")):
             if "=" not in correction:
                 raise InputError(
@@ -89,8 +98,12 @@ class Source:
                 )
         columns = {theirs.strip(): ours.strip() for theirs, ours in (c.rsplit("=", 1) for c in corrections)}
         instance = mscta_opt.read(*paths, **keywords, columns=columns or None)
-        if instance.reading and not click.get_current_context().params.get("quiet"):
+        if instance.reading and not context.params.get("quiet"):
             click.echo(f"{instance.reading}\n", err=True)
+        if aim is not None:
+            from mscta_opt.problem.aims import aimed
+
+            instance = aimed(instance, aim)
         if not (lock or forbid or require):
             return instance
         pinned = instance.replace(

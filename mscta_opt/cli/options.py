@@ -52,7 +52,7 @@ method_option = click.option(
     "--method",
     default="exact",
     metavar="M",
-    help=f"exact (the default), fast, {', '.join(HEURISTICS)}, or your own MODULE:FUNCTION.",
+    help=f"exact (the default), fast, {', '.join(HEURISTICS)}, or your own MODULE:FUNCTION or exec:COMMAND.",
 )
 proof_option = click.option(
     "--proof", metavar="FILE", help="Write a proof of the bound (.json, .json.gz), for `mscta check --proof`."
@@ -103,7 +103,7 @@ seed_option = click.option(
     type=int,
     callback=_or_unseeded,
     metavar="N",
-    help="Makes your own heuristic repeatable, and seeds the solvers, whose default is 0.",
+    help="Makes your own heuristic repeatable, and seeds the built-in methods, whose default is 0.",
 )
 
 
@@ -199,10 +199,12 @@ def check_proof_output(proof: str | None, *others: str | Path) -> None:
 
 def plan_from(name: str, instance: "Instance", quiet: bool, settings: dict[str, Any]) -> "Result":
     """The result in a file, or that of a method."""
+    from mscta_opt.heuristics.own.program import is_program
     from mscta_opt.methods import METHODS
     from mscta_opt.problem.checker import checked_teams
 
-    if name not in METHODS and (os.path.exists(name) or name.lower().endswith((".json", ".gz"))):
+    is_method = name in METHODS or is_program(name)
+    if not is_method and (os.path.exists(name) or name.lower().endswith((".json", ".gz"))):
         result = mscta_opt.read_result(name)
         with within(name):
             checked_teams(instance, result)

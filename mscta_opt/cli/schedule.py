@@ -12,10 +12,16 @@ from mscta_opt.runtime.clock import Clock
 
 
 @click.command(cls=inputs.Reading)
+@click.option(
+    "--method",
+    default="exact",
+    metavar="M",
+    help="exact (the default), the dispatcher greedy, or your own MODULE:FUNCTION or exec:COMMAND.",
+)
 @options.time_limit_option(60, "Stop after S seconds with the best so far; inf runs to proof.  [default: 60]")
 @options.gap_option
 @options.threads_option
-@click.option("--seed", type=int, default=0, metavar="N", help="The search's random seed.")
+@click.option("--seed", type=int, default=0, metavar="N", help="Seeds the search, or your own heuristic.")
 @click.option("--start", metavar="PLAN", help="Continue from an earlier schedule or handout.")
 @options.proof_option
 @options.keep_option
@@ -66,6 +72,7 @@ def schedule(
       mscta schedule crews.xlsx -o day.xlsx -o day.html
       mscta schedule workers.csv subtasks.csv --time-limit 300 -o day.json
       mscta schedule example:day -o day.json --proof proof.json.gz
+      mscta schedule example:day --method my_module:my_dispatcher
       mscta schedule crews.xlsx --keep day.xlsx --now 11:00 -o rest.html
     """
     from mscta_opt.formats.documents import schedule_document
@@ -82,7 +89,8 @@ def schedule(
         check_handout(instance, output)
     settings |= source.under_way(instance, keep)
     settings["start"] = None if start is None else inputs.earlier_day(instance, start)
-    with display.progress_display(quiet, instance.aim == "profit") as show:
+    is_priced = instance.aim == "profit"
+    with options.hosting([settings["method"]]), display.progress_display(quiet, is_priced) as show:
         found = mscta_opt.schedule(instance, time_limit=clock.remaining, on_progress=show, **settings)
     try:
         options.write_outputs(

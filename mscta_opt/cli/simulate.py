@@ -21,6 +21,7 @@ BATCHES_SHOWN = 30
 )
 @click.option("--serve-once", is_flag=True, help="Workers leave after one job.")
 @click.option("--no-priority", is_flag=True, help="Treat carried-over subtasks like new ones.")
+@click.option("--until", type=float, metavar="T", help="Run no batch after time T.")
 @click.option("--hindsight", is_flag=True, help="Find the best time line too, or a bound on it.")
 @options.solver_options
 @click.option("--output", "-o", metavar="FILE", help="Write the time line to FILE (.json or .json.gz).")
@@ -36,7 +37,7 @@ def simulate(
 ) -> None:
     """Run the platform over time, one batch after another.
 
-    The time limit is for each run of exact or fast, and for the hindsight search.
+    The time limit is for each run of exact, fast or a program, and for the hindsight search.
 
     \b
     Examples:
@@ -80,7 +81,7 @@ def _show(instance: "Instance", simulation: "Simulation") -> None:
     display.show_table(header, [*rows, row("total", simulation)])
     click.echo(f"Method {simulation.method} took {simulation.seconds:.2f} s. The replay found no fault.")
     if simulation.unfinished:
-        click.echo(f"{simulation.unfinished} subtasks with no deadline were never completed.")
+        click.echo(f"{simulation.unfinished} subtasks had neither been completed nor expired at the end.")
     if simulation.cut_short:
         click.echo(f"The time limit cut {simulation.cut_short} runs of the method short.")
     if best := simulation.hindsight:

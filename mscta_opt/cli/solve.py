@@ -72,8 +72,11 @@ def solve(
         settings["start"] = mscta_opt.read_result(start)
         with within(start):
             require_valid(instance, settings["start"].assignment)
-    with options.hosting([method]), display.progress_display(quiet, instance.aim == "profit") as show:
-        result = mscta_opt.solve(instance, method, time_limit=clock.remaining, on_progress=show, **settings)
+    is_priced = instance.aim == "profit" and source.aim != "count"
+    with options.hosting([method]), display.progress_display(quiet, is_priced) as show:
+        result = mscta_opt.solve(
+            instance, method, time_limit=clock.remaining, on_progress=show, aim=source.aim, **settings
+        )
     try:
         options.write_outputs(
             result, outputs, plans, lambda path: mscta_opt.write_plan(instance, result, path)
@@ -121,10 +124,14 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     click.echo(f"Method {result.method} completed {completed} in {result.seconds:.2f} s.")
     if counts := [
         f"{name} {result.details[name]}"
-        for name in ("rounds", "stages", "passes", "cycles")
+        for name in ("rounds", "stages", "passes", "cycles", "moves")
         if name in result.details
     ]:
         click.echo(f"It took: {', '.join(counts)}.")
+    if share := result.details.get("guarantee"):
+        click.echo(f"It is guaranteed 1/{1 / share:.0f} of the optimum or more.")
+    elif "guarantee" in result.details:
+        click.echo("A limit cut the search for a best bundle short, so the guarantee does not apply.")
     display.show_verdict(instance, result)
     display.show_proof(result)
     if result.profit is not None and "price_bound" in result.details:

@@ -1,5 +1,6 @@
 """mscta trace"""
 
+from mscta_opt.heuristics.builtin import HEURISTICS
 from typing import Any
 
 import click
@@ -16,10 +17,10 @@ class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
 @click.command(cls=inputs.Reading)
 @click.option(
     "--method",
-    type=_Traceable(["game", "greedy", "mssc"]),
+    type=_Traceable(HEURISTICS),
     default="game",
     metavar="M",
-    help="game (the default, which starts with greedy's rounds), greedy, mssc, or your own MODULE:FUNCTION.",
+    help="game (the default, which starts with greedy's rounds), another built-in heuristic, or your own.",
 )
 @options.game_options
 @options.seed_option
@@ -28,7 +29,8 @@ class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
 def trace(source: inputs.Source, method: str, output: str, **settings: Any) -> None:
     """Write a page that steps through a heuristic.
 
-    It shows the map, the prerequisites and each worker's gain, beside the optimum. It needs no network.
+    It shows the map, the prerequisites and each worker's gain, beside the optimum, and marks the
+    first step after which the optimum is out of reach. It needs no network.
 
     \b
     Example:

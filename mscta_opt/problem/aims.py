@@ -29,7 +29,7 @@ def aimed(instance: Instance, aim: str | None) -> Instance:
 
 def most_cost(market: Market) -> float:
     """No plan costs more."""
-    return math.fsum(-min_by(market.worker, -market.cost, market.worker_count).clip(max=0))
+    return math.fsum((-min_by(market.worker, -market.cost, market.worker_count)).clip(0))
 
 
 def bonus_in(market: Market) -> float:

@@ -46,6 +46,8 @@ class _Books:
             tick = round(min(max(dispatch.time / rules.interval, -1.0), 1e300))
             if tick <= previous or not math.isclose(dispatch.time, tick * rules.interval, rel_tol=1e-14):
                 self._refuse(dispatch, Violation("tick", "this is not a tick after the one before"))
+            if rules.until is not None and exceeds(dispatch.time, rules.until):
+                self._refuse(dispatch, Violation("tick", f"the run ends at {rules.until:g}"))
             previous = tick
             self.profits.append(self._follow(dispatch) if dispatch.assignment else 0.0)
         self.profit = math.fsum(self.profits)

@@ -54,11 +54,12 @@ class Simulation:
     profit: float
     completed: int
     expired: int
-    unfinished: int  # still waiting at the end, with no deadline
+    unfinished: int  # still waiting at the end, with no deadline or with one after `until`
     late: int
     waiting: float | None
     utilisation: float | None
     cut_short: int  # runs of the method that met the time limit
     seconds: float
+    until: float | None = None  # there is no batch after this time
     hindsight: Hindsight | None = None
     batches: tuple[Batch, ...]

@@ -1,7 +1,11 @@
 """A heuristic's run as frames: greedy's rounds, the game's single moves, and what each would earn."""
 
+from mscta_opt.heuristics.builtin import BY_BUNDLES, PAPERS_HEURISTICS
+from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.problem.checker import check
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mscta_opt.heuristics.own import custom
@@ -37,6 +41,9 @@ class Frame:
     just_completed: Sequence[str] = ()
     open: Sequence[str] = ()  # the subtasks that may take workers
     gains: dict[tuple[str, str], Gain] = field(default_factory=dict)  # by worker and subtask
+    # After the moves: the posts that the method will never change. None if its plan is final.
+    fixed: dict[str, str] | None = None
+    loses_optimum: bool = False
 
 
 def plan_frame(title: str, story: str, result: Result) -> Frame:
@@ -45,18 +52,18 @@ def plan_frame(title: str, story: str, result: Result) -> Frame:
 
 
 def own_frames(
-    instance: Instance, method: str | custom.Heuristic, seed: int, optimum: Result
+    instance: Instance, method: str | custom.Heuristic, call: Call, optimum: Result
 ) -> Iterator[Frame]:
     """A user's heuristic has no rounds to show: only what it returned, and what that earns."""
-    name, function = custom.resolved(method, seed)
-    teams = custom.run(instance, function, name, seed)
+    name, function = custom.resolved(method, call.seed)
+    teams = custom.run(instance, function, name, call)
     result = as_result(instance, custom.scored(instance, teams))
     posts = {worker: subtask for subtask, team in teams.items() for worker in team}
     idle = [subtask for subtask, team in teams.items() if team and subtask not in result.assignment]
     story = (
         f"These teams complete nothing: {', '.join(idle)}." if idle else "Every team completes its subtask."
     )
-    yield Frame(f"What {name} returned", story, posts, set(result.assignment))
+    yield Frame(f"What {name} returned", story, posts, set(result.assignment), fixed=posts)
     yield _score(name, result, optimum)
 
 
@@ -67,7 +74,33 @@ def _score(name: str, result: Result, optimum: Result) -> Frame:
     return plan_frame(f"{name} earns {result.profit:.6g}{share}", story, result)
 
 
-def frames(instance: Instance, method: str, rules: GameRules, optimum: Result) -> Iterator[Frame]:
+def frames(instance: Instance, method: str, rules: GameRules, seed: int, optimum: Result) -> Iterator[Frame]:
+    if method in PAPERS_HEURISTICS:
+        return _papers_frames(instance, method, rules, optimum)
+    return _team_frames(instance, method, seed, optimum)
+
+
+def _team_frames(instance: Instance, method: str, seed: int, optimum: Result) -> Iterator[Frame]:
+    """For a method that sends whole teams, and so has no use for one worker's gain."""
+    posts: dict[str, str] = {}
+    can_undo = method in BY_BUNDLES and method != "task-greedy"
+    for step in rounds(instance, method, seed=seed):
+        later = posts | {move.worker: move.target or "" for move in step.moves}
+        later = {worker: subtask for worker, subtask in later.items() if subtask}
+        before, after = (check(instance, _teams(own)).profit for own in (posts, later))
+        story = " ".join([*(f"{_going(move)}." for move in step.moves), f"The profit goes from {before:.6g} to {after:.6g}."])
+        title = f"{method}, pass {step.number}: a move" if step.stage else f"{method}, step {step.number}"
+        kept = set(posts.values()) & set(later.values())
+        yield Frame(title, story, posts, kept, step.moves, step.completed, fixed={} if can_undo else later)
+        posts = later
+    yield _score(method, solve(instance, method, seed=seed), optimum)
+
+
+def _teams(posts: dict[str, str]) -> dict[str, list[str]]:
+    return {subtask: [worker for worker in posts if posts[worker] == subtask] for subtask in posts.values()}
+
+
+def _papers_frames(instance: Instance, method: str, rules: GameRules, optimum: Result) -> Iterator[Frame]:
     def score(method: str) -> Frame:
         return _score(NAMES[method], solve(instance, method, **vars(rules)), optimum)
 
@@ -75,12 +108,12 @@ def frames(instance: Instance, method: str, rules: GameRules, optimum: Result) -
         list(rounds(instance, method, **vars(rules))),
         "mssc" if method == "mssc" else "greedy",
     )
-    replay = _Replay(instance, staged=method != "mssc")
+    replay = _Replay(instance, method, rules)
     for step in steps:
         if not step.stage:
             yield replay.frame(f"{NAMES[first]}, round {step.number}", step.moves, step.completed)
     yield replay.frame(f"{NAMES[first]} stops", story="No idle worker has a gain on an open subtask.")
-    yield score(first)
+    yield replace(score(first), fixed=replay.fixed if method == "game" else None)
     if method == "game" and rules.greedy_teams == "free":
         replay.reopen()
         story = "Nothing counts as completed. A worker on a subtask that is not open waits there."
@@ -104,8 +137,10 @@ def _pass(replay: "_Replay", step: Round, ends_stage: bool) -> Iterator[Frame]:
 class _Replay:
     """Repeats the moves on a board of its own, so that the gains shown are the heuristic's."""
 
-    def __init__(self, instance: Instance, staged: bool) -> None:
-        self._board, self._staged = Board(Market.of(instance)), staged
+    def __init__(self, instance: Instance, method: str, rules: GameRules) -> None:
+        self._board, self._staged = Board(Market.of(instance)), method != "mssc"
+        self._is_game = method == "game"
+        self._will_reopen = self._is_game and rules.greedy_teams == "free"
         self._instance = instance
         self._workers, self._subtasks = list(index_of(instance).workers), list(index_of(instance).subtasks)
         self._completed: set[str] = set()
@@ -113,6 +148,15 @@ class _Replay:
     def reopen(self) -> None:
         self._board.reopen()
         self._completed.clear()
+        self._will_reopen = False
+
+    @property
+    def fixed(self) -> dict[str, str]:
+        """Greedy never moves a worker again, and the game never moves one whose subtask is completed."""
+        posts = {self._workers[worker]: self._subtasks[post.subtask] for worker, post in self._board.post.items()}
+        if self._will_reopen:
+            return {}
+        return {worker: id for worker, id in posts.items() if id in self._completed or not self._is_game}
 
     def frame(
         self, title: str, moves: Sequence[Move] = (), completed: Sequence[str] = (), story: str = ""
@@ -130,7 +174,7 @@ class _Replay:
             self._make(move)
         board.complete([index_of(self._instance).subtasks[id] for id in completed], onwards=not self._staged)
         self._completed.update(completed)
-        return frame
+        return replace(frame, fixed=self.fixed)
 
     def _gains(self, subtasks: list[int]) -> dict[tuple[str, str], Gain]:
         board, gains, open = self._board, {}, set(subtasks)
@@ -155,7 +199,10 @@ class _Replay:
 
 
 def _told(move: Move) -> str:
+    return _going(move) + (", having no gain anywhere." if move.target is None else f", with a gain of {move.gain:.4g}.")
+
+
+def _going(move: Move) -> str:
     if move.target is None:
-        return f"{move.worker} leaves {move.source}, having no gain anywhere."
-    verb = "joins" if move.source is None else f"leaves {move.source} for"
-    return f"{move.worker} {verb} {move.target}, with a gain of {move.gain:.4g}."
+        return f"{move.worker} leaves {move.source}"
+    return f"{move.worker} {'joins' if move.source is None else f'leaves {move.source} for'} {move.target}"

@@ -37,17 +37,12 @@ def checked(
     case = judgement.case
     assert case is not None
     bracket = standing.bracket._replace(profit=brief.net_profit(judgement))
-    details = _account(standing, clock) | {"cost": judgement.cost}
+    details = _account(standing, clock)
     moved = None if past.plan is None else past.moved(case.schedule, brief.moving.slack)
     if moved is not None:
         details |= {"move_cost": brief.moving.cost, "tell": to_be_told(past, case.schedule, moved)}
-    optional = {
-        "epoch": past.instance.epoch,
-        "done": past.done,
-        "waived": [[waiver.kind, *waiver.ids] for waiver in waivers],
-        "notes": {t.id: dict(t.notes) for t in past.instance.subtasks if t.notes},
-    }
-    details |= {name: value for name, value in optional.items() if value}
+    if waivers:
+        details["waived"] = [[waiver.kind, *waiver.ids] for waiver in waivers]
     if is_balanced:
         assert standing.incumbent is not None
         details["heaviest_load"] = {
@@ -55,21 +50,33 @@ def checked(
             "after": heaviest_load(brief, routing),
         }
 
+    net = judgement.verdict.profit - len(moved or ()) * brief.moving.cost
+    status: Status = "optimal" if bracket.is_optimal else "feasible"
+    bound = net + bracket.headroom
+    for waiver in waivers:
+        warn(f"this can no longer be kept, and is waived: {waiver}")
+    return released(brief, judgement, details, status=status, bound=bound, gap=relative_gap(net, bound), moved=moved)
+
+
+def released(brief: Brief, judgement: Judgement, details: dict[str, Any], **claims: Any) -> Schedule:
+    """The judged schedule with its breaks, its notes and its reasons, once the checker has passed it whole."""
+    case, past = judgement.case, brief.past
+    assert case is not None
+    optional = {
+        "epoch": past.instance.epoch,
+        "done": past.done,
+        "notes": {t.id: dict(t.notes) for t in past.instance.subtasks if t.notes},
+    }
+    details = details | {"cost": judgement.cost} | {name: value for name, value in optional.items() if value}
     breaks: dict[str, list[float]] = {}
     for tour in (tour for tour in case.tours if any(tour.breaks)):
         breaks.setdefault(tour.worker.id, []).extend(case.break_starts(tour))
-    net = judgement.verdict.profit - len(moved or ()) * brief.moving.cost
-    status: Status = "optimal" if bracket.is_optimal else "feasible"
-    bound, profit = net + bracket.headroom, judgement.verdict.profit
-    found = replace(case.schedule, status=status, profit=profit, bound=bound, gap=relative_gap(net, bound))
-    found = replace(found, breaks=breaks, moved=moved, details=details)
+    found = replace(case.schedule, profit=judgement.verdict.profit, breaks=breaks, details=details, **claims)
     for violation in check_schedule(past.instance, found, past).violations:
         raise MethodError(f"the checker refuses the schedule: {violation.message}")
-    details = details | {"left_out": {id: why._asdict() for id, why in left_out(brief, found).items()}}
-    for waiver in waivers:
-        warn(f"this can no longer be kept, and is waived: {waiver}")
     _warn_of_double_counts(brief, case.teams)
-    return replace(found, details=details)
+    reasons = {id: why._asdict() for id, why in left_out(brief, found).items()}
+    return replace(found, details=details | {"left_out": reasons})
 
 
 def no_schedule(standing: DayStanding, settings: Settings, clock: Clock) -> Schedule:

@@ -1,5 +1,7 @@
 """`schedule`: from an instance to the best routes and their bound, and out through the checker."""
 
+from mscta_opt.heuristics.own.custom import Heuristic
+from mscta_opt.planning.day.heuristics.methods import by_heuristic, check_day_method
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -38,6 +40,7 @@ WAIVING_SHARE = 0.4  # of the time limit, after which the demands that no schedu
 
 def schedule(
     instance: Instance,
+    method: str | Heuristic = "exact",
     *,
     time_limit: float | None = 60.0,
     gap: float = 0.0,
@@ -56,11 +59,14 @@ def schedule(
 
     Args:
         instance: The workers and subtasks. Its own `now` is ignored.
+        method: 'exact', the dispatcher 'greedy', a function from an Instance to a mapping from worker id to
+            route, such a function's 'MODULE:FUNCTION', or 'exec:COMMAND'. A heuristic's subtasks start as
+            early as the rules allow. It has no bound, and takes only `time_limit` and `seed`.
         time_limit: Seconds, or None to run until the optimum is proved. At the limit, or on Ctrl-C, the best
             schedule so far is returned, and `details["stopped"]` says so.
         gap: Stop once the relative gap between profit and bound is this small.
         threads: The cores to use; all by default.
-        seed: For the search.
+        seed: For the search, or for your own heuristic.
         start: A schedule to improve on.
         on_progress: Called about ten times a second, with `seconds`, `profit`, `bound` and `gap`.
         keep: An earlier schedule of a day that is under way. What starts in it by `now` is history, and
@@ -80,6 +86,7 @@ def schedule(
 
     Raises:
         InputError: An argument is not acceptable, or the day is too large.
+        MethodError: Your own method failed, or returned routes that break a rule.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"schedule takes an Instance, such as read() returns, not {quote(instance)}")
@@ -87,6 +94,14 @@ def schedule(
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     share = None if balance is None else fields.convert(balance, fields.Amount, "balance")
     _refuse_too_large(instance, clock)
+    check_day_method(method)
+    if method != "exact":
+        given = {"start": start, "keep": keep, "now": now, "move_cost": move_cost, "move_slack": move_slack}
+        for name, value in (given | {"balance": balance, "proof": proof, "gap": gap or None}).items():
+            if value is not None:
+                raise InputError(f"{name} is for the method 'exact' only")
+        with listening() as heard:
+            return _with_warnings(instance, by_heuristic(instance, method, seed, clock), heard)
     draft = None if proof is None else _draft(instance, proof, keep is not None or now is not None, clock)
     with listening() as heard, clock.catching_ctrl_c():
         if instance.distances is not None and instance.between is None and len(instance.subtasks) > 1:
@@ -106,6 +121,10 @@ def schedule(
         found = planner.result(clock, history)
         if proof is not None and draft is not None:
             store_proof(draft.document, draft.verdict(found), found, proof)
+    return _with_warnings(instance, found, heard)
+
+
+def _with_warnings(instance: Instance, found: Schedule, heard: list[str]) -> Schedule:
     return replace(found, warnings=(*(instance.reading.warnings if instance.reading else ()), *heard))
 
 

@@ -76,6 +76,8 @@ class _Inquiry:
             )
         if schedule.status == "optimal":
             return Reason("crowded-out", "No schedule with it does better.")
+        if "method" in schedule.details:
+            return Reason("", "The heuristic passed it over.")
         return Reason("", "The search found no room that pays; that is not proved.")
 
     def _unstaffed(self, subtask: Subtask) -> Reason | None:

@@ -1,5 +1,12 @@
 """The best time line for one who knows every arrival, and keeps the same ticks and rules."""
 
+from collections.abc import Iterator
+from itertools import product
+from mscta_opt.errors import InputError
+from mscta_opt.methods import METHODS
+from mscta_opt.planning.simulation.platform import Platform
+from mscta_opt.planning.simulation.policy import Policy
+from mscta_opt.planning.simulation.timeline import run_policy
 import math
 import warnings
 from collections import defaultdict
@@ -29,24 +36,25 @@ from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.standing import CLOSED_GAP, Bracket, bracket_of, exact_total
 
 RELAXATION_TIME_SHARE = 0.4
+# Each of the first two steps takes the lesser of its seconds and its share of the time left.
+GLIMPSE_SECONDS, GLIMPSE_SHARE = 3.0, 0.05
+POLICIES_SECONDS, POLICIES_SHARE = 60.0, 0.25
 
 
 def look_back(
     instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock
 ) -> Hindsight:
-    """Out of time, the run itself is the best time line known."""
-    batches = tuple(Dispatch(batch.time, batch.assignment) for batch in run.batches if batch.assignment)
-    budgets = {subtask.id: subtask.budget for subtask in instance.subtasks}
-    earned = math.fsum(budgets[id] for batch in batches for id in batch.assignment)
-    stake = abs(run.profit - earned * index_of(instance).by_priority)
-    bracket = Bracket(run.profit, math.fsum(budgets.values()), stake)
-    with suppress(Expired):
-        if run.serve_once:
-            bracket, batches = _serving_once(instance, ticks, run, settings, clock)
-        else:
-            roaming = max(run.profit, roaming_bound(instance, ticks, settings, clock))
-            bracket = bracket._replace(bound=min(bracket.bound, roaming))
-            bracket, batches = improved(instance, ticks, (bracket, batches), settings, clock)
+    """A short look may prove the optimum. Otherwise the search starts from the best built-in policy."""
+    glimpse = Clock(min(GLIMPSE_SECONDS, GLIMPSE_SHARE * clock.remaining), clock)
+    bracket, batches = _search(instance, ticks, run, settings, glimpse)
+    if not bracket.is_within(settings.gap):
+        policies = Clock(min(POLICIES_SECONDS, POLICIES_SHARE * clock.remaining), clock)
+        best = max([run, *_built_in_runs(instance, ticks, run, settings, policies)], key=lambda own: own.profit)
+        again, its_batches = _search(instance, ticks, best, settings, clock)
+        bound = min(bracket.bound, again.bound)
+        if again.profit >= bracket.profit:
+            bracket, batches = again, its_batches
+        bracket = bracket._replace(bound=max(bound, bracket.profit))
     (profit, bound), proved = bracket.rounded(), bracket.is_optimal
     least, most = (min(1.0, run.profit / best) if best > 0 else 1.0 for best in (bound, profit))
     return Hindsight(
@@ -57,6 +65,34 @@ def look_back(
         ratio_at_most=most,
         batches=batches,
     )
+
+
+def _built_in_runs(
+    instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock
+) -> Iterator[Simulation]:
+    """As many as there is time for, the strongest first."""
+    options = {"seed": settings.seed, "threads": settings.threads}
+    methods = dict.fromkeys(["task-game", "exact", "threshold", *METHODS])
+    for priority, method in product([run.priority, not run.priority], methods):
+        with suppress(Expired, InputError):  # a method may refuse the instance
+            clock.checkpoint()
+            yield run_policy(Platform(instance, ticks, run.serve_once), Policy(method, priority, options, clock))
+
+
+def _search(instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock) -> Best:
+    """Out of time, the run itself is the best time line known."""
+    batches = tuple(Dispatch(batch.time, batch.assignment) for batch in run.batches if batch.assignment)
+    budgets = {subtask.id: subtask.budget for subtask in instance.subtasks}
+    earned = math.fsum(budgets[id] for batch in batches for id in batch.assignment)
+    stake = abs(run.profit - earned * index_of(instance).by_priority)
+    bracket = Bracket(run.profit, math.fsum(budgets.values()), stake)
+    with suppress(Expired):
+        if run.serve_once:
+            return _serving_once(instance, ticks, run, settings, clock)
+        roaming = max(run.profit, roaming_bound(instance, ticks, settings, clock))
+        bracket = bracket._replace(bound=min(bracket.bound, roaming))
+        return improved(instance, ticks, (bracket, batches), settings, clock)
+    return bracket, batches
 
 
 def _serving_once(

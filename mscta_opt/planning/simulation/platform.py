@@ -19,6 +19,8 @@ from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import forgiven
 from mscta_opt.problem.result import Teams
 
+IDLE_TICKS = 100
+
 
 class Job(NamedTuple):
     subtask: str
@@ -43,6 +45,7 @@ class Platform:
         self.open: set[int] = set()
         self.opened: set[int] = set()  # at this tick; the others were carried over
         self.last_arrival = -1.0  # the last tick at which anyone or anything came
+        self.last_event = -1.0  # the last tick at which anything happened
         self.expired: set[int] = set()
         self.ends: dict[str, float] = {}  # when each completed subtask's work ends
 
@@ -74,6 +77,12 @@ class Platform:
         return self._calendar[0] if self._calendar else math.inf
 
     @property
+    def has_stalled(self) -> bool:
+        """Whether nothing is going to happen, and a policy that waits has been given long enough."""
+        is_endless = self.next_event == self.ticks.last == math.inf
+        return is_endless and self.tick >= self.last_event + IDLE_TICKS
+
+    @property
     def unsettled(self) -> int:
         return len(self.stages) - len(self.ends) - len(self.expired)
 
@@ -93,6 +102,7 @@ class Platform:
         self._present_ticks += (tick - self.tick) * self.present
         self.tick, self.opened = tick, set()
         if tick == self.next_event:
+            self.last_event = tick
             for action, index in self._events.pop(heapq.heappop(self._calendar)):
                 action(index)
 
@@ -139,7 +149,7 @@ class Platform:
         self.workers[index] = replace(worker, x=site.x, y=site.y, lat=site.lat, lon=site.lon, arrival=arrival)
 
     def _plan(self, tick: float, action: Callable[[int], None], index: int) -> None:
-        if tick < math.inf:
+        if tick < math.inf and tick <= self.ticks.last:
             if tick not in self._events:
                 heapq.heappush(self._calendar, tick)
             self._events.setdefault(tick, []).append((action, index))

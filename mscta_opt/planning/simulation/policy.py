@@ -1,5 +1,10 @@
 """Runs a method on the batches, and says when it is next worth running."""
 
+from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import Result
+from mscta_opt.runtime.clock import Clock
 import math
 from collections.abc import Iterator
 from itertools import count
@@ -10,18 +15,27 @@ import numpy as np
 from mscta_opt.errors import MethodError
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.own.seeds import nth_seed
-from mscta_opt.methods import METHODS, solve
+from mscta_opt.methods import METHODS, solve, solve_by_own
 from mscta_opt.planning.simulation.platform import Job, Platform
 from mscta_opt.problem.arrays import floats, ints
 from mscta_opt.problem.fields import UNSEEDED
 from mscta_opt.problem.market import Market
 
 
+# They may pass over a team at one tick, and send it at the next.
+WAITING = ("random", "threshold")
+BOUNDED = ("exact", "fast")  # the built-in methods that the time limit is for
+
+
 class Policy:
-    def __init__(self, method: str | Heuristic, priority: bool, options: dict[str, Any]) -> None:
-        self.method, self.priority, self.options = method, priority, options
+    def __init__(self, method: str | Heuristic, priority: bool, options: dict[str, Any], clock: Clock | None = None) -> None:
+        """A built-in method's runs end with `clock`, which then raises Expired."""
+        self.method, self.priority, self.options, self.clock = method, priority, options, clock or Clock()
+        # A user's method is refused now if it cannot be loaded, even if no batch should come to need it.
+        self._own = None if method in METHODS else custom.resolved(method, options["seed"])
         self.cut_short, self._runs = 0, count()
         self.due = math.inf  # when to run again even if nothing happens
+        self.gave_up_waiting = False
         self._hopeful = False  # some open subtask could be completed at the last run
 
     def assign(self, platform: Platform) -> list[Job]:
@@ -34,7 +48,7 @@ class Policy:
         batch = platform.batch(platform.free, platform.open)
         market = Market.of(batch)
         possible = set(subtasks[market.coverable()].tolist())
-        if self.method in METHODS:  # these see only valid pairs, so what has none can be left out
+        if not self._own:  # the built-in methods see only valid pairs, so what has none can be left out
             paired = market.with_prerequisites(np.diff(market.first_pair) > 0)
             jobs = list(
                 self._run(
@@ -45,38 +59,50 @@ class Policy:
             jobs = list(self._run(platform, possible, platform.free, platform.open))
 
         self._hopeful = bool(possible & platform.open)
-        if self._hopeful and (jobs or platform.opened):
+        if self._hopeful and self._own:  # it may be waiting for its moment
+            self.gave_up_waiting = platform.has_stalled
+            self.due = math.inf if self.gave_up_waiting else platform.tick + 1
+        elif self._hopeful and (jobs or platform.opened):
             self.due = platform.tick + 1
         elif self._hopeful:
             pairs = zip(market.worker.tolist(), market.subtask.tolist(), strict=True)
             distance = floats([batch.distance(batch.workers[w].id, batch.subtasks[t].id) for w, t in pairs])
             last = platform.ticks.last_for(workers[market.worker], subtasks[market.subtask], distance)
             self.due = float(last.min()) + 1
-            # A user's method may be waiting for its moment, so it is asked while anything can change.
-            if self.method not in METHODS and min(self.due, platform.next_event) < math.inf:
+            if self.method in WAITING and self.due < math.inf:
                 self.due = platform.tick + 1
         return jobs
 
     def _next_seed(self) -> int:
-        """A user's method must not draw the same numbers in every batch."""
+        """A method that draws numbers must not draw the same in every batch."""
         seed: int = self.options["seed"]
-        return seed if self.method in METHODS or seed is UNSEEDED else nth_seed(seed, next(self._runs))
+        draws = self.method == "random" or (self._own and seed is not UNSEEDED)
+        return nth_seed(seed, next(self._runs)) if draws else seed
 
     def _run(
         self, platform: Platform, possible: set[int], workers: set[int], subtasks: set[int]
     ) -> Iterator[Job]:
         """First on the carried-over subtasks, if they have priority, and then on all that is still open."""
-        tried = None
-        for held_back in (platform.opened, set()) if self.priority else (set[int](),):
+        tried, is_discerning = None, self._own and custom.tells_calls_apart(self._own[1])
+        for carried_over in (True, False) if self.priority else (False,):
+            held_back = platform.opened if carried_over else set()
             scope = (workers & platform.free, (subtasks & platform.open) - held_back)
-            if scope != tried and scope[0] and scope[1] & possible:
+            if (scope != tried or is_discerning) and scope[0] and scope[1] & possible:
                 tried, batch = scope, platform.batch(*scope)
-                options: dict[str, Any] = self.options | {"seed": self._next_seed()}
                 try:
-                    result = solve(batch, self.method, **options)
+                    result = self._solve(batch, carried_over)
                 except MethodError as error:
                     raise MethodError(f"at time {platform.now:.12g}, {error}") from error
                 if result.details.get("stopped") == "interrupt":
                     raise KeyboardInterrupt  # half a time line has no profit
+                self.clock.checkpoint()
                 self.cut_short += "stopped" in result.details
                 yield from platform.send(batch, result.assignment)
+
+    def _solve(self, batch: Instance, carried_over: bool) -> Result:
+        seed, limit = self._next_seed(), self.options.get("time_limit")
+        if self._own:
+            return solve_by_own(batch, *self._own, Call(seed, Clock(limit), carried_over=carried_over))
+        limit = min(self.clock.remaining, limit if limit is not None and self.method in BOUNDED else math.inf)
+        options: dict[str, Any] = self.options | {"seed": seed, "time_limit": limit}
+        return solve(batch, self.method, **options)

@@ -15,13 +15,15 @@ MOST_TICKS = 1e15  # up to here, floats count exactly
 class Ticks:
     """At which ticks each worker is present, and each subtask open."""
 
-    def __init__(self, instance: Instance, interval: float) -> None:
+    def __init__(self, instance: Instance, interval: float, until: float | None = None) -> None:
+        """Nobody sets out after `until`."""
         self.interval = interval
+        self.last = np.inf if until is None else float(self._last_until(floats([until]))[0])
         arrival = floats([task.arrival for task in instance.tasks for _ in task.subtasks])
         self.deadline = arrival + floats([subtask.wait for subtask in instance.subtasks])
         self.speed = floats([worker.speed for worker in instance.workers])
         self.comes = self.first_from(floats([worker.arrival for worker in instance.workers]))
-        self.goes = self._last_until(floats([worker.leaves for worker in instance.workers]))
+        self.goes = self._last_until(floats([worker.leaves for worker in instance.workers])).clip(max=self.last)
         self.opens = self.first_from(arrival)
         self.closes = self._last_to_meet(self.deadline, np.zeros_like(arrival))
         if np.isinf(self.comes).any() or np.isinf(self.opens).any():

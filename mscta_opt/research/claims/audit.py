@@ -1,4 +1,4 @@
-"""`audit`: every claim of the paper, judged on one instance."""
+"""`audit`: every claim of the paper, and each of our guarantees, judged on one instance."""
 
 from collections.abc import Iterable
 from functools import partial

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from mscta_opt.research.claims import anarchy, convergence, ratio, rounds, set_function
+from mscta_opt.research.claims import anarchy, convergence, guarantees, ratio, rounds, set_function
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.trial import Rules, Trial
 from mscta_opt.runtime.clock import Expired
@@ -38,6 +38,10 @@ def _under_all_rules(judge: Callable[[Trial, Rules], Finding], headline: str) ->
 
 def _with_free_teams(judge: Callable[[Trial, Rules], Finding]) -> dict[str, Judge]:
     return {name: partial(judge, rules=rules) for name, rules in FREE_RULES.items()}  # type: ignore[call-arg]
+
+
+def _from_both_starts(judge: Callable[..., Finding]) -> dict[str, Judge]:
+    return {"after-greedy": partial(judge, after_greedy=True), "from-empty": partial(judge, after_greedy=False)}
 
 
 CLAIMS = {
@@ -85,6 +89,19 @@ CLAIMS = {
         _under_all_rules(anarchy.poa, headline="completion-first/after-greedy")
         | _with_free_teams(anarchy.poa_with_free_teams),
         free_headline="completion-first/free",
+    ),
+    "task-greedy-ratio": Charge(
+        "The task greedy earns at least 1/(B + 1) of the optimum (ours).", {"profit": guarantees.greedy_ratio}
+    ),
+    "task-game-settles": Charge(
+        "Every move of the task game raises the profit, so it settles (ours).", _from_both_starts(guarantees.settles)
+    ),
+    "task-game-pos": Charge(
+        "The optimum is an equilibrium of the task game (ours).", {"profit": guarantees.optimum_is_stable}
+    ),
+    "task-game-poa": Charge(
+        "An equilibrium of the task game earns at least 1/(B + 1) of the optimum (ours).",
+        _from_both_starts(guarantees.equilibrium_ratio),
     ),
 }
 

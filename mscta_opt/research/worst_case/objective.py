@@ -48,7 +48,11 @@ class Objective:
             # A cycle of the heuristic itself. Long stages are the likeliest to turn into one.
             details = solve(sketch.instance(), "game", greedy_teams=self._greedy_teams).details
             return 0.0 if details["cycles"] else details["stages"] / details["passes"]
-        return 0.0 if self.finding(sketch, TRIAL_SECONDS).verdict == "violated" else 1.0
+        if (finding := self.finding(sketch, TRIAL_SECONDS)).verdict == "violated":
+            return 0.0
+        if self._claim.startswith("task-") and "claimed" in finding.figures:  # the nearer its guarantee, the better
+            return float(finding.figures["ratio"] / finding.figures["claimed"] / 2)
+        return 1.0
 
     def finding(self, sketch: Sketch, seconds: float = 30.0) -> Finding:
         assert self._claim

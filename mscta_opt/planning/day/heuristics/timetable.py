@@ -1,0 +1,107 @@
+"""Start times for routes that come with none: each subtask starts as early as the rules allow.
+
+Where the routes cannot keep a rule, they still get times, so that the checker can name that rule.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+from typing import NamedTuple
+
+from mscta_opt.problem import travel
+from mscta_opt.problem.checker import exceeds
+from mscta_opt.problem.day.breaks import Stretch, passage
+from mscta_opt.problem.day.past import Outset, Past
+from mscta_opt.problem.entities import Subtask, Worker
+
+BREAKS_IN_ANY_ORDER = 4  # a shift with more takes them in the order in which they open
+
+
+class _Way(NamedTuple):
+    """One way to go through the first subtasks of a route."""
+
+    faults: int
+    starts: tuple[float, ...]
+    shift: int
+    owed: tuple[int, ...]  # the shift's breaks that are still to be taken
+    place: str | None
+    free: float
+
+
+def earliest_starts_of(past: Past, routes: dict[str, list[str]]) -> dict[str, float] | None:
+    """None if the routes wait for each other in a circle."""
+    instance = past.instance
+    subtasks = [instance.subtask(id) for id in dict.fromkeys(id for route in routes.values() for id in route)]
+    starts = {t.id: max(instance.task_of(t.id).arrival, t.opens) for t in subtasks}
+    known = starts | past.starts
+    arcs = [(first, t.id, instance.subtask(first).duration) for t in subtasks for first in t.depends_on]
+    for lag in (lag for lag in instance.lags if lag.first in known and lag.then in known):
+        offset = instance.subtask(lag.first).duration * (lag.from_ == "end")
+        arcs += [(lag.first, lag.then, offset + lag.min), (lag.then, lag.first, -offset - lag.max)]
+    # Each jump to a later window, shift or break may set off the longest path anew.
+    jumps = sum(len(t.windows) for t in subtasks) + sum(len(w.shifts) + len(w.breaks) for w in instance.workers)
+    for _ in range(2 * (len(subtasks) + jumps) + 2):
+        earlier = dict(starts)
+        for first, then, delay in (arc for arc in arcs if arc[1] in starts):
+            starts[then] = max(starts[then], starts.get(first, known[first]) + delay)
+        for id, route in routes.items():
+            timed = _Walker(past, instance.worker(id)).starts_of(route, starts)
+            starts.update(zip(route, timed, strict=True))
+        if not any(start > earlier[id] + 1e-12 * max(1, abs(start)) for id, start in starts.items()):
+            return starts
+    return None
+
+
+class _Walker:
+    """Chooses the shift of each subtask on one worker's route, and the place of each break."""
+
+    def __init__(self, past: Past, worker: Worker) -> None:
+        self.instance, self.id, self.outsets = past.instance, worker.id, past.outsets(worker)
+
+    def starts_of(self, route: list[str], floors: dict[str, float]) -> Sequence[float]:
+        ways = [self._outset(0, (), 0)]
+        for subtask in map(self.instance.subtask, route):
+            best: dict[tuple[int, tuple[int, ...]], _Way] = {}
+            further = (new for way in ways for new in self._onwards(way, subtask, floors[subtask.id]))
+            for way in sorted(further, key=lambda way: (way.faults, way.free, way.starts)):
+                best.setdefault((way.shift, way.owed), way)
+            ways = list(best.values())
+        return min((way.faults + self._misses_its_end(way), way.starts) for way in ways)[1]
+
+    def _outset(self, faults: int, starts: tuple[float, ...], shift: int) -> _Way:
+        outset = self.outsets[shift]
+        return _Way(faults, starts, shift, tuple(range(len(outset.breaks))), None, outset.free)
+
+    def _onwards(self, way: _Way, subtask: Subtask, floor: float) -> Iterator[_Way]:
+        faults = way.faults + self._misses_its_end(way)
+        later = (self._outset(faults, way.starts, shift) for shift in range(way.shift + 1, len(self.outsets)))
+        deadline = min(self.instance.task_of(subtask.id).arrival + subtask.wait, subtask.ends_by - subtask.duration)
+        for origin in (way, *later):
+            outset, trip = self.outsets[origin.shift], travel.leg_time(self.instance, self.id, origin.place, subtask.id)
+            for taken in _orders(origin.owed):
+                if (there := _passed(outset, origin, trip if trip < math.inf else 0.0, taken)) == math.inf:
+                    continue
+                start = max(there, floor)
+                windows = sorted(opens for opens, closes in subtask.windows if not exceeds(start, closes))
+                start = max([start, *windows[:1]])
+                is_late = exceeds(start, min(deadline, outset.shift.ends)) or bool(subtask.windows and not windows)
+                owed = tuple(rest for rest in origin.owed if rest not in taken)
+                faults = origin.faults + is_late + (trip == math.inf)
+                yield _Way(faults, (*way.starts, start), origin.shift, owed, subtask.id, start + subtask.duration)
+
+    def _misses_its_end(self, way: _Way) -> bool:
+        """Whether the shift could not end here, with its breaks taken and the worker home in time."""
+        if way.place is None:
+            return False
+        outset, trip = self.outsets[way.shift], travel.home_time(self.instance, self.id, way.place)
+        over = min(_passed(outset, way, trip, taken) for taken in _orders(way.owed) if len(taken) == len(way.owed))
+        return over == math.inf or exceeds(over, outset.shift.ends)
+
+
+def _passed(outset: Outset, way: _Way, trip: float, taken: tuple[int, ...]) -> float:
+    return passage(Stretch(way.free, way.free, trip, math.inf), [outset.breaks[rest] for rest in taken])[0]
+
+
+def _orders(owed: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    for count in range(len(owed) + 1):
+        yield from permutations(owed, count) if len(owed) <= BREAKS_IN_ANY_ORDER else [owed[:count]]

@@ -1,0 +1,95 @@
+"""The Gymnasium environment. It runs on the platform that `simulate` uses."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import gymnasium
+import numpy as np
+from numpy.typing import NDArray
+
+from mscta_opt.errors import InputError
+from mscta_opt.planning.simulation.platform import Platform
+from mscta_opt.planning.simulation.simulator import simulate
+from mscta_opt.planning.simulation.ticks import Ticks
+from mscta_opt.problem import fields
+from mscta_opt.problem.arrays import Flags
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import Teams
+from mscta_opt.problem.support import screen
+from mscta_opt.problem.timeline import Simulation
+from mscta_opt.research.learning.choices import FEATURES, Choices
+
+Observation = NDArray[np.float32]
+
+
+class Environment(gymnasium.Env[Observation, Any]):
+    features = FEATURES
+
+    def __init__(self, instance: Instance, interval: float, serve_once: bool, until: float | None) -> None:
+        screen(instance, "serve-once" if serve_once else "simulate", "an environment")
+        until = None if until is None else fields.convert(until, fields.Amount, "until")
+        self._ticks = Ticks(instance, fields.convert(interval, fields.Interval, "interval"), until)
+        self._instance, self._serve_once, self._until = instance, serve_once, until
+        count = len(instance.subtasks)
+        self.observation_space = gymnasium.spaces.Box(-1, 1, (count, len(FEATURES)), np.float32)
+        self.action_space = gymnasium.spaces.Discrete(count + 1)
+        self.reset()
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Nothing in an episode is random, so every seed gives the same one."""
+        super().reset(seed=seed)
+        self._platform = Platform(self._instance, self._ticks, self._serve_once)
+        self._sent: dict[float, Teams] = {}  # by time
+        self._rewards: list[float] = []
+        self._is_over = self._is_cut_off = False
+        self._go_on(self._platform.next_event)
+        return self._choices.observation(), self._info()
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        if not 0 <= (action := int(action)) <= self._choices.wait:
+            raise InputError(f"there is no action {action}; the last is {self._choices.wait}")
+        choices, platform, reward = self._choices, self._platform, 0.0
+        if sends := action in choices.teams:
+            self._rewards.append(reward := choices.send(action))
+            self._sent[platform.now] = choices.sent
+        if not (self._is_over or (sends and choices.teams)):
+            platform.send(choices.batch, choices.sent)
+            self._is_cut_off = platform.has_stalled
+            self._go_on(math.inf if self._is_cut_off else platform.tick + 1)
+        has_ended = self._is_over and not self._is_cut_off
+        return self._choices.observation(), reward, has_ended, self._is_cut_off, self._info()
+
+    def action_masks(self) -> Flags:
+        """Which actions are valid now."""
+        return self._choices.mask()
+
+    def simulation(self, *, hindsight: bool = False, time_limit: float | None = None) -> Simulation:
+        """The episode so far, as a time line that has passed the replay."""
+        rules: dict[str, Any] = {"serve_once": self._serve_once, "until": self._until, "priority": False}
+        run = simulate(
+            self._instance,
+            lambda batch: self._sent.get(batch.now, {}),
+            interval=self._ticks.interval,
+            hindsight=hindsight,
+            time_limit=time_limit,
+            **rules,
+        )
+        return replace(run, method="agent")
+
+    def _go_on(self, tick: float) -> None:
+        """To the first tick from this one at which some team can be sent, or else to the end."""
+        platform = self._platform
+        while platform.unsettled and tick < math.inf and tick <= self._ticks.last:
+            platform.advance(tick)
+            self._choices = Choices(platform.batch(platform.free, platform.open), self._instance)
+            if self._choices.teams:
+                return
+            tick = platform.next_event
+        self._choices, self._is_over = Choices(platform.batch((), ()), self._instance), True
+
+    def _info(self) -> dict[str, Any]:
+        time = max(0.0, self._platform.now)
+        return {"action_mask": self.action_masks(), "time": time, "profit": math.fsum(self._rewards)}
