@@ -20,6 +20,7 @@ from scipy.stats import ttest_rel
 import mscta_opt
 
 METHODS = ("game", "game, free", "greedy", "mssc")
+OURS = ("task-greedy", "task-game")
 REPORTED = {
     "fig2": "falls",
     "fig3": "falls",
@@ -85,13 +86,13 @@ def tables(experiments: dict[str, Runs]) -> dict[str, str]:
         return [f"{proved} of {len(rows)}", checked, sum(not float(row["bound"]) for row in rows)]
 
     rankings = [("game", "greedy", "profit"), ("game, free", "game", "profit"), ("greedy", "mssc", "profit")]
-    rankings += [("mssc", "greedy", "seconds"), ("game", "mssc", "seconds")]
+    rankings += [("task-game", "game", "profit"), ("mssc", "greedy", "seconds"), ("game", "mssc", "seconds")]
     return {
         "ratios": each(
-            ["Optima proved", "Checked", "Optimum 0", *METHODS],
+            ["Optima proved", "Checked", "Optimum 0", *METHODS, *OURS],
             lambda _, runs: [
                 *optima(runs),
-                *(f"{fmean(r := ratios(runs, m)):.3f} ({min(r):.3f})" for m in METHODS),
+                *(f"{fmean(r := ratios(runs, m)):.3f} ({min(r):.3f})" for m in (*METHODS, *OURS)),
             ],
         ),
         "trends": each(

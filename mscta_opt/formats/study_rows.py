@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta
@@ -19,6 +19,14 @@ from mscta_opt.formats.syntax.files import PathLike, read_text, write_text
 ROWS_FORMAT = "mscta-rows/1"
 OPTIMUM = "optimum"  # the method of the rows that the others are measured against
 BY = " × "  # between the two parameters of a grid, and between their values
+# What every run records besides its profit, as a report defines it.
+MEASURES = {
+    "subtasks": "The number of subtasks completed.",
+    "tasks": "The number of tasks with every subtask completed.",
+    "travel": "The distance that all the workers travel.",
+    "waiting": "The mean time from a task's arrival to the start of a subtask, over those completed.",
+    "evenness": "Jain's index of the workers' loads: 1 if all work alike, and 1/n if one of n does everything.",
+}
 
 _Figure = Annotated[float, Meta(ge=-1e300, le=1e300)]
 
@@ -65,6 +73,26 @@ class Row:
         except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
             return 0
 
+    def option(self, name: str) -> Any:
+        """None if it is not among the `options`."""
+        return _object_in(self.options).get(name)
+
+    @property
+    def instance(self) -> str:
+        """The same for all runs on one instance. Rows of early releases have no digest of it."""
+        return str(_object_in(self.details).get("instance") or (self.source, self.seed, self.parameters))
+
+    @property
+    def measures(self) -> dict[str, float]:
+        stored = _object_in(self.details).get("measures")
+        figures = stored.items() if isinstance(stored, dict) else ()
+        return {name: own for name, own in figures if isinstance(own, int | float) and abs(own) <= 1e100}
+
+    @property
+    def checked_bound(self) -> float | None:
+        proof = _object_in(self.details).get("proof")
+        return bound if isinstance(proof, dict) and isinstance(bound := proof.get("bound"), int | float) else None
+
     @property
     def is_checked(self) -> bool:
         """Whether the proof checker confirmed that the plan is optimal, or that there is none."""
@@ -73,6 +101,14 @@ class Row:
             return proof["optimal"] is True or proof["infeasible"] is True
         except (ValueError, TypeError, KeyError, RecursionError):
             return False
+
+
+def _object_in(text: str) -> dict[str, Any]:
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+    return value if isinstance(value, dict) else {}
 
 
 COLUMNS = [field.name for field in fields(Row)]

@@ -14,6 +14,8 @@ from mscta_opt.problem.result import is_proved
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
+RULES = ("interval", "serve_once", "priority", "until", "day", "aim")  # the options that change the problem
+
 
 class Span(NamedTuple):
     """A figure that is known to lie from `low` to `high`."""
@@ -43,6 +45,27 @@ class Case:
         return plain(f"{row.experiment}{point}, {row.source}, seed {row.seed}")
 
     @cached_property
+    def problem(self) -> str:
+        """The same wherever one instance is solved under the same rules, in whichever experiment."""
+        digests = (row.instance for row in self.rows if not row.failed)
+        return repr([next(digests, self.labels.instance), *map(self.labels.option, RULES)])
+
+    @property
+    def by_count(self) -> bool:
+        """Its rows' profits are numbers of completed subtasks."""
+        return bool(self.labels.option("aim") == "count")
+
+    def has_claimed_ratio(self, method: str) -> bool:
+        """The paper claims 1 - 1/e for its greedy, on the profit of one batch."""
+        rows = self.runs.get(method, ())
+        is_greedy = any((row.option("method") or row.method) == "greedy" for row in rows)
+        return is_greedy and not (self.labels.option("interval") or self.labels.option("day") or self.by_count)
+
+    def measure(self, method: str, name: str) -> float | None:
+        figures = [own for row in self.runs.get(method, ()) if (own := row.measures.get(name)) is not None]
+        return fmean(figures) if figures else None
+
+    @cached_property
     def best(self) -> float | None:
         return max((row.profit for row in self.rows if row.profit is not None), default=None)
 
@@ -62,6 +85,12 @@ class Case:
     @property
     def checked(self) -> bool:
         return any(row.is_checked for row in self.rows)
+
+    @property
+    def has_checked_bound(self) -> bool:
+        """Whether the proof checker confirmed the least bound, which need not meet a plan."""
+        bounds = [bound for row in self.rows if (bound := row.checked_bound) is not None]
+        return self.checked or bool(self.optimum and bounds and is_proved(self.optimum.high, min(bounds)))
 
     @property
     def is_worthless(self) -> bool:
@@ -112,6 +141,32 @@ def cases_of(rows: Iterable[Row]) -> list[Case]:
             if len({row.run for row in same}) > 1:
                 raise InputError(f"{case.name}: there are two different runs of {quote(same[0].method)}")
     return cases
+
+
+def distinct(cases: Sequence[Case]) -> list[Case]:
+    """With the cases merged that several experiments share. They stay apart if a method's settings differ."""
+
+    def settings(rows: list[Row]) -> list[object]:
+        return [rows[0].option(name) for name in ("method", "parameters", "preference", "greedy_teams", "solver", "gap")]
+
+    merged: list[Case] = []
+    for same in grouped(cases, lambda case: (case.problem, case.labels.seed)).values():
+        variants: list[dict[str, list[Row]]] = []
+        for case in same:
+            fits = (
+                runs for runs in variants if all(settings(runs[m]) == settings(case.runs[m]) for m in runs.keys() & case.runs)
+            )
+            if (runs := next(fits, None)) is None:
+                variants.append(runs := {})
+            runs |= {method: rows for method, rows in case.runs.items() if method not in runs}
+        merged += map(Case, variants)
+    return merged
+
+
+def control_of(cases: Iterable[Case]) -> str | None:
+    """The method that the others are compared with, if the study names one."""
+    named = {row.method for case in cases for row in case.rows if row.option("control")}
+    return named.pop() if len(named) == 1 else None
 
 
 def shared(cases: Sequence[Case]) -> list[Case]:

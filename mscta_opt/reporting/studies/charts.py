@@ -1,8 +1,9 @@
 """The figures of a report."""
 
+from mscta_opt.reporting.studies.looks import Looks
 import math
-from collections.abc import Iterable, Sequence
-from itertools import cycle, pairwise
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,58 +20,70 @@ from mscta_opt.reporting import style
 from mscta_opt.reporting.studies.cases import Case
 from mscta_opt.reporting.studies.means import Mean
 from mscta_opt.reporting.studies.profiles import profit_profile, time_profile
-from mscta_opt.reporting.studies.summary import Experiment
+from mscta_opt.reporting.studies.summary import Experiment, Score
 
 CLAIMED_RATIO = 1 - 1 / math.e
+CLAIM = "1 − 1/e, claimed for greedy"
 NARROW = 5.0  # inches, below which panels stand above each other
 BAR_WIDTH = 0.1
-
-Looks = dict[str, dict[str, Any]]  # by method, the keywords of a line
-
-
-def looks_of(methods: Iterable[str]) -> Looks:
-    colours = cycle([style.BLUE, style.VERMILION, style.GREEN, style.PINK, style.ORANGE, style.SKY])
-    looks = zip(methods, colours, cycle("os^vDPX"), cycle(["-", "--", "-.", (0, (1, 1))]), strict=False)
-    return {OPTIMUM: {"color": style.INK, "marker": "*", "markersize": 8, "linestyle": "-"}} | {
-        method: {"color": colour, "marker": marker, "markersize": 4.5, "linestyle": dashes}
-        for method, colour, marker, dashes in looks
-    }
 
 
 def experiment_figure(experiment: Experiment, looks: Looks, width: float = style.SCREEN) -> Figure:
     """Profit and time as in the paper, and the ratio to the optimum, which it does not compute."""
     points = list(experiment.points.values())
-    looks = {method: look for method, look in looks.items() if any(method in point for point in points)}
-    titles = {"profit": "Profit", "seconds": "Seconds"}
+    titles = {"profit": "Subtasks completed" if experiment.by_count else "Profit", "seconds": "Seconds"}
     if any(score.ratio for point in points for score in point.values()):
         titles["ratio"] = "Ratio to the optimum"
-    figure, all_axes = _panels(experiment.title, len(titles), width)
-    panels = dict(zip(titles, all_axes, strict=True))
-    values = [style.label(value, 24) for value in experiment.points]
-    slanted: dict[str, Any] = {"rotation": 40, "ha": "right"} if len("  ".join(values)) > 40 else {}
-    for name, axes in panels.items():
-        for number, (method, look) in enumerate(looks.items()):
-            means = [getattr(point[method], name) if method in point else None for point in points]
-            aside = (number - (len(looks) - 1) / 2) * min(0.03, 0.3 / len(looks))
-            _series(axes, np.arange(len(points)) + aside, means, look, floor=name == "seconds")
-        axes.set(ylabel=titles[name], xlabel=style.label(experiment.axis), xlim=(-0.4, len(points) - 0.6))
-        axes.set_xticks(range(len(points)), values, **slanted)
-        axes.grid(axis="y")
-
+    figure, panels, looks = _means_figure(experiment, experiment.title, titles, getattr, looks, width)
     panels["profit"].axhline(0, linewidth=0)
     if any(score.seconds and score.seconds.low > 0 for point in points for score in point.values()):
         panels["seconds"].set_yscale("log")
         _plain_powers(panels["seconds"].yaxis)
     keys = _keys(looks)
     if "ratio" in panels:
-        keys.append(("1 − 1/e", panels["ratio"].axhline(CLAIMED_RATIO, color=style.GREY, linestyle=":")))
-        panels["ratio"].set_ylim(min(0, panels["ratio"].get_ylim()[0]), 1.05)
+        low = min(0.99, panels["ratio"].get_ylim()[0])
+        panels["ratio"].set_ylim(low, 1 + 0.05 * (1 - low))
+        if experiment.has_claimed_ratio and low < CLAIMED_RATIO:
+            keys.append((CLAIM, panels["ratio"].axhline(CLAIMED_RATIO, color=style.GREY, linestyle=":")))
     if _note_gaps(
         panels["profit"], [point[OPTIMUM].profit if OPTIMUM in point else None for point in points]
     ):
         keys.append(("band: not proved", Patch(**_band(style.INK))))
     _legend(figure, keys)
     return figure
+
+
+def measures_figure(experiment: Experiment, names: Sequence[str], looks: Looks, width: float) -> Figure:
+    title, titles = f"{experiment.title}: more than profit", {name: style.label(name) for name in names}
+    figure, _, looks = _means_figure(experiment, title, titles, lambda own, name: own.measures.get(name), looks, width)
+    _legend(figure, _keys(looks))
+    return figure
+
+
+def _means_figure(
+    experiment: Experiment,
+    title: str,
+    titles: dict[str, str],
+    mean_of: Callable[[Score, str], Mean | None],
+    looks: Looks,
+    width: float,
+) -> tuple[Figure, dict[str, Axes], Looks]:
+    """A panel for each of the `titles`, and the looks of the methods that are in them."""
+    points = list(experiment.points.values())
+    looks = {method: look for method, look in looks.items() if any(method in point for point in points)}
+    figure, all_axes = _panels(title, len(titles), width)
+    panels = dict(zip(titles, all_axes, strict=True))
+    values = [style.label(value, 24) for value in experiment.points]
+    slanted: dict[str, Any] = {"rotation": 40, "ha": "right"} if len("  ".join(values)) > 40 else {}
+    for name, axes in panels.items():
+        for number, (method, look) in enumerate(looks.items()):
+            means = [mean_of(point[method], name) if method in point else None for point in points]
+            step = min(0.03, 0.3 / len(looks)) if len(points) > 1 else 0.6 / len(looks)
+            _series(axes, np.arange(len(points)) + (number - (len(looks) - 1) / 2) * step, means, look, name == "seconds")
+        axes.set(ylabel=titles[name], xlabel=style.label(experiment.axis), xlim=(-0.4, len(points) - 0.6))
+        axes.set_xticks(range(len(points)), values, **slanted)
+        axes.grid(axis="y")
+    return figure, panels, looks
 
 
 def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Looks, width: float) -> Figure:
@@ -85,14 +98,17 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
         axes.plot(low[known], height[known], looks[method]["marker"], color=colour, alpha=0.5, ms=3.5, mew=0)
         axes.hlines(height[~known], low[~known], high[~known], colour, alpha=0.5, capstyle="projecting")
         axes.vlines(low.min(), row - 0.35, row + 0.35, style.INK)
-    claimed = axes.axvline(CLAIMED_RATIO, color=style.GREY, linestyle=":")
+    left = min(0.99, axes.get_xlim()[0])
+    claimed = [row for row, method in enumerate(methods) if any(case.has_claimed_ratio(method) for case in cases)]
     axes.set_yticks(range(len(methods)), [style.label(method, int(4 * width)) for method in methods])
-    axes.set(ylim=(len(methods) - 0.5, -0.5), xlim=(min(-0.02, axes.get_xlim()[0]), 1.02))
+    axes.set(ylim=(len(methods) - 0.5, -0.5), xlim=(left, 1 + 0.02 * (1 - left)))
     keys = [
         ("the worst", Line2D([], [], color=style.INK, marker="|", markersize=12, linestyle="")),
         ("range: not proved", Line2D([], [], color=style.GREY)),
-        ("1 − 1/e", claimed),
     ]
+    if claimed and left < CLAIMED_RATIO:
+        axes.vlines([CLAIMED_RATIO] * len(claimed), np.add(claimed, -0.45), np.add(claimed, 0.45), style.GREY, ":")
+        keys.append((CLAIM, Line2D([], [], color=style.GREY, linestyle=":")))
     _legend(figure, keys)
     return figure
 
@@ -100,9 +116,9 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
 def profile_figure(cases: Sequence[Case], looks: Looks, width: float) -> Figure:
     figure, (by_profit, by_time) = _panels("Performance profiles", 2, width)
     by_time.sharey(by_profit)
-    times = time_profile(cases)
+    times, profits = time_profile(cases), profit_profile(cases)
     slowest = 1.5 * max((factor or 1 for factors in times.values() for factor in factors), default=1)
-    for axes, profile, end in ((by_profit, profit_profile(cases), 0.0), (by_time, times, slowest)):
+    for axes, profile, end in ((by_profit, profits, 0.0), (by_time, times, slowest)):
         for method, figures in profile.items():
             reached = sorted((x for x in figures if x is not None), reverse=axes is by_profit)
             shares = np.r_[np.arange(len(reached) + 1), len(reached)] / len(figures)
@@ -110,7 +126,8 @@ def profile_figure(cases: Sequence[Case], looks: Looks, width: float) -> Figure:
             axes.step([1, *reached, last], shares, where="post", markevery=0.15, **looks[method])
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.grid()
-    by_profit.set(xlim=(1.02, -0.02), ylim=(-0.02, 1.02), ylabel="Share of the instances")
+    least = min([0.99, *(x for figures in profits.values() for x in figures if x is not None)])
+    by_profit.set(xlim=(1 + 0.02 * (1 - least), least - 0.05 * (1 - least)), ylim=(-0.02, 1.02), ylabel="Share of the instances")
     by_profit.set_xlabel("Profit is at least this share of the best known")
     by_time.set(xscale="log", xlim=(0.9, slowest), xlabel="Time is at most this many times the quickest")
     _plain_powers(by_time.xaxis)
@@ -122,7 +139,7 @@ def _panels(title: str, count: int, width: float) -> tuple[Figure, list[Axes]]:
     is_narrow = width < NARROW
     figure = Figure(figsize=(width, 0.8 + 1.7 * count if is_narrow else max(2.8, width / 3)))
     figure.suptitle(style.title(title, width))
-    return figure, list(figure.subplots(*((count, 1) if is_narrow else (1, count))))
+    return figure, list(figure.subplots(*((count, 1) if is_narrow else (1, count)), squeeze=False).flat)
 
 
 def _series(

@@ -37,3 +37,16 @@ def samples_of(figures: Sequence[tuple[Case, Span]]) -> list[Span]:
     if len(by_source) > 1:
         return [Span(*Mean.of([span for _, span in group])[:2]) for group in by_source.values()]
     return [span for _, span in figures]
+
+
+def pooled_samples_of(figures: Sequence[tuple[Case, Span]]) -> list[Span]:
+    """Over several points or experiments. The instances that one seed draws from one source are alike, and so
+    make one sample. So do all the runs on one file, unless there is nothing else.
+    """
+    samples = []
+    for source in (by_source := grouped(figures, lambda figure: figure[0].labels.source)).values():
+        by_seed = grouped(source, lambda figure: figure[0].labels.seed).values()
+        is_file = len({frozenset(case.problem for case, _ in same) for same in by_seed}) == 1
+        for same in [source] if is_file and len(by_source) > 1 else by_seed:
+            samples.append(Span(*Mean.of([span for _, span in same])[:2]))
+    return samples

@@ -1,7 +1,7 @@
 """Paired comparisons: every two methods, instance by instance."""
 
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, combinations
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, combinations, count
 from typing import NamedTuple
 
 from scipy.stats import wilcoxon
@@ -11,6 +11,9 @@ from mscta_opt.reporting.studies.means import Mean, samples_of
 
 TIE = 1e-9  # as a share of the best profit
 DIGITS = 9  # so that differences which rounding alone tells apart get one rank
+LEVEL = 0.05  # of significance
+
+Sampler = Callable[[Sequence[tuple[Case, Span]]], list[Span]]
 
 
 class Pairing(NamedTuple):
@@ -24,13 +27,29 @@ class Pairing(NamedTuple):
     measure: str  # 'ratio', or 'profit' where some optimum has no bound
     difference: Mean
     p: float  # two-sided, by Wilcoxon's signed-rank test
-    holm: float = 1.0  # p, corrected for all the pairs of methods at its point
+    holm: float = 1.0  # p, corrected for all the comparisons at its point
+
+    @property
+    def samples(self) -> int:
+        return self.wins + self.ties + self.losses
 
 
-def pairings_by_value(cases: Sequence[Case]) -> dict[str, list[Pairing]]:
-    """For the cases of one experiment. Its points share their seeds, so they are never pooled."""
+def pairings_by_value(cases: Sequence[Case], control: str | None = None) -> dict[str, list[Pairing]]:
+    """For the cases of one experiment. Its points share their seeds, so each is tested apart."""
     points = grouped(cases, lambda case: case.labels.value)
-    return {value: corrected(list(_pairings(group))) for value, group in points.items()}
+    return {value: pairings_of(group, control) for value, group in points.items()}
+
+
+def pairings_of(cases: list[Case], control: str | None, samples: Sampler = samples_of) -> list[Pairing]:
+    """Every two methods, or with a `control` each of the others against it."""
+    methods = methods_of(cases)
+    pairs = [(own, str(control)) for own in methods if own != control] if control in methods else combinations(methods, 2)
+    return corrected(list(_pairings(cases, pairs, samples)))
+
+
+def samples_needed(comparisons: int) -> int:
+    """With fewer, Wilcoxon's p after Holm's correction cannot reach the level, even if one method wins on all."""
+    return next(samples for samples in count(1) if comparisons * 2 / 2**samples <= LEVEL)
 
 
 def corrected(pairings: list[Pairing]) -> list[Pairing]:
@@ -41,12 +60,11 @@ def corrected(pairings: list[Pairing]) -> list[Pairing]:
     return [pairing._replace(holm=holm[i]) for i, pairing in enumerate(pairings)]
 
 
-def _pairings(cases: list[Case]) -> Iterator[Pairing]:
-    methods = methods_of(cases)
+def _pairings(cases: list[Case], pairs: Iterable[tuple[str, str]], samples: Sampler) -> Iterator[Pairing]:
     cases = [case for case in shared(cases) if not case.is_worthless]
     by_ratio = all(case.is_rated for case in cases)
-    for first, second in combinations(methods, 2) if cases else ():
-        differences = samples_of([(case, _difference(case, first, second, by_ratio)) for case in cases])
+    for first, second in pairs if cases else ():
+        differences = samples([(case, _difference(case, first, second, by_ratio)) for case in cases])
         lows = [round(span.low, DIGITS) if by_ratio else span.low for span in differences]
         wins, losses = sum(low > 0 for low in lows), sum(low < 0 for low in lows)
         is_share = by_ratio and max(map(abs, lows)) <= 1

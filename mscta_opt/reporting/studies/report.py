@@ -1,8 +1,14 @@
 """`report`: the rows of a study as a page, figures and tables."""
 
+import warnings
+from mscta_opt.errors import quote, suggestion
+from mscta_opt.formats.study_rows import MEASURES
+from mscta_opt.reporting.studies.conclusions import conclusion_of
+from mscta_opt.reporting.studies.leaderboard import leaderboard
+from mscta_opt.reporting.studies.looks import looks_of
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from os import PathLike as OsPath
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +21,7 @@ from mscta_opt.formats.syntax.files import PathLike, check_output, make_folder, 
 from mscta_opt.reporting import style
 from mscta_opt.reporting.pages import render
 from mscta_opt.reporting.studies import charts, grids, tables
-from mscta_opt.reporting.studies.cases import Case, cases_of, methods_of
+from mscta_opt.reporting.studies.cases import Case, cases_of, control_of, distinct, methods_of
 from mscta_opt.reporting.studies.summary import experiments_of
 
 WHOLE = {".html": "report.html", ".csv": "summary.csv", ".tex": "summary.tex"}  # their names in a folder
@@ -28,27 +34,29 @@ class Section(NamedTuple):
     table: tables.Table | None
     caption: str = ""
     pairings: tables.Table | None = None
+    measures: tables.Table | None = None
 
 
 def report(
-    rows: PathLike | Iterable[PathLike], output: PathLike, *, width: str | float | None = None
+    rows: PathLike | Iterable[PathLike], output: PathLike, *, width: str | float | None = None, control: str | None = None, measures: Iterable[str] = ()
 ) -> list[Path]:
     """Report on one or more files of rows, and return the files written.
 
-    `output` is a page (.html), a summary (.csv), tables (.tex), the figures (.pdf), or a folder for them all.
+    `output` is a page (.html), a summary (.csv), tables (.tex), the figures (.pdf), a leaderboard (.md), or a
+    folder. `control` replaces the study's own control method. `measures` names those that get figures too.
     The figures' `width` is 'column', 'page', a length such as '85mm', or a number of inches.
     """
     inches = style.inches(width)
     sources = [rows] if isinstance(rows, str | OsPath) else list(rows)
     target = Path(output)
     suffix = "" if target.is_dir() else target.suffix.lower()
-    if suffix not in ("", ".pdf", *WHOLE):
-        raise InputError(f"{output}: name it .html, .csv, .tex or .pdf, or name a folder, which gets SVG too")
+    if suffix not in ("", ".pdf", ".md", *WHOLE):
+        raise InputError(f"{output}: name it .html, .csv, .tex, .pdf or .md, or name a folder, which gets SVG too")
     stored = [row for source in sources for row in read_rows(source)]
     with within(", ".join(map(str, sources))):
         if not stored:
             raise InputError("there are no rows yet")
-        whole = _Report(stored, inches)
+        whole = _Report(stored, inches, control, [measures] if isinstance(measures, str) else list(measures))
     files: dict[Path, Callable[[], bytes]]
     if suffix:
         files = {target: partial(whole.document, suffix)}
@@ -61,21 +69,35 @@ def report(
     for path, content in files.items():
         with within(path):
             write_bytes(path, content())
+    for warning in dict.fromkeys(own.conclusion.warning for own in whole.experiments if own.conclusion):
+        if warning:
+            warnings.warn(warning, stacklevel=2)
     return list(files)
 
 
 class _Report:
-    def __init__(self, rows: list[Row], width: float) -> None:
+    def __init__(self, rows: list[Row], width: float, control: str | None, measures: list[str]) -> None:
         self.cases = cases_of(rows)
         self.rows = [row for case in self.cases for row in case.rows]
-        self.experiments = experiments_of(self.cases)
+        self.measures = list(dict.fromkeys(name for row in self.rows for name in row.measures))
+        _require_among("method", [control] if control else [], methods_of(self.cases))
+        _require_among("measure", measures, self.measures)
+        self.title = "; ".join(dict.fromkeys(row.study for row in self.rows))
+        self.experiments, self.distinct = experiments_of(self.cases, control), distinct(self.cases)
+        is_one_scale = len(self.experiments) > 1 and len({own.by_count for own in self.experiments}) == 1
+        self.overall = conclusion_of(self.cases, control or control_of(self.cases)) if is_one_scale else None
+        self._width, self._drawn = width, measures
+
+    @cached_property
+    def sections(self) -> list[Section]:
         with style.styled():
-            self.sections = list(self._sections(self.cases, width))
+            return list(self._sections(self.distinct, self._width))
 
     def files(self) -> Iterator[tuple[str, Callable[[], bytes]]]:
         for suffix, name in WHOLE.items():
             yield name, partial(self.document, suffix)
         yield "pairings.csv", lambda: tables.pairings_csv(self.experiments).encode()
+        yield "measures.csv", lambda: tables.measures_csv(self.experiments).encode()
         taken: set[str] = set()
         for section in self.sections:
             stem = re.sub(r"[^a-z0-9]+", "-", section.name.lower())[:80].strip("-") or "experiment"
@@ -90,22 +112,28 @@ class _Report:
             return style.booklet([section.figure for section in self.sections])
         if suffix == ".csv":
             return tables.summary_csv(self.experiments).encode()
+        if suffix == ".md":
+            return leaderboard(self.title, self.overall, self.experiments, self.cases, self.rows).encode()
         if suffix == ".tex":
             floats = [
                 tables.latex(section.title + more, table)
                 for section in self.sections
-                for more, table in (("", section.table), (": paired comparisons", section.pairings))
+                for more, table in (("", section.table), (": paired comparisons", section.pairings), (": more than profit", section.measures))
                 if table
             ]
             return "\n".join([r"% Needs \usepackage{booktabs}. Means, with 95% intervals.", *floats]).encode()
         return render(
             "report.html",
-            title="; ".join(dict.fromkeys(row.study for row in self.rows)),
+            title=self.title,
+            overall=self.overall,
+            experiments=self.experiments,
+            measures={name: MEASURES.get(name, "A further measure of this study.") for name in self.measures},
             runs=len(self.rows),
-            instances=len(self.cases),
-            proved=sum(case.proved for case in self.cases),
-            checked=sum(case.checked for case in self.cases),
-            worthless=sum(case.is_worthless for case in self.cases),
+            instances=self._count(lambda _: True),
+            repeats=len(self.cases) - len({(case.problem, case.labels.seed) for case in self.cases}),
+            proved=self._count(lambda case: case.proved),
+            checked=self._count(lambda case: case.checked),
+            worthless=self._count(lambda case: case.is_worthless),
             unshared=len(self.cases)
             - sum(
                 next(iter(point.values())).instances for e in self.experiments for point in e.points.values()
@@ -117,15 +145,21 @@ class _Report:
             machines=tables.machine_table(self.rows),
         ).encode()
 
+    def _count(self, holds: Callable[[Case], bool]) -> int:
+        return len({case.problem for case in self.cases if holds(case)})
+
     def _sections(self, cases: Sequence[Case], width: float) -> Iterator[Section]:
-        looks = charts.looks_of(methods_of(cases))
+        looks = looks_of(methods_of(cases))
         for experiment in self.experiments:
             if grids.is_grid(experiment):
                 figure = grids.grid_figure(experiment, width)
             else:
                 figure = charts.experiment_figure(experiment, looks, width)
             table, pairings = tables.experiment_table(experiment), tables.pairing_table(experiment)
-            yield Section(experiment.name, experiment.title, figure, table, pairings=pairings)
+            yield Section(experiment.name, experiment.title, figure, table, "", pairings, tables.measure_table(experiment))
+            if self._drawn:
+                figure = charts.measures_figure(experiment, self._drawn, looks, width)
+                yield Section(f"{experiment.name}-measures", f"{experiment.title}: more than profit", figure, None)
         if rated := [method for method in methods_of(cases) if any(case.ratio(method) for case in cases)]:
             figure = charts.worst_case_figure(cases, rated, looks, width)
             yield Section("worst-case", "The worst case", figure, tables.worst_case_table(cases, rated))
@@ -133,3 +167,8 @@ class _Report:
         yield Section(
             "profiles", "Performance profiles", charts.profile_figure(cases, looks, width), None, caption
         )
+
+
+def _require_among(kind: str, names: Iterable[str], known: Sequence[str]) -> None:
+    for name in (name for name in names if name not in known):
+        raise InputError(f"the rows have no {kind} {quote(name)}{suggestion(name, known)}")

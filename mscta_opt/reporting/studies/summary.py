@@ -1,12 +1,14 @@
 """Each method's figures at each point of each experiment, all on the same instances."""
 
+from dataclasses import field, replace
+from mscta_opt.reporting.studies.conclusions import Conclusion, conclusion_of
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import fsum, inf, sqrt
 from statistics import fmean, variance
 
 from mscta_opt.formats.study_rows import OPTIMUM
-from mscta_opt.reporting.studies.cases import Case, Span, grouped, methods_of, shared
+from mscta_opt.reporting.studies.cases import Case, Span, control_of, grouped, methods_of, shared
 from mscta_opt.reporting.studies.means import Mean, samples_of
 from mscta_opt.reporting.studies.pairs import Pairing, pairings_by_value
 
@@ -27,6 +29,7 @@ class Score:
     totals: Span | None = None  # the sum of the profits over the sum of the optima
     worst: Span | None = None
     spread: float | None = None  # the standard deviation of the ratio between repeats on one instance
+    measures: dict[str, Mean] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,14 @@ class Experiment:
     axis: str
     points: dict[str, dict[str, Score]]  # by value, then by method
     pairings: dict[str, list[Pairing]]  # by value
+    conclusion: Conclusion | None = None
+    by_count: bool = False  # its profits are numbers of completed subtasks
+    has_claimed_ratio: bool = False  # the paper claims 1 - 1/e for one of its methods
 
 
-def experiments_of(cases: Sequence[Case]) -> list[Experiment]:
+def experiments_of(cases: Sequence[Case], control: str | None = None) -> list[Experiment]:
     groups = grouped(cases, lambda case: (case.labels.study, case.labels.experiment))
-    return list(map(_experiment, groups.values()))
+    return [_experiment(group, control or control_of(group)) for group in groups.values()]
 
 
 def worst_of(cases: Sequence[Case], method: str) -> Span | None:
@@ -48,7 +54,7 @@ def worst_of(cases: Sequence[Case], method: str) -> Span | None:
     return Span(*map(min, zip(*ratios, strict=True))) if ratios else None
 
 
-def _experiment(cases: list[Case]) -> Experiment:
+def _experiment(cases: list[Case], control: str | None) -> Experiment:
     row, by_source = cases[0].labels, grouped(cases, lambda case: case.labels.source)
     if row.parameter:
         points = grouped(cases, lambda case: case.labels.value)
@@ -56,14 +62,16 @@ def _experiment(cases: list[Case]) -> Experiment:
         points = by_source if len(by_source) <= MOST_FILES_APART else {f"{len(by_source)} files": cases}
     scores = {
         value: {
-            method: _score(group, method)
+            method: replace(_score(group, method), measures=_measures(group, method))
             for method in (OPTIMUM, *methods_of(group))
             if any(method in case.runs for case in group)
         }
         for value, group in points.items()
     }
     title, axis = row.title or row.experiment, row.parameter or "instance"
-    return Experiment(row.experiment, title, axis, scores, pairings_by_value(cases))
+    is_claimed = any(map(cases[0].has_claimed_ratio, methods_of(cases)))
+    tests = pairings_by_value(cases, control), conclusion_of(cases, control)
+    return Experiment(row.experiment, title, axis, scores, *tests, cases[0].by_count, is_claimed)
 
 
 def _score(cases: list[Case], method: str) -> Score:
@@ -81,6 +89,13 @@ def _score(cases: list[Case], method: str) -> Score:
         return Score(*counts, profit, seconds)
     ratio = _mean(rated, lambda case: case.ratio(method), Span(0 if worst.low >= 0 else -inf, 1))
     return Score(*counts, profit, seconds, ratio, _totals(rated, method), worst, _spread(rated, method))
+
+
+def _measures(cases: list[Case], method: str) -> dict[str, Mean]:
+    common = shared(cases)
+    names = dict.fromkeys(name for case in common for row in case.runs.get(method, ()) for name in row.measures)
+    means = {name: _mean(common, lambda case, name=name: _exactly(case.measure(method, name))) for name in names}  # type: ignore[misc]
+    return {name: mean for name, mean in means.items() if mean}
 
 
 def _timed(cases: list[Case]) -> list[Case]:

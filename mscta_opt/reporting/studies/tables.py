@@ -16,6 +16,7 @@ from mscta_opt.reporting.studies.summary import Experiment, worst_of
 
 SUMMARY_FORMAT = "mscta-summary/1"
 PAIRINGS_FORMAT = "mscta-pairings/1"
+MEASURES_FORMAT = "mscta-measures/1"
 _MORE_COLUMNS = ("ratio_of_totals", "ratio_of_totals_at_most", "spread", "instances", "zero_optimum")
 
 _LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
@@ -50,7 +51,7 @@ def experiment_table(experiment: Experiment) -> Table:
             "Runs": str(score.runs),
             "Failed": str(score.failed),
             "Optimum 0": str(score.worthless) if score.worthless else "",
-            "Profit": _mean(score.profit, 5),
+            "Subtasks" if experiment.by_count else "Profit": _mean(score.profit, 5),
             "Ratio": _share(score.ratio),
             "Of totals": _span(score.totals, 3),
             "Worst ratio": _span(score.worst, 3),
@@ -62,6 +63,13 @@ def experiment_table(experiment: Experiment) -> Table:
     ]
     names = [name for i, name in enumerate(lines[0]) if i < 2 or any(line[name] for line in lines)]
     return Table([experiment.axis, *names[1:]], [[line[name] for name in names] for line in lines], 2)
+
+
+def measure_table(experiment: Experiment) -> Table | None:
+    scores = [(value, *own) for value, point in experiment.points.items() for own in point.items()]
+    names = list(dict.fromkeys(name for *_, score in scores for name in score.measures))
+    rows = [[value, method, *(_mean(score.measures.get(name), 4) for name in names)] for value, method, score in scores]
+    return Table([experiment.axis, "Method", *names], rows, 2) if names else None
 
 
 def pairing_table(experiment: Experiment) -> Table | None:
@@ -86,7 +94,7 @@ def pairing_table(experiment: Experiment) -> Table | None:
         "Against",
         "Wins",
         "Ties",
-        "ReducedCosts",
+        "Losses",
         "Lead in ratio",
         "p",
         "p (Holm)",
@@ -98,9 +106,11 @@ def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
     rows = []
     for method in methods:
         ratios = [(min(case.ratios(method)), case.name) for case in cases if case.ratios(method)]
-        below = sum(ratio.high < CLAIMED_RATIO for ratio, _ in ratios)
-        rows.append([method, min(ratios)[1], _span(worst_of(cases, method), 3), f"{below} of {len(ratios)}"])
-    return Table(["Method", "Worst instance", "Ratio", "Proved below 1 − 1/e"], rows, 2)
+        claimed = [min(case.ratios(method)) for case in cases if case.has_claimed_ratio(method) and case.is_rated]
+        below = f"{sum(ratio.high < CLAIMED_RATIO for ratio in claimed)} of {len(claimed)}" if claimed else ""
+        rows.append([method, min(ratios)[1], _span(worst_of(cases, method), 3), below])
+    header = ["Method", "Worst instance", "Ratio", "Proved below 1 − 1/e"][: 3 + any(row[-1] for row in rows)]
+    return Table(header, [row[: len(header)] for row in rows], 2)
 
 
 def proof_table(cases: Sequence[Case]) -> Table:
@@ -162,6 +172,27 @@ def pairings_csv(experiments: Sequence[Experiment]) -> str:
                 labels = PAIRINGS_FORMAT, experiment.name, experiment.axis, value
                 lines.append([*labels, *pairing[:6], *lead, pairing.p, pairing.holm])
     return to_csv(lines)
+
+
+def measures_csv(experiments: Sequence[Experiment]) -> str:
+    header = "format experiment parameter value method measure mean ci_low ci_high"
+    lines: list[Sequence[Cell]] = [header.split()]
+    for experiment in experiments:
+        for value, point in experiment.points.items():
+            for method, score in point.items():
+                labels = MEASURES_FORMAT, experiment.name, experiment.axis, value, method
+                lines += ([*labels, name, own.low, *(own.interval or [None] * 2)] for name, own in score.measures.items())
+    return to_csv(lines)
+
+
+def markdown(table: Table) -> str:
+    rule = ["---" if column < table.text_columns else "---:" for column in range(len(table.header))]
+    header, *rows = ([as_markdown(cell) for cell in row] for row in (table.header, *table.rows))
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+
+
+def as_markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&$#~]", r"\\\g<0>", plain(text))
 
 
 def latex(caption: str, table: Table) -> str:

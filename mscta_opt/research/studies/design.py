@@ -1,7 +1,7 @@
 """The study file, as it is written."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta, Struct
@@ -33,12 +33,14 @@ class Method(_Table, kw_only=True):
     greedy_teams: str | None = None
     repeats: _Repeats | None = None
     parameters: dict[str, Any] = {}
+    watch: list[fields.Id] | None = None
 
 
 class OverTime(_Table):
     interval: fields.Interval = 1.0
     serve_once: bool = False
     priority: bool = True
+    until: fields.Amount | None = None
 
 
 class Shared(_Table):
@@ -52,6 +54,10 @@ class Shared(_Table):
     proofs: bool | None = None
     greedy_teams: str | None = None
     repeats: _Repeats | None = None
+    watch: list[fields.Id] | None = None
+    aim: Literal["profit", "priority", "count"] | None = None
+    measures: list[fields.Id] | None = None
+    control: fields.Id | None = None
 
 
 class Experiment(Shared):
@@ -65,6 +71,7 @@ class Experiment(Shared):
     parameters: dict[str, Any] = {}
     vary: dict[str, Annotated[list[Any], Meta(min_length=1)]] = {}
     simulate: OverTime | None = None
+    day: bool | None = None
 
 
 class Design(Shared, kw_only=True):

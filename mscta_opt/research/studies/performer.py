@@ -1,5 +1,15 @@
 """The far end of `runner`: builds an instance, runs methods on it, and sends back their columns."""
 
+import math
+from hashlib import sha256
+from mscta_opt.errors import quote
+from mscta_opt.formats.documents import instance_document
+from mscta_opt.heuristics.own.program import Program
+from mscta_opt.planning.day import warm_up as days
+from mscta_opt.planning.day.planner import schedule
+from mscta_opt.problem.aims import aimed
+from mscta_opt.research.measures import Outcome, measures_of
+from mscta_opt.research.studies.watched import ProgramCode
 import json
 import os
 import sys
@@ -19,14 +29,14 @@ from mscta_opt.methods import solve
 from mscta_opt.planning.simulation.simulator import simulate
 from mscta_opt.problem.instance import Instance
 from mscta_opt.research.studies import imports
-from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, Run
+from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, WARM_UP_DAYS, Run
 from mscta_opt.runtime.processes import Parent
 
 Columns = dict[str, Any]
 
 
 def main() -> None:
-    """A message is a Run, WARM_UP, or a Source with its files. The answer has an `error` if it failed.
+    """A message is a Run, a request to warm up, or a Source with its files. The answer has an `error` if it failed.
 
     Before it may come the user's `modules` so far, which must be known even if the run is killed.
     """
@@ -41,12 +51,13 @@ def main() -> None:
             if isinstance(message, Run):
                 with _method_of(message, parent) as method:
                     answer = _perform(message, method, instance)
-            elif message == WARM_UP:
-                warm_up()
+            elif message in (WARM_UP, WARM_UP_DAYS):
+                warm_up() if message == WARM_UP else days.warm_up()
                 answer = {}
             else:
                 instance = message[0].build(message[1])
                 answer = {"workers": len(instance.workers), "subtasks": len(instance.subtasks)}
+                answer["instance"] = _digest_of(instance)
         except BaseException as error:  # whatever a user's code raises is that run's failure
             ours = isinstance(error, InputError | MethodError)
             answer = {"status": "error", "error": str(error) if ours else f"{type(error).__name__}: {error}"}
@@ -57,8 +68,14 @@ def main() -> None:
 
 def _load_libraries() -> None:
     """Load the libraries now, or their loading would count towards the first run's time."""
-    for module in ("highspy", "ortools.graph.python.min_cost_flow", "scipy.spatial"):
+    for module in ("highspy", "ortools.graph.python.min_cost_flow", "scipy.spatial", "networkx"):
         import_module(module)
+
+
+def _digest_of(instance: Instance) -> str:
+    """Two experiments may make one instance by different parameters, and under different names."""
+    document = instance_document(instance) | {"name": ""}
+    return sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:16]
 
 
 @contextmanager
@@ -66,6 +83,9 @@ def _method_of(run: Run, parent: Parent) -> Iterator[str | custom.Heuristic]:
     """Importing a user's method is no part of its time."""
     if run.code is None:
         yield run.method
+        return
+    if isinstance(run.code, ProgramCode):
+        yield Program(run.method, run.code.root, run.parameters)
         return
     with imports.afresh(), run.code.importable():
         try:
@@ -80,34 +100,45 @@ def _method_of(run: Run, parent: Parent) -> Iterator[str | custom.Heuristic]:
 
 def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Columns:
     options: dict[str, Any] = run.options | {"seed": nth_seed(run.source.seed, run.repeat)}
+    instance = aimed(instance, aim := options.pop("aim", None))
+    outcome: Outcome
     if run.simulation is None:
-        proof = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if run.options.get("proof") else None
-        options["proof"] = proof
-        result = solve(instance, method, **options)
-        figures = (result.status, result.profit, result.bound, result.seconds, len(result.assignment))
-        return _columns(*figures, result.details)
-    if method == HINDSIGHT:
+        options["proof"] = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if options.get("proof") else None
+        outcome = schedule(instance, method, **options) if run.day else solve(instance, method, aim=aim, **options)
+        columns = {name: getattr(outcome, name) for name in ("status", "profit", "bound", "seconds")}
+        details = {name: own for name, own in outcome.details.items() if name not in ("left_out", "notes")}
+    elif method == HINDSIGHT:
         began = time.perf_counter()
-        best = simulate(instance, "game", hindsight=True, **options, **run.simulation).hindsight
+        best = simulate(instance, "task-greedy", hindsight=True, **options, **run.simulation).hindsight
         assert best is not None
-        completed = sum(len(batch.assignment) for batch in best.batches)
-        return _columns(best.status, best.profit, best.bound, time.perf_counter() - began, completed, {})
-    over_time = simulate(instance, method, **options, **run.simulation)
-    details = {
-        name: getattr(over_time, name)
-        for name in ("expired", "unfinished", "late", "waiting", "utilisation", "cut_short")
-    }
-    return _columns("feasible", over_time.profit, None, over_time.seconds, over_time.completed, details)
+        outcome, details = best, {}
+        columns = {"status": best.status, "profit": best.profit, "bound": best.bound}
+        columns["seconds"] = time.perf_counter() - began
+    else:
+        outcome = simulate(instance, method, **options, **run.simulation)
+        columns = {"status": "feasible", "profit": outcome.profit, "bound": None, "seconds": outcome.seconds}
+        figures = ("expired", "unfinished", "late", "waiting", "utilisation", "cut_short")
+        details = {name: getattr(outcome, name) for name in figures}
+    columns["completed"] = 0
+    if columns["profit"] is not None:
+        details["measures"] = measures_of(instance, outcome) | _own_measures(run, instance, outcome)
+        columns["completed"] = details["measures"]["subtasks"]
+    if aim == "count" and columns["profit"] is not None:  # a row's profit and bound are of what the study aims at
+        details["measures"]["profit"], most = columns["profit"], details.get("count_bound")
+        columns |= {"profit": float(columns["completed"]), "bound": most and float(most)}
+        columns["status"] = "optimal" if most == columns["completed"] else "feasible"
+    return columns | {"seconds": round(columns["seconds"], 6), "details": json.dumps(details)}
 
 
-def _columns(
-    status: str, profit: float | None, bound: float | None, seconds: float, completed: int, details: Columns
-) -> Columns:
-    return {
-        "status": status,
-        "profit": profit,
-        "bound": bound,
-        "seconds": round(seconds, 6),
-        "completed": completed,
-        "details": json.dumps(details),
-    }
+def _own_measures(run: Run, instance: Instance, outcome: Outcome) -> dict[str, float]:
+    measures = {}
+    for name, code in run.measures.items():
+        with imports.afresh(), code.importable():
+            function: Any = code.load(name)
+            try:
+                measures[name] = float(figure := function(instance, outcome))
+            except Exception as error:
+                raise MethodError(f"measure {quote(name)} raised {type(error).__name__}: {error}") from None
+        if not math.isfinite(figure):
+            raise MethodError(f"measure {quote(name)} returned {figure}, which is no finite number")
+    return measures

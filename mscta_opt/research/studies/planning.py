@@ -1,5 +1,9 @@
 """Turns a study file into its runs, and refuses a faulty one before any work is done."""
 
+from mscta_opt.heuristics.own.program import Program, is_program
+from mscta_opt.planning.day.heuristics.methods import check_day_method
+from mscta_opt.research.days import DAY_FAMILY
+from mscta_opt.research.studies.watched import ProgramCode, watched_digest
 import glob
 import json
 import warnings
@@ -18,7 +22,7 @@ from mscta_opt.exact.backends import check_solver
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.formats.datasets import check_options
 from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
-from mscta_opt.formats.study_rows import BY, OPTIMUM
+from mscta_opt.formats.study_rows import BY, MEASURES, OPTIMUM
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.own.custom import Heuristic, load
 from mscta_opt.heuristics.responses import GameRules
@@ -39,6 +43,8 @@ DEFAULTS = Shared(
     proofs=False,
     greedy_teams="frozen",
     repeats=1,
+    watch=[],
+    measures=[],
 )
 FILE_PARAMETERS = ("now", "cost_per_distance", "budget_rule")
 QUICK_SEEDS, QUICK_SECONDS = 1, 1.0
@@ -61,6 +67,7 @@ class Planner:
 
     def __post_init__(self) -> None:
         self._code = cache(self._code_of)
+        self._watched = cache(lambda patterns: watched_digest(patterns, self.code_folder))
         self._digest = cache(lambda path: digest_of(load_files(path)))
 
     def entries(self) -> list[Entry]:
@@ -90,7 +97,11 @@ class Planner:
         _refuse_repeats("seed", seeds)
         for listed in experiment.vary.values():
             _refuse_repeats("value", map(_label, listed))
+        self._check_mode(experiment)
         methods, origins = self._methods(experiment), self._origins(name, experiment)
+        control, names = self._setting("control", experiment), [m.name for m in methods if m.name != OPTIMUM]
+        if control not in (None, *names):
+            raise InputError(f"the control {quote(control)} is none of its methods{suggestion(control, names)}")
 
         for values in product(*experiment.vary.values()):
             point = dict(zip(experiment.vary, values, strict=True))
@@ -121,25 +132,41 @@ class Planner:
                 }
                 for method in methods:
                     for run in self._runs(source, method, experiment, rules, own):
-                        labels = texts | {"method": method.name, "options": _options(run)}
+                        labels = texts | {"method": method.name, "options": _options(run, method.name == control)}
                         yield Entry(
                             {column: plain(text) for column, text in labels.items()} | {"seed": seed}, run
                         )
 
+    def _check_mode(self, experiment: Experiment) -> None:
+        is_day, is_over_time = _is_day(experiment), experiment.simulate is not None
+        if is_day and is_over_time:
+            raise InputError("give day or simulate, not both")
+        if self._setting("aim", experiment) == "count":
+            if is_day or is_over_time:
+                raise InputError("the aim 'count' is for one batch")
+            if self._setting("proofs", experiment):
+                raise InputError("proofs bound the profit, so they cannot be had with the aim 'count'")
+
     def _methods(self, experiment: Experiment) -> list[Method]:
         methods = []
-        for given in (*self._setting("methods", experiment), *self._unnamed_functions()):
+        listed, is_day = self._setting("methods", experiment), _is_day(experiment)
+        for given in (*(["greedy"] if is_day and listed is DEFAULTS.methods else listed), *self._unnamed_functions()):
             method = Method(method=given) if isinstance(given, str) else given
             methods.append(msgspec.structs.replace(method, name=method.name or method.method))
             if methods[-1].name == OPTIMUM:
                 raise InputError(f"the name {OPTIMUM!r} is kept for the optimum's own rows")
             if method.method not in self.functions:
-                check_method(method.method)
+                (check_day_method if is_day else check_method)(method.method)
             with within(f"method {quote(methods[-1].name)}"):
                 Settings(check_solver(method.solver), method.gap, method.threads, seed=0)
                 GameRules(method.preference, self._setting("greedy_teams", method, experiment))
-                if method.parameters and method.method in METHODS:
-                    raise InputError("parameters are for a method of your own")
+                for key in ("parameters", "watch"):
+                    if getattr(method, key) and method.method in METHODS:
+                        raise InputError(f"{key} {'is' if key == 'watch' else 'are'} for a method of your own")
+                if is_day and method.solver != "auto":
+                    raise InputError("solver is for one batch, and not for a day")
+            if is_program(method.method):
+                Program(method.method, str(self.code_folder), method.parameters)
         _refuse_repeats("method", (method.name for method in methods))
         if self._setting("optimum", experiment):
             methods.append(Method(method="exact" if experiment.simulate is None else HINDSIGHT, name=OPTIMUM))
@@ -151,9 +178,12 @@ class Planner:
             method for table in (self.design, *self.design.experiment) for method in table.methods or ()
         )
         named = {method if isinstance(method, str) else method.method for method in listed}
+        named |= {name for table in (self.design, *self.design.experiment) for name in table.measures or ()}
         return [name for name in self.functions if name not in named]
 
-    def _code_of(self, method: str) -> OwnCode | LiveCode | None:
+    def _code_of(self, method: str) -> OwnCode | LiveCode | ProgramCode | None:
+        if is_program(method):
+            return ProgramCode.of(method, self.code_folder)
         if method in self.functions:
             return LiveCode.of(method, self.functions[method])
         if method.startswith("__main__:"):
@@ -175,16 +205,29 @@ class Planner:
         options: dict[str, Any] = {}
         if method.method == "game":
             options = GameRules(method.preference, greedy_teams).stated
+        is_day = _is_day(experiment)
         if method.method in BOUNDED:
-            options = {name: getattr(method, name) for name in ("solver", "gap", "threads")}
+            options = {name: getattr(method, name) for name in ("solver", "gap", "threads")[is_day:]}
             options["time_limit"] = min(limit, QUICK_SECONDS) if self.quick else limit
+        elif is_program(method.method):
+            options["time_limit"] = limit
+        if aim := self._setting("aim", experiment):
+            options["aim"] = aim
         if method.name == OPTIMUM and rules is None and self._setting("proofs", experiment):
             options["proof"] = True
         code, timeout = self._code(method.method), 2 * limit + 5 if timeout is None else timeout
         parameters = {name: varied.get(name, value) for name, value in method.parameters.items()}
+        watched = self._watched(tuple(self._setting("watch", method, experiment))) if code else ""
+        measures = {name: self._measure(name) for name in self._setting("measures", experiment) if name not in MEASURES}
         # A built-in method is repeated only if its own table says so.
         for repeat in range(repeats if (code or method.repeats) and not self.quick else 1):
-            yield Run(source, method.method, options, rules, timeout, code, parameters, repeat)
+            yield Run(source, method.method, options, rules, timeout, code, parameters, repeat, is_day, watched, measures)
+
+    def _measure(self, name: str) -> OwnCode | LiveCode:
+        if not isinstance(code := self._code(name), OwnCode | LiveCode):
+            choices = f"{', '.join(MEASURES)} or your own MODULE:FUNCTION"
+            raise InputError(f"unknown measure {quote(name)}{suggestion(name, MEASURES)}; choose {choices}")
+        return code
 
     def _origins(self, name: str, experiment: Experiment) -> list[tuple[str, Path | None]]:
         """What each instance is made from, with the label that its rows get."""
@@ -211,11 +254,17 @@ class Planner:
         return list(origins.items())
 
 
-def _options(run: Run) -> str:
-    options = {"method": run.method, **run.options, **(run.simulation or {}), "timeout": run.timeout}
-    return _json(
-        options | {name: value for name in ("parameters", "repeat") if (value := getattr(run, name))}
-    )
+def _is_day(experiment: Experiment) -> bool:
+    if experiment.day is None:
+        return experiment.family == DAY_FAMILY and experiment.simulate is None
+    return experiment.day
+
+
+def _options(run: Run, is_control: bool) -> str:
+    rules = {name: value for name, value in (run.simulation or {}).items() if value is not None}
+    options = {"method": run.method, **run.options, **rules, "timeout": run.timeout}
+    further = {"parameters": run.parameters, "repeat": run.repeat, "day": run.day, "control": is_control}
+    return _json(options | {name: value for name, value in further.items() if value})
 
 
 def _check_parameters(experiment: Experiment, parameters: dict[str, Any]) -> None:

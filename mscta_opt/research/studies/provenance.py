@@ -19,10 +19,12 @@ DECISIVE = (
     "heuristics/**/*.py",
     "exact/**/*.py",
     "methods.py",
-    "planning/day/*.py",
+    "planning/day/**/*.py",
     "planning/simulation/*.py",
     "research/generator.py",
     "research/traps.py",
+    "research/days.py",
+    "research/measures.py",
 )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from mscta_opt.errors import plain
 from mscta_opt.formats.study_rows import Row
 from mscta_opt.research.studies.provenance import provenance
-from mscta_opt.research.studies.runs import BOUNDED, WARM_UP, Run
+from mscta_opt.research.studies.runs import BOUNDED, WARM_UP, WARM_UP_DAYS, Run
 from mscta_opt.research.studies.sources import Files, Source
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.processes import Child, Died
@@ -25,7 +25,7 @@ class Runner:
     def __init__(self) -> None:
         self.source: Source | None = None
         self._child: Child | None = None
-        self._is_warm = False
+        self._warmed: set[str] = set()
         self._built: dict[str, Any] = {}
 
     def perform(self, run: Run, files: Files) -> Row:
@@ -47,13 +47,17 @@ class Runner:
             child.close()
 
     def _attempt(self, run: Run, files: Files) -> dict[str, Any]:
-        if run.method in BOUNDED and not self._is_warm:  # or compiling would count towards the run's time
-            self._is_warm = True
-            self._ask(WARM_UP, BUILD_SECONDS)
+        # Compiling must not count towards a run's time.
+        if run.method in BOUNDED and (kernels := WARM_UP_DAYS if run.day else WARM_UP) not in self._warmed:
+            self._warmed.add(kernels)
+            self._ask(kernels, BUILD_SECONDS)
         if self.source != run.source:
             self.source = run.source
             self._built = self._ask((run.source, files), max(BUILD_SECONDS, run.timeout))
-        return self._built | ({} if "error" in self._built else self._ask(run, run.timeout))
+        columns = self._built | ({} if "error" in self._built else self._ask(run, run.timeout))
+        if digest := columns.pop("instance", None):
+            columns["details"] = json.dumps(json.loads(columns.get("details", "{}")) | {"instance": digest})
+        return columns
 
     def _ask(self, message: object, seconds: float) -> dict[str, Any]:
         # A fixed hash seed fixes the order in which a user's code meets the skills of a set.

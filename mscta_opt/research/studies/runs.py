@@ -1,5 +1,7 @@
 """One method on one instance."""
 
+from dataclasses import field
+from mscta_opt.research.studies.watched import ProgramCode
 import json
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,24 +15,27 @@ from mscta_opt.research.studies.sources import Source
 
 HINDSIGHT = "hindsight"
 BOUNDED = ("exact", "fast", HINDSIGHT)  # the methods that run the exact solver
-WARM_UP = "warm up"
+WARM_UP, WARM_UP_DAYS = "warm up", "warm up for days"
 
 
 @dataclass(frozen=True)
 class Run:
     source: Source
     method: str
-    options: dict[str, Any]  # keywords of `solve`
+    options: dict[str, Any]  # keywords of `solve`, or of `schedule` for a day
     simulation: dict[str, Any] | None  # keywords of `simulate`, for a run over time
     timeout: float
-    code: OwnCode | LiveCode | None
+    code: OwnCode | LiveCode | ProgramCode | None
     parameters: dict[str, Any]  # of the user's method
     repeat: int
+    day: bool = False
+    watched: str = ""  # a digest of the further files that the user's method rests on
+    measures: dict[str, OwnCode | LiveCode] = field(default_factory=dict)  # the user's own
 
     @cached_property
     def key(self) -> str:
         """Runs with one key have one outcome. The timeout is no part of that unless it strikes."""
-        code = [code_digest(), self.code and self.code.digest]
+        code = [code_digest(), self.code and self.code.digest, self.watched]
         identity = [
             self.source.identity,
             self.method,
@@ -39,5 +44,7 @@ class Run:
             code,
             self.parameters,
             self.repeat,
+            self.day,
+            {name: own.digest for name, own in self.measures.items()},
         ]
         return f"r{sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]}"
