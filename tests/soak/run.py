@@ -6,9 +6,9 @@ from collections import Counter
 from pathlib import Path
 
 from mscta_opt.runtime.jobs import in_this_process
-from tests.soak import batches, days, time_lines
+from tests.soak import batches, days, guarantees, time_lines
 
-KINDS = {"days": days, "batches": batches, "time-lines": time_lines}
+KINDS = {"days": days, "batches": batches, "time-lines": time_lines, "guarantees": guarantees}
 
 
 def soak(kind, seeds, on_fault):
@@ -20,6 +20,7 @@ def soak(kind, seeds, on_fault):
     with tempfile.TemporaryDirectory() as folder, in_this_process(), warnings.catch_warnings():
         warnings.simplefilter("error")  # a solver that fails, or a plan that is refused, is a fault too
         warnings.simplefilter("default", DeprecationWarning)
+        warnings.filterwarnings("ignore", "the run ends at time")  # one of the policies never sends anyone
         for seed in seeds:
             try:
                 seen.update(KINDS[kind].hold(seed, Path(folder)))

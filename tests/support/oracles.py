@@ -76,8 +76,11 @@ def brute_force(instance, money=float):
     return max((profit for (_, staffed), profit in best.items() if staffed in lawful), default=None)
 
 
+_remembered_pairs = lru_cache(8)(slow_pairs)
+
+
 def exact_profit(instance, plan):
-    costs = slow_pairs(instance)
+    costs = _remembered_pairs(instance)
     return sum(
         Fraction(instance.subtask(t).budget) - sum(Fraction(costs[w, t]) for w in team)
         for t, team in plan.items()

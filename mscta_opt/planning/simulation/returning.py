@@ -1,5 +1,6 @@
 """The best time line for workers who return from their jobs, where it is small enough to solve."""
 
+from mscta_opt.planning.simulation.annealing import Annealer
 import math
 from collections import defaultdict
 
@@ -22,6 +23,7 @@ from mscta_opt.runtime.jobs import Bounded, Found
 from mscta_opt.runtime.standing import Bracket
 
 PATIENCE_SECONDS = 60.0  # with no time limit
+ANNEALING_SHARE, LEAST_SECONDS_TO_ANNEAL = 0.4, 4.0  # a shorter search is the model's alone
 
 Best = tuple[Bracket, tuple[Dispatch, ...]]  # with the batches that earn its profit
 
@@ -59,7 +61,11 @@ def improved(instance: Instance, ticks: Ticks, known: Best, settings: Settings, 
     hear(Bounded(bracket.bound))
     clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
     unproved = clock.until(lambda: standing.is_within(settings.gap))
-    TickModel(day, ticks, legs).solve(start, settings, hear, unproved)
+    if unproved.remaining > LEAST_SECONDS_TO_ANNEAL:
+        for routing in Annealer(day, ticks, legs, int(settings.seed)).improvements(_teams_in_order(instance, batches), unproved.share(ANNEALING_SHARE)):
+            if earliest_ticks(day, ticks, routing.visits) is not None:  # the annealer knows nothing of the slack
+                hear(Found(routing))
+    TickModel(day, ticks, legs).solve(standing.incumbent, settings, hear, unproved)
     if (best := standing.incumbent) is not start and best is not None:
         tick, teams_at = earliest_ticks(day, ticks, best.visits), defaultdict[float, Teams](dict)
         assert tick is not None
@@ -69,12 +75,15 @@ def improved(instance: Instance, ticks: Ticks, known: Best, settings: Settings, 
     return standing.bracket, batches
 
 
+def _teams_in_order(instance: Instance, batches: tuple[Dispatch, ...]) -> list[tuple[int, tuple[int, ...]]]:
+    """Within a batch, each subtask comes after its prerequisites."""
+    index, sent = index_of(instance), []
+    for batch in batches:
+        teams = {index.subtasks[id]: team for id, team in batch.assignment.items()}
+        sent += [(t, tuple(index.workers[id] for id in teams[t])) for t in index.order if t in teams]
+    return sent
+
+
 def _routing_of(instance: Instance, batches: tuple[Dispatch, ...]) -> Routing:
-    index = index_of(instance)
-    sent = [
-        (index.workers[worker], index.subtasks[subtask])
-        for batch in batches
-        for subtask, team in batch.assignment.items()
-        for worker in team
-    ]
-    return routing_of(sorted(sent, key=lambda visit: visit[0]))
+    visits = [(w, t) for t, team in _teams_in_order(instance, batches) for w in team]
+    return routing_of(sorted(visits, key=lambda visit: visit[0]))

@@ -1,0 +1,98 @@
+"""The task greedy and the task game. The soak run holds them against brute force."""
+
+import random
+from itertools import combinations
+
+import pytest
+
+from mscta_opt import InputError, audit, compare, generate, hunt, read, rounds, solve
+from mscta_opt.heuristics.bundles import program, search
+from mscta_opt.heuristics.bundles.groups import Group
+from tests.support.build import batch, job, worker
+
+OURS = ("task-greedy", "task-game")
+
+
+@pytest.mark.parametrize("family", ["trap-stranded", "trap-gate", "trap-queue"])
+def test_the_traps_of_the_papers_methods_do_not_catch_them(family):
+    assert [score.ratio for score in compare(generate(family, size=6), OURS).methods.values()] == [1, 1]
+
+
+@pytest.mark.parametrize("size", [2, 5, 12])
+def test_the_guarantee_is_tight(size):
+    # The large subtask earns 101. The optimum sends the distant worker there, and earns 100 on each subtask.
+    for score in compare(generate("trap-bundle", size=size), OURS).methods.values():
+        assert (score.profit, score.ratio) == (101, pytest.approx(1.01 / size))
+        assert score.result.details["guarantee"] == 1 / size
+
+
+def test_a_group_takes_a_worker_whose_price_it_can_pay():
+    # The chain earns 6 + 1 and wins ann. Without her it loses only its second stage, so her price is 1.
+    instance = batch(
+        [worker("ann", "b"), worker("bo", "a")],
+        [job("first", "a", 6), job("second", "b", 1, after=["first"]), job("other", "b", 5)],
+    )
+    assert [solve(instance, method).profit for method in OURS] == [7, 11]
+    [move] = list(rounds(instance, "task-game"))[-1].moves
+    assert (move.worker, move.source, move.target, move.gain) == ("ann", "second", "other", 4)
+
+
+def test_head_counts_are_honoured_and_counted():
+    instance = batch([worker(f"w{x}", "a", x) for x in (1, 2, 3)], [job("lift", "a", 10, heads={"a": 2})])
+    result = solve(instance, "task-game")
+    assert (result.assignment, result.details["guarantee"]) == ({"lift": ["w1", "w2"]}, 1 / 3)
+
+
+@pytest.mark.parametrize("method", OURS)
+@pytest.mark.parametrize("demand", [{"locked": [("ann", "t")]}, {"required": ["t"]}])
+def test_demands_are_refused(method, demand):
+    with pytest.raises(InputError, match=f"`{next(iter(demand))}`"):
+        solve(batch([worker("ann", "a")], [job("t", "a", 1)], **demand), method)
+
+
+def test_workers_who_are_all_alike_go_to_the_milp():
+    stages = [job(f"t{i}", "a", 20, after=[f"t{i - 1}"] * bool(i)) for i in range(9)]
+    result = solve(batch([worker(f"w{x}", "a", x) for x in range(12)], stages), "task-greedy")
+    assert (result.profit, result.details["guarantee"]) == (9 * 20 - sum(range(9)), 1 / 10)
+
+
+def test_a_search_that_is_cut_short_claims_no_guarantee(monkeypatch):
+    instance = generate("dense-300", workers=60, subtasks=24)
+    assert solve(instance, "task-game", time_limit=0).details.get("guarantee") is None
+    monkeypatch.setattr(search, "MOST_NODES", 0)
+    monkeypatch.setattr(program, "MOST_SECONDS", 0)
+    assert solve(instance, "task-game").details["guarantee"] is None
+
+
+def test_the_best_closed_set_is_the_least_of_the_best():
+    rng = random.Random(0)
+    for _ in range(300):
+        before = {t: rng.sample(range(t), min(t, rng.randint(0, 2))) for t in range(6)}
+        value = {t: float(rng.randint(-4, 4)) for t in before if rng.random() < 0.9}
+        sets = (own for size in range(7) for own in combinations(value, size))
+        lawful = [own for own in sets if all(first in own for t in own for first in before[t])]
+        best = max(lawful, key=lambda own: sum(map(value.get, own)))
+        assert Group(before, 0).best_closed_set(value) == list(best)
+
+
+def test_the_audit_upholds_the_guarantees():
+    claims = audit(read("example:weddings")).claims
+    ours = [claim for name, claim in claims.items() if name.startswith("task-")]
+    assert [finding.verdict for claim in ours for finding in claim.readings.values()] == ["holds"] * 6
+
+
+def test_the_audit_would_see_a_broken_guarantee(monkeypatch):
+    monkeypatch.setattr("mscta_opt.research.claims.guarantees.guaranteed_ratio", lambda _: 0.5)
+    claims = audit(generate("trap-bundle", size=3)).claims
+    assert [claims[name].verdict for name in ("task-greedy-ratio", "task-game-poa")] == ["violated"] * 2
+
+
+def test_a_hunt_finds_a_poor_ratio_and_no_violation():
+    assert hunt(claim="task-greedy-ratio", tries=60).instance is None
+    assert 1 / 3 <= hunt("task-greedy", tries=600, stages=1, subtask_skills=2).ratio < 1
+
+
+@pytest.mark.parametrize("name", ["stranded", "half", "queue", "gate", "frozen", "floor", "desertion", "chase"])
+def test_the_small_reference_instances(reference, name):
+    for score in compare(read(reference / "instances" / "small" / f"{name}.json"), OURS).methods.values():
+        assert score.ratio == (101 / 200 if name == "half" else 1)

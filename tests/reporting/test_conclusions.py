@@ -1,0 +1,101 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from mscta_opt import InputError, generate, read, report, trace
+from mscta_opt.formats.study_rows import Row, write_rows
+from mscta_opt.reporting.studies.cases import cases_of
+from mscta_opt.reporting.studies.charts import experiment_figure
+from mscta_opt.reporting.studies.conclusions import conclusion_of
+from mscta_opt.reporting.studies.looks import looks_of
+from mscta_opt.reporting.studies.summary import experiments_of
+
+
+def rows_of(seeds, experiment="e", greedy=80, **options):
+    """The optimum is 100. `mine` leads `game` by 1 to `seeds`, and `game` leads `greedy`."""
+    rows = []
+    for seed in range(seeds):
+        labels = {"experiment": experiment, "source": "family", "seed": seed, "run": "r" + "0" * 20}
+        for method, profit in {"greedy": greedy, "game": 90, "mine": 91 + seed, "optimum": 100}.items():
+            details = {"instance": f"drawn {seed}", "measures": {"travel": seed}}
+            stored = {"options": json.dumps({"method": method, **options}), "details": json.dumps(details)}
+            bound = 100 if method == "optimum" else None
+            rows.append(Row(**labels, **stored, method=method, status="feasible", profit=profit, bound=bound, seconds=1))
+    return rows
+
+
+def test_it_says_which_is_best_by_how_much_and_how_surely():
+    # Eight wins of eight have p = 2 / 2⁸, and there are three comparisons.
+    assert conclusion_of(cases_of(rows_of(8)), None) == (
+        "mine is best, with a mean ratio of 0.945 on 8 instances. mine leads the next best, game, by 0.045 (95% interval"
+        " 0.025 to 0.065), and is ahead in 8 of 8 independent samples. That is significant: p = 0.023 after Holm's"
+        " correction.",
+        "",
+    )
+
+
+def test_a_control_makes_fewer_comparisons():
+    [experiment] = experiments_of(cases_of(rows_of(8)), "game")
+    assert [(own.first, own.second, own.holm) for own in experiment.pairings[""]] == [
+        ("greedy", "game", 4 / 2**8),
+        ("mine", "game", 4 / 2**8),
+    ]
+    assert "mine leads the control, game, by 0.045" in experiment.conclusion.text
+
+
+def test_too_few_seeds_are_warned_of(tmp_path):
+    write_rows(rows_of(6), tmp_path / "rows.csv")
+    with pytest.warns(UserWarning, match="too few seeds for any result to be significant: 6, where 3 comparisons need 7"):
+        [page] = report(tmp_path / "rows.csv", tmp_path / "page.html")
+    assert "That could be chance" in page.read_text("utf-8")
+
+
+def test_an_instance_that_experiments_share_counts_once(tmp_path):
+    write_rows([*rows_of(8), *rows_of(8, "again"), *rows_of(8, "over time", interval=1)], tmp_path / "rows.csv")
+    files = report(tmp_path / "rows.csv", tmp_path / "out", measures=["travel"])
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "96 runs on 16 instances" in page
+    assert page.index("<b>Overall.</b> mine is best, with a mean ratio of 0.945 on 16 instances") < page.index("<svg")
+    assert "<td class=\"number\">0 of 8</td>" in page  # the paper's ratio is not claimed over time
+    assert '<th scope="col" class="number">Losses</th>' in page
+    assert tmp_path / "out/e-measures.svg" in files
+    assert "mscta-measures/1,e,instance,family,mine,travel,3.5," in (tmp_path / "out/measures.csv").read_text("utf-8")
+    with pytest.raises(InputError, match="no measure 'travle'"):
+        report(tmp_path / "rows.csv", tmp_path / "out", measures=["travle"])
+
+
+def test_a_leaderboard_ranks_the_methods_and_keeps_names_as_text(tmp_path):
+    rows = [replace(row, method="a|<b>") if row.method == "mine" else row for row in rows_of(8)]
+    write_rows(rows, tmp_path / "rows.csv")
+    [board] = report(tmp_path / "rows.csv", tmp_path / "board.md")
+    names = [line.split(" | ")[0][2:] for line in board.read_text("utf-8").splitlines() if line.startswith("| ")]
+    assert names[2:6] == ["optimum", r"a\|\<b\>", "game", "greedy"]
+
+
+@pytest.mark.parametrize(("greedy", "options", "is_drawn"), [(50, {}, True), (80, {}, False), (50, {"day": True}, False)])
+def test_the_ratio_axis_fits_and_the_claim_is_drawn_only_where_it_was_made(greedy, options, is_drawn):
+    [experiment] = experiments_of(cases_of(rows_of(8, greedy=greedy, **options)))
+    figure = experiment_figure(experiment, looks_of(["greedy", "game", "mine"]))
+    assert greedy / 100 - 0.05 < figure.axes[2].get_ylim()[0] < greedy / 100
+    assert any("1/e" in text.get_text() for text in figure.legends[0].get_texts()) == is_drawn
+
+
+def test_a_method_keeps_its_look():
+    assert looks_of(["game", "mine"]) == {name: own for name, own in looks_of(["x", "mine", "game"]).items() if name != "x"}
+
+
+@pytest.mark.parametrize(
+    ("instance", "method", "marked"),
+    [
+        (read("example:stranded"), "greedy", "Greedy, round 1"),
+        (read("example:stranded"), "game", None),  # it can still move that worker, and does
+        (generate("trap-gate"), "game", "Greedy, round 1"),
+        (generate("trap-bundle", size=3), "task-greedy", "task-greedy, step 1"),
+        (generate("trap-bundle", size=3), "task-game", "task-game earns 101"),
+    ],
+)
+def test_a_trace_marks_where_the_optimum_is_lost(tmp_path, instance, method, marked):
+    trace(instance, tmp_path / "trace.html", method)
+    lost = (tmp_path / "trace.html").read_text("utf-8").split('<section class="frame lost">\n<h2>')[1:]
+    assert [text[: len(marked)] for text in lost] == ([marked] if marked else [])
