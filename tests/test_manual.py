@@ -2,6 +2,8 @@
 
 import json
 import re
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -53,6 +55,10 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
                 done = CliRunner().invoke(main, line, catch_exceptions=False)
                 assert done.exit_code == 0, line
                 assert_printed(shown, done.stdout)
+        elif language == "sh" and code.startswith("c++ "):
+            if not shutil.which("c++"):
+                pytest.skip("there is no C++ compiler")
+            subprocess.run(code.split(), check=True)
         elif language == "sh":
             assert all("# needs " in line for line in code.splitlines() if line.startswith("mscta"))
         printed = capsys.readouterr().out
