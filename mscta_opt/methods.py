@@ -1,14 +1,10 @@
 """`solve`: one entry to every method, and one exit, through the checker."""
 
-from fractions import Fraction
-from mscta_opt.heuristics.context import Context
-from mscta_opt.heuristics.own.calls import Call
-from mscta_opt.heuristics.release import settle
-from mscta_opt.problem import aims
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion, warn
@@ -19,10 +15,13 @@ from mscta_opt.exact.modes import solve_exactly
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.formats.proofs import check_proof_output, store_proof
 from mscta_opt.formats.syntax.files import PathLike
-from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.builtin import HEURISTICS, running
+from mscta_opt.heuristics.context import Context
+from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.heuristics.release import settle
 from mscta_opt.heuristics.responses import GameRules
-from mscta_opt.problem import fields
+from mscta_opt.problem import aims, fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
 from mscta_opt.problem.instance import Instance, wording_of
 from mscta_opt.problem.market import Market, to_assignment
@@ -74,7 +73,8 @@ def solve(
         greedy_teams: Whether 'game' may break up greedy's teams: 'frozen' or 'free'.
         start: A plan for 'exact' or 'fast' to improve on.
         certificate: Add worker prices, from which `check` recomputes a bound.
-        proof: A file for a proof of the bound, which `check` can verify; `details["proof"]` says what it proves.
+        proof: A file for a proof of the bound, which `check` can verify; `details["proof"]` says what it
+            proves.
         on_progress: Called about ten times a second, with `seconds`, `profit`, `bound` and `gap`.
         aim: 'count' for the most completed subtasks and then the most profit, 'priority' for the most
             priority and then the least cost, or 'profit'. By default it is the instance's own.
@@ -99,7 +99,9 @@ def solve(
     else:
         screen(instance, "solve", f"method {quote(method)}")
     if by_count and (certificate or proof is not None):
-        raise InputError("a proof and a certificate bound the profit, so they cannot be had with the aim 'count'")
+        raise InputError(
+            "a proof and a certificate bound the profit, so they cannot be had with the aim 'count'"
+        )
     if proof is not None:
         if method != "exact":
             raise InputError("a proof is for the method 'exact' only")
@@ -192,7 +194,7 @@ def _most_completed(
     clock: Clock,
     on_progress: Callable[[Progress], None] | None,
 ) -> Result:
-    """The `bound` is on the profit of the best plan by this aim, and `details["count_bound"]` on its count."""
+    """`bound` is on the profit of the best plan by this aim, and `count_bound` on its count."""
     market = Market.of(instance)
     stand_in, prefix = aims.instance_with_bonus(instance, market)
     ledger = Ledger(stand_in, start and start | {prefix + id: [prefix + id] for id in start}, settings)

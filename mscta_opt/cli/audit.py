@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     "methods",
     multiple=True,
     metavar="M",
-    help="Hold this method, or your own MODULE:FUNCTION or exec:COMMAND, to greedy's claimed ratio too; may be repeated.",
+    help="Hold this method, built in or your own, to greedy's claimed ratio too; may be repeated.",
 )
 @options.time_limit_option(
     60, "Leave unknown what is not proved in S seconds; inf for no limit.  [default: 60]"

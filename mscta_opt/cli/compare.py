@@ -66,8 +66,7 @@ def _document(comparison: "Comparison") -> dict[str, Any]:
         return result_document(found) if isinstance(found, mscta_opt.Result) else schedule_document(found)
 
     methods = {
-        name: {**vars(score), "result": document(score.result)}
-        for name, score in comparison.methods.items()
+        name: {**vars(score), "result": document(score.result)} for name, score in comparison.methods.items()
     }
     return {
         "format": "mscta-comparison/1",

@@ -108,7 +108,8 @@ def show_verdict(instance: "Instance", result: "Result") -> None:
         count, most = len(result.assignment), result.details["count_bound"]
         proof = "This is proved" if count == most else f"No plan completes more than {most}"
         richest = " No plan with as many earns more." if result.status == "optimal" else ""
-        click.echo(f"The most subtasks found: {count}, for a profit of {money(result.profit)}. {proof}.{richest}{rests_on(result)}")
+        found = f"The most subtasks found: {count}, for a profit of {money(result.profit)}."
+        click.echo(f"{found} {proof}.{richest}{rests_on(result)}")
         return
     if instance.aim == "priority" and result.profit is not None:
         cost = sum(travel.team_cost(instance, *team) for team in result.assignment.items())

@@ -1,12 +1,12 @@
 """mscta trace"""
 
-from mscta_opt.heuristics.builtin import HEURISTICS
 from typing import Any
 
 import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
+from mscta_opt.heuristics.builtin import HEURISTICS
 
 
 class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]

@@ -1,6 +1,5 @@
 """The steps of which the modes are made. Each returns at once if there is no time or no need for it."""
 
-from mscta_opt.heuristics.context import Context
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -16,6 +15,7 @@ from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve
 from mscta_opt.exact.search.certify import certify
 from mscta_opt.heuristics.builtin import running
+from mscta_opt.heuristics.context import Context
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.market import Market, to_plan
 from mscta_opt.runtime.clock import Clock

@@ -25,7 +25,7 @@ MEASURES = {
     "tasks": "The number of tasks with every subtask completed.",
     "travel": "The distance that all the workers travel.",
     "waiting": "The mean time from a task's arrival to the start of a subtask, over those completed.",
-    "evenness": "Jain's index of the workers' loads: 1 if all work alike, and 1/n if one of n does everything.",
+    "evenness": "Jain's index of the workers' loads: 1 if all work alike, and 1/n if one of n does it all.",
 }
 
 _Figure = Annotated[float, Meta(ge=-1e300, le=1e300)]
@@ -91,7 +91,11 @@ class Row:
     @property
     def checked_bound(self) -> float | None:
         proof = _object_in(self.details).get("proof")
-        return bound if isinstance(proof, dict) and isinstance(bound := proof.get("bound"), int | float) else None
+        return (
+            bound
+            if isinstance(proof, dict) and isinstance(bound := proof.get("bound"), int | float)
+            else None
+        )
 
     @property
     def is_checked(self) -> bool:

@@ -11,7 +11,7 @@ Team = list[Candidate]
 
 
 def best_first(board: Board, team_for: Callable[[int], Team], subtasks: Iterable[int]) -> Iterator[Step]:
-    """Send the most profitable team to one of these executable subtasks, or to one that they open, while one pays."""
+    """While one pays, send the most profitable team to one of these subtasks, or to one that they open."""
     queue: list[tuple[float, int, Team]] = []
 
     def enqueue(subtask: int) -> None:
@@ -33,7 +33,7 @@ def best_first(board: Board, team_for: Callable[[int], Team], subtasks: Iterable
 
 
 def in_turn(board: Board, turn: Callable[[int], float], rank: Callable[[Candidate], float]) -> Iterator[Step]:
-    """Each executable subtask has one turn, the least first. It takes free workers in the order of their rank.
+    """Each executable subtask has one turn, the least first, in which it takes free workers by their rank.
 
     It passes over those who add no skill, and its team is sent if it is complete and pays.
     """

@@ -44,8 +44,8 @@ def market_with_bonus(market: Market) -> Market:
 def instance_with_bonus(instance: Instance, market: Market) -> tuple[Instance, str]:
     """For the exact solver, with the prefix of the ids that are added.
 
-    A budget also limits what its team may cost, so it has to stay as it is. The bonus is a further subtask that
-    follows, and that a worker of its own does for nothing.
+    A budget also limits what its team may cost, so it has to stay as it is. The bonus is a further subtask
+    that follows, and that a worker of its own does for nothing.
     """
     workers, subtasks, bonus = instance.workers, instance.subtasks, bonus_in(market)
     prefix = "+" * (1 + max((len(item.id) for items in (workers, subtasks) for item in items), default=0))
@@ -56,7 +56,8 @@ def instance_with_bonus(instance: Instance, market: Market) -> tuple[Instance, s
     crew = [Worker(w.id, skills=w.skills) for w in workers]
     crew += (Worker(prefix + t.id, skills=skill) for t in subtasks)
     stages = [
-        Subtask(t.id, skills=t.skills, budget=t.budget, depends_on=t.depends_on, heads=t.heads) for t in subtasks
+        Subtask(t.id, skills=t.skills, budget=t.budget, depends_on=t.depends_on, heads=t.heads)
+        for t in subtasks
     ]
     stages += (Subtask(prefix + t.id, skills=skill, budget=bonus, depends_on=(t.id,)) for t in subtasks)
     stand_in = Instance(

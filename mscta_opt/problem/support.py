@@ -65,7 +65,9 @@ FIELDS = {
         refused_by=("bundles", "heuristic", "audit", *OVER_TIME),
     ),
     "required": Field(
-        lambda instance: list(instance.required), BY_SOLVE, refused_by=("bundles", "heuristic", "audit", *OVER_TIME)
+        lambda instance: list(instance.required),
+        BY_SOLVE,
+        refused_by=("bundles", "heuristic", "audit", *OVER_TIME),
     ),
     "heads": Field(lambda instance: index_of(instance).headed, BY_SOLVE, refused_by=("heuristic", "audit")),
     "distances": Field(

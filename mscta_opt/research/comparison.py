@@ -1,21 +1,21 @@
 """Heuristics beside the optimum."""
 
-from mscta_opt.errors import InputError
-from mscta_opt.heuristics.own.program import is_program
-from mscta_opt.problem.schedule import Schedule
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from mscta_opt import notebook
+from mscta_opt.errors import InputError
 from mscta_opt.formats.proofs import check_proof_output
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.own.custom import Heuristic
+from mscta_opt.heuristics.own.program import is_program
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:

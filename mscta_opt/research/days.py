@@ -64,7 +64,11 @@ def drawn_day(recipe: DayRecipe, seed: int) -> Instance:
         ]
         return Task.chain(id, stages, arrival=30 * rng.randint(0, 11))
 
-    workers, tasks, left = [worker(f"w{number}") for number in range(recipe.workers)], list[Task](), recipe.subtasks
+    workers, tasks, left = (
+        [worker(f"w{number}") for number in range(recipe.workers)],
+        list[Task](),
+        recipe.subtasks,
+    )
     while left:
         tasks.append(task(f"t{len(tasks)}", left))
         left -= len(tasks[-1].subtasks)

@@ -1,6 +1,5 @@
 """Seeded synthetic instances. The defaults are those of the paper's synthetic experiments."""
 
-from mscta_opt.research.days import DAY_FAMILY, DayRecipe, drawn_day
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
@@ -11,6 +10,7 @@ from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import BudgetRule, Instance
+from mscta_opt.research.days import DAY_FAMILY, DayRecipe, drawn_day
 from mscta_opt.research.traps import TRAPS, trap
 
 DIGITS = 6
@@ -137,7 +137,9 @@ def check_parameters(family: str, changes: dict[str, Any]) -> None:
 
 def _recipe(family: str, changes: dict[str, Any]) -> Recipe:
     if family not in FAMILIES:
-        raise InputError(f"unknown family {quote(family)}; choose from {', '.join([*FAMILIES, DAY_FAMILY, *TRAPS])}")
+        raise InputError(
+            f"unknown family {quote(family)}; choose from {', '.join([*FAMILIES, DAY_FAMILY, *TRAPS])}"
+        )
     if "size" in changes:
         raise InputError(f"size is for the families {', '.join(TRAPS)}; here, set workers and subtasks")
     for name in changes.keys() - vars(_PAPER):

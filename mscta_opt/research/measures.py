@@ -25,25 +25,33 @@ class _Trip(NamedTuple):
 
 
 def measures_of(instance: Instance, outcome: Outcome) -> dict[str, float]:
-    """By the names in `formats.study_rows.MEASURES`. A plan that sends nobody has no waiting and no evenness."""
+    """By the names in `study_rows.MEASURES`. A plan that sends nobody has no waiting and no evenness."""
     if isinstance(outcome, Schedule):
         case = judge_schedule(instance, outcome).case
         stops = [stop for stop in itinerary(case) if stop.kind != "break"] if case else []
         trips = [_Trip(stop.worker, stop.subtask, stop.distance, stop.start) for stop in stops]
     else:
-        batches = [Dispatch(instance.now, outcome.assignment)] if isinstance(outcome, Result) else outcome.batches
+        batches = (
+            [Dispatch(instance.now, outcome.assignment)] if isinstance(outcome, Result) else outcome.batches
+        )
         trips = list(_trips(instance, batches))
     starts = {trip.subtask: trip.start for trip in trips if trip.subtask is not None}
     whole = (task for task in instance.tasks if task.subtasks and all(t.id in starts for t in task.subtasks))
-    measures = {"subtasks": len(starts), "tasks": sum(1 for _ in whole), "travel": fsum(t.distance for t in trips)}
+    measures = {
+        "subtasks": len(starts),
+        "tasks": sum(1 for _ in whole),
+        "travel": fsum(t.distance for t in trips),
+    }
     if starts:
         measures["waiting"] = fmean(start - instance.task_of(id).arrival for id, start in starts.items())
-        measures["evenness"] = _evenness(instance, [(t.worker, t.subtask) for t in trips if t.subtask is not None])
+        measures["evenness"] = _evenness(
+            instance, [(t.worker, t.subtask) for t in trips if t.subtask is not None]
+        )
     return measures
 
 
 def _evenness(instance: Instance, visits: list[tuple[str, str]]) -> float:
-    """Jain's index of all the workers' loads: the time that they work or, where work takes none, their subtasks."""
+    """Jain's index of all the workers' loads: the time worked or, where work takes none, the subtasks."""
     is_timed = any(instance.subtask(id).duration for _, id in visits)
     loads: Counter[str] = Counter()
     for worker, id in visits:

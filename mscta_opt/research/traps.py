@@ -45,7 +45,10 @@ def _bundle(size: int) -> Cast:
     B is size - 1, and the ratio of the task greedy and the task game is within 1% of their guarantee.
     """
     parts = [f"part{i}" for i in range(1, size)]
-    workers = [*(_worker(f"w{i}", part, f"own{i}") for i, part in enumerate(parts, 1)), _worker("far", *parts, x=1)]
+    workers = [
+        *(_worker(f"w{i}", part, f"own{i}") for i, part in enumerate(parts, 1)),
+        _worker("far", *parts, x=1),
+    ]
     small = [[_subtask(f"small{i}", 100, f"own{i}")] for i in range(1, size)]
     return workers, [[_subtask("large", 101, *parts)], *small]
 

@@ -1,18 +1,17 @@
 """A heuristic's run as frames: greedy's rounds, the game's single moves, and what each would earn."""
 
-from mscta_opt.heuristics.builtin import BY_BUNDLES, PAPERS_HEURISTICS
-from mscta_opt.heuristics.own.calls import Call
-from mscta_opt.runtime.clock import Clock
-from mscta_opt.problem.checker import check
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.board import LEAST_GAIN, Board
+from mscta_opt.heuristics.builtin import BY_BUNDLES, PAPERS_HEURISTICS
 from mscta_opt.heuristics.builtin.running import Move, Round, rounds
+from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.calls import Call
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import as_result, solve
+from mscta_opt.problem.checker import check
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.result import Result
@@ -88,7 +87,12 @@ def _team_frames(instance: Instance, method: str, seed: int, optimum: Result) ->
         later = posts | {move.worker: move.target or "" for move in step.moves}
         later = {worker: subtask for worker, subtask in later.items() if subtask}
         before, after = (check(instance, _teams(own)).profit for own in (posts, later))
-        story = " ".join([*(f"{_going(move)}." for move in step.moves), f"The profit goes from {before:.6g} to {after:.6g}."])
+        story = " ".join(
+            [
+                *(f"{_going(move)}." for move in step.moves),
+                f"The profit goes from {before:.6g} to {after:.6g}.",
+            ]
+        )
         title = f"{method}, pass {step.number}: a move" if step.stage else f"{method}, step {step.number}"
         kept = set(posts.values()) & set(later.values())
         yield Frame(title, story, posts, kept, step.moves, step.completed, fixed={} if can_undo else later)
@@ -153,7 +157,9 @@ class _Replay:
     @property
     def fixed(self) -> dict[str, str]:
         """Greedy never moves a worker again, and the game never moves one whose subtask is completed."""
-        posts = {self._workers[worker]: self._subtasks[post.subtask] for worker, post in self._board.post.items()}
+        posts = {
+            self._workers[worker]: self._subtasks[post.subtask] for worker, post in self._board.post.items()
+        }
         if self._will_reopen:
             return {}
         return {worker: id for worker, id in posts.items() if id in self._completed or not self._is_game}
@@ -199,7 +205,9 @@ class _Replay:
 
 
 def _told(move: Move) -> str:
-    return _going(move) + (", having no gain anywhere." if move.target is None else f", with a gain of {move.gain:.4g}.")
+    return _going(move) + (
+        ", having no gain anywhere." if move.target is None else f", with a gain of {move.gain:.4g}."
+    )
 
 
 def _going(move: Move) -> str:

@@ -31,6 +31,7 @@ def with_turning_point(instance: Instance, frames: list[Frame], optimum: Result,
     if frame.fixed is None:
         cause = "It stops here, short of the optimum."
     else:
-        cause = f"From here the optimum is out of reach: with the workers who now stay put, no plan earns more than {most:.6g}."
+        limit = f"with the workers who now stay put, no plan earns more than {most:.6g}"
+        cause = f"From here the optimum is out of reach: {limit}."
     marked = replace(frame, story=f"{frame.story} {cause}".strip(), loses_optimum=True)
     return [*frames[:first], marked, *frames[first + 1 :]]

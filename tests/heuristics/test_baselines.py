@@ -29,7 +29,9 @@ def test_random_follows_its_seed():
 
 def test_regions_serve_their_own_first_and_then_share():
     def town(x, budget):
-        return [job(f"t{x}.{i}", "ab"[i], budget, x) if i < 2 else job(f"t{x}.{i}", "z", 1, x) for i in range(10)]
+        return [
+            job(f"t{x}.{i}", "ab"[i], budget, x) if i < 2 else job(f"t{x}.{i}", "z", 1, x) for i in range(10)
+        ]
 
     # ann keeps to her own half, though the other pays more. bo's half has no work for him.
     subtasks = [t for t in (*town(0, 20), *town(10, 50)) if t.id != "t0.1"]

@@ -92,7 +92,9 @@ def test_a_hunt_finds_a_poor_ratio_and_no_violation():
     assert 1 / 3 <= hunt("task-greedy", tries=600, stages=1, subtask_skills=2).ratio < 1
 
 
-@pytest.mark.parametrize("name", ["stranded", "half", "queue", "gate", "frozen", "floor", "desertion", "chase"])
+@pytest.mark.parametrize(
+    "name", ["stranded", "half", "queue", "gate", "frozen", "floor", "desertion", "chase"]
+)
 def test_the_small_reference_instances(reference, name):
     for score in compare(read(reference / "instances" / "small" / f"{name}.json"), OURS).methods.values():
         assert score.ratio == (101 / 200 if name == "half" else 1)

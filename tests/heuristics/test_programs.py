@@ -9,7 +9,16 @@ from pathlib import Path
 import psutil
 import pytest
 
-from mscta_opt import InputError, Instance, MethodError, Task, compare, hunt, read, schedule, simulate, solve, study
+from mscta_opt import (
+    InputError,
+    MethodError,
+    compare,
+    hunt,
+    schedule,
+    simulate,
+    solve,
+    study,
+)
 from tests.support.build import batch, job, worker
 from tests.support.marks import posix_only
 
@@ -79,7 +88,7 @@ def test_a_failure_shows_its_standard_error(prefix, source, message):
 
 @pytest.mark.parametrize("command", ["exec:", "exec:./absent", "exec:'unclosed"])
 def test_a_command_that_cannot_run(command):
-    with pytest.raises(InputError, match="cannot (run|split)"):
+    with pytest.raises(InputError, match=r"cannot (run|split)"):
         solve(PAIR, command)
 
 
@@ -112,7 +121,8 @@ def test_a_study_watches_its_files():
     Path("weights.txt").write_text("1")
     method = json.dumps(program(FIRST_PAIR))
     Path("s.toml").write_text(
-        f'optimum = false\nmethods = ["greedy", {{ method = {method}, watch = ["*.txt"], parameters = {{ k = 2 }} }}]\n'
+        f'optimum = false\nmethods = ["greedy", {{ method = {method}, watch = ["*.txt"], '
+        "parameters = { k = 2 } }]\n"
         '[[experiment]]\nfiles = ["example:weddings"]\n'
     )
 

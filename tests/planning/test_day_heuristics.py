@@ -77,7 +77,9 @@ def test_the_dispatcher_says_when_it_misses_a_required_subtask():
     assert (found.status, found.details["unplaced"]) == ("unknown", ["needed"])
 
 
-@pytest.mark.parametrize(("method", "options"), [("game", {}), ("greedy", {"balance": 0.1}), ("greedy", {"now": 3})])
+@pytest.mark.parametrize(
+    ("method", "options"), [("game", {}), ("greedy", {"balance": 0.1}), ("greedy", {"now": 3})]
+)
 def test_what_a_heuristic_cannot_do_is_refused(method, options):
     with pytest.raises(InputError, match=next(iter(options), "a day has no method 'game'")):
         schedule(TWO, method, **options)
@@ -86,7 +88,12 @@ def test_what_a_heuristic_cannot_do_is_refused(method, options):
 def test_a_day_is_compared():
     comparison = compare(generate("day", workers=4, subtasks=10, seed=3), day=True)
     assert comparison.optimum.status == "optimal"
-    assert 0 < comparison.methods["greedy"].ratio == comparison.methods["greedy"].profit / comparison.optimum.profit < 1
+    assert (
+        0
+        < comparison.methods["greedy"].ratio
+        == comparison.methods["greedy"].profit / comparison.optimum.profit
+        < 1
+    )
     done = CliRunner().invoke(main, "compare example:day --day --json")
     assert json.loads(done.stdout)["optimum"]["format"] == "mscta-schedule/1"
     with pytest.raises(InputError, match="solver is for one batch"):

@@ -18,7 +18,9 @@ def test_a_policy_that_waits_is_asked_again():
     def patient(batch):
         return solve(batch, "team-greedy").assignment if batch.now >= 3 else {}
 
-    assert simulate(read(CASES / "no-deadlines.json"), patient, serve_once=True).profit == pytest.approx(306.13, abs=0.005)
+    assert simulate(read(CASES / "no-deadlines.json"), patient, serve_once=True).profit == pytest.approx(
+        306.13, abs=0.005
+    )
 
 
 def test_a_run_with_no_end_stops_after_100_idle_ticks():
@@ -46,7 +48,11 @@ def test_a_policy_tells_the_two_calls_apart():
         calls.append((batch.now, carried_over, [subtask.id for subtask in batch.subtasks]))
         return {}
 
-    simulate(Instance(ENDLESS.workers, [*ENDLESS.tasks, Task("new", [job("u", "a", 9)], arrival=1)]), policy, until=2)
+    simulate(
+        Instance(ENDLESS.workers, [*ENDLESS.tasks, Task("new", [job("u", "a", 9)], arrival=1)]),
+        policy,
+        until=2,
+    )
     assert calls == [
         (0, False, ["t"]),
         (1, True, ["t"]),
@@ -57,7 +63,9 @@ def test_a_policy_tells_the_two_calls_apart():
 
 
 def test_hindsight_starts_from_the_best_built_in_policy(monkeypatch):
-    monkeypatch.setattr("mscta_opt.thresholds.HINDSIGHT_MODEL_SUBTASKS", 0)  # so that no search improves on it
+    monkeypatch.setattr(
+        "mscta_opt.thresholds.HINDSIGHT_MODEL_SUBTASKS", 0
+    )  # so that no search improves on it
     instance = read(CASES / "returning.json")
     best = max(simulate(instance, method, interval=5).profit for method in METHODS)
     assert simulate(instance, lambda _: {}, interval=5, hindsight=True).hindsight.profit >= best

@@ -21,16 +21,26 @@ def rows_of(seeds, experiment="e", greedy=80, **options):
             details = {"instance": f"drawn {seed}", "measures": {"travel": seed}}
             stored = {"options": json.dumps({"method": method, **options}), "details": json.dumps(details)}
             bound = 100 if method == "optimum" else None
-            rows.append(Row(**labels, **stored, method=method, status="feasible", profit=profit, bound=bound, seconds=1))
+            rows.append(
+                Row(
+                    **labels,
+                    **stored,
+                    method=method,
+                    status="feasible",
+                    profit=profit,
+                    bound=bound,
+                    seconds=1,
+                )
+            )
     return rows
 
 
 def test_it_says_which_is_best_by_how_much_and_how_surely():
     # Eight wins of eight have p = 2 / 2⁸, and there are three comparisons.
     assert conclusion_of(cases_of(rows_of(8)), None) == (
-        "mine is best, with a mean ratio of 0.945 on 8 instances. mine leads the next best, game, by 0.045 (95% interval"
-        " 0.025 to 0.065), and is ahead in 8 of 8 independent samples. That is significant: p = 0.023 after Holm's"
-        " correction.",
+        "mine is best, with a mean ratio of 0.945 on 8 instances. mine leads the next best, game, by 0.045"
+        " (95% interval 0.025 to 0.065), and is ahead in 8 of 8 independent samples. That is significant:"
+        " p = 0.023 after Holm's correction.",
         "",
     )
 
@@ -46,21 +56,29 @@ def test_a_control_makes_fewer_comparisons():
 
 def test_too_few_seeds_are_warned_of(tmp_path):
     write_rows(rows_of(6), tmp_path / "rows.csv")
-    with pytest.warns(UserWarning, match="too few seeds for any result to be significant: 6, where 3 comparisons need 7"):
+    with pytest.warns(
+        UserWarning, match="too few seeds for any result to be significant: 6, where 3 comparisons need 7"
+    ):
         [page] = report(tmp_path / "rows.csv", tmp_path / "page.html")
     assert "That could be chance" in page.read_text("utf-8")
 
 
 def test_an_instance_that_experiments_share_counts_once(tmp_path):
-    write_rows([*rows_of(8), *rows_of(8, "again"), *rows_of(8, "over time", interval=1)], tmp_path / "rows.csv")
+    write_rows(
+        [*rows_of(8), *rows_of(8, "again"), *rows_of(8, "over time", interval=1)], tmp_path / "rows.csv"
+    )
     files = report(tmp_path / "rows.csv", tmp_path / "out", measures=["travel"])
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert "96 runs on 16 instances" in page
-    assert page.index("<b>Overall.</b> mine is best, with a mean ratio of 0.945 on 16 instances") < page.index("<svg")
-    assert "<td class=\"number\">0 of 8</td>" in page  # the paper's ratio is not claimed over time
+    assert page.index(
+        "<b>Overall.</b> mine is best, with a mean ratio of 0.945 on 16 instances"
+    ) < page.index("<svg")
+    assert '<td class="number">0 of 8</td>' in page  # the paper's ratio is not claimed over time
     assert '<th scope="col" class="number">Losses</th>' in page
     assert tmp_path / "out/e-measures.svg" in files
-    assert "mscta-measures/1,e,instance,family,mine,travel,3.5," in (tmp_path / "out/measures.csv").read_text("utf-8")
+    assert "mscta-measures/1,e,instance,family,mine,travel,3.5," in (tmp_path / "out/measures.csv").read_text(
+        "utf-8"
+    )
     with pytest.raises(InputError, match="no measure 'travle'"):
         report(tmp_path / "rows.csv", tmp_path / "out", measures=["travle"])
 
@@ -69,11 +87,15 @@ def test_a_leaderboard_ranks_the_methods_and_keeps_names_as_text(tmp_path):
     rows = [replace(row, method="a|<b>") if row.method == "mine" else row for row in rows_of(8)]
     write_rows(rows, tmp_path / "rows.csv")
     [board] = report(tmp_path / "rows.csv", tmp_path / "board.md")
-    names = [line.split(" | ")[0][2:] for line in board.read_text("utf-8").splitlines() if line.startswith("| ")]
+    names = [
+        line.split(" | ")[0][2:] for line in board.read_text("utf-8").splitlines() if line.startswith("| ")
+    ]
     assert names[2:6] == ["optimum", r"a\|\<b\>", "game", "greedy"]
 
 
-@pytest.mark.parametrize(("greedy", "options", "is_drawn"), [(50, {}, True), (80, {}, False), (50, {"day": True}, False)])
+@pytest.mark.parametrize(
+    ("greedy", "options", "is_drawn"), [(50, {}, True), (80, {}, False), (50, {"day": True}, False)]
+)
 def test_the_ratio_axis_fits_and_the_claim_is_drawn_only_where_it_was_made(greedy, options, is_drawn):
     [experiment] = experiments_of(cases_of(rows_of(8, greedy=greedy, **options)))
     figure = experiment_figure(experiment, looks_of(["greedy", "game", "mine"]))
@@ -82,7 +104,9 @@ def test_the_ratio_axis_fits_and_the_claim_is_drawn_only_where_it_was_made(greed
 
 
 def test_a_method_keeps_its_look():
-    assert looks_of(["game", "mine"]) == {name: own for name, own in looks_of(["x", "mine", "game"]).items() if name != "x"}
+    assert looks_of(["game", "mine"]) == {
+        name: own for name, own in looks_of(["x", "mine", "game"]).items() if name != "x"
+    }
 
 
 @pytest.mark.parametrize(

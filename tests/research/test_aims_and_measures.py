@@ -5,7 +5,19 @@ import pulp
 import pytest
 from click.testing import CliRunner
 
-from mscta_opt import InputError, Instance, Task, check, formulate, read, schedule, simulate, solve, study, write
+from mscta_opt import (
+    InputError,
+    Instance,
+    Task,
+    check,
+    formulate,
+    read,
+    schedule,
+    simulate,
+    solve,
+    study,
+    write,
+)
 from mscta_opt.cli import main
 from mscta_opt.research.measures import measures_of
 from tests.support.build import batch, job, worker
@@ -37,7 +49,10 @@ def test_the_aim_on_the_command_line(tmp_path):
     def run(*words):
         return CliRunner().invoke(main, [words[0], str(path), *words[1:]])
 
-    assert "The most subtasks found: 2, for a profit of 3.0000. This is proved." in run("solve", "--aim", "count").stdout
+    assert (
+        "The most subtasks found: 2, for a profit of 3.0000. This is proved."
+        in run("solve", "--aim", "count").stdout
+    )
     assert len(json.loads(run("solve", "--aim", "priority", "--json").stdout)["assignment"]) == 3
     assert run("schedule", "--aim", "count").exit_code == 2
     with pytest.raises(InputError, match="cannot be had with the aim 'count'"):
@@ -65,11 +80,17 @@ def test_a_study_of_days_aims_and_measures(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write(CHOICE, "choice.json")
     Path("s.toml").write_text(
-        'measures = ["staff"]\n[[experiment]]\nfiles = ["choice.json"]\nmethods = ["nearest"]\naim = "count"\n'
+        'measures = ["staff"]\n[[experiment]]\nfiles = ["choice.json"]\n'
+        'methods = ["nearest"]\naim = "count"\n'
         '[[experiment]]\nfiles = ["example:day"]\nday = true\nproofs = true\n'
     )
-    rows = study("s.toml", "rows.csv", methods={"staff": lambda instance, _: len(instance.workers)}, jobs=1).rows
-    assert [(row.method, row.profit, row.bound) for row in rows[:2]] == [("nearest", 1, None), ("optimum", 2, 2)]
+    rows = study(
+        "s.toml", "rows.csv", methods={"staff": lambda instance, _: len(instance.workers)}, jobs=1
+    ).rows
+    assert [(row.method, row.profit, row.bound) for row in rows[:2]] == [
+        ("nearest", 1, None),
+        ("optimum", 2, 2),
+    ]
     assert (rows[1].measures["profit"], rows[1].measures["staff"]) == (3, 3)
     assert (rows[2].method, rows[2].profit) == ("greedy", schedule(read("example:day"), "greedy").profit)
     assert rows[3].is_checked

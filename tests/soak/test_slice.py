@@ -4,7 +4,9 @@ from tests.soak.run import soak
 
 
 @pytest.mark.parametrize("chunk", range(2))
-@pytest.mark.parametrize(("kind", "count"), [("days", 150), ("batches", 50), ("time-lines", 20), ("guarantees", 40)])
+@pytest.mark.parametrize(
+    ("kind", "count"), [("days", 150), ("batches", 50), ("time-lines", 20), ("guarantees", 40)]
+)
 def test_a_slice_of_the_soak_run(kind, count, chunk):
     def fail(seed, error):
         raise AssertionError(f"seed {seed}") from error

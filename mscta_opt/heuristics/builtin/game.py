@@ -6,8 +6,8 @@ from itertools import count
 
 from mscta_opt.heuristics.board import Board, Candidate, Change, Step
 from mscta_opt.heuristics.builtin.greedy import greedy
-from mscta_opt.heuristics.responses import best_responses, rank
 from mscta_opt.heuristics.context import Context
+from mscta_opt.heuristics.responses import best_responses, rank
 
 
 def steps(board: Board, context: Context) -> Iterator[Step]:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from statistics import median
 
+from mscta_opt.errors import InputError
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.context import Context
 from mscta_opt.heuristics.whole_teams import Team, best_first, cheapest_among, free_candidates
-from mscta_opt.errors import InputError
 from mscta_opt.problem.instance import index_of
 
 SMALLEST_REGION = 16  # subtasks

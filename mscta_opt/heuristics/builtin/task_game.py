@@ -22,7 +22,7 @@ def steps(board: Board, context: Context) -> Iterator[Step]:
 
 
 def task_game(holdings: Holdings) -> Iterator[Step]:
-    """Groups move in input order until none wants to. Each must begin with the best closed set of its teams."""
+    """Groups move in input order until none wants to. Each must hold the best closed set of its teams."""
     prices = {w: price for group in holdings.groups for w, price in _prices(holdings, group).items()}
     restless = set(holdings.groups)  # the others have seen no price fall since they chose to stay
     for number in count(1):

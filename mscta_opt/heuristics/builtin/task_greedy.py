@@ -1,4 +1,4 @@
-"""The task greedy. On any DAG it earns OPT / (B + 1) or more, where B is the most heads that a group needs."""
+"""The task greedy. It earns OPT / (B + 1) or more, where B is the most heads that a group needs."""
 
 import heapq
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A baseline over time: the team greedy, with a threshold that falls as a deadline nears. It has no guarantee."""
+"""A baseline over time: the team greedy with a falling threshold. It has no guarantee."""
 
 from collections.abc import Iterator
 from math import inf
@@ -10,7 +10,7 @@ from mscta_opt.problem import travel
 
 
 def steps(board: Board, context: Context) -> Iterator[Step]:
-    """A team must earn the share of the budget that it leaves to spare of the wait, or it waits for a nearer one.
+    """A team that has a share of the wait to spare is sent only if it earns that share of the budget.
 
     So the threshold is 0 at the last moment at which the team could set out, and where there is no deadline.
     """

@@ -13,7 +13,7 @@ class Group:
         self.before, self.head_count = before, head_count
 
     def best_closed_set(self, value: Mapping[int, float]) -> list[int]:
-        """The most valuable closed set among the subtasks that have a value. It holds no more than it must."""
+        """Among the subtasks that have a value, the most valuable closed set; of equals, the smallest."""
         gain: dict[int, float] = {}
         for subtask, before in self.before.items():
             if subtask in value and all(first in gain for first in before):

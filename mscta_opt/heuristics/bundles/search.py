@@ -1,7 +1,8 @@
 """A group's best bundle, by branch and bound.
 
-The relaxation gives each subtask its cheapest team, whether or not the teams overlap, and takes the best closed
-set. Where two teams share a worker, one branch keeps that worker for the first team, and the other bars it there.
+The relaxation gives each subtask its cheapest team, whether or not the teams overlap, and takes the best
+closed set. Where two teams share a worker, one branch keeps that worker for the first team, and the other
+bars it there.
 """
 
 import heapq

@@ -1,9 +1,5 @@
 """Loads and runs a user's own heuristic."""
 
-from mscta_opt.heuristics.own.calls import Call
-from mscta_opt.heuristics.own.program import Program, is_program
-from mscta_opt.problem.checker import Violation
-from mscta_opt.errors import quote
 import inspect
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -14,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from mscta_opt.errors import InputError, MethodError
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.heuristics.own.program import Program, is_program
 from mscta_opt.heuristics.own.seeds import seeded
-from mscta_opt.problem.checker import as_teams, broken_pairs
+from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.checker import Violation, as_teams, broken_pairs
 from mscta_opt.problem.fields import UNSEEDED
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment, to_plan

@@ -19,8 +19,14 @@ PLAIN_VERSION = 1
 
 
 def json_request(instance: Instance, call: Call, parameters: dict[str, Any]) -> str:
-    request = {"instance": instance_document(instance), "pairs": _pairs(instance, call), "seed": int(call.seed)}
-    return json.dumps(request | {"day": call.is_day, "carried_over": call.carried_over, "parameters": parameters})
+    request = {
+        "instance": instance_document(instance),
+        "pairs": _pairs(instance, call),
+        "seed": int(call.seed),
+    }
+    return json.dumps(
+        request | {"day": call.is_day, "carried_over": call.carried_over, "parameters": parameters}
+    )
 
 
 def json_answer(printed: bytes, call: Call) -> Any:
@@ -37,7 +43,7 @@ def plain_request(instance: Instance, call: Call) -> str:
 
 
 def plain_answer(printed: bytes, instance: Instance, call: Call) -> dict[str, list[str]]:
-    """Pairs of numbers, a worker and then a subtask. In a day, each worker's come in the order of its route."""
+    """Pairs of numbers, a worker and then a subtask. In a day, they come in the order of each route."""
     words = printed.decode("utf-8-sig", "replace").split()
     if len(words) % 2:
         raise InputError(f"expected pairs of a worker and a subtask, but there are {len(words)} words")
@@ -56,7 +62,12 @@ def _id(word: str, items: tuple[Worker, ...] | tuple[Subtask, ...], kind: str) -
 
 
 def _plain_lines(instance: Instance, call: Call) -> Iterator[list[float]]:
-    workers, subtasks, index, pairs = instance.workers, instance.subtasks, index_of(instance), _pairs(instance, call)
+    workers, subtasks, index, pairs = (
+        instance.workers,
+        instance.subtasks,
+        index_of(instance),
+        _pairs(instance, call),
+    )
     names = sorted({skill for items in (workers, subtasks) for item in items for skill in item.skills})
     number = {skill: at for at, skill in enumerate(names)}
 
@@ -79,7 +90,7 @@ def _plain_lines(instance: Instance, call: Call) -> Iterator[list[float]]:
 
 
 def _pairs(instance: Instance, call: Call) -> list[Pair]:
-    """In a day, validity depends on the route. Its pairs share a skill, and cost the trip from the worker's place."""
+    """In a day, validity depends on the route. So its pairs share a skill, and cost the trip from home."""
     if not call.is_day:
         return valid_pairs(instance)
     forbidden = set(instance.forbidden)

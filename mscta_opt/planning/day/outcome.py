@@ -55,11 +55,13 @@ def checked(
     bound = net + bracket.headroom
     for waiver in waivers:
         warn(f"this can no longer be kept, and is waived: {waiver}")
-    return released(brief, judgement, details, status=status, bound=bound, gap=relative_gap(net, bound), moved=moved)
+    return released(
+        brief, judgement, details, status=status, bound=bound, gap=relative_gap(net, bound), moved=moved
+    )
 
 
 def released(brief: Brief, judgement: Judgement, details: dict[str, Any], **claims: Any) -> Schedule:
-    """The judged schedule with its breaks, its notes and its reasons, once the checker has passed it whole."""
+    """The judged schedule with its breaks, notes and reasons, once the checker has passed it whole."""
     case, past = judgement.case, brief.past
     assert case is not None
     optional = {

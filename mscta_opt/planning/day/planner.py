@@ -1,7 +1,5 @@
 """`schedule`: from an instance to the best routes and their bound, and out through the checker."""
 
-from mscta_opt.heuristics.own.custom import Heuristic
-from mscta_opt.planning.day.heuristics.methods import by_heuristic, check_day_method
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,10 +11,12 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.formats.proofs import check_proof_output, store_proof
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.formats.times import on_its_scale, past_of
+from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.limits import LIMITS, require_within
 from mscta_opt.planning.day import outcome, replanning
 from mscta_opt.planning.day.balance import balanced
 from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.heuristics.methods import by_heuristic, check_day_method
 from mscta_opt.planning.day.network.building import Moving, size_of
 from mscta_opt.planning.day.standing import DayStanding
 from mscta_opt.planning.day.strategy import Strategy

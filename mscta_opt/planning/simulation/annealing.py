@@ -33,7 +33,12 @@ class _State(NamedTuple):
 
 class Annealer:
     def __init__(self, day: Day, ticks: Ticks, legs: list[Legs], seed: int) -> None:
-        self.day, self.interval, self.rng, subtasks = day, ticks.interval, Random(seed), range(len(day.budget))
+        self.day, self.interval, self.rng, subtasks = (
+            day,
+            ticks.interval,
+            Random(seed),
+            range(len(day.budget)),
+        )
         self.budget, self.duration = day.budget.tolist(), day.duration.tolist()
         self.cap = day.cap.tolist() if day.team_budget else [math.inf] * len(subtasks)
         self.opens, self.comes = ticks.opens.tolist(), ticks.comes.tolist()
@@ -41,11 +46,15 @@ class Annealer:
         needs = [range(*day.first_need[t : t + 2]) for t in subtasks]
         self.heads = [day.heads[own].tolist() for own in needs]
         # By subtask and worker: the skills that it brings, and its legs by where it comes from.
-        self.brings = [[[s for s, has in enumerate(row) if has] for row in day.holds[:, own].tolist()] for own in needs]
+        self.brings = [
+            [[s for s, has in enumerate(row) if has] for row in day.holds[:, own].tolist()] for own in needs
+        ]
         self.legs: list[dict[int, dict[int, _Leg]]] = [{} for _ in subtasks]
         for w, own in enumerate(legs):
             facts = own.cost, own.distance / ticks.speed[w], ticks.last_for(w, own.end, own.distance)
-            for start, end, *leg in zip(*(column.tolist() for column in (own.start, own.end, *facts)), strict=True):
+            for start, end, *leg in zip(
+                *(column.tolist() for column in (own.start, own.end, *facts)), strict=True
+            ):
                 self.legs[end].setdefault(w, {})[start] = _Leg(*leg)
 
     def improvements(self, sent: list[tuple[int, Team]], clock: Clock) -> Iterator[Routing]:
@@ -118,11 +127,14 @@ class Annealer:
 
         def candidates() -> Iterator[int]:
             yield from wished
-            yield from sorted((w for w in legs if place[w] in legs[w]), key=lambda w: legs[w][place[w]].cost / len(brings[w]))
+            yield from sorted(
+                (w for w in legs if place[w] in legs[w]),
+                key=lambda w: legs[w][place[w]].cost / len(brings[w]),
+            )
 
         for w in candidates():
             leg = legs[w].get(place[w]) if w in legs and w not in team else None
-            if leg and max(tick, free[w]) <= min(last, leg.last) and any([lacking[s] > 0 for s in brings[w]]):
+            if leg and max(tick, free[w]) <= min(last, leg.last) and any(lacking[s] > 0 for s in brings[w]):
                 team[w], tick, last = leg, max(tick, free[w]), min(last, leg.last)
                 for skill in brings[w]:
                     lacking[skill] -= 1

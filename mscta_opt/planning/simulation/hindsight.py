@@ -1,20 +1,16 @@
 """The best time line for one who knows every arrival, and keeps the same ticks and rules."""
 
-from collections.abc import Iterator
-from itertools import product
-from mscta_opt.errors import InputError
-from mscta_opt.methods import METHODS
-from mscta_opt.planning.simulation.platform import Platform
-from mscta_opt.planning.simulation.policy import Policy
-from mscta_opt.planning.simulation.timeline import run_policy
 import math
 import warnings
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
 from mscta_opt import thresholds
+from mscta_opt.errors import InputError
 from mscta_opt.exact.compact.runs import Engine, solve_whole
 from mscta_opt.exact.compact.tunings import FIRST_LOOK, FIRST_LOOK_NODES
 from mscta_opt.exact.parts.components import beyond_matching, split
@@ -22,10 +18,14 @@ from mscta_opt.exact.parts.part import Part, joined_plan
 from mscta_opt.exact.parts.presolve import drop_impossible, presolve
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.strategy import glance, solve_parts
+from mscta_opt.methods import METHODS
+from mscta_opt.planning.simulation.platform import Platform
+from mscta_opt.planning.simulation.policy import Policy
 from mscta_opt.planning.simulation.returning import Best, improved
 from mscta_opt.planning.simulation.roaming import roaming_bound
 from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.planning.simulation.timed_model import TimedModel
+from mscta_opt.planning.simulation.timeline import run_policy
 from mscta_opt.planning.simulation.windows import Windows
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.instance import Instance, index_of
@@ -49,7 +49,9 @@ def look_back(
     bracket, batches = _search(instance, ticks, run, settings, glimpse)
     if not bracket.is_within(settings.gap):
         policies = Clock(min(POLICIES_SECONDS, POLICIES_SHARE * clock.remaining), clock)
-        best = max([run, *_built_in_runs(instance, ticks, run, settings, policies)], key=lambda own: own.profit)
+        best = max(
+            [run, *_built_in_runs(instance, ticks, run, settings, policies)], key=lambda own: own.profit
+        )
         again, its_batches = _search(instance, ticks, best, settings, clock)
         bound = min(bracket.bound, again.bound)
         if again.profit >= bracket.profit:
@@ -76,7 +78,9 @@ def _built_in_runs(
     for priority, method in product([run.priority, not run.priority], methods):
         with suppress(Expired, InputError):  # a method may refuse the instance
             clock.checkpoint()
-            yield run_policy(Platform(instance, ticks, run.serve_once), Policy(method, priority, options, clock))
+            yield run_policy(
+                Platform(instance, ticks, run.serve_once), Policy(method, priority, options, clock)
+            )
 
 
 def _search(instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock) -> Best:

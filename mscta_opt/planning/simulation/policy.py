@@ -1,10 +1,5 @@
 """Runs a method on the batches, and says when it is next worth running."""
 
-from mscta_opt.heuristics.own import custom
-from mscta_opt.heuristics.own.calls import Call
-from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import Result
-from mscta_opt.runtime.clock import Clock
 import math
 from collections.abc import Iterator
 from itertools import count
@@ -13,14 +8,18 @@ from typing import Any
 import numpy as np
 
 from mscta_opt.errors import MethodError
+from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.calls import Call
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.own.seeds import nth_seed
 from mscta_opt.methods import METHODS, solve, solve_by_own
 from mscta_opt.planning.simulation.platform import Job, Platform
 from mscta_opt.problem.arrays import floats, ints
 from mscta_opt.problem.fields import UNSEEDED
+from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
-
+from mscta_opt.problem.result import Result
+from mscta_opt.runtime.clock import Clock
 
 # They may pass over a team at one tick, and send it at the next.
 WAITING = ("random", "threshold")
@@ -28,7 +27,9 @@ BOUNDED = ("exact", "fast")  # the built-in methods that the time limit is for
 
 
 class Policy:
-    def __init__(self, method: str | Heuristic, priority: bool, options: dict[str, Any], clock: Clock | None = None) -> None:
+    def __init__(
+        self, method: str | Heuristic, priority: bool, options: dict[str, Any], clock: Clock | None = None
+    ) -> None:
         """A built-in method's runs end with `clock`, which then raises Expired."""
         self.method, self.priority, self.options, self.clock = method, priority, options, clock or Clock()
         # A user's method is refused now if it cannot be loaded, even if no batch should come to need it.

@@ -1,6 +1,5 @@
 """The best time line for workers who return from their jobs, where it is small enough to solve."""
 
-from mscta_opt.planning.simulation.annealing import Annealer
 import math
 from collections import defaultdict
 
@@ -12,6 +11,7 @@ from mscta_opt.planning.day.network.arrays import Routing, profit_of, routing_of
 from mscta_opt.planning.day.network.building import day_of
 from mscta_opt.planning.day.network.presolve import legs_by_shift
 from mscta_opt.planning.day.standing import RouteStanding
+from mscta_opt.planning.simulation.annealing import Annealer
 from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.problem.arrays import exact_sum, floats
 from mscta_opt.problem.instance import Instance, index_of
@@ -62,8 +62,12 @@ def improved(instance: Instance, ticks: Ticks, known: Best, settings: Settings, 
     clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
     unproved = clock.until(lambda: standing.is_within(settings.gap))
     if unproved.remaining > LEAST_SECONDS_TO_ANNEAL:
-        for routing in Annealer(day, ticks, legs, int(settings.seed)).improvements(_teams_in_order(instance, batches), unproved.share(ANNEALING_SHARE)):
-            if earliest_ticks(day, ticks, routing.visits) is not None:  # the annealer knows nothing of the slack
+        for routing in Annealer(day, ticks, legs, int(settings.seed)).improvements(
+            _teams_in_order(instance, batches), unproved.share(ANNEALING_SHARE)
+        ):
+            if (
+                earliest_ticks(day, ticks, routing.visits) is not None
+            ):  # the annealer knows nothing of the slack
                 hear(Found(routing))
     TickModel(day, ticks, legs).solve(standing.incumbent, settings, hear, unproved)
     if (best := standing.incumbent) is not start and best is not None:

@@ -1,9 +1,7 @@
 """`simulate`: the paper's batch framework (its Algorithm 1), and its one exit, through the replay."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from mscta_opt.errors import InputError, MethodError, quote, warn
 from mscta_opt.exact.backends import check_solver
@@ -13,9 +11,9 @@ from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import check_method
 from mscta_opt.planning.simulation.hindsight import look_back
 from mscta_opt.planning.simulation.platform import IDLE_TICKS, Platform
-from mscta_opt.planning.simulation.timeline import run_policy
 from mscta_opt.planning.simulation.policy import Policy
 from mscta_opt.planning.simulation.ticks import Ticks
+from mscta_opt.planning.simulation.timeline import run_policy
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.replay import replay
@@ -47,8 +45,8 @@ def simulate(
 
     With `hindsight`, also find the best time line for one who knew every arrival, or a bound on it.
     `time_limit` is for that search, and for each run of 'exact', 'fast' or a program. No batch comes after
-    `until`. Your own method is asked at every tick at which a subtask could be completed, and a parameter named
-    `carried_over` tells it which of the tick's two calls it is in.
+    `until`. Your own method is asked at every tick at which a subtask could be completed, and a parameter
+    named `carried_over` tells it which of the tick's two calls it is in.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"simulate takes an Instance, such as read() returns, not {quote(instance)}")
@@ -63,12 +61,14 @@ def simulate(
     simulation = replace(run_policy(Platform(instance, ticks, serve_once), policy, on_batch), until=until)
     if policy.gave_up_waiting:
         warn(
-            f"the run ends at time {simulation.batches[-1].time:.12g}, after {IDLE_TICKS} idle ticks, though a"
-            " subtask could still be completed; `until` sets another end"
+            f"the run ends at time {simulation.batches[-1].time:.12g}, after {IDLE_TICKS} idle ticks,"
+            " though a subtask could still be completed; `until` sets another end"
         )
     if hindsight:
         with (clock := Clock(limit)).catching_ctrl_c():
-            simulation = replace(simulation, hindsight=look_back(instance, ticks, simulation, settings, clock))
+            simulation = replace(
+                simulation, hindsight=look_back(instance, ticks, simulation, settings, clock)
+            )
     for violation in replay(instance, simulation).violations:
         raise MethodError(f"the replay refuses the time line: {violation.message}")
     return simulation

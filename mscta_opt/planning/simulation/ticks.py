@@ -23,7 +23,9 @@ class Ticks:
         self.deadline = arrival + floats([subtask.wait for subtask in instance.subtasks])
         self.speed = floats([worker.speed for worker in instance.workers])
         self.comes = self.first_from(floats([worker.arrival for worker in instance.workers]))
-        self.goes = self._last_until(floats([worker.leaves for worker in instance.workers])).clip(max=self.last)
+        self.goes = self._last_until(floats([worker.leaves for worker in instance.workers])).clip(
+            max=self.last
+        )
         self.opens = self.first_from(arrival)
         self.closes = self._last_to_meet(self.deadline, np.zeros_like(arrival))
         if np.isinf(self.comes).any() or np.isinf(self.opens).any():

@@ -11,7 +11,9 @@ from mscta_opt.problem.timeline import Batch, Simulation
 from mscta_opt.runtime.clock import Clock
 
 
-def run_policy(platform: Platform, policy: Policy, on_batch: Callable[[Batch], None] | None = None) -> Simulation:
+def run_policy(
+    platform: Platform, policy: Policy, on_batch: Callable[[Batch], None] | None = None
+) -> Simulation:
     clock, batches, jobs, utilisation = Clock(), [], [], None
     for batch, sent in _batches(platform, policy):
         batches.append(batch)

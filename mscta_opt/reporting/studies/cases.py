@@ -59,7 +59,9 @@ class Case:
         """The paper claims 1 - 1/e for its greedy, on the profit of one batch."""
         rows = self.runs.get(method, ())
         is_greedy = any((row.option("method") or row.method) == "greedy" for row in rows)
-        return is_greedy and not (self.labels.option("interval") or self.labels.option("day") or self.by_count)
+        return is_greedy and not (
+            self.labels.option("interval") or self.labels.option("day") or self.by_count
+        )
 
     def measure(self, method: str, name: str) -> float | None:
         figures = [own for row in self.runs.get(method, ()) if (own := row.measures.get(name)) is not None]
@@ -147,14 +149,19 @@ def distinct(cases: Sequence[Case]) -> list[Case]:
     """With the cases merged that several experiments share. They stay apart if a method's settings differ."""
 
     def settings(rows: list[Row]) -> list[object]:
-        return [rows[0].option(name) for name in ("method", "parameters", "preference", "greedy_teams", "solver", "gap")]
+        return [
+            rows[0].option(name)
+            for name in ("method", "parameters", "preference", "greedy_teams", "solver", "gap")
+        ]
 
     merged: list[Case] = []
     for same in grouped(cases, lambda case: (case.problem, case.labels.seed)).values():
         variants: list[dict[str, list[Row]]] = []
         for case in same:
             fits = (
-                runs for runs in variants if all(settings(runs[m]) == settings(case.runs[m]) for m in runs.keys() & case.runs)
+                runs
+                for runs in variants
+                if all(settings(runs[m]) == settings(case.runs[m]) for m in runs.keys() & case.runs)
             )
             if (runs := next(fits, None)) is None:
                 variants.append(runs := {})

@@ -1,6 +1,5 @@
 """The figures of a report."""
 
-from mscta_opt.reporting.studies.looks import Looks
 import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
@@ -18,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentF
 from mscta_opt.formats.study_rows import OPTIMUM
 from mscta_opt.reporting import style
 from mscta_opt.reporting.studies.cases import Case
+from mscta_opt.reporting.studies.looks import Looks
 from mscta_opt.reporting.studies.means import Mean
 from mscta_opt.reporting.studies.profiles import profit_profile, time_profile
 from mscta_opt.reporting.studies.summary import Experiment, Score
@@ -55,7 +55,9 @@ def experiment_figure(experiment: Experiment, looks: Looks, width: float = style
 
 def measures_figure(experiment: Experiment, names: Sequence[str], looks: Looks, width: float) -> Figure:
     title, titles = f"{experiment.title}: more than profit", {name: style.label(name) for name in names}
-    figure, _, looks = _means_figure(experiment, title, titles, lambda own, name: own.measures.get(name), looks, width)
+    figure, _, looks = _means_figure(
+        experiment, title, titles, lambda own, name: own.measures.get(name), looks, width
+    )
     _legend(figure, _keys(looks))
     return figure
 
@@ -79,7 +81,13 @@ def _means_figure(
         for number, (method, look) in enumerate(looks.items()):
             means = [mean_of(point[method], name) if method in point else None for point in points]
             step = min(0.03, 0.3 / len(looks)) if len(points) > 1 else 0.6 / len(looks)
-            _series(axes, np.arange(len(points)) + (number - (len(looks) - 1) / 2) * step, means, look, name == "seconds")
+            _series(
+                axes,
+                np.arange(len(points)) + (number - (len(looks) - 1) / 2) * step,
+                means,
+                look,
+                name == "seconds",
+            )
         axes.set(ylabel=titles[name], xlabel=style.label(experiment.axis), xlim=(-0.4, len(points) - 0.6))
         axes.set_xticks(range(len(points)), values, **slanted)
         axes.grid(axis="y")
@@ -99,7 +107,9 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
         axes.hlines(height[~known], low[~known], high[~known], colour, alpha=0.5, capstyle="projecting")
         axes.vlines(low.min(), row - 0.35, row + 0.35, style.INK)
     left = min(0.99, axes.get_xlim()[0])
-    claimed = [row for row, method in enumerate(methods) if any(case.has_claimed_ratio(method) for case in cases)]
+    claimed = [
+        row for row, method in enumerate(methods) if any(case.has_claimed_ratio(method) for case in cases)
+    ]
     axes.set_yticks(range(len(methods)), [style.label(method, int(4 * width)) for method in methods])
     axes.set(ylim=(len(methods) - 0.5, -0.5), xlim=(left, 1 + 0.02 * (1 - left)))
     keys = [
@@ -107,7 +117,9 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
         ("range: not proved", Line2D([], [], color=style.GREY)),
     ]
     if claimed and left < CLAIMED_RATIO:
-        axes.vlines([CLAIMED_RATIO] * len(claimed), np.add(claimed, -0.45), np.add(claimed, 0.45), style.GREY, ":")
+        axes.vlines(
+            [CLAIMED_RATIO] * len(claimed), np.add(claimed, -0.45), np.add(claimed, 0.45), style.GREY, ":"
+        )
         keys.append((CLAIM, Line2D([], [], color=style.GREY, linestyle=":")))
     _legend(figure, keys)
     return figure
@@ -127,7 +139,11 @@ def profile_figure(cases: Sequence[Case], looks: Looks, width: float) -> Figure:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.grid()
     least = min([0.99, *(x for figures in profits.values() for x in figures if x is not None)])
-    by_profit.set(xlim=(1 + 0.02 * (1 - least), least - 0.05 * (1 - least)), ylim=(-0.02, 1.02), ylabel="Share of the instances")
+    by_profit.set(
+        xlim=(1 + 0.02 * (1 - least), least - 0.05 * (1 - least)),
+        ylim=(-0.02, 1.02),
+        ylabel="Share of the instances",
+    )
     by_profit.set_xlabel("Profit is at least this share of the best known")
     by_time.set(xscale="log", xlim=(0.9, slowest), xlabel="Time is at most this many times the quickest")
     _plain_powers(by_time.xaxis)

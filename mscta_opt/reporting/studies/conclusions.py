@@ -16,7 +16,9 @@ class Conclusion(NamedTuple):
 
 def conclusion_of(cases: Sequence[Case], control: str | None) -> Conclusion | None:
     """On the instances that all the methods have run on. None if there is none."""
-    if not (cases := [case for case in shared(distinct(cases)) if not case.is_worthless]) or not methods_of(cases):
+    if not (cases := [case for case in shared(distinct(cases)) if not case.is_worthless]) or not methods_of(
+        cases
+    ):
         return None
     by_ratio = all(case.is_rated for case in cases)
     means = {method: _mean(cases, method, by_ratio) for method in methods_of(cases)}
@@ -28,7 +30,9 @@ def conclusion_of(cases: Sequence[Case], control: str | None) -> Conclusion | No
     pairings = pairings_of(cases, control, pooled_samples_of)
     level = [own for own in others if abs(means[own].low - means[best].low) <= 1e-9 * abs(means[best].low)]
     others = [own for own in others if own not in level]
-    sentences = [f"{', '.join([best, *level])} {'are level, and best' if level else 'is best'}, with {score}."]
+    sentences = [
+        f"{', '.join([best, *level])} {'are level, and best' if level else 'is best'}, with {score}."
+    ]
     if not others:
         sentences = [f"The methods are level, with {score}."]
     elif control in others:
@@ -59,23 +63,31 @@ def _between(pairings: list[Pairing], first: str, second: str) -> Pairing:
         return pairing
     low, high, interval = pairing.difference
     lead = Mean(-high, -low, interval and Span(-interval.high, -interval.low))
-    return pairing._replace(first=first, second=second, wins=pairing.losses, losses=pairing.wins, difference=lead)
+    return pairing._replace(
+        first=first, second=second, wins=pairing.losses, losses=pairing.wins, difference=lead
+    )
 
 
 def _lead(best: str, rival: str, pairing: Pairing) -> str:
     lead, digits = pairing.difference, ".3f" if pairing.measure == "ratio" else ".4g"
-    interval = f" (95% interval {lead.interval.low:{digits}} to {lead.interval.high:{digits}})" if lead.interval else ""
+    interval = (
+        f" (95% interval {lead.interval.low:{digits}} to {lead.interval.high:{digits}})"
+        if lead.interval
+        else ""
+    )
     wins = f"is ahead in {pairing.wins} of {pairing.samples} independent sample{'s' * (pairing.samples > 1)}"
     verdict = "That is significant" if pairing.holm <= LEVEL else "That could be chance"
-    return f"{best} leads {rival} by {lead.low:{digits}}{interval}, and {wins}. {verdict}: p = {pairing.holm:.2g} after Holm's correction."
+    surety = f"{verdict}: p = {pairing.holm:.2g} after Holm's correction"
+    return f"{best} leads {rival} by {lead.low:{digits}}{interval}, and {wins}. {surety}."
 
 
 def _too_few(pairings: list[Pairing]) -> str:
     samples, needed = pairings[0].samples, samples_needed(len(pairings))
     if samples >= needed:
         return ""
-    remedy = ", or name a control to make fewer comparisons" if len({own.second for own in pairings}) > 1 else ""
-    return (
-        f"There are too few seeds for any result to be significant: {samples}, where"
-        f" {len(pairings)} comparison{'s need' if len(pairings) > 1 else ' needs'} {needed}. Add seeds{remedy}."
+    remedy = (
+        ", or name a control to make fewer comparisons" if len({own.second for own in pairings}) > 1 else ""
     )
+    need = f"{len(pairings)} comparison{'s need' if len(pairings) > 1 else ' needs'} {needed}"
+    cause = f"There are too few seeds for any result to be significant: {samples}, where {need}"
+    return f"{cause}. Add seeds{remedy}."

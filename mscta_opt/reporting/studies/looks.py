@@ -1,4 +1,4 @@
-"""Each method's colour, marker and dashes. They follow from its name, so that it looks the same in every report."""
+"""Each method's colour, marker and dashes. They follow from its name, and so are the same in every report."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -43,12 +43,16 @@ def pairings_by_value(cases: Sequence[Case], control: str | None = None) -> dict
 def pairings_of(cases: list[Case], control: str | None, samples: Sampler = samples_of) -> list[Pairing]:
     """Every two methods, or with a `control` each of the others against it."""
     methods = methods_of(cases)
-    pairs = [(own, str(control)) for own in methods if own != control] if control in methods else combinations(methods, 2)
+    pairs = (
+        [(own, str(control)) for own in methods if own != control]
+        if control in methods
+        else combinations(methods, 2)
+    )
     return corrected(list(_pairings(cases, pairs, samples)))
 
 
 def samples_needed(comparisons: int) -> int:
-    """With fewer, Wilcoxon's p after Holm's correction cannot reach the level, even if one method wins on all."""
+    """With fewer, no corrected p can reach the level, even if one method wins every sample."""
     return next(samples for samples in count(1) if comparisons * 2 / 2**samples <= LEVEL)
 
 

@@ -1,12 +1,7 @@
 """`report`: the rows of a study as a page, figures and tables."""
 
-import warnings
-from mscta_opt.errors import quote, suggestion
-from mscta_opt.formats.study_rows import MEASURES
-from mscta_opt.reporting.studies.conclusions import conclusion_of
-from mscta_opt.reporting.studies.leaderboard import leaderboard
-from mscta_opt.reporting.studies.looks import looks_of
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from os import PathLike as OsPath
@@ -15,13 +10,16 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from mscta_opt.errors import InputError, within
-from mscta_opt.formats.study_rows import Row, read_rows
+from mscta_opt.errors import InputError, quote, suggestion, within
+from mscta_opt.formats.study_rows import MEASURES, Row, read_rows
 from mscta_opt.formats.syntax.files import PathLike, check_output, make_folder, write_bytes
 from mscta_opt.reporting import style
 from mscta_opt.reporting.pages import render
 from mscta_opt.reporting.studies import charts, grids, tables
 from mscta_opt.reporting.studies.cases import Case, cases_of, control_of, distinct, methods_of
+from mscta_opt.reporting.studies.conclusions import conclusion_of
+from mscta_opt.reporting.studies.leaderboard import leaderboard
+from mscta_opt.reporting.studies.looks import looks_of
 from mscta_opt.reporting.studies.summary import experiments_of
 
 WHOLE = {".html": "report.html", ".csv": "summary.csv", ".tex": "summary.tex"}  # their names in a folder
@@ -38,7 +36,12 @@ class Section(NamedTuple):
 
 
 def report(
-    rows: PathLike | Iterable[PathLike], output: PathLike, *, width: str | float | None = None, control: str | None = None, measures: Iterable[str] = ()
+    rows: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    width: str | float | None = None,
+    control: str | None = None,
+    measures: Iterable[str] = (),
 ) -> list[Path]:
     """Report on one or more files of rows, and return the files written.
 
@@ -51,7 +54,9 @@ def report(
     target = Path(output)
     suffix = "" if target.is_dir() else target.suffix.lower()
     if suffix not in ("", ".pdf", ".md", *WHOLE):
-        raise InputError(f"{output}: name it .html, .csv, .tex, .pdf or .md, or name a folder, which gets SVG too")
+        raise InputError(
+            f"{output}: name it .html, .csv, .tex, .pdf or .md, or name a folder, which gets SVG too"
+        )
     stored = [row for source in sources for row in read_rows(source)]
     with within(", ".join(map(str, sources))):
         if not stored:
@@ -118,7 +123,11 @@ class _Report:
             floats = [
                 tables.latex(section.title + more, table)
                 for section in self.sections
-                for more, table in (("", section.table), (": paired comparisons", section.pairings), (": more than profit", section.measures))
+                for more, table in (
+                    ("", section.table),
+                    (": paired comparisons", section.pairings),
+                    (": more than profit", section.measures),
+                )
                 if table
             ]
             return "\n".join([r"% Needs \usepackage{booktabs}. Means, with 95% intervals.", *floats]).encode()
@@ -156,10 +165,20 @@ class _Report:
             else:
                 figure = charts.experiment_figure(experiment, looks, width)
             table, pairings = tables.experiment_table(experiment), tables.pairing_table(experiment)
-            yield Section(experiment.name, experiment.title, figure, table, "", pairings, tables.measure_table(experiment))
+            yield Section(
+                experiment.name,
+                experiment.title,
+                figure,
+                table,
+                "",
+                pairings,
+                tables.measure_table(experiment),
+            )
             if self._drawn:
                 figure = charts.measures_figure(experiment, self._drawn, looks, width)
-                yield Section(f"{experiment.name}-measures", f"{experiment.title}: more than profit", figure, None)
+                yield Section(
+                    f"{experiment.name}-measures", f"{experiment.title}: more than profit", figure, None
+                )
         if rated := [method for method in methods_of(cases) if any(case.ratio(method) for case in cases)]:
             figure = charts.worst_case_figure(cases, rated, looks, width)
             yield Section("worst-case", "The worst case", figure, tables.worst_case_table(cases, rated))

@@ -1,14 +1,13 @@
 """Each method's figures at each point of each experiment, all on the same instances."""
 
-from dataclasses import field, replace
-from mscta_opt.reporting.studies.conclusions import Conclusion, conclusion_of
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from math import fsum, inf, sqrt
 from statistics import fmean, variance
 
 from mscta_opt.formats.study_rows import OPTIMUM
 from mscta_opt.reporting.studies.cases import Case, Span, control_of, grouped, methods_of, shared
+from mscta_opt.reporting.studies.conclusions import Conclusion, conclusion_of
 from mscta_opt.reporting.studies.means import Mean, samples_of
 from mscta_opt.reporting.studies.pairs import Pairing, pairings_by_value
 
@@ -93,8 +92,12 @@ def _score(cases: list[Case], method: str) -> Score:
 
 def _measures(cases: list[Case], method: str) -> dict[str, Mean]:
     common = shared(cases)
-    names = dict.fromkeys(name for case in common for row in case.runs.get(method, ()) for name in row.measures)
-    means = {name: _mean(common, lambda case, name=name: _exactly(case.measure(method, name))) for name in names}  # type: ignore[misc]
+    names = dict.fromkeys(
+        name for case in common for row in case.runs.get(method, ()) for name in row.measures
+    )
+    means = {
+        name: _mean(common, lambda case, name=name: _exactly(case.measure(method, name))) for name in names
+    }  # type: ignore[misc]
     return {name: mean for name, mean in means.items() if mean}
 
 

@@ -68,7 +68,10 @@ def experiment_table(experiment: Experiment) -> Table:
 def measure_table(experiment: Experiment) -> Table | None:
     scores = [(value, *own) for value, point in experiment.points.items() for own in point.items()]
     names = list(dict.fromkeys(name for *_, score in scores for name in score.measures))
-    rows = [[value, method, *(_mean(score.measures.get(name), 4) for name in names)] for value, method, score in scores]
+    rows = [
+        [value, method, *(_mean(score.measures.get(name), 4) for name in names)]
+        for value, method, score in scores
+    ]
     return Table([experiment.axis, "Method", *names], rows, 2) if names else None
 
 
@@ -106,7 +109,9 @@ def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
     rows = []
     for method in methods:
         ratios = [(min(case.ratios(method)), case.name) for case in cases if case.ratios(method)]
-        claimed = [min(case.ratios(method)) for case in cases if case.has_claimed_ratio(method) and case.is_rated]
+        claimed = [
+            min(case.ratios(method)) for case in cases if case.has_claimed_ratio(method) and case.is_rated
+        ]
         below = f"{sum(ratio.high < CLAIMED_RATIO for ratio in claimed)} of {len(claimed)}" if claimed else ""
         rows.append([method, min(ratios)[1], _span(worst_of(cases, method), 3), below])
     header = ["Method", "Worst instance", "Ratio", "Proved below 1 − 1/e"][: 3 + any(row[-1] for row in rows)]
@@ -181,7 +186,10 @@ def measures_csv(experiments: Sequence[Experiment]) -> str:
         for value, point in experiment.points.items():
             for method, score in point.items():
                 labels = MEASURES_FORMAT, experiment.name, experiment.axis, value, method
-                lines += ([*labels, name, own.low, *(own.interval or [None] * 2)] for name, own in score.measures.items())
+                lines += (
+                    [*labels, name, own.low, *(own.interval or [None] * 2)]
+                    for name, own in score.measures.items()
+                )
     return to_csv(lines)
 
 

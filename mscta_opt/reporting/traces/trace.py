@@ -1,24 +1,23 @@
 """`trace`: every frame is drawn here, and the page's script only chooses which one shows."""
 
-from mscta_opt.heuristics.builtin.running import screen_for
-from mscta_opt.heuristics.own.calls import Call
-from mscta_opt.runtime.clock import Clock
-from mscta_opt.teaching.turning_point import with_turning_point
 from pathlib import Path
 
 from mscta_opt.errors import InputError, MethodError, quote, within
 from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.heuristics.builtin import HEURISTICS
+from mscta_opt.heuristics.builtin.running import screen_for
+from mscta_opt.heuristics.own.calls import Call
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.support import screen
 from mscta_opt.reporting import pages
 from mscta_opt.reporting.style import label
 from mscta_opt.reporting.traces import layout
+from mscta_opt.runtime.clock import Clock
 from mscta_opt.teaching.frames import frames, own_frames, plan_frame
+from mscta_opt.teaching.turning_point import with_turning_point
 
 MOST_ITEMS = 50  # of workers, and of subtasks
 

@@ -41,7 +41,10 @@ def _with_free_teams(judge: Callable[[Trial, Rules], Finding]) -> dict[str, Judg
 
 
 def _from_both_starts(judge: Callable[..., Finding]) -> dict[str, Judge]:
-    return {"after-greedy": partial(judge, after_greedy=True), "from-empty": partial(judge, after_greedy=False)}
+    return {
+        "after-greedy": partial(judge, after_greedy=True),
+        "from-empty": partial(judge, after_greedy=False),
+    }
 
 
 CLAIMS = {
@@ -94,7 +97,8 @@ CLAIMS = {
         "The task greedy earns at least 1/(B + 1) of the optimum (ours).", {"profit": guarantees.greedy_ratio}
     ),
     "task-game-settles": Charge(
-        "Every move of the task game raises the profit, so it settles (ours).", _from_both_starts(guarantees.settles)
+        "Every move of the task game raises the profit, so it settles (ours).",
+        _from_both_starts(guarantees.settles),
     ),
     "task-game-pos": Charge(
         "The optimum is an equilibrium of the task game (ours).", {"profit": guarantees.optimum_is_stable}

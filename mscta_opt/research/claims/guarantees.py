@@ -14,7 +14,9 @@ from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.trial import Trial
 from mscta_opt.research.comparison import share_of
 
-CUT_SHORT = Finding("unknown", "A limit cut the search for a best bundle short, so the guarantee does not apply.")
+CUT_SHORT = Finding(
+    "unknown", "A limit cut the search for a best bundle short, so the guarantee does not apply."
+)
 
 
 def greedy_ratio(trial: Trial) -> Finding:
@@ -36,7 +38,9 @@ def settles(trial: Trial, after_greedy: bool) -> Finding:
         if after < before:
             reason = f"Move {moves} takes the profit from {before:.6g} to {after:.6g}."
             return Finding("violated", reason, {"moves": moves}, {"start": earlier, "plan": plan})
-    return Finding("holds", f"It settles after {moves} moves, none of which lowers the profit.", {"moves": moves})
+    return Finding(
+        "holds", f"It settles after {moves} moves, none of which lowers the profit.", {"moves": moves}
+    )
 
 
 def optimum_is_stable(trial: Trial) -> Finding:
@@ -52,7 +56,10 @@ def optimum_is_stable(trial: Trial) -> Finding:
     profit = trial.referee.profit(settled := _plan(trial, holdings))
     if board.is_cut_short:
         return CUT_SHORT
-    reason, figures = f"From the optimum of {best:.6g}, it settles at {profit:.6g}.", {"value": profit, "best": best}
+    reason, figures = (
+        f"From the optimum of {best:.6g}, it settles at {profit:.6g}.",
+        {"value": profit, "best": best},
+    )
     if is_proved(profit, best):
         return Finding("holds", reason, figures)
     return Finding("violated", reason, figures, {"plan": settled, "better": optimum.assignment})

@@ -18,8 +18,8 @@ def environment(
 
     Action t sends the cheapest free team to subtask t, and the reward is that team's profit. The last action
     waits for the next tick at which there is a choice. An observation has a row of features for each subtask,
-    and `action_masks()`, like `info["action_mask"]`, says which actions are valid; one that is not valid waits.
-    `simulation()` gives the episode as a checked time line.
+    and `action_masks()`, like `info["action_mask"]`, says which actions are valid. One that is not valid
+    waits. `simulation()` gives the episode as a checked time line.
 
     Args:
         instance: The workers and tasks, with their arrivals.

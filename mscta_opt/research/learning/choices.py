@@ -42,7 +42,14 @@ class Choices:
             unlocked = sum(board.budget[after] for after in board.market.successors[t])
             size = len(team) / max(1, len(batch.workers) - len(board.post))
             spare = 1 if subtask.wait == math.inf else spare / (subtask.wait or 1)
-            seen[row] = 1, profit_of(board, team) / scale, subtask.budget / scale, size, spare, unlocked / scale
+            seen[row] = (
+                1,
+                profit_of(board, team) / scale,
+                subtask.budget / scale,
+                size,
+                spare,
+                unlocked / scale,
+            )
         return seen.clip(-1, 1).astype(np.float32)
 
     def send(self, action: int) -> float:

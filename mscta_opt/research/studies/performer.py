@@ -1,44 +1,44 @@
 """The far end of `runner`: builds an instance, runs methods on it, and sends back their columns."""
 
-import math
-from hashlib import sha256
-from mscta_opt.errors import quote
-from mscta_opt.formats.documents import instance_document
-from mscta_opt.heuristics.own.program import Program
-from mscta_opt.planning.day import warm_up as days
-from mscta_opt.planning.day.planner import schedule
-from mscta_opt.problem.aims import aimed
-from mscta_opt.research.measures import Outcome, measures_of
-from mscta_opt.research.studies.watched import ProgramCode
 import json
+import math
 import os
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from hashlib import sha256
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from mscta_opt.errors import InputError, MethodError
+from mscta_opt.errors import InputError, MethodError, quote
 from mscta_opt.exact.priced.warm_up import warm_up
+from mscta_opt.formats.documents import instance_document
 from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.program import Program
 from mscta_opt.heuristics.own.seeds import nth_seed, seeded
 from mscta_opt.methods import solve
+from mscta_opt.planning.day import warm_up as days
+from mscta_opt.planning.day.planner import schedule
 from mscta_opt.planning.simulation.simulator import simulate
+from mscta_opt.problem.aims import aimed
 from mscta_opt.problem.instance import Instance
+from mscta_opt.research.measures import Outcome, measures_of
 from mscta_opt.research.studies import imports
 from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, WARM_UP_DAYS, Run
+from mscta_opt.research.studies.watched import ProgramCode
 from mscta_opt.runtime.processes import Parent
 
 Columns = dict[str, Any]
 
 
 def main() -> None:
-    """A message is a Run, a request to warm up, or a Source with its files. The answer has an `error` if it failed.
+    """A message is a Run, a request to warm up, or a Source with its files.
 
-    Before it may come the user's `modules` so far, which must be known even if the run is killed.
+    The answer has an `error` if it failed. Before it may come the user's `modules` so far, which must be
+    known even if the run is killed.
     """
     parent = Parent()
     _load_libraries()
@@ -104,7 +104,9 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
     outcome: Outcome
     if run.simulation is None:
         options["proof"] = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if options.get("proof") else None
-        outcome = schedule(instance, method, **options) if run.day else solve(instance, method, aim=aim, **options)
+        outcome = (
+            schedule(instance, method, **options) if run.day else solve(instance, method, aim=aim, **options)
+        )
         columns = {name: getattr(outcome, name) for name in ("status", "profit", "bound", "seconds")}
         details = {name: own for name, own in outcome.details.items() if name not in ("left_out", "notes")}
     elif method == HINDSIGHT:
@@ -123,7 +125,9 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
     if columns["profit"] is not None:
         details["measures"] = measures_of(instance, outcome) | _own_measures(run, instance, outcome)
         columns["completed"] = details["measures"]["subtasks"]
-    if aim == "count" and columns["profit"] is not None:  # a row's profit and bound are of what the study aims at
+    if (
+        aim == "count" and columns["profit"] is not None
+    ):  # a row's profit and bound are of what the study aims at
         details["measures"]["profit"], most = columns["profit"], details.get("count_bound")
         columns |= {"profit": float(columns["completed"]), "bound": most and float(most)}
         columns["status"] = "optimal" if most == columns["completed"] else "feasible"

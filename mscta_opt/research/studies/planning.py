@@ -1,9 +1,5 @@
 """Turns a study file into its runs, and refuses a faulty one before any work is done."""
 
-from mscta_opt.heuristics.own.program import Program, is_program
-from mscta_opt.planning.day.heuristics.methods import check_day_method
-from mscta_opt.research.days import DAY_FAMILY
-from mscta_opt.research.studies.watched import ProgramCode, watched_digest
 import glob
 import json
 import warnings
@@ -25,15 +21,19 @@ from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
 from mscta_opt.formats.study_rows import BY, MEASURES, OPTIMUM
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.own.custom import Heuristic, load
+from mscta_opt.heuristics.own.program import Program, is_program
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import METHODS, check_method
+from mscta_opt.planning.day.heuristics.methods import check_day_method
 from mscta_opt.problem.instance import Instance
+from mscta_opt.research.days import DAY_FAMILY
 from mscta_opt.research.generator import check_parameters
 from mscta_opt.research.studies.design import Design, Experiment, Method, OverTime, Shared
 from mscta_opt.research.studies.live_code import LiveCode
 from mscta_opt.research.studies.own_code import OwnCode
 from mscta_opt.research.studies.runs import BOUNDED, HINDSIGHT, Run
 from mscta_opt.research.studies.sources import Source, digest_of, load_files
+from mscta_opt.research.studies.watched import ProgramCode, watched_digest
 
 DEFAULTS = Shared(
     methods=list(PAPERS_HEURISTICS),
@@ -101,7 +101,9 @@ class Planner:
         methods, origins = self._methods(experiment), self._origins(name, experiment)
         control, names = self._setting("control", experiment), [m.name for m in methods if m.name != OPTIMUM]
         if control not in (None, *names):
-            raise InputError(f"the control {quote(control)} is none of its methods{suggestion(control, names)}")
+            raise InputError(
+                f"the control {quote(control)} is none of its methods{suggestion(control, names)}"
+            )
 
         for values in product(*experiment.vary.values()):
             point = dict(zip(experiment.vary, values, strict=True))
@@ -132,7 +134,10 @@ class Planner:
                 }
                 for method in methods:
                     for run in self._runs(source, method, experiment, rules, own):
-                        labels = texts | {"method": method.name, "options": _options(run, method.name == control)}
+                        labels = texts | {
+                            "method": method.name,
+                            "options": _options(run, method.name == control),
+                        }
                         yield Entry(
                             {column: plain(text) for column, text in labels.items()} | {"seed": seed}, run
                         )
@@ -150,7 +155,10 @@ class Planner:
     def _methods(self, experiment: Experiment) -> list[Method]:
         methods = []
         listed, is_day = self._setting("methods", experiment), _is_day(experiment)
-        for given in (*(["greedy"] if is_day and listed is DEFAULTS.methods else listed), *self._unnamed_functions()):
+        for given in (
+            *(["greedy"] if is_day and listed is DEFAULTS.methods else listed),
+            *self._unnamed_functions(),
+        ):
             method = Method(method=given) if isinstance(given, str) else given
             methods.append(msgspec.structs.replace(method, name=method.name or method.method))
             if methods[-1].name == OPTIMUM:
@@ -162,7 +170,9 @@ class Planner:
                 GameRules(method.preference, self._setting("greedy_teams", method, experiment))
                 for key in ("parameters", "watch"):
                     if getattr(method, key) and method.method in METHODS:
-                        raise InputError(f"{key} {'is' if key == 'watch' else 'are'} for a method of your own")
+                        raise InputError(
+                            f"{key} {'is' if key == 'watch' else 'are'} for a method of your own"
+                        )
                 if is_day and method.solver != "auto":
                     raise InputError("solver is for one batch, and not for a day")
             if is_program(method.method):
@@ -218,10 +228,26 @@ class Planner:
         code, timeout = self._code(method.method), 2 * limit + 5 if timeout is None else timeout
         parameters = {name: varied.get(name, value) for name, value in method.parameters.items()}
         watched = self._watched(tuple(self._setting("watch", method, experiment))) if code else ""
-        measures = {name: self._measure(name) for name in self._setting("measures", experiment) if name not in MEASURES}
+        measures = {
+            name: self._measure(name)
+            for name in self._setting("measures", experiment)
+            if name not in MEASURES
+        }
         # A built-in method is repeated only if its own table says so.
         for repeat in range(repeats if (code or method.repeats) and not self.quick else 1):
-            yield Run(source, method.method, options, rules, timeout, code, parameters, repeat, is_day, watched, measures)
+            yield Run(
+                source,
+                method.method,
+                options,
+                rules,
+                timeout,
+                code,
+                parameters,
+                repeat,
+                is_day,
+                watched,
+                measures,
+            )
 
     def _measure(self, name: str) -> OwnCode | LiveCode:
         if not isinstance(code := self._code(name), OwnCode | LiveCode):

@@ -1,9 +1,7 @@
 """One method on one instance."""
 
-from dataclasses import field
-from mscta_opt.research.studies.watched import ProgramCode
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
@@ -12,6 +10,7 @@ from mscta_opt.research.studies.live_code import LiveCode
 from mscta_opt.research.studies.own_code import OwnCode
 from mscta_opt.research.studies.provenance import code_digest
 from mscta_opt.research.studies.sources import Source
+from mscta_opt.research.studies.watched import ProgramCode
 
 HINDSIGHT = "hindsight"
 BOUNDED = ("exact", "fast", HINDSIGHT)  # the methods that run the exact solver

@@ -43,4 +43,6 @@ def watched_digest(patterns: Iterable[str], folder: Path) -> str:
 
 
 def _digest_of(files: Iterable[Path]) -> str:
-    return sha256(" ".join(imports.digest_of(file) for file in files if os.path.isfile(file)).encode()).hexdigest()
+    return sha256(
+        " ".join(imports.digest_of(file) for file in files if os.path.isfile(file)).encode()
+    ).hexdigest()

@@ -50,7 +50,9 @@ class Objective:
             return 0.0 if details["cycles"] else details["stages"] / details["passes"]
         if (finding := self.finding(sketch, TRIAL_SECONDS)).verdict == "violated":
             return 0.0
-        if self._claim.startswith("task-") and "claimed" in finding.figures:  # the nearer its guarantee, the better
+        if (
+            self._claim.startswith("task-") and "claimed" in finding.figures
+        ):  # the nearer its guarantee, the better
             return float(finding.figures["ratio"] / finding.figures["claimed"] / 2)
         return 1.0
 

@@ -77,7 +77,9 @@ def _sent(past: Past, routes: Routes, name: str) -> Routes:
     """As in one batch, a team that completes nothing is not sent."""
     instance, teams, completed = past.instance, Schedule(routes=routes, starts={}).teams, set(past.starts)
     for subtask in map(instance.subtasks.__getitem__, index_of(instance).order):
-        if subtask.id in teams and not any(broken_team(instance, subtask.id, teams[subtask.id], 0.0, completed)):
+        if subtask.id in teams and not any(
+            broken_team(instance, subtask.id, teams[subtask.id], 0.0, completed)
+        ):
             completed.add(subtask.id)
     if idle := [id for id in teams if id not in completed]:
         warn(f"method {name!r}: the teams of {some(idle)} lack a skill or a prerequisite, and are not sent")

@@ -39,7 +39,9 @@ def earliest_starts_of(past: Past, routes: dict[str, list[str]]) -> dict[str, fl
         offset = instance.subtask(lag.first).duration * (lag.from_ == "end")
         arcs += [(lag.first, lag.then, offset + lag.min), (lag.then, lag.first, -offset - lag.max)]
     # Each jump to a later window, shift or break may set off the longest path anew.
-    jumps = sum(len(t.windows) for t in subtasks) + sum(len(w.shifts) + len(w.breaks) for w in instance.workers)
+    jumps = sum(len(t.windows) for t in subtasks) + sum(
+        len(w.shifts) + len(w.breaks) for w in instance.workers
+    )
     for _ in range(2 * (len(subtasks) + jumps) + 2):
         earlier = dict(starts)
         for first, then, delay in (arc for arc in arcs if arc[1] in starts):
@@ -75,26 +77,37 @@ class _Walker:
     def _onwards(self, way: _Way, subtask: Subtask, floor: float) -> Iterator[_Way]:
         faults = way.faults + self._misses_its_end(way)
         later = (self._outset(faults, way.starts, shift) for shift in range(way.shift + 1, len(self.outsets)))
-        deadline = min(self.instance.task_of(subtask.id).arrival + subtask.wait, subtask.ends_by - subtask.duration)
+        deadline = min(
+            self.instance.task_of(subtask.id).arrival + subtask.wait, subtask.ends_by - subtask.duration
+        )
         for origin in (way, *later):
-            outset, trip = self.outsets[origin.shift], travel.leg_time(self.instance, self.id, origin.place, subtask.id)
+            outset, trip = (
+                self.outsets[origin.shift],
+                travel.leg_time(self.instance, self.id, origin.place, subtask.id),
+            )
             for taken in _orders(origin.owed):
                 if (there := _passed(outset, origin, trip if trip < math.inf else 0.0, taken)) == math.inf:
                     continue
                 start = max(there, floor)
                 windows = sorted(opens for opens, closes in subtask.windows if not exceeds(start, closes))
                 start = max([start, *windows[:1]])
-                is_late = exceeds(start, min(deadline, outset.shift.ends)) or bool(subtask.windows and not windows)
+                is_late = exceeds(start, min(deadline, outset.shift.ends)) or bool(
+                    subtask.windows and not windows
+                )
                 owed = tuple(rest for rest in origin.owed if rest not in taken)
                 faults = origin.faults + is_late + (trip == math.inf)
-                yield _Way(faults, (*way.starts, start), origin.shift, owed, subtask.id, start + subtask.duration)
+                yield _Way(
+                    faults, (*way.starts, start), origin.shift, owed, subtask.id, start + subtask.duration
+                )
 
     def _misses_its_end(self, way: _Way) -> bool:
         """Whether the shift could not end here, with its breaks taken and the worker home in time."""
         if way.place is None:
             return False
         outset, trip = self.outsets[way.shift], travel.home_time(self.instance, self.id, way.place)
-        over = min(_passed(outset, way, trip, taken) for taken in _orders(way.owed) if len(taken) == len(way.owed))
+        over = min(
+            _passed(outset, way, trip, taken) for taken in _orders(way.owed) if len(taken) == len(way.owed)
+        )
         return over == math.inf or exceeds(over, outset.shift.ends)
 
 
