@@ -111,3 +111,11 @@ def test_a_faulty_study_is_refused(tmp_path, lines, message):
     (tmp_path / "s.toml").write_text(f'[[experiment]]\nfiles = ["example:weddings"]\n{lines}\n')
     with pytest.raises(InputError, match=message):
         study(tmp_path / "s.toml", tmp_path / "rows.csv")
+
+
+def test_a_function_keeps_a_name_that_a_built_in_method_has_since_taken(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        'methods = []\noptimum = false\n[[experiment]]\nfiles = ["example:weddings"]\n'
+    )
+    [row] = study(tmp_path / "s.toml", tmp_path / "rows.csv", methods={"nearest": lambda _: {}}, jobs=1).rows
+    assert (row.method, row.profit) == ("nearest", 0)

@@ -48,10 +48,8 @@ def look_back(
     glimpse = Clock(min(GLIMPSE_SECONDS, GLIMPSE_SHARE * clock.remaining), clock)
     bracket, batches = _search(instance, ticks, run, settings, glimpse)
     if not bracket.is_within(settings.gap):
-        policies = Clock(min(POLICIES_SECONDS, POLICIES_SHARE * clock.remaining), clock)
-        best = max(
-            [run, *_built_in_runs(instance, ticks, run, settings, policies)], key=lambda own: own.profit
-        )
+        runs = [run, *_built_in_runs(instance, ticks, run, settings, clock)]
+        best = max(runs, key=lambda own: own.profit)
         again, its_batches = _search(instance, ticks, best, settings, clock)
         bound = min(bracket.bound, again.bound)
         if again.profit >= bracket.profit:
@@ -75,12 +73,16 @@ def _built_in_runs(
     """As many as there is time for, the strongest first."""
     options = {"seed": settings.seed, "threads": settings.threads}
     methods = dict.fromkeys(["task-game", "exact", "threshold", *METHODS])
+    share = Clock(min(POLICIES_SECONDS, POLICIES_SHARE * clock.remaining), clock)
     for priority, method in product([run.priority, not run.priority], methods):
-        with suppress(Expired, InputError):  # a method may refuse the instance
-            clock.checkpoint()
-            yield run_policy(
-                Platform(instance, ticks, run.serve_once), Policy(method, priority, options, clock)
-            )
+        try:
+            share.checkpoint()
+            platform = Platform(instance, ticks, run.serve_once)
+            yield run_policy(platform, Policy(method, priority, options, share))
+        except (Expired, InputError):  # a method may refuse the instance
+            continue
+        except KeyboardInterrupt:
+            clock.stop()
 
 
 def _search(instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock) -> Best:

@@ -169,7 +169,7 @@ class Planner:
                 Settings(check_solver(method.solver), method.gap, method.threads, seed=0)
                 GameRules(method.preference, self._setting("greedy_teams", method, experiment))
                 for key in ("parameters", "watch"):
-                    if getattr(method, key) and method.method in METHODS:
+                    if getattr(method, key) and method.method in set(METHODS) - set(self.functions):
                         raise InputError(
                             f"{key} {'is' if key == 'watch' else 'are'} for a method of your own"
                         )

@@ -14,7 +14,6 @@ from mscta_opt.formats.storage import EXAMPLES, located
 from mscta_opt.formats.study_rows import COLUMNS, Row
 from mscta_opt.formats.syntax.files import PathLike, read_text
 from mscta_opt.heuristics.own.custom import Heuristic
-from mscta_opt.methods import METHODS
 from mscta_opt.problem import fields
 from mscta_opt.research.studies.cluster import run_on_cluster
 from mscta_opt.research.studies.design import parse_design
@@ -26,6 +25,9 @@ from mscta_opt.runtime.cores import available_cores
 
 if TYPE_CHECKING:
     import pandas
+
+# A function may have the name of any other built-in method, and then takes its place. Scripts already did.
+TAKEN = ("exact", "fast", "greedy", "game", "mssc", "team-greedy", HINDSIGHT)
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def _by_name(methods: Iterable[Heuristic] | Mapping[str, Heuristic]) -> dict[str
     else:
         named = [(getattr(function, "__name__", type(function).__name__), function) for function in methods]
     for name, _ in named:
-        if name in (*METHODS, HINDSIGHT) or [other for other, _ in named].count(name) > 1:
+        if name in TAKEN or [other for other, _ in named].count(name) > 1:
             raise InputError(f"the name {name!r} is taken; give methods as a mapping from names of your own")
     return dict(named)
 
