@@ -123,7 +123,7 @@ def solve(
     seed = fields.convert(seed, fields.Seed, "seed")
     if isinstance(method, str) and method in HEURISTICS:
         with clock.catching_ctrl_c():
-            context = Context(instance, clock, GameRules(preference, greedy_teams), seed)
+            context = Context(clock, GameRules(preference, greedy_teams), seed, instance)
             result = with_warnings(instance, _heuristic(method, context, by_count))
     else:
         result = solve_by_own(instance, *custom.resolved(method, seed), Call(seed, clock))

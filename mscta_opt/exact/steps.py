@@ -44,7 +44,7 @@ def run_heuristics(ledger: Ledger, clock: Clock, methods: Sequence[str] = HEURIS
     market = ledger.whole.market
     for method in methods:
         if not (clock.expired or market.headed.any()):
-            ledger.whole.offer(running.run(market, method, Context(ledger.instance, clock))[0])
+            ledger.whole.offer(running.run(market, method, Context(clock))[0])
 
 
 def heuristics_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:

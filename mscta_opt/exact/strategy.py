@@ -13,6 +13,7 @@ from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.search.jobs import search_by_prices
 from mscta_opt.heuristics.builtin import running
+from mscta_opt.heuristics.context import Context
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.standing import CLOSED_GAP
 from mscta_opt.runtime.threads import run_side_by_side
@@ -64,7 +65,7 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
         part.claim("matching", bound, 1e-15 * bound)
     elif _is_small(part):
         if not market.headed.any():  # presolve has removed the dead ends that lured the game
-            part.offer(running.run(market, "game", clock)[0])
+            part.offer(running.run(market, "game", Context(clock))[0])
         races = market.pair_count > thresholds.HIGHS_ALONE and settings.threads > 1
         if settings.fast or not (part.is_ill_scaled or races):
             solve_whole(part, short_run, settings, clock)

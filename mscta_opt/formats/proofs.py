@@ -12,10 +12,8 @@ from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.documents import check_format, instance_document
 from mscta_opt.formats.syntax import files
 from mscta_opt.formats.syntax.files import PathLike
-from mscta_opt.formats.times import past_of
 from mscta_opt.problem import checker
 from mscta_opt.problem.checker import ProofVerdict, Verdict
-from mscta_opt.problem.day.checker import check_schedule, waivers_for
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.schedule import Schedule
@@ -127,6 +125,9 @@ def day_document(schedule: Schedule) -> dict[str, Any]:
 
 
 def _check_day(instance: Instance, schedule: Schedule, keep: object, now: float | str | None) -> Verdict:
+    from mscta_opt.formats.times import past_of
+    from mscta_opt.problem.day.checker import check_schedule, waivers_for
+
     past = past_of(instance, keep, now)
     if schedule.moved is not None and keep is None:
         warnings.warn(

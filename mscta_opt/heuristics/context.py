@@ -8,7 +8,13 @@ from mscta_opt.runtime.clock import Clock
 
 
 class Context(NamedTuple):
-    instance: Instance  # for places and times, which a market lacks
     clock: Clock
     rules: GameRules = USUAL_RULES
     seed: int = 0
+    whole: Instance | None = None  # None where the market is only a part of an instance
+
+    @property
+    def instance(self) -> Instance:
+        """For places and times, which a market lacks."""
+        assert self.whole is not None
+        return self.whole

@@ -53,7 +53,7 @@ def rounds(
 ) -> Iterator[Round]:
     """Follow a built-in heuristic round by round, up to the release of surplus workers."""
     screen_for(instance, method)
-    context = Context(instance, Clock(), GameRules(preference, greedy_teams), seed)
+    context = Context(Clock(), GameRules(preference, greedy_teams), seed, instance)
 
     def name(subtask: int | None) -> str | None:
         return None if subtask is None else instance.subtasks[subtask].id

@@ -95,10 +95,11 @@ def _measures(cases: list[Case], method: str) -> dict[str, Mean]:
     names = dict.fromkeys(
         name for case in common for row in case.runs.get(method, ()) for name in row.measures
     )
-    means = {
-        name: _mean(common, lambda case, name=name: _exactly(case.measure(method, name))) for name in names
-    }  # type: ignore[misc]
-    return {name: mean for name, mean in means.items() if mean}
+
+    def mean_of(name: str) -> Mean | None:
+        return _mean(common, lambda case: _exactly(case.measure(method, name)))
+
+    return {name: mean for name in names if (mean := mean_of(name))}
 
 
 def _timed(cases: list[Case]) -> list[Case]:
