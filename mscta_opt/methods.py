@@ -207,8 +207,8 @@ def _most_completed(
     teams = {id: team for id, team in found.assignment.items() if not id.startswith(prefix)}
     most = int((found.bound + aims.most_cost(market)) / aims.bonus_in(market) + 0.25)
     details["count_bound"] = max(len(teams), min(most, int(market.coverable().sum())))
-    profit = Fraction(check(instance, teams).profit)
-    bracket = Bracket(profit, profit + Fraction(ledger.bracket().headroom), abs(float(profit)))
+    profit, reached = Fraction(check(instance, teams).profit), ledger.bracket()
+    bracket = Bracket(profit, profit + Fraction(reached.bound) - Fraction(reached.profit), abs(float(profit)))
     return _checked(instance, found.method, teams, clock, details, bracket)
 
 

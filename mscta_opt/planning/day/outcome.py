@@ -41,8 +41,6 @@ def checked(
     moved = None if past.plan is None else past.moved(case.schedule, brief.moving.slack)
     if moved is not None:
         details |= {"move_cost": brief.moving.cost, "tell": to_be_told(past, case.schedule, moved)}
-    if waivers:
-        details["waived"] = [[waiver.kind, *waiver.ids] for waiver in waivers]
     if is_balanced:
         assert standing.incumbent is not None
         details["heaviest_load"] = {
@@ -53,20 +51,28 @@ def checked(
     net = judgement.verdict.profit - len(moved or ()) * brief.moving.cost
     status: Status = "optimal" if bracket.is_optimal else "feasible"
     bound = net + bracket.headroom
-    for waiver in waivers:
-        warn(f"this can no longer be kept, and is waived: {waiver}")
     return released(
-        brief, judgement, details, status=status, bound=bound, gap=relative_gap(net, bound), moved=moved
+        brief,
+        judgement,
+        waivers,
+        details,
+        status=status,
+        bound=bound,
+        gap=relative_gap(net, bound),
+        moved=moved,
     )
 
 
-def released(brief: Brief, judgement: Judgement, details: dict[str, Any], **claims: Any) -> Schedule:
+def released(
+    brief: Brief, judgement: Judgement, waivers: list[Waiver], details: dict[str, Any], **claims: Any
+) -> Schedule:
     """The judged schedule with its breaks, notes and reasons, once the checker has passed it whole."""
     case, past = judgement.case, brief.past
     assert case is not None
     optional = {
         "epoch": past.instance.epoch,
         "done": past.done,
+        "waived": [[waiver.kind, *waiver.ids] for waiver in waivers],
         "notes": {t.id: dict(t.notes) for t in past.instance.subtasks if t.notes},
     }
     details = details | {"cost": judgement.cost} | {name: value for name, value in optional.items() if value}
@@ -76,6 +82,8 @@ def released(brief: Brief, judgement: Judgement, details: dict[str, Any], **clai
     found = replace(case.schedule, profit=judgement.verdict.profit, breaks=breaks, details=details, **claims)
     for violation in check_schedule(past.instance, found, past).violations:
         raise MethodError(f"the checker refuses the schedule: {violation.message}")
+    for waiver in waivers:
+        warn(f"this can no longer be kept, and is waived: {waiver}")
     _warn_of_double_counts(brief, case.teams)
     reasons = {id: why._asdict() for id, why in left_out(brief, found).items()}
     return replace(found, details=details | {"left_out": reasons})

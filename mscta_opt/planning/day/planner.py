@@ -16,7 +16,7 @@ from mscta_opt.limits import LIMITS, require_within
 from mscta_opt.planning.day import outcome, replanning
 from mscta_opt.planning.day.balance import balanced
 from mscta_opt.planning.day.brief import Brief
-from mscta_opt.planning.day.heuristics.methods import by_heuristic, check_day_method
+from mscta_opt.planning.day.heuristics import by_heuristic, check_day_method
 from mscta_opt.planning.day.network.building import Moving, size_of
 from mscta_opt.planning.day.standing import DayStanding
 from mscta_opt.planning.day.strategy import Strategy

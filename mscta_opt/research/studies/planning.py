@@ -24,7 +24,7 @@ from mscta_opt.heuristics.own.custom import Heuristic, load
 from mscta_opt.heuristics.own.program import Program, is_program
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.methods import METHODS, check_method
-from mscta_opt.planning.day.heuristics.methods import check_day_method
+from mscta_opt.planning.day.heuristics import check_day_method
 from mscta_opt.problem.instance import Instance
 from mscta_opt.research.days import DAY_FAMILY
 from mscta_opt.research.generator import check_parameters

@@ -34,7 +34,7 @@ class Constraint(NamedTuple):
     at_most: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class PulpModel:
     """The model in PuLP. Add your own constraints to `problem`, and solve it with any of PuLP's solvers."""
 

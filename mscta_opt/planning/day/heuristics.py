@@ -8,10 +8,11 @@ from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.own.calls import Call
 from mscta_opt.planning.day import outcome
 from mscta_opt.planning.day.brief import Brief
-from mscta_opt.planning.day.heuristics.timetable import earliest_starts_of
 from mscta_opt.planning.day.search.dispatch import dispatched
+from mscta_opt.planning.day.timetable import earliest_starts_of
 from mscta_opt.problem.checker import Violation, broken_team
 from mscta_opt.problem.day.past import Past
+from mscta_opt.problem.day.waivers import evident_waivers, waived
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
@@ -30,7 +31,8 @@ def check_day_method(method: object) -> None:
 
 
 def by_heuristic(instance: Instance, method: str | custom.Heuristic, seed: int, clock: Clock) -> Schedule:
-    brief = Brief(instance, Past(instance, may_waive=False))
+    waivers = evident_waivers(past := Past(instance))
+    brief = Brief(waived(instance, waivers), past)
     if method == "greedy":
         with clock.catching_ctrl_c():
             routing = brief.salvaged_visits(*dispatched(brief.day, clock))
@@ -47,7 +49,7 @@ def by_heuristic(instance: Instance, method: str | custom.Heuristic, seed: int, 
         details |= {"left_out": {}, "unplaced": unplaced}  # type: ignore[dict-item]
         return Schedule(routes={}, starts={}, status="unknown", details=details, seconds=clock.elapsed)
     custom.refuse(name, violations)
-    return replace(outcome.released(brief, judgement, details), seconds=clock.elapsed)
+    return replace(outcome.released(brief, judgement, waivers, details), seconds=clock.elapsed)
 
 
 def _as_routes(answer: object, instance: Instance, name: str) -> Routes:
