@@ -73,29 +73,11 @@ class Row:
         except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
             return 0
 
-    def option(self, name: str) -> Any:
-        """None if it is not among the `options`."""
-        return _object_in(self.options).get(name)
-
-    @property
-    def instance(self) -> str:
-        """The same for all runs on one instance. Rows of early releases have no digest of it."""
-        return str(_object_in(self.details).get("instance") or (self.source, self.seed, self.parameters))
-
     @property
     def measures(self) -> dict[str, float]:
         stored = _object_in(self.details).get("measures")
         figures = stored.items() if isinstance(stored, dict) else ()
         return {name: own for name, own in figures if isinstance(own, int | float) and abs(own) <= 1e100}
-
-    @property
-    def checked_bound(self) -> float | None:
-        proof = _object_in(self.details).get("proof")
-        return (
-            bound
-            if isinstance(proof, dict) and isinstance(bound := proof.get("bound"), int | float)
-            else None
-        )
 
     @property
     def is_checked(self) -> bool:
@@ -105,6 +87,22 @@ class Row:
             return proof["optimal"] is True or proof["infeasible"] is True
         except (ValueError, TypeError, KeyError, RecursionError):
             return False
+
+
+def option_of(row: Row, name: str) -> Any:
+    """None if it is not among the row's `options`."""
+    return _object_in(row.options).get(name)
+
+
+def instance_of(row: Row) -> str:
+    """The same for all runs on one instance. Rows of early releases have no digest of it."""
+    return str(_object_in(row.details).get("instance") or (row.source, row.seed, row.parameters))
+
+
+def checked_bound_of(row: Row) -> float | None:
+    proof = _object_in(row.details).get("proof")
+    bound = proof.get("bound") if isinstance(proof, dict) else None
+    return bound if isinstance(bound, int | float) else None
 
 
 def _object_in(text: str) -> dict[str, Any]:

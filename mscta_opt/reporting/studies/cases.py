@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple, TypeVar
 
 from mscta_opt.errors import InputError, plain, quote
-from mscta_opt.formats.study_rows import OPTIMUM, Row
+from mscta_opt.formats.study_rows import OPTIMUM, Row, checked_bound_of, instance_of, option_of
 from mscta_opt.problem.result import is_proved
 
 Item = TypeVar("Item")
@@ -47,20 +47,22 @@ class Case:
     @cached_property
     def problem(self) -> str:
         """The same wherever one instance is solved under the same rules, in whichever experiment."""
-        digests = (row.instance for row in self.rows if not row.failed)
-        return repr([next(digests, self.labels.instance), *map(self.labels.option, RULES)])
+        digests = (instance_of(row) for row in self.rows if not row.failed)
+        return repr(
+            [next(digests, instance_of(self.labels)), *(option_of(self.labels, rule) for rule in RULES)]
+        )
 
     @property
     def by_count(self) -> bool:
         """Its rows' profits are numbers of completed subtasks."""
-        return bool(self.labels.option("aim") == "count")
+        return bool(option_of(self.labels, "aim") == "count")
 
     def has_claimed_ratio(self, method: str) -> bool:
         """The paper claims 1 - 1/e for its greedy, on the profit of one batch."""
         rows = self.runs.get(method, ())
-        is_greedy = any((row.option("method") or row.method) == "greedy" for row in rows)
+        is_greedy = any((option_of(row, "method") or row.method) == "greedy" for row in rows)
         return is_greedy and not (
-            self.labels.option("interval") or self.labels.option("day") or self.by_count
+            option_of(self.labels, "interval") or option_of(self.labels, "day") or self.by_count
         )
 
     def measure(self, method: str, name: str) -> float | None:
@@ -91,7 +93,7 @@ class Case:
     @property
     def has_checked_bound(self) -> bool:
         """Whether the proof checker confirmed the least bound, which need not meet a plan."""
-        bounds = [bound for row in self.rows if (bound := row.checked_bound) is not None]
+        bounds = [bound for row in self.rows if (bound := checked_bound_of(row)) is not None]
         return self.checked or bool(self.optimum and bounds and is_proved(self.optimum.high, min(bounds)))
 
     @property
@@ -150,7 +152,7 @@ def distinct(cases: Sequence[Case]) -> list[Case]:
 
     def settings(rows: list[Row]) -> list[object]:
         return [
-            rows[0].option(name)
+            option_of(rows[0], name)
             for name in ("method", "parameters", "preference", "greedy_teams", "solver", "gap")
         ]
 
@@ -172,7 +174,7 @@ def distinct(cases: Sequence[Case]) -> list[Case]:
 
 def control_of(cases: Iterable[Case]) -> str | None:
     """The method that the others are compared with, if the study names one."""
-    named = {row.method for case in cases for row in case.rows if row.option("control")}
+    named = {row.method for case in cases for row in case.rows if option_of(row, "control")}
     return named.pop() if len(named) == 1 else None
 
 
