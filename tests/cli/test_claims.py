@@ -16,7 +16,8 @@ def test_audit_as_json(mscta):
     document = json.loads(mscta("audit example:chase --json").stdout)
     assert document["format"] == "mscta-audit/1"
     assert list(document["claims"]) == [
-        *("monotone", "submodular", "greedy-ratio", "potential", "converges", "rounds", "pos", "poa")
+        *("monotone", "submodular", "greedy-ratio", "potential", "converges", "rounds", "pos", "poa"),
+        *("task-greedy-ratio", "task-game-settles", "task-game-pos", "task-game-poa"),
     ]
     assert document["claims"]["converges"]["verdict"] == "violated"
     for start in ("from_empty", "after_greedy"):

@@ -33,6 +33,7 @@ WITH = {
 }
 RUNS = {
     "solve": [lambda instance: solve(instance, certificate=True), solve, formulate],
+    "bundles": [lambda instance: solve(instance, "task-game")],
     "heuristic": [lambda instance: solve(instance, "greedy")],
     "audit": [audit],
     "simulate": [simulate],

@@ -14,6 +14,7 @@ from mscta_opt.formats.study_rows import write_rows
 from mscta_opt.reporting import style
 from mscta_opt.reporting.studies import charts, tables
 from mscta_opt.reporting.studies.cases import cases_of
+from mscta_opt.reporting.studies.looks import looks_of
 from mscta_opt.reporting.studies.profiles import profit_profile, time_profile
 from mscta_opt.reporting.studies.summary import experiments_of
 from tests.support.rows import figures, row, summary
@@ -39,7 +40,7 @@ def test_an_unproved_optimum_lies_between_the_best_plan_and_the_least_bound(tmp_
 def test_an_unproved_optimum_is_a_band_and_never_a_line():
     rows = [row("optimum", 10, bound, value=str(x)) for x, bound in enumerate([10, 10, 12, 10])]
     with style.styled():
-        profit = charts.experiment_figure(*experiments_of(cases_of(rows)), charts.looks_of([])).axes[0]
+        profit = charts.experiment_figure(*experiments_of(cases_of(rows)), looks_of([])).axes[0]
     [line] = [line for line in profit.lines if line.get_linestyle() != "None" and line.get_linewidth()]
     np.testing.assert_equal(line.get_ydata(), [10, 10, np.nan, 10])
     assert any(band.get_paths()[0].contains_point((2, 11)) for band in profit.collections)

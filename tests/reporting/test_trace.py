@@ -18,7 +18,7 @@ def test_the_gains_shown_are_the_rules_own(method, teams):
     shown = 0
     for instance in map(tiny, range(60)):
         slow = SlowHeuristics(instance)
-        for frame in frames(instance, method, GameRules(greedy_teams=teams), solve(instance, "greedy")):
+        for frame in frames(instance, method, GameRules(greedy_teams=teams), 0, solve(instance, "greedy")):
             if "earns" in frame.title:
                 continue
             assert frame.posts == slow.post
