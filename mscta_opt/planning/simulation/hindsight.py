@@ -36,17 +36,22 @@ from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.standing import CLOSED_GAP, Bracket, bracket_of, exact_total
 
 RELAXATION_TIME_SHARE = 0.4
-# Each of the first two steps takes the lesser of its seconds and its share of the time left.
+SERVING_ONCE_SHARE = 0.85
+# Each of these steps takes the lesser of its seconds and its share of the time left.
 GLIMPSE_SECONDS, GLIMPSE_SHARE = 3.0, 0.05
-POLICIES_SECONDS, POLICIES_SHARE = 60.0, 0.25
+POLICIES_SECONDS, POLICIES_SHARE = 60.0, 0.5
 
 
 def look_back(
     instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock
 ) -> Hindsight:
-    """A short look may prove the optimum. Otherwise the search starts from the best built-in policy."""
-    glimpse = Clock(min(GLIMPSE_SECONDS, GLIMPSE_SHARE * clock.remaining), clock)
-    bracket, batches = _search(instance, ticks, run, settings, glimpse)
+    """A first look may prove the optimum. Otherwise the search starts again from the best built-in policy.
+
+    Where workers serve once, the search is strong and seldom needs a policy, so its first look is long.
+    """
+    seconds = min(GLIMPSE_SECONDS, GLIMPSE_SHARE * clock.remaining)
+    first_look = clock.share(SERVING_ONCE_SHARE) if run.serve_once else Clock(seconds, clock)
+    bracket, batches = _search(instance, ticks, run, settings, first_look)
     if not bracket.is_within(settings.gap):
         runs = [run, *_built_in_runs(instance, ticks, run, settings, clock)]
         best = max(runs, key=lambda own: own.profit)
