@@ -1,9 +1,12 @@
 """Hindsight, for workers who serve once and for workers who return."""
 
 import random
+from contextlib import nullcontext
 from fractions import Fraction
+from unittest.mock import patch
 
 from mscta_opt import simulate
+from mscta_opt.planning.simulation import hindsight
 from tests.soak.draws import a_time_line
 from tests.soak.verdicts import assert_optimal, assert_stored_whole
 from tests.support.brute_day import distance
@@ -14,7 +17,9 @@ def hold(seed, folder):
     instance, interval, serve_once = a_time_line(seed)
     is_headed = any(subtask.heads for subtask in instance.subtasks)
     method = random.Random(seed).choice([lambda _: {}, "exact", "exact" if is_headed else "greedy"])
-    run = simulate(instance, method, interval=interval, serve_once=serve_once, hindsight=True, threads=1)
+    past_the_first_look = patch.object(hindsight, "GLIMPSE_SECONDS", 0) if seed % 8 == 7 else nullcontext()
+    with past_the_first_look:
+        run = simulate(instance, method, interval=interval, serve_once=serve_once, hindsight=True, threads=1)
     assert_stored_whole(run, folder)
     budgets, cost, places = Fraction(0), Fraction(0), {}
     for batch in run.hindsight.batches:

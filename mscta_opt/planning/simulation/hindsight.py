@@ -38,7 +38,7 @@ from mscta_opt.runtime.standing import CLOSED_GAP, Bracket, bracket_of, exact_to
 RELAXATION_TIME_SHARE = 0.4
 SERVING_ONCE_SHARE = 0.85
 # Each of these steps takes the lesser of its seconds and its share of the time left.
-GLIMPSE_SECONDS, GLIMPSE_SHARE = 3.0, 0.05
+GLIMPSE_SECONDS, GLIMPSE_SHARE = 10.0, 0.15
 POLICIES_SECONDS, POLICIES_SHARE = 60.0, 0.5
 
 
@@ -55,7 +55,7 @@ def look_back(
     if not bracket.is_within(settings.gap):
         runs = [run, *_built_in_runs(instance, ticks, run, settings, clock)]
         best = max(runs, key=lambda own: own.profit)
-        again, its_batches = _search(instance, ticks, best, settings, clock)
+        again, its_batches = _search(instance, ticks, best, settings, clock, anneals=True)
         bound = min(bracket.bound, again.bound)
         if again.profit >= bracket.profit:
             bracket, batches = again, its_batches
@@ -90,7 +90,9 @@ def _built_in_runs(
             clock.stop()
 
 
-def _search(instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock) -> Best:
+def _search(
+    instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock, anneals: bool = False
+) -> Best:
     """Out of time, the run itself is the best time line known."""
     batches = tuple(Dispatch(batch.time, batch.assignment) for batch in run.batches if batch.assignment)
     budgets = {subtask.id: subtask.budget for subtask in instance.subtasks}
@@ -102,7 +104,7 @@ def _search(instance: Instance, ticks: Ticks, run: Simulation, settings: Setting
             return _serving_once(instance, ticks, run, settings, clock)
         roaming = max(run.profit, roaming_bound(instance, ticks, settings, clock))
         bracket = bracket._replace(bound=min(bracket.bound, roaming))
-        return improved(instance, ticks, (bracket, batches), settings, clock)
+        return improved(instance, ticks, (bracket, batches), settings, clock, anneals)
     return bracket, batches
 
 

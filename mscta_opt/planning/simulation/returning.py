@@ -23,13 +23,15 @@ from mscta_opt.runtime.jobs import Bounded, Found
 from mscta_opt.runtime.standing import Bracket
 
 PATIENCE_SECONDS = 60.0  # with no time limit
-ANNEALING_SHARE, LEAST_SECONDS_TO_ANNEAL = 0.4, 4.0  # a shorter search is the model's alone
+ANNEALING_SHARE = 0.4  # of the time left, at most
 ANNEALING_SECONDS = 0.005  # at most, for each pair of subtasks
 
 Best = tuple[Bracket, tuple[Dispatch, ...]]  # with the batches that earn its profit
 
 
-def improved(instance: Instance, ticks: Ticks, known: Best, settings: Settings, clock: Clock) -> Best:
+def improved(
+    instance: Instance, ticks: Ticks, known: Best, settings: Settings, clock: Clock, anneals: bool
+) -> Best:
     (bracket, batches), count = known, len(instance.subtasks)
     if (
         bracket.is_optimal
@@ -62,7 +64,7 @@ def improved(instance: Instance, ticks: Ticks, known: Best, settings: Settings, 
     hear(Bounded(bracket.bound))
     clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
     unproved = clock.until(lambda: standing.is_within(settings.gap))
-    if unproved.remaining > LEAST_SECONDS_TO_ANNEAL:
+    if anneals:
         annealing = Clock(min(ANNEALING_SHARE * unproved.remaining, ANNEALING_SECONDS * count**2), unproved)
         for routing in Annealer(day, ticks, legs, int(settings.seed)).improvements(
             _teams_in_order(instance, batches), annealing
