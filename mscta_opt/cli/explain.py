@@ -11,7 +11,7 @@ from click.core import ParameterSource
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
 from mscta_opt.cli.day_display import show_day_verdict
-from mscta_opt.errors import InputError, plain, quote, some
+from mscta_opt.errors import InputError, plain, some
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
@@ -75,12 +75,12 @@ def explain(
         varied(instance, **changes)  # a wrong id should not wait for a solve
     result: Any = _schedule_in(plan, instance)
     if day or result:
-        settings = _for_a_day(settings, plan if result is None else "exact")
+        settings = _for_a_day(settings)
         clock = Clock(DAY_SECONDS) if time_limit is None else clock
-        with display.progress_display(quiet, instance.aim == "profit") as show:
+        with options.hosting([plan]), display.progress_display(quiet, instance.aim == "profit") as show:
             seconds, now = clock.remaining / (2 + asked), source.under_way(instance, None)["now"]
             result = result or mscta_opt.schedule(
-                instance, time_limit=seconds, on_progress=show, now=now, **settings
+                instance, plan, time_limit=seconds, on_progress=show, now=now, **settings
             )
         explanation = mscta_opt.explain(
             instance, result, time_limit=clock.remaining / (1 + asked), **settings
@@ -115,9 +115,7 @@ def _schedule_in(plan: str, instance: "Instance") -> "Schedule | None":
     return stored if isinstance(stored, mscta_opt.Schedule) else None
 
 
-def _for_a_day(settings: dict[str, Any], method: str) -> dict[str, Any]:
-    if method != "exact":
-        raise InputError(f"--plan: a day needs a schedule, and {quote(method)} is for one batch")
+def _for_a_day(settings: dict[str, Any]) -> dict[str, Any]:
     source_of = click.get_current_context().get_parameter_source
     given = {name: value for name, value in settings.items() if source_of(name) != ParameterSource.DEFAULT}
     for name in given.keys() - {"gap", "threads", "seed"}:

@@ -98,3 +98,8 @@ def test_a_day_is_compared():
     assert json.loads(done.stdout)["optimum"]["format"] == "mscta-schedule/1"
     with pytest.raises(InputError, match="solver is for one batch"):
         compare(read("example:day"), day=True, solver="scip")
+
+
+def test_the_dispatchers_schedule_is_explained():
+    done = CliRunner().invoke(main, "explain example:day --day --plan greedy --json")
+    assert list(json.loads(done.stdout)["unfinished"]) == ["sign"]
