@@ -23,6 +23,7 @@ def test_a_slice_of_the_soak_run(kind, count, chunk):
         ("days", 15921),  # a start was moved by its last bit
         ("days", 18412),  # lateness was lost in the rounding of money, so routes were tried one by one
         ("days", 20277),  # CP-SAT's presolve overflowed
+        ("days", 51847),  # a lag that was kept to its last bit was waived
     ],
 )
 def test_a_seed_that_once_failed(kind, seed):

@@ -98,8 +98,9 @@ class _Outlook:
             if self._soonest[id] == math.inf
         )
         for lag in lags:
-            since = past.end(lag.first) if lag.from_ == "end" else past.starts[lag.first]
-            if math.inf > self._soonest[lag.then] - since > forgiven(lag.max):
+            # In the checker's own order of operations, for a plan may stand at the very end of the slack.
+            offset = instance.subtask(lag.first).duration * (lag.from_ == "end")
+            if math.inf > self._soonest[lag.then] - (offset + forgiven(lag.max)) > past.starts[lag.first]:
                 yield Waiver("lag", (lag.first, lag.then))
         yield from (
             Waiver("whole", (task.id,))
