@@ -69,8 +69,8 @@ class Row:
     def repeat(self) -> int:
         """Which of a method's runs on one instance this is, from 0."""
         try:
-            return int(json.loads(self.options)["repeat"])
-        except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
+            return int(option_of(self, "repeat"))
+        except (ValueError, TypeError, OverflowError):
             return 0
 
     @property
@@ -83,9 +83,9 @@ class Row:
     def is_checked(self) -> bool:
         """Whether the proof checker confirmed that the plan is optimal, or that there is none."""
         try:
-            proof = json.loads(self.details)["proof"]
+            proof = _object_in(self.details)["proof"]
             return proof["optimal"] is True or proof["infeasible"] is True
-        except (ValueError, TypeError, KeyError, RecursionError):
+        except (TypeError, KeyError):
             return False
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from mscta_opt.heuristics.board import Board, Candidate, Change, Step, skills_of
 from mscta_opt.heuristics.cover import cheapest_cover, without_surplus
+from mscta_opt.problem import travel
+from mscta_opt.problem.instance import Instance
 from mscta_opt.runtime.clock import Clock
 
 Team = list[Candidate]
@@ -72,6 +74,13 @@ def cheapest_among(board: Board, candidates: list[Candidate], clock: Clock) -> T
 
 def profit_of(board: Board, team: Team) -> float:
     return board.budget[team[0].subtask] - sum(member.cost for member in team)
+
+
+def time_to_spare(instance: Instance, team: Team) -> float:
+    """How long before its subtask's deadline the whole team would be there."""
+    subtask = instance.subtasks[team[0].subtask]
+    trip = max(travel.leg_time(instance, instance.workers[m.worker].id, None, subtask.id) for m in team)
+    return instance.task_of(subtask.id).arrival + subtask.wait - instance.now - trip
 
 
 def _send(board: Board, team: Team) -> tuple[Step, list[int]]:

@@ -5,8 +5,14 @@ from math import inf
 
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.context import Context
-from mscta_opt.heuristics.whole_teams import Team, best_first, cheapest_among, free_candidates, profit_of
-from mscta_opt.problem import travel
+from mscta_opt.heuristics.whole_teams import (
+    Team,
+    best_first,
+    cheapest_among,
+    free_candidates,
+    profit_of,
+    time_to_spare,
+)
 
 
 def steps(board: Board, context: Context) -> Iterator[Step]:
@@ -20,8 +26,7 @@ def steps(board: Board, context: Context) -> Iterator[Step]:
         subtask, team = instance.subtasks[t], cheapest_among(board, free_candidates(board, t), context.clock)
         if not team or not 0 < subtask.wait < inf:
             return team
-        trip = max(travel.leg_time(instance, instance.workers[m.worker].id, None, subtask.id) for m in team)
-        spare = instance.task_of(subtask.id).arrival + subtask.wait - instance.now - trip
+        spare = time_to_spare(instance, team)
         return team if profit_of(board, team) >= board.budget[t] * spare / subtask.wait else []
 
     return best_first(board, team_for, board.executable)

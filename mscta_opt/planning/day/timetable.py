@@ -11,6 +11,7 @@ from typing import NamedTuple
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import exceeds
 from mscta_opt.problem.day.breaks import Stretch, passage
+from mscta_opt.problem.day.case import offset_of
 from mscta_opt.problem.day.past import Outset, Past
 from mscta_opt.problem.entities import Subtask, Worker
 
@@ -36,7 +37,7 @@ def earliest_starts_of(past: Past, routes: dict[str, list[str]]) -> dict[str, fl
     known = starts | past.starts
     arcs = [(first, t.id, instance.subtask(first).duration) for t in subtasks for first in t.depends_on]
     for lag in (lag for lag in instance.lags if lag.first in known and lag.then in known):
-        offset = instance.subtask(lag.first).duration * (lag.from_ == "end")
+        offset = offset_of(instance, lag)
         arcs += [(lag.first, lag.then, offset + lag.min), (lag.then, lag.first, -offset - lag.max)]
     # Each jump to a later window, shift or break may set off the longest path anew.
     jumps = sum(len(t.windows) for t in subtasks) + sum(

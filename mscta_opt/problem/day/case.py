@@ -49,6 +49,11 @@ class Tour:
         self.has_room_for_breaks = True
 
 
+def offset_of(instance: Instance, lag: Lag) -> float:
+    """How long after the start of `first` the lag is counted from."""
+    return instance.subtask(lag.first).duration if lag.from_ == "end" else 0.0
+
+
 class Case:
     """`starts` has what is history too, and `fresh` lists the subtasks that are not."""
 
@@ -83,8 +88,7 @@ class Case:
         return max(self.instance.task_of(id).arrival, self.instance.subtask(id).opens)
 
     def offset(self, lag: Lag) -> float:
-        """How long after the start of `first` the lag is counted from."""
-        return self.instance.subtask(lag.first).duration if lag.from_ == "end" else 0.0
+        return offset_of(self.instance, lag)
 
     def least_then(self, lag: Lag) -> float:
         return self.starts[lag.first] + (self.offset(lag) + lag.min)

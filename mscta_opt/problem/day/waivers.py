@@ -9,6 +9,7 @@ from mscta_opt.errors import InputError, quote
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import exceeds, forgiven
 from mscta_opt.problem.day.budgets import day_budget_factor, needs_stepping_stones
+from mscta_opt.problem.day.case import offset_of
 from mscta_opt.problem.day.past import Outset, Past
 from mscta_opt.problem.entities import Subtask, heads_of
 from mscta_opt.problem.instance import Instance, derived_from, index_of
@@ -99,7 +100,7 @@ class _Outlook:
         )
         for lag in lags:
             # In the checker's own order of operations, for a plan may stand at the very end of the slack.
-            offset = instance.subtask(lag.first).duration * (lag.from_ == "end")
+            offset = offset_of(instance, lag)
             if math.inf > self._soonest[lag.then] - (offset + forgiven(lag.max)) > past.starts[lag.first]:
                 yield Waiver("lag", (lag.first, lag.then))
         yield from (

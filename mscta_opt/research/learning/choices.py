@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from mscta_opt.heuristics.board import Board, Candidate
 from mscta_opt.heuristics.bundles.teams import Priced, TooHard, cheapest_team
-from mscta_opt.heuristics.whole_teams import free_candidates, profit_of
-from mscta_opt.problem import travel
+from mscta_opt.heuristics.whole_teams import free_candidates, profit_of, time_to_spare
 from mscta_opt.problem.arrays import Flags, flags
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import Market
@@ -37,11 +36,9 @@ class Choices:
         seen, scale = np.zeros((self.wait, len(FEATURES))), max(board.budget, default=0) or 1
         for row, team in self.teams.items():
             t, subtask = team[0].subtask, batch.subtasks[team[0].subtask]
-            trip = max(travel.leg_time(batch, batch.workers[m.worker].id, None, subtask.id) for m in team)
-            spare = batch.task_of(subtask.id).arrival + subtask.wait - batch.now - trip
             unlocked = sum(board.budget[after] for after in board.market.successors[t])
             size = len(team) / max(1, len(batch.workers) - len(board.post))
-            spare = 1 if subtask.wait == math.inf else spare / (subtask.wait or 1)
+            spare = 1 if subtask.wait == math.inf else time_to_spare(batch, team) / (subtask.wait or 1)
             seen[row] = (
                 1,
                 profit_of(board, team) / scale,

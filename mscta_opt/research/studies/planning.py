@@ -1,6 +1,5 @@
 """Turns a study file into its runs, and refuses a faulty one before any work is done."""
 
-import glob
 import json
 import warnings
 from collections import Counter
@@ -33,7 +32,7 @@ from mscta_opt.research.studies.live_code import LiveCode
 from mscta_opt.research.studies.own_code import OwnCode
 from mscta_opt.research.studies.runs import BOUNDED, HINDSIGHT, Run
 from mscta_opt.research.studies.sources import Source, digest_of, load_files
-from mscta_opt.research.studies.watched import ProgramCode, watched_digest
+from mscta_opt.research.studies.watched import ProgramCode, matching, watched_digest
 
 DEFAULTS = Shared(
     methods=list(PAPERS_HEURISTICS),
@@ -268,8 +267,7 @@ class Planner:
             if pattern.startswith(EXAMPLE_PREFIX):
                 origins[pattern] = Path(located(pattern))
                 continue
-            exact = [pattern] if (self.data_folder / pattern).exists() else []
-            found = exact or sorted(glob.glob(pattern, root_dir=self.data_folder, recursive=True))
+            found = matching(pattern, self.data_folder)
             if not found and experiment.optional:
                 warnings.warn(
                     f"{name} is left out, for there is no {pattern}; --data names its folder", stacklevel=2

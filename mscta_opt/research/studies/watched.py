@@ -3,7 +3,6 @@
 import glob
 import os
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -26,16 +25,19 @@ class ProgramCode:
         words = Program(method, root := str(folder.resolve())).words
         return cls(root, _digest_of(Path(root, word) for word in words))
 
-    def importable(self) -> AbstractContextManager[None]:
-        return nullcontext()
+
+def matching(pattern: str, folder: Path) -> list[str]:
+    """The names in the folder that fit it. One that exists is taken as it is, brackets and all."""
+    if (folder / pattern).exists():
+        return [pattern]
+    return sorted(glob.glob(pattern, root_dir=folder, recursive=True))
 
 
 def watched_digest(patterns: Iterable[str], folder: Path) -> str:
     """A folder stands for all the files in it."""
     files: list[Path] = []
     for pattern in patterns:
-        exact = [pattern] if (folder / pattern).exists() else []
-        if not (found := exact or sorted(glob.glob(pattern, root_dir=folder, recursive=True))):
+        if not (found := matching(pattern, folder)):
             raise InputError(f"watch: there is no {str(folder / pattern)!r}")
         for path in (folder / name for name in found):
             files += sorted(path.rglob("*")) if path.is_dir() else [path]
