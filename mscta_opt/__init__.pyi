@@ -4,6 +4,7 @@ from .errors import MethodError as MethodError
 from .formats.datasets import import_data as import_data
 from .formats.edited_plans import read_plan as read_plan
 from .formats.inputs import read as read
+from .formats.inputs import write_mapping as write_mapping
 from .formats.plans import write_plan as write_plan
 from .formats.proofs import check as check
 from .formats.storage import read_result as read_result

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from typing import Any
 
 _HARMLESS = "\xa0\u202f\u3000\u200c\u200d"  # spaces and joiners, which names do hold
@@ -24,11 +24,17 @@ class Note(UserWarning):
     """Says how an input was understood."""
 
 
+Said = list[tuple[str, type[Warning]]]
+
 _HEARD: ContextVar[list[str]] = ContextVar("heard")
+_WITHHELD: ContextVar[Said] = ContextVar("withheld")
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """A warning that is also kept with the result."""
+    if (said := _WITHHELD.get(None)) is not None:
+        said.append((message, category))
+        return
     _HEARD.get([]).append(message)
     warnings.warn(message, category, 3)
 
@@ -41,6 +47,16 @@ def listening() -> Iterator[list[str]]:
         yield heard
     finally:
         _HEARD.reset(token)
+
+
+@contextmanager
+def withholding() -> Iterator[Said]:
+    """Collect what `warn` says inside, and show none of it: the attempt may be thrown away."""
+    token = _WITHHELD.set(said := Said())
+    try:
+        yield said
+    finally:
+        _WITHHELD.reset(token)
 
 
 @contextmanager
@@ -68,8 +84,37 @@ def plain(text: str) -> str:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    close = get_close_matches(word.strip().lower(), list(choices), n=1)
-    return f" (did you mean {close[0]!r}?)" if close else ""
+    close = near_miss(word, choices)
+    return f" (did you mean {close!r}?)" if close else ""
+
+
+def near_miss(word: str, choices: Iterable[str]) -> str:
+    """The choice that `word` looks like a slip of the hand for, or else ''."""
+    word, spellings = word.strip().casefold(), {choice.casefold(): choice for choice in choices}
+    for close in get_close_matches(word, spellings, n=5):
+        is_alike = SequenceMatcher(None, word, close).ratio() >= 0.85
+        if (is_alike or one_letter_apart(word, close)) and _digits(word) == _digits(close):
+            return spellings[close]
+    return ""
+
+
+def one_letter_apart(a: str, b: str) -> bool:
+    """By one more, one other, or two that change places. A digit is no slip: s12 is not s13."""
+    if abs(len(a) - len(b)) > 1:
+        return False
+    while a and a[0] == b[:1]:
+        a, b = a[1:], b[1:]
+    while a and a[-1] == b[-1:]:
+        a, b = a[:-1], b[:-1]
+    return not _digits(a + b) and (max(len(a), len(b)) <= 1 or (len(a) == 2 and a == b[::-1]))
+
+
+def _digits(text: str) -> str:
+    return "".join(filter(str.isdigit, text))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def some(names: Sequence[object], most: int = 3) -> str:

@@ -143,7 +143,7 @@ def with_warnings(instance: Instance, result: Result) -> Result:
         if left_out := "; it ".join(omissions(instance, result.assignment)):
             now = wording_of(instance).moment(instance.now)
             warn(f"this is one batch, at {now}. It {left_out}. `mscta schedule` plans the day.")
-    return replace(result, warnings=(*instance.reading.warnings, *heard))
+    return replace(result, warnings=(*instance.reading.warnings, *heard), unread=instance.reading.unread)
 
 
 def as_result(

@@ -13,6 +13,7 @@ from mscta_opt import __version__
 from mscta_opt.cli import (
     audit,
     check,
+    columns,
     compare,
     convert,
     course,
@@ -44,6 +45,7 @@ _COMMANDS: list[click.Command] = [
     explain.explain,
     plot.plot,
     template.template,
+    columns.columns,
     convert.convert,
     export.export,
     course.course,

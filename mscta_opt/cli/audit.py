@@ -55,9 +55,10 @@ def audit(
     with options.hosting(methods):
         report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, **settings)
     if as_json:
-        display.show_json(_document(report))
+        display.show_json(_document(report), instance)
     else:
         _show(instance, report)
+        display.show_unread(instance)
 
 
 def _document(report: "Audit") -> dict[str, Any]:

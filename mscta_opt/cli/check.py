@@ -73,7 +73,7 @@ def check(
         bounds |= {} if change is None else {"change": change}
         violations = [vars(violation) for violation in verdict.violations]
         display.show_json(
-            {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | bounds
+            {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | bounds, instance
         )
     elif verdict.valid:
         click.echo(f"Valid: {profit}." if has_plan else "Valid: the result has no plan.")
@@ -91,6 +91,8 @@ def check(
         earned = verdict.profit if verdict.valid and has_plan else None
         fault = plain(f"The proof is not valid: {judged.fault}.")
         click.echo(display.proved(earned, judged.bound, judged.optimal) if judged.valid else fault)
+    if not as_json:
+        display.show_unread(instance)
     if not verdict.valid or (judged and not judged.valid):
         raise SystemExit(1)
 

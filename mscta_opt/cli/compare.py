@@ -53,9 +53,10 @@ def compare(
             instance, methods, time_limit=clock.remaining, on_progress=show, **settings
         )
     if as_json:
-        display.show_json(_document(comparison))
+        display.show_json(_document(comparison), instance)
     else:
         _show(instance, comparison)
+        display.show_unread(instance)
     display.require_written(comparison.optimum)
 
 

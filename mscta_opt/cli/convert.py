@@ -30,7 +30,8 @@ def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> N
       mscta convert batch.json -o batch.xlsx
       mscta convert batch.json -o workers.csv -o subtasks.csv
     """
-    from mscta_opt.formats.tables.sources import TITLES, targets
+    from mscta_opt.formats.tables.saving import targets
+    from mscta_opt.formats.tables.sheets import TITLES
 
     if not outputs or (len(outputs) == 1 and outputs[0].lower().endswith((".json", ".gz"))):
         output = outputs[0] if outputs else None
@@ -41,4 +42,4 @@ def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> N
     for file in targets(outputs, list(TITLES)[: 2 if instance.distances is None else 3]):
         if file.parent.exists() or file in map(Path, outputs):  # else its folder is about to be made
             files.check_output(file, source.files)
-    display.show_written(mscta_opt.write_tables(instance, *outputs), as_json)
+    display.show_written(mscta_opt.write_tables(instance, *outputs), as_json, instance)

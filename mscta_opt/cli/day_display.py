@@ -19,7 +19,7 @@ def show_day(instance: "Instance", found: "Schedule") -> None:
 
     click.echo(display.describe(instance))
     records = Records(instance, found)
-    dial = Dial(instance.epoch, (time for stop in records.stops for time in (stop.start, stop.end)))
+    dial = Dial(instance, (time for stop in records.stops for time in (stop.start, stop.end)))
     rows = []
     for job in records.jobs[:JOBS_SHOWN]:
         start, duration = found.starts[job["subtask"]], instance.subtask(job["subtask"]).duration

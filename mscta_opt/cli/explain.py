@@ -96,11 +96,12 @@ def explain(
             settings |= {"time_limit": clock.remaining, "on_progress": show}
             other = mscta_opt.what_if(instance, result, **changes, **settings)
     if as_json:
-        display.show_json(_document(explanation, other))
+        display.show_json(_document(explanation, other), instance)
     else:
         _show(instance, explanation)
         if other:
             _show_what_if(instance, other)
+        display.show_unread(instance)
     if explanation.result.profit is None:
         raise SystemExit(1)
 

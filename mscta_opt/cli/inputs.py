@@ -1,6 +1,7 @@
 """INPUT, and the options that say how to read it. Every command that takes an instance has them."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from mscta_opt.errors import InputError, quote
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Schedule
+    from mscta_opt.formats.dialogue import Dialogue
 
 TABLES = (".xlsx", ".xls", ".ods", ".csv", ".tsv")
 
@@ -32,8 +34,10 @@ _OPTIONS = [
         ["--now"], metavar="TIME", help="When the plan starts.  [default for one batch: the latest arrival]"
     ),
     click.Option(["--roads"], metavar="FILE.graphml", help="Travel along this street network."),
-    click.Option(["--distances"], metavar="FILE.csv", help="Take the distances from this matrix or list."),
-    click.Option(["--travel-times"], metavar="FILE.csv", help="Take the travel times from this one."),
+    click.Option(
+        ["--distances"], metavar="FILE", help="Take the distances from this matrix or router's JSON."
+    ),
+    click.Option(["--travel-times"], metavar="FILE", help="Take the travel times from this one."),
     click.Option(
         ["--lock"], nargs=2, multiple=True, metavar="WORKER SUBTASK", help="This pair is in the plan."
     ),
@@ -42,6 +46,9 @@ _OPTIONS = [
     click.Option(
         ["--column"], multiple=True, metavar='"THEIRS=ours"', help="Say what a column is, or 'ignore'."
     ),
+    click.Option(["--ask"], is_flag=True, help="Ask about what is in doubt, and keep the answers."),
+    click.Option(["--mapping"], metavar="FILE.toml", help="The answers.  [default: the file beside INPUT]"),
+    click.Option(["--strict"], is_flag=True, help="Refuse tables in which anything is in doubt."),
     click.Option(["--decimal"], type=click.Choice([".", ","]), help="The decimal mark in tables."),
     click.Option(["--date-order"], type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
     click.Option(["--encoding"], metavar="NAME", help="The code page of tables that are not Unicode."),
@@ -67,6 +74,9 @@ class Source:
     date_order: str | None
     encoding: str | None
     timezone: str | None
+    ask: bool
+    mapping: str | None
+    strict: bool
 
     def __str__(self) -> str:
         return ", ".join(self.paths)
@@ -78,38 +88,65 @@ class Source:
             path for path in (*self.paths, self.roads, self.distances, self.travel_times) if path
         ]
         if Path(self.paths[0]).is_dir():
-            from mscta_opt.formats.tables.sources import tables_in
+            from mscta_opt.formats.tables.sheets import tables_in
 
             files += tables_in(self.paths[0]).values()
-        return files
+        return files if self._is_plain_json else files + self.dialogue.files
 
-    def load(self) -> "Instance":
+    @cached_property
+    def dialogue(self) -> "Dialogue":
+        from mscta_opt.formats.inputs import dialogue_about
+
+        for correction in self.column:
+            if "=" not in correction:
+                raise InputError(
+                    f'--column takes "THEIRS=ours", such as "Rate=budget", not {quote(correction)}'
+                )
+        columns = {theirs.strip(): ours.strip() for theirs, ours in (c.rsplit("=", 1) for c in self.column)}
+        return dialogue_about(
+            *self.paths,
+            columns=columns or None,
+            wants_priorities=self.aim == "priority",
+            may_be_new=self.ask,
+            **self._options,
+        )
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        """Those that `read` takes under the same name."""
+        others = ("paths", "aim", "column", "lock", "forbid", "require", "ask", "strict")
+        return {own.name: getattr(self, own.name) for own in fields(self) if own.name not in others}
+
+    @property
+    def _is_plain_json(self) -> bool:
+        """Then the readers of tables need not be loaded."""
+        is_json = self.paths[-1].startswith("example:") or self.paths[-1].endswith((".json", ".json.gz"))
+        has_options = self.column or any(value is not None for value in self._options.values())
+        return is_json and not (self.paths[1:] or self.ask or has_options)
+
+    def load(self, shows_guesses: bool = True) -> "Instance":
         from mscta_opt.problem.instance import with_reading
 
         context = click.get_current_context()
         if self.aim == "count" and context.command.name not in ("solve", "check"):
             raise InputError("--aim count is for `solve`, and a study can set it too")
-        keywords = dict(vars(self))
-        paths, aim, lock, forbid, require = map(keywords.pop, ("paths", "aim", "lock", "forbid", "require"))
-        for correction in (corrections := keywords.pop("column")):
-            if "=" not in correction:
-                raise InputError(
-                    f'--column takes "THEIRS=ours", such as "Rate=budget", not {quote(correction)}'
-                )
-        columns = {theirs.strip(): ours.strip() for theirs, ours in (c.rsplit("=", 1) for c in corrections)}
-        instance = mscta_opt.read(*paths, **keywords, columns=columns or None)
-        if instance.reading and not context.params.get("quiet"):
+        is_quiet = context.params.get("quiet", False)
+        if self._is_plain_json:
+            instance = mscta_opt.read(*self.paths)
+        else:
+            instance = self.dialogue.instance(self.strict, always_sums_up=not is_quiet)
+        if instance.reading and instance.reading.has_guesses and shows_guesses and not is_quiet:
             click.echo(f"{instance.reading}\n", err=True)
-        if aim is not None:
+        if self.aim is not None:
             from mscta_opt.problem.aims import aimed
 
-            instance = aimed(instance, aim)
-        if not (lock or forbid or require):
+            instance = aimed(instance, self.aim)
+        if not (self.lock or self.forbid or self.require):
             return instance
         pinned = instance.replace(
-            locked=(*instance.locked, *lock),
-            forbidden=(*instance.forbidden, *forbid),
-            required=(*instance.required, *require),
+            locked=(*instance.locked, *self.lock),
+            forbidden=(*instance.forbidden, *self.forbid),
+            required=(*instance.required, *self.require),
         )
         return with_reading(pinned, instance.reading)
 
@@ -139,6 +176,8 @@ class Reading(click.Command):
         source = Source(**{field.name: ctx.params.pop(field.name) for field in fields(Source)})
         if len(source.paths) > 2:
             ctx.fail(f"INPUT is one file or two tables, and not the {len(source.paths)} of {str(source)!r}")
+        if source.ask:  # before the command starts its clock
+            source.dialogue.ask()
         ctx.params["source"] = source
         return super().invoke(ctx)
 

@@ -105,7 +105,7 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     if as_json:
         from mscta_opt.formats.documents import result_document
 
-        display.show_json(result_document(result))
+        display.show_json(result_document(result), instance)
         return
     click.echo(display.describe(instance))
     rows = []
@@ -136,3 +136,4 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     display.show_proof(result)
     if result.profit is not None and "price_bound" in result.details:
         click.echo(display.certified(result.profit, result.details["price_bound"], result.bound))
+    display.show_unread(instance, result.status)

@@ -28,8 +28,8 @@ def template(outputs: tuple[str, ...], as_json: bool) -> None:
       mscta template -o crews.xlsx
       mscta template -o workers.csv -o subtasks.csv
     """
-    from mscta_opt.formats.tables.sources import targets, write_sheets
-    from mscta_opt.formats.tables.writer import instance_sheets
+    from mscta_opt.formats.content.writer import instance_sheets
+    from mscta_opt.formats.tables.saving import targets, write_sheets
 
     for file in targets(outputs, ["workers", "subtasks"]):
         if file.exists():  # it may have been filled in by now

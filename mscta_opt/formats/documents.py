@@ -1,7 +1,6 @@
 """Instances and results as JSON documents. Nothing here touches a file."""
 
 import json
-import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import MISSING, fields
@@ -11,6 +10,7 @@ from typing import Any
 import msgspec
 
 from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.formats.syntax.versions import check_format
 from mscta_opt.problem.entities import Break, Lag, Subtask, Task, Worker
 from mscta_opt.problem.instance import TABLES, TIMES, Instance
 from mscta_opt.problem.result import Result
@@ -93,7 +93,7 @@ def schedule_document(schedule: Schedule) -> Document:
 
 
 def _without_silence(document: Document) -> Document:
-    return {key: value for key, value in document.items() if key != "warnings" or value}
+    return {key: value for key, value in document.items() if value or key not in ("warnings", "unread")}
 
 
 def simulation_document(simulation: Simulation) -> Document:
@@ -125,17 +125,6 @@ def _body(document: Any, expected: str) -> Document:
         raise InputError(f"the field 'format' is missing; it should be {expected!r}")
     check_format(document["format"], expected)
     return {key: value for key, value in document.items() if key != "format"}
-
-
-def check_format(found: object, expected: str) -> None:
-    if found != expected:
-        kind, version = expected.split("/")
-        match = re.fullmatch(rf"{kind}/(\d{{1,9}})", str(found))
-        if match and int(match[1]) > int(version):
-            raise InputError(
-                f"format {found!r} is newer than this version reads ({expected!r}); upgrade mscta"
-            )
-        raise InputError(f"format must be {expected!r}, not {quote(found)}")
 
 
 def _parse_task(values: Document) -> Task:

@@ -5,12 +5,16 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mscta_opt.errors import InputError, quote, warn, within
+from mscta_opt.formats.notation.calendar import DAY
+from mscta_opt.formats.notation.moments import moments_in, parse_moment
 from mscta_opt.formats.plans import BREAK, HANDOUT_FORMAT, HOME, PLAN, PLAN_FORMAT, WAIVED, id_cells
 from mscta_opt.formats.rounded_starts import HALF_A_MINUTE, unrounded
 from mscta_opt.formats.syntax.delimited import parse_delimited
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked
-from mscta_opt.formats.syntax.grid import Faults, Grid, Hints, text_of
+from mscta_opt.formats.syntax.grid import Grid, text_of
 from mscta_opt.formats.syntax.json_syntax import parse_json
+from mscta_opt.formats.tables.findings import Findings
+from mscta_opt.formats.tables.hints import Hints
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.times import past_of
 from mscta_opt.formats.unread_edits import minutes_in, warn_of_unread_edits
@@ -18,9 +22,13 @@ from mscta_opt.formats.workbooks import is_workbook, parse_workbook
 from mscta_opt.problem.checker import check
 from mscta_opt.problem.day.checker import check_schedule
 from mscta_opt.problem.day.past import Past
+from mscta_opt.problem.day.shifts import shifts_of
 from mscta_opt.problem.instance import Instance, index_of
+from mscta_opt.problem.reading import origin_of
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
+
+LONGEST_PLAN = 21  # days, where no shift says when it ends
 
 
 class _Visit(NamedTuple):
@@ -95,7 +103,8 @@ def _listing(instance: Instance, grid: Grid) -> _Listing | None:
     named = [{heading.field for heading in PLAN.headings(line)} for line in grid.lines[:20]]
     if not any("subtask" in fields and fields & {"worker", "team"} for fields in named):
         return None
-    table = Table(grid, PLAN, Hints(), faults := Faults())
+    table = Table(grid, PLAN, Hints(), faults := Findings())
+    table.hints = Hints(date_order=_date_order(instance, table))
     for stated in set(table.texts("format")):
         _check_format(grid.name, stated)
     workers, subtasks = id_cells(instance)
@@ -117,6 +126,25 @@ def _listing(instance: Instance, grid: Grid) -> _Listing | None:
             has_moved_starts |= abs(start + instance.subtask(subtask).duration - end) > 2 * HALF_A_MINUTE
     faults.raise_any()
     return _Listing(table, visits, "start" in table.columns, has_moved_starts)
+
+
+def _date_order(instance: Instance, table: Table) -> Any:
+    """A spreadsheet saves 4 March as 04/03 or as 03/04. The day of the plan tells which, or else the user."""
+    readings = [
+        own for text in set(table.texts("start")) if moments_in(text) and len(own := parse_moment(text)) == 2
+    ]
+    given = instance.reading.date_order if instance.reading else None
+    if "T" not in instance.epoch:
+        return given
+    first = origin_of(instance.epoch).date()
+    ends = [shifts_of(worker)[-1].ends for worker in instance.workers]
+    span = max(ends) / DAY + 1 if max(ends, default=math.inf) < math.inf else LONGEST_PLAN
+    fitting = [
+        order
+        for order in ("dmy", "mdy")
+        if all(-1 <= (day - first).days <= span for own in readings if (day := own[order].day))
+    ]
+    return fitting[0] if len(fitting) == 1 else given
 
 
 def _is_trip_home(instance: Instance, crew: list[str]) -> bool:

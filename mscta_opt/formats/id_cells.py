@@ -7,7 +7,7 @@ import json
 from collections.abc import Collection, Iterable
 
 from mscta_opt.errors import plain
-from mscta_opt.formats.tables.table import split
+from mscta_opt.formats.notation.words import split
 
 SEPARATOR = "; "
 

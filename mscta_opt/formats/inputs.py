@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from mscta_opt.errors import within
 from mscta_opt.formats.documents import parse_instance
@@ -9,6 +10,9 @@ from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.problem.instance import Instance
+
+if TYPE_CHECKING:
+    from mscta_opt.formats.dialogue import Dialogue
 
 
 def read(
@@ -26,6 +30,9 @@ def read(
     timezone: str | None = None,
     travel_times: PathLike | None = None,
     columns: Mapping[str, str] | None = None,
+    mapping: PathLike | None = None,
+    ask: bool = False,
+    strict: bool = False,
 ) -> Instance:
     """Read JSON, a workbook, a table of workers and one of `subtasks`, their folder, or 'example:weddings'.
 
@@ -33,14 +40,44 @@ def read(
     `cost_per_distance` and `budget_rule` replace the file's. The other keywords settle what a table leaves
     open: `columns` maps its headers to our names. The instance's `reading` shows how tables were understood.
     """
-    options = roads, distances, travel_times, now, cost_per_distance, budget_rule
-    doubts = decimal, date_order, encoding, timezone, columns
-    if all(given is None for given in (subtasks, *options, *doubts)) and (instance := _plain_json(path)):
+    options: dict[str, Any] = {
+        "roads": roads,
+        "distances": distances,
+        "travel_times": travel_times,
+        "now": now,
+    }
+    options |= {"cost_per_distance": cost_per_distance, "budget_rule": budget_rule, "columns": columns}
+    options |= {"decimal": decimal, "date_order": date_order, "encoding": encoding, "timezone": timezone}
+    is_plain = not ask and all(given is None for given in (subtasks, mapping, *options.values()))
+    if is_plain and (instance := _plain_json(path)):
         return instance
-    from mscta_opt.formats.assembly import assembled
-    from mscta_opt.formats.syntax.grid import Hints
+    dialogue = dialogue_about(path, subtasks, mapping=mapping, may_be_new=ask, **options)
+    if ask:
+        dialogue.ask()
+    return dialogue.instance(strict)
 
-    return assembled(path, subtasks, *options, Hints(*doubts))  # type: ignore[arg-type]
+
+def write_mapping(output: PathLike, path: PathLike, subtasks: PathLike | None = None, **options: Any) -> None:
+    """Write a mapping file that is ready to fill in."""
+    dialogue_about(path, subtasks, **options).write_draft(output)
+
+
+def dialogue_about(
+    path: PathLike,
+    subtasks: PathLike | None = None,
+    *,
+    mapping: PathLike | None = None,
+    may_be_new: bool = False,
+    **options: Any,
+) -> "Dialogue":
+    """`options` are those of `read`. With `may_be_new`, the `mapping` need not exist yet."""
+    from mscta_opt.formats.assembly import Request
+    from mscta_opt.formats.dialogue import Dialogue
+    from mscta_opt.formats.tables.hints import Hints
+
+    names = ("decimal", "date_order", "encoding", "timezone", "columns")
+    hints = Hints(**{name: options.pop(name) for name in names if name in options})
+    return Dialogue(Request(path, subtasks, hints=hints, **options), mapping, may_be_new)
 
 
 def _plain_json(path: PathLike) -> Instance | None:

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from mscta_opt.errors import InputError, Note, within
+from mscta_opt.formats.content.writer import titled
 from mscta_opt.formats.id_cells import IdCells
-from mscta_opt.formats.syntax.cells import Amount
+from mscta_opt.formats.notation.calendar import Calendar
+from mscta_opt.formats.syntax.cells import Amount, Sheet
 from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.formats.tables import columns
-from mscta_opt.formats.tables.calendar import Calendar
 from mscta_opt.formats.tables.headers import NOTE, Vocabulary, key_of
-from mscta_opt.formats.tables.sources import write_sheets
-from mscta_opt.formats.tables.writer import Sheet, titled
+from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import checked_teams
 from mscta_opt.problem.instance import Instance, index_of
@@ -25,7 +25,7 @@ from mscta_opt.problem.result import Result, Teams
 PLAN_FORMAT, HANDOUT_FORMAT = "mscta-plan/1", "mscta-handout/1"
 HOME, BREAK = "(home)", "(break)"  # in a handout, the rows that are no subtask
 WAIVED = "waived: "  # a header that says which demands planning again has dropped
-PLAN = Vocabulary(columns.PLAN)
+PLAN = Vocabulary("plan", columns.PLAN)
 _OUR_TITLES = (
     "task set_out with distance cost budget priority profit reason why status skills arrival done kind"
 )
@@ -138,7 +138,7 @@ def check_plan_output(instance: Instance, path: PathLike) -> None:
 
 
 def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
-    calendar = Calendar.at(instance.epoch) if instance.epoch else None
+    calendar = Calendar.at(instance) if instance.epoch else None
     for subtask in instance.subtasks:
         for worker in map(instance.worker, teams.get(subtask.id, ())):
             distance = instance.distance(worker.id, subtask.id)

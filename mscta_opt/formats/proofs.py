@@ -9,9 +9,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mscta_opt.errors import InputError, quote, within
-from mscta_opt.formats.documents import check_format, instance_document
+from mscta_opt.formats.documents import instance_document
 from mscta_opt.formats.syntax import files
 from mscta_opt.formats.syntax.files import PathLike
+from mscta_opt.formats.syntax.versions import check_format
 from mscta_opt.problem import checker
 from mscta_opt.problem.checker import ProofVerdict, Verdict
 from mscta_opt.problem.instance import Instance

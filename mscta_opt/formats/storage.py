@@ -66,8 +66,8 @@ def write(item: Instance | Result | Schedule | Simulation, path: PathLike) -> No
 
 def write_tables(instance: Instance, *paths: PathLike) -> list[Path]:
     """Write an instance to a workbook, to a folder, or to a file for each table. Return the files."""
-    from mscta_opt.formats.tables.sources import write_sheets
-    from mscta_opt.formats.tables.writer import instance_sheets
+    from mscta_opt.formats.content.writer import instance_sheets
+    from mscta_opt.formats.tables.saving import write_sheets
 
     return write_sheets(
         instance_sheets(instance, str(paths[0] if paths else "").lower().endswith(".xlsx")), paths

@@ -12,9 +12,9 @@ import msgspec
 from msgspec import Meta
 
 from mscta_opt.errors import InputError, quote, within
-from mscta_opt.formats.documents import check_format
 from mscta_opt.formats.syntax.cells import to_csv, unguarded
 from mscta_opt.formats.syntax.files import PathLike, read_text, write_text
+from mscta_opt.formats.syntax.versions import check_format
 
 ROWS_FORMAT = "mscta-rows/1"
 OPTIMUM = "optimum"  # the method of the rows that the others are measured against

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from mscta_opt.errors import InputError, plain, warn
+from mscta_opt.formats.notation.calendar import Calendar
+from mscta_opt.formats.notation.moments import Moment, parse_moment
+from mscta_opt.formats.notation.quantities import parse_quantity
 from mscta_opt.formats.plans import BREAK, HOME, id_cells, notes_of
 from mscta_opt.formats.syntax.grid import Cell, text_of
 from mscta_opt.formats.tables import values
-from mscta_opt.formats.tables.calendar import Calendar
-from mscta_opt.formats.tables.moments import Moment, parse_moment
-from mscta_opt.formats.tables.quantities import parse_quantity
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem.day.checker import judge_schedule
 from mscta_opt.problem.day.itinerary import Stop, itinerary
@@ -24,7 +24,7 @@ from mscta_opt.problem.schedule import Schedule
 
 
 def minutes_in(instance: Instance, table: Table, field: str) -> Iterator[float | None]:
-    calendar = Calendar.at(instance.epoch) if instance.epoch else None
+    calendar = Calendar.at(instance) if instance.epoch else None
     for position, value in enumerate(values.times(table, field)):
         try:
             if value is not None and isinstance(value, Moment) != bool(calendar):
@@ -80,4 +80,4 @@ def _times(instance: Instance, text: str) -> Iterator[float]:
         yield from parse_quantity(text).values.values()
         return
     with suppress(InputError):
-        yield from map(Calendar.at(instance.epoch).minutes, parse_moment(text).values())
+        yield from map(Calendar.at(instance).minutes, parse_moment(text).values())

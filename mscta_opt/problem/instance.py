@@ -19,7 +19,7 @@ from mscta_opt.problem.entities import Lag, Subtask, Task, Worker, head_count, r
 from mscta_opt.problem.index import Index
 from mscta_opt.problem.metrics import measured
 from mscta_opt.problem.priorities import longest_leg, point_of_priority, priced_by_priority
-from mscta_opt.problem.reading import Reading, Wording
+from mscta_opt.problem.reading import Reading, Wording, origin_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -68,6 +68,7 @@ class Instance:
     forbidden: fields.IdPairs = ()
     required: fields.Ids = ()
     epoch: fields.Text = ""
+    timezone: fields.Text = ""  # in which times are shown, where the clocks change during the plan
     aim: Aim = "profit"
     lags: tuple[Lag, ...] = ()
     penalties: Mapping[str, Mapping[str, float]] | None = None  # by worker and subtask, what that costs more
@@ -156,6 +157,14 @@ class Instance:
         except ValueError:
             raise InputError(
                 f"epoch must be a time such as '2026-03-04T00:00' or '00:00', not {quote(self.epoch)}"
+            ) from None
+        if self.timezone and ("T" not in self.epoch or origin_of(self.epoch).tzinfo is None):
+            raise InputError("timezone needs an epoch with an offset, such as '2026-03-04T00:00+01:00'")
+        try:
+            origin_of(self.epoch or "00:00", self.timezone)
+        except (LookupError, ValueError, OSError, OverflowError):
+            raise InputError(
+                f"timezone must be a name such as 'Europe/Berlin', not {quote(self.timezone)}"
             ) from None
 
     def _check_places(self) -> None:
@@ -250,7 +259,9 @@ def wording_of(instance: Instance) -> Wording:
     """How to speak of its times and lengths."""
     if "_wording" not in (cached := vars(instance)):
         columns = instance.reading.columns if instance.reading else ()
-        cached["_wording"] = Wording.of(instance.epoch, "lat" in instance._index.axes, columns)
+        cached["_wording"] = Wording.of(
+            instance.epoch, instance.timezone, "lat" in instance._index.axes, columns
+        )
     return cached["_wording"]
 
 

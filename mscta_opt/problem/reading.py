@@ -1,15 +1,23 @@
 """How a pair of tables was understood, and how to speak of an instance in its sheet's own terms."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta, timezone
+from typing import Annotated, NamedTuple
+from zoneinfo import ZoneInfo
+
+from msgspec import Meta
 
 from mscta_opt.errors import plain
 
 NO_DAY = date.min + timedelta(days=1)  # of times that have no date
+UTC = timezone.utc
 KM_PER_MILE = 1.609344
+
+Unread = Annotated[
+    tuple[dict[str, str], ...], Meta(description="a list of objects with a table, a column and a reason")
+]
 
 
 class Understood(NamedTuple):
@@ -22,10 +30,14 @@ class Understood(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading:
-    """What each column was taken for, and all notes and warnings. Print it to see the columns."""
+    """How an instance's tables were understood. Print it to see what each column was taken for."""
 
     columns: tuple[Understood, ...] = ()
     warnings: tuple[str, ...] = ()
+    unread: Unread = ()
+    has_guesses: bool = False  # whether a column's meaning came from its cells
+    date_order: str | None = None  # as it was given, for an edited handout is saved in the same way
+    worker_notes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by worker and title
 
     def __str__(self) -> str:
         header = ("Table", "Column", "Taken for", "Unit", "Sample")
@@ -34,17 +46,23 @@ class Reading:
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
+def names_of(unread: Unread) -> list[str]:
+    """Of the columns, or of the whole tables."""
+    return list(dict.fromkeys(own.get("column") or own.get("table", "") for own in unread))
+
+
 class Wording(NamedTuple):
     """Numbers for a message. An instance with no units keeps them bare."""
 
     epoch: str = ""
     length_unit: str = ""
+    timezone: str = ""
 
     @classmethod
-    def of(cls, epoch: str, has_latitudes: bool, columns: Iterable[Understood]) -> "Wording":
+    def of(cls, epoch: str, timezone: str, has_latitudes: bool, columns: Iterable[Understood]) -> "Wording":
         units = {unit for column in columns for unit in re.split(r"[ /]", column.unit)}
         is_metric = epoch or has_latitudes or "km" in units
-        return cls(epoch, "mi" if units & {"mi", "mph"} else "km" if is_metric else "")
+        return cls(epoch, "mi" if units & {"mi", "mph"} else "km" if is_metric else "", timezone)
 
     def length(self, km: float) -> str:
         if not self.length_unit:
@@ -60,20 +78,28 @@ class Wording(NamedTuple):
         return f"{hours:.0f} h {rest:.3g} min".removesuffix(" 0 min") if hours > 0 else f"{minutes:.4g} min"
 
     def moment(self, minutes: float) -> str:
-        spelt = on_the_clock(origin_of(self.epoch), minutes) if self.epoch else minutes
+        spelt = on_the_clock(origin_of(self.epoch, self.timezone), minutes) if self.epoch else minutes
         return re.sub(r"(\d\d:\d\d):00", r"\1", spelt, count=1) if isinstance(spelt, str) else f"{spelt:.10g}"
 
 
-def origin_of(epoch: str) -> datetime:
-    return (
-        datetime.fromisoformat(epoch) if "T" in epoch else datetime.combine(NO_DAY, time.fromisoformat(epoch))
-    )
+def origin_of(epoch: str, timezone: str = "") -> datetime:
+    if "T" not in epoch:
+        return datetime.combine(NO_DAY, time.fromisoformat(epoch))
+    origin = datetime.fromisoformat(epoch)
+    return origin.astimezone(ZoneInfo(timezone)) if timezone else origin
+
+
+def local_time(origin: datetime, seconds: float) -> datetime:
+    """What the clock shows so long after the origin. Python's own sum would miss a change of the clocks."""
+    if not isinstance(origin.tzinfo, ZoneInfo):
+        return origin + timedelta(seconds=seconds)
+    return (origin.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(origin.tzinfo)
 
 
 def on_the_clock(origin: datetime, minutes: float, digits: int = 0) -> str | float:
     """With that many digits of a second. What no clock can show stays a number."""
     try:
-        moment = origin + timedelta(seconds=round(60 * minutes, digits))
+        moment = local_time(origin, round(60 * minutes, digits))
     except OverflowError:
         return minutes
     if origin.date() != NO_DAY:

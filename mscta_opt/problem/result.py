@@ -8,6 +8,7 @@ from msgspec import Meta
 
 from mscta_opt import notebook
 from mscta_opt.problem import fields
+from mscta_opt.problem.reading import Unread
 from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
 from mscta_opt.runtime.watch import Progress
 
@@ -47,6 +48,7 @@ class Result:
     history: History = ()
     details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)
     warnings: Warnings = ()
+    unread: Unread = ()
 
     def __post_init__(self) -> None:
         fields.validate(self, "")

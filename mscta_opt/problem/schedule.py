@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from mscta_opt import notebook
 from mscta_opt.problem import fields
+from mscta_opt.problem.reading import Unread
 from mscta_opt.problem.result import Figure, History, StatusField, Teams, Warnings
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Schedule:
     history: History = ()
     details: Annotated[dict[str, Any], Meta(description="an object")] = field(default_factory=dict)
     warnings: Warnings = ()
+    unread: Unread = ()
 
     def __post_init__(self) -> None:
         fields.validate(self, "")

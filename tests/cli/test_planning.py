@@ -26,9 +26,9 @@ def test_a_template_solves_like_the_example_and_is_never_replaced(mscta):
         assert mscta(line).exit_code == 0
         solved = mscta(f"solve {outputs} --json")
         assert json.loads(solved.stdout)["profit"] == pytest.approx(profit)
-        table, _, warnings = solved.stderr.partition("\n\n")
-        assert re.search(r"workers +speed \(km/h\) +speed +km/h +30", table)
-        assert ["`mscta schedule`" in line for line in warnings.splitlines()] == [True]
+        summary, warning = solved.stderr.splitlines()
+        assert (summary, "`mscta schedule`" in warning) == ("Note: read 5 workers and 9 subtasks", True)
+        assert re.search(r"workers +speed \(km/h\) +speed +km/h +30", mscta(f"columns {outputs}").stdout)
         assert mscta(f"schedule {outputs} --quiet").stderr == ""
         assert "never replaces" in mscta(line).stderr
 

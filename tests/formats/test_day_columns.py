@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from mscta_opt import Break, InputError, Lag, read, write_tables
-from mscta_opt.formats.tables.ranges import ends_of
+from mscta_opt.formats.notation.ranges import ends_of
 from tests.soak.draws import a_day
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -122,9 +122,10 @@ def test_a_lock_on_someone_who_is_off_sick_is_waived_once_the_day_is_under_way()
         (STAFF, "Job,Task,Skills,Price,Whole/s,T,a,1,yes/t,T,a,1,no", "differs from an earlier row of task"),
     ],
 )
-def test_what_cannot_be_read_is_refused(workers, subtasks, fault):
+def test_what_cannot_be_read_is_refused_under_strict(workers, subtasks, fault):
+    """Without `strict`, a column that release 03216cd did not read is only put in doubt."""
     with pytest.raises(InputError, match=fault):
-        tables(workers, subtasks)
+        tables(workers, subtasks, strict=True)
 
 
 @pytest.mark.parametrize("epoch", ["", "00:00", "2026-03-04T00:00+01:00"])

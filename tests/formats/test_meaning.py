@@ -102,10 +102,10 @@ def test_what_cannot_be_applied_is_refused(staff, jobs, cause):
     [
         (plus(STAFF, ["Range", "5", ""]), JOBS, "'Range' is empty in row 3, where no limit holds"),
         (plus(STAFF, ["Range (mi)", "5", "6"], ["Speed", "9", "9"]), JOBS, "though others are in miles"),
-        (plus(STAFF, ["Lunch break", "30", "30"]), JOBS, "may matter, and are not used: 'Lunch break'"),
+        (plus(STAFF, ["Lunch break", "30", "30"]), JOBS, "'Lunch break' ('30'): is not read"),
         (plus(STAFF, ["Sick", "", "yes"]), JOBS, "these are left out: 'Bo'"),
         (plus(STAFF, ["Wage", "20", "20"], ["mscta_format", "mscta-tables/1", ""]), JOBS, "'Wage' now count"),
-        (STAFF, plus(JOBS, ["Duration", "2", "1.5"]), "if they are hours"),
+        (STAFF, plus(JOBS, ["Duration", "2", "1.5"]), 'most likely --column "Duration=duration (h)"'),
         (STAFF, priced("Price (after rebate)"), "without 'after rebate'"),
         (STAFF, JOBS + "/Total,105,26.8,,150", "taken for totals or notes, and are not planned: 4"),
         (STAFF, JOBS + "/,,,,150", "taken for totals"),

@@ -194,8 +194,8 @@ def test_a_broken_line_is_not_read_as_something_else():
         (with_cell(with_cell(WORKERS, 3, "lat", "0"), 3, "lon", "0"), "'Zoë': the place is 0, 0"),
         (with_cell(WORKERS, 4, "skills", "drve"), "nobody has the skill 'drive'; is it 'drve'"),
         (changed(WORKERS, "skills", lambda _: "sing"), "no worker and subtask form a valid pair"),
-        (renamed(WORKERS, speed="sped"), "not used: 'sped' (did you mean 'speed'?)"),
-        (WORKERS, "max_distance in km, speed in km/h"),
+        (renamed(WORKERS, speed="sped"), "is not read (did you mean 'speed'?)"),
+        (WORKERS, "max_distance is in km, speed is in km/h"),
     ],
 )
 def test_slips_and_assumptions_are_named(workers, warning):

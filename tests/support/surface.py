@@ -20,6 +20,7 @@ FILES = {
 # One use of each command.
 LINES = [
     "template -o crews.xlsx --json",
+    "columns crews.xlsx --json",
     "convert crews.xlsx -o shelf/crews.json --json",
     "solve crews.xlsx --certificate --proof shelf/crews.proof.json -o shelf/crews.result.json -o plan.geojson"
     " --json",

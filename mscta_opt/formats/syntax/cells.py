@@ -3,11 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from mscta_opt.errors import plain
 
 Cell = str | float | None
+Sheet = list[Sequence[Cell]]
 
 # A cell that starts with one of these is a formula. An apostrophe in front makes it text.
 _GUARDED = ("=", "+", "-", "@", "'")

@@ -20,18 +20,18 @@ _END = "\uffff"
 
 
 def parse_delimited(name: str, data: bytes, encoding: str | None, fit: Callable[[Line], float]) -> Grid:
-    """The delimiter is the one under which some early line best `fit`s a header."""
+    """The delimiter is the one under which some early line best `fit`s a header, or most lines are split."""
     cells = max(data.count(delimiter.encode()) for delimiter in DELIMITERS)
     require_within("rows", max(data.count(b"\n"), data.count(b"\r"), cells / CELLS_PER_ROW))
     text = _text(name, data, encoding).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError("is not text; save it as CSV or .xlsx")
 
-    def best_fit(delimiter: str) -> float:
-        fits = [0.0]
+    def best_fit(delimiter: str) -> tuple[float, int]:
+        lines: list[Line] = []
         with suppress(InputError):
-            fits.extend(map(fit, islice(_lines(text[:1_000_000], delimiter), HEAD_LINES)))
-        return max(fits)
+            lines.extend(islice(_lines(text[:1_000_000], delimiter), HEAD_LINES))
+        return max(map(fit, lines), default=0), sum(len(line.cells) > 1 for line in lines)
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)  # Excel's own first line
     delimiter = declared[1] if declared and declared[1] in DELIMITERS else max(DELIMITERS, key=best_fit)

@@ -1,5 +1,6 @@
-"""A planner's tables. `reader` makes an instance of them, and `writer` goes back.
+"""From grids to tables: which sheet is which, where its rows are, and what each column is called.
 
-`layout` finds a grid's rows, `headers` matches its columns with `columns`, `measures` is the grammar of
-units, and `values` reads the cells. It may import `syntax` and `workbooks`.
+`sheets` finds the grids, `layout` their rows, and `headers` matches their columns with `columns`. A `table`
+knows no more than that; `values` reads its cells. What goes wrong, or stays in doubt, goes to `findings`, and
+the user's answers come back as `hints`. It may import `syntax`, `notation` and `workbooks`.
 """

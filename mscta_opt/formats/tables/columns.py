@@ -11,18 +11,23 @@ from mscta_opt.problem.fields import kinds_of
 TABLES_FORMAT, LITERAL_FORMAT = "mscta-tables/2", "mscta-tables/1"
 
 
+# The age of a name. An older one goes first, so that a table keeps its meaning when we learn more names.
+FIRST, SECOND, ON_TRIAL = 1, 2, 3  # versions 1 and 2 of the format, and the names that came later
+
+
 class Column(NamedTuple):
     dimension: str = ""  # of a number; see `measures`
     names: str = ""  # they rank first; with the field's own name, version 1 of the format knew these
-    newer: str = ""  # they rank next
-    is_newer: bool = False  # version 1 ignored the field
+    newer: str = ""  # they rank next, and came with version 2
+    since: int = FIRST  # the field's age
 
 
 SETTINGS = {  # they hold for the whole instance
     "now": Column("time", newer="plan_start"),
     "cost_per_distance": Column("money", "cost_per_km", "travel_cost"),
-    "worst_late_cost": Column("money", is_newer=True),
+    "worst_late_cost": Column("money", since=ON_TRIAL),
     "budget_rule": Column(),
+    "timezone": Column(since=ON_TRIAL),
     "instance_name": Column(),
     "mscta_format": Column(),
 }
@@ -34,8 +39,9 @@ _SHARED = {
     "date": Column(),
     "locked": Column("", "locked_to lock pinned pinned_to"),
     "forbidden": Column("", "forbid barred"),
-    "penalties": Column(is_newer=True),
-    "quantity": Column("", "qty count how_many", is_newer=True),
+    "penalties": Column(since=ON_TRIAL),
+    "quantity": Column("", "qty count how_many", since=SECOND),
+    "level": Column("", "skill_level", since=ON_TRIAL),
     **SETTINGS,
 }
 WORKERS = {
@@ -55,17 +61,17 @@ WORKERS = {
         "leave leave_time departure available_until available_to shift_end end end_time",
         "ends finish finish_time until",
     ),
-    "shift": Column("time", "working_hours work_hours availability", is_newer=True),
-    "shifts": Column("time", is_newer=True),
-    "breaks": Column("time", "break lunch lunch_break break_window lunch_window", is_newer=True),
-    "break_duration": Column("time", "break_length lunch_duration lunch_length", is_newer=True),
-    "max_work": Column("time", "max_working_time max_work_time", is_newer=True),
-    "call_out": Column("money", "shift_cost cost_per_shift", is_newer=True),
-    "fee": Column("money", "call_out_fee callout_fee fee_per_job", is_newer=True),
-    "wage": Column("money", "wages", is_newer=True),
-    "returns": Column("", "returns_home return_home return", is_newer=True),
-    "present": Column("", "active on_duty working include", is_newer=True),
-    "absent": Column("", "sick off away on_leave unavailable inactive", is_newer=True),
+    "shift": Column("time", "working_hours work_hours availability", since=SECOND),
+    "shifts": Column("time", since=ON_TRIAL),
+    "breaks": Column("time", "break lunch lunch_break break_window lunch_window", since=ON_TRIAL),
+    "break_duration": Column("time", "break_length lunch_duration lunch_length", since=ON_TRIAL),
+    "max_work": Column("time", "max_working_time max_work_time", since=ON_TRIAL),
+    "call_out": Column("money", "shift_cost cost_per_shift", since=ON_TRIAL),
+    "fee": Column("money", "call_out_fee callout_fee fee_per_job", since=SECOND),
+    "wage": Column("money", "wages", since=SECOND),
+    "returns": Column("", "returns_home return_home return", since=SECOND),
+    "present": Column("", "active on_duty working include", since=SECOND),
+    "absent": Column("", "sick off away on_leave unavailable inactive", since=SECOND),
     **_SHARED,
 }
 SUBTASKS = {
@@ -88,34 +94,58 @@ SUBTASKS = {
     "heads": Column(
         "",
         "head_count crew_size team_size people persons workers_needed no_of_workers number_of_workers",
-        is_newer=True,
+        since=SECOND,
     ),
-    "opens": Column("time", "earliest earliest_start not_before window_start", is_newer=True),
-    "window": Column("time", "time_window", is_newer=True),
-    "windows": Column("time", "time_windows", is_newer=True),
+    "opens": Column("time", "earliest earliest_start not_before window_start", since=SECOND),
+    "window": Column("time", "time_window", since=SECOND),
+    "windows": Column("time", "time_windows", since=ON_TRIAL),
     "ends_by": Column(
-        "time", "end_by finish_by finished_by complete_by latest_end latest_finish", is_newer=True
+        "time", "end_by finish_by finished_by complete_by latest_end latest_finish", since=ON_TRIAL
     ),
-    "late_after": Column("time", is_newer=True),
-    "late_cost": Column("money", "lateness_cost", is_newer=True),
-    "whole": Column("", "whole_task all_or_nothing", is_newer=True),
-    "done": Column("", "completed complete finished status", is_newer=True),
-    "drying_time": Column("time", "drying dry_time curing_time cure_time lag_afterwards", is_newer=True),
-    "lag_after": Column(is_newer=True),
-    "min_lag": Column("time", "lag least_lag minimum_lag min_gap minimum_gap least_gap", is_newer=True),
-    "max_lag": Column("time", "greatest_lag maximum_lag max_gap maximum_gap", is_newer=True),
-    "lag_from": Column(is_newer=True),
-    "present": Column("", "active include", is_newer=True),
-    "absent": Column("", "cancelled canceled inactive", is_newer=True),
+    "late_after": Column("time", since=ON_TRIAL),
+    "late_cost": Column("money", "lateness_cost", since=ON_TRIAL),
+    "whole": Column("", "whole_task all_or_nothing", since=ON_TRIAL),
+    "done": Column("", "completed complete finished status", since=ON_TRIAL),
+    "drying_time": Column("time", "drying dry_time curing_time cure_time lag_afterwards", since=ON_TRIAL),
+    "lag_after": Column(since=ON_TRIAL),
+    "min_lag": Column("time", "lag least_lag minimum_lag min_gap minimum_gap least_gap", since=ON_TRIAL),
+    "max_lag": Column("time", "greatest_lag maximum_lag max_gap maximum_gap", since=ON_TRIAL),
+    "lag_from": Column(since=ON_TRIAL),
+    "present": Column("", "active include", since=SECOND),
+    "absent": Column("", "cancelled canceled inactive", since=SECOND),
+    "priority": Column(since=SECOND),
+    "urgency": Column("", "urgent", since=ON_TRIAL),
+    "posts": Column(since=ON_TRIAL),
+    "closes": Column("time", since=ON_TRIAL),
+    "start": Column("time", "start_time starts", since=ON_TRIAL),
+    "end": Column("time", "end_time ends finish finish_time", since=ON_TRIAL),
+    "stage": Column("", "stage_no stage_number step phase", since=ON_TRIAL),
     **_SHARED,
 }
 for listed, entity in ((WORKERS, Worker), (SUBTASKS, Subtask)):
-    listed |= {field: Column(is_newer=True) for field in kinds_of(entity) if field not in listed}
+    listed |= {field: Column(since=SECOND) for field in kinds_of(entity) if field not in listed}
+# These are read only where the user says that a column means them. No header is taken for one by itself.
+ASKED = {
+    "workers": {"site": Column(), "end_site": Column(), "match": Column(), "place": Column()},
+    "subtasks": {
+        **dict.fromkeys(("site", "match", "place", "part", "day", "rank", "regular", "pair"), Column()),
+        "appointment": Column("time"),
+        "task_budget": Column("money"),
+    },
+}
+PERIODS = {  # in which a worker is away, or a subtask cannot be worked on
+    "id": Column("", f"{WORKERS['id'].names} {SUBTASKS['id'].names} task task_id", WORKERS["id"].newer),
+    "start": Column("time", "start_time start_date from from_date first_day"),
+    "end": Column("time", "end_time end_date to to_date until last_day"),
+    "period": Column("time", "time times hours"),
+    "date": Column(),
+    **{axis: _SHARED[axis] for axis in ("lat", "lon", "x", "y")},
+}
 ROUTES = {
     "worker": Column("", "worker_id from from_id origin origin_id source"),
     "subtask": Column("", "subtask_id to to_id destination destination_id target", "job job_id"),
     "distance": Column("length", "dist length", "driving_distance"),
-    "travel_time": Column("time", "duration time drive_time driving_time", is_newer=True),
+    "travel_time": Column("time", "duration time drive_time driving_time", since=SECOND),
 }
 PLAN = {  # of a plan or a day that we wrote
     "worker": Column("", "worker_id employee technician name"),
@@ -126,11 +156,14 @@ PLAN = {  # of a plan or a day that we wrote
     "format": Column(),
 }
 DIMENSIONS = {
-    field: column.dimension for table in (WORKERS, SUBTASKS, ROUTES, PLAN) for field, column in table.items()
+    field: column.dimension
+    for table in (WORKERS, SUBTASKS, *ASKED.values(), PERIODS, ROUTES, PLAN)
+    for field, column in table.items()
 }
 
 LAST_TIMES = ("deadline", "ends_by", "late_after")
-TIMED = ("arrival", "leaves", "now", "opens", *LAST_TIMES)  # moments, where `wait` and `duration` are spans
+# They hold moments, where `wait` and `duration` hold lengths of time.
+TIMED = ("arrival", "leaves", "now", "opens", "start", "end", *LAST_TIMES)
 LIMITS = (
     "max_distance",
     "speed",
@@ -142,6 +175,8 @@ LIMITS = (
     "max_lag",
     *LAST_TIMES,
 )
-FLAGGED = ("required", "returns", "present", "absent", "whole", "posts")
-LISTS_OF_RANGES = ("shifts", "breaks", "windows")
-RANGES = {"shift": ("arrival", "leaves"), "window": ("opens", "deadline")}  # such as 08:00-16:00
+FLAGGED = ("required", "returns", "present", "absent", "whole", "posts", "pair")
+LISTS_OF_RANGES = ("shifts", "breaks", "windows", "appointment", "period")
+# Fields that are read as another one, and differ from it in one point, which their reader asks about.
+VARIANTS = {"shift": "shifts", "window": "windows", "closes": "deadline", "day": "date", "part": "stage"}
+VARIANTS |= {"urgency": "priority", "rank": "priority", "task_budget": "budget"}

@@ -1,16 +1,15 @@
 """Tells a table's rows from what people put around them: titles, units, totals and footnotes."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError
+from mscta_opt.formats.notation.measures import measure
+from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, text_of
-from mscta_opt.formats.tables.columns import DIMENSIONS, RANGES
+from mscta_opt.formats.tables.columns import DIMENSIONS
 from mscta_opt.formats.tables.headers import SETTINGS, Vocabulary
-from mscta_opt.formats.tables.measures import measure
-from mscta_opt.formats.tables.ranges import ends_of, items_of, simple_range
 
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?totals?\b.{0,30}|.{1,30} total|sum|summe|gesamt|average|Σ", re.IGNORECASE
@@ -23,14 +22,12 @@ class Layout(NamedTuple):
     titles: list[str]  # and footnotes
     settings: list[Line]  # each a name and a value
     skipped: list[Line]  # totals and footnotes
-    has_split_range: bool = False
 
 
 def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Layout:
-    fits = [vocabulary.fit(line) for line in grid.lines[:HEAD_LINES]]
-    if not fits:
+    if not grid.lines:
         raise InputError(f"{grid.name}: is empty")
-    at = fits.index(max(fits))
+    at = _header_among(grid.lines[:HEAD_LINES], vocabulary)
     above, header, lines = grid.lines[:at], grid.lines[at], grid.lines[at + 1 :]
     lines = [line for line in lines if line.cells != header.cells]  # as on each page of a printout
     if lines and _holds_units(lines[0], header, vocabulary):
@@ -42,7 +39,7 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Lay
     titles = [_joined(line) for line in above if not as_setting(line)]
     fields = {heading.field: heading.position for heading in vocabulary.headings(header)}
     skipped: list[Line] = []
-    if "id" in fields and not is_literal:
+    if len(header.cells) > 1 and not is_literal:
         while lines and (setting := as_setting(lines[-1]), _is_footnote(lines[-1])) != (None, False):
             skipped.insert(0, lines.pop())
             settings, titles = (
@@ -50,7 +47,16 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Lay
             )
         totals = {line.number: line for line in lines if _is_total(line, fields, lines)}
         lines, skipped = [line for line in lines if line.number not in totals], [*totals.values(), *skipped]
-    return _with_ranges_split(Layout(header, lines, titles, settings, skipped), vocabulary)
+    return Layout(header, lines, titles, settings, skipped)
+
+
+def _header_among(lines: list[Line], vocabulary: Vocabulary) -> int:
+    """The line with the most names that we know. One name may be chance, as in the title 'Staff'."""
+    fits = [vocabulary.fit(line) for line in lines]
+    if max(fits) > 1:
+        return fits.index(max(fits))
+    widths = [sum(cell != "" for cell in line.cells) for line in lines]
+    return next(at for at, width in enumerate(widths) if 2 * width > max(widths))
 
 
 def as_setting(line: Line) -> Line | None:
@@ -75,7 +81,7 @@ def _holds_units(line: Line, header: Line, vocabulary: Vocabulary) -> bool:
     own = [
         (h, line.at(h.position))
         for h in vocabulary.headings(header)
-        if line.at(h.position) not in ("", h.text)
+        if line.at(h.position) != h.text and text_of(line.at(h.position)).lower() not in NOTHING
     ]
     return bool(own) and all(
         isinstance(cell, str) and DIMENSIONS.get(heading.field) and not re.fullmatch(r"[\d.,]+", cell)
@@ -87,7 +93,7 @@ def _holds_units(line: Line, header: Line, vocabulary: Vocabulary) -> bool:
 def _with_units(header: Line, units: Line) -> Line:
     cells: list[Cell] = [
         f"{text_of(cell)} ({text_of(unit).strip('()[]')})"
-        if (unit := units.at(position)) not in ("", cell)
+        if (unit := units.at(position)) != cell and text_of(unit).lower() not in NOTHING
         else cell
         for position, cell in enumerate(header.cells)
     ]
@@ -106,33 +112,7 @@ def _is_total(line: Line, fields: dict[str, int], lines: list[Line]) -> bool:
         return False
     if labels:
         return bool(_TOTAL.fullmatch(labels[0].rstrip(":")))
-    return line is lines[-1] and len(lines) > 1 and line.at(fields["id"]) == "" and "skills" in fields
-
-
-def _with_ranges_split(layout: Layout, vocabulary: Vocabulary) -> Layout:
-    """A column of cells such as 08:00-16:00 becomes one for the starts and one for the ends.
-
-    One that has dates, or several ranges in a cell, is left to `spans`.
-    """
-    for at, text, field, *_ in vocabulary.headings(layout.header):
-        ends = RANGES.get("shift" if text.lower() == "available" else field)
-        texts = [text_of(line.at(at)) for line in layout.lines] if ends else []
-        spans = list(map(simple_range, texts))
-        others = (
-            item for text, span in zip(texts, spans, strict=True) if not span for item in items_of(text)
-        )
-        if ends and any(spans) and not any(map(ends_of, others)):
-            lines = [
-                _split(line, at, own or [line.at(at)] * 2)
-                for line, own in zip(layout.lines, spans, strict=True)
-            ]
-            return layout._replace(header=_split(layout.header, at, ends), lines=lines, has_split_range=True)
-    return layout
-
-
-def _split(line: Line, at: int, halves: Sequence[Cell]) -> Line:
-    shares = {position + (position > at): count for position, count in (line.shares or {}).items()}
-    return line._replace(cells=[*map(line.at, range(at)), *halves, *line.cells[at + 1 :]], shares=shares)
+    return line is lines[-1] and len(lines) > 1 and line.at(fields.get("id", 0)) == "" and "skills" in fields
 
 
 def _joined(line: Line) -> str:

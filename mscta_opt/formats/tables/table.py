@@ -1,97 +1,127 @@
 """One table: which column is which, what its titles say, and its cells as text."""
 
-import json
 import re
+import shlex
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from copy import copy
 
-from mscta_opt.errors import Note, quote, some, suggestion, warn
-from mscta_opt.formats.syntax.grid import Cell, Faults, Figure, Grid, Hints, Line, text_of
-from mscta_opt.formats.tables.columns import DIMENSIONS, FLAGGED, LISTS_OF_RANGES, RANGES
+from mscta_opt.errors import quote, some, warn
+from mscta_opt.formats.notation.measures import Measure
+from mscta_opt.formats.notation.ranges import ends_of, items_of, simple_range
+from mscta_opt.formats.notation.words import FAILED_FORMULA, NO, NOTHING, YES, split
+from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, shown, text_of
+from mscta_opt.formats.tables.columns import (
+    DIMENSIONS,
+    FIRST,
+    FLAGGED,
+    LISTS_OF_RANGES,
+    ON_TRIAL,
+    SECOND,
+    VARIANTS,
+)
+from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
 from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, Heading, Vocabulary
+from mscta_opt.formats.tables.hints import Hints
+from mscta_opt.formats.tables.joins import joined
 from mscta_opt.formats.tables.layout import lay_out
-from mscta_opt.formats.tables.measures import Measure
-from mscta_opt.formats.tables.ranges import ends_of, items_of
 from mscta_opt.formats.tables.titles import STATES_A_MEASURE, statements
 from mscta_opt.problem.reading import Understood
 
-NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"}
-YES = {"yes", "y", "true", "1", "x", "✓", "✔", "☑", "✅", "×", "●", "•", "ja", "oui"}
-NO = {"no", "n", "false", "0", "✗", "☐", "nein", "non"}
-DONE = YES | {"done", "complete", "completed", "finished"}
-NOT_DONE = NO | {"open", "new", "pending", "planned", "scheduled", "booked", "to do", "todo", "not started"}
-FAILED_FORMULA = re.compile(r"#(N/A|NAME\?|(DIV/0|[A-Z-]+)!)")
-# An unused column with such a word may well be a rule that its author expects us to keep.
-_WEIGHTY = re.compile(
-    r"skill|qualif|cert|time|hour|\bmin|due|dead|start|\bend|until|finish|shift|window|break|lunch|price|cost|"
-    r"rate|fee|pay|total|discount|penalt|speed|dist|km\b|mile|range|radius|status|done|complet|avail|assign|technician|"
-    r"worker|crew|team|people|after|before|capacity|limit|max|day|[$€£]"
-)
+_MAY_COME_TWICE = (*LISTS_OF_RANGES, "depends_on", "locked", "forbidden", "regular")
+_UNITS = {"money": " (per job)", "length": " (km)", "time": " (min)", "speed": " (km/h)", "angle": " (deg)"}
+_COUNTED_BY = {"breaks": "a range under `breaks`", "min_lag": "a subtask under `lag_after` or `depends_on`"}
 
 
 class Table:
     def __init__(
-        self, grid: Grid, vocabulary: Vocabulary, hints: Hints, faults: Faults, is_literal: bool = False
+        self,
+        grid: Grid,
+        vocabulary: Vocabulary,
+        hints: Hints,
+        findings: Findings,
+        is_literal: bool = False,
+        more: Sequence[Grid] = (),
     ) -> None:
-        self.name, self.delimiter, self.hints, self._faults = grid.name, grid.delimiter, hints, faults
-        faults.names.append(self.name)
-        self._vocabulary = vocabulary.corrected(hints.columns)
-        layout = lay_out(grid, self._vocabulary, is_literal)
-        self.header, self.lines, titles, self.settings, skipped, self.has_split_range = layout
+        """`more` holds sheets with further columns for its rows."""
+        self.name, self.kind, self.delimiter = grid.name, vocabulary.kind, grid.delimiter
+        self.hints, self.findings, self.vocabulary = hints, findings, vocabulary.corrected(hints)
+        findings.names.append(self.name)
+        layout = lay_out(grid, self.vocabulary, is_literal)
+        for line in layout.lines:
+            if any(cell != "" for cell in line.cells[len(layout.header.cells) :]):
+                cause = "has more cells than the header; a list or a decimal comma needs quotation marks"
+                findings.fault(self.name, line.number, f": {cause}")
+        for other in more:
+            layout = joined(layout, other, self.vocabulary)
+        self.header, lines, titles, self.settings, skipped = layout
+        width = len(self.header.cells)
+        self.lines = [line._replace(cells=(line.cells + [""] * width)[:width]) for line in lines]
         self.columns: dict[str, Heading] = {}
         self.skill_columns: list[Heading] = []  # further lists of skills, and a grid's columns
-        self.ignored: set[int] = set()
-        self.note_columns: list[Heading] = []
+        self.other_columns: list[Heading] = []  # notes, and those that were folded into another column
         self.units: dict[str, dict[str, None]] = {}  # by field, those that its cells were read in
-        for remark in grid.remarks:
-            warn(f"{self.name}: {remark}")
+        self._width, self._titles = width, list[Understood]()
+        for source in (grid, *more):
+            for remark in source.remarks:
+                warn(f"{source.name}: {remark}")
         if skipped:
             rows = some([line.number for line in skipped], 12)
             warn(f"{self.name}: these rows are taken for totals or notes, and are not planned: {rows}")
-        for line in self.lines:
-            if any(cell != "" for cell in line.cells[len(self.header.cells) :]):
-                cause = "has more cells than the header; a list or a decimal comma needs quotation marks"
-                faults.add(self.name, line.number, f": {cause}")
-        for heading in sorted(self._vocabulary.headings(self.header), key=lambda h: (h.is_newer, h.rank)):
-            self._adopt(heading)
-        self._titles: list[Understood] = []
+        for heading in sorted(self.vocabulary.headings(self.header), key=lambda h: (h.since, h.rank)):
+            self.adopt(heading)
         for title in (*titles, grid.title):
             self.heed(title, is_shown=title is not grid.title)
 
-    def _adopt(self, heading: Heading) -> None:
-        """Of a column `id` and a column `name`, the first is the id. Other fields may come only once."""
-        if heading.field in RANGES:
-            heading = heading._replace(field=f"{heading.field}s", is_newer=True)
+    def adopt(self, heading: Heading) -> None:
+        """Of a column `id` and a column `name`, the first is the id. Most other fields may come only once."""
+        if heading.field in VARIANTS:
+            heading = heading._replace(field=VARIANTS[heading.field], variant=heading.field)
         first, dimension = self.columns.get(heading.field), DIMENSIONS.get(heading.field, "")
-        if heading.field == IGNORE:
-            self.ignored.add(heading.position)
-        elif heading.field == NOTE:
-            self.note_columns.append(heading)
-        elif heading.field == SKILL or (first and heading.field == "skills" and heading.is_newer):
+        if heading.field in (IGNORE, NOTE):
+            self.other_columns.append(heading)
+        elif heading.field == SKILL or (first and heading.field == "skills" and _is_further(heading, first)):
             self.skill_columns.append(heading)
-        elif heading.is_newer and not self._is_plausible(heading):
+        elif heading.since > FIRST and not self._is_plausible(heading):
             return
+        elif self._is_on_trial(heading):
+            if (
+                not first
+                and heading.measure.fits(dimension)
+                and self.findings.tries((self.kind, heading.text))
+            ):
+                self.columns[heading.field] = heading
         elif first is None:
             self.columns[heading.field] = heading
             if not heading.measure.fits(dimension):
                 self._face_unknown_words(heading, dimension)
-        elif (first.is_newer, first.rank < 0) == (heading.is_newer, heading.rank < 0) and (
+        elif first.is_answered and heading.field in _MAY_COME_TWICE:
+            self.other_columns.append(heading)
+            both = zip(self.cells_at(first.position), self.cells_at(heading.position), strict=True)
+            self.rewrite(heading.field, ["; ".join(text_of(c) for c in cells if _items(c)) for cells in both])
+        elif (first.since, first.is_answered) == (heading.since, heading.is_answered) and (
             first.text.lower() == heading.text.lower() or heading.field not in ("id", "task")
         ):
-            both = f"the columns {first.text!r} and {heading.text!r} both give {heading.field}"
-            self.header_fault(f'{both}; drop one with --column "{heading.text}={IGNORE}"')
+            both_give = f"the columns {first.text!r} and {heading.text!r} both give {heading.field}"
+            self.header_fault(f"{both_give}; drop one with {option(heading.text, IGNORE)}")
 
     def _is_plausible(self, heading: Heading) -> bool:
         filled = {text_of(cell).lower() for cell in self.cells_at(heading.position)} - NOTHING
         if heading.field in FLAGGED:
             return not filled or bool(filled & (YES | NO))
-        if heading.field == "done":
-            return filled <= DONE | NOT_DONE
         if heading.field in LISTS_OF_RANGES:
             return not filled or any(ends_of(item) for text in filled for item in items_of(text))
         is_number = DIMENSIONS[heading.field] or heading.field in ("heads", "quantity")
         return not (is_number and filled) or any(re.search(r"\d", text) for text in filled)
+
+    def _is_on_trial(self, heading: Heading) -> bool:
+        """Whoever writes a name such as `min_lag` means our field, and wants to hear of a fault in it."""
+        if heading.since == SECOND and heading.field in LISTS_OF_RANGES:
+            return not any(simple_range(text_of(cell)) for cell in self.cells_at(heading.position))
+        if heading.since == SECOND and heading.field == "priority":
+            return not all(re.fullmatch(r"[\d.,-]*", text_of(c)) for c in self.cells_at(heading.position))
+        return heading.since == ON_TRIAL and not (
+            "_" in heading.field and heading.text.startswith(heading.field)
+        )
 
     def _face_unknown_words(self, heading: Heading, dimension: str) -> None:
         stated = heading.measure
@@ -101,9 +131,10 @@ class Table:
         )
         if dimension not in ("", "money") or (is_grave and (dimension or heading.field == "skills")):
             remedy = (
-                f'say what is meant, as in --column "{heading.text}={heading.field}{_EXAMPLES[dimension]}"'
+                f"say what is meant, as in {option(heading.text, heading.field + _UNITS.get(dimension, ''))}"
             )
-            self.header_fault(f"{heading.text!r}: {quote(words)} is no unit that we know for it; {remedy}")
+            cause = f"{heading.text!r}: {quote(words)} is no unit that we know for it; {remedy}"
+            self.header_fault(cause, heading.field)
             stated = Measure()  # one fault is enough
         else:
             warn(f"{self.name}: column {heading.text!r} is read as {heading.field}, without {quote(words)}")
@@ -128,17 +159,33 @@ class Table:
         if used or is_shown:
             self._titles.append(Understood("", "(title)", ", ".join(used) or "not used", "", title))
 
-    def add_column(self, setting: Line) -> bool:
-        """A setting such as the speed, for every row. Say whether it was one."""
-        heading = self._vocabulary.heading(width := len(self.header.cells), setting.cells[0])
-        if heading is None or heading.field in self.columns:
-            return False
-        self.header = self.header._replace(cells=[*self.header.cells, heading.text])
-        self.lines = [
-            each._replace(cells=[*map(each.at, range(width)), setting.cells[1]]) for each in self.lines
-        ]
-        self._adopt(heading)
-        return heading.field in self.columns
+    def add_column(self, title: str, cells: Sequence[Cell]) -> int:
+        """Return its position."""
+        self.header = self.header._replace(cells=[*self.header.cells, title])
+        for line, cell in zip(self.lines, cells, strict=True):
+            line.cells.append(cell)
+        return len(self.header.cells) - 1
+
+    def derive(self, field: str, title: str, cells: Sequence[Cell]) -> None:
+        """Give a field a column that follows from others."""
+        if replaced := self.columns.get(field):
+            self.other_columns.append(replaced)
+        self.columns[field] = Heading(self.add_column(title, cells), title, field, rank=0)
+
+    def rewrite(self, field: str, cells: Sequence[Cell]) -> None:
+        for line, cell in zip(self.lines, cells, strict=True):
+            line.cells[self.columns[field].position] = cell
+
+    def fill(self, name: str, value: Cell) -> None:
+        """A setting such as the speed, for every row that has none."""
+        if (heading := self.vocabulary.meaning(name)) is None:
+            return
+        if (field := VARIANTS.get(heading.field, heading.field)) in self.columns:
+            stated = f"{text_of(value)} {heading.measure}" if heading.measure else value
+            self.rewrite(field, [stated if cell == "" else cell for cell in self.cells(field)])
+        else:
+            position = self.add_column(name, [value] * len(self.lines))
+            self.adopt(heading._replace(position=position, text=name, since=FIRST, rank=-1))
 
     def itemised(self, *fields: str, counts: Sequence[int] | None = None) -> tuple["Table", list[int]]:
         """A table of columns whose cells are lists, with a row for each item, and the row that each is from.
@@ -151,6 +198,8 @@ class Table:
         items.header, items.lines = self.header._replace(cells=[own.text for own in headings]), []
         for row, line in enumerate(self.lines if headings or counts else ()):
             lists = {own.field: _items(line.at(own.position)) for own in headings}
+            moved = line.origins or {}
+            origins = {at: moved[own.position] for at, own in enumerate(headings) if own.position in moved}
             count = len(lists.get(fields[0], ())) if counts is None else counts[row]
             for field in (
                 field for field in fields if len(lists.get(field, ())) not in {0, count, min(1, count)}
@@ -158,16 +207,19 @@ class Table:
                 has = f"has {len(lists[field])} values, where there are {count}"
                 self.fault(row, field, has if count else f"has no effect without {_COUNTED_BY[fields[0]]}")
             for item in range(count):
-                items.lines.append(
-                    Line(line.number, [own[item % len(own)] if own else "" for own in lists.values()])
-                )
+                cells = [own[item % len(own)] if own else "" for own in lists.values()]
+                items.lines.append(Line(line.number, cells, origins=origins))
                 rows.append(row)
         return items, rows
 
     def notes(self) -> list[dict[str, str]]:
         """By row, the text in each column that nothing is planned by."""
-        titles = {position: text_of(self.header.cells[position]) for position in self.unused()}
-        titles |= {own.position: re.sub(rf"(?i)^{NOTE}: ", "", own.text) for own in self.note_columns}
+        titles = {position: self.title_at(position) for position in self.unused()}
+        titles |= {
+            own.position: re.sub(rf"(?i)^{NOTE}: ", "", own.text)
+            for own in (*self.other_columns, *self.columns.values())
+            if own.field in (NOTE, "site")
+        }
         found: list[dict[str, str]] = [{} for _ in self.lines]
         for position, title in sorted(titles.items()):
             for notes, text in zip(found, map(shown, self.cells_at(position)), strict=True):
@@ -176,61 +228,73 @@ class Table:
         return found
 
     @property
-    def _taken(self) -> list[Heading]:
-        return sorted((*self.columns.values(), *self.skill_columns, *self.note_columns))
+    def taken(self) -> list[Heading]:
+        return sorted((*self.columns.values(), *self.skill_columns, *self.other_columns), key=lambda h: h[:3])
 
     def unused(self) -> list[int]:
-        used = {heading.position for heading in self._taken} | self.ignored
+        used = {heading.position for heading in self.taken}
         return [
             position
-            for position, cell in enumerate(self.header.cells[:1000])
+            for position, cell in enumerate(self.header.cells[: min(1000, self._width)])
             if position not in used and (cell != "" or any(cell != "" for cell in self.cells_at(position)))
         ]
 
-    def report(self, label: str, defaults: dict[str, str], is_current: bool = True) -> Iterator[Understood]:
-        """Say what is not used, and what version 1 did not use. Yield how each column was taken."""
-        weighty, light, unused = list[str](), list[str](), self.unused()
-        for position in unused:
-            text = text_of(self.header.cells[position])
-            close = suggestion(text, self._vocabulary.columns.keys() - self.columns.keys() - {text.lower()})
-            matters = close or _WEIGHTY.search(text.lower()) or (position and not text)
-            name = f"{quote(text)}{close}" if text else f"number {position + 1}, which has no name"
-            (weighty if matters and any(self.cells_at(position)) else light).append(name)
-        if weighty:
-            remedy = f'--column "THEIRS=ours" gives one a meaning, and "THEIRS={IGNORE}" ends this warning'
-            warn(f"{self.name}: these columns may matter, and are not used: {', '.join(weighty)}; {remedy}")
-        if light:
-            warn(f"{self.name}: these columns are not used: {', '.join(light)}", Note)
-        taken = self._taken
-        if not is_current and (
-            newer := [h.text for h in taken if h.is_newer and any(self.cells_at(h.position))]
-        ):
-            warn(f"{self.name}: {some(newer, 12)} now count; the first release ignored such columns", Note)
-        yield from (title._replace(table=label) for title in self._titles)
-        for heading in sorted(
-            (*taken, *(Heading(p, text_of(self.header.cells[p]), "not used") for p in unused))
-        ):
+    def report(self, defaults: dict[str, str]) -> Iterator[Understood]:
+        """How each column was taken. `defaults` has the unit of each field that states none."""
+        yield from (title._replace(table=self.kind) for title in self._titles)
+        doubted = {doubt.column for doubt in self.findings.doubts if doubt.table == self.kind}
+        unused = [(position, self.title_at(position)) for position in self.unused()]
+        rest = (Heading(at, title, "not read" if title in doubted else NOTE) for at, title in unused)
+        for heading in sorted((*self.taken, *rest), key=lambda heading: heading.position):
             unit = ", ".join(self.units.get(heading.field, ())) or str(heading.measure)
             sample = next((cell for cell in self.cells_at(heading.position) if cell != ""), "")
+            field = heading.variant if heading.variant in VARIANTS else heading.field
             yield Understood(
-                label, heading.text, heading.field, unit or defaults.get(heading.field, ""), shown(sample)
+                self.kind, heading.text, field, unit or defaults.get(heading.field, ""), shown(sample)
             )
 
-    def header_fault(self, cause: str) -> None:
-        self._faults.add(self.name, self.header.number, f": {cause}")
+    def header_fault(self, cause: str, field: str = "") -> None:
+        parts = [(self.kind, self.columns[field].text if field in self.columns else field)] * bool(field)
+        self.findings.fault(self.name, self.header.number, f": {cause}", *parts)
 
     def fault(self, position: int, field: str, cause: str) -> None:
         """`field` may be a column's own header, too."""
-        line = self.lines[position]
-        title = line.column or (self.columns[field].text if field in self.columns else field)
-        self._faults.add(self.name, line.number, f", column {title!r}: {cause}")
+        line, heading = self.lines[position], self.columns.get(field)
+        title = heading.text if heading else field
+        here = Origin(self.name, line.number, line.column or title)
+        name, row, column = (line.origins or {}).get(heading.position, here) if heading else here
+        self.findings.fault(name, row, f", column {column!r}: {cause}", (self.kind, title))
+
+    def doubt(self, column: str, reason: str, *meanings: tuple[str, str], is_optional: bool = False) -> None:
+        """About a field or a header. Each of the `meanings` is an answer for that column, and its label."""
+        heading = self.columns.get(column)
+        title = heading.text if heading else column
+        cells = self.cells_at(
+            heading.position if heading else list(map(text_of, self.header.cells)).index(title)
+        )
+        choices = [Choice(label, self.kind, {title: answer}) for answer, label in meanings]
+        self.findings.doubt(
+            Doubt(self.kind, title, reason, choices, sample_of(cells), is_optional=is_optional)
+        )
+
+    def ask_option(self, field: str, reason: str, name: str, *values: tuple[str, str]) -> None:
+        """A doubt about a column that one of the `values` of an option settles."""
+        title = self.columns[field].text if field in self.columns else field
+        choices = [Choice(label, "options", {name: value}) for value, label in values]
+        self.findings.doubt(Doubt(self.kind, title, reason, choices))
 
     def rows(self, positions: Collection[int]) -> str:
         numbers = list(dict.fromkeys(self.lines[position].number for position in positions))
         return f"row{'s' * (len(numbers) > 1)} {some(numbers, 8)}"
 
+    def title_at(self, position: int) -> str:
+        return text_of(self.header.cells[position])
+
     def cells_at(self, position: int) -> list[Cell]:
-        return [line.cells[position] if position < len(line.cells) else "" for line in self.lines]
+        return [line.cells[position] for line in self.lines]
+
+    def texts_at(self, position: int) -> list[str]:
+        return list(map(text_of, self.cells_at(position)))
 
     def cells(self, field: str) -> list[Cell]:
         return (
@@ -256,28 +320,29 @@ class Table:
         """A cell that is one of the `known` names is not split."""
         return [[text] if text and text in known else split(text) for text in self.texts(field, known=known)]
 
-    def flags(self, field: str) -> list[bool | None]:
-        texts = [text.lower() for text in self.texts(field)]
-        yes, no = (DONE, NOT_DONE) if field == "done" else (YES, NO)
+    def flags(self, field: str, yes: Collection[str] = (), no: Collection[str] = ()) -> list[bool | None]:
+        """`yes` and `no` hold further words."""
+        texts, yes, no = [text.lower() for text in self.texts(field)], {*YES, *yes}, {*NO, *no}
         for position, text in enumerate(texts):
-            if text not in yes | no | NOTHING:
+            if text not in yes and text not in no and text not in NOTHING:
                 self.fault(position, field, f"{quote(text)} is neither yes nor no")
         return [None if text in NOTHING else text in yes for text in texts]
 
 
-_COUNTED_BY = {"breaks": "a range under `breaks`", "min_lag": "a subtask under `lag_after` or `depends_on`"}
-_EXAMPLES = {
-    "": "",
-    "money": " (per job)",
-    "length": " (km)",
-    "time": " (min)",
-    "speed": " (km/h)",
-    "angle": " (deg)",
-}
+def option(title: str, meaning: str) -> str:
+    """As it can be pasted into a shell."""
+    text = f"{title}={meaning}"
+    is_plain = not re.search(r'["`\\!]|\$[\w({\[$?@*#-]', text)
+    return f'--column "{text}"' if is_plain else f"--column {shlex.quote(text)}"
 
 
-def shown(cell: Cell) -> str:
-    return f"{text_of(cell)} {cell.words}".strip() if isinstance(cell, Figure) else text_of(cell)
+def sample_of(cells: Sequence[Cell]) -> list[str]:
+    return list(dict.fromkeys(shown(cell) for cell in cells[:1000] if cell != ""))[:4]
+
+
+def _is_further(skills: Heading, first: Heading) -> bool:
+    """Whether a second column of skills adds to the first, as 'Skill 2' does."""
+    return skills.since > FIRST or (skills.is_answered and first.is_answered)
 
 
 def _items(cell: Cell) -> list[Cell]:
@@ -288,23 +353,3 @@ def unreadable(text: str, wanted: str) -> str:
     if FAILED_FORMULA.fullmatch(text):
         return f"its formula has no value ({text}); mend it, or save the file again from a spreadsheet"
     return f"{quote(text)} is not {wanted}"
-
-
-def as_json_list(text: str) -> list[str] | None:
-    """As JSON or pandas writes one."""
-    if re.fullmatch(r"\[[^\[\]{}]*\]", text) or text.startswith('["'):
-        for written in (text, text.replace("'", '"')):
-            with suppress(ValueError, RecursionError):
-                if all(isinstance(item, str) for item in json.loads(written)):
-                    return [item for item in json.loads(written) if item]
-    return None
-
-
-def split(text: str) -> list[str]:
-    if (items := as_json_list(text)) is not None:
-        return items
-    return (
-        []
-        if text.lower() in NOTHING
-        else [item.strip() for item in re.split(r"[;,|\r\n]", text) if item.strip()]
-    )

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from mscta_opt.formats.notation.measures import Measure, measure, tokens
 from mscta_opt.formats.tables.columns import DIMENSIONS
-from mscta_opt.formats.tables.measures import Measure, measure, tokens
 
 _CLAUSES = re.compile(r"[;|()\[\]]|[,.:](?: |$)| [-\u2013\u2014] |\band\b", re.IGNORECASE)
 _SUBJECTS = {

@@ -6,12 +6,13 @@ from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.formats.syntax.grid import Cell, Figure, text_of
+from mscta_opt.formats.notation.measures import UNITS, Measure, measure
+from mscta_opt.formats.notation.moments import Moment, is_moment, parse_moment
+from mscta_opt.formats.notation.quantities import parse_quantity, parse_span
+from mscta_opt.formats.notation.words import NOTHING
+from mscta_opt.formats.syntax.grid import Cell, Figure, shown, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, LIMITS
-from mscta_opt.formats.tables.measures import UNITS, Measure, measure
-from mscta_opt.formats.tables.moments import Moment, parse_moment
-from mscta_opt.formats.tables.quantities import parse_quantity, parse_span
-from mscta_opt.formats.tables.table import NOTHING, Table, unreadable
+from mscta_opt.formats.tables.table import Table, unreadable
 from mscta_opt.problem import fields
 
 Value = TypeVar("Value")
@@ -21,8 +22,8 @@ HEMISPHERES = {"lat": {"n": 1, "s": -1}, "lon": {"e": 1, "w": -1}}
 SPANS = ("wait", "duration", "travel_time", "break_duration", "max_work", "drying_time", "min_lag", "max_lag")
 
 
-class Choice(NamedTuple):
-    """Between the conventions under which a cell can be read."""
+class Conventions(NamedTuple):
+    """How to choose among those under which a cell can be read."""
 
     option: str
     hinted: str | None
@@ -45,21 +46,14 @@ def times(table: Table, field: str) -> list[float | Moment | None]:
     if not has_moments(table, field):
         return list(numbers(table, field, fields.Number))
     # With dots, the day comes first everywhere.
-    order = Choice(
-        "--date-order", table.hints.date_order, lambda text: "dmy" if re.match(r"\d\d?\.", text) else None
+    order = Conventions(
+        "date_order", table.hints.date_order, lambda text: "dmy" if re.match(r"\d\d?\.", text) else None
     )
     return list(_settled(table, field, _moment, order, needed=False))
 
 
 def has_moments(table: Table, field: str) -> bool:
     return any(isinstance(cell, str) and is_moment(cell) for cell in table.cells(field))
-
-
-def is_moment(text: str) -> bool:
-    try:
-        return bool(parse_moment(text))
-    except InputError:
-        return True
 
 
 def words_of(cell: Cell) -> str:
@@ -78,7 +72,7 @@ def measure_of(table: Table, field: str, cell: Cell) -> Measure:
 
 
 def _settled(
-    table: Table, field: str, read: Callable[[Cell], Mapping[str, Value]], choice: Choice, needed: bool
+    table: Table, field: str, read: Callable[[Cell], Mapping[str, Value]], choice: Conventions, needed: bool
 ) -> list[Value | None]:
     """`read` gives a cell's value under each convention that it allows."""
     cells = table.cells(field)
@@ -92,21 +86,21 @@ def _settled(
                 raise InputError("has no value")
         except InputError as error:
             table.fault(position, field, str(error))
-    shown = {convention for options in readings.values() if len(options) == 1 for convention in options}
-    settled = choice.hinted or (min(shown) if len(shown) == 1 else None)
+    evident = {convention for options in readings.values() if len(options) == 1 for convention in options}
+    settled = choice.hinted or (min(evident) if len(evident) == 1 else None)
     values: list[Value | None] = [None] * len(cells)
     for position, options in readings.items():
         first, *others = options.values()
         if others in ([], [first]):
             values[position] = first
-        elif convention := settled or (not shown and choice.usual(text_of(cells[position]))):
+        elif convention := settled or (not evident and choice.usual(text_of(cells[position]))):
             values[position] = options[convention]
         else:
-            either = " or ".join(
-                f"{value:.12g}" if isinstance(value, float) else str(value) for value in options.values()
-            )
-            fix = " or ".join(f"{choice.option} {quote(convention)}" for convention in options)
-            table.fault(position, field, f"{quote(cells[position])} may be {either}; give {fix}")
+            meant = {key: f"{v:.12g}" if isinstance(v, float) else str(v) for key, v in options.items()}
+            doubt = f"{quote(cells[position])} may be {' or '.join(meant.values())}"
+            fix = " or ".join(f"--{choice.option.replace('_', '-')} {quote(key)}" for key in options)
+            table.ask_option(field, doubt, choice.option, *meant.items())
+            table.fault(position, field, f"{doubt}; give {fix}")
     return values
 
 
@@ -119,9 +113,8 @@ def _number(table: Table, field: str, cell: Cell, kind: Any, scale: float) -> di
     elif not (values and stated.fits(DIMENSIONS[field])):
         is_hours = general.unit in (None, UNITS["h"])
         if field not in SPANS or (minutes := parse_span(text_of(cell), is_hours)) is None:
-            shown = f"{text_of(cell)} {cell.words}" if isinstance(cell, Figure) else text_of(cell)
             raise InputError(
-                unreadable(shown, "a number in a unit that we know for it" if values else "a number")
+                unreadable(shown(cell), "a number in a unit that we know for it" if values else "a number")
             )
         values, stated = (
             dict.fromkeys(".,", minutes),
@@ -145,7 +138,7 @@ def _number(table: Table, field: str, cell: Cell, kind: Any, scale: float) -> di
     return allowed
 
 
-def _decimal(table: Table) -> Choice:
+def _decimal(table: Table) -> Conventions:
     """1.234 is plainly a decimal, unless the table hints at a country where it is a thousand."""
 
     @cache
@@ -156,7 +149,7 @@ def _decimal(table: Table) -> Choice:
         points = table.delimiter != ";" or any(list(parse_quantity(text).values) == ["."] for text in texts)
         return "." if points and not commas else None
 
-    return Choice("--decimal", table.hints.decimal, lambda text: None if "," in text else usual())
+    return Conventions("decimal", table.hints.decimal, lambda text: None if "," in text else usual())
 
 
 def _moment(cell: Cell) -> dict[str, Moment]:

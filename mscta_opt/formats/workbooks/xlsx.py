@@ -26,7 +26,8 @@ def sheets_of(archive: ZipFile) -> list[Sheet]:
     texts = _Reader(Sheet(""), [], [], False)
     if "sharedStrings" in parts:
         texts.read(archive.read(parts["sharedStrings"]))
-    from_1904 = settings.get("workbookPr", {}).get("date1904") in YES
+    # Excel adds a second `workbookPr` among its extensions.
+    from_1904 = any(tag == "workbookPr" and own.get("date1904") in YES for tag, own in elements)
     is_uncalculated = settings.get("calcPr", {}).get("fullCalcOnLoad") in YES
     sheets = []
     for entry in (attributes for tag, attributes in elements if tag == "sheet"):

@@ -25,6 +25,7 @@ from mscta_opt.problem.day.checker import check_schedule
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import Waiver, evident_waivers, waived
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
@@ -125,7 +126,8 @@ def schedule(
 
 
 def _with_warnings(instance: Instance, found: Schedule, heard: list[str]) -> Schedule:
-    return replace(found, warnings=(*(instance.reading.warnings if instance.reading else ()), *heard))
+    reading = instance.reading or Reading()
+    return replace(found, warnings=(*reading.warnings, *heard), unread=reading.unread)
 
 
 class Planner:

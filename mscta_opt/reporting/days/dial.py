@@ -3,17 +3,18 @@
 from collections.abc import Iterable
 from datetime import timedelta
 
-from mscta_opt.problem.reading import NO_DAY, origin_of
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.reading import NO_DAY, local_time, origin_of
 
 DAY = 1440
 
 
 class Dial:
-    def __init__(self, epoch: str, moments: Iterable[float]) -> None:
+    def __init__(self, instance: Instance, moments: Iterable[float]) -> None:
         """With no epoch, or with moments that no calendar has, times stay numbers."""
         moments = list(moments) or [0.0]
-        self.is_clock = bool(epoch) and min(moments) >= 0 and max(moments) < 1e8
-        self._origin = origin_of(epoch or "00:00")
+        self.is_clock = bool(instance.epoch) and min(moments) >= 0 and max(moments) < 1e8
+        self._origin = origin_of(instance.epoch or "00:00", instance.timezone)
         self._first, self._last = self.day_number(min(moments)), self.day_number(max(moments))
 
     @property
@@ -42,4 +43,6 @@ class Dial:
         return clock if is_plain else f"{clock} ({self.day(moment)})"
 
     def _minutes(self, moment: float) -> int:
-        return round(moment) + 60 * self._origin.hour + self._origin.minute
+        """On the clock, since the midnight before the origin."""
+        local = local_time(self._origin, 60 * round(moment))
+        return DAY * (local.date() - self._origin.date()).days + 60 * local.hour + local.minute

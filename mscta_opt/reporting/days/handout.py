@@ -8,9 +8,9 @@ from pathlib import Path
 
 from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.plans import HANDOUT_FORMAT, WAIVED, coordinates, feature, in_cells, remarks
+from mscta_opt.formats.syntax.cells import Sheet
 from mscta_opt.formats.syntax.files import PathLike, make_folder, write_text
-from mscta_opt.formats.tables.sources import write_sheets
-from mscta_opt.formats.tables.writer import Sheet
+from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.reporting.days.records import Record, Records

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import cycle
 from typing import Any, NamedTuple
 
-from mscta_opt.formats.tables.money import MONEY_WORDS
+from mscta_opt.formats.content.money import MONEY_WORDS
 from mscta_opt.problem.day.itinerary import Stop
 from mscta_opt.problem.entities import Subtask
 from mscta_opt.problem.instance import index_of, wording_of
@@ -50,9 +50,7 @@ class Pages:
         for worker in records.schedule.details.get("tell", ()):
             stops.setdefault(str(worker), [])
         self.records, self.title = records, instance.name or "The day's schedule"
-        self.dial = Dial(
-            instance.epoch, (time for stop in records.stops for time in (stop.sets_out, stop.end))
-        )
+        self.dial = Dial(instance, (time for stop in records.stops for time in (stop.sets_out, stop.end)))
         self.people = {
             id: Person(id, number, colour, list(self._by_day(own)), self._own_drawing(id, own))
             for number, ((id, own), colour) in enumerate(zip(stops.items(), cycle(COLOURS)))

@@ -5,8 +5,8 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
+from mscta_opt.formats.content.writer import titled
 from mscta_opt.formats.plans import id_cells, notes_of
-from mscta_opt.formats.tables.writer import titled
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.reasons import left_out
 from mscta_opt.problem.day.checker import judge_schedule, past_told_by, waivers_for
@@ -14,6 +14,7 @@ from mscta_opt.problem.day.costs import lateness_of
 from mscta_opt.problem.day.itinerary import Stop, itinerary
 from mscta_opt.problem.day.waivers import waived
 from mscta_opt.problem.instance import Instance, wording_of
+from mscta_opt.problem.reading import Reading, names_of
 from mscta_opt.problem.schedule import Schedule
 
 Record = dict[str, Any]
@@ -27,6 +28,8 @@ class Records:
         self.judgement, self.teams = judge_schedule(instance, schedule, self.past), schedule.teams
         self.stops = itinerary(case) if (case := self.judgement.case) else []
         self.lateness = lateness_of(case) if case else {}
+        self.reading = instance.reading or Reading()
+        self.unread = schedule.unread or self.reading.unread
         self._workers, self._notes = id_cells(instance)[0], notes_of(instance)
 
     def time(self, moment: float) -> str | float:
@@ -97,6 +100,7 @@ class Records:
         schedule, done = self.schedule, list(map(self.instance.subtask, self.judgement.verdict.completed))
         figures = {
             "status": schedule.status,
+            **({"in doubt": "; ".join(names_of(self.unread))} if self.unread else {}),
             "jobs done": len(done),
             "jobs left out": len(self.left_out),
             "cost": self.judgement.cost,

@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from mscta_opt.errors import InputError, suggestion
-from mscta_opt.formats.documents import check_format
+from mscta_opt.formats.syntax.versions import check_format
 from mscta_opt.problem import fields
 
 STUDY_FORMAT = "mscta-study/1"

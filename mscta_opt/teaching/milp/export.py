@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.syntax.files import PathLike, write_text
-from mscta_opt.formats.tables.sources import write_sheets
+from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem.instance import Instance
 from mscta_opt.teaching.milp.formulation import Formulation, formulate, in_pulp, safe_names
 

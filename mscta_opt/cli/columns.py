@@ -1,0 +1,41 @@
+"""mscta columns"""
+
+from pathlib import Path
+
+import click
+
+from mscta_opt.cli import display, inputs
+from mscta_opt.cli.options import json_option
+from mscta_opt.errors import InputError
+from mscta_opt.formats.syntax import files
+
+
+@click.command(cls=inputs.Reading)
+@click.option("--output", "-o", metavar="FILE.toml", help="Write a mapping file that is ready to fill in.")
+@json_option
+def columns(source: inputs.Source, output: str | None, as_json: bool) -> None:
+    """Show what each column of your tables is taken for.
+
+    With -o, it writes the doubts and their likely answers to a mapping file instead, even if the tables are
+    refused. Answers that the file already has are kept.
+
+    \b
+    Examples:
+      mscta columns crews.xlsx
+      mscta columns crews.xlsx --ask
+      mscta columns crews.xlsx -o crews.mapping.toml
+    """
+    if output is not None:
+        if not output.lower().endswith(".toml"):
+            raise InputError(f"{output}: name the mapping file .toml")
+        files.check_output(output, ())
+        source.dialogue.write_draft(output)
+        display.show_written([Path(output)], as_json)
+        return
+    instance = source.load(shows_guesses=False)
+    if instance.reading is None:
+        raise InputError(f"{source}: is an instance file, which has fields and no columns")
+    if as_json:
+        display.show_json({"columns": [column._asdict() for column in instance.reading.columns]}, instance)
+    else:
+        click.echo(instance.reading)

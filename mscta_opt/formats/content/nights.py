@@ -1,0 +1,93 @@
+"""Puts a job's times of day where the shifts are: 02:00 on a night shift is after midnight."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from math import inf
+from typing import NamedTuple
+
+from mscta_opt.errors import Note, quote, warn
+from mscta_opt.formats.notation.calendar import Calendar
+from mscta_opt.formats.notation.moments import moments_in
+from mscta_opt.formats.syntax.grid import Cell, text_of
+from mscta_opt.formats.tables.columns import LAST_TIMES
+from mscta_opt.formats.tables.table import Table
+
+Times = dict[str, list[float | None]]  # by field
+SMALL_HOURS = 7 * 60  # up to then, a time with no AM or PM may well be meant for the afternoon
+
+
+class _Day(NamedTuple):
+    first: float  # when anyone is at work for the first time
+    night_ends: float  # the latest end of a shift that lasts until midnight or beyond
+    has_only_nights: bool
+
+
+def follow_the_shifts(
+    table: Table,
+    times: Times,
+    shifts: Sequence[tuple[float | None, float | None]],
+    calendar: Calendar,
+    is_fixed: bool,
+) -> None:
+    """A limit that lies before all of its day's shifts moves, if a night shift then serves it.
+
+    The earliest start moves with it. With `is_fixed`, the job must start at `opens`, which is then a limit.
+    """
+    hours = [(-inf if begins is None else begins, inf if ends is None else ends) for begins, ends in shifts]
+
+    @cache
+    def day_at(midnight: float) -> _Day:
+        tomorrow = calendar.later(midnight)
+        today = [(a, b) for a, b in hours if a < tomorrow and b > midnight]
+        nights = [b for a, b in today if a >= midnight and tomorrow <= b < inf]
+        first = min((max(a, midnight) for a, _ in today), default=-inf)
+        return _Day(first, max(nights, default=-inf), len(nights) == len(today))
+
+    limits = ("start", "end", *LAST_TIMES, *["opens"] * is_fixed)
+    cells = {field: table.cells(field) for field in (*limits, "opens") if field in table.columns}
+    moved = []
+    for position in range(len(table.lines)):
+        own = {
+            f: t for f in cells if (t := times[f][position]) is not None and not has_date(cells[f][position])
+        }
+        if not own:
+            continue
+        day = day_at(midnight := calendar.midnight(min(own.values())))
+        early = {field: time for field, time in own.items() if time < day.first}
+        is_limit = bool(early.keys() & limits)
+        if is_limit and early.get("opens", 0) > min(early.values()):
+            del early["opens"]  # as in 21:00-02:00, where the shift begins at 22:00
+        soonest, tomorrow = min(early.values(), default=inf), calendar.later(midnight)
+        if early and calendar.later(soonest) <= day.night_ends:
+            is_at_night = is_limit or (day.has_only_nights and own.keys() == {"opens"})
+        else:
+            is_at_night = (
+                is_limit and day.night_ends > tomorrow and (day.has_only_nights or not calendar.is_dated)
+            )
+        may_be_afternoon = (
+            bool(early) and 60 <= soonest - midnight < SMALL_HOURS and day.night_ends < tomorrow
+        )
+        if is_at_night or (may_be_afternoon and table.hints.clock == "12h"):
+            for field, time in early.items():
+                times[field][position] = calendar.later(time, 1 if is_at_night else 0.5)
+            moved += [position] * is_at_night
+        elif may_be_afternoon and is_limit and not table.hints.clock:
+            field = min(early, key=early.__getitem__)
+            if re.fullmatch(r"(?i)0\d:\d\d|.*am", text_of(cells[field][position])):
+                continue  # whoever writes it so means the morning
+            doubt = (
+                f"{quote(cells[field][position])} is before every shift, and may be meant for the afternoon"
+            )
+            table.ask_option(field, doubt, "clock", ("12h", "in the afternoon"), ("24h", "as it is written"))
+        elif day.night_ends >= tomorrow and "opens" in own:
+            for field in (field for field in own.keys() & LAST_TIMES if own[field] < own["opens"]):
+                times[field][position] = calendar.later(own[field])
+    if moved:
+        warn(
+            f"{table.name}: {table.rows(moved)}: times before the shifts begin are taken for that night", Note
+        )
+
+
+def has_date(cell: Cell) -> bool:
+    return any(moment.day for moment in moments_in(text_of(cell)))

@@ -1,0 +1,319 @@
+"""Builds an instance from a table of workers, a table of subtasks and the sheets that go with them."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from math import inf
+from typing import Any
+
+from mscta_opt.errors import InputError, Note, near_miss, quote, some, warn, within
+from mscta_opt.formats.content import appointments, money, periods, rota, tasks, units
+from mscta_opt.formats.content.attendance import leave_out_absent
+from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
+from mscta_opt.formats.content.demands import Demands
+from mscta_opt.formats.content.ids import identify, order_stages
+from mscta_opt.formats.content.lags import read_lags
+from mscta_opt.formats.content.priorities import doubt_beside_prices, priorities
+from mscta_opt.formats.content.settings import read_settings, settings_tables, stamp_of
+from mscta_opt.formats.content.skills import Skills, adopt_grids
+from mscta_opt.formats.content.spans import Span, by_row, spans_in
+from mscta_opt.formats.content.timetable import read_timetable
+from mscta_opt.formats.content.week import spread_over_days
+from mscta_opt.formats.notation.moments import Moment
+from mscta_opt.formats.notation.words import AT_WORK, DONE, TO_DO
+from mscta_opt.formats.syntax.grid import text_of
+from mscta_opt.formats.tables.columns import FIRST, LITERAL_FORMAT
+from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
+from mscta_opt.formats.tables.headers import ABSENCES, CLOSURES, SUBTASKS, WORKERS
+from mscta_opt.formats.tables.hints import Hints
+from mscta_opt.formats.tables.sheets import Sheets
+from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.tables.values import numbers
+from mscta_opt.problem import fields
+from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.metrics import COORDINATES
+from mscta_opt.problem.reading import Understood
+
+Columns = dict[str, Sequence[Any]]
+Record = dict[str, Any]
+
+PLACES = {"x": fields.Number, "y": fields.Number, "lat": fields.Latitude, "lon": fields.Longitude}
+
+
+class Reader:
+    """Once it is built, it knows which column is which, even if `instance` then refuses the tables."""
+
+    def __init__(self, sheets: Sheets, hints: Hints, findings: Findings) -> None:
+        self.findings = findings
+        self.is_literal = stamp_of(grid for own in sheets.values() for grid in own) == LITERAL_FORMAT
+        self.workers, self.subtasks = (
+            Table(sheets[own.kind][0], own, hints, findings, is_literal, sheets.get(f"more_{own.kind}", ()))
+            for own, is_literal in ((WORKERS, self.is_literal), (SUBTASKS, False))
+        )
+        self.absences, self.closures = (
+            [Table(grid, own, hints, findings) for grid in sheets.get(own.kind, ())]
+            for own in (ABSENCES, CLOSURES)
+        )
+        self.tables = (self.workers, self.subtasks)
+        self.with_settings = [
+            *self.tables,
+            *settings_tables(next(iter(sheets.get("settings", ())), None), *self.tables),
+        ]
+        for table in self.tables:
+            for name, value in hints.section(f"all_{table.kind}").items():
+                table.fill(name, value)
+            _split_places(table)
+        appointments.settle_start_and_end(self.subtasks)
+        adopt_grids(*self.tables)
+        for table in (*self.tables, *self.absences, *self.closures):
+            identify(table)
+        self.listed = {table: list(dict.fromkeys(table.texts("id"))) for table in self.tables}
+        spread_over_days(*self.tables)
+        self.absent = {table: leave_out_absent(table) for table in self.tables}
+        order_stages(self.subtasks)
+        self.has_units, self.assumed, self.settings = False, dict[str, str](), Record()
+
+    def instance(self, now: float | Moment | None, wants_priorities: bool) -> Instance:
+        """With no places, its table of distances is empty."""
+        metric = self._check_headers()
+        self._read_times(now)
+        skills = Skills(self.workers, self.subtasks, self.is_literal)
+        people, subtasks = self._people(skills), self._subtasks(skills, wants_priorities)
+        people = self._without_absences(people)
+        demands = Demands(*self.tables, self.absent, is_under_way=now is not None)
+        depends_on = demands.references(self.subtasks, "depends_on", self.subtasks)
+        money.refuse_mixed_currencies(self.with_settings)
+        self.settings = read_settings(self.with_settings, self.timetable) | demands.settings()
+        lags = read_lags(self.subtasks, demands.ids[self.subtasks], depends_on, self.absent[self.subtasks])
+        gathered = self._tasks(subtasks, people)
+        if self.has_units:
+            self.assumed = units.assumed_units(self.with_settings, self.timetable)
+        for subtask, before, notes in zip(subtasks, depends_on, self.subtasks.notes(), strict=True):
+            subtask |= {"depends_on": before, "notes": notes}
+        self.findings.raise_any()
+        settings: Record = {"metric": metric, "distances": {} if metric == "table" else None, "lags": lags}
+        settings |= {"aim": "profit" if self.is_priced else "priority", "timezone": self._zone()}
+        if self.is_priced_by_task:  # a share of a task's price is no limit on what a trip may cost
+            settings["budget_rule"] = "none"
+        with within(self.subtasks.name):
+            for task in gathered:
+                task["subtasks"] = [Subtask(**subtask) for subtask in task["subtasks"]]
+            workers = tuple(Worker(**person) for person in people)
+            return Instance(workers, tuple(Task(**task) for task in gathered), **settings | self.settings)
+
+    def report(self) -> list[Understood]:
+        """Also says what the blanks mean, and what the first release would have ignored."""
+        for table in self.tables:
+            if not self.is_literal:
+                units.warn_of_blanks(table)
+            elif newer := [
+                h.text for h in table.taken if h.since > FIRST and any(table.cells_at(h.position))
+            ]:
+                warn(
+                    f"{table.name}: {some(newer, 12)} now count; the first release ignored such columns", Note
+                )
+        every = (*self.with_settings, *self.absences, *self.closures)
+        return [
+            own for table in every for own in table.report(self.assumed) if own.taken_for != "mscta_format"
+        ]
+
+    def _check_headers(self) -> str:
+        """Return the metric."""
+        workers, subtasks = self.tables
+        given = {field for table in self.tables for field in table.columns}
+        metrics = [metric for metric, axes in COORDINATES.items() if given.intersection(axes)]
+        if len(metrics) > 1:
+            raise InputError(f"{workers.name}: the tables have x or y, and lat or lon too; keep one kind")
+        metric = metrics[0] if metrics else "table"
+        theirs = (
+            own.field
+            for own in SUBTASKS.headings(workers.header)
+            if not workers.vocabulary.heading(0, own.text)
+        )
+        is_swapped = "budget" in theirs
+        self.is_priced = any(cell != "" for cell in subtasks.cells("budget")) or not subtasks.lines
+        self.is_priced |= is_swapped or _names_a_price(subtasks)
+        needs_skills = ("skills" in subtasks.columns or subtasks.skill_columns) and not workers.skill_columns
+        needed = {workers: ["skills"] * bool(needs_skills), subtasks: ["budget"] * self.is_priced}
+        lacking = [
+            (t, f) for t in self.tables for f in (*needed[t], *COORDINATES[metric]) if f not in t.columns
+        ]
+        for table, field in lacking:
+            header = quote([text_of(cell) for cell in table.header.cells])
+            hint = f'the header is {header}, and --column "THEIRS={field}" names one'
+            hint = "the workers' table comes first" if is_swapped and field == "budget" else hint
+            table.header_fault(f"there is no column {field!r}; {hint}")
+        if lacking:
+            self.findings.raise_any()
+        return metric
+
+    def _read_times(self, now: float | Moment | None) -> None:
+        workers, subtasks = self.tables
+        self.has_units = "lat" in workers.columns or any(map(units.stated_units, self.tables))
+        self.spans = {
+            "shifts": spans_in(workers, "shifts"),
+            "breaks": spans_in(workers, "breaks", *["break_duration"] * (not rota.has_loose_breaks(workers))),
+            "windows": spans_in(subtasks, "windows"),
+            "appointment": spans_in(subtasks, "appointment"),
+        }
+        ranges = {field: own.table for field, own in self.spans.items()}
+        if not self.is_literal:
+            settle_clock_numbers([*self.with_settings, *ranges.values()], self.has_units)
+        self.timetable = read_timetable(self.with_settings, ranges, now)
+        self.has_units |= bool(self.timetable.calendar)
+
+    def _ranges(self, table: Table, field: str) -> list[list[Span]]:
+        listed = by_row(self.spans[field], self.timetable.times[self.spans[field].table], len(table.lines))
+        return [[span for _, span in own] for own in listed]
+
+    def _people(self, skills: Skills) -> list[Record]:
+        table, times = self.workers, self.timetable.times[self.workers]
+        hour = 60 if self.has_units else 1  # tables with only bare numbers and no latitudes have no units
+        columns: Columns = _places(table) | {
+            "skills": skills.held,
+            "speed": numbers(table, "speed", fields.Speed, scale=1 / hour),
+            "arrival": times["arrival"],
+            "leaves": times["leaves"],
+            "fee": money.rates(table, "fee"),
+            "wage": money.rates(table, "wage", hour),
+            "call_out": money.rates(table, "call_out"),
+            "shifts": self._ranges(table, "shifts"),
+            "breaks": rota.breaks(table, self.spans["breaks"], self.timetable),
+        }
+        if rota.has_loose_breaks(table):
+            columns["rest"] = numbers(table, "break_duration", fields.Amount)
+            warn(
+                f"{table.name}: no column says when breaks are, so each is in the middle half of its shift",
+                Note,
+            )
+        if "end_site" in table.columns and "returns" not in table.columns:
+            columns["returns"] = list(map(bool, table.texts("end_site")))
+        for position, (arrival, leaves) in enumerate(zip(times["arrival"], times["leaves"], strict=True)):
+            if leaves is not None and leaves < (arrival or 0):
+                table.fault(position, "leaves", "is before the arrival; a night shift needs clock times")
+        return rota.people(table, _records(columns | _plain(table, Worker, columns)), self.timetable.calendar)
+
+    def _without_absences(self, people: list[Record]) -> list[Record]:
+        named, absent = {person["id"]: [person] for person in people}, self.absent[self.workers]
+        away = periods.read_periods(self.absences, named, absent, self.timetable.calendar)
+        left = {
+            id: periods.when_present(person, away[id]) if id in away else person
+            for id, [person] in named.items()
+        }
+        if gone := [id for id, person in left.items() if person is None]:
+            warn(f"{self.absences[0].name}: these are away all the time, and are left out: {some(gone, 12)}")
+            absent.update(gone)
+        return [person for person in left.values() if person]
+
+    def _subtasks(self, skills: Skills, wants_priorities: bool) -> list[Record]:
+        table = self.subtasks
+        columns: Columns = _places(table) | {
+            "skills": list(map(set, skills.needed)),
+            "heads": list(map(dict, skills.needed)),
+            "late_cost": money.rates(table, "late_cost"),
+            "done": table.flags("done", DONE, TO_DO | AT_WORK),
+        }
+        elsewhere = ("budget", "priority", "depends_on", "windows", "opens", "ends_by", "late_after")
+        subtasks = _records(columns | _plain(table, Subtask, [*columns, *elsewhere]))
+        windows, fixed = (self._ranges(table, field) for field in ("windows", "appointment"))
+        appointments.place_in_time(table, subtasks, self.timetable.times[table], windows, fixed)
+        self.is_priced_by_task = self.is_priced and money.is_priced_by_task(table)
+        worth: Columns = {"budget": [0] * len(subtasks)}
+        if self.is_priced_by_task:
+            worth["budget"] = money.task_budgets(table)
+        elif self.is_priced:
+            worth["budget"] = money.budgets(table, [own.get("duration") for own in subtasks], skills.needed)
+        else:
+            warn(f"{table.name} has no prices, so the aim is the most priority, and then the least cost")
+        if self.is_priced and not wants_priorities:
+            doubt_beside_prices(table)
+        else:
+            worth["priority"] = priorities(table)
+        _check_rows(table, subtasks)
+        return [subtask | own for subtask, own in zip(subtasks, _records(worth), strict=True)]
+
+    def _tasks(self, subtasks: list[Record], people: list[Record]) -> list[Record]:
+        table, times = self.subtasks, self.timetable.times[self.subtasks]
+        appointments.keep_to_their_dates(table, subtasks, times, people)
+        named: dict[str, list[Record]] = {}
+        for name, subtask in zip(tasks.task_names(table), subtasks, strict=True):
+            named.setdefault(name, []).append(subtask)
+        named |= {subtask["id"]: [subtask] for subtask in subtasks}
+        for id, closed in periods.read_periods(
+            self.closures, named, self.absent[table], self.timetable.calendar
+        ).items():
+            named[id][0]["windows"] = periods.windows_around(named[id][0], closed)
+        arrivals = tasks.by_task(table, "arrival", times["arrival"])
+        known = [*arrivals.values(), *(person["arrival"] for person in people if "arrival" in person)]
+        now = self.settings.get("now", max(known, default=None))
+        is_fixed = table.columns.keys() & {"start", "appointment"}
+        if self.timetable.calendar and now is None and not is_fixed:
+            table.header_fault("nothing says when the plan starts; give --now, or a column 'arrival'")
+            example = Choice("when people start work", "all_workers", {"arrival": "08:00"})
+            self.findings.doubt(
+                Doubt("workers", "", "nothing says when the plan starts", [example], is_typed=True)
+            )
+        return tasks.gather(
+            table, subtasks, arrivals, now if self.timetable.calendar else None, self.is_priced_by_task
+        )
+
+    def _zone(self) -> str:
+        times = (time for own in self.timetable.times.values() for values in own.values() for time in values)
+        calendar = self.timetable.calendar
+        return calendar.changing_zone(max((t for t in times if t and t < inf), default=0)) if calendar else ""
+
+
+def _check_rows(table: Table, subtasks: list[Record]) -> None:
+    rows: dict[str, int] = {}
+    for position, (subtask, share) in enumerate(zip(subtasks, table.shares("duration"), strict=True)):
+        if (id := subtask["id"]) and rows.setdefault(id, position) != position:
+            table.fault(position, "id", f"{quote(id)} is in row {table.lines[rows[id]].number} too")
+        if not subtask["skills"]:
+            table.fault(position, "skills", "a subtask needs at least one skill; 'any' lets anyone do it")
+            choices = [Choice("anyone can do such a job", "all_subtasks", {"skills": "any"})]
+            table.findings.doubt(Doubt(table.kind, "", "some jobs name no skill", choices))
+        if share > 1:
+            cause = f"is merged over {share} rows, and may be for each or for all; give each row its own"
+            table.fault(position, "duration", cause)
+
+
+def _split_places(table: Table) -> None:
+    """Of cells such as '52.52, 13.40'."""
+    if "place" in table.columns:
+        halves = [
+            [*re.split(r"\s*;\s*|,\s+|,(?=[-\d]+\.)|\s+", text.strip("() "), maxsplit=1), ""]
+            for text in table.texts("place")
+        ]
+        for at, axis in enumerate(("lat", "lon")):
+            table.derive(axis, table.columns["place"].text, [own[at] for own in halves])
+
+
+def _places(table: Table) -> Columns:
+    ids = table.texts("id", needed=True)
+    return {"id": ids} | {axis: numbers(table, axis, kind, needed=True) for axis, kind in PLACES.items()}
+
+
+def _plain(table: Table, entity: type, done: Collection[str]) -> Columns:
+    """The entity's other fields, each by its kind."""
+    return {
+        field: table.flags(field) if kind is fields.Flag else numbers(table, field, kind)
+        for field, kind in fields.kinds_of(entity).items()
+        if field not in done
+    }
+
+
+def _names_a_price(table: Table) -> bool:
+    """Then the price's column is not understood: it is no table without prices."""
+    unused = ((table.title_at(at).lower(), table.texts_at(at)) for at in table.unused())
+    return any(
+        (money.MONEY_WORDS.search(title) or near_miss(title, ["budget", "price"]))
+        and re.search(r"\d", "".join(texts))
+        for title, texts in unused
+    )
+
+
+def _records(columns: Mapping[str, Sequence[Any]]) -> list[Record]:
+    rows = zip(*columns.values(), strict=True)
+    return [
+        {field: value for field, value in zip(columns, row, strict=True) if value is not None} for row in rows
+    ]

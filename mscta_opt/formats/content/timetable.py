@@ -1,0 +1,186 @@
+"""The times of both tables, as minutes on one scale. Every time in a table passes through here.
+
+A time takes the date in its row. An end that lies before its start is on the next day, and `nights` moves
+the jobs of a night shift past midnight.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import tzinfo
+from typing import NamedTuple
+
+from mscta_opt.errors import InputError, Note, quote, warn, within
+from mscta_opt.formats.content.nights import Times, follow_the_shifts, has_date
+from mscta_opt.formats.notation.calendar import DAY, Calendar
+from mscta_opt.formats.notation.moments import Moment, moments_in, parse_moment, parse_zone
+from mscta_opt.formats.tables import values as column_values
+from mscta_opt.formats.tables.columns import LAST_TIMES, LISTS_OF_RANGES, TIMED
+from mscta_opt.formats.tables.findings import Choice, Doubt
+from mscta_opt.formats.tables.hints import Hints
+from mscta_opt.formats.tables.table import Table
+from mscta_opt.problem import fields
+
+NOON, LONGEST_SHIFT = 720, 960
+_IN_DOUBT = "may be in the afternoon or on the next day"
+
+Written = dict[str, list[float | Moment | None]]  # by field
+
+
+class Timetable(NamedTuple):
+    times: dict[Table, Times]
+    now: float | None  # the caller's
+    calendar: Calendar | None  # with none, times are bare numbers
+
+    @property
+    def epoch(self) -> str:
+        return self.calendar.epoch if self.calendar else ""
+
+
+def parse_now(now: float | str | None, hints: Hints) -> float | Moment | None:
+    if not isinstance(now, str):
+        return None if now is None else fields.convert(now, fields.Number, "now")
+    try:
+        number = float(now)
+    except ValueError:
+        with within("now"):
+            readings = parse_moment(now)
+        if hints.date_order in readings:
+            return readings[hints.date_order]
+        if len(set(readings.values())) != 1:
+            raise InputError(
+                f"now must be a number or a time such as '2026-03-04 08:30', not {quote(now)}"
+            ) from None
+        return next(iter(readings.values()))
+    return fields.convert(number, fields.Number, "now")
+
+
+def read_timetable(
+    tables: Sequence[Table], spans: Mapping[str, Table], now: float | Moment | None
+) -> Timetable:
+    """The workers' table comes first, and the subtasks' next. `spans` has one for each list of ranges."""
+    (workers, subtasks), zone = tables[:2], _zone_of(tables)
+    written = {table: written_times(table) for table in (*tables, *spans.values())}
+    every = (
+        value for own in (*written.values(), {"now": [now]}) for values in own.values() for value in values
+    )
+    moments = [value for value in every if isinstance(value, Moment)]
+    calendar = Calendar.of(moments, zone) if moments else None
+    times = {table: in_minutes(table, own, calendar) for table, own in written.items()}
+    if calendar is not None:
+        nights = end_after_the_start(workers, times[workers], calendar, "arrival", "leaves")
+        for field in ("shifts", "breaks"):
+            moved = end_after_the_start(spans[field], times[spans[field]], calendar)
+            nights += moved * (field == "shifts")
+        if nights:
+            warn(f"{workers.name}: {', '.join(nights)}: the shift ends on the next day", Note)
+        shifts = [*zip(times[spans["shifts"]]["opens"], times[spans["shifts"]]["deadline"], strict=True)]
+        own = zip(times[workers]["arrival"], times[workers]["leaves"], workers.cells("shifts"), strict=True)
+        shifts += ((begins, ends) for begins, ends, listed in own if not listed)
+        for table in (subtasks, spans["windows"], spans["appointment"]):
+            ends = ("start", "end") if table is subtasks else ("opens", "deadline")
+            end_after_the_start(table, times[table], calendar, *ends)
+            follow_the_shifts(table, times[table], shifts, calendar, table is spans["appointment"])
+            end_after_the_start(table, times[table], calendar, *ends)  # for a start may have moved alone
+    if calendar and calendar.is_dated:
+        _find_their_dates(subtasks, times[subtasks], calendar)
+    for table in (workers, subtasks):
+        is_used = table is subtasks or table.columns.keys() & LISTS_OF_RANGES or _lacks_dates(table)
+        if not (is_used and calendar and calendar.is_dated):
+            table.columns.pop("date", None)  # so that it is judged like any other unread column
+    with within("now"):
+        return Timetable(times, _minutes(now, calendar), calendar)
+
+
+def written_times(table: Table) -> Written:
+    """A time of day takes the date in its row, if there is a column for that."""
+    times = {field: column_values.times(table, field) for field in TIMED}
+    for position, dated in enumerate(column_values.times(table, "date") if _lacks_dates(table) else ()):
+        if dated is not None and not (isinstance(dated, Moment) and dated.day):
+            table.fault(position, "date", "is not a date")
+        for values in times.values() if isinstance(dated, Moment) else ():
+            if isinstance(value := values[position], Moment) and not value.day:
+                values[position] = value._replace(day=dated.day)  # type: ignore[union-attr]
+    for field in ("leaves", *LAST_TIMES):
+        if any(isinstance(value, Moment) and value.minutes is None for value in times[field]):
+            warn(f"{table.name}: a date with no time in {field} is the start of that day")
+    return times
+
+
+def in_minutes(table: Table, written: Written, calendar: Calendar | None) -> Times:
+    times: Times = {field: [None] * len(values) for field, values in written.items()}
+    for field in written.keys() & table.columns.keys():
+        for position, value in enumerate(written[field]):
+            if calendar and isinstance(value, float) and table.columns[field].measure.unit:
+                value = Moment(None, value, None)  # such as seconds since midnight
+            try:
+                times[field][position] = _minutes(value, calendar)
+            except InputError as error:
+                cause = f"{quote(table.lines[position].at(table.columns[field].position))} {error}"
+                table.fault(position, field, cause)
+                if "--timezone" in cause:
+                    example = Choice("the zone of the times that state none", "options", {"timezone": "UTC"})
+                    table.findings.doubt(
+                        Doubt(table.kind, table.columns[field].text, cause, [example], is_typed=True)
+                    )
+    return times
+
+
+def end_after_the_start(
+    table: Table, times: Times, calendar: Calendar, first: str = "opens", last: str = "deadline"
+) -> list[str]:
+    """Move each end that lies before its start to the next day. Name the rows, if there are any."""
+    moved, cells = [], table.cells(last)
+    for position, (start, end) in enumerate(zip(times[first], times[last], strict=True)):
+        if start is None or end is None or not start - DAY < end < start:
+            continue
+        if has_date(cells[position]) and table.columns[first].text != table.columns[last].text:
+            continue
+        since = calendar.midnight(start)
+        may_be_afternoon = 0 < end - since < start - since < NOON + 60 and end + DAY - start > LONGEST_SHIFT
+        if table.hints.clock == "12h" and start < end + NOON and 0 < end - since < NOON:
+            times[last][position] = calendar.later(end, 0.5)
+            continue
+        times[last][position] = calendar.later(end)
+        moved.append(position)
+        if may_be_afternoon and not table.hints.clock:
+            doubt = f"{quote(cells[position])} {_IN_DOUBT}"
+            table.ask_option(last, doubt, "clock", ("12h", "in the afternoon"), ("24h", "on the next day"))
+            table.fault(position, last, f"{doubt}; write 17:00, or 29:00 for the next day")
+    return [table.rows(moved)] if moved else []
+
+
+def _minutes(value: float | Moment | None, calendar: Calendar | None) -> float | None:
+    if isinstance(value, Moment):
+        if calendar is None:
+            raise InputError("is a date or a time of day, and other times are numbers")
+        return calendar.minutes(value)
+    if calendar and value is not None:
+        raise InputError("is a number, and other times are dates or times of day")
+    return value
+
+
+def _zone_of(tables: Sequence[Table]) -> tzinfo | None:
+    """The option's, or else the tables' own setting."""
+    if given := tables[0].hints.timezone:
+        return parse_zone(given)
+    stated = [
+        (table, at, text) for table in tables for at, text in enumerate(table.texts("timezone")) if text
+    ]
+    for table, position, text in stated:
+        if text != stated[0][2]:
+            table.fault(position, "timezone", "differs from an earlier row, but holds for the whole instance")
+    return parse_zone(stated[0][2]) if stated else None
+
+
+def _lacks_dates(table: Table) -> bool:
+    texts = {cell for field in TIMED for cell in table.cells(field) if isinstance(cell, str)}
+    return any(not moment.day for text in texts for moment in moments_in(text))
+
+
+def _find_their_dates(subtasks: Table, times: Times, calendar: Calendar) -> None:
+    """`date_begins` and `date_ends` are the first and the last minute of each job's date."""
+    times["date_begins"], times["date_ends"] = [None] * len(subtasks.lines), [None] * len(subtasks.lines)
+    zone = calendar.zone or calendar.origin.tzinfo
+    for position, date in enumerate(column_values.times(subtasks, "date")):
+        if isinstance(date, Moment) and date.day:
+            for field, at in (("date_begins", 0), ("date_ends", DAY - 1)):
+                times[field][position] = calendar.minutes(Moment(date.day, at, zone))

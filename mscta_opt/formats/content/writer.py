@@ -1,0 +1,281 @@
+"""Lays an instance out as tables that read back as the same problem."""
+
+import json
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from mscta_opt.errors import InputError, plain, quote
+from mscta_opt.formats.content.skills import is_plain
+from mscta_opt.formats.notation.calendar import Calendar
+from mscta_opt.formats.notation.words import FAILED_FORMULA, NOTHING
+from mscta_opt.formats.syntax.cells import Cell, Sheet
+from mscta_opt.formats.tables.columns import LIMITS, TABLES_FORMAT
+from mscta_opt.formats.tables.headers import NOTE
+from mscta_opt.problem.entities import Subtask, Worker
+from mscta_opt.problem.fields import kinds_of
+from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of
+
+_DAY_RULES = [
+    "shifts",
+    "max_work",
+    "call_out",
+    "windows",
+    "ends_by",
+    "late_after",
+    "late_cost",
+    "posts",
+    "done",
+]
+
+
+def has_units(instance: Instance) -> bool:
+    """Whether its distances are kilometres and its times minutes."""
+    return bool(instance.epoch) or "lat" in index_of(instance).axes
+
+
+def titled(instance: Instance, name: str, unit: str) -> str:
+    return f"{name} ({unit})" if has_units(instance) else name
+
+
+def instance_sheets(instance: Instance, is_workbook: bool, blank: Collection[str] = ()) -> dict[str, Sheet]:
+    """Settings stand where no deleted row takes them along: in a sheet of their own, or else in a header.
+
+    The columns for a day's rules are written only where they are used, or named in `blank`.
+    """
+    _refuse_lossy_names(instance)
+    sheets = {
+        "workers": _sheet(_worker_columns(instance, blank)),
+        "subtasks": _sheet(_subtask_columns(instance, blank)),
+    }
+    settings = _sheet(_settings(instance))
+    if is_workbook:
+        sheets["settings"] = [["setting", "value"], *zip(*settings, strict=True)]
+    else:
+        header, *rows = sheets["subtasks"]
+        stated = [f"{name} = {value}" for name, value in zip(*settings, strict=True)]
+        sheets["subtasks"] = [[*header, *stated], *([*row, *[""] * len(stated)] for row in rows)]
+    if instance.distances is not None:
+        if (instance.between or instance.back) and (
+            both := index_of(instance).workers.keys() & index_of(instance).subtasks
+        ):
+            raise InputError(
+                f"a table of distances cannot tell the worker {quote(min(both))} from the subtask"
+            )
+        ends = ("from", "to") if instance.between or instance.back else ("worker", "subtask")
+        is_timed = instance.travel_times is not None
+        sheets["distances"] = [
+            [*ends, titled(instance, "distance", "km"), *[titled(instance, "travel_time", "min")] * is_timed]
+        ]
+        for name in TABLES:
+            times = getattr(instance, TIMES[name])
+            for start, row in (getattr(instance, name) or {}).items():
+                sheets["distances"] += [
+                    [start, end, distance, *([times[start][end]] if is_timed else [])]
+                    for end, distance in row.items()
+                ]
+    return sheets
+
+
+def _worker_columns(instance: Instance, blank: Collection[str]) -> dict[str, Sequence[Cell]]:
+    workers, per_hour = instance.workers, 60 if has_units(instance) else 1
+    is_paid = any(worker.wage for worker in workers)
+    columns: dict[str, Sequence[Cell]] = {
+        "id": [worker.id for worker in workers],
+        **{axis: [getattr(worker, axis) for worker in workers] for axis in index_of(instance).axes},
+        "skills": [_skills(worker.skills) for worker in workers],
+        titled(instance, "max_distance", "km"): [worker.max_distance for worker in workers],
+        titled(instance, "speed", "km/h"): [float(f"{worker.speed * per_hour:.15g}") for worker in workers],
+        **_timed(instance, "arrival", [worker.arrival for worker in workers]),
+        **_timed(instance, "leaves", [worker.leaves for worker in workers]),
+        "fee": [worker.fee or None for worker in workers],
+        titled(instance, "wage", "per h"): [
+            float(f"{worker.wage * per_hour:.15g}") if is_paid else None for worker in workers
+        ],
+    }
+    columns |= _plain(Worker, workers, [*columns, *_DAY_RULES]) | _used(_worker_rules(instance), blank)
+    for name, pairs in (("locked", instance.locked), ("forbidden", instance.forbidden)):
+        subtasks = defaultdict(list)
+        for worker, subtask in pairs:
+            subtasks[worker].append(subtask)
+        columns[name] = [_listed(subtasks[worker.id]) for worker in workers]
+    return columns
+
+
+def _subtask_columns(instance: Instance, blank: Collection[str]) -> dict[str, Sequence[Cell]]:
+    stages, required = instance.subtasks, set(instance.required)
+    worth = "budget" if instance.aim == "profit" else "priority"
+    arrivals = [instance.task_of(stage.id).arrival for stage in stages]
+    deadlines = [arrival + stage.wait for arrival, stage in zip(arrivals, stages, strict=True)]
+    waits: dict[str, Sequence[Cell]] = {titled(instance, "wait", "min"): [stage.wait for stage in stages]}
+    columns: dict[str, Sequence[Cell]] = {
+        "id": [stage.id for stage in stages],
+        "task": [instance.task_of(stage.id).id for stage in stages],
+        **{axis: [getattr(stage, axis) for stage in stages] for axis in index_of(instance).axes},
+        "skills": [_skills(stage.skills) for stage in stages],
+        "heads": [_listed([f"{skill}: {count}" for skill, count in (t.heads or {}).items()]) for t in stages],
+        worth: [getattr(stage, worth) for stage in stages],
+        **_timed(instance, "arrival", arrivals),
+        **(_timed(instance, "deadline", deadlines) if instance.epoch else waits),
+        titled(instance, "duration", "min"): [stage.duration for stage in stages],
+        "depends_on": [_listed(stage.depends_on) for stage in stages],
+        "required": ["yes" if stage.id in required else "" for stage in stages],
+    }
+    if any(stage.opens > -math.inf for stage in stages):
+        columns |= _timed(instance, "opens", [stage.opens for stage in stages])
+    columns |= _plain(Subtask, stages, [*columns, "budget", "priority", "wait", "opens", *_DAY_RULES])
+    return columns | _used(_subtask_rules(instance), blank)
+
+
+def _worker_rules(instance: Instance) -> dict[str, Sequence[Cell]]:
+    workers, penalties = instance.workers, instance.penalties or {}
+    breaks = [[(b.opens, b.closes + b.duration) for b in worker.breaks] for worker in workers]
+    return {
+        **_ranges(instance, "shifts", [worker.shifts for worker in workers]),
+        **_ranges(instance, "breaks", breaks),
+        titled(instance, "break_duration", "min"): [_numbers(b.duration for b in w.breaks) for w in workers],
+        titled(instance, "max_work", "min"): [worker.max_work for worker in workers],
+        "call_out": [worker.call_out or None for worker in workers],
+        "penalties": [
+            _listed([f"{id}: {_numbers([amount])}" for id, amount in penalties.get(worker.id, {}).items()])
+            for worker in workers
+        ],
+    }
+
+
+def _subtask_rules(instance: Instance) -> dict[str, Sequence[Cell]]:
+    stages, by_then = instance.subtasks, defaultdict(list)
+    for lag in instance.lags:
+        by_then[lag.then].append(lag)
+    lags, notes = [by_then[stage.id] for stage in stages], [stage.notes or {} for stage in stages]
+    return {
+        **_ranges(instance, "windows", [stage.windows for stage in stages]),
+        **_timed(instance, "ends_by", [stage.ends_by for stage in stages]),
+        **_timed(instance, "late_after", [stage.late_after for stage in stages]),
+        titled(instance, "late_cost", "per min"): [stage.late_cost or None for stage in stages],
+        "posts": ["yes" * stage.posts for stage in stages],
+        "whole": ["yes" * instance.task_of(stage.id).whole for stage in stages],
+        "done": ["yes" * stage.done for stage in stages],
+        "lag_after": [_listed([lag.first for lag in own]) for own in lags],
+        titled(instance, "min_lag", "min"): [_numbers(lag.min for lag in own) for own in lags],
+        titled(instance, "max_lag", "min"): [
+            _numbers(lag.max for lag in own if any(other.max < math.inf for other in own)) for own in lags
+        ],
+        "lag_from": [
+            "; ".join(lag.from_ for lag in own if any(other.from_ == "start" for other in own))
+            for own in lags
+        ],
+        **{
+            f"{NOTE}: {title}": [own.get(title) for own in notes]
+            for title in {t: None for own in notes for t in own}
+        },
+    }
+
+
+def _used(columns: dict[str, Sequence[Cell]], blank: Collection[str]) -> dict[str, Sequence[Cell]]:
+    return {
+        name: cells
+        for name, cells in columns.items()
+        if name.split()[0] in blank or any(cell not in (None, "", math.inf) for cell in cells)
+    }
+
+
+def _ranges(
+    instance: Instance, name: str, lists: Sequence[Sequence[tuple[float, float]]]
+) -> dict[str, Sequence[Cell]]:
+    def spelt(time: float) -> object:
+        return Calendar.at(instance).spell(time, digits=6) if instance.epoch else _numbers([time])
+
+    cells = ["; ".join(f"{spelt(a)} to {spelt(b)}" for a, b in spans) for spans in lists]
+    return {name if instance.epoch else titled(instance, name, "min"): cells}
+
+
+def _numbers(values: Iterable[float]) -> str:
+    """A third decimal gets a fourth, lest 1.234 be taken for a thousand."""
+    spelt = ("no limit" if value == math.inf else repr(float(value)).removesuffix(".0") for value in values)
+    return "; ".join(re.sub(r"(\.\d{3})$", r"\g<1>0", text) for text in spelt)
+
+
+def _plain(entity: type, items: Sequence[object], done: Iterable[str]) -> dict[str, Sequence[Cell]]:
+    """The entity's other fields."""
+    left = kinds_of(entity).keys() - {name.split()[0] for name in done} - {"x", "y", "lat", "lon"}
+    cells = {field: [getattr(item, field) for item in items] for field in sorted(left)}
+    return {field: ["yes" * c if isinstance(c, bool) else c for c in own] for field, own in cells.items()}
+
+
+def _settings(instance: Instance) -> dict[str, Sequence[Cell]]:
+    arrivals = [task.arrival for task in instance.tasks]
+    settings: dict[str, Sequence[Cell]] = {
+        titled(instance, "cost_per_distance", "per km"): [instance.cost_per_distance]
+    }
+    if instance.now != max([*arrivals, *(worker.arrival for worker in instance.workers)], default=0):
+        settings |= _timed(instance, "now", [instance.now])
+    if instance.budget_rule != "pair" and instance.aim == "profit":
+        settings["budget_rule"] = [instance.budget_rule]
+    if instance.worst_late_cost:
+        settings[titled(instance, "worst_late_cost", "per min")] = [instance.worst_late_cost]
+    if instance.timezone:
+        settings["timezone"] = [instance.timezone]
+    if instance.name:
+        settings["instance_name"] = [instance.name]
+    return settings | {"mscta_format": [TABLES_FORMAT]}
+
+
+def _timed(instance: Instance, name: str, minutes: list[float]) -> dict[str, Sequence[Cell]]:
+    if not instance.epoch:
+        return {titled(instance, name, "min"): minutes}
+    calendar = Calendar.at(instance)
+    return {name: [calendar.spell(moment, digits=6) for moment in minutes]}
+
+
+def _sheet(columns: dict[str, Sequence[Cell]]) -> Sheet:
+    """A blank among limits would get a warning, so it is spelt out."""
+
+    def shown(name: str, cells: Sequence[Cell]) -> Iterator[Cell]:
+        is_spelt = name.split()[0] in LIMITS and any(cell != math.inf for cell in cells)
+        for cell in cells:
+            if isinstance(cell, float) and math.isinf(cell):
+                yield "no limit" if is_spelt else None
+            else:
+                yield (
+                    int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
+                )
+
+    return [list(columns), *zip(*map(shown, columns, columns.values()), strict=True)]
+
+
+def _skills(skills: Iterable[str]) -> str:
+    """In JSON, a name such as '2x ladder' is no count, and a row with no skills is no total."""
+    names = sorted(skills)
+    return _listed(names) if names and all(map(is_plain, names)) else json.dumps(names, ensure_ascii=False)
+
+
+def _listed(names: Sequence[str]) -> str:
+    if any(re.search(r"[;,|]|^[\[#]", name) or name.lower() in NOTHING for name in names):
+        return json.dumps(list(names), ensure_ascii=False)
+    return "; ".join(names)
+
+
+def _refuse_lossy_names(instance: Instance) -> None:
+    def names() -> Iterable[str]:
+        for items in (instance.workers, instance.tasks, instance.subtasks):
+            yield from (item.id for item in items)
+        yield from skills
+
+    skills = sorted(
+        {skill for items in (instance.workers, instance.subtasks) for item in items for skill in item.skills}
+    )
+    for name in names():
+        if name != plain(name.strip()):
+            raise InputError(
+                f"a table cannot hold the name {quote(name)}: it has outer spaces or control characters"
+            )
+        if FAILED_FORMULA.fullmatch(name):
+            raise InputError(f"in a table the name {quote(name)} would be taken for a failed formula")
+    spellings: dict[str, str] = {}
+    for skill in skills:
+        same = spellings.setdefault(unicodedata.normalize("NFC", " ".join(skill.split())).casefold(), skill)
+        if same != skill:
+            raise InputError(f"in a table the skills {quote(same)} and {quote(skill)} would be one")

@@ -1,0 +1,32 @@
+"""What the user has said about the tables, by options or in a mapping file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from mscta_opt.problem import fields
+
+Answers = dict[str, dict[str, str]]  # a mapping file's content, by section and key
+
+
+@dataclass(frozen=True)
+class Hints:
+    """They settle what a file leaves open."""
+
+    decimal: Annotated[Literal[".", ","] | None, Meta(description="'.' or ','")] = None
+    date_order: Annotated[Literal["dmy", "mdy"] | None, Meta(description="'dmy' or 'mdy'")] = None
+    encoding: Annotated[str | None, Meta(description="text")] = None
+    timezone: Annotated[str | None, Meta(description="text")] = None
+    columns: Annotated[dict[str, str] | None, Meta(description="a mapping from headers to our names")] = None
+    clock: Annotated[Literal["12h", "24h"] | None, Meta(description="'12h' or '24h'")] = None
+    levels: Annotated[Literal["workers", "both"] | None, Meta(description="'workers' or 'both'")] = None
+    penalty: Annotated[fields.Amount | None, Meta(description="a number, 0 or more")] = None
+    answers: Answers = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        fields.validate(self, "")
+
+    def section(self, name: str) -> Mapping[str, str]:
+        return self.answers.get(name, {})
