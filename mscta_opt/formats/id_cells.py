@@ -4,10 +4,11 @@ A cell cannot hold every id as it is: control characters are spelt out, and read
 """
 
 import json
+from collections import Counter
 from collections.abc import Collection, Iterable
 
 from mscta_opt.errors import plain
-from mscta_opt.formats.notation.words import split
+from mscta_opt.formats.notation.words import loosely, split
 
 SEPARATOR = "; "
 
@@ -25,6 +26,8 @@ class IdCells:
                 quoted = plain(json.dumps(id, ensure_ascii=False)).replace(";", r"\u003b")
                 self._quoted[id], self.ids[quoted] = quoted, id
         self.ids.pop("", None)
+        counts = Counter(map(loosely, ids))
+        self._retyped = {loosely(id): id for id in ids if counts[loosely(id)] == 1}
 
     def cell(self, id: str) -> str:
         """The id, in quotation marks if it could otherwise be taken for something else."""
@@ -34,7 +37,7 @@ class IdCells:
         return SEPARATOR.join(map(self.cell, ids))
 
     def one(self, text: str) -> str:
-        return self.ids.get(text, text)
+        return self.ids.get(text) or self._retyped.get(loosely(text), text)
 
     def several(self, text: str) -> list[str]:
         pieces = [piece.strip() for piece in text.split(SEPARATOR)]

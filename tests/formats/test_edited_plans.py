@@ -1,6 +1,8 @@
 """A plan that was handed out comes back, with whatever a planner did to it."""
 
 import json
+from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -100,3 +102,21 @@ def test_an_edit_that_is_not_read_is_named(title, text):
     edit("day.xlsx", "people", lambda rows: rows.cell(2, 1 + next(rows.values).index(title), text))
     with pytest.warns(UserWarning, match=f"are not read: '{title}' in row 2;"):
         assert check(instance, read_plan(instance, "day.xlsx")).valid
+
+
+@pytest.mark.parametrize("saving", ["decomposed accents", "upper case", "month first", "semicolons"])
+def test_a_handout_comes_back_however_it_was_saved(saving):
+    ann = replace(CREWS.workers[0], id="Zoë")
+    instance = CREWS.replace(workers=(ann, *CREWS.workers[1:]))
+    write_schedule(instance, found := schedule(instance, "greedy"), "day.csv")
+    text = Path("day.csv").read_text("utf-8-sig")
+    assert "Zoë" in text
+    saved = {
+        "decomposed accents": text.replace("ë", "e\u0308"),
+        "upper case": text.replace("Zoë", "ZOË"),
+        "month first": text.replace("2026-03-04", "3/4/26"),
+        "semicolons": text.replace("; ", "|").replace(",", ";").replace("2026-03-04", "04.03.2026"),
+    }
+    Path("day.csv").write_text(saved[saving], "utf-8")
+    verdict = check(instance, read_plan(instance, "day.csv"))
+    assert (verdict.valid, verdict.profit) == (True, pytest.approx(found.profit))

@@ -4,7 +4,7 @@ However a table writes it, a level becomes part of the skill's name, as in 'Lift
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from mscta_opt.formats.notation.words import PROFICIENCY, split
 from mscta_opt.formats.tables.table import Table
 
 _LEVELLED = re.compile(r"(?i)(.+?)[ :(-]+(?:level|lvl|grade|l)[ .]?(\d{1,3})\)?")
+_NUMBERED = re.compile(r"(.+) (\d)")
 
 
 class Item(NamedTuple):
@@ -26,7 +27,7 @@ class Item(NamedTuple):
 def settle_columns(workers: Table, subtasks: Table) -> None:
     """A 'Level' in one table alone may be a floor or a pay grade."""
     is_listed = any(level_of(item) for text in set(workers.texts("skills")) for item in split(text))
-    has_levels = "level" in workers.columns or workers.hints.levels or is_listed
+    has_levels = "level" in workers.columns or workers.hints.levels in ("both", "workers") or is_listed
     for table, is_matched in ((workers, "level" in subtasks.columns), (subtasks, has_levels)):
         if "level" in table.columns and not (is_matched or table.columns["level"].is_answered):
             del table.columns["level"]
@@ -41,10 +42,7 @@ def with_levels(
     """Each row's listed skills and its marked ones. `numbered` splits a name from a number beside it."""
     are_levels = table.hints.levels in ("both", table.kind)
     if are_levels:
-        rows = [
-            [next((_at(*own) for own in numbered(i.name) if not level_of(i.name)), i) for i in items]
-            for items in rows
-        ]
+        rows = [[_with_its_number(item, numbered) for item in items] for items in rows]
     for position, title, item in marks:
         if item.marked > 1 and table.kind == "workers" and not are_levels:
             table.fault(
@@ -67,11 +65,31 @@ def with_levels(
 
 
 def ask(table: Table, column: str, reason: str) -> None:
-    meanings = (
-        ("both", "a number beside a skill is a level"),
-        ("workers", "so it is, but a job's is a head count"),
-    )
-    table.ask_option(column, reason, "levels", *meanings)
+    meanings = {
+        "both": "a number beside a skill is a level",
+        "workers": "a worker's number is a level, and a job's is a head count",
+        "none": "the number is part of the skill's name",
+    }
+    table.ask_option(column, reason, "levels", *meanings.items())
+
+
+def doubt_numbered_names(workers: Table, held: Collection[str], asked: Collection[str]) -> None:
+    """Somebody has 'Lifts 2', and a job asks for 'Lifts 1'."""
+    highest: dict[str, int] = {}
+    for parts in filter(None, map(_NUMBERED.fullmatch, held)):
+        highest[parts[1]] = max(int(parts[2]), highest.get(parts[1], 0))
+    for parts in filter(None, map(_NUMBERED.fullmatch, sorted(asked))):
+        is_lower = int(parts[2]) < highest.get(parts[1], 0) and not level_of(parts[0])
+        if is_lower and not workers.hints.levels and parts[1].lower() != "skill":
+            ask(
+                workers,
+                "skills",
+                f"the number in {quote(parts[0])} is read as part of its name, and may be a level",
+            )
+
+
+def without_number(name: str) -> str:
+    return parts[1] if (parts := _LEVELLED.fullmatch(name[:200]) or _NUMBERED.fullmatch(name)) else name
 
 
 @lru_cache(1 << 12)
@@ -85,6 +103,12 @@ def meets(held: str, asked: str, stem: Callable[[str], str]) -> bool:
         return False
     skill, level = level_of(asked) or (asked, 0)
     return stem(skill) == stem(own[0]) and level <= own[1]
+
+
+def _with_its_number(item: Item, numbered: Callable[[str], Iterator[tuple[str, int]]]) -> Item:
+    parts = _NUMBERED.fullmatch(item.name)
+    reading = (parts[1], int(parts[2])) if parts else next(numbered(item.name), None)
+    return item if reading is None or level_of(item.name) else _at(*reading)
 
 
 def _at(skill: str, level: int) -> Item:

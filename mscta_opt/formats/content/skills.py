@@ -9,7 +9,7 @@ from functools import cache
 from mscta_opt.errors import Note, quote, warn
 from mscta_opt.formats.content import levels
 from mscta_opt.formats.content.levels import Item
-from mscta_opt.formats.notation.words import NO, NOTHING, YES, as_json_list, parts_of, split
+from mscta_opt.formats.notation.words import NO, NOTHING, YES, as_json_list, loosely, parts_of, split
 from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading
 from mscta_opt.formats.tables.table import Table, option, unreadable
@@ -45,6 +45,7 @@ def adopt_grids(workers: Table, subtasks: Table) -> None:
     for table, other in ((workers, subtasks), (subtasks, workers)):
         items = [item for text in set(other.texts("skills")) for item in split(text)]
         items += [part for item in items for part in parts_of(item)]
+        items += map(levels.without_number, items[:]) if table.hints.levels else ()
         theirs = {_stem(name) for name in (*marked[other].values(), *items, *_counted_names(items))}
         theirs |= {_stem(heading.variant or _skill_in(heading.text)) for heading in other.skill_columns}
         shared = [position for position, name in marked[table].items() if _stem(name) in theirs]
@@ -89,6 +90,8 @@ class Skills:
         self._read_heads(subtasks)
         if not is_literal:
             self._refuse_crews(workers, has)
+            listed = {item.name for items in has for item in items if not item.is_quoted}
+            levels.doubt_numbered_names(workers, listed, set().union(*self.needed))
             self._grant_implied(
                 has,
                 is_open=not any(item.is_quoted and item.name.lower() == ANY for own in asks for item in own),
@@ -108,10 +111,10 @@ class Skills:
     def _spelt(self, name: str) -> str:
         """Skills that differ only in case or spaces are one, spelt as it first was."""
         name = unicodedata.normalize("NFC", " ".join(name.split()) or name)
-        return self._spellings.setdefault(name.casefold(), name)
+        return self._spellings.setdefault(spelling_of(name), name)
 
     def _held_as(self, name: str) -> str | None:
-        spelt = self._spellings.get(name.casefold())
+        spelt = self._spellings.get(spelling_of(name))
         return spelt if spelt in self._known else self._stems.get(_stem(name))
 
     def _counts(self, items: list[Item]) -> Counter[str]:
@@ -154,7 +157,7 @@ class Skills:
             )
 
     def _refuse_crews(self, workers: Table, has: list[list[Item]]) -> None:
-        needed = {_stem(name) for need in self.needed for name in need}
+        needed = {_stem(name) for need in self.needed for name in need if workers.hints.levels != "none"}
         for position, items in enumerate(has):
             for name in (
                 item.name for item in items if not item.is_quoted and not levels.level_of(item.name)
@@ -174,7 +177,7 @@ def _parted(item: Item, asked: set[str]) -> list[Item]:
 
 
 def _names_in(item: str) -> list[str]:
-    return [item, *_counted_names([item]), *(levels.level_of(item) or ())[:1]]
+    return [item, *_counted_names([item]), levels.without_number(item)]
 
 
 def _listed(table: Table) -> list[list[Item]]:
@@ -219,7 +222,10 @@ def _readings(item: str) -> Iterator[tuple[str, int]]:
 def is_plain(name: str) -> bool:
     """Whether it reads as itself, and not as a count, a level, several skills or anyone."""
     return not (
-        any(_readings(name)) or levels.level_of(name) or parts_of(name) != [name] or name.lower() == ANY
+        any(_readings(name))
+        or levels.without_number(name) != name
+        or parts_of(name) != [name]
+        or name.lower() == ANY
     )
 
 
@@ -231,5 +237,10 @@ def _skill_in(header: str) -> str:
     return _AROUND_A_NAME.sub("", header).strip() or header
 
 
+def spelling_of(name: str) -> str:
+    """Skills with the same one are one skill."""
+    return name if name[:1].isdigit() and name[-1] in "0." else loosely(name)
+
+
 def _stem(name: str) -> str:
-    return " ".join(name.casefold().replace("_", " ").split()).removesuffix("s")
+    return loosely(name.replace("_", " ")).removesuffix("s")

@@ -3,12 +3,11 @@
 import json
 import math
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from mscta_opt.errors import InputError, plain, quote
-from mscta_opt.formats.content.skills import is_plain
+from mscta_opt.formats.content.skills import is_plain, spelling_of
 from mscta_opt.formats.notation.calendar import Calendar
 from mscta_opt.formats.notation.words import FAILED_FORMULA, NOTHING
 from mscta_opt.formats.syntax.cells import Cell, Sheet
@@ -276,6 +275,6 @@ def _refuse_lossy_names(instance: Instance) -> None:
             raise InputError(f"in a table the name {quote(name)} would be taken for a failed formula")
     spellings: dict[str, str] = {}
     for skill in skills:
-        same = spellings.setdefault(unicodedata.normalize("NFC", " ".join(skill.split())).casefold(), skill)
+        same = spellings.setdefault(spelling_of(skill), skill)
         if same != skill:
             raise InputError(f"in a table the skills {quote(same)} and {quote(skill)} would be one")

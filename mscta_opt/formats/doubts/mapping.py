@@ -115,9 +115,7 @@ def write_mapping_file(path: PathLike, answers: Answers, open_doubts: Sequence[D
 
     with within(path):
         start = f'# Answers about the tables beside this file.\nformat = "{MAPPING_FORMAT}"\n'
-        document: Any = tomlkit.parse(
-            text := _text_of(path).replace("\r\n", "\n") if os.path.exists(path) else start
-        )
+        document: Any = tomlkit.parse(text := _text_of(path) if os.path.exists(path) else start)
         for name in SECTIONS:
             own = [doubt for doubt in open_doubts if doubt.choices[0].section == name]
             if name not in document and (answers.get(name) or own):
@@ -160,7 +158,7 @@ def _text_of(path: PathLike) -> str:
         text = decoded(data)
     except InputError:
         text = data.decode("cp1252", errors="replace")
-    return re.sub(r"\r(?!\n)", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
 
 
 def _as_text(section: str, key: str, value: object) -> str:

@@ -74,6 +74,6 @@ def parts_of(item: str) -> list[str]:
 
 
 def loosely(name: str) -> str:
-    """Another program may have changed a name's case or spaces, its accents' encoding, or 501 to 501.0."""
-    text = " ".join(unicodedata.normalize("NFC", name).casefold().split())
-    return text.removesuffix(".0") if text[:-2].isdigit() else text
+    """Another program may have changed a name's case, spaces, full stop or encoding, or 501 to 501.0."""
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return text.removesuffix(".0") if text[:-2].isdigit() else text.rstrip(".") or text

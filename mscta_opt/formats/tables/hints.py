@@ -21,7 +21,9 @@ class Hints:
     timezone: Annotated[str | None, Meta(description="text")] = None
     columns: Annotated[dict[str, str] | None, Meta(description="a mapping from headers to our names")] = None
     clock: Annotated[Literal["12h", "24h"] | None, Meta(description="'12h' or '24h'")] = None
-    levels: Annotated[Literal["workers", "both"] | None, Meta(description="'workers' or 'both'")] = None
+    levels: Annotated[
+        Literal["both", "workers", "none"] | None, Meta(description="'both', 'workers' or 'none'")
+    ] = None
     penalty: Annotated[fields.Amount | None, Meta(description="a number, 0 or more")] = None
     answers: Answers = field(default_factory=dict)
 

@@ -30,6 +30,8 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Lay
     at = _header_among(grid.lines[:HEAD_LINES], vocabulary)
     above, header, lines = grid.lines[:at], grid.lines[at], grid.lines[at + 1 :]
     lines = [line for line in lines if line.cells != header.cells]  # as on each page of a printout
+    if lines and not is_literal and all(text_of(cell) in ("", "-", "\u2013") for cell in lines[0].cells[1:]):
+        lines = lines[lines[0].at(0) == "" :]  # a row of units that has none to give
     if lines and _holds_units(lines[0], header, vocabulary):
         header = _with_units(header, lines.pop(0))
     if above and _holds_units(above[-1], header, vocabulary):

@@ -1,0 +1,168 @@
+"""A column is judged by its cells, and the answers about it open however their file was saved."""
+
+import warnings
+from pathlib import Path
+
+import pytest
+
+from mscta_opt import InputError, read, write_mapping
+from mscta_opt.errors import near_miss
+from tests.support.tables import save
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+STAFF = [
+    ["Name", "Lat", "Lon", "Skills", "Speed (km/h)"],
+    ["Ann", 52.5, 13.4, "wire", 30],
+    ["Zoë", 52.5, 13.4, "wire", 30],
+]
+JOBS = [
+    ["Job", "Lat", "Lon", "Skills", "Price"],
+    ["Panel", 52.6, 13.4, "wire", 100],
+    ["Lamp", 52.6, 13.4, "wire", 50],
+]
+
+
+def files(staff=STAFF, jobs=JOBS):
+    return save("w.csv", staff), save("s.csv", jobs)
+
+
+def plus(rows, *column):
+    return [[*row, cell] for row, cell in zip(rows, column, strict=True)]
+
+
+def doubted(*given, **options):
+    return [doubt["column"] for doubt in read(*given, **options).reading.unread]
+
+
+@pytest.mark.parametrize("table", [0, 1])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "2|1",
+        "1,5|",
+        "45 min|1 h",
+        "£80|£95",
+        "08:30|",
+        "2pm|after 4pm",
+        "9-5|OFF",
+        "8:00-12:00|",
+        "Y|N",
+        "x|",
+        "High|Low",
+        "P1|P2",
+        "Ann|",
+        "zoë|",
+        "not Ann|",
+        "Lamp|",
+        "Sick|",
+        "Mon, Tue|Fri",
+        "AM|PM",
+        "2027-06-12|2027-06-13",
+        "28800|36000",
+    ],
+)
+def test_cells_that_could_bear_on_the_plan_are_in_doubt_under_any_header(table, cells):
+    tables = [STAFF, JOBS]
+    tables[table] = plus(tables[table], "Qwerty", *cells.split("|"))
+    assert doubted(*files(*tables)) == ["Qwerty"]
+    assert doubted(*files(*tables), columns={"Qwerty": "note"}, strict=True) == []
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "Mobile|07700 900001|07700 900002",
+        "Qwerty|10115|10247",
+        "Postcode|8001|8400",
+        "Qwerty|Dog in garden|",
+        "#|1|2",
+        "Address|3 Example Road|4 Example Road",
+        "Created|2026-01-02 10:31|2026-02-01 09:00",
+        "Email|a@example.org|",
+    ],
+)
+def test_mere_text_travels_with_its_job_and_makes_one_line(column):
+    title, first, second = column.split("|")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        instance = read(*files(jobs=plus(JOBS, title, first, second)), strict=True)
+    assert [str(each.message) for each in caught] == [
+        f"read 2 workers and 2 subtasks; kept as text: {title!r}"
+    ]
+    assert instance.subtasks[0].notes == {title: first}
+
+
+def test_a_speed_or_a_reach_that_makes_no_sense_puts_its_unit_in_doubt():
+    assert doubted(*files([STAFF[0], [*STAFF[1][:4], 36_000]])) == ["Speed (km/h)"]
+    planar = (
+        [["Name", "x", "y", "Skills", "Range (km)"], ["Ann", 0, 0, "a", 10]],
+        [["Job", "x", "y", "Skills", "Price"], ["s", 900, 0, "a", 50]],
+    )
+    assert doubted(*files(*planar)) == ["x", "y", "x", "y"]
+    assert doubted(*files(*planar), columns={"x": "x (m)", "y": "y (m)"}) == []
+
+
+@pytest.mark.parametrize(
+    ("word", "meant"), [("sped", "speed"), ("BUDGTE", "budget"), ("urgent", ""), ("rate", ""), ("J1002", "")]
+)
+def test_only_a_real_near_miss_is_suggested(word, meant):
+    assert near_miss(word, ["speed", "budget", "late_cost", "J1001"]) == meant
+
+
+MAPPING = """format = "mscta-mapping/1"
+
+[subtasks]
+"Größe" = "heads"  # ours
+
+[options]
+cost_per_distance = 0.5
+"""
+SAVINGS = {
+    "plain": lambda text: text.encode(),
+    "Notepad": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "code page": lambda text: text.encode("cp1252"),
+    "old Mac": lambda text: text.replace("\n", "\r").encode(),
+    "pasted": lambda text: (
+        text.replace(" = ", "\xa0= ").replace("ö", "o\u0308").replace("heads", " Heads ").encode()
+    ),
+    "decimal comma": lambda text: text.replace("0.5", '"0,5"').encode(),
+}
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+def test_a_mapping_opens_however_it_was_saved_and_keeps_its_comments(saving):
+    given = files(jobs=plus(plus(JOBS, "Größe", 2, 1), "Van", "Y", "N"))
+    Path("s.mapping.toml").write_bytes(SAVINGS[saving](MAPPING))
+    for _ in range(2):
+        instance = read(*given)
+        assert (instance.subtasks[0].heads, instance.cost_per_distance) == ({"wire": 2}, 0.5)
+        write_mapping("s.mapping.toml", *given)
+    text = Path("s.mapping.toml").read_text("utf-8")
+    assert ("# ours" in text, text.count('# Van = "note"')) == (True, 1)
+    assert read(*given, cost_per_distance=2, columns={"Größe": "note"}).subtasks[0].heads is None
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("/1", "/2", "upgrade mscta"),
+        ('format = "mscta-mapping/1"', "", "its first line must be"),
+        ('"heads"', "“heads”", "straight quotes"),
+        ('"heads"', '"haeds"', "did you mean 'heads'"),
+        ("[subtasks]", "[subtask]", "did you mean 'subtasks'"),
+        ("cost_per_distance", "colour", "is no option"),
+        ("0.5", '"1,500"', "must be a plain number"),
+        ('"Größe"', "Est.hours", "needs quotation marks"),
+    ],
+)
+def test_a_fault_in_a_mapping_is_named(old, new, cause):
+    Path("other.toml").write_text(MAPPING.replace(old, new), encoding="utf-8")
+    with pytest.raises(InputError, match=f"other.toml: .*{cause}"):
+        read(*files(), mapping="other.toml")
+
+
+def test_a_column_that_the_mapping_names_and_the_table_has_lost_is_said():
+    Path("s.mapping.toml").write_text(MAPPING, encoding="utf-8")
+    assert "has no column 'Größe'" in " ".join(read(*files()).reading.warnings)
