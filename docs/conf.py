@@ -29,9 +29,9 @@ def completed(app, page, source):
             source[0] += _menu(links, f":caption: {way}\n")
     elif page in ("docs/course/README", "reports/README"):
         source[0] += _menu(source[0], pattern=r"[\w-]+")
-    elif page == "docs/commands":
+    elif page == "docs/reference/commands":
         source[0] += _rst(".. click:: mscta_opt.cli:main\n   :prog: mscta\n   :nested: full")
-    elif page == "docs/python":
+    elif page == "docs/reference/python":
         source[0] += "\n## Reference\n" + "".join(map(_described, mscta_opt.__all__))
 
 

@@ -156,7 +156,7 @@ def traps() -> Figure:
 
 
 def chase() -> Figure:
-    """The gains are those in the table of docs/claims.md."""
+    """The gains are those in the table of docs/explanation/claims.md."""
     axes = (figure := Figure(figsize=(7, 2.8))).subplots()
     positions = {
         (0, 1): "ann on small, gains 1\nbo on large, gains 8.75",

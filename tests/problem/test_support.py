@@ -59,5 +59,5 @@ def test_a_field_is_honoured_or_named(mode):
 
 
 def test_the_manual_has_this_table():
-    page = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/files.md").read_text(encoding="utf-8")
     assert "\n".join(support.manual_table()) in page
