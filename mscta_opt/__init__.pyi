@@ -1,6 +1,7 @@
 # The whole public interface. `lazy_loader` reads this file, and so do type checkers.
 from .errors import InputError as InputError
 from .errors import MethodError as MethodError
+from .formats.checkers import write_checker as write_checker
 from .formats.datasets import import_data as import_data
 from .formats.edited_plans import read_plan as read_plan
 from .formats.inputs import read as read

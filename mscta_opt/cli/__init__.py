@@ -13,6 +13,7 @@ from mscta_opt import __version__
 from mscta_opt.cli import (
     audit,
     check,
+    checker,
     columns,
     compare,
     convert,
@@ -42,6 +43,7 @@ _COMMANDS: list[click.Command] = [
     schedule.schedule,
     compare.compare,
     check.check,
+    checker.checker,
     explain.explain,
     plot.plot,
     template.template,

@@ -16,14 +16,14 @@ from mscta_opt.formats.syntax import files
 def columns(source: inputs.Source, output: str | None, as_json: bool) -> None:
     """Show what each column of your tables is taken for.
 
-    With -o, it writes the doubts and their likely answers to a mapping file instead, even if the tables are
+    With -o, it instead writes each doubt and its likely answers to a mapping file, even if the tables are
     refused. Answers that the file already has are kept.
 
     \b
     Examples:
-      mscta columns crews.xlsx
-      mscta columns crews.xlsx --ask
-      mscta columns crews.xlsx -o crews.mapping.toml
+      mscta template --firm -o firm.xlsx
+      mscta columns firm.xlsx
+      mscta columns firm.xlsx -o firm.mapping.toml
     """
     if output is not None:
         if not output.lower().endswith(".toml"):

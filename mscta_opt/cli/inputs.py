@@ -16,43 +16,49 @@ if TYPE_CHECKING:
 
 TABLES = (".xlsx", ".xls", ".ods", ".csv", ".tsv")
 
+
+def _option(name: str, help: str, **settings: Any) -> click.Option:
+    return click.Option([name], help=help, **settings)
+
+
+_PAIR: dict[str, Any] = {"nargs": 2, "multiple": True, "metavar": "WORKER SUBTASK"}
 _OPTIONS = [
-    click.Option(
-        ["--cost-per-distance"], type=float, metavar="C", help="Use this travel cost, not the instance's."
+    _option(
+        "--cost-per-distance",
+        "What a km, or a bare unit of distance, costs.  [default: the input's, or else 1]",
+        type=float,
+        metavar="C",
     ),
-    click.Option(
-        ["--budget-rule"],
+    _option(
+        "--budget-rule",
+        "Whether a budget limits each trip's cost, the team's, or nothing.  [default: the input's]",
         type=click.Choice(["pair", "team", "none"]),
-        help="Use this rule, not the instance's.",
     ),
-    click.Option(
-        ["--aim"],
+    _option(
+        "--aim",
+        "What to maximise. count, the number of completed subtasks, is for solve.  [default: the input's]",
         type=click.Choice(["profit", "priority", "count"]),
-        help="Use this aim, not the instance's. count, the most completed subtasks, is for solve.",
     ),
-    click.Option(
-        ["--now"], metavar="TIME", help="When the plan starts.  [default for one batch: the latest arrival]"
+    _option("--now", "When the plan starts.  [default for one batch: the latest arrival]", metavar="TIME"),
+    _option("--roads", "Travel along this street network.", metavar="FILE.graphml"),
+    _option("--distances", "Take the distances from this matrix, list or router's JSON.", metavar="FILE"),
+    _option("--travel-times", "Take the travel times from this matrix, list or JSON.", metavar="FILE"),
+    _option("--lock", "Send this worker to this subtask. May be repeated.", **_PAIR),
+    _option("--forbid", "Do not send this worker to this subtask. May be repeated.", **_PAIR),
+    _option("--require", "Complete it, even at a loss. May be repeated.", multiple=True, metavar="SUBTASK"),
+    _option("--ask", "Ask about what is in doubt in the tables, and keep the answers.", is_flag=True),
+    _option("--mapping", "The file of answers.  [default: the one beside INPUT]", metavar="FILE.toml"),
+    _option("--strict", "Refuse tables in which anything is in doubt.", is_flag=True),
+    _option(
+        "--column",
+        "Say what a column means, or 'ignore' it. May be repeated.",
+        multiple=True,
+        metavar='"THEIRS=ours"',
     ),
-    click.Option(["--roads"], metavar="FILE.graphml", help="Travel along this street network."),
-    click.Option(
-        ["--distances"], metavar="FILE", help="Take the distances from this matrix or router's JSON."
-    ),
-    click.Option(["--travel-times"], metavar="FILE", help="Take the travel times from this one."),
-    click.Option(
-        ["--lock"], nargs=2, multiple=True, metavar="WORKER SUBTASK", help="This pair is in the plan."
-    ),
-    click.Option(["--forbid"], nargs=2, multiple=True, metavar="WORKER SUBTASK", help="This pair is not."),
-    click.Option(["--require"], multiple=True, metavar="SUBTASK", help="Complete it, even at a loss."),
-    click.Option(
-        ["--column"], multiple=True, metavar='"THEIRS=ours"', help="Say what a column is, or 'ignore'."
-    ),
-    click.Option(["--ask"], is_flag=True, help="Ask about what is in doubt, and keep the answers."),
-    click.Option(["--mapping"], metavar="FILE.toml", help="The answers.  [default: the file beside INPUT]"),
-    click.Option(["--strict"], is_flag=True, help="Refuse tables in which anything is in doubt."),
-    click.Option(["--decimal"], type=click.Choice([".", ","]), help="The decimal mark in tables."),
-    click.Option(["--date-order"], type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026."),
-    click.Option(["--encoding"], metavar="NAME", help="The code page of tables that are not Unicode."),
-    click.Option(["--timezone"], metavar="ZONE", help="The zone of times that state none."),
+    _option("--decimal", "The tables' decimal mark.  [default: as they show]", type=click.Choice([".", ","])),
+    _option("--date-order", "How to read 03/04/2026.", type=click.Choice(["dmy", "mdy"])),
+    _option("--encoding", "The code page of tables that are not Unicode.  [default: cp1252]", metavar="NAME"),
+    _option("--timezone", "The zone of times that state none, such as Europe/Berlin.", metavar="ZONE"),
 ]
 
 

@@ -34,11 +34,51 @@ def read(
     ask: bool = False,
     strict: bool = False,
 ) -> Instance:
-    """Read JSON, a workbook, a table of workers and one of `subtasks`, their folder, or 'example:weddings'.
+    """Read an instance from a JSON file, a workbook, two tables or a folder of tables.
 
-    `roads` is a street network in GraphML, and `distances` and `travel_times` are matrices. `now`,
-    `cost_per_distance` and `budget_rule` replace the file's. The other keywords settle what a table leaves
-    open: `columns` maps its headers to our names. The instance's `reading` shows how tables were understood.
+    The result's `reading` shows what each column of the tables was taken for, and what is still in doubt. An
+    argument goes before the mapping file, and that goes before the input itself.
+
+    Args:
+        path: An instance file, a workbook, a folder with `workers.csv` and `subtasks.csv`, the table of
+            workers, or a bundled example such as `"example:weddings"`.
+        subtasks: The table of subtasks, if `path` is the table of workers. The default is `None`.
+        roads: A street network in GraphML, along which people travel. The default is `None`.
+        distances: A matrix or list of distances, or a router's answer in JSON. With the default, `None`, they
+            come from the input's own matrix or from its places.
+        now: When the plan starts, as a number on the instance's own scale or a time such as `"08:30"`. With
+            the default, `None`, it is the input's, or else the latest arrival.
+        cost_per_distance: What a unit of distance costs, which is a km where the tables have units. With the
+            default, `None`, it is the input's, or else 1.
+        budget_rule: `"pair"`, `"team"` or `"none"`. With the default, `None`, it is the input's.
+        decimal: The decimal mark of the tables, `"."` or `","`. With the default, `None`, their cells tell.
+        date_order: `"dmy"` or `"mdy"`, for a date such as 03/04/2026. With the default, `None`, other dates
+            in its column tell.
+        encoding: The code page of tables that are not Unicode. The default, `None`, is Windows-1252.
+        timezone: The zone of the times that state none, such as `"Europe/Berlin"`. The default is `None`.
+        travel_times: A matrix or list of travel times, or a router's answer, which replaces the speeds. The
+            default is `None`.
+        columns: Meanings by header, such as `{"Men": "heads", "Van": "ignore"}`. The default is `None`.
+        mapping: A mapping file of answers. With the default, `None`, the one beside the input is used if
+            there is one.
+        ask: Whether to ask about each doubt on standard input, and to keep the answers in the mapping file.
+            The default is `False`.
+        strict: Whether to refuse tables in which anything is in doubt. The default, `False`, only warns.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: A file cannot be read or is not acceptable. The message names the file, the item and the
+            cause, and lists all the doubts.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from mscta_opt import read
+        >>> _ = Path("staff.csv").write_text("Name,x,y,Skills\\nAnn,0,0,wiring")
+        >>> _ = Path("jobs.csv").write_text("Job,x,y,Skills,Price,Men\\nPanel,3,4,wiring,90,2")
+        >>> dict(read("staff.csv", "jobs.csv", columns={"Men": "heads"}).subtask("Panel").heads)
+        {'wiring': 2}
     """
     options: dict[str, Any] = {
         "roads": roads,
@@ -58,7 +98,28 @@ def read(
 
 
 def write_mapping(output: PathLike, path: PathLike, subtasks: PathLike | None = None, **options: Any) -> None:
-    """Write a mapping file that is ready to fill in."""
+    """Write a mapping file that is ready to fill in, even for tables that `read` refuses.
+
+    Each doubt gets a commented line for each likely answer. Answers and comments that the file has are kept.
+
+    Args:
+        output: The mapping file to write.
+        path: The input, as `read` takes it.
+        subtasks: The table of subtasks, if `path` is the table of workers. The default is `None`.
+        **options: Keywords of `read`, other than `ask` and `strict`. All but `now` become answers.
+
+    Raises:
+        InputError: `output` cannot be written, or it exists and is no mapping file.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from mscta_opt import write_mapping
+        >>> _ = Path("staff.csv").write_text("Name,x,y,Skills\\nAnn,0,0,wiring")
+        >>> _ = Path("jobs.csv").write_text("Job,x,y,Skills,Price,Men\\nPanel,3,4,wiring,90,2")
+        >>> write_mapping("jobs.mapping.toml", "staff.csv", "jobs.csv")
+        >>> '# Men = "heads"' in Path("jobs.mapping.toml").read_text()
+        True
+    """
     dialogue_about(path, subtasks, **options).write_draft(output)
 
 

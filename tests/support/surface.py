@@ -25,6 +25,7 @@ LINES = [
     "solve crews.xlsx --certificate --proof shelf/crews.proof.json -o shelf/crews.result.json -o plan.geojson"
     " --json",
     "check crews.xlsx shelf/crews.result.json --proof shelf/crews.proof.json --json",
+    "checker --json",
     "library shelf --json",
     "schedule crews.xlsx -o day.html --json",
     "compare example:weddings --json",
