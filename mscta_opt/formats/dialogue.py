@@ -17,6 +17,7 @@ from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.findings import Doubt, Findings, Part
 from mscta_opt.formats.tables.headers import NOTE, ROUTES, key_of
 from mscta_opt.formats.tables.hints import Answers
+from mscta_opt.formats.tables.table import NOT_USED
 from mscta_opt.problem.instance import Instance, with_reading
 from mscta_opt.problem.reading import Reading
 
@@ -203,9 +204,10 @@ class Dialogue:
         if (instance := attempt.instance) is None or attempt.reader is None:
             return "".join(clauses), self.is_found
         units = [f"{field} is in {unit}" for field, unit in attempt.reader.assumed.items()]
-        texts = list(
-            dict.fromkeys(own.column for own in attempt.understood if own.taken_for == NOTE and own.column)
-        )
-        clauses += [", ".join(units)] * bool(units) + [f"kept as text: {some(texts, 6)}"] * bool(texts)
+        clauses += [", ".join(units)] * bool(units)
+        for taken_for, words in ((NOTE, "kept as text"), (NOT_USED, NOT_USED)):
+            titles = (own.column for own in attempt.understood if own.taken_for == taken_for)
+            if named := [title for title in dict.fromkeys(titles) if title not in ("", "(title)")]:
+                clauses.append(f"{words}: {some(named, 6)}")
         sizes = counted(len(instance.workers), "worker"), counted(len(instance.subtasks), "subtask")
         return "; ".join([f"read {' and '.join(sizes)}", *clauses]), bool(clauses)

@@ -100,6 +100,7 @@ class Judge:
         harmless: dict[Kind, object] = {
             "ranges": set(hits["ranges"]) <= AWAY,
             "yes or no": len(hits["numbers"]) > len(hits["yes or no"]),
+            "states": "workers" in found,  # 'Al' is then no annual leave
             "numbers": _are_codes(title, filled),
             "dates": _OF_THE_PAST.search(title) or (len(set(cells)) == 1 and table.kind != "absences"),
             "times": _OF_THE_PAST.search(title) and any(moment.day for moment in moments_in(filled[0])),

@@ -107,7 +107,9 @@ def sheets_of_workbook(name: str, grids: Mapping[str, Grid], hints: Hints, findi
         if not left:
             raise InputError(f"{name}: no sheets look like the {kind}; name that one {kind!r}")
         ranked = sorted(left, key=lambda title: _likeness(left[title], kind, hints), reverse=True)
-        sheets[kind] = [left.pop(_asked(name, ranked, kind, findings))]
+        rivals = [title for title in ranked if _fields_of(left[title], kind, hints) & {*_TELLING[kind]}]
+        is_clear = len(ranked) == 1 or rivals == ranked[:1]
+        sheets[kind] = [left.pop(_asked(name, ranked, kind, findings, is_clear))]
     for title, grid in left.items():
         if (kind := _ON_TRIAL.get(title.lower(), "")) and findings.tries(("sheets", title)):
             sheets.setdefault(kind, []).append(grid)
@@ -138,6 +140,11 @@ def _like(grids: Mapping[str, Grid], kind: str, hints: Hints) -> list[str]:
     return next(filter(None, found), [])
 
 
+def _fields_of(grid: Grid, kind: str, hints: Hints) -> set[str]:
+    vocabulary = VOCABULARIES[kind].corrected(hints)
+    return {heading.field for heading in vocabulary.headings(lay_out(grid, vocabulary).header)}
+
+
 def _likeness(grid: Grid, kind: str, hints: Hints) -> tuple[bool, int, int]:
     fits = {
         own: max(map(VOCABULARIES[own].corrected(hints).fit, grid.lines[:HEAD_LINES])) for own in _TELLING
@@ -146,12 +153,12 @@ def _likeness(grid: Grid, kind: str, hints: Hints) -> tuple[bool, int, int]:
     return not grid.is_hidden, 3 * is_titled + 2 * fits[kind] - min(fits.values()), len(grid.lines[0].cells)
 
 
-def _asked(name: str, titles: list[str], kind: str, findings: Findings) -> str:
-    """The likeliest stands in, so that the run can name the other doubts. Only a lone one is trusted."""
+def _asked(name: str, titles: list[str], kind: str, findings: Findings, is_clear: bool = False) -> str:
+    """The likeliest stands in, so that the run can name the other doubts. Only a clear one is trusted."""
     choices = [Choice(f"the sheet {quote(title)}", "sheets", {title: kind}) for title in titles]
     findings.doubt(Doubt(titles[0], "", f"is taken for the {kind}", choices))
-    if titles[1:]:
-        findings.fault(name, 0, f": {len(titles)} sheets look like the {kind}; name the right one {kind!r}")
+    if not is_clear:
+        findings.fault(name, 0, f": {len(titles)} sheets may be the {kind}; name the right one {kind!r}")
     return titles[0]
 
 

@@ -27,6 +27,7 @@ from mscta_opt.formats.tables.layout import lay_out
 from mscta_opt.formats.tables.titles import STATES_A_MEASURE, statements
 from mscta_opt.problem.reading import Understood
 
+NOT_USED = "not used"
 _MAY_COME_TWICE = (*LISTS_OF_RANGES, "depends_on", "locked", "forbidden", "regular")
 _UNITS = {"money": " (per job)", "length": " (km)", "time": " (min)", "speed": " (km/h)", "angle": " (deg)"}
 _COUNTED_BY = {"breaks": "a range under `breaks`", "min_lag": "a subtask under `lag_after` or `depends_on`"}
@@ -157,7 +158,7 @@ class Table:
             elif not measures:
                 warn(f"{self.name}: {quote(clause)} is not applied to any column; put a unit in its header")
         if used or is_shown:
-            self._titles.append(Understood("", "(title)", ", ".join(used) or "not used", "", title))
+            self._titles.append(Understood("", "(title)", ", ".join(used) or NOT_USED, "", title))
 
     def add_column(self, title: str, cells: Sequence[Cell]) -> int:
         """Return its position."""
@@ -244,7 +245,8 @@ class Table:
         yield from (title._replace(table=self.kind) for title in self._titles)
         doubted = {doubt.column for doubt in self.findings.doubts if doubt.table == self.kind}
         unused = [(position, self.title_at(position)) for position in self.unused()]
-        rest = (Heading(at, title, "not read" if title in doubted else NOTE) for at, title in unused)
+        harmless = NOTE if self.kind in ("workers", "subtasks") else NOT_USED
+        rest = (Heading(at, title, "not read" if title in doubted else harmless) for at, title in unused)
         for heading in sorted((*self.taken, *rest), key=lambda heading: heading.position):
             unit = ", ".join(self.units.get(heading.field, ())) or str(heading.measure)
             sample = next((cell for cell in self.cells_at(heading.position) if cell != ""), "")
