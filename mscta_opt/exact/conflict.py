@@ -1,4 +1,7 @@
-"""Finds which of the locked pairs, forbidden pairs and required subtasks cannot all be honoured."""
+"""Explains an infeasible batch by a minimal conflicting set of locks, forbidden pairs and required subtasks.
+
+The method is a deletion filter, as used to find an irreducible infeasible subsystem (IIS).
+"""
 
 import math
 from collections.abc import Callable
@@ -20,20 +23,23 @@ from mscta_opt.problem.market import Market
 from mscta_opt.runtime.clock import Clock, Expired
 
 KINDS = ("locked", "required", "forbidden")
-# With no time limit. A conflict can be far harder to shrink than it was to prove.
+# The time allowed when the user set no limit. A conflict can be far harder to shrink than it was to prove.
 PATIENCE_SECONDS = 30.0
 
 
 class Demand(NamedTuple):
+    """One locked pair, forbidden pair or required subtask."""
+
     kind: str
     subtask: str
     worker: str | None = None
 
 
 def find_conflict(instance: Instance, settings: Settings, clock: Clock) -> dict[str, Any]:
-    """For an infeasible instance: demands that are proved to conflict.
+    """Return demands of an infeasible instance that are proved to conflict.
 
-    If `minimal`, a plan was found without each one of them. Only lack of time leaves that undone.
+    The key `minimal` is true if dropping any one of them makes the rest feasible. It is false only if time
+    ran out.
     """
     clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
     market = cache(lambda: Market.of(instance.replace(forbidden=()), clock.checkpoint))
@@ -55,7 +61,7 @@ def demands_of(instance: Instance) -> list[Demand]:
 
 
 def listed(demands: list[Demand]) -> dict[str, Any]:
-    """As an instance has them."""
+    """Group the demands by kind, in the form that an instance file gives them."""
     return {
         kind: [d.subtask if d.worker is None else [d.worker, d.subtask] for d in demands if d.kind == kind]
         for kind in KINDS
@@ -63,7 +69,10 @@ def listed(demands: list[Demand]) -> dict[str, Any]:
 
 
 def shrunk(demands: list[Demand], can_be_met: Callable[[list[Demand]], bool]) -> tuple[list[Demand], bool]:
-    """Fewer demands that still conflict, and whether each is needed. `can_be_met` may raise Expired."""
+    """Return a subset of the demands that still conflicts, and whether it is minimal.
+
+    If `can_be_met` raises Expired, the subset reached so far is returned.
+    """
     step = len(demands)
     with suppress(Expired):
         while True:  # drop halves, then quarters, and at last single ones
@@ -80,7 +89,7 @@ def shrunk(demands: list[Demand], can_be_met: Callable[[list[Demand]], bool]) ->
 
 
 def _is_met_for_free(demands: list[Demand], instance: Instance, settings: Settings, clock: Clock) -> bool:
-    """Then the budget rule is part of the cause."""
+    """Return whether the demands can be met without the budget rule, which is then part of the conflict."""
     with suppress(Expired):
         free = instance.replace(forbidden=(), budget_rule="none")
         return _can_be_met(demands, free, Market.of(free, clock.checkpoint), settings, clock)
@@ -90,7 +99,10 @@ def _is_met_for_free(demands: list[Demand], instance: Instance, settings: Settin
 def _can_be_met(
     demands: list[Demand], instance: Instance, market: Market, settings: Settings, clock: Clock
 ) -> bool:
-    """Only the subtasks that are demanded, and their prerequisites, have a say."""
+    """Return whether some plan meets the demands, or raise Expired if that is not decided in time.
+
+    Only the demanded subtasks and their prerequisites are modelled.
+    """
     subtasks, workers = index_of(instance).subtasks, index_of(instance).workers
 
     def pairs(kind: str) -> Ints:
@@ -104,7 +116,8 @@ def _can_be_met(
         return False
     required = flags(len(subtasks), [subtasks[d.subtask] for d in demands if d.kind != "forbidden"])
     needed = market.with_prerequisites(required)
-    # No plan then makes a loss, so the first one is within a gap of 1 and ends the search.
+    # Costs matter only under the `team` rule. Either way no plan makes a loss, so the first plan found is
+    # within a relative gap of 1 and ends the search.
     cost = market.cost if market.team_budget else np.zeros(market.pair_count)
     demanded = replace(market, required=needed, locked=locked, cost=cost)
     try:

@@ -1,4 +1,4 @@
-"""All that one solve has found: plans and bounds for the whole batch, and for each way of splitting it."""
+"""The plans and bounds that one solve has found, for the whole batch and for each decomposition of it."""
 
 import math
 from typing import TYPE_CHECKING
@@ -23,7 +23,8 @@ class Ledger:
     def __init__(self, instance: Instance, start: Teams | None, settings: Settings) -> None:
         self.instance, self.start, self.settings = instance, start, settings
         self.all_budgets = math.fsum(subtask.budget for subtask in instance.subtasks)
-        # The parts of each split add up to the batch. The first has one part, the whole batch.
+        # A split is a decomposition of the batch into independent parts. The first split has a single part,
+        # the whole batch.
         self.splits: list[list[Part]] = []
         self.certificate: tuple[dict[str, float], float] | None = None  # worker prices, and their bound
         self.prover: Prover | None = None
@@ -42,7 +43,7 @@ class Ledger:
         return self.bracket().is_within(self.settings.gap)
 
     def bracket(self) -> Bracket:
-        """The best profit of any split, under the least bound of any."""
+        """Return the best profit and the lowest upper bound over all the splits."""
         if not self.splits:
             has_demands = self.instance.locked or self.instance.required
             return Bracket(-math.inf if has_demands else 0.0, self.all_budgets, 0.0)
@@ -51,13 +52,13 @@ class Ledger:
         return best._replace(bound=max(bound, best.profit) if bound > -math.inf else bound)
 
     def rests_on(self) -> list[str]:
-        """Whose word the bound is."""
+        """Return what the best bound rests on: a solver's name, our search, or a checked proof."""
         parts = min(self.splits, key=lambda parts: bracket_of(parts).bound, default=[])
         decisive = [part for part in parts if part.bound == -math.inf] or parts
         return sorted({part.rests_on for part in decisive}) or [OWN_SEARCH]
 
     def add_split(self, parts: list[Part], clock: Clock, is_warm: bool = True) -> list[Part]:
-        """With `is_warm`, each part starts from its share of the best plan so far."""
+        """Add a decomposition. With `is_warm`, each part starts from its share of the best plan so far."""
         if is_warm:
             chosen = flags(self.whole.market.pair_count, self._plan())
             for part in parts:
@@ -66,12 +67,15 @@ class Ledger:
         return parts
 
     def assignment(self) -> Teams | None:
-        """The best plan, if there is one that meets the locks and requirements."""
+        """Return the best plan by ids, or None if no plan is known that meets the locks and requirements."""
         if -math.inf in self.bracket()[:2]:
             return None
         return to_assignment(self.instance, self.whole.market, self._plan()) if self.splits else {}
 
     def _plan(self) -> Plan:
-        """A later split wins a tie, since whether a heuristic had finished by then is a matter of timing."""
+        """Return the plan of the most profitable split.
+
+        A later split wins a tie, because the first one holds the heuristics' plans, which depend on timing.
+        """
         best = max(reversed(self.splits), key=lambda parts: bracket_of(parts).profit)
         return joined_plan(best if bracket_of(best).profit > -math.inf else [])

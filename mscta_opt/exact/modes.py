@@ -1,4 +1,4 @@
-"""One exact solve. Each mode is a short list of steps, and every step writes what it finds in the ledger."""
+"""The modes of an exact solve. Each is a short list of steps, which record what they find in the ledger."""
 
 import math
 from collections.abc import Callable
@@ -12,11 +12,11 @@ from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.standing import Bracket
 from mscta_opt.runtime.watch import Progress, watch
 
-NAMED_SOLVER_TIME_SHARE = 0.5  # where a proof is to follow
+NAMED_SOLVER_TIME_SHARE = 0.5  # the named solver's share of the time limit when a proof is to follow
 
 
 def tuned(ledger: Ledger, clock: Clock) -> None:
-    """The default: whichever method suits each part, in floating point and then exactly."""
+    """The default mode: solve each part by a method that suits it, then close any gap in exact arithmetic."""
     with steps.heuristics_as_floor(ledger, clock):
         steps.find_certificate(ledger, clock)
         steps.search_parts(ledger, clock)
@@ -24,14 +24,14 @@ def tuned(ledger: Ledger, clock: Clock) -> None:
 
 
 def fast(ledger: Ledger, clock: Clock) -> None:
-    """A small, fixed effort: prices for a bound, and the first plans that they suggest."""
+    """Spend a small, fixed effort on a Lagrangian bound and on the first plans built from its prices."""
     with steps.game_as_floor(ledger, clock):
         steps.find_certificate(ledger, clock)
         steps.glance_at_parts(ledger, clock)
 
 
 def named(ledger: Ledger, clock: Clock) -> None:
-    """The compact model, given whole to the solver that the user named."""
+    """Give the whole compact MILP to the solver that the user named."""
     steps.run_heuristics(ledger, clock)
     steps.find_certificate(ledger, clock)
     steps.run_named_solver(ledger, clock)
@@ -39,7 +39,10 @@ def named(ledger: Ledger, clock: Clock) -> None:
 
 
 def proved(ledger: Ledger, clock: Clock) -> None:
-    """A tree that the proof checker can follow. Should a team be too hard for it, presolve takes over."""
+    """Grow a branch-and-price tree that the proof checker can verify.
+
+    If the checker cannot price some subtask's teams, the usual search takes over.
+    """
     with steps.heuristics_as_floor(ledger, clock):
         steps.find_certificate(ledger, clock)
         steps.grow_proof(ledger, clock)
@@ -47,7 +50,7 @@ def proved(ledger: Ledger, clock: Clock) -> None:
 
 
 def named_and_proved(ledger: Ledger, clock: Clock) -> None:
-    """The named solver finds the plan, and our own tree proves it."""
+    """Let the named solver find the plan, and then prove it with our own tree."""
     steps.run_heuristics(ledger, clock)
     steps.find_certificate(ledger, clock)
     steps.run_named_solver(ledger, clock.share(NAMED_SOLVER_TIME_SHARE))
@@ -57,7 +60,7 @@ def named_and_proved(ledger: Ledger, clock: Clock) -> None:
 def solve_exactly(
     ledger: Ledger, clock: Clock, on_progress: Callable[[Progress], None] | None
 ) -> list[Progress]:
-    """Fill the ledger by the mode that its settings ask for, and return the history."""
+    """Run the mode that the ledger's settings ask for, and return the history of profit and bound."""
     settings = ledger.settings
     if settings.solver != "auto":
         mode = named_and_proved if settings.proof else named
@@ -65,7 +68,7 @@ def solve_exactly(
         mode = proved if settings.proof else fast if settings.fast else tuned
 
     def is_enough(bracket: Bracket) -> bool:
-        """No part can see that another is infeasible, or that their gaps together are small enough."""
+        """Stop all parts if one is infeasible or their total gap is small enough, which no part can see."""
         return not settings.proof and (bracket.is_infeasible or (settings.gap > 0 and ledger.is_done))
 
     return watch(partial(_run, mode, ledger), ledger.bracket, clock, on_progress, is_enough)

@@ -1,4 +1,4 @@
-"""The steps of which the modes are made. Each returns at once if there is no time or no need for it."""
+"""The steps from which `modes` builds a solve. Each returns at once if there is no time or no need for it."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -25,12 +25,16 @@ if TYPE_CHECKING:
     from mscta_opt.exact.proofs.prover import Prover
 
 HEURISTICS = ("game", "greedy", "mssc")
-HEAD_STARTS = ((HEURISTICS[:1], 5.0), (HEURISTICS[1:], 10.0))  # the seconds that each leaves to the search
+# On a large batch, each group of heuristics waits up to this many seconds, so that the search starts first.
+HEAD_STARTS = ((HEURISTICS[:1], 5.0), (HEURISTICS[1:], 10.0))
 CERTIFICATE_TIME_SHARE = 0.5
 
 
 def find_pairs(ledger: Ledger, clock: Clock) -> None:
-    """List the valid pairs. However short the time, no earlier plan is lost and no proof left unwritten."""
+    """List the valid pairs, and add the whole batch to the ledger.
+
+    With a starting plan or a proof, the time limit does not interrupt this, since neither may be lost.
+    """
     instance, is_unhurried = ledger.instance, ledger.start or ledger.settings.proof
     market = Market.of(instance, (lambda: None) if is_unhurried else clock.checkpoint)
     ledger.splits.append([Part(market)])
@@ -48,9 +52,10 @@ def run_heuristics(ledger: Ledger, clock: Clock, methods: Sequence[str] = HEURIS
 
 
 def heuristics_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:
-    """Whatever the block finds, the result will be no worse than the paper's heuristics.
+    """Run the paper's heuristics with a `with` block, so that the result is no worse than theirs.
 
-    On a large batch they seldom beat the search and would slow its start, so they leave it the first seconds.
+    On a small batch, or with one core, they run first. On a large one they seldom beat the search and would
+    slow its start, so they run beside it after a delay.
     """
 
     def late(searching: Clock, unproved: Clock) -> None:
@@ -62,7 +67,11 @@ def heuristics_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[
 
 
 def game_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:
-    """Likewise, but a large batch gets the game alone, once presolve has freed its memory."""
+    """Run heuristics with a `with` block, as a floor under the result of the fast mode.
+
+    A small batch gets all the paper's heuristics. A large one gets only the game, which on a spare core waits
+    for presolve to free its memory.
+    """
 
     def late(searching: Clock, unproved: Clock) -> None:
         searching.until(lambda: len(ledger.splits) > 1).wait(clock.remaining / 4)
@@ -90,7 +99,7 @@ def _floor(
 
 
 def find_certificate(ledger: Ledger, clock: Clock) -> None:
-    """If it was asked for: a price for each worker, from which anyone can recompute a Lagrangian bound."""
+    """If asked for a certificate, find worker prices from which anyone can recompute a Lagrangian bound."""
     with ledger.whole.attempting("the search for prices"):
         share = clock.share(CERTIFICATE_TIME_SHARE)
         if ledger.settings.certificate and (found := certify(ledger.whole.market, ledger.settings, share)):
@@ -116,7 +125,8 @@ def search_parts(ledger: Ledger, clock: Clock) -> None:
     parts = _presolved_parts(ledger, clock)
     strategy.solve_parts(parts, ledger.settings, clock)
     if ledger.settings.gap and not ledger.is_done:
-        # Where a part makes a loss, the parts' gaps do not add up. The watch stops this once it is enough.
+        # If a part makes a loss, all parts can meet the relative gap while their sum does not. So go on with
+        # a gap of 0; `solve_exactly` stops the search once the total gap is met.
         strategy.solve_parts(parts, replace(ledger.settings, gap=0.0), clock)
 
 
@@ -131,7 +141,7 @@ def grow_proof(ledger: Ledger, clock: Clock) -> None:
 
 
 def finish_proof(ledger: Ledger, clock: Clock) -> None:
-    """Write down the proof as it stands, and have the checker say what it proves."""
+    """Write the proof as it stands, and record the bound that the checker confirms."""
     ledger.proof = (ledger.prover or _begin_proof(ledger, clock)).finish()
     ledger.whole.claim("proof", ledger.proof.bound)
 
@@ -154,7 +164,10 @@ def _presolved_parts(ledger: Ledger, clock: Clock) -> list[Part]:
 
 
 def _may_start_warm(ledger: Ledger) -> bool:
-    """Not from a large batch's heuristics, for whether they have finished is a matter of timing."""
+    """Return whether new parts may start from the best plan so far.
+
+    They may not if that plan could come from heuristics that run beside the search, as it depends on timing.
+    """
     return bool(_is_small(ledger) or ledger.start or ledger.splits[1:] or ledger.settings.solver != "auto")
 
 

@@ -1,4 +1,7 @@
-"""The tuned path: which method gets which part."""
+"""Chooses the method for each part under `--solver auto`.
+
+A matching goes to a minimum-cost flow, a small part to HiGHS, and what remains open to the priced search.
+"""
 
 import math
 from dataclasses import replace
@@ -20,13 +23,14 @@ from mscta_opt.runtime.threads import run_side_by_side
 
 
 def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
-    """Close every part, as far as floating point can."""
+    """Solve every part to the requested gap, as far as floating point allows."""
     parts = _first_looks(parts, settings, clock)
     if hard := [
         part for part in _still_open(parts, settings, clock) if not (part.is_ill_scaled and _is_small(part))
     ]:
         search_by_prices(hard, settings, clock)
-    # What is left has teams too large to price, or money too mixed, or its search died.
+    # A part is still open if its teams are too large to price, its money is badly scaled, or its search
+    # failed.
     for backend in ("highs", "cp-sat", "scip"):
         for part in _still_open(parts, settings, clock):
             if backend == "cp-sat" or not part.is_ill_scaled:
@@ -48,14 +52,14 @@ def _still_open(parts: list[Part], settings: Settings, clock: Clock) -> list[Par
 
 
 def _first_looks(parts: list[Part], settings: Settings, clock: Clock) -> list[Part]:
-    """Return the parts, smallest first."""
+    """Try the quick methods on every part, and return the parts, smallest first."""
     parts = sorted(parts, key=lambda part: part.market.pair_count)
     run_side_by_side([partial(_first_look, part, settings, clock) for part in parts], settings.threads, clock)
     return parts
 
 
 def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
-    """A flow for a matching, and a short run of HiGHS for any other part that is small."""
+    """Solve a matching by minimum-cost flow, and give any other small part a short run of HiGHS."""
     market, short_run = part.market, FIRST_LOOK.within_nodes(FIRST_LOOK_NODES)
     if clock.expired or part.is_within(settings.gap):
         return
@@ -64,7 +68,8 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
         part.offer(plan)
         part.claim("matching", bound, 1e-15 * bound)
     elif _is_small(part):
-        if not market.headed.any():  # presolve has removed the dead ends that lured the game
+        # The game may do better on the part, as presolve has removed subtasks that misled it.
+        if not market.headed.any():
             part.offer(running.run(market, "game", Context(clock))[0])
         races = market.pair_count > thresholds.HIGHS_ALONE and settings.threads > 1
         if settings.fast or not (part.is_ill_scaled or races):

@@ -1,4 +1,4 @@
-"""Heuristics: the `builtin` ones, users' `own`, the search for `bundles`, and the release of surplus workers.
+"""Heuristics for one batch: the `builtin` ones, users' `own`, and the routines that they share.
 
 It may import `problem` and `formats`.
 """

@@ -1,4 +1,4 @@
-"""Who stands where while a heuristic runs."""
+"""The board: the partial assignment of workers to subtasks that a heuristic changes as it runs."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -36,7 +36,7 @@ class Change(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A round of a greedy method (stage 0), or a pass or a move that improves on it (stage 1 onwards)."""
+    """A step of a trace: a greedy round (stage 0), or an improving pass or move (stage 1 onwards)."""
 
     stage: int
     number: int
@@ -47,20 +47,20 @@ class Step(NamedTuple):
 
 class Board:
     def __init__(self, market: Market, checkpoint: Callable[[], None] = lambda: None) -> None:
-        """A heuristic calls `checkpoint` often, and only while the board is in order. It may raise."""
+        """`checkpoint` may raise to stop a heuristic, so call it often, but only on a consistent board."""
         self.market, self.checkpoint = market, checkpoint
         self.budget: list[float] = market.budget.tolist()
         self.skill_count: list[int] = market.skill_count.tolist()
-        self.post: dict[int, Candidate] = {}  # by worker; an idle one is absent
+        self.post: dict[int, Candidate] = {}  # each assigned worker's pair; an idle worker is absent
         self.team: list[list[Candidate]] = [[] for _ in self.budget]
         self.covered = [0] * len(self.budget)
-        self.is_cut_short = False  # a limit ended some search for a best bundle
+        self.is_cut_short = False  # whether a limit ended some search for a best bundle
         self._has_pair = (np.diff(market.first_pair) > 0).tolist()
         self._candidates: dict[int, list[Candidate]] = {}
         self.reopen()
 
     def reopen(self) -> None:
-        """Count nothing as completed. Everyone stays where they stand."""
+        """Mark every subtask as unfinished again, without moving any worker."""
         self._waiting_for = np.bincount(self.market.after, minlength=len(self.budget)).tolist()
         self.completed: set[int] = set()
         # Unfinished subtasks that have a valid pair, and whose prerequisites are completed.
@@ -80,9 +80,9 @@ class Board:
         return self._candidates[subtask]
 
     def appraise(self, candidate: Candidate, covered: int | None = None) -> tuple[bool, float]:
-        """Whether a worker would complete the team that stands there, or one with the skills `covered`.
+        """Return whether the worker would complete the subtask's team, and its gain (the paper's Eq. 3).
 
-        Also the worker's gain (the paper's Eq. 3).
+        The team is the one on the board, unless `covered` gives the skills of another.
         """
         _, subtask, skills, cost, _ = candidate
         covered, needed = self.covered[subtask] if covered is None else covered, self.skill_count[subtask]
@@ -96,7 +96,7 @@ class Board:
         self.covered[candidate.subtask] |= candidate.skills
 
     def lift(self, worker: int) -> Candidate | None:
-        """Make a worker idle, and say where it stood."""
+        """Make a worker idle. Return the pair that it had, or None if it was idle already."""
         post = self.post.pop(worker, None)
         if post is not None:
             self.team[post.subtask].remove(post)
@@ -107,9 +107,10 @@ class Board:
         return self.covered[subtask].bit_count() == self.skill_count[subtask]
 
     def complete(self, subtasks: list[int], onwards: bool = False) -> tuple[list[int], list[int]]:
-        """Complete what can be among `subtasks`. Return those completed, and those that became executable.
+        """Mark as completed those of `subtasks` that are executable and covered.
 
-        With `onwards`, one that becomes executable and is covered already is completed too.
+        Return them, and the subtasks that became executable. With `onwards`, one that becomes executable and
+        is covered already is completed too.
         """
         completed, opened = [], []
         pending = [subtask for subtask in subtasks if subtask in self.executable]

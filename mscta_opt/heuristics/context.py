@@ -15,6 +15,6 @@ class Context(NamedTuple):
 
     @property
     def instance(self) -> Instance:
-        """For places and times, which a market lacks."""
+        """The whole instance, for heuristics that need places or times, which a market lacks."""
         assert self.whole is not None
         return self.whole

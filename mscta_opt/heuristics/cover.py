@@ -14,9 +14,9 @@ BRANCHING_LIMIT = 16
 
 
 def cheapest_cover(needed: int, skills: Sequence[int], costs: Sequence[float], clock: Clock) -> list[int]:
-    """Positions of the workers to keep, given that together they cover the bits of `needed`.
+    """Return the positions of the cheapest workers who cover the bits of `needed`. A cover must exist.
 
-    Nobody in the answer is idle. If the clock runs out, a large team's cover may not be the cheapest.
+    No worker in the answer is redundant. If time runs out, a large team's cover may not be the cheapest.
     """
     useful = [i for i, bits in enumerate(skills) if bits & needed]
     if len(useful) <= BRANCHING_LIMIT:
@@ -48,7 +48,7 @@ def cheapest_multicover(
 def without_surplus(
     heads: Sequence[int], team: list[int], skills: Sequence[int], costs: Sequence[float]
 ) -> list[int]:
-    """Drop, dearest first, everyone whom the others can do without."""
+    """Return the team without its redundant members, dropping the most expensive first."""
     for member in sorted(team, key=lambda i: -costs[i]):
         rest = [i for i in team if i != member]
         if meets(heads, [skills[i] for i in rest]):
@@ -57,12 +57,12 @@ def without_surplus(
 
 
 def meets(heads: Sequence[int], skills: Sequence[int]) -> bool:
-    """Whether workers who bring these bits give each skill its heads."""
+    """Return whether workers with these skill masks give each skill i at least `heads[i]` holders."""
     return all(sum(bits >> bit & 1 for bits in skills) >= count for bit, count in enumerate(heads))
 
 
 def _without_idlers(needed: int, team: list[int], skills: Sequence[int]) -> list[int]:
-    """Drop, last first, everyone whom the others can do without: a surplus worker may cost nothing."""
+    """Drop redundant members, last first. A cheapest cover can have some, since a worker may cost nothing."""
     covered_by_earlier = list(accumulate((skills[i] for i in team), or_, initial=0))
     kept = []
     for position in reversed(range(len(team))):
@@ -100,7 +100,8 @@ def _solve_milp(
     holds = [[skills[i] >> bit & 1 for i in pool] for bit, count in enumerate(heads) if count > 0]
     cost = np.array([costs[i] for i in pool])
     answer = milp(
-        np.round(cost * (1e6 / cost.max()), 7),  # its tolerances are absolute, and less upsets its presolve
+        # Rescale and round: the solver's tolerances are absolute, and tiny costs upset its presolve.
+        np.round(cost * (1e6 / cost.max()), 7),
         constraints=LinearConstraint(holds, lb=[count for count in heads if count > 0]),
         integrality=np.ones(len(pool)),
         bounds=Bounds(0, 1),

@@ -1,4 +1,4 @@
-"""How every method ends: surplus workers go home, and teams that complete nothing are not sent."""
+"""The last step of every method: release surplus workers, and drop the teams that complete nothing."""
 
 from functools import reduce
 from operator import or_
@@ -13,7 +13,7 @@ from mscta_opt.runtime.clock import Clock
 
 
 def settle(market: Market, plan: Plan, clock: Clock) -> Plan:
-    """The part of any assignment that is really sent."""
+    """Return the pairs that are really sent: completed subtasks' teams, within budget and without surplus."""
     plan = release_surplus(market, plan, clock)
     completed = market.closed_within(market.staffed(plan) & ~over_budget(market, plan))
     return plan[completed[market.subtask[plan]]]

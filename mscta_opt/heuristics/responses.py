@@ -1,4 +1,4 @@
-"""The game's rules, and what a best response is under them. Only the audit's referee has a copy."""
+"""The rules of the paper's game, and a worker's best response. The audit's referee has its own copy."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ GREEDY_TEAMS = ("frozen", "free")
 
 @dataclass(frozen=True)
 class GameRules:
-    """How Algorithm 5 is read."""
+    """The choices on which readings of the paper's Algorithm 5 differ."""
 
     preference: str = "completion-first"
     greedy_teams: str = "frozen"
@@ -27,7 +27,7 @@ class GameRules:
 
     @property
     def stated(self) -> dict[str, str]:
-        """As a result records them. Frozen teams go without saying."""
+        """The rules as a result records them. The default `greedy_teams="frozen"` is left out."""
         return {name: value for name, value in vars(self).items() if value != "frozen"}
 
 
@@ -38,7 +38,7 @@ Rank = tuple[bool, float]  # whether an option is preferred, and its gain
 
 
 def rank(completes: bool, gain: float, completion_first: bool) -> Rank | None:
-    """None for an option with no gain, which ranks below idling."""
+    """Return an option's sort key, or None if it has no gain, in which case the worker would rather idle."""
     return (completes and completion_first, gain) if gain > LEAST_GAIN else None
 
 
@@ -47,6 +47,6 @@ def beats(one: Rank, other: Rank) -> bool:
 
 
 def best_responses(ranks: Sequence[Rank | None]) -> list[int]:
-    """The positions of the options that nothing beats. With none, the worker idles."""
+    """Return the positions of the best options, ties included. If there are none, the worker idles."""
     top = max(filter(None, ranks), default=None)
     return [position for position, own in enumerate(ranks) if own and top and not beats(top, own)]

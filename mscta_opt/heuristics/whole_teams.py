@@ -13,7 +13,10 @@ Team = list[Candidate]
 
 
 def best_first(board: Board, team_for: Callable[[int], Team], subtasks: Iterable[int]) -> Iterator[Step]:
-    """While one pays, send the most profitable team to one of these subtasks, or to one that they open."""
+    """Repeatedly send the most profitable team, while its profit is positive.
+
+    `team_for` proposes a team for each of `subtasks`, and for each subtask that becomes executable later.
+    """
     queue: list[tuple[float, int, Team]] = []
 
     def enqueue(subtask: int) -> None:
@@ -24,7 +27,7 @@ def best_first(board: Board, team_for: Callable[[int], Team], subtasks: Iterable
         enqueue(subtask)
     while queue:
         _, subtask, team = heapq.heappop(queue)
-        # Profits only fall as workers are taken, so a stale team can wait until it comes to the top.
+        # Lazy greedy: profits only fall as workers are taken, so a team is recomputed only at the top.
         if any(member.worker in board.post for member in team):
             enqueue(subtask)
             continue
@@ -35,9 +38,9 @@ def best_first(board: Board, team_for: Callable[[int], Team], subtasks: Iterable
 
 
 def in_turn(board: Board, turn: Callable[[int], float], rank: Callable[[Candidate], float]) -> Iterator[Step]:
-    """Each executable subtask has one turn, the least first, in which it takes free workers by their rank.
+    """Serve each executable subtask once, in order of `turn`, with free workers in order of `rank`.
 
-    It passes over those who add no skill, and its team is sent if it is complete and pays.
+    Workers who add no skill are skipped, and the team is sent only if it is complete and makes a profit.
     """
     queue = sorted((turn(subtask), subtask) for subtask in sorted(board.executable))
     while queue:
@@ -84,7 +87,7 @@ def time_to_spare(instance: Instance, team: Team) -> float:
 
 
 def _send(board: Board, team: Team) -> tuple[Step, list[int]]:
-    """The step, and the subtasks that it makes executable."""
+    """Place a team and complete its subtask. Return the Step, and the subtasks that become executable."""
     changes = []
     for member in team:
         changes.append(Change(member.worker, None, member.subtask, board.appraise(member)[1]))

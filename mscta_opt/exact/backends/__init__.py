@@ -1,6 +1,7 @@
-"""The MILP solvers. Each module here is one `--solver`, and has one function, `solve(request, tell, clock)`.
+"""The back ends: adapters for third-party MILP solvers.
 
-A module is imported only when it runs.
+Each module here is one value of `--solver`, and defines `solve(request, tell, clock)`, which reports
+solutions and bounds by calling `tell`. A module is imported only when it runs.
 """
 
 from dataclasses import replace
@@ -27,6 +28,6 @@ def check_solver(name: object) -> str:
 
 
 def run(request: "Request", tell: "Tell", clock: "Clock") -> None:
-    if request.backend != "cp-sat":  # the others work in floating point
+    if request.backend != "cp-sat":  # the others work in floating point, where tiny coefficients do harm
         request = replace(request, program=request.program.without_dust())
     import_module(f"{__name__}.{request.backend.replace('-', '_')}").solve(request, tell, clock)

@@ -1,10 +1,10 @@
-"""CBC. It reports only when it ends, and it ends on SIGINT by itself.
+"""The back end for CBC, which reports only when it ends, and handles SIGINT itself.
 
-Its own program is used where there is one. Otherwise the copy inside OR-Tools serves, which takes no warm
-start, and states no bound unless it finishes.
+CBC's executable is used if one is installed. Otherwise we use the copy inside OR-Tools, which takes no warm
+start, and gives no bound unless it finishes.
 
-The program runs inside its scratch folder and is given bare file names, since its parser splits a path
-at a space, and takes one with a drive letter for a relative one.
+The executable runs inside a temporary folder and is given bare file names, because its parser splits a path
+at a space, and mistakes a path with a drive letter for a relative one.
 """
 
 import math
@@ -31,7 +31,11 @@ BUILT_IN_INCREMENT = 1e-5  # the copy inside OR-Tools ignores solutions that are
 
 
 def executable() -> str | None:
-    """From the package cbcbox, from PuLP 3, or from the PATH. PuLP's does not run on Apple silicon."""
+    """Return the path of CBC's executable, or None if there is none.
+
+    We look in the package cbcbox, then in PuLP 3 (whose copy does not run on Apple silicon), then on the
+    PATH.
+    """
     import pulp
 
     if find_spec("cbcbox"):
@@ -72,7 +76,7 @@ def _run_program(path: str, request: Request, tell: Tell, clock: Clock) -> None:
             command += ["-mipstart", "start.txt"]
         seconds = clock.remaining
         options = {"ratioGap": request.gap, "allowableGap": ABSOLUTE_GAP, "increment": ABSOLUTE_GAP}
-        options["randomCbcSeed"] = request.seed + 1  # 0 would take the time
+        options["randomCbcSeed"] = request.seed + 1  # CBC takes a seed of 0 to mean the time of day
         options |= {"seconds": max(0.01, seconds)} if math.isfinite(seconds) else {}
         command += [word for name, value in options.items() for word in (f"-{name}", str(value))]
         command += ["-timeMode", "elapsed", "-solve", "-solution", "answer.txt"]
@@ -84,7 +88,8 @@ def _run_program(path: str, request: Request, tell: Tell, clock: Clock) -> None:
             raise RuntimeError(f"CBC gave no answer: {log.strip()[-200:]}")
         status, *rows = answer.read_text().splitlines()
 
-    # Cut short, CBC can take an unfinished LP for an infeasible one, and so claim a proof that it lacks.
+    # When interrupted, CBC can mistake an unfinished LP for an infeasible one and claim a proof that it
+    # lacks. So its status counts as a proof only if time was left.
     unhurried = not clock.expired
     if status.startswith(("Optimal", "Stopped")) and "no integer solution" not in status:
         values = np.zeros(program.size, np.bool_)
@@ -101,7 +106,7 @@ def _run_program(path: str, request: Request, tell: Tell, clock: Clock) -> None:
 
 
 def _mps(program: Program) -> Iterator[str]:
-    """It minimises, since a warm start goes wrong when CBC maximises."""
+    """Yield the lines of an MPS file. It minimises, since a warm start goes wrong when CBC maximises."""
     entries = [[f" v{i} cost {-value!r}"] for i, value in enumerate(program.objective.tolist())]
     yield from ("NAME mscta FREE", "ROWS", " N cost")
     for row, (variables, coefficients, _, exactly) in enumerate(program.rows()):
@@ -117,7 +122,7 @@ def _mps(program: Program) -> Iterator[str]:
 
 
 def logged_bound(log: str) -> float | None:
-    """The bound that CBC's log states, if any. It is rounded, so its last digit is taken the safe way."""
+    """Return the upper bound in CBC's log, if any. It is rounded there, so we add 1 to its last digit."""
     if bounds := re.findall(r"^Lower bound:\s+(-?\d+(?:\.(\d+))?)\s*$", log, re.MULTILINE):
         bound, decimals = bounds[-1]
         return -float(bound) + 10.0 ** -len(decimals)

@@ -1,4 +1,4 @@
-"""CP-SAT, from OR-Tools. It computes in integers, so it copes best with money of very mixed sizes."""
+"""The back end for CP-SAT. It computes in integers, so it copes best with badly scaled objectives."""
 
 from typing import Any
 
@@ -13,7 +13,10 @@ from mscta_opt.runtime.jobs import Found, Tell
 
 
 def solve(request: Request, tell: Tell, clock: Clock) -> None:
-    """Its bounds are exact. It goes on to ever finer digits, so the caller's clock says when it is enough."""
+    """Solve the program, and report exact bounds.
+
+    The objective is refined to ever more digits, so the caller uses `clock` to stop once it has enough.
+    """
 
     def hear(news: object) -> None:
         tell(

@@ -1,4 +1,4 @@
-"""HiGHS, through highspy. (OR-Tools also wraps it, but reports the objective as the bound.)"""
+"""The back end for HiGHS. We use highspy, because OR-Tools' wrapper reports the objective as the bound."""
 
 import math
 from typing import Any
@@ -48,7 +48,8 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
-    # HiGHS refuses a thread count other than the last on this thread, where the user may run it too.
+    # HiGHS refuses a thread count that differs from that of its previous run on this thread. The user's own
+    # code may run HiGHS here too, so reset its scheduler both before and after.
     highs.resetGlobalScheduler(True)
     try:
         _must(highs.run())

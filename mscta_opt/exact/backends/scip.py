@@ -1,4 +1,4 @@
-"""SCIP, through OR-Tools. It reports only when it ends, and it ends on SIGINT by itself."""
+"""The back end for SCIP, through OR-Tools. SCIP reports only when it ends, and handles SIGINT itself."""
 
 import math
 

@@ -1,1 +1,1 @@
-"""A bound from a general solver: the compact MILP, the back ends that take it, and how they are run."""
+"""The compact MILP, with a variable for each valid pair, and the code that runs a back end on it."""

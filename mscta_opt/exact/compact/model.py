@@ -25,7 +25,7 @@ class CompactModel:
     is_whole = True
 
     def __init__(self, market: Market, covered_elsewhere: Flags | None = None) -> None:
-        """A caller with stronger rows for some subtasks' skills marks them as `covered_elsewhere`."""
+        """Subtasks marked `covered_elsewhere` get no skill constraints, as the caller adds stronger ones."""
         self.market = market
         self.covered_here = (
             np.ones(market.subtask_count, np.bool_) if covered_elsewhere is None else ~covered_elsewhere
@@ -34,7 +34,7 @@ class CompactModel:
         self.y = np.arange(market.subtask_count) + market.pair_count
 
     def program(self, unit: float, too_dear: Sequence[Ints] = ()) -> Program:
-        """The model with money counted in `unit`s. `too_dear` holds teams found to be over budget."""
+        """Build the program, with money divided by `unit`, and with the teams in `too_dear` cut off."""
         market = self.market
         objective = np.concatenate([-market.cost, market.budget]) / unit
         return Program.of(objective, np.concatenate([market.locked, market.required]), self.rows(too_dear))
@@ -62,9 +62,11 @@ class CompactModel:
         return Rows(len(arcs), terms, at_most=0)
 
     def team_within_budget(self) -> Rows:
-        """Costs are rounded down to whole steps of the budget, so no tolerance can lose a lawful team.
+        """Return the constraints of the `team` budget rule.
 
-        A team that is over budget by less than the rounding gets through, and is then ruled out by name.
+        Costs are rounded down to whole fractions of the budget, so a solver's tolerance cannot exclude a
+        feasible team. A team that is over budget by less than the rounding is cut off later, by
+        `team_ruled_out`.
         """
         market = self.market
         allowed = market.budget[market.subtask] * (1 + 2 * SLACK)
@@ -74,7 +76,11 @@ class CompactModel:
         return Rows(len(subtasks), terms, at_most=0)
 
     def team_ruled_out(self, team: Ints) -> Rows:
-        """Nor can any team of that size be afforded that swaps members for ones as dear as its dearest."""
+        """Return an extended cover inequality that cuts off a team that is over budget.
+
+        It also cuts off the teams made by swapping members for workers who cost at least as much as the most
+        expensive member.
+        """
         market = self.market
         as_dear = (market.subtask == market.subtask[team[0]]) & (market.cost >= market.cost[team].max())
         pairs = np.union1d(team, np.flatnonzero(as_dear))

@@ -1,4 +1,4 @@
-"""Gives a model of a part to one back end, and believes no more of the answer than it must."""
+"""Runs a back end on a MILP model of a part, checks its plans, and widens its bounds by its tolerances."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -18,14 +18,14 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, run_job
 from mscta_opt.runtime.standing import CLOSED_GAP, Witness
 
-# These keep their best plan to themselves until they end, so they get a moment to hand it over.
+# Back ends that are not STREAMING report their best plan only when they end, so they get a grace period.
 GRACE_SECONDS, STREAMING = 1.0, ("highs", "cp-sat")
-# CP-SAT needs a further solve for each further digit, so it stops at a tenth of what `optimal` allows.
+# CP-SAT needs another solve for each further digit, so it stops at a tenth of the gap that `optimal` allows.
 CP_SAT_GAP = 10 * CLOSED_GAP
 
 
 class Model(Protocol):
-    is_whole: bool  # it holds every plan, so its bound is the part's
+    is_whole: bool  # whether the model contains an optimal plan, so that its bound is valid for the part
 
     def program(self, unit: float, too_dear: Sequence[Ints]) -> Program: ...
     def values(self, plan: Plan) -> Flags: ...
@@ -36,24 +36,24 @@ class Engine(NamedTuple):
     backend: str
     tuning: Mapping[str, object] = {}
     threads: int = 1
-    isolated: bool = True  # in a process of its own
+    isolated: bool = True  # whether it runs in a process of its own
 
     def within_nodes(self, nodes: int) -> "Engine":
-        """For HiGHS: a limit on effort that, unlike time, is repeatable."""
+        """Return this engine with a node limit for HiGHS, which is repeatable where a time limit is not."""
         return self._replace(tuning={**self.tuning, "mip_max_nodes": nodes})
 
 
 def solve_whole(
     part: Part, engine: Engine, settings: Settings, clock: Clock, model: Model | None = None
 ) -> None:
-    """Run a back end on a model of the whole part, by default the compact one, until it is done or fails."""
+    """Run a back end on a model of the whole part, by default the compact MILP, until it is done or fails."""
     model = model or CompactModel(part.market)
     with part.attempting(engine.backend):
         while not clock.expired and not _is_enough(part, engine, settings):
             known_too_dear, unit = len(part.too_dear), part.unit
             solve_model(part, model, part.incumbent, engine, settings, clock)
             if len(part.too_dear) == known_too_dear and part.unit >= unit:
-                return  # the model stands, so another run would end the same way
+                return  # no team was cut off and the scale is no finer, so another run would end the same way
 
 
 def solve_model(
@@ -64,7 +64,7 @@ def solve_model(
     settings: Settings,
     clock: Clock,
 ) -> bool:
-    """One run, whose plans and bounds go to the part. Return whether HiGHS solved the model."""
+    """Run a back end once, and pass its plans and bounds to the part. Return whether HiGHS finished."""
     market, run, finished, is_exact = part.market, object(), False, engine.backend == "cp-sat"
     unit = 1.0 if is_exact else part.unit
     error = 0.0 if is_exact else RESOLUTION / 10 * part.largest + 2 * ABSOLUTE_GAP * unit
@@ -88,7 +88,8 @@ def solve_model(
         backend=engine.backend,
         program=model.program(unit, list(part.too_dear)),
         start=None if start is None else model.values(start),
-        gap=max(settings.gap / (1 + settings.gap), least_gap),  # some divide by the profit, not by the bound
+        # Some solvers divide the gap by the profit, whereas we divide it by the bound.
+        gap=max(settings.gap / (1 + settings.gap), least_gap),
         threads=engine.threads,
         seed=settings.seed,
         tuning=engine.tuning,

@@ -1,8 +1,8 @@
-"""The back ends as the tuned path runs them. Each setting was chosen by timing it on mid-size instances."""
+"""The options with which `--solver auto` runs HiGHS. Each was chosen by timing it on mid-size instances."""
 
 from mscta_opt.exact.compact.runs import Engine
 
-FIRST_LOOK_NODES = 100  # what a short run of HiGHS gets
+FIRST_LOOK_NODES = 100  # the node limit of a short run of HiGHS
 
 # On these models, HiGHS's strong branching and cut pool cost more than they save.
 _LEAN = {

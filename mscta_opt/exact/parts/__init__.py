@@ -1,4 +1,5 @@
-"""What every method works on: a `Part` of a batch, with its incumbent and its bounds, and how parts are made.
+"""Presolve, and the decomposition of a batch into independent parts, on which every exact method works.
 
-A Part is a `runtime.standing.Standing`: every plan and bound goes to it, and it decides what is believed.
+A `Part` is a `runtime.standing.Standing`: methods report plans and bounds to it, and it keeps the best plan
+and the lowest bound that this plan does not refute.
 """

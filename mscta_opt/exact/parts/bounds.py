@@ -1,4 +1,4 @@
-"""Upper bounds that need no solver. They let every subtask have its favourite workers."""
+"""Combinatorial bounds that need no solver. They relax the rule that a worker takes at most one subtask."""
 
 import numpy as np
 
@@ -7,13 +7,13 @@ from mscta_opt.problem.market import Market
 
 
 def need_shares(market: Market) -> Floats:
-    """For each need, the least that it can cost if each worker's cost is split evenly over its offers."""
+    """Return a lower bound on each required skill's cost, splitting a pair's cost evenly over its skills."""
     share = (market.cost / market.offer_count)[market.offer_pair]
     return min_by(market.offer_need, share, len(market.need_subtask))
 
 
 def least_team_cost(market: Market) -> Floats:
-    """For each subtask, a cost that no team is below; infinite where a skill has no holder."""
+    """Return a lower bound on the cost of each subtask's team. It is infinite if a skill has no holder."""
     cheapest_holder = min_by(market.offer_need, market.cost[market.offer_pair], len(market.need_subtask))
     dearest_need = -min_by(market.need_subtask, -cheapest_holder, market.subtask_count)
     shares = sum_by(market.need_subtask, market.heads * need_shares(market), market.subtask_count)
@@ -21,7 +21,7 @@ def least_team_cost(market: Market) -> Floats:
 
 
 def unlocked_value(market: Market, value: Floats, successors: list[list[int]]) -> Floats:
-    """For each subtask, the most that what depends on it can add, given the most that each earns itself."""
+    """Return an upper bound on what each subtask's descendants add, given a bound `value` on each subtask."""
     own, unlocked = value.tolist(), [0.0] * market.subtask_count
     for subtask in reversed(market.order):
         for successor in successors[subtask]:
@@ -30,7 +30,10 @@ def unlocked_value(market: Market, value: Floats, successors: list[list[int]]) -
 
 
 def simple_bound(market: Market) -> float:
-    """The best closed set of subtasks at their least costs, keeping one prerequisite of each."""
+    """Return an upper bound on the optimum: the best set of subtasks when each is done at its least cost.
+
+    Only one prerequisite of each subtask is enforced, so that a dynamic program on a forest finds that set.
+    """
     value = market.budget - least_team_cost(market)
     needed = market.with_prerequisites(market.required)
     parent = np.full(market.subtask_count, -1)

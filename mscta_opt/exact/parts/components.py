@@ -1,4 +1,4 @@
-"""Splits a market into pieces that share no worker and no prerequisite, and so are solved apart."""
+"""Splits a market into connected components, which share no worker or prerequisite, to solve each alone."""
 
 import numpy as np
 
@@ -8,7 +8,11 @@ from mscta_opt.problem.market import Market
 
 
 def split(market: Market, bundle: bool = True) -> list[Market]:
-    """The components. With `bundle`, all the pure matchings are one market, and tiny ones go in bundles."""
+    """Return the components as markets.
+
+    With `bundle`, all components that are plain matchings form one market, and tiny ones are grouped, because
+    setting up a solver for each would cost more than solving it.
+    """
     label = component_labels(market)
     size = np.bincount(label[market.subtask], minlength=market.subtask_count)
     hard = flags(market.subtask_count, label[beyond_matching(market)])
@@ -27,7 +31,7 @@ def split(market: Market, bundle: bool = True) -> list[Market]:
 
 
 def beyond_matching(market: Market) -> Ints:
-    """Subtasks that a bipartite matching cannot model: with teams, prerequisites or requirements."""
+    """Return the subtasks that a matching cannot model: those with teams, prerequisites or demands."""
     partial = market.offer_count < market.skill_count[market.subtask]
     return np.concatenate(
         [market.subtask[partial], market.after, np.flatnonzero(market.required | market.headed)]
@@ -35,7 +39,7 @@ def beyond_matching(market: Market) -> Ints:
 
 
 def component_labels(market: Market) -> Ints:
-    """For each subtask, the first subtask of its component.
+    """Label each subtask with the first subtask of its connected component.
 
     This is label propagation with pointer jumping; loading scipy's routine takes longer than a small solve.
     """

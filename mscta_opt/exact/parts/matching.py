@@ -1,4 +1,4 @@
-"""The easy case: one worker per subtask and no prerequisites is a maximum-weight matching."""
+"""The easy case: with one worker per subtask and no prerequisites, the problem is maximum-weight matching."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from mscta_opt.problem.market import Market, Plan
 
 
 def best_matching(market: Market) -> tuple[Plan, float]:
-    """The best plan and a bound on it, by a minimum-cost flow in which each worker may also stay home."""
+    """Return the best plan and an upper bound, from a minimum-cost flow in which a worker may stay idle."""
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     value = market.budget[market.subtask] - market.cost

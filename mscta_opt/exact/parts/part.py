@@ -1,4 +1,4 @@
-"""An independent piece of a batch, and all that is known about it so far."""
+"""An independent part of a batch, with its incumbent (the best plan so far) and its upper bounds."""
 
 import math
 from collections.abc import Sequence
@@ -10,33 +10,37 @@ from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.standing import CLOSED_GAP, Standing
 
-# Solvers' tolerances are absolute, so money is rescaled: the largest budget becomes between these two.
+# Solvers' tolerances are absolute, so money is rescaled until the largest budget lies in this range.
 COARSEST_SCALE, FINEST_SCALE = 1e3, 1e7
-# The share of the largest budget below which a floating-point solver cannot be asked to see.
+# A floating-point solver cannot resolve amounts below this fraction of the largest budget.
 RESOLUTION = 1e-9
 
 
 class Part(Standing[Plan]):
     def __init__(self, market: Market, for_proof: bool = False) -> None:
-        """A part that is `for_proof` starts with no bound but its budgets, and closes even the finest gap."""
+        """With `for_proof`, the first bound is the sum of the budgets, and no gap is put down to rounding."""
         super().__init__(math.fsum(market.budget.tolist()) * (1 + 1e-15), market.made_up_profit)
         self.market, self.for_proof = market, for_proof
-        self.too_dear: list[Ints] = []  # teams that a solver chose, but that break the `team` rule by a hair
+        self.too_dear: list[Ints] = []  # teams that a solver chose, but that just break the `team` rule
         self.largest = float(market.budget.max(initial=0))
         if not for_proof:
             self.claim("simple", simple_bound(market), 1e-14 * float(market.budget @ market.skill_count))
         self.offer(np.arange(0))
 
     def offer(self, plan: Plan) -> None:
-        """Keep a plan in which every team completes its subtask, if it meets the demands and is the best."""
+        """Make a plan the incumbent if it is better and meets the locks and requirements.
+
+        Every team in the plan must complete its subtask.
+        """
         profit = self.market.exact_profit(plan)
         if profit > self.exact_profit and self.market.meets_demands(plan):
             self.keep(plan, profit)
 
     def is_within(self, gap: float, closed: float = CLOSED_GAP / 2) -> bool:
-        """Whether its relative gap is at most `gap`, or `closed` of the stake, or lost in floating point.
+        """Return whether the search of this part may stop.
 
-        Whether that is close enough is for the bracket of the whole batch to say.
+        It may once the gap is at most `gap` times the bound or `closed` times the profit, give or take what
+        floating point cannot resolve. The ledger decides separately whether the whole batch is solved.
         """
         bound, profit = self.exact_bound, self.exact_profit
         if -math.inf in (bound, profit):
@@ -46,17 +50,17 @@ class Part(Standing[Plan]):
 
     @property
     def unit(self) -> float:
-        """The sum that a solver should count as 1: fine enough to resolve what is at stake."""
+        """The amount of money that a solver should count as 1, small enough to resolve the current profit."""
         largest = self.largest or 1.0
         return min(max(self.stake, largest * COARSEST_SCALE / FINEST_SCALE), largest) / COARSEST_SCALE
 
     @property
     def is_ill_scaled(self) -> bool:
-        """Whether the profit in sight is lost beside the largest budget, in a floating-point solver."""
+        """Whether both profit and smallest budget are too small beside the largest for floating point."""
         smallest = float(self.market.budget[self.market.budget > 0].min(initial=self.largest))
         return self.largest * 1e-5 > max(abs(self.profit) if self.incumbent is not None else 0, smallest)
 
 
 def joined_plan(parts: Sequence[Part]) -> Plan:
-    """The parts' incumbents, as pairs of the whole market."""
+    """Combine the parts' incumbents into one plan, numbered as in the market of the whole instance."""
     return np.sort(np.concatenate([ints(), *(part.market.origin[part.incumbent] for part in parts)]))

@@ -1,4 +1,4 @@
-"""Drops subtasks and pairs that some optimal plan does without."""
+"""Presolve: removes infeasible, unprofitable and dominated subtasks and pairs, but keeps the optimum."""
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market
 from mscta_opt.runtime.clock import Clock
 
-# One reduction can enable another, but a pass that removes less than this share is the last.
+# One reduction can enable another, so passes repeat until one removes less than this fraction of the pairs.
 WORTH_ANOTHER_PASS = 0.02
-ROUNDING = 1e-12  # by which a sum must lose a comparison, or a thin margin could be lost with it
+ROUNDING = 1e-12  # a relative safety margin in comparisons, so that rounding cannot remove a thin profit
 
 
 class Infeasible(Exception):
@@ -18,7 +18,7 @@ class Infeasible(Exception):
 
 
 def presolve(market: Market, clock: Clock) -> Market:
-    """A smaller market with the same optimum."""
+    """Return a smaller market with the same optimum. Raise Infeasible if that shows there is no plan."""
     while True:
         size = market.pair_count
         for reduction in (drop_impossible, _drop_unprofitable, _drop_replaceable):
@@ -29,7 +29,7 @@ def presolve(market: Market, clock: Clock) -> Market:
 
 
 def drop_impossible(market: Market) -> Market:
-    """Subtasks with an uncovered skill or no affordable team, and a locked worker's other pairs."""
+    """Drop the subtasks with an uncovered skill or no affordable team, and a locked worker's other pairs."""
     least = least_team_cost(market)
     possible = least <= market.budget * (1 + 2 * SLACK) if market.team_budget else np.isfinite(least)
     if market.headed.any():
@@ -39,7 +39,7 @@ def drop_impossible(market: Market) -> Market:
 
 
 def _drop_unprofitable(market: Market) -> Market:
-    """Subtasks and pairs that lose more than everything they unlock could earn."""
+    """Drop the subtasks and pairs whose cost is at least what the subtask and its descendants could earn."""
     least = least_team_cost(market)
     budget = market.budget * (1 + ROUNDING)
     worth = budget + unlocked_value(market, budget - least * (1 - ROUNDING), market.successors) * (
@@ -55,7 +55,7 @@ def _drop_unprofitable(market: Market) -> Market:
 
 
 def _least_cost_with_pair(market: Market) -> Floats:
-    """For each pair, a cost that no team holding it is below."""
+    """Return, for each pair, a lower bound on the cost of any team that contains it."""
     shares = np.nan_to_num(need_shares(market), posinf=0)
     whole = sum_by(market.need_subtask, shares, market.subtask_count)
     own = sum_by(market.offer_pair, shares[market.offer_need], market.pair_count)
@@ -63,7 +63,7 @@ def _least_cost_with_pair(market: Market) -> Floats:
 
 
 def _drop_replaceable(market: Market) -> Market:
-    """Pairs whose skills can be had for no more from workers who have nowhere else to go."""
+    """Drop each pair whose skills private workers, who have only one valid pair, supply at no more cost."""
     private = (np.bincount(market.worker, minlength=market.worker_count) == 1)[market.worker]
     offers = private[market.offer_pair]
     cheapest = min_by(
@@ -71,7 +71,7 @@ def _drop_replaceable(market: Market) -> Market:
     )
     replacement = sum_by(market.offer_pair, cheapest[market.offer_need], market.pair_count)
     replacement *= 1 + ROUNDING * (market.offer_count > 1)
-    # A private worker goes only if strictly dearer, or it would count as its own replacement.
+    # A private worker is dropped only if it costs strictly more, or it would count as its own replacement.
     stays = np.where(private, market.cost <= replacement, market.cost < replacement)
     return _keep(
         market,

@@ -1,4 +1,4 @@
-"""A search tree as it is kept for a proof. It refers to workers and subtasks by their numbers in a Market."""
+"""A branch-and-price tree, recorded for a proof. Workers and subtasks have their numbers in a Market."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ ROOT = 1  # node n has the children 2n for `no` and 2n + 1 for `yes`
 
 
 class Branch(NamedTuple):
-    """Is the subtask completed? Or, with a worker: is the worker sent to it?"""
+    """A branching question: is the subtask completed, or, if a worker is given, is that worker sent to it?"""
 
     subtask: int
     worker: int | None = None
@@ -24,20 +24,20 @@ Answers = tuple[tuple[Branch, bool], ...]
 
 
 class Leaf(NamedTuple):
-    """Multipliers on some rows, and the bound that they prove."""
+    """Lagrange multipliers on some rows (constraints), and the upper bound that they prove at a node."""
 
     bound: float | Fraction
     rows: Ints
     multipliers: Floats | Sequence[Fraction]
 
     def on(self, rows: Ints) -> Floats:
-        """Its multiplier for each of these rows."""
+        """Return the multiplier of each of these rows, or 0 where the leaf has none."""
         both, place = np.unique(np.append(rows, self.rows), return_inverse=True)
         return sum_by(place[len(rows) :], floats(self.multipliers), len(both))[place[: len(rows)]]
 
 
 class Step(NamedTuple):
-    """What a search learnt of a node."""
+    """The result of solving a node: its best multipliers, and the question on which it branches, if any."""
 
     node: int
     leaf: Leaf
@@ -45,7 +45,7 @@ class Step(NamedTuple):
 
 
 class RowNumbers:
-    """A number for every row that there is: the workers, then the prerequisites, then the gate cuts."""
+    """Numbers all possible rows: first the workers', then the prerequisites', then the gate cuts."""
 
     def __init__(self, market: Market) -> None:
         self.market = market
@@ -66,7 +66,10 @@ class RowNumbers:
 
 
 class Record:
-    """Always a whole proof: a node that was not reached keeps its parent's multipliers, which still hold."""
+    """The tree so far, which is a valid proof at every moment.
+
+    A node that has not been solved keeps its parent's multipliers, whose bound holds for it too.
+    """
 
     def __init__(self) -> None:
         self.leaf = {ROOT: Leaf(math.inf, ints(), ())}
@@ -81,7 +84,7 @@ class Record:
             self.leaf[2 * node] = self.leaf[2 * node + 1] = self.leaf[node]
 
     def walk(self, enough: float | Fraction) -> Iterator[tuple[int, Answers, Branch | None]]:
-        """Nodes in a proof's order. One whose own bound is low enough needs no branch."""
+        """Yield the nodes depth first, as in a proof. One whose bound is at most `enough` is a leaf."""
         awaited: list[tuple[int, Answers]] = [(ROOT, ())]
         while awaited:
             node, answers = awaited.pop()

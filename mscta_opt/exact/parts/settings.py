@@ -1,4 +1,4 @@
-"""What a caller can ask of the exact solver."""
+"""The options of an exact solve."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -20,4 +20,4 @@ class Settings:
 
     def __post_init__(self) -> None:
         fields.validate(self, "")
-        object.__setattr__(self, "seed", int(self.seed))  # solvers take a plain number
+        object.__setattr__(self, "seed", int(self.seed))  # solvers need a plain int

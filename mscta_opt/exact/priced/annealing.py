@@ -1,8 +1,8 @@
-"""Simulated annealing, for where the prices say too little to guide belief propagation.
+"""Simulated annealing, for parts whose Lagrangian bound is too weak to guide belief propagation.
 
-One subtask at a time takes the team that suits it best, or none, under some noise. A worker who is taken
-already costs its price plus a fine, so a subtask can push its rivals out. As the fine rises and the noise
-falls, the conflicts die out.
+Each subtask in turn takes its best team, or none, under random noise. A worker who is already taken costs its
+price plus a penalty (the *fine*), so conflicts are allowed but discouraged. They die out as the penalty rises
+and the temperature (the *heat*) falls.
 """
 
 import numpy as np
@@ -14,7 +14,8 @@ from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, starts
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.kernels.compiled import compiled
 
-# As shares of a typical budget, the ranges from which a run draws where it starts and ends.
+# Each run draws its first and last temperature and penalty from these ranges, as fractions of a typical
+# budget.
 FIRST_HEAT, LAST_HEAT = (0.14, 0.3), (0.06, 0.13)
 FIRST_FINE, LAST_FINE = (0.3, 0.8), (0.9, 1.5)
 QUENCHING_SWEEPS = 10
@@ -22,7 +23,10 @@ DRAWS = 1 << 16
 
 
 def annealed(relaxation: Relaxation, reduced: ReducedCosts, effort: int, random: np.random.Generator) -> Plan:
-    """`effort` is the number of candidates and slots to look at."""
+    """Return the plan of one run, which may still hold incomplete teams.
+
+    `effort` sets the length of the run, as the number of candidates and pattern slots to examine.
+    """
     market, skillsets, patterns = relaxation.market, relaxation.skillsets, reduced.patterns
     typical = float(np.median(market.budget)) or relaxation.scale
     sweeps = 1 + effort // (len(skillsets.cost) + len(patterns.skillset) + 10 * market.subtask_count)
@@ -30,7 +34,7 @@ def annealed(relaxation: Relaxation, reduced: ReducedCosts, effort: int, random:
         typical * np.geomspace(random.uniform(*first), random.uniform(*last), sweeps)
         for first, last in ((FIRST_HEAT, LAST_HEAT), (FIRST_FINE, LAST_FINE))
     )
-    # A subtask's links are its successors, and its prerequisites as -1 - p.
+    # A subtask's links list its successors, and each prerequisite p encoded as -1 - p.
     owner = np.append(market.before, market.after)
     link = np.append(market.after, -1 - market.before)[np.argsort(owner, kind="stable")]
     chosen = flags(len(skillsets.cost), ())
@@ -67,7 +71,7 @@ def _anneal(
     noise: Floats,
     chosen: Flags,
     takers: Ints,
-    pick: Ints,  # by subtask: 1 + its pattern, or 0
+    pick: Ints,  # by subtask: 1 + the number of its pattern, or 0 if it is left out
     skillset_candidate: Ints,
     skillset_cost: Floats,
 ) -> None:

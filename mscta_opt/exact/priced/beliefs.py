@@ -1,9 +1,10 @@
-"""Belief propagation: subtasks bid for workers until each knows whom it will get.
+"""Belief propagation with reinforcement, which `construction` uses to build plans.
 
-Think of plans as drawn with odds exp(profit / temperature). Each subtask works out how likely each of its
-candidates is, given how much the others want those workers, and bids accordingly. Likely ones are then made
-likelier, a little at each sweep, until the beliefs harden into one plan. Unlike prices, the bids leave out
-the bidder's own demand, so they do not settle for half a worker each.
+Give each plan a probability proportional to exp(profit / temperature). Each subtask estimates the probability
+of each of its candidates from the other subtasks' messages (*bids*) to that worker, and then updates its own
+bids. Reinforcement (*hardening*) makes likely candidates a little likelier in each sweep, until the beliefs
+settle on one plan. Unlike a price, what a subtask hears of a worker leaves out its own demand, so two
+subtasks tend not to settle for half a worker each.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,7 @@ DAMPING = 0.3
 
 
 class Graph(NamedTuple):
-    """The prerequisites."""
+    """The prerequisite graph: a topological order, and each subtask's prerequisites."""
 
     order: Ints
     first_arc: Ints  # by subtask, into `before`
@@ -34,8 +35,8 @@ class Beliefs(NamedTuple):
     bid: Floats  # by candidate
     candidate: Floats  # the probability of each candidate
     subtask: Floats  # the log odds of each subtask
-    # Within a sweep.
-    demand: Floats  # by worker: all bids for it
+    # Working arrays for one sweep.
+    demand: Floats  # by worker: the sum of all bids for it
     rivalry: Floats  # by candidate: the odds against it
     skillset_odds: Floats
     skillset_share: Floats
@@ -45,7 +46,7 @@ class Beliefs(NamedTuple):
 def propagate(
     skillsets: Skillsets, patterns: Patterns, graph: Graph, beliefs: Beliefs, hardening: Floats
 ) -> None:
-    """One sweep for each entry of `hardening`, down the prerequisites and up them in turn."""
+    """Run one sweep per entry of `hardening`, alternating reverse and forward topological order."""
     demand, rivalry, skillset_odds, skillset_share = (
         beliefs.demand,
         beliefs.rivalry,
@@ -54,7 +55,7 @@ def propagate(
     )
     bid, candidate_odds = beliefs.bid, beliefs.candidate_odds
     for sweep in range(len(hardening)):
-        for idle in range(len(demand)):  # summed afresh, or rounding would pile up
+        for idle in range(len(demand)):  # sum the bids afresh, or rounding errors would accumulate
             demand[idle] = 0.0
         for candidate in range(len(bid)):
             demand[np.uint64(skillsets.worker[candidate])] += bid[candidate]
@@ -105,7 +106,7 @@ def propagate(
 
 @compiled
 def _complete(graph: Graph, beliefs: Beliefs, subtask: int, team: float) -> float:
-    """Exchange news with the prerequisites, and return the probability that the subtask is completed."""
+    """Exchange messages with the prerequisites, and return the probability that the subtask is completed."""
     arcs = range(graph.first_arc[subtask], graph.first_arc[subtask + 1])
     belief = team + beliefs.own[subtask]
     for arc in arcs:

@@ -1,11 +1,13 @@
-"""Cuts that stop one worker from serving a task twice by halves.
+"""Cuts for the Lagrangian relaxation, which stop a worker from serving two stages of a task fractionally.
 
-A *branch* is a subtask with all that hangs below it in the forest. If the subtask is not completed, nothing
-in its branch is; if it is, a worker still takes one job at most. So for each worker w and subtask a:
+A *branch* here is a subtree of the prerequisite forest: a subtask with its descendants. If the subtask is not
+completed, nothing in its branch is; if it is, a worker still takes one job at most. So for each worker w and
+subtask a:
 
     sum of x[w,t] over t in the branch of a  <=  y[a]
 
-The worker prices alone miss this, and it matters where a chain needs one rare worker at two stages.
+Worker prices alone do not enforce this, and it matters where a chain needs one rare worker at two stages.
+`tree.cuts` has the same inequalities for the whole prerequisite graph, and calls them gate cuts.
 """
 
 from typing import NamedTuple
@@ -26,7 +28,7 @@ class Cuts(NamedTuple):
 
 
 class Branches:
-    """All such cuts. With candidates sorted by worker and then depth first, each is a run of them."""
+    """All such cuts. With candidates sorted by worker and then depth first, each is a contiguous range."""
 
     def __init__(self, skillsets: Skillsets, forest: Forest) -> None:
         enter, size, root = _depth_first(forest)
@@ -54,9 +56,9 @@ class Branches:
 
 
 def _depth_first(forest: Forest) -> tuple[Ints, Ints, Ints]:
-    """Each subtask's place in a depth-first walk, the size of its branch, and its root."""
+    """Return each subtask's position in depth-first order, the size of its subtree, and its root."""
     parent, order = forest.parent.tolist(), forest.order.tolist()
-    size = [1] * (len(parent) + 1)  # the last entry, reached by -1, stands above all the roots
+    size = [1] * (len(parent) + 1)  # the last entry, at index -1, is a dummy parent of all the roots
     for subtask in reversed(order):
         size[parent[subtask]] += size[subtask]
     enter, root, free = [0] * len(parent), list(range(len(parent))), [0] * len(size)

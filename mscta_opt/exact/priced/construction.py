@@ -1,4 +1,4 @@
-"""Plans from prices: belief propagation over the promising candidates, read out as it hardens."""
+"""A construction heuristic: belief propagation on candidates of low reduced cost, rounded greedily."""
 
 from collections.abc import Iterator
 
@@ -13,18 +13,19 @@ from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.kernels.compiled import compiled
 
-WINDOW = 8  # a choice that loses more than this many temperatures is too unlikely to follow
-HARDENING = 16  # the log of the factor by which a certain candidate's odds grow over a whole run
+WINDOW = 8  # candidates and patterns whose reduced cost exceeds this many temperatures are left out
+HARDENING = 16  # the log of the factor by which a candidate of probability 1 is reinforced over a whole run
 READ_OUTS = 5
-CERTAIN = 1e4  # log odds
+CERTAIN = 1e4  # the log odds that stand for certainty
 
 
 def construct(
     relaxation: Relaxation, reduced: ReducedCosts, warmth: float, noise: float, sweeps: int, seed: int
 ) -> Iterator[Plan]:
-    """Yield a few plans. `warmth` is the temperature, as a share of a typical worker's worth.
+    """Yield a few plans, rounded from the beliefs at intervals during the second half of one run.
 
-    `noise` shakes the starting odds, in temperatures, so that runs with other seeds end elsewhere.
+    `warmth` is the temperature as a fraction of `relaxation.scale`. `noise` is the standard deviation of a
+    perturbation of the starting log odds, so that runs with other seeds find other plans.
     """
     market, all_skillsets, pricing = relaxation.market, relaxation.skillsets, reduced.pricing
     temperature = warmth * relaxation.scale

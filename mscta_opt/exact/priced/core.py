@@ -1,4 +1,8 @@
-"""The compact model cut down to a core of promising candidates, with patterns and branch cuts."""
+"""The core problem: the compact MILP restricted to candidates of low reduced cost.
+
+It is strengthened by variables for patterns and by branch cuts. The improver solves it on regions of the
+incumbent, and the search solves it on the whole part when the Lagrangian bound is weak.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,10 +23,11 @@ PRICE_STEPS = 10_000
 
 
 class CoreModel:
-    """Holds `plan`, and the plans that agree with it outside a `region` of subtasks and lose at most `limit`.
+    """A MILP that contains `plan`, and may change the subtasks in `region` (by default, all of them).
 
-    The pairs in `welcome` are admitted whatever they lose. With no region, the limit must be the whole gap:
-    the model then holds every better plan, and so its bound is the part's.
+    It admits the candidates and patterns whose reduced cost is at most `limit`, and the pairs in `welcome`
+    whatever theirs is. With no region, `limit` must be the whole gap between bound and plan. The model then
+    contains every better plan, so its bound is valid for the part.
     """
 
     def __init__(
@@ -60,7 +65,8 @@ class CoreModel:
         usable = played | (can_fill(self._candidates) & ((reduced.pattern <= limit) | can_fill(welcomed)))
         pattern_count = np.bincount(patterns.subtask[usable], minlength=len(kept))
         candidate_count = np.bincount(candidate_subtask[self._candidates], minlength=len(kept))
-        # Patterns can stand for a subtask's teams only if none that matters is missing from the list.
+        # Pattern variables can replace a subtask's skill constraints only if every pattern within the limit
+        # is listed.
         complete = (reduced.unlisted > limit) & (flags(len(kept), patterns.subtask[played]) | ~staffed)
         self._by_pattern = (
             kept & free & complete & (pattern_count <= PATTERNS_PER_CANDIDATE * candidate_count)
@@ -118,7 +124,10 @@ class CoreModel:
         return Rows(len(cuts.head), terms, at_most=0)
 
     def teams_at_their_price(self) -> Rows:
-        """At the prices, no team is cheaper than the cheapest. Halves of workers in compact rows can be."""
+        """Return cuts that say that no team costs less, at the current prices, than the cheapest team.
+
+        Fractional solutions of the compact skill constraints can violate this.
+        """
         subtask, least = self._skillsets.subtask[self._skillsets.skillset], self._pricing.covers.least
         stated = ~self._by_pattern & (least > 0) & np.isfinite(least)
         candidates = np.flatnonzero(self._candidates & stated[subtask])
@@ -128,7 +137,7 @@ class CoreModel:
         return Rows(len(least), [paid, Term(subtasks, self._y[subtasks], PRICE_STEPS)], at_most=0)
 
     def values(self, plan: Plan) -> Flags:
-        """For the plan that the model was built around."""
+        """Return the variables' values for `plan`, which must be the plan that the model was built around."""
         return np.concatenate([self._compact.values(np.searchsorted(self._pairs, plan)), self._played])
 
     def plan(self, values: Flags) -> Plan:

@@ -1,4 +1,7 @@
-"""Lists each subtask's cheapest patterns by branch and bound, for any number of skills and heads."""
+"""The pricing subproblem: list each subtask's cheapest patterns, by branch and bound for set multicover.
+
+Both the Lagrangian relaxation and branch-and-price call this. It handles any number of skills and heads.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,22 +18,25 @@ BATCH_SLOTS = 1_000_000
 
 class Covers(NamedTuple):
     patterns: Patterns
-    least: Floats  # by subtask: no pattern costs less
-    unlisted: Floats  # by subtask: no pattern that is missing from the list costs less
+    least: Floats  # by subtask: a lower bound on the cost of any pattern
+    unlisted: Floats  # by subtask: a lower bound on the cost of any pattern that is not listed
 
 
 class Limits(NamedTuple):
-    """Which patterns are of interest. A skillset of infinite cost is in none."""
+    """Limits on the patterns to list. A skillset of infinite cost is never used."""
 
-    ceiling: Floats  # by subtask: the most that one may cost
-    travel: Floats  # by skillset
-    allowance: Floats  # by subtask: the most travel that one may add up to
+    ceiling: Floats  # by subtask: the most that a pattern may cost, prices included
+    travel: Floats  # by skillset: its cost without prices, for the `team` budget rule
+    allowance: Floats  # by subtask: the most `travel` that a pattern may add up to
 
 
 def cheapest_patterns(
     skillsets: Skillsets, skillset_cost: Floats, most: int, margin: float, nodes: int, threads: int
 ) -> Covers:
-    """Up to `most` of each subtask's cheapest patterns, within `margin` of its best, in `nodes` steps."""
+    """Return up to `most` of each subtask's cheapest patterns, within `margin` of its best one.
+
+    The search of each subtask is cut short after about `nodes` nodes, but the lower bounds remain valid.
+    """
     count = len(skillsets.skill_count)
     limits = Limits(np.full(count, np.inf), np.zeros(len(skillset_cost)), np.zeros(count))
     width = skillsets.largest_team
@@ -47,26 +53,30 @@ def cheapest_patterns(
 
 
 class _Workspace(NamedTuple):
-    """Room to search one subtask. Its usable skillsets are known by their places in `skillset`."""
+    """Working arrays for the search of one subtask.
+
+    A *place* is an index into `skillset`, which lists the usable skillsets. A *share* is a skill's dual
+    value, and a *level* is a depth of the search tree, at which one skillset is picked.
+    """
 
     skillset: Ints
-    surplus: Floats  # by place: what the skillset costs beyond its skills' shares
-    barred: Ints  # by place: 1 + the level that barred it
-    holder: Ints  # each skill's places, least surplus first
+    surplus: Floats  # by place: the reduced cost, which is the skillset's cost less its skills' shares
+    barred: Ints  # by place: 1 + the level that barred it, or 0 if it may be picked
+    holder: Ints  # for each skill, the places that hold it, by increasing surplus
     # By skill.
     first_holder: Ints
     last_holder: Ints
     share: Floats
     rise: Floats
     rising: Floats
-    lacking: Ints  # the holders that it still needs, and below 0 if it has more than enough
-    level_sum: Ints  # of its holders, which for a sole one is its level
+    lacking: Ints  # how many more holders it needs; negative if it has more than enough
+    level_sum: Ints  # the sum of the levels of its picked holders, which identifies a sole holder
     # By level.
-    branch: Ints  # the skill
+    branch: Ints  # the skill on which the level branches
     cursor: Ints
     picked: Ints
     alone: Ints  # the number of skills that would be lacking without its pick
-    floor: Floats  # what the picks before it cost, plus the shares of the heads still lacking
+    floor: Floats  # a lower bound: the cost of the earlier picks, plus the shares of the heads still lacking
     travel: Floats
     # By pattern found.
     found: Ints  # a size, then the skillsets
@@ -82,7 +92,11 @@ def search_covers(
     margin: float,
     nodes: int,
 ) -> tuple[Ints, Ints, Floats]:
-    """The patterns' sizes, their skillsets end to end, and by subtask the least cost of an unlisted one."""
+    """Search the given subtasks, and return their patterns as flat arrays.
+
+    The arrays hold the patterns' sizes, their skillsets concatenated, and for each subtask a lower bound on
+    the cost of any pattern that is not listed.
+    """
     places, skills = np.diff(skillsets.first_skillset), skillsets.skill_count.max(initial=0) + 1
     by_place, holders = (
         places.max(initial=0),
@@ -141,7 +155,7 @@ def _search_all(
 def _usable(
     skillsets: Skillsets, skillset_cost: Floats, subtask: int, ceiling: float, space: _Workspace
 ) -> int:
-    """Lay out the skillsets that are within the ceiling, and count them. 0 if a skill has too few holders."""
+    """List the skillsets within the ceiling. Return their number, or 0 if a skill has too few holders."""
     count = 0
     for skill in range(skillsets.skill_count[subtask]):
         space.first_holder[skill + 1] = space.level_sum[skill] = 0
@@ -166,9 +180,9 @@ def _usable(
 
 @compiled
 def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -> None:
-    """Dual ascent: a share for each skill, such that no skillset costs less than its skills' shares.
+    """Find a share for each skill by dual ascent, such that no skillset costs less than its skills' shares.
 
-    Any cover then costs at least a share for each head, which is the first floor.
+    Any cover then costs at least one share for each head, which is the lower bound at the root, `floor[0]`.
     """
     share, rise, rising = space.share, space.rise, space.rising
     space.floor[0] = 0.0
@@ -208,7 +222,7 @@ def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -
 
 @compiled
 def _holders(skillsets: Skillsets, usable: int, room: float, space: _Workspace) -> None:
-    """Sort each skill's holders, leaving out those whose surplus is more than there is room for."""
+    """Sort each skill's holders by surplus, leaving out those whose surplus exceeds `room`."""
     holder, surplus = space.holder, space.surplus
     for place in range(usable):
         if surplus[place] <= room:
@@ -228,10 +242,10 @@ def _holders(skillsets: Skillsets, usable: int, room: float, space: _Workspace) 
 def _search(
     skillsets: Skillsets, limits: Limits, subtask: int, margin: float, nodes: int, space: _Workspace
 ) -> tuple[int, float]:
-    """Fill `found` with patterns. Return their number, and the least that any other pattern can cost.
+    """Fill `found` by depth-first search. Return the number of patterns, and a lower bound on any other.
 
-    Each level picks a holder of the lacking skill with the dearest share. A holder that has been
-    tried is barred from the later branches of its level, so no pattern is met twice.
+    Each level picks a holder of the uncovered skill with the highest share. A holder that has been tried is
+    barred from the later branches of its level, so no pattern is met twice.
     """
     usable, surplus, barred, share = space.skillset, space.surplus, space.barred, space.share
     holder, first_holder, last_holder = space.holder, space.first_holder, space.last_holder
@@ -262,7 +276,7 @@ def _search(
                 count += 1
                 if count > most:
                     dearest = _drop_dearest(found, price)
-                    # Just below it, or patterns that tie would be listed and dropped without end.
+                    # Cut off just below that cost, or tied patterns would be listed and dropped endlessly.
                     cutoff = min(cutoff, dearest * (1 - 1e-15) - 1e-300)
                     count, unlisted = most, min(unlisted, dearest)
         skill, place, fresh = branch[level], -1, False
@@ -322,7 +336,7 @@ def _search(
 
 @compiled
 def _least_surplus(space: _Workspace, begin: int, end: int, wanted: int) -> float:
-    """The sum over the first `wanted` holders in a range that are not barred. Infinite if there are fewer."""
+    """Return the total surplus of the first `wanted` unbarred holders in a range, or infinity if too few."""
     total = 0.0
     for i in range(begin, end):
         if not space.barred[space.holder[i]]:
@@ -335,7 +349,7 @@ def _least_surplus(space: _Workspace, begin: int, end: int, wanted: int) -> floa
 
 @compiled
 def _count_alone(skillsets: Skillsets, space: _Workspace, levels: int, skill: int, change: int) -> float:
-    """Change `alone` for each earlier pick that holds the skill, and return the least of their counts."""
+    """Add `change` to `alone` for each earlier pick that holds the skill, and return the least result."""
     least = np.inf
     for level in range(levels):
         for i in range(

@@ -1,4 +1,4 @@
-"""Subgradient descent on the Lagrangian bound, over a fixed list of patterns."""
+"""Subgradient descent with momentum on the Lagrangian bound, over a fixed list of patterns."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,13 @@ from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled
 
 MOMENTUM = 0.8
-HIGHEST = 1e9  # where locks cannot be met, prices would rise without end
-STEEPEST = 3.0  # a worker whom a hundred subtasks want does not rise a hundred times as fast
+# Caps the multipliers, in units of `scale`: if locks cannot be met, they would rise without end.
+HIGHEST = 1e9
+STEEPEST = 3.0  # clips the subgradient, so that the price of a worker in great demand does not overshoot
 
 
 class Averages(NamedTuple):
-    """Over the second half of a descent. Single steps zigzag; their mean is close to the optimum."""
+    """Averages over the second half of a descent. The iterates zigzag, but their mean is near the optimum."""
 
     multipliers: Floats
     candidate_use: Floats
@@ -44,7 +45,11 @@ def descend(
     scale: float,
     rates: Floats,
 ) -> Averages:
-    """Take a step at each of the `rates`. `multipliers` holds the prices, the tolls, and then one per cut."""
+    """Take one step for each step size in `rates`, and return the averages.
+
+    `multipliers` is updated in place. It holds the workers' prices, then the tolls (see `forest`), and then
+    one multiplier per cut.
+    """
     sizes = len(skillsets.cost), len(skillsets.subtask), len(budget)
     by_size = [np.zeros(size, kind) for size in sizes for kind in (np.float64, np.int64)]
     scratch = _Scratch._make([*by_size, *np.zeros((2, len(multipliers)))])
@@ -106,7 +111,8 @@ def _descend(
 
         for i in range(len(multipliers)):
             velocity[i] = MOMENTUM * velocity[i] + (1 - MOMENTUM) * min(slope[i], STEEPEST)
-            # A dear worker moves in larger steps, so that one who unlocks a long chain gets there too.
+            # The step grows with the multiplier, so that a worker who unlocks a long chain reaches its high
+            # price in time.
             multipliers[i] = max(
                 0.0, multipliers[i] + rates[step - 1] * (scale + multipliers[i]) * velocity[i]
             )
@@ -118,7 +124,10 @@ def _descend(
 def _fill_skillsets(
     skillsets: Skillsets, cost: Floats, price: Floats, skillset_cost: Floats, skillset_candidate: Ints
 ) -> None:
-    """The hottest loop. Unsigned indices spare it the test for negative ones."""
+    """Find each skillset's cheapest candidate at the given prices.
+
+    This is the hottest loop. Unsigned indices spare it numba's test for negative ones.
+    """
     for skillset in range(len(skillset_cost)):
         least, best = np.inf, np.uint64(0)
         for candidate in range(

@@ -1,8 +1,8 @@
-"""The best set of subtasks that is closed under prerequisites, given what each one nets.
+"""The maximum-weight closure problem: choose the most valuable set of subtasks closed under prerequisites.
 
-One prerequisite of each subtask is kept, which makes a forest, solved exactly. Each further arc carries a
-toll instead: its successor pays it and its prerequisite receives it. Any tolls give a valid bound, and
-the best tolls lose nothing.
+One prerequisite of each subtask is kept, which makes a forest that dynamic programming solves exactly. Every
+other arc is relaxed with a Lagrange multiplier, called a *toll*, which the successor pays and the
+prerequisite receives. Any non-negative tolls give an upper bound, and the best tolls make it exact.
 """
 
 from typing import NamedTuple
@@ -36,8 +36,10 @@ def forest_of(market: Market) -> Forest:
 
 @compiled
 def best_closure(forest: Forest, tolls: Floats, value: Floats) -> float:
-    """Return the best total. `value` holds each subtask's net, and ends as its *margin*: the best total
-    with the subtask, less the best total without it.
+    """Return the value of the best closed set under these tolls.
+
+    On entry `value` holds each subtask's net profit. It is overwritten with the subtask's *margin*: the best
+    total with the subtask, less the best total without it.
     """
     for arc in range(len(tolls)):
         value[forest.before[arc]] += tolls[arc]

@@ -1,4 +1,7 @@
-"""Better plans for one part: fresh constructions, and regions of the best plan solved again exactly."""
+"""The primal heuristics for one part: fresh constructions, large neighbourhood search (LNS) and annealing.
+
+An LNS step frees a region of the incumbent, and has HiGHS solve the core problem of that region.
+"""
 
 from collections import deque
 from itertools import count
@@ -20,17 +23,19 @@ from mscta_opt.problem.arrays import Ints
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.clock import Clock
 
-# No one temperature suits every instance: large teams want warmth, and scarce single skills want cold.
+# No one temperature suits every instance: large teams need a high one, and scarce single skills a low one.
 WARMTHS = (0.03, 0.012, 0.06)
 NOISES = (0.1, 0.1, 0.5, 1.0)
 SWEEPS, FEWEST_SWEEPS, SWEEPING_EFFORT = 700, 300, 100_000_000  # longer runs find no better plans
-# `cross` admits the candidates of recent constructions and of the tree's LP; `widen` all that lose little.
+# There are two LNS moves. `cross` admits the candidates of recent constructions and of the tree's LP, and
+# `widen` admits all candidates of low reduced cost.
 BUILDS, REGIONS = ("build",) * 3, ("cross", "widen", "cross")
-SUBTASKS_PER_ROUND = 2000  # each so many add a round of regions between builds
-REGION_NODES, REGION_SECONDS = 50, 1.0  # seconds only where a run need not be repeatable
-# Where the prices' bound is further than this above the plan, most steps are annealing.
+SUBTASKS_PER_ROUND = 2000  # for every so many subtasks, one more round of LNS runs between constructions
+REGION_NODES, REGION_SECONDS = 50, 1.0  # the time limit applies only with several threads
+# If the relative gap exceeds LOOSE_GAP, most steps are annealing.
 LOOSE_GAP, LOOSE_MOVES = 0.04, ("anneal",) * 12 + BUILDS + REGIONS
-ANNEALING_EFFORT, LONGEST_ANNEALING = 20_000_000, 40  # each step is longer than the last, up to so many times
+# Each run of annealing is longer than the last, up to LONGEST_ANNEALING times ANNEALING_EFFORT.
+ANNEALING_EFFORT, LONGEST_ANNEALING = 20_000_000, 40
 
 
 class Improver:
@@ -39,20 +44,20 @@ class Improver:
         self._steps, self._builds, size = count(), count(2), part.market.subtask_count
         self._moves = BUILDS + REGIONS * (1 + size // SUBTASKS_PER_ROUND)
         self._recent: deque[Plan] = deque(maxlen=6)
-        # In subtasks. They adapt to what HiGHS can solve.
+        # The number of subtasks in a region grows when HiGHS solves one, and shrinks when it does not.
         self._region_size = {"cross": max(80, size / 3), "widen": max(60, size / 10)}
 
     @property
     def is_loose(self) -> bool:
-        """Whether the prices say little, as in set packing."""
+        """Whether the gap is so wide that the prices are a poor guide, as in set packing."""
         bound = self.part.bound
         return self.part.incumbent is not None and bound - self.part.profit > LOOSE_GAP * abs(bound)
 
     def step(self, reduced: ReducedCosts, support: Ints) -> None:
-        """`support` holds the pairs that a recent LP uses."""
+        """Run the next heuristic in the cycle. `support` holds the pairs that a recent LP solution uses."""
         step, plan, market = next(self._steps), self.part.incumbent, self.part.market
         random = np.random.default_rng([self.settings.seed, step])
-        # Annealing is for a gap that the usual moves leave wide, unless it is hopeless from the start.
+        # Try the usual moves once before annealing, unless the profit is below half of the bound.
         is_loose = self.is_loose and (
             step >= len(self._moves) or 2 * self.part.profit < reduced.pricing.bound
         )
@@ -90,7 +95,7 @@ class Improver:
             limit, welcome = min(0.01 * scale, gap / 4), np.concatenate([plan, support, *self._recent.copy()])
         else:
             limit, welcome = min(random.uniform(0.03, 0.2) * scale, gap), plan
-        trial = Part(self.part.market, for_proof=True)  # so that no bound is worked out for it
+        trial = Part(self.part.market, for_proof=True)  # `for_proof` skips the needless simple bound
         trial.offer(plan)
         trial.on_plan, trial.too_dear = lambda better: self._carry_over(plan, better), self.part.too_dear
         model = CoreModel(self.relaxation, reduced, plan, limit, region, welcome)
@@ -101,7 +106,11 @@ class Improver:
         )
 
     def _carry_over(self, old: Plan, new: Plan) -> None:
-        """Another thread may have changed the best plan elsewhere meanwhile. Keep both gains if they fit."""
+        """Offer `new`, which improves on `old`.
+
+        If another thread has replaced the incumbent meanwhile, also try to apply the same change to that
+        plan.
+        """
         market, best = self.part.market, self.part.incumbent
         self.part.offer(new)
         if best is not None and best is not old:

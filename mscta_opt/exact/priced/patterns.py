@@ -1,4 +1,4 @@
-"""Teams in two steps: a *pattern* is a minimal cover of a subtask by skillsets, which workers then fill.
+"""A compact form for teams: a *pattern* is a minimal cover of a subtask by skillsets, which workers fill.
 
 A *skillset* is a set of a subtask's skills, and its pairs are those that bring exactly that set. There are
 far fewer patterns than teams, above all where many workers are alike. A subtask with head counts may need two
@@ -14,7 +14,11 @@ from mscta_opt.problem.market import Market
 
 
 class Skillsets(NamedTuple):
-    """A *candidate* is a pair, renumbered so that the pairs of a skillset lie together."""
+    """The skillsets of all subtasks, as flat arrays.
+
+    A *candidate* is a valid pair, renumbered so that the pairs of a skillset lie together. The `first_`
+    arrays are offsets: subtask t has the skillsets from `first_skillset[t]` up to `first_skillset[t + 1]`.
+    """
 
     first_skillset: Ints  # by subtask
     skill_count: Ints  # by subtask
@@ -32,6 +36,8 @@ class Skillsets(NamedTuple):
 
 
 class Patterns(NamedTuple):
+    """Patterns sorted by subtask, as flat arrays. A *slot* is one skillset of one pattern."""
+
     first_pattern: Ints  # by subtask
     subtask: Ints  # by pattern
     first_slot: Ints  # by pattern, into `skillset`
@@ -39,7 +45,10 @@ class Patterns(NamedTuple):
 
 
 def skillsets_of(market: Market, apart: bool = False) -> Skillsets:
-    """With `apart`, each pair is a skillset of its own and keeps its number, so a pattern is a team."""
+    """Group the pairs into skillsets.
+
+    With `apart`, each pair is a skillset of its own and keeps its number, so that a pattern is a team.
+    """
     # A lock counts as one more skill, which the locked worker alone has. Every pattern then holds it.
     locked = np.flatnonzero(market.locked)
     lock_counts = np.bincount(market.subtask[locked], minlength=market.subtask_count)
@@ -82,7 +91,7 @@ def pattern_costs(patterns: Patterns, skillset_cost: Floats) -> Floats:
 
 
 def gather(skillsets: Skillsets, sizes: Ints, skillset: Ints, chosen: Ints | None = None) -> Patterns:
-    """The `chosen` (or all) of some patterns that are listed end to end, sorted by subtask."""
+    """Build Patterns from their sizes and concatenated skillsets, keeping the `chosen` ones or else all."""
     first_slot = starts(sizes)
     subtask = skillsets.subtask[skillset[first_slot[:-1]]]
     chosen = np.arange(len(sizes)) if chosen is None else chosen
@@ -100,7 +109,11 @@ def select(skillsets: Skillsets, patterns: Patterns, chosen: Ints) -> Patterns:
 
 
 def merge(skillsets: Skillsets, *lists: Patterns) -> Patterns:
-    """Each pattern once. Two are told apart by a 64-bit hash, so no proof may rest on a merged list."""
+    """Return the union of the lists, without duplicates.
+
+    Duplicates are found by a 64-bit hash. A collision would lose a pattern, so no proof may rest on the
+    result.
+    """
     sizes = np.concatenate([np.diff(patterns.first_slot) for patterns in lists])
     skillset = np.concatenate([patterns.skillset for patterns in lists])
     token = np.random.default_rng(0).integers(2**63, size=len(skillsets.subtask))

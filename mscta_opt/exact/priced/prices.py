@@ -1,8 +1,9 @@
-"""Worker prices, and the bound that they prove.
+"""Lagrangian relaxation, which gives an upper bound on the optimum of a batch.
 
-Price the workers instead of rationing them, and every subtask simply takes its cheapest team. The prices,
-plus the best closed set of what the subtasks then net, bound the optimum. Descent lowers that bound over
-a short list of patterns; between its rounds, a full search renews the list and gives the true bound.
+We drop the rule that a worker takes one subtask, and charge a price for each worker instead. Every subtask
+then simply takes its cheapest team. The bound is the sum of the prices, plus the net profit of the best set
+of subtasks closed under prerequisites. Subgradient descent lowers it over a short list of patterns. Between
+its rounds, a search over all patterns renews the list and gives the valid bound.
 """
 
 from collections.abc import Iterator
@@ -21,7 +22,7 @@ from mscta_opt.problem.arrays import Floats, ints, sum_by
 from mscta_opt.problem.market import Market
 
 FIRST_RATE = 0.03
-FIRST_STEPS = 600  # where an LP is to follow
+FIRST_STEPS = 600  # the most subgradient steps to take when an LP will improve the prices afterwards
 PATTERNS_PER_ROUND = 30
 NODES_PER_SUBTASK = 50_000
 
@@ -36,23 +37,23 @@ THOROUGH = Effort(steps=4000, rounds=32, last_rate=5e-5)
 
 
 def quick_effort(market: Market, final: bool = True) -> Effort:
-    """About the same work on any market, down to the fewest steps that give usable prices."""
+    """Return a short schedule for descent: fewer steps on a larger market, but enough for usable prices."""
     steps = min(2400 if final else FIRST_STEPS, max(360, 50_000_000 // market.pair_count))
     return Effort(steps, rounds=max(6, steps // 100), last_rate=5e-4)
 
 
 @dataclass(frozen=True)
 class Pricing:
-    """One set of multipliers, and what follows from it."""
+    """One set of Lagrange multipliers, with the bound and the priced costs that follow from it."""
 
     bound: float
-    error: float  # the most that rounding can have taken off the bound, or added to a loss
+    error: float  # the most that rounding can have taken off the bound, or added to a reduced cost
     price: Floats  # by worker
     tolls: Floats
     cuts: Cuts
     cut_price: Floats
-    candidate_cost: Floats  # with the prices of its worker and its cuts
-    reward: Floats  # by subtask: its budget, with the prices of its cuts
+    candidate_cost: Floats  # by candidate: its cost, plus the prices of its worker and its cuts
+    reward: Floats  # by subtask: its budget, plus the prices of its cuts
     covers: Covers
     margin: Floats  # by subtask: the bound with it, less the bound without it
 
@@ -62,10 +63,14 @@ class Relaxation:
         self.market, self.threads = market, threads
         self.skillsets, self.forest = skillsets_of(market), forest_of(market)
         shares = market.budget / np.sqrt(sum_by(market.need_subtask, market.heads, market.subtask_count))
-        self.scale = float(np.median(shares[shares > 0])) if shares.any() else 1.0  # a typical worker's worth
+        # The scale is what a typical worker earns. Step sizes and temperatures are measured in it.
+        self.scale = float(np.median(shares[shares > 0])) if shares.any() else 1.0
 
     def improve(self, effort: Effort, with_cuts: bool) -> Iterator[Pricing]:
-        """Yield each new best pricing. Without cuts, its prices alone prove its bound."""
+        """Run subgradient descent, and yield each pricing that lowers the bound.
+
+        Without cuts, the workers' prices alone prove the bound, as a certificate requires.
+        """
         steps, rounds, last_rate = effort
         skillsets, fixed = self.skillsets, self.market.worker_count + len(self.forest.after)
         branches, active = Branches(skillsets, self.forest), ints()

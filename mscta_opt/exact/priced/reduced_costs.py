@@ -1,4 +1,4 @@
-"""Reduced costs: how far below the price bound any plan must fall if it makes a given choice."""
+"""Reduced costs: how far below the Lagrangian bound a plan must fall if it makes a given choice."""
 
 from typing import NamedTuple
 
@@ -12,14 +12,14 @@ from mscta_opt.problem.arrays import Floats, min_by
 class ReducedCosts(NamedTuple):
     pricing: Pricing
     patterns: Patterns
-    subtask: Floats  # for completing it
+    subtask: Floats  # by subtask: the reduced cost of completing it
     pattern: Floats
-    unlisted: Floats  # by subtask: for any pattern that is not listed
+    unlisted: Floats  # by subtask: a lower bound on the reduced cost of any pattern that is not listed
     candidate: Floats
 
 
 def reduced_costs_of(relaxation: Relaxation, pricing: Pricing, most: int, margin: float) -> ReducedCosts:
-    """With up to `most` patterns for each subtask, within `margin` of its best."""
+    """Compute the reduced costs, listing up to `most` patterns per subtask, within `margin` of its best."""
     skillsets, least = relaxation.skillsets, pricing.covers.least
     patterns, _, unlisted = relaxation.covers(pricing.candidate_cost, most, margin)
     skillset_cost = skillset_costs(skillsets, pricing.candidate_cost)

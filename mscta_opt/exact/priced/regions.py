@@ -1,4 +1,4 @@
-"""Picks a region of a plan to solve again: subtasks that compete for the same workers."""
+"""Chooses a region for large neighbourhood search: subtasks that compete for the same workers."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from mscta_opt.problem.market import Plan
 def pick_region(
     relaxation: Relaxation, reduced: ReducedCosts, plan: Plan, size: int, random: np.random.Generator
 ) -> Flags:
-    """About `size` subtasks, grown from one where the plan falls short of the prices' ideal."""
+    """Return a mask of about `size` subtasks, grown from a random first one.
+
+    A subtask is more likely to come first the further the plan falls short of the Lagrangian solution there.
+    """
     market, skillsets, pricing = relaxation.market, relaxation.skillsets, reduced.pricing
     count, staffed = market.subtask_count, market.staffed(plan)
     if size >= count:
@@ -25,7 +28,8 @@ def pick_region(
     regret += 1e-3 * relaxation.scale
     region = flags(count, [random.choice(count, p=regret / regret.sum())])
 
-    # Two subtasks are linked by a prerequisite, or by a worker whom one has and the other would like.
+    # Two subtasks are neighbours if one is a prerequisite of the other, or if one has a worker whose reduced
+    # cost for the other is low.
     post = np.full(market.worker_count, -1)
     post[market.worker[plan]] = market.subtask[plan]
     rivals = np.flatnonzero(

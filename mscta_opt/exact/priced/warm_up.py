@@ -1,4 +1,4 @@
-"""Compiles every inner loop, or loads it from the cache. As a program, it spares the first solve the wait."""
+"""Compiles the kernels (inner loops) or loads them from cache. Run it so that no solve has to wait."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from mscta_opt.runtime.clock import Clock
 
 
 def warm_up(everything: bool = True) -> None:
-    """Without `everything`, only what every search begins with."""
+    """Run the kernels on a tiny instance. Without `everything`, skip annealing, which few searches need."""
     from mscta_opt.exact.priced.annealing import annealed
     from mscta_opt.exact.priced.improver import Improver
     from mscta_opt.exact.priced.prices import Effort, Relaxation

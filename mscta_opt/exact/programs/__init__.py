@@ -1,1 +1,1 @@
-"""A binary program, and what a back end is asked about it."""
+"""A solver-independent binary program, and the request that hands it to a back end."""

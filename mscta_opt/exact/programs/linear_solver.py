@@ -1,4 +1,4 @@
-"""A program in OR-Tools' linear solver, our way to SCIP, and to CBC where its own program is absent."""
+"""Solves a program through OR-Tools' linear solver, which gives us SCIP, and CBC if it has no executable."""
 
 import math
 from typing import Any
@@ -14,7 +14,7 @@ Solver = pywraplp.Solver
 
 
 def solved(name: str, request: Request, clock: Clock, settings: str = "") -> tuple[Any, int, Flags | None]:
-    """The solver after one run on the negated objective, its status, and its best solution if it has one."""
+    """Minimise the negated objective. Return the solver, its status, and its best solution or None."""
     program, solver = request.program, Solver.CreateSolver(name)
     if solver is None:
         raise RuntimeError(f"this build of OR-Tools has no {name}")

@@ -9,12 +9,13 @@ import numpy as np
 
 from mscta_opt.problem.arrays import Flags, Floats, Ints, ints, starts
 
-# HiGHS's presolve can take a feasible program for infeasible if a cost is below about 1e-8, and yet not 0.
+# HiGHS's presolve can declare a feasible program infeasible if a cost is nonzero but below about 1e-8. So
+# objective coefficients smaller than this are rounded.
 DUST = 1e-7
 
 
 class Term(NamedTuple):
-    """coefficient[i] * variable[i], added to row[i]."""
+    """For each i, the term coefficient[i] * variable[i] in row[i]."""
 
     row: Ints
     variable: Ints
@@ -22,7 +23,7 @@ class Term(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """A family of constraints: in each row, the terms sum to `at_most` or less, or to just that."""
+    """A family of constraints. In each row the terms sum to at most `at_most`, or with `exactly` equal it."""
 
     size: int
     terms: list[Term]
@@ -36,7 +37,7 @@ class Program:
 
     objective: Floats
     fixed: Flags
-    # A, row by row.
+    # The matrix A, in compressed sparse row form.
     first_entry: Ints
     variable: Ints
     coefficient: Ints
@@ -73,7 +74,7 @@ class Program:
         return len(self.objective)
 
     def without_dust(self) -> "Program":
-        """With each tiny coefficient of the objective rounded up to 0 or DUST, so that a bound stays one."""
+        """Return a copy with tiny objective coefficients rounded up to 0 or DUST, so bounds stay valid."""
         is_dust = np.abs(self.objective) < DUST
         return replace(self, objective=np.where(is_dust, DUST * (self.objective > 0), self.objective))
 

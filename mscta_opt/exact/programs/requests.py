@@ -1,6 +1,6 @@
-"""What a back end is asked. It answers with `Found` values, `Bounded` objectives, and perhaps `Finished`.
+"""The request sent to a back end, which replies with the messages `Found`, `Bounded` and perhaps `Finished`.
 
-Its word for "optimal" is never asked for: only a bound proves anything.
+A solver's own status of "optimal" is not passed on: optimality follows only from a bound that meets a plan.
 """
 
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from mscta_opt.exact.programs.program import Program
 from mscta_opt.problem.arrays import Flags
 
-# Every back end closes the gap to this, in the program's own units, whatever its default.
+# The absolute gap at which a back end stops, in the program's own units. It replaces the solver's default.
 ABSOLUTE_GAP = 1e-6
 
 
@@ -17,14 +17,14 @@ ABSOLUTE_GAP = 1e-6
 class Request:
     backend: str
     program: Program
-    start: Flags | None  # a feasible value for every variable
-    gap: float  # relative
+    start: Flags | None  # a warm start: a feasible value for every variable
+    gap: float  # the relative gap at which to stop
     threads: int
     seed: int
     tuning: Mapping[str, object] = field(default_factory=dict)  # options of HiGHS
 
     def promised_bound(self, objective: float) -> float:
-        """All that a finished run says: no solution beats this objective by more than the gap asked for."""
+        """Return the bound that a finished run implies: the objective plus the gap that was asked for."""
         return objective + max(ABSOLUTE_GAP, self.gap / (1 - self.gap) * abs(objective))
 
 

@@ -1,1 +1,1 @@
-"""A bound that anyone can check: the record of a tree, exact arithmetic to close it, and its document."""
+"""Checkable proofs: a branch-and-price tree is recorded, closed in exact arithmetic and written out."""

@@ -1,4 +1,4 @@
-"""One part's proof while it is being made: its record, as the checker sees it and as a file holds it."""
+"""One part's proof while it is being made. It translates the recorded tree for the checker and the file."""
 
 import math
 from collections import Counter
@@ -16,9 +16,11 @@ from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market
 from mscta_opt.runtime.standing import Money
 
-# Multipliers are written with as few digits as raise an open leaf's bound by this share of the gap.
+# To keep the file short, multipliers are rounded. That may raise an open leaf's bound by this fraction of the
+# gap.
 OPEN_ROUNDING = Fraction(1, 2000)
-# A bound within a grain of the profit closes a leaf. This share of a grain is kept for rounding.
+# Every profit is a multiple of the *grain*, so a bound less than one grain above the profit closes a leaf.
+# This fraction of a grain is reserved for rounding.
 GRAIN_MARGIN = Fraction(1, 10_000)
 
 
@@ -38,7 +40,7 @@ class Draft:
         return proof_checker.Part(self.problem, set(self.subtasks))
 
     def enough(self, allowance: Fraction) -> Fraction:
-        """A leaf with this bound is closed. Until there is a plan, it has to be empty."""
+        """Return the bound at or below which a leaf is closed. With no plan, it must be infeasible."""
         if self.part.incumbent is None:
             return Fraction(self.checker.floor - 1, self.problem.unit)
         return Fraction(self.part.exact_profit) + max(allowance, self.checker.grain * (1 - GRAIN_MARGIN))
@@ -55,7 +57,7 @@ class Draft:
         )
 
     def judged(self, answers: Answers, leaf: Leaf) -> tuple[Leaf, dict[int, list[int]]]:
-        """The leaf with the bound that the checker finds, and the checker's teams."""
+        """Return the leaf with the bound that the checker computes, and the teams that the checker chose."""
         whole, per = _as_whole(leaf.multipliers, None)
         bound, teams = self.checker.bound(self.translated(answers), self.rows(leaf.rows), whole, per)
         return leaf._replace(bound=-math.inf if bound is None else bound), teams
@@ -68,7 +70,10 @@ class Draft:
         return bound if bound == math.inf else Fraction(bound) // self.checker.grain * self.checker.grain
 
     def document(self, allowance: Fraction, precise: bool) -> dict[str, Any]:
-        """Unless `precise`, multipliers are rounded as far as raises the part's bound by the allowance."""
+        """Return this part's entry in the proof file.
+
+        Unless `precise`, multipliers are rounded, which may raise the part's bound by about `allowance`.
+        """
         record, enough = self.record, self.enough(allowance)
         nodes = list(record.walk(enough))
         leaves = [record.leaf[node] for node, _, branch in nodes if branch is None]
@@ -78,7 +83,7 @@ class Draft:
         else:
             is_coarse = self.part.incumbent is None or self.checker.grain > allowance
             ceiling = enough + (self.checker.grain * GRAIN_MARGIN / 2 if is_coarse else allowance)
-        # The cuts that are used least come last, so that a leaf's list ends early.
+        # The least used cuts come last, so that most leaves can omit them as trailing zeros.
         uses = Counter(row for leaf in leaves for row in leaf.rows.tolist())
         rows = sorted(uses, key=lambda row: (0, row) if row < self.numbers.first_gate else (1, -uses[row]))
         place = {row: place for place, row in enumerate(rows)}
@@ -100,7 +105,7 @@ class Draft:
         return {"subtasks": self._subtask_ids, "rows": list(map(self._name, rows)), "tree": tree}
 
     def plan(self, teams: dict[int, list[int]]) -> Ints:
-        """The checker's teams as pairs of the part."""
+        """Translate the checker's teams into pairs of the part."""
         market = self.part.market
         subtask = np.searchsorted(self.subtasks, ints([t for t, team in teams.items() for _ in team]))
         worker = np.searchsorted(self.workers, ints([w for team in teams.values() for w in team]))
@@ -112,7 +117,11 @@ class Draft:
 
 
 def _as_whole(multipliers: Any, room: Fraction | None) -> tuple[list[int], int]:
-    """Whole numbers and their common denominator: a power of 10 that fits the room, or else an exact one."""
+    """Return the multipliers as integers with a common denominator.
+
+    They are exact if there is no `room`. Otherwise they may be rounded to a power of 10 that moves the bound
+    by less than `room`.
+    """
     ratios: Sequence[tuple[int, int]] = [multiplier.as_integer_ratio() for multiplier in multipliers]
     per = math.lcm(*(denominator for _, denominator in ratios))
     if room:  # rounding a multiplier by e moves the bound by about e at most

@@ -1,6 +1,6 @@
 """Makes a whole proof: a tree for each component, grown in floating point and closed in exact arithmetic.
 
-Presolve has no part in it, for the checker could not follow its reasons.
+Presolve is not used, because the checker could not verify its reductions.
 """
 
 import math
@@ -26,15 +26,15 @@ from mscta_opt.problem.support import without_day_rules
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE, Money, bracket_of, exact_total
 
-# Of the profit. The search may use this much, rounding as much again, and `optimal` allows 1e-6.
+# The search may leave this gap, relative to the profit, and rounding as much again. `optimal` allows 1e-6.
 PROOF_GAP = Fraction(4, 10**7)
-FIRST_NODES = 30  # that a small part gets in exact arithmetic, which needs nothing compiled
+FIRST_NODES = 30  # a small part first gets this many nodes in exact arithmetic, which needs no compiled code
 CHECKING_MARGIN = 1.3
 
 
 class Proof(NamedTuple):
     document: dict[str, Any]
-    bound: Money  # the checker's; minus infinity means infeasible
+    bound: Money  # as the checker computes it; minus infinity means infeasible
 
 
 class Prover:
@@ -56,10 +56,12 @@ class Prover:
                 and not self._is_infeasible()
             ):
                 rational.close(draft, self._allowances()[draft], FIRST_NODES, clock)
-        for gap in dict.fromkeys([self.settings.gap, 0.0]):  # where a part makes a loss, gaps do not add up
+        # If a part makes a loss, all parts can meet the relative gap while their sum does not. So try again
+        # with a gap of 0.
+        for gap in dict.fromkeys([self.settings.gap, 0.0]):
             if not clock.expired and not self.is_done():
                 self._grow(self._open(), replace(self.settings, gap=gap), clock)
-        # A better plan in one part changes what the others are allowed.
+        # A better plan in one part changes the gap allowed to the others, so repeat until the profit settles.
         profit = None
         while not clock.expired and not self.is_done() and profit != (profit := self._profit()):
             for draft in self._open():
@@ -67,7 +69,7 @@ class Prover:
                     self._close(draft, clock)
 
     def finish(self) -> Proof:
-        """The proof as it stands, once it has passed the checker."""
+        """Write the proof as it stands, and return it with the bound that the checker confirms."""
         expected = exact_total([draft.bound() for draft in self.drafts if draft.bound() < math.inf])
         allowances = self._allowances(gap=0.0)
         for precise in (False, True):
@@ -79,12 +81,12 @@ class Prover:
         return Proof(document, -math.inf if bound is None else bound)
 
     def _grow(self, drafts: list[Draft], settings: Settings, clock: Clock) -> None:
-        """The compiled search, until all the time that is left is needed to check its trees."""
+        """Grow the trees with the compiled search, stopping early enough to leave time for checking them."""
         fresh = set(drafts)
 
         def on_step(index: int, step: Step) -> None:
             draft = drafts[index]
-            if draft in fresh:  # it starts again from the root
+            if draft in fresh:  # the search starts again from the root
                 fresh.remove(draft)
                 draft.record = Record()
             draft.record.add(step)
@@ -104,7 +106,7 @@ class Prover:
             draft.part.claim("exact", draft.bound())
 
     def _close(self, draft: Draft, clock: Clock) -> None:
-        """In exact arithmetic, where checking the leaves takes a tenth of the time that closing them does."""
+        """Close a tree in exact arithmetic. If a proof is wanted, keep a tenth of the time for checking."""
         share = clock.share(0.9) if self.settings.proof else clock
         rational.close(draft, self._allowances()[draft], math.inf, share)
         if share.expired:
@@ -122,7 +124,7 @@ class Prover:
         return max(self._whole.exact_profit, exact_total([part.exact_profit for part in self.parts]))
 
     def _allowances(self, gap: float | None = None) -> dict[Draft, Fraction]:
-        """What each part's bound may exceed its profit by. Half is shared by profit, and half evenly."""
+        """Share the allowed gap among the parts: half in proportion to their profits, and half evenly."""
         gap = self.settings.gap if gap is None else gap
         profits = [Fraction(part.real_profit) for part in self.parts]
         total = Fraction(exact_total([p.exact_profit for p in self.parts if p.incumbent is not None]))
@@ -155,7 +157,7 @@ class Prover:
 
 
 def _usable(market: Market, lock_count: int) -> Market | None:
-    """The pairs that the checker keeps. None if it sees at once that there is no plan."""
+    """Return the market of the pairs that the checker keeps, or None if it is plainly infeasible."""
     locks = np.bincount(market.worker[market.locked], minlength=market.worker_count)
     free = np.flatnonzero(market.locked | (locks == 0)[market.worker])
     kept = market.subset(np.arange(market.subtask_count), free)

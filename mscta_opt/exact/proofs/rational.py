@@ -1,9 +1,9 @@
 """Branch-and-price in exact arithmetic, for small parts and for leaves that floating point cannot close.
 
-The proof checker does the pricing, so a leaf that is closed here is closed there. HiGHS only suggests a
-correction to the multipliers: its LP is centred on the best ones so far, and counts in units of the gap that
-is left. Each round so gains the digits that it needs, however large the sums that cancel. Where none helps,
-branching goes on until every pair is decided, and the bound is then a plan's profit.
+The proof checker does the pricing, so it accepts every leaf that is closed here. The multipliers are improved
+by iterative refinement: HiGHS solves an LP for a correction, centred on the best multipliers so far and
+scaled by the remaining gap. Each round thus gains digits, even where large sums cancel. If no correction
+helps, branching goes on until every pair is decided, and the bound is then a plan's profit.
 """
 
 import heapq
@@ -22,20 +22,20 @@ from mscta_opt.problem.arrays import ints
 from mscta_opt.runtime.clock import Clock
 
 ROUNDS = 200
-LONGEST_STEP = 1e3  # by which a multiplier may change in a round, in gaps
-FINEST_STEP = 2**24  # per unit of the checker's money
+LONGEST_STEP = 1e3  # the most that a multiplier may change in a round, as a multiple of the gap
+FINEST_STEP = 2**24  # multipliers are rounded to this many steps per unit of the checker's money
 FRACTIONAL = 1e-6
 
 Team = tuple[int, tuple[int, ...]]  # a subtask and its workers, by the checker's numbers
 
 
 class _Column(NamedTuple):
-    loss: Fraction  # against the bound
+    loss: Fraction  # the reduced cost
     entries: dict[int, int]
 
 
 def close(draft: Draft, allowance: Fraction, nodes: float, clock: Clock) -> None:
-    """Work on the leaves that are above the best plan by more than the allowance, highest first."""
+    """Solve up to `nodes` leaves, highest bound first, while any has a gap of more than `allowance`."""
     record, teams = draft.record, dict[Team, None]()
     waiting = [(-record.leaf[node].bound, node, way) for node, way in record.leaves(draft.enough(allowance))]
     heapq.heapify(waiting)
@@ -67,7 +67,7 @@ class _Node:
         self.is_too_hard = False  # the checker gave up on some subtask's cheapest team
 
     def solve(self, inherited: Leaf) -> tuple[Leaf, Branch | None]:
-        """The best leaf found, and a branch unless it is closed or nothing can be done."""
+        """Return the best multipliers found, with a branch unless the node is closed or given up."""
         rows = np.union1d(inherited.rows, np.arange(self.draft.numbers.first_gate))
         known = dict(zip(inherited.rows.tolist(), map(Fraction, inherited.multipliers), strict=True))
         best = self._priced(Leaf(math.inf, rows, [known.get(row, Fraction(0)) for row in rows.tolist()]))
@@ -111,10 +111,10 @@ class _Node:
             plan = self.draft.plan(teams)
             plan = plan[part.market.closed_within(part.market.staffed(plan))[part.market.subtask[plan]]]
             part.offer(settle(part.market, plan, self.clock))
-            part.offer(plan)  # should rounding have misled the release of surplus workers
+            part.offer(plan)  # in case rounding misled the release of surplus workers
 
     def _corrected(self, leaf: Leaf, gap: Fraction) -> tuple[Leaf, dict[Team, float]]:
-        """Better multipliers for the known teams, and how far the LP sends each."""
+        """Solve the LP over the known teams. Return the corrected multipliers and each team's value."""
         multipliers, rows = list(map(Fraction, leaf.multipliers)), self.draft.rows(leaf.rows)
         teams = list(filter(self._is_allowed, self.teams))
         columns = self._columns(teams, leaf)
@@ -132,7 +132,7 @@ class _Node:
         for loss, entries in columns:
             cost = float(min(loss / gap, Fraction(LONGEST_STEP) ** 2))
             lp.addCol(cost, 0, np.inf, len(entries), list(entries), list(entries.values()))
-        for i, multiplier in enumerate(multipliers):  # a row's slack, and its excess
+        for i, multiplier in enumerate(multipliers):  # add a slack and a surplus column for each row
             lp.addCol(float(min(multiplier / gap, Fraction(LONGEST_STEP))), 0, np.inf, 1, [i], [1])
             lp.addCol(LONGEST_STEP, 0, np.inf, 1, [i], [-1])
         lp.setOptionValue("time_limit", self.clock.remaining)
@@ -152,7 +152,7 @@ class _Node:
         return t not in self.undone and holds_its_own and self.unused.isdisjoint((w, t) for w in workers)
 
     def _columns(self, teams: list[Team], leaf: Leaf) -> list[_Column]:
-        """One for each team, and then one for going without, for each subtask that may."""
+        """Return a column for each team, and then one for leaving out each subtask that may be left out."""
         rows, problem = self.draft.rows(leaf.rows), self.problem
         per = math.lcm(problem.unit, *(Fraction(multiplier).denominator for multiplier in leaf.multipliers))
         whole = [int(multiplier * per) for multiplier in leaf.multipliers]
@@ -178,7 +178,7 @@ class _Node:
         return [_Column(Fraction(best[t] - net, per), entries | own[t]) for t, net, entries in options]
 
     def _fractional(self, use: dict[Team, float]) -> Branch | None:
-        """The subtask that is nearest to half done, or else such a pair."""
+        """Return a branch on the most fractional subtask, or else on the most fractional pair, or None."""
         subtasks, pairs = Counter[tuple[int, None]](), Counter[tuple[int, int]]()
         for (t, workers), share in use.items():
             subtasks.update({(t, None): share})
@@ -190,7 +190,7 @@ class _Node:
         return None
 
     def _undecided(self) -> Branch | None:
-        """The richest subtask that is still open, or else any such pair."""
+        """Return a branch on the undecided subtask with the highest budget, or else on any undecided pair."""
         if subtasks := sorted(set(self.draft.subtasks) - self.done - self.undone):
             return self._branch(max(subtasks, key=self.problem.budget.__getitem__), None)
         for t in sorted(self.done.intersection(self.draft.subtasks)):

@@ -1,4 +1,5 @@
-"""Runs `priced` and `tree` together, on every core, in a child process that can be killed.
+"""The *priced search*, which interleaves the heuristics of `priced` with the branch-and-price of `tree`.
 
-Each kind of work gets time in proportion to how fast it has lately closed the gap.
+It runs on every core, in a child process that can be killed. `jobs` is the way in, and `agenda` shares out
+the time.
 """

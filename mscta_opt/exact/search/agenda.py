@@ -1,4 +1,4 @@
-"""What to do next for one part: a node of the tree, or a step to improve the plan."""
+"""Schedules the work on one part: solve a node of the tree (proving), or run a heuristic (improving)."""
 
 from bisect import bisect_right
 from collections.abc import Callable
@@ -8,14 +8,16 @@ from mscta_opt import thresholds
 from mscta_opt.exact.search.search import Search
 from mscta_opt.runtime.clock import Clock
 
-STALLED_SECONDS = 120.0  # without a better plan, before the tree of a very large part is begun
-LEAST_SHARE = 0.12  # of the time, for either kind of work
-# The tree needs no good plan to be small. So it has a head start, and at first half of the time at least.
+STALLED_SECONDS = 120.0  # on a very large part, the tree waits this long and until the plan stops improving
+LEAST_SHARE = 0.12  # the least fraction of the time that each kind of work gets
+# A best-first tree stays small even without a good plan. So it gets a head start, and at first at least half
+# of the time.
 HEAD_START_SECONDS, EARLY_SECONDS = 1.0, 8.0
-# Once the tree has had this long, each way to improve the plan gets a trial before its gains are judged.
+# Once the tree has run this long, the heuristics get half of the time until they have had FIRST_TRIALS steps.
 TRIALS_BEGIN_SECONDS, FIRST_TRIALS = 4.0, 8
-TREES_CHANCE_SECONDS = 1.0  # before HiGHS takes over a part whose bound is loose
-# With one core, work is counted in these and not timed, so that a run can be repeated.
+TREES_CHANCE_SECONDS = 1.0  # the time that the tree gets before HiGHS takes over a part with a weak bound
+# With one core, the duration of work is estimated from these instead of measured, so that a run is
+# repeatable.
 SECONDS_PER_SQUARED_ROW, SECONDS_PER_PLAN = 2.5e-7, 0.4
 
 Work = Callable[[], None]
@@ -42,7 +44,7 @@ class _Account:
 
     @property
     def rate(self) -> float:
-        """Over the later half of its time."""
+        """The gap closed per second, over the latter half of this account's time."""
         half = bisect_right(self._seconds, self._seconds[-1] / 2) - 1
         return (self._gains[-1] - self._gains[half]) / max(1e-9, self._seconds[-1] - self._seconds[half])
 
@@ -72,7 +74,7 @@ class Agenda:
                 self._openings.insert(1, self._prove() or search.improve)
 
     def next_work(self) -> Work | None:
-        """None if it is better to wait for a node."""
+        """Return the next piece of work, or None if it is better to wait for a node that is being solved."""
         tree, proving, improving = self.search.tree, self._proving, self._improving
         if self._openings:
             return self._openings.pop(0)

@@ -1,4 +1,4 @@
-"""Finds the prices for a certificate. They must hold for the whole instance, so presolve has no part."""
+"""Finds the worker prices for `--certificate`. They must hold for the whole instance, so we skip presolve."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ LP_ROUNDS = 100
 
 
 def certify(whole: Market, settings: Settings, clock: Clock) -> tuple[Floats, float] | None:
-    """A price for each worker, and the bound that they prove. None if there was no time, or no use."""
+    """Return a price for each worker, and the Lagrangian bound that the prices prove.
+
+    Return None if time runs out first, or if a required subtask cannot be covered.
+    """
     possible = whole.coverable()
     if clock.expired or (whole.required & ~possible).any():
         return None
@@ -33,7 +36,7 @@ def certify(whole: Market, settings: Settings, clock: Clock) -> tuple[Floats, fl
 
 
 def _by_team_columns(market: Market, clock: Clock) -> tuple[Floats, float]:
-    """Column generation on the LP with a variable for each team. The best prices are its workers' duals."""
+    """Solve the LP over teams by column generation. Return the workers' duals and their bound."""
     import highspy
 
     workers, subtasks = market.worker_count, market.subtask_count
@@ -44,12 +47,12 @@ def _by_team_columns(market: Market, clock: Clock) -> tuple[Floats, float]:
         lp.addCol(-market.budget[subtask] / unit, float(market.required[subtask]), 1, 0, [], [])
     for _ in range(workers):
         lp.addRow(-np.inf, 1, 0, [], [])
-    for subtask in range(subtasks):  # completed only as far as teams are sent
+    for subtask in range(subtasks):  # a subtask is completed only as far as teams are sent to it
         lp.addRow(-np.inf, 0, 1, [subtask], [1])
     for before, after in zip(market.before.tolist(), market.after.tolist(), strict=True):
         lp.addRow(-np.inf, 0, 2, [after, before], [1, -1])
     for subtask in np.flatnonzero(market.with_prerequisites(market.required)).tolist():
-        # A stand-in team, dearer than any real one, keeps the LP feasible from the start.
+        # An artificial column, costlier than any real team, keeps the LP feasible from the start.
         lp.addCol(10 * (market.budget.sum() + market.cost.sum()) / unit, 0, 1, 1, [workers + subtask], [-1])
 
     price = np.zeros(workers)

@@ -1,4 +1,7 @@
-"""The two jobs that the kernels do. The parent process imports only this module, and so stays light."""
+"""Runs the priced search, or the search for a certificate's prices, in a child process.
+
+Only the child imports the compiled code, which keeps the parent process light.
+"""
 
 import math
 from collections import deque
@@ -21,11 +24,11 @@ from mscta_opt.runtime.standing import Witness
 from mscta_opt.runtime.threads import run_side_by_side
 
 LOADING_SECONDS = 2.0
-HEAD_START_SECONDS = 0.2  # for HiGHS on small parts, which it has often proved by then
+HEAD_START_SECONDS = 0.2  # HiGHS gets this head start on small parts, which it has often solved by then
 
 
 class _Grown(NamedTuple):
-    """A step in the tree of a part that is for a proof."""
+    """A message from the child process: one step in the tree of a part that is being proved."""
 
     step: Step
     part: int
@@ -38,10 +41,10 @@ def search_by_prices(
     on_step: Callable[[int, Step], None] = lambda *_: None,
     is_over: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Run the priced search until the parts are closed, the clock runs out, or it can do no more.
+    """Run the priced search until the parts are solved, time runs out, or it can do no more.
 
-    Until its kernels are loaded, a spare core stands in. For parts that are for a proof, `on_step` hears how
-    each one's tree grows.
+    While its kernels load, a spare core runs `stopgap.stand_in`. For parts that are `for_proof`, `on_step` is
+    called with the part's index and each step of its tree.
     """
     clock = Clock(parent=clock)
     loading = Clock(parent=clock)
@@ -79,7 +82,8 @@ def search_by_prices(
         loading.stop()
 
     def fill_in() -> None:
-        # Loading is slower beside other work, so wait for a sign that it is compiling.
+        # Other work slows the loading of kernels. So wait until the delay suggests that they are being
+        # compiled.
         loading.wait(0 if is_small else min(LOADING_SECONDS, clock.remaining / 8))
         stand_in(parts, settings, loading)
         loading.stop()
@@ -93,7 +97,7 @@ def search_by_prices(
 
 @dataclass
 class PricedSearch:
-    """The job. It works on its own copy of each part, and passes on every change to them."""
+    """The child process's job. It searches its own copies of the parts, and reports every plan and bound."""
 
     markets: list[Market]
     starts: list[Plan | None]
@@ -130,7 +134,7 @@ class PricedSearch:
 
 
 def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Floats, float] | None:
-    """The best worker prices found in time, and the Lagrangian bound that they prove."""
+    """Return the best worker prices found in time and their Lagrangian bound, or None if there are none."""
     found: deque[tuple[Floats, float]] = deque(maxlen=1)
     run_job(partial(_price, market, settings), found.append, clock)
     return found[0] if found else None

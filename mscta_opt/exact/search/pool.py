@@ -38,7 +38,7 @@ def search_parts(
 
 
 def _work(agendas: list[Agenda], lock: "Lock") -> None:
-    """Take a step for the part that has had the fewest, until all are closed or one has no plan."""
+    """Keep working on the part that has had the fewest steps, until all are solved or one is infeasible."""
     while still_open := [agenda for agenda in agendas if agenda.search.is_open]:
         if any(agenda.search.part.bound == -math.inf for agenda in agendas):
             return

@@ -1,4 +1,4 @@
-"""The priced search on one part: prices first, then steps that improve the plan and nodes that prove it."""
+"""The priced search on one part: Lagrangian relaxation first, then primal heuristics and branch-and-price."""
 
 from collections.abc import Callable
 from itertools import count
@@ -42,7 +42,10 @@ class Search:
         return self.improver.is_loose
 
     def cut(self) -> None:
-        """HiGHS on the core of the better plans, for its clique cuts. With one core it takes turns."""
+        """Run HiGHS on the core problem that contains every better plan, to profit from its clique cuts.
+
+        With one core, each call has a node limit, which grows, so that the heuristics get their turns.
+        """
         part, plan, reduced = self.part, self.part.incumbent, self.reduced
         assert plan is not None
         gap = reduced.pricing.bound + 2 * reduced.pricing.error - part.market.profit(plan)
@@ -56,11 +59,12 @@ class Search:
         return self.improver.constructed(self.reduced, attempt, sweeps)
 
     def refine(self) -> None:
-        """Look for better prices."""
+        """Run a long subgradient descent, and keep its prices if they give a tighter bound."""
         pricing = min(self.reduced.pricing, self._price(THOROUGH), key=lambda pricing: pricing.bound)
         self.reduced = self._reduced_costs(pricing)
 
     def plant(self) -> Tree:
+        """Start the branch-and-price tree from the current Lagrange multipliers."""
         root = root_leaf(self.relaxation, self.reduced.pricing)
         self.tree = Tree(self.part, self.relaxation.scale, root, self.clock, self.on_step)
         return self.tree

@@ -1,6 +1,6 @@
-"""What runs while the compiled search loads or compiles: HiGHS, and plans from prices in numpy alone.
+"""The fallback that runs while the kernels load or compile: HiGHS, and a Lagrangian heuristic in plain numpy.
 
-Those take a greedy team in place of the cheapest one, so their prices bound nothing.
+The heuristic picks each team greedily rather than optimally, so its prices give no valid bound.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ CORE_STEPS = 25
 
 
 def stand_in(parts: list[Part], settings: Settings, clock: Clock) -> None:
-    """Small parts go to HiGHS at once. Larger ones first get plans from prices, which it would not find."""
+    """Give small parts to HiGHS at once. Larger ones first get the heuristic, as HiGHS is slow there."""
     for part in parts:
         if thresholds.HIGHS_IN_PROCESS < part.market.pair_count <= thresholds.STAND_IN_PRICES:
             _price(part, settings, clock)
@@ -34,7 +34,7 @@ def stand_in(parts: list[Part], settings: Settings, clock: Clock) -> None:
 
 
 def _price(part: Part, settings: Settings, clock: Clock) -> None:
-    """Offer plans as the prices settle. Then let HiGHS choose among the pairs that were lately wished for."""
+    """Take subgradient steps and offer plans on the way. Then run HiGHS on the pairs of the last steps."""
     market, wished = part.market, flags(part.market.pair_count, ())
     price = np.zeros(market.worker_count)
     worth = float(np.median(market.budget / np.sqrt(market.skill_count))) or 1.0
@@ -59,11 +59,11 @@ def _price(part: Part, settings: Settings, clock: Clock) -> None:
 
 
 def _wishes(market: Market, price: Floats, barred: Flags, done: Flags) -> tuple[Ints, Floats]:
-    """A team for each subtask that is not done, and what its task gains by it at the prices."""
+    """Return the pairs of a greedy team for each subtask that is not done, and each subtask's margin."""
     cost = np.where(barred | done[market.subtask], np.inf, market.cost + price[market.worker])
     lacking, teams = market.heads * ~done[market.need_subtask], [ints()]
     is_free = cost < np.inf
-    while True:  # each subtask takes the worker who costs least for each skill that it still misses
+    while True:  # greedy set cover: each subtask takes the worker with the least cost per missing skill
         brings = sum_by(market.offer_pair, lacking[market.offer_need] > 0, market.pair_count)
         useful = np.flatnonzero((brings > 0) & is_free)
         if not len(useful):
@@ -80,7 +80,7 @@ def _wishes(market: Market, price: Floats, barred: Flags, done: Flags) -> tuple[
 
 
 def _margins(market: Market, net: Floats) -> Floats:
-    """With what rests on it, and no more than its prerequisites' margins."""
+    """Return each subtask's net profit plus its descendants' gains, capped by its prerequisites' margins."""
     margin, successors = net.tolist(), market.successors
     for subtask in reversed(market.order):
         if margin[subtask] > -np.inf:
@@ -92,7 +92,10 @@ def _margins(market: Market, net: Floats) -> Floats:
 
 
 def _auctioned(market: Market, price: Floats, clock: Clock) -> Plan:
-    """In rounds, executable subtasks get their teams, best margin first. Prices fall as workers stay idle."""
+    """Build a plan in rounds, in which executable subtasks take their teams, best margin first.
+
+    Later rounds discount the prices, so that workers who are still idle get used.
+    """
     taken, done = flags(market.worker_count, ()), flags(market.subtask_count, ())
     plan = [ints()]
     for discount in (1, 1, 1, 1, 1, 0.97, 0.94, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.3, 0, 0, 0):

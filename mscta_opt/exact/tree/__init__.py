@@ -1,1 +1,5 @@
-"""A bound from our own branch-and-price: a column per team, HiGHS for the LPs, and a tree that is a proof."""
+"""Branch-and-price for one batch, with a column for each team and HiGHS for the LPs.
+
+`search` runs the tree, `node` does the column generation, `master` is the LP and `pricing` finds columns.
+Every bound is Lagrangian, so the tree and its multipliers can be written out as a proof.
+"""

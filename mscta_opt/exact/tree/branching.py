@@ -1,4 +1,4 @@
-"""Picks the question to branch on: by what it gave before, or else by a few pivots on each side."""
+"""Reliability branching: choose by pseudo-costs, and by strong branching where those are not yet known."""
 
 from typing import NamedTuple
 
@@ -11,22 +11,24 @@ from mscta_opt.problem.market import Market
 from mscta_opt.runtime.clock import Clock
 
 PIVOTS = 50
-PROBES, PATIENCE = 8, 4  # questions to look at, and in a row that are no better
-RELIABLE = 1  # trials after which a question is no longer probed
-ROOT_CARE = 1.5  # how many times more of both the root gets
-PRIOR = 0.3  # the weight, in trials, of what questions of the kind give on average
-PAIR_PRIOR = 0.3  # subtasks come first: an untried pair is marked down by this
+PROBES, PATIENCE = 8, 4  # the most questions to examine, and how many in a row may fail to improve
+RELIABLE = 1  # after this many observations of each side, pseudo-costs replace strong branching
+ROOT_CARE = 1.5  # at the root, PROBES and PATIENCE are multiplied by 1 + this
+PRIOR = 0.3  # the weight, in observations, of the average pseudo-cost of all subtasks or of all pairs
+PAIR_PRIOR = 0.3  # scales down that average for pairs, so that we branch on subtasks first
 
 
 class Question(NamedTuple):
+    """A candidate for branching."""
+
     branch: Branch
-    number: int  # a subtask's own, or the number of subtasks plus a pair's
-    share: float  # how far the LP says yes
-    value: float  # the LP's
+    number: int  # the subtask's number, or for a pair, the number of subtasks plus the pair's number
+    share: float  # the fractional value in the LP solution
+    value: float  # the LP's objective value
 
 
 class Brancher:
-    """Keeps pseudo-costs: by side and question, the fall of the bound for each unit of change."""
+    """Keeps pseudo-costs: for each side of each question, the fall of the bound per unit of change."""
 
     def __init__(self, market: Market) -> None:
         self.market = market
@@ -45,14 +47,15 @@ class Brancher:
     def choose(
         self, master: Master, solution: Solution, cutoff: float, depth: int, clock: Clock
     ) -> Question | None:
-        """None if no subtask and no worker is split."""
+        """Return the question to branch on, or None if no subtask is fractional and no worker is split."""
         share = master.shares(solution.point)
         number = np.flatnonzero((share > FRACTIONAL) & (share < 1 - FRACTIONAL))
         share, kind = share[number], ints(number >= self.market.subtask_count)
         typical = (self._falls_by_kind + 1e-3 * master.unit) / (self._trials_by_kind + 1e-3) * [1, PAIR_PRIOR]
         trials = self._trials[:, number]
         rate = (self._falls[:, number] + PRIOR * typical[:, kind]) / (trials + PRIOR)
-        # Falls are counted as shares of the room above the cutoff, and a question scores their product.
+        # The product rule: multiply the two sides' estimated falls, each as a fraction of the gap to the
+        # cutoff.
         room = max(solution.value - cutoff, 1e-12 * master.unit)
         least = 1e-3 * min(1, master.unit / room)
         score = np.prod(np.clip(rate * [share, 1 - share] / room, least, 1), axis=0)

@@ -1,7 +1,9 @@
-"""Gate cuts, which stop one worker from serving two stages of a task by halves.
+"""Gate cuts, which stop one worker from serving two stages of a task fractionally.
 
-If a subtask p is not completed, nothing that rests on it is; if it is, a worker still takes one job at most.
-So for each worker w:    sum of x[w,t] over p and all t that rest on p  <=  y[p]
+If a subtask p (the *gate*) is not completed, none of its descendants is; if it is, a worker still takes one
+job at most. So for each worker w:
+
+    sum of x[w,t] over p and its descendants t  <=  y[p]
 """
 
 from typing import NamedTuple
@@ -13,13 +15,13 @@ from mscta_opt.problem.arrays import Floats, Ints, ints, spans, starts
 from mscta_opt.problem.market import Market
 
 LEAST_VIOLATION = 0.01
-NEAREST_GATES = 64  # of a subtask's ancestors, so that a very long chain does not square the work
+NEAREST_GATES = 64  # only so many ancestors of a subtask are gates, or a long chain would take quadratic time
 
 
 class Cuts(NamedTuple):
-    row: Ints  # by cut: its number in a proof
+    row: Ints  # by cut: its row number in a proof
     gate: Ints
-    cut: Ints  # by entry, ascending
+    cut: Ints  # with `pair`, the nonzero entries of the cuts, sorted by cut
     pair: Ints
 
     def only(self, kept: Ints) -> "Cuts":
@@ -39,7 +41,8 @@ NO_CUTS = Cuts(ints(), ints(), ints(), ints())
 class Separator:
     def __init__(self, market: Market) -> None:
         self.market, self._numbers = market, RowNumbers(market)
-        gates = [{t: None} for t in range(market.subtask_count)]  # itself and its ancestors, nearest first
+        # Each subtask's gates are itself and its ancestors, nearest first.
+        gates = [{t: None} for t in range(market.subtask_count)]
         for t in market.order:
             gates[t] = dict.fromkeys(list(gates[t])[:NEAREST_GATES])
             for successor in market.successors[t]:
@@ -48,7 +51,7 @@ class Separator:
         self._gate = ints([gate for own in gates for gate in own])
 
     def violated(self, use: Floats, completion: Floats, known: Cuts) -> Cuts:
-        """The cuts that an LP solution breaks."""
+        """Return the cuts that an LP solution violates, apart from the `known` ones."""
         pair, row = self._rows_of(np.flatnonzero(use > 1e-6))
         row, member = np.unique(row, return_inverse=True)
         gate = (row - self._numbers.first_gate) % self.market.subtask_count
@@ -56,7 +59,7 @@ class Separator:
         return self.cuts(np.setdiff1d(row[excess > LEAST_VIOLATION], known.row))
 
     def cuts(self, rows: Ints) -> Cuts:
-        """The cuts with these numbers, which are distinct and ascending."""
+        """Build the cuts with these row numbers, which must be distinct and ascending."""
         market = self.market
         worker, gate = np.divmod(rows - self._numbers.first_gate, market.subtask_count)
         pair, row = self._rows_of(market.pairs_of_all(np.unique(worker)))
@@ -66,7 +69,7 @@ class Separator:
         return Cuts(rows, gate, cut[entries], pair[entries])
 
     def _rows_of(self, pairs: Ints) -> tuple[Ints, Ints]:
-        """Each pair once for each cut that it is in."""
+        """Return two parallel arrays that list each pair with the row number of each cut that contains it."""
         subtask = self.market.subtask[pairs]
         begin, end = self._first_gate[subtask], self._first_gate[subtask + 1]
         pairs = np.repeat(pairs, end - begin)

@@ -1,4 +1,4 @@
-"""What the answers on the way to a node leave open."""
+"""The variables that the branching decisions above a node fix: subtasks done or undone, and pairs unused."""
 
 from typing import NamedTuple
 
@@ -10,13 +10,14 @@ from mscta_opt.problem.market import Market
 class Domain(NamedTuple):
     done: Flags  # by subtask
     undone: Flags
-    unused: Flags  # by pair, with a last entry for a team's padding
+    unused: Flags  # by pair, with an extra last entry for the -1 that pads a team
 
 
 def domain_of(market: Market, answers: Answers) -> Domain:
-    """It draws no conclusion that the proof checker does not, so that the checker's bound is no higher.
+    """Propagate the branching decisions (`answers`) that lead to a node.
 
-    A worker who is sent to a subtask is only barred from the others. That is weaker, but simpler to price.
+    We infer nothing that the proof checker does not, so the checker's bound is never higher than ours. A
+    worker who is sent to a subtask is only barred from the others, which is weaker but simpler to price.
     """
     done, undone = market.required.copy(), flags(market.subtask_count, ())
     unused = flags(market.pair_count + 1, ())

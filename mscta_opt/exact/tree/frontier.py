@@ -24,7 +24,7 @@ class Frontier(Generic[Node]):
 
     @property
     def waiting(self) -> list[Node]:
-        """The next to be taken is the first."""
+        """The nodes that wait to be solved, with the highest bound first and the rest in heap order."""
         with self._lock:
             return [entry[-1] for entry in self._waiting]
 
@@ -34,10 +34,10 @@ class Frontier(Generic[Node]):
             return -self._waiting[0][0] if self._waiting else -math.inf
 
     def take(self, weight: Callable[[Node], int], most: int) -> tuple[Node, bool] | None:
-        """The node with the highest bound, or None if all that are left have been taken.
+        """Take the waiting node with the highest bound. Return None if no node is waiting.
 
-        Should the waiting nodes weigh more than `most`, it is the deepest, since that frees memory. The
-        second value says whether that is so.
+        If the estimated total `weight` of the waiting nodes exceeds `most`, take the deepest node instead,
+        which frees memory. The second value returned says whether that happened.
         """
         with self._lock:
             if not (waiting := self._waiting):
@@ -53,9 +53,9 @@ class Frontier(Generic[Node]):
     def settle(
         self, number: int, children: Iterable[Node], leaf: float, tell: Callable[[float], object]
     ) -> None:
-        """Put nodes in the place of one that was taken, or else a leaf's bound.
+        """Replace a node that was taken by its `children`, and call `tell` with the bound of the whole tree.
 
-        Tell the whole tree's bound.
+        `leaf` is the node's final bound if it has no children, and otherwise minus infinity.
         """
         with self._lock:
             del self._taken[number]
@@ -67,6 +67,6 @@ class Frontier(Generic[Node]):
             )
 
     def _entry(self, node: Node) -> tuple[float, int, Node]:
-        """The highest bound goes first, and among equals the deepest."""
+        """Return a heap entry that puts the highest bound first, and among equals the deepest node."""
         bound, number = self._place(node)
         return -bound, -number, node

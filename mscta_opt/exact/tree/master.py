@@ -1,4 +1,4 @@
-"""A node's LP, over the teams that are known so far.
+"""The restricted master problem: a node's LP, with a variable z[k] for each team k generated so far.
 
     maximise    sum of budget[t] y[t]  -  sum of cost[k] z[k]
     subject to  sum of z[k] over the teams of t  =  y[t]     for each subtask t
@@ -6,12 +6,13 @@
                 y[t] <= y[p]                                 for each prerequisite p of t
                 and the gate cuts
 
-A subtask that must be completed also has a stand-in team at a penalty, so the LP is never infeasible.
-No bound rests on this LP: it only suggests multipliers, which pricing then judges.
+A subtask that must be completed also has an artificial column (a *stand-in*) with a penalty, so a lack of
+teams cannot make the LP infeasible. No bound rests on this LP: it only suggests multipliers, from which
+pricing computes a Lagrangian bound.
 
-HiGHS gets it *centred* on duals that are known to be good: costs become reduced costs, and each slack becomes
-a column that costs its row's multiplier. The LP is very degenerate, and a row that no pivot touches then
-keeps its good multiplier, and its place in a sparse basis.
+The LP is very degenerate, so HiGHS gets it *centred* on duals that are known to be good: costs become reduced
+costs, and each slack becomes a column that costs its row's multiplier. A row that no pivot touches then keeps
+its good multiplier, and the basis stays sparse.
 """
 
 from typing import NamedTuple
@@ -33,12 +34,12 @@ STATUSES = np.array([_Basis.kLower, _Basis.kBasic, _Basis.kUpper], dtype=object)
 
 
 class Point(NamedTuple):
-    """Where an LP ended, or where the next one starts."""
+    """An LP's columns and cuts with a primal and dual solution, from which the next LP can start."""
 
     teams: Teams
     cuts: Cuts
     par: Floats  # by subtask: the dual of its row, which is what it can pay for a team
-    multipliers: Floats  # of the other rows
+    multipliers: Floats  # the duals of the other rows
     completion: Floats
     team_use: Floats
     slack: Floats
@@ -66,13 +67,13 @@ class Point(NamedTuple):
 
 class Solution(NamedTuple):
     value: float
-    is_optimal: bool  # or it was stopped early
+    is_optimal: bool  # false if the simplex method stopped early
     stand_in: float
     point: Point
 
 
 class Master:
-    """The columns are y, the stand-ins, the slacks and z. The rows are in the order above."""
+    """The LP in HiGHS. The columns are y, the stand-ins, the slacks and z; the rows are ordered as above."""
 
     def __init__(self, pricer: Pricer, unit: float) -> None:
         self.pricer, self.market, self.unit = pricer, pricer.market, unit
@@ -105,7 +106,8 @@ class Master:
         self._strategy, self._basis, self._upper = DUAL, None, upper
         self._offset = float(start.multipliers[: market.worker_count].sum())
         self.highs.passModel(
-            *(len(upper), len(rows), first[-1], 1, 1, 0.0),  # by columns, to be minimised
+            # The matrix is column-wise, and the objective is minimised.
+            *(len(upper), len(rows), first[-1], 1, 1, 0.0),
             *(
                 self._scaled(np.append(cost, team_cost)),
                 flags(len(upper), np.flatnonzero(domain.done)),
@@ -122,7 +124,7 @@ class Master:
             basis = highspy.HighsBasis()
             basis.col_status = STATUSES[np.where(basic, 1, 2 * full)].tolist()
             basis.row_status = [_Basis.kLower] * len(rows)
-            self.highs.setBasis(basis)  # HiGHS fills it up with the rows' own variables
+            self.highs.setBasis(basis)  # HiGHS completes the basis with logical variables
 
     def add_teams(self, teams: Teams) -> None:
         cost, lengths, rows = self._columns(teams)
@@ -136,12 +138,12 @@ class Master:
         self._strategy = PRIMAL if self.highs.getModelStatus() == Status.kOptimal else DUAL
 
     def unknown(self, teams: Teams) -> Teams:
-        """Those that the LP lacks, each once. Two teams are told apart by a hash, on which no bound rests."""
+        """Return the teams that the LP lacks, each once. No bound rests on the hash that compares them."""
         hashes, first = np.unique(self.pricer.token[teams].sum(axis=1), return_index=True)
         return teams[first[~np.isin(hashes, self.pricer.token[self.point.teams].sum(axis=1))]]
 
     def solve(self, cutoff: float, clock: Clock) -> Solution:
-        """Stop early once the value is sure to end below `cutoff`."""
+        """Solve the LP, but stop early once its value is sure to end below `cutoff`."""
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + clock.remaining)
         value = self._run(cutoff, self._strategy, 50 * len(self._centre) + 1000)
         solution, count = self.highs.getSolution(), self.market.subtask_count
@@ -155,7 +157,10 @@ class Master:
         return Solution(value, self.highs.getModelStatus() == Status.kOptimal, stand_in.max(), point)
 
     def probe(self, branch: Branch, yes: bool, cutoff: float, pivots: int) -> float:
-        """The value after a few pivots with one more answer. It can only fall further, for these teams."""
+        """Strong branching: return the LP's value after at most `pivots` dual pivots on one side of a branch.
+
+        This is an upper bound on that side's LP over the current teams. The LP is restored afterwards.
+        """
         market, (subtask, worker) = self.market, branch
         self._basis = self._basis or self.highs.getBasis()
         columns = ints([subtask])
@@ -175,7 +180,7 @@ class Master:
         return value
 
     def shares(self, point: Point) -> Floats:
-        """How far each subtask is completed, and then how far each pair is used whose worker is split."""
+        """Return the LP value of each subtask and then of each pair, with 0 for a worker who is not split."""
         market, use = self.market, self.pair_use(point)
         posts = np.bincount(market.worker[use > FRACTIONAL], minlength=market.worker_count)
         return np.append(point.completion, use * (posts > 1)[market.worker])
@@ -198,7 +203,7 @@ class Master:
         return self._offset - self.unit * float(self.highs.getObjectiveValue())
 
     def _columns(self, teams: Teams) -> tuple[Floats, Ints, Ints]:
-        """The teams' reduced costs, the number of rows that each is in, and those rows end to end."""
+        """Return the teams' reduced costs, each one's number of rows, and those rows concatenated."""
         market = self.market
         team, place = np.nonzero(teams >= 0)
         pair = teams[team, place]

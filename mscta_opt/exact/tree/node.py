@@ -1,4 +1,4 @@
-"""Solves one node's LP, adding teams and cuts until its bound is known."""
+"""Column and cut generation at one node of the branch-and-price tree."""
 
 from typing import NamedTuple
 
@@ -13,13 +13,14 @@ from mscta_opt.problem.arrays import Flags
 from mscta_opt.problem.market import Market
 from mscta_opt.runtime.clock import Clock
 
-# Sums of money are in a typical worker's worth.
-NEW_TEAMS, WINDOW = 6, 0.04  # for a subtask in a round, and the most that they may lose
-OVERSHOOT = 0.02  # an LP stops this far below the cutoff, which leaves room for teams that it lacks
-KEPT_TEAMS = 2.5  # for each worker and subtask
-TAIL = 0.25  # a node that will branch anyway is priced to within this share of its gap
+# Amounts of money here are multiples of what a typical worker earns, which is `Master.unit`.
+NEW_TEAMS, WINDOW = 6, 0.04  # the most new teams per subtask and round, and their greatest reduced cost
+OVERSHOOT = 0.02  # the simplex method stops this far below the cutoff, to leave room for missing columns
+KEPT_TEAMS = 2.5  # the number of columns that a child inherits, per worker and per subtask
+TAIL = 0.25  # tailing off: a node that will branch anyway stops pricing within this fraction of its gap
 ROUNDS = 500
-# The LP's multipliers swing where workers are alike. Pricing then also tries points nearer the best so far.
+# Dual smoothing: the LP's duals oscillate where workers are alike, so pricing also tries points that are
+# moved these fractions of the way towards the best multipliers so far.
 PULLS, STEADY = (0.0, 0.5, 0.8, 0.95), 0.1
 HIGHEST_PENALTY = 1e30
 
@@ -41,8 +42,10 @@ def solve_node(
     rival: float,
     is_root: bool = False,
 ) -> Solved:
-    """`leaf` is the best that is known for the node. Its bound is of no interest below `cutoff`, and
-    can wait once it is below that of a `rival`.
+    """Generate columns and cuts for a node, starting from `leaf`, its best known multipliers and bound.
+
+    Stop early if the bound falls to `cutoff`, which prunes the node, or below `rival`, the bound of a waiting
+    node that should then be solved first.
     """
     pricer, worth, cut_rounds = master.pricer, master.unit, 50 if is_root else 2
     penalty = 10 * worth + 2 * (float(leaf.bound) - cutoff)
@@ -88,13 +91,13 @@ def solve_node(
 
 
 def promising(priced: Priced, teams: Teams, market: Market, each: float) -> Flags:
-    """The teams that lose least."""
+    """Return a mask of the teams of least reduced cost, about `each` per worker and per subtask."""
     loss, room = priced.losses(teams, market), int(each * (market.worker_count + market.subtask_count))
     return loss <= (np.partition(loss, room)[room] if room < len(loss) else np.inf)
 
 
 def legacy(solved: Solved, market: Market) -> Point:
-    """What a node's children start from."""
+    """Return the warm start for a node's children: its used and promising teams, and its binding cuts."""
     point = solved.solution.point
     point = point.with_teams(promising(solved.priced, point.teams, market, KEPT_TEAMS) | (point.team_use > 0))
     point = point._replace(teams=point.teams.astype(np.int32))

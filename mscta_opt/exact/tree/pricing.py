@@ -1,4 +1,4 @@
-"""Pricing: the bound that some multipliers prove at a node, and the teams that they make attractive."""
+"""Pricing: given a node's multipliers, compute their Lagrangian bound and the teams of least reduced cost."""
 
 from typing import NamedTuple
 
@@ -13,21 +13,21 @@ from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market
 
 COVER_STEPS = 50_000
-ROUNDING = 1e-14  # the share of its terms' sizes by which a bound may be off
+ROUNDING = 1e-14  # the rounding error allowed for in a bound, relative to the size of its terms
 
-Teams = Ints  # a row for each: its pairs, padded with -1
+Teams = Ints  # a matrix with one row per team, which lists its pairs and is padded with -1
 
 
 class Priced(NamedTuple):
-    bound: float  # rounding included
+    bound: float  # includes the allowance for rounding
     rounding: float
-    pair_price: Floats  # its cost and its multipliers; a last entry of 0 serves the padding
-    par: Floats  # by subtask: the price at which a team would lose nothing against the bound
+    pair_price: Floats  # by pair: its cost plus its multipliers; a last entry of 0 serves the padding
+    par: Floats  # by subtask: the price at which a team has a reduced cost of 0
     margin: Floats  # by subtask: what completing it adds to the bound
     teams: Teams
 
     def losses(self, teams: Teams, market: Market) -> Floats:
-        """How far below the bound any plan with that team must fall."""
+        """Return each team's reduced cost: how far below the bound any plan with that team must fall."""
         return self.pair_price[teams].sum(axis=1) - self.par[market.subtask[teams[:, 0]]]
 
 
@@ -38,11 +38,11 @@ class Pricer:
         self.cost = np.append(market.cost, 0.0)
         self.token = np.append(np.random.default_rng(0).integers(2**63, size=market.pair_count), 0)
         self._travel = market.cost * market.team_budget
-        # A hair more than the rule allows, so that a sum in another order loses no lawful team.
+        # Allow slightly more than the rule does, so that summing in another order excludes no feasible team.
         self._allowance = market.budget * (1 + SLACK) * (1 + ROUNDING)
 
     def price(self, domain: Domain, cuts: Cuts, multipliers: Floats, most: int, window: float) -> Priced:
-        """With up to `most` teams for each subtask, which lose at most `window`."""
+        """Return the bound, and up to `most` teams per subtask, skipping reduced costs above `window`."""
         market, count = self.market, self.market.subtask_count
         workers, arcs = market.worker_count, len(market.after)
         price, toll, cut_price = np.split(multipliers, [workers, workers + arcs])

@@ -1,4 +1,4 @@
-"""Carries the multipliers that descent found over to the rows of a tree."""
+"""Converts the multipliers of subgradient descent into those of the root of the branch-and-price tree."""
 
 import numpy as np
 
@@ -8,8 +8,10 @@ from mscta_opt.problem.arrays import sum_by
 
 
 def root_leaf(relaxation: Relaxation, pricing: Pricing) -> Leaf:
-    """Descent solves a forest of prerequisites outright. The same bound needs a toll on each of its arcs:
-    all that the subtask below can earn, with what rests on it.
+    """Return multipliers on the tree's rows that prove the same bound as `pricing`.
+
+    Descent enforces the arcs of its prerequisite forest directly, whereas the tree needs a multiplier on
+    each. That multiplier is the most that the arc's successor can earn together with its descendants.
     """
     market, forest, numbers = relaxation.market, relaxation.forest, RowNumbers(relaxation.market)
     count = market.subtask_count

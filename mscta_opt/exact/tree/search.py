@@ -1,7 +1,7 @@
-"""The tree of one part. Any number of threads may work on it, and a better plan may come at any moment.
+"""The branch-and-price tree of one part. Several threads may work on it, while the incumbent changes.
 
-The node with the highest bound goes first. No node is then solved that the best plan would have spared, so
-the tree is about as small as if that plan had been known from the start.
+The search is best-first: the node with the highest bound goes next. That solves no node that an optimal plan
+would have pruned, so the tree is about as small as if that plan had been known from the start.
 """
 
 import math
@@ -27,7 +27,7 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.standing import CLOSED_GAP
 
 FIRST_TEAMS, FIRST_WINDOW, FIRST_KEPT = 30, 0.1, 2.5
-# Open nodes hold at most this many pairs of teams. Beyond it the deepest goes first, which frees them.
+# A memory limit on the entries of the open nodes' teams. Beyond it the deepest node goes first, to free some.
 MOST_HELD = 100_000_000
 
 
@@ -35,21 +35,22 @@ class Node(NamedTuple):
     number: int
     leaf: Leaf
     answers: Answers
-    start: Point | None = None  # None for the root
-    question: Question | None = None  # the one that led here, until its LP has been solved
-    may_wait: bool = True  # for a node with a higher bound
+    start: Point | None = None  # the warm start, or None for the root
+    question: Question | None = None  # the branch that led here, kept until its pseudo-cost is updated
+    may_wait: bool = True  # whether it may be put back in favour of a node with a higher bound
 
 
 class Tree:
     def __init__(
         self, part: Part, worth: float, root: Leaf, clock: Clock, on_step: Callable[[Step], object]
     ) -> None:
-        """`worth` is a typical worker's."""
+        """`worth` is what a typical worker earns, and sets the scale of the LPs."""
         self.part, self.worth, self.clock, self.on_step = part, worth, clock, on_step
         market = self.market = part.market
         self.pricer, self.separator, self.brancher = Pricer(market), Separator(market), Brancher(market)
         self.support = ints()  # the pairs that the latest LP uses
-        # No plan earns less than minus each worker's dearest trip.
+        # No plan earns less than this floor, at which every worker makes its costliest trip for nothing. So a
+        # bound below it proves a node infeasible.
         self._floor = (
             float(min_by(market.worker, -market.cost, market.worker_count).sum()) * (1 + 1e-9) - worth
         )
@@ -71,7 +72,7 @@ class Tree:
         )
 
     def take(self) -> Node | None:
-        """A node for `solve`. None if all that are left have been taken."""
+        """Take a node to pass to `solve`, or return None if no node is waiting."""
         taken = self._frontier.take(
             lambda node: 0 if node.start is None else node.start.teams.size, MOST_HELD
         )
@@ -92,7 +93,7 @@ class Tree:
         self._frontier.settle(node.number, children, bound, partial(self.part.claim, "tree"))
 
     def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
-        """Its best leaf, and what is to wait in its place: nothing, itself, or its two children."""
+        """Solve a node. Return its best leaf, and the nodes to queue: none, itself, or its two children."""
         master, start = Master(self.pricer, self.worth), node.start or self._first_point(node.leaf, domain)
         cutoff, rival = self.cutoff, self._frontier.next_bound if node.may_wait else -math.inf
         solved = solve_node(
@@ -103,16 +104,19 @@ class Tree:
             self.brancher.learn(node.question, node.answers[-1][1], max(cutoff, solution.value))
         if solution.is_optimal and leaf.bound > cutoff:
             self._round(solution.point)
-        # The LP cannot see sums so large, and would creep towards them. Exact arithmetic takes over.
+        # The LP clips amounts this large, so it would converge very slowly. Leave the node to exact
+        # arithmetic.
         is_blind = leaf.bound - self.cutoff > DEAREST * self.worth
         if leaf.bound <= self.cutoff or self.clock.expired or is_blind:
             return leaf, []
 
         question, start = None, legacy(solved, self.market)
-        is_behind = self.market.to_grain(float(leaf.bound)) < rival  # a better plan may yet close it
+        # If another node now has a higher bound, put this one back: a better plan may yet prune it.
+        is_behind = self.market.to_grain(float(leaf.bound)) < rival
         if solution.is_optimal and solution.value > self.cutoff and not is_behind:
             question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
-        if is_behind or (question is None and cutoff < self.cutoff):  # or more pricing, against a new plan
+        # Also put it back if there is nothing to branch on but the incumbent has improved.
+        if is_behind or (question is None and cutoff < self.cutoff):
             return leaf, [Node(node.number, leaf, node.answers, start)]
         branch = self._out_of_scale(solved, domain) if question is None else question.branch
         if branch is None:
@@ -132,14 +136,14 @@ class Tree:
         return Point(teams, cuts, par, multipliers, 0 * par, np.zeros(len(teams)), 0 * multipliers)
 
     def _round(self, point: Point) -> None:
-        """Offer the plan of an LP in which no worker is split: each subtask keeps its cheapest team."""
+        """If the LP solution splits no worker, offer it as a plan, with each subtask's cheapest cover."""
         market, sent = self.market, point.teams[point.team_use > 1e-5]
         self.support = plan = ints(np.unique(sent[sent >= 0]))
         if np.bincount(market.worker[plan]).max(initial=0) <= 1:
             self.part.offer(settle(market, plan, self.clock))
 
     def _out_of_scale(self, solved: Solved, domain: Domain) -> Branch | None:
-        """A budget that is not earned, but so large that rounding in it keeps the leaf open."""
+        """Return a branch on an undone subtask whose budget is so large that rounding keeps the leaf open."""
         unearned = ~(domain.done | domain.undone) & (solved.solution.point.completion < 0.5)
         budget = np.where(unearned, self.market.budget, 0)
         is_large = budget.max() > 1e4 * max(self.worth, abs(self.cutoff))

@@ -10,11 +10,11 @@ OPTIONS: dict[str, Any] = {
     "threads": 1,
     "solver": "simplex",
     "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge takes long to set up on a given basis
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, as steepest edge is slow to set up on a given basis
     "dual_feasibility_tolerance": 1e-9,
 }
-DUAL, PRIMAL = 1, 4  # simplex strategies
-DEAREST = 1e10  # in units; HiGHS cannot tell greater sums apart anyway
+DUAL, PRIMAL = 1, 4  # HiGHS's codes for the dual and the primal simplex method
+DEAREST = 1e10  # scaled costs are clipped to this, since HiGHS cannot tell greater ones apart anyway
 
 
 def new_simplex() -> Any:

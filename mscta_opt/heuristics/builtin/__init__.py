@@ -1,6 +1,6 @@
 """The built-in heuristics. Each module here but `running` is one `--method`.
 
-It has a function `steps(board, context)`, which places workers and yields a Step for each round.
+Each defines `steps(board, context)`, which places workers and yields a Step for each round.
 """
 
 from pkgutil import iter_modules

@@ -1,4 +1,7 @@
-"""The game (Algorithm 5 of Liu et al., 2022). It has no constant ratio, and its stages can cycle."""
+"""Best-response dynamics: the paper's game (Algorithm 5 of Liu et al., 2022), started from greedy's plan.
+
+It has no constant approximation ratio, and its stages can cycle.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -38,7 +41,7 @@ def game(board: Board, completion_first: bool) -> Iterator[Step]:
 
 
 def _options(board: Board, executable: list[int]) -> list[tuple[int, list[Candidate]]]:
-    """Each worker who is not frozen or waiting, in input order, with its pairs on executable subtasks."""
+    """Return each worker who may move, in input order, with its pairs on the executable subtasks."""
     options = defaultdict(list)
     for subtask in executable:
         for candidate in board.candidates(subtask):

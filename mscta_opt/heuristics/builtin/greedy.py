@@ -1,4 +1,4 @@
-"""Greedy (Algorithm 4 of Liu et al., 2022). It has no constant ratio."""
+"""The paper's greedy heuristic (Algorithm 4 of Liu et al., 2022). It has no constant approximation ratio."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -22,12 +22,15 @@ def steps(board: Board, context: Context) -> Iterator[Step]:
 
 
 def greedy(board: Board) -> Iterator[Step]:
-    """Each executable subtask picks a free worker: one who completes it if it can, then by gain."""
+    """Run rounds in which each executable subtask picks a free worker.
+
+    It prefers a worker who completes it, and then the greatest gain.
+    """
     return picking_rounds(board, set(board.executable), staged=True)
 
 
 def picking_rounds(board: Board, picking: set[int], staged: bool) -> Iterator[Step]:
-    wish_lists: dict[int, list[_Pick]] = {}  # each stays right until its subtask's team changes
+    wish_lists: dict[int, list[_Pick]] = {}  # each list stays valid until its subtask's team changes
     for number in count(1):
         winners: dict[int, _Pick] = {}  # by worker
         for subtask in sorted(picking):
@@ -61,7 +64,7 @@ def picking_rounds(board: Board, picking: set[int], staged: bool) -> Iterator[St
 
 
 def _wish_list(board: Board, subtask: int, completion_first: bool) -> list[_Pick]:
-    """The free workers with a gain: the best last, and among equals the first in input order last."""
+    """Return the free workers with a gain, sorted so that `pop` gives the best, ties in input order."""
     picks = []
     for candidate in board.candidates(subtask):
         if candidate.worker not in board.post:

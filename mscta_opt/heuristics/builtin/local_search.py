@@ -13,7 +13,10 @@ PASSES, RIVALS = 5, 2
 
 
 def steps(board: Board, context: Context) -> Iterator[Step]:
-    """Each group in turn clears its own teams and some rivals', and chooses first. A gain is kept."""
+    """For each group in turn, remove its teams and a few rivals', and rebuild them with that group first.
+
+    The change is kept only if it raises the profit.
+    """
     holdings, rng = Holdings(board, context.clock), Random(int(context.seed))
     yield from task_greedy(holdings)
     coverable = board.market.coverable()
@@ -27,7 +30,7 @@ def steps(board: Board, context: Context) -> Iterator[Step]:
 
 
 def _recreate(holdings: Holdings, groups: list[Group]) -> tuple[Teams, Teams] | None:
-    """The groups' teams before and after, or None if they are as they were."""
+    """Rebuild the groups' bundles in order. Return the old and new teams, or undo it and return None."""
     before = {t: team for group in groups for t, team in holdings.teams(group).items()}
     after: Teams = {}
     holdings.replace(before, {})
@@ -37,7 +40,7 @@ def _recreate(holdings: Holdings, groups: list[Group]) -> tuple[Teams, Teams] | 
             holdings.replace({}, bundle := holdings.best_at(group, {}))
             after |= bundle
         is_better = holdings.gain(before, after) > 0
-    finally:  # also if the time runs out halfway
+    finally:  # restore the old teams even if time runs out halfway
         if not is_better:
             holdings.replace(after, before)
     return (before, after) if is_better else None

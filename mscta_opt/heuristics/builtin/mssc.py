@@ -1,4 +1,7 @@
-"""MSSC-G, the baseline of Liu et al. (2022), which follows Cheng et al. (2016). It has no constant ratio."""
+"""MSSC-G, the greedy baseline of Liu et al. (2022), which follows Cheng et al. (2016).
+
+It has no constant approximation ratio.
+"""
 
 from collections.abc import Iterator
 

@@ -15,7 +15,7 @@ SMALLEST_REGION = 16  # subtasks
 def steps(board: Board, context: Context) -> Iterator[Step]:
     """Halve the map until its regions are small, and run the team greedy in each with its own workers.
 
-    Two halves are then joined, and it runs again on what they have left.
+    When two halves are joined again, the team greedy runs on the workers and subtasks that they have left.
     """
     instance, axes = context.instance, index_of(context.instance).axes
     if not axes:

@@ -1,6 +1,7 @@
-"""The task game, whose players are the groups. Every move raises the profit, so it always settles.
+"""The task game: best-response dynamics whose players are the groups of subtasks (see `bundles`).
 
-Its price of stability is 1, and every equilibrium earns OPT / (B + 1) or more.
+Every move raises the total profit, so the game converges. Its price of stability is 1, and every equilibrium
+earns at least OPT / (B + 1), where B is the most heads that a group needs.
 """
 
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ from mscta_opt.heuristics.bundles.groups import Group
 from mscta_opt.heuristics.bundles.holdings import Holdings, Teams, members_of
 from mscta_opt.heuristics.context import Context
 
-ROUNDING = 1e-13  # a lead within this share of the budgets is a tie
+ROUNDING = 1e-13  # an improvement below this fraction of the budgets is a tie
 
 
 def steps(board: Board, context: Context) -> Iterator[Step]:
@@ -22,9 +23,13 @@ def steps(board: Board, context: Context) -> Iterator[Step]:
 
 
 def task_game(holdings: Holdings) -> Iterator[Step]:
-    """Groups move in input order until none wants to. Each must hold the best closed set of its teams."""
+    """Let the groups play best responses in input order, until none can improve.
+
+    At the start, each group must hold the best subset of its teams that is closed under prerequisites.
+    """
     prices = {w: price for group in holdings.groups for w, price in _prices(holdings, group).items()}
-    restless = set(holdings.groups)  # the others have seen no price fall since they chose to stay
+    # Only these groups need a turn: the others have seen no price fall since their last one.
+    restless = set(holdings.groups)
     for number in count(1):
         if not restless:
             return
@@ -44,7 +49,7 @@ def task_game(holdings: Holdings) -> Iterator[Step]:
 
 
 def _prices(holdings: Holdings, group: Group) -> dict[int, float]:
-    """For each of its workers, what the group would lose without that worker's team."""
+    """Return each of the group's workers' prices: what the group would lose without that worker's team."""
     teams, prices = holdings.teams(group), dict[int, float]()
     for subtask, team in teams.items():
         rest = holdings.best_closed(group, {t: other for t, other in teams.items() if t != subtask})
@@ -53,7 +58,7 @@ def _prices(holdings: Holdings, group: Group) -> dict[int, float]:
 
 
 def _best_response(holdings: Holdings, mover: Group, prices: dict[int, float]) -> tuple[Teams, Teams] | None:
-    """The teams of the groups that it touches, before and after. None if the mover stays."""
+    """Return the affected groups' teams before and after the mover's best response, or None if it stays."""
     before, after = holdings.teams(mover), holdings.best_at(mover, prices)
     taken = {m.worker for m in members_of(after) if holdings.holder(m.worker) not in (None, mover)}
     lead = holdings.gain(before, after) - sum(prices[worker] for worker in taken)
@@ -63,5 +68,5 @@ def _best_response(holdings: Holdings, mover: Group, prices: dict[int, float]) -
         teams = holdings.teams(loser)
         intact = {t: team for t, team in teams.items() if taken.isdisjoint(m.worker for m in team)}
         before, after = before | teams, after | holdings.best_closed(loser, intact)
-    # That the profit rises is a theorem, but prices are rounded, and the game must not cycle on that.
+    # In exact arithmetic the profit always rises. Prices are rounded, so check it, or the game could cycle.
     return (before, after) if holdings.gain(before, after) > 0 else None

@@ -30,7 +30,7 @@ def task_greedy(holdings: Holdings) -> Iterator[Step]:
     numbers = count(1)
     while queue:
         _, position, bundle = heapq.heappop(queue)
-        # Profits only fall as workers are taken, so a stale bundle can wait until it comes to the top.
+        # Lazy greedy: profits only fall as workers are taken, so a bundle is recomputed only at the top.
         if any(member.worker in holdings.board.post for member in members_of(bundle)):
             enqueue(position)
         else:

@@ -16,9 +16,10 @@ from mscta_opt.heuristics.whole_teams import (
 
 
 def steps(board: Board, context: Context) -> Iterator[Step]:
-    """A team that has a share of the wait to spare is sent only if it earns that share of the budget.
+    """Run the team greedy, but hold back a team whose profit is low while its subtask can still wait.
 
-    So the threshold is 0 at the last moment at which the team could set out, and where there is no deadline.
+    If a team would arrive with a fraction f of the waiting time to spare, it must earn at least f times the
+    budget. The threshold is thus 0 at the last moment at which it could set out, and if there is no deadline.
     """
     instance = context.instance
 

@@ -1,4 +1,4 @@
-"""A market's groups, and the best set of a group's subtasks that is closed under prerequisites."""
+"""Groups (connected components of the prerequisite graph), and the maximum-weight closure problem on one."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -9,11 +9,14 @@ from mscta_opt.problem.market import Market
 
 class Group:
     def __init__(self, before: dict[int, list[int]], head_count: int) -> None:
-        """`before` has each subtask's prerequisites, and lists a subtask after them."""
+        """`before` maps each subtask to its prerequisites, and its keys are in topological order."""
         self.before, self.head_count = before, head_count
 
     def best_closed_set(self, value: Mapping[int, float]) -> list[int]:
-        """Among the subtasks that have a value, the most valuable closed set; of equals, the smallest."""
+        """Return the most valuable subset of the subtasks in `value` that is closed under prerequisites.
+
+        Among equally valuable sets, the smallest wins.
+        """
         gain: dict[int, float] = {}
         for subtask, before in self.before.items():
             if subtask in value and all(first in gain for first in before):
@@ -22,7 +25,7 @@ class Group:
             return list(gain)
         if any(len(self.before[subtask]) > 1 for subtask in gain):
             return self._by_minimum_cut(gain)
-        for subtask in reversed(gain):  # in a forest, a subtask is worth what it unlocks too
+        for subtask in reversed(gain):  # in a forest, add to each subtask what its descendants can earn
             for first in self.before[subtask]:
                 gain[first] += max(0.0, gain[subtask])
         kept: dict[int, None] = {}
@@ -32,7 +35,10 @@ class Group:
         return list(kept)
 
     def _by_minimum_cut(self, gain: dict[int, float]) -> list[int]:
-        """Picard's reduction. The cut's sink side is the least one, and capacities are whole to be exact."""
+        """Find the maximum-weight closure by Picard's reduction to a minimum cut.
+
+        Capacities are scaled to integers so that the cut is exact. networkx returns the smallest sink side.
+        """
         import networkx as nx
 
         unit = lcm(*(Fraction(own).denominator for own in gain.values()))
@@ -47,7 +53,7 @@ class Group:
 
 
 def groups_of(market: Market) -> list[Group]:
-    """In the input order of their first subtasks."""
+    """Return the market's groups, in the input order of their first subtasks."""
     before: list[list[int]] = [[] for _ in range(market.subtask_count)]
     for first, then in zip(market.before.tolist(), market.after.tolist(), strict=True):
         before[then].append(first)

@@ -1,4 +1,4 @@
-"""The bundle that each group holds on a board, and how a change of bundles is made and told."""
+"""Tracks the bundle that each group holds on a board, swaps bundles, and reports each swap as a Step."""
 
 from collections import defaultdict
 from functools import cached_property
@@ -13,7 +13,7 @@ Teams = dict[int, list[Candidate]]  # by subtask
 
 
 class Holdings:
-    """Every team on the board completes its subtask."""
+    """A board seen group by group. Every team on the board must complete its subtask."""
 
     def __init__(self, board: Board, clock: Clock) -> None:
         self.board, self.clock, self.groups = board, clock, groups_of(board.market)
@@ -27,7 +27,7 @@ class Holdings:
         return None if post is None else self.group_of[post.subtask]
 
     def gain(self, before: Teams, after: Teams) -> float:
-        """The sum is exact until it is rounded once, so its sign can be trusted."""
+        """Return the profit of `after` less that of `before`. It is rounded once, so its sign is exact."""
         budget, amounts = self.board.budget, list[float]()
         for sign, teams in ((-1, before), (1, after)):
             for subtask, team in teams.items():
@@ -39,7 +39,10 @@ class Holdings:
         return {t: teams[t] for t in group.best_closed_set(profits)}
 
     def best_at(self, group: Group, prices: dict[int, float]) -> Teams:
-        """The group's best bundle, if others' workers cost it their prices. One with no price is barred."""
+        """Return the group's best bundle, when another group's worker costs its entry in `prices` extra.
+
+        Another group's worker who has no price cannot be taken.
+        """
 
         def price(worker: int) -> float:
             return 0.0 if self.holder(worker) in (None, group) else prices.get(worker, inf)
@@ -54,7 +57,7 @@ class Holdings:
             self.board.place(member)
 
     def step(self, stage: int, number: int, before: Teams, after: Teams) -> Step:
-        """Each change in it has the gain of the whole step."""
+        """Describe a swap of teams as a Step. Each worker's change carries the gain of the whole swap."""
         source, target = ({m.worker: m.subtask for m in members_of(teams)} for teams in (before, after))
         movers = [w for w in sorted(source | target) if source.get(w) != target.get(w)]
         gain = self.gain(before, after)

@@ -1,4 +1,4 @@
-"""A group's best bundle as a MILP, for the groups that are too hard to branch on."""
+"""Finds a group's best bundle by MILP, when the branch and bound of `search` reaches its limit."""
 
 from collections import defaultdict
 from math import fsum, inf
@@ -18,7 +18,7 @@ Row = tuple[dict[int, float], float]  # coefficients by variable, and the most t
 def by_integer_program(
     board: Board, group: Group, pools: dict[int, list[Priced]], clock: Clock
 ) -> tuple[dict[int, list[Priced]], bool]:
-    """The teams, and whether they are proved to be the best."""
+    """Return the best teams found, by subtask, and whether they are proved optimal."""
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import coo_array
 
@@ -28,7 +28,8 @@ def by_integer_program(
     factors, *places = zip(*entries, strict=True)
     loss = np.array([member.charge for member in members] + [-board.budget[t] for t in pools])
     answer = milp(
-        np.round(loss * (1e6 / (abs(loss).max() or 1)), 7),  # its tolerances are absolute
+        # Rescaled, since the solver's tolerances are absolute.
+        np.round(loss * (1e6 / (abs(loss).max() or 1)), 7),
         constraints=LinearConstraint(
             coo_array((factors, tuple(places)), shape=(len(rows), len(loss))), ub=[most for _, most in rows]
         ),
@@ -50,7 +51,7 @@ def by_integer_program(
 
 
 def _rows(board: Board, group: Group, pools: dict[int, list[Priced]], members: list[Priced]) -> list[Row]:
-    """The compact model. A variable for each member comes first, and then one for each subtask."""
+    """Return the compact MILP's constraints. The members' variables come first, and then the subtasks'."""
     done = {t: len(members) + at for at, t in enumerate(pools)}
     of_worker, of_subtask = defaultdict(list), defaultdict(list)
     for at, (_, member) in enumerate(members):

@@ -18,7 +18,7 @@ from mscta_opt.heuristics.bundles.program import by_integer_program
 from mscta_opt.heuristics.bundles.teams import Priced, TooHard, cheapest_team
 from mscta_opt.runtime.clock import Clock
 
-MOST_NODES = 200  # after so many, as among workers who are much alike, a MILP solver is quicker
+MOST_NODES = 200  # beyond this many nodes, as when workers are much alike, a MILP solver is quicker
 
 Bundle = dict[int, list[Priced]]  # each subtask's team
 Barred = dict[int, frozenset[int]]  # by subtask: the workers whom it may not have
@@ -79,7 +79,7 @@ def _branch_and_bound(board: Board, group: Group, pools: dict[int, list[Priced]]
 
 
 def _clash_in(bundle: Bundle) -> tuple[int, int] | None:
-    """A worker who is in two teams, and the first of their subtasks."""
+    """Return a worker who is in two teams and the first of those subtasks, or None if there is none."""
     posts: dict[int, int] = {}
     for subtask, team in bundle.items():
         for _, member in team:

@@ -26,12 +26,15 @@ def heads_of(board: Board, subtask: int) -> list[int]:
 
 
 def cost_limit(board: Board, subtask: int) -> float:
-    """The most that its team may cost."""
+    """Return the most that the subtask's team may cost, which is infinite unless the `team` rule applies."""
     return board.budget[subtask] * (1 + SLACK) if board.market.team_budget else inf
 
 
 def cheapest_team(board: Board, subtask: int, pool: Iterable[Priced]) -> list[Priced]:
-    """The team with the least charge that keeps the budget rule, or an empty list. It may raise TooHard."""
+    """Return the team of least charge that obeys the budget rule, or an empty list if there is none.
+
+    Raise TooHard if the search reaches its limit.
+    """
     heads, limit, pool = heads_of(board, subtask), cost_limit(board, subtask), sorted(pool)
     if limit == inf:
         pool = _undominated(pool, max(heads))
@@ -50,7 +53,7 @@ def trimmed(heads: Sequence[int], team: Sequence[Priced]) -> list[Priced]:
 
 
 def _undominated(pool: list[Priced], most_heads: int) -> list[Priced]:
-    """Of those who bring the same skills, no team needs more than the cheapest few."""
+    """Keep only the first `most_heads` workers with each set of skills, from a pool sorted cheapest first."""
     count: Counter[int] = Counter()
     kept = []
     for member in pool:

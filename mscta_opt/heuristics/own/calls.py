@@ -7,6 +7,6 @@ from mscta_opt.runtime.clock import Clock
 
 class Call(NamedTuple):
     seed: int
-    clock: Clock  # it ends a program; nothing can end a function
+    clock: Clock  # its time limit stops an external program, but cannot stop a Python function
     is_day: bool = False
-    carried_over: bool = False  # the batch has only the subtasks that an earlier tick left open
+    carried_over: bool = False  # whether the batch has only the subtasks that an earlier tick left open

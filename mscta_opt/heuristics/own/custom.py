@@ -21,7 +21,8 @@ from mscta_opt.problem.market import Market, to_assignment, to_plan
 from mscta_opt.problem.result import Teams
 from mscta_opt.runtime.clock import Clock
 
-Heuristic = Callable[..., Mapping[str, Iterable[str]]]  # of an Instance, and perhaps `rng` and `carried_over`
+# A heuristic takes an Instance, and optionally `rng` and `carried_over`.
+Heuristic = Callable[..., Mapping[str, Iterable[str]]]
 
 
 def load(reference: str) -> Heuristic:
@@ -46,19 +47,19 @@ def name_of(function: Heuristic) -> str:
 
 
 def resolved(method: str | Heuristic, seed: int) -> tuple[str, Heuristic]:
-    """Its name and its function. A module may draw numbers as it is imported."""
+    """Return the method's name and function. We seed the import, as a module may draw random numbers."""
     with seeded(seed):
         return (name_of(method), method) if callable(method) else (method, load(method))
 
 
 def scored(instance: Instance, teams: Teams) -> Teams:
-    """What is really sent, as for the paper's heuristics."""
+    """Release surplus workers and drop teams that complete nothing, as is done for the paper's heuristics."""
     market = Market.of(instance)
     return to_assignment(instance, market, settle(market, to_plan(instance, market, teams), Clock()))
 
 
 def run(instance: Instance, function: Heuristic, name: str, call: Call) -> Teams:
-    """Its teams for one batch, once no pair in them breaks a rule."""
+    """Run the heuristic on one batch and return its teams. Raise MethodError if a pair breaks a rule."""
     answer = ask(instance, function, name, call)
     try:
         teams = as_teams(answer)
@@ -69,7 +70,7 @@ def run(instance: Instance, function: Heuristic, name: str, call: Call) -> Teams
 
 
 def ask(instance: Instance, function: Heuristic, name: str, call: Call) -> Any:
-    """Whatever it returns."""
+    """Call the heuristic and return its answer unchecked. Its exceptions become MethodErrors."""
     if isinstance(function, Program):
         return function(instance, call)
     extras = _extras(function, call)
@@ -90,7 +91,7 @@ def refuse(name: str, violations: list[Violation]) -> None:
 
 
 def tells_calls_apart(function: Heuristic) -> bool:
-    """Whether it asks which of a tick's two calls it is in."""
+    """Return whether the heuristic receives `carried_over`, and so can tell a tick's two calls apart."""
     return isinstance(function, Program) or "carried_over" in _open_parameters(function)
 
 
@@ -105,9 +106,9 @@ def _extras(function: Heuristic, call: Call) -> dict[str, Any]:
 
 
 def _open_parameters(function: Heuristic) -> dict[str, inspect.Parameter]:
-    """Those that have not been given a value of the user's own."""
+    """Return the function's parameters, except those bound by keyword with `functools.partial`."""
     try:
         parameters = inspect.signature(function).parameters
-    except (TypeError, ValueError):  # compiled functions may not tell
+    except (TypeError, ValueError):  # compiled functions may have no signature
         return {}
     return {name: own for name, own in parameters.items() if name not in getattr(function, "keywords", ())}

@@ -1,4 +1,4 @@
-"""What a program reads and prints: JSON, or plain numbers for a language with no JSON library."""
+"""An external heuristic's input and output: JSON, or plain numbers for languages with no JSON library."""
 
 import json
 import math
@@ -37,13 +37,16 @@ def json_answer(printed: bytes, call: Call) -> Any:
 
 
 def plain_request(instance: Instance, call: Call) -> str:
-    """Workers, subtasks and skills are numbered from 0. No limit is written as 1e100, which C++ can read."""
+    """Return the instance as lines of plain numbers.
+
+    Workers, subtasks and skills are numbered from 0. Infinity is written as 1e100, which C++ can read.
+    """
     lines = (" ".join(repr(min(value, LARGEST)) for value in line) for line in _plain_lines(instance, call))
     return "".join(f"{line}\n" for line in lines)
 
 
 def plain_answer(printed: bytes, instance: Instance, call: Call) -> dict[str, list[str]]:
-    """Pairs of numbers, a worker and then a subtask. In a day, they come in the order of each route."""
+    """Parse a program's output: pairs of numbers, worker then subtask, in route order if it is a day."""
     words = printed.decode("utf-8-sig", "replace").split()
     if len(words) % 2:
         raise InputError(f"expected pairs of a worker and a subtask, but there are {len(words)} words")
@@ -90,7 +93,11 @@ def _plain_lines(instance: Instance, call: Call) -> Iterator[list[float]]:
 
 
 def _pairs(instance: Instance, call: Call) -> list[Pair]:
-    """In a day, validity depends on the route. So its pairs share a skill, and cost the trip from home."""
+    """Return the pairs to send to a program, which for one batch are the valid pairs.
+
+    In a day, validity depends on the route. So we send each pair that shares a skill, is not forbidden and
+    has a distance, with the cost of the leg from the worker's home.
+    """
     if not call.is_day:
         return valid_pairs(instance)
     forbidden = set(instance.forbidden)

@@ -1,4 +1,4 @@
-"""A heuristic that is a program: 'exec:COMMAND' speaks JSON, and 'exec-plain:COMMAND' plain numbers."""
+"""Runs a program as a heuristic: 'exec:COMMAND' uses JSON, and 'exec-plain:COMMAND' plain numbers."""
 
 import os
 import shlex
@@ -16,7 +16,7 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.commands import run_command
 
 JSON_PREFIX, PLAIN_PREFIX = "exec:", "exec-plain:"
-LINES_SHOWN = 10  # the last of its standard error
+LINES_SHOWN = 10  # an error message quotes this many last lines of the program's standard error
 
 
 def is_program(method: object) -> bool:
@@ -25,7 +25,7 @@ def is_program(method: object) -> bool:
 
 @dataclass(frozen=True)
 class Program:
-    """It runs in `folder`, with no shell. Building one checks that there is such a program."""
+    """A command that runs in `folder`, without a shell. The constructor checks that its executable exists."""
 
     name: str
     folder: str = "."
@@ -60,7 +60,7 @@ class Program:
 
     @property
     def words(self) -> list[str]:
-        """The first is the full path of the program's file."""
+        """The command split into arguments, of which the first is the absolute path of the executable."""
         command = self.name.partition(":")[2]
         try:
             # On Windows a backslash belongs to a path, and escapes nothing.

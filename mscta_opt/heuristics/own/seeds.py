@@ -11,7 +11,7 @@ from mscta_opt.problem.fields import UNSEEDED
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """Seed `random` and `numpy.random`, and afterwards give the caller its own streams back."""
+    """Seed `random` and `numpy.random` inside a `with` block, and restore their states afterwards."""
     if seed is UNSEEDED:
         yield
         return
@@ -26,7 +26,7 @@ def seeded(seed: int) -> Iterator[None]:
 
 
 def nth_seed(seed: int, number: int) -> int:
-    """For one of several runs under one seed, which must not all draw the same numbers. The first is 0."""
+    """Derive a seed for run `number`, so that repeated runs draw different numbers. Run 0 keeps `seed`."""
     if not number:
         return seed
     return int(np.random.default_rng([seed, number]).integers(2**31 - 1))

@@ -1,6 +1,8 @@
-"""A whole day: routes and start times. `planner` is the way in, and `strategy` decides which search runs
-when.
+"""Plans a whole day: a vehicle routing problem with time windows, skills and synchronised visits.
 
-Each folder imports only from those before it. `network` has the day as arrays and its timing, `search` looks
-for schedules, `bounds` proves how much any can earn, and `models` gives the day to CP-SAT.
+Start with `planner`, the entry point, and `strategy`, which decides which search runs when.
+
+Each folder imports only from those before it. `network` holds the day as arrays and computes start times,
+`search` has the heuristics, `bounds` a Lagrangian bound, `tree` branch-and-price, and `models` the CP-SAT
+models.
 """

@@ -1,4 +1,4 @@
-"""Spreads the work more evenly: the least limit on every worker's load that costs no more than is allowed."""
+"""Workload balancing: lowers the heaviest load while giving up at most an allowed share of the profit."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -17,8 +17,8 @@ from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.standing import Money
 
-STEP_SHARE = 0.25  # of the time that is left, for each limit that is tried
-LEAST_STEP = 1e-6  # as a share of the heaviest load
+STEP_SHARE = 0.25  # each limit that is tried gets this fraction of the remaining time
+LEAST_STEP = 1e-6  # the smallest reduction worth trying, as a fraction of the heaviest load
 
 
 def heaviest_load(brief: Brief, routing: Routing) -> float:
@@ -29,14 +29,15 @@ def heaviest_load(brief: Brief, routing: Routing) -> float:
 
 
 def balanced(standing: DayStanding, share: float, settings: Settings, clock: Clock) -> Routing:
-    """By bisection over the limit.
+    """Return the routing with the lowest heaviest load found, by bisection on a limit for all workers.
 
-    Each step is a search, so where those are proofs, the result is the least.
+    Each step searches the day under one limit. If all those searches finish, the result is optimal.
     """
     brief, best = standing.brief, standing.incumbent
     assert best is not None
     allowed = share * standing.stake
-    if index_of(brief.instance).by_priority:  # no point of priority is given up
+    # Allow less than one point of priority, so that none is given up.
+    if index_of(brief.instance).by_priority:
         priorities = [subtask.priority for subtask in brief.instance.subtasks]
         points = (brief.day.budget / priorities)[brief.day.budget > 0]
         allowed = min(allowed, points.min(initial=np.inf) / 2)
@@ -44,7 +45,7 @@ def balanced(standing: DayStanding, share: float, settings: Settings, clock: Clo
 
     too_low, is_near = float(brief.worked.max(initial=0)), False
     while not clock.expired and too_low < (just_below := heaviest_load(brief, best) * (1 - LEAST_STEP)):
-        # Loads come in steps, so after each failure, see whether there is any lower load at all.
+        # Loads take discrete values, so after each failure, test whether any lower load is feasible at all.
         limit = just_below if is_near else (too_low + just_below) / 2
         found = _within(standing, best, limit, floor, settings, clock.share(STEP_SHARE))
         best, too_low, is_near = (best, limit, True) if found is None else (found, too_low, False)
@@ -54,7 +55,7 @@ def balanced(standing: DayStanding, share: float, settings: Settings, clock: Clo
 def _within(
     standing: DayStanding, start: Routing, limit: float, floor: Money, settings: Settings, clock: Clock
 ) -> Routing | None:
-    """The best routing found with no load above the limit, unless it earns less than the floor."""
+    """Return the best routing found with no load above `limit`, or None if it earns less than `floor`."""
     brief = standing.brief
     limited = DayStanding(Brief(brief.instance, brief.past, brief.moving, most_work=limit))
     if (lighter := limited.brief.salvaged(_lightened(brief, start, limit))) is not None:
@@ -65,7 +66,7 @@ def _within(
 
 
 def _lightened(brief: Brief, routing: Routing, limit: float) -> Schedule:
-    """Without each worker's last subtasks, as far as they pass the limit."""
+    """Return the schedule without the subtasks at the end of each route that take its load past `limit`."""
     schedule, dropped = brief.earliest_schedule(routing), set()
     for route in schedule.routes.values():
         loads = accumulate(brief.instance.subtask(id).duration for id in route)

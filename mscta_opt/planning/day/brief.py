@@ -1,4 +1,4 @@
-"""All that one search for a day is given, and the way between its routings and the user's schedules."""
+"""The input of a day's search, and the conversion between its routings and the user's schedules."""
 
 import math
 from collections.abc import Container
@@ -29,10 +29,10 @@ class Brief:
         most_work: float = math.inf,
         only: Container[str] | None = None,
     ) -> None:
-        """`instance` has no demand that is waived.
+        """Build and presolve the day's arrays. Waived demands must already have been removed from `instance`.
 
-        `most_work` is a further limit on every worker's load. With `only`, no other subtask is done by
-        choice.
+        `most_work` is an extra limit on every worker's load. If `only` is given, subtasks outside it are
+        ruled out unless they are required.
         """
         self.instance, self.past, self.moving = instance, past, moving
         day = day_of(instance, past, moving)
@@ -44,21 +44,21 @@ class Brief:
         self.presolved = presolve(day, is_measured=instance.distances is None)
         self.day, self._outsets = self.presolved.day, outsets_of(instance, past)
         history = self.judge(self.schedule_of(routing_of(), day.opens))
-        self.offset = self.net_profit(history)  # what a schedule earns with nothing more in it
+        self.offset = self.net_profit(history)  # what history alone earns
         self.past_budgets = exact_sum(floats(history.budgets))
 
     def judge(self, schedule: Schedule) -> Judgement:
         return judge_as_is(self.instance, schedule, self.past)
 
     def net_profit(self, judgement: Judgement) -> Fraction:
-        """Exactly, and less the cost of moving."""
+        """Return the exact profit of a judged schedule, less the cost of its moves from the earlier plan."""
         assert judgement.case is not None
         moves = len(self.past.moved(judgement.case.schedule, self.moving.slack))
         amounts = [*judgement.budgets, *(-cost.amount for cost in judgement.costs)]
         return exact_sum(floats(amounts)) - moves * Fraction(self.moving.cost)
 
     def schedule_of(self, routing: Routing, starts: Floats) -> Schedule:
-        """With history in front."""
+        """Return the schedule of a routing with these starts, each route preceded by its history."""
         workers, subtasks, past = self.instance.workers, self.instance.subtasks, self.past
         routes = {worker: list(route) for worker, route in past.routes.items() if route}
         times = {id: past.starts[id] for id in past.teams}
@@ -76,9 +76,10 @@ class Brief:
         return self.schedule_of(routing, starts)
 
     def salvaged(self, schedule: Schedule) -> Routing | None:
-        """What can be kept of any schedule. It may lack required subtasks.
+        """Repair any schedule into a routing, which may lack required subtasks, or else return None.
 
-        Its routes are timed anew if that is enough, and otherwise each subtask that breaks a rule is dropped.
+        The routes get new start times if that is enough. Otherwise each subtask that breaks a rule is
+        dropped.
         """
         index = index_of(self.instance)
         kept = (index.subtasks.keys() & schedule.starts.keys()) - self.past.starts.keys()
@@ -98,7 +99,7 @@ class Brief:
                     if earliest_starts(self.day, trial) is not None:
                         return trial
             if not faults:
-                return None  # the checker's slack lets it through, and the arrays' does not
+                return None  # the checker's tolerance accepts it, but the timing of our arrays does not
             kept -= {fault.subtask for fault in faults}
 
     def salvaged_visits(self, visits: Visits, starts: Floats) -> Routing | None:

@@ -1,4 +1,4 @@
-"""For a day with no schedule: the few demands that cannot be met together, and by how much they miss."""
+"""Explains an infeasible day: finds a few demands that conflict, and how late they would have to be."""
 
 import math
 from contextlib import suppress
@@ -21,7 +21,10 @@ from mscta_opt.runtime.clock import Clock, Expired
 
 
 def find_conflict(brief: Brief, settings: Settings, clock: Clock) -> dict[str, Any]:
-    """As for one batch. `short` says by how much each subtask would be late, if deadlines could be missed."""
+    """Return demands that are proved to conflict, as `exact.conflict.find_conflict` does for one batch.
+
+    The extra key `short`, if present, says how late each subtask would be if deadlines could be missed.
+    """
     clock = Clock(min(PATIENCE_SECONDS, clock.remaining), clock)
     instance, position = brief.instance, index_of(brief.instance).subtasks
     demands = demands_of(instance)
@@ -30,7 +33,8 @@ def find_conflict(brief: Brief, settings: Settings, clock: Clock) -> dict[str, A
         for d in demands
         if d.kind != "forbidden" and not brief.presolved.possible[position[d.subtask]]
     ]:
-        # That needs no search, so try it first: with the other demands only on what the subtask needs.
+        # Presolve has shown a demanded subtask to be impossible. That needs no search, so first try just the
+        # demands on that subtask and on those that it needs.
         rests_on = _all_that_they_need(brief, stuck[:1])
         few = [demand for demand in demands if demand.subtask in rests_on]
         demands = few if _brief_for(brief, few).presolved.bound == -math.inf else demands
@@ -53,7 +57,10 @@ def _is_met(brief: Brief, settings: Settings, clock: Clock) -> bool:
 
 
 def _shortfalls(brief: Brief, demands: list[Demand], settings: Settings, clock: Clock) -> dict[str, float]:
-    """Where the least total lateness is proved, each subtask's share of it. Nothing else costs or earns."""
+    """Make deadlines soft, minimise the total lateness alone, and return that of each late subtask.
+
+    The result is empty unless the minimum is proved.
+    """
     instance = brief.instance
 
     def soft(subtask: Subtask) -> Subtask:
@@ -89,7 +96,7 @@ def _shortfalls(brief: Brief, demands: list[Demand], settings: Settings, clock: 
 
 
 def _brief_for(brief: Brief, demands: list[Demand], instance: Instance | None = None) -> Brief:
-    """With only those demands. Subtasks that they have no use for are ruled out, to keep the search small."""
+    """Return a brief with only these demands. Where safe, rule out subtasks that they do not need."""
     instance = derived_from(instance or brief.instance, **listed(demands))
     wanted = [demand.subtask for demand in demands if demand.kind != "forbidden"]
     only = None if needs_stepping_stones(instance) else _all_that_they_need(brief, wanted)

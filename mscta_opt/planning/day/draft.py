@@ -1,4 +1,7 @@
-"""A day's proof while its tree grows. It is whole at any moment: an open node keeps its parent's prices."""
+"""The proof of a day while its branch-and-price tree grows.
+
+It is valid at every moment, because a node that has not been solved keeps its parent's multipliers.
+"""
 
 import math
 from collections.abc import Iterator
@@ -24,7 +27,7 @@ from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded
 
-# What the checker takes, on a slow machine: for each leaf, and for each leg from each label that the tree
+# Estimates of the checker's time on a slow machine: per leaf, and per leg out of each label that pricing
 # made.
 LEAF_SECONDS, LEG_SECONDS = 2e-3, 2.5e-6
 _NOBODY = np.zeros((0, 0), np.int64)
@@ -32,14 +35,14 @@ _NOBODY = np.zeros((0, 0), np.int64)
 
 class Draft:
     def __init__(self, instance: Instance, clock: Clock) -> None:
-        """It is to be checked by the time the `clock` ends.
+        """Begin a proof that must be checked before `clock` expires.
 
         Raises InputError for a day that the checker refuses.
         """
         self.instance, self._clock = instance, clock
         self.problem = day_problem(instance)
-        # The tree gets the day without presolve, since the checker would have to repeat whatever that
-        # deduced.
+        # The tree gets the day without presolve, since the checker would have to repeat presolve's
+        # deductions.
         day, bounds = day_of(instance), checker.Bounds(self.problem, [])
         opens, closes = (
             floats([(own[0][0], max(b for _, b in own)) if own else (0, -1) for own in self.problem.windows])
@@ -82,7 +85,7 @@ class Draft:
         return -math.inf if self._checked is None else self._checked
 
     def verdict(self, schedule: Schedule) -> dict[str, Any]:
-        """What the finished proof says of a schedule."""
+        """Return the checker's verdict on a schedule, given the finished proof."""
         earned = None if schedule.profit is None else checker.profit_of(self.problem, day_document(schedule))
         verdict = checker.judge(self.problem, earned, self._checked)
         return {key: verdict[key] for key in ("bound", "infeasible", "optimal")}
@@ -106,7 +109,7 @@ class Draft:
         return LEAF_SECONDS + self._label_seconds * node.work
 
     def _tree(self, ids: list[str]) -> Iterator[dict[str, Any]]:
-        """A node whose own bound is as low as the whole tree's needs no branch."""
+        """Yield the proof's nodes depth first. One whose bound is within the tree's becomes a leaf."""
         awaited = [ROOT]
         while awaited:
             node = self._nodes[number := awaited.pop()]

@@ -1,4 +1,4 @@
-"""What it would take to fit a subtask into a schedule that lacks it."""
+"""Finds the best schedule that includes a given left-out subtask, to show what fitting it in would cost."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,13 +17,13 @@ from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Found, Tell, run_job
 
-STEPS = (30, 600)  # of the search, for each subtask: first a few, so that all get a turn
+STEPS = (30, 600)  # the search steps per subtask in two passes, the first short so that all get a turn
 
 
 class Way(NamedTuple):
-    """The best schedule found that has the subtask.
+    """The best schedule found that includes the subtask, or None if none was found.
 
-    If `is_proved`, none is better, or there is none at all.
+    `is_proved` says that the schedule is optimal, or that there is none.
     """
 
     schedule: Schedule | None
@@ -33,7 +33,10 @@ class Way(NamedTuple):
 def ways_to_fit(
     brief: Brief, plan: Schedule, ids: Sequence[str], settings: Settings, clock: Clock
 ) -> dict[str, Way]:
-    """A subtask that the time did not reach has no entry."""
+    """Return a Way for each of the subtasks `ids`, except those for which there was no time.
+
+    A small day is solved exactly for each of them, and a larger one by ruin and recreate from `plan`.
+    """
     if leg_count(brief.day) <= thresholds.DAY_MODEL_ALONE:
         shares = ((id, clock.share(2 / (len(ids) - done + 1))) for done, id in enumerate(ids))
         return {id: _exactly(brief, plan, id, settings, own) for id, own in shares if not clock.expired}

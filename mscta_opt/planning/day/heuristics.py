@@ -1,4 +1,4 @@
-"""Runs a day's heuristic, and sends its schedule out through the checker."""
+"""Runs `greedy` or a user's heuristic on a day, and checks the schedule that it gives."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -76,7 +76,7 @@ def _as_routes(answer: object, instance: Instance, name: str) -> Routes:
 
 
 def _sent(past: Past, routes: Routes, name: str) -> Routes:
-    """As in one batch, a team that completes nothing is not sent."""
+    """Return the routes without the teams that lack a skill or a prerequisite, as is done for one batch."""
     instance, teams, completed = past.instance, Schedule(routes=routes, starts={}).teams, set(past.starts)
     for subtask in map(instance.subtasks.__getitem__, index_of(instance).order):
         if subtask.id in teams and not any(

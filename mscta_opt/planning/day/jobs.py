@@ -1,4 +1,4 @@
-"""A day's searches as jobs, for a process that a time limit can kill even while it compiles."""
+"""Wraps a day's searches as jobs for a child process, which a time limit can kill even while it compiles."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,21 +11,21 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Loaded, Tell
 from mscta_opt.runtime.threads import run_side_by_side
 
-LAST_MOMENTS = 0.15  # seconds, for the last news to arrive
-POLISH = 0.5  # a round of annealing that has little time, or follows the bound, starts so far along
+LAST_MOMENTS = 0.15  # stop this many seconds early, so that the last messages reach the parent
+POLISH = 0.5  # a round of annealing that is short of time or begins late skips this much of its cooling
 
 
 @dataclass
 class SearchJob:
-    """Every core anneals.
+    """Runs simulated annealing on every core.
 
-    The first spends a share of the time on the subgradient's bound before it joins in.
+    The first core spends a share of the time on the Lagrangian bound before it joins in.
     """
 
     presolved: Presolved
     start: Routing
     settings: Settings
-    seconds: float  # once it has loaded
+    seconds: float  # the time for annealing, counted from when the kernels have loaded
     bound_share: float
 
     def __call__(self, tell: Tell, clock: Clock) -> None:
@@ -43,7 +43,7 @@ class SearchJob:
         self.start = found.plan
 
     def _prepare(self, tell: Tell, clock: Clock) -> None:
-        """Whatever the cores share. `clock` is the whole job's, which may outlast the annealing."""
+        """A hook to set up what the cores share. `clock` is the job's, and may outlast the annealing."""
 
     def _work(self, thread: int, tell: Tell, clock: Clock) -> None:
         from mscta_opt.planning.day.bounds.prices import descend
@@ -57,7 +57,7 @@ class SearchJob:
             pass
 
     def _rounds(self, thread: int, tell: Tell, clock: Clock, is_late: bool = False) -> Iterator[float]:
-        """Anneal, and yield the seconds of each round. A core that `is_late` begins with a polish."""
+        """Anneal in rounds, and yield each one's seconds. With `is_late`, the first starts half cooled."""
         from mscta_opt.planning.day.search.annealing import Search
 
         search, longest = Search(self.presolved, self.settings.seed * 1024 + thread), 0.0

@@ -1,4 +1,4 @@
-"""Turns what the searches found into the Schedule that leaves the program."""
+"""Turns what the searches found into the checked Schedule that the user gets."""
 
 import math
 import warnings
@@ -66,7 +66,7 @@ def checked(
 def released(
     brief: Brief, judgement: Judgement, waivers: list[Waiver], details: dict[str, Any], **claims: Any
 ) -> Schedule:
-    """The judged schedule with its breaks, notes and reasons, once the checker has passed it whole."""
+    """Add breaks, notes and reasons to a judged schedule. Raise MethodError if the checker objects."""
     case, past = judgement.case, brief.past
     assert case is not None
     optional = {
@@ -105,7 +105,7 @@ def no_schedule(standing: DayStanding, settings: Settings, clock: Clock) -> Sche
 
 
 def _with_preferred_starts(brief: Brief, routing: Routing, stake: float) -> Judgement:
-    """The judgement of the routing at its preferred starts, unless they do worse than the earliest."""
+    """Judge the routing at its preferred starts, or at its earliest if those are invalid or earn less."""
     earliest, position = brief.judge(brief.earliest_schedule(routing)), index_of(brief.instance).subtasks
     planned = {position[id]: start for id, (_, start) in brief.past.later.items()}
     night = NIGHT_MINUTES if brief.instance.epoch else math.inf
@@ -120,7 +120,7 @@ def _with_preferred_starts(brief: Brief, routing: Routing, stake: float) -> Judg
 
 
 def _account(standing: DayStanding, clock: Clock) -> dict[str, Any]:
-    """How the search ended."""
+    """Return the `details` that say how the search ended, and warn of any solver that failed."""
     details: dict[str, Any] = {}
     if clock.remaining < 2 * LAST_MOMENTS and not standing.bracket.is_within(0.0):
         details["stopped"] = clock.cause
@@ -134,7 +134,7 @@ def _account(standing: DayStanding, clock: Clock) -> dict[str, Any]:
 
 
 def _warn_of_double_counts(brief: Brief, teams: dict[str, list[str]]) -> None:
-    """Someone who gives head counts may well mean that many different people."""
+    """Warn if one worker counts for two skills, since head counts are often meant as different people."""
     subtasks = map(brief.instance.subtask, teams)
     if short := [t.id for t in subtasks if t.heads and len(teams[t.id]) < head_count(t)]:
         remedy = "`posts` gives each head its own person"

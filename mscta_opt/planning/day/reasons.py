@@ -1,4 +1,4 @@
-"""Why a subtask is not in a schedule, where that is proved."""
+"""Explains why a subtask is left out of a schedule, naming a cause only where it is proved."""
 
 import math
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from mscta_opt.problem.schedule import Schedule
 
 
 class Reason(NamedTuple):
-    reason: str  # empty if none is proved
+    reason: str  # a short code, which is empty if no cause is proved
     message: str
 
 
@@ -43,7 +43,10 @@ class _Inquiry:
         self._within = f"in time, within reach{', max_work' * has_limits} and budget"
 
     def impossibility(self, subtask: Subtask) -> Reason | None:
-        """Why no schedule can hold it, unless that is only because none can hold something it needs."""
+        """Return why no schedule can include the subtask.
+
+        Return None if presolve found it possible, or impossible only because a subtask that it needs is.
+        """
         t = self._index.subtasks[subtask.id]
         if self.presolved.possible[t]:
             return None
@@ -53,7 +56,7 @@ class _Inquiry:
         return self._too_late(subtask) or self._unreachable(subtask)
 
     def choice(self, subtask: Subtask, schedule: Schedule) -> Reason:
-        """Why this schedule does without it."""
+        """Return why this schedule leaves out a subtask that is not impossible in itself."""
         t, task = self._index.subtasks[subtask.id], self.instance.task_of(subtask.id)
         if waiting := [
             id for id in subtask.depends_on if id not in schedule.starts and id not in self.past.starts

@@ -1,4 +1,4 @@
-"""Planning again: what is gone, what has to be waived, and who must be told."""
+"""Supports planning again: finds what is gone from the earlier plan, what to waive, and who must be told."""
 
 import math
 from statistics import fmean
@@ -15,7 +15,7 @@ from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.schedule import Schedule
 
 MOVE_SLACK = 15.0
-MOVE_SHARE = 0.1  # of the mean budget, or of one point of priority
+MOVE_SHARE = 0.1  # a move's default cost, as a fraction of the mean budget or of one point of priority
 
 
 def moving_of(instance: Instance, keep: Schedule | None, cost: float | None, slack: float | None) -> Moving:
@@ -28,13 +28,13 @@ def moving_of(instance: Instance, keep: Schedule | None, cost: float | None, sla
         budgets = [t.budget / (t.priority if by_priority else 1) for t in instance.subtasks]
         cost = MOVE_SHARE * fmean(budgets or [0]) * day_budget_factor(instance)
     slack = fields.convert(MOVE_SLACK if slack is None else slack, fields.Amount, "move_slack")
-    # With times as large as Unix's, the last bit of a start is more than any limit is forgiven.
+    # With times as large as Unix timestamps, a start's rounding error exceeds the usual tolerance.
     rounding = 4 * math.ulp(max(map(abs, keep.starts.values()), default=0.0))
     return Moving(fields.convert(cost, fields.Amount, "move_cost"), max(slack, rounding * (rounding > SLACK)))
 
 
 def note_what_is_gone(instance: Instance, plan: object, name: str) -> bool:
-    """Of a plan's workers and subtasks. Return whether any is."""
+    """Warn of the plan's workers and subtasks that the instance lacks. Return whether there are any."""
     if not isinstance(plan, Schedule):
         raise InputError(f"{name} must be a Schedule, not {quote(plan)}")
     index = index_of(instance)
@@ -49,7 +49,7 @@ def note_what_is_gone(instance: Instance, plan: object, name: str) -> bool:
 
 
 def waivers_to_allow(brief: Brief, nearest: Routing | None) -> list[Waiver]:
-    """Those after which a routing that lacks some required subtasks is a schedule."""
+    """Return the waivers that make `nearest`, a routing that lacks required subtasks, a valid schedule."""
     instance = brief.instance
     absent = {instance.subtasks[t].id for t in missing(brief.day, nearest or routing_of()).tolist()}
     waivers = [Waiver("locked", pair) for pair in instance.locked if pair[1] in absent]
@@ -61,7 +61,7 @@ def waivers_to_allow(brief: Brief, nearest: Routing | None) -> list[Waiver]:
 
 
 def to_be_told(past: Past, schedule: Schedule, moved: list[str]) -> list[str]:
-    """The workers whose remaining day is not what they were given, those who are gone included."""
+    """Return the workers whose remaining day differs from the earlier plan, including any who are gone."""
     assert past.plan is not None
     before, after, planned = past.plan.routes, schedule.routes, past.plan.starts
 

@@ -12,16 +12,20 @@ from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.jobs import Bounded, Found
 from mscta_opt.runtime.standing import CLOSED_GAP, OWN_SEARCH, Standing, Witness
 
-ENOUGH = 10 * CLOSED_GAP  # CP-SAT needs a further solve for each further digit
+# A relative gap at which to stop, since CP-SAT needs another solve for each further digit.
+ENOUGH = 10 * CLOSED_GAP
 
 
 class RouteStanding(Standing[Routing]):
-    """For any search whose plans are routes."""
+    """The incumbent and bounds of any search whose plans are routings."""
 
     def __init__(
         self, budgets: Floats, by_priority: bool, ceiling: Fraction, made_up: Fraction = Fraction(0)
     ) -> None:
-        """`made_up` is what every plan has of made-up budgets, besides those of its own subtasks."""
+        """With `by_priority`, budgets are artificial, and tolerances are relative to the cost alone.
+
+        `made_up` is then the artificial profit that every plan has already, from history.
+        """
 
         def made_up_profit(routing: Routing) -> Fraction:
             return (
@@ -41,7 +45,10 @@ class RouteStanding(Standing[Routing]):
 
 
 class DayStanding(RouteStanding):
-    """Its profits include history, and are less the cost of moving. Those of the searches are neither."""
+    """A day's standing, whose profits include history and the cost of moves.
+
+    The searches' own profits and bounds differ from these by the constant `brief.offset`.
+    """
 
     def __init__(self, brief: Brief) -> None:
         day, self.brief = brief.day, brief
@@ -51,9 +58,8 @@ class DayStanding(RouteStanding):
         super().__init__(
             day.budget, index_of(brief.instance).by_priority, ceiling + brief.offset, brief.past_budgets
         )
-        self.nearest: Routing | None = (
-            None  # the best that lacks a required subtask, while there is no incumbent
-        )
+        # The best routing that lacks a required subtask, for use while there is no incumbent.
+        self.nearest: Routing | None = None
         self._nearest_rank: tuple[int, Fraction] | None = None
         self.hear(Bounded(brief.presolved.bound))
 
@@ -69,7 +75,7 @@ class DayStanding(RouteStanding):
                 self.tighten(Fraction(bound) + self.brief.offset if bound > -np.inf else bound, source)
 
     def offer(self, routing: Routing) -> None:
-        """No search may offer routes that break a rule, so a refusal is reported as a fault."""
+        """Keep a routing if it is better. One that breaks a rule is a bug, and is recorded as a failure."""
         brief = self.brief
         if (starts := earliest_starts(brief.day, routing)) is None:
             self._report("its times or budgets cannot be kept")

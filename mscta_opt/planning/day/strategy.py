@@ -1,4 +1,9 @@
-"""Which search a day gets, and when. The sizes are in `thresholds`."""
+"""Decides which methods a day gets, and in what order. The sizes that decide it are in `thresholds`.
+
+Every day starts with the greedy dispatcher. A tiny one then goes straight to CP-SAT. A larger one gets
+annealing, beside branch-and-price or a Lagrangian bound, and then CP-SAT unless it is too large for the time
+limit. A day with little travel may first get the interval model.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -26,18 +31,18 @@ from mscta_opt.runtime.threads import beside
 if TYPE_CHECKING:
     from mscta_opt.planning.day.draft import Draft
 
-Model = Callable[[Clock, int], None]  # with the cores that it may use
+Model = Callable[[Clock, int], None]  # runs a CP-SAT model, given a clock and a number of cores
 
-LOADING_SECONDS = 2.0  # after these, a model does not wait for a search that is still compiling
-MOMENT_SECONDS = 1.5  # for the search, where a model is likely to finish soon
-UNHURRIED_SECONDS = 120.0  # for the search, where a model then has all the time that it needs
-BOUND_SHARE = 0.7  # of the first core's time
-LITTLE_TRAVEL = 0.25  # the longest trip, as a share of the mean duration
+LOADING_SECONDS = 2.0  # after this long, a model stops waiting for a search that is still compiling
+MOMENT_SECONDS = 1.5  # the search's time before a model that is likely to finish soon
+UNHURRIED_SECONDS = 120.0  # the most time that the search gets before any other model
+BOUND_SHARE = 0.7  # the fraction of the first core's time that goes to the bound
+LITTLE_TRAVEL = 0.25  # travel is little if no trip exceeds this fraction of the mean duration
 
 
 class Strategy:
     def __init__(self, standing: DayStanding, settings: Settings, has_bound: bool = True) -> None:
-        """Without `has_bound`, the search spends no time on one."""
+        """Without `has_bound`, the search spends no time on branch-and-price or the Lagrangian bound."""
         self.standing, self.brief, self.settings = standing, standing.brief, settings
         self.legs = leg_count(self.brief.day)
         self._bound_share = BOUND_SHARE * (has_bound and self.legs <= thresholds.DAY_PRICES)
@@ -45,7 +50,7 @@ class Strategy:
         self._is_loaded = self._is_annealed = False
 
     def run(self, clock: Clock) -> None:
-        """A first schedule at once, then the search for a good one and a bound, and then a model."""
+        """Run the methods that suit the day, until the gap is small enough or time runs out."""
         unproved, threads = (
             clock.until(lambda: self.standing.is_within(self.settings.gap)),
             self.settings.threads,
@@ -63,7 +68,7 @@ class Strategy:
             self._search(clock.remaining, unproved)
 
     def prove(self, draft: "Draft", clock: Clock) -> None:
-        """Grow a proof until it is enough, or the time left is needed to check it."""
+        """Grow a proof until it meets the gap, or until the remaining time is needed to check it."""
 
         def is_over() -> bool:
             is_enough = draft.bound - self.standing.profit < self.settings.gap * abs(draft.bound) < math.inf
@@ -83,7 +88,7 @@ class Strategy:
         self._search(min(MOMENT_SECONDS, clock.remaining), clock.until(lambda: not self.brief.day.can.any()))
 
     def _suits_intervals(self) -> bool:
-        """Routes are the wrong view where there is little travel, and what is scarce is people's time."""
+        """Return whether to use the interval model, which suits days with busy workers and little travel."""
         day, travel = self.brief.day, self.brief.travel
         if not 0 < day.can.sum() <= thresholds.DAY_INTERVALS:
             return False
@@ -93,7 +98,11 @@ class Strategy:
         )
 
     def _suits_tree(self) -> bool:
-        """Its bound takes every move to be avoided, so it is of little use for planning again."""
+        """Return whether to use branch-and-price.
+
+        The day must be small enough, and have no planned subtask to hold: the tree's bound ignores the cost
+        of moves, so it is of little use for planning again.
+        """
         day, possible = self.brief.day, self.brief.presolved.possible
         is_tied = np.add.reduceat(day.heads, day.first_need[:-1]) > 1 if len(day.heads) else possible
         is_tied |= flags(len(possible), np.append(day.arc_from, day.arc_to))
@@ -105,7 +114,7 @@ class Strategy:
         )
 
     def _by_intervals(self, clock: Clock) -> None:
-        """Where they are not exact, the intervals leave two thirds of the time to the routes."""
+        """Run the interval model. Where it is not exact, leave two thirds of the time to other methods."""
         if not self.brief.travel.is_free:
             self._intervals(Clock(min(UNHURRIED_SECONDS, clock.remaining / 3), clock), self.settings.threads)
         elif self.brief.day.can.sum() <= thresholds.DAY_INTERVALS_ALONE:
@@ -114,7 +123,7 @@ class Strategy:
             self._search_then(self._intervals, min(UNHURRIED_SECONDS, clock.remaining / 3), clock)
 
     def _search_then(self, model: Model, seconds: float, clock: Clock, keeps_tree: bool = False) -> None:
-        """If it `keeps_tree` and has a second core, the tree goes on beside the model."""
+        """Run the search for `seconds`, then the model. With `keeps_tree`, a spare core stays on the tree."""
         searching, loading = Clock(parent=clock), Clock(LOADING_SECONDS)
         keeps_tree &= self._has_tree and self.settings.threads > 1
         self._is_loaded = self._is_annealed = False

@@ -19,7 +19,7 @@ BREAKS_IN_ANY_ORDER = 4  # a shift with more takes them in the order in which th
 
 
 class _Way(NamedTuple):
-    """One way to go through the first subtasks of a route."""
+    """A label: one way to do the first subtasks of a route, with a choice of shifts and breaks."""
 
     faults: int
     starts: tuple[float, ...]
@@ -30,7 +30,7 @@ class _Way(NamedTuple):
 
 
 def earliest_starts_of(past: Past, routes: dict[str, list[str]]) -> dict[str, float] | None:
-    """None if the routes wait for each other in a circle."""
+    """Return each routed subtask's earliest start, or None if the routes wait for each other in a cycle."""
     instance = past.instance
     subtasks = [instance.subtask(id) for id in dict.fromkeys(id for route in routes.values() for id in route)]
     starts = {t.id: max(instance.task_of(t.id).arrival, t.opens) for t in subtasks}
@@ -39,7 +39,7 @@ def earliest_starts_of(past: Past, routes: dict[str, list[str]]) -> dict[str, fl
     for lag in (lag for lag in instance.lags if lag.first in known and lag.then in known):
         offset = offset_of(instance, lag)
         arcs += [(lag.first, lag.then, offset + lag.min), (lag.then, lag.first, -offset - lag.max)]
-    # Each jump to a later window, shift or break may set off the longest path anew.
+    # Each jump to a later window, shift or break may restart the propagation, so allow passes for those.
     jumps = sum(len(t.windows) for t in subtasks) + sum(
         len(w.shifts) + len(w.breaks) for w in instance.workers
     )
@@ -102,7 +102,7 @@ class _Walker:
                 )
 
     def _misses_its_end(self, way: _Way) -> bool:
-        """Whether the shift could not end here, with its breaks taken and the worker home in time."""
+        """Return whether ending the shift here would miss a break or bring the worker home too late."""
         if way.place is None:
             return False
         outset, trip = self.outsets[way.shift], travel.home_time(self.instance, self.id, way.place)

@@ -1,4 +1,4 @@
-"""The tree and the annealing together, as one job."""
+"""The job that runs branch-and-price and simulated annealing side by side in one process."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -12,24 +12,25 @@ if TYPE_CHECKING:
     from mscta_opt.planning.day.tree.pricing import Pricer
     from mscta_opt.planning.day.tree.search import Tree
 
-FIRST_ROUND_SHARE = 0.3  # of the time, at most, for the annealing that gives a lone core its first incumbent
+FIRST_ROUND_SHARE = 0.3  # with one core, annealing first gets up to this share of the time
 NAP_SECONDS = 0.005
 
 
 class Annealed:
-    """The annealing has had its time, and only the tree goes on."""
+    """A message that the annealing has had its time, and only the tree may go on."""
 
 
 class Exhausted:
-    """The tree has no open node left."""
+    """A message that the tree has no open node left."""
 
 
 @dataclass
 class TreeJob(SearchJob):
-    """The first core branches. The others anneal, and help it for longer after each round that gains nothing.
+    """The first core works on the tree, and the others anneal.
 
-    The tree keeps its core beyond its share of the time if it is near to closing, or if it `outlasts` the
-    annealing.
+    If the gap is small, a core whose round of annealing gains nothing helps with the tree, for longer after
+    each such round. The tree keeps its own core beyond its share of the time if the gap is small, or if
+    `outlasts` is set, in which case it goes on after the annealing ends.
     """
 
     terms: Terms

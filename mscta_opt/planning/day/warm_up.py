@@ -1,4 +1,4 @@
-"""Compiles a day's inner loops, or loads them. As a program, it spares the first run the wait."""
+"""Compiles a day's kernels (inner loops) or loads them from cache. Run it so that no run has to wait."""
 
 from mscta_opt.planning.day.bounds.prices import descend
 from mscta_opt.planning.day.network.arrays import routing_of

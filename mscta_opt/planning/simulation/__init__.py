@@ -1,1 +1,5 @@
-"""The platform over time: batches under a policy, and the best that hindsight allows."""
+"""Online assignment: simulates batches over time under a policy, and computes the optimum with hindsight.
+
+`simulator` is the entry point. A *tick* is a moment at which a batch is assigned, and a *time line* is the
+whole instance, or a plan for it, over all ticks.
+"""

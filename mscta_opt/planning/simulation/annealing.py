@@ -1,7 +1,8 @@
-"""Good time lines for workers who return, by simulated annealing.
+"""Simulated annealing for the hindsight problem in which workers return from their jobs and serve again.
 
-A state is an order of the subtasks, with a team in mind for each. It is played out in that order, each team
-at its earliest tick. A member who cannot come in time is replaced by the cheapest who can.
+A state is an order of the subtasks, with a preferred team for each. It is decoded in that order, each team
+being sent at its earliest tick. A member who cannot come in time is replaced by the cheapest per skill who
+can.
 """
 
 import math
@@ -14,8 +15,8 @@ from mscta_opt.planning.day.network.presolve import Legs
 from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.runtime.clock import Clock
 
-FIRST_HEAT, LAST_HEAT = 0.08, 0.004  # as shares of the mean budget
-STEPS_BETWEEN_LOOKS = 100  # at the clock
+FIRST_HEAT, LAST_HEAT = 0.08, 0.004  # the first and last temperature, as fractions of the mean budget
+STEPS_BETWEEN_LOOKS = 100  # the number of steps between checks of the clock
 
 Team = tuple[int, ...]
 
@@ -23,7 +24,7 @@ Team = tuple[int, ...]
 class _Leg(NamedTuple):
     cost: float
     trip: float
-    last: float  # tick at which to set out
+    last: float  # the last tick at which the worker can set out
 
 
 class _State(NamedTuple):
@@ -45,7 +46,7 @@ class Annealer:
         self.before = [list(map(int, prerequisites(day, t))) for t in subtasks]
         needs = [range(*day.first_need[t : t + 2]) for t in subtasks]
         self.heads = [day.heads[own].tolist() for own in needs]
-        # By subtask and worker: the skills that it brings, and its legs by where it comes from.
+        # By subtask and worker: the skills that the worker brings, and its legs keyed by their origin.
         self.brings = [
             [[s for s, has in enumerate(row) if has] for row in day.holds[:, own].tolist()] for own in needs
         ]
@@ -58,7 +59,10 @@ class Annealer:
                 self.legs[end].setdefault(w, {})[start] = _Leg(*leg)
 
     def improvements(self, sent: list[tuple[int, Team]], clock: Clock) -> Iterator[Routing]:
-        """From a time line, given as its teams in the order of their sending. The clock must have an end."""
+        """Anneal from the teams `sent`, given in order of dispatch, and yield each better routing.
+
+        The clock must have a time limit, since that sets the cooling schedule.
+        """
         teams, seconds = dict(sent), clock.remaining
         order = [*teams, *(t for t in self.day.order.tolist() if t not in teams)]
         profit, state, _ = self._played(_State(order, [teams.get(t, ()) for t in range(len(order))]))
@@ -77,7 +81,7 @@ class Annealer:
         rng, order, teams = self.rng, list(state.order), list(state.teams)
         t, kind = rng.choice(order), rng.random()
         workers = list(self.legs[t])
-        if kind < 0.45:  # another place in the order, between its prerequisites and what follows it
+        if kind < 0.45:  # move it in the order, after its prerequisites and before its dependants
             order.remove(t)
             first = max((order.index(p) + 1 for p in self.before[t]), default=0)
             last = next((at for at, other in enumerate(order) if t in self.before[other]), len(order))
@@ -89,13 +93,13 @@ class Annealer:
             for other in order[order.index(t) :]:
                 if team := teams[other]:
                     teams[other] = tuple({a: b, b: a}.get(w, w) for w in team)
-        elif kind > 0.25 and workers:  # a newcomer has the first pick, and may push others out
+        elif kind > 0.25 and workers:  # put a random worker first in the team, which may push others out
             kept = [w for w in teams[t] or () if rng.random() < 0.6]
             teams[t] = tuple(dict.fromkeys([rng.choice(workers), *kept]))
         return _State(order, teams)
 
     def _played(self, state: _State) -> tuple[float, _State, list[tuple[int, int]]]:
-        """The profit, the state with the teams that went, and the visits in order."""
+        """Decode a state. Return its profit, the state with the teams sent, and the visits in order."""
         place, free = [HOME] * len(self.comes), list(self.comes)
         done: dict[int, tuple[float, float]] = {}  # each subtask's tick and end
         profit, teams, visits = 0.0, list(state.teams), []
@@ -120,7 +124,7 @@ class Annealer:
     def _team(
         self, t: int, wished: Team, tick: float, place: list[int], free: list[float]
     ) -> tuple[dict[int, _Leg], float]:
-        """Its members' legs, and its tick. It is empty if the skills cannot be covered in time."""
+        """Return a team, as each member's leg, and its tick. It is empty if no team can come in time."""
         legs, brings, lacking = self.legs[t], self.brings[t], list(self.heads[t])
         team: dict[int, _Leg] = {}
         last = math.inf

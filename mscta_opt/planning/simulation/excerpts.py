@@ -1,4 +1,4 @@
-"""Cuts batches out of a time line."""
+"""Builds the instance of one batch from some of the workers and subtasks of the whole instance."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from mscta_opt.problem.instance import Instance, derived_from
 
 
 class Excerpts:
-    """An excerpt costs time by its own size, however long the time line."""
+    """Indexes the whole instance once, so that building a batch need not go through all of it."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -18,7 +18,7 @@ class Excerpts:
             self.barred[subtask].append(worker)
 
     def of(self, workers: Sequence[Worker], subtasks: Sequence[Subtask], now: float) -> Instance:
-        """The subtasks come in input order, and depend on none but each other."""
+        """Return the batch. `subtasks` must be in input order, and may depend only on each other."""
         instance = self.instance
         tasks = []
         for task, group in groupby(subtasks, key=lambda subtask: instance.task_of(subtask.id)):

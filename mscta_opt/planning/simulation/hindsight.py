@@ -1,4 +1,4 @@
-"""The best time line for one who knows every arrival, and keeps the same ticks and rules."""
+"""The hindsight (offline) optimum: the best plan with every arrival known, under the same ticks and rules."""
 
 import math
 import warnings
@@ -45,9 +45,10 @@ POLICIES_SECONDS, POLICIES_SHARE = 60.0, 0.5
 def look_back(
     instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock
 ) -> Hindsight:
-    """A first look may prove the optimum. Otherwise the search starts again from the best built-in policy.
+    """Return the hindsight optimum, or bounds on it, and the run's ratio to it.
 
-    Where workers serve once, the search is strong and seldom needs a policy, so its first look is long.
+    A first search starts from the run. If it leaves a gap, a second starts from the best of the built-in
+    policies. Where workers serve once, the first search seldom needs that help, so it gets most of the time.
     """
     seconds = min(GLIMPSE_SECONDS, GLIMPSE_SHARE * clock.remaining)
     first_look = clock.share(SERVING_ONCE_SHARE) if run.serve_once else Clock(seconds, clock)
@@ -75,7 +76,7 @@ def look_back(
 def _built_in_runs(
     instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock
 ) -> Iterator[Simulation]:
-    """As many as there is time for, the strongest first."""
+    """Yield the runs of as many built-in policies as there is time for, the strongest first."""
     options = {"seed": settings.seed, "threads": settings.threads}
     methods = dict.fromkeys(["task-game", "exact", "threshold", *METHODS])
     share = Clock(min(POLICIES_SECONDS, POLICIES_SHARE * clock.remaining), clock)
@@ -93,7 +94,7 @@ def _built_in_runs(
 def _search(
     instance: Instance, ticks: Ticks, run: Simulation, settings: Settings, clock: Clock, anneals: bool = False
 ) -> Best:
-    """Out of time, the run itself is the best time line known."""
+    """Search from a run, and return the profit and bound with the best batches, at worst the run's own."""
     batches = tuple(Dispatch(batch.time, batch.assignment) for batch in run.batches if batch.assignment)
     budgets = {subtask.id: subtask.budget for subtask in instance.subtasks}
     earned = math.fsum(budgets[id] for batch in batches for id in batch.assignment)
@@ -137,7 +138,7 @@ def _serving_once(
 
 
 def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> None:
-    """First as one batch in which every pair is valid, which is a relaxation. Then with the ticks."""
+    """Solve a part, first relaxed to one batch that ignores the ticks, and then by the time-indexed MILP."""
     market = part.market
     never_clash = not len(beyond_matching(market)) or windows.first.max() <= windows.last.min()
     early = clock if never_clash else clock.share(RELAXATION_TIME_SHARE)
@@ -156,7 +157,7 @@ def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> No
 
 
 def _close_exactly(part: Part, windows: Windows, settings: Settings, clock: Clock) -> None:
-    """CP-SAT's bounds have no rounding error, so it closes a gap that floating point cannot see."""
+    """Use CP-SAT, whose bounds have no rounding error, to close a gap too small for floating point."""
     if part.incumbent is not None and part.is_within(settings.gap, closed=10 * CLOSED_GAP):
         (exact := Part(part.market, for_proof=True)).offer(part.incumbent)
         exact.on_plan = part.offer

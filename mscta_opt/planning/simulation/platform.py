@@ -1,4 +1,4 @@
-"""Who is free and what is open, tick by tick."""
+"""The state of the discrete-event simulation: which workers are free and which subtasks open at each tick."""
 
 import heapq
 import math
@@ -32,18 +32,18 @@ class Job(NamedTuple):
 
 
 class Platform:
-    """Workers and subtasks go by their index in the time line."""
+    """The simulated platform. Workers and subtasks are known by their indices in the whole instance."""
 
     def __init__(self, instance: Instance, ticks: Ticks, serve_once: bool) -> None:
         self.instance, self.ticks, self.serve_once = instance, ticks, serve_once
         self.excerpts = Excerpts(instance)
-        self.workers = list(instance.workers)  # each where its last job was
-        self.stages = list(instance.subtasks)  # each less its completed prerequisites
+        self.workers = list(instance.workers)  # each is placed at the site of its last job
+        self.stages = list(instance.subtasks)  # each has its completed prerequisites removed
         self.tick = -1.0
         self.free: set[int] = set()
         self.busy = 0
         self.open: set[int] = set()
-        self.opened: set[int] = set()  # at this tick; the others were carried over
+        self.opened: set[int] = set()  # those that opened at this tick; the others were carried over
         self.last_arrival = -1.0  # the last tick at which anyone or anything came
         self.last_event = -1.0  # the last tick at which anything happened
         self.expired: set[int] = set()
@@ -58,7 +58,7 @@ class Platform:
                 opens[index] = max(opens[index], opens[index_of(instance).subtasks[before]])
         self._events: dict[float, list[tuple[Callable[[int], None], int]]] = {}
         self._calendar: list[float] = []
-        # In this order, so that one who is gone by a tick does not appear at it.
+        # Events of one tick run in this order, so that whatever is gone by that tick never appears in it.
         for action, dates in (
             (self._expire, (ticks.closes + 1).tolist()),
             (self._open, opens),
@@ -78,7 +78,7 @@ class Platform:
 
     @property
     def has_stalled(self) -> bool:
-        """Whether nothing is going to happen, and a policy that waits has been given long enough."""
+        """Whether no event is left, and a policy that waits has been given IDLE_TICKS ticks to act."""
         is_endless = self.next_event == self.ticks.last == math.inf
         return is_endless and self.tick >= self.last_event + IDLE_TICKS
 
@@ -92,12 +92,12 @@ class Platform:
 
     @property
     def utilisation_so_far(self) -> float | None:
-        """Of the ticks that workers have spent here, this one included, the share spent on a job."""
+        """The fraction of the workers' ticks here, including this one, that were spent on a job."""
         present = self._present_ticks + self.present
         return (self._busy_ticks + self.busy) / present if present else None
 
     def advance(self, tick: float) -> None:
-        """Go on to a tick no later than the next event."""
+        """Advance to a tick, which must not be later than the next event, and run its events."""
         self._busy_ticks += (tick - self.tick) * self.busy
         self._present_ticks += (tick - self.tick) * self.present
         self.tick, self.opened = tick, set()
@@ -171,7 +171,7 @@ class Platform:
             self.last_arrival = self.tick
 
     def _expire(self, subtask: int) -> None:
-        """What depends on it can never be completed, and goes too."""
+        """Expire a subtask unless it is completed, and with it everything that depends on it."""
         doomed = [subtask]
         while doomed:
             index = doomed.pop()

@@ -1,4 +1,4 @@
-"""Runs a method on the batches, and says when it is next worth running."""
+"""A policy: runs a method on each tick's batch, and works out the next tick at which it is worth running."""
 
 import math
 from collections.abc import Iterator
@@ -21,26 +21,30 @@ from mscta_opt.problem.market import Market
 from mscta_opt.problem.result import Result
 from mscta_opt.runtime.clock import Clock
 
-# They may pass over a team at one tick, and send it at the next.
+# These methods may pass over a team at one tick, and send it at the next.
 WAITING = ("random", "threshold")
-BOUNDED = ("exact", "fast")  # the built-in methods that the time limit is for
+BOUNDED = ("exact", "fast")  # the built-in methods to which the time limit applies
 
 
 class Policy:
     def __init__(
         self, method: str | Heuristic, priority: bool, options: dict[str, Any], clock: Clock | None = None
     ) -> None:
-        """A built-in method's runs end with `clock`, which then raises Expired."""
+        """If `clock` expires, a built-in method is stopped, and `assign` raises Expired."""
         self.method, self.priority, self.options, self.clock = method, priority, options, clock or Clock()
-        # A user's method is refused now if it cannot be loaded, even if no batch should come to need it.
+        # Load a user's method at once, so that a bad name is refused even if no batch comes to need it.
         self._own = None if method in METHODS else custom.resolved(method, options["seed"])
         self.cut_short, self._runs = 0, count()
         self.due = math.inf  # when to run again even if nothing happens
         self.gave_up_waiting = False
-        self._hopeful = False  # some open subtask could be completed at the last run
+        self._hopeful = False  # whether some open subtask could still be covered after the last run
 
     def assign(self, platform: Platform) -> list[Job]:
-        """Send this tick's teams. Pairs only lapse, so a hopeless batch stays so until an arrival."""
+        """Run the method if it could achieve anything, send its teams, and return their jobs.
+
+        Waiting never makes a pair valid. So if no subtask can be covered, that stays so until the next
+        arrival.
+        """
         self.due = math.inf
         self._hopeful |= platform.last_arrival == platform.tick
         if not (self._hopeful and platform.free and platform.open):
@@ -49,7 +53,7 @@ class Policy:
         batch = platform.batch(platform.free, platform.open)
         market = Market.of(batch)
         possible = set(subtasks[market.coverable()].tolist())
-        if not self._own:  # the built-in methods see only valid pairs, so what has none can be left out
+        if not self._own:  # built-in methods use only valid pairs, so leave out whatever has none
             paired = market.with_prerequisites(np.diff(market.first_pair) > 0)
             jobs = list(
                 self._run(
@@ -60,7 +64,7 @@ class Policy:
             jobs = list(self._run(platform, possible, platform.free, platform.open))
 
         self._hopeful = bool(possible & platform.open)
-        if self._hopeful and self._own:  # it may be waiting for its moment
+        if self._hopeful and self._own:  # a user's method may be waiting on purpose, so ask every tick
             self.gave_up_waiting = platform.has_stalled
             self.due = math.inf if self.gave_up_waiting else platform.tick + 1
         elif self._hopeful and (jobs or platform.opened):
@@ -75,7 +79,7 @@ class Policy:
         return jobs
 
     def _next_seed(self) -> int:
-        """A method that draws numbers must not draw the same in every batch."""
+        """Return the seed for the next run. A randomised method gets a new one each time."""
         seed: int = self.options["seed"]
         draws = self.method == "random" or (self._own and seed is not UNSEEDED)
         return nth_seed(seed, next(self._runs)) if draws else seed
@@ -83,7 +87,7 @@ class Policy:
     def _run(
         self, platform: Platform, possible: set[int], workers: set[int], subtasks: set[int]
     ) -> Iterator[Job]:
-        """First on the carried-over subtasks, if they have priority, and then on all that is still open."""
+        """Run the method on the carried-over subtasks, if they have priority, and then on all open ones."""
         tried, is_discerning = None, self._own and custom.tells_calls_apart(self._own[1])
         for carried_over in (True, False) if self.priority else (False,):
             held_back = platform.opened if carried_over else set()
@@ -95,7 +99,7 @@ class Policy:
                 except MethodError as error:
                     raise MethodError(f"at time {platform.now:.12g}, {error}") from error
                 if result.details.get("stopped") == "interrupt":
-                    raise KeyboardInterrupt  # half a time line has no profit
+                    raise KeyboardInterrupt  # an interrupted simulation has no profit to report
                 self.clock.checkpoint()
                 self.cut_short += "stopped" in result.details
                 yield from platform.send(batch, result.assignment)

@@ -1,4 +1,4 @@
-"""The best time line for workers who return from their jobs, where it is small enough to solve."""
+"""The hindsight optimum for workers who return from their jobs, by annealing and CP-SAT if it is small."""
 
 import math
 from collections import defaultdict
@@ -22,11 +22,11 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found
 from mscta_opt.runtime.standing import Bracket
 
-PATIENCE_SECONDS = 60.0  # with no time limit
-ANNEALING_SHARE = 0.4  # of the time left, at most
-ANNEALING_SECONDS = 0.005  # at most, for each pair of subtasks
+PATIENCE_SECONDS = 60.0  # the time allowed when the user set no limit
+ANNEALING_SHARE = 0.4  # annealing gets at most this fraction of the remaining time
+ANNEALING_SECONDS = 0.005  # and at most this long times the number of subtasks squared
 
-Best = tuple[Bracket, tuple[Dispatch, ...]]  # with the batches that earn its profit
+Best = tuple[Bracket, tuple[Dispatch, ...]]  # a profit and bound, and the batches that earn the profit
 
 
 def improved(
@@ -41,7 +41,7 @@ def improved(
         return known
     from mscta_opt.planning.simulation.tick_model import TickModel, earliest_ticks, timely_legs
 
-    # A time line has no trip home, and counts made-up budgets as its batches do.
+    # Reuse a day's arrays, but with no trips home, and with the budgets that the batches use.
     day, budget = (
         day_of(without_day_rules(instance)),
         floats([subtask.budget for subtask in instance.subtasks]),
@@ -69,9 +69,8 @@ def improved(
         for routing in Annealer(day, ticks, legs, int(settings.seed)).improvements(
             _teams_in_order(instance, batches), annealing
         ):
-            if (
-                earliest_ticks(day, ticks, routing.visits) is not None
-            ):  # the annealer knows nothing of the slack
+            # The annealer ignores the rules' tolerances, so check its result.
+            if earliest_ticks(day, ticks, routing.visits) is not None:
                 hear(Found(routing))
     TickModel(day, ticks, legs).solve(standing.incumbent, settings, hear, unproved)
     if (best := standing.incumbent) is not start and best is not None:
@@ -84,7 +83,7 @@ def improved(
 
 
 def _teams_in_order(instance: Instance, batches: tuple[Dispatch, ...]) -> list[tuple[int, tuple[int, ...]]]:
-    """Within a batch, each subtask comes after its prerequisites."""
+    """Return each subtask with its team, in order of dispatch, and prerequisites first within a batch."""
     index, sent = index_of(instance), []
     for batch in batches:
         teams = {index.subtasks[id]: team for id, team in batch.assignment.items()}

@@ -1,8 +1,9 @@
-"""A bound on the hindsight optimum for workers who return from their jobs.
+"""An upper bound on the hindsight optimum for workers who return from their jobs.
 
-Alone, with no team or prerequisite to wait for, a worker could reach certain subtasks by some chain of
-jobs, each from a nearest place, and could fit only so many jobs into its stay. No time line does better,
-so the best single batch with those pairs, costs and capacities is a bound.
+Consider each worker alone, with no team or prerequisite to wait for. We find the subtasks that it could reach
+by some chain of jobs, the shortest trip to each, and the most jobs that fit into its stay. No real plan does
+better. So the optimum of one batch with those pairs and costs, in which a worker may take that many jobs, is
+a bound.
 """
 
 import math
@@ -26,7 +27,7 @@ from mscta_opt.problem.market import Market
 from mscta_opt.problem.pairs import MEASURES, Offers, Tariff, forgiven, places
 from mscta_opt.runtime.clock import Clock, Expired
 
-MOST_TRIPS = 1e9  # after so many, the search for chains is given up
+MOST_TRIPS = 1e9  # the bound is abandoned after examining this many trips
 BLOCK_TRIPS = 500_000
 
 
@@ -87,7 +88,10 @@ class _Roamer:
             yield Offers(np.full(kept.sum(), w), t[meets][kept], position[meets][kept], nearest[which][kept])
 
     def _nearest(self, w: int, subtasks: Ints) -> Floats:
-        """The shortest valid trip to each subtask. To be somewhere sooner is never worse."""
+        """Return the worker's shortest valid trip to each subtask, over all chains of jobs, or infinity.
+
+        Being free sooner is never worse, so it is enough to keep the earliest tick at each place.
+        """
         ticks, sites = self.ticks, self.sites[subtasks]
         nearest, free = np.full((2, len(subtasks)), np.inf)
         origins = [(self.homes[[w]], ticks.comes[[w]], ints([-1]))]
@@ -109,7 +113,7 @@ class _Roamer:
         return nearest
 
     def _trips(self, w: int, here: Floats, sites: Floats, subtasks: Ints) -> tuple[Ints, Ints, Floats]:
-        """Those from any of these places to any site that are within reach and budget."""
+        """Return the origins, targets and lengths of the trips that are within reach and budget."""
         self.clock.checkpoint()
         self.trips += len(here) * len(sites)
         if self.trips > MOST_TRIPS:
@@ -121,7 +125,7 @@ class _Roamer:
         return source[near], target[near], distance[near]
 
     def _most_jobs(self, w: int, subtasks: Ints, distance: Floats) -> int:
-        """All jobs but the last must fit between the worker's first and last chance to set out."""
+        """Bound the worker's job count: all but the last must fit between its first and last departure."""
         if not len(subtasks):
             return 0
         ticks = self.ticks

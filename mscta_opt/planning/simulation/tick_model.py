@@ -1,7 +1,7 @@
-"""Hindsight for workers who return: a day's routes, with the platform's ticks in place of its start times.
+"""The CP-SAT model of hindsight for workers who return: a day's routes, timed by the platform's ticks.
 
 A team is sent at one tick, when all its members are free and its prerequisites have been sent. The deadline
-binds their arrival, and the work starts when they are there and the prerequisites have ended.
+applies to their arrival, and the work starts when they are there and the prerequisites have ended.
 """
 
 import math
@@ -40,7 +40,7 @@ class TickModel(RouteModel):
         )
         self._fine = max(1, TIME_STEPS // (self._last - self._first + 1))  # steps in a tick
         self._sent: dict[int, Any] = {}  # by subtask: its tick, counted from the first
-        self._ends: dict[int, Any] = {}  # in steps
+        self._ends: dict[int, Any] = {}  # by subtask: when its work ends, in steps
         super().__init__(day)
         self.add_routes(legs)
         for subtask in range(len(day.budget)):
@@ -85,7 +85,7 @@ class TickModel(RouteModel):
 
 
 def timely_legs(day: Day, ticks: Ticks, all_legs: Iterator[Legs]) -> Iterator[Legs]:
-    """Those that a worker could set out on in time, and that do not lead back to a prerequisite."""
+    """Yield each worker's legs, without those that are too late or that lead back to a prerequisite."""
     rests_on, opens = np.zeros(day.between.shape, np.bool_), ticks.opens.copy()
     for subtask in day.order.tolist():
         before = prerequisites(day, subtask)
@@ -102,7 +102,7 @@ def timely_legs(day: Day, ticks: Ticks, all_legs: Iterator[Legs]) -> Iterator[Le
 
 
 def earliest_ticks(day: Day, ticks: Ticks, visits: Visits) -> Floats | None:
-    """By subtask. None if the routes cannot keep the ticks, or a team's budget."""
+    """Return each subtask's earliest tick, or None if the routes cannot be timed or a team is over budget."""
     worker, subtask = visits.T
     before, distance, _ = legs_of(day, visits)
     first, then = (

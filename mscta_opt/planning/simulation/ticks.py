@@ -1,4 +1,4 @@
-"""Turns times into ticks, with the slack of the rules. A tick is a float, and infinite for never."""
+"""Converts times into tick numbers, with the rules' tolerance. A tick is a float; infinity means never."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,7 @@ MOST_TICKS = 1e15  # up to here, floats count exactly
 
 
 class Ticks:
-    """At which ticks each worker is present, and each subtask open."""
+    """The first and last tick at which each worker is present, and at which each subtask is open."""
 
     def __init__(self, instance: Instance, interval: float, until: float | None = None) -> None:
         """Nobody sets out after `until`."""
@@ -32,13 +32,13 @@ class Ticks:
             raise InputError(f"an interval of {interval:g} needs over {MOST_TICKS:g} ticks; make it longer")
 
     def first_from(self, times: Floats) -> Floats:
-        """The first tick by which each time has come."""
+        """Return the first tick at or after each time."""
         guess = times - SLACK * np.maximum(1, np.abs(times))
         return self._last(guess, lambda now: times > forgiven(now)) + 1
 
     @np.errstate(over="ignore")
     def last_for(self, workers: Ints | int, subtasks: Ints, distance: Floats) -> Floats:
-        """The last tick at which each worker can set out for its subtask, from that far."""
+        """Return the last tick at which each worker can set out for its subtask from that distance."""
         in_time = self._last_to_meet(self.deadline[subtasks], distance / self.speed[workers])
         return np.minimum(self.goes[workers], in_time)
 
@@ -52,7 +52,7 @@ class Ticks:
 
     @np.errstate(over="ignore", invalid="ignore")
     def _last(self, guess: Floats, holds: Callable[[Floats], Flags]) -> Floats:
-        """The last tick whose time passes a test that fails from about `guess` on; -1 if there is none."""
+        """Return the last tick whose time satisfies `holds`, or -1. It must turn false at about `guess`."""
         tick = np.floor(guess / self.interval)
         tick += holds((tick + 1) * self.interval)
         tick -= ~holds(tick * self.interval)

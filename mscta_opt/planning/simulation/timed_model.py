@@ -1,4 +1,4 @@
-"""The hindsight MILP for workers who serve once: the compact model, and a tick for each subtask.
+"""The time-indexed MILP of hindsight for workers who serve once: the compact model, with these constraints.
 
     by[t,k-1] <= by[t,k], and the last by[t,k] = y[t]
     by[t,k] - by[t,k-1] <= sum of x[w,t] over holders w of s that are valid at k    for each skill s of t
@@ -78,7 +78,7 @@ class TimedModel(CompactModel):
         return np.concatenate([super().values(plan), self.tick >= self.windows.schedule(plan)[self.owner]])
 
     def plan(self, values: Flags) -> Plan:
-        """Without any worker who was sent for nothing, at a tick outside its window."""
+        """Return the solution's plan, without any worker whose pair is not valid at its team's tick."""
         plan, assigned = super().plan(values), values[self.by]
         tick = min_by(self.owner[assigned], self.tick[assigned], len(self.y))[self.market.subtask[plan]]
         return plan[(self.windows.first[plan] <= tick) & (tick <= self.windows.last[plan])]
@@ -101,7 +101,7 @@ class TimedModel(CompactModel):
         return moments
 
     def _holders(self, subtask: int, ticks: Floats) -> Iterator[tuple[Ints, Flags]]:
-        """For each skill, the pairs that bring it, and for each tick, which of them are valid."""
+        """Yield, for each skill, the pairs that bring it and a matrix of which are valid at each tick."""
         market = self.market
         offers = slice(*market.first_offer[market.first_pair[subtask : subtask + 2]])
         for skill in range(market.skill_count[subtask]):

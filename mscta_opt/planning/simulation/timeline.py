@@ -1,4 +1,4 @@
-"""Runs a policy on the platform, tick by tick, and keeps the figures."""
+"""The simulation's main loop: runs a policy on the platform, tick by tick, and collects the statistics."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +18,7 @@ def run_policy(
     for batch, sent in _batches(platform, policy):
         batches.append(batch)
         jobs += sent
-        if batch.completed or batch.expired:  # the quiet ticks after the last of these do not count
+        if batch.completed or batch.expired:  # utilisation ignores the quiet ticks after the last of these
             utilisation = platform.utilisation_so_far
         if on_batch:
             on_batch(batch)
@@ -38,7 +38,7 @@ def run_policy(
 
 
 def _batches(platform: Platform, policy: Policy) -> Iterator[tuple[Batch, list[Job]]]:
-    """Each tick at which something happens, with its jobs."""
+    """Yield the batch and the jobs of each tick at which an event happens or the policy is due."""
     while platform.unsettled and (tick := min(platform.next_event, policy.due)) < math.inf:
         if tick > platform.ticks.last:
             return

@@ -1,4 +1,4 @@
-"""For workers who serve once: the pairs that are valid at some tick, and at which ticks."""
+"""The pairs of the hindsight problem for workers who serve once, each with the ticks at which it is valid."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from mscta_opt.problem.market import Market, Plan
 from mscta_opt.problem.pairs import Offers, find_offers
 from mscta_opt.runtime.clock import Clock
 
-STRETCH_SUBTASKS = 500  # pairs are sought for so many at a time, among the workers present meanwhile
+STRETCH_SUBTASKS = 500  # pairs are found for this many subtasks at a time, among the workers present then
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,11 @@ class Windows:
         return cls(market, np.maximum(ticks.comes[market.worker], ticks.opens[market.subtask]), last)
 
     def within(self, part: Market) -> "Windows":
-        """The same for a subset of the whole market."""
+        """Return the windows of a part of the whole market."""
         return Windows(part, self.first[part.origin], self.last[part.origin])
 
     def schedule(self, plan: Plan) -> Floats:
-        """The earliest tick for each subtask's team; infinite if it has none, or none in time."""
+        """Return the earliest tick for each subtask's team, or infinity if it has no team or valid tick."""
         market, subtask = self.market, self.market.subtask[plan]
         tick = np.where(
             market.staffed(plan), -min_by(subtask, -self.first[plan], market.subtask_count), np.inf
@@ -58,7 +58,7 @@ class Windows:
         return np.array(tick)
 
     def timely(self, plan: Plan) -> Plan:
-        """The teams that can keep their windows."""
+        """Return the plan without the teams that cannot be sent at any valid tick."""
         return plan[np.isfinite(self.schedule(plan))[self.market.subtask[plan]]]
 
 

@@ -1,9 +1,11 @@
-"""A bound from prices on each need, which vary with the time of the start.
+"""Lagrangian relaxation of a day: we drop the rule that a crew meets its subtask's needs, and price them.
 
-Let a subtask buy its needs at the prices of the slot in which it starts, and let every shift take its best
-walk, selling at those prices. In a schedule the crew sells at least what the subtask buys, in the same slot.
-So the best that the subtasks and the shifts can do apart bounds the profit. Subgradient steps lower that
-bound. It is a Lagrangian relaxation, and ignores lags, breaks, `max_work`, `whole` and the greatest lateness.
+Each subtask's time window is cut into slots, with a price for each need in each slot. A subtask buys its
+needs in the slot in which it starts, and each shift takes its best walk (see `walks`), selling the needs that
+it meets. In a real schedule a crew sells at least what its subtask buys, in the same slot. So the sum of what
+the subtasks and the shifts can earn independently is an upper bound, which subgradient steps lower.
+
+The relaxation ignores lags, breaks, `max_work`, `whole` and the cost of the greatest lateness.
 """
 
 from collections.abc import Iterator
@@ -20,23 +22,24 @@ from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
 FIRST_STEP, LAST_STEP = 0.03, 0.001  # as shares of a typical budget
 ROUNDS, MOST_PASSES = 12, 20_000
-# A step in one slot moves all the need's slots by the first share, and its neighbours within a reach by more.
+# Steps are smoothed over time. A step in one slot moves all the need's slots by the fraction SHARED, and
+# those fewer than REACH slots away by more.
 SHARED, REACH = 0.4, 3
-SLACK = 2.0  # in steps: a walk that is this close to the best serves for a step
+SLACK = 2.0  # during descent, a label must lead by this many step sizes to be kept, which is quicker
 ROUNDING = 1e-12
 
 
 class Forest(NamedTuple):
-    """One prerequisite of each subtask is kept."""
+    """The prerequisites relaxed to a forest, one per subtask, with the arrays of its dynamic program."""
 
     parent: Ints
     possible: Flags
-    value: Floats  # by subtask and slot, with what rests on it
-    slot: Ints  # where it starts; -1 if it is left out
+    value: Floats  # by subtask and slot: its net profit plus what its descendants add
+    slot: Ints  # by subtask: the slot in which it starts, or -1 if it is left out
 
 
 def descend(presolved: Presolved, clock: Clock, seed: int) -> Iterator[float]:
-    """Yield bounds. The steps shrink so as to be at their least when the clock runs out."""
+    """Run subgradient descent and yield upper bounds. The step size shrinks to its least as time runs out."""
     day, count = presolved.bounded, len(presolved.possible)
     ends = day.opens + day.duration
     parent = ints([max(prerequisites(day, t), key=ends.__getitem__, default=-1) for t in range(count)])
@@ -75,7 +78,7 @@ def descend(presolved: Presolved, clock: Clock, seed: int) -> Iterator[float]:
 
 
 def _scale(presolved: Presolved) -> float:
-    """About as high as prices will go: a typical budget, or what a visit costs where all must be made."""
+    """Estimate how high prices will go, from the optional subtasks' budgets or else the visits' costs."""
     day, possible = presolved.day, presolved.possible
     optional = day.budget[possible & ~day.needed]
     return float(optional.mean()) if optional.any() else 10 * float(presolved.least_costs[possible].mean())
@@ -92,7 +95,10 @@ def _pass(
     shifts: Ints,
     slack: float,
 ) -> float:
-    """What is bought gets dearer, and what is sold cheaper. With no steps, this returns the bound."""
+    """Take one incremental subgradient step: raise the prices of needs bought, and lower those of needs sold.
+
+    With zero `steps` and `slack`, the prices stay as they are, and the value returned is their bound.
+    """
     total = _best_starts(day, forest, price)
     for subtask in range(len(day.budget)):
         for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
@@ -102,7 +108,7 @@ def _pass(
         total += best_walk(day, labels, price, cheapest, shift, slack)
         for visit in range(labels.counts[2]):
             subtask, sold_in = labels.walk[visit, 0], labels.walk[visit, 1]
-            post = -1  # the one that it fills, if the subtask has posts
+            post = -1  # a worker fills only one post: the best paid
             for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
                 if (
                     day.is_post[need]
@@ -153,7 +159,7 @@ def _best_starts(day: Day, forest: Forest, price: Floats) -> float:
 
 @inlined
 def _best_slot(day: Day, forest: Forest, subtask: int, earliest: float) -> int:
-    """-1 if it is too late, or the subtask is better left out."""
+    """Return the best slot from `earliest` on, or -1 if there is none or the subtask is best left out."""
     best, most = -1, -np.inf if day.needed[subtask] else 0.0
     for slot in range(
         part_of(day, subtask, earliest, SLOTS), SLOTS if earliest <= day.closes[subtask] else 0

@@ -1,4 +1,7 @@
-"""One shift's best walk at some prices: labels in the order of time, with no step straight back."""
+"""Finds one shift's most profitable walk at given prices, by labelling with 2-cycle elimination.
+
+A *walk* is a relaxed route: it may visit a subtask again, but not go straight back to the one it just left.
+"""
 
 from typing import NamedTuple
 
@@ -9,13 +12,16 @@ from mscta_opt.planning.day.search.routes import distance_to, leg_cost, penalty,
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-SLOTS = 16  # a subtask's window is cut into so many, each with its own prices
-CELLS = 24  # and into so many for a quick test of dominance
+SLOTS = 16  # a subtask's window is cut into this many slots, each with its own prices
+CELLS = 24  # it is also cut into this many cells, for a quick test of dominance
 MOST_LABELS = 500_000
 
 
 class Labels(NamedTuple):
-    """A label is a walk so far. Its `barred` subtask is the one before, if there is still time to go back."""
+    """The arrays of the labelling algorithm. A *label* is a partial walk.
+
+    A label's `barred` subtask is its predecessor if there is still time to go back there, and otherwise -1.
+    """
 
     subtask: Ints
     slot: Ints
@@ -24,16 +30,16 @@ class Labels(NamedTuple):
     start: Floats
     value: Floats
     heap: Ints
-    counts: Ints  # of labels, of those in the heap, and of the visits of the best walk
-    walk: Ints  # rows of a subtask and a slot
+    counts: Ints  # the numbers of labels made, of labels in the heap, and of visits in the best walk
+    walk: Ints  # the best walk, last visit first, as rows of a subtask and a slot
     # By subtask.
-    own: Ints  # the shift's, as a list
-    prize: Floats  # by slot too
-    better: Ints  # by slot too: the next slot with a higher prize
-    # By subtask and cell, of labels that start by then: the best value, what that one bars, and the best
-    # of those that bar something else. The last cell is for the labels that have been extended.
+    own: Ints  # a list of the subtasks that the shift can visit
+    prize: Floats  # by subtask and slot: what a visit earns
+    better: Ints  # by subtask and slot: the next slot with a higher prize
+    # By subtask and cell, three facts about the labels that start by then: the best value, the subtask that
+    # its label bars, and the best value of a label that bars another. The last cell is for extended labels.
     records: Floats
-    is_endless: Flags  # by shift: it ran out of labels once
+    is_endless: Flags  # by shift: whether its labelling has ever hit MOST_LABELS
 
 
 def labels_for(day: Day) -> Labels:
@@ -53,7 +59,7 @@ def labels_for(day: Day) -> Labels:
 
 @inlined
 def part_of(day: Day, subtask: int, time: float, parts: int) -> int:
-    """Which of so many parts of its window holds that time."""
+    """Return which of `parts` equal intervals of the subtask's window contains `time`."""
     width = day.closes[subtask] - day.opens[subtask]
     return max(0, min(parts - 1, int((time - day.opens[subtask]) / width * parts))) if width > 0 else 0
 
@@ -65,9 +71,10 @@ def slot_start(day: Day, subtask: int, slot: int) -> float:
 
 @compiled
 def best_walk(day: Day, labels: Labels, price: Floats, cheapest: Floats, shift: int, slack: float) -> float:
-    """No route of the shift earns more, in prices less costs. The walk is left in `labels`.
+    """Return an upper bound on what a route of the shift earns, in prizes less costs.
 
-    With a `slack`, labels that lead by less are dropped. That is quicker, but no bound.
+    The best walk is left in `labels`. With a positive `slack`, labels that lead by less than that are
+    dropped, which is quicker but gives no valid bound.
     """
     count = _set_prizes(day, labels, price, shift)
     if labels.is_endless[shift]:
@@ -130,7 +137,10 @@ def _set_prizes(day: Day, labels: Labels, price: Floats, shift: int) -> int:
 
 @compiled
 def _everything_once(labels: Labels, cheapest: Floats, count: int) -> float:
-    """Where walks can go round and round in no time: each subtask at its best, as if time were no object."""
+    """Return a weaker bound that ignores time: visit each profitable subtask once, at its best prize.
+
+    This is the fallback when labels run out, as they do if a walk can cycle without time passing.
+    """
     total, visits = 0.0, 0
     for i in range(count):
         subtask, slot = labels.own[i], 0
@@ -148,7 +158,7 @@ def _everything_once(labels: Labels, cheapest: Floats, count: int) -> float:
 def _reach(
     day: Day, labels: Labels, shift: int, parent: int, subtask: int, free: float, slack: float
 ) -> None:
-    """A label for starting at once, and one for each later slot that is worth the wait."""
+    """Extend a label to a subtask: one label for the earliest start and one for each better paid slot."""
     before = labels.subtask[parent] if parent >= 0 else -1
     cost = leg_cost(day, shift, subtask, distance_to(day, shift, before, subtask))
     start = max(day.opens[subtask], free + time_to(day, shift, before, subtask))
@@ -166,7 +176,7 @@ def _reach(
             barred = before if back_by <= day.closes[before] else -1
         value, cell = earned + labels.prize[subtask, slot], part_of(day, subtask, start, CELLS)
         if not _is_beaten(labels.records[subtask, cell], value - slack, barred):
-            # Those who wait for it to open all start together, and so beat each other within the cell.
+            # Labels that wait for the window to open start together, so they dominate within their own cell.
             for later in range(cell + (start > day.opens[subtask]), CELLS):
                 if not _record(labels.records[subtask, later], value, barred):
                     break
@@ -186,7 +196,7 @@ def _is_beaten(record: Floats, value: float, barred: int) -> int:
 
 @inlined
 def _record(record: Floats, value: float, barred: int) -> int:
-    """Return 0 if the label is beaten."""
+    """Enter a label in a dominance record. Return 1, or 0 if the label is dominated."""
     if _is_beaten(record, value, barred):
         return 0
     if value <= record[0]:

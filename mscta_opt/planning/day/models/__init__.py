@@ -1,1 +1,5 @@
-"""A day for CP-SAT: who does what (`crews`), when (`times`), and in which order (`routes` or `intervals`)."""
+"""The CP-SAT models of a day.
+
+`crews` says who does what, `times` when, and `routes` or `intervals` in which order. `timed_routes` combines
+crews, times and routes into the exact model.
+"""

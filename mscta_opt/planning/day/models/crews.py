@@ -1,7 +1,8 @@
-"""What every model of a day has: which subtasks are done, by which shifts, and what that earns.
+"""The base of every CP-SAT model of a day: which subtasks are done, by which shifts, and for what profit.
 
-Times and team costs are rounded in the routes' favour, so a model holds every schedule, and its bound is
-valid. A solution that only the rounding lets through, or flatters, is ruled out by name.
+Times and team costs are rounded to integers in the permissive direction, so a model contains every schedule
+and its bound is valid. A solution that rounding makes feasible or overvalues is cut off by a no-good
+constraint.
 """
 
 import math
@@ -21,7 +22,7 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
 from mscta_opt.runtime.standing import Money
 
-STEPS = 1_000_000  # in a team's budget, or in a limit on work
+STEPS = 1_000_000  # a team's budget, or a limit on work, is scaled to this many integer steps
 
 Variable = Any
 Values = Sequence[int]
@@ -44,17 +45,17 @@ class CrewModel(ABC):
 
     @abstractmethod
     def true_profit(self, routing: Routing) -> Fraction | None:
-        """With no rounding. None if it breaks a rule."""
+        """Return the routing's profit without rounding, or None if it breaks a rule."""
 
     @abstractmethod
     def hint(self, routing: Routing) -> None: ...
 
     @abstractmethod
     def rule_out(self, values: Values, with_any_more: bool) -> bool:
-        """Exclude a solution, and perhaps all that add to it. Return whether the model can do that."""
+        """Cut off a solution, and with `with_any_more` its supersets. Return False if the model cannot."""
 
     def solve(self, start: Routing | None, settings: Settings, tell: Tell, clock: Clock) -> None:
-        """Tell of each bound, and of each solution that keeps the rules with no rounding."""
+        """Solve the model, and `tell` each bound and each solution that is feasible without rounding."""
         best_ruled_out: Money = -math.inf
 
         def hear(news: object) -> None:
@@ -74,7 +75,8 @@ class CrewModel(ABC):
         )
         while True:
             for best in cp_sat.maximise(self.model, profit, search, hear, clock):
-                # While rounded money hides more than rounded time does, more digits are the remedy.
+                # If rounding of money explains more of the gap than rounding of time does, let `maximise` go
+                # on to more digits. Otherwise cut this solution off.
                 true = self.true_profit(self.routing_in(best.values))
                 if true is None or best.value - true > best.bound - best.value:
                     break
@@ -96,7 +98,7 @@ class CrewModel(ABC):
         model.add(used <= sum(self.visits[shift, subtask] for subtask in subtasks))
 
     def add_crews(self) -> None:
-        """Once every shift has its visits."""
+        """Add the constraints on crews and workloads. Call this after `add_visits` for every shift."""
         day, model = self.day, self.model
         crews: list[dict[int, Variable]] = [{} for _ in self.done]
         for (shift, subtask), visit in self.visits.items():
@@ -137,7 +139,7 @@ class CrewModel(ABC):
             model.add(sum(filled) <= crew[shift])
 
     def _hold(self, subtask: int, crew: dict[int, Variable]) -> None:
-        """A subtask that keeps its team earns the cost of a move. Its start is the business of `Times`."""
+        """Reward a subtask with `move_cost` if it keeps its planned team. `Times` constrains its start."""
         day, held = self.day, self.model.new_bool_var("")
         self.held[subtask] = held
         self.money.append((day.move_cost, held))

@@ -1,7 +1,7 @@
-"""A day with little travel, as a scheduling problem: intervals that do not overlap, and cumulative limits.
+"""A CP-SAT model for days with little travel: optional intervals, with no-overlap and cumulative constraints.
 
 Each interval is padded by the longest trip, so that any order of them makes a route. With no travel at all
-the model is exact. Otherwise it only finds schedules, and its bound says nothing.
+the model is exact. Otherwise it only finds schedules, and its bound is not valid.
 """
 
 from fractions import Fraction
@@ -16,7 +16,7 @@ from mscta_opt.planning.day.network.presolve import Presolved
 from mscta_opt.planning.day.network.timing import true_profit
 from mscta_opt.problem.arrays import Flags, floats
 
-MOST_PAIRED = 15  # skills, of which every two get a cumulative limit together
+MOST_PAIRED = 15  # up to this many skills, each pair of skills gets a joint cumulative constraint
 
 
 class IntervalModel(CrewModel):
@@ -93,15 +93,16 @@ class IntervalModel(CrewModel):
         model.add_no_overlap(intervals)
 
     def _pools(self) -> list[Flags]:
-        """The holders of each skill, of any two skills, and everyone."""
+        """Return the pools of shifts: the holders of each skill, of each pair of skills, and of any."""
         holders = np.unique(self.day.holds.T, axis=0)
         unions = [one | other for one, other in combinations(holders[:MOST_PAIRED], 2)]
         return list(np.unique([*holders, holders.any(axis=0), *unions], axis=0))
 
     def _limit(self, pool: Flags) -> None:
-        """At any moment, the subtasks under way need no more of a pool than it has. This is implied."""
+        """Add a redundant cumulative constraint: running subtasks need no more workers than the pool has."""
         day, times, subtask = self.day, self.times, owners(self.day.first_need)
-        heads = day.heads * ~day.holds[~pool].any(axis=0)  # of the needs that only the pool can meet
+        # Count only the needs that nobody outside the pool can meet.
+        heads = day.heads * ~day.holds[~pool].any(axis=0)
         demand = np.bincount(subtask, heads * day.is_post, len(day.budget))
         np.maximum.at(demand, subtask, heads)
         users = [t for t in times.starts if demand[t]]

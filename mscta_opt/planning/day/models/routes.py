@@ -1,4 +1,4 @@
-"""A circuit for each shift. A subclass adds the times that tie the circuits together."""
+"""A CP-SAT routing model with a circuit constraint for each shift. A subclass adds the timing."""
 
 import math
 from abc import abstractmethod
@@ -15,7 +15,7 @@ class RouteModel(CrewModel):
     def __init__(self, day: Day) -> None:
         super().__init__(day)
         self.arcs: dict[tuple[int, int, int], Variable] = {}  # by shift, start and end
-        self.choices: list[Variable] = []  # besides the arcs, what else makes a routing
+        self.choices: list[Variable] = []  # the other variables that define a routing, for `rule_out`
 
     @abstractmethod
     def time_leg(self, shift: int, start: int, end: int, distance: float, taken: Variable) -> None: ...

@@ -1,4 +1,4 @@
-"""The exact model of a day: circuits, with a start for each subtask and a leg for each break."""
+"""The exact CP-SAT model of a day: circuits, a start time for each subtask, and a leg for each break."""
 
 from fractions import Fraction
 from itertools import combinations
@@ -29,12 +29,10 @@ class DayModel(RouteModel):
             self, (travel_times(day, shift, own.start, own.end) for shift, own in enumerate(legs))
         )
         self._break_starts: dict[int, Variable] = {}
-        self._taken_before: dict[
-            tuple[int, int], dict[int, Variable]
-        ] = {}  # by shift and stop, then by break
-        self._free: dict[
-            tuple[int, int], Variable
-        ] = {}  # by shift and stop: when the stretch before it begins
+        # By shift and stop, and then by break: whether the break is taken on the way to that stop.
+        self._taken_before: dict[tuple[int, int], dict[int, Variable]] = {}
+        # By shift and stop: when the worker is free to go there.
+        self._free: dict[tuple[int, int], Variable] = {}
         self._places: dict[int, dict[int, Variable]] = {}
         for shift, own in enumerate(legs):
             self._add_breaks(shift, [*np.unique(own.end).tolist(), HOME])
@@ -62,7 +60,7 @@ class DayModel(RouteModel):
                 times.opening(day.comes[shift]),
                 times.opening(sets_out + float(travel_times(day, shift, start, end))),
             )
-            # What is over before the trip begins costs it no time.
+            # Any part of a break that is over before the worker may set out does not delay the trip.
             lengths = np.clip(
                 np.maximum(day.comes[shift], day.breaks[list(breaks), 0]) + lengths - sets_out, 0, lengths
             )
@@ -125,14 +123,14 @@ class DayModel(RouteModel):
             )
 
     def _keep_order(self, before: int, subtask: int) -> None:
-        """Where neither takes time, their starts do not say which comes first on a route."""
+        """Put a prerequisite first on any route with both. If neither takes time, their starts do not."""
         for shift in range(len(self.day.fee)):
             if (shift, before) in self.visits and (shift, subtask) in self.visits:
                 both, place = (self.visits[shift, before], self.visits[shift, subtask]), self._place(shift)
                 self.model.add(place[before] < place[subtask]).only_enforce_if(both)
 
     def _place(self, shift: int) -> dict[int, Variable]:
-        """Each subtask's place on the shift's route."""
+        """Return a variable for each subtask's position on the shift's route."""
         if shift not in self._places:
             own = [subtask for s, subtask in self.visits if s == shift]
             places = self._places[shift] = {t: self.model.new_int_var(0, len(own), "") for t in own}

@@ -1,4 +1,4 @@
-"""A start for each subtask, in whole steps, and the rules about starts that do not depend on any route."""
+"""Integer start times for CP-SAT, and the constraints on them that do not depend on any route."""
 
 import math
 from collections.abc import Iterable
@@ -12,12 +12,15 @@ from mscta_opt.planning.day.network.waiting import without_slack
 from mscta_opt.problem.arrays import Floats, floats
 from mscta_opt.problem.pairs import forgiven
 
-TIME_STEPS = 1_000_000  # from the first opening to the last closing
-STEPS_WITH_LATENESS = 100_000_000  # since the rounding then shows in the profit
+TIME_STEPS = 1_000_000  # the most steps from the first opening to the last closing
+STEPS_WITH_LATENESS = 100_000_000  # finer, since rounded times then affect the profit
 
 
 class Times:
-    """Where all times are whole numbers, or tenths or so, a step is that and nothing is rounded."""
+    """The start variables of a model, counted in steps.
+
+    If all times are multiples of 1, 0.1, 0.01 or the like, that is the step, and nothing is rounded.
+    """
 
     def __init__(self, crews: CrewModel, trips: Iterable[Floats]) -> None:
         """`trips` holds every travel time that the model will use."""
@@ -35,7 +38,7 @@ class Times:
         self.starts: dict[int, Variable] = {t: self._new_start(t) for t in np.flatnonzero(live).tolist()}
 
     def span(self, time: float) -> int:
-        """A length of time that must pass, rounded down."""
+        """Convert a length of time that must pass into steps, rounding down so that no schedule is lost."""
         steps = min(max(time / self.step, -2.0 * self._most), 2.0 * self._most)
         return round(steps) if self.is_exact else math.floor(steps - 1e-9 * abs(steps))
 
@@ -47,7 +50,7 @@ class Times:
         return math.floor(steps + 1e-3) if self.is_exact else math.ceil(steps) + 1
 
     def add_rules(self) -> None:
-        """Arcs, held starts and lateness."""
+        """Add the prerequisites' and lags' delays, the windows of held subtasks, and the cost of lateness."""
         day, model, done, starts = self.day, self.model, self.crews.done, self.starts
         for first, then, delay in zip(
             day.arc_from.tolist(), day.arc_to.tolist(), day.delay.tolist(), strict=True
@@ -71,7 +74,7 @@ class Times:
             self._charge(late, day.worst_late, day.worst_late_cost)
 
     def _charge(self, subtasks: list[int], free: float, cost: float) -> None:
-        """For the greatest lateness among some subtasks, beyond what is `free`."""
+        """Charge `cost` per unit by which the greatest lateness among the subtasks exceeds `free`."""
         steps = ((self.day.late_after[t] + free - self._origin) / self.step for t in subtasks)
         on_time = [round(own) if self.is_exact else math.ceil(max(own, -1e12)) for own in steps]
         latest = (self.closing(self.day.closes[t]) - own for t, own in zip(subtasks, on_time, strict=True))
@@ -91,7 +94,10 @@ class Times:
 
 
 def _grid(day: Day, trips: Iterable[Floats], finest: float) -> float:
-    """The step of which every earliest start is a multiple, or 0 if there is none with `finest` in a unit."""
+    """Return a power of 10 of which every earliest start is a multiple, or 0 if there is none.
+
+    At most `finest` steps may make up one unit of time.
+    """
     moments = [
         day.opens[day.can.any(axis=0)],
         day.comes,

@@ -1,1 +1,1 @@
-"""A day as arrays, its timing as one temporal network, and what presolve can rule out."""
+"""A day as arrays, its presolve, and the temporal network that turns routes into start times."""

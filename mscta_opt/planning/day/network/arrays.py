@@ -7,17 +7,20 @@ import numpy as np
 
 from mscta_opt.problem.arrays import Flags, Floats, Ints, exact_sum, flags, ints
 
-HOME = -1  # where a shift begins and ends. When planning again, it begins at its last subtask in history.
+# Where a shift begins and ends. When planning again, it begins at its last subtask in history instead.
+HOME = -1
 Visits = Ints  # rows of a shift and a subtask; each shift's rows lie together, in its route's order
 
 
 class Day(NamedTuple):
-    """Only what is still to be planned. Limits include their slack.
+    """The part of a day that is still to be planned. Every limit already includes its tolerance.
 
-    A *shift* is what has a route. A *need* is a skill of a subtask, or a worker who is locked to it. An *arc*
-    says that, if both of its subtasks are scheduled, one starts at least a delay after the other starts.
-    Prerequisites and least lags are arcs, and a greatest lag is an arc backwards with a negative delay.
-    Lists by subtask or shift lie end to end: those of t are from `first_x[t]` up to `first_x[t + 1]`.
+    A *shift* is one working period of one worker, and has its own route. A *need* is a skill that a subtask
+    requires, or a worker who is locked to it. An *arc* says that, if both of its subtasks are scheduled, one
+    starts at least a delay after the other starts. Prerequisites and minimum lags are arcs, and a maximum lag
+    is a backward arc with a negative delay.
+
+    Lists by subtask or shift are concatenated: those of t run from `first_x[t]` up to `first_x[t + 1]`.
     """
 
     rate: float  # the cost of a unit of distance
@@ -27,17 +30,17 @@ class Day(NamedTuple):
     move_cost: float  # a subtask earns this if it is *held* to the team and the start of the earlier plan
     move_slack: float
     # Distances, infinite where there is no way.
-    out: Floats  # by shift and subtask
-    back: Floats  # likewise; 0 for a worker who does not return
+    out: Floats  # by shift and subtask: from home
+    back: Floats  # by shift and subtask: the trip home, or 0 for a worker who does not return
     between: Floats
-    # Over a shift's speed, these give the time of each way: the same distances, or the listed times.
+    # Divided by a shift's speed, these give travel times. They are the distances again, or the listed times.
     out_span: Floats
     back_span: Floats
     between_span: Floats
     # By shift and subtask.
-    can: Flags  # nothing is known to rule the visit out
+    can: Flags  # whether the visit is possible, as far as is known
     penalty: Floats  # with no rows if there are no penalties
-    was_on: Flags  # its worker is on the subtask in the earlier plan; with no rows if there is none
+    was_on: Flags  # whether the earlier plan has its worker on the subtask; no rows if nothing can be held
     holds: Flags  # by shift and need
     # By shift.
     worker: Ints
@@ -46,14 +49,14 @@ class Day(NamedTuple):
     pace: Floats  # 1 / speed, since the kernels multiply faster than they divide
     fee: Floats
     wage: Floats
-    comes: Floats  # it is free from then,
-    sets_out: Floats  # and travels from then, unless it goes to the subtask that it is bound for
+    comes: Floats  # when the worker is free
+    sets_out: Floats  # when the worker may set out; for the subtask `bound_for`, it may leave at `comes`
     bound_for: Ints
     leaves: Floats
-    opening: Floats  # what having a route costs, besides its legs
+    opening: Floats  # the fixed cost of using the shift, besides its legs
     first_break: Ints
     breaks: Floats  # rows of when it opens, when it closes, and its duration
-    spare_work: Floats  # by worker
+    spare_work: Floats  # by worker: how much of `max_work` is left
     # By subtask.
     budget: Floats
     cap: Floats  # the most that a leg may cost, and under the `team` rule all legs together
@@ -64,20 +67,20 @@ class Day(NamedTuple):
     late_cost: Floats
     needed: Flags  # it is demanded, or a demanded subtask cannot do without it
     order: Ints  # prerequisites first
-    mate: Ints  # the next subtask of its whole task, in a ring; itself if it has none
+    mate: Ints  # a circular list of each `whole` task's subtasks; any other subtask is its own mate
     planned_start: Floats
-    planned_size: Ints  # of its team in the earlier plan; 0 if it cannot be held
+    planned_size: Ints  # the size of its team in the earlier plan, or 0 if it cannot be held
     first_window: Ints
     windows: Floats  # rows of when it opens and closes, the earliest first
     first_need: Ints
     heads: Ints  # by need
-    is_post: Flags  # by need: whoever meets it meets no other such need
+    is_post: Flags  # by need: whether it is a post, of which one worker can fill only one per subtask
     first_before: Ints
     before: Ints  # prerequisites
     first_after: Ints
     after: Ints
     first_in: Ints
-    arc_from: Ints  # by arc; they are sorted by where they lead
+    arc_from: Ints  # by arc; arcs are sorted by `arc_to`
     arc_to: Ints
     delay: Floats
     first_out: Ints
@@ -85,11 +88,11 @@ class Day(NamedTuple):
 
 
 class Routing(NamedTuple):
-    """Every decision of a schedule but its times, which follow from these."""
+    """A schedule without its start times, which follow from these decisions."""
 
     visits: Visits
     breaks: Ints  # rows of a break and the subtask that follows it, or HOME; in the order taken
-    held: Ints  # subtasks
+    held: Ints  # the subtasks that keep the team and the start of the earlier plan
 
 
 def routing_of(visits: Any = (), breaks: Any = (), held: Any = ()) -> Routing:
@@ -98,7 +101,7 @@ def routing_of(visits: Any = (), breaks: Any = (), held: Any = ()) -> Routing:
 
 @np.errstate(invalid="ignore", over="ignore")
 def leg_costs(day: Day, shift: Ints | int, subtask: Ints | int, distance: Floats) -> Floats:
-    """As the budget rule counts them. Infinite for a leg that is too long or too dear."""
+    """Return legs' costs as the budget rule counts them, or infinity for a leg beyond reach or budget."""
     cost = day.rate * distance + day.fee[shift] + day.wage[shift] * day.duration[subtask]
     return np.where((distance <= day.reach[shift]) & (cost <= day.cap[subtask]), cost, np.inf)
 
@@ -114,7 +117,7 @@ def travel_times(day: Day, shift: Ints | int, before: Ints | int, subtask: Ints 
 
 
 def departures(day: Day, shift: Ints | int, subtask: Ints | int) -> Floats:
-    """The soonest that a shift can set out for its first subtask."""
+    """Return the earliest time at which a shift can set out, if this is its first subtask."""
     return np.where(day.bound_for[shift] == subtask, day.comes[shift], day.sets_out[shift])
 
 
@@ -123,7 +126,7 @@ def prerequisites(day: Day, subtask: int) -> list[int]:
 
 
 def owners(first: Ints) -> Ints:
-    """For lists that lie end to end, whose list each item is in."""
+    """Given the offsets of concatenated lists, return for each item the index of its list."""
     return np.repeat(np.arange(len(first) - 1), np.diff(first))
 
 
@@ -136,7 +139,7 @@ def legs_of(day: Day, visits: Visits) -> tuple[Ints, Floats, Flags]:
 
 
 def with_all_they_need(day: Day, subtasks: Flags) -> Flags:
-    """Those subtasks, their prerequisites and the rest of their whole tasks, however indirectly."""
+    """Extend a mask of subtasks transitively by their prerequisites and the rest of their `whole` tasks."""
     successor, count = owners(day.first_before), -1
     subtasks = subtasks.copy()
     while count < (count := int(subtasks.sum())):
@@ -146,12 +149,12 @@ def with_all_they_need(day: Day, subtasks: Flags) -> Flags:
 
 
 def missing(day: Day, routing: Routing) -> Ints:
-    """The needed subtasks that it lacks."""
+    """Return the needed subtasks that the routing lacks."""
     return np.flatnonzero(day.needed & ~flags(len(day.budget), routing.visits[:, 1]))
 
 
 def profit_of(day: Day, routing: Routing, starts: Floats) -> Fraction:
-    """Exactly, and without history. Every leg must be within reach and budget."""
+    """Return the routing's exact profit, history excluded. Every leg must be within reach and budget."""
     (shift, subtask), done = routing.visits.T, np.unique(routing.visits[:, 1])
     _, distance, is_last = legs_of(day, routing.visits)
     late = np.maximum(0, starts[done] - day.late_after[done])
@@ -169,7 +172,7 @@ def profit_of(day: Day, routing: Routing, starts: Floats) -> Fraction:
 
 @np.errstate(invalid="ignore")
 def with_margin(day: Day) -> Day:
-    """With limits a hair tighter, so that a heuristic's rounding cannot carry it past the true ones."""
+    """Return the day with slightly tighter limits, so a heuristic's rounding cannot break the true ones."""
 
     def tighter(limit: Floats) -> Floats:
         return np.fmin(limit, limit - 1e-12 * np.maximum(1, abs(limit)))

@@ -1,4 +1,4 @@
-"""From an instance to a day's arrays. History is folded into where and when each shift goes on."""
+"""Builds a day's arrays from an instance. History becomes the place and time at which each shift resumes."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -64,7 +64,7 @@ def _shifts(instance: Instance, past: Past, outsets: Sequence[Outset]) -> Fields
     speed = floats([1 if is_timed else worker.speed for worker in workers])
     leaves = forgiven(floats([outset.shift.ends for outset in outsets]))
     for shift in range(1, len(outsets)):
-        if workers[shift] is workers[shift - 1]:  # the slack must not reach into the worker's next shift
+        if workers[shift] is workers[shift - 1]:  # keep the tolerance out of the worker's next shift
             leaves[shift - 1] = min(leaves[shift - 1], math.nextafter(outsets[shift].shift.begins, -math.inf))
     breaks = _rows([(b.opens, b.closes, b.duration) for outset in outsets for b in outset.breaks], 3)
     breaks[:, 1] = forgiven(breaks[:, 1])
@@ -88,7 +88,11 @@ def _shifts(instance: Instance, past: Past, outsets: Sequence[Outset]) -> Fields
 
 
 def _opening_cost(instance: Instance, outset: Outset) -> float:
-    """A shift with history has had its call-out, and by going on it saves the trip home from there."""
+    """Return the fixed cost of using a shift, which is normally its call-out.
+
+    A shift with history has paid that already, and by continuing it saves the trip home from its last
+    subtask.
+    """
     if outset.place is None:
         return outset.shift.worker.call_out
     home = travel.home_distance(instance, outset.shift.worker.id, outset.place)
@@ -176,12 +180,13 @@ def _prerequisites(instance: Instance, past: Past) -> Fields:
 
 
 def _timing_rules(instance: Instance, past: Past) -> Iterator[tuple[str, str, float]]:
-    """Each rule between two subtasks' times is an arc: one starts at least so long after the other."""
+    """Yield each prerequisite and lag as an arc (a, b, delay): b starts at least `delay` after a starts."""
     for subtask in (t for t in instance.subtasks if t.id not in past.starts):
         yield from ((id, subtask.id, instance.subtask(id).duration) for id in subtask.depends_on)
     for lag in instance.lags:
         offset = instance.subtask(lag.first).duration if lag.from_ == "end" else 0.0
-        start = past.starts.get(lag.then)  # history cannot be put off, so there its start is a limit
+        # A start in history is fixed, so it acts as a deadline and gets a deadline's tolerance.
+        start = past.starts.get(lag.then)
         yield (
             lag.first,
             lag.then,
@@ -192,7 +197,7 @@ def _timing_rules(instance: Instance, past: Past) -> Iterator[tuple[str, str, fl
 
 
 def _arcs(instance: Instance, past: Past, opens: Floats, closes: Floats) -> Fields:
-    """An arc from or to history narrows the other subtask's window instead."""
+    """Return the arrays of arcs. One with an end in history narrows `opens` or `closes` in place instead."""
     position, arcs = index_of(instance).subtasks, []
     for first, then, delay in _timing_rules(instance, past):
         if first in past.starts:
@@ -258,7 +263,10 @@ def _by_worker(instance: Instance, *tables: Distances | None) -> tuple[Floats, F
 
 
 def _measured(metric: str, origins: Floats, ends: Floats) -> Floats:
-    """numpy's last digit may differ from the checker's, which matters only for proving an optimum."""
+    """Return the distance matrix. A small one uses the checker's own formula, and a large one uses numpy.
+
+    numpy's last digit may differ from the checker's, which matters only for proving an optimum.
+    """
     distances = np.empty((len(origins), len(ends)))
     is_small = distances.size <= thresholds.DAY_DISTANCES_AS_CHECKED
     for row, origin in zip(distances, origins, strict=True):

@@ -1,4 +1,4 @@
-"""What no schedule can do: narrower windows, fewer visits and legs, and a first bound."""
+"""Presolve for a day: tightens time windows, removes impossible visits and legs, and gives a first bound."""
 
 import math
 from collections.abc import Iterator
@@ -10,25 +10,25 @@ import numpy as np
 from mscta_opt.planning.day.network.arrays import HOME, Day, leg_costs, owners, penalties, prerequisites
 from mscta_opt.problem.arrays import Flags, Floats, Ints, exact_sum, flags, ints, min_by, sum_by
 
-ROUNDING = 1e-12  # as a share of a sum, in favour of what is possible
+ROUNDING = 1e-12  # a relative safety margin, so that rounding rules out nothing that is feasible
 
 
 class Presolved(NamedTuple):
     day: Day
     possible: Flags  # by subtask
-    is_at_fault: Flags  # by subtask: it is impossible, and not just because something that it needs is
-    lacking: Flags  # by need: too few of its holders can be there
-    cheapest: Floats  # by shift and subtask: no visit costs less
+    is_at_fault: Flags  # by subtask: whether it is impossible although its prerequisites are possible
+    lacking: Flags  # by need: whether too few of its holders can be there
+    cheapest: Floats  # by shift and subtask: a lower bound on the cost of the visit
     horizon: float  # if everything starts as early as it can, nothing starts later
 
     @property
     def bounded(self) -> Day:
-        """The day, with no window that is open for ever."""
+        """The day with every window closed by the horizon, so that all are finite."""
         return self.day._replace(closes=np.maximum(self.day.opens, np.minimum(self.day.closes, self.horizon)))
 
     @property
     def shares(self) -> Floats:
-        """By need, the least that a holder costs, if each spreads its visit over the needs that it meets."""
+        """For each need, a lower bound on a holder's cost, splitting a visit's cost over its needs."""
         day, subtask = self.day, owners(self.day.first_need)
         if not len(subtask):
             return np.zeros(0)
@@ -42,7 +42,7 @@ class Presolved(NamedTuple):
 
     @property
     def bound(self) -> float:
-        """Every subtask at its least cost, with no thought of the others."""
+        """An upper bound on the profit, in which every subtask is done independently at its least cost."""
         day = self.day
         if (day.needed & ~self.possible).any():
             return -math.inf
@@ -61,7 +61,10 @@ class Presolved(NamedTuple):
 
 @np.errstate(invalid="ignore", over="ignore")
 def presolve(day: Day, is_measured: bool) -> Presolved:
-    """Where distances are measured, no detour is a short cut. The day's own distances are changed."""
+    """Return the presolved day. Its `between` and `between_span` are changed in place.
+
+    `is_measured` says that distances come from coordinates, and so obey the triangle inequality.
+    """
     count, horizon = len(day.budget), _horizon(day)
     _forbid_legs_back(day)
     opens, closes = day.opens.copy(), day.closes.copy()
@@ -105,7 +108,10 @@ def presolve(day: Day, is_measured: bool) -> Presolved:
 
 
 def soonest_by_arcs(day: Day, opens: Floats, subtask: int) -> Floats:
-    """The start that each arc into a subtask forces; minus infinity if its other end may be left out."""
+    """Return the earliest start that each arc into the subtask forces, or minus infinity if it forces none.
+
+    An arc forces nothing if the subtask at its other end may be left out.
+    """
     arcs = slice(*day.first_in[subtask : subtask + 2])
     first = day.arc_from[arcs]
     if not len(first):
@@ -115,7 +121,7 @@ def soonest_by_arcs(day: Day, opens: Floats, subtask: int) -> Floats:
 
 
 def _within_windows(day: Day, subtask: int, times: Floats) -> Floats:
-    """The first moment from each time on that lies in one of its windows."""
+    """Return, for each time, the first moment from then on in one of the subtask's windows, or infinity."""
     opens, closes = day.windows[slice(*day.first_window[subtask : subtask + 2])].T
     if not len(opens):
         return times
@@ -131,7 +137,10 @@ def _without_what_needs_the_impossible(day: Day, possible: Flags) -> Flags:
 
 
 def _forbid_legs_back(day: Day) -> None:
-    """No leg leads back to what a subtask rests on. Work of no duration may skip back past a prerequisite."""
+    """Remove the legs from a subtask back to its prerequisites, direct or not.
+
+    A leg to an indirect prerequisite stays if neither end takes any time, since a schedule may then use it.
+    """
     rests_on: dict[int, Flags] = {}
     for t in day.order.tolist():
         if before := prerequisites(day, t):
@@ -152,7 +161,7 @@ def _horizon(day: Day) -> float:
 
 
 class Legs(NamedTuple):
-    """One shift's."""
+    """The legs that one shift may take, as parallel arrays."""
 
     start: Ints  # a subtask, or HOME
     end: Ints
@@ -161,7 +170,7 @@ class Legs(NamedTuple):
 
 
 def legs_of_shift(day: Day, shift: int) -> Legs:
-    """Those within reach and budget."""
+    """Return the shift's legs that are within reach and budget."""
     own = np.flatnonzero(day.can[shift])
     distance = np.vstack([day.out[shift, own], day.between[np.ix_(own, own)]])
     cost = leg_costs(day, shift, own, distance)
@@ -174,7 +183,7 @@ def legs_by_shift(day: Day) -> Iterator[Legs]:
 
 
 def leg_count(day: Day) -> int:
-    """About how many legs all the shifts have. Of many shifts, a sample is counted."""
+    """Estimate the total number of legs of all shifts. If there are many shifts, only a sample is counted."""
     step = 1 + len(day.can) // 100
     can = day.can[::step].astype(np.float32)
     return step * int(((can @ (day.between < np.inf).astype(np.float32) + 1) * can).sum())
@@ -182,11 +191,11 @@ def leg_count(day: Day) -> int:
 
 class Travel(NamedTuple):
     longest: float  # the time of the longest trip; infinite if some way is missing or out of reach
-    is_free: bool  # no trip takes time or costs money
+    is_free: bool  # whether no trip takes time or costs money
 
 
 def travel_of(day: Day) -> Travel:
-    """Presolve removes ways, so ask before it."""
+    """Summarise the day's travel. Call this before `presolve`, which removes legs."""
     is_a_leg = ~np.eye(len(day.budget), dtype=np.bool_)
     far, span = (
         float(max(out.max(initial=0), back.max(initial=0), between.max(initial=0, where=is_a_leg)))

@@ -1,4 +1,4 @@
-"""From routes to start times, by one temporal network.
+"""Computes the start times of given routes, with a simple temporal network extended by multiple time windows.
 
 Its nodes are the subtasks and the breaks. Prerequisites, lags and the legs of the routes are all arcs, each
 of which says that one node starts at least a delay after another. The earliest starts are then longest paths.
@@ -27,7 +27,10 @@ from mscta_opt.problem.pairs import forgiven
 
 
 class Network:
-    """`opens` and `closes` bound each node's start. Break b is the node after the subtasks, plus b."""
+    """The network of one routing. `opens` and `closes` bound each node's start.
+
+    The subtasks are the first nodes, and break b is the node numbered b plus the number of subtasks.
+    """
 
     @np.errstate(invalid="ignore", over="ignore")
     def __init__(self, day: Day, routing: Routing) -> None:
@@ -63,7 +66,7 @@ class Network:
         self.first, self.then, self.delay = map(np.concatenate, zip(*self._arcs, strict=True))
 
     def earliest(self, floors: Floats | None = None, tolerance: float = 0.0) -> Floats | None:
-        """Each node's earliest start from its floor on, or None if there are no such starts."""
+        """Return each node's earliest start, no sooner than `floors`, or None if no timing is feasible."""
         start = self.opens.copy() if floors is None else np.maximum(self.opens, floors)
         for _ in range(self._most_passes):
             start = self._within_windows(start, forwards=True)
@@ -73,10 +76,10 @@ class Network:
             if not (later := ready > start[self.then] + tolerance).any():
                 return start
             np.maximum.at(start, self.then[later], ready[later])
-        return None  # the nodes wait for each other in a circle
+        return None  # a cycle of positive length: the nodes wait for each other
 
     def latest(self, ceilings: Floats, tolerance: float) -> Floats:
-        """Each node's latest start up to its ceiling. There must be some starts below the ceilings."""
+        """Return each node's latest start, no later than `ceilings`. A feasible timing must exist."""
         start = np.minimum(self.closes, ceilings)
         for _ in range(self._most_passes):
             start = self._within_windows(start, forwards=False)
@@ -88,7 +91,7 @@ class Network:
 
     @property
     def _most_passes(self) -> int:
-        """Each jump to another window may set off the longest path anew."""
+        """The limit on Bellman-Ford passes. Each jump to another window may restart the propagation."""
         return (int(self.is_used.sum()) + 2) * (1 + len(self.day.windows))
 
     def _within_windows(self, start: Floats, forwards: bool) -> Floats:
@@ -103,7 +106,7 @@ class Network:
         return np.where(flags(size, owner) & self.is_used, moved, start)
 
     def _add_breaks(self, routing: Routing, *legs: np.ndarray) -> Floats:
-        """Chain each leg's breaks between its ends. Return by how much they lengthen each leg's trip."""
+        """Add arcs that chain each leg's breaks between its ends. Return the time added to each leg."""
         day, longer, taken = self.day, np.zeros(len(legs[0])), defaultdict(list)
         for (rest, subtask), shift in zip(
             routing.breaks.tolist(), owners(day.first_break)[routing.breaks[:, 0]].tolist(), strict=True
@@ -127,9 +130,8 @@ class Network:
                 longer[leg] = math.fsum(lengths)
                 continue
             free, sets_out = day.comes[shift], float(departures(day, shift, end))
-            for node, length in zip(
-                nodes, lengths, strict=True
-            ):  # what is over before the trip costs it no time
+            # Any part of a break that is over before the worker may set out does not delay the trip.
+            for node, length in zip(nodes, lengths, strict=True):
                 self.opens[node] = max(self.opens[node], free)
                 free = self.opens[node] + length
                 longer[leg] += min(length, max(0.0, free - sets_out))
@@ -140,7 +142,7 @@ class Network:
 
 @np.errstate(invalid="ignore")
 def earliest_starts(day: Day, routing: Routing) -> Floats | None:
-    """By subtask. None if the routes cannot keep the times, a team's budget or a limit on work."""
+    """Return each subtask's earliest start, or None if the routing breaks a limit on time, cost or work."""
     (shift, subtask), (_, distance, is_last) = routing.visits.T, legs_of(day, routing.visits)
     cost = sum_by(subtask, leg_costs(day, shift, subtask, distance), len(day.budget))
     load = sum_by(day.worker[shift], day.duration[subtask], len(day.spare_work))
@@ -155,6 +157,6 @@ def earliest_starts(day: Day, routing: Routing) -> Floats | None:
 
 
 def true_profit(day: Day, routing: Routing) -> Fraction | None:
-    """At the earliest starts, which cost the least lateness. None if there are none."""
+    """Return the profit at the earliest starts, which minimise lateness, or None if they are infeasible."""
     starts = earliest_starts(day, routing)
     return None if starts is None else profit_of(day, routing, starts)

@@ -1,4 +1,4 @@
-"""Chooses among the starts that earn the same: those of an earlier plan first, and then the least waiting."""
+"""Chooses among equally profitable start times: keep those of an earlier plan, and then reduce waiting."""
 
 from collections.abc import Mapping
 
@@ -10,10 +10,11 @@ from mscta_opt.problem.arrays import Floats, floats, ints
 
 
 def preferred_starts(day: Day, routing: Routing, planned: Mapping[int, float], night: float) -> Floats | None:
-    """By subtask. None if the routes keep their times only by the slack of some limit.
+    """Return a start for each subtask, or None if the routes are feasible only within a limit's tolerance.
 
-    Each route ends as early as it can, and then begins as late as that allows. A pause as long as `night`
-    is no waiting, so that today's work is not put off until just before tomorrow's.
+    Starts in `planned` are kept where possible. Each route then ends as early as it can, and begins as late
+    as that allows. A pause as long as `night` does not count as waiting, so that today's work is not put off
+    until just before tomorrow's.
     """
     windows = np.column_stack([day.windows[:, 0], without_slack(day.windows[:, 1])])
     network = Network(day._replace(delay=without_slack(day.delay), windows=windows), routing)
@@ -43,6 +44,6 @@ def preferred_starts(day: Day, routing: Routing, planned: Mapping[int, float], n
 
 @np.errstate(invalid="ignore", over="ignore")
 def without_slack(limits: Floats) -> Floats:
-    """The round numbers that they were, if they were."""
+    """Remove the tolerance from limits that were round numbers (up to four decimals) before it was added."""
     rounded = np.round(limits, 4)
     return np.where(np.abs(rounded - limits) <= 3e-9 * np.maximum(1000, np.abs(limits)), rounded, limits)

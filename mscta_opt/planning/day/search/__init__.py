@@ -1,1 +1,1 @@
-"""Heuristics for a day: a first schedule at once, and a compiled search that improves it."""
+"""Heuristics for a day: a greedy first schedule (`dispatch`), improved by ruin and recreate (`annealing`)."""

@@ -1,10 +1,10 @@
 """Ruin and recreate under simulated annealing, after SISR (Christiaens and Vanden Berghe, 2020).
 
-A step takes strings of visits out of routes that pass near each other. Then it puts subtasks back in turn,
-each with a whole crew, and each followed by those that it unlocks.
+A step removes strings of consecutive visits from routes that pass near each other. It then inserts subtasks
+one at a time, each with a whole crew, and each followed by the subtasks that it unlocks.
 
-The search may pass through schedules that lack a required subtask, at a price for each. As in PyVRP, the
-prices rise while it seldom holds a complete schedule, and fall while it nearly always does.
+The search may pass through schedules that lack a required subtask, at a penalty (a *price*) for each. As in
+PyVRP, the penalties rise while the schedule is seldom complete, and fall while it nearly always is.
 """
 
 from collections.abc import Iterator
@@ -33,18 +33,20 @@ from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-STRANGERS = 10  # subtasks from anywhere that get a try in each step
+STRANGERS = 10  # the number of random subtasks, near or not, that each step also tries to insert
 MOST_REMOVED, LONGEST_STRING = 16, 8
-HOT, COLD = 0.35, 0.02  # temperatures, as shares of a typical budget
-HOT_BY_DETOUR, COLD_BY_DETOUR = 3.0, 0.1  # and of a typical detour
-FIRST_PRICE, COMPLETE_SHARE = 30.0, 0.8  # for a missing subtask, in detours; and of the steps
-STEPS_PER_SQUARED_SUBTASK = 40  # in one round of annealing
+HOT, COLD = 0.35, 0.02  # the first and last temperature, as fractions of a typical budget
+HOT_BY_DETOUR, COLD_BY_DETOUR = 3.0, 0.1  # the same, as multiples of a typical detour
+# A missing subtask's first penalty includes FIRST_PRICE typical detours. Penalties fall while more than
+# COMPLETE_SHARE of the steps have a complete schedule.
+FIRST_PRICE, COMPLETE_SHARE = 30.0, 0.8
+STEPS_PER_SQUARED_SUBTASK = 40  # a round of annealing takes this times the number of subtasks squared
 BATCH_SECONDS = 0.05
 NOWHERE = -1
 
 
 class Pool(NamedTuple):
-    """The subtasks that wait to be put back."""
+    """The subtasks that wait to be inserted."""
 
     subtask: Ints
     key: Floats
@@ -57,13 +59,15 @@ class Schedules(NamedTuple):
     current: Routes
     trial: Routes
     best: Routes  # it lacks the fewest required subtasks, and then earns the most
-    best_lacks: Ints  # one number
-    best_profit: Floats  # one number
+    best_lacks: Ints  # an array of one number, so that a kernel can change it
+    best_profit: Floats  # an array of one number, too
 
 
 class Climate(NamedTuple):
+    """The parameters of one batch of steps. `heat` is the temperature."""
+
     heat: float
-    time_price: float  # what a worker's time typically earns
+    time_price: float  # what a unit of a worker's time typically earns
     focus: int  # the subtask around which every ruin is made, or NOWHERE
 
 
@@ -81,7 +85,10 @@ class Search:
         self._batch = 1
 
     def round(self, start: Routing, clock: Clock, first: float = 0.0) -> Iterator[Routing]:
-        """Anneal once, from the share `first` of the way on. Yield each better routing, complete or not."""
+        """Run one round of annealing, and yield each better routing, complete or not.
+
+        The round skips the fraction `first` of the cooling schedule.
+        """
         day, size, watch = self.day, int(self.guide.possible.sum()), Clock()
         schedules, space = self._set_up(day, start)
         budget, detour, busy = self.scales
@@ -105,7 +112,7 @@ class Search:
                 return
 
     def forcing(self, start: Routing, subtask: int, steps: int) -> Routing | None:
-        """The best routing found near `start` that has the subtask too, and all else that is required."""
+        """Return the best routing found near `start` with the subtask and all required ones, or None."""
         wanted = self.day.needed | flags(len(self.day.budget), [subtask])
         day = self.day._replace(needed=with_all_they_need(self.day, wanted))
         schedules, space = self._set_up(day, start)
@@ -114,7 +121,11 @@ class Search:
         return None if schedules.best_lacks[0] else routing_in(day, schedules.best)
 
     def _set_up(self, day: Day, start: Routing) -> tuple[Schedules, Workspace]:
-        """It begins afresh if the start does not suit it, as where breaks are taken in another order."""
+        """Load `start` into the search's arrays.
+
+        If the search cannot time it, as when its breaks are in another order, begin with empty routes
+        instead.
+        """
         times = earliest_starts(self._exact, start)
         if times is None or not retime(day, routes_of(day, start, times), self._stack):
             start, times = routing_of(), day.opens
@@ -126,8 +137,9 @@ class Search:
         return Schedules(current, trial, best, ints([lacks]), np.full(1, profit(day, current))), space
 
     def _adjust_prices(self, current: Routes, complete_share: float) -> None:
-        """A subtask that is missing now gets dearer than the rest, so that another is pushed out in its
-        place.
+        """Adapt the penalties to how often the schedule was complete.
+
+        A subtask that is missing now gains extra, so that the search pushes another out in its place.
         """
         self._price *= 0.95 if complete_share > COMPLETE_SHARE else 1.1
         self._price[self.day.needed & (current.size == 0)] *= 1.2
@@ -147,7 +159,7 @@ def _anneal(
     climate: Climate,
     steps: int,
 ) -> float:
-    """Take so many steps, and return after how many of them the current schedule was complete."""
+    """Take `steps` steps of ruin and recreate. Return how many of them began with a complete schedule."""
     current, trial, best, stack, rng = (
         schedules.current,
         schedules.trial,
@@ -224,14 +236,18 @@ def _ruin(day: Day, routes: Routes, guide: Guide, pool: Pool, stack: Stack, rng:
 def _fill_pool(
     day: Day, current: Routes, routes: Routes, guide: Guide, pool: Pool, rng: Ints, centre: int
 ) -> int:
-    """With what the ruin took out, and some of what was left out before, in one of several orders."""
+    """Fill the pool with the removed subtasks and some unscheduled ones, and return their number.
+
+    They are sorted by one of the guide's orders, chosen at random, with noise added.
+    """
     for rank in range(guide.near.shape[1]):
         pool.is_waiting[guide.near[centre, rank]] = True
     for _ in range(STRANGERS):
         pool.is_waiting[int(draw(rng) * len(routes.size))] = True
     keys, noise = guide.keys[int(draw(rng) * len(guide.keys))], 3 * draw(rng) ** 2
-    delay = draw(rng) if draw(rng) < 0.3 else 0.0  # for those taken out, so that others get their room
-    urgency = 4.0 if draw(rng) < 0.7 else 0.0  # for a required subtask that had no room
+    # Sometimes the removed subtasks go later, so that others can take their place.
+    delay = draw(rng) if draw(rng) < 0.3 else 0.0
+    urgency = 4.0 if draw(rng) < 0.7 else 0.0  # usually a missing required subtask goes first
     count = 0
     for subtask in range(len(routes.size)):
         is_wanted = pool.is_waiting[subtask] or current.size[subtask] > 0
@@ -255,7 +271,8 @@ def _recreate(
     time_price = climate.time_price * (1e-3 + draw(rng) ** 3)
     mood = Mood(time_price, max(0.0, 2 * draw(rng) - 1), max(0.0, 3 * draw(rng) - 2))
     foresight = 1.0 if draw(rng) < 0.8 else 0.0
-    daring = 1.0 if draw(rng) < 0.9 else 1 + 3 * draw(rng)  # far jobs may pay only together
+    # Sometimes allow a loss, since distant jobs may pay only together.
+    daring = 1.0 if draw(rng) < 0.9 else 1 + 3 * draw(rng)
     follows_through = draw(rng) < 0.7
     space.worst[0] = day.worst_late
     for subtask in range(len(routes.size) if day.worst_late_cost else 0):

@@ -1,4 +1,4 @@
-"""A first schedule, in numpy alone: it is there at once, while the search still loads or compiles."""
+"""A greedy dispatcher in plain numpy, which gives a first schedule while the search loads or compiles."""
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from mscta_opt.runtime.clock import Clock
 
 @np.errstate(invalid="ignore")
 def dispatched(day: Day, clock: Clock) -> tuple[Visits, Floats]:
-    """In the order in which they open, subtasks take the cheapest crew that is free in time, if that pays.
+    """Give each subtask, in order of opening, a cheap crew that is free in time, if it pays or is required.
 
-    Return the visits and the starts. It looks only one step ahead, so they may break a greatest lag, a whole
-    task or a break, and need to be salvaged.
+    Return the visits and the starts. The rule looks only one step ahead, so the result may violate a maximum
+    lag, a `whole` task or a break. `Brief.salvaged_visits` repairs it.
     """
     day, shifts = with_margin(day), np.arange(len(day.fee))
     at, free, load = np.full(len(shifts), HOME), day.sets_out.copy(), np.zeros(len(day.spare_work))
@@ -56,7 +56,7 @@ def dispatched(day: Day, clock: Clock) -> tuple[Visits, Floats]:
 
 
 def _crew(day: Day, subtask: int, cost: Floats, ready: Floats, due: Floats) -> list[int]:
-    """Each next member costs least for each need that it meets. Empty if the needs cannot be met so."""
+    """Pick a crew by greedy set cover, least cost per need first. Return an empty list if that fails."""
     needs = slice(*day.first_need[subtask : subtask + 2])
     holds, is_post, missing = day.holds[:, needs], day.is_post[needs], day.heads[needs].copy()
     crew, start, latest = list[int](), -np.inf, np.inf
@@ -69,6 +69,6 @@ def _crew(day: Day, subtask: int, cost: Floats, ready: Floats, due: Floats) -> l
             return []
         crew.append(shift := int(np.lexsort((ready, each))[0]))
         met = holds[shift] & (missing > 0)
-        missing -= met & ~(is_post & (np.cumsum(met & is_post) > 1))  # one post at most
+        missing -= met & ~(is_post & (np.cumsum(met & is_post) > 1))  # a worker fills one post at most
         start, latest = max(start, ready[shift]), min(latest, due[shift])
     return crew

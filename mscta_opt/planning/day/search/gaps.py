@@ -1,4 +1,4 @@
-"""The places in the routes where a subtask would fit, and the best crew that can be made of them."""
+"""Finds the positions in the routes (*gaps*) where a subtask can be inserted, and the best crew from them."""
 
 from typing import NamedTuple
 
@@ -10,22 +10,24 @@ from mscta_opt.planning.day.search.slack import arrival, departure
 from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-BLINK = 0.01  # the chance that a gap is passed over, as in SISR
+BLINK = 0.01  # the chance that a gap is skipped, as with the "blinks" of SISR
 CREW_STEPS = 2000
 
 
 class Gaps(NamedTuple):
+    """The gaps found for one subtask, as parallel arrays."""
+
     shift: Ints
     previous: Ints  # the visit before it
     rested: Ints  # the first break that is taken after it
-    ready: Floats  # the subtask can start from then,
-    due: Floats  # and until then
+    ready: Floats  # the subtask's earliest start in this gap
+    due: Floats  # its latest start in this gap
     leg: Floats  # the cost of the leg to it
-    cost: Floats  # what the route then costs more, lateness aside
-    plain: Floats  # that, and a charge for the time taken
-    score: Floats  # that, and what is known so far of the lateness that it causes
-    ranked: Ints  # by score
-    # Room to choose a crew: by member, and by need.
+    cost: Floats  # the insertion cost, without lateness
+    plain: Floats  # `cost` plus a charge for the time taken, with noise
+    score: Floats  # `plain` plus a lower estimate of the cost of the lateness that it causes
+    ranked: Ints  # the gaps' indices, sorted by score
+    # Working arrays for `choose_crew`, by member and by need.
     picked: Ints
     filled: Ints  # the need that each member was picked for
     crew: Ints
@@ -33,7 +35,7 @@ class Gaps(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """When a subtask is to start, and whether it is to have the team of the earlier plan."""
+    """The window in which a subtask is to start, and whether it must keep its team from the earlier plan."""
 
     opens: float
     closes: float
@@ -41,20 +43,20 @@ class Slot(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Between two visits of a route, or its ends."""
+    """A position in a route, between two visits. Either is -1 at an end of the route."""
 
     shift: int
     previous: int
     following: int
-    free: float  # when the one before can be over
-    limit: float  # the latest start of the one after
+    free: float  # the earliest end of the previous visit
+    limit: float  # the latest start of the following visit
 
 
 class Mood(NamedTuple):
-    """How gaps are ranked. It is drawn anew for each step."""
+    """The random weights with which gaps are scored, drawn anew for each step."""
 
     time_price: float
-    haste: float  # how far a later start counts as time taken
+    haste: float  # the weight with which a later start counts as time taken
     noise: float
 
 
@@ -67,7 +69,7 @@ def gaps_for(routes: Routes, day: Day) -> Gaps:
 
 @inlined
 def draw(rng: Ints) -> float:
-    """Uniform, and strictly between 0 and 1."""
+    """Return a uniform random number strictly between 0 and 1, from a Lehmer generator."""
     rng[0] = rng[0] * 48271 % 2147483647
     return rng[0] / 2147483647
 
@@ -84,7 +86,10 @@ def find_gaps(
     worst: float,
     mood: Mood,
 ) -> int:
-    """List those that cost less than `most`, and return their number. `worst` is the greatest lateness."""
+    """Fill `gaps` with the subtask's gaps that cost less than `most`, and return their number.
+
+    `worst` is the greatest lateness in the routes so far.
+    """
     count, duration = 0, day.duration[subtask]
     for shift in range(len(routes.first)):
         if not day.can[shift, subtask] or (slot.is_held and not day.was_on[shift, subtask]):
@@ -92,7 +97,7 @@ def find_gaps(
         previous, following, free = -1, routes.first[shift], day.comes[shift]
         while free <= slot.closes:
             limit = day.leaves[shift] if following < 0 else routes.late[routes.subtask[following]]
-            if max(free, slot.opens) + duration <= limit:  # most fail this, so all else is worked out later
+            if max(free, slot.opens) + duration <= limit:  # a cheap test that most places fail
                 place = Place(shift, previous, following, free, limit)
                 count = _add_gaps(day, routes, gaps, rng, subtask, slot, place, count, most, worst, mood)
             if following < 0:
@@ -116,7 +121,7 @@ def _add_gaps(
     worst: float,
     mood: Mood,
 ) -> int:
-    """One for each way to share the breaks that are taken there. Return the new number of gaps."""
+    """Add a gap for each way to split the place's breaks around the subtask. Return the new gap count."""
     (shift, previous, following, free, limit), duration = place, day.duration[subtask]
     before, after = at(routes, previous), at(routes, following)
     coming, going = time_to(day, shift, before, subtask), time_to(day, shift, subtask, after)
@@ -158,7 +163,11 @@ def _add_gaps(
 def _lateness(
     day: Day, routes: Routes, subtask: int, after: int, start: float, pushed: float, worst: float
 ) -> float:
-    """A floor under its cost: one member's share for the subtask itself, and all for the one after it."""
+    """Return a lower estimate of the cost of the lateness that a gap causes.
+
+    It counts one crew member's share of the subtask's own lateness, and all that is added to the next
+    subtask.
+    """
     late, cost = max(0.0, start - day.late_after[subtask]), 0.0
     greatest = late
     if after != HOME and pushed > day.late_after[after]:
@@ -172,10 +181,10 @@ def _lateness(
 
 @compiled
 def choose_crew(day: Day, gaps: Gaps, subtask: int, count: int, most: float, least: float) -> int:
-    """Leave in `gaps.crew` the crew with the lowest score below `least` that costs less than `most`.
+    """Find the crew with the lowest score below `least` that costs less than `most`, and return its size.
 
-    Return its size. The search is depth first, and each member is picked for the first need that is still
-    open.
+    The crew is left in `gaps.crew`, and the size is 0 if there is none. The search is depth first, for at
+    most CREW_STEPS steps, and picks each member for the first need that is not yet met.
     """
     first, last, size = day.first_need[subtask], day.first_need[subtask + 1], 0
     if last - first == 1 and day.heads[first] == 1:  # the commonest case needs no ranking
@@ -207,7 +216,7 @@ def choose_crew(day: Day, gaps: Gaps, subtask: int, count: int, most: float, lea
                 for member in range(level):
                     gaps.crew[member] = gaps.ranked[gaps.picked[member]]
             rank = count
-        elif level and gaps.filled[level - 1] == need:  # the same two in the other order are no other crew
+        elif level and gaps.filled[level - 1] == need:  # break symmetry: fill one need in order of rank
             rank = max(rank, gaps.picked[level - 1] + 1)
         while rank < count:
             gap = gaps.ranked[rank]

@@ -1,4 +1,4 @@
-"""What the search knows of a day beforehand: which subtasks lie near each other, and how much is a lot."""
+"""What the search precomputes: each subtask's neighbours, insertion orders, and typical costs and times."""
 
 from typing import NamedTuple
 
@@ -8,22 +8,22 @@ from mscta_opt.planning.day.network.arrays import Day, prerequisites
 from mscta_opt.planning.day.network.presolve import Presolved
 from mscta_opt.problem.arrays import Flags, Floats, Ints, sum_by
 
-NEIGHBOURS = 100  # the subtasks near a ruin that get a try
-NEAR_LEGS = 5  # a typical leg is one of so many shortest into a subtask
-BLOCK = 500  # subtasks at a time, which caps the memory in use
+NEIGHBOURS = 100  # how many subtasks near the centre of a ruin may be removed or inserted
+NEAR_LEGS = 5  # a typical leg is the mean of this many shortest legs into each subtask
+BLOCK = 500  # subtasks are processed this many at a time, which caps the memory in use
 
 
 class Guide(NamedTuple):
-    """By subtask."""
+    """Precomputed facts about each subtask."""
 
-    unlocks: Floats  # the budgets of what cannot be done without it
+    unlocks: Floats  # the budgets of the subtasks that cannot be done without it
     possible: Flags
     near: Ints  # itself, and then its neighbours in place and time
-    keys: Floats  # several ways to order the subtasks, each from 0 to 1
+    keys: Floats  # a row for each order of insertion, with each subtask's rank scaled from 0 to 1
 
 
 class Scales(NamedTuple):
-    budget: float  # of a typical subtask that may be left out; 0 if there is none
+    budget: float  # the budget of a typical optional subtask, or 0 if there is none
     detour: float  # what a typical change of route costs
     busy: float  # how long a typical visit takes, with its leg
 
@@ -62,7 +62,7 @@ def guide_of(presolved: Presolved) -> tuple[Guide, Scales]:
 
 
 def typical(values: Floats, otherwise: float = 1.0) -> float:
-    """The mean of those that are positive and finite."""
+    """Return the mean of the positive, finite values, or `otherwise` if there are none."""
     values = values[(values > 0) & (values < np.inf)]
     return float(values.mean()) if len(values) else otherwise
 

@@ -1,4 +1,4 @@
-"""Puts a subtask into the routes with its whole crew, where they can all be there together."""
+"""The insertion move: puts a subtask into the routes of a whole crew, at a time when all can be there."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from mscta_opt.planning.day.search.slack import (
 from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-MOST_TRIALS = 12  # of crews, for one subtask in one slot
+MOST_TRIALS = 12  # the most crews to try for one subtask in one slot
 
 
 class Workspace(NamedTuple):
@@ -26,16 +26,17 @@ class Workspace(NamedTuple):
     stack: Stack
     trail: Trail
     rng: Ints
-    best: Ints  # rows of a shift, the visit before and the first break after: the best crew so far
-    worst: Floats  # one number: the greatest lateness
+    best: Ints  # the best crew so far, as rows of a shift, the visit before and the first break after
+    worst: Floats  # an array of one number: the greatest lateness
 
 
 @compiled
 def insert(day: Day, routes: Routes, space: Workspace, subtask: int, most: float, mood: Mood) -> int:
-    """With the best crew, in the best of its windows, if that costs less than `most`. Return the crew's size.
+    """Insert the subtask with its best crew and window, if that costs less than `most`.
 
-    A gap's score is only a floor, since a delay may travel far along routes and lags. So crews are tried in
-    the order of their scores, until no other can beat the best whose true score is known.
+    Return the crew's size, or 0 if it was not inserted. A gap's score is only a lower estimate, since a delay
+    may propagate far along routes and lags. So crews are timed exactly in order of score, until no other can
+    beat the best so far or MOST_TRIALS have been tried.
     """
     gaps, first_window = space.gaps, day.first_window[subtask]
     windows = max(1, day.first_window[subtask + 1] - first_window)
@@ -80,7 +81,8 @@ def insert(day: Day, routes: Routes, space: Workspace, subtask: int, most: float
                 elif true - bonus < least:
                     true = np.inf  # it costs too much, though it scores well
                 _undo(routes, space.trail, subtask)
-            # Which member is to blame is not known, so one of them bears it all, and the others stay in play.
+            # We do not know which member caused the extra cost. Charge it all to a random one, so that the
+            # others can be tried in other crews.
             gaps.score[gaps.crew[space.rng[0] % tried]] += max(0.0, true - score) + 1e-9 * (1 + score)
     if not size:
         return 0
@@ -124,7 +126,7 @@ def _between_its_arcs(day: Day, routes: Routes, subtask: int, slot: Slot) -> Slo
 def _time_it(
     day: Day, routes: Routes, space: Workspace, subtask: int, size: int, slot: Slot, most: float
 ) -> float:
-    """For a subtask whose visits have just been linked. Return the cost of the lateness that it adds."""
+    """Time a subtask whose visits have just been linked, and return the cost of the lateness that it adds."""
     routes.size[subtask] = size
     routes.opens[subtask], routes.closes[subtask], routes.held[subtask] = slot
     return propagate_earliest_starts(day, routes, space.stack, space.trail, subtask, space.worst[0], most)
@@ -154,7 +156,7 @@ def _commit(day: Day, routes: Routes, space: Workspace, subtask: int) -> int:
 
 @inlined
 def _closes_a_circle(day: Day, routes: Routes, gaps: Gaps, stack: Stack, subtask: int, size: int) -> int:
-    """Whether something that would follow the subtask leads to something that would come before it."""
+    """Return nonzero if inserting the crew would create a cycle of routes and prerequisites."""
     last_start, height, found = -np.inf, 0, 0
     for arc in range(day.first_before[subtask], day.first_before[subtask + 1]):
         last_start = max(last_start, routes.early[day.before[arc]])

@@ -1,4 +1,4 @@
-"""Routes as linked visits, and the compiled steps that change them and price them."""
+"""The search's routes as doubly linked lists of visits, with the kernels that change and evaluate them."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -11,9 +11,10 @@ from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
 
 class Routes(NamedTuple):
-    """A subtask owns a visit for each member that its crew can have. -1 stands for no visit.
+    """A schedule in the form that the search changes.
 
-    The search takes a shift's breaks in the order in which they open, and puts each subtask in one window.
+    A subtask owns a visit for each member that its crew can have, and -1 stands for no visit. The search
+    takes a shift's breaks in the order in which they open, and commits each subtask to one of its windows.
     """
 
     first_visit: Ints  # by subtask
@@ -25,24 +26,24 @@ class Routes(NamedTuple):
     first: Ints  # by shift
     load: Floats  # by worker
     # By subtask.
-    size: Ints  # of its crew, and 0 if it is left out
+    size: Ints  # the size of its crew, or 0 if it is left out
     held: Flags
     opens: Floats  # the window that it is in
     closes: Floats
     early: Floats  # the soonest that it can start
     late: Floats  # the latest that it can start, if all else is to stay in time
-    is_stale: Flags  # a neighbour has gone since those two were worked out
+    is_stale: Flags  # whether a neighbour has been removed since `early` and `late` were computed
 
 
 class Stack(NamedTuple):
-    """Room for a list of subtasks, in which none is twice."""
+    """Storage for a stack or queue of subtasks without duplicates."""
 
     items: Ints
-    holds: Flags  # by subtask
+    holds: Flags  # by subtask: whether it is among the items
 
 
 def routes_of(day: Day, routing: Routing, times: Floats) -> Routes:
-    """`times` says which window each subtask is in. The starts are left to `retime`."""
+    """Convert a routing, using `times` to choose each subtask's window. Call `retime` to get its starts."""
     count, (shifts, subtasks) = len(day.budget), routing.visits.T
     room = ints(sum_by(owners(day.first_need), day.heads, count)).clip(max=len(day.fee))
     first_visit = starts(np.maximum(room, np.bincount(subtasks, minlength=count)))
@@ -129,7 +130,7 @@ def distance_to(day: Day, shift: int, before: int, subtask: int) -> float:
 
 @inlined
 def time_to(day: Day, shift: int, before: int, subtask: int) -> float:
-    """Either end may be HOME."""
+    """Return the travel time of a leg, either end of which may be HOME."""
     if subtask == HOME:
         return 0.0 if before == HOME else day.back_span[shift, before] * day.pace[shift]
     span = day.out_span[shift, subtask] if before == HOME else day.between_span[before, subtask]
@@ -138,7 +139,7 @@ def time_to(day: Day, shift: int, before: int, subtask: int) -> float:
 
 @inlined
 def leg_cost(day: Day, shift: int, subtask: int, distance: float) -> float:
-    """Infinite for a leg that is too long or too dear."""
+    """Return a leg's cost, or infinity if it is beyond reach or budget."""
     cost = day.rate * distance + day.fee[shift] + day.wage[shift] * day.duration[subtask]
     return cost if distance <= day.reach[shift] and cost <= day.cap[subtask] else np.inf
 
@@ -188,7 +189,7 @@ def unlink(routes: Routes, visit: int) -> None:
 
 @compiled
 def remove(day: Day, routes: Routes, stack: Stack, first: int) -> int:
-    """Take a subtask out, with all that rests on it or cannot be reached without it. Return how many went."""
+    """Remove a subtask, with all that depend on it or cannot be reached without it. Return how many went."""
     height, removed = push(stack, 0, first), 0
     while height:
         height -= 1
@@ -235,7 +236,7 @@ def remove_broken_tasks(day: Day, routes: Routes, stack: Stack) -> int:
 
 @compiled
 def profit(day: Day, routes: Routes) -> float:
-    """At the earliest starts. Minus infinity if a team is over its budget."""
+    """Return the profit at the earliest starts, or minus infinity if a team is over its budget."""
     total, worst = 0.0, day.worst_late
     for subtask in range(len(routes.size)):
         cost = 0.0

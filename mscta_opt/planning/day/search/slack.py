@@ -1,6 +1,6 @@
-"""Keeps the earliest and the latest start of every scheduled subtask, as the routes change.
+"""Maintains the earliest and the latest start of every scheduled subtask as the routes change.
 
-This is the temporal network of `network.timing` again, compiled, and updated one insertion at a time.
+This is an incremental, compiled version of the temporal network in `network.timing`.
 """
 
 from typing import NamedTuple
@@ -12,20 +12,24 @@ from mscta_opt.planning.day.search.routes import Routes, Stack, at, push, time_t
 from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-MOST_SWEEPS = 30  # over all subtasks. Lags that need more are taken to wait for each other in a circle.
+# Propagation that needs more sweeps over all subtasks than this is taken to have met a cycle of lags.
+MOST_SWEEPS = 30
 
 
 class Trail(NamedTuple):
-    """The subtasks that an insertion has put off, so that it can be undone."""
+    """An undo log of the earliest starts that an insertion has delayed."""
 
     subtask: Ints
     early: Floats  # by subtask: its earliest start before, or NaN if that is unchanged
-    length: Ints  # one number
+    length: Ints  # an array of one number: the length of the log
 
 
 @inlined
 def arrival(day: Day, free: float, sets_out: float, trip: float, first_break: int, last_break: int) -> float:
-    """How soon a trip and some breaks can be over. A break may interrupt the trip."""
+    """Return the earliest time by which a trip and a range of breaks can be over, or infinity if they cannot.
+
+    A break may interrupt the trip.
+    """
     there = sets_out + trip
     for rest in range(first_break, last_break):
         start = max(free, day.breaks[rest, 0])
@@ -38,7 +42,7 @@ def arrival(day: Day, free: float, sets_out: float, trip: float, first_break: in
 
 @inlined
 def departure(day: Day, due: float, trip: float, first_break: int, last_break: int) -> float:
-    """The reverse: how late a worker may be free, for a trip and some breaks to be over when they are due."""
+    """Return the latest time at which a worker can be free and still finish a trip and breaks by `due`."""
     free = due - trip
     for rest in range(last_break - 1, first_break - 1, -1):
         due = min(due - day.breaks[rest, 2], day.breaks[rest, 1])
@@ -50,7 +54,7 @@ def departure(day: Day, due: float, trip: float, first_break: int, last_break: i
 
 @inlined
 def soonest(day: Day, routes: Routes, subtask: int) -> float:
-    """Its earliest start, given those of the subtasks that it waits for."""
+    """Return the subtask's earliest start, given those of its predecessors on routes and arcs."""
     start = routes.opens[subtask]
     for arc in range(day.first_in[subtask], day.first_in[subtask + 1]):
         if routes.size[day.arc_from[arc]]:
@@ -71,7 +75,7 @@ def soonest(day: Day, routes: Routes, subtask: int) -> float:
 
 @inlined
 def latest(day: Day, routes: Routes, subtask: int) -> float:
-    """Its latest start, given those of the subtasks that wait for it."""
+    """Return the subtask's latest start, given those of its successors on routes and arcs."""
     start = routes.closes[subtask]
     for position in range(day.first_out[subtask], day.first_out[subtask + 1]):
         arc = day.out_arc[position]
@@ -94,7 +98,7 @@ def successor_count(day: Day, routes: Routes, subtask: int) -> int:
 
 @inlined
 def successor(day: Day, routes: Routes, subtask: int, number: int) -> int:
-    """What follows it on a route, or depends on it. HOME where that is nothing."""
+    """Return the subtask's successor with this number, on a route or as a dependant, or else HOME."""
     if number < routes.size[subtask]:
         return at(routes, routes.next[routes.first_visit[subtask] + number])
     after = day.after[day.first_after[subtask] + number - routes.size[subtask]]
@@ -109,7 +113,10 @@ def neighbour_count(day: Day, routes: Routes, subtask: int, forwards: bool) -> i
 
 @inlined
 def neighbour(day: Day, routes: Routes, subtask: int, number: int, forwards: bool) -> int:
-    """What waits for it, or what it waits for, on a route or by an arc. HOME where that is nothing."""
+    """Return the subtask's neighbour with this number, on a route or by an arc, or HOME if it is absent.
+
+    Neighbours are successors if `forwards` is set, and otherwise predecessors.
+    """
     if number < routes.size[subtask]:
         visit = routes.first_visit[subtask] + number
         return at(routes, routes.next[visit] if forwards else routes.previous[visit])
@@ -124,9 +131,9 @@ def neighbour(day: Day, routes: Routes, subtask: int, number: int, forwards: boo
 
 @compiled
 def retime(day: Day, routes: Routes, queue: Stack) -> float:
-    """Bring all starts up to date after removals. Return 0 if the routes cannot be kept.
+    """Update all earliest and latest starts after removals. Return 1, or 0 if the routes are infeasible.
 
-    Only the starts that rested on a stale one are worked out anew, so a step costs little on a large day.
+    Only the starts that depended on a stale one are recomputed, so a step costs little on a large day.
     """
     holds = True
     for direction in range(2):
@@ -154,9 +161,9 @@ def retime(day: Day, routes: Routes, queue: Stack) -> float:
 
 @compiled
 def settle(day: Day, routes: Routes, queue: Stack, waiting: int, forwards: bool) -> float:
-    """Tighten the earliest or the latest starts, from those in the queue on.
+    """Propagate earliest starts (if `forwards`) or latest starts from the queued subtasks to a fixed point.
 
-    Return 0 if that does not end.
+    Return 1, or 0 if that takes more than MOST_SWEEPS sweeps.
     """
     times, room, head, steps = routes.early if forwards else routes.late, len(queue.items), 0, 0
     while waiting:
@@ -183,10 +190,10 @@ def _limit(day: Day, routes: Routes, subtask: int, forwards: bool) -> float:
 def propagate_earliest_starts(
     day: Day, routes: Routes, queue: Stack, trail: Trail, newcomer: int, worst: float, most: float
 ) -> float:
-    """Put off all that waits for a new subtask, and return what the added lateness costs.
+    """Delay every subtask that must follow a newly inserted one, and return the cost of the added lateness.
 
     `worst` is the greatest lateness so far. Once the cost passes `most`, this gives up and returns it. The
-    result is infinite if a limit is missed, or if the delay comes round to the newcomer itself.
+    result is infinite if a limit is missed, or if the delay cycles back to the newcomer itself.
     """
     routes.early[newcomer] = soonest(day, routes, newcomer)
     late = max(0.0, routes.early[newcomer] - day.late_after[newcomer])

@@ -1,5 +1,6 @@
-"""Branch-and-price for a day. A column is a walk of one kind of shift, with a start for each visit.
+"""Branch-and-price for a day. A column is a *walk*: a relaxed route with a start time for each visit.
 
-`relaxation` says what is priced and what is ignored, `rows` lays out a node's LP, and `master` solves it.
-`labelling` prices it, `generation` solves a node, `refinement` tightens it, and `branching` splits it.
+`search` runs the tree. `relaxation` defines the walks and says which rules are ignored, `rows` lays out a
+node's LP, and `master` solves it. `generation` does the column generation, for which `pricing` and
+`labelling` find walks. `refinement` and `memory` then tighten the node, and `branching` splits it.
 """

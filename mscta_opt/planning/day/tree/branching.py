@@ -1,4 +1,4 @@
-"""Chooses the question that splits a node, by trying several on the LP."""
+"""Strong branching: chooses the question that splits a node by trying several for a few pivots each."""
 
 import math
 from collections import defaultdict
@@ -20,10 +20,10 @@ TRIED, PIVOTS = 12, 60
 
 class Brancher:
     def __init__(self) -> None:
-        self._scores: dict[object, float] = {}  # of the questions that were tried before
+        self._scores: dict[object, float] = {}  # the scores of questions tried before
 
     def choose(self, master: Master, solution: Solution, cutoff: float) -> Question | None:
-        """None if the LP's solution is whole, and its times agree."""
+        """Return the question to branch on, or None if the LP's solution is integral and its times agree."""
         timing, gap = Timing(master.rows, solution), solution.value - cutoff
         groups = [sorted(own, key=lambda pair: -pair[0]) for own in _candidates(master.rows, timing)]
         ranked = [(rank, -doubt, question) for own in groups for rank, (doubt, question) in enumerate(own)]
@@ -67,7 +67,7 @@ def _probed(master: Master, question: Question, cutoff: float) -> list[float]:
 
 
 def _candidates(rows: Rows, timing: Timing) -> list[list[tuple[float, Question]]]:
-    """Of each sort, with how much in doubt each is."""
+    """Return the candidate questions in groups by type, each with a measure of how fractional it is."""
     relaxation, walks = rows.relaxation, timing.walks
     weight = 1 + relaxation.reward / (relaxation.reward.mean() or 1)
     doubt = np.minimum(timing.share, 1 - timing.share)
@@ -104,7 +104,11 @@ def _candidates(rows: Rows, timing: Timing) -> list[list[tuple[float, Question]]
 
 
 def _clashes(timing: Timing, latest: Floats) -> Iterator[tuple[float, Question]]:
-    """For each subtask, the moment that best parts visits that must start sooner from those that cannot."""
+    """Yield a time-window branch for each subtask whose visits disagree on its start.
+
+    The window is split at the moment that best separates the visits that must start before it from those that
+    cannot.
+    """
     walks, use = timing.walks, timing.use[timing.walks.walk]
     by_subtask = defaultdict(list)
     for subtask, *visit in zip(
@@ -129,15 +133,16 @@ def _clashes(timing: Timing, latest: Floats) -> Iterator[tuple[float, Question]]
 
 
 def _idle_visits(timing: Timing) -> Iterator[tuple[float, Question]]:
-    """A walk may use a subtask as a stepping stone only if it is done."""
+    """Yield a branch on each subtask that a walk passes through although the LP does not do it."""
     return ((1.0, Starts(t)) for t in np.unique(timing.subtask[timing.share[timing.subtask] < 0.5]).tolist())
 
 
 def _latest_starts(rows: Rows, walks: Walks) -> Floats:
-    """By visit, roughly: how far it could be put off by the slack that its walk is known to have."""
+    """Estimate each visit's latest start, from the windows and the shift's end along its own walk."""
     day, slots, walk = rows.relaxation.day, rows.slots, walks.walk
     shift, following = rows.relaxation.example[walks.kind[walk]], np.append(walks.subtask[1:], 0)
-    place = np.cumsum(walks.length)[walk] - 1 - np.arange(len(walk))  # from the end
+    # Each visit's position, counted from the end of its walk.
+    place = np.cumsum(walks.length)[walk] - 1 - np.arange(len(walk))
     trip = np.where(
         place == 0, day.back_span[shift, walks.subtask], day.between_span[walks.subtask, following]
     )

@@ -17,16 +17,16 @@ from mscta_opt.planning.day.tree.walks import Walks
 from mscta_opt.problem.arrays import Floats, sum_by
 from mscta_opt.runtime.clock import Clock
 
-CHEAP_WORK = 3000  # labels, up to which exact pricing costs no more than the LP
-SLACK = 1e-3  # of quick pricing, as a share of the unit
-# Generation may stop once the bound is so near the LP, as a share of what separates that from the cutoff.
+CHEAP_WORK = 3000  # below this many labels, exact pricing costs no more than solving the LP
+SLACK = 1e-3  # the dominance slack of heuristic pricing, as a fraction of the unit
+# Tailing off: stop once the bound exceeds the LP's value by at most this fraction of the gap to the cutoff.
 NEAR = 0.1
-MOST_IN_VAIN = 3  # rounds whose walks the LP does not take, as where their gain is lost in rounding
-WALKS_PER_ROW, FEWEST_WALKS = 3, 100  # an LP with twice as many is thinned out
+MOST_IN_VAIN = 3  # the most rounds in a row without a pivot, as when new walks' gains are lost in rounding
+WALKS_PER_ROW, FEWEST_WALKS = 3, 100  # these set how many walks to keep; an LP with twice as many is thinned
 
 
 class Setting(NamedTuple):
-    """What generation needs of its tree."""
+    """What column generation needs from its tree."""
 
     pricer: Pricer
     unit: float
@@ -41,12 +41,13 @@ class Generation:
         self._penalty = 100 * setting.unit + 2 * setting.pricer.relaxation.reward.max(initial=0)
         self._most_penalty = DEAREST / 100 * setting.unit
         self.near = NEAR
-        self._exact_work, self._quick_work = 0, 0  # of the last exact pricing, and of all quick ones since
+        # Labels made by the last exact pricing, and by all heuristic pricing since then.
+        self._exact_work, self._quick_work = 0, 0
 
     def solve(self, rows: Rows, multipliers: Floats, walks: Walks, memory: Memory) -> Solution | None:
-        """None if the node is closed, the clock ends, or HiGHS gives up.
+        """Generate columns, and return the LP's solution. Afterwards `centre` holds the best multipliers.
 
-        `centre` then has the best multipliers.
+        Return None if the node is pruned, time runs out, or HiGHS gives up.
         """
         setting, self._memory = self.setting, memory
         self.centre = self._price(rows, multipliers, is_exact=self._exact_work < CHEAP_WORK)
@@ -68,7 +69,7 @@ class Generation:
         return None
 
     def promising(self, solution: Solution) -> np.ndarray:
-        """The walks that are in use, and those that lose least."""
+        """Return a mask of the walks worth keeping: those in use, and those with the best reduced profit."""
         gains = np.where(solution.walk_use > 0, np.inf, self.master.gains(solution.walks, solution.duals))
         most = FEWEST_WALKS + WALKS_PER_ROW * self.master.rows.relaxation.count
         return gains >= min(-1e-9 * self.setting.unit, np.sort(gains)[-most:].min(initial=0))
@@ -83,7 +84,7 @@ class Generation:
         return self.centre.bound <= self.setting.cutoff() or self.setting.clock.expired
 
     def _add_walks(self, solution: Solution) -> bool:
-        """Return False if the LP is as good as solved."""
+        """Price, heuristically and then exactly, and add improving walks. Return whether any were added."""
         rows, cutoff, unit = self.master.rows, self.setting.cutoff(), self.setting.unit
         enough = solution.value + self.near * max(
             0.0, min(solution.value - cutoff, 0.1 * abs(solution.value))

@@ -1,8 +1,8 @@
-"""Each kind's best walks at some prices, by labelling in the order of time.
+"""The pricing subproblem: each kind of shift's best ng-routes, by a labelling algorithm in order of time.
 
-A label is a walk so far. Its *memory* has a bit for each neighbour of its last subtask that it may not visit
-again, and one more while it owes its break. A label dominates another at the same subtask if it starts no
-later, has earned no less, and remembers no more.
+A *label* is a partial walk. Its *memory* has a bit for each neighbour of its last subtask that it may not
+visit again, and one more (OWES) until it has taken its break. A label dominates another at the same subtask
+if it starts no later, has earned no less, and its memory is a subset of the other's.
 """
 
 from typing import NamedTuple
@@ -17,13 +17,15 @@ from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
 MOST_NEIGHBOURS = 62
 OWES = 1 << MOST_NEIGHBOURS
-CELLS = 32  # a subtask's slots are cut into about so many, for a quick test of dominance
-FRONT = 2048  # the most labels that a subtask keeps for the full test
+CELLS = 32  # a subtask's slots are cut into about this many cells, for a quick test of dominance
+FRONT = 2048  # the most labels that a subtask keeps in its Pareto front, for the full test
 
 
 class Memory(NamedTuple):
+    """The ng-neighbourhoods: which subtasks a walk can remember at each subtask."""
+
     neighbour: Ints  # by subtask and bit
-    bit: Ints  # by subtask and neighbour; -1 for a stranger
+    bit: Ints  # by subtask and other subtask: the other's bit, or -1 if it is not a neighbour
     barred: Ints  # by subtask: the bits of the neighbours that no route can visit after it
 
 
@@ -33,13 +35,13 @@ class Prices(NamedTuple):
     closes: Floats
     first_row: Ints
     price: Floats  # by row
-    work: Floats  # by kind, for each unit of duration
-    tolled: Ints  # rows of a kind, a start and an end, each of which may be ANY
-    toll: Floats  # on each of those legs
+    work: Floats  # by kind: the multiplier of `max_work`, charged per unit of duration
+    tolled: Ints  # the legs that branches count: rows of a kind, a start and an end, each of which may be ANY
+    toll: Floats  # the charge on each of those legs
 
 
 class Effort(NamedTuple):
-    slack: float  # if positive, memory is left out of dominance, and a label must lead by so much
+    slack: float  # if positive, pricing is heuristic: dominance ignores memory, and a label must lead by this
     most_labels: int
     most_walks: int  # for each kind
 
@@ -51,10 +53,10 @@ class Labels(NamedTuple):
     start: Floats
     value: Floats
     cost: Floats
-    heap: Ints  # from the front the labels that wait, and from the back the places that are free again
+    heap: Ints  # a heap of the waiting labels at the front, and a list of free labels at the back
     key: Floats  # the start of each label that waits
-    sizes: Ints  # see below
-    # By subtask: the extended labels that no other beats whatever its time, the most valuable first.
+    sizes: Ints  # counters, indexed by MADE, WAITING and the other constants below
+    # By subtask, the Pareto front of value and memory among its extended labels, most valuable first.
     front_size: Ints
     front_value: Floats
     front_memory: Ints
@@ -66,8 +68,8 @@ class Labels(NamedTuple):
     # By slot.
     prize: Floats
     first_cell: Ints
-    # By cell, of the labels that start by then: the best value with no memory, the best value, and its
-    # memory.
+    # By cell, among the labels that start by then: the best value of one with an empty memory, the best value
+    # of any, and that label's memory.
     plain_value: Floats
     best_value: Floats
     best_memory: Ints
@@ -75,11 +77,11 @@ class Labels(NamedTuple):
     remembered: Ints
 
 
-MADE, WAITING, FREED, WALKS, VISITS, WORK = range(6)  # in `sizes`
+MADE, WAITING, FREED, WALKS, VISITS, WORK = range(6)  # indices into `Labels.sizes`
 
 
 class Output(NamedTuple):
-    best: Floats  # by kind; infinite if it ran out of labels
+    best: Floats  # by kind: what its best walk earns, or infinity if the labels ran out
     kind: Ints
     length: Ints
     cost: Floats
@@ -146,7 +148,7 @@ def _set_tolls(prices: Prices, labels: Labels, kind: int, are_on: bool) -> None:
 def _extend(
     fleet: Fleet, memory: Memory, prices: Prices, labels: Labels, kind: int, label: int, slack: float
 ) -> None:
-    """Along every leg: with the break on the way if it is owed, and without."""
+    """Extend a label (or -1, for home) along every leg. If it owes its break, try with and without it."""
     here, free, value, cost, known = len(fleet.duration), fleet.comes[kind], 0.0, 0.0, 0
     mask = OWES if fleet.rest[kind, 2] >= 0 else 0
     if label >= 0:
@@ -197,7 +199,7 @@ def _extend(
 
 @inlined
 def _cell(prices: Prices, labels: Labels, slot: int, start: float) -> int:
-    """The first cell of a slot is for those who wait for it to open."""
+    """Return the cell of a start. A slot's first cell is for labels that start just as it opens."""
     first, opens = labels.first_cell[slot], prices.opens[slot]
     if start == opens:
         return first
@@ -217,7 +219,7 @@ def _is_recorded(
     mask: int,
     slack: float,
 ) -> int:
-    """Unless it is known to be dominated."""
+    """Enter a new label in the dominance tables and return 1, or return 0 if it is dominated."""
     if value <= labels.best_value[cell] + slack and not labels.best_memory[cell] & ~mask:
         return 0
     if _is_dominated(labels, subtask, value - slack, mask):
@@ -276,7 +278,7 @@ def _is_before(labels: Labels, label: int, start: float, position: int) -> int:
 
 @compiled
 def _next_label(labels: Labels, slack: float) -> int:
-    """The earliest that is not dominated, which joins its subtask's front. -1 if there is none."""
+    """Move the earliest undominated label to its subtask's front, and return it, or -1 if none is left."""
     heap, key = labels.heap, labels.key
     while labels.sizes[WAITING]:
         labels.sizes[WAITING] -= 1
@@ -322,7 +324,7 @@ def _finish(fleet: Fleet, labels: Labels, kind: int, label: int) -> None:
 
 @compiled
 def _write_walks(labels: Labels, output: Output, kind: int, most: int) -> float:
-    """The best that earn anything, each with another last subtask. Return what the very best earns."""
+    """Write up to `most` profitable walks, with distinct last subtasks. Return the best value, or 0."""
     best = 0.0
     for _ in range(most):
         value, last = 0.0, HOME

@@ -1,4 +1,4 @@
-"""The multipliers that bound a node, and what a proof needs to know of them."""
+"""The Lagrange multipliers that bound a node, and the form in which they are sent to a proof."""
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,15 +16,14 @@ class Leaf(NamedTuple):
     bound: float
     rows: Rows
     multipliers: Floats
-    work: int  # the labels that it took to find the bound
+    work: int  # the number of labels that pricing made to find the bound
 
 
 class Prices(NamedTuple):
     """A leaf's multipliers, without the arrays of the day."""
 
-    slots: list[
-        tuple[int, list[float]]
-    ]  # a subtask; and when a slot opens, followed by the price of each need
+    # For each slot: its subtask, and a list of its opening time followed by each need's price.
+    slots: list[tuple[int, list[float]]]
     orders: list[tuple[int, int, float, float]]  # first, then, the moment and the multiplier
     late: dict[int, float]  # by subtask
     work: dict[int, float]  # by worker
@@ -32,7 +31,7 @@ class Prices(NamedTuple):
 
 
 class Settled(NamedTuple):
-    """News for a proof: a node's best leaf so far, and the question that splits it, if any."""
+    """A message for the proof: a node's best multipliers so far, and the question that splits it, if any."""
 
     number: int
     bound: float
@@ -40,7 +39,7 @@ class Settled(NamedTuple):
     work: int
     question: "Question | None"
     shifts: list[list[int]]  # by kind
-    neighbours: Ints  # by subtask and neighbour; -1 for a stranger
+    neighbours: Ints  # a copy of `Memory.bit`, which is -1 where a subtask is not a neighbour
 
 
 def settled(number: int, leaf: Leaf, bound: float, question: "Question | None", memory: "Memory") -> Settled:
@@ -68,5 +67,5 @@ def settled(number: int, leaf: Leaf, bound: float, question: "Question | None", 
 
 
 def _positive(*columns: np.ndarray) -> list[Any]:
-    """The rows whose last entry is."""
+    """Zip the columns into rows, and keep those whose last entry is positive."""
     return [row for row in zip(*(column.tolist() for column in columns), strict=True) if row[-1] > 0]

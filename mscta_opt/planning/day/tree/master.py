@@ -1,7 +1,10 @@
-"""A node's LP, over the walks that are known so far. It only suggests multipliers, which pricing then judges.
+"""The restricted master problem: a node's LP over the walks generated so far.
 
-Besides the rows that get multipliers, each subtask takes one slot at most, and each kind has no more walks
-than shifts. A subtask that must be done, and a count that must be reached, have a stand-in at a penalty.
+No bound rests on it: it only suggests multipliers, from which pricing computes a Lagrangian bound.
+
+Besides the constraints in `rows`, each subtask takes at most one slot, and each kind has no more walks than
+shifts. A subtask that must be done, or a count that must be reached, has an artificial column (a *stand-in*)
+with a penalty.
 
 As in one batch, HiGHS gets the LP *centred* on good multipliers: each cost is a reduced cost, and each slack
 is a column. The LP is very degenerate, and a row that no pivot touches then keeps its good multiplier.
@@ -24,7 +27,7 @@ Status = highspy.HighsModelStatus
 
 class Solution(NamedTuple):
     value: float
-    duals: Floats  # the multipliers, then those of the subtasks, and then those of the kinds
+    duals: Floats  # the multipliers of `Rows`, then the duals of the subtasks' rows, then those of the kinds'
     slot_use: Floats
     walk_use: Floats
     stand_in: float
@@ -72,7 +75,8 @@ class Master:
             profit, Entries._make(map(np.concatenate, zip(*entries, strict=True)))
         )
         self._highs.passModel(
-            *(len(cost), len(limit), len(row), 1, 1, 0.0),  # by columns, to be minimised
+            # The matrix is column-wise, and the objective is minimised.
+            *(len(cost), len(limit), len(row), 1, 1, 0.0),
             *(cost, np.zeros(len(cost)), np.full(len(cost), np.inf), limit, limit),
             *(first, row, value, np.zeros(len(cost), np.int32)),
         )
@@ -86,17 +90,17 @@ class Master:
         self._strategy = PRIMAL if self._highs.getModelStatus() == Status.kOptimal else DUAL
 
     def gains(self, walks: Walks, duals: Floats) -> Floats:
-        """Their reduced profits."""
+        """Return the walks' reduced profits at these duals."""
         return -walks.cost - self._entries(walks).by_column(duals, len(walks.kind))
 
     def keep(self, kept: np.ndarray) -> None:
-        """Drop the other walks, none of which may be in use."""
+        """Drop the walks that are not marked in `kept`. None of them may be in use."""
         gone = self._first_walk + np.flatnonzero(~kept)
         self._highs.deleteCols(len(gone), gone.astype(np.int32))
         self.walks = self.walks.only(kept)
 
     def solve(self, clock: Clock) -> Solution | None:
-        """None if HiGHS gives up, or the clock ends."""
+        """Solve the LP. Return None if HiGHS gives up or time runs out."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
         highs.setOptionValue("simplex_strategy", self._strategy)
@@ -110,7 +114,8 @@ class Master:
         solution, rows = highs.getSolution(), self.rows
         level, duals = floats(solution.col_value), self._centre - self.unit * floats(solution.row_dual)
         duals[: rows.size] = np.where(duals[: rows.size] > 1e-11 * self.unit, duals[: rows.size], 0)
-        late = duals[rows.first_late : rows.first_work]  # a bound holds only if these are within its cost
+        # The bound is valid only if the multipliers on lateness sum to at most `worst_late_cost`.
+        late = duals[rows.first_late : rows.first_work]
         late *= min(1.0, rows.relaxation.day.worst_late_cost * (1 - 1e-12) / (late.sum() or 1))
         stand_in = float(level[self._stand_ins].max(initial=0))
         return Solution(
@@ -124,7 +129,10 @@ class Master:
         )
 
     def probe(self, trials: list[tuple[Floats, Floats, float]], cutoff: float, pivots: int) -> list[float]:
-        """The value after a few pivots with each further row: weights by slot and by walk, and a limit."""
+        """Strong branching: return the LP's value after a few pivots with each trial row added in turn.
+
+        A trial has coefficients by slot, coefficients by walk, and an upper limit.
+        """
         highs, values = self._highs, []
         self._basis = self._basis or highs.getBasis()
         highs.setOptionValue("simplex_strategy", DUAL)
@@ -151,7 +159,7 @@ class Master:
         return Entries._make(map(np.concatenate, zip(self.rows.of_walks(walks), own, strict=True)))
 
     def _columns(self, profit: Floats, entries: Entries) -> tuple[Floats, Ints, Ints, Floats]:
-        """As HiGHS takes them: centred, scaled, and with no row twice."""
+        """Return columns as HiGHS takes them: costs centred and scaled, and duplicate entries summed."""
         cost = np.clip((entries.by_column(self._centre, len(profit)) - profit) / self.unit, -DEAREST, DEAREST)
         keys, which = np.unique(entries.column * len(self._centre) + entries.row, return_inverse=True)
         column, row = np.divmod(keys, len(self._centre))

@@ -1,6 +1,6 @@
-"""Which subtasks a walk remembers at each subtask.
+"""The neighbourhoods of the ng-route relaxation, which say which subtasks a walk remembers at each subtask.
 
-The neighbourhoods grow where the LP makes use of a cycle.
+They grow dynamically, to forbid the cycles that the LP's solution uses.
 """
 
 import numpy as np
@@ -12,14 +12,13 @@ from mscta_opt.planning.day.tree.walks import Walks
 from mscta_opt.problem.arrays import Flags, Ints, flags, ints, sum_by
 
 FIRST_NEIGHBOURS = 7
-MOST_INSTANT = (
-    30  # subtasks that take no time. A walk could circle among them for ever, so all remember them.
-)
+# A walk could cycle for ever among subtasks that take no time, so up to this many remember each other.
+MOST_INSTANT = 30
 
 
 @np.errstate(invalid="ignore")
 def first_memory(relaxation: Relaxation) -> Memory:
-    """The nearest to which one could go and come back, and those that must come first."""
+    """Return the first neighbourhoods: the nearest subtasks by round trip, and those that must precede."""
     day, count, barred = relaxation.day, relaxation.count, _barred(relaxation)
     round_trip = day.between_span + day.between_span.T
     memory = Memory(
@@ -38,7 +37,7 @@ def first_memory(relaxation: Relaxation) -> Memory:
 
 
 def _barred(relaxation: Relaxation) -> Flags:
-    """By subtask and another: the other must start before this one is over, so no route has it later."""
+    """Return a matrix that is true at [a, b] if a leg leads from a to b, but no route can have b after a."""
     day, (first, then, delay, _) = relaxation.day, relaxation.links
     rounding = 1e-12 * (np.abs(day.opens[then]) + np.abs(day.closes[then]) + day.duration[then])
     is_barred = day.duration[then] + delay > rounding
@@ -49,7 +48,7 @@ def _barred(relaxation: Relaxation) -> Flags:
 
 
 def grown(memory: Memory, walks: Walks) -> Memory | None:
-    """So that none of the walks' cycles is possible, as far as there is room. None if nothing changes."""
+    """Return neighbourhoods enlarged to forbid the walks' cycles, as far as they have room, or else None."""
     first, second = _repeats(walks)
     if not len(first):
         return None
@@ -71,7 +70,7 @@ def allowed_by(memory: Memory, walks: Walks) -> Flags:
 
 
 def _repeats(walks: Walks) -> tuple[Ints, Ints]:
-    """Each visit whose walk comes to that subtask again, and the next visit that does."""
+    """Return the walks' cycles, as the indices of each visit and of its walk's next visit to that subtask."""
     keys = walks.walk * (walks.subtask.max(initial=0) + 1) + walks.subtask
     order = np.argsort(keys, kind="stable")
     again = np.flatnonzero(np.diff(keys[order]) == 0)

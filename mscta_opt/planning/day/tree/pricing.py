@@ -1,7 +1,7 @@
-"""Judges multipliers: the Lagrangian bound that they give, and the walks that gain most at them.
+"""Pricing: given multipliers, compute their Lagrangian bound and the walks with the best reduced profit.
 
-Each subtask takes its best slot, and each shift its best walk, with no thought of the others. Added to the
-multipliers times their rows' limits, that bounds every schedule of the node. No bound rests on an LP.
+Each subtask takes its best slot, and each shift its best walk, independently. Their total, plus each
+multiplier times its row's limit, bounds every schedule of the node. No bound rests on an LP.
 """
 
 from typing import NamedTuple
@@ -29,7 +29,7 @@ from mscta_opt.planning.day.tree.walks import Walks
 from mscta_opt.problem.arrays import Floats, floats, ints, min_by, sum_by
 
 MOST_LABELS = 1_000_000
-WALKS_IN_ALL, FEWEST_WALKS = 30, 2  # from one pricing, and for each kind
+WALKS_IN_ALL, FEWEST_WALKS = 30, 2  # one pricing aims at 30 walks in all, but allows 2 for each kind
 ROUNDING = 1e-13
 
 
@@ -45,7 +45,7 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    """Each thread needs its own."""
+    """Holds the labelling's working arrays, so each thread needs its own."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation, count, kinds = relaxation, relaxation.count, len(relaxation.sizes)
@@ -80,7 +80,7 @@ class Pricer:
         )
 
     def price(self, rows: Rows, multipliers: Floats, memory: Memory, slack: float = 0.0) -> Priced:
-        """With a `slack`, this is quicker, but may miss the best walks."""
+        """Price the rows. With a positive `slack` this is quicker, but may miss walks and gives no bound."""
         relaxation, slots, multipliers = self.relaxation, rows.slots, _trimmed(rows, multipliers)
         if len(slots.subtask) > len(self._labels.prize) - 1:
             self._labels = self._labels._replace(**_for_slots(2 * len(slots.subtask), relaxation.count))
@@ -112,16 +112,16 @@ class Pricer:
 
 
 def _paid_and_net(rows: Rows, multipliers: Floats) -> tuple[Floats, Floats]:
-    """What each slot pays for its rows, and what each subtask earns at best."""
+    """Return what each slot pays in multipliers, and what each subtask earns in its best slot."""
     paid = rows.of_slots.by_column(multipliers, len(rows.profit))
     net = -min_by(rows.slots.subtask, paid - rows.profit, rows.relaxation.count)
     return paid, np.where(rows.done, net, np.maximum(net, 0))
 
 
 def _trimmed(rows: Rows, multipliers: Floats) -> Floats:
-    """A slot that is not its subtask's best pays less for its needs, until it ties.
+    """Lower the needs' prices in each slot that is not its subtask's best, until it ties or they reach 0.
 
-    That only lowers the bound.
+    The subtask then earns the same and the walks no more, so the bound cannot rise.
     """
     paid, net = _paid_and_net(rows, multipliers)
     slot, prices = owners(rows.first_row), multipliers[: rows.first_order]

@@ -1,4 +1,4 @@
-"""The questions that split a node. Every schedule answers each with no or yes."""
+"""The branching rules, as questions that every schedule answers with yes or no."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from mscta_opt.problem.arrays import flags
 
 
 class Starts(NamedTuple):
-    """Is the subtask done, with a start before that moment?"""
+    """Is the subtask done, with a start earlier than `before`?"""
 
     subtask: int
     before: float = math.inf

@@ -1,6 +1,6 @@
-"""Cuts slots, and adds order rows, where the times of an LP's walks disagree.
+"""Dynamic discretisation of time: tightens a node's LP where the start times of its walks disagree.
 
-Drops those that do not bind.
+`refined` splits slots and adds order rows, and `coarsened` removes those that do not bind.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ from mscta_opt.planning.day.tree.master import Solution
 from mscta_opt.planning.day.tree.rows import Orders, Rows
 from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints, spans, sum_by
 
-VIOLATION = 0.02  # as a share of a subtask
+VIOLATION = 0.02  # the least violation worth refining, as a fraction of a subtask
 
 
 class Timing:
@@ -26,13 +26,14 @@ class Timing:
         self._first = np.searchsorted(self.subtask, np.arange(relaxation.count + 1))
 
     def visits_of(self, subtasks: Ints) -> tuple[Ints, Ints]:
-        """Every visit of each, beside that one's position in the list."""
+        """Return all visits of these subtasks, as each one's index in `subtasks` and its own index."""
         first, last = self._first[subtasks], self._first[subtasks + 1]
         return np.arange(len(subtasks)).repeat(last - first), spans(first, last)
 
     def before(self, subtasks: Ints, moments: Floats) -> tuple[Floats, Floats]:
-        """The least and the most of each subtask that can start before its moment, if all needs are to be
-        met.
+        """Return the least and the greatest fraction of each subtask that can start before its moment.
+
+        These follow from the walks' visits, which must meet every need both before the moment and from it on.
         """
         relaxation, share = self.rows.relaxation, self.share[subtasks]
         first, last = relaxation.fleet.first_need[subtasks], relaxation.fleet.first_need[subtasks + 1]
@@ -50,9 +51,10 @@ class Timing:
 
 
 def refined(rows: Rows, solution: Solution, least: float, least_gain: float) -> Rows | None:
-    """With the worst disagreement of each subtask and link ruled out. None if none is as large as `least`.
+    """Return rows that cut off the worst disagreement of each subtask and link, or None if nothing changes.
 
-    A slot is also cut where that would charge the LP `least_gain` for lateness.
+    Disagreements of at most `least` are ignored. A slot is also split where that would charge the LP more
+    than `least_gain` for lateness.
     """
     timing, links, day = Timing(rows, solution), rows.relaxation.links, rows.relaxation.day
     subtask, start = timing.subtask, timing.start
@@ -93,18 +95,17 @@ def refined(rows: Rows, solution: Solution, least: float, least_gain: float) -> 
 
 
 def coarsened(rows: Rows, multipliers: Floats, unit: float) -> tuple[Rows, Floats]:
-    """Without the cuts and the order rows of which these multipliers make no use.
+    """Merge the slots and drop the order rows that these multipliers do not use.
 
-    They give the same bound.
+    Return the smaller rows with their multipliers, which give the same bound.
     """
     (link, moment), links, slots = rows.orders, rows.relaxation.links, rows.slots
     ordering = multipliers[rows.first_order : rows.first_late]
     binds = (ordering > 0) | (moment == np.inf)
     earned = rows.profit - rows.of_slots.by_column(multipliers, len(rows.profit))
     slot = np.arange(len(earned)).repeat(np.diff(rows.first_row))
-    above = (
-        np.arange(rows.first_order) - np.diff(rows.first_row)[slot]
-    )  # the same need's row in the slot before
+    # For each need row, the row of the same need in the slot before.
+    above = np.arange(rows.first_order) - np.diff(rows.first_row)[slot]
     steps = sum_by(slot, np.abs(multipliers[: rows.first_order] - multipliers[above.clip(0)]), len(earned))
     stays = steps + np.abs(np.diff(earned, prepend=0)) > 1e-9 * unit
     is_timed = binds & (moment < np.inf)

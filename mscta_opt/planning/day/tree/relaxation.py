@@ -1,8 +1,8 @@
-"""The day that the tree sees. Every schedule is a solution of it, and earns no less there.
+"""The relaxation of a day that the tree solves. Every schedule is feasible in it, and earns no less there.
 
-It ignores the team's budget, and all but the longest break of a shift. It takes every move to be avoided. And
-a *walk* may return to a subtask that it has forgotten, as in an ng-route (Baldacci, Mingozzi and Roberti,
-2011).
+It ignores the `team` budget rule, all but the longest break of a shift, and the cost of moving from an
+earlier plan. Routes are relaxed to *walks*, which are ng-routes (Baldacci, Mingozzi and Roberti, 2011): a
+walk may return to a subtask that it no longer remembers (see `memory`).
 """
 
 import math
@@ -18,15 +18,14 @@ NO_BREAK = (0.0, 0.0, -1.0)
 
 
 class Fleet(NamedTuple):
-    """Shifts that are alike are of one *kind*, and are priced once."""
+    """The arrays that labelling needs. Identical shifts form one *kind*, which is priced once."""
 
-    # The legs of kind k from subtask t begin at `first_leg[k, t]`, with those from home after the last
-    # subtask.
+    # The legs of kind k from subtask t begin at `first_leg[k, t]`. Home counts as one more subtask, the last.
     first_leg: Ints
     to: Ints
     time: Floats
     cost: Floats
-    due: Floats  # nobody who is free later can take the leg; each subtask's legs are in falling order of it
+    due: Floats  # the latest time to take the leg; each subtask's legs are sorted by it, latest first
     # By kind and subtask. Infinite where there is no way.
     home_time: Floats
     home_cost: Floats
@@ -34,7 +33,7 @@ class Fleet(NamedTuple):
     comes: Floats
     leaves: Floats
     rest: Floats  # the break that is priced: when it opens and closes, and its duration; or NO_BREAK
-    holds: Flags  # by need too
+    holds: Flags  # by kind and need
     # By subtask.
     duration: Floats
     first_need: Ints
@@ -50,10 +49,10 @@ class Links(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """What a tree is given."""
+    """The input of a tree."""
 
-    day: Day  # with no window that is open for ever
-    made_up: bool  # its budgets are, so it is the cost that is at stake
+    day: Day  # every window must be finite
+    made_up: bool  # whether the budgets are artificial, so that tolerances are relative to the cost
     # For a proof, the `floor` and the `grain` that its checker will count on.
     for_proof: tuple[float, float] | None = None
 
@@ -67,7 +66,7 @@ class Relaxation:
         self.fleet = _fleet(day, self.example, first_need, holds[self.example])
         self.links = _links(day)
         self.reward = day.budget + day.move_cost * (day.planned_size > 0)
-        # Each worker with a limit on work has a row. This is its number by kind, or -1.
+        # Each worker with a `max_work` has a row. `limit_of` gives each kind's row among those, or -1.
         workers = day.worker[self.example]
         self.limited = np.unique(workers[day.spare_work[workers] < np.inf])
         self.limit_of = np.where(np.isin(workers, self.limited), np.searchsorted(self.limited, workers), -1)
@@ -77,7 +76,7 @@ class Relaxation:
 
     @property
     def floor(self) -> float:
-        """Every schedule earns more."""
+        """A value below the profit of every schedule, so that a bound under it proves infeasibility."""
         day, fleet = self.day, self.fleet
         late = np.maximum(0, day.closes - day.late_after)
         dearest = fleet.cost.max(initial=0) + fleet.home_cost.max(initial=0, where=fleet.home_cost < np.inf)
@@ -86,7 +85,7 @@ class Relaxation:
 
     @property
     def grain(self) -> float:
-        """What every schedule earns is a multiple of this, but for rounding. 0 if there is no such amount."""
+        """An amount of which every schedule's profit is a multiple, up to rounding, or 0 if there is none."""
         fleet = self.fleet
         money = np.concatenate([fleet.cost, fleet.home_cost.ravel(), self.day.budget, [self.day.move_cost]])
         money = np.unique(np.abs(money[money < np.inf]))
@@ -124,7 +123,7 @@ def _kinds(day: Day) -> list[list[int]]:
 
 
 def _needs(day: Day) -> tuple[Ints, Ints, Flags]:
-    """The day's own, and after those of a subtask with posts, one for all of its posts together."""
+    """Return the day's needs, plus one for each subtask with posts that counts all its heads together."""
     owner = owners(day.first_need)
     with_posts = np.unique(owner[day.is_post])
     posts = [np.flatnonzero(day.is_post & (owner == subtask)) for subtask in with_posts]
@@ -144,7 +143,8 @@ def _fleet(day: Day, shifts: Ints, first_need: Ints, holds: Flags) -> Fleet:
         time += (start == HOME) * (departures(day, shift, end) - day.comes[shift])
         cost = cost + penalties(day, shift, end) + (start == HOME) * day.opening[shift]
         last = np.minimum(day.closes[end], day.leaves[shift] - day.duration[end])
-        due = last - time + 1e-12 * (np.abs(last) + time + day.duration[end])  # it only saves tests
+        # Rounded up, which is safe because `due` only serves to skip legs early.
+        due = last - time + 1e-12 * (np.abs(last) + time + day.duration[end])
         free = np.where(start == HOME, day.comes[shift], day.opens[start] + day.duration[start])
         order = np.lexsort((-due, start % (count + 1)))
         order = order[(free <= due)[order]]
@@ -177,9 +177,9 @@ def _fleet(day: Day, shifts: Ints, first_need: Ints, holds: Flags) -> Fleet:
 
 
 def _links(day: Day) -> Links:
-    """One for each ordered pair that has any rule, with the longest delay.
+    """Return a link for each ordered pair of subtasks that a rule connects, with the longest of their delays.
 
-    Prerequisites come first, in order.
+    The prerequisites come first, in topological order.
     """
     rank = np.argsort(day.order)
     needed = set(zip(day.before.tolist(), owners(day.first_before).tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""Between routings and walks."""
+"""Converts a routing into walks for the LP, and rounds an LP's walks into routings (a primal heuristic)."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,9 +21,8 @@ from mscta_opt.planning.day.tree.relaxation import Relaxation
 from mscta_opt.planning.day.tree.walks import NO_WALKS, Walks
 from mscta_opt.problem.arrays import ints, starts, sum_by
 
-Route = tuple[
-    int, list[int], list[float], int | None
-]  # a kind, subtasks, starts, and the visits before its break
+# A kind, its subtasks, their starts, and the number of visits before its break.
+Route = tuple[int, list[int], list[float], int | None]
 
 
 def walks_of(relaxation: Relaxation, routing: Routing) -> Walks:
@@ -50,7 +49,7 @@ def walks_of(relaxation: Relaxation, routing: Routing) -> Walks:
 
 
 def routings_near(timing: Timing) -> Iterator[Routing]:
-    """That keep every rule, though they may lack required subtasks. If the LP is whole, one is its own."""
+    """Yield routings rounded from the LP's solution. They obey every rule, but may lack required subtasks."""
     relaxation = timing.rows.relaxation
     for routes in (_most_used(timing), _along_the_flow(timing)):
         routing = _routing(relaxation, _complete(relaxation, routes))
@@ -59,7 +58,7 @@ def routings_near(timing: Timing) -> Iterator[Routing]:
 
 
 def _most_used(timing: Timing) -> list[Route]:
-    """Each walk in turn, without the visits that meet no further need unless the LP takes it whole."""
+    """Take the walks greedily, most used first. Drop a fractional walk's visits that meet no open need."""
     relaxation, walks, routes = timing.rows.relaxation, timing.walks, list[Route]()
     first, spare, missing = starts(walks.length), relaxation.sizes.copy(), relaxation.heads.copy()
     for walk in np.argsort(-timing.use, kind="stable").tolist():
@@ -87,7 +86,7 @@ def _most_used(timing: Timing) -> list[Route]:
 
 
 def _along_the_flow(timing: Timing) -> list[Route]:
-    """Where each kind takes each leg a whole number of times, the legs make routes, if not the walks."""
+    """Decompose the flow on the legs into routes, if that flow is integral although the walks are not."""
     walks, routes = timing.walks, list[Route]()
     flows: dict[tuple[int, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for kind, start, end, use in zip(
@@ -116,7 +115,7 @@ def _along_the_flow(timing: Timing) -> list[Route]:
 
 
 def _complete(relaxation: Relaxation, routes: list[Route]) -> list[Route]:
-    """Without the subtasks whose needs are not met, or that need such a one."""
+    """Remove from the routes each subtask whose needs are not met, and every subtask that requires it."""
     links, owner = relaxation.links, owners(relaxation.fleet.first_need)
     met = np.zeros(len(owner))
     for kind, subtasks, _, _ in routes:
@@ -145,7 +144,7 @@ def _routing(relaxation: Relaxation, routes: list[Route]) -> Routing:
         shift = spare[kind].pop()
         visits += [(shift, subtask) for subtask in subtasks]
         own = range(*day.first_break[shift : shift + 2])
-        for rest in own:  # before the first subtask that would end too late for it
+        for rest in own:  # put it before the first subtask that would end too late for it
             place = int((times + day.duration[subtasks] <= day.breaks[rest, 1]).sum())
             is_priced = rests_after is not None and len(own) == 1 and relaxation.fleet.rest[kind, 2] >= 0
             breaks.append((rest, [*subtasks, HOME][(rests_after or 0) if is_priced else place]))
@@ -153,7 +152,7 @@ def _routing(relaxation: Relaxation, routes: list[Route]) -> Routing:
 
 
 def _has_its_crews(day: Day, visits: list[tuple[int, int]]) -> bool:
-    """The relaxation lets a worker come twice, ignores the order of a route, and only counts the posts."""
+    """Check what the relaxation does not: no repeated visit, prerequisites in order, every post filled."""
     crews, owner = defaultdict(list), owners(day.first_need)
     place = {
         (day.worker[shift], subtask): (shift, position) for position, (shift, subtask) in enumerate(visits)
@@ -176,7 +175,7 @@ def _has_its_crews(day: Day, visits: list[tuple[int, int]]) -> bool:
 
 
 def _fills(holds: np.ndarray) -> bool:
-    """Whether each column can have a row of its own."""
+    """Return whether a bipartite matching gives each post (a column) its own person (a row)."""
     import networkx as nx
 
     graph = nx.Graph((post, -1 - person) for person, post in np.argwhere(holds).tolist())

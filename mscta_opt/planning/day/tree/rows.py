@@ -1,13 +1,13 @@
-"""The rows of a node's LP that get multipliers. Each says that a sum is at most a limit.
+"""The constraints (rows) of a node's LP that get Lagrange multipliers. Each has the form sum <= limit.
 
-The variables are a share of each slot, a share of each walk, and the greatest lateness. In order, the rows
-are:
+The variables are the fraction of each slot and of each walk that is used, and the greatest lateness. The rows
+come in this order:
 
-    need    for each need and slot: its heads, if the subtask starts there, less the holders who visit then
-    order   a link holds at one moment: if `first` starts from then on, `then` does not start too soon after
+    need    if a subtask starts in a slot, enough holders of each need visit it in that slot
+    order   if a link's `first` starts at a moment or later, `then` starts at least the delay after that
     late    the greatest lateness is at least that of each subtask
-    work    a worker's visits keep to its `max_work`
-    count   a branch's limit on the number of some legs
+    work    a worker's visits last no longer than its `max_work`
+    count   the number of certain legs keeps to the limit that a branch has set
 """
 
 from typing import NamedTuple
@@ -30,7 +30,7 @@ class Legs(NamedTuple):
     end: int
 
     def taken_by(self, walks: Walks) -> Flags:
-        """By visit."""
+        """Return a mask of the walks' visits that are reached by one of these legs."""
         taken = np.ones(len(walks.subtask), np.bool_) if self.end == ANY else walks.subtask == self.end
         if self.start != ANY:
             taken &= walks.before == self.start
@@ -51,7 +51,7 @@ class Orders(NamedTuple):
 
 
 class Entries(NamedTuple):
-    """Of a sparse matrix."""
+    """The entries of a sparse matrix, in coordinate form."""
 
     row: Ints
     column: Ints
@@ -98,7 +98,7 @@ class Rows:
         return Rows(self.relaxation, self.done, slots, orders, self.counts)
 
     def of_walks(self, walks: Walks) -> Entries:
-        """Their starts must lie in slots. A walk that repeats a row has several entries there."""
+        """Return the walks' coefficients. Every start must lie in a slot, and duplicate entries add up."""
         relaxation, walk = self.relaxation, walks.walk
         slot = self.slots.holding(walks.subtask, walks.start)
         row = spans(self.first_row[slot], self.first_row[slot + 1])
@@ -125,7 +125,7 @@ class Rows:
         return sum_by(walks.walk, is_barred, len(walks.kind)) == 0
 
     def inherited(self, earlier: "Rows", multipliers: Floats) -> Floats:
-        """The multipliers of rows that these were made from, by cutting slots or appending rows."""
+        """Map multipliers onto these rows from `earlier` ones, which had coarser slots or fewer rows."""
         slot = earlier.slots.holding(self.slots.subtask, self.slots.opens)
         own = np.zeros(self.size)
         own[: self.first_order] = multipliers[spans(earlier.first_row[slot], earlier.first_row[slot + 1])]
@@ -154,6 +154,6 @@ class Rows:
         return Entries._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def _slots_of(self, subtasks: Ints) -> tuple[Ints, Ints]:
-        """Every slot of each, beside that one's position in the list."""
+        """Return all slots of these subtasks, as each one's index in `subtasks` and its own index."""
         first, last = self.first_slot[subtasks], self.first_slot[subtasks + 1]
         return np.arange(len(subtasks)).repeat(last - first), spans(first, last)

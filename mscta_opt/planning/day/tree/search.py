@@ -1,4 +1,4 @@
-"""A day's tree. Any number of threads may work on it, and a better schedule may come at any moment."""
+"""A day's best-first branch-and-price tree. Several threads may work on it, while the incumbent changes."""
 
 import math
 from collections.abc import Sequence
@@ -27,18 +27,20 @@ from mscta_opt.problem.arrays import Floats, min_by, sum_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
 
-FINEST_UNIT = 1e-6  # as a share of the largest budget, or the LP could not tell its costs apart
-MOST_ROUNDS = 100  # at one node. Lags that nearly fit in a circle would else be cut into ever more slots.
+FINEST_UNIT = 1e-6  # the least unit of money, as a fraction of the largest budget, to keep the LP well scaled
+# The most rounds of refinement at a node. Without a limit, a nearly tight cycle of lags would split slots for
+# ever.
+MOST_ROUNDS = 100
 NEAR_GAP = 0.04
-CLOSED = 2e-9  # a node is closed once its bound is within this share of the stake
-MOST_HELD = 20_000_000  # visits, in the walks of the open nodes
+CLOSED = 2e-9  # a node is pruned once its bound exceeds the profit by at most this relative gap
+MOST_HELD = 20_000_000  # a memory limit on the visits in the open nodes' walks
 STALLED = 0.03  # a round of refinement has stalled if it closes less than this share of the node's gap
-ROOT_PATIENCE, PATIENCE = 4, 1  # rounds that stall, before the node is split
+ROOT_PATIENCE, PATIENCE = 4, 1  # how many rounds may stall before the node is split
 
 
 class Node(NamedTuple):
     number: int
-    leaf: Leaf  # it may be an ancestor's
+    leaf: Leaf  # the best bound known, which may be inherited from an ancestor
     rows: Rows
     multipliers: Floats
     walks: Walks
@@ -46,13 +48,13 @@ class Node(NamedTuple):
 
 class Outcome(NamedTuple):
     leaf: Leaf
-    waiting: Sequence[Node] = ()  # in the node's place: nothing, itself, or its two children
+    waiting: Sequence[Node] = ()  # the nodes to queue: none, the same node again, or its two children
     question: Question | None = None
 
 
 class Tree:
     def __init__(self, relaxation: Relaxation, tell: Tell) -> None:
-        """It tells what it has `Found` and `Bounded`, and for a proof each node that it has `Settled`."""
+        """The tree calls `tell` with `Found` routings, `Bounded` bounds and, for a proof, `Settled` nodes."""
         self.relaxation, self._tell = relaxation, tell
         self.memory, self._brancher = first_memory(relaxation), Brancher()
         self.profit, self.bound, self._stake, self._best_walks = -math.inf, math.inf, 0.0, NO_WALKS
@@ -84,7 +86,7 @@ class Tree:
             self.profit, self._best_walks = float(profit), walks_of(self.relaxation, routing)
 
     def step(self, pricer: Pricer, clock: Clock) -> bool:
-        """Work on one node. Return False if none is free."""
+        """Work on one node. Return False if no node is waiting."""
         if (taken := self.frontier.take(lambda node: len(node.walks.subtask), MOST_HELD)) is None:
             return False
         node, is_deep = taken
@@ -108,7 +110,7 @@ class Tree:
             self._tell(settled(number, leaf, self._to_grain(leaf.bound), question, self.memory))
 
     def _expand(self, node: Node, pricer: Pricer, may_wait: bool, clock: Clock) -> Outcome:
-        """Solve it, tighten it while that pays, and split it."""
+        """Solve a node by column generation, refine it while that lowers its bound, and then branch."""
         leaf, rows, multipliers, walks = node[1:]
         is_root = node.number == ROOT
 
@@ -140,7 +142,7 @@ class Tree:
                 return Outcome(leaf, [node])
             if solution.value <= cutoff:
                 return self._past_rounding(node)
-            if solution.value <= self.cutoff:  # a better schedule has come, so the bound must get nearer
+            if solution.value <= self.cutoff:  # the incumbent has improved, so price again to prune the node
                 continue
             gap = min(solution.value - self.cutoff, 0.05 * abs(solution.value) + self.unit)
             patience, value = patience - (value - solution.value < STALLED * gap), solution.value
@@ -158,9 +160,10 @@ class Tree:
         return Outcome(leaf)
 
     def _past_rounding(self, node: Node) -> Outcome:
-        """For a node that the LP cannot improve. What is left of its gap is rounding, or an ignored rule.
+        """Finish a node whose LP cannot improve, as its gap is due to rounding or to an ignored rule.
 
-        Only a profit of 0 has no room for rounding. Then each subtask is asked about in turn.
+        It normally stays a leaf. But a relative tolerance is useless at a profit of 0, so a tiny bound is
+        then closed by branching on each undecided subtask in turn.
         """
         rows = node.rows
         undecided = rows.slots.subtask[~rows.done[rows.slots.subtask]]
@@ -175,7 +178,7 @@ class Tree:
     def _tightened(
         self, rows: Rows, solution: Solution, timing: Timing, least: float, least_gain: float
     ) -> Rows | None:
-        """With finer slots or a longer memory. None if neither would cut the solution off."""
+        """Return the rows after a refinement of time or memory cuts off the solution, or else None."""
         memory = grown(self.memory, timing.walks)
         self.memory = memory or self.memory
         is_stale = not allowed_by(self.memory, timing.walks).all()
@@ -197,7 +200,7 @@ class Tree:
                 self._tell(Found(routing))
 
     def _to_grain(self, bound: float) -> float:
-        """Minus infinity for a bound that no schedule is below."""
+        """Round a bound down to a possible profit. Return minus infinity if it is below every schedule's."""
         if bound <= self._floor:
             return -math.inf
         grain = self._grain
@@ -207,7 +210,10 @@ class Tree:
 
 
 def _root(relaxation: Relaxation) -> tuple[Node, float]:
-    """With a typical amount of money. Each need starts at the price of its subtask's cheapest leg."""
+    """Return the root node, and a typical amount of money.
+
+    The first prices share the cost of each subtask's cheapest leg among its heads.
+    """
     day, fleet, links = relaxation.day, relaxation.fleet, relaxation.links
     typical = [
         own.mean() for own in (fleet.cost, day.budget, day.late_cost + day.worst_late_cost) if own.any()

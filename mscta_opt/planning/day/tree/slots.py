@@ -8,11 +8,12 @@ from mscta_opt.planning.day.network.arrays import Day
 from mscta_opt.planning.day.tree.relaxation import Links
 from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints, min_by
 
-LATENESS = 0.25 * 2.0 ** np.arange(10)  # in units of money: the first cuts are where lateness costs so much
+# The first slots are split where the cost of lateness reaches these multiples of the unit of money.
+LATENESS = 0.25 * 2.0 ** np.arange(10)
 
 
 class Slots(NamedTuple):
-    """In the order of their subtasks, and then of time. Both ends belong to a slot."""
+    """Closed intervals of start times, sorted by subtask and then by time."""
 
     subtask: Ints
     opens: Floats
@@ -22,14 +23,14 @@ class Slots(NamedTuple):
         return Slots(self.subtask[kept], self.opens[kept], self.closes[kept])
 
     def holding(self, subtask: Ints, time: Floats) -> Ints:
-        """The slot of each start, or -1."""
+        """Return the index of the slot that holds each subtask's time, or -1 if none does."""
         if not len(self.subtask):
             return np.full(len(subtask), -1)
         found = np.searchsorted(_keys(self.subtask, self.opens), _keys(subtask, time), "right") - 1
         return np.where((self.subtask[found] == subtask) & (time <= self.closes[found]), found, -1)
 
     def cut(self, subtask: Ints, time: Floats) -> "Slots":
-        """With a slot that opens at each of those times."""
+        """Return the slots split so that one opens at each of these times, if it lies in a slot."""
         is_inside = self.holding(subtask, time) >= 0
         keys = np.union1d(_keys(self.subtask, self.opens), _keys(subtask[is_inside], time[is_inside]))
         subtask, opens = ints(keys.real), keys.imag.copy()
@@ -39,7 +40,7 @@ class Slots(NamedTuple):
         return Slots(subtask, opens, closes)
 
     def joined(self, stays: Flags) -> "Slots":
-        """Each slot that does not stay apart becomes part of the one before, if they touch."""
+        """Merge each slot that is not marked in `stays` into the one before it, if they touch."""
         stays = stays | (np.diff(self.subtask, prepend=-1) != 0)
         stays[1:] |= np.nextafter(self.closes[:-1], np.inf) < self.opens[1:]
         return Slots(self.subtask[stays], self.opens[stays], self.closes[np.roll(stays, -1)])
@@ -51,7 +52,7 @@ class Slots(NamedTuple):
         return Slots(self.subtask, first, last).only(first <= last)
 
     def after_what_they_need(self, links: Links, count: int) -> "Slots":
-        """No subtask opens before its prerequisites can be over."""
+        """Return the slots trimmed so that no subtask starts before the subtasks that it needs allow."""
         slots, opens = self, min_by(self.subtask, self.opens, count)
         for first, then, delay, is_needed in zip(*(own.tolist() for own in links), strict=True):
             if is_needed and delay > -np.inf and (soonest := opens[first] + delay) > opens[then]:
@@ -61,9 +62,10 @@ class Slots(NamedTuple):
 
 
 def first_slots(day: Day, unit: float) -> Slots:
-    """One for each window, and more where lateness costs, since a slot only pays for that of its opening.
+    """Return the root's slots: one for each window, split further where lateness has a cost.
 
-    `unit` is a typical amount of money.
+    A slot is charged only for the lateness at its opening, so finer slots give a tighter bound. `unit` is a
+    typical amount of money.
     """
     rate = day.late_cost + day.worst_late_cost
     late = np.flatnonzero((rate > 0) & (day.late_after < day.closes))
@@ -72,7 +74,7 @@ def first_slots(day: Day, unit: float) -> Slots:
 
 
 def _windows(day: Day) -> Slots:
-    """Those that overlap are one."""
+    """Return a slot for each window of each subtask, merging windows that overlap."""
     slots: list[tuple[int, float, float]] = []
     for subtask in np.flatnonzero(day.can.any(axis=0)).tolist():
         for opens, closes in day.windows[slice(*day.first_window[subtask : subtask + 2])].tolist() or [
@@ -88,7 +90,7 @@ def _windows(day: Day) -> Slots:
 
 
 def _keys(subtask: Ints, time: Floats) -> np.ndarray:
-    """numpy sorts complex numbers by their real parts first."""
+    """Return sort keys for (subtask, time), as complex numbers, which numpy orders by real part first."""
     keys = np.empty(len(subtask), np.complex128)
     keys.real, keys.imag = subtask, time
     return keys

@@ -1,4 +1,4 @@
-"""The columns of the LP: timed walks, lying end to end."""
+"""The columns of the LP: walks with a start for each visit, concatenated into flat arrays."""
 
 from typing import NamedTuple
 
@@ -13,19 +13,19 @@ class Walks(NamedTuple):
     kind: Ints
     length: Ints
     cost: Floats
-    rests_after: Ints  # so many of its visits come before its priced break
+    rests_after: Ints  # how many of its visits come before its priced break
     # By visit.
     subtask: Ints
     start: Floats
 
     @property
     def walk(self) -> Ints:
-        """By visit."""
+        """For each visit, the index of its walk."""
         return np.arange(len(self.kind)).repeat(self.length)
 
     @property
     def before(self) -> Ints:
-        """By visit, the subtask before it, or HOME."""
+        """For each visit, the subtask before it, or HOME."""
         before = np.empty_like(self.subtask)
         before[1:] = self.subtask[:-1]
         before[starts(self.length)[:-1]] = HOME
