@@ -31,7 +31,38 @@ def require_within(name: str, amount: float) -> None:
 
 @contextmanager
 def using_limits(**values: float | str) -> Iterator[None]:
-    """Set `file_mb`, `unpacked_mb`, `nesting`, `rows` or `pairs`, for this whole process, inside a `with`."""
+    """Change the limits on the size of an input, for the length of a `with` block.
+
+    An input that is too large is refused at once, before it can fill the memory. The limits hold for the
+    whole process, including its other threads and the processes that it starts.
+
+    Args:
+        **values: The limits to change, each a number above 0. Those that you leave out stay as they are.
+
+            - `file_mb` is the size of a file, in megabytes. It defaults to 500.
+            - `unpacked_mb` is the size of a compressed file or a workbook once it is unpacked, in megabytes.
+              It defaults to 500.
+            - `nesting` is the number of levels to which a file may nest. It defaults to 100.
+            - `rows` is the number of rows or records in a file. It defaults to 2,000,000.
+            - `pairs` is the number of pairs of a worker and a subtask, where a pair counts once for each
+              skill that the two share. It defaults to 20,000,000.
+
+    Returns:
+        A context manager, which puts the earlier limits back when the block ends.
+
+    Raises:
+        InputError: A name is not one of these, or a value is not a number above 0.
+
+    Example:
+        >>> from mscta_opt import InputError, read, using_limits, valid_pairs
+        >>> weddings = read("example:weddings")
+        >>> with using_limits(pairs=10):
+        ...     try:
+        ...         valid_pairs(weddings)
+        ...     except InputError as error:
+        ...         print(error)
+        the limit of 10 pairs of a worker and a subtask is passed; --limit pairs=N raises it
+    """
     changes = {_variable(name): str(_parsed(name.replace("_", "-"), value)) for name, value in values.items()}
     before = {variable: os.environ[variable] for variable in changes if variable in os.environ}
     os.environ.update(changes)

@@ -56,32 +56,78 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     aim: str | None = None,
 ) -> Result:
-    """Solve an instance, and return a plan that has passed the checker.
+    """Find the most profitable plan for one batch, or run a heuristic on it.
+
+    A batch is assigned at one moment, the instance's `now`, and each worker gets at most one subtask. To plan
+    a day in which people do several jobs, use `schedule`. Whatever the method, the plan has passed the
+    checker before it is returned.
+
+    Ctrl-C makes a built-in method return its best plan so far, and does not raise. A loop over instances
+    should therefore end when `result.details.get("stopped")` is `'interrupt'`.
 
     Args:
-        instance: One batch of workers and tasks.
-        method: 'exact', 'fast', a built-in heuristic such as 'greedy', a function from an Instance to a
-            mapping from subtask id to worker ids, such a function's 'MODULE:FUNCTION', or 'exec:COMMAND'.
-        solver: 'auto' for the tuned path, or the solver that is to get the whole model.
-        time_limit: Seconds. At the limit, or on Ctrl-C, a built-in method returns its best plan so far, and
-            `details["stopped"]` says so. A program is killed, and a function cannot be stopped.
-        gap: Stop once the relative gap between profit and bound is this small.
-        threads: The cores to use; all by default.
-        seed: For the solvers and the random heuristics. If it is given, it also seeds `random`,
-            `numpy.random` and the `rng` of a function.
-        preference: How the workers of 'game' rank subtasks: 'completion-first' or 'gain'.
-        greedy_teams: Whether 'game' may break up greedy's teams: 'frozen' or 'free'.
-        start: A plan for 'exact' or 'fast' to improve on.
-        certificate: Add worker prices, from which `check` recomputes a bound.
-        proof: A file for a proof of the bound, which `check` can verify; `details["proof"]` says what it
-            proves.
-        on_progress: Called about ten times a second, with `seconds`, `profit`, `bound` and `gap`.
-        aim: 'count' for the most completed subtasks and then the most profit, 'priority' for the most
-            priority and then the least cost, or 'profit'. By default it is the instance's own.
+        instance: The workers and tasks of the batch.
+        method: How to find the plan. Defaults to `'exact'`.
+
+            - `'exact'` searches until the optimum is proved.
+            - `'fast'` returns the exact solver's first plans, with a bound.
+            - `'greedy'`, `'game'` and `'mssc'` are the paper's heuristics.
+            - `'task-greedy'`, `'task-game'` and `'local-search'` are heuristics that are guaranteed a share
+              of the optimum.
+            - `'team-greedy'`, `'regions'`, `'nearest'`, `'random'` and `'threshold'` are simple baselines.
+            - A function of your own takes an `Instance`, and returns a mapping from subtask id to worker ids.
+              Give the function itself, or its name as `'MODULE:FUNCTION'`.
+            - `'exec:COMMAND'` and `'exec-plain:COMMAND'` run a program in any language.
+        solver: Which solver the method `'exact'` uses. Defaults to `'auto'`, which picks a search to suit
+            each part of the instance. `'highs'`, `'cp-sat'`, `'scip'` and `'cbc'` give the whole
+            mixed-integer model to that solver.
+        time_limit: The longest time to run, in seconds. At the limit, a built-in method returns its best plan
+            so far, and `details["stopped"]` says so. A program is killed, and a function of your own cannot
+            be stopped. Defaults to `None`, which means no limit.
+        gap: Stop once the relative gap, `(bound - profit) / abs(bound)`, is this small. It lies from 0 to 1,
+            so 0.01 is 1%. Defaults to 0, which searches on until the optimum is proved.
+        threads: The number of processor cores to use. Defaults to `None`, which means all of them.
+        seed: The seed of the solvers and the random heuristics, a whole number. Defaults to 0. If you give a
+            seed, it also seeds `random` and `numpy.random` while your own function runs. A function with a
+            parameter named `rng` gets a numpy generator that is made from the seed.
+        preference: How the workers of the method `'game'` rank subtasks. With the default,
+            `'completion-first'`, a worker prefers a subtask that it would complete, as in the paper's
+            algorithm. With `'gain'` it goes only by the value that it adds, as the paper's proofs assume.
+        greedy_teams: Whether the method `'game'`, which starts from greedy's plan, may break up the teams
+            that greedy completed. With the default, `'frozen'`, it may not, and with `'free'` it may.
+        start: A plan for `'exact'` or `'fast'` to improve on, as a `Result` or a mapping from subtask id to
+            worker ids. Its bound is not taken on trust. Defaults to `None`, which starts from nothing.
+        certificate: Whether to add a price for each worker to the result, as `prices`. From those prices
+            `check` recomputes a bound on the optimum, with no solver. This is for `'exact'` and `'fast'`.
+            Defaults to `False`.
+        proof: The file, named `.json` or `.json.gz`, to which to write a proof of the bound. `check` verifies
+            it in exact arithmetic, and `details["proof"]` says what it proves. This is for `'exact'` only.
+            Defaults to `None`, which writes no proof.
+        on_progress: A function that `'exact'` and `'fast'` call about ten times a second. It gets a
+            `Progress`, with the `seconds` so far and the present `profit`, `bound` and `gap`. Defaults to
+            `None`.
+        aim: What makes a plan the best. `'profit'` is the greatest profit. `'priority'` is the greatest sum
+            of priorities, and then the least cost. `'count'` is the most completed subtasks, and then the
+            greatest profit; it allows no proof and no certificate. Defaults to `None`, which takes the
+            instance's own aim.
+
+    Returns:
+        A `Result`, with the teams, their profit and what is proved. If no plan meets the instance's locked
+        pairs and required subtasks, that is no error. The status is then `'infeasible'`, or `'unknown'` if
+        time ran out before this was settled.
 
     Raises:
         InputError: An argument is not acceptable, or the method cannot honour a field of the instance.
         MethodError: Your own method failed, or returned a plan that breaks a rule.
+
+    Example:
+        >>> from mscta_opt import read, solve
+        >>> weddings = read("example:weddings")
+        >>> best = solve(weddings)
+        >>> best.status, round(best.profit, 2)
+        ('optimal', 73.44)
+        >>> round(solve(weddings, "greedy").profit, 2)
+        43.47
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")

@@ -49,10 +49,35 @@ class _Listing(NamedTuple):
 def read_plan(
     instance: Instance, path: PathLike, *, keep: Schedule | None = None, now: float | str | None = None
 ) -> Result | Schedule:
-    """Read what `write_plan` or `write_schedule` wrote as a workbook or a table, edited or not, for `check`.
+    """Read a plan or a schedule back from the workbook or table that was handed out.
 
-    The plan claims nothing. `details["written_profit"]` is the profit before any edit, if the file has it.
-    A day that was planned again needs the `keep` and `now` that `schedule` was given.
+    The file is one that `write_plan` or `write_schedule` wrote, and someone may have edited it since. Only
+    who does which subtask, and when it starts, are read. The plan is not judged here, so give it to `check`
+    to see what an edit breaks or costs.
+
+    Args:
+        instance: The instance that the plan is for.
+        path: The workbook, or the `.csv` or `.tsv` file.
+        keep: For a day that was planned again, the earlier schedule that `schedule` was given as `keep`.
+            Defaults to `None`.
+        now: For such a day, the time that `schedule` was given as `now`, as a number in the instance's unit
+            or as text such as `'11:00'`. Defaults to `None`.
+
+    Returns:
+        A `Schedule` if the file has a column `start`, and otherwise a `Result`. It claims no profit and no
+        bound. If the file states the profit from before any edit, as a workbook does, that is in
+        `details["written_profit"]`.
+
+    Raises:
+        InputError: The file cannot be read, is not a plan, or has a cell that cannot be understood.
+
+    Example:
+        >>> from mscta_opt import check, read, read_plan, solve, write_plan
+        >>> instance = read("example:stranded")
+        >>> write_plan(instance, solve(instance), "plan.csv")
+        >>> plan = read_plan(instance, "plan.csv")
+        >>> plan.assignment, check(instance, plan).profit
+        ({'lunch': ['ann']}, 4.0)
     """
     past = past_of(instance, keep, now)
     with within(path):

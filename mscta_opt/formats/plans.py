@@ -35,7 +35,29 @@ Record = dict[str, Any]
 
 
 def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], path: PathLike) -> None:
-    """Write who goes where as .csv, .tsv, .xlsx or .geojson. The plan must pass the checker."""
+    """Write the plan of one batch for the people who carry it out, to say who goes where.
+
+    `read_plan` takes a table or a workbook back. To store a result with its bound, use `write`, and to hand
+    out a whole day, use `write_schedule`.
+
+    Args:
+        instance: The batch that was planned.
+        plan: A `Result`, or a mapping from subtask id to worker ids. It must pass the checker.
+        path: The file to write, whose suffix decides the form. `.csv` and `.tsv` give a row for each worker
+            who is sent. `.xlsx` adds sheets for the subtasks and the totals. `.geojson` gives the trips and
+            places for a mapping program.
+
+    Raises:
+        InputError: The plan is not valid, the suffix is not one of these, a map is asked for and the instance
+            has no places, or the file cannot be written.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from mscta_opt import read, write_plan
+        >>> write_plan(read("example:stranded"), {"lunch": ["ann"]}, "plan.csv")
+        >>> [line.split(",")[:4] for line in Path("plan.csv").read_text().splitlines()]
+        [['worker', 'subtask', 'task', 'skills'], ['ann', 'lunch', 'canteen', 'cook']]
+    """
     check_plan_output(instance, path)
     teams, suffix = checked_teams(instance, plan), Path(path).suffix.lower()
     notes = notes_of(instance)

@@ -35,10 +35,41 @@ def check(
     keep: Schedule | None = None,
     now: float | str | None = None,
 ) -> Verdict:
-    """Name every rule that a plan or a schedule breaks, and recompute its profit. Its claims are checked too.
+    """Name every rule that a plan or a schedule breaks, and recompute its profit.
 
-    With the path of a `proof`, its bound is recomputed in exact arithmetic, as the verdict's `proof`.
-    A schedule that was planned again needs the `keep` and `now` that `schedule` was given.
+    No solver is used, so the verdict does not depend on how the plan was found. The profit, bound, gap and
+    status that a `Result` or a `Schedule` claims must agree with the plan and with each other. A bound is
+    confirmed only by a result's `prices` or by a `proof`. For a simulation, use `replay`.
+
+    Args:
+        instance: The instance that the plan is for.
+        plan: A `Result`, a `Schedule`, or a mapping from subtask id to worker ids. It is scored as it is
+            given, so a worker whom a team does not need still costs money.
+        proof: A proof file that `solve` or `schedule` wrote. Its bound is recomputed in exact arithmetic.
+            Defaults to `None`, which checks the plan alone.
+        keep: For a day that was planned again, the earlier schedule that `schedule` was given as `keep`. What
+            had started in it by `now` is not judged again. Defaults to `None`.
+        now: For such a day, the time that `schedule` was given as `now`, as a number in the instance's unit
+            or as text such as `'11:00'`. Defaults to `None`.
+
+    Returns:
+        A `Verdict`. A broken rule is not an error, so look at its `valid` and `violations`. What the proof
+        shows is apart from those, in its `proof`.
+
+    Raises:
+        InputError: The plan has the wrong form, the proof file cannot be read or is damaged, one batch cannot
+            honour a field of the instance, or `keep` or `now` comes with a proof or with a plan for one
+            batch.
+
+    Example:
+        >>> from mscta_opt import check, read, solve
+        >>> instance = read("example:stranded")
+        >>> check(instance, {"dinner": ["ann"]}).violations[0].message
+        "'dinner': no valid member of its team has ['serve']"
+        >>> result = solve(instance, proof="proof.json")
+        >>> verdict = check(instance, result, proof="proof.json")
+        >>> verdict.valid, verdict.profit, verdict.proof.optimal
+        (True, 4.0, True)
     """
     if isinstance(plan, Schedule):
         if proof is not None and (keep is not None or now is not None):

@@ -16,19 +16,69 @@ EXAMPLE_PREFIX = "example:"
 
 
 def read_result(path: PathLike) -> Result:
-    """Read the JSON that `write` made of a Result."""
+    """Read the result of one batch from the JSON file that `write` or `mscta solve` made.
+
+    Args:
+        path: The file, which may be compressed with gzip.
+
+    Returns:
+        The `Result`, as it was stored. Its claims are not tested until you give it to `check`.
+
+    Raises:
+        InputError: The file cannot be read, holds no result, or has a newer version of the format.
+
+    Example:
+        >>> from mscta_opt import read, read_result, solve, write
+        >>> write(solve(read("example:stranded")), "plan.json")
+        >>> read_result("plan.json").assignment
+        {'lunch': ['ann']}
+    """
     with within(path):
         return documents.parse_result(parse_json(read_unpacked(path)))
 
 
 def read_schedule(path: PathLike) -> Schedule:
-    """Read the JSON that `write` made of a Schedule."""
+    """Read a day's schedule from the JSON file that `write` or `mscta schedule` made.
+
+    For a schedule that was handed out as a workbook or a table, use `read_plan`.
+
+    Args:
+        path: The file, which may be compressed with gzip.
+
+    Returns:
+        The `Schedule`, as it was stored. Its claims are not tested until you give it to `check`.
+
+    Raises:
+        InputError: The file cannot be read, holds no schedule, or has a newer version of the format.
+
+    Example:
+        >>> from mscta_opt import Schedule, read_schedule, write
+        >>> write(Schedule(routes={"ann": ["lunch"]}, starts={"lunch": 720}), "day.json")
+        >>> read_schedule("day.json").starts
+        {'lunch': 720.0}
+    """
     with within(path):
         return documents.parse_schedule(parse_json(read_unpacked(path)))
 
 
 def read_simulation(path: PathLike) -> Simulation:
-    """Read the JSON that `write` made of a Simulation."""
+    """Read a simulation from the JSON file that `write` or `mscta simulate` made.
+
+    Args:
+        path: The file, which may be compressed with gzip.
+
+    Returns:
+        The `Simulation`, as it was stored. Its claims are not tested until you give it to `replay`.
+
+    Raises:
+        InputError: The file cannot be read, holds no simulation, or has a newer version of the format.
+
+    Example:
+        >>> from mscta_opt import read, read_simulation, simulate, write
+        >>> write(simulate(read("example:stranded"), "game"), "run.json")
+        >>> read_simulation("run.json").profit
+        4.0
+    """
     with within(path):
         return documents.parse_simulation(parse_json(read_unpacked(path)))
 
@@ -48,7 +98,26 @@ def read_outcome(path: PathLike) -> Result | Schedule | Simulation:
 
 
 def write(item: Instance | Result | Schedule | Simulation, path: PathLike) -> None:
-    """Write any of these atomically as JSON, compressed if the name ends in `.gz`."""
+    """Store an instance, a result, a schedule or a simulation as JSON.
+
+    A file that exists is replaced in one step, so that nobody ever sees half of it. `read`, `read_result`,
+    `read_schedule` and `read_simulation` take the four kinds back.
+
+    Args:
+        item: The `Instance`, `Result`, `Schedule` or `Simulation`.
+        path: The file to write. It is compressed with gzip if its name ends in `.gz`. An instance whose path
+            ends in `.xlsx` is written as a workbook instead, as by `write_tables`.
+
+    Raises:
+        InputError: The file cannot be written.
+
+    Example:
+        >>> from mscta_opt import read, write
+        >>> weddings = read("example:weddings")
+        >>> write(weddings, "weddings.json.gz")
+        >>> read("weddings.json.gz") == weddings
+        True
+    """
     if isinstance(item, Instance) and Path(path).suffix.lower() == ".xlsx":
         write_tables(item, path)
         return
@@ -65,7 +134,26 @@ def write(item: Instance | Result | Schedule | Simulation, path: PathLike) -> No
 
 
 def write_tables(instance: Instance, *paths: PathLike) -> list[Path]:
-    """Write an instance to a workbook, to a folder, or to a file for each table. Return the files."""
+    """Write an instance as tables, which you can edit in a spreadsheet and `read` again.
+
+    Args:
+        instance: The instance to write.
+        *paths: Where the tables go. Give one `.xlsx` file for a workbook, or one folder for a CSV file of
+            each table. Or give a `.csv` or `.tsv` file for each table, in the order workers, subtasks, and
+            then distances if the instance lists them.
+
+    Returns:
+        The paths of the files that were written.
+
+    Raises:
+        InputError: The paths are none of these, the folder holds another table that would be read with the
+            new ones, or a file cannot be written.
+
+    Example:
+        >>> from mscta_opt import read, write_tables
+        >>> [path.name for path in write_tables(read("example:crews"), "crews")]
+        ['workers.csv', 'subtasks.csv']
+    """
     from mscta_opt.formats.content.writer import instance_sheets
     from mscta_opt.formats.tables.saving import write_sheets
 

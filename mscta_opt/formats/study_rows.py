@@ -33,7 +33,40 @@ _Figure = Annotated[float, Meta(ge=-1e300, le=1e300)]
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """The fields are the columns. `parameters`, `options` and `details` hold JSON."""
+    """One run of one method on one instance in a study. The fields are the columns of the CSV file.
+
+    A text that does not apply is empty, and a number that is not known is `None`.
+
+    Attributes:
+        format: The name and version of the file format, `'mscta-rows/1'`.
+        study: The name of the study.
+        experiment: The name of the experiment.
+        title: The experiment's title, for its figure.
+        parameter: The name of the parameter that the experiment varies. A grid joins its two names by `×`.
+        value: That parameter's value in this run, as text. A grid joins its two values in the same way.
+        source: The family, data set or file from which the instance came.
+        seed: The seed that made the instance and seeded the method.
+        method: The method's name in the study. The run that the others are measured against is `'optimum'`.
+        status: How the run ended. `'optimal'`, `'feasible'`, `'infeasible'` and `'unknown'` are as in a
+            `Result`. `'error'` means that it raised, `'crashed'` that its process died, and `'timeout'` that
+            it was killed for taking too long.
+        profit: The money that its plan earns. Under the aim `'count'` it is the number of completed subtasks.
+        bound: An upper bound on that figure for any plan, if the method gives one.
+        seconds: How long the method ran, in seconds, without the time to make the instance.
+        completed: The number of subtasks that its plan completes.
+        workers: The number of workers in the instance.
+        subtasks: The number of subtasks in the instance.
+        error: What went wrong, if the run failed.
+        parameters: The settings that made the instance, as JSON text.
+        options: The settings of the method, as JSON text.
+        details: The details of the outcome, with its measures and a digest of the instance, as JSON text.
+        versions: The versions of mscta, Python and the solvers that ran it.
+        system: The operating system and the kind of machine.
+        cpu: The model of the processor.
+        cores: The number of cores that the machine had available.
+        run: A digest of all that decides the outcome. A study that is started again knows by it which runs
+            are done.
+    """
 
     format: str = ROWS_FORMAT
     study: str = ""
@@ -59,15 +92,16 @@ class Row:
     system: str = ""
     cpu: str = ""
     cores: int | None = None
-    run: str = ""  # a digest of all that decides the outcome
+    run: str = ""
 
     @property
     def failed(self) -> bool:
+        """Whether the run raised, crashed or was killed for taking too long."""
         return self.status in ("error", "crashed", "timeout")
 
     @property
     def repeat(self) -> int:
-        """Which of a method's runs on one instance this is, from 0."""
+        """Which of a method's repeated runs on one instance this is, counted from 0."""
         try:
             return int(option_of(self, "repeat"))
         except (ValueError, TypeError, OverflowError):
@@ -75,6 +109,13 @@ class Row:
 
     @property
     def measures(self) -> dict[str, float]:
+        """What the plan achieves besides profit, as a mapping from a measure's name to its value.
+
+        `subtasks` and `tasks` count what is completed, and `travel` is the total distance. `waiting` is the
+        mean time from a task's arrival to a subtask's start. `evenness` is Jain's index of the workers'
+        loads, which is 1 if all work alike. The last two are absent if nobody is sent. The study's own
+        measures are here too.
+        """
         stored = _object_in(self.details).get("measures")
         figures = stored.items() if isinstance(stored, dict) else ()
         return {name: own for name, own in figures if isinstance(own, int | float) and abs(own) <= 1e100}

@@ -20,6 +20,15 @@ from mscta_opt.runtime.watch import relative_gap
 
 @dataclass(frozen=True)
 class Violation:
+    """One way in which a plan breaks a rule, or misstates a figure.
+
+    Attributes:
+        rule: The short name of the rule, such as `'reach'`, `'coverage'` or `'deadline'`.
+        message: What is wrong, in words.
+        subtask: The id of the subtask at fault, or `None` if it is about no single subtask.
+        worker: The id of the worker at fault, or `None` if it is about no single worker.
+    """
+
     rule: str
     message: str
     subtask: str | None = None
@@ -28,9 +37,15 @@ class Violation:
 
 @dataclass(frozen=True)
 class ProofVerdict:
-    """`bound` is what a proof proves: None if it is not valid, and `fault` says why, or if there is no plan.
+    """What a proof file proves, as recomputed in exact arithmetic.
 
-    `optimal` says that the plan is valid and meets that bound.
+    Attributes:
+        valid: Whether the proof fits the instance, so that its bound can be trusted.
+        bound: The upper bound on the profit that it proves, in money. It is `None` if the proof is not valid,
+            or if it shows that there is no plan.
+        infeasible: Whether it proves that no plan meets the locked pairs and required subtasks.
+        optimal: Whether the plan is valid and meets that bound, to within a relative 1e-6.
+        fault: Why the proof is not valid, or `None` if it is.
     """
 
     valid: bool
@@ -42,9 +57,16 @@ class ProofVerdict:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`profit` counts the subtasks in `completed`, whatever else is wrong with the plan.
+    """What the checker found in a plan, a schedule or a simulation.
 
-    `price_bound` is the bound on the optimum that a result's prices prove, if it has any.
+    Attributes:
+        profit: The money that the subtasks in `completed` earn, less the costs. It is recomputed from the
+            instance, whatever else is wrong with the plan.
+        completed: The ids of the subtasks that count as completed.
+        violations: A `Violation` for each way in which a rule is broken or a figure is misstated.
+        price_bound: The upper bound on the optimum that a result's `prices` prove, in money. It is `None` if
+            the result has no prices.
+        proof: The `ProofVerdict`, or `None` if no proof was given.
     """
 
     profit: float
@@ -55,6 +77,7 @@ class Verdict:
 
     @property
     def valid(self) -> bool:
+        """Whether there is no violation. This speaks only of the plan; `proof.valid` speaks of its proof."""
         return not self.violations
 
 

@@ -45,9 +45,81 @@ Metric = Annotated[
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """An immutable, validated batch. Lists are stored as tuples; `now` defaults to the latest arrival.
+    """A whole problem, made of the workers, the tasks, and the rules of travel and money.
 
-    With the `aim` 'priority', the budgets and their rule are made up from the subtasks' priorities.
+    The same instance can be planned as one batch by `solve`, as a whole day by `schedule`, or as batches over
+    time by `simulate`. A function that cannot honour one of its fields refuses the instance or warns, and
+    never ignores the field in silence.
+
+    An instance is checked when it is built, and cannot be changed afterwards; `replace` makes a variant.
+    Lists are stored as tuples. Every field but `workers` and `tasks` is given by keyword.
+
+    The units of distance, time and money are yours to choose, as long as all fields use the same ones. There
+    are two exceptions. With the metric `'haversine'` distances are in kilometres, and with an `epoch` times
+    are in minutes.
+
+    Attributes:
+        workers: The `Worker` objects.
+        tasks: The `Task` objects, which hold the subtasks.
+        name: A title for reports and pictures. It is empty by default.
+        now: The time at which one batch is assigned. `schedule` and `simulate` ignore it. Defaults to the
+            latest arrival of any worker or task.
+        cost_per_distance: The money that it costs one worker to travel one unit of distance. Defaults to 1.
+        budget_rule: How a subtask's budget limits its costs. With the default, `'pair'`, no single worker may
+            cost more than the budget. With `'team'`, the whole team together may not. With `'none'` there is
+            no limit.
+        metric: Where distances come from. The default, `'euclidean'`, is the straight line between places
+            given as `x` and `y`. `'haversine'` is the great circle between places given as `lat` and `lon`.
+            `'table'` takes them from `distances`, and has no places. `'routed'` takes them from `distances`
+            too, but keeps the places for maps.
+        distances: The distance from each worker to each subtask, such as `{"ann": {"roof": 5}}`. A worker
+            cannot make a trip that is left out. The metrics `'table'` and `'routed'` need this field, and
+            only they allow it and the next five. Defaults to `None`.
+        between: The distance from subtask to subtask, in the same form, for the routes of a day. Defaults to
+            `None`, with which a worker under those two metrics can do only one subtask.
+        back: The distance from each subtask to each worker's own place, for the trip home. Where it is left
+            out, the way back is as long as the way there. Defaults to `None`.
+        travel_times: The time that each trip in `distances` takes, which replaces distance divided by speed.
+            It must list the same pairs. Costs still follow the distance. Defaults to `None`.
+        between_times: The time that each trip in `between` takes. It must be given if `between` and
+            `travel_times` both are. Defaults to `None`.
+        back_times: The time that each trip in `back` takes. It must be given if `back` and `travel_times`
+            both are. Defaults to `None`.
+        locked: The `(worker id, subtask id)` pairs that must be in the plan. By default there are none.
+        forbidden: The `(worker id, subtask id)` pairs that must not be in it. By default there are none.
+        required: The ids of the subtasks that must be completed, even at a loss. By default there are none.
+        epoch: The moment that time 0 stands for, such as `'2026-03-04T00:00'`, or `'00:00'` if there are no
+            dates. Times are then minutes from it, and are shown as times of day. By default it is empty, and
+            times are plain numbers.
+        timezone: The IANA name of the zone in which times are shown, such as `'Europe/Berlin'`. It matters if
+            the clocks change during the plan, and it needs an `epoch` with an offset, such as
+            `'2026-03-04T00:00+01:00'`. It is empty by default.
+        aim: What makes a plan the best. The default is `'profit'`. For jobs with no price, `'priority'` asks
+            for the greatest sum of priorities, and then the least cost. The instance then makes up budgets so
+            large that one point of priority outweighs any cost, and sets `budget_rule` to `'none'`.
+        lags: Limits on the time between two subtasks, each a `Lag` or a mapping of its fields. This is for a
+            day only. By default there are none.
+        penalties: The further money that it costs to put a worker on a subtask, such as
+            `{"ann": {"bath": 5}}`. It states a preference, and the budget rule does not count it. This is for
+            a day only. Defaults to `None`.
+        worst_late_cost: The money that each unit of the greatest lateness of any subtask costs. This is for a
+            day only. Defaults to 0.
+
+    Raises:
+        InputError: A field is not acceptable, an id is repeated or unknown, a place does not suit the metric,
+            or the prerequisites form a cycle.
+
+    Example:
+        Ann is 5 away from a job that pays 40, and each unit of distance costs 2.
+
+        >>> from mscta_opt import Instance, Subtask, Task, Worker, solve
+        >>> ann = Worker("ann", x=0, y=0, skills=["cook"])
+        >>> lunch = Subtask("lunch", x=3, y=4, skills=["cook"], budget=40)
+        >>> party = Instance([ann], [Task("party", [lunch])], cost_per_distance=2)
+        >>> party.distance("ann", "lunch"), solve(party).profit
+        (5.0, 30.0)
+        >>> solve(party.replace(cost_per_distance=0)).profit
+        40.0
     """
 
     workers: tuple[Worker, ...]
@@ -68,11 +140,11 @@ class Instance:
     forbidden: fields.IdPairs = ()
     required: fields.Ids = ()
     epoch: fields.Text = ""
-    timezone: fields.Text = ""  # in which times are shown, where the clocks change during the plan
+    timezone: fields.Text = ""
     aim: Aim = "profit"
     lags: tuple[Lag, ...] = ()
-    penalties: Mapping[str, Mapping[str, float]] | None = None  # by worker and subtask, what that costs more
-    worst_late_cost: fields.Amount = 0.0  # for each unit of the greatest lateness
+    penalties: Mapping[str, Mapping[str, float]] | None = None
+    worst_late_cost: fields.Amount = 0.0
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -113,35 +185,97 @@ class Instance:
         return notebook.paragraph(repr(self)[1:-1]) + "".join(tables)
 
     def replace(self, **changes: Any) -> "Instance":
-        """A validated copy with some fields changed."""
+        """Make a copy with some fields changed.
+
+        Args:
+            **changes: New values for any of the fields, by name. The others keep their values. That includes
+                `now`, so pass `now=None` to have it worked out again from new arrivals.
+
+        Returns:
+            The copy, which has been checked like any new instance.
+
+        Raises:
+            InputError: The changed instance is not acceptable.
+            TypeError: A name is not that of a field.
+        """
         return replace(self, **changes)
 
     @property
     def reading(self) -> Reading | None:
-        """How its tables were understood, if it was read from tables. No copy keeps that."""
+        """The `Reading` that says how the tables were understood, or `None` if it did not come from tables.
+
+        A copy that `replace` makes has `None` too.
+        """
         return vars(self).get("_reading")
 
     @cached_property
     def subtasks(self) -> tuple[Subtask, ...]:
-        """The subtasks of all tasks, in input order."""
+        """The subtasks of all the tasks, as a tuple in the order in which they were given."""
         return tuple(subtask for task in self.tasks for subtask in task.subtasks)
 
     def worker(self, id: str) -> Worker:
+        """Look up a worker.
+
+        Args:
+            id: The worker's id.
+
+        Returns:
+            The `Worker`.
+
+        Raises:
+            KeyError: No worker has that id.
+        """
         return self.workers[self._index.workers[id]]
 
     def subtask(self, id: str) -> Subtask:
+        """Look up a subtask.
+
+        Args:
+            id: The subtask's id.
+
+        Returns:
+            The `Subtask`.
+
+        Raises:
+            KeyError: No subtask has that id.
+        """
         return self.subtasks[self._index.subtasks[id]]
 
     def task_of(self, subtask: str) -> Task:
+        """Find the task to which a subtask belongs.
+
+        Args:
+            subtask: The subtask's id.
+
+        Returns:
+            The `Task`.
+
+        Raises:
+            KeyError: No subtask has that id.
+        """
         return self.tasks[self._index.tasks[self._index.subtasks[subtask]]]
 
     @property
     def dag(self) -> "nx.DiGraph[str]":
-        """The frozen graph of subtask ids, with an arc from each prerequisite to what depends on it."""
+        """The prerequisites as a directed acyclic graph, which is a frozen `networkx.DiGraph`.
+
+        Its nodes are the ids of the subtasks. An arc leads from each prerequisite to what depends on it.
+        """
         return self._index.dag
 
     def distance(self, worker: str, subtask: str) -> float:
-        """The distance between two ids; infinite for a pair that a distance table leaves out."""
+        """Give the distance from a worker's own place to a subtask.
+
+        Args:
+            worker: The worker's id.
+            subtask: The subtask's id.
+
+        Returns:
+            The distance, in the instance's unit. It is infinite for a pair that `distances` leaves out.
+
+        Raises:
+            KeyError: One of the ids is unknown.
+        """
         start, end = self.worker(worker), self.subtask(subtask)
         if self.distances is not None:
             return self.distances.get(worker, {}).get(subtask, math.inf)

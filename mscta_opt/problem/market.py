@@ -295,13 +295,45 @@ def to_plan(instance: Instance, market: Market, assignment: dict[str, list[str]]
 
 
 class Pair(NamedTuple):
+    """A worker and a subtask that the worker may be sent to.
+
+    Attributes:
+        worker: The worker's id.
+        subtask: The subtask's id.
+        cost: The money that sending the worker costs. It is the cost of the trip, plus the worker's fee, plus
+            the worker's wage for the subtask's duration.
+    """
+
     worker: str
     subtask: str
     cost: float
 
 
 def valid_pairs(instance: Instance) -> list[Pair]:
-    """Every valid pair with its cost, by subtask and then worker, in input order."""
+    """List which worker may be sent to which subtask in one batch, and at what cost.
+
+    A pair is valid if both are present at the instance's `now`, and the worker has at least one of the
+    subtask's skills. The trip must also be within the worker's `max_distance`, end by the subtask's deadline,
+    and pass the budget rule, and the pair must not be forbidden. A heuristic of your own builds its teams
+    from these pairs.
+
+    Args:
+        instance: The workers and tasks of the batch.
+
+    Returns:
+        A list with a `Pair` for each, which unpacks as `worker, subtask, cost`. It is ordered by subtask and
+        then by worker, both as they stand in the instance.
+
+    Raises:
+        InputError: There are more pairs than the limit `pairs` allows. `using_limits` raises that limit.
+
+    Example:
+        >>> from mscta_opt import read, valid_pairs
+        >>> for pair in valid_pairs(read("example:stranded")):
+        ...     print(pair)
+        Pair(worker='ann', subtask='dinner', cost=0.0)
+        Pair(worker='ann', subtask='lunch', cost=0.0)
+    """
     market = Market.of(instance)
     rows = zip(market.worker.tolist(), market.subtask.tolist(), market.cost.tolist(), strict=True)
     return [Pair(instance.workers[w].id, instance.subtasks[t].id, cost) for w, t, cost in rows]

@@ -21,6 +21,18 @@ Unread = Annotated[
 
 
 class Understood(NamedTuple):
+    """What one column of a table was taken for.
+
+    Attributes:
+        table: The kind of table that it is in, such as `'workers'`, `'subtasks'` or `'settings'`.
+        column: Its header, as you wrote it. `'(title)'` stands for a title line above the table, and
+            `'(none)'` for a setting that no column gave.
+        taken_for: The name of the field that it was read as. It is `'note'` for a column that is only kept as
+            text, and `'not read'` for one that is left in doubt.
+        unit: The unit in which its cells were read, such as `'km/h'`. It is empty if there is none.
+        sample: Its first cell that is not empty, as text.
+    """
+
     table: str
     column: str
     taken_for: str
@@ -30,14 +42,27 @@ class Understood(NamedTuple):
 
 @dataclass(frozen=True)
 class Reading:
-    """How an instance's tables were understood. Print it to see what each column was taken for."""
+    """How the tables of an instance were understood. Print it to see what each column was taken for.
+
+    Attributes:
+        columns: An `Understood` for each column.
+        warnings: The warnings and notes that were given while the tables were read, as text.
+        unread: What was left in doubt, and so may be missing from the instance. Each item is a dictionary
+            with the `table`, the `column` and the `reason`.
+        has_guesses: Whether the meaning of some column was guessed from its cells, and not known from its
+            header.
+        date_order: `'dmy'` or `'mdy'` if you said how to read a date such as 03/04, and otherwise `None`. It
+            is kept because the dates of an edited handout are likely to be saved in the same order.
+        worker_notes: The text in the columns of the workers' table that are not used for planning, by worker
+            id and then by the column's title.
+    """
 
     columns: tuple[Understood, ...] = ()
     warnings: tuple[str, ...] = ()
     unread: Unread = ()
-    has_guesses: bool = False  # whether a column's meaning came from its cells
-    date_order: str | None = None  # as it was given, for an edited handout is saved in the same way
-    worker_notes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by worker and title
+    has_guesses: bool = False
+    date_order: str | None = None
+    worker_notes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def __str__(self) -> str:
         header = ("Table", "Column", "Taken for", "Unit", "Sample")

@@ -14,7 +14,33 @@ from mscta_opt.problem.timeline import Dispatch, Simulation
 
 
 def replay(instance: Instance, simulation: Simulation) -> Verdict:
-    """Name every rule that a simulation breaks and figure that it misstates, and recompute its profit."""
+    """Check a simulation from its first batch to its last, and recompute its profit.
+
+    This does for a `Simulation` what `check` does for a plan. It names every rule that a batch breaks and
+    every figure that is misstated, in the hindsight plan too. It shares no code with the simulator.
+    `simulate` replays its own answer, so you need this only for one that was stored or changed.
+
+    Args:
+        instance: The instance that was simulated.
+        simulation: What `simulate` or `read_simulation` returned.
+
+    Returns:
+        A `Verdict`, with the true `profit` and the `violations`. A broken rule is not an error.
+
+    Raises:
+        InputError: The instance has a field that a simulation cannot honour, or the simulation's `interval`
+            is not above 0.
+
+    Example:
+        >>> from dataclasses import replace
+        >>> from mscta_opt import read, replay, simulate
+        >>> instance = read("example:stranded")
+        >>> run = simulate(instance, "game")
+        >>> replay(instance, run).valid
+        True
+        >>> replay(instance, replace(run, profit=9.0)).violations[0].message
+        "in total, the figure 'profit' is 4.0, not 9.0"
+    """
     screen(instance, "serve-once" if simulation.serve_once else "simulate", "a simulation")
     fields.convert(simulation.interval, fields.Interval, "interval")
     books = _Books(instance, simulation, simulation.batches)

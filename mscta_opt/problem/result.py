@@ -31,7 +31,64 @@ History = Annotated[tuple[Progress, ...], Meta(description="a list of [seconds, 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A plan, its profit, and what is proved about it. The fields are those of the result file."""
+    """A plan for one batch, with its profit and what is proved about it.
+
+    `solve` returns one. You can also build one from just an `assignment`, to `check` or `write` a plan that
+    was made elsewhere. All fields are given by keyword, and they are those of the result file.
+
+    Attributes:
+        format: The name and version of the file format, `'mscta-result/1'`. It belongs to the class, and is
+            not an argument.
+        method: The name of the method that made the plan. It is empty by default.
+        status: What is known. `'optimal'` means that the bound is within a relative 1e-6 of the profit.
+            `'feasible'`, the default, means a valid plan that is not proved to be the best. `'infeasible'`
+            means that it is proved that no plan meets the locked pairs and required subtasks. `'unknown'`
+            means that no such plan was found, and nothing was proved.
+        profit: The budgets of the completed subtasks less the costs of their teams, in money. It is `None` if
+            there is no plan, and by default.
+        bound: An upper bound, in money, so that no plan earns more. It is `None` for a heuristic, and by
+            default.
+        gap: The relative gap, `(bound - profit) / abs(bound)`, where 0.01 is 1%. It is `None` without a
+            profit and a bound, and by default.
+        assignment: The teams, as a mapping from the id of each completed subtask to a list of worker ids.
+        seconds: How long the method ran, in seconds. Defaults to 0.
+        prices: The certificate, which maps worker ids to prices in money. From them `check` recomputes a
+            bound. A worker who is left out has the price 0. Defaults to `None`, which means that there is no
+            certificate.
+        history: A `Progress` for each change of the profit or the bound during the search. It is empty for a
+            heuristic, and by default.
+        details: A dictionary of further facts, which is empty by default. Each key is there only where it
+            applies.
+
+            - `stopped` is `'time-limit'` or `'interrupt'` if the method was cut short.
+            - `solver` is the solver that was asked for, and `failures` lists what went wrong in any solver on
+              the way.
+            - `rests_on` lists what the status `'optimal'` or `'infeasible'` relies on. That is `'proof'` for
+              a checked proof, `'search'` for mscta's own search, or a solver's name.
+            - `price_bound` is the bound that `prices` proves, and `proof` says what the proof file proves.
+            - `conflict` names locked pairs, forbidden pairs and required subtasks that cannot all be met.
+            - `aim` is there under the aim `'count'`, and `count_bound` is then the most subtasks that any
+              plan can complete.
+            - `rounds`, `stages`, `passes`, `cycles` and `moves` count a heuristic's steps, and `guarantee` is
+              the share of the optimum that it is sure to reach. The game's settings are here too.
+        warnings: The warnings about an instance that was read from tables, as text. By default there are
+            none.
+        unread: What was left in doubt in those tables. Each item is a dictionary with the `table`, the
+            `column` and the `reason`. The status holds only for the columns that were read. By default it is
+            empty.
+
+    Raises:
+        InputError: A field has the wrong type or is out of range. Only `check` tests the plan itself.
+
+    Example:
+        >>> from mscta_opt import Result, check, read, solve
+        >>> instance = read("example:stranded")
+        >>> result = solve(instance)
+        >>> result.status, result.profit, result.bound, result.assignment
+        ('optimal', 4.0, 4.0, {'lunch': ['ann']})
+        >>> check(instance, Result(assignment={"lunch": ["ann"]}, profit=5)).valid
+        False
+    """
 
     format: ClassVar[str] = "mscta-result/1"
 
@@ -54,7 +111,12 @@ class Result:
         fields.validate(self, "")
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """A row for each worker who is sent."""
+        """Give the plan as a table.
+
+        Returns:
+            A pandas `DataFrame` with the columns `subtask` and `worker`, and a row for each worker who is
+            sent.
+        """
         import pandas
 
         pairs = [(subtask, worker) for subtask, team in self.assignment.items() for worker in team]

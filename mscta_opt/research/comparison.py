@@ -27,7 +27,16 @@ FOR_ONE_BATCH = {"solver": "auto", "preference": "completion-first", "greedy_tea
 
 @dataclass(frozen=True)
 class Score:
-    """A method's share of the optimum lies from `ratio` to `ratio_at_most`. A proof makes the two equal."""
+    """How one method did beside the optimum.
+
+    Attributes:
+        result: What the method returned, as a `Result` or a `Schedule`.
+        profit: The money that its plan earns, or 0 if it has no plan.
+        ratio: The least that its profit can be as a share of the optimum, where 1 is optimal. If the optimum
+            is 0, the ratio is 1. It is `None` if there is no bound, if the optimum is a loss, or if the
+            method found no schedule.
+        ratio_at_most: The most that this share can be. It equals `ratio` once the optimum is proved.
+    """
 
     result: Result | Schedule
     profit: float
@@ -37,11 +46,24 @@ class Score:
 
 @dataclass(frozen=True)
 class Comparison:
+    """Some methods beside the optimum of one instance.
+
+    Attributes:
+        optimum: What the exact solver returned, as a `Result` or a `Schedule`. Its `status` says whether it
+            is proved to be the optimum.
+        methods: A `Score` for each method, by name. A function of your own is named `'MODULE:FUNCTION'`.
+    """
+
     optimum: Result | Schedule
     methods: dict[str, Score]
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """A row for the optimum, and one for each method."""
+        """Give the comparison as a table.
+
+        Returns:
+            A pandas `DataFrame` with a row for the optimum, and one for each method. Its columns are
+            `method`, `status`, `profit`, `bound`, `ratio`, `ratio_at_most` and `seconds`.
+        """
         import pandas
 
         best = max(score.profit for score in (_score(self.optimum, self.optimum, 0), *self.methods.values()))
@@ -77,10 +99,37 @@ def compare(
     day: bool = False,
     **options: Any,
 ) -> Comparison:
-    """Run each method to its end, then the exact solver for the rest of the time. `options` go to `solve`.
+    """Measure heuristics against the optimum of one instance.
 
-    `proof` names a file for a proof of the optimum's bound. With `day`, the methods are those of `schedule`,
-    which gets the `options`; the default is then 'greedy', and the time limit 60 s.
+    Each heuristic runs to its end, and then the exact solver gets the rest of the time. A method's ratio is
+    its profit divided by the optimum. If the optimum is not proved in time, each ratio is an interval.
+
+    Args:
+        instance: The workers and tasks.
+        methods: The methods to measure, in any form that `solve` takes, or for a day `schedule`. Defaults to
+            the paper's `'greedy'`, `'game'` and `'mssc'`, or for a day to the dispatcher `'greedy'`.
+        time_limit: The time for the whole comparison, in seconds. It stops the exact solver and programs, but
+            no other heuristic. Defaults to `None`, which means no limit for one batch, and 60 seconds for a
+            day.
+        proof: The file, named `.json` or `.json.gz`, to which to write a proof of the optimum's bound.
+            Defaults to `None`, which writes no proof.
+        day: Whether to compare schedules for a whole day, and not plans for one batch. Defaults to `False`.
+        **options: Keywords that every run gets. For one batch they are `solver`, `gap`, `threads`, `seed`,
+            `preference`, `greedy_teams` and `on_progress`, as for `solve`. For a day they are `gap`,
+            `threads`, `seed` and `on_progress`, as for `schedule`.
+
+    Returns:
+        A `Comparison`, with the `optimum` and a score for each of the `methods`.
+
+    Raises:
+        InputError: An argument is not acceptable, or a method cannot honour a field of the instance.
+        MethodError: Your own method failed, or returned a plan that breaks a rule.
+
+    Example:
+        >>> from mscta_opt import compare, read
+        >>> comparison = compare(read("example:weddings"), ["greedy"])
+        >>> round(comparison.optimum.profit, 2), round(comparison.methods["greedy"].ratio, 3)
+        (73.44, 0.592)
     """
     if proof is not None:
         check_proof_output(proof)

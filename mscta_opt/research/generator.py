@@ -103,7 +103,56 @@ FAMILIES = {
 
 
 def generate(family: str = "paper-default", *, seed: int = 0, **changes: Any) -> Instance:
-    """An instance of a family, with any of the family's parameters changed. All but the traps are random."""
+    """Make a synthetic instance. The same arguments always give the same one.
+
+    Args:
+        family: The kind of instance, which sets the defaults of the parameters. Defaults to
+            `'paper-default'`.
+
+            - `'paper-default'` has the settings of the paper's synthetic experiments, with places in the unit
+              square. `'paper-wide'` gives workers a longer reach, and `'paper-city'` has the size of a city.
+            - `'tags-1k'`, `'dag-600'`, `'dense-300'`, `'crew-400'`, `'dense-1k'` and `'city-10k'` have no
+              deadlines and many valid pairs, and are harder to solve.
+            - `'day'` is a small firm's day, for `schedule`, in minutes and kilometres.
+            - `'trap-stranded'`, `'trap-gate'` and `'trap-queue'` are not random, and are built to defeat the
+              paper's heuristics. `'trap-bundle'` does that to `'task-greedy'` and `'task-game'`.
+        seed: The seed of the random draws, a whole number. Defaults to 0.
+        **changes: The parameters to change. A range is a `(low, high)` pair, from which values are drawn
+            uniformly. The defaults in parentheses are those of `'paper-default'`.
+
+            - `workers` (1500) and `subtasks` (900) are the numbers of each.
+            - `stages` (4) is the number of subtasks in a task.
+            - `shape` (`'chain'`) is the form of a task's prerequisites. In a `'tree'` each later stage
+              depends on one random earlier one, and in a `'dag'` on up to two. `'fork-join'` has a first
+              stage, parallel ones and a last one, and `'independent'` has no prerequisites.
+            - `skills` (70) is the number of different skills.
+            - `worker_skills` and `subtask_skills` (1 to 3) are the ranges of how many each has or needs.
+            - `skew` (0) makes some skills common. The skill of rank r is drawn with the weight `1 / r**skew`.
+            - `towns` (0) is the number of towns round which places cluster, where 0 spreads them evenly.
+              `town_spread` (0.08) is the standard deviation of a place from its town.
+            - `max_distance` (0.1) is the longest trip of a worker.
+            - `speed` (0.001 to 0.01) is the range of the workers' speeds, in distance per unit of time.
+            - `budget` (11 to 15) is the range of the budgets, in money.
+            - `arrival` (0 to 20) is the range of the times of arrival. The batch is assigned at its end.
+            - `wait` (20 to 30) is the range of the times from a task's arrival to its subtasks' deadlines.
+            - `patient` (`False`) makes everything arrive at time 0, with no deadlines.
+            - `cost_per_distance` (10) and `budget_rule` (`'pair'`) are those of the `Instance`.
+
+            The family `'day'` takes only `workers` (10), `subtasks` (30), `stages` (at most 3), `skills` (5),
+            `cost_per_distance` (1.5) and `budget_rule`. A trap takes only `size` (10), from 2 to 1000, and
+            the heuristics that it defeats earn about `1 / size` of its optimum.
+
+    Returns:
+        The `Instance`.
+
+    Raises:
+        InputError: The family is unknown, it has no such parameter, or a value is not acceptable.
+
+    Example:
+        >>> from mscta_opt import generate
+        >>> generate(workers=20, subtasks=12, stages=3, budget=(5, 10), seed=1)
+        <Instance 'generated-seed-1': 20 workers, 12 subtasks>
+    """
     if family in TRAPS:
         return trap(family, **changes)
     if family == DAY_FAMILY:

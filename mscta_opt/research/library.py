@@ -20,7 +20,18 @@ PROOF_SUFFIXES = (".proof.json.gz", ".proof.json")
 
 @dataclass(frozen=True)
 class Entry:
-    """`profit`, `price_bound` and `proof` are recomputed. `status` and `bound` are the stored claims."""
+    """The verdict on one instance of a library, and on the result that is stored with it.
+
+    Attributes:
+        name: The name of the instance's file, without its suffix.
+        status: The status that the stored result claims.
+        profit: The money that the stored plan earns, as the checker recomputed it.
+        bound: The upper bound that the stored result claims, in money, or `None` if it has none.
+        price_bound: The bound that the result's worker prices prove, as recomputed, or `None` if it has no
+            prices.
+        faults: What is wrong, in words. It is empty if all is in order.
+        proof: The `ProofVerdict` on its proof file, or `None` if it has none.
+    """
 
     name: str
     status: str
@@ -32,9 +43,29 @@ class Entry:
 
 
 def check_library(folder: PathLike, *, time_limit: float | None = None) -> Iterator[Entry]:
-    """Check each NAME.json or NAME.json.gz against its NAME.result.json, and its NAME.proof.json.gz if any.
+    """Check a folder of instances, each against the best result that is stored for it.
 
-    With a `time_limit`, each is also solved afresh, and a plan that beats the stored bound is a fault.
+    Args:
+        folder: The folder. Each instance `NAME.json` or `NAME.json.gz` in it must have a `NAME.result.json`.
+            If it has a `NAME.proof.json.gz` or `NAME.proof.json`, that is checked too.
+        time_limit: Also solve each instance afresh, for at most this many seconds. A plan that beats the
+            stored bound is then a fault. Defaults to `None`, which solves nothing.
+
+    Returns:
+        An iterator with an `Entry` for each instance, in the order of their names. Each is checked only when
+        you reach it.
+
+    Raises:
+        InputError: The folder holds no instance. While you iterate, it is also raised for a file that is
+            missing or cannot be read.
+
+    Example:
+        >>> from mscta_opt import check_library, read, solve, write
+        >>> instance = read("example:stranded")
+        >>> write(instance, "stranded.json")
+        >>> write(solve(instance), "stranded.result.json")
+        >>> [(entry.name, entry.profit, entry.faults) for entry in check_library(".")]
+        [('stranded', 4.0, ())]
     """
     paths = sorted([*Path(folder).glob("*.json"), *Path(folder).glob("*.json.gz")])
     paths = [path for path in paths if not path.name.endswith(RESULT_SUFFIX) and not _is_proof(path)]

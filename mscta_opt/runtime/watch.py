@@ -12,7 +12,14 @@ WATCH_SECONDS = 0.1
 
 
 class Progress(NamedTuple):
-    """Where a search stood at some time. `profit` is None until a plan meets the locks and requirements."""
+    """Where a search stood at some moment.
+
+    Attributes:
+        seconds: The time since the search began, in seconds.
+        profit: The money that the best plan so far earns. It is `None` until some plan meets the locked pairs
+            and required subtasks.
+        bound: The least upper bound so far, in money, so that no plan earns more.
+    """
 
     seconds: float
     profit: float | None
@@ -20,6 +27,7 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float | None:
+        """The relative gap, `(bound - profit) / abs(bound)`, or `None` where that is undefined."""
         return relative_gap(self.profit, self.bound)
 
 

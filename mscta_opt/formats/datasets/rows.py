@@ -16,8 +16,15 @@ ONLY_SKILL = frozenset({"any"})
 
 @dataclass(frozen=True)
 class Imported:
+    """An instance that was made from a public data set.
+
+    Attributes:
+        instance: The `Instance`.
+        skipped: The number of rows of the source that were left out, by the reason in words.
+    """
+
     instance: Instance
-    skipped: dict[str, int]  # how many rows, by reason
+    skipped: dict[str, int]
 
 
 def number(text: str | None, name: str, line: int) -> float:

@@ -20,7 +20,15 @@ from mscta_opt.runtime.clock import Clock, Expired
 
 @dataclass(frozen=True)
 class Move:
-    """A worker goes from one subtask to another. None means idle."""
+    """One worker's change of subtask, in a round of a heuristic.
+
+    Attributes:
+        worker: The worker's id.
+        source: The id of the subtask that the worker was on, or `None` if it was idle.
+        target: The id of the subtask that it goes to, or `None` if it becomes idle.
+        gain: The value of the move, in money. For the paper's heuristics, this is the share of the target's
+            budget for the skills that the worker adds, less the worker's cost.
+    """
 
     worker: str
     source: str | None
@@ -30,17 +38,26 @@ class Move:
 
 @dataclass(frozen=True)
 class Round:
-    """A round of a greedy heuristic (stage 0), or a pass of the game (stage 1 onwards).
+    """One step of a heuristic, such as a round of greedy, or one pass over the workers in the game.
 
-    For 'task-greedy', 'task-game' and 'local-search' it is one change of bundles, and each of its moves
-    has the gain of the whole change.
+    For `'task-greedy'`, `'task-game'` and `'local-search'`, a step changes whole teams at once, and each of
+    its moves carries the gain of the whole change.
+
+    Attributes:
+        stage: 0 while a greedy method builds a plan, and 1 or more while that plan is improved. The game
+            begins another stage each time that its workers have settled and completed something.
+        number: The number of the step within its stage, counted from 1.
+        moves: A `Move` for each worker who moved.
+        completed: The ids of the subtasks that this step completed.
+        cycle: Whether this pass of the game ended as an earlier pass of its stage did, so that the workers
+            would go round in a circle. The stage then ends.
     """
 
     stage: int
     number: int
     moves: tuple[Move, ...]
-    completed: tuple[str, ...]  # by this round
-    cycle: bool  # this pass ended as an earlier one of its stage did
+    completed: tuple[str, ...]
+    cycle: bool
 
 
 def rounds(
@@ -51,7 +68,37 @@ def rounds(
     greedy_teams: str = "frozen",
     seed: int = 0,
 ) -> Iterator[Round]:
-    """Follow a built-in heuristic round by round, up to the release of surplus workers."""
+    """Follow a built-in heuristic one round at a time.
+
+    The rounds stop short of the method's last step, in which workers whom no completed subtask needs are sent
+    home. `solve` gives the final plan, and `trace` draws the rounds as a page.
+
+    Args:
+        instance: The workers and tasks of the batch.
+        method: The name of a built-in heuristic, such as `'greedy'` or `'game'`. `solve` lists them all.
+        preference: How the workers of `'game'` rank subtasks, as for `solve`. It is `'gain'` or the default,
+            `'completion-first'`.
+        greedy_teams: Whether `'game'` may break up greedy's teams, as for `solve`. It is `'free'` or the
+            default, `'frozen'`.
+        seed: The seed of the heuristics that draw random numbers. Defaults to 0.
+
+    Returns:
+        An iterator with a `Round` for each step. The heuristic runs only as far as you iterate.
+
+    Raises:
+        InputError: The method is not a built-in heuristic, an option is not acceptable, or the method cannot
+            honour a field of the instance.
+
+    Example:
+        Greedy sends Ann to a dinner that she cannot complete alone, and the game moves her to lunch.
+
+        >>> from mscta_opt import read, rounds
+        >>> for step in rounds(read("example:stranded"), "game"):
+        ...     for move in step.moves:
+        ...         print(step.stage, move.worker, move.source, move.target, move.gain)
+        0 ann None dinner 5.0
+        1 ann dinner lunch 4.0
+    """
     screen_for(instance, method)
     context = Context(Clock(), GameRules(preference, greedy_teams), seed, instance)
 

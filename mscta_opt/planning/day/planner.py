@@ -56,38 +56,73 @@ def schedule(
     balance: float | None = None,
     proof: PathLike | None = None,
 ) -> Schedule:
-    """Plan a whole day, and return a schedule that has passed the checker.
+    """Plan a whole day, in which people do several jobs, work takes time, and a crew starts together.
+
+    The schedule gives each worker a route and each subtask a start, and has passed the checker before it is
+    returned. Two runs may give different schedules. Ctrl-C makes a built-in method return its best schedule
+    so far, and does not raise.
 
     Args:
-        instance: The workers and subtasks. Its own `now` is ignored.
-        method: 'exact', the dispatcher 'greedy', a function from an Instance to a mapping from worker id to
-            route, such a function's 'MODULE:FUNCTION', or 'exec:COMMAND'. A heuristic's subtasks start as
-            early as the rules allow. It has no bound, and takes only `time_limit` and `seed`.
-        time_limit: Seconds, or None to run until the optimum is proved. At the limit, or on Ctrl-C, the best
-            schedule so far is returned, and `details["stopped"]` says so.
-        gap: Stop once the relative gap between profit and bound is this small.
-        threads: The cores to use; all by default.
-        seed: For the search, or for your own heuristic.
-        start: A schedule to improve on.
-        on_progress: Called about ten times a second, with `seconds`, `profit`, `bound` and `gap`.
-        keep: An earlier schedule of a day that is under way. What starts in it by `now` is history, and
-            moving the rest has a cost.
-        now: Nothing else starts before this: a number in the instance's own time, or a time such as '11:00'.
-        move_cost: For each subtask of `keep` that is dropped, gets another team, or starts too far off. By
-            default it is a tenth of the mean budget, or with no prices a tenth of a point of priority.
-        move_slack: How far a start may shift without being moved; 15 by default.
-        balance: Lower the heaviest load as far as is possible while giving up at most this share of the
-            profit. With no prices, it is the share by which the cost may rise.
-        proof: A file for a proof of the bound, which `check` can verify; `details["proof"]` says what it
-            proves. It cannot be had with `keep` or `now`, or if a subtask is `done`.
+        instance: The workers and tasks. Its own `now` is ignored.
+        method: How to find the schedule. Defaults to `'exact'`, which searches for the best one and for a
+            bound. The others are heuristics, which give no bound, and take only `time_limit` and `seed`.
+
+            - `'greedy'` is a dispatcher. In the order in which they open, subtasks take the cheapest crew
+              that is free in time, if that pays.
+            - A function of your own takes an `Instance`, and returns a mapping from worker id to a list of
+              subtask ids. Each subtask then starts as early as the rules allow. Give the function itself, or
+              its name as `'MODULE:FUNCTION'`.
+            - `'exec:COMMAND'` and `'exec-plain:COMMAND'` run a program in any language.
+        time_limit: The longest time to run, in seconds. At the limit the best schedule so far is returned,
+            and `details["stopped"]` says so. `None` runs until the optimum is proved. Defaults to 60.
+        gap: Stop once the relative gap, `(bound - profit) / abs(bound)`, is this small. It lies from 0 to 1,
+            so 0.01 is 1%. Defaults to 0.
+        threads: The number of processor cores to use. Defaults to `None`, which means all of them.
+        seed: The seed of the search, or of your own heuristic. Defaults to 0.
+        start: A `Schedule` to improve on. It only gives the search a head start, and anything in it may
+            change. Defaults to `None`.
+        on_progress: A function that is called about ten times a second. It gets a `Progress`, with the
+            `seconds` so far and the present `profit`, `bound` and `gap`. Defaults to `None`.
+        keep: The earlier `Schedule` of a day that is under way, to plan the rest of that day again. What
+            starts in it by `now` is history, and stays as it is. A later subtask counts as moved if it is
+            dropped, gets another team, or shifts by more than `move_slack`. Defaults to `None`.
+        now: The time before which nothing starts but history. It is a number in the instance's unit of time,
+            or text such as `'11:00'` if the instance has an `epoch`. Defaults to `None`, which plans the day
+            from its beginning.
+        move_cost: The money that each moved subtask of `keep` costs, so that a job moves only if that pays
+            for the trouble. By default it is a tenth of the mean budget or, if the jobs have no prices, a
+            tenth of one point of priority.
+        move_slack: How far a start may shift from that in `keep` without counting as moved, in the instance's
+            unit of time. By default it is 15.
+        balance: The share of the best profit that may be given up to spread the work evenly, where 0.05 is
+            5%. Within that, the heaviest load, which is the most time that one person works, is made as light
+            as it can be. If the jobs have no prices, no priority is given up, and this is the share by which
+            the cost may rise. Defaults to `None`, which does not balance.
+        proof: The file, named `.json` or `.json.gz`, to which to write a proof of the bound. `check` verifies
+            it in exact arithmetic, and `details["proof"]` says what it proves. There is no proof with `keep`
+            or `now`, or if a subtask is `done`. Defaults to `None`, which writes no proof.
 
     Returns:
-        The schedule. `details["left_out"]` has a reason for each subtask that is not in it. If there is no
-        schedule, the status is 'infeasible' or 'unknown', and `details` says what stands in the way.
+        A `Schedule`. Its `details["left_out"]` has a reason for each subtask that is not in it. If no
+        schedule meets the locked pairs and required subtasks, that is no error. The status is then
+        `'infeasible'` or `'unknown'`, and `details` says what stands in the way.
 
     Raises:
-        InputError: An argument is not acceptable, or the day is too large.
+        InputError: An argument is not acceptable, `start` breaks a rule, or the day is too large.
         MethodError: Your own method failed, or returned routes that break a rule.
+
+    Example:
+        Ann drives 10 to a job that takes 30, and then 10 more to the next. Each pays 50.
+
+        >>> from mscta_opt import Instance, Subtask, Task, Worker, schedule
+        >>> ann = Worker("ann", x=0, y=0, skills=["fix"], speed=1)
+        >>> near = Subtask("near", x=10, y=0, skills=["fix"], budget=50, duration=30)
+        >>> far = Subtask("far", x=20, y=0, skills=["fix"], budget=50, duration=30)
+        >>> day = schedule(Instance([ann], [Task("repairs", [near, far])]))
+        >>> day.routes, day.starts
+        ({'ann': ['near', 'far']}, {'near': 10.0, 'far': 50.0})
+        >>> day.status, day.profit
+        ('optimal', 80.0)
     """
     if not isinstance(instance, Instance):
         raise InputError(f"schedule takes an Instance, such as read() returns, not {quote(instance)}")

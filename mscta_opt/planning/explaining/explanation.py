@@ -17,7 +17,15 @@ from mscta_opt.problem.schedule import Schedule
 
 @dataclass(frozen=True)
 class Shortage:
-    """No idle worker can bring the skill to these unfinished subtasks, whose budgets sum to `budget`."""
+    """A skill that some unfinished subtasks need, and that no idle worker can bring to them.
+
+    Attributes:
+        skill: The name of the skill.
+        holders: The number of workers who have it.
+        idle: How many of those have no subtask in the plan.
+        subtasks: The ids of the unfinished subtasks that lack it.
+        budget: The sum of their budgets, in money.
+    """
 
     skill: str
     holders: int
@@ -28,9 +36,18 @@ class Shortage:
 
 @dataclass(frozen=True)
 class Explanation:
+    """A plan, with the reasons why it leaves some subtasks out.
+
+    Attributes:
+        result: The plan that is explained, as a `Result` or a `Schedule`. If it holds no plan, the other two
+            fields are empty.
+        unfinished: A `Reason` for each subtask that the plan leaves out, by subtask id.
+        scarce: A `Shortage` for each skill that is short, with the greatest `budget` first.
+    """
+
     result: Result | Schedule
     unfinished: dict[str, Reason]
-    scarce: tuple[Shortage, ...]  # the greatest budget first
+    scarce: tuple[Shortage, ...]
 
     def _repr_html_(self) -> str:
         rows = [(id, found.reason, found.message) for id, found in self.unfinished.items()]
@@ -44,20 +61,32 @@ def explain(
     day: bool = False,
     **options: Any,
 ) -> Explanation:
-    """Say why a plan leaves each unfinished subtask out.
+    """Say why a plan leaves each unfinished subtask out, and which skills are short.
+
+    Each reason is computed from the instance, and none is guessed. In a day, where no simple reason can be
+    proved, it says what it would take to fit the subtask in.
 
     Args:
-        instance: The workers and subtasks.
-        plan: A result, a schedule, or a map from subtasks to teams. By default the best plan is sought first.
-        day: Explain a whole day, and not one batch. A schedule implies this.
-        **options: For `solve`; or for a day `time_limit`, `gap`, `threads`, `seed` and `on_progress`.
+        instance: The workers and tasks.
+        plan: The plan to explain, as a `Result`, a `Schedule`, or a mapping from subtask id to worker ids.
+            Defaults to `None`, in which case the best plan is sought first.
+        day: Whether to explain a whole day, and not one batch. A `Schedule` as the plan implies this.
+            Defaults to `False`.
+        **options: For one batch, any keyword of `solve`, such as `method` or `time_limit`; they are used only
+            if no plan is given. For a day, `time_limit`, `gap`, `threads`, `seed` and `on_progress`, as for
+            `schedule`. A day's time limit is for the whole call, and defaults to 60 seconds.
 
     Returns:
-        The plan, a reason for each subtask that it lacks, and the scarce skills. In a day, a reason that is
-        not proved says what it would take to fit the subtask in.
+        An `Explanation`, with the plan, a reason for each subtask that it lacks, and the scarce skills.
 
     Raises:
         InputError: The plan is not valid, or an option is not acceptable.
+
+    Example:
+        >>> from mscta_opt import explain, read
+        >>> why = explain(read("example:crews")).unfinished["boiler"]
+        >>> why.reason, why.message
+        ('no-skill', "Nobody has 'gas'.")
     """
     if day or isinstance(plan, Schedule):
         return _explain_day(instance, plan, options)

@@ -21,15 +21,33 @@ from mscta_opt.runtime.clock import Clock
 
 @dataclass(frozen=True)
 class Reason:
-    """`message` says it in words. The other fields hold what it names, where they apply."""
+    """Why a plan leaves one subtask out. The last five fields are empty where they do not apply.
+
+    Attributes:
+        reason: The kind of reason, which is the first of these that is true.
+
+            - `'no-skill'` means that nobody has one of its skills, or that too few do.
+            - `'unreachable'` means that those who have such a skill cannot be sent there.
+            - `'prerequisite'` means that it waits for a subtask that is unfinished too.
+            - `'unprofitable'` means that its cheapest team costs all that it pays, or more.
+            - `'crowded-out'` means that the workers whom it needs are busy with other subtasks.
+            - `'overlooked'` means that doing it would improve the plan, which is therefore not optimal.
+        message: The reason in words.
+        skills: The skills that nobody has, or that nobody can bring.
+        workers: The ids of the team in question. For `'unreachable'` in one batch, it is the nearest miss,
+            which is the worker with the skill who comes closest to being allowed to go.
+        rules: The names of the rules that the nearest miss would break, such as `'reach'`.
+        subtasks: The ids of its unfinished prerequisites, or of the subtasks that compete for its workers.
+        cost: The money that the team in `workers` would cost, or `None` if no team is named.
+    """
 
     reason: Literal["no-skill", "unreachable", "prerequisite", "unprofitable", "crowded-out", "overlooked"]
     message: str
-    skills: tuple[str, ...] = ()  # that nobody has, or can bring
-    workers: tuple[str, ...] = ()  # the nearest miss, or the team in question
-    rules: tuple[str, ...] = ()  # that the nearest miss breaks
-    subtasks: tuple[str, ...] = ()  # the unfinished prerequisites, or those that took the team's workers
-    cost: float | None = None  # of the team
+    skills: tuple[str, ...] = ()
+    workers: tuple[str, ...] = ()
+    rules: tuple[str, ...] = ()
+    subtasks: tuple[str, ...] = ()
+    cost: float | None = None
 
 
 class Inquiry:

@@ -20,7 +20,13 @@ from mscta_opt.runtime.watch import relative_gap
 
 @dataclass(frozen=True)
 class TeamChange:
-    """An empty team means that the subtask is unfinished."""
+    """A subtask whose team differs between two plans.
+
+    Attributes:
+        subtask: The subtask's id.
+        before: The ids of its workers in the plan as it was. It is empty if the subtask was unfinished.
+        after: The ids of its workers in the changed plan. It is empty if the subtask is unfinished there.
+    """
 
     subtask: str
     before: tuple[str, ...]
@@ -29,9 +35,16 @@ class TeamChange:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """`change` is in the profit, or None if either side has no plan. It is `proved` if both are optimal.
+    """A plan beside the best plan that was found after some change.
 
-    `within_gaps` says that the change is smaller than the open gaps, so the optima may differ the other way.
+    Attributes:
+        before: The plan without the change, as a `Result` or a `Schedule`.
+        after: The plan with the change, in the same form.
+        change: The profit of `after` less that of `before`, in money. It is `None` if either holds no plan.
+        proved: Whether both plans are proved optimal, so that `change` is the true worth of the change.
+        teams: A `TeamChange` for each subtask whose team differs.
+        within_gaps: Whether `change` is smaller than the gaps that are still open between the profits and
+            their bounds. The two optima may then differ the other way.
     """
 
     before: Result | Schedule
@@ -53,23 +66,41 @@ def what_if(
     day: bool = False,
     **options: Any,
 ) -> WhatIf:
-    """Plan again with some changes, starting from a plan, and compare the two.
+    """Plan again with some changes, to see what they would gain or cost.
+
+    The search starts from the plan as it is, and keeps that plan's teams where others would only be as good.
+    All the changes that you give are made together.
 
     Args:
-        instance: The workers and subtasks.
-        plan: A result, a schedule, or a map from subtasks to teams. By default the best plan is sought first.
-        force: Subtasks that must be completed.
-        force_pairs: Pairs of a worker and a subtask that must be in the plan.
-        without: Workers who stay away.
-        another: Workers, for each of whom one more just like them is added.
-        day: Plan a whole day, and not one batch. A schedule implies this.
-        **options: For `solve`; or for a day `time_limit`, `gap`, `threads`, `seed` and `on_progress`.
+        instance: The workers and tasks.
+        plan: The plan to compare with, as a `Result`, a `Schedule`, or a mapping from subtask id to worker
+            ids. Defaults to `None`, in which case the best plan is sought first.
+        force: The ids of subtasks that must be completed, even at a loss. By default there are none.
+        force_pairs: The `(worker id, subtask id)` pairs that must be in the plan. By default there are none.
+        without: The ids of workers who stay away. Their locked pairs go with them. By default there are none.
+        another: The ids of workers, for each of whom one more just like them is added. A second `ann` is
+            called `ann (2)`. By default there are none.
+        day: Whether to plan a whole day, and not one batch. A `Schedule` as the plan implies this. Defaults
+            to `False`.
+        **options: For one batch, keywords of `solve` other than `start`, such as `time_limit`. They go to
+            each of the two solves, and the method must be `'exact'` or `'fast'`. For a day, `time_limit`,
+            `gap`, `threads`, `seed` and `on_progress`, as for `schedule`. A day's time limit is for the whole
+            call, and defaults to 60 seconds.
 
     Returns:
-        Both plans, the change in the profit, and the teams that differ.
+        A `WhatIf`, with both plans, the change in the profit, and the teams that differ.
 
     Raises:
-        InputError: An id is unknown, the plan is not valid, or an option is not acceptable.
+        InputError: An id is unknown, a worker is both forced and removed, the plan is not valid, or an option
+            is not acceptable.
+
+    Example:
+        What is the worker `w1` worth?
+
+        >>> from mscta_opt import read, what_if
+        >>> answer = what_if(read("example:weddings"), without=["w1"])
+        >>> round(answer.change, 2), answer.proved
+        (-20.0, True)
     """
     variant = varied(instance, force, force_pairs, without, another)
     if day or isinstance(plan, Schedule):

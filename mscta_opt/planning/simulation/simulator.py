@@ -41,12 +41,59 @@ def simulate(
     on_batch: Callable[[Batch], None] | None = None,
     until: float | None = None,
 ) -> Simulation:
-    """Assign with `method` at 0, `interval`, twice that, and so on, until nothing more can happen.
+    """Run a platform over time, which assigns one batch after another as workers and tasks arrive.
 
-    With `hindsight`, also find the best time line for one who knew every arrival, or a bound on it.
-    `time_limit` is for that search, and for each run of 'exact', 'fast' or a program. No batch comes after
-    `until`. Your own method is asked at every tick at which a subtask could be completed, and a parameter
-    named `carried_over` tells it which of the tick's two calls it is in.
+    This is the paper's batch framework, its Algorithm 1. Batches are assigned at the ticks 0, `interval`,
+    twice `interval`, and so on, until nothing more can happen. A batch holds the workers who are present and
+    free, and the subtasks that have arrived, are unfinished and have not expired. The time line has passed
+    `replay` before it is returned.
+
+    Args:
+        instance: The workers and tasks, with their times of arrival. Its own `now` is ignored.
+        method: The policy that assigns each batch, which is any method that `solve` takes. Defaults to
+            `'exact'`. Your own method is asked at every tick at which a subtask could be completed, and may
+            wait by sending nobody. If it has a parameter named `carried_over`, that is true in the call that
+            holds only the carried-over subtasks.
+        interval: The time from one tick to the next, in the instance's unit. Defaults to 1.
+        serve_once: Whether workers leave after one job. Defaults to `False`, with which they are free again
+            at that job's place once it ends.
+        priority: Whether the method first runs on the subtasks that are carried over from earlier ticks, and
+            then on all that is still open. Otherwise it runs once, on everything. Defaults to `True`.
+        hindsight: Whether to search also for the best time line of someone who knew every arrival in advance,
+            or for a bound on it. Defaults to `False`.
+        solver: Which solver the method `'exact'` uses, as for `solve`. Defaults to `'auto'`.
+        time_limit: The longest time, in seconds, for each run of `'exact'`, `'fast'` or a program, and for
+            the hindsight search. Defaults to `None`, which means no limit, except that the main hindsight
+            search stops after 60 seconds unless workers serve once.
+        gap: The relative gap between profit and bound at which each exact search stops, from 0 to 1. Defaults
+            to 0.
+        threads: The number of processor cores to use. Defaults to `None`, which means all of them.
+        seed: The seed of the method, as for `solve`. A method that draws random numbers gets another seed in
+            each batch, which is derived from this one. Defaults to 0.
+        preference: How the workers of `'game'` rank subtasks, as for `solve`. It is `'gain'` or the default,
+            `'completion-first'`.
+        greedy_teams: Whether `'game'` may break up greedy's teams, as for `solve`. It is `'free'` or the
+            default, `'frozen'`.
+        on_batch: A function that is called with each `Batch` as soon as it is assigned. Defaults to `None`.
+        until: The time after which no batch is assigned, in hindsight either. Defaults to `None`. A policy
+            that waits for ever while nothing expires is then stopped 100 ticks after the last event, with a
+            warning.
+
+    Returns:
+        A `Simulation`, with the totals and each batch.
+
+    Raises:
+        InputError: An argument is not acceptable, or the instance has a field that cannot be honoured over
+            time.
+        MethodError: Your own method failed, or returned a plan that breaks a rule.
+
+    Example:
+        >>> from mscta_opt import read, simulate
+        >>> run = simulate(read("example:weddings"), "greedy", serve_once=True, hindsight=True)
+        >>> run.completed, round(run.profit, 2)
+        (3, 43.47)
+        >>> run.hindsight.status, round(run.hindsight.ratio, 2)
+        ('optimal', 0.59)
     """
     if not isinstance(instance, Instance):
         raise InputError(f"simulate takes an Instance, such as read() returns, not {quote(instance)}")

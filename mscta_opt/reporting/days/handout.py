@@ -19,16 +19,34 @@ SUFFIXES = (".xlsx", ".html", ".csv", ".tsv", ".geojson")
 
 
 def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> None:
-    """Write a schedule for those who carry it out. It must pass the checker.
+    """Write a day's schedule as a handout for the people who carry it out.
+
+    `read_plan` takes a workbook or a table back, even after it is edited. To store a schedule as JSON, use
+    `write`.
 
     Args:
         instance: The day that was planned.
-        schedule: Its schedule.
-        path: A file named .xlsx, .html, .csv, .tsv or .geojson. Or a folder, which exists or whose name ends
-            in a slash: it gets a page for each person, with no money in it.
+        schedule: Its `Schedule`, which must pass the checker.
+        path: Where to write. The name decides the form.
+
+            - `.html` is the dispatcher's page, with a Gantt chart, a map and the money.
+            - `.xlsx` has sheets for the people, the jobs, the jobs left out, and a summary.
+            - `.csv` and `.tsv` have a row for each person's jobs, breaks and trips home.
+            - `.geojson` has the routes and places, for a mapping program.
+            - A folder, which exists or whose name ends in a slash, gets a page for each person, with no money
+              on it.
 
     Raises:
-        InputError: The schedule is not valid, or the path cannot be written.
+        InputError: The schedule is not valid, the name is none of these, a map is asked for and the instance
+            has no places, or a file cannot be written.
+
+    Example:
+        >>> import os
+        >>> from mscta_opt import read, schedule, write_schedule
+        >>> day = read("example:day")
+        >>> write_schedule(day, schedule(day, "greedy"), "people/")
+        >>> sorted(os.listdir("people"))
+        ['day-ann.html', 'day-bo.html', 'day-cem.html']
     """
     check_handout(instance, path)
     if not isinstance(schedule, Schedule):

@@ -30,9 +30,28 @@ OWN_TRIP = Stroke("trip only here", style.INK, 1.8)
 def plot(
     instance: Instance, plan: Plan, output: PathLike | None = None, *, against: Plan | None = None
 ) -> Figure:
-    """Draw a plan's map beside its graph of prerequisites, and save it if `output` is .svg, .pdf or .png.
+    """Draw the plan of one batch, as a map of its teams beside the graph of its prerequisites.
 
-    With `against`, the two plans stand side by side, and what differs is marked.
+    Args:
+        instance: The batch that was planned.
+        plan: A `Result`, or a mapping from subtask id to worker ids. It must pass the checker.
+        output: A file named `.svg`, `.pdf` or `.png`, in which to save the picture. Defaults to `None`, which
+            saves nothing.
+        against: A second plan, in either form. The two then stand side by side, and what differs is marked.
+            Defaults to `None`.
+
+    Returns:
+        The matplotlib `Figure`, which a notebook shows as a picture.
+
+    Raises:
+        InputError: A plan is not valid, the suffix is not one of these, or the file cannot be written.
+
+    Example:
+        >>> from mscta_opt import plot, read, solve
+        >>> instance = read("example:stranded")
+        >>> figure = plot(instance, solve(instance), "plan.svg")
+        >>> figure.axes[0].get_title()
+        'optimum: profit 4, 1 of 2 subtasks'
     """
     if output is not None and Path(output).suffix.lower() not in style.PICTURES:
         raise InputError(f"{output}: name the picture .svg, .pdf or .png")

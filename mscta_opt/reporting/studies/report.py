@@ -43,11 +43,49 @@ def report(
     control: str | None = None,
     measures: Iterable[str] = (),
 ) -> list[Path]:
-    """Report on one or more files of rows, and return the files written.
+    """Turn the rows of a study into a page, figures or tables.
 
-    `output` is a page (.html), a summary (.csv), tables (.tex), the figures (.pdf), a leaderboard (.md), or a
-    folder. `control` replaces the study's own control method. `measures` names those that get figures too.
-    The figures' `width` is 'column', 'page', a length such as '85mm', or a number of inches.
+    A report gives each method's mean profit, ratio to the optimum and running time, with 95% confidence
+    intervals, and tests the methods against each other. It warns if there are too few seeds for any
+    difference to be significant.
+
+    Args:
+        rows: The CSV file that `study` wrote, or a list of such files.
+        output: Where to write. The name decides the form.
+
+            - `.html` is a page with the conclusions, figures and tables.
+            - `.pdf` has the figures, one on each page.
+            - `.csv` has the means.
+            - `.tex` has the tables, for LaTeX with the package `booktabs`.
+            - `.md` is a leaderboard in Markdown.
+            - A folder gets the page, the means, the tables, each figure as SVG and PDF, and CSV files of the
+              paired comparisons and the other measures.
+        width: The width of the figures. It is `'column'` for 3.5 inches, `'page'` for 7.16 inches, a number
+            of inches, or a length in `in`, `mm`, `cm` or `pt`, such as `'85mm'`. It must lie from 2.5 to 40
+            inches. Defaults to `None`, which gives 11 inches, for a screen.
+        control: The name of the method with which each of the others is compared. Defaults to `None`, which
+            takes the study's own control or, if it has none, compares every two methods.
+        measures: The names of the measures that get a figure besides profit. They are `'subtasks'`,
+            `'tasks'`, `'travel'`, `'waiting'`, `'evenness'`, or the study's own. By default none does.
+
+    Returns:
+        The paths of the files that were written.
+
+    Raises:
+        InputError: The rows cannot be read or there are none, they lack the control or a measure, the width
+            or the name of the output is not acceptable, or a file cannot be written.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from mscta_opt import report, study
+        >>> _ = Path("tiny.toml").write_text('''
+        ... methods = ["greedy"]
+        ... [[experiment]]
+        ... files = ["example:weddings"]
+        ... ''')
+        >>> _ = study("tiny.toml", "tiny.csv", jobs=1)
+        >>> [path.name for path in report("tiny.csv", "tables.tex")]
+        ['tables.tex']
     """
     inches = style.inches(width)
     sources = [rows] if isinstance(rows, str | OsPath) else list(rows)

@@ -32,9 +32,37 @@ def trace(
     seed: int = fields.UNSEEDED,
     time_limit: float | None = 60.0,
 ) -> None:
-    """Write one HTML page that steps through a built-in heuristic, and marks where it loses the optimum.
+    """Write a web page that steps through a heuristic, and marks the step at which it loses the optimum.
 
-    Your own method is shown as it returned its plan, and as that is scored.
+    Each step shows the map, the prerequisites and the workers' gains, beside the optimal plan. The page is
+    one file, and needs no network.
+
+    Args:
+        instance: The batch, with at most 50 workers and 50 subtasks.
+        output: The file to write, named `.html`.
+        method: A built-in heuristic, or your own in any form that `solve` takes. Your own has no rounds to
+            show, so the page shows the plan that it returned, and how that is scored. Defaults to `'game'`,
+            which begins with the rounds of greedy.
+        preference: How the workers of `'game'` rank subtasks, as for `solve`. It is `'gain'` or the default,
+            `'completion-first'`.
+        greedy_teams: Whether `'game'` may break up greedy's teams, as for `solve`. It is `'free'` or the
+            default, `'frozen'`.
+        seed: The seed of the heuristic, as for `solve`. Defaults to 0.
+        time_limit: The longest time, in seconds, for each of the search for the optimum, the search for the
+            step that loses it, and a program of your own. `None` means no limit. Defaults to 60.
+
+    Raises:
+        InputError: The instance is too large, the method is not a heuristic or cannot honour a field, or the
+            file is not named `.html` or cannot be written.
+        MethodError: Your own method failed or broke a rule, or no plan was found that meets the locked pairs
+            and required subtasks.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from mscta_opt import read, trace
+        >>> trace(read("example:stranded"), "steps.html", "greedy")
+        >>> "The optimum earns 4" in Path("steps.html").read_text(encoding="utf-8")
+        True
     """
     if Path(output).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: name the page .html")

@@ -27,11 +27,34 @@ def audit(
     seed: int = fields.UNSEEDED,
     greedy_teams: str = "frozen",
 ) -> Audit:
-    """Judge the paper's claims on an instance, and find its worst and best plays.
+    """Test the paper's claims, and the guarantees of mscta's own heuristics, on one instance.
 
-    Each of `methods` is held to greedy's claimed ratio too, as a further reading of 'greedy-ratio'.
-    What is not proved by `time_limit` seconds, or by Ctrl-C, is 'unknown' or not `exact`.
-    `greedy_teams` says how the game is run, and which reading of 'poa' is the headline.
+    A claim is called violated only with a witness that separate code has confirmed, and it holds only if that
+    is proved for this instance. The audit also finds the worst and the best outcome that the paper's game can
+    reach, which give its price of anarchy and its price of stability.
+
+    Args:
+        instance: The batch. It may have no locked pairs, required subtasks or `heads`.
+        methods: Further methods, in any form that `solve` takes. Each is held to the ratio that the paper
+            claims for greedy, as one more reading of the claim `'greedy-ratio'`. By default there are none.
+        time_limit: The longest time to run, in seconds, or `math.inf` for no limit. What is not settled by
+            then, or by Ctrl-C, has the verdict `'unknown'` or is not `exact`. Defaults to 60.
+        seed: The seed of the random samples and of the methods. Defaults to 0.
+        greedy_teams: Whether the game may break up greedy's teams, as for `solve`. It is `'free'` or the
+            default, `'frozen'`. This also decides which reading of the claim `'poa'` is its headline.
+
+    Returns:
+        An `Audit`, with a verdict on each claim, the worst and best plays, and the optimum.
+
+    Raises:
+        InputError: An argument is not acceptable, or the instance has a field that the claims do not cover.
+        MethodError: Your own method failed, or returned a plan that breaks a rule.
+
+    Example:
+        >>> from mscta_opt import audit, read
+        >>> claim = audit(read("example:stranded")).claims["greedy-ratio"]
+        >>> claim.verdict, claim.reason
+        ('violated', 'Greedy earns 0, and the best plan found 4: the ratio is 0.0000.')
     """
     if not isinstance(instance, Instance):
         raise InputError(f"audit takes an Instance, such as read() returns, not {quote(instance)}")

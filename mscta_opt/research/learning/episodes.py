@@ -24,6 +24,25 @@ Observation = NDArray[np.float32]
 
 
 class Environment(gymnasium.Env[Observation, Any]):
+    """The Gymnasium environment that `environment` makes.
+
+    An observation has a row for each subtask of the instance, which is all 0 unless a team can be sent there
+    now. Every value is cut to lie from -1 to 1.
+
+    Attributes:
+        features: The names of an observation's six columns.
+
+            - `can_be_sent` is 1.
+            - `profit` is the cheapest free team's profit, as a share of the batch's greatest budget.
+            - `budget` is the subtask's budget, as such a share.
+            - `team_size` is the team's size, as a share of the free workers.
+            - `time_to_spare` is the time that the team has to spare, as a share of the subtask's `wait`.
+            - `unlocks` is the sum of the budgets of the subtasks that depend directly on this one, as a share
+              of the batch's greatest budget.
+        observation_space: A `Box` with a row for each subtask and a column for each feature.
+        action_space: A `Discrete` space with an action for each subtask, and a last one that waits.
+    """
+
     features = FEATURES
 
     def __init__(self, instance: Instance, interval: float, serve_once: bool, until: float | None) -> None:
@@ -39,7 +58,17 @@ class Environment(gymnasium.Env[Observation, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Nothing in an episode is random, so every seed gives the same one."""
+        """Begin an episode, at the first tick at which some team can be sent.
+
+        Args:
+            seed: Gymnasium's seed. Nothing in an episode is random, so every seed gives the same one.
+                Defaults to `None`.
+            options: Gymnasium's options, which are not used. Defaults to `None`.
+
+        Returns:
+            The first observation, and a dictionary with the `action_mask`, the `time`, and the `profit` so
+            far.
+        """
         super().reset(seed=seed)
         self._platform = Platform(self._instance, self._ticks, self._serve_once)
         self._sent: dict[float, Teams] = {}  # by time
@@ -49,6 +78,19 @@ class Environment(gymnasium.Env[Observation, Any]):
         return self._choices.observation(), self._info()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Send one team, or wait for the next tick at which there is a choice.
+
+        Args:
+            action: The position of the subtask to which the cheapest free team goes. The last action waits,
+                and so does any that is not valid now.
+
+        Returns:
+            The observation, the reward in money, whether the episode has ended, whether it was cut off after
+            100 idle ticks, and the same dictionary as from `reset`.
+
+        Raises:
+            InputError: There is no such action.
+        """
         if not 0 <= (action := int(action)) <= self._choices.wait:
             raise InputError(f"there is no action {action}; the last is {self._choices.wait}")
         choices, platform, reward = self._choices, self._platform, 0.0
@@ -63,11 +105,24 @@ class Environment(gymnasium.Env[Observation, Any]):
         return self._choices.observation(), reward, has_ended, self._is_cut_off, self._info()
 
     def action_masks(self) -> Flags:
-        """Which actions are valid now."""
+        """Say which actions are valid now.
+
+        Returns:
+            A numpy array with a boolean for each action. The last, which waits, is always true.
+        """
         return self._choices.mask()
 
     def simulation(self, *, hindsight: bool = False, time_limit: float | None = None) -> Simulation:
-        """The episode so far, as a time line that has passed the replay."""
+        """Give the episode so far as a time line that has passed `replay`.
+
+        Args:
+            hindsight: Whether to search also for the hindsight optimum, as `simulate` does. Defaults to
+                `False`.
+            time_limit: The longest time for that search, in seconds. Defaults to `None`, as for `simulate`.
+
+        Returns:
+            A `Simulation`, whose method is called `'agent'`.
+        """
         rules: dict[str, Any] = {"serve_once": self._serve_once, "until": self._until, "priority": False}
         run = simulate(
             self._instance,

@@ -32,11 +32,23 @@ TAKEN = ("exact", "fast", "greedy", "game", "mssc", "team-greedy", HINDSIGHT)
 
 @dataclass(frozen=True)
 class Study:
+    """The rows of a study, once all of its runs are done.
+
+    Attributes:
+        rows: A `Row` for each run, including those that the file held already.
+        ran: The number of runs that were needed this time.
+    """
+
     rows: tuple[Row, ...]
-    ran: int  # how many runs were needed this time
+    ran: int
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """The rows, with a column for their `repeat`."""
+        """Give the rows as a table.
+
+        Returns:
+            A pandas `DataFrame` with a row for each run, a column for each field of `Row`, and a column
+            `repeat`.
+        """
         import pandas
 
         return pandas.DataFrame(
@@ -56,11 +68,50 @@ def study(
     retry: bool = False,
     on_row: Callable[[Row, int], None] | None = None,
 ) -> Study:
-    """Run a TOML study, or the bundled 'example:paper', and keep its rows in the CSV file `output`.
+    """Run the experiments that a TOML file describes, and keep one CSV row for each run.
 
-    `methods` are functions, such as a notebook's. The study file can name them; if it does not, they join
-    every experiment. Relative paths in the study start from `data`, or else from the study's own folder.
-    `retry` repeats the runs that failed. `on_row` gets each new row, and the number of runs still to do.
+    Each row is on disk as soon as its run ends, so a study that is stopped goes on from there when you call
+    this again. A run that raises, crashes or hangs does not stop the study, and its row says what happened.
+    `report` turns the rows into figures and tables.
+
+    Args:
+        path: The study file, or `'example:paper'` for the bundled study of the paper's Figs. 2 to 10.
+        output: The file for the rows, named `.csv`. Rows in it that are out of date, because the instance,
+            the options or the code have changed, move to `NAME.old.csv`.
+        methods: Functions of your own that are in no module, such as a notebook's. Give a list, or a mapping
+            from names to functions. The study file can use their names, and those that it does not name join
+            every experiment. By default there are none.
+        data: The folder from which the relative paths in the study file start. Defaults to `None`, which
+            means the study file's own folder, or the working directory for the bundled study.
+        quick: Whether to run only the first seed, with no repeats and a time limit of at most one second, as
+            a trial. Defaults to `False`.
+        jobs: The number of runs at a time on this machine. Defaults to `None`, which means one for each core.
+        scheduler: The address of a Dask scheduler, such as `'tcp://HOST:8786'`, to run on its cluster. This
+            needs the extra `dask`, and does not go with `jobs`. Defaults to `None`, which runs on this
+            machine.
+        retry: Whether to repeat the runs that failed before. Defaults to `False`.
+        on_row: A function that is called with each new `Row`, and the number of runs that are still to do.
+            Defaults to `None`.
+
+    Returns:
+        A `Study`, with all the `rows` and the number of runs that `ran` this time.
+
+    Raises:
+        InputError: The study file or an argument is not acceptable, the output cannot be written, or another
+            study is writing to it.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from mscta_opt import study
+        >>> _ = Path("tiny.toml").write_text('''
+        ... methods = ["greedy"]
+        ... [[experiment]]
+        ... files = ["example:weddings"]
+        ... ''')
+        >>> [(row.method, round(row.profit, 2)) for row in study("tiny.toml", "tiny.csv", jobs=1).rows]
+        [('greedy', 43.47), ('optimum', 73.44)]
+        >>> study("tiny.toml", "tiny.csv").ran
+        0
     """
     if Path(output).suffix.lower() != ".csv":
         raise InputError(f"{output}: the rows are CSV; name the file .csv")

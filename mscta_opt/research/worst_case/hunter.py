@@ -30,11 +30,20 @@ TEMPERATURE = 0.01
 
 @dataclass(frozen=True)
 class Catch:
-    """What a hunt found. Only `tries` is set if it looked for a violation and found none."""
+    """What a hunt found. If it looked for a violation and found none, every field but `tries` is `None`.
+
+    Attributes:
+        tries: The number of instances that the search tried.
+        instance: The worst instance found, after it was shrunk.
+        ratio: The method's profit on that instance divided by the optimum, or 1 if the optimum is 0.
+        result: The method's `Result` on that instance.
+        optimum: The exact solver's `Result` on it.
+        finding: The `Finding` on the claim, with its witness. It is `None` if no claim was given.
+    """
 
     tries: int
     instance: Instance | None = None
-    ratio: float | None = None  # the method's profit over the optimum
+    ratio: float | None = None
     result: Result | None = None
     optimum: Result | None = None
     finding: Finding | None = None
@@ -56,10 +65,49 @@ def hunt(
     preference: str = "completion-first",
     greedy_teams: str = "frozen",
 ) -> Catch:
-    """Search for the instance on which `method` has its worst ratio, or for one that violates `claim`.
+    """Search for a small instance on which a method does worst, or on which a claim fails.
 
-    `workers`, `subtasks`, `stages` (per task; 1 means no prerequisites) and `subtask_skills` are upper
-    limits. If the method raises, hangs or breaks a rule, the MethodError has that `instance`.
+    The search is simulated annealing, which makes random small changes to an instance and tends to keep those
+    that make it worse. What it finds is then shrunk, so that it is easy to follow. Its instances lie on a
+    line, with whole numbers, chains of prerequisites, and no limits on reach or time. Finding nothing
+    therefore proves nothing.
+
+    Args:
+        method: The method whose ratio to the optimum is to be made small, in any form that `solve` takes.
+            Defaults to `'greedy'`.
+        claim: The name of a claim of `audit`, such as `'converges'`. The search then stops at the first
+            instance that violates it. Defaults to `None`, which seeks the worst ratio.
+        reading: Which reading of that claim to test, by its name in `Claim.readings`. Defaults to `None`,
+            which takes the headline.
+        time_limit: The time for searching and shrinking, in seconds. A ratio of 0 ends the search sooner.
+            Defaults to 30.
+        tries: The most instances to try. A hunt that ends by this limit gives the same answer on every run.
+            Defaults to `None`, which leaves only the time limit.
+        seed: The seed of the search, and of your own method. Defaults to 0.
+        workers: The most workers that an instance may have, up to 20. Defaults to 6.
+        subtasks: The most subtasks that it may have, up to 20. Defaults to 8.
+        stages: The most subtasks in one task's chain, up to 20, where 1 means no prerequisites. Defaults to
+            3.
+        subtask_skills: The most skills that one subtask may need, up to 20. Defaults to 4.
+        equal_budgets: Whether all subtasks must have the same budget. Defaults to `False`.
+        preference: How the workers of `'game'` rank subtasks, as for `solve`. It is `'gain'` or the default,
+            `'completion-first'`.
+        greedy_teams: Whether `'game'` may break up greedy's teams, as for `solve`. It is `'free'` or the
+            default, `'frozen'`.
+
+    Returns:
+        A `Catch`, with the `instance`, the method's `ratio` on it, and both plans.
+
+    Raises:
+        InputError: An argument is not acceptable, or the claim or its reading is unknown.
+        MethodError: Your own method raised, hung or broke a rule. The error's `instance` is the smallest one
+            found on which it does so.
+
+    Example:
+        >>> from mscta_opt import hunt
+        >>> catch = hunt("greedy", tries=200)
+        >>> catch.ratio, catch.result.profit, catch.optimum.profit
+        (0.0, 0.0, 1.0)
     """
     clock = Clock(fields.convert(time_limit, fields.Limit, "time_limit"))
     limits = Limits(workers, subtasks, stages, subtask_skills, equal_budgets)

@@ -19,7 +19,32 @@ COMMENTS = {
 
 
 def export(instance: Instance, path: PathLike) -> Path:
-    """Write FILE.lp or FILE.mps, and beside it FILE.names.csv, whose path is returned."""
+    """Write the mixed-integer model of one batch to a file, for any other solver.
+
+    The model is that of `formulate`. Its variables and rows get plain names such as `x1`, because an id could
+    hold characters that a solver misreads. A table beside the file maps those names back to your ids.
+
+    Args:
+        instance: The workers and tasks of the batch.
+        path: The file to write. A name that ends in `.lp` gives the LP format, which maximises the profit.
+            One that ends in `.mps` gives free-format MPS, which minimises the negated profit, because many
+            solvers ignore a request to maximise there.
+
+    Returns:
+        The path of the table of names, which is `NAME.names.csv`.
+
+    Raises:
+        InputError: The suffix is neither of these, one batch cannot honour a field of the instance, or a file
+            cannot be written.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from mscta_opt import export, read
+        >>> export(read("example:stranded"), "model.lp").name
+        'model.names.csv'
+        >>> "profit: 10 y1 + 4 y2" in Path("model.lp").read_text()
+        True
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in COMMENTS:
         raise InputError(f"{path}: name the model .lp or .mps")

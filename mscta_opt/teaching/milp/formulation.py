@@ -19,16 +19,37 @@ Terms = list[tuple[int, float]]  # a variable's position, and its coefficient
 
 
 class Name(NamedTuple):
+    """The name of a variable or a row of the model. It prints in the form `x[ann,lunch]`.
+
+    Attributes:
+        kind: `'x'` for the variable that sends a worker to a subtask, and `'y'` for the one that completes a
+            subtask. A row is `'one_job'`, `'skill'`, `'after'` for a prerequisite, `'budget'`, `'locked'` or
+            `'required'`. The row `'invalid_lock'`, which nothing can meet, stands for a locked pair that is
+            not valid.
+        worker: The id of the worker that it is about, or else empty.
+        subtask: The id of the subtask that it is about, or else empty.
+        other: The skill of a row `'skill'`, the prerequisite of a row `'after'`, or else empty.
+    """
+
     kind: str
     worker: str = ""
     subtask: str = ""
-    other: str = ""  # a skill or a prerequisite
+    other: str = ""
 
     def __str__(self) -> str:
         return plain(f"{self.kind}[{','.join(filter(None, self[1:]))}]")
 
 
 class Constraint(NamedTuple):
+    """One row of the model, which says that a weighted sum of variables is at most some number.
+
+    Attributes:
+        name: The row's `Name`.
+        terms: The sum, as a list of `(position, coefficient)` pairs. A position is an index into the model's
+            `variables`.
+        at_most: The number that the sum must not exceed.
+    """
+
     name: Name
     terms: Terms
     at_most: float
@@ -36,14 +57,25 @@ class Constraint(NamedTuple):
 
 @dataclass
 class PulpModel:
-    """The model in PuLP. Add your own constraints to `problem`, and solve it with any of PuLP's solvers."""
+    """The model in PuLP. Add your own constraints to `problem`, and solve it with any of PuLP's solvers.
+
+    Attributes:
+        problem: The `pulp.LpProblem`, which maximises the profit.
+        x: The binary variable of each valid pair, by `(worker id, subtask id)`. It is 1 if the worker is sent
+            there.
+        y: The binary variable of each subtask, by its id. It is 1 if the subtask is completed.
+    """
 
     problem: Any
-    x: dict[tuple[str, str], Any]  # by worker and subtask, for each valid pair
-    y: dict[str, Any]  # by subtask
+    x: dict[tuple[str, str], Any]
+    y: dict[str, Any]
 
     def assignment(self) -> dict[str, list[str]]:
-        """The teams of the completed subtasks, once `problem` is solved. `check` can judge them."""
+        """Read the plan from the variables, once `problem` is solved.
+
+        Returns:
+            A mapping from the id of each completed subtask to a list of worker ids, which `check` can judge.
+        """
         teams: dict[str, list[str]] = {}
         for (worker, subtask), sent in self.x.items():
             if min(sent.value() or 0, self.y[subtask].value() or 0) > 0.5:
@@ -53,7 +85,15 @@ class PulpModel:
 
 @dataclass(frozen=True, repr=False)
 class Formulation:
-    """Maximise the objective over binary variables, subject to the rows. Print it to read it."""
+    """A model that maximises a weighted sum of binary variables, subject to rows. Print it to read it.
+
+    Attributes:
+        variables: The `Name` of each variable. There is an `x` for each valid pair, and then a `y` for each
+            subtask.
+        objective: The coefficient of each variable, in money. It is minus the pair's cost for an `x`, and the
+            budget for a `y`.
+        rows: A `Constraint` for each row.
+    """
 
     variables: list[Name]
     objective: list[float]
@@ -78,7 +118,11 @@ class Formulation:
         return "\n".join([*lines, "every x and y is 0 or 1"])
 
     def to_pulp(self) -> PulpModel:
-        """A new PuLP problem that maximises the profit, with its variables by id."""
+        """Build the model in PuLP, so that you can add constraints of your own and solve it.
+
+        Returns:
+            A fresh `PulpModel`, with the `problem` and its variables by id.
+        """
         return in_pulp(self)
 
     def _repr_html_(self) -> str:
@@ -104,7 +148,34 @@ class Formulation:
 
 
 def formulate(instance: Instance) -> Formulation:
-    """The compact MILP of an instance, before any presolve."""
+    """Build the mixed-integer linear program (MILP) of one batch, with your own ids as its names.
+
+    The binary variable `x[w,t]` sends worker `w` to subtask `t`, and `y[t]` says that `t` is completed. The
+    rows give each worker at most one subtask, and let a subtask be completed only if its team has each of its
+    skills and its prerequisites are completed. This is the compact model as it stands, before the solver
+    simplifies anything.
+
+    Args:
+        instance: The workers and tasks of the batch.
+
+    Returns:
+        A `Formulation`. Print it to read it, or call its `to_pulp` to extend and solve it.
+
+    Raises:
+        InputError: One batch cannot honour a field of the instance, or there are too many pairs.
+
+    Example:
+        >>> from mscta_opt import formulate, read
+        >>> print(formulate(read("example:stranded")))
+        maximise
+          10 y[dinner] + 4 y[lunch]
+        subject to
+          one_job[ann]:        x[ann,dinner] + x[ann,lunch] <= 1
+          skill[dinner,cook]:  y[dinner] <= x[ann,dinner]
+          skill[dinner,serve]: y[dinner] <= 0
+          skill[lunch,cook]:   y[lunch] <= x[ann,lunch]
+        every x and y is 0 or 1
+    """
     screen(instance, "solve", "the compact model")
     market = Market.of(instance)
     model = CompactModel(market)

@@ -14,20 +14,58 @@ DUST = 1e-9
 
 @dataclass(frozen=True)
 class Relaxation:
-    """`bound` is the LP's optimum, or None if the LP is infeasible. What is absent from a mapping is 0."""
+    """The solution of the linear relaxation. What is absent from one of its mappings is 0.
+
+    Attributes:
+        bound: Its optimal value, in money, which no plan can exceed. It is `None` if even the relaxation is
+            infeasible.
+        x: The share, from 0 to 1, in which a worker is sent to a subtask, by `(worker id, subtask id)`.
+        y: The share, from 0 to 1, in which a subtask is completed, by its id.
+        prices: The price of each worker in money, by id. It is the dual value of the row that gives the
+            worker at most one subtask, which is the rate at which `bound` changes with the supply of that
+            worker.
+    """
 
     bound: float | None
-    x: dict[tuple[str, str], float]  # by worker and subtask
-    y: dict[str, float]  # by subtask
-    prices: dict[str, float]  # by worker: the dual value of its row
+    x: dict[tuple[str, str], float]
+    y: dict[str, float]
+    prices: dict[str, float]
 
     @property
     def fractional(self) -> bool:
+        """Whether some variable lies strictly between 0 and 1, so that the solution is not a plan."""
         return any(value != 1 for value in (*self.x.values(), *self.y.values()))
 
 
 def relax(instance: Instance) -> Relaxation:
-    """Solve the LP relaxation of `formulate(instance)`, to a vertex."""
+    """Solve the linear relaxation of the model, in which each variable may lie anywhere from 0 to 1.
+
+    The model is that of `formulate`. Every plan is also a solution of the relaxation, so its value is an
+    upper bound on the optimum. The difference between the two is the integrality gap.
+
+    Args:
+        instance: The workers and tasks of the batch.
+
+    Returns:
+        A `Relaxation`, with the `bound`, the workers' `prices`, and the values of the variables at a vertex
+        of the feasible region.
+
+    Raises:
+        InputError: One batch cannot honour a field of the instance, or there are too many pairs.
+        MethodError: The solver failed on the linear program.
+
+    Example:
+        Three subtasks each need two of three workers. Only one can be completed, but the relaxation does half
+        of each.
+
+        >>> from mscta_opt import read, relax, solve
+        >>> triangle = read("example:triangle")
+        >>> relaxation = relax(triangle)
+        >>> relaxation.y
+        {'lunch': 0.5, 'bar': 0.5, 'show': 0.5}
+        >>> relaxation.bound, solve(triangle).profit
+        (15.0, 10.0)
+    """
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 

@@ -13,9 +13,40 @@ KINDS = [kind.kind for kind in (SetPacking, SetCover, Assignment, Clique)]
 
 
 def reduce(kind: str, path: PathLike, *, layout: str | None = None) -> Reduction:
-    """Read a 'set-packing', 'set-cover', 'assignment' or 'clique' problem, and build its instance.
+    """Read a classic optimisation problem, and build an instance that has the same optimal solutions.
 
-    A file of sets has the `layout` 'rows', 'columns' or 'triples'. By default it is the one that fits.
+    Such a reduction shows that task assignment is at least as hard as the classic problem. It also lets you
+    try the solver on published files whose optima are known.
+
+    Args:
+        kind: Which problem the file holds.
+
+            - `'set-packing'` chooses disjoint sets of the greatest total weight.
+            - `'set-cover'` chooses sets of the least total weight that hold every element between them.
+            - `'assignment'` gives each row of a square matrix a column of its own, at the least cost.
+            - `'clique'` chooses vertices of the greatest total weight that are all joined to each other.
+        path: The file. A graph is in the DIMACS format, as text or binary, and the others are in the formats
+            of OR-Library.
+        layout: How a file of sets is laid out. `'rows'` is that of OR-Library's `scp` files, `'columns'` that
+            of its `rail` files, and `'triples'` that of Steiner triples. Defaults to `None`, which takes the
+            one that fits.
+
+    Returns:
+        A `Reduction`. It has the `instance`, and its `solve` gives an answer in the classic problem's terms.
+
+    Raises:
+        InputError: The kind is unknown, the file cannot be read or is malformed, a layout is given for a file
+            that holds no sets, or the sets have no cover.
+
+    Example:
+        The file has the size of a matrix, and then its costs row by row.
+
+        >>> from pathlib import Path
+        >>> from mscta_opt import reduce
+        >>> _ = Path("costs.txt").write_text("2  5 1  2 4")
+        >>> answer = reduce("assignment", "costs.txt").solve()
+        >>> answer.status, answer.solution, answer.value
+        ('optimal', [2, 1], 3)
     """
     if kind not in KINDS:
         raise InputError(

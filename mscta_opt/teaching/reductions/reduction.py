@@ -15,7 +15,19 @@ from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
 
 @dataclass(frozen=True)
 class Answer:
-    """In the source problem's terms. No solution is better than `bound`; `result` is in our own terms."""
+    """A solution of a classic problem, in that problem's own terms.
+
+    Attributes:
+        status: `'optimal'` if no solution is better, and `'feasible'` if that is not proved. It is
+            `'unknown'` if the plan stands for no solution.
+        value: The solution's total weight or cost, recomputed from the file, or `None` if there is no
+            solution.
+        bound: A value that no solution betters. It is a lower bound for set cover and assignment, and an
+            upper bound for the others. It is `None` if the plan came with no bound.
+        solution: The chosen sets or vertices or, for an assignment, the column of each row. All are numbered
+            from 1. It is `None` if there is no solution.
+        result: The `Result` for the instance, from which the solution was read.
+    """
 
     status: Status
     value: float | None
@@ -25,7 +37,12 @@ class Answer:
 
 
 class Reduction(ABC):
-    """A solution's value is `_offset + _sign * profit`."""
+    """A classic problem as an instance, with the way back from a plan to a solution.
+
+    Attributes:
+        kind: The name of the problem, such as `'set-cover'`.
+        instance: The `Instance` that stands for it.
+    """
 
     kind: ClassVar[str]
     instance: Instance
@@ -34,7 +51,22 @@ class Reduction(ABC):
     _whole: bool = True  # every solution's value is a whole number
 
     def solve(self, plan: Result | Mapping[str, Iterable[str]] | None = None, **options: Any) -> Answer:
-        """Map a plan back, and check it against the source. With no plan, `options` find one."""
+        """Map a plan back to a solution of the classic problem, and check that against the file.
+
+        Args:
+            plan: A plan for `instance`, as a `Result` or a mapping from subtask id to worker ids. Defaults to
+                `None`, in which case the instance is solved first.
+            **options: Any keyword of the function `solve`, such as `method` or `time_limit`. They are used
+                only if no plan is given.
+
+        Returns:
+            An `Answer`, with the `solution` and its `value`.
+
+        Raises:
+            InputError: The plan is not valid, or an option is not acceptable.
+            MethodError: Your own method failed, or the plan does not map back to a solution of the same
+                value.
+        """
         result = as_result(self.instance, plan, **options)
         solution, bound = self._solution(result.assignment), self._bound(result.bound)
         if solution is None or result.profit is None:
