@@ -99,17 +99,20 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="mscta")
 def main() -> None:
-    """Solve multi-stage complex task assignment to proven optimality.
+    """Assign workers to tasks that need teams and depend on each other, and prove the plan optimal.
+
+    `mscta solve` plans one batch, in which each worker gets one job. `mscta schedule` plans a whole day.
+    `mscta compare` measures heuristics against the optimum, and `mscta check` verifies any plan. Run
+    `mscta COMMAND --help` for the options of each command.
+
+    The exit status is 0 when a command is done, whether or not the optimum was proved. It is 1 if a check
+    fails, if there is no plan, or if your own heuristic is at fault. It is 2 for bad input or usage.
 
     \b
     Examples:
       mscta compare example:weddings
-      mscta schedule example:crews
-      mscta generate --seed 1 -o batch.json
-      mscta solve batch.json -o plan.json
-      mscta check batch.json plan.json
-
-    Exit status: 0 done, 1 a failed check or no plan, 2 bad input or usage.
+      mscta solve example:weddings -o plan.json
+      mscta check example:weddings plan.json
     """
     # Sweeps over modules and an instance that stay alive anyway would take a fifth of a short command's time.
     gc.set_threshold(50_000)

@@ -21,10 +21,11 @@ if TYPE_CHECKING:
     "methods",
     multiple=True,
     metavar="M",
-    help="Hold this method, built in or your own, to greedy's claimed ratio too; may be repeated.",
+    help="Hold this method, built in or your own, to the ratio that the paper claims for greedy. May be "
+    "repeated.",
 )
 @options.time_limit_option(
-    60, "Leave unknown what is not proved in S seconds; inf for no limit.  [default: 60]"
+    60, "Stop after S seconds, and call what is not settled unknown. inf means no limit.  [default: 60]"
 )
 @options.seed_option
 @options.greedy_teams_option
@@ -36,15 +37,19 @@ def audit(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Judge the paper's claims and our guarantees on an instance, and find its worst and best plays.
+    """Test the paper's claims on one instance.
 
-    A claim is violated only with a witness that the checker has confirmed, and holds only with a
-    proof for this instance. The exit status is 0 either way.
+    It also tests the guarantees of task-greedy and task-game. A claim is called violated only with a witness
+    that separate code has confirmed, and it holds only if that is proved for this instance. The exit status
+    is 0 either way.
+
+    The last table shows the worst and the best outcome that the paper's game can reach. Their shares of the
+    optimum are the price of anarchy (PoA) and the price of stability (PoS).
 
     \b
     Examples:
       mscta audit example:stranded
-      mscta audit batch.json --time-limit 300 --json
+      mscta audit example:stranded --method task-greedy --json
     """
     from mscta_opt.problem.support import screen
 

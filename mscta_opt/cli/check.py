@@ -14,8 +14,15 @@ if TYPE_CHECKING:
 
 @click.command(cls=inputs.Reading)
 @click.argument("result_path", metavar="RESULT")
-@click.option("--proof", metavar="FILE", help="Recompute the bound that this proof proves, exactly.")
-@click.option("--against", metavar="RESULT", help="Say what the plan gains or loses beside this one.")
+@click.option(
+    "--proof", metavar="FILE", help="Verify this proof, and recompute its bound in exact arithmetic."
+)
+@click.option(
+    "--against",
+    metavar="RESULT",
+    help="Say how much more or less the plan earns than this other one.  [default: the profit that a "
+    "workbook states]",
+)
 @options.keep_option
 @options.json_option
 def check(
@@ -26,17 +33,20 @@ def check(
     keep: str | None,
     as_json: bool,
 ) -> None:
-    """Check a plan or a schedule against the rules, and recompute its profit.
+    """Check a plan against the rules, and recompute its profit.
 
-    RESULT is JSON, or a workbook or table that we wrote, which you may have edited.
-    If the result has prices, their bound is recomputed too. A time line from `simulate` is replayed.
-    No solver is used. The exit status is 1 if a rule is broken, or the proof is not valid.
+    RESULT is the JSON of a plan, a schedule or a simulation. It may also be a workbook or a table that mscta
+    wrote, which you may have edited. If options such as `--lock` changed the instance when it was planned,
+    give them here too.
+
+    No solver is used. If the result has worker prices, the bound that they prove is recomputed as well. The
+    exit status is 1 if a rule is broken, or if the proof is not valid.
 
     \b
     Examples:
-      mscta check batch.json plan.json
-      mscta check crews.xlsx day.xlsx
-      mscta check batch.json plan.json --proof proof.json.gz
+      mscta solve example:weddings -o plan.json -o plan.csv --proof proof.json.gz
+      mscta check example:weddings plan.json --proof proof.json.gz
+      mscta check example:weddings plan.csv --against plan.json
     """
     under_way = source.under_way(instance := source.load(), keep)
     result = _outcome(instance, result_path, under_way)

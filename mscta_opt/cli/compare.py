@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     "extra",
     multiple=True,
     metavar="M",
-    help="Add a built-in method, or your own MODULE:FUNCTION or exec:COMMAND; may be repeated.",
+    help="Add a built-in method, or your own as MODULE:FUNCTION or exec:COMMAND. May be repeated.",
 )
-@click.option("--day", is_flag=True, help="Compare schedules for a whole day, for 60 s by default.")
+@click.option("--day", is_flag=True, help="Compare schedules for a whole day, and not plans for one batch.")
 @options.solver_options
 @options.proof_option
 @options.json_option
@@ -33,16 +33,21 @@ def compare(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Show greedy, game and MSSC-G beside the optimum.
+    """Measure heuristics against the optimum.
 
-    Each gets its ratio: its profit over the optimum. If time runs out before the optimum is
-    proved, a ratio is an interval. With --day, the baseline is the greedy dispatcher.
+    It runs the paper's heuristics greedy, game and mssc, and any that you add, and then the exact solver.
+    Each method gets a ratio, which is its profit divided by the optimum. If time runs out before the optimum
+    is proved, each ratio is an interval.
+
+    With `--day` it compares schedules for a whole day. The baseline is then the dispatcher greedy, and the
+    time limit is 60 seconds unless you give another.
+
+    To measure the function `cheapest` in your own file `mine.py`, add `--method mine:cheapest`.
 
     \b
     Examples:
       mscta compare example:weddings
-      mscta compare batch.json --time-limit 60 --method my_module:my_heuristic
-      mscta compare example:day --day --method exec:./my_dispatcher
+      mscta compare example:weddings --method task-greedy --method nearest
     """
     clock = Clock(time_limit)
     options.check_proof_output(settings["proof"], *source.files)

@@ -16,19 +16,19 @@ from mscta_opt.formats.syntax import files
     "outputs",
     multiple=True,
     metavar="FILE",
-    help="FILE.json, FILE.xlsx, a folder, or a .csv or .tsv for each table.  [default: print JSON]",
+    help="Write to FILE.json, FILE.json.gz, FILE.xlsx or a folder. Or repeat the option, with a .csv or "
+    ".tsv file for each table.  [default: print JSON]",
 )
 @options.json_option
 def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> None:
-    """Write an instance in another form.
+    """Write an instance in another form, such as JSON or a workbook.
 
-    What the options change, such as road distances and locks, is written too.
+    Whatever the options change, such as road distances and locked pairs, is written too.
 
     \b
     Examples:
-      mscta convert workers.csv subtasks.csv -o batch.json
-      mscta convert batch.json -o batch.xlsx
-      mscta convert batch.json -o workers.csv -o subtasks.csv
+      mscta convert example:crews -o workers.csv -o subtasks.csv
+      mscta convert workers.csv subtasks.csv --lock ann wiring -o crews.json
     """
     from mscta_opt.formats.tables.saving import targets
     from mscta_opt.formats.tables.sheets import TITLES

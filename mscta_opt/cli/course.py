@@ -12,10 +12,11 @@ from mscta_opt.cli import display, options
 def course(folder: str, as_json: bool) -> None:
     """Write the course as Jupyter notebooks.
 
-    The exercises check themselves. FOLDER/solutions has the same notebooks, solved.
+    FOLDER gets a notebook for each lesson, with exercises that check themselves. FOLDER/solutions gets the
+    same notebooks with the exercises solved.
 
     \b
-    Example:
+    Examples:
       mscta course lessons
     """
     display.show_written(mscta_opt.write_course(folder), as_json)

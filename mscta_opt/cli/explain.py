@@ -26,15 +26,33 @@ DAY_SECONDS = 60
 
 @click.command(cls=inputs.Reading)
 @options.plan_option
-@click.option("--force", multiple=True, metavar="SUBTASK", help="What if this subtask had to be completed?")
 @click.option(
-    "--force-pair", nargs=2, multiple=True, metavar="WORKER SUBTASK", help="What if this worker went there?"
+    "--force",
+    multiple=True,
+    metavar="SUBTASK",
+    help="What if this subtask had to be completed? May be repeated.",
 )
-@click.option("--without", multiple=True, metavar="WORKER", help="What if this worker stayed away?")
 @click.option(
-    "--another", multiple=True, metavar="WORKER", help="What if there were one more like this worker?"
+    "--force-pair",
+    nargs=2,
+    multiple=True,
+    metavar="WORKER SUBTASK",
+    help="What if this worker had to be on this subtask? May be repeated.",
 )
-@click.option("--day", is_flag=True, help="Explain a whole day. A schedule under --plan implies this.")
+@click.option(
+    "--without", multiple=True, metavar="WORKER", help="What if this worker stayed away? May be repeated."
+)
+@click.option(
+    "--another",
+    multiple=True,
+    metavar="WORKER",
+    help="What if there were one more worker just like this one? May be repeated.",
+)
+@click.option(
+    "--day",
+    is_flag=True,
+    help="Explain a whole day, and not one batch. A schedule under `--plan` implies this.",
+)
 @options.solver_options
 @options.json_option
 def explain(
@@ -50,17 +68,20 @@ def explain(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Say why each unfinished subtask is left out.
+    """Say why jobs are left out, and what a change would gain.
 
-    It also names the scarce skills. For a day, it says what it would take to fit each subtask in, within 60
-    seconds unless --time-limit says otherwise. A what-if shows the change in the profit and in the plan.
+    It gives a reason for each subtask that the plan leaves unfinished, and names the skills that are short.
+    For a whole day, it also says what it would take to fit each subtask in, and the time limit is 60 seconds
+    unless you give another.
+
+    The options that begin with "What if" plan again with that change, and show how the profit and the teams
+    differ. If you give several, they are all made together.
 
     \b
     Examples:
       mscta explain example:crews
       mscta explain example:crews --plan greedy
-      mscta explain example:day --day --another ann
-      mscta explain workers.csv subtasks.csv --force-pair ann boiler --without bo
+      mscta explain example:crews --force-pair ann wiring --without dee
     """
     from mscta_opt.planning.explaining.what_if import varied
 

@@ -10,17 +10,21 @@ from mscta_opt.formats.syntax import files
 
 
 @click.command(cls=inputs.Reading)
-@click.option("--output", "-o", required=True, metavar="FILE", help="FILE.lp or FILE.mps.")
+@click.option(
+    "--output", "-o", required=True, metavar="FILE", help="Write the model to FILE, named .lp or .mps."
+)
 @options.json_option
 def export(source: inputs.Source, output: str, as_json: bool) -> None:
-    """Write the MILP for another solver.
+    """Write the model of one batch for another solver.
 
-    An LP file maximises the profit. An MPS file minimises its negation, and says so. FILE.names.csv
-    maps the names back to your ids.
+    The model is a mixed-integer linear program (MILP). An LP file maximises the profit. An MPS file minimises
+    the negated profit, because many solvers ignore a request to maximise there. Beside either, the table
+    NAME.names.csv maps the model's names back to your ids.
 
     \b
-    Example:
-      mscta export batch.json -o model.lp
+    Examples:
+      mscta export example:weddings -o model.lp
+      mscta export example:weddings -o model.mps
     """
     from mscta_opt.teaching.milp.export import COMMENTS, names_path
 

@@ -22,38 +22,71 @@ if TYPE_CHECKING:
     "--method",
     default="greedy",
     metavar="M",
-    help="A built-in heuristic, or your own MODULE:FUNCTION or exec:COMMAND.  [default: greedy]",
+    help="The method to test, built in or your own as MODULE:FUNCTION or exec:COMMAND.  [default: greedy]",
 )
 @click.option(
-    "--claim", metavar="NAME", help="Stop at the first instance that violates this claim of `audit`."
+    "--claim",
+    metavar="NAME",
+    help="Stop at the first instance that violates this claim of `mscta audit`, such as converges.  "
+    "[default: seek the worst ratio]",
 )
-@click.option("--reading", metavar="NAME", help="The claim's reading.  [default: its headline]")
-@click.option("--workers", type=int, metavar="N", help="At most N workers.  [6]")
-@click.option("--subtasks", type=int, metavar="N", help="At most N subtasks.  [8]")
-@click.option("--stages", type=int, metavar="N", help="At most N subtasks in a chain.  [3]")
-@click.option("--no-prerequisites", is_flag=True, help="The same as --stages 1.")
-@click.option("--subtask-skills", type=int, metavar="K", help="At most K skills per subtask.  [4]")
-@click.option("--equal-budgets", is_flag=True, help="All subtasks have one budget.")
+@click.option(
+    "--reading",
+    metavar="NAME",
+    help="Test this reading of the claim, as `mscta audit` names it.  [default: the claim's headline]",
+)
+@click.option("--workers", type=int, metavar="N", help="Allow at most N workers, up to 20.  [default: 6]")
+@click.option("--subtasks", type=int, metavar="N", help="Allow at most N subtasks, up to 20.  [default: 8]")
+@click.option(
+    "--stages",
+    type=int,
+    metavar="N",
+    help="Allow at most N subtasks in one task's chain, up to 20.  [default: 3]",
+)
+@click.option(
+    "--no-prerequisites", is_flag=True, help="Allow no prerequisites, which is the same as `--stages 1`."
+)
+@click.option(
+    "--subtask-skills",
+    type=int,
+    metavar="K",
+    help="Let a subtask need at most K skills, up to 20.  [default: 4]",
+)
+@click.option("--equal-budgets", is_flag=True, help="Give all subtasks the same budget.")
 @options.game_options
-@options.time_limit_option(30, "Search and shrink for S seconds.  [default: 30]")
-@click.option("--tries", type=int, metavar="N", help="Stop after N instances, which makes a hunt repeatable.")
-@click.option("--seed", type=int, metavar="N", help="Seeds the search, and your own heuristic.  [0]")
-@click.option("--output", "-o", metavar="FILE", help="Write the instance to FILE (.json or .json.gz).")
+@options.time_limit_option(30, "Search and shrink for at most S seconds.  [default: 30]")
+@click.option(
+    "--tries",
+    type=int,
+    metavar="N",
+    help="Stop after N instances, which makes a hunt repeatable.  [default: no limit]",
+)
+@click.option(
+    "--seed", type=int, metavar="N", help="Seed the search, and your own heuristic, with N.  [default: 0]"
+)
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    help="Write the instance that is found to FILE, named .json or .json.gz.",
+)
 @options.json_option
 def hunt(
     method: str, no_prerequisites: bool, time_limit: float, output: str | None, as_json: bool, **settings: Any
 ) -> None:
-    """Search for a small instance on which a method does worst, or a claim fails.
+    """Search for a small instance on which a method does worst.
 
-    If your own method raises, hangs or breaks a rule, the instance that caused it is saved, in FILE or
-    else in hunt-failure.json.
+    With `--claim`, it searches for one on which a claim of `mscta audit` fails. It makes random small changes
+    to instances, and then shrinks the worst one so that it is easy to follow. Finding nothing proves nothing.
+
+    To test the function `cheapest` in your own file `mine.py`, give `--method mine:cheapest`. If your method
+    raises, hangs or breaks a rule, the instance that caused it is saved in FILE, or else in
+    hunt-failure.json, and the exit status is 1.
 
     \b
     Examples:
-      mscta hunt --method game -o worst.json
-      mscta hunt --subtask-skills 1 --no-prerequisites --time-limit 60
-      mscta hunt --claim converges
-      mscta hunt --method my_module:my_heuristic
+      mscta hunt --method game --tries 200 -o worst.json
+      mscta hunt --claim greedy-ratio --tries 200
     """
     clock = Clock(time_limit)
     options.check_output(output)

@@ -15,18 +15,25 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("folder")
-@options.time_limit_option(None, "Also solve each for up to S seconds, to try to beat its bound.")
+@options.time_limit_option(
+    None,
+    "Also solve each instance afresh for up to S seconds, to try to beat its stored bound.  "
+    "[default: solve nothing]",
+)
 @options.quiet_option
 @options.json_option
 def library(folder: str, time_limit: float | None, quiet: bool, as_json: bool) -> None:
-    """Check a folder of instances and their best results.
+    """Check a folder of instances and their best known results.
 
-    Each NAME.json or NAME.json.gz has a NAME.result.json, and may have a NAME.proof.json.gz.
-    The exit status is 1 if one is at fault.
+    Each instance NAME.json or NAME.json.gz in FOLDER must have a NAME.result.json. If it has a
+    NAME.proof.json.gz or NAME.proof.json, that is checked too. The exit status is 1 if any result or proof is
+    at fault.
 
     \b
-    Example:
-      mscta library instances
+    Examples:
+      mscta convert example:weddings -o weddings.json
+      mscta solve weddings.json -o weddings.result.json --proof weddings.proof.json.gz
+      mscta library .
     """
     entries = []
     with display.status_line(quiet) as show:

@@ -16,12 +16,16 @@ MOST_VARIABLES = 2000
 
 
 @click.command(cls=inputs.Reading)
-@options.time_limit_option(60, "For the optimum.  [default: 60]")
+@options.time_limit_option(60, "Search for the optimum for at most S seconds.  [default: 60]")
 def model(source: inputs.Source, time_limit: float) -> None:
-    """Print a small MILP, its LP relaxation and the gap.
+    """Print the model of a small batch, and its linear relaxation.
+
+    The model is a mixed-integer linear program (MILP), and may have up to 2000 variables here. Its relaxation
+    lets each variable lie anywhere from 0 to 1, and so gives an upper bound on the profit. The last line is
+    the integrality gap, which is how far that bound lies above the optimum.
 
     \b
-    Example:
+    Examples:
       mscta model example:triangle
     """
     instance = source.load()

@@ -47,44 +47,62 @@ def _not_nan(ctx: click.Context, param: click.Parameter, value: float | None) ->
     return value
 
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, for programs.")
+json_option = click.option(
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print one JSON document for programs to read, in place of the text.",
+)
 method_option = click.option(
     "--method",
     default="exact",
     metavar="M",
-    help=f"exact (the default), fast, {', '.join(HEURISTICS)}, or your own MODULE:FUNCTION or exec:COMMAND.",
+    help="How to find the plan. exact proves the optimum, and fast gives its first plans with a bound. The "
+    f"built-in heuristics are {', '.join(HEURISTICS)}. Your own is MODULE:FUNCTION or exec:COMMAND.  "
+    "[default: exact]",
 )
 proof_option = click.option(
-    "--proof", metavar="FILE", help="Write a proof of the bound (.json, .json.gz), for `mscta check --proof`."
+    "--proof",
+    metavar="FILE",
+    help="Write a proof of the bound to FILE, named .json or .json.gz. `mscta check --proof` verifies it.",
 )
 gap_option = click.option(
-    "--gap", type=float, default=0.0, metavar="G", help="Stop within this share of the bound: 0.01 is 1%."
+    "--gap",
+    type=float,
+    default=0.0,
+    metavar="G",
+    help="Stop once the profit is within this share of the upper bound, where 0.01 is 1%.  [default: 0]",
 )
-threads_option = click.option("--threads", type=int, metavar="N", help="Cores to use.  [default: all]")
-quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+threads_option = click.option(
+    "--threads", type=int, metavar="N", help="Use N processor cores.  [default: all]"
+)
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress while it runs.")
 keep_option = click.option(
     "--keep",
     metavar="PLAN",
-    help="The schedule or handout of a day under way. What starts by --now is history.",
+    help="The earlier schedule or handout of a day that is under way. What starts in it by `--now` is "
+    "history, and stays as it is.",
 )
 plan_option = click.option(
     "--plan",
     "--method",
     default="exact",
     metavar="M|RESULT",
-    help="A method, or a result file.  [default: exact]",
+    help="Use the plan of this method, or the one in this result file.  [default: exact]",
 )
 greedy_teams_option = click.option(
     "--greedy-teams",
     type=click.Choice(["frozen", "free"]),
     default="frozen",
-    help="Whether the game may break up the teams that greedy completed.  [default: frozen]",
+    help="Whether the method game must keep the teams that greedy completed (frozen), or may break them up "
+    "(free).  [default: frozen]",
 )
 _preference_option = click.option(
     "--preference",
     type=click.Choice(["completion-first", "gain"]),
     default="completion-first",
-    help="How the game's workers rank subtasks.  [default: completion-first]",
+    help="Whether the workers of the method game prefer a subtask that they would complete, or go by their "
+    "gain alone.  [default: completion-first]",
 )
 
 
@@ -103,7 +121,8 @@ seed_option = click.option(
     type=int,
     callback=_or_unseeded,
     metavar="N",
-    help="Makes your own heuristic repeatable, and seeds the built-in methods, whose default is 0.",
+    help="Seed the built-in methods with N. If you give a seed, it also makes your own heuristic "
+    "repeatable.  [default: 0]",
 )
 
 
@@ -124,9 +143,12 @@ def solver_options(command: Command) -> Command:
             "--solver",
             type=click.Choice(["auto", *BACKENDS]),
             default="auto",
-            help="auto (the default) is the tuned path; the others get the whole model as it stands.",
+            help="The solver of the method exact. auto picks a search to suit each part of the instance, "
+            "and the others are given the whole model.  [default: auto]",
         ),
-        time_limit_option(None, "Stop after S seconds with the best plan so far.  [default: run to proof]"),
+        time_limit_option(
+            None, "Stop after S seconds, with the best plan so far.  [default: no limit for one batch]"
+        ),
         gap_option,
         threads_option,
         seed_option,
@@ -142,13 +164,14 @@ def _set_limits(ctx: click.Context, param: click.Parameter, settings: tuple[str,
     ctx.with_resource(using_limits(**dict(setting.partition("=")[::2] for setting in settings)))
 
 
+_LIMIT_DEFAULTS = ", ".join(f"{name}={default}" for name, (default, _) in LIMITS.items())
 limit_option = click.option(
     "--limit",
     multiple=True,
     metavar="NAME=N",
     expose_value=False,
     callback=_set_limits,
-    help=f"Raise a limit on the input: {', '.join(LIMITS)}.",
+    help=f"Change a limit on the size of the input. May be repeated.  [default: {_LIMIT_DEFAULTS}]",
 )
 
 

@@ -12,10 +12,18 @@ PICTURES = (".svg", ".pdf", ".png")
 
 @click.command(cls=inputs.Reading)
 @options.plan_option
-@click.option("--against", metavar="M|RESULT", help="A second plan to set beside it.")
+@click.option(
+    "--against",
+    metavar="M|RESULT",
+    help="Draw a second plan beside the first, from this method or this result file.",
+)
 @options.solver_options
 @click.option(
-    "--output", "-o", default="plan.svg", metavar="FILE", help="FILE.svg, .pdf or .png.  [default: plan.svg]"
+    "--output",
+    "-o",
+    default="plan.svg",
+    metavar="FILE",
+    help="Write the picture to FILE, named .svg, .pdf or .png.  [default: plan.svg]",
 )
 def plot(
     source: inputs.Source,
@@ -25,12 +33,14 @@ def plot(
     output: str,
     **settings: Any,
 ) -> None:
-    """Draw a plan: the map of its teams, and the graph of prerequisites.
+    """Draw the plan of one batch.
+
+    The picture has a map of the teams beside the graph of the prerequisites. With `--against`, two plans
+    stand side by side, and what differs is marked.
 
     \b
     Examples:
       mscta plot example:weddings --against greedy -o weddings.svg
-      mscta plot batch.json --plan plan.json -o plan.pdf
     """
     options.check_output(output, *source.files, plan, against or plan, suffixes=PICTURES)
     instance = source.load()

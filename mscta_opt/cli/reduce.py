@@ -24,15 +24,24 @@ TERMS = {
 @click.argument("kind", type=click.Choice(list(TERMS)), metavar="KIND")
 @click.argument("path", metavar="FILE")
 @click.option(
-    "--solve", "solving", is_flag=True, help="Solve it, and map the plan back to the source problem."
+    "--solve",
+    "solving",
+    is_flag=True,
+    help="Solve the instance, and map its plan back to a solution of the classic problem.",
 )
 @click.option(
     "--layout",
     type=click.Choice(["rows", "columns", "triples"]),
-    help="Of a file of sets.  [default: the one that fits]",
+    help="How a file of sets is laid out. rows is as in OR-Library's scp files, columns as in its rail "
+    "files, and triples is for Steiner triples.  [default: the one that fits]",
 )
 @options.solver_options
-@click.option("--output", "-o", metavar="FILE", help="Write the instance to FILE (.json or .json.gz).")
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    help="Write the instance to FILE, named .json or .json.gz.  [default: print it, unless it is solved]",
+)
 @options.json_option
 def reduce(
     kind: str,
@@ -45,15 +54,18 @@ def reduce(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Turn a classic problem into an instance.
+    """Turn a classic problem, such as set cover, into an instance.
 
-    KIND is set-packing, set-cover or assignment, with FILE in OR-Library's format, or clique, with
-    FILE in DIMACS's, as text or binary. Sets may be listed by rows, by columns, or as Steiner triples.
+    KIND is set-packing, set-cover or assignment, with FILE in the format of OR-Library. Or it is clique, with
+    FILE in the DIMACS format, as text or binary. The options for the solver apply only with `--solve`.
+
+    The example first writes an assignment problem, as the size of a matrix and then its costs row by row.
 
     \b
     Examples:
-      mscta reduce set-cover scp41.txt --solve
-      mscta reduce clique graph.clq -o chains.json
+      printf '2  5 1  2 4' > costs.txt
+      mscta reduce assignment costs.txt --solve
+      mscta reduce assignment costs.txt -o matching.json
     """
     from mscta_opt.formats.documents import result_document
 

@@ -15,30 +15,43 @@ from mscta_opt.cli import display, options
     "--output",
     "-o",
     metavar="FILE",
-    help="FILE.html, .csv, .tex, .pdf or .md, or a folder, which gets SVG too.  [default: ROWS.html]",
+    help="Write a page (.html), the means (.csv), LaTeX tables (.tex), the figures (.pdf) or a leaderboard "
+    "(.md). A folder gets all but the leaderboard, and the figures as SVG too.  [default: the name "
+    "of ROWS, with .html]",
 )
 @click.option(
     "--width",
     metavar="W",
-    help="Of the figures: column (3.5in), page (7.16in), or a length in in, mm, cm or pt.",
+    help="The width of the figures, which is column (3.5in), page (7.16in), or a length in the unit in, "
+    "mm, cm or pt, such as 85mm.  [default: 11in]",
 )
-@click.option("--control", metavar="METHOD", help="Compare each method with this one, and not with all.")
+@click.option(
+    "--control",
+    metavar="METHOD",
+    help="Compare each method with this one only.  [default: the study's control, or else every pair]",
+)
 @click.option(
     "--measure",
     "measures",
     multiple=True,
     metavar="NAME",
-    help="Draw this too: subtasks, tasks, travel, waiting, evenness, or the study's own. May be repeated.",
+    help="Draw this measure besides the profit. It is subtasks, tasks, travel, waiting, evenness, or one "
+    "of the study's own. May be repeated.",
 )
 @options.json_option
 def report(paths: tuple[str, ...], output: str | None, as_json: bool, **settings: Any) -> None:
-    """Turn a study's rows into a page, figures and tables.
+    """Turn the rows of a study into a page, figures and tables.
+
+    ROWS is one or more CSV files that `mscta study` wrote. The report gives each method's mean profit, ratio
+    to the optimum and running time, with 95% confidence intervals, and tests the methods against each other.
+
+    The example first writes and runs a tiny study.
 
     \b
     Examples:
-      mscta report rows.csv
-      mscta report rows.csv -o figures --width column
-      mscta report rows.csv --control greedy --measure travel
+      printf 'methods = ["greedy"]\\n[[experiment]]\\nfiles = ["example:weddings"]\\n' > tiny.toml
+      mscta study tiny.toml --jobs 1
+      mscta report tiny.csv -o tiny.html
     """
     output = output or f"{Path(paths[0]).name.removesuffix('.gz').removesuffix('.csv')}.html"
     files = mscta_opt.report(paths, output, **settings)

@@ -16,32 +16,50 @@ from mscta_opt.runtime.clock import Clock
     "--method",
     default="exact",
     metavar="M",
-    help="exact (the default), the dispatcher greedy, or your own MODULE:FUNCTION or exec:COMMAND.",
+    help="How to find the schedule. exact searches for the best one and for a bound, and greedy is a quick "
+    "dispatcher. Your own is MODULE:FUNCTION or exec:COMMAND.  [default: exact]",
 )
-@options.time_limit_option(60, "Stop after S seconds with the best so far; inf runs to proof.  [default: 60]")
+@options.time_limit_option(
+    60,
+    "Stop after S seconds, with the best schedule so far. inf runs until the optimum is proved.  "
+    "[default: 60]",
+)
 @options.gap_option
 @options.threads_option
-@click.option("--seed", type=int, default=0, metavar="N", help="Seeds the search, or your own heuristic.")
-@click.option("--start", metavar="PLAN", help="Continue from an earlier schedule or handout.")
+@click.option(
+    "--seed",
+    type=int,
+    default=0,
+    metavar="N",
+    help="Seed the search, or your own heuristic, with N.  [default: 0]",
+)
+@click.option(
+    "--start",
+    metavar="PLAN",
+    help="Start the search from this earlier schedule or handout. Anything in it may change.",
+)
 @options.proof_option
 @options.keep_option
 @click.option(
     "--move-cost",
     type=float,
     metavar="C",
-    help="What it costs to move a job of the kept plan.  [default: a tenth of the mean budget]",
+    help="The money that it costs to move a job of the kept plan, by dropping it or changing its crew or "
+    "its start.  [default: a tenth of the mean budget, or with no prices of a point of priority]",
 )
 @click.option(
     "--move-slack",
     type=float,
     metavar="M",
-    help="A start may shift so far without being moved.  [default: 15]",
+    help="How far a start of the kept plan may shift without counting as moved. It is in minutes, or in "
+    "the instance's own unit of time.  [default: 15]",
 )
 @click.option(
     "--balance",
     type=float,
     metavar="SHARE",
-    help="Even out the work, giving up at most this share of the profit.",
+    help="Spread the work evenly, giving up at most this share of the profit, where 0.05 is 5%. With no "
+    "prices, it is the share by which the cost may rise.  [default: no balancing]",
 )
 @click.option(
     "--output",
@@ -49,8 +67,8 @@ from mscta_opt.runtime.clock import Clock
     "outputs",
     multiple=True,
     metavar="FILE",
-    help="Write it as .json, or to hand out as .xlsx, .html, .csv, .tsv or .geojson. "
-    "FOLDER/ gets a page for each person. May be repeated.",
+    help="Write the schedule as .json, or as a handout named .xlsx, .html, .csv, .tsv or .geojson. A name "
+    "that ends in / is a folder, which gets a page for each person. May be repeated.",
 )
 @options.quiet_option
 @options.json_option
@@ -64,16 +82,19 @@ def schedule(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Plan a whole day: several jobs for each person, with start times.
+    """Plan a whole day, with several jobs for each person.
+
+    Each worker gets a route and each job a start time, and a crew starts together. The output says why each
+    job that is left out is left out. The exit status is 1 if no schedule meets the locked pairs and required
+    jobs.
+
+    To plan the rest of a day that is under way, give its schedule as `--keep` and the time as `--now`. In the
+    example, Bo may no longer do the painting.
 
     \b
     Examples:
-      mscta schedule example:crews
-      mscta schedule crews.xlsx -o day.xlsx -o day.html
-      mscta schedule workers.csv subtasks.csv --time-limit 300 -o day.json
-      mscta schedule example:day -o day.json --proof proof.json.gz
-      mscta schedule example:day --method my_module:my_dispatcher
-      mscta schedule crews.xlsx --keep day.xlsx --now 11:00 -o rest.html
+      mscta schedule example:day -o day.json -o day.html
+      mscta schedule example:day --keep day.json --now 11:00 --forbid bo paint
     """
     from mscta_opt.formats.documents import schedule_document
     from mscta_opt.reporting.days.handout import SUFFIXES, check_handout, is_folder

@@ -17,14 +17,36 @@ BATCHES_SHOWN = 30
 @click.command(cls=inputs.Reading)
 @options.method_option
 @click.option(
-    "--interval", type=float, default=1.0, metavar="T", help="The time between batches.  [default: 1]"
+    "--interval",
+    type=float,
+    default=1.0,
+    metavar="T",
+    help="The time from one batch to the next, in the instance's unit of time.  [default: 1]",
 )
-@click.option("--serve-once", is_flag=True, help="Workers leave after one job.")
-@click.option("--no-priority", is_flag=True, help="Treat carried-over subtasks like new ones.")
-@click.option("--until", type=float, metavar="T", help="Run no batch after time T.")
-@click.option("--hindsight", is_flag=True, help="Find the best time line too, or a bound on it.")
+@click.option(
+    "--serve-once",
+    is_flag=True,
+    help="Let workers leave after one job. Otherwise they are free again at that job's place once it ends.",
+)
+@click.option(
+    "--no-priority",
+    is_flag=True,
+    help="Treat the subtasks that are carried over from earlier batches like new ones. Otherwise they are "
+    "assigned first.",
+)
+@click.option(
+    "--until",
+    type=float,
+    metavar="T",
+    help="Assign no batch after the time T, in the instance's unit of time.  [default: no limit]",
+)
+@click.option(
+    "--hindsight",
+    is_flag=True,
+    help="Also find the most that could be earned by knowing every arrival in advance, or a bound on it.",
+)
 @options.solver_options
-@click.option("--output", "-o", metavar="FILE", help="Write the time line to FILE (.json or .json.gz).")
+@click.option("--output", "-o", metavar="FILE", help="Write the time line to FILE, named .json or .json.gz.")
 @options.json_option
 def simulate(
     source: inputs.Source,
@@ -35,14 +57,16 @@ def simulate(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Run the platform over time, one batch after another.
+    """Assign one batch after another, as workers and tasks arrive.
 
-    The time limit is for each run of exact, fast or a program, and for the hindsight search.
+    A batch is assigned at time 0 and after every interval, until nothing more can happen. It holds the
+    workers who are free, and the subtasks that have arrived and are still open. The time limit is for each
+    run of exact, fast or a program, and for the search of `--hindsight`.
 
     \b
     Examples:
-      mscta simulate day.json --method greedy --interval 60
-      mscta simulate day.json --interval 60 --serve-once --hindsight -o run.json
+      mscta generate --workers 20 --subtasks 12 --skills 4 --max-distance 1 --speed 0.1 -o city.json
+      mscta simulate city.json --method greedy --interval 5 --serve-once --hindsight -o run.json
     """
     from mscta_opt.formats.documents import simulation_document
 

@@ -21,8 +21,13 @@ TEAMS_SHOWN = 20
 @click.command(cls=inputs.Reading)
 @options.method_option
 @options.solver_options
-@click.option("--start", metavar="RESULT", help="Continue from the plan in an earlier result.")
-@click.option("--certificate", is_flag=True, help="Add worker prices, whose bound `mscta check` recomputes.")
+@click.option("--start", metavar="RESULT", help="Start the search from the plan in this earlier result file.")
+@click.option(
+    "--certificate",
+    is_flag=True,
+    help="Add a price for each worker to the result. From those, `mscta check` recomputes a bound on the "
+    "optimum.",
+)
 @options.proof_option
 @click.option(
     "--output",
@@ -30,7 +35,8 @@ TEAMS_SHOWN = 20
     "outputs",
     multiple=True,
     metavar="FILE",
-    help="Write the result (.json, .json.gz) or the plan (.csv, .tsv, .xlsx, .geojson); may be repeated.",
+    help="Write the whole result (.json, .json.gz), or the plan as a table (.csv, .tsv, .xlsx) or a map "
+    "(.geojson). May be repeated.",
 )
 @options.json_option
 def solve(
@@ -45,16 +51,17 @@ def solve(
 ) -> None:
     """Find the most profitable plan for one batch, or run a heuristic.
 
-    Each person gets one job. For a whole day, use `mscta schedule`.
+    A batch is assigned at one moment, and each person gets at most one job. For a whole day, use
+    `mscta schedule`. Ctrl-C stops the search and keeps the best plan so far. The exit status is 1 if no plan
+    meets the locked pairs and required subtasks.
+
+    To run the function `cheapest` in your own file `mine.py`, give `--method mine:cheapest`.
 
     \b
     Examples:
-      mscta solve example:weddings
-      mscta solve batch.json --time-limit 60 -o plan.json
-      mscta solve workers.csv subtasks.csv --lock ann pipes -o plan.xlsx
-      mscta solve batch.json -o plan.json --proof proof.json.gz
-      mscta solve batch.json --method fast --certificate --json
-      mscta solve batch.json --method my_module:my_heuristic
+      mscta solve example:weddings -o plan.json --proof proof.json.gz
+      mscta solve example:weddings --method greedy --json
+      mscta solve example:crews --lock ann socket -o plan.csv
     """
     clock = Clock(time_limit)  # loading counts towards the limit
     if method in ("exact", "fast"):  # numpy's idle threads would spin on the search's cores

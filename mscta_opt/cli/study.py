@@ -18,25 +18,49 @@ FAILURES_SHOWN = 10
 @click.command()
 @click.argument("path", metavar="STUDY")
 @click.option(
-    "--output", "-o", metavar="FILE", help="Keep the rows in FILE.csv.  [default: the study's name]"
+    "--output",
+    "-o",
+    metavar="FILE",
+    help="Keep the rows in FILE, named .csv.  [default: the name of STUDY, with .csv or -quick.csv]",
 )
-@click.option("--data", metavar="FOLDER", help="Where the study's files are.  [default: beside the study]")
-@click.option("--quick", is_flag=True, help="One seed only, and a time limit of one second.")
-@click.option("--jobs", "-j", type=int, metavar="N", help="Runs at a time.  [default: all cores]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+@click.option(
+    "--data",
+    metavar="FOLDER",
+    help="Start the study's relative paths from this folder.  [default: the folder of STUDY]",
+)
+@click.option(
+    "--quick",
+    is_flag=True,
+    help="Make a trial, with only the first seed, no repeats, and a time limit of one second.",
+)
+@click.option(
+    "--jobs",
+    "-j",
+    type=int,
+    metavar="N",
+    help="Do N runs at a time on this machine.  [default: one for each core]",
+)
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run on the Dask cluster whose scheduler has this address.  [default: run on this machine]",
+)
 @click.option("--retry", is_flag=True, help="Repeat the runs that failed before.")
 @options.quiet_option
 @options.json_option
 def study(path: str, output: str | None, quiet: bool, as_json: bool, **settings: Any) -> None:
-    """Run the experiments of a TOML file, one row for each run.
+    """Run the experiments of a study file, with one row for each run.
 
-    Stop it at any time: the same command goes on from there. example:paper is the paper's Figs. 2 to 10.
+    STUDY is a TOML file, or example:paper for the paper's Figs. 2 to 10, which is a long run. You can stop a
+    study at any time, and the same command goes on from there. `mscta report` turns the rows into figures and
+    tables.
+
+    To run on a Dask cluster, add `--scheduler tcp://HOST:8786`. The example first writes a tiny study file.
 
     \b
     Examples:
-      mscta study example:paper --quick -o quick.csv
-      mscta study mine.toml --scheduler tcp://127.0.0.1:8786
-      mscta report quick.csv -o quick.html
+      printf 'methods = ["greedy"]\\n[[experiment]]\\nfiles = ["example:weddings"]\\n' > tiny.toml
+      mscta study tiny.toml --jobs 1 -o rows.csv
     """
     output = (
         output or f"{Path(path.removeprefix('example:')).stem}{'-quick' if settings['quick'] else ''}.csv"

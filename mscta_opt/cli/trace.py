@@ -20,21 +20,29 @@ class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
     type=_Traceable(HEURISTICS),
     default="game",
     metavar="M",
-    help="game (the default, which starts with greedy's rounds), another built-in heuristic, or your own.",
+    help="The heuristic to follow, built in or your own as MODULE:FUNCTION or exec:COMMAND. game begins "
+    "with the rounds of greedy.  [default: game]",
 )
 @options.game_options
 @options.seed_option
-@options.time_limit_option(60, "For the optimum.  [default: 60]")
-@click.option("--output", "-o", default="trace.html", metavar="FILE", help="[default: trace.html]")
+@options.time_limit_option(60, "Search for the optimum for at most S seconds.  [default: 60]")
+@click.option(
+    "--output",
+    "-o",
+    default="trace.html",
+    metavar="FILE",
+    help="Write the page to FILE, named .html.  [default: trace.html]",
+)
 def trace(source: inputs.Source, method: str, output: str, **settings: Any) -> None:
-    """Write a page that steps through a heuristic.
+    """Write a web page that steps through a heuristic.
 
-    It shows the map, the prerequisites and each worker's gain, beside the optimum, and marks the
-    first step after which the optimum is out of reach. It needs no network.
+    Each step shows the map, the prerequisites and each worker's gain, beside the optimum. The page marks the
+    first step after which the optimum is out of reach. It needs no network, and shows up to 50 workers and 50
+    subtasks.
 
     \b
-    Example:
-      mscta trace example:weddings -o weddings.html
+    Examples:
+      mscta trace example:weddings --method greedy -o weddings.html
     """
     options.check_output(output, *source.files, suffixes=(".html", ".htm"))
     instance = source.load()
