@@ -1,13 +1,21 @@
-"""Draws the manual's pictures, from the examples that its pages run."""
+"""Draws the course's pictures, from the examples that its lessons run.
 
+The manual's pages show each picture as an SVG. JupyterLab cannot show one inside a notebook, so each is also
+saved as a PNG in `docs/course/pictures`, with the digest of its SVG. A test compares the digests.
+"""
+
+import io
 import json
 import math
 import re
+import runpy
 import tempfile
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image, PngImagePlugin
 
 from mscta_opt import Result, check, compare, formulate, generate, hunt, plot, read, reduce, relax, solve
 from mscta_opt.formats.documents import instance_document
@@ -15,6 +23,7 @@ from mscta_opt.problem import proof_checker
 from mscta_opt.reporting import style
 
 HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
 
 
 def block(lesson: str, start: str) -> str:
@@ -24,7 +33,7 @@ def block(lesson: str, start: str) -> str:
 
 
 def defined(lesson: str, start: str, name: str):
-    exec(block(lesson, start), names := {"__name__": "course", "print": lambda _: None})
+    exec(block(lesson, start), names := {"__name__": "course", "print": lambda *_: None})
     return names[name]
 
 
@@ -46,7 +55,7 @@ def weddings() -> Figure:
 
 
 def matrix() -> Figure:
-    model = formulate(defined("2-milp.md", "lunch", "lunch"))
+    model = formulate(defined("2-milp.md", "## A lunch", "lunch"))
     axes = (figure := Figure(figsize=(7, 2.8))).subplots()
     for number, row in enumerate(model.rows):
         for column, factor in row.terms:
@@ -116,7 +125,7 @@ def prices() -> Figure:
 def tree() -> Figure:
     """The proof of lesson 8, with the bounds that the checker gives."""
     problem = proof_checker.Problem(instance_document(defined("8-branching.md", "Three jobs", "gigs")))
-    nodes = json.loads(re.search(r"\[.*\]", block("8-branching.md", "Every plan is"))[0])
+    nodes = json.loads(re.findall(r"verify\((\[.*\])\)", block("8-branching.md", "The function below"))[-1])
     record = {"rows": [["worker", id] for id in problem.worker], "tree": nodes}
     part = proof_checker.Part(problem, set(range(len(problem.subtasks))))
     rows = list(map(part.row, record["rows"]))
@@ -156,7 +165,7 @@ def traps() -> Figure:
 
 
 def chase() -> Figure:
-    """The gains are those in the table of docs/explanation/claims.md."""
+    """The gains are those in the table of lesson 6."""
     axes = (figure := Figure(figsize=(7, 2.8))).subplots()
     positions = {
         (0, 1): "ann on small, gains 1\nbo on large, gains 8.75",
@@ -174,11 +183,24 @@ def chase() -> Figure:
 
 
 def hunted() -> Figure:
-    worst = hunt(defined("7-your-own.md", "`richest.py`", "richest_first"), tries=2000)
+    worst = hunt(defined("7-your-own.md", "## Write it", "richest_first"), tries=600)
     return plot(worst.instance, worst.optimum, against=worst.result)
+
+
+def save_for_notebooks(figure: Figure, svg: Path) -> None:
+    """A small palette keeps the notebooks small."""
+    note = PngImagePlugin.PngInfo()
+    note.add_text("svg", sha256(svg.read_text(encoding="utf-8").encode()).hexdigest())
+    image = Image.open(io.BytesIO(style.picture(figure, ".png"))).convert("RGB")
+    image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    image.save(ROOT / "docs/course/pictures" / f"{svg.stem}.png", pnginfo=note, optimize=True)
 
 
 if __name__ == "__main__":
     for draw in (weddings, matrix, reductions, prices, tree, traps, chase, hunted):
         with style.styled():
-            (HERE / f"{draw.__name__}.svg").write_bytes(style.picture(draw(), ".svg"))
+            (svg := HERE / f"{draw.__name__}.svg").write_bytes(style.picture(figure := draw(), ".svg"))
+            save_for_notebooks(figure, svg)
+    with style.styled():  # the benchmark draws this one's SVG, from the figures that it has measured
+        hardness = runpy.run_path(str(ROOT / "benchmarks/hardness.py"))["draw"]
+        save_for_notebooks(hardness(ROOT / "reports/hardness.csv"), ROOT / "reports/hardness.svg")

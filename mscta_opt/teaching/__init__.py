@@ -1,4 +1,4 @@
 """For teachers: the `milp` on display, `reductions`, the `frames` of a trace, and the `course`.
 
-It may import `methods` and all that lies below that.
+The course's `exercises` have their judges here too. It may import `research` and all that lies below that.
 """

@@ -1,4 +1,8 @@
-"""`write_course`: the manual's lessons as notebooks, once to hand out and once with the solutions."""
+"""`write_course`: the manual's lessons as notebooks, once to hand out and once with the solutions.
+
+On a lesson's page, an exercise is a Python block for the student to fill in, its solution inside
+`<details>`, and a Python block that calls `judge`. A notebook gets either the first of these or the second.
+"""
 
 import json
 import re
@@ -18,9 +22,11 @@ LESSONS = (
 )
 
 _BLOCK = re.compile(r"(?:`([\w-]+\.[\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-_SOLUTION = re.compile(r"<details><summary>Solution</summary>(.*?)</details>", re.DOTALL)
-_CHECK = "# check\n"  # in a solution's code, what follows this judges the `answer`
-_COMMAND = """import subprocess
+_EXERCISE = re.compile(
+    r"^```python\n([^`]*)```\n\n<details><summary>Solution</summary>(.*?)</details>", re.MULTILINE | re.DOTALL
+)
+_COMMAND = """# This lets the notebook run a command, as if you had typed `mscta ...` in a terminal.
+import subprocess
 import sys
 
 
@@ -33,9 +39,32 @@ Cell = dict[str, Any]
 
 
 def write_course(folder: PathLike) -> list[Path]:
-    """Write a Jupyter notebook for each lesson, and the same with its solutions in `solutions/`.
+    """Write the course as Jupyter notebooks, once to hand out and once with the solutions.
 
-    Return the files. A notebook that is there already may hold a student's work, and is never replaced.
+    Each lesson becomes one notebook in `folder`, in which the exercises are left blank, and another of the
+    same name in its subfolder `solutions`. A notebook carries its own pictures. To run it, a student needs
+    Jupyter and mscta, which judges the answers.
+
+    Args:
+        folder: The folder to write into. It is created if it does not exist.
+
+    Returns:
+        The paths of the notebooks: first those to hand out, in the order of the lessons, and then those with
+        the solutions.
+
+    Raises:
+        InputError: If the folder or a notebook cannot be written, or if one of the notebooks exists already.
+            An existing notebook may hold a student's work, so in that case nothing is written at all.
+
+    Example:
+        >>> from tempfile import TemporaryDirectory
+        >>> from mscta_opt import write_course
+        >>> with TemporaryDirectory() as folder:
+        ...     paths = write_course(folder)
+        >>> paths[0].name
+        '1-weddings.ipynb'
+        >>> paths[-1].parent.name
+        'solutions'
     """
     notebooks = {
         Path(folder, "solutions" * is_solved, f"{lesson.stem}.ipynb"): _notebook(lesson, is_solved)
@@ -53,25 +82,19 @@ def write_course(folder: PathLike) -> list[Path]:
 
 
 def _notebook(lesson: Path, is_solved: bool) -> dict[str, Any]:
-    text, cells = lesson.read_text(encoding="utf-8"), list[Cell]()
-    for number, piece in enumerate(_SOLUTION.split(text)):
-        cells += _exercise(piece, is_solved) if number % 2 else _cells(piece)
-    if "```console" in text:
-        cells.insert(1, _code(_COMMAND))
+    pieces = _EXERCISE.split(lesson.read_text(encoding="utf-8"))
+    cells = list(_cells(pieces[0]))
+    for blank, solution, rest in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
+        cells += _cells(solution) if is_solved else [_code(blank, "answer")]
+        cells += _cells(rest)
+    if commands := [number for number, cell in enumerate(cells) if cell["source"].startswith("mscta(")]:
+        cells.insert(commands[0], _code(_COMMAND))
     return {
-        "cells": [cell | {"id": f"cell-{number}", "metadata": {}} for number, cell in enumerate(cells)],
+        "cells": [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)],
         "metadata": {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}},
         "nbformat": 4,
         "nbformat_minor": 5,
     }
-
-
-def _exercise(solution: str, is_solved: bool) -> Iterator[Cell]:
-    working, check = solution.split(_CHECK)
-    yield from _cells(f"{working}```") if is_solved else [_code("answer = None  # yours")]
-    lines = [*check.rpartition("```")[0].splitlines(), 'print("Right.")']
-    body = "\n".join(f"    {line}" for line in lines)
-    yield _code(f'if answer is None:\n    print("Not answered yet.")\nelse:\n{body}')
 
 
 def _cells(text: str) -> Iterator[Cell]:
@@ -83,26 +106,30 @@ def _cells(text: str) -> Iterator[Cell]:
         elif language == "console":
             yield _code("\n".join(f'mscta("{line}")' for line in re.findall(r"(?m)^\$ mscta (.*)", code)))
         elif language == "python":
-            yield _code(code)
+            yield _code(code, "check") if code.startswith("judge(") else _code(code)
         yield from _prose(prose)  # a block of text is output, which the notebook makes itself
 
 
 def _prose(text: str) -> Iterator[Cell]:
-    """Pictures travel inside the notebook. Links to the rest of the manual become plain text."""
+    """Pictures travel inside the notebook. Links to the rest of the manual become plain text.
+
+    JupyterLab does not show an SVG attachment, so `docs/pictures/draw.py` keeps a PNG of each picture.
+    """
     pictures = {}
 
     def linked(link: re.Match[str]) -> str:
         is_picture, words, target = link.groups()
         if is_picture:
-            pictures[name := Path(target).name] = {
-                "image/svg+xml": b64encode((LESSONS / target).read_bytes()).decode()
-            }
+            name = f"{Path(target).stem}.png"
+            pictures[name] = {"image/png": b64encode((LESSONS / "pictures" / name).read_bytes()).decode()}
             return f"![{words}](attachment:{name})"
         return f"[{words}]({Path(target).stem}.ipynb)" if target[0].isdigit() else words
 
     if text := re.sub(r"(!?)\[([^\[\]]+)\]\(([^)]+)\)", linked, text).strip():
-        yield {"cell_type": "markdown", "source": text, "attachments": pictures}
+        yield {"cell_type": "markdown", "metadata": {}, "source": text, "attachments": pictures}
 
 
-def _code(source: str) -> Cell:
-    return {"cell_type": "code", "source": source.strip(), "execution_count": None, "outputs": []}
+def _code(source: str, *tags: str) -> Cell:
+    """A lecturer's script can find the cells that are tagged `answer` and `check`."""
+    cell = {"cell_type": "code", "metadata": {"tags": list(tags)} if tags else {}, "source": source.strip()}
+    return cell | {"execution_count": None, "outputs": []}

@@ -1,0 +1,77 @@
+"""`judge`, which tells a student of the course whether an answer is right.
+
+This package is private, with one exception. The notebooks that students keep contain
+
+    from mscta_opt.teaching.exercises import judge
+
+and call it with an exercise's name. So that import, the names in `JUDGES`, and what each exercise asks for
+must never change. A different question gets a different name.
+"""
+
+from collections.abc import Callable
+from random import Random
+
+from mscta_opt.errors import InputError, MethodError, quote, suggestion
+from mscta_opt.teaching.exercises import bounds, heuristics, modelling
+from mscta_opt.teaching.exercises.feedback import Wrong
+
+# Each takes a random generator and the answers. It raises Wrong, or may return a remark on a right answer.
+JUDGES: dict[str, Callable[..., str | None]] = {
+    "profit-by-hand": modelling.profit_by_hand,
+    "plan-without-w1": modelling.plan_without_w1,
+    "profit-of-a-plan": modelling.profit_of_a_plan,
+    "drop-a-row": modelling.drop_a_row,
+    "add-a-row": modelling.add_a_row,
+    "write-the-rows": modelling.write_the_rows,
+    "workers-for-a-clique": modelling.workers_for_a_clique,
+    "best-matching": modelling.best_matching,
+    "reduce-independent-set": modelling.reduce_independent_set,
+    "prices-for-lunch": bounds.prices_for_lunch,
+    "prices-beat-the-lp": bounds.prices_beat_the_lp,
+    "bound-from-prices": bounds.bound_from_prices,
+    "gain-of-a-worker": heuristics.gain_of_a_worker,
+    "first-round": heuristics.first_round,
+    "trap-for-greedy": heuristics.trap_for_greedy,
+    "price-of-anarchy": heuristics.price_of_anarchy,
+    "equilibria-of-the-chase": heuristics.equilibria_of_the_chase,
+    "who-would-move": heuristics.who_would_move,
+    "own-heuristic": heuristics.own_heuristic,
+    "own-figures": heuristics.own_figures,
+    "own-worst-case": heuristics.own_worst_case,
+    "branch-on-lunch": bounds.branch_on_lunch,
+    "bound-of-a-leaf": bounds.bound_of_a_leaf,
+    "write-a-prover": bounds.write_a_prover,
+    "share-on-a-matching": heuristics.share_on_a_matching,
+    "guaranteed-share": heuristics.guaranteed_share,
+    "prices-in-the-game": heuristics.prices_in_the_game,
+}
+
+
+def judge(exercise: str, *answers: object, seed: int | None = None) -> None:
+    """Print whether an answer is right. A wrong one raises nothing, so that a notebook runs to its end.
+
+    The verdict starts with "Right.", "Not right." or "Not answered yet.". A right one is a single line.
+
+    Args:
+        exercise: The exercise's name.
+        *answers: What the exercise asks for. None, or a function that raises NotImplementedError, counts
+            as no answer.
+        seed: The seed of the instances that a function is tried on. By default they differ on every call.
+
+    Raises:
+        InputError: If there is no such exercise.
+    """
+    if exercise not in JUDGES:
+        raise InputError(f"there is no exercise {quote(exercise)}{suggestion(str(exercise), JUDGES)}")
+    try:
+        if any(answer is None for answer in answers):
+            raise NotImplementedError
+        remark = JUDGES[exercise](Random(seed), *answers)
+    except NotImplementedError:
+        print("Not answered yet.")
+    except Wrong as fault:
+        print(f"Not right. {fault}")
+    except (InputError, MethodError) as refusal:
+        print(f"Not right. mscta cannot use your answer: {refusal}")
+    else:
+        print(f"Right. {remark or ''}".strip())

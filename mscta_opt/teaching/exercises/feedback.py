@@ -1,0 +1,134 @@
+"""Calls a student's function, reads what it returns, and says what is wrong in words that they can act on."""
+
+import reprlib
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
+from numbers import Real
+from typing import Any
+
+from mscta_opt.errors import InputError
+from mscta_opt.problem.checker import as_teams, broken_pairs
+from mscta_opt.problem.entities import Subtask, Worker
+from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import Teams
+
+ROUNDING = 1e-9  # numbers that differ by more than this are different
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxdict = _BRIEF.maxlist = _BRIEF.maxset = _BRIEF.maxtuple = 12
+_BRIEF.maxstring = _BRIEF.maxother = 60
+brief = _BRIEF.repr
+
+
+class Wrong(Exception):
+    """The answer is wrong. The message says how, and never what the solution is."""
+
+
+def require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise Wrong(complaint)
+
+
+def is_close(first: float, second: float) -> bool:
+    return abs(first - second) <= ROUNDING
+
+
+def number(value: object, what: str = "The answer") -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not value < 1e300 or value < -1e300:
+        raise Wrong(f"{what} must be a finite number, and not {brief(value)}.")
+    return float(value)
+
+
+def mapping(value: object, what: str = "The answer") -> dict[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise Wrong(f"{what} must be a dictionary, and not {brief(value)}.")
+    return dict(value)
+
+
+def sequence(value: object, what: str = "The answer") -> list[Any]:
+    if not isinstance(value, list | tuple | set | frozenset):
+        raise Wrong(f"{what} must be a list, and not {brief(value)}.")
+    return list(value)
+
+
+def an_instance(value: object, what: str = "The answer") -> Instance:
+    if not isinstance(value, Instance):
+        raise Wrong(f"{what} must be an Instance, and not {brief(value)}.")
+    return value
+
+
+def plan(instance: Instance, value: object) -> Teams:
+    """Teams of valid pairs, in which nobody works twice."""
+    try:
+        teams = as_teams(value)
+    except InputError:
+        raise Wrong(f"A plan maps subtask ids to lists of worker ids, and {brief(value)} does not.") from None
+    for violation in broken_pairs(instance, teams):
+        raise Wrong(f"The plan {brief(teams)} breaks a rule: {violation.message}.")
+    return teams
+
+
+def require_value(value: object, expected: float) -> None:
+    given = number(value, "What your function returns")
+    require(is_close(given, expected), f"Your function returns {given:.12g}, and not {expected:.12g}.")
+
+
+def passed(count: int) -> str:
+    return f"Your function passed on {count} fresh instances."
+
+
+def call(function: Any, *arguments: object) -> Any:
+    """The function gets copies of the arguments, so that it may change them."""
+    require(callable(function), f"The answer must be a function, and not {brief(function)}.")
+    copies = [given if isinstance(given, Instance) else deepcopy(given) for given in arguments]
+    try:
+        return function(*copies)
+    except NotImplementedError:
+        raise
+    except Exception as error:
+        # The innermost line of the student's own code, which may have called a library.
+        frames = traceback.extract_tb(error.__traceback__)[1:]
+        own = [frame for frame in frames if frame.filename == frames[0].filename]
+        place = f" in line {own[-1].lineno}, in {own[-1].name}" if own else ""
+        raise Wrong(f"Your function raises {type(error).__name__}{place}: {error}") from None
+
+
+@contextmanager
+def showing(**arguments: object) -> Iterator[None]:
+    """Add the arguments to a complaint from within the block, as code that the student can paste."""
+    try:
+        yield
+    except Wrong as fault:
+        lines = [f"{name} = {_code(value)}" for name, value in arguments.items()]
+        if any(isinstance(value, Instance) for value in arguments.values()):
+            lines.insert(0, "from mscta_opt import Instance, Subtask, Task, Worker")
+        advice = "To try that input yourself, paste this into a cell:"
+        raise Wrong("\n".join([str(fault), advice, "", *lines])) from None
+
+
+@contextmanager
+def trial(function: object, **arguments: object) -> Iterator[Any]:
+    """Give what the function returns for the arguments, which are passed by position."""
+    require(callable(function), f"The answer must be a function, and not {brief(function)}.")
+    with showing(**arguments):
+        yield call(function, *arguments.values())
+
+
+def _code(value: object) -> str:
+    """An instance is one of `draws`, which sets no other fields than these."""
+    if not isinstance(value, Instance):
+        return repr(value)
+    lines = ["Instance([", *(f"    Worker({_fields(worker)})," for worker in value.workers), "], ["]
+    for task in value.tasks:
+        stages = (f"        Subtask({_fields(subtask)})," for subtask in task.subtasks)
+        lines += [f"    Task({task.id!r}, [", *stages, "    ]),"]
+    return "\n".join([*lines, "])"])
+
+
+def _fields(item: Worker | Subtask) -> str:
+    text = f"{item.id!r}, x={item.x:g}, y={item.y:g}, skills={sorted(item.skills)}"
+    if isinstance(item, Subtask):
+        text += f", budget={item.budget:g}" + f", depends_on={list(item.depends_on)}" * bool(item.depends_on)
+    return text
