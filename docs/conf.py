@@ -25,7 +25,7 @@ default_role = "code"
 smartquotes = False  # they would turn the two hyphens of an option into a dash
 myst_enable_extensions, myst_heading_anchors, myst_dmath_allow_digits = ["dollarmath"], 3, False
 autodoc_typehints, autodoc_member_order, autodoc_preserve_defaults = "none", "bysource", True
-napoleon_use_ivar, add_module_names = True, False
+add_module_names = False
 copybutton_prompt_text, copybutton_prompt_is_regexp = r"\$ |>>> |\.\.\. (?=\s*\S)", True
 copybutton_selector = "div:not(.highlight-text) > div.highlight pre"  # that class is for output
 html_theme, html_title, html_copy_source = "furo", "mscta", False
@@ -73,6 +73,11 @@ def returned_types():
     return sorted((kind for kind in found if kind not in public), key=lambda kind: kind.__name__)
 
 
+def _is_a_field(member):
+    """Of a named tuple, whose class describes it already."""
+    return str(getattr(member, "__doc__", "")).startswith("Alias for field") or None
+
+
 def _menu(text, pattern):
     pages = dict.fromkeys(re.findall(rf"\]\(({pattern})\.md\)", text))
     return "\n```{toctree}\n:hidden:\n\n" + "\n".join(pages) + "\n```\n"
@@ -108,6 +113,9 @@ def setup(app):
     app.add_html_math_renderer("mathml", _as_mathml("inline"), _as_mathml("block"))
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", completed)
+    app.connect(
+        "autodoc-skip-member", lambda app, what, name, member, skip, options: skip or _is_a_field(member)
+    )
     app.connect("sphinx-click-process-description", with_examples)
     app.connect(
         "build-finished",

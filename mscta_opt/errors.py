@@ -11,13 +11,43 @@ _HARMLESS = "\xa0\u202f\u3000\u200c\u200d"  # spaces and joiners, which names do
 
 
 class InputError(ValueError):
-    """A file, an instance or an option is not acceptable. The message names the item and the cause."""
+    """A file, an instance or an option is not acceptable.
+
+    The message names the item at fault and the cause. This is a `ValueError`. On the command line it becomes
+    one line of text and the exit status 2.
+
+    Example:
+        >>> from mscta_opt import InputError, Worker
+        >>> try:
+        ...     Worker("ann", x=0, y=0, skills=["cook"], speed=0)
+        ... except InputError as error:
+        ...     print(error)
+        worker 'ann': speed must be a number above 0, not 0
+    """
 
 
 class MethodError(RuntimeError):
-    """A method raised an exception, or returned a plan that the checker refuses."""
+    """A method raised an exception, or returned a plan that the checker refuses.
 
-    instance: Any = None  # if `hunt` raised this, the instance that the method failed on
+    The method is usually a heuristic of your own. The message lists the rules that its plan breaks, or says
+    where it raised. This is a `RuntimeError`. On the command line it gives the exit status 1.
+
+    Attributes:
+        instance: The instance on which the method failed, if `hunt` raised this error. Otherwise it keeps its
+            default of `None`.
+
+    Example:
+        >>> from mscta_opt import MethodError, read, solve
+        >>> def careless(instance):
+        ...     return {"lunch": ["zed"]}
+        >>> try:
+        ...     solve(read("example:stranded"), careless)
+        ... except MethodError as error:
+        ...     print(str(error).splitlines()[-1].strip())
+        unknown-worker: 'zed' on 'lunch': there is no such worker
+    """
+
+    instance: Any = None
 
 
 class Note(UserWarning):
@@ -93,7 +123,12 @@ def near_miss(word: str, choices: Iterable[str]) -> str:
     word, spellings = word.strip().casefold(), {choice.casefold(): choice for choice in choices}
     for close in get_close_matches(word, spellings, n=5):
         is_alike = SequenceMatcher(None, word, close).ratio() >= 0.85
-        if (is_alike or one_letter_apart(word, close)) and _digits(word) == _digits(close):
+        is_another_word = len(word) == len(close) <= 4 and sorted(word) != sorted(close)  # 'zone' and 'done'
+        if (
+            (is_alike or one_letter_apart(word, close))
+            and not is_another_word
+            and _digits(word) == _digits(close)
+        ):
             return spellings[close]
     return ""
 

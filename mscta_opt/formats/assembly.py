@@ -263,11 +263,14 @@ class Attempt:
 
     def _judge_columns(self, reader: Reader) -> None:
         """They are asked about once the rows are known, and before what their answers may settle."""
-        later = self.findings.doubts[self._doubts_of_rows :]
-        del self.findings.doubts[self._doubts_of_rows :]
+        doubts = self.findings.doubts
+        rows = [
+            own for own in doubts[: self._doubts_of_rows] if not own.choices[0].section.startswith("all_")
+        ]
+        later, self.findings.doubts = [own for own in doubts if own not in rows], rows
         for table in (*reader.tables, *reader.absences, *reader.closures):
             doubt_unread(
-                table, Judge(table, reader.tables, reader.absent[reader.workers]), bool(self.matrices)
+                table, Judge(table, reader.tables, reader.absent[reader.workers]), bool(self.matrices), later
             )
         for table in reader.tables:
             _warn_of_stale_answers(table, self.hints.section(table.kind))

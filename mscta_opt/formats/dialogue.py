@@ -95,7 +95,7 @@ class Dialogue:
             options += (
                 doubt
                 for doubt in found.doubts
-                if doubt.choices[0].section == "options" and not doubt.is_optional
+                if doubt.choices[0].section in ("options", "words") and not doubt.is_optional
             )
             aside |= {part: found.blamed[part][0] for part in found.on_trial & found.blamed.keys()} or {
                 part: str(attempt.error).splitlines()[-1].strip()

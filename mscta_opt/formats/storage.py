@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mscta_opt.errors import InputError, within
+from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats import documents
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked, write_text
 from mscta_opt.formats.syntax.json_syntax import parse_json
@@ -127,8 +127,10 @@ def write(item: Instance | Result | Schedule | Simulation, path: PathLike) -> No
         document = documents.schedule_document(item)
     elif isinstance(item, Simulation):
         document = documents.simulation_document(item)
-    else:
+    elif isinstance(item, Result):
         document = documents.result_document(item)
+    else:
+        raise InputError(f"write takes an Instance, a Result, a Schedule or a Simulation, not {quote(item)}")
     with within(path):
         write_text(path, documents.to_text(document))
 

@@ -60,6 +60,9 @@ def doubted(*given, **options):
         "AM|PM",
         "2027-06-12|2027-06-13",
         "28800|36000",
+        "2 men|three",
+        "Mon 4 May|Tue 5 May",
+        "Hours|Minutes",
     ],
 )
 def test_cells_that_could_bear_on_the_plan_are_in_doubt_under_any_header(table, cells):

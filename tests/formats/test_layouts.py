@@ -232,3 +232,66 @@ def test_a_night_in_which_the_clocks_go_back_has_an_hour_more():
     instance = folder(staff, "Job,Skills,Price,Window\ns,a,1,04:00-04:30", timezone="Europe/Berlin")
     assert (hours(instance), instance.subtasks[0].opens / 60) == ({"Ann": [(22, 31)]}, 29)
     assert folder(staff.replace("10-24", "07-04"), timezone="Europe/Berlin").timezone == ""
+
+
+def test_a_lunch_an_absence_and_an_appointment_at_one_o_clock_are_in_the_afternoon():
+    staff = "Name,Skills,Shift,Lunch\nAnn,a,08:00-17:00,12:30-1:00\nBo,a,08:00-17:00,1:00-1:30"
+    instance = folder(
+        staff, "Job,Skills,Price,Start,End\ns,a,1,11:30,1:00", absences="Name,From,To\nBo,3:00,4:00"
+    )
+    assert [(b.opens, b.duration) for w in instance.workers for b in w.breaks] == [(750, 30), (780, 30)]
+    assert (instance.subtasks[0].duration, hours(instance)["Bo"]) == (90, [(8, 15), (16, 17)])
+    assert doubted(instance) == ["Lunch"]  # one answer settles them all
+
+
+@pytest.mark.parametrize(
+    ("absences", "left", "doubts"),
+    [
+        ("Name,From,To\nBo,2027-06-10,", [], ["To"]),
+        ("Name,First day,Last day\nBo,2027-06-10 00:00,2027-06-12 00:00", [(32, 41)], []),
+        ("Name,From,Days\nBo,2027-06-11,2", [(32, 41)], []),
+        (
+            "Name,Date,Status,Reason\nBo,2027-06-12,Declined,Holiday\nBo,2027-06-13,Approved,Sick",
+            [(8, 17)],
+            [],
+        ),
+    ],
+)
+def test_absences_by_whole_days(absences, left, doubts):
+    instance = folder(subtasks=TWO_DAYS, absences=absences)
+    assert (hours(instance).get("Bo", []), doubted(instance)) == (left, doubts)
+
+
+def test_a_rota_of_codes_and_a_status_of_the_firms_own_are_asked_about_word_by_word():
+    staff = "Name,Skills,Fri,Sat,Sun\nAnn,a,N,OFF,E\nBo,a,E,E,"
+    jobs = "Job,Skills,Price,Date,Status\ns,a,10,2027-06-12,Booked\nt,a,20,2027-06-13,Open\n"
+    jobs += "u,a,5,2027-06-13,Void"
+    assert {"(a column for each day)", "Status"} <= set(doubted(folder(staff, jobs)))
+    words = '[words]\n"shifts: E" = "06:00-14:00"\n"shifts: N" = "22:00-06:00"\n"done: void" = "cancelled"'
+    instance = folder(staff, jobs, words, strict=True)
+    # Friday has no jobs, and only its night reaches into a day that has.
+    assert hours(instance) == {"Ann": [(22, 30), (54, 62)], "Bo": [(30, 38)]}
+    assert [t.id for t in instance.subtasks] == ["s", "t"]
+
+
+def test_working_days_a_split_shift_and_a_unit_in_a_column_of_its_own():
+    staff = "Name,Skills,Start,End,Start 2,End 2,Works\nAnn,a,07:00,11:00,16:00,20:00,Sun-Tue\n"
+    staff += "Bo,a,08:00,12:00,,,Sat"
+    jobs = "Job,Skills,Price,Date,Duration,Unit,Crew\ns,a,1,2027-06-12,2,Hours,two\n"
+    jobs += "t,a,1,2027-06-13,45,Minutes,1 man"
+    answers = {"Start 2": "second_start", "End 2": "second_end", "Works": "work_days"}
+    answers |= {"Unit": "duration_unit", "Crew": "heads"}
+    assert set(doubted(folder(staff, jobs))) >= answers.keys()
+    instance = folder(staff, jobs, columns=answers, strict=True)
+    assert hours(instance) == {"Ann": [(31, 35), (40, 44)], "Bo": [(8, 12)]}
+    assert [(t.duration, t.heads) for t in instance.subtasks] == [(120, {"a": 2}), (45, None)]
+
+
+def test_two_sheets_that_we_do_not_know_are_told_apart_together():
+    sheets = {
+        "Bookings": [["Customer", "Skills", "Lat", "Lon", "Quote"], ["Ito", "a", 52.1, 13.0, 40]],
+        "Cleaners": [["Name", "Skills", "Lat", "Lon", "Hours"], ["Ann", "a", 52.0, 13.0, "08:00-16:00"]],
+    }
+    instance = read(save_as("book.xlsx", sheets), columns={"Quote": "budget", "Hours": "shift"})
+    assert (instance.workers[0].id, instance.subtasks[0].id) == ("Ann", "Ito")
+    assert doubted(instance) == ["Cleaners", "Bookings", "Customer"]

@@ -6,6 +6,7 @@ from typing import Any
 
 from mscta_opt.formats.content.nights import Times
 from mscta_opt.formats.content.spans import Span
+from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.tables.columns import LAST_TIMES
 from mscta_opt.formats.tables.headers import NOTE
 from mscta_opt.formats.tables.table import Table
@@ -18,6 +19,7 @@ def settle_start_and_end(table: Table) -> None:
     """Only together, and with no other limits, do 'Start' and 'End' plainly make an appointment."""
     columns = table.columns
     is_plain = {"start", "end"} <= columns.keys() and not columns.keys() & {"opens", "windows", *LAST_TIMES}
+    is_plain &= all(own.minutes is not None for text in table.texts("start") for own in moments_in(text))
     for field in ("start", "end"):
         if field in columns and not (is_plain or columns[field].is_answered):
             del columns[field]

@@ -25,7 +25,7 @@ def leave_out_absent(table: Table) -> set[str]:
     rows = set().union(*gone.values())
     table.lines = [line for position, line in enumerate(table.lines) if position not in rows]
     absent = set(ids) - set(table.texts("id"))
-    if absent:
+    if absent and table.kind in ("workers", "subtasks"):
         headers = " and ".join(dict.fromkeys(repr(table.columns[f].text) for f in gone if gone[f]))
         named = some([id for id in dict.fromkeys(ids) if id in absent], 12)
         warn(f"{table.name}: by {headers}, these are left out: {named}")

@@ -83,6 +83,8 @@ def _refuse(found: list[_Suspect], among_clocks: bool) -> None:
         Choice("a time of day, on a 24-hour clock", "options", {"clock": "24h"}),
         Choice("a time of day, where 9-5 ends in the afternoon", "options", {"clock": "12h"}),
     ]
+    if all(float(each.digits.replace(",", ".")) < 13 for each in found):
+        choices.reverse()
     title, field = (
         table.columns[first.field].text,
         table.vocabulary.heading(0, table.columns[first.field].text),

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from mscta_opt.errors import Note, quote, some, suggestion, warn
+from mscta_opt.errors import Note, near_miss, quote, some, suggestion, warn
 from mscta_opt.formats.content import money
 from mscta_opt.formats.notation.words import loosely, parts_of
 from mscta_opt.formats.tables.findings import Choice, Doubt
@@ -57,6 +57,12 @@ class Demands:
                     table.fault(position, field, f"the {kind} {quote(name)} is left out")
                 elif name not in every and field != "regular":
                     table.fault(position, field, f"there is no {kind} {quote(name)}{suggestion(name, known)}")
+                    alike = [
+                        id for id in sorted(known) if loosely(name).partition(" ")[0] in loosely(id).split()
+                    ]
+                    table.ask_word(
+                        field, name, alike[0] if len(alike) == 1 else near_miss(name, known) or "-"
+                    )
         if field == "regular" and (strangers := sorted({name for names in lists for name in names} - every)):
             warn(f"{table.name}: {table.columns[field].text!r} names {some(strangers, 12)}: no such {kind}")
         return [[name for name in names if name in known and name not in absent] for names in lists]

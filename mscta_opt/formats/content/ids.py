@@ -16,6 +16,7 @@ from mscta_opt.formats.tables.table import Table, sample_of
 
 ROW_NUMBER = "(row number)"  # as the key of an answer, it stands for a column that every table has
 _OF_AN_ID = re.compile(r"(?i)(\b|_)(no|nr|number|ref|reference|code)\b|id\b|#|name")
+_OF_SKILLS = re.compile(r"(?i)role|skill|trade|qualif")
 _OF_A_STAGE = re.compile(r"(?i)stage|step|phase|seq|task|activity|part|item")
 
 
@@ -101,22 +102,26 @@ def _name_stages(table: Table) -> None:
 def _guess_stages(table: Table) -> bool:
     """A task's rows stand together, and another column tells them apart."""
     positions = [own.position for own in (table.columns.get("task"),) if own] + table.unused()
+    positions = [at for at in positions if not _OF_SKILLS.search(table.title_at(at))]
     texts = {at: own for at in positions if all(own := table.texts_at(at)) and _could_name(own)}
     tasks = [at for at, own in texts.items() if len(list(groupby(own))) == len(set(own)) < len(own)]
     if "task" in table.columns and table.columns["task"].is_answered:
         tasks = positions[:1]
     for task in tasks:
         stages = [at for at in texts if _are_ids(list(zip(table.texts_at(task), texts[at], strict=True)))]
+        stages = [at for at in stages if _has_letters(texts[at]) or _OF_A_STAGE.search(table.title_at(at))]
         if stages:
             stage = max(stages, key=lambda at: bool(_OF_A_STAGE.search(table.title_at(at))))
             _assume(table, task=task, stage=stage)
+            is_ordered = bool(_OF_A_STAGE.search(table.title_at(stage)))
+            table.columns["stage"] = table.columns["stage"]._replace(variant="part" * (not is_ordered))
             _name_stages(table)
             first, then = table.title_at(task), table.title_at(stage)
             meanings = {"stage": "its stages, in order", "part": "its parts, in any order"}
             choices = [
                 Choice(f"a task, and {quote(then)} names {label}", table.kind, {first: "task", then: meaning})
                 for meaning, label in meanings.items()
-            ]
+            ][:: 1 if is_ordered else -1]
             choices.append(Choice("no task: name each row by its number", table.kind, {ROW_NUMBER: "id"}))
             _doubt(table, "task", f"is taken for the task, and {quote(then)} for its stages", choices)
             return True
@@ -129,11 +134,17 @@ def _candidates(table: Table) -> list[int]:
     for position in table.unused():
         texts, is_titled = table.texts_at(position), bool(_OF_AN_ID.search(table.title_at(position)))
         keys = list(zip(texts, table.texts("date"), strict=True)) if table.kind == "workers" else texts
-        is_text = any(re.search(r"[^\W\d_]", text) for text in texts)
+        is_text = _has_letters(texts)
         may_repeat = table.kind not in ("workers", "subtasks")
+        if _OF_SKILLS.search(table.title_at(position)):
+            continue
         if all(texts) and (may_repeat or _are_ids(keys)) and _could_name(texts) and (is_text or is_titled):
             found.append((not is_titled, position))
     return [position for _, position in sorted(found)]
+
+
+def _has_letters(texts: list[str]) -> bool:
+    return any(re.search(r"[^\W\d_]", text) for text in texts)
 
 
 def _could_name(texts: list[str]) -> bool:

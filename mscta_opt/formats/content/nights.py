@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from mscta_opt.errors import Note, quote, warn
-from mscta_opt.formats.notation.calendar import Calendar
+from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.syntax.grid import Cell, text_of
 from mscta_opt.formats.tables.columns import LAST_TIMES
@@ -74,8 +74,8 @@ def follow_the_shifts(
             moved += [position] * is_at_night
         elif may_be_afternoon and is_limit and not table.hints.clock:
             field = min(early, key=early.__getitem__)
-            if re.fullmatch(r"(?i)0\d:\d\d|.*am", text_of(cells[field][position])):
-                continue  # whoever writes it so means the morning
+            if is_morning(cells[field][position]):
+                continue
             doubt = (
                 f"{quote(cells[field][position])} is before every shift, and may be meant for the afternoon"
             )
@@ -87,6 +87,27 @@ def follow_the_shifts(
         warn(
             f"{table.name}: {table.rows(moved)}: times before the shifts begin are taken for that night", Note
         )
+
+
+def is_morning(cell: Cell) -> bool:
+    """Whoever writes 03:00 or 3 am means it. A workbook's own times have seconds, and tell nothing."""
+    return bool(re.fullmatch(r"(?i)0\d:\d\d|.*am", text_of(cell)))
+
+
+def into_the_hours(
+    span: tuple[float, float], hours: Sequence[tuple[float, float]], calendar: Calendar
+) -> float:
+    """By how many days a break or an absence must move to meet the hours: to that night, or past noon."""
+    begins, ends = span
+    if not 0 < begins - calendar.midnight(begins if abs(begins) < inf else 0) < DAY or ends == inf:
+        return 0
+    is_small = begins - calendar.midnight(begins) < SMALL_HOURS
+    for days in (0, 1, *[0.5] * is_small):
+        night = calendar.later(calendar.midnight(begins), days)
+        own = [(a, b) for a, b in hours if days != 1 or a < night]
+        if any(calendar.later(begins, days) <= b and a <= calendar.later(ends, days) for a, b in own):
+            return days
+    return 0
 
 
 def has_date(cell: Cell) -> bool:

@@ -1,13 +1,19 @@
 """Sheets of the periods in which a worker is away, or in which a subtask cannot be worked on."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
 from math import inf
 from typing import Any
 
 from mscta_opt.errors import some, warn
+from mscta_opt.formats.content.attendance import leave_out_absent
 from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
+from mscta_opt.formats.content.nights import into_the_hours
+from mscta_opt.formats.content.rota import hours_of
 from mscta_opt.formats.content.spans import Span, by_row, spans_in
 from mscta_opt.formats.content.timetable import end_after_the_start, in_minutes, written_times
+from mscta_opt.formats.content.week import ask_for_the_date
 from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import Moment
 from mscta_opt.formats.notation.words import loosely
@@ -26,15 +32,21 @@ def read_periods(
     named: Mapping[str, Sequence[Record]],
     gone: Collection[str],
     calendar: Calendar | None,
+    people: Sequence[Record],
 ) -> Periods:
     """`named` has the records that each name stands for, and `gone` the ids that are left out anyway."""
     periods: Periods = {}
     records = {loosely(name): own for name, own in named.items()}
     for table in tables:
+        leave_out_absent(table)  # such as leave that was declined
+        faults = len(table.findings.faults)
         names, kind = table.texts("id", needed=True), "worker" if table.kind == "absences" else "subtask"
         for name, spans in zip(names, _spans_of(table, calendar), strict=True):
-            for record in records.get(loosely(name), ()):
-                periods.setdefault(record["id"], []).extend(spans)
+            for record in records.get(loosely(name), ()) if len(table.findings.faults) == faults else ():
+                hours = [
+                    own for person in ([record] if kind == "worker" else people) for own in hours_of(person)
+                ]
+                periods.setdefault(record["id"], []).extend(_moved(span, hours, calendar) for span in spans)
         if strangers := [
             name for name in dict.fromkeys(names) if loosely(name) not in records and name not in gone
         ]:
@@ -45,8 +57,7 @@ def read_periods(
 
 def when_present(person: Record, away: Sequence[Span]) -> Record | None:
     """After an absence, a person sets out from their own place again. None if no time is left."""
-    before = person["shifts"] or [(person.get("arrival", 0.0), person.get("leaves", inf))]
-    left = [(a, b) for a, b in _without(before, away) if a < b]
+    left = [(a, b) for a, b in _without(hours_of(person), away) if a < b]
     if not left:
         return None
     shifts = _finite(left) if left[1:] else []
@@ -60,30 +71,34 @@ def windows_around(subtask: Record, closed: Sequence[Span]) -> list[Span]:
     return _finite(left) or [(-1.0, -1.0)]  # no list at all would mean any time
 
 
+def _moved(span: Span, hours: Sequence[Span], calendar: Calendar | None) -> Span:
+    days = into_the_hours(span, hours, calendar) if calendar and span[1] - span[0] < DAY else 0
+    return (calendar.later(span[0], days), calendar.later(span[1], days)) if calendar and days else span
+
+
 def _spans_of(table: Table, calendar: Calendar | None) -> list[list[Span]]:
     """With a date alone, it is that whole day, and an end that is a date includes its day."""
     ranges = spans_in(table, "period")
     settle_clock_numbers([table, ranges.table], calendar is not None)
     written = written_times(table) | {"date": values.times(table, "date")}
-    times, listed = (
-        in_minutes(table, written, calendar),
-        in_minutes(ranges.table, written_times(ranges.table), calendar),
-    )
+    written = {field: _as_dates(own) for field, own in written.items()}
+    if not (calendar and calendar.is_dated) and any(map(_has_a_day, chain(*written.values()))):
+        ask_for_the_date(table, "have dates, and the jobs have none")
+    times = in_minutes(table, written, calendar)
+    listed = by_row(ranges, _rolled(ranges.table, calendar), len(table.lines))
     if calendar:
         end_after_the_start(table, times, calendar, "start", "end")
-        end_after_the_start(ranges.table, listed, calendar)
-    found = []
-    for position, own in enumerate(by_row(ranges, listed, len(table.lines))):
-        first = next((field for field in ("start", "date") if times[field][position] is not None), "start")
-        last = next((f for f in ("end", "date", "start") if _is_an_end(f, written[f][position])), "end")
-        start, end, moment = times[first][position], times[last][position], written[last][position]
-        if (
-            calendar
-            and end is not None
-            and isinstance(moment, Moment)
-            and (last == "date" or moment.minutes is None)
-        ):
-            end = calendar.later(calendar.midnight(end))
+    found, lengths = [], values.numbers(table, "days", fields.Amount)
+    for position, own in enumerate(listed):
+        row = {field: written[field][position] for field in ("start", "end", "date")}
+        first = "start" if row["start"] is not None else "date"
+        last = "end" if row["end"] is not None or _is_open(table, row) else "date" if row["date"] else first
+        start, end = (
+            times[first][position],
+            times[last][position] if last == "end" or _is_a_date(row[last]) else None,
+        )
+        if calendar and end is not None and _is_a_date(row[last]):
+            end = calendar.later(end, 1 if last == "end" else math.ceil(lengths[position] or 1))
         span = -inf if start is None else start, inf if end is None else end
         if span[1] < span[0]:
             table.fault(position, last, "is before the start")
@@ -91,8 +106,36 @@ def _spans_of(table: Table, calendar: Calendar | None) -> list[list[Span]]:
     return found
 
 
-def _is_an_end(field: str, value: float | Moment | None) -> bool:
-    return value is not None and (field != "start" or (isinstance(value, Moment) and value.minutes is None))
+def _rolled(table: Table, calendar: Calendar | None) -> dict[str, list[float | None]]:
+    times = in_minutes(table, written_times(table), calendar)
+    if calendar:
+        end_after_the_start(table, times, calendar)
+    return times
+
+
+def _is_open(table: Table, row: Mapping[str, float | Moment | None]) -> bool:
+    """A first day with a blank end may be that day alone, or last until further notice."""
+    if (heading := table.columns.get("end")) is None or not _is_a_date(row["start"]):
+        return False
+    if not heading.is_answered and table.kind == "absences":
+        meanings = ("open_end", "until further notice"), ("end", "only that first day")
+        table.doubt("end", "is blank after a first day, which is read as until further notice", *meanings)
+    return bool(heading.variant) or not heading.is_answered
+
+
+def _as_dates(written: list[float | Moment | None]) -> list[float | Moment | None]:
+    """A workbook may show a column of dates with a midnight after each."""
+    if not all(own is None or (isinstance(own, Moment) and own.day and not own.minutes) for own in written):
+        return written
+    return [own._replace(minutes=None) if isinstance(own, Moment) else own for own in written]
+
+
+def _has_a_day(value: float | Moment | None) -> bool:
+    return isinstance(value, Moment) and value.day is not None
+
+
+def _is_a_date(value: float | Moment | None) -> bool:
+    return isinstance(value, Moment) and value.minutes is None
 
 
 def _doubt_other_places(table: Table, records: Sequence[Sequence[Record]]) -> None:

@@ -23,6 +23,8 @@ def priorities(table: Table) -> list[int]:
     for position, (text, grade) in enumerate(zip(texts, grades, strict=True)):
         if grade is None and text not in NOTHING:
             table.fault(position, "priority", f"{quote(text)} is no priority such as high, P1 or yes")
+            if not is_numeric:
+                table.ask_word("priority", text, "normal")
     given = {grade for grade in grades if grade is not None}
     blank = min(given, default=0) - 1 if min(given, default=0) < 0 else URGENCY["normal"]
     ladder = sorted({blank if grade is None else grade for grade in grades})

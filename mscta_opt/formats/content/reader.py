@@ -10,6 +10,7 @@ from mscta_opt.formats.content import appointments, money, periods, rota, tasks,
 from mscta_opt.formats.content.attendance import leave_out_absent
 from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
 from mscta_opt.formats.content.demands import Demands
+from mscta_opt.formats.content.folding import fold_columns
 from mscta_opt.formats.content.ids import identify, order_stages
 from mscta_opt.formats.content.lags import read_lags
 from mscta_opt.formats.content.priorities import doubt_beside_prices, priorities
@@ -62,13 +63,15 @@ class Reader:
         for table in self.tables:
             for name, value in hints.section(f"all_{table.kind}").items():
                 table.fill(name, value)
-            _split_places(table)
+                if name in ("day", "date"):  # tomorrow, that answer is stale
+                    warn(f"{table.name}: by the mapping, rows with no date are on {value}")
+            fold_columns(table)
         appointments.settle_start_and_end(self.subtasks)
         adopt_grids(*self.tables)
         for table in (*self.tables, *self.absences, *self.closures):
             identify(table)
         self.listed = {table: list(dict.fromkeys(table.texts("id"))) for table in self.tables}
-        spread_over_days(*self.tables)
+        spread_over_days(*self.tables, [*self.absences, *self.closures])
         self.absent = {table: leave_out_absent(table) for table in self.tables}
         order_stages(self.subtasks)
         self.has_units, self.assumed, self.settings = False, dict[str, str](), Record()
@@ -195,7 +198,7 @@ class Reader:
 
     def _without_absences(self, people: list[Record]) -> list[Record]:
         named, absent = {person["id"]: [person] for person in people}, self.absent[self.workers]
-        away = periods.read_periods(self.absences, named, absent, self.timetable.calendar)
+        away = periods.read_periods(self.absences, named, absent, self.timetable.calendar, people)
         left = {
             id: periods.when_present(person, away[id]) if id in away else person
             for id, [person] in named.items()
@@ -240,7 +243,7 @@ class Reader:
             named.setdefault(name, []).append(subtask)
         named |= {subtask["id"]: [subtask] for subtask in subtasks}
         for id, closed in periods.read_periods(
-            self.closures, named, self.absent[table], self.timetable.calendar
+            self.closures, named, self.absent[table], self.timetable.calendar, people
         ).items():
             named[id][0]["windows"] = periods.windows_around(named[id][0], closed)
         arrivals = tasks.by_task(table, "arrival", times["arrival"])
@@ -275,17 +278,6 @@ def _check_rows(table: Table, subtasks: list[Record]) -> None:
         if share > 1:
             cause = f"is merged over {share} rows, and may be for each or for all; give each row its own"
             table.fault(position, "duration", cause)
-
-
-def _split_places(table: Table) -> None:
-    """Of cells such as '52.52, 13.40'."""
-    if "place" in table.columns:
-        halves = [
-            [*re.split(r"\s*;\s*|,\s+|,(?=[-\d]+\.)|\s+", text.strip("() "), maxsplit=1), ""]
-            for text in table.texts("place")
-        ]
-        for at, axis in enumerate(("lat", "lon")):
-            table.derive(axis, table.columns["place"].text, [own[at] for own in halves])
 
 
 def _places(table: Table) -> Columns:

@@ -1,9 +1,11 @@
 """When people work: their shifts and breaks, from one row each or from a row for each shift."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 from mscta_opt.errors import quote
+from mscta_opt.formats.content.nights import into_the_hours
 from mscta_opt.formats.content.spans import Span, Spans, by_row
 from mscta_opt.formats.content.timetable import Timetable
 from mscta_opt.formats.notation.calendar import Calendar
@@ -14,6 +16,10 @@ from mscta_opt.problem.entities import Break
 
 Record = dict[str, Any]
 _BY_SHIFT = ("arrival", "leaves", "shifts", "breaks")
+
+
+def hours_of(person: Record) -> list[Span]:
+    return person["shifts"] or [(person.get("arrival", 0.0), person.get("leaves", inf))]
 
 
 def has_loose_breaks(table: Table) -> bool:
@@ -87,7 +93,7 @@ def _person(table: Table, rows: Sequence[Record], positions: list[int], calendar
             spans.append((begins, ends))
 
     rests = [rest for position in positions for rest in rows[position]["breaks"]]
-    person["breaks"] = [_in_the_night(rest, spans, calendar) if calendar else rest for rest in rests]
+    person["breaks"] = [_in_a_shift(rest, spans, calendar) if calendar else rest for rest in rests]
     if length := person.pop("rest", 0):
         middles = ((a + (b - a) / 4, b - (b - a) / 4) for a, b in spans)
         person["breaks"] = [
@@ -101,11 +107,8 @@ def _person(table: Table, rows: Sequence[Record], positions: list[int], calendar
     return person | {"shifts": spans if person["shifts"] else []}
 
 
-def _in_the_night(rest: Break, spans: list[Span], calendar: Calendar) -> Break:
-    """A break at 02:00 is on the next day, if only that puts it in a shift."""
-    today, tomorrow = (
-        any(a <= opens <= b for a, b in spans) for opens in (rest.opens, calendar.later(rest.opens))
-    )
-    if today or not tomorrow:
-        return rest
-    return Break(opens=calendar.later(rest.opens), closes=calendar.later(rest.closes), duration=rest.duration)
+def _in_a_shift(rest: Break, spans: list[Span], calendar: Calendar) -> Break:
+    """A break at 02:00 is in the night, and one at 1:00 after noon, if only that puts it in a shift."""
+    days = into_the_hours((rest.opens, rest.opens), spans, calendar)
+    opens, closes = (calendar.later(time, days) for time in (rest.opens, rest.closes))
+    return Break(opens=opens, closes=closes, duration=rest.duration) if days else rest

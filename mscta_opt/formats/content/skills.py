@@ -9,19 +9,23 @@ from functools import cache
 from mscta_opt.errors import Note, quote, warn
 from mscta_opt.formats.content import levels
 from mscta_opt.formats.content.levels import Item
-from mscta_opt.formats.notation.words import NO, NOTHING, YES, as_json_list, loosely, parts_of, split
+from mscta_opt.formats.notation.words import (
+    NO,
+    NOTHING,
+    NUMERALS,
+    PEOPLE,
+    YES,
+    as_json_list,
+    loosely,
+    parts_of,
+    split,
+)
 from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading
 from mscta_opt.formats.tables.table import Table, option, unreadable
 
 ANY = "any"  # a skill that everyone has, unless somebody lists it
-_NUMERALS = {
-    word: count
-    for count, word in enumerate(
-        ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"], 1
-    )
-}
-_COUNT = rf"(?P<count>[1-9]\d{{0,3}}|{'|'.join(_NUMERALS)})"
+_COUNT = rf"(?P<count>[1-9]\d{{0,3}}|{'|'.join(NUMERALS)})"
 _COUNTED = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
@@ -102,6 +106,8 @@ class Skills:
         asked = set().union(*self.needed)
         for_all = asked & {self._spelt(ANY)} - self._known if is_open else set()
         met = cache(lambda name: {other for other in asked if levels.meets(name, other, _stem)})
+        if any(levels.level_of(name) for name in asked):
+            warn("a skill with a level serves the jobs that ask for that level or a lower one", Note)
         for skills, items in zip(self.held, has, strict=True):
             skills.update(
                 for_all,
@@ -149,6 +155,8 @@ class Skills:
                     field = "heads" if items else "pair"
                     example = quote(f"{min(need, default='electric')}: 2")
                     remedy = f"write it as {example}, or use {option(table.columns[field].text, IGNORE)}"
+                    if bare is None and items:
+                        table.ask_word(field, item, "2")
                     table.fault(position, field, f"{quote(item)} does not count one of its skills; {remedy}")
         if teams:
             warn(
@@ -173,6 +181,10 @@ def _parted(item: Item, asked: set[str]) -> list[Item]:
     parts = parts_of(item.name)
     if item.is_quoted or _stem(item.name) in asked or not asked.intersection(map(_stem, parts)):
         return [item]
+    if parts[1:]:
+        warn(
+            "skills with a slash or an 'and' are read as several, where no job asks for the whole name", Note
+        )
     return [Item(part) for part in parts]
 
 
@@ -208,7 +220,9 @@ def _marks(table: Table) -> Iterator[tuple[int, str, Item]]:
 
 
 def _count(text: str) -> int | None:
-    if parts := re.fullmatch(r"x?(\d{1,3})(?:[.,]0+| ?x)?", text := text.lower().rstrip("\ufe0f")):
+    if (text := re.sub(rf"[ -]?{PEOPLE}$", "", text.lower().rstrip("\ufe0f")) or text) in NUMERALS:
+        return NUMERALS[text]
+    if parts := re.fullmatch(r"x?(\d{1,3})(?:[.,]0+| ?x)?", text):
         return int(parts[1])
     return 1 if text in YES else 0 if text in NO | NOTHING else None
 
@@ -216,7 +230,7 @@ def _count(text: str) -> int | None:
 def _readings(item: str) -> Iterator[tuple[str, int]]:
     for pattern in _COUNTED:
         if parts := pattern.fullmatch(item[:200]):
-            yield parts["name"].strip(), _NUMERALS.get(parts["count"].lower()) or int(parts["count"])
+            yield parts["name"].strip(), NUMERALS.get(parts["count"].lower()) or int(parts["count"])
 
 
 def is_plain(name: str) -> bool:

@@ -1,5 +1,6 @@
 """Columns whose cells list ranges of time: shifts, breaks, windows, appointments and periods away."""
 
+import re
 from typing import NamedTuple
 
 from mscta_opt.errors import quote
@@ -8,6 +9,9 @@ from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.table import Table
 
 Span = tuple[float, float]
+# What is offered for a word in place of a range.
+_USUAL_RANGES = {"am|morn": "08:00-12:00", "pm|aftern": "12:00-18:00", "eve": "17:00-21:00"}
+_USUAL_RANGES |= {"e$|earl": "06:00-14:00", "l$|late": "14:00-22:00", "n$|night": "22:00-06:00"}
 
 
 class Spans(NamedTuple):
@@ -36,6 +40,9 @@ def spans_in(table: Table, field: str, *beside: str) -> Spans:
             if not line.cells[width]:
                 cause = f"{quote(text_of(line.cells[heading.position]))} is not a range such as 08:00-12:00"
                 own.fault(position, "opens", cause)
+                word = text_of(line.cells[heading.position])
+                usual = (span for part, span in _USUAL_RANGES.items() if re.match(part, word.lower()))
+                table.ask_word(field, word, next(usual, "08:00-16:00"), heading.text)
     return Spans(own, rows)
 
 

@@ -9,7 +9,7 @@ from datetime import tzinfo
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, warn, within
-from mscta_opt.formats.content.nights import Times, follow_the_shifts, has_date
+from mscta_opt.formats.content.nights import Times, follow_the_shifts, has_date, is_morning
 from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import Moment, moments_in, parse_moment, parse_zone
 from mscta_opt.formats.tables import values as column_values
@@ -66,10 +66,9 @@ def read_timetable(
     calendar = Calendar.of(moments, zone) if moments else None
     times = {table: in_minutes(table, own, calendar) for table, own in written.items()}
     if calendar is not None:
-        nights = end_after_the_start(workers, times[workers], calendar, "arrival", "leaves")
-        for field in ("shifts", "breaks"):
-            moved = end_after_the_start(spans[field], times[spans[field]], calendar)
-            nights += moved * (field == "shifts")
+        nights = end_after_the_start(workers, times[workers], calendar, "arrival", "leaves", are_shifts=True)
+        nights += end_after_the_start(spans["shifts"], times[spans["shifts"]], calendar, are_shifts=True)
+        end_after_the_start(spans["breaks"], times[spans["breaks"]], calendar)
         if nights:
             warn(f"{workers.name}: {', '.join(nights)}: the shift ends on the next day", Note)
         shifts = [*zip(times[spans["shifts"]]["opens"], times[spans["shifts"]]["deadline"], strict=True)]
@@ -100,7 +99,19 @@ def written_times(table: Table) -> Written:
             if isinstance(value := values[position], Moment) and not value.day:
                 values[position] = value._replace(day=dated.day)  # type: ignore[union-attr]
     for field in ("leaves", *LAST_TIMES):
-        if any(isinstance(value, Moment) and value.minutes is None for value in times[field]):
+        dates = [at for at, own in enumerate(times[field]) if isinstance(own, Moment) and own.minutes is None]
+        if dates and table.columns[field].variant == "last_day":
+            for at in dates:
+                times[field][at] = times[field][at]._replace(minutes=DAY - 1)  # type: ignore[union-attr]
+        elif (
+            dates
+            and field == "deadline"
+            and table.kind == "subtasks"
+            and not table.columns[field].is_answered
+        ):
+            meanings = ("last_day", "the job may start until that day ends"), (field, "until that day begins")
+            table.doubt(field, "has dates with no time, which are read as the start of that day", *meanings)
+        elif dates:
             warn(f"{table.name}: a date with no time in {field} is the start of that day")
     return times
 
@@ -125,26 +136,35 @@ def in_minutes(table: Table, written: Written, calendar: Calendar | None) -> Tim
 
 
 def end_after_the_start(
-    table: Table, times: Times, calendar: Calendar, first: str = "opens", last: str = "deadline"
+    table: Table,
+    times: Times,
+    calendar: Calendar,
+    first: str = "opens",
+    last: str = "deadline",
+    are_shifts: bool = False,
 ) -> list[str]:
-    """Move each end that lies before its start to the next day. Name the rows, if there are any."""
-    moved, cells = [], table.cells(last)
+    """Move each end that lies before its start to the next day. Name the rows, if there are any.
+
+    The end of 11:30-1:00 may instead be in the afternoon. It is, for anything but a shift.
+    """
+    moved, cells, clock = [], table.cells(last), table.hints.clock
     for position, (start, end) in enumerate(zip(times[first], times[last], strict=True)):
         if start is None or end is None or not start - DAY < end < start:
             continue
         if has_date(cells[position]) and table.columns[first].text != table.columns[last].text:
             continue
         since = calendar.midnight(start)
-        may_be_afternoon = 0 < end - since < start - since < NOON + 60 and end + DAY - start > LONGEST_SHIFT
-        if table.hints.clock == "12h" and start < end + NOON and 0 < end - since < NOON:
-            times[last][position] = calendar.later(end, 0.5)
-            continue
-        times[last][position] = calendar.later(end)
-        moved.append(position)
-        if may_be_afternoon and not table.hints.clock:
+        may_be_afternoon = since < end and start - since < NOON + 60 and start < end + NOON
+        is_in_doubt = may_be_afternoon and not clock
+        is_in_doubt &= end + DAY - start > LONGEST_SHIFT or not (are_shifts or is_morning(cells[position]))
+        is_afternoon = (may_be_afternoon and clock == "12h") or (is_in_doubt and not are_shifts)
+        times[last][position] = calendar.later(end, 0.5 if is_afternoon else 1)
+        moved += [position] * (not is_afternoon)
+        if is_in_doubt:
             doubt = f"{quote(cells[position])} {_IN_DOUBT}"
             table.ask_option(last, doubt, "clock", ("12h", "in the afternoon"), ("24h", "on the next day"))
-            table.fault(position, last, f"{doubt}; write 17:00, or 29:00 for the next day")
+            if are_shifts:
+                table.fault(position, last, f"{doubt}; write 17:00, or 29:00 for the next day")
     return [table.rows(moved)] if moved else []
 
 

@@ -1,76 +1,128 @@
 """Gives the workers' table a row for each person and date, where a rota is laid out in another way."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from datetime import date
+from datetime import date, timedelta
 
-from mscta_opt.errors import InputError, Note, warn
+from mscta_opt.errors import InputError, Note, quote, warn
 from mscta_opt.formats.notation.moments import Moment, moments_in
 from mscta_opt.formats.notation.ranges import ends_of, items_of
 from mscta_opt.formats.notation.words import AWAY, NO, NOTHING, YES, weekday_of
 from mscta_opt.formats.syntax.grid import Origin, text_of
 from mscta_opt.formats.tables import values
 from mscta_opt.formats.tables.columns import TIMED
-from mscta_opt.formats.tables.findings import Findings
+from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
 from mscta_opt.formats.tables.headers import Heading
 from mscta_opt.formats.tables.table import Table
 
 MOST_DAYS = 62
+_A_DAY = timedelta(days=1)
 DAY_COLUMNS = "(a column for each day)"
 _OF_SHIFTS = ("shifts", "arrival", "leaves")
 
 
-def spread_over_days(workers: Table, subtasks: Table) -> None:
+def spread_over_days(workers: Table, subtasks: Table, periods: Sequence[Table]) -> None:
     """From a column for each day, or else from hours with no date, which then hold on each day with jobs."""
     if "date" in workers.columns or _has_dates(workers):
         return
-    titles = {position: workers.title_at(position) for position in workers.unused()}
-    is_timed = bool(workers.columns.keys() & _OF_SHIFTS)
-    if not (titles or is_timed) or not (days := _days_of(subtasks)) or len(days) > MOST_DAYS:
+    days, unclear = _days_of(subtasks)
+    named = _day_columns(workers, days or [date.today()])
+    is_by_weekday = bool(workers.columns.keys() & {"work_days", "days_off"})
+    is_binding = "date" in subtasks.columns and subtasks.columns["date"].variant
+    for doubt in unclear if named or is_by_weekday or is_binding else ():
+        workers.findings.doubt(doubt)
+    if (named or is_by_weekday) and not days:
+        ask_for_the_date(workers, "have a rota by day, and the jobs have no dates")
+        workers.other_columns += (Heading(at, workers.title_at(at), "not read", rank=0) for at in named)
+    if not 0 < len(days) <= MOST_DAYS:
         return
-    named = {at: found for at, title in titles.items() if (found := _days_named(title, days))}
-    named = {at: found for at, found in named.items() if _holds_shifts(workers.texts_at(at), is_timed)}
-    if any(day in days for found in named.values() for day in found) and workers.findings.tries(
-        (workers.kind, DAY_COLUMNS)
-    ):
-        columns = {day: at for at, found in named.items() for day in found if day in days}
-        _unfold(workers, dict(sorted(columns.items())), list(named))
+    columns = {day: at for at, found in named.items() for day in found}
+    if columns.keys() & days and workers.findings.tries((workers.kind, DAY_COLUMNS)):
+        _unfold(workers, days, columns, list(named))
         if lacking := sorted(set(days) - columns.keys()):
             warn(f"{workers.name} has no column for {lacking[0]:%A %d %B %Y}, so nobody works then")
         if (dated := subtasks.columns.get("date")) and not dated.is_answered:
             subtasks.columns["date"] = dated._replace(variant="day")
-    elif _has_clock_times(workers) and _needs_dates(subtasks, days):
-        _unfold(workers, dict.fromkeys(days), [])
+    elif _has_clock_times(workers) and (is_by_weekday or _needs_dates(subtasks, days, periods)):
+        _unfold(workers, days, {}, [])
         warn(f"{workers.name} has no dates, so its hours hold on each day that has jobs", Note)
 
 
-def _unfold(table: Table, columns: Mapping[date, int | None], folded: Sequence[int]) -> None:
+def ask_for_the_date(table: Table, reason: str) -> None:
+    example = Choice("the date of the plan", "all_subtasks", {"day": date.today().isoformat()})
+    table.findings.doubt(Doubt(table.kind, "", reason, [example], is_typed=True))
+
+
+def _day_columns(workers: Table, days: Sequence[date]) -> dict[int, list[date]]:
+    """By position, the days that each is about. The eve of each day counts, for its night shifts."""
+    near = sorted({*days, *(day - _A_DAY for day in days)})
+    named = {at: found for at in workers.unused() if (found := _days_named(workers.title_at(at), near))}
+    for position in named:
+        workers.respell(position, "shifts")
+    is_timed = bool(workers.columns.keys() & _OF_SHIFTS)
+    return {at: own for at, own in named.items() if _holds_shifts(workers.texts_at(at), is_timed)}
+
+
+def _unfold(table: Table, days: list[date], columns: Mapping[date, int], folded: Sequence[int]) -> None:
     """A day's cell holds its shifts, or says whether the row's usual hours hold."""
-    usual = table.columns.get("shifts")
+    usual, eves = table.columns.get("shifts"), columns.keys() & {day - _A_DAY for day in days} - {*days}
+    weekdays = [list(_days_in(table, field, [*days, *eves])) for field in ("work_days", "days_off")]
     table.other_columns += (Heading(at, table.title_at(at), "shifts", rank=0) for at in folded)
     table.derive("date", DAY_COLUMNS, [""] * len(table.lines))
-    if folded:
-        table.derive("shifts", DAY_COLUMNS, [""] * len(table.lines))
-    lines = []
-    for line in table.lines:
-        for day, position in columns.items():
-            lines.append(own := line._replace(cells=list(line.cells)))
-            own.cells[table.columns["date"].position] = day.isoformat()
-            if position is None:
+    table.derive("shifts", usual.text if usual and not folded else DAY_COLUMNS, table.cells("shifts"))
+    if usual:
+        table.columns["shifts"] = table.columns["shifts"]._replace(measure=usual.measure)
+    lines, at = [], table.columns["shifts"].position
+    # Among marks an N is a no, and among the codes of shifts it is a night.
+    has_codes = any(_is_a_code(text) for own in folded for text in table.texts_at(own))
+    for line, on, off in zip(table.lines, *weekdays, strict=True):
+        for day in sorted({*days, *eves}):
+            position = columns.get(day)
+            cell = ("off" if folded else "yes") if position is None else line.cells[position]
+            text = "off" if (on is not None and day not in on) or day in (off or ()) else text_of(cell)
+            if day in eves and not _runs_past_midnight(text):
                 continue
-            cell, at = line.cells[position], table.columns["shifts"].position
-            if text_of(cell).lower() in YES:
-                own.cells[at] = line.cells[usual.position] if usual else ""
-            else:
-                own.cells[at] = "off" if text_of(cell).lower() in NOTHING | NO else cell
+            cells = list(line.cells)
+            cells[table.columns["date"].position] = day.isoformat()
+            if text.lower() not in YES:
+                is_off = text.lower() in NOTHING or (text.lower() in NO and not has_codes)
+                cells[at] = "off" if is_off else text
                 for field in table.columns.keys() & {"arrival", "leaves"}:
-                    own.cells[table.columns[field].position] = ""
-            origin = (line.origins or {}).get(
-                position, Origin(table.name, line.number, table.title_at(position))
-            )
-            lines[-1] = own._replace(origins={**(line.origins or {}), at: origin})
+                    cells[table.columns[field].position] = ""
+            origins = dict(line.origins or {})
+            if position is not None:
+                origins[at] = origins.get(position, Origin(table.name, line.number, table.title_at(position)))
+            lines.append(line._replace(cells=cells, origins=origins))
     table.lines = lines
+
+
+def _is_a_code(text: str) -> bool:
+    return text.isalpha() and len(text) <= 9 and text.lower() not in YES | NO | NOTHING | AWAY
+
+
+def _runs_past_midnight(text: str) -> bool:
+    ranges = ([moments_in(end) for end in ends_of(item) or ()] for item in items_of(text))
+    return any(
+        len(own) == 2 and all(own) and 0 < (own[1][0].minutes or 0) < (own[0][0].minutes or 0)
+        for own in ranges
+    )
+
+
+def _days_in(table: Table, field: str, days: Sequence[date]) -> Iterator[set[date] | None]:
+    """By row, those of the days that a list such as 'Mon-Wed, 4 May 2026' names. None for a blank."""
+    for position, items in enumerate(table.lists(field)):
+        found: set[date] = set()
+        for item in items:
+            ends = [weekday_of(word.strip()) for word in re.split(r"[-\u2013]| to ", item)]
+            if dates := {moment.day for moment in moments_in(item) if moment.day}:
+                found.update(dates)
+            elif (first := ends[0]) is None or (last := ends[-1]) is None:
+                table.fault(position, field, f"{quote(item)} is no day, nor a range such as Mon-Wed")
+            else:
+                found.update(day for day in days if (day.weekday() - first) % 7 <= (last - first) % 7)
+        yield found if items else None
 
 
 def _days_named(title: str, days: Sequence[date]) -> list[date]:
@@ -93,18 +145,22 @@ def _days_named(title: str, days: Sequence[date]) -> list[date]:
 def _holds_shifts(texts: list[str], may_be_marks: bool) -> bool:
     words = NOTHING | AWAY | (YES | NO if may_be_marks else set())
     filled = [text for text in texts if text.lower() not in words]
-    return not filled or any(ends_of(item) for text in filled for item in items_of(text))
+    return all(map(_is_a_code, filled)) or any(ends_of(item) for text in filled for item in items_of(text))
 
 
-def _days_of(subtasks: Table) -> list[date]:
-    """Those under `date`, or else those of its times."""
-    fields = ["date"] if "date" in subtasks.columns else [f for f in TIMED if _has_dates(subtasks, f)]
+def _days_of(subtasks: Table) -> tuple[list[date], list[Doubt]]:
+    """Each day from a job's first date to its last, and what is in doubt about those dates."""
+    fields = [field for field in ("date", *TIMED) if field == "date" or _has_dates(subtasks, field)]
     quiet = copy(subtasks)  # a column that turns out not to be needed has no faults
     quiet.findings = Findings()
+    days: set[date] = set()
     with suppress(InputError):
-        moments = [moment for field in fields for moment in values.times(quiet, field)]
-        return sorted({moment.day for moment in moments if isinstance(moment, Moment) and moment.day})
-    return []
+        for row in zip(*(values.times(quiet, field) for field in fields), strict=True):
+            if own := [moment.day for moment in row if isinstance(moment, Moment) and moment.day]:
+                days.update(
+                    min(own) + n * _A_DAY for n in range(min((max(own) - min(own)).days, MOST_DAYS) + 1)
+                )
+    return sorted(days), quiet.findings.doubts
 
 
 def _has_dates(table: Table, *fields: str) -> bool:
@@ -117,8 +173,9 @@ def _has_clock_times(workers: Table) -> bool:
     return "shifts" in workers.columns or any(values.has_moments(workers, field) for field in _OF_SHIFTS)
 
 
-def _needs_dates(subtasks: Table, days: Sequence[date]) -> bool:
+def _needs_dates(subtasks: Table, days: Sequence[date], periods: Sequence[Table]) -> bool:
     """Dates with no times may only say when the jobs were ordered."""
     heading = subtasks.columns.get("date")
     is_timed = any(any(subtasks.cells(field)) for field in (*TIMED, "windows", "appointment"))
-    return bool(heading and heading.variant) or (len(days) > 1 and is_timed)
+    has_dated_periods = any(_has_dates(table, "start", "end", "date") for table in periods)
+    return bool(heading and heading.variant) or has_dated_periods or (len(days) > 1 and is_timed)

@@ -2,19 +2,23 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Literal
 
 from mscta_opt.formats.content.levels import level_of
-from mscta_opt.formats.notation.measures import measure
-from mscta_opt.formats.notation.moments import moments_in
+from mscta_opt.formats.notation.measures import UNITS, measure
+from mscta_opt.formats.notation.moments import Moment, moments_in, next_such_day
 from mscta_opt.formats.notation.quantities import parse_quantity, parse_span
 from mscta_opt.formats.notation.ranges import ends_of, items_of
 from mscta_opt.formats.notation.words import (
+    ANY_TIME,
     AWAY,
     DONE,
     NO,
     NOTHING,
+    NUMERALS,
+    PEOPLE,
     PROFICIENCY,
     URGENCY,
     YES,
@@ -39,6 +43,7 @@ Kind = Literal[
     "skills",
     "shared words",
     "places",
+    "units",
 ]
 DESCRIPTIONS: dict[Kind, str] = {
     "workers": "the ids of workers",
@@ -53,7 +58,7 @@ _CODE = re.compile(
 )
 _COUNTER = re.compile(r"(?i)^(#|no\.?|nr\.?|row|line|index|unnamed.*|)$")
 _OF_THE_PAST = re.compile(
-    r"(?i)creat|order|birth|dob|join|hire|updat|modif|invoic|book|receiv|logg|since|last"
+    r"(?i)creat|order|birth|dob|join|hire|updat|modif|invoic|booked on|receiv|logg|since"
 )
 _PART_OF_DAY = re.compile(
     r"(early |late |mid)?(am|pm|morning|lunch(time)?|afternoon|evening|night|early|late|weekend|weekday)s?"
@@ -77,11 +82,9 @@ class Judge:
         if not filled or any(cells == [text.lower() for text in own] for own in repeats):
             return []
         tests: dict[Kind, Callable[[str], object]] = {
-            "ranges": lambda text: text in AWAY or any(map(_is_range, items_of(text))),
-            "times": lambda text: (
-                any(m.minutes is not None for m in moments_in(text)) or _TIMED_WORDS.fullmatch(text)
-            ),
-            "dates": lambda text: any(moment.minutes is None for moment in moments_in(text)),
+            "ranges": lambda text: text in AWAY or text in ANY_TIME or any(map(_is_range, items_of(text))),
+            "times": lambda text: any(map(_has_a_time, moments_in(text))) or _TIMED_WORDS.fullmatch(text),
+            "dates": lambda text: _is_a_date(text),
             "yes or no": lambda text: text in YES or text in NO,
             "numbers": lambda text: number_in(text) is not None,
             "workers": lambda text: _names(text, self._ids["workers"]),
@@ -92,15 +95,16 @@ class Judge:
             "skills": lambda text: _names(text, self._skills),
             "shared words": lambda text: _names(text, self._shared_words) and not re.match(r"\d", text),
             "places": _PLACE.fullmatch,
+            "units": lambda text: len(text) > 1 and text in UNITS and UNITS[text].dimension == "time",
         }
         hits = {kind: [text for text in filled if test(text)] for kind, test in tests.items()}
         found = [
             kind for kind, own in hits.items() if 2 * len(own) >= len(filled) or (own and kind == "states")
         ]
         harmless: dict[Kind, object] = {
-            "ranges": set(hits["ranges"]) <= AWAY,
+            "ranges": set(hits["ranges"]) <= AWAY | ANY_TIME,
             "yes or no": len(hits["numbers"]) > len(hits["yes or no"]),
-            "states": "workers" in found,  # 'Al' is then no annual leave
+            "states": "workers" in found or table not in self.others,  # 'Al' is then no annual leave
             "numbers": _are_codes(title, filled),
             "dates": _OF_THE_PAST.search(title) or (len(set(cells)) == 1 and table.kind != "absences"),
             "times": _OF_THE_PAST.search(title) and any(moment.day for moment in moments_in(filled[0])),
@@ -151,6 +155,8 @@ class Judge:
 
 def number_in(text: str) -> float | None:
     """Of a cell that holds a number, with at most a unit."""
+    if (count := re.sub(rf"[ -]?{PEOPLE}$", "", text)) in NUMERALS or (count.isdecimal() and count != text):
+        return float(NUMERALS.get(count) or count)
     values, words = parse_quantity(text)
     if values and any(
         measure(words, own, in_cell=True).fits(own) for own in ("money", "time", "length", "speed")
@@ -162,12 +168,25 @@ def number_in(text: str) -> float | None:
 def _are_codes(title: str, texts: list[str]) -> bool:
     """Such as telephone numbers, postcodes and the numbers of the rows."""
     is_counter = texts in ([str(n + first) for n in range(len(texts))] for first in (0, 1))
-    if _CODE.search(title) or (is_counter and _COUNTER.match(title)):
+    is_money = any(re.search(r"[$€£]|[.,]\d\d$", text) for text in texts)
+    if (_CODE.search(title) and not is_money) or (is_counter and _COUNTER.match(title)):
         return True
     are_long = all(re.fullmatch(r"\+?[\d ]{5,}", text) for text in texts)
     return are_long and (
         any(text[0] in "+0" for text in texts) or not all(text.endswith("0") for text in texts)
     )
+
+
+def _has_a_time(moment: Moment) -> bool:
+    """A workbook may show a date with its midnight."""
+    return bool(moment.minutes) or (moment.minutes is not None and not moment.day)
+
+
+def _is_a_date(text: str) -> bool:
+    if moments := moments_in(text):
+        return not any(map(_has_a_time, moments))
+    is_named = bool(re.search(r"\d.*[a-z/]|[a-z].*\d", text)) and len(text) < 30
+    return is_named and next_such_day(text, date(2000, 1, 1)) is not None
 
 
 def _is_range(text: str) -> bool:

@@ -13,6 +13,7 @@ from mscta_opt.formats.notation.moments import parse_zone
 from mscta_opt.formats.notation.quantities import parse_quantity
 from mscta_opt.formats.syntax.files import PathLike, decoded, read_unpacked, write_text
 from mscta_opt.formats.syntax.versions import check_format
+from mscta_opt.formats.tables.columns import DIMENSIONS
 from mscta_opt.formats.tables.findings import Choice, Doubt
 from mscta_opt.formats.tables.headers import VOCABULARIES, check_meaning, key_of
 from mscta_opt.formats.tables.hints import Answers, Hints
@@ -28,7 +29,7 @@ IN_A_FOLDER, SUFFIX = "mscta-mapping.toml", ".mapping.toml"
 HINTS = ("decimal", "date_order", "encoding", "timezone", "clock", "levels", "penalty")
 FILES = ("distances", "travel_times", "roads")
 OPTIONS = (*HINTS, *FILES, "cost_per_distance", "budget_rule")
-SECTIONS = ("sheets", *VOCABULARIES, "all_workers", "all_subtasks", "options")
+SECTIONS = ("sheets", *VOCABULARIES, "all_workers", "all_subtasks", "words", "options")
 CHOICES_WRITTEN = 6
 _DATE_OR_COPY = re.compile(r"[ _.-]*(\d{4}([-_.]?)\d\d\2\d\d|\d\d?[-_.]\d\d?[-_.]\d{4}|\(\d+\))")
 
@@ -80,6 +81,10 @@ def check_answer(section: str, key: str, value: str) -> None:
         raise InputError(f"{quote(value)} is no kind of sheet; there are {', '.join(KINDS)}")
     elif section.startswith("all_"):
         check_meaning(key, VOCABULARIES[section.removeprefix("all_")])
+    elif section == "words":
+        field, colon, _ = key.partition(":")
+        if not colon or field.strip().lower() not in DIMENSIONS:
+            raise InputError('must be a column\'s name and a word, as in "shifts: Early" = "06:00-14:00"')
     elif section == "options" and key not in OPTIONS:
         raise InputError(f"is no option{suggestion(key, OPTIONS)}; there are {', '.join(OPTIONS)}")
     elif section == "options":

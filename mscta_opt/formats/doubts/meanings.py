@@ -29,7 +29,7 @@ _SHARED = (
     Meaning(
         "absent",
         "yes or no, states",
-        r"sick|\boff\b|away|absen|leave|holiday|\bill|cancel|hold|unavail|exclu",
+        r"sick|krank|\boff\b|away|absen|leave|holiday|\bill|cancel|hold|unavail|exclu",
         "yes leaves the row out",
     ),
     Meaning(
@@ -59,21 +59,40 @@ _SHARED = (
 )
 MEANINGS = {
     "workers": (
-        Meaning("shift", "ranges", r"shift|hour|avail|work|rota|today|duty|time", "when they work"),
+        Meaning(
+            "shift",
+            "ranges, parts of the week",
+            r"shift|hour|avail|work|rota|today|duty|time",
+            "when they work",
+        ),
         Meaning("breaks", "ranges", r"break|lunch|meal|rest|pause", "when they take a break"),
         Meaning("arrival", "times, numbers", _FIRST, "when they start work", OF_DAY),
         Meaning("leaves", "times, numbers", _LAST, "when they stop work", OF_DAY),
+        Meaning("second_start", "times", r"(start|from|\bin) ?2", "when a split shift starts again"),
+        Meaning("second_end", "times", r"(end|finish|to|out) ?2", "when a split shift ends at last"),
+        Meaning(
+            "work_days", "parts of the week", r"(work(ing)? )?days|works", "the weekdays on which they work"
+        ),
+        Meaning(
+            "days_off",
+            "parts of the week, dates",
+            r"pto|leave|holiday|days? off|rest days?|free",
+            "their days off",
+        ),
         Meaning("date", "dates", r"date|day", "the day of this row's shift"),
         Meaning(
             "wage",
             "numbers",
-            r"wage|rate|pay|hourly|salary|/ ?hr?\b|cost",
+            r"wage|lohn|rate|pay|hourly|salary|/ ?hr?\b|cost",
             "what an hour of work costs",
             (8, 100),
         ),
         Meaning("fee", "numbers", r"fee|per (job|visit)", "what each job costs", (5, 100)),
         Meaning(
-            "call_out", "numbers", r"call.?out|day rate|per (shift|day)", "what each shift with work costs"
+            "call_out",
+            "numbers",
+            r"call.?out|da(y|ily) rate|per (shift|day)",
+            "what each shift with work costs",
         ),
         Meaning(
             "speed",
@@ -93,7 +112,7 @@ MEANINGS = {
             "max_work",
             "numbers",
             r"max|contract|hours|limit|cap",
-            "the most work in all",
+            "the most work in the whole plan",
             {"h": (2, 60), "min": (120, 720)},
         ),
         Meaning(
@@ -113,7 +132,7 @@ MEANINGS = {
         Meaning(
             "heads",
             "numbers",
-            r"\bmen\b|people|person|staff|crew|carer|hands|team|head|worker|tech|fitter|engineer|needed|required",
+            r"\bmen\b|qty|anzahl|ers$|people|person|staff|crew|carer|hands|team|head|worker|tech|fitter|engineer|needed|required",
             "how many people it needs",
             (1, 4),
         ),
@@ -127,7 +146,7 @@ MEANINGS = {
         Meaning(
             "budget",
             "numbers",
-            r"price|value|amount|quote|charge|revenue|fee|pay|worth|total|income|rate|[$€£]",
+            r"price|preis|amt|value|amount|quote|charge|revenue|fee|pay|worth|total|income|rate|[$€£]",
             "what it pays",
             (20, 1e5),
         ),
@@ -145,7 +164,11 @@ MEANINGS = {
         ),
         Meaning("stage", "numbers", r"stage|step|seq|phase", "its place in the order of its task"),
         Meaning(
-            "drying_time", "numbers, times", r"dry|cur(e|ing)|cool|setting|rest", "the wait after it", _HOURS
+            "drying_time",
+            "numbers, times",
+            r"dry|wait after|cur(e|ing)|cool|setting|rest",
+            "the wait after it",
+            _HOURS,
         ),
         Meaning(
             "min_lag",
@@ -164,7 +187,7 @@ MEANINGS = {
         Meaning(
             "opens",
             "times, numbers",
-            r"from|open|earl|ready|access|after|not before|(tw|window).?start",
+            r"between|from|open|earl|ready|access|after|not before|(tw|window).?start",
             "the earliest start",
             OF_DAY,
         ),
@@ -177,7 +200,7 @@ MEANINGS = {
         Meaning(
             "deadline",
             "times, numbers",
-            r"(?<!not )before|latest|clos|until|till|\bto\b|\bby\b|due|sla|cut|(tw|window).?end",
+            r"^and$|(?<!not )before|latest|clos|until|till|\bto\b|\bby\b|due|sla|cut|(tw|window).?end",
             "the latest start",
             OF_DAY,
         ),
@@ -185,14 +208,19 @@ MEANINGS = {
         Meaning("end", "times", r"\bend|finish|until|\bto\b", "its appointment ends then"),
         Meaning("late_after", "times", r"target|prefer|soft|ideal", "a later start is late, but allowed"),
         Meaning("late_cost", "numbers", r"late|penalt", "what a minute of lateness costs"),
-        Meaning("window", "ranges", r"window|slot|arriv|between|eta|prefer", "it starts in that range"),
+        Meaning(
+            "window",
+            "ranges, parts of the week",
+            r"window|slot|appt|am.?pm|arriv|between|eta|prefer",
+            "it starts in that range",
+        ),
         Meaning(
             "appointment",
             "ranges",
             r"appoint|time|visit|book|hours|access|open",
             "all of it lies in that range",
         ),
-        Meaning("day", "dates", r"date|day|when", "it must start on that date"),
+        Meaning("day", "dates, parts of the week", r"date|day|when", "it must start on that date"),
         Meaning(
             "priority",
             "ranks, numbers, yes or no",
@@ -201,6 +229,7 @@ MEANINGS = {
             (1, 10),
         ),
         Meaning("rank", "numbers", r"rank|prio", "its rank, where 1 matters most", (1, 5)),
+        Meaning("duration_unit", "units", r"unit|type", "the unit of the duration"),
         Meaning(
             "required",
             "yes or no",
@@ -209,8 +238,8 @@ MEANINGS = {
         ),
         Meaning(
             "done",
-            "yes or no, states",
-            r"done|complet|finish|closed|stat",
+            "yes or no, states, dates, times",
+            r"done|completed?( on)?|erledigt|finished|closed|stat",
             "whether it is done, open or cancelled",
         ),
         Meaning("pair", "yes or no", r"doubl|two|pair|\b2", "yes means that it needs two people"),
@@ -232,7 +261,9 @@ MEANINGS = {
 MEANINGS["absences"] = MEANINGS["closures"] = (
     Meaning("start", "times, dates", _FIRST, "when it begins"),
     Meaning("end", "times, dates", _LAST, "when it ends"),
-    Meaning("period", "ranges", "", "from when to when"),
+    Meaning("days", "numbers", r"days", "how many days it lasts"),
+    Meaning("present", "yes or no", r"approv|confirm", "only the rows with yes count"),
+    Meaning("period", "ranges, parts of the week", r"half|part|time|session", "from when to when"),
     Meaning("date", "dates", r"date|day", "its day"),
 )
 BY_MATRIX = {

@@ -10,7 +10,8 @@ from mscta_opt.formats.notation.measures import UNIT_NAMES
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.grid import shown
 from mscta_opt.formats.tables.columns import DIMENSIONS, VARIANTS
-from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, loose_measure
+from mscta_opt.formats.tables.findings import Doubt
+from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, Heading, loose_measure
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import SPANS
 
@@ -25,16 +26,20 @@ _MAY_COME_AGAIN = (
     "breaks",
     "windows",
 )
-_TELLING = ("skills", "forbidden", "regular", "end_site")  # their headers put even plain text in doubt
+# A header that hints at one of these is enough to offer it, whatever the cells hold.
+_TELLING = ("skills", "forbidden", "regular", "end_site", "done", "priority", "window", "shift", "heads")
 _TELLING_HEADER = re.compile(
     r"skill|qualif|do not|don't|exclu|avoid|barred|regular|prefer|depend|prereq|end ?loc"
 )
-_USUALLY_THERE = ("duration", "arrival", "leaves", "shifts", "skills", "lat", "lon")
+_USUALLY_THERE = {"duration", "arrival", "leaves", "shifts", "skills", "lat", "lon"}
 AS_TEXT = 1.5  # how likely a column is to be mere text, beside 3 for a cue and 1 for usual values
 
 
-def doubt_unread(table: Table, judge: Judge, has_matrix: bool) -> None:
-    """Put in doubt each unread column that could bear on the plan, and ask about any with many faults."""
+def doubt_unread(table: Table, judge: Judge, has_matrix: bool, later: Sequence[Doubt]) -> None:
+    """Put in doubt each unread column that could bear on the plan, and ask about any with many faults.
+
+    `later` has the doubts that are known already, and will be asked after these.
+    """
     for position in table.unused():
         title, kinds = table.title_at(position), judge.kinds(position)
         if not any(text.lower() not in NOTHING for text in table.texts_at(position)):
@@ -55,20 +60,24 @@ def doubt_unread(table: Table, judge: Judge, has_matrix: bool) -> None:
             continue
         table.doubt(title, reason, *_ranked(table, position, judge, has_matrix))
     for heading in table.taken:
-        faults, cells = (
-            table.findings.blamed.get((table.kind, heading.text), ()),
-            table.cells_at(heading.position),
-        )
-        is_own = heading.text == table.title_at(heading.position) and heading.field not in ("id", "task")
-        if (
-            is_own
-            and faults
-            and (2 * len(faults) >= sum(cell != "" for cell in cells) or ", column" not in faults[0])
-        ):
+        if fault := _fault_of_the_whole(table, heading, later):
             ranked = _ranked(table, heading.position, judge, has_matrix)
-            table.doubt(
-                heading.text, f"cannot be read as {heading.field}: {faults[0]}", *ranked, is_optional=True
-            )
+            name = heading.variant or heading.field
+            kept = [(name, "that is what it means; I will mend its cells")] * (name != "quantity")
+            others = [own for own in ranked if own[0] != name]
+            table.doubt(heading.text, f"cannot be read as {name}: {fault}", *kept, *others, is_optional=True)
+
+
+def _fault_of_the_whole(table: Table, heading: Heading, later: Sequence[Doubt]) -> str:
+    """The first fault of a column that was probably mistaken, unless another answer may cure it."""
+    faults = table.findings.blamed.get((table.kind, heading.text), ())
+    pending = (own for own in (*table.findings.doubts, *later) if not own.is_optional)
+    is_asked = any(own.is_typed or own.choices[0].section == "options" for own in pending)
+    if not faults or is_asked or heading.field in ("id", "task"):
+        return ""
+    filled = sum(cell != "" for cell in table.cells_at(heading.position))
+    is_whole = 2 * len(faults) >= filled or ", column" not in faults[0] or heading.field == "quantity"
+    return faults[0] if is_whole and heading.text == table.title_at(heading.position) else ""
 
 
 def _ranked(table: Table, position: int, judge: Judge, has_matrix: bool) -> list[tuple[str, str]]:
@@ -79,32 +88,21 @@ def _ranked(table: Table, position: int, judge: Judge, has_matrix: bool) -> list
     taken = {field for field, own in table.columns.items() if own.position != position}
     taken |= {"priority"} if any(table.cells("budget")) else set()  # it would have no effect
     words, close = _words(title), near_miss(title, table.vocabulary.columns)
-    scores = {
-        (NOTE, "only text, to be shown with the row"): AS_TEXT
-        / (1 + 2 * bool({"times", "ranges"} & {*kinds}))
-    }
+    is_timed = not {"times", "ranges"}.isdisjoint(kinds)
+    scores = {(NOTE, "only text, to be shown with the row"): AS_TEXT / (3 if is_timed else 1)}
     for meaning in (*MEANINGS.get(table.kind, ()), *(BY_MATRIX.get(table.kind, ()) if has_matrix else ())):
         field = VARIANTS.get(meaning.field, meaning.field)
-        cue = (
-            len(found[0])
-            if meaning.cue and (found := re.search(meaning.cue, words))
-            else 20 * (close == field)
-        )
+        cues = re.finditer(meaning.cue, words) if meaning.cue else ()
+        cue = max((len(found[0]) for found in cues), default=20 * (close == field))
         fitting = [kind for kind in kinds if kind in meaning.fits.split(", ")]
-        if (field in taken and field not in _MAY_COME_AGAIN) or not (
-            fitting or (cue and _may_be_text(meaning, kinds))
-        ):
+        is_free = field not in taken or field in _MAY_COME_AGAIN
+        if not is_free or not (fitting or (cue and _may_be_text(meaning, kinds))):
             continue
-        if (
-            fitting == ["times"]
-            and meaning.field in SPANS
-            and not (cue or all(re.match(r"0?[0-5]:\d\d(:|$)|$", t) for t in texts))
-        ):
+        is_short = all(re.match(r"0?[0-5]:\d\d(:|$)|$", text) for text in texts)
+        if not cue and fitting == ["times"] and field in SPANS and not is_short:
             continue  # 1:30 may be a length of time, but 14:00 hardly
         score = (3 + cue / 100) * bool(cue) + _evidence(table, meaning, fitting, texts)
-        score += 0.6 * (
-            field in _USUALLY_THERE and field not in taken and (bool(cue) or fitting != ["numbers"])
-        )
+        score += 0.6 * (field in _USUALLY_THERE - taken and (bool(cue) or fitting != ["numbers"]))
         score += 5 * (field == SKILL and judge.names_a_skill(title))
         for unit, is_usual in _units(meaning, title, texts, numbers if fitting == ["numbers"] else []):
             label = f"{meaning.label}, in {UNIT_NAMES.get(unit, unit)}" if unit else meaning.label
@@ -124,9 +122,19 @@ def _evidence(table: Table, meaning: Meaning, fitting: Sequence[Kind], texts: li
         return 4.0 if is_once and any(len(text) > 1 for text in texts) else -3.0
     if meaning.field in ("end", "ends_by"):
         return 0.5 if ("start" in table.columns) == (meaning.field == "end") else -0.5
+    if meaning.field in ("level", "done") and not {"numbers", "yes or no", "states"}.intersection(fitting):
+        return 0.6 * (meaning.field == "done")
+    if meaning.field in ("opens", "deadline", "arrival", "leaves") and fitting == ["numbers"]:
+        return -0.5
+    if meaning.field in ("opens", "deadline") and "times" in fitting:
+        return 0.6
+    if meaning.field == "day" or (meaning.field == "regular" and not any(map(str.isdecimal, texts))):
+        return 1.6 * bool({"dates", "workers"}.intersection(fitting))
     if meaning.field == "skills" and "skills" not in table.columns:
         return 1.6 * bool(fitting)
-    return 1.6 * bool({*fitting} & {"skills", "places", "ranks", "states"}) + 0.6 * ("ranges" in fitting)
+    return 1.6 * bool({*fitting} & {"skills", "places", "ranks", "states", "units"}) + 0.6 * (
+        "ranges" in fitting
+    )
 
 
 def _units(

@@ -44,7 +44,7 @@ def doubt_nonsense(
     elif far > FARTHEST_KM and "distance" in open_to_doubt and not measured["distance"].has_unit:
         reason = f"a usual trip is read as {far:,.4g} km"
         findings.doubt(unit_doubt(measured["distance"], "distance", reason, "m", "km", "mi"))
-    elif trips and not any(is_within for _, _, is_within in islice(_trips(instance), 50 * MOST_PAIRS)):
+    elif trips and not can_anyone_reach(instance):
         _doubt_reach(tables, open_to_doubt, findings)
 
 
@@ -82,7 +82,8 @@ def ask_what_is_unsaid(
         task.subtasks[1:] and not task.whole for task in instance.tasks
     ):
         choices = flag("whole", "a task is done whole, or not at all", "a task may be left half done")
-        ask("subtasks", "some tasks have several subtasks", *choices)
+        is_one_piece = any(subtask.depends_on for subtask in instance.subtasks)
+        ask("subtasks", "some tasks have several subtasks", *choices[:: 1 if is_one_piece else -1])
     pairs = {pair for own in {t.skills for t in instance.subtasks} for pair in combinations(sorted(own), 2)}
     if "posts" not in subtasks.columns and any(
         own >= {*pair} for own in {w.skills for w in instance.workers} for pair in pairs
@@ -96,6 +97,12 @@ def ask_what_is_unsaid(
             and any(t.heads for t in instance.subtasks)
         )
         ask("subtasks", "somebody has two skills that one job needs", *choices[:: 1 if is_by_heads else -1])
+
+
+def can_anyone_reach(instance: Instance) -> bool:
+    """At any time of the day. A large instance is given the benefit of the doubt."""
+    trips = enumerate(_trips(instance))
+    return any(is_within or count >= 50 * MOST_PAIRS for count, (_, _, is_within) in trips)
 
 
 def _trips(instance: Instance) -> Iterator[tuple[float, float, bool]]:

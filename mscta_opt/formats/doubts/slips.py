@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from mscta_opt.errors import one_letter_apart, quote, some
+from mscta_opt.formats.doubts.sense import can_anyone_reach
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import MEASURES, find_offers, places
@@ -35,7 +36,8 @@ def slips(instance: Instance) -> Iterator[str]:
     )
     if is_timed and travels and all(worker.speed == inf for worker in instance.workers):
         yield "there are deadlines or shifts, but no speed, so any trip takes no time; add a column 'speed'"
-    if not any(len(block.worker) for block in find_offers(instance)):
+    is_for_a_day = bool(instance.epoch) and can_anyone_reach(instance)
+    if not (is_for_a_day or any(len(block.worker) for block in find_offers(instance))):
         yield "in one batch, no worker and subtask form a valid pair; mscta explain says why"
 
 

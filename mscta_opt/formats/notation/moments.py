@@ -8,6 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from mscta_opt.errors import InputError, quote
+from mscta_opt.formats.notation.words import weekday_of
 
 _MONTHS = "january february march april may june july august september october november december"
 MONTHS = {name[:size]: number for number, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
@@ -29,7 +30,7 @@ _DATES = [
 ]
 _TIME = (
     r"(?P<h>\d{1,3})(?:%s(?P<m>[0-5]\d)(?:%s(?P<s>[0-5]\d(?:[.,]\d+)?))?)?"
-    r" ?(?P<half>[ap]\.?m\b\.?)? ?(?P<zone>.*)"
+    r" ?(?P<half>[ap](?:\.?m\b\.?|$))? ?(?P<zone>.*)"
 )
 _TIME_ALONE = re.compile(_TIME % ("[:h]", ":"), re.IGNORECASE)
 _TIME_AFTER_DATE = re.compile(_TIME.replace("{1,3}", "{1,2}") % ("[:h.]?", "[:.]?"), re.IGNORECASE)
@@ -80,6 +81,17 @@ def moments_in(text: str) -> list[Moment]:
         return list(dict.fromkeys(parse_moment(text).values()))
     except InputError:
         return []
+
+
+def next_such_day(text: str, today: date) -> date | None:
+    """What a weekday, or a date with no year, most likely stands for."""
+    if (weekday := weekday_of(text)) is not None:
+        return today + timedelta(days=(weekday - today.weekday()) % 7)
+    years = range(today.year - 1, today.year + 2)
+    spellings = (f"{text.rstrip('.')}{gap}{year}" for year in years for gap in " /.")
+    days = [m.day for own in spellings for m in moments_in(own) if m.day and m.minutes is None]
+    named = [day for day in days if weekday_of(text.partition(" ")[0]) == day.weekday()]
+    return min(named or days, key=lambda day: abs(day - today), default=None)
 
 
 def _time_of_day(text: str, pattern: re.Pattern[str]) -> tuple[float, tzinfo | None] | None:

@@ -2,11 +2,12 @@
 
 import re
 
-_CLOCK = r"\d[\d:.]*\s*(?:[ap]\.?m\.?)?"
-_SIMPLE = re.compile(rf"({_CLOCK})\s*(?:[-\u2013\u2014]|to)\s*({_CLOCK})", re.IGNORECASE)
+_CLOCK = r"\d[\d:.]*\s*(?:[ap](?:\.?m\.?)?)?"
+_SIMPLE = re.compile(rf"({_CLOCK})\s*(?:[-\u2013\u2014]|to)\s*({_CLOCK})(?: ?uhr)?", re.IGNORECASE)
 _DATED = re.compile(rf"(.+\d,?[ T])({_SIMPLE.pattern})", re.IGNORECASE)
 _SPACED = re.compile(r"(.*\d.*?)(?:\s+(?:-|to)\s+|\s*[\u2013\u2014]\s*)(.*\d.*)", re.IGNORECASE)
-_HALF_DAY = re.compile(r"(\d\d?)(?:[:.](\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_OPEN_ENDED = re.compile(rf"(after|from|before|until) (?=.*[:ap])({_CLOCK})", re.IGNORECASE)
+_HALF_DAY = re.compile(r"(\d\d?)(?:[:.](\d\d))?\s*(?:([ap])(?:\.?m\.?)?)?", re.IGNORECASE)
 
 
 def simple_range(text: str) -> tuple[str, str] | None:
@@ -21,6 +22,8 @@ def ends_of(text: str) -> tuple[str, str] | None:
         return None
     if ends := simple_range(text):
         return ends
+    if parts := _OPEN_ENDED.fullmatch(text):
+        return (parts[2], "23:59") if parts[1].lower() in ("after", "from") else ("00:00", parts[2])
     if (parts := _DATED.fullmatch(text)) and ":" in parts[3] and (ends := simple_range(parts[2])):
         return parts[1] + ends[0], parts[1] + ends[1]
     return (parts[1], parts[2]) if (parts := _SPACED.fullmatch(text)) else None

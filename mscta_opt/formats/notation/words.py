@@ -17,21 +17,26 @@ def _ladder(*steps: str) -> dict[str, int]:
 NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"}
 YES = {"yes", "y", "true", "1", "x", "✓", "✔", "☑", "✅", "×", "●", "•", "ja", "oui"}
 NO = {"no", "n", "false", "0", "✗", "☐", "nein", "non"}
+ANY_TIME = _words("any, anytime, any time, all day, flexible")
 DONE = _words("done, complete, completed, finished")
-TO_DO = _words("open, new, pending, planned, scheduled, booked, confirmed, to do, todo, not started")
+TO_DO = _words(
+    "open, new, pending, planned, scheduled, booked, confirmed, approved, to do, todo, not started"
+)
 AT_WORK = _words("working, active, available, present, in, on, on duty, ok")
 AWAY = _words(
     """off, day off, rest, rest day, rdo, hol, hols, holiday, vacation, leave, on leave, annual leave, a/l,
     al, pto, sick, off sick, ill, absent, away, unavailable, not available, inactive, left, training, frei,
-    urlaub, krank, cancelled, canceled, postponed, on hold"""
+    urlaub, krank, cancelled, canceled, postponed, on hold, declined, rejected"""
 )
+NUMERALS = _ladder("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+PEOPLE = r"(?:m[ae]n|people|persons?|heads?|staff|carers?|crew|techs?|hands)"
 URGENCY = _ladder(
     "lowest, very low",
-    "low, l, minor, optional, green",
+    "low, l, not urgent, minor, optional, green",
     "normal, medium, med, m, standard, routine, amber",
     "high, h, major, important, red",
     "urgent, very high, asap",
-    "critical, emergency, highest",
+    "critical, very urgent, emergency, highest",
 )
 PROFICIENCY = _ladder(
     "trainee, apprentice",

@@ -126,12 +126,17 @@ for listed, entity in ((WORKERS, Worker), (SUBTASKS, Subtask)):
     listed |= {field: Column(since=SECOND) for field in kinds_of(entity) if field not in listed}
 # These are read only where the user says that a column means them. No header is taken for one by itself.
 ASKED = {
-    "workers": {"site": Column(), "end_site": Column(), "match": Column(), "place": Column()},
+    "workers": {
+        **dict.fromkeys(("site", "end_site", "match", "place", "work_days", "days_off"), Column()),
+        **dict.fromkeys(("second_start", "second_end"), Column()),
+    },
     "subtasks": {
         **dict.fromkeys(("site", "match", "place", "part", "day", "rank", "regular", "pair"), Column()),
-        "appointment": Column("time"),
+        **dict.fromkeys(("appointment", "last_day"), Column("time")),
         "task_budget": Column("money"),
+        "duration_unit": Column(),
     },
+    "absences": {"open_end": Column("time")},
 }
 PERIODS = {  # in which a worker is away, or a subtask cannot be worked on
     "id": Column("", f"{WORKERS['id'].names} {SUBTASKS['id'].names} task task_id", WORKERS["id"].newer),
@@ -139,6 +144,8 @@ PERIODS = {  # in which a worker is away, or a subtask cannot be worked on
     "end": Column("time", "end_time end_date to to_date until last_day"),
     "period": Column("time", "time times hours"),
     "date": Column(),
+    "days": Column("", "number_of_days"),
+    "present": Column("", "status approved"),
     **{axis: _SHARED[axis] for axis in ("lat", "lon", "x", "y")},
 }
 ROUTES = {
@@ -180,3 +187,4 @@ LISTS_OF_RANGES = ("shifts", "breaks", "windows", "appointment", "period")
 # Fields that are read as another one, and differ from it in one point, which their reader asks about.
 VARIANTS = {"shift": "shifts", "window": "windows", "closes": "deadline", "day": "date", "part": "stage"}
 VARIANTS |= {"urgency": "priority", "rank": "priority", "task_budget": "budget"}
+VARIANTS |= {"last_day": "deadline", "open_end": "end"}

@@ -84,6 +84,12 @@ class Vocabulary:
             return as_written  # the correction is for the other table
         dimension = DIMENSIONS.get(meant.field)
         theirs = loose_measure(text, dimension) if dimension else Measure()
+        if columns.VARIANTS.get(meant.field, meant.field) in columns.LISTS_OF_RANGES:
+            theirs = Measure()  # 'Hours' is then no unit
+        elif meant.field == "max_work":  # as in 'Max hours/day'
+            theirs = theirs._replace(per=())
+        elif meant.field == "call_out":  # a day rate is what a shift costs
+            theirs = Measure(theirs.scale, theirs.unit if theirs.fits("money") else None)
         return Heading(position, text, meant.field, meant.measure or theirs, variant=meant.variant)
 
     def answer_for(self, header: str) -> str:

@@ -22,7 +22,7 @@ def targets(paths: Sequence[PathLike], sheets: Sequence[str]) -> list[Path]:
         or any(file.suffix.lower() not in (".csv", ".tsv") for file in files)
     ):
         wanted = f"a workbook (.xlsx), a folder, or a .csv or .tsv file each for: {', '.join(sheets)}"
-        raise InputError(f"{', '.join(map(str, paths))}: name {wanted}")
+        raise InputError(f"{', '.join(map(str, paths)) or 'no file is named'}: name {wanted}")
     return files
 
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import permutations
 from pathlib import Path
 
 from mscta_opt.errors import InputError, quote, some, suggestion, warn, within
 from mscta_opt.formats.syntax.delimited import HEAD_LINES, parse_delimited
 from mscta_opt.formats.syntax.files import PathLike
-from mscta_opt.formats.syntax.grid import Grid, Line
+from mscta_opt.formats.syntax.grid import Grid, Line, text_of
 from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
 from mscta_opt.formats.tables.headers import IGNORE, SUBTASKS, VOCABULARIES, WORKERS, key_of
 from mscta_opt.formats.tables.hints import Hints
@@ -20,7 +21,7 @@ Sheets = dict[str, list[Grid]]  # by kind
 
 # Each kind of sheet: what it holds, and a pattern for the titles that make it likely.
 KINDS = {
-    "workers": ("the people", r"staff|crew|team|people|employ|work(er|force)|carer|fitter|engineer|driver"),
+    "workers": ("the people", r"staff|crew|team|people|employ|force|guard|nurse|(?<!ord)(?<!custom)ers$"),
     "subtasks": ("the jobs", r"job|task|visit|order|event|call|booking|appointment|work\b"),
     "more_workers": ("more about the people, such as a rota", r"rota|roster|shift|skill|\bavail|hours|rates"),
     "more_subtasks": (
@@ -42,6 +43,10 @@ TITLES = {
     "settings": ("settings", "parameters", "config", "options", "assumptions"),
 }
 _ON_TRIAL = {"absences": "absences", "closures": "closures", "rota": "more_workers"}  # by title
+_OF_ITS_HEADERS = {
+    "workers": r"shift|wage|hourly|home|mobile|sick|speed|licen|skills|roles|contract",
+    "subtasks": r"customer|client|site|price|quote|value|dur|due|window|visit|job|needed|priority",
+}
 _SEVERAL = ("absences", "closures", "more_workers", "more_subtasks", IGNORE)
 _TELLING = {"workers": ("skills", "lat", "x"), "subtasks": ("budget", "priority", "duration", "deadline")}
 
@@ -93,23 +98,19 @@ def sheets_of_workbook(name: str, grids: Mapping[str, Grid], hints: Hints, findi
             warn(f"{name}: the mapping names a sheet {quote(title)} that is empty or gone{close}")
     for kind in (kind for kind in sheets if kind not in _SEVERAL and sheets[kind][1:]):
         raise InputError(f"{name}: the mapping makes {some([own.title for own in sheets[kind]])} the {kind}")
+    by_columns = []
     for is_hidden in (False, True):
         for kind in (kind for kind in TITLES if kind not in sheets):
             if title := _titled([title for title in left if left[title].is_hidden == is_hidden], kind):
                 sheets[kind] = [left.pop(title)]
         for kind in (kind for kind in ("subtasks", "workers", "settings") if kind not in sheets):
             found = _like({t: grid for t, grid in left.items() if grid.is_hidden == is_hidden}, kind, hints)
-            if found:
-                sheets[kind] = [
-                    left.pop(found[0] if len(found) == 1 else _asked(name, found, kind, findings))
-                ]
-    for kind in (kind for kind in _TELLING if kind not in sheets):
-        if not left:
-            raise InputError(f"{name}: no sheets look like the {kind}; name that one {kind!r}")
-        ranked = sorted(left, key=lambda title: _likeness(left[title], kind, hints), reverse=True)
-        rivals = [title for title in ranked if _fields_of(left[title], kind, hints) & {*_TELLING[kind]}]
-        is_clear = len(ranked) == 1 or rivals == ranked[:1]
-        sheets[kind] = [left.pop(_asked(name, ranked, kind, findings, is_clear))]
+            if len(found) == 1 or (found and kind == "settings"):
+                sheets[kind] = [left.pop(_asked(name, found, kind, findings) if found[1:] else found[0])]
+                by_columns += [kind] * (kind in _TELLING)
+    if not sheets.keys() >= _TELLING.keys():  # then the other may have been mistaken, too
+        left |= {grid.title: grid for kind in by_columns for grid in sheets.pop(kind)}
+        _guess_main_sheets(name, left, sheets, hints, findings)
     for title, grid in left.items():
         if (kind := _ON_TRIAL.get(title.lower(), "")) and findings.tries(("sheets", title)):
             sheets.setdefault(kind, []).append(grid)
@@ -145,12 +146,32 @@ def _fields_of(grid: Grid, kind: str, hints: Hints) -> set[str]:
     return {heading.field for heading in vocabulary.headings(lay_out(grid, vocabulary).header)}
 
 
-def _likeness(grid: Grid, kind: str, hints: Hints) -> tuple[bool, int, int]:
-    fits = {
-        own: max(map(VOCABULARIES[own].corrected(hints).fit, grid.lines[:HEAD_LINES])) for own in _TELLING
-    }
+def _guess_main_sheets(
+    name: str, left: dict[str, Grid], sheets: Sheets, hints: Hints, findings: Findings
+) -> None:
+    """The sheets are matched with the kinds together, since one sheet may be the likeliest for both."""
+    kinds = [kind for kind in _TELLING if kind not in sheets]
+    if len(left) < len(kinds):
+        raise InputError(f"{name}: no sheets look like the {kinds[0]}; name that one {kinds[0]!r}")
+    likeness = {(title, kind): _likeness(left[title], kind, hints) for title in left for kind in kinds}
+    best = max(
+        permutations(left, len(kinds)),
+        key=lambda own: sum(map(likeness.__getitem__, zip(own, kinds, strict=True))),
+    )
+    others = [title for title in left if title not in best]
+    for chosen, kind in zip(best, kinds, strict=True):
+        ranked = sorted(left, key=lambda title: (title == chosen, likeness[title, kind]), reverse=True)
+        is_clear = not any(_fields_of(left[title], kind, hints) & {*_TELLING[kind]} for title in others)
+        _asked(name, ranked, kind, findings, is_clear)
+    sheets |= {kind: [left.pop(title)] for title, kind in zip(best, kinds, strict=True)}
+
+
+def _likeness(grid: Grid, kind: str, hints: Hints) -> float:
+    header = " ".join(map(text_of, lay_out(grid, VOCABULARIES[kind]).header.cells)).lower()
     is_titled = bool(re.search(KINDS[kind][1], grid.title.lower()))
-    return not grid.is_hidden, 3 * is_titled + 2 * fits[kind] - min(fits.values()), len(grid.lines[0].cells)
+    cues = len(set(re.findall(_OF_ITS_HEADERS[kind], header)))
+    length = min(len(grid.lines), 100) / 100 * (kind == "subtasks")
+    return 3 * is_titled + len(_fields_of(grid, kind, hints)) + 2 * cues + length - 100 * grid.is_hidden
 
 
 def _asked(name: str, titles: list[str], kind: str, findings: Findings, is_clear: bool = False) -> str:

@@ -7,8 +7,9 @@ from copy import copy
 
 from mscta_opt.errors import quote, some, warn
 from mscta_opt.formats.notation.measures import Measure
+from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.notation.ranges import ends_of, items_of, simple_range
-from mscta_opt.formats.notation.words import FAILED_FORMULA, NO, NOTHING, YES, split
+from mscta_opt.formats.notation.words import ANY_TIME, FAILED_FORMULA, NO, NOTHING, YES, split
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, shown, text_of
 from mscta_opt.formats.tables.columns import (
     DIMENSIONS,
@@ -20,16 +21,17 @@ from mscta_opt.formats.tables.columns import (
     VARIANTS,
 )
 from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
-from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, Heading, Vocabulary
+from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, Heading, Vocabulary, key_of
 from mscta_opt.formats.tables.hints import Hints
 from mscta_opt.formats.tables.joins import joined
 from mscta_opt.formats.tables.layout import lay_out
 from mscta_opt.formats.tables.titles import STATES_A_MEASURE, statements
 from mscta_opt.problem.reading import Understood
 
+MOST_WORDS_ASKED = 14
 NOT_USED = "not used"
 _MAY_COME_TWICE = (*LISTS_OF_RANGES, "depends_on", "locked", "forbidden", "regular")
-_UNITS = {"money": " (per job)", "length": " (km)", "time": " (min)", "speed": " (km/h)", "angle": " (deg)"}
+_UNITS = {"length": " (km)", "time": " (min)", "speed": " (km/h)", "angle": " (deg)"}
 _COUNTED_BY = {"breaks": "a range under `breaks`", "min_lag": "a subtask under `lag_after` or `depends_on`"}
 
 
@@ -77,6 +79,7 @@ class Table:
         """Of a column `id` and a column `name`, the first is the id. Most other fields may come only once."""
         if heading.field in VARIANTS:
             heading = heading._replace(field=VARIANTS[heading.field], variant=heading.field)
+        self.respell(heading.position, heading.field)
         first, dimension = self.columns.get(heading.field), DIMENSIONS.get(heading.field, "")
         if heading.field in (IGNORE, NOTE):
             self.other_columns.append(heading)
@@ -105,12 +108,24 @@ class Table:
             both_give = f"the columns {first.text!r} and {heading.text!r} both give {heading.field}"
             self.header_fault(f"{both_give}; drop one with {option(heading.text, IGNORE)}")
 
+    def respell(self, position: int, field: str) -> None:
+        """Replace the words that the user has explained, such as a shift's code, in a field's column."""
+        explained = ((*name.partition(":")[::2], own) for name, own in self.hints.section("words").items())
+        words = {key_of(word): own for name, word, own in explained if name.strip().lower() == field}
+        for line in self.lines if words else ():
+            text = text_of(line.cells[position])
+            items = [text] if key_of(text) in words else re.split(r"([;,|])", text)
+            if any(key_of(item) in words for item in items):
+                line.cells[position] = "".join(words.get(key_of(item), item) for item in items)
+
     def _is_plausible(self, heading: Heading) -> bool:
         filled = {text_of(cell).lower() for cell in self.cells_at(heading.position)} - NOTHING
         if heading.field in FLAGGED:
             return not filled or bool(filled & (YES | NO))
         if heading.field in LISTS_OF_RANGES:
             return not filled or any(ends_of(item) for text in filled for item in items_of(text))
+        if heading.field == "duration" and any(moment.day for text in filled for moment in moments_in(text)):
+            return False  # 'Day' is then no unit
         is_number = DIMENSIONS[heading.field] or heading.field in ("heads", "quantity")
         return not (is_number and filled) or any(re.search(r"\d", text) for text in filled)
 
@@ -285,6 +300,14 @@ class Table:
         choices = [Choice(label, "options", {name: value}) for value, label in values]
         self.findings.doubt(Doubt(self.kind, title, reason, choices))
 
+    def ask_word(self, field: str, word: str, example: str, title: str = "") -> None:
+        """One word of the firm's own would otherwise cost the whole column."""
+        title = title or self.columns[field].text
+        if sum(own.column == title and own.is_typed for own in self.findings.doubts) < MOST_WORDS_ASKED:
+            choice = Choice("what it stands for, or - for nothing", "words", {f"{field}: {word}": example})
+            reason = f"has the word {quote(word)}, which we do not know"
+            self.findings.doubt(Doubt(self.kind, title, reason, [choice], is_typed=True))
+
     def rows(self, positions: Collection[int]) -> str:
         numbers = list(dict.fromkeys(self.lines[position].number for position in positions))
         return f"row{'s' * (len(numbers) > 1)} {some(numbers, 8)}"
@@ -328,6 +351,8 @@ class Table:
         for position, text in enumerate(texts):
             if text not in yes and text not in no and text not in NOTHING:
                 self.fault(position, field, f"{quote(text)} is neither yes nor no")
+                known = (own for own in sorted({*yes, *no}, key=len)[::-1] if own[2:] and own in text)
+                self.ask_word(field, text, next(known, "no"))
         return [None if text in NOTHING else text in yes for text in texts]
 
 
@@ -348,7 +373,13 @@ def _is_further(skills: Heading, first: Heading) -> bool:
 
 
 def _items(cell: Cell) -> list[Cell]:
-    return [cell] if not isinstance(cell, str) else [] if cell.lower() in NOTHING else [*items_of(cell)]
+    return (
+        [cell]
+        if not isinstance(cell, str)
+        else []
+        if cell.lower() in NOTHING | ANY_TIME
+        else [*items_of(cell)]
+    )
 
 
 def unreadable(text: str, wanted: str) -> str:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Mapping
+from datetime import date
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from mscta_opt.errors import InputError, quote
 from mscta_opt.formats.notation.measures import UNITS, Measure, measure
-from mscta_opt.formats.notation.moments import Moment, is_moment, parse_moment
+from mscta_opt.formats.notation.moments import Moment, is_moment, next_such_day, parse_moment
 from mscta_opt.formats.notation.quantities import parse_quantity, parse_span
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.grid import Cell, Figure, shown, text_of
@@ -43,7 +44,7 @@ def numbers(
 
 def times(table: Table, field: str) -> list[float | Moment | None]:
     """A column holds numbers, or dates and times."""
-    if not has_moments(table, field):
+    if field != "date" and not has_moments(table, field):
         return list(numbers(table, field, fields.Number))
     # With dots, the day comes first everywhere.
     order = Conventions(
@@ -86,6 +87,8 @@ def _settled(
                 raise InputError("has no value")
         except InputError as error:
             table.fault(position, field, str(error))
+            if field == "date" and (day := next_such_day(text_of(cell), date.today())):
+                table.ask_word(field, text_of(cell), day.isoformat())
     evident = {convention for options in readings.values() if len(options) == 1 for convention in options}
     settled = choice.hinted or (min(evident) if len(evident) == 1 else None)
     values: list[Value | None] = [None] * len(cells)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mscta_opt.errors import Note, quote, warn
 from mscta_opt.formats.notation.words import loosely
 from mscta_opt.formats.tables.findings import Choice, Doubt
-from mscta_opt.formats.tables.headers import Heading
+from mscta_opt.formats.tables.headers import NOTE, Heading
 from mscta_opt.formats.tables.table import Table, sample_of
 from mscta_opt.problem.instance import Instance
 
@@ -44,7 +44,8 @@ def _find_site(table: Table, names: set[str]) -> None:
         return sum(loosely(text) in names for text in texts) / max(1, len(texts))
 
     least = max(0.5, share(table.texts("id")))
-    found = [at for at in table.unused() if share(table.texts_at(at)) > least]
+    shared = [own.position for own in table.taken if own.field in ("match", NOTE)]  # a zone may be both
+    found = [at for at in (*table.unused(), *shared) if share(table.texts_at(at)) > least]
     titles = {at: table.title_at(at) for at in found}
     found.sort(
         key=lambda at: (not re.search(OF_A_SITE, titles[at].lower()), bool(_OF_THE_END.search(titles[at])))
