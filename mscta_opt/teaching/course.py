@@ -21,7 +21,8 @@ LESSONS = (
     / "docs/course"
 )
 
-_BLOCK = re.compile(r"(?:`([\w-]+\.[\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+_BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+_FILE = re.compile(r"`([\w-]+\.[\w.]+)`:\n\n\Z")  # prose that ends so names the file that the next block is
 _EXERCISE = re.compile(
     r"^```python\n([^`]*)```\n\n<details><summary>Solution</summary>(.*?)</details>", re.MULTILINE | re.DOTALL
 )
@@ -100,9 +101,9 @@ def _notebook(lesson: Path, is_solved: bool) -> dict[str, Any]:
 def _cells(text: str) -> Iterator[Cell]:
     pieces = _BLOCK.split(text)
     yield from _prose(pieces[0])
-    for file, language, code, prose in zip(*(pieces[start::4] for start in (1, 2, 3, 4)), strict=True):
-        if file:
-            yield _code(f"%%writefile {file}\n{code}")
+    for before, language, code, prose in zip(*(pieces[start::3] for start in range(4)), strict=False):
+        if file := _FILE.search(before):
+            yield _code(f"%%writefile {file[1]}\n{code}")
         elif language == "console":
             yield _code("\n".join(f'mscta("{line}")' for line in re.findall(r"(?m)^\$ mscta (.*)", code)))
         elif language == "python":
