@@ -37,7 +37,9 @@ html_show_search_summary = False  # a browser fetches no summary from a file
 def completed(app, page, source):
     """The menu comes from the lists of pages in the Markdown, and the references from the code."""
     if page == "README":
-        source[0] += _menu(source[0], r"(?:docs/[\w-]+|instances|reports)/README|docs/contributing")
+        source[0] += _menu(
+            source[0].partition("## Manual")[2], r"(?:docs/[\w-]+|instances|reports)/README|docs/contributing"
+        )
     elif page.endswith("/README"):
         source[0] += _menu(source[0], r"[\w-]+")
     elif page == "docs/reference/commands":

@@ -1,12 +1,12 @@
 import gc
 import os
-import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from mscta_opt.runtime.jobs import in_this_process
+from tests.support.browser import chromium_page
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -33,23 +33,8 @@ def reference():
 
 @pytest.fixture
 def browser_page():
-    """A page in Chromium with no network, the faults that it logs, and what it asks for."""
-    from playwright.sync_api import sync_playwright
-
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if chromium is None and "MSCTA_REQUIRE_BROWSER" not in os.environ:
-        pytest.skip("Chromium is not on the PATH")
-    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
-    faults, requests = [], []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=[f"--disable-{x}" for x in quiet])
-        page = browser.new_page(offline=True)
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("request", lambda request: requests.append(request.url))
-        yield page, faults, requests
-        browser.close()
+    with chromium_page() as opened:
+        yield opened
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -24,16 +23,14 @@ from mscta_opt import (
     write_schedule,
 )
 from mscta_opt.cli import main
+from tests.support.wheel import unpacked_wheel
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests/fixtures"
 
 
 def test_the_wheel_runs_every_command_and_has_the_pinned_surface(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(site := tmp_path / "site")
+    site = unpacked_wheel(tmp_path)
     listing = [sys.executable, "-c", (ROOT / "tests/support/surface.py").read_text()]
     environment = os.environ | {"PYTHONPATH": str(site)}
     done = subprocess.run(listing, cwd=tmp_path, env=environment, capture_output=True, text=True)

@@ -70,13 +70,12 @@ def check(
         verdict, priced, bound = mscta_opt.replay(instance, result), False, None
     change = verdict.profit - before if isinstance(before, float) else None
     has_plan = getattr(result, "status", None) not in ("infeasible", "unknown")
-    profit = (
-        f"{len(verdict.completed)} subtasks are completed, for a profit of {display.money(verdict.profit)}"
-    )
+    done = "1 subtask is" if len(verdict.completed) == 1 else f"{len(verdict.completed)} subtasks are"
+    profit = f"{done} completed, for a profit of {display.money(verdict.profit)}"
     if instance.aim == "priority":
         cost = sum(instance.subtask(id).budget for id in verdict.completed) - verdict.profit
         cost = _cost(instance, result, **under_way) if isinstance(result, mscta_opt.Schedule) else cost
-        profit = f"{len(verdict.completed)} subtasks are completed, at a cost of {display.money(cost)}"
+        profit = f"{done} completed, at a cost of {display.money(cost)}"
     if as_json:
         bounds: dict[str, object] = {"price_bound": verdict.price_bound} if priced else {}
         bounds |= {"proof": vars(verdict.proof)} if verdict.proof else {}

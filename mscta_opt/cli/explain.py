@@ -204,7 +204,8 @@ def _show_what_if(instance: "Instance", other: "WhatIf") -> None:
     doubt += " The difference is smaller than the open gaps, so it may not be real." * other.within_gaps
     is_shown = instance.aim == "profit" or not isinstance(other.after, mscta_opt.Schedule)
     change = f"The profit changes by {display.money(other.change)}, and " * is_shown
-    click.echo(f"{change}{len(other.teams)} teams change.{doubt}")
+    changed = "1 team changes" if len(other.teams) == 1 else f"{len(other.teams)} teams change"
+    click.echo(f"{change}{changed}.{doubt}")
     if rows := [
         [change.subtask, *(", ".join(team) or "unfinished" for team in (change.before, change.after))]
         for change in other.teams

@@ -1,20 +1,86 @@
-"""The manual's examples run and print what it shows, and its links lead somewhere."""
+"""The manual's examples run and print what it shows, and its links lead somewhere.
 
+Where the site has been built, each command is first copied from it, with its button, in a browser.
+"""
+
+import os
 import re
+import shutil
+import sys
+from pathlib import Path
 
 import pytest
 
 from mscta_opt.cli import main
-from tests.support.manual import MANUAL, ROOT, blocks_of, follow, name_of
+from mscta_opt.runtime.kernels import cache
+from tests.support.browser import chromium_page
+from tests.support.manual import HAS_A_SITE, MANUAL, ROOT, SITE, blocks_of, follow, name_of, run_command
+from tests.support.wheel import unpacked_wheel
 
 PAGES = [*MANUAL, *sorted(ROOT.glob("reports/*.md")), ROOT / "instances/README.md"]
+TUTORIALS = [page for page in MANUAL if page.parent.name == "tutorials" and page.stem != "README"]
+COMMANDS = ROOT / "docs/reference/commands.md"
+COPY = """button => {
+    let copied;
+    document.addEventListener("copy", event => { copied = event.target.value; }, { once: true });
+    button.click();
+    return copied;
+}"""
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in MANUAL if page.parent.name != "course" or page.stem == "README"], ids=name_of
-)
-def test_examples_run(page, empty_folder):
-    follow(blocks_of(page))
+@pytest.fixture(scope="session")
+def copied():
+    """By page, what the button of each block of commands copies. It is empty if there is no site."""
+    found = {}
+    if not HAS_A_SITE:
+        return found
+    with chromium_page() as (tab, _, _):
+        for page in (page for page in MANUAL if "```console" in page.read_text(encoding="utf-8")):
+            tab.goto((SITE / name_of(page)).with_suffix(".html").as_uri())
+            tab.wait_for_selector(".highlight-console .copybtn", state="attached")
+            found[page] = [own.evaluate(COPY) for own in tab.locator(".highlight-console .copybtn").all()]
+    return found
+
+
+def as_copied(page, copied):
+    """The page's blocks, with the site's commands in place of the Markdown's."""
+    blocks, texts = [], iter(copied.get(page, ()))
+    for block in blocks_of(page):
+        if block.language == "console" and page in copied:
+            commands = [line for line in next(texts).splitlines() if line]
+            assert commands == [command for command, _ in block.steps], "is the site out of date?"
+            steps = zip(commands, block.steps, strict=True)
+            block = block._replace(text="".join(f"$ {command}\n{shown}" for command, (_, shown) in steps))
+        blocks.append(block)
+    return blocks
+
+
+@pytest.mark.parametrize("page", [page for page in MANUAL if page not in TUTORIALS], ids=name_of)
+def test_a_page_works_as_it_is_copied(page, copied, empty_folder):
+    follow(as_copied(page, copied), shares_names=page.parent.name == "course")
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=name_of)
+def test_a_tutorial_works_from_a_wheel_in_an_empty_folder(page, copied, tmp_path_factory, empty_folder):
+    site = unpacked_wheel(tmp_path_factory.mktemp("wheel"))
+    if (kernels := Path(cache.__file__).with_name("__pycache__") / "kernels").exists():  # they take a minute
+        shutil.copytree(kernels, site / kernels.relative_to(ROOT))
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PYTHONPATH": str(site), "PATH": path}
+    run_command('python -c "import mscta_opt; print(mscta_opt.__file__)"', str(site), environment)
+    follow(as_copied(page, copied), environment)
+
+
+@pytest.mark.parametrize("name", [main.name, *main.commands])
+def test_the_examples_in_a_commands_help_work_as_they_are_copied(name, copied, empty_folder):
+    command = main.commands.get(name, main)
+    examples = [line.strip() for line in command.help.partition("Examples:")[2].splitlines() if line.strip()]
+    if COMMANDS in copied:
+        listed = [text.strip().splitlines() for text in copied[COMMANDS]]
+        examples = next(own for own in listed if own == examples)
+    assert examples
+    for example in examples:
+        run_command(example)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
@@ -28,5 +94,5 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_command_is_in_the_reference():
-    reference = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
+    reference = COMMANDS.read_text(encoding="utf-8")
     assert [command for command in main.commands if f"[`{command}`]" not in reference] == []

@@ -1,17 +1,34 @@
 """The site that `python3 run.py docs` builds works from a file, with no network."""
 
-import os
-from pathlib import Path
-
 import pytest
 
 import mscta_opt
+from tests.support.manual import HAS_A_SITE, SITE
 
-SITE = Path(__file__).parents[1] / "site"
-pytestmark = pytest.mark.skipif(
-    not SITE.exists() and "MSCTA_REQUIRE_BROWSER" not in os.environ,
-    reason="python3 run.py docs has not been run",
-)
+pytestmark = pytest.mark.skipif(not HAS_A_SITE, reason="python3 run.py docs has not been run")
+
+QUESTIONS = {
+    "two electricians": "how-to/two-electricians",
+    "check proof alone": "how-to/check-a-proof-alone",
+    "how do I give my staff a lunch break?": "how-to/lunch-break",
+    "the plaster has to dry before we paint": "how-to/drying-time",
+    "benchmark my C++ code": "how-to/cpp-program",
+    "can I add my own constraint": "how-to/add-a-constraint",
+    "next best solution": "how-to/second-best-plan",
+    "is it worth hiring another worker?": "how-to/worth-of-a-worker",
+    "run experiments on several machines": "how-to/cluster",
+    "the solver is stuck and the gap stays open": "how-to/gap-will-not-close",
+    "a driver called in sick at 11": "how-to/someone-is-sick",
+    "why is my job not scheduled": "how-to/why-left-out",
+    "my Excel columns have different names": "how-to/own-headers",
+    "weekly roster with days off": "how-to/rota",
+    "shift goes over midnight": "how-to/night-shift",
+    "use Google Maps travel times": "how-to/driving-times",
+    "one person gets all the work": "how-to/share-work-evenly",
+    "why is the problem NP-hard": "course/3-hardness",
+    "is the greedy approximation ratio true?": "explanation/claims",
+    "print a schedule for each person": "how-to/hand-out",
+}
 
 
 @pytest.fixture
@@ -34,7 +51,7 @@ def test_search_finds_a_page_and_a_function(site):
 
 
 def test_formulas_are_drawn(site):
-    page = site("docs/solver.html")
+    page = site("docs/explanation/solver.html")
     sign, below = (
         page.locator(f"math[display=block] :is(munder, msub) > {part}").first.bounding_box()
         for part in ("mo", "mi")
@@ -43,11 +60,22 @@ def test_formulas_are_drawn(site):
     assert "\\sum" not in page.inner_text("article")
 
 
-def test_three_ways_in_and_every_public_name(site):
-    assert site("index.html").locator(".sidebar-tree .caption").all_text_contents()[:3] == [
-        "Prove and benchmark",
-        "Plan a day",
-        "Teach",
-    ]
-    page = site("docs/python.html")
+def test_a_newcomers_question_finds_its_page_among_the_first_three(site):
+    missed = {}
+    for question, answer in QUESTIONS.items():
+        page = site("index.html")
+        page.fill("input[name=q]", question)
+        page.press("input[name=q]", "Enter")
+        page.wait_for_selector("p.search-summary:has-text('Search finished')")
+        first = [link.get_attribute("href") for link in page.locator("ul.search li > a").all()[:3]]
+        if not any(link.startswith(f"docs/{answer}.html") for link in first):
+            missed[question] = first
+    assert missed == {}
+
+
+def test_the_four_kinds_of_page_and_every_public_name(site):
+    menu = site("index.html").locator(".sidebar-tree .toctree-l1 > a").all_text_contents()
+    assert menu[:4] == ["Tutorials", "How-to pages", "Explanations", "Reference"]
+    page = site("docs/reference/python.html")
     assert all(page.locator(f"[id='mscta_opt.{name}']").count() for name in mscta_opt.__all__)
+    assert "\u2013" not in site("docs/reference/commands.html").inner_text("article")  # for two hyphens

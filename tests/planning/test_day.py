@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from mscta_opt import InputError, Instance, Schedule, Task, check, read, schedule
+from mscta_opt import InputError, Instance, Schedule, Subtask, Task, Worker, check, read, schedule
 from mscta_opt.planning.day.bounds import prices
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.models import crews, times
@@ -180,3 +180,20 @@ def test_with_free_travel_and_narrow_windows_the_bound_is_far_below_all_budgets(
     day = day_of(Instance([worker("w", "a", speed=1, leaves=230, returns=True)], tasks, cost_per_distance=0))
     presolved = presolve(day, is_measured=True)
     assert min(prices.descend(presolved, Clock(), 0)) < 0.7 * presolved.bound
+
+
+def test_a_conflict_allows_for_a_job_that_brings_a_trip_within_its_budget():
+    """The tap pays 20. Bo's trip from the boiler costs 25, and Ann's 30, but only 15 from the oven.
+
+    So Bo on the boiler and the tap do not conflict. They do once Ann is there too, and misses the oven.
+    """
+    workers = [Worker(id, x=x, y=0, skills=["a"], speed=0.5) for id, x in (("ann", 0), ("bo", 20))]
+    jobs = [("boiler", 5, 300, 120, 60), ("oven", 15, 150, 60, 60), ("tap", 30, 20, 30, 420)]
+    tasks = [
+        Task(id, [Subtask(id, x=x, y=0, skills=["a"], budget=budget, duration=duration, wait=wait)])
+        for id, x, budget, duration, wait in jobs
+    ]
+    day = Instance(workers, tasks, locked=[("bo", "boiler")], forbidden=[("bo", "oven")], required=["tap"])
+    assert schedule(day).status == "optimal"
+    conflict = schedule(day.replace(locked=[*day.locked, ("ann", "boiler")])).details["conflict"]
+    assert ["ann", "boiler"] in list(map(list, conflict["locked"]))

@@ -7,6 +7,7 @@ from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.table import Table
 
+_ENDS_OF = {"shifts": ("arrival", "leaves"), "windows": ("opens", "deadline")}
 _BETWEEN_DEGREES = re.compile(r"\s*;\s*|,\s+|,(?=[-\d]+\.)|\s+")
 
 
@@ -27,6 +28,13 @@ def fold_columns(table: Table) -> None:
     if _has_all(table, "duration_unit", "duration"):
         pairs = zip(table.texts("duration"), table.texts("duration_unit"), strict=True)
         table.rewrite("duration", [f"{number} {unit}".strip() if number else "" for number, unit in pairs])
+    for field, ends in _ENDS_OF.items():  # a column of ranges goes before a column for one of its ends
+        is_filled = field in columns and columns[field].variant and any(table.cells(field))
+        for end in columns.keys() & ends if is_filled else ():
+            if not columns[end].is_answered:
+                del columns[end]
+            elif field == "shifts":
+                table.header_fault(f"{columns[field].text!r} and {columns[end].text!r} both give the hours")
     split_shift = ("second_start", "second_end", "arrival", "leaves")
     if _has_all(table, *split_shift):
         rows = zip(*map(table.texts, split_shift), strict=True)

@@ -226,7 +226,7 @@ class Reader:
             worth["budget"] = money.task_budgets(table)
         elif self.is_priced:
             worth["budget"] = money.budgets(table, [own.get("duration") for own in subtasks], skills.needed)
-        else:
+        elif not wants_priorities:
             warn(f"{table.name} has no prices, so the aim is the most priority, and then the least cost")
         if self.is_priced and not wants_priorities:
             doubt_beside_prices(table)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from mscta_opt.errors import near_miss
 from mscta_opt.formats.doubts.cells import DESCRIPTIONS, Judge, Kind, number_in
 from mscta_opt.formats.doubts.meanings import BY_MATRIX, MEANINGS, OF_DAY, Meaning
+from mscta_opt.formats.doubts.telling import FOR_A_FAULT
 from mscta_opt.formats.notation.measures import UNIT_NAMES
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.grid import shown
@@ -47,7 +48,7 @@ def doubt_unread(table: Table, judge: Judge, has_matrix: bool, later: Sequence[D
         named = table.vocabulary.heading(0, title)
         free = table.vocabulary.columns.keys() - table.columns.keys()
         if fault := table.findings.set_aside.get((table.kind, title)):
-            reason = f"is not read, for {fault}"
+            reason = FOR_A_FAULT + fault
         elif not named and (close := near_miss(title, free)) and len(title) > 3:
             reason = f"is not read (did you mean {close!r}?)"
         elif kinds:
@@ -101,6 +102,8 @@ def _ranked(table: Table, position: int, judge: Judge, has_matrix: bool) -> list
         is_short = all(re.match(r"0?[0-5]:\d\d(:|$)|$", text) for text in texts)
         if not cue and fitting == ["times"] and field in SPANS and not is_short:
             continue  # 1:30 may be a length of time, but 14:00 hardly
+        if not cue and field == "done" and {*fitting} <= {"times", "dates"}:
+            continue
         score = (3 + cue / 100) * bool(cue) + _evidence(table, meaning, fitting, texts)
         score += 0.6 * (field in _USUALLY_THERE - taken and (bool(cue) or fitting != ["numbers"]))
         score += 5 * (field == SKILL and judge.names_a_skill(title))

@@ -8,6 +8,7 @@ from mscta_opt.formats.tables.headers import IGNORE, NOTE, VOCABULARIES
 from mscta_opt.formats.tables.table import option
 
 MOST_TOLD = 40
+FOR_A_FAULT = "is not read, for "
 
 
 def subject_of(doubt: Doubt) -> str:
@@ -33,6 +34,8 @@ def as_unread(doubts: Sequence[Doubt]) -> tuple[dict[str, str], ...]:
 def _remedy(doubt: Doubt) -> str:
     """The likeliest answer, where options can give it."""
     _, section, entries = doubt.choices[0]
+    if doubt.reason.startswith(FOR_A_FAULT):
+        return ""  # its cells need mending first
     if section not in VOCABULARIES or not {NOTE, IGNORE}.isdisjoint(entries.values()) or "" in entries:
         return ""
     return f"; most likely {' '.join(option(title, answer) for title, answer in entries.items())}"

@@ -200,7 +200,8 @@ class Planner:
             found = outcome.no_schedule(self.standing, self.settings, clock)
         else:
             found = outcome.checked(self.standing, self.chosen, self.waivers, self.balance is not None, clock)
-            history = [*history, Progress(clock.elapsed, found.profit, found.bound or 0.0)]
+            moving = len(found.moved or ()) * found.details.get("move_cost", 0)  # the bound is net of it
+            history = [*history, Progress(clock.elapsed, (found.profit or 0.0) - moving, found.bound or 0.0)]
         return replace(found, seconds=clock.elapsed, history=tuple(history))
 
     def _search_or_waive(self, clock: Clock) -> None:

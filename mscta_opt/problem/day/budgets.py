@@ -20,9 +20,18 @@ def day_budget_factor(instance: Instance) -> float:
 
 
 def needs_stepping_stones(instance: Instance) -> bool:
-    """Whether a worker could ever gain by joining a team that does not need it."""
-    longest = longest_leg_of(instance)
-    return bool(instance.between) or any(worker.max_distance < longest for worker in instance.workers)
+    """Whether a worker could ever gain by joining a team that does not need it.
+
+    It could if a direct leg may be slower than a detour, beyond its reach, or too dear for the budget rule.
+    """
+    longest, workers = longest_leg_of(instance), instance.workers
+    if instance.between or any(worker.max_distance < longest for worker in workers):
+        return True
+    if instance.budget_rule == "none" or not (trip := instance.cost_per_distance * longest):
+        return False
+    fee, wage = (max((getattr(own, name) for own in workers), default=0) for name in ("fee", "wage"))
+    legs = len(workers) if instance.budget_rule == "team" else 1
+    return any(legs * (trip + fee + wage * own.duration) > own.budget for own in instance.subtasks)
 
 
 def _factor(instance: Instance) -> float:
