@@ -1,5 +1,7 @@
 // Replaces Sphinx's search of the text. ranking.py says why, and writes WEIGHTS.
 Search.performTermsSearch = (words) => {
+  // Sphinx would mark a question's short words inside every longer word of the next page.
+  localStorage.removeItem("sphinx_highlight_terms");
   const scores = new Map();
   for (const word of words) {
     for (const [page, weight] of Object.entries(WEIGHTS.get(word) ?? {})) {

@@ -2,6 +2,7 @@
 
 Sphinx's own search lists only the pages that hold every word of a query, so a question in a newcomer's words
 finds nothing. Here each word adds its weight for a page, and `ranking.js` adds them up in the browser.
+A page lists the other words that people use for its subject in a comment, `<!-- keywords: ... -->`.
 """
 
 import json
@@ -37,6 +38,9 @@ def write_weights(app, error):
     for name, own in counts.items():
         title, *headings = (set(words_in(app, node)) for node in pages[name].findall(nodes.title))
         headed = set().union(*headings)
+        for comment in pages[name].findall(nodes.raw):
+            if comment.astext().startswith("<!-- keywords:"):
+                title.update(words_in(app, comment))
         damping = SATURATION * (1 - LENGTH_SHARE + LENGTH_SHARE * own.total() / usual_length)
         for word, count in own.items():
             rarity = math.log(1 + (len(pages) - pages_with[word] + 0.5) / (pages_with[word] + 0.5))

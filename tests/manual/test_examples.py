@@ -3,6 +3,7 @@
 Where the site has been built, each command is first copied from it, with its button, in a browser.
 """
 
+import functools
 import os
 import re
 import shutil
@@ -28,30 +29,32 @@ COPY = """button => {
 }"""
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def copied():
-    """By page, what the button of each block of commands copies. It is empty if there is no site."""
-    found = {}
+    """Gives what the button of each block of commands on a page of the site copies."""
     if not HAS_A_SITE:
-        return found
+        yield None
+        return
     with chromium_page() as (tab, _, _):
-        for page in (page for page in MANUAL if "```console" in page.read_text(encoding="utf-8")):
+
+        @functools.cache
+        def from_site(page):
             tab.goto((SITE / name_of(page)).with_suffix(".html").as_uri())
             tab.wait_for_selector(".highlight-console .copybtn", state="attached")
-            found[page] = [own.evaluate(COPY) for own in tab.locator(".highlight-console .copybtn").all()]
-    return found
+            return tab.locator(".highlight-console .copybtn").evaluate_all(f"all => all.map({COPY})")
+
+        yield from_site
 
 
 def as_copied(page, copied):
     """The page's blocks, with the site's commands in place of the Markdown's."""
-    blocks, texts = [], iter(copied.get(page, ()))
-    for block in blocks_of(page):
-        if block.language == "console" and page in copied:
-            commands = [line for line in next(texts).splitlines() if line]
-            assert commands == [command for command, _ in block.steps], "is the site out of date?"
-            steps = zip(commands, block.steps, strict=True)
-            block = block._replace(text="".join(f"$ {command}\n{shown}" for command, (_, shown) in steps))
-        blocks.append(block)
+    blocks = blocks_of(page)
+    consoles = [at for at, block in enumerate(blocks) if block.language == "console"]
+    for number, at in enumerate(consoles if HAS_A_SITE else ()):
+        commands = [line for line in copied(page)[number].splitlines() if line]
+        assert commands == [command for command, _ in blocks[at].steps], "is the site out of date?"
+        steps = zip(commands, blocks[at].steps, strict=True)
+        blocks[at] = blocks[at]._replace(text="".join(f"$ {own}\n{shown}" for own, (_, shown) in steps))
     return blocks
 
 
@@ -75,8 +78,8 @@ def test_a_tutorial_works_from_a_wheel_in_an_empty_folder(page, copied, tmp_path
 def test_the_examples_in_a_commands_help_work_as_they_are_copied(name, copied, empty_folder):
     command = main.commands.get(name, main)
     examples = [line.strip() for line in command.help.partition("Examples:")[2].splitlines() if line.strip()]
-    if COMMANDS in copied:
-        listed = [text.strip().splitlines() for text in copied[COMMANDS]]
+    if HAS_A_SITE:
+        listed = [text.strip().splitlines() for text in copied(COMMANDS)]
         examples = next(own for own in listed if own == examples)
     assert examples
     for example in examples:

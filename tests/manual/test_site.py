@@ -1,5 +1,7 @@
 """The site that `python3 run.py docs` builds works from a file, with no network."""
 
+from urllib.parse import urlencode
+
 import pytest
 
 import mscta_opt
@@ -34,7 +36,7 @@ QUESTIONS = {
 @pytest.fixture
 def site(browser_page):
     page, faults, requests = browser_page
-    yield lambda name: page.goto((SITE / name).as_uri()) and page
+    yield lambda name, query="": page.goto((SITE / name).as_uri() + query) and page
     assert faults == []
     assert all(url.startswith((SITE.as_uri(), "data:")) for url in requests)
 
@@ -63,9 +65,7 @@ def test_formulas_are_drawn(site):
 def test_a_newcomers_question_finds_its_page_among_the_first_three(site):
     missed = {}
     for question, answer in QUESTIONS.items():
-        page = site("index.html")
-        page.fill("input[name=q]", question)
-        page.press("input[name=q]", "Enter")
+        page = site("search.html", "?" + urlencode({"q": question}))
         page.wait_for_selector("p.search-summary:has-text('Search finished')")
         first = [link.get_attribute("href") for link in page.locator("ul.search li > a").all()[:3]]
         if not any(link.startswith(f"docs/{answer}.html") for link in first):
