@@ -114,15 +114,15 @@ def plain(text: str) -> str:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    close = near_miss(word, choices)
+    close = near_miss(word, choices, likeness=0.8)  # a hint decides nothing, so it may reach a little further
     return f" (did you mean {close!r}?)" if close else ""
 
 
-def near_miss(word: str, choices: Iterable[str]) -> str:
+def near_miss(word: str, choices: Iterable[str], likeness: float = 0.85) -> str:
     """The choice that `word` looks like a slip of the hand for, or else ''."""
     word, spellings = word.strip().casefold(), {choice.casefold(): choice for choice in choices}
     for close in get_close_matches(word, spellings, n=5):
-        is_alike = SequenceMatcher(None, word, close).ratio() >= 0.85
+        is_alike = SequenceMatcher(None, word, close).ratio() >= likeness
         is_another_word = len(word) == len(close) <= 4 and sorted(word) != sorted(close)  # 'zone' and 'done'
         if (
             (is_alike or one_letter_apart(word, close))

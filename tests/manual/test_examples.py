@@ -20,6 +20,13 @@ from tests.support.wheel import unpacked_wheel
 
 PAGES = [*MANUAL, *sorted(ROOT.glob("reports/*.md")), ROOT / "instances/README.md"]
 TUTORIALS = [page for page in MANUAL if page.parent.name == "tutorials" and page.stem != "README"]
+# The course's own tests follow each lesson, so only those with commands to copy are followed here too.
+OTHERS = [
+    page
+    for page in MANUAL
+    if page not in TUTORIALS
+    and (not page.match("course/[0-9]*") or any(block.language == "console" for block in blocks_of(page)))
+]
 COMMANDS = ROOT / "docs/reference/commands.md"
 COPY = """button => {
     let copied;
@@ -58,7 +65,7 @@ def as_copied(page, copied):
     return blocks
 
 
-@pytest.mark.parametrize("page", [page for page in MANUAL if page not in TUTORIALS], ids=name_of)
+@pytest.mark.parametrize("page", OTHERS, ids=name_of)
 def test_a_page_works_as_it_is_copied(page, copied, empty_folder):
     follow(as_copied(page, copied), shares_names=page.parent.name == "course")
 
