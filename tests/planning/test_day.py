@@ -197,3 +197,17 @@ def test_a_conflict_allows_for_a_job_that_brings_a_trip_within_its_budget():
     assert schedule(day).status == "optimal"
     conflict = schedule(day.replace(locked=[*day.locked, ("ann", "boiler")])).details["conflict"]
     assert ["ann", "boiler"] in list(map(list, conflict["locked"]))
+
+
+def test_a_job_at_the_very_end_of_a_greatest_lag_survives_planning_again(in_process):
+    """The first job is put off just enough for the second, so the plan uses the lag's last bit."""
+    for seed in range(40):
+        rng = random.Random(seed)
+        first, then = job("first", "a", 50, duration=rng.random()), job("then", "b", 50)
+        crew = [worker("early", "a"), worker("late", "b", arrival=rng.uniform(4, 9))]
+        lag = {"first": "first", "then": "then", "min": 0, "max": rng.uniform(0.5, 2)}
+        day = batch(crew, [first, then]).replace(lags=[lag])
+        plan = schedule(day, threads=1)
+        again = schedule(day, keep=plan, now=plan.starts["first"], threads=1)
+        assert again.starts.keys() == {"first", "then"}, seed
+        assert "waived" not in again.details, seed

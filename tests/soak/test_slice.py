@@ -24,6 +24,8 @@ def test_a_slice_of_the_soak_run(kind, count, chunk):
         ("days", 18412),  # lateness was lost in the rounding of money, so routes were tried one by one
         ("days", 20277),  # CP-SAT's presolve overflowed
         ("days", 51847),  # a lag that was kept to its last bit was waived
+        ("days", 910835),  # brute force overlooked a trip that had begun before the shift was cut short
+        ("days", 920177),  # a job that kept a lag from history to its last bit was dropped
     ],
 )
 def test_a_seed_that_once_failed(kind, seed):

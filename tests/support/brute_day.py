@@ -63,6 +63,11 @@ class BruteForce:
     def shifts(self, worker):
         return worker.shifts or [(worker.arrival, worker.leaves)]
 
+    def is_in(self, tour, time):
+        """A time outside every shift counts for the next shift, or else for the last."""
+        shifts = self.shifts(tour.worker)
+        return tour.begins == next((own for own in shifts if within(time, own[1])), shifts[-1])[0]
+
     def best(self, routes=None, only_the_cost_of=None):
         """Less the cost of moving. With `routes`, only those are tried."""
         instance, choices = self.instance, []
@@ -256,11 +261,7 @@ class BruteForce:
             free, plan = tour.begins, self.keep.routes.get(tour.worker.id, ())
             ahead = [id for id in plan if id in self.later][:1]
             for number, (leg, breaks) in enumerate(zip(tour.legs, tour.breaks, strict=True)):
-                goes_on = (
-                    leg.to
-                    and [leg.to.id] == ahead
-                    and tour.begins <= self.later[leg.to.id] <= tour.ends + 1e-6
-                )
+                goes_on = leg.to and [leg.to.id] == ahead and self.is_in(tour, self.later[leg.to.id])
                 there = passage(free, free if number != tour.old or goes_on else self.now, leg.time, breaks)
                 if leg.to is None:
                     yield None, not within(there, tour.ends) or there == math.inf

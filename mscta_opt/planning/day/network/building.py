@@ -203,7 +203,7 @@ def _arcs(instance: Instance, past: Past, opens: Floats, closes: Floats) -> Fiel
         if first in past.starts:
             opens[position[then]] = max(opens[position[then]], past.starts[first] + delay)
         elif then in past.starts:
-            closes[position[first]] = min(closes[position[first]], past.starts[then] - delay)
+            closes[position[first]] = min(closes[position[first]], _latest(past.starts[then], delay))
         else:
             arcs.append((position[then], position[first], delay))
     to, start, delays = _rows(sorted(arcs), 3).T.copy()
@@ -215,6 +215,18 @@ def _arcs(instance: Instance, past: Past, opens: Floats, closes: Floats) -> Fiel
         "first_out": starts(np.bincount(ints(start), minlength=len(position))),
         "out_arc": np.argsort(start, kind="stable"),
     }
+
+
+def _latest(due: float, delay: float) -> float:
+    """Return the latest start for which `start + delay <= due` in floating point, as the checker tests it.
+
+    `due - delay` may be a bit short of that, and an earlier plan may stand on that very bit.
+    """
+    margin = 4 * math.ulp(max(abs(due), abs(delay)))
+    fits, too_late = due - delay - margin, due - delay + margin
+    while fits < (middle := (fits + too_late) / 2) < too_late:
+        fits, too_late = (middle, too_late) if middle + delay <= due else (fits, middle)
+    return fits
 
 
 def _earlier_plan(instance: Instance, past: Past, worker_of: Ints, moving: Moving) -> Fields:
