@@ -26,6 +26,7 @@ def test_a_slice_of_the_soak_run(kind, count, chunk):
         ("days", 51847),  # a lag that was kept to its last bit was waived
         ("days", 910835),  # brute force overlooked a trip that had begun before the shift was cut short
         ("days", 920177),  # a job that kept a lag from history to its last bit was dropped
+        ("days", 922221),  # a kept job that had grown too long for its deadline was given a new start
     ],
 )
 def test_a_seed_that_once_failed(kind, seed):

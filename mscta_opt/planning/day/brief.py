@@ -93,7 +93,9 @@ class Brief:
             starts = {id: schedule.starts[id] for route in routes.values() for id in route}
             judgement = self.judge(Schedule(routes=routes, starts=starts))
             faults = [fault for fault in judgement.verdict.violations if fault.subtask in starts]
-            if TIMING_RULES.issuperset(fault.rule for fault in faults):
+            # Presolve leaves an impossible subtask a window in name only, so its new start would be false.
+            may_fit = not faults or all(self.presolved.possible[index.subtasks[id]] for id in starts)
+            if may_fit and TIMING_RULES.issuperset(fault.rule for fault in faults):
                 routing = self._routing_of(judgement, unheld={fault.subtask for fault in faults})
                 for trial in (routing, routing_of(routing.visits, routing.breaks)):
                     if earliest_starts(self.day, trial) is not None:
