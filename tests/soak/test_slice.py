@@ -27,6 +27,8 @@ def test_a_slice_of_the_soak_run(kind, count, chunk):
         ("days", 910835),  # brute force overlooked a trip that had begun before the shift was cut short
         ("days", 920177),  # a job that kept a lag from history to its last bit was dropped
         ("days", 922221),  # a kept job that had grown too long for its deadline was given a new start
+        ("days", 930824),  # a break before such a job cost a last bit more the second time
+        ("days", 930831),  # the tree listed a worker's later shift first
     ],
 )
 def test_a_seed_that_once_failed(kind, seed):

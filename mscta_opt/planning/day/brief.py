@@ -62,7 +62,9 @@ class Brief:
         workers, subtasks, past = self.instance.workers, self.instance.subtasks, self.past
         routes = {worker: list(route) for worker, route in past.routes.items() if route}
         times = {id: past.starts[id] for id in past.teams}
-        for shift, t in routing.visits.tolist():
+        for shift, t in sorted(
+            routing.visits.tolist(), key=lambda visit: visit[0]
+        ):  # a worker's shifts in order
             routes.setdefault(workers[self.day.worker[shift]].id, []).append(subtasks[t].id)
             times[subtasks[t].id] = float(starts[t])
         position = index_of(self.instance).subtasks

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mscta_opt.problem import travel
-from mscta_opt.problem.checker import exceeds
+from mscta_opt.problem.checker import exceeds, forgiven
 from mscta_opt.problem.day.breaks import Stretch, placed
 from mscta_opt.problem.day.shifts import Shift, position_holding, shifts_of
 from mscta_opt.problem.entities import Break, Worker
@@ -68,6 +68,14 @@ class Past:
 
     def end(self, id: str) -> float:
         return self.starts[id] + self.instance.subtask(id).duration
+
+    def is_too_early(self, id: str, start: float, needed: float) -> bool:
+        """Whether a subtask starts before the time that a greatest lag from it needs.
+
+        An earlier plan may have put the subtask off to the lag's last bit. Once it is history it cannot be
+        put off further, so it gets a deadline's tolerance.
+        """
+        return needed > (forgiven(start) if id in self.teams else start)
 
     def worked(self, worker: str) -> float:
         return math.fsum(self.instance.subtask(id).duration for id in self.routes.get(worker, ()))

@@ -110,7 +110,7 @@ def lags_are_kept(case: Case) -> Violations:
         is_short = (
             least > start if lag.then in case.teams else exceeds(least, start)
         )  # history is not put off
-        if is_short or case.starts[lag.first] < case.least_first(lag):
+        if is_short or case.past.is_too_early(lag.first, case.starts[lag.first], case.least_first(lag)):
             gap = case.starts[lag.then] - case.starts[lag.first] - case.offset(lag)
             limit = f"least lag is {span(lag.min)}" if is_short else f"greatest lag is {span(lag.max)}"
             when = f"{span(abs(gap))} {'before' if gap < 0 else 'after'} the {lag.from_} of {lag.first!r}"

@@ -99,9 +99,8 @@ class _Outlook:
             if self._soonest[id] == math.inf
         )
         for lag in lags:
-            # In the checker's own order of operations, for a plan may stand at the very end of the slack.
-            offset = offset_of(instance, lag)
-            if math.inf > self._soonest[lag.then] - (offset + forgiven(lag.max)) > past.starts[lag.first]:
+            needed = self._soonest[lag.then] - (offset_of(instance, lag) + forgiven(lag.max))
+            if needed < math.inf and past.is_too_early(lag.first, past.starts[lag.first], needed):
                 yield Waiver("lag", (lag.first, lag.then))
         yield from (
             Waiver("whole", (task.id,))

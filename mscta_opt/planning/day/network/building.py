@@ -186,14 +186,18 @@ def _timing_rules(instance: Instance, past: Past) -> Iterator[tuple[str, str, fl
     for lag in instance.lags:
         offset = instance.subtask(lag.first).duration if lag.from_ == "end" else 0.0
         # A start in history is fixed, so it acts as a deadline and gets a deadline's tolerance.
-        start = past.starts.get(lag.then)
-        yield (
-            lag.first,
-            lag.then,
-            offset + lag.min - (0 if start is None else float(forgiven(floats(start))) - start),
-        )
+        yield lag.first, lag.then, offset + lag.min - _tolerance(past.starts.get(lag.then))
         if lag.max < math.inf:
-            yield lag.then, lag.first, -(offset + float(forgiven(floats(lag.max))))
+            longest = offset + float(forgiven(floats(lag.max)))
+            yield (
+                lag.then,
+                lag.first,
+                -longest - _tolerance(past.starts[lag.first] if lag.first in past.teams else None),
+            )
+
+
+def _tolerance(start: float | None) -> float:
+    return 0.0 if start is None else float(forgiven(floats(start))) - start
 
 
 def _arcs(instance: Instance, past: Past, opens: Floats, closes: Floats) -> Fields:
@@ -203,7 +207,7 @@ def _arcs(instance: Instance, past: Past, opens: Floats, closes: Floats) -> Fiel
         if first in past.starts:
             opens[position[then]] = max(opens[position[then]], past.starts[first] + delay)
         elif then in past.starts:
-            closes[position[first]] = min(closes[position[first]], _latest(past.starts[then], delay))
+            closes[position[first]] = min(closes[position[first]], past.starts[then] - delay)
         else:
             arcs.append((position[then], position[first], delay))
     to, start, delays = _rows(sorted(arcs), 3).T.copy()
@@ -215,18 +219,6 @@ def _arcs(instance: Instance, past: Past, opens: Floats, closes: Floats) -> Fiel
         "first_out": starts(np.bincount(ints(start), minlength=len(position))),
         "out_arc": np.argsort(start, kind="stable"),
     }
-
-
-def _latest(due: float, delay: float) -> float:
-    """Return the latest start for which `start + delay <= due` in floating point, as the checker tests it.
-
-    `due - delay` may be a bit short of that, and an earlier plan may stand on that very bit.
-    """
-    margin = 4 * math.ulp(max(abs(due), abs(delay)))
-    fits, too_late = due - delay - margin, due - delay + margin
-    while fits < (middle := (fits + too_late) / 2) < too_late:
-        fits, too_late = (middle, too_late) if middle + delay <= due else (fits, middle)
-    return fits
 
 
 def _earlier_plan(instance: Instance, past: Past, worker_of: Ints, moving: Moving) -> Fields:
