@@ -43,7 +43,7 @@ class Picture(Figure):
     """A figure that shows in a notebook without pyplot."""
 
     def _repr_svg_(self) -> str:
-        return inline(self)
+        return inline(picture(self, ".svg"))
 
 
 @contextmanager
@@ -98,7 +98,7 @@ def booklet(figures: Sequence[Figure]) -> bytes:
     return file.getvalue()
 
 
-def inline(figure: Figure) -> str:
-    """An <svg> element for a page."""
-    text = picture(figure, ".svg").decode()
+def inline(svg: bytes) -> str:
+    """An SVG file's content as an <svg> element for a page."""
+    text = svg.decode()
     return re.sub(r"<metadata>.*?</metadata>", "", text[text.index("<svg") :], count=1, flags=re.DOTALL)

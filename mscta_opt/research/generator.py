@@ -250,7 +250,10 @@ class _Draw:
 
     def skills(self, count: tuple[int, int]) -> frozenset[str]:
         size = self.random.randint(count[0], count[1] + 1)
-        chosen = self.random.choice(self.recipe.skills, size, replace=False, p=self.popularity)
+        if self.popularity is None:  # the same draw as `choice` makes, in a third of the time
+            chosen = self.random.permutation(self.recipe.skills)[:size]
+        else:
+            chosen = self.random.choice(self.recipe.skills, size, replace=False, p=self.popularity)
         return frozenset(f"s{skill + 1}" for skill in chosen.tolist())
 
     def arrival(self) -> float:

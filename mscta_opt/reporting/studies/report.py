@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from os import PathLike as OsPath
 from pathlib import Path
 from typing import NamedTuple
@@ -130,6 +130,7 @@ class _Report:
         is_one_scale = len(self.experiments) > 1 and len({own.by_count for own in self.experiments}) == 1
         self.overall = conclusion_of(self.cases, control or control_of(self.cases)) if is_one_scale else None
         self._width, self._drawn = width, measures
+        self._picture = cache(style.picture)  # a folder has each SVG twice, alone and in the page
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -148,7 +149,7 @@ class _Report:
                 stem += "-again"
             taken.add(stem)
             for suffix in (".svg", ".pdf"):
-                yield stem + suffix, partial(style.picture, section.figure, suffix)
+                yield stem + suffix, partial(self._picture, section.figure, suffix)
 
     def document(self, suffix: str) -> bytes:
         if suffix == ".pdf":
@@ -187,7 +188,7 @@ class _Report:
             ),
             proofs=tables.proof_table(self.cases),
             sections=self.sections,
-            drawn=style.inline,
+            drawn=lambda figure: style.inline(self._picture(figure, ".svg")),
             failures=tables.failure_table(self.cases),
             machines=tables.machine_table(self.rows),
         ).encode()
