@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import cache
 
 import psutil
 import pytest
@@ -26,6 +27,7 @@ from tests.support.marks import posix_only
 SOLVERS = ["auto", *backends.BACKENDS]
 
 
+@cache
 def best_heuristic(instance):
     return max(solve(instance, method).profit for method in ("greedy", "game", "mssc"))
 

@@ -70,15 +70,25 @@ def test_a_page_works_as_it_is_copied(page, copied, empty_folder):
     follow(as_copied(page, copied), shares_names=page.parent.name == "course")
 
 
-@pytest.mark.parametrize("page", TUTORIALS, ids=name_of)
-def test_a_tutorial_works_from_a_wheel_in_an_empty_folder(page, copied, tmp_path_factory, empty_folder):
+@pytest.fixture(scope="module")
+def with_a_wheel(tmp_path_factory):
+    """An environment in which the package is the wheel's."""
     site = unpacked_wheel(tmp_path_factory.mktemp("wheel"))
     if (kernels := Path(cache.__file__).with_name("__pycache__") / "kernels").exists():  # they take a minute
         shutil.copytree(kernels, site / kernels.relative_to(ROOT))
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PYTHONPATH": str(site), "PATH": path}
-    run_command('python -c "import mscta_opt; print(mscta_opt.__file__)"', str(site), environment)
-    follow(as_copied(page, copied), environment)
+    run_command(
+        f'cd "{site.parent}" && python -c "import mscta_opt; print(mscta_opt.__file__)"',
+        str(site),
+        environment,
+    )
+    return environment
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=name_of)
+def test_a_tutorial_works_from_a_wheel_in_an_empty_folder(page, copied, with_a_wheel, empty_folder):
+    follow(as_copied(page, copied), with_a_wheel)
 
 
 @pytest.mark.parametrize("name", [main.name, *main.commands])

@@ -66,7 +66,8 @@ def test_a_newcomers_question_finds_its_page_among_the_first_three(site):
     missed = {}
     for question, answer in QUESTIONS.items():
         page = site("search.html", "?" + urlencode({"q": question}))
-        page.wait_for_selector("p.search-summary:has-text('Search finished')")
+        # Results appear one by one, the best first.
+        page.wait_for_selector("ul.search > li:nth-child(3), p.search-summary:has-text('Search finished')")
         first = [link.get_attribute("href") for link in page.locator("ul.search li > a").all()[:3]]
         if not any(link.startswith(f"docs/{answer}.html") for link in first):
             missed[question] = first

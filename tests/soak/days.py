@@ -85,7 +85,8 @@ def _hold(given, options, seed, folder):
 
 def _large_days_methods(instance, options, best, seed):
     """A small day goes straight to a model, so these are called by hand."""
-    moving = Moving(options.get("move_cost", 0.0), options.get("move_slack", 0.0))
+    # Floats, as `schedule` passes them: a whole number would have every kernel compiled a second time.
+    moving = Moving(float(options.get("move_cost", 0)), float(options.get("move_slack", 0)))
     standing = DayStanding(
         brief := Brief(instance, Past(instance, options.get("keep"), options.get("now")), moving)
     )

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from functools import cache
 
 from mscta_opt import Instance, Subtask, Task, Worker, generate
 
@@ -132,6 +133,7 @@ def awkward_money(seed, kind):
     return batch(workers, subtasks, metric="table", distances=distances, **rules)
 
 
+@cache
 def stubborn():
     """No solver proves this one in the time that a test lasts."""
     return generate("crew-400", seed=1)

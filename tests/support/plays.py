@@ -72,14 +72,17 @@ class SlowGame:
                             sacrifice |= state.appraise(w, new)[1] <= state.appraise(w, old)[1]
         return {"converges": not nx.is_directed_acyclic_graph(graph), "potential": sacrifice}
 
-    def _appraise(self, w, t):
-        key = w, t.id, *self.state.team(t)
+    def _appraise(self, w, t, teams):
+        key = w, t.id, teams.get(t.id)
         if key not in self.appraised:
             self.appraised[key] = self.state.appraise(w, t)
         return self.appraised[key]
 
     def _response(self, w, stage):
-        offers = {t.id: offer for t in stage if (offer := self._appraise(w, t))}
+        teams = {}
+        for member, id in self.state.post.items():
+            teams[id] = (*teams.get(id, ()), member)
+        offers = {t.id: offer for t in stage if (offer := self._appraise(w, t, teams))}
         post = self.state.post.get(w)
         best = max(offers, key=lambda t: offers[t][self.cut :], default=None)
         return post if post in offers and offers[post][self.cut :] == offers[best][self.cut :] else best

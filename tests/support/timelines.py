@@ -10,6 +10,7 @@ from tests.support.build import tiny
 from tests.support.oracles import closed, covering_teams, slow_pairs
 
 LAST_TIME = 9  # every worker of a tiny time line has left by then
+GONE = (None, math.inf)  # in place of the last subtask of a worker who does no more
 
 
 def tiny_time_line(seed):
@@ -88,35 +89,42 @@ def best_time_line(instance, interval, serve_once, money=float):
     """The most profit over every choice of a team, or none, for each subtask at each tick."""
     subtasks = sorted(instance.subtasks, key=lambda subtask: subtask.id)
 
+    ids = [worker.id for worker in instance.workers]
+
     @cache
-    def view(tick, workers):
+    def placed(id, last):
+        worker = instance.worker(id)
+        return (
+            replace(worker, skills=()) if last is GONE else moved(instance, worker, *last) if last else worker
+        )
+
+    @cache
+    def view(tick, lasts):
+        workers = list(map(placed, ids, lasts))
         state = instance.replace(workers=workers, now=tick * interval, aim="profit")
         return state, slow_pairs(state)
 
     @cache
-    def best(tick, position, workers, ends):
+    def best(tick, position, lasts, ends):
+        """`lasts` has each worker's last subtask and when it was free again, or None."""
         if tick * interval > LAST_TIME:
             return money(0)
         if position == len(subtasks):
-            return best(tick + 1, 0, workers, ends)
+            return best(tick + 1, 0, lasts, ends)
         subtask, known = subtasks[position], dict(ends)
-        most = best(tick, position + 1, workers, ends)
+        most = best(tick, position + 1, lasts, ends)
         if subtask.id in known or not known.keys() >= set(subtask.depends_on):
             return most
-        state, costs = view(tick, workers)
-        for team, profit in covering_teams(state, costs, subtask, [worker.id for worker in workers], money):
+        state, costs = view(tick, lasts)
+        for team, profit in covering_teams(state, costs, subtask, ids, money):
             if len(team) <= len(subtask.skills) + sum((subtask.heads or {}).values()) or not serve_once:
                 end = 0 if serve_once else end_of(state, subtask, team, known)
-                back = max(end, (tick + 1) * interval)
+                last = GONE if serve_once else (subtask.id, max(end, (tick + 1) * interval))
                 after = tuple(
-                    w
-                    if w.id not in team
-                    else replace(w, skills=())
-                    if serve_once
-                    else moved(instance, w, subtask.id, back)
-                    for w in workers
+                    own if w.id not in team else GONE if last[1] > w.leaves else last
+                    for w, own in zip(instance.workers, lasts, strict=True)
                 )
                 most = max(most, profit + best(tick, position + 1, after, ends | {(subtask.id, end)}))
         return most
 
-    return best(0, 0, instance.workers, frozenset())
+    return best(0, 0, (None,) * len(ids), frozenset())
