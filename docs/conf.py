@@ -13,6 +13,7 @@ from pygments.lexers import TextLexer
 
 import mscta_opt
 from mscta_opt.problem.reading import Reading
+from mscta_opt.research.learning.episodes import Environment
 
 sys.path.append(str(Path(__file__).parent / "theme"))
 
@@ -61,7 +62,7 @@ def with_examples(app, context, lines):
 def returned_types():
     """Those that are public only because a public function returns them."""
     public = [getattr(mscta_opt, name) for name in mscta_opt.__all__]
-    found, waiting = {}, [*public, Reading]
+    found, waiting = {}, [*public, Reading, Environment]
     while waiting:
         item = waiting.pop()
         if isinstance(item, type) and item.__module__.startswith("mscta_opt") and item not in found:

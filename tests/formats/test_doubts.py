@@ -96,6 +96,27 @@ def test_mere_text_travels_with_its_job_and_makes_one_line(column):
     assert instance.subtasks[0].notes == {title: first}
 
 
+def test_two_columns_for_one_end_do_not_clash_beside_a_range():
+    staff = plus(plus(STAFF, "Finish", "15:00", "15:00"), "Finish by", "17:00", "17:00")
+    jobs = plus(plus(JOBS, "Earliest", "08:00", "08:00"), "Not before", "10:00", "10:00")
+    with pytest.raises(InputError, match="both give leaves"):
+        read(*files(staff, JOBS))
+    given = files(
+        plus(staff, "Shift", "8:00-16:00", "8:00-16:00"), plus(jobs, "Window", "9:00-11:00", "9:00-11:00")
+    )
+    assert (read(*given).worker("Ann").leaves, read(*given).subtask("Lamp").opens) == (16 * 60, 9 * 60)
+    assert set(doubted(*given)) >= {"Finish", "Finish by", "Earliest", "Not before"}
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [("Shift", "Working hours"), ("Working hours", "Shift"), ("Available", "Shift"), ("Available", "Until")],
+)
+def test_of_two_columns_of_ranges_the_left_one_is_read_and_the_other_is_in_doubt(headers):
+    given = files(plus(plus(STAFF, headers[0], "8:00-16:00", "8:00-16:00"), headers[1], "9-17", "9-17"))
+    assert (read(*given).worker("Ann").leaves, doubted(*given)) == (16 * 60, [headers[1]])
+
+
 def test_a_speed_or_a_reach_that_makes_no_sense_puts_its_unit_in_doubt():
     assert doubted(*files([STAFF[0], [*STAFF[1][:4], 36_000]])) == ["Speed (km/h)"]
     planar = (

@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 import pytest
 
 import mscta_opt
+from tests.manual.test_docstrings import RETURNED
 from tests.support.manual import HAS_A_SITE, SITE
 
 pytestmark = pytest.mark.skipif(not HAS_A_SITE, reason="python3 run.py docs has not been run")
@@ -79,4 +80,5 @@ def test_the_four_kinds_of_page_and_every_public_name(site):
     assert menu[:4] == ["Tutorials", "How-to pages", "Explanations", "Reference"]
     page = site("docs/reference/python.html")
     assert all(page.locator(f"[id='mscta_opt.{name}']").count() for name in mscta_opt.__all__)
+    assert [name for name in RETURNED if not page.locator(f"dt[id$='.{name}']").count()] == []
     assert "\u2013" not in site("docs/reference/commands.html").inner_text("article")  # for two hyphens

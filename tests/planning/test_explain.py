@@ -98,3 +98,5 @@ def test_a_what_if_moves_nobody_for_a_tie():
     assert (answer.change, [change.subtask for change in answer.teams]) == (-2, ["loss"])
     with pytest.raises(InputError, match="no worker 'fra'"):
         what_if(instance, without=["fra"])
+    with pytest.raises(InputError, match="takes no start"):
+        what_if(instance, start={})

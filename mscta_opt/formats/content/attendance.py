@@ -3,7 +3,6 @@
 from collections import Counter
 
 from mscta_opt.errors import quote, some, warn
-from mscta_opt.formats.notation.ranges import simple_range
 from mscta_opt.formats.notation.words import AT_WORK, AWAY, DONE, NO, NOTHING, TO_DO, YES
 from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.headers import IGNORE
@@ -67,14 +66,12 @@ def _days_off(table: Table, ids: list[str]) -> dict[str, set[int]]:
 
 
 def _settle_available(table: Table) -> None:
-    """'Available' says from when, unless it holds ranges, or nothing but yes and no."""
+    """'Available' says from when, unless it holds nothing but yes and no."""
     heading = table.columns.get("arrival")
     if heading is None or heading.measure or not heading.text.lower().startswith("available"):
         return
     texts = {text_of(cell).lower() for cell in table.cells("arrival")} - NOTHING
-    if table.kind == "workers" and any(map(simple_range, texts)) and "shifts" not in table.columns:
-        table.columns["shifts"] = table.columns.pop("arrival")._replace(field="shifts", variant="shift")
-    elif "from" not in heading.text.lower() and texts and texts <= YES | NO:
+    if "from" not in heading.text.lower() and texts and texts <= YES | NO:
         if texts == {"0"} or "present" in table.columns:
             remedy = (
                 f"say which with {option(heading.text, 'arrival (min)')} or {option(heading.text, 'present')}"

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.syntax.grid import text_of
+from mscta_opt.formats.tables.columns import ENDS_OF
 from mscta_opt.formats.tables.table import Table
 
-_ENDS_OF = {"shifts": ("arrival", "leaves"), "windows": ("opens", "deadline")}
 _BETWEEN_DEGREES = re.compile(r"\s*;\s*|,\s+|,(?=[-\d]+\.)|\s+")
 
 
@@ -28,7 +28,7 @@ def fold_columns(table: Table) -> None:
     if _has_all(table, "duration_unit", "duration"):
         pairs = zip(table.texts("duration"), table.texts("duration_unit"), strict=True)
         table.rewrite("duration", [f"{number} {unit}".strip() if number else "" for number, unit in pairs])
-    for field, ends in _ENDS_OF.items():  # a column of ranges goes before a column for one of its ends
+    for field, ends in ENDS_OF.items():  # a column of ranges goes before a column for one of its ends
         is_filled = field in columns and columns[field].variant and any(table.cells(field))
         for end in columns.keys() & ends if is_filled else ():
             if not columns[end].is_answered:

@@ -184,6 +184,7 @@ LIMITS = (
 )
 FLAGGED = ("required", "returns", "present", "absent", "whole", "posts", "pair")
 LISTS_OF_RANGES = ("shifts", "breaks", "windows", "appointment", "period")
+ENDS_OF = {"shifts": ("arrival", "leaves"), "windows": ("opens", "deadline")}
 # Fields that are read as another one, and differ from it in one point, which their reader asks about.
 VARIANTS = {"shift": "shifts", "window": "windows", "closes": "deadline", "day": "date", "part": "stage"}
 VARIANTS |= {"urgency": "priority", "rank": "priority", "task_budget": "budget"}

@@ -13,6 +13,7 @@ from mscta_opt.formats.notation.words import ANY_TIME, FAILED_FORMULA, NO, NOTHI
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, shown, text_of
 from mscta_opt.formats.tables.columns import (
     DIMENSIONS,
+    ENDS_OF,
     FIRST,
     FLAGGED,
     LISTS_OF_RANGES,
@@ -70,10 +71,25 @@ class Table:
         if skipped:
             rows = some([line.number for line in skipped], 12)
             warn(f"{self.name}: these rows are taken for totals or notes, and are not planned: {rows}")
-        for heading in sorted(self.vocabulary.headings(self.header), key=lambda h: (h.since, h.rank)):
+        for heading in sorted(self._headings(), key=lambda h: (h.since, h.rank)):
             self.adopt(heading)
         for title in (*titles, grid.title):
             self.heed(title, is_shown=title is not grid.title)
+
+    def _headings(self) -> list[Heading]:
+        """The leftmost column of ranges gives the hours. Others that could give them are left in doubt."""
+        headings = self.vocabulary.headings(self.header)
+        for own in headings:
+            is_available = (self.kind, own.field) == ("workers", "arrival") and own.text.lower().startswith(
+                "available"
+            )
+            ranges = own._replace(field="shift", since=SECOND) if is_available and not own.measure else own
+            ends = ENDS_OF.get(VARIANTS.get(ranges.field, ""))
+            if ends and any(simple_range(text_of(cell)) for cell in self.cells_at(own.position)):
+                rivals = (ranges.field, *ends)
+                others = (h for h in headings if h is not own and (h.is_answered or h.field not in rivals))
+                return [ranges, *others]
+        return headings
 
     def adopt(self, heading: Heading) -> None:
         """Of a column `id` and a column `name`, the first is the id. Most other fields may come only once."""

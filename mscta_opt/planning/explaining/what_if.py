@@ -109,6 +109,8 @@ def what_if(
         question = Question(instance, plan, options)
         again = question.planned_again(varied(question.instance, force, force_pairs, without, another))
         return _compared(instance, question.plan, again, question.plan.teams, again.teams)
+    if "start" in options:
+        raise InputError("what_if takes no start, since it starts from the plan; pass that as `plan`")
     before = as_result(instance, plan, **options)
     start = {t: team for t, team in before.assignment.items() if set(team).isdisjoint(without)}
     after = solve(variant, start=start, **options)
