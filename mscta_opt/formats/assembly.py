@@ -116,9 +116,9 @@ class Attempt:
                 else content.replace(now=in_its_time(content, start, self.hints, "now"))
             )
         else:
-            self.reader = Reader(content, self.hints, self.findings)
+            self.reader = Reader(content, self.hints, self.findings, start)
             self._doubts_of_rows = len(self.findings.doubts)
-            instance = self.reader.instance(start, request.wants_priorities)
+            instance = self.reader.instance(request.wants_priorities)
         is_metric = self.reader.has_units if self.reader else has_units(instance)
         measured = self._measured(instance, is_metric)
         if measured:

@@ -1,5 +1,6 @@
 """A column is judged by its cells, and the answers about it open however their file was saved."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -115,6 +116,38 @@ def test_two_columns_for_one_end_do_not_clash_beside_a_range():
 def test_of_two_columns_of_ranges_the_left_one_is_read_and_the_other_is_in_doubt(headers):
     given = files(plus(plus(STAFF, headers[0], "8:00-16:00", "8:00-16:00"), headers[1], "9-17", "9-17"))
     assert (read(*given).worker("Ann").leaves, doubted(*given)) == (16 * 60, [headers[1]])
+
+
+@pytest.mark.parametrize(
+    ("column", "advice"),
+    [(("Finish", "15:00", "15:00"), None), (("Availability", "Mon", "Mon-Fri"), "work_days")],
+)
+def test_the_meaning_that_is_advised_beside_a_shift_can_be_read(column, advice):
+    given = files(plus(plus(STAFF, "Shift", "8:00-16:00", "8:00-16:00"), *column))
+    with pytest.raises(InputError, match=column[0]) as refusal:
+        read(*given, now="2027-06-14 08:00", strict=True)
+    advised = re.findall(r'most likely --column "\w+=(\w+)"', str(refusal.value))
+    assert advised == [advice] * bool(advice)
+    assert doubted(*given, now="2027-06-14 08:00", columns={column[0]: advice or "note"}) == []
+
+
+@pytest.mark.parametrize(("day", "name", "leaves"), [("2027-06-14", "Ann", 16), ("2027-06-15", "Zoë", 17)])
+def test_a_date_in_now_picks_the_day_of_a_rota_if_the_jobs_have_none(day, name, leaves):
+    rota = plus(plus(STAFF, "Mon", "8:00-16:00", "OFF"), "Tue", "OFF", "9:00-17:00")
+    given = files(rota, plus(JOBS, "Window", "10:00-11:00", "14:00-15:00"))
+    instance = read(*given, now=f"{day} 07:00", strict=True)
+    assert [(worker.id, worker.leaves) for worker in instance.workers] == [(name, leaves * 60)]
+    assert (instance.epoch[:10], instance.now, instance.subtask("Lamp").opens) == (day, 7 * 60, 14 * 60)
+    assert "" in doubted(*given, now="07:00")
+
+
+def test_undated_jobs_follow_that_day_into_its_night_and_are_in_doubt_between_two_nights():
+    rota = plus(plus(STAFF, "Mon", "22:00-06:00", "OFF"), "Tue", "OFF", "22:00-06:00")
+    given = files(rota, plus(JOBS, "Window", "23:00-23:30", "02:00-03:00"))
+    assert read(*given, now="2027-06-14 21:00", strict=True).subtask("Lamp").opens == 26 * 60
+    assert doubted(*given, now="2027-06-15 21:00") == doubted(*given, now="2027-06-18 21:00") == [""]
+    nights = plus(plus(plus(STAFF, "Start", "22:00", "22:00"), "End", "06:00", "06:00"), "Days", "Mon", "Tue")
+    assert doubted(*files(nights), now="2027-06-15 01:00", columns={"Days": "work_days"}) == [""]
 
 
 def test_a_speed_or_a_reach_that_makes_no_sense_puts_its_unit_in_doubt():

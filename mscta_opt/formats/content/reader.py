@@ -44,8 +44,8 @@ PLACES = {"x": fields.Number, "y": fields.Number, "lat": fields.Latitude, "lon":
 class Reader:
     """Once it is built, it knows which column is which, even if `instance` then refuses the tables."""
 
-    def __init__(self, sheets: Sheets, hints: Hints, findings: Findings) -> None:
-        self.findings = findings
+    def __init__(self, sheets: Sheets, hints: Hints, findings: Findings, now: float | Moment | None) -> None:
+        self.findings, self._now = findings, now
         self.is_literal = stamp_of(grid for own in sheets.values() for grid in own) == LITERAL_FORMAT
         self.workers, self.subtasks = (
             Table(sheets[own.kind][0], own, hints, findings, is_literal, sheets.get(f"more_{own.kind}", ()))
@@ -71,19 +71,21 @@ class Reader:
         for table in (*self.tables, *self.absences, *self.closures):
             identify(table)
         self.listed = {table: list(dict.fromkeys(table.texts("id"))) for table in self.tables}
-        spread_over_days(*self.tables, [*self.absences, *self.closures])
+        spread_over_days(
+            *self.tables, [*self.absences, *self.closures], now.day if isinstance(now, Moment) else None
+        )
         self.absent = {table: leave_out_absent(table) for table in self.tables}
         order_stages(self.subtasks)
         self.has_units, self.assumed, self.settings = False, dict[str, str](), Record()
 
-    def instance(self, now: float | Moment | None, wants_priorities: bool) -> Instance:
+    def instance(self, wants_priorities: bool) -> Instance:
         """With no places, its table of distances is empty."""
         metric = self._check_headers()
-        self._read_times(now)
+        self._read_times(self._now)
         skills = Skills(self.workers, self.subtasks, self.is_literal)
         people, subtasks = self._people(skills), self._subtasks(skills, wants_priorities)
         people = self._without_absences(people)
-        demands = Demands(*self.tables, self.absent, is_under_way=now is not None)
+        demands = Demands(*self.tables, self.absent, is_under_way=self._now is not None)
         depends_on = demands.references(self.subtasks, "depends_on", self.subtasks)
         money.refuse_mixed_currencies(self.with_settings)
         self.settings = read_settings(self.with_settings, self.timetable) | demands.settings()

@@ -23,17 +23,24 @@ DAY_COLUMNS = "(a column for each day)"
 _OF_SHIFTS = ("shifts", "arrival", "leaves")
 
 
-def spread_over_days(workers: Table, subtasks: Table, periods: Sequence[Table]) -> None:
-    """From a column for each day, or else from hours with no date, which then hold on each day with jobs."""
+def spread_over_days(
+    workers: Table, subtasks: Table, periods: Sequence[Table], first_day: date | None
+) -> None:
+    """From a column for each day, or else from hours with no date, which then hold on each day with jobs.
+
+    Jobs with no dates are on `first_day`, the day on which the user has said that the plan starts.
+    """
     if "date" in workers.columns or _has_dates(workers):
         return
     days, unclear = _days_of(subtasks)
-    named = _day_columns(workers, days or [date.today()])
+    named = _day_columns(workers, days or [first_day or date.today()])
     is_by_weekday = bool(workers.columns.keys() & {"work_days", "days_off"})
     is_binding = "date" in subtasks.columns and subtasks.columns["date"].variant
     for doubt in unclear if named or is_by_weekday or is_binding else ():
         workers.findings.doubt(doubt)
-    if (named or is_by_weekday) and not days:
+    if (named or is_by_weekday) and not days and first_day and _stands_alone(first_day, workers, named):
+        days = [first_day]
+    elif (named or is_by_weekday) and not days:
         ask_for_the_date(workers, "have a rota by day, and the jobs have no dates")
         workers.other_columns += (Heading(at, workers.title_at(at), "not read", rank=0) for at in named)
     if not 0 < len(days) <= MOST_DAYS:
@@ -48,6 +55,16 @@ def spread_over_days(workers: Table, subtasks: Table, periods: Sequence[Table]) 
     elif _has_clock_times(workers) and (is_by_weekday or _needs_dates(subtasks, days, periods)):
         _unfold(workers, days, {}, [])
         warn(f"{workers.name} has no dates, so its hours hold on each day that has jobs", Note)
+
+
+def _stands_alone(day: date, workers: Table, named: Mapping[int, list[date]]) -> bool:
+    """Whether the rota has the day, and no shift may run into it. With one, 02:00 could be either night."""
+    if named and not any(day in days for days in named.values()):
+        return False
+    hours = [text for at, days in named.items() if day - _A_DAY in days for text in workers.texts_at(at)]
+    hours += workers.texts("shifts")
+    hours += map(" to ".join, zip(workers.texts("arrival"), workers.texts("leaves"), strict=True))
+    return not any(map(_runs_past_midnight, hours))
 
 
 def ask_for_the_date(table: Table, reason: str) -> None:

@@ -71,7 +71,10 @@ MEANINGS = {
         Meaning("second_start", "times", r"(start|from|\bin) ?2", "when a split shift starts again"),
         Meaning("second_end", "times", r"(end|finish|to|out) ?2", "when a split shift ends at last"),
         Meaning(
-            "work_days", "parts of the week", r"(work(ing)? )?days|works", "the weekdays on which they work"
+            "work_days",
+            "parts of the week",
+            r"(work(ing)? )?days|works|\bavail",
+            "the weekdays on which they work",
         ),
         Meaning(
             "days_off",

@@ -8,9 +8,9 @@ from mscta_opt.formats.doubts.cells import DESCRIPTIONS, Judge, Kind, number_in
 from mscta_opt.formats.doubts.meanings import BY_MATRIX, MEANINGS, OF_DAY, Meaning
 from mscta_opt.formats.doubts.telling import FOR_A_FAULT
 from mscta_opt.formats.notation.measures import UNIT_NAMES
-from mscta_opt.formats.notation.words import NOTHING
+from mscta_opt.formats.notation.words import NOTHING, weekday_of
 from mscta_opt.formats.syntax.grid import shown
-from mscta_opt.formats.tables.columns import DIMENSIONS, VARIANTS
+from mscta_opt.formats.tables.columns import DIMENSIONS, ENDS_OF, VARIANTS
 from mscta_opt.formats.tables.findings import Doubt
 from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, Heading, loose_measure
 from mscta_opt.formats.tables.table import Table
@@ -88,6 +88,8 @@ def _ranked(table: Table, position: int, judge: Judge, has_matrix: bool) -> list
     numbers = [number for text in texts[:500] if (number := number_in(text)) is not None]
     taken = {field for field, own in table.columns.items() if own.position != position}
     taken |= {"priority"} if any(table.cells("budget")) else set()  # it would have no effect
+    if "shifts" in taken and table.columns["shifts"].variant:  # it gives both ends already
+        taken |= {*ENDS_OF["shifts"]}
     words, close = _words(title), near_miss(title, table.vocabulary.columns)
     is_timed = not {"times", "ranges"}.isdisjoint(kinds)
     scores = {(NOTE, "only text, to be shown with the row"): AS_TEXT / (3 if is_timed else 1)}
@@ -123,6 +125,8 @@ def _evidence(table: Table, meaning: Meaning, fitting: Sequence[Kind], texts: li
         priced = [task for task, text in zip(table.texts("task"), texts, strict=True) if text]
         is_once = len(texts) > len(priced) == len(set(priced)) == len(set(table.texts("task")))
         return 4.0 if is_once and any(len(text) > 1 for text in texts) else -3.0
+    if meaning.field == "shift" and fitting == ["parts of the week"]:
+        return -4.0 * any(weekday_of(text[:3]) is not None for text in texts)  # a weekday gives no hours
     if meaning.field in ("end", "ends_by"):
         return 0.5 if ("start" in table.columns) == (meaning.field == "end") else -0.5
     if meaning.field in ("level", "done") and not {"numbers", "yes or no", "states"}.intersection(fitting):
