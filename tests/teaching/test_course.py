@@ -186,7 +186,16 @@ WRONG = {
         ("sum(profits) - kept", "(sum(profits) - kept) / len(plan[stage.id])"),
     ],
 }
-JUNK = ["text", True, float("nan"), 10**400, [[1]], {"a": {"b"}}, (1, 2), object(), np.zeros((2, 2))]
+
+
+class Thing:
+    """A bare `object()` would print its address, whose digits may spell the right answer by chance."""
+
+    def __repr__(self):
+        return "<a thing>"
+
+
+JUNK = ["text", True, float("nan"), 10**400, [[1]], {"a": {"b"}}, (1, 2), Thing(), np.zeros((2, 2))]
 
 
 def verdict(exercise, *answers, seed=0):
