@@ -11,7 +11,6 @@ from mscta_opt import check, schedule
 from mscta_opt.planning.day.bounds import prices
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.network.arrays import routing_of
-from mscta_opt.planning.day.network.building import Moving
 from mscta_opt.planning.day.replanning import moving_of
 from mscta_opt.planning.day.search.annealing import Search
 from mscta_opt.planning.day.standing import DayStanding
@@ -85,8 +84,7 @@ def _hold(given, options, seed, folder):
 
 def _large_days_methods(instance, options, best, seed):
     """A small day goes straight to a model, so these are called by hand."""
-    # Floats, as `schedule` passes them: a whole number would have every kernel compiled a second time.
-    moving = Moving(float(options.get("move_cost", 0)), float(options.get("move_slack", 0)))
+    moving = moving_of(instance, options.get("keep"), options.get("move_cost"), options.get("move_slack"))
     standing = DayStanding(
         brief := Brief(instance, Past(instance, options.get("keep"), options.get("now")), moving)
     )

@@ -68,7 +68,7 @@ def _days_off(table: Table, ids: list[str]) -> dict[str, set[int]]:
 def _settle_available(table: Table) -> None:
     """'Available' says from when, unless it holds nothing but yes and no."""
     heading = table.columns.get("arrival")
-    if heading is None or heading.measure or not heading.text.lower().startswith("available"):
+    if heading is None or not heading.says_available:
         return
     texts = {text_of(cell).lower() for cell in table.cells("arrival")} - NOTHING
     if "from" not in heading.text.lower() and texts and texts <= YES | NO:

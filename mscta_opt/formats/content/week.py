@@ -38,11 +38,12 @@ def spread_over_days(
     is_binding = "date" in subtasks.columns and subtasks.columns["date"].variant
     for doubt in unclear if named or is_by_weekday or is_binding else ():
         workers.findings.doubt(doubt)
-    if (named or is_by_weekday) and not days and first_day and _stands_alone(first_day, workers, named):
+    if (named or is_by_weekday) and not days:
+        if not (first_day and _stands_alone(first_day, workers, named)):
+            ask_for_the_date(workers, "have a rota by day, and the jobs have no dates")
+            workers.other_columns += (Heading(at, workers.title_at(at), "not read", rank=0) for at in named)
+            return
         days = [first_day]
-    elif (named or is_by_weekday) and not days:
-        ask_for_the_date(workers, "have a rota by day, and the jobs have no dates")
-        workers.other_columns += (Heading(at, workers.title_at(at), "not read", rank=0) for at in named)
     if not 0 < len(days) <= MOST_DAYS:
         return
     columns = {day: at for at, found in named.items() for day in found}

@@ -47,6 +47,11 @@ class Heading(NamedTuple):
         """Whether the user has said what it means."""
         return self.rank < 0
 
+    @property
+    def says_available(self) -> bool:
+        """Such a header may stand over times, ranges, or yes and no, so its cells decide."""
+        return self.field == "arrival" and not self.measure and self.text.lower().startswith("available")
+
 
 @dataclass(frozen=True)
 class Vocabulary:

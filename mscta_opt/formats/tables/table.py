@@ -80,12 +80,10 @@ class Table:
         """The leftmost column of ranges gives the hours. Others that could give them are left in doubt."""
         headings = self.vocabulary.headings(self.header)
         for own in headings:
-            is_available = (self.kind, own.field) == ("workers", "arrival") and own.text.lower().startswith(
-                "available"
-            )
-            ranges = own._replace(field="shift", since=SECOND) if is_available and not own.measure else own
+            may_be_a_shift = self.kind == "workers" and own.says_available
+            ranges = own._replace(field="shift", since=SECOND) if may_be_a_shift else own
             ends = ENDS_OF.get(VARIANTS.get(ranges.field, ""))
-            if ends and any(simple_range(text_of(cell)) for cell in self.cells_at(own.position)):
+            if ends and self._has_a_simple_range(own):
                 rivals = (ranges.field, *ends)
                 others = (h for h in headings if h is not own and (h.is_answered or h.field not in rivals))
                 return [ranges, *others]
@@ -134,6 +132,9 @@ class Table:
             if any(key_of(item) in words for item in items):
                 line.cells[position] = "".join(words.get(key_of(item), item) for item in items)
 
+    def _has_a_simple_range(self, heading: Heading) -> bool:
+        return any(map(simple_range, self.texts_at(heading.position)))
+
     def _is_plausible(self, heading: Heading) -> bool:
         filled = {text_of(cell).lower() for cell in self.cells_at(heading.position)} - NOTHING
         if heading.field in FLAGGED:
@@ -148,7 +149,7 @@ class Table:
     def _is_on_trial(self, heading: Heading) -> bool:
         """Whoever writes a name such as `min_lag` means our field, and wants to hear of a fault in it."""
         if heading.since == SECOND and heading.field in LISTS_OF_RANGES:
-            return not any(simple_range(text_of(cell)) for cell in self.cells_at(heading.position))
+            return not self._has_a_simple_range(heading)
         if heading.since == SECOND and heading.field == "priority":
             return not all(re.fullmatch(r"[\d.,-]*", text_of(c)) for c in self.cells_at(heading.position))
         return heading.since == ON_TRIAL and not (
