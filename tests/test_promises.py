@@ -65,6 +65,16 @@ def test_a_proof_is_still_checked():
     assert check(instance, solve(instance), proof=FIXTURES / "proof-1.json").proof.optimal
 
 
+def test_a_day_s_proof_is_still_checked():
+    instance, day = read(FIXTURES / "proved-day-1.json"), read_schedule(FIXTURES / "proved-schedule-1.json")
+    assert check(instance, day, proof=FIXTURES / "day-proof-1.json").proof.optimal
+
+
+def test_a_mapping_still_gives_the_same_instance():
+    folder = FIXTURES / "mapping-1"
+    assert read(folder / "staff.csv", folder / "visits.csv") == read(folder / "instance.json")
+
+
 def fields(document):
     return {key: fields(value) for key, value in document.items()} if isinstance(document, dict) else None
 
@@ -94,8 +104,9 @@ def test_tables_that_are_only_written_keep_their_columns(tmp_path):
     def header(path):
         return path.read_text("utf-8").splitlines()[0].split(",")
 
-    report(FIXTURES / "rows-1.csv", tmp_path / "summary.csv")
-    old = header(FIXTURES / "summary-1.csv")
-    assert header(tmp_path / "summary.csv")[: len(old)] == old
+    report(FIXTURES / "rows-1.csv", f"{tmp_path}/")
+    for table in ("summary", "measures"):
+        old = header(FIXTURES / f"{table}-1.csv")
+        assert header(tmp_path / f"{table}.csv")[: len(old)] == old
     export(read("example:weddings"), tmp_path / "model.lp")
     assert (tmp_path / "model.names.csv").read_bytes() == (FIXTURES / "names-1.csv").read_bytes()
