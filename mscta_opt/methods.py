@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion, warn
 from mscta_opt.exact.backends import check_solver
@@ -52,7 +52,7 @@ def solve(
     greedy_teams: str = "frozen",
     start: Result | Mapping[str, Iterable[str]] | None = None,
     certificate: bool = False,
-    proof: PathLike | None = None,
+    proof: PathLike | Literal[False] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     aim: str | None = None,
 ) -> Result:
@@ -131,6 +131,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")
+    proof = None if proof is False else proof
     cores = available_cores() if threads is None else threads
     settings = Settings(
         check_solver(solver), gap, cores, seed, method == "fast", certificate, proof is not None
@@ -315,7 +316,7 @@ def _checked(
     verdict = check(instance, assignment)
     if not verdict.valid:
         raise MethodError(f"method {method!r} gave an invalid plan: {verdict.violations[0].message}")
-    bound = None if bracket is None else verdict.profit + bracket.headroom
+    bound = None if bracket is None else bracket.rounded()[1]
     return Result(
         method=method,
         status="optimal" if bracket is not None and bracket.is_optimal else "feasible",

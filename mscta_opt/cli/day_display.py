@@ -6,6 +6,7 @@ import click
 
 from mscta_opt.cli import display
 from mscta_opt.errors import plain, some
+from mscta_opt.problem.conclusion import Conclusion, priority_line
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Schedule
@@ -46,7 +47,7 @@ def show_day_verdict(instance: "Instance", found: "Schedule") -> None:
     details, done = found.details, [*found.starts, *found.details.get("done", ())]
     if found.profit is not None and instance.aim != "profit":
         cost = details["cost"] if "cost" in details else Records(instance, found).judgement.cost
-        click.echo(display.unpriced_verdict(instance, found, done, cost))
+        click.echo(priority_line(instance, Conclusion.of(found), done, cost))
     elif found.profit is not None:
         moving = len(found.moved or ()) * details.get("move_cost", 0)
         aside = f" What is proved is of the profit less {moving:.2f} for the moves." if moving else ""

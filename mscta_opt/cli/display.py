@@ -11,7 +11,9 @@ import click
 
 import mscta_opt
 from mscta_opt.errors import counted, plain, some
-from mscta_opt.problem import travel
+from mscta_opt.problem.conclusion import Conclusion, last_line
+from mscta_opt.problem.conclusion import money as money
+from mscta_opt.problem.conclusion import percent as percent
 from mscta_opt.problem.reading import names_of
 from mscta_opt.runtime.clock import Clock
 
@@ -21,16 +23,6 @@ if TYPE_CHECKING:
 
 QUIET_START_SECONDS = 1.0
 LOG_EVERY_SECONDS = 5.0
-
-
-def money(value: float | None) -> str:
-    if value is None:
-        return "-"
-    return f"{value:.4f}" if value == 0 or 0.1 <= abs(value) < 1e12 else f"{value:.5g}"
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.3g}%"
 
 
 def ratio(least: float | None, most: float | None) -> str:
@@ -56,68 +48,15 @@ def describe(instance: "Instance") -> str:
     return f"{plain(instance.name)}: {sizes}" if instance.name else sizes
 
 
-def verdict(result: "Result | Schedule") -> str:
-    """One sentence on what is proved."""
-    if result.status == "optimal":
-        return f"Profit {money(result.profit)}, proved optimal.{rests_on(result)}"
-    if result.status == "infeasible":
-        return f"No plan meets the locked pairs and required subtasks: this is proved.{rests_on(result)}"
-    stopped = {"interrupt": " Interrupted.", "time-limit": " Out of time."}.get(
-        result.details.get("stopped", ""), ""
-    )
-    if result.status == "unknown":
-        return f"No plan was found that meets the locked pairs and required subtasks.{stopped}"
-    if result.bound is None:
-        return f"Profit {money(result.profit)}.{stopped}"
-    bound = f"no plan earns more than {money(result.bound)} (gap {percent(result.gap)})"
-    return f"Profit {money(result.profit)}, not proved optimal: {bound}.{stopped}"
-
-
-def rests_on(result: "Result | Schedule") -> str:
-    """A sentence to follow a claim that something is proved, with a space in front."""
-    names = {
-        "proof": "a checked proof",
-        "search": "our own search in floating point",
-        "highs": "the word of HiGHS",
-    }
-    sources = result.details.get("rests_on") if result.status in ("optimal", "infeasible") else None
-    words = (
-        [names.get(str(own), f"the word of {str(own).upper()}") for own in sources]
-        if isinstance(sources, list)
-        else []
-    )
-    return plain(f" That rests on {' and '.join(words)}.") if words else ""
-
-
-def unpriced_verdict(
-    instance: "Instance", result: "Result | Schedule", done: Iterable[str], cost: float
-) -> str:
-    """Its budgets are made up, so its profit means nothing."""
-    priorities = [instance.subtask(id).priority for id in done]
-    total = sum(subtask.priority for subtask in instance.subtasks)
-    proof = "proved optimal" if result.status == "optimal" else "not proved optimal"
-    return (
-        f"{len(priorities)} of {len(instance.subtasks)} subtasks are done, with a priority of"
-        f" {sum(priorities)} out of {total}, at a cost of {money(cost)}: {proof}.{rests_on(result)}"
-    )
+def verdict(outcome: "Result | Schedule") -> str:
+    return Conclusion.of(outcome).sentence()
 
 
 def show_verdict(instance: "Instance", result: "Result") -> None:
     """The verdict, and the conflict that leaves no plan."""
     from mscta_opt.problem.checker import broken_pairs
 
-    if "count_bound" in result.details:
-        count, most = len(result.assignment), result.details["count_bound"]
-        proof = "This is proved" if count == most else f"No plan completes more than {most}"
-        richest = " No plan with as many earns more." if result.status == "optimal" else ""
-        found = f"The most subtasks found: {count}, for a profit of {money(result.profit)}."
-        click.echo(f"{found} {proof}.{richest}{rests_on(result)}")
-        return
-    if instance.aim == "priority" and result.profit is not None:
-        cost = sum(travel.team_cost(instance, *team) for team in result.assignment.items())
-        click.echo(unpriced_verdict(instance, result, result.assignment, cost))
-        return
-    click.echo(verdict(result))
+    click.echo(last_line(instance, result))
     if conflict := result.details.get("conflict"):
         broken = (
             fault for worker, id in conflict["locked"] for fault in broken_pairs(instance, {id: [worker]})

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import click
 
@@ -64,7 +64,13 @@ method_option = click.option(
 proof_option = click.option(
     "--proof",
     metavar="FILE",
-    help="Write a proof of the bound to FILE, named .json or .json.gz. `mscta check --proof` verifies it.",
+    help="Check a proof of the bound, however long that takes, and write it to FILE, named .json or "
+    ".json.gz. `mscta check --proof` verifies it again.",
+)
+no_proof_option = click.option(
+    "--no-proof",
+    is_flag=True,
+    help="Check no proof, and take the search's word.  [default: check one wherever that is cheap]",
 )
 gap_option = click.option(
     "--gap",
@@ -211,6 +217,13 @@ def write_outputs(
             failures.append(str(error))
     if failures:
         raise InputError("\n  ".join(failures))
+
+
+def proof_wanted(proof: str | None, no_proof: bool) -> str | Literal[False] | None:
+    """The two options as the one keyword that the functions take."""
+    if no_proof and proof is not None:
+        raise click.UsageError("--proof and --no-proof cannot be given together")
+    return False if no_proof else proof
 
 
 def check_proof_output(proof: str | None, *others: str | Path) -> None:

@@ -29,6 +29,7 @@ TEAMS_SHOWN = 20
     "optimum.",
 )
 @options.proof_option
+@options.no_proof_option
 @click.option(
     "--output",
     "-o",
@@ -47,6 +48,7 @@ def solve(
     start: str | None,
     outputs: tuple[str, ...],
     as_json: bool,
+    no_proof: bool,
     **settings: Any,
 ) -> None:
     """Find the most profitable plan for one batch, or run a heuristic.
@@ -70,6 +72,7 @@ def solve(
 
     plans = _checked_outputs(outputs, source, start) if outputs else []
     options.check_proof_output(settings["proof"], *source.files, *outputs, *filter(None, [start]))
+    settings["proof"] = options.proof_wanted(settings["proof"], no_proof)
     instance = source.load()
     for output in plans:
         from mscta_opt.formats.plans import check_plan_output

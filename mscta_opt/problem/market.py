@@ -257,8 +257,10 @@ class Market:
         """The profit of a plan in which every team completes its subtask."""
         return exact_sum(np.append(self.budget[self.staffed(plan)], -self.cost[plan]))
 
-    def made_up_profit(self, plan: Plan) -> Fraction:
-        return exact_sum(self.budget[self.staffed(plan)]) if self.by_priority else Fraction(0)
+    def income(self, plan: Plan) -> tuple[Fraction, Fraction]:
+        """The sum of a plan's budgets, and the part of that sum which is made up."""
+        budgets = exact_sum(self.budget[self.staffed(plan)])
+        return budgets, budgets if self.by_priority else Fraction(0)
 
     def profit(self, plan: Plan) -> float:
         return float(self.exact_profit(plan))

@@ -7,8 +7,10 @@ from fractions import Fraction
 from threading import RLock
 from typing import Generic, NamedTuple, TypeVar
 
-OPTIMALITY_TOLERANCE = 1e-6  # the relative gap that the status `optimal` allows
-CLOSED_GAP = 1e-8  # a relative gap so small that it is reported as none
+# The status `optimal` allows a gap of this share of the profit, and of that share of the plan's cost.
+PROFIT_TOLERANCE, COST_TOLERANCE = Fraction(1, 10**6), Fraction(1, 10**5)
+OPTIMALITY_TOLERANCE = float(PROFIT_TOLERANCE)
+CLOSED_GAP = 1e-8  # the relative gap at which a search in floating point stops
 FAILURES = (RuntimeError, OSError, ImportError, MemoryError)  # of a solver; another may yet succeed
 
 Money = float | Fraction
@@ -30,24 +32,35 @@ def exact_total(amounts: Sequence[Money]) -> Money:
     return -math.inf if -math.inf in amounts else sum((Fraction(amount) for amount in amounts), Fraction(0))
 
 
+def stake_of(profit: Money, cost: Money) -> Fraction:
+    """The amount of which tolerances are shares. `profit` is a plan's, less whatever in it is made up.
+
+    The cost caps it, since budgets far above the costs would otherwise hide a much dearer plan.
+    """
+    size = abs(Fraction(profit))
+    return min(size, Fraction(cost) * COST_TOLERANCE / PROFIT_TOLERANCE) if cost > 0 else size
+
+
+def rounded_up(amount: Money) -> float:
+    """The least double that is not below the amount."""
+    nearest = float(amount)
+    return nearest if nearest >= amount else math.nextafter(nearest, math.inf)
+
+
 class Bracket(NamedTuple):
-    """The optimum lies from `profit` to `bound`.
+    """The optimum lies from `profit` to `bound`. Tolerances are shares of `stake`; see `stake_of`.
 
     `profit` is minus infinity while there is no plan, and `bound` once it is proved that there is none.
-    Tolerances are shares of `stake`. That is the size of the profit, unless most of the profit is made up.
     """
 
     profit: Money
     bound: Money
-    stake: float
+    stake: Money
 
     @property
-    def headroom(self) -> float:
-        """How much more any plan could earn. A closed gap counts as none."""
-        if self.profit == -math.inf:
-            return math.inf
-        headroom = float(exact_total([self.bound, -self.profit]))
-        return 0.0 if headroom <= CLOSED_GAP * self.stake else headroom
+    def headroom(self) -> Money:
+        """How much more any plan could earn, exactly."""
+        return math.inf if self.profit == -math.inf else max(exact_total([self.bound, -self.profit]), 0)
 
     @property
     def is_infeasible(self) -> bool:
@@ -55,30 +68,35 @@ class Bracket(NamedTuple):
 
     @property
     def is_optimal(self) -> bool:
-        return not self.is_infeasible and self.headroom <= OPTIMALITY_TOLERANCE * self.stake
+        return not self.is_infeasible and self.headroom <= PROFIT_TOLERANCE * Fraction(self.stake)
 
     def is_within(self, gap: float) -> bool:
         """Whether a search that was asked for this relative gap may stop."""
         return self.is_infeasible or self.is_optimal or self.headroom <= gap * abs(float(self.bound))
 
     def rounded(self) -> tuple[float, float]:
-        """The profit and the bound, as they are reported."""
-        return float(self.profit), float(self.bound if self.headroom or self.is_infeasible else self.profit)
+        """The profit and the bound as doubles. A bound above the profit is rounded up, never down."""
+        profit = float(self.profit)
+        return profit, rounded_up(self.bound) if self.headroom or self.is_infeasible else profit
 
 
 class Standing(Generic[Plan]):
     """Several threads may keep plans and claim bounds at once. No solver's word outweighs a known plan."""
 
-    def __init__(self, ceiling: Money, made_up: Callable[[Plan], Money] = lambda _: 0) -> None:
-        """`ceiling` is a bound that needs no solver. `made_up` gives the made-up part of a plan's profit."""
+    def __init__(self, ceiling: Money, income: Callable[[Plan], tuple[Money, Money]]) -> None:
+        """`ceiling` is a bound that needs no solver.
+
+        `income` gives the sum of a plan's budgets, and the part of that sum which is made up.
+        """
         self.incumbent: Plan | None = None
         self.exact_profit: Money = -math.inf
         self.profit = -math.inf
         self.real_profit: Money = 0  # the incumbent's, less what is made up
+        self.cost: Money = 0  # the incumbent's
         self.failures: list[str] = []
         self.on_plan: Callable[[Plan], object] = lambda _: None
         self.on_claim: Callable[[], object] = lambda: None
-        self._ceiling, self._made_up = ceiling, made_up
+        self._ceiling, self._income = ceiling, income
         self._claims: dict[Hashable, Money] = {}
         self._lock = RLock()
 
@@ -86,7 +104,8 @@ class Standing(Generic[Plan]):
         """Make a valid plan the incumbent, if it is better."""
         with self._lock:
             if profit > self.exact_profit:
-                self.real_profit = profit - self._made_up(plan)
+                budgets, made_up = self._income(plan)
+                self.real_profit, self.cost = profit - made_up, budgets - profit
                 self.incumbent, self.exact_profit, self.profit = plan, profit, float(profit)
                 self.on_plan(plan)
 
@@ -106,7 +125,7 @@ class Standing(Generic[Plan]):
 
     @property
     def stake(self) -> float:
-        return abs(float(self.real_profit))
+        return float(stake_of(self.real_profit, self.cost))
 
     @property
     def exact_bound(self) -> Money:
@@ -144,5 +163,5 @@ def bracket_of(parts: Iterable[Standing[Plan]]) -> Bracket:
     """For a problem that is the sum of independent parts."""
     parts = list(parts)
     profit = exact_total([part.exact_profit for part in parts])
-    stake = abs(float(exact_total([part.real_profit for part in parts])))
+    stake = stake_of(sum(part.real_profit for part in parts), sum(part.cost for part in parts))
     return Bracket(profit, exact_total([part.exact_bound for part in parts]), stake)

@@ -19,7 +19,7 @@ RESOLUTION = 1e-9
 class Part(Standing[Plan]):
     def __init__(self, market: Market, for_proof: bool = False) -> None:
         """With `for_proof`, the first bound is the sum of the budgets, and no gap is put down to rounding."""
-        super().__init__(math.fsum(market.budget.tolist()) * (1 + 1e-15), market.made_up_profit)
+        super().__init__(math.fsum(market.budget.tolist()) * (1 + 1e-15), market.income)
         self.market, self.for_proof = market, for_proof
         self.too_dear: list[Ints] = []  # teams that a solver chose, but that just break the `team` rule
         self.largest = float(market.budget.max(initial=0))

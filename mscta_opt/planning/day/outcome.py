@@ -50,7 +50,7 @@ def checked(
 
     net = judgement.verdict.profit - len(moved or ()) * brief.moving.cost
     status: Status = "optimal" if bracket.is_optimal else "feasible"
-    bound = net + bracket.headroom
+    bound = net + float(bracket.headroom)
     return released(
         brief,
         judgement,

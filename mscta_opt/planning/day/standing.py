@@ -20,19 +20,18 @@ class RouteStanding(Standing[Routing]):
     """The incumbent and bounds of any search whose plans are routings."""
 
     def __init__(
-        self, budgets: Floats, by_priority: bool, ceiling: Fraction, made_up: Fraction = Fraction(0)
+        self, budgets: Floats, by_priority: bool, ceiling: Fraction, history: Fraction = Fraction(0)
     ) -> None:
         """With `by_priority`, budgets are artificial, and tolerances are relative to the cost alone.
 
-        `made_up` is then the artificial profit that every plan has already, from history.
+        `history` is the sum of the budgets that every plan has earned already.
         """
 
-        def made_up_profit(routing: Routing) -> Fraction:
-            return (
-                made_up + exact_sum(budgets[np.unique(routing.visits[:, 1])]) if by_priority else Fraction(0)
-            )
+        def income(routing: Routing) -> tuple[Fraction, Fraction]:
+            total = history + exact_sum(budgets[np.unique(routing.visits[:, 1])])
+            return total, total if by_priority else Fraction(0)
 
-        super().__init__(ceiling, made_up_profit)
+        super().__init__(ceiling, income)
 
     def tighten(self, bound: Fraction | float, source: str = OWN_SEARCH) -> None:
         if bound < self.exact_bound:
