@@ -18,7 +18,7 @@ from mscta_opt.problem.checker import ProofVerdict, Verdict
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.schedule import Schedule
-from mscta_opt.problem.support import screen, without_day_rules
+from mscta_opt.problem.support import screen
 from mscta_opt.runtime.standing import CHECKED_PROOF
 
 if TYPE_CHECKING:
@@ -98,7 +98,8 @@ def check(
 def _judge_batch(instance: Instance, teams: Teams, verdict: Verdict, path: PathLike) -> ProofVerdict:
     from mscta_opt.problem import proof_checker
 
-    problem = proof_checker.Problem(instance_document(without_day_rules(instance)))
+    with _provable(proof_checker.Refused):
+        problem = proof_checker.Problem(instance_document(instance))
     profit = proof_checker.profit_of(problem, teams) if verdict.valid else None
     with _opened(path, PROOF_FORMAT, proof_checker.Refused) as document:
         return ProofVerdict(**proof_checker.judge(problem, profit, document))
@@ -142,9 +143,15 @@ def day_problem(instance: Instance) -> "Problem":
     """The instance as the checker of a day's proof reads it. Raises InputError if that refuses it."""
     from mscta_opt.problem.day_proof_checker import Problem, Refused
 
-    try:
+    with _provable(Refused):
         return Problem(instance_document(instance))
-    except Refused as cause:
+
+
+@contextmanager
+def _provable(refusal: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except refusal as cause:
         raise InputError(f"there can be no proof: {cause}") from None
 
 
