@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion, warn
 from mscta_opt.exact.backends import check_solver
@@ -23,18 +23,16 @@ from mscta_opt.heuristics.release import settle
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem import aims, fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
+from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.instance import Instance, wording_of
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.one_batch import omissions
-from mscta_opt.problem.result import Result, Status, is_proved
+from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.cores import available_cores
-from mscta_opt.runtime.standing import Bracket
-from mscta_opt.runtime.watch import Progress, relative_gap
-
-if TYPE_CHECKING:
-    from mscta_opt.exact.proofs.prover import Proof
+from mscta_opt.runtime.standing import CHECKED_PROOF, Bracket
+from mscta_opt.runtime.watch import Progress
 
 METHODS = ("exact", "fast", *HEURISTICS)
 
@@ -100,9 +98,11 @@ def solve(
         certificate: Whether to add a price for each worker to the result, as `prices`. From those prices
             `check` recomputes a bound on the optimum, with no solver. This is for `'exact'` and `'fast'`.
             Defaults to `False`.
-        proof: The file, named `.json` or `.json.gz`, to which to write a proof of the bound. `check` verifies
-            it in exact arithmetic, and `details["proof"]` says what it proves. This is for `'exact'` only.
-            Defaults to `None`, which writes no proof.
+        proof: Whether and where to keep a proof of the bound, which is for the method `'exact'` only. The
+            default, `None`, checks a proof wherever that adds little time, and writes no file. `False` checks
+            none, which suits a tight loop. With the name of a `.json` or `.json.gz` file, a proof is always
+            checked, and is written there for `check` to verify again. `details["proof"]` says what a checked
+            proof shows.
         on_progress: A function that `'exact'` and `'fast'` call about ten times a second. It gets a
             `Progress`, with the `seconds` so far and the present `profit`, `bound` and `gap`. Defaults to
             `None`.
@@ -131,10 +131,11 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")
-    proof = None if proof is False else proof
     cores = available_cores() if threads is None else threads
+    cheap_proof = proof is None and method == "exact" and solver == "auto" and aim != "count"
+    proof = None if proof is False else proof
     settings = Settings(
-        check_solver(solver), gap, cores, seed, method == "fast", certificate, proof is not None
+        check_solver(solver), gap, cores, seed, method == "fast", certificate, proof is not None, cheap_proof
     )
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     check_method(method)
@@ -163,7 +164,7 @@ def solve(
             history = solve_exactly(ledger := Ledger(instance, teams, settings), clock, on_progress)
             result = _bounded(ledger, history, clock)
         if proof is not None and ledger.proof is not None:
-            _store(ledger.proof, proof, result)
+            store_proof(ledger.proof.document, result.details["proof"], result, proof)
         return with_warnings(instance, result)
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
@@ -214,13 +215,6 @@ def check_method(method: object) -> None:
         )
 
 
-def _store(proof: "Proof", path: PathLike, result: Result) -> None:
-    infeasible = proof.bound == -math.inf
-    optimal = result.profit is not None and is_proved(result.profit, float(proof.bound))
-    bound = None if infeasible else float(proof.bound)
-    store_proof(proof.document, {"bound": bound, "infeasible": infeasible, "optimal": optimal}, result, path)
-
-
 def _heuristic(method: str, context: Context, by_count: bool) -> Result:
     instance, clock = context.instance, context.clock
     try:
@@ -244,86 +238,79 @@ def _most_completed(
     """`bound` is on the profit of the best plan by this aim, and `count_bound` on its count."""
     market = Market.of(instance)
     stand_in, prefix = aims.instance_with_bonus(instance, market)
-    ledger = Ledger(stand_in, start and start | {prefix + id: [prefix + id] for id in start}, settings)
-    found = _bounded(ledger, solve_exactly(ledger, clock, on_progress), clock)
-    details = found.details | {"aim": "count"}
-    if "conflict" in details:  # the stand-in's may not name the rule that is to blame
-        details["conflict"] = find_conflict(instance, settings, clock)
-    if found.profit is None or found.bound is None:
-        return replace(found, bound=None, history=(), details=details)
-    teams = {id: team for id, team in found.assignment.items() if not id.startswith(prefix)}
-    most = int((found.bound + aims.most_cost(market)) / aims.bonus_in(market) + 0.25)
+    begun = start and start | {prefix + id: [prefix + id] for id in start}
+    ledger = Ledger(stand_in, begun, settings, bonuses=len(instance.subtasks))
+    solve_exactly(ledger, clock, on_progress)
+    (reached, sources), assignment = ledger.strongest_word(), ledger.assignment()
+    details = _details(ledger, instance, clock) | {"aim": "count"}
+    if assignment is None:
+        conclusion = replace(conclude(reached, sources, _stop(ledger, clock)), bound=None)
+        return _checked(instance, _name(settings), None, clock, details, conclusion)
+    teams = {id: team for id, team in assignment.items() if not id.startswith(prefix)}
+    bonus = Fraction(aims.bonus_in(market))
+    most = math.floor((Fraction(reached.bound) + Fraction(aims.most_cost(market))) / bonus + Fraction(1, 4))
     details["count_bound"] = max(len(teams), min(most, int(market.coverable().sum())))
-    profit, reached = Fraction(check(instance, teams).profit), ledger.bracket()
-    bracket = Bracket(profit, profit + Fraction(reached.bound) - Fraction(reached.profit), abs(float(profit)))
-    return _checked(instance, found.method, teams, clock, details, bracket)
+    real = Bracket(reached.profit - bonus * len(teams), reached.bound - bonus * len(teams), reached.stake)
+    return _checked(
+        instance, _name(settings), teams, clock, details, conclude(real, sources, _stop(ledger, clock))
+    )
 
 
 def _bounded(ledger: Ledger, history: list[Progress], clock: Clock) -> Result:
     instance, settings, certificate = ledger.instance, ledger.settings, ledger.certificate
-    bracket, assignment = ledger.bracket(), ledger.assignment()
-    method = "fast" if settings.fast else "exact"
-    details: dict[str, Any] = {"solver": settings.solver}
-    # A proof stops early enough to be checked within the time limit.
-    ran_out = clock.expired or (ledger.prover is not None and ledger.prover.ran_out)
-    if ran_out and not (bracket.is_infeasible or bracket.is_optimal):
-        details["stopped"] = clock.cause
-    if bracket.is_infeasible or bracket.is_optimal:
-        details["rests_on"] = ledger.rests_on()
-    if ledger.failures:
-        details["failures"] = list(dict.fromkeys(ledger.failures))
-    for failure in details.get("failures", ()):
-        warnings.warn(failure, RuntimeWarning, stacklevel=3)
-
-    if assignment is None:
-        status: Status = "infeasible" if bracket.is_infeasible else "unknown"
-        if status == "infeasible":
-            details["conflict"] = find_conflict(instance, settings, clock)
-        known = float(bracket.bound) if status == "unknown" else None
-        return Result(
-            method=method,
-            status=status,
-            bound=known,
-            assignment={},
-            seconds=clock.elapsed,
-            history=tuple(history),
-            details=details,
-        )
+    (bracket, sources), details = ledger.strongest_word(), _details(ledger, instance, clock)
+    if ledger.proof is not None:
+        proved = conclude(bracket._replace(bound=ledger.proof.bound), [CHECKED_PROOF])
+        settled = {status: proved.status == status for status in ("infeasible", "optimal")}
+        details["proof"] = {"bound": proved.bound} | settled
+    conclusion = conclude(bracket, sources, _stop(ledger, clock))
+    result = _checked(instance, _name(settings), ledger.assignment(), clock, details, conclusion)
+    if result.profit is None or result.bound is None:
+        return replace(result, history=tuple(history))
     if certificate:
-        details["price_bound"] = certificate[1]
+        result.details["price_bound"] = certificate[1]
     elif settings.certificate:
         warnings.warn(
             "no prices were found in time; the certificate has them all at 0", RuntimeWarning, stacklevel=3
         )
-    result = _checked(instance, method, assignment, clock, details, bracket)
-    prices = certificate[0] if certificate else {} if settings.certificate else None
     return replace(
         result,
-        prices=prices,
-        history=(*history, Progress(result.seconds, result.profit, result.bound or 0.0)),
+        prices=certificate[0] if certificate else {} if settings.certificate else None,
+        history=(*history, Progress(result.seconds, result.profit, result.bound)),
     )
+
+
+def _name(settings: Settings) -> str:
+    return "fast" if settings.fast else "exact"
+
+
+def _stop(ledger: Ledger, clock: Clock) -> str:
+    """Why the search was cut short, if it was. A proof stops early enough to be checked within the limit."""
+    return clock.cause if clock.expired or (ledger.prover is not None and ledger.prover.ran_out) else ""
+
+
+def _details(ledger: Ledger, instance: Instance, clock: Clock) -> dict[str, Any]:
+    details: dict[str, Any] = {"solver": ledger.settings.solver, "nodes": ledger.nodes}
+    for failure in dict.fromkeys(ledger.failures):
+        details.setdefault("failures", []).append(failure)
+        warnings.warn(failure, RuntimeWarning, stacklevel=4)
+    if ledger.bracket().is_infeasible:
+        details["conflict"] = find_conflict(instance, ledger.settings, clock)
+    return details
 
 
 def _checked(
     instance: Instance,
     method: str,
-    assignment: dict[str, list[str]],
+    assignment: Teams | None,
     clock: Clock,
     details: dict[str, Any],
-    bracket: Bracket | None = None,
+    conclusion: Conclusion | None = None,
 ) -> Result:
-    """The profit is the checker's. A `bracket` says how much more any plan could earn."""
-    verdict = check(instance, assignment)
-    if not verdict.valid:
-        raise MethodError(f"method {method!r} gave an invalid plan: {verdict.violations[0].message}")
-    bound = None if bracket is None else bracket.rounded()[1]
-    return Result(
-        method=method,
-        status="optimal" if bracket is not None and bracket.is_optimal else "feasible",
-        profit=verdict.profit,
-        bound=bound,
-        gap=relative_gap(verdict.profit, bound),
-        assignment=assignment,
-        seconds=clock.elapsed,
-        details=details,
-    )
+    """The way out for every plan. The checker holds it to the rules, and to the conclusion about it."""
+    if conclusion is None:
+        conclusion = Conclusion("feasible", check(instance, assignment or {}).profit)
+    result = Result(method=method, assignment=assignment or {}, **conclusion.fields(details))
+    for violation in () if assignment is None else check(instance, result).violations:
+        raise MethodError(f"method {method!r} gave an invalid plan: {violation.message}")
+    return replace(result, seconds=clock.elapsed)

@@ -16,6 +16,7 @@ from mscta_opt.problem.conclusion import money as money
 from mscta_opt.problem.conclusion import percent as percent
 from mscta_opt.problem.reading import names_of
 from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.standing import CHECKED_PROOF
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule
@@ -109,7 +110,8 @@ def proved(profit: float | None, bound: float | None, optimal: bool) -> str:
 
 
 def show_proof(result: "Result | Schedule") -> None:
-    if proof := result.details.get("proof"):
+    """What a proof that was asked for shows, where the last line has not said that it settles all."""
+    if (proof := result.details.get("proof")) and result.details.get("rests_on") != [CHECKED_PROOF]:
         click.echo(proved(result.profit, proof["bound"], proof["optimal"]))
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mscta_opt import thresholds
 from mscta_opt.exact.parts.part import Part, joined_plan
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.heuristics.release import settle
@@ -13,15 +14,16 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Plan, to_assignment
 from mscta_opt.problem.result import Teams
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import OWN_SEARCH, Bracket, bracket_of
+from mscta_opt.runtime.standing import CHECKED_PROOF, OWN_SEARCH, Bracket, bracket_of
 
 if TYPE_CHECKING:
     from mscta_opt.exact.proofs.prover import Proof, Prover
 
 
 class Ledger:
-    def __init__(self, instance: Instance, start: Teams | None, settings: Settings) -> None:
-        self.instance, self.start, self.settings = instance, start, settings
+    def __init__(self, instance: Instance, start: Teams | None, settings: Settings, bonuses: int = 0) -> None:
+        """`bonuses` is the number of subtasks, at the end, that were added for the aim 'count'."""
+        self.instance, self.start, self.settings, self.bonuses = instance, start, settings, bonuses
         self.all_budgets = math.fsum(subtask.budget for subtask in instance.subtasks)
         # A split is a decomposition of the batch into independent parts. The first split has a single part,
         # the whole batch.
@@ -39,8 +41,21 @@ class Ledger:
         return [failure for parts in self.splits for part in parts for failure in part.failures]
 
     @property
+    def nodes(self) -> int:
+        return sum(part.nodes for parts in self.splits for part in parts)
+
+    @property
+    def closes_exactly(self) -> bool:
+        """Whether the batch is so small that the default solver allows itself no tolerance."""
+        is_default = self.settings.solver == "auto" and not (self.settings.gap or self.settings.fast)
+        return is_default and self.whole.market.pair_count - self.bonuses <= thresholds.CLOSED_EXACTLY
+
+    @property
     def is_done(self) -> bool:
-        return self.bracket().is_within(self.settings.gap)
+        bracket = self.bracket()
+        if self.splits and self.closes_exactly:
+            return bracket.is_infeasible or not bracket.headroom
+        return bracket.is_within(self.settings.gap)
 
     def bracket(self) -> Bracket:
         """Return the best profit and the lowest upper bound over all the splits."""
@@ -51,11 +66,20 @@ class Ledger:
         best, bound = max(brackets), min(bracket.bound for bracket in brackets)
         return best._replace(bound=max(bound, best.profit) if bound > -math.inf else bound)
 
-    def rests_on(self) -> list[str]:
-        """Return what the best bound rests on: a solver's name, our search, or a checked proof."""
+    def strongest_word(self) -> tuple[Bracket, list[str]]:
+        """Return the bracket to report, and what its bound rests on.
+
+        A checked proof that settles the solve goes before a bound that is a hair tighter but unchecked.
+        """
+        bracket = self.bracket()
+        if self.proof is not None and self.proof.bound >= bracket.profit:
+            proved = bracket._replace(bound=self.proof.bound)
+            settles = proved.is_within(0 if bracket.is_within(0) else self.settings.gap)
+            if proved.bound <= bracket.bound or (settles and not (self.closes_exactly and self.is_done)):
+                return proved, [CHECKED_PROOF]
         parts = min(self.splits, key=lambda parts: bracket_of(parts).bound, default=[])
         decisive = [part for part in parts if part.bound == -math.inf] or parts
-        return sorted({part.rests_on for part in decisive}) or [OWN_SEARCH]
+        return bracket, [part.rests_on for part in decisive] or [OWN_SEARCH]
 
     def add_split(self, parts: list[Part], clock: Clock, is_warm: bool = True) -> list[Part]:
         """Add a decomposition. With `is_warm`, each part starts from its share of the best plan so far."""

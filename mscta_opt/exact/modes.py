@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from mscta_opt import thresholds
 from mscta_opt.exact import steps
 from mscta_opt.exact.ledger import Ledger
 from mscta_opt.exact.parts.presolve import Infeasible
@@ -16,11 +17,16 @@ NAMED_SOLVER_TIME_SHARE = 0.5  # the named solver's share of the time limit when
 
 
 def tuned(ledger: Ledger, clock: Clock) -> None:
-    """The default mode: solve each part by a method that suits it, then close any gap in exact arithmetic."""
+    """The default mode. Grow a tree that the proof checker can verify, if that is asked for or is cheap.
+
+    Whatever that leaves open is presolved, and each part is solved by a method that suits it.
+    """
     with steps.heuristics_as_floor(ledger, clock):
         steps.find_certificate(ledger, clock)
+        steps.grow_proof(ledger, clock)
         steps.search_parts(ledger, clock)
-        steps.close_exactly(ledger, clock)
+        steps.close_by_cp_sat(ledger, clock)
+        steps.close_by_tree(ledger, clock)
 
 
 def fast(ledger: Ledger, clock: Clock) -> None:
@@ -31,30 +37,13 @@ def fast(ledger: Ledger, clock: Clock) -> None:
 
 
 def named(ledger: Ledger, clock: Clock) -> None:
-    """Give the whole compact MILP to the solver that the user named."""
+    """Give the whole compact MILP to the solver that the user named. A proof takes our own tree after it."""
     steps.run_heuristics(ledger, clock)
     steps.find_certificate(ledger, clock)
-    steps.run_named_solver(ledger, clock)
-    steps.close_exactly(ledger, clock)
-
-
-def proved(ledger: Ledger, clock: Clock) -> None:
-    """Grow a branch-and-price tree that the proof checker can verify.
-
-    If the checker cannot price some subtask's teams, the usual search takes over.
-    """
-    with steps.heuristics_as_floor(ledger, clock):
-        steps.find_certificate(ledger, clock)
-        steps.grow_proof(ledger, clock)
-        steps.search_parts(ledger, clock)
-
-
-def named_and_proved(ledger: Ledger, clock: Clock) -> None:
-    """Let the named solver find the plan, and then prove it with our own tree."""
-    steps.run_heuristics(ledger, clock)
-    steps.find_certificate(ledger, clock)
-    steps.run_named_solver(ledger, clock.share(NAMED_SOLVER_TIME_SHARE))
+    steps.run_named_solver(ledger, clock.share(NAMED_SOLVER_TIME_SHARE) if ledger.settings.proof else clock)
     steps.grow_proof(ledger, clock)
+    if ledger.whole.market.pair_count <= thresholds.PROOF_IN_EXACT_ARITHMETIC:
+        steps.close_by_tree(ledger, clock)
 
 
 def solve_exactly(
@@ -62,14 +51,14 @@ def solve_exactly(
 ) -> list[Progress]:
     """Run the mode that the ledger's settings ask for, and return the history of profit and bound."""
     settings = ledger.settings
-    if settings.solver != "auto":
-        mode = named_and_proved if settings.proof else named
-    else:
-        mode = proved if settings.proof else fast if settings.fast else tuned
+    mode = named if settings.solver != "auto" else fast if settings.fast else tuned
 
     def is_enough(bracket: Bracket) -> bool:
         """Stop all parts if one is infeasible or their total gap is small enough, which no part can see."""
-        return not settings.proof and (bracket.is_infeasible or (settings.gap > 0 and ledger.is_done))
+        is_proving = settings.proof or (
+            ledger.prover is not None and ledger.splits[-1] is ledger.prover.parts
+        )
+        return not is_proving and (bracket.is_infeasible or (settings.gap > 0 and ledger.is_done))
 
     return watch(partial(_run, mode, ledger), ledger.bracket, clock, on_progress, is_enough)
 
@@ -81,5 +70,4 @@ def _run(mode: Callable[[Ledger, Clock], None], ledger: Ledger, clock: Clock) ->
             mode(ledger, clock)
     except Infeasible:
         ledger.whole.claim("presolve", -math.inf)
-    if ledger.settings.proof:
-        steps.finish_proof(ledger, clock)
+    steps.check_proof(ledger, clock)

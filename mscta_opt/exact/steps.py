@@ -13,12 +13,14 @@ from mscta_opt.exact.ledger import Ledger
 from mscta_opt.exact.parts.components import split
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve
+from mscta_opt.exact.proofs import effort
 from mscta_opt.exact.search.certify import certify
 from mscta_opt.heuristics.builtin import running
 from mscta_opt.heuristics.context import Context
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.market import Market, to_plan
 from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.standing import CHECKED_PROOF, Witness
 from mscta_opt.runtime.threads import beside
 
 if TYPE_CHECKING:
@@ -37,6 +39,8 @@ def find_pairs(ledger: Ledger, clock: Clock) -> None:
     """
     instance, is_unhurried = ledger.instance, ledger.start or ledger.settings.proof
     market = Market.of(instance, (lambda: None) if is_unhurried else clock.checkpoint)
+    if ledger.bonuses:
+        market.made_up[-ledger.bonuses :] = True
     ledger.splits.append([Part(market)])
     if market.locked.sum() < len(set(instance.locked)):
         raise Infeasible  # a locked pair is not a valid one
@@ -93,7 +97,7 @@ def _floor(
     searching = Clock(parent=unproved)
     with beside(lambda: late(searching, unproved), unproved):
         yield
-        if ledger.bracket().is_optimal or ledger.prover is not None:
+        if ledger.bracket().is_optimal or ledger.settings.proof:
             unproved.stop()
         searching.stop()
 
@@ -120,7 +124,9 @@ def glance_at_parts(ledger: Ledger, clock: Clock) -> None:
 
 def search_parts(ledger: Ledger, clock: Clock) -> None:
     """Presolve, split, and solve each part in floating point."""
-    if ledger.prover is not None and (ledger.prover.ran_out or ledger.prover.is_done()):
+    if ledger.prover is not None and (
+        ledger.prover.ran_out or ledger.bracket().is_within(ledger.settings.gap)
+    ):
         return
     parts = _presolved_parts(ledger, clock)
     strategy.solve_parts(parts, ledger.settings, clock)
@@ -130,26 +136,46 @@ def search_parts(ledger: Ledger, clock: Clock) -> None:
         strategy.solve_parts(parts, replace(ledger.settings, gap=0.0), clock)
 
 
-def close_exactly(ledger: Ledger, clock: Clock) -> None:
-    """Close in exact arithmetic a gap that floating point cannot, as where large sums cancel."""
-    if not (clock.expired or ledger.failures or ledger.is_done):
-        grow_proof(ledger, clock)
+def close_by_cp_sat(ledger: Ledger, clock: Clock) -> None:
+    """Close a gap that floating point cannot with CP-SAT, whose bounds are exact."""
+    if _is_left_open(ledger, clock):
+        strategy.close_by_cp_sat(ledger.splits[-1], ledger.settings, clock.until(lambda: ledger.is_done))
+
+
+def close_by_tree(ledger: Ledger, clock: Clock) -> None:
+    """Close a gap that floating point cannot, as where large sums cancel, with a tree in exact arithmetic."""
+    if _is_left_open(ledger, clock) and not ledger.settings.proof:
+        (ledger.prover or _begin_proof(ledger, clock)).search(clock, is_patient=True)
 
 
 def grow_proof(ledger: Ledger, clock: Clock) -> None:
-    _begin_proof(ledger, clock).search(clock)
+    """Grow a proof's trees to the end if a proof was asked for, and otherwise as far as that is cheap.
+
+    They are also the quickest way to close a small batch exactly.
+    """
+    settings = ledger.settings
+    is_wanted = (settings.cheap_proof or ledger.closes_exactly) and not clock.expired
+    if settings.proof or (is_wanted and effort.is_cheap(ledger.instance, ledger.whole.market, clock)):
+        _begin_proof(ledger, clock).search(clock, is_patient=settings.proof)
 
 
-def finish_proof(ledger: Ledger, clock: Clock) -> None:
-    """Write the proof as it stands, and record the bound that the checker confirms."""
-    ledger.proof = (ledger.prover or _begin_proof(ledger, clock)).finish()
-    ledger.whole.claim("proof", ledger.proof.bound)
+def check_proof(ledger: Ledger, clock: Clock) -> None:
+    """Have the checker confirm the proof: as it stands if it was asked for, or else if it is finished."""
+    settings, prover = ledger.settings, ledger.prover
+    if settings.proof or (settings.cheap_proof and prover is not None and prover.is_worth_checking(clock)):
+        ledger.proof = (prover or _begin_proof(ledger, clock)).finish()
+        ledger.whole.claim(Witness(CHECKED_PROOF, None), ledger.proof.bound)
+
+
+def _is_left_open(ledger: Ledger, clock: Clock) -> bool:
+    ran_out = clock.expired or (ledger.prover is not None and ledger.prover.ran_out)
+    return not (ran_out or ledger.failures or ledger.is_done)
 
 
 def _begin_proof(ledger: Ledger, clock: Clock) -> "Prover":
     from mscta_opt.exact.proofs.prover import Prover
 
-    prover = Prover(ledger.instance, ledger.whole, ledger.settings)
+    prover = Prover(ledger.instance, ledger.whole, ledger.settings, ledger.closes_exactly)
     if prover.has_no_plan:
         ledger.whole.claim("proof", -math.inf)
     else:

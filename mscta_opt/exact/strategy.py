@@ -24,7 +24,7 @@ from mscta_opt.runtime.threads import run_side_by_side
 
 def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Solve every part to the requested gap, as far as floating point allows."""
-    parts = _first_looks(parts, settings, clock)
+    parts = first_looks(parts, settings, clock)
     if hard := [
         part for part in _still_open(parts, settings, clock) if not (part.is_ill_scaled and _is_small(part))
     ]:
@@ -37,10 +37,19 @@ def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
                 solve_whole(part, Engine(backend, threads=settings.threads), settings, clock)
 
 
+def close_by_cp_sat(parts: list[Part], settings: Settings, clock: Clock) -> None:
+    """Leave no gap at all in the parts that are small, or whose costs floating point cannot see."""
+    for part in parts:
+        if _is_small(part) or part.hides_its_costs:
+            solve_whole(
+                part, Engine("cp-sat", threads=settings.threads, closes_exactly=True), settings, clock
+            )
+
+
 def glance(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Give every part a small effort that does not depend on timing or on the number of cores."""
     settings = replace(settings, fast=True)
-    still_open = _still_open(_first_looks(parts, settings, clock), settings, clock)
+    still_open = _still_open(first_looks(parts, settings, clock), settings, clock)
     if large := [part for part in still_open if not _is_small(part)]:
         search_by_prices(large, settings, clock)
 
@@ -51,7 +60,7 @@ def _still_open(parts: list[Part], settings: Settings, clock: Clock) -> list[Par
     return [part for part in parts if not part.is_within(settings.gap, closed=10 * CLOSED_GAP)]
 
 
-def _first_looks(parts: list[Part], settings: Settings, clock: Clock) -> list[Part]:
+def first_looks(parts: list[Part], settings: Settings, clock: Clock) -> list[Part]:
     """Try the quick methods on every part, and return the parts, smallest first."""
     parts = sorted(parts, key=lambda part: part.market.pair_count)
     run_side_by_side([partial(_first_look, part, settings, clock) for part in parts], settings.threads, clock)

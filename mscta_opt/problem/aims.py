@@ -10,7 +10,7 @@ from dataclasses import replace
 from mscta_opt.errors import InputError, quote
 from mscta_opt.problem.arrays import min_by
 from mscta_opt.problem.entities import Subtask, Task, Worker
-from mscta_opt.problem.instance import Instance, index_of, with_reading
+from mscta_opt.problem.instance import Instance, with_reading
 from mscta_opt.problem.market import Market
 
 AIMS = ("profit", "priority", "count")
@@ -45,7 +45,7 @@ def instance_with_bonus(instance: Instance, market: Market) -> tuple[Instance, s
     """For the exact solver, with the prefix of the ids that are added.
 
     A budget also limits what its team may cost, so it has to stay as it is. The bonus is a further subtask
-    that follows, and that a worker of its own does for nothing.
+    that follows, and that a worker of its own does for nothing. The bonuses come after all real subtasks.
     """
     workers, subtasks, bonus = instance.workers, instance.subtasks, bonus_in(market)
     prefix = "+" * (1 + max((len(item.id) for items in (workers, subtasks) for item in items), default=0))
@@ -70,5 +70,4 @@ def instance_with_bonus(instance: Instance, market: Market) -> tuple[Instance, s
         forbidden=instance.forbidden,
         required=instance.required,
     )
-    index_of(stand_in).by_priority = True  # so that a tolerance is no share of the bonuses
     return stand_in, prefix

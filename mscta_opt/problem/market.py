@@ -37,9 +37,9 @@ class Market:
 
     worker_count: int
     team_budget: bool
-    by_priority: bool  # the budgets are made up, so only the costs are money
     # One entry per subtask.
     budget: Floats
+    made_up: Flags  # the budget stands for a priority or a count, and is not money
     skill_count: Ints
     required: Flags
     rank: Ints  # lower for a prerequisite than for what depends on it
@@ -89,7 +89,7 @@ class Market:
         return cls(
             worker_count=len(instance.workers),
             team_budget=instance.budget_rule == "team",
-            by_priority=index_of(instance).by_priority,
+            made_up=np.full(len(index), index_of(instance).by_priority),
             budget=floats([stage.budget for stage in instance.subtasks]),
             skill_count=skill_count,
             required=flags(len(index), required),
@@ -120,7 +120,7 @@ class Market:
         return Market(
             worker_count=len(workers),
             team_budget=self.team_budget,
-            by_priority=self.by_priority,
+            made_up=self.made_up[subtasks],
             budget=self.budget[subtasks],
             skill_count=self.skill_count[subtasks],
             required=self.required[subtasks],
@@ -259,8 +259,8 @@ class Market:
 
     def income(self, plan: Plan) -> tuple[Fraction, Fraction]:
         """The sum of a plan's budgets, and the part of that sum which is made up."""
-        budgets = exact_sum(self.budget[self.staffed(plan)])
-        return budgets, budgets if self.by_priority else Fraction(0)
+        staffed = self.staffed(plan)
+        return exact_sum(self.budget[staffed]), exact_sum(self.budget[staffed & self.made_up])
 
     def profit(self, plan: Plan) -> float:
         return float(self.exact_profit(plan))

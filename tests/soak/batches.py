@@ -11,19 +11,37 @@ from tests.soak.verdicts import assert_optimal, assert_stored_whole
 from tests.support.oracles import brute_force, exact_profit
 from tests.support.reasons import confirm, confirm_conflict
 
+# Thresholds that send a tiny batch down the paths of larger ones.
+SIZES = {
+    "large": {"CLOSED_EXACTLY": -1},
+    "priced": {
+        "CLOSED_EXACTLY": -1,
+        "HIGHS_IN_PROCESS": -1,
+        "PROOF_IN_EXACT_ARITHMETIC": -1,
+        "BUNDLED_COMPONENT": -1,
+    },
+    "no tree": {"CHEAP_LISTING": -1},
+}
+
 
 def hold(seed, folder):
     instance = a_batch(seed)
     optimum, proof = brute_force(instance, Fraction), folder / "proof.json"
     paths = {name: {"solver": name} for name in ("auto", *BACKENDS)}
-    paths |= {"priced": {}, "proof": {"proof": proof, "certificate": True}, "priced proof": {"proof": proof}}
+    paths |= {"proof": {"proof": proof, "certificate": True}, "unchecked": {"proof": False}}
+    paths |= {"large, unchecked": {"proof": False}, "priced": {}, "priced, unchecked": {"proof": False}}
+    paths |= {"priced, proof": {"proof": proof}, "no tree": {}}
     for name, options in paths.items():
-        past_every_size = patch.multiple(thresholds, HIGHS_IN_PROCESS=-1, PROOF_IN_EXACT_ARITHMETIC=-1)
-        with past_every_size if "priced" in name else nullcontext():
+        sizes = SIZES.get(name.partition(",")[0])
+        with patch.multiple(thresholds, **sizes) if sizes else nullcontext():
             result = solve(instance, threads=1, time_limit=60, **options)
         try:
             assert result.seconds < 30, "it hangs"
             _judge(instance, result, optimum, options.get("proof"))
+            if optimum is not None and name in ("auto", "proof", "unchecked", "no tree"):
+                assert exact_profit(instance, result.assignment) == optimum, "it is not closed exactly"
+                assert result.bound == result.profit, "it is not closed exactly"
+            assert name != "auto" or result.details["rests_on"] == ["proof"], result.details["rests_on"]
             assert_stored_whole(result, folder)
         except AssertionError as fault:
             raise AssertionError(f"{name}: {fault}") from fault
@@ -42,6 +60,7 @@ def _judge(instance, result, optimum, proof):
     assert verdict.valid, verdict.violations
     earned = exact_profit(instance, result.assignment)
     cost = sum(Fraction(instance.subtask(id).budget) for id in result.assignment) - earned
+    assert result.profit == float(earned)
     assert_optimal(result, optimum, earned, cost, instance)
     assert verdict.price_bound is None or verdict.price_bound >= optimum - 1e-9 * abs(optimum), (
         "the certificate"

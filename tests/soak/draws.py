@@ -70,6 +70,15 @@ def with_odd_money(rng, instance):
     return with_subtasks(instance, lambda t: replace(t, budget=t.budget * 10 ** rng.choice([0, 0, 5, 9, 13])))
 
 
+def with_huge_budgets(rng, instance):
+    """Up to 1e12 times the costs: all of them scaled, all alike, or a single one."""
+    factor, kind, first = 10 ** rng.randint(3, 12), rng.randrange(3), instance.subtasks[0]
+    return with_subtasks(
+        instance,
+        lambda t: replace(t, budget=[t.budget * factor, factor, factor if t is first else t.budget][kind]),
+    )
+
+
 def with_odd_times(rng, instance):
     """Unix times, where the slack is over a second, or deadlines that are just within it or just beyond."""
     if rng.random() < 0.5:
@@ -88,7 +97,11 @@ def in_one_batch(instance):
 
 
 def a_batch(seed):
-    rng = random.Random(f"batch {seed}")
+    instance, rng = _a_batch(random.Random(f"batch {seed}"), seed), random.Random(f"budgets {seed}")
+    return with_huge_budgets(rng, instance) if rng.random() < 0.25 and instance.aim == "profit" else instance
+
+
+def _a_batch(rng, seed):
     if rng.random() < 0.5:
         instance = ordinary(rng, rng.randint(3, 7), rng.randint(3, 5))
         if rng.random() < 0.5:

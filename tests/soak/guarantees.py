@@ -63,9 +63,9 @@ def _most_completed(instance):
         return []
     count, profit = max((len(plan), exact_profit(instance, plan)) for plan in plans)
     assert len(result.assignment) == result.details["count_bound"] == count
-    assert result.bound >= profit - 1e-7 * sum(subtask.budget for subtask in instance.subtasks)
-    assert result.status != "optimal" or result.profit >= profit - 1e-6 * abs(profit) - 1e-9
-    return [f"count, {result.status}"]
+    assert (result.status, exact_profit(instance, result.assignment)) == ("optimal", profit)
+    assert result.bound == result.profit == float(profit)
+    return ["count"]
 
 
 def _bundles(instance, group):

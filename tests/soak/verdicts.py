@@ -7,16 +7,18 @@ from mscta_opt.formats.storage import read_outcome
 
 
 def assert_optimal(found, optimum, earned, cost, instance):
-    """`earned` and `cost` are the plan's own, worked out exactly.
-
-    With no prices, the cost is what is at stake.
-    """
-    stake = abs(earned) if instance.aim == "profit" else cost
+    """`earned` and `cost` are the plan's own, worked out exactly. With no prices, only the cost is money."""
+    allowed = (abs(earned) if instance.aim == "profit" else cost) * Fraction(1, 10**6)
+    allowed = min(allowed, cost * Fraction(1, 10**5)) if cost else allowed
     assert found.status == "optimal", f"{found.status} at {found.profit} under {found.bound}"
-    assert 0 <= optimum - earned <= stake * Fraction(1, 10**6), f"optimal at {found.profit}, which is not"
-    assert found.bound - found.profit >= float(optimum - earned) - 1e-8 * float(stake) - 1e-15 * abs(
-        found.bound
-    )
+    assert 0 <= optimum - earned <= allowed, f"optimal at {found.profit}, which is not"
+    assert_bounded(found.bound, optimum, earned)
+
+
+def assert_bounded(bound, optimum, earned):
+    """The bound may be the nearest double to the profit only if no plan earns more at all."""
+    least = float(optimum) if optimum == earned else optimum
+    assert bound >= least, f"a plan earns {float(optimum)!r}, above the bound of {bound!r}"
 
 
 def assert_stored_whole(outcome, folder):

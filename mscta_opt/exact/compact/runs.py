@@ -37,6 +37,7 @@ class Engine(NamedTuple):
     tuning: Mapping[str, object] = {}
     threads: int = 1
     isolated: bool = True  # whether it runs in a process of its own
+    closes_exactly: bool = False  # whether it goes on until no gap at all is left, as only CP-SAT can
 
     def within_nodes(self, nodes: int) -> "Engine":
         """Return this engine with a node limit for HiGHS, which is repeatable where a time limit is not."""
@@ -83,7 +84,7 @@ def solve_model(
             case Finished():
                 finished = True
 
-    least_gap = 0.0 if market.by_priority else CLOSED_GAP / 10
+    least_gap = 0.0 if market.made_up.any() else CLOSED_GAP / 10
     request = Request(
         backend=engine.backend,
         program=model.program(unit, list(part.too_dear)),
@@ -100,4 +101,6 @@ def solve_model(
 
 
 def _is_enough(part: Part, engine: Engine, settings: Settings) -> bool:
+    if engine.closes_exactly:
+        return part.exact_bound <= part.exact_profit
     return part.is_within(settings.gap, CP_SAT_GAP if engine.backend == "cp-sat" else CLOSED_GAP / 2)

@@ -1,19 +1,23 @@
 """An independent part of a batch, with its incumbent (the best plan so far) and its upper bounds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from mscta_opt.exact.parts.bounds import simple_bound
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market, Plan
-from mscta_opt.runtime.standing import CLOSED_GAP, Standing
+from mscta_opt.runtime.standing import CLOSED_GAP, COST_TOLERANCE, Money, Standing
 
 # Solvers' tolerances are absolute, so money is rescaled until the largest budget lies in this range.
 COARSEST_SCALE, FINEST_SCALE = 1e3, 1e7
 # A floating-point solver cannot resolve amounts below this fraction of the largest budget.
 RESOLUTION = 1e-9
+GRAIN_DOUBT = Fraction(
+    1, 2000
+)  # a bound that is this close below a multiple of the grain counts as reaching it
 
 
 class Part(Standing[Plan]):
@@ -22,6 +26,7 @@ class Part(Standing[Plan]):
         super().__init__(math.fsum(market.budget.tolist()) * (1 + 1e-15), market.income)
         self.market, self.for_proof = market, for_proof
         self.too_dear: list[Ints] = []  # teams that a solver chose, but that just break the `team` rule
+        self.nodes = 0  # of our own trees
         self.largest = float(market.budget.max(initial=0))
         if not for_proof:
             self.claim("simple", simple_bound(market), 1e-14 * float(market.budget @ market.skill_count))
@@ -35,6 +40,12 @@ class Part(Standing[Plan]):
         profit = self.market.exact_profit(plan)
         if profit > self.exact_profit and self.market.meets_demands(plan):
             self.keep(plan, profit)
+
+    def claim(self, source: Hashable, bound: Money, error: float = 0.0) -> None:
+        """Where every profit is a multiple of a round sum, so is the best bound."""
+        if (grain := Fraction(self.market.grain)) and math.isfinite(bound):
+            bound, error = math.floor((Fraction(bound) + Fraction(error)) / grain + GRAIN_DOUBT) * grain, 0.0
+        super().claim(source, bound, error)
 
     def is_within(self, gap: float, closed: float = CLOSED_GAP / 2) -> bool:
         """Return whether the search of this part may stop.
@@ -53,6 +64,11 @@ class Part(Standing[Plan]):
         """The amount of money that a solver should count as 1, small enough to resolve the current profit."""
         largest = self.largest or 1.0
         return min(max(self.stake, largest * COARSEST_SCALE / FINEST_SCALE), largest) / COARSEST_SCALE
+
+    @property
+    def hides_its_costs(self) -> bool:
+        """Whether floating point cannot tell plans apart as finely as `optimal` asks, beside such budgets."""
+        return self.cost > 0 and RESOLUTION * self.largest > 100 * COST_TOLERANCE * self.cost
 
     @property
     def is_ill_scaled(self) -> bool:

@@ -16,7 +16,8 @@ class Settings:
     seed: fields.Seed
     fast: bool = False  # stop after a small, fixed effort
     certificate: bool = False
-    proof: bool = False
+    proof: bool = False  # check a proof, however long that takes
+    cheap_proof: bool = False  # check one if that adds little time
 
     def __post_init__(self) -> None:
         fields.validate(self, "")

@@ -8,28 +8,29 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from mscta_opt import thresholds
-from mscta_opt.exact.parts.components import split
+from mscta_opt.exact import strategy
+from mscta_opt.exact.parts.components import beyond_matching, split
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.record import Record, Step
+from mscta_opt.exact.parts.record import ROOT, Record, Step
 from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.priced.warm_up import is_warm
 from mscta_opt.exact.proofs import rational
 from mscta_opt.exact.proofs.draft import Draft
+from mscta_opt.exact.proofs.duals import matching_leaf
+from mscta_opt.exact.proofs.effort import usable_pairs
 from mscta_opt.exact.search.jobs import search_by_prices
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.market import Market
-from mscta_opt.problem.support import without_day_rules
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE, Money, bracket_of, exact_total
+from mscta_opt.runtime.standing import PROFIT_TOLERANCE, Bracket, Money, bracket_of, exact_total
 
-# The search may leave this gap, relative to the profit, and rounding as much again. `optimal` allows 1e-6.
-PROOF_GAP = Fraction(4, 10**7)
+# The search may leave this share of the gap that `optimal` allows, and rounding as much again.
+SEARCH_SHARE = Fraction(2, 5)
 FIRST_NODES = 30  # a small part first gets this many nodes in exact arithmetic, which needs no compiled code
 CHECKING_MARGIN = 1.3
+SECONDS_PER_PAIR = 1.5e-6  # about what the checker takes at each leaf
 
 
 class Proof(NamedTuple):
@@ -38,35 +39,36 @@ class Proof(NamedTuple):
 
 
 class Prover:
-    def __init__(self, instance: Instance, whole: Part, settings: Settings) -> None:
+    def __init__(self, instance: Instance, whole: Part, settings: Settings, closes_exactly: bool) -> None:
         self.settings, self.ran_out = settings, False
-        self.problem = proof_checker.Problem(instance_document(without_day_rules(instance)))
-        usable = _usable(whole.market, len(set(instance.locked)))
+        self.problem = proof_checker.Problem(instance_document(instance))
+        usable = usable_pairs(whole.market, len(set(instance.locked)))
         self.has_no_plan = usable is None
         self.parts = [] if usable is None else [Part(m, for_proof=True) for m in split(usable, bundle=False)]
         self.drafts = [Draft(part, whole.market, self.problem) for part in self.parts]
-        self._whole = whole
+        self._whole, self._tolerance = whole, Fraction(0) if closes_exactly else PROFIT_TOLERANCE
         self._seconds_per_leaf = dict.fromkeys(self.drafts, 0.0)
 
-    def search(self, clock: Clock) -> None:
+    def search(self, clock: Clock, is_patient: bool) -> None:
+        """Grow the trees until they close the gap. Unless `is_patient`, give up where that is not cheap."""
         clock = Clock(parent=clock)
-        for draft in self.drafts:
-            if (
-                draft.part.market.pair_count <= thresholds.PROOF_IN_EXACT_ARITHMETIC
-                and not self._is_infeasible()
-            ):
-                rational.close(draft, self._allowances()[draft], FIRST_NODES, clock)
+        self._start(clock)
         # If a part makes a loss, all parts can meet the relative gap while their sum does not. So try again
         # with a gap of 0.
         for gap in dict.fromkeys([self.settings.gap, 0.0]):
-            if not clock.expired and not self.is_done():
-                self._grow(self._open(), replace(self.settings, gap=gap), clock)
+            drafts = [draft for draft in self._open() if not draft.part.hides_its_costs]
+            if drafts and not (clock.expired or self.is_done()):
+                self._grow(drafts, replace(self.settings, gap=gap), clock, is_patient)
         # A better plan in one part changes the gap allowed to the others, so repeat until the profit settles.
         profit = None
         while not clock.expired and not self.is_done() and profit != (profit := self._profit()):
             for draft in self._open():
                 if not self._is_infeasible():
-                    self._close(draft, clock)
+                    self._close(draft, clock, is_patient)
+
+    def is_worth_checking(self, clock: Clock) -> bool:
+        """Whether the trees close the gap, and there is time to check them."""
+        return self.is_done() and SECONDS_PER_PAIR * self._size() < max(clock.remaining, 0.1)
 
     def finish(self) -> Proof:
         """Write the proof as it stands, and return it with the bound that the checker confirms."""
@@ -80,12 +82,35 @@ class Prover:
                 break
         return Proof(document, -math.inf if bound is None else bound)
 
-    def _grow(self, drafts: list[Draft], settings: Settings, clock: Clock) -> None:
+    def _start(self, clock: Clock) -> None:
+        """Try what needs no compiled code: exact arithmetic on small parts, and a first look at the rest."""
+        matchings = [
+            draft
+            for draft in self.drafts
+            if draft.part.market.pair_count > thresholds.BUNDLED_COMPONENT
+            and not len(beyond_matching(draft.part.market))
+        ]
+        strategy.first_looks([draft.part for draft in matchings], self.settings, clock)
+        for draft in matchings:
+            if (plan := draft.part.incumbent) is not None:
+                draft.record.add(Step(ROOT, draft.judged((), matching_leaf(draft.part.market, plan))[0]))
+        allowances = self._allowances()
+        for draft in self.drafts:
+            if draft.part.market.pair_count <= thresholds.PROOF_IN_EXACT_ARITHMETIC or draft in matchings:
+                rational.close(draft, allowances[draft], FIRST_NODES, clock)
+                if draft.part.incumbent is None and draft.bound() == -math.inf:
+                    return
+        strategy.first_looks([draft.part for draft in self._open()], self.settings, clock)
+
+    def _grow(self, drafts: list[Draft], settings: Settings, clock: Clock, is_patient: bool) -> None:
         """Grow the trees with the compiled search, stopping early enough to leave time for checking them."""
+        most_branches = thresholds.CHEAP_BRANCHES if is_warm() else -1
         fresh = set(drafts)
 
         def on_step(index: int, step: Step) -> None:
             draft = drafts[index]
+            if not is_patient and self._size() > thresholds.CHEAP_TREE:
+                return  # the tree so far stays valid, and the search goes on without a proof
             if draft in fresh:  # the search starts again from the root
                 fresh.remove(draft)
                 draft.record = Record()
@@ -99,16 +124,20 @@ class Prover:
             if clock.remaining < CHECKING_MARGIN * checking:
                 self.ran_out = True
                 clock.stop()
+            if not is_patient and all(_is_solved(draft.part, settings) for draft in drafts):
+                return sum(len(draft.record.branch) for draft in drafts if draft not in fresh) > most_branches
             return bool(self.settings.gap) and not settings.gap and self.is_done()
 
         search_by_prices([draft.part for draft in drafts], settings, clock, on_step=on_step, is_over=is_over)
         for draft in drafts:
             draft.part.claim("exact", draft.bound())
 
-    def _close(self, draft: Draft, clock: Clock) -> None:
+    def _close(self, draft: Draft, clock: Clock, is_patient: bool) -> None:
         """Close a tree in exact arithmetic. If a proof is wanted, keep a tenth of the time for checking."""
-        share = clock.share(0.9) if self.settings.proof else clock
-        rational.close(draft, self._allowances()[draft], math.inf, share)
+        share, allowance = clock.share(0.9) if self.settings.proof else clock, self._allowances()[draft]
+        # A cheap proof only finishes off the few leaves that rounding has left open.
+        if is_patient or _is_nearly_closed(draft, allowance):
+            rational.close(draft, allowance, math.inf if is_patient else FIRST_NODES, share)
         if share.expired:
             self.ran_out = True
             clock.stop()
@@ -120,6 +149,9 @@ class Prover:
             draft.judged((), step.leaf)
             self._seconds_per_leaf[draft] = watch.elapsed
 
+    def _size(self) -> int:
+        return sum((len(draft.record.branch) + 1) * draft.part.market.pair_count for draft in self.drafts)
+
     def _profit(self) -> Money:
         return max(self._whole.exact_profit, exact_total([part.exact_profit for part in self.parts]))
 
@@ -129,7 +161,7 @@ class Prover:
         profits = [Fraction(part.real_profit) for part in self.parts]
         total = Fraction(exact_total([p.exact_profit for p in self.parts if p.incumbent is not None]))
         asked = Fraction(gap / (1 + gap)) * Fraction(99, 100) * abs(total)
-        allowed = max(PROOF_GAP * abs(sum(profits, Fraction(0))), asked)
+        allowed = max(SEARCH_SHARE * self._tolerance * Fraction(bracket_of(self.parts).stake), asked)
         turnover = sum(abs(profit) for profit in profits) or Fraction(1)
         shares = ((abs(profit) / turnover + Fraction(1, len(profits))) / 2 for profit in profits)
         return {draft: allowed * share for draft, share in zip(self.drafts, shares, strict=True)}
@@ -139,7 +171,7 @@ class Prover:
         return [draft for draft in self.drafts if draft.bound() > draft.enough(allowances[draft])]
 
     def _is_infeasible(self) -> bool:
-        return any(part.incumbent is None and part.bound == -math.inf for part in self.parts)
+        return any(draft.part.incumbent is None and draft.bound() == -math.inf for draft in self.drafts)
 
     def is_done(self) -> bool:
         if self._is_infeasible() or not self._open():
@@ -151,17 +183,17 @@ class Prover:
         profit = self._profit()
         if -math.inf in (profit, bound):
             return bound == -math.inf
-        stake = max(self._whole.bracket, bracket_of(self.parts)).stake
-        allowed = max(OPTIMALITY_TOLERANCE * stake, self.settings.gap * abs(float(bound)))
-        return exact_total([bound, -profit]) <= margin * allowed
+        stake = Fraction(max(self._whole.bracket, bracket_of(self.parts)).stake)
+        allowed = max(self._tolerance * stake, Fraction(self.settings.gap * abs(float(bound))))
+        return Bracket(profit, bound, stake).headroom <= Fraction(margin) * allowed
 
 
-def _usable(market: Market, lock_count: int) -> Market | None:
-    """Return the market of the pairs that the checker keeps, or None if it is plainly infeasible."""
-    locks = np.bincount(market.worker[market.locked], minlength=market.worker_count)
-    free = np.flatnonzero(market.locked | (locks == 0)[market.worker])
-    kept = market.subset(np.arange(market.subtask_count), free)
-    possible = kept.coverable()
-    if locks.sum() < lock_count or locks.max(initial=0) > 1 or (market.required & ~possible).any():
-        return None
-    return kept.subset(np.flatnonzero(possible), np.flatnonzero(possible[kept.subtask]))
+def _is_solved(part: Part, settings: Settings) -> bool:
+    return part.is_within(settings.gap, closed=1e-7)
+
+
+def _is_nearly_closed(draft: Draft, allowance: Fraction) -> bool:
+    enough, record = draft.enough(allowance), draft.record
+    bounds = [record.leaf[node].bound for node, _ in record.leaves(enough)]
+    is_near = max(bounds) - enough <= 1e-6 * float(draft.part.market.budget.sum())
+    return is_near and sum(bound > enough for bound in bounds) <= FIRST_NODES

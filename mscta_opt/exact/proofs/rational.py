@@ -48,6 +48,7 @@ def close(draft: Draft, allowance: Fraction, nodes: float, clock: Clock) -> None
             for yes in (False, True):
                 heapq.heappush(waiting, (-leaf.bound, 2 * node + yes, (*answers, (branch, yes))))
         nodes -= 1
+        draft.part.nodes += 1
     draft.part.claim("exact", draft.bound())
 
 

@@ -97,7 +97,7 @@ class Agenda:
     def _prove(self) -> Work | None:
         tree, part = self.search.tree, self.search.part
         had_its_chance = min(self._proving.finished_seconds, self._improving.seconds) > TREES_CHANCE_SECONDS
-        if had_its_chance and self.search.is_loose and not part.for_proof:
+        if had_its_chance and self.search.is_loose and not self.search.settings.proof:
             if self._is_cutting:
                 return None
             self._is_cutting = True

@@ -28,7 +28,7 @@ HEAD_START_SECONDS = 0.2  # HiGHS gets this head start on small parts, which it 
 
 
 class _Grown(NamedTuple):
-    """A message from the child process: one step in the tree of a part that is being proved."""
+    """A message from the child process: one step in the tree of a part."""
 
     step: Step
     part: int
@@ -39,12 +39,13 @@ def search_by_prices(
     settings: Settings,
     clock: Clock,
     on_step: Callable[[int, Step], None] = lambda *_: None,
-    is_over: Callable[[], bool] = lambda: False,
+    is_over: Callable[[], bool] | None = None,
 ) -> None:
     """Run the priced search until the parts are solved, time runs out, or it can do no more.
 
     While its kernels load, a spare core runs `stopgap.stand_in`. For parts that are `for_proof`, `on_step` is
-    called with the part's index and each step of its tree.
+    called with the part's index and each step of its tree. Their trees are wanted even once another solver
+    has solved them, so `is_over` then says when to give up.
     """
     clock = Clock(parent=clock)
     loading = Clock(parent=clock)
@@ -60,8 +61,11 @@ def search_by_prices(
                 error = 1e-15 * abs(float(bound)) if math.isfinite(bound) else 0
                 parts[index].claim(Witness(source, "priced search"), bound, error)
             case _Grown(step, index):
+                parts[index].nodes += 2 * (step.branch is not None)
                 on_step(index, step)
             case Loaded():
+                for part in parts:
+                    part.nodes += 1
                 loading.stop()
 
     def better_plans() -> Iterator[Found]:
@@ -72,12 +76,12 @@ def search_by_prices(
 
     def is_settled() -> bool:
         is_infeasible = any(part.bound == -math.inf for part in parts)
-        return is_over() or is_infeasible or all(part.is_within(settings.gap) for part in parts)
+        return is_infeasible or all(part.is_within(settings.gap) for part in parts)
 
     def search() -> None:
         loading.wait(HEAD_START_SECONDS if is_small else 0)
         with parts[0].attempting("the priced search"):
-            if not (unsettled := clock.until(is_settled)).expired:
+            if not (unsettled := clock.until(is_over or is_settled)).expired:
                 run_job(job, hear, unsettled, replies=better_plans)
         loading.stop()
 
@@ -114,7 +118,7 @@ class PricedSearch:
             self._copy(index, tell)
 
         def on_step(index: int, step: Step) -> None:
-            if self.for_proof:
+            if self.for_proof or step.branch is not None:
                 tell(_Grown(step, index))
 
         search_parts(list(self.parts.values()), self.settings, clock, on_step)

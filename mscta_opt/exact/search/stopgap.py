@@ -25,9 +25,7 @@ def stand_in(parts: list[Part], settings: Settings, clock: Clock) -> None:
         if thresholds.HIGHS_IN_PROCESS < part.market.pair_count <= thresholds.STAND_IN_PRICES:
             _price(part, settings, clock)
     for part in parts:
-        if (size := part.market.pair_count) <= thresholds.STAND_IN_HIGHS and not (
-            part.is_ill_scaled or part.for_proof
-        ):
+        if (size := part.market.pair_count) <= thresholds.STAND_IN_HIGHS and not part.is_ill_scaled:
             solve_whole(
                 part, FIRST_LOOK._replace(isolated=size > thresholds.HIGHS_IN_PROCESS), settings, clock
             )
