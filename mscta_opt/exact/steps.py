@@ -42,8 +42,9 @@ def find_pairs(ledger: Ledger, clock: Clock) -> None:
     if ledger.bonuses:
         market.made_up[-ledger.bonuses :] = True
     ledger.splits.append([Part(market)])
-    if market.locked.sum() < len(set(instance.locked)):
-        raise Infeasible  # a locked pair is not a valid one
+    if market.locked.sum() < len(set(instance.locked)):  # a locked pair is not a valid one
+        grow_proof(ledger, clock)
+        raise Infeasible
     if ledger.start:
         ledger.whole.offer(settle(market, to_plan(instance, market, ledger.start), clock))
 
@@ -177,7 +178,7 @@ def _begin_proof(ledger: Ledger, clock: Clock) -> "Prover":
 
     prover = Prover(ledger.instance, ledger.whole, ledger.settings, ledger.closes_exactly)
     if prover.has_no_plan:
-        ledger.whole.claim("proof", -math.inf)
+        ledger.whole.claim("presolve", -math.inf)
     else:
         ledger.add_split(prover.parts, clock, _may_start_warm(ledger))
     ledger.prover = prover

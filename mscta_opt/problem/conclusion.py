@@ -17,7 +17,7 @@ Outcome = TypeVar("Outcome", Result, Schedule)
 
 SOURCES = {
     CHECKED_PROOF: "a checked proof",
-    OWN_SEARCH: "our own search in floating point",
+    OWN_SEARCH: "our own search",
     "highs": "the word of HiGHS",
 }
 STOPS = {"interrupt": "Interrupted.", "time-limit": "Out of time."}

@@ -40,7 +40,8 @@ class Result:
         format: The name and version of the file format, `'mscta-result/1'`. It belongs to the class, and is
             not an argument.
         method: The name of the method that made the plan. It is empty by default.
-        status: What is known. `'optimal'` means that the bound is within a relative 1e-6 of the profit.
+        status: What is known. `'optimal'` means that the bound exceeds the profit by at most 1e-6 of the
+            profit, and by at most 1e-5 of the plan's cost if it has any.
             `'feasible'`, the default, means a valid plan that is not proved to be the best. `'infeasible'`
             means that it is proved that no plan meets the locked pairs and required subtasks. `'unknown'`
             means that no such plan was found, and nothing was proved.
@@ -63,9 +64,10 @@ class Result:
             - `stopped` is `'time-limit'` or `'interrupt'` if the method was cut short.
             - `solver` is the solver that was asked for, and `failures` lists what went wrong in any solver on
               the way.
-            - `rests_on` lists what the status `'optimal'` or `'infeasible'` relies on. That is `'proof'` for
-              a checked proof, `'search'` for mscta's own search, or a solver's name.
-            - `price_bound` is the bound that `prices` proves, and `proof` says what the proof file proves.
+            - `rests_on` lists what the bound, and so the status, relies on. That is `'proof'` for a checked
+              proof, `'search'` for mscta's own search, or a solver's name.
+            - `nodes` counts the nodes of mscta's own search trees.
+            - `price_bound` is the bound that `prices` proves, and `proof` says what a checked proof shows.
             - `conflict` names locked pairs, forbidden pairs and required subtasks that cannot all be met.
             - `aim` is there under the aim `'count'`, and `count_bound` is then the most subtasks that any
               plan can complete.

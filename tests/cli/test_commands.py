@@ -142,10 +142,12 @@ def test_a_small_solve_compiles_nothing_and_starts_no_process(method):
 def test_highs_may_have_run_before_with_another_thread_count():
     code = (
         "import highspy, mscta_opt as m; h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 3); "
-        "h.addVar(0, 1); h.run(); print(m.solve(m.read('example:weddings')).details, h.run().name)"
+        "h.addVar(0, 1); h.run(); "
+        "print(m.solve(m.generate(), proof=False).details['rests_on'], m.solve(m.generate()).details['rests_on'], "
+        "h.run().name)"
     )
     printed = subprocess.check_output([sys.executable, "-c", code], text=True).strip()
-    assert printed == "{'solver': 'auto', 'rests_on': ['highs']} kOk"
+    assert printed == "['highs', 'search'] ['proof'] kOk"
 
 
 @pytest.mark.parametrize(

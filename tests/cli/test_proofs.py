@@ -9,7 +9,9 @@ import pytest
 
 @pytest.fixture
 def solved(mscta):
-    assert "the plan is optimal" in mscta("solve a.json -o r.json --proof p.json.gz").stdout
+    assert (
+        "optimal. That rests on a checked proof" in mscta("solve a.json -o r.json --proof p.json.gz").stdout
+    )
     return json.loads(gzip.decompress(Path("p.json.gz").read_bytes()))
 
 
@@ -24,7 +26,7 @@ def test_only_the_best_plan_is_called_optimal(mscta, solved):
 
 
 def test_compare_writes_a_proof(mscta):
-    assert "the plan is optimal" in mscta("compare a.json --proof p.json").stdout
+    assert "optimal. That rests on a checked proof" in mscta("compare a.json --proof p.json").stdout
     assert json.loads(Path("p.json").read_text())["format"] == "mscta-proof/1"
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from mscta_opt import InputError, check, compare, generate, read, solve, thresholds
+from mscta_opt.exact import strategy
 from mscta_opt.exact.proofs import prover, rational
 from mscta_opt.exact.search import jobs
 from mscta_opt.problem import proof_checker
@@ -32,6 +33,7 @@ def compiled_only(monkeypatch, in_process):
     """Every part goes to the compiled search, in this process."""
     monkeypatch.setattr(thresholds, "PROOF_IN_EXACT_ARITHMETIC", -1)
     monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
+    monkeypatch.setattr(strategy, "first_looks", lambda parts, *_: parts)
 
 
 def assert_equals_brute_force(instance, result, proof):
@@ -71,6 +73,7 @@ def test_the_compiled_search_equals_brute_force(proved, demands):
 @pytest.mark.usefixtures("compiled_only")
 def test_its_trees_need_no_exact_help_on_ordinary_money(proved, monkeypatch, tmp_path):
     monkeypatch.setattr(rational, "_Node", None)
+    monkeypatch.setattr(thresholds, "CLOSED_EXACTLY", -1)
     kinds = set()
     for seed in range(30):
         instance = mid_size(seed)

@@ -12,7 +12,7 @@ from functools import cache
 import psutil
 import pytest
 
-from mscta_opt import check, generate, read, read_result, solve, write
+from mscta_opt import check, generate, read, read_result, solve, thresholds, write
 from mscta_opt.exact import backends
 from mscta_opt.exact.backends import highs
 from mscta_opt.exact.backends.cbc import executable, logged_bound
@@ -115,6 +115,7 @@ def test_the_tuned_path_falls_back_on_another_back_end(monkeypatch):
 
     expected = solve(read("example:weddings")).profit
     monkeypatch.setattr(highs, "solve", broken)
+    monkeypatch.setattr(thresholds, "CHEAP_LISTING", -1)
     with pytest.warns(RuntimeWarning, match="no luck"):
         result = solve(read("example:weddings"))
     assert (result.status, result.profit) == ("optimal", pytest.approx(expected))

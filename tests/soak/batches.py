@@ -37,7 +37,7 @@ def hold(seed, folder):
             result = solve(instance, threads=1, time_limit=60, **options)
         try:
             assert result.seconds < 30, "it hangs"
-            _judge(instance, result, optimum, options.get("proof"))
+            _judge(instance, result, optimum, options.get("proof") or None)
             if optimum is not None and name in ("auto", "proof", "unchecked", "no tree"):
                 assert exact_profit(instance, result.assignment) == optimum, "it is not closed exactly"
                 assert result.bound == result.profit, "it is not closed exactly"

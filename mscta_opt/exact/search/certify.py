@@ -43,6 +43,7 @@ def _by_team_columns(market: Market, clock: Clock) -> tuple[Floats, float]:
     unit = (market.budget.max(initial=0) or 1) / 1000
     lp = highspy.Highs()
     lp.setOptionValue("output_flag", False)
+    lp.setOptionValue("threads", 1)  # HiGHS would refuse the proof's later LPs if their thread count differed
     for subtask in range(subtasks):
         lp.addCol(-market.budget[subtask] / unit, float(market.required[subtask]), 1, 0, [], [])
     for _ in range(workers):
