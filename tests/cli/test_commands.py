@@ -143,8 +143,7 @@ def test_highs_may_have_run_before_with_another_thread_count():
     code = (
         "import highspy, mscta_opt as m; h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 3); "
         "h.addVar(0, 1); h.run(); "
-        "print(m.solve(m.generate(), proof=False).details['rests_on'], m.solve(m.generate()).details['rests_on'], "
-        "h.run().name)"
+        "print(*(m.solve(m.generate(), proof=p).details['rests_on'] for p in (False, None)), h.run().name)"
     )
     printed = subprocess.check_output([sys.executable, "-c", code], text=True).strip()
     assert printed == "['highs', 'search'] ['proof'] kOk"

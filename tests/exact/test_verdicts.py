@@ -47,6 +47,7 @@ def test_no_plan_earns_more_than_the_bound(options):
     assert result.status == "feasible" or result.profit == better.profit
 
 
+@pytest.mark.filterwarnings("ignore:priority is not used")
 def test_the_most_subtasks_are_proved_at_a_profit_of_nothing():
     result = solve(instance := read(CASES / "count-unproved/instance.json"), aim="count")
     assert (result.status, result.profit, result.bound) == ("optimal", 0, 0)
@@ -57,7 +58,7 @@ def test_the_most_subtasks_are_proved_at_a_profit_of_nothing():
 @pytest.mark.parametrize("proof", [None, False])
 @pytest.mark.usefixtures("in_process")
 def test_huge_budgets_hide_no_dearer_plan_in_a_larger_batch(factor, proof):
-    """Equal budgets that outweigh all costs ask for the most subtasks at the least cost, whatever their size."""
+    """Equal budgets of any size that outweighs all costs ask for the most subtasks at the least cost."""
     towns = read(LIBRARY / "small-towns.json.gz")
     modest, huge = (with_subtasks(towns, lambda t, b=b: replace(t, budget=b)) for b in (1e3, factor))
     result = solve(huge, proof=proof, threads=1)
