@@ -31,10 +31,10 @@ def split(market: Market, bundle: bool = True) -> list[Market]:
 
 
 def beyond_matching(market: Market) -> Ints:
-    """Return the subtasks that a matching cannot model: those with teams, prerequisites or demands."""
+    """Return the subtasks that a matching cannot model: those with teams, prerequisites or locks."""
     partial = market.offer_count < market.skill_count[market.subtask]
     return np.concatenate(
-        [market.subtask[partial], market.after, np.flatnonzero(market.required | market.headed)]
+        [market.subtask[partial | market.locked], market.after, np.flatnonzero(market.headed)]
     )
 
 
