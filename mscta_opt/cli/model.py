@@ -9,7 +9,8 @@ from mscta_opt.cli import display, inputs, options
 from mscta_opt.errors import InputError
 
 if TYPE_CHECKING:
-    from mscta_opt import Result
+    from mscta_opt import Instance, Result
+    from mscta_opt.runtime.standing import Bracket
     from mscta_opt.teaching.milp.relaxation import Relaxation
 
 MOST_VARIABLES = 2000
@@ -28,12 +29,15 @@ def model(source: inputs.Source, time_limit: float) -> None:
     Examples:
       mscta model example:triangle
     """
+    from mscta_opt.teaching.milp.relaxation import relax_exactly
+
     instance = source.load()
     formulation = mscta_opt.formulate(instance)
     if (size := len(formulation.variables)) > MOST_VARIABLES:
         raise InputError(f"{source}: {size} variables are too many to read; mscta export writes any model")
     click.echo(f"{formulation}\n")
-    relaxation, optimum = mscta_opt.relax(instance), mscta_opt.solve(instance, time_limit=time_limit)
+    relaxation, limits = relax_exactly(formulation)
+    optimum = mscta_opt.solve(instance, time_limit=time_limit)
     if relaxation.bound is None:
         click.echo("Even the LP relaxation, with every variable between 0 and 1, is infeasible.")
     else:
@@ -42,7 +46,7 @@ def model(source: inputs.Source, time_limit: float) -> None:
         _show_values(relaxation, optimum)
     display.show_verdict(instance, optimum)
     if relaxation.bound is not None and optimum.profit is not None:
-        click.echo(_gap(relaxation.bound, optimum.profit, optimum.status == "optimal"))
+        click.echo(_gap(instance, limits, optimum))
 
 
 def _show_values(relaxation: "Relaxation", optimum: "Result") -> None:
@@ -58,12 +62,16 @@ def _show_values(relaxation: "Relaxation", optimum: "Result") -> None:
     display.show_table(["Variable", "Relaxation", "Best plan"], rows)
 
 
-def _gap(bound: float, profit: float, proved: bool) -> str:
-    from mscta_opt.problem.result import is_proved
-    from mscta_opt.runtime.watch import relative_gap
+def _gap(instance: "Instance", relaxation: "Bracket", optimum: "Result") -> str:
+    """Judged exactly, on the scale of the model's smallest amount, so that no huge budget hides it."""
+    from mscta_opt.problem.market import Market, to_plan
 
-    if is_proved(profit, bound):
+    market = Market.of(instance)
+    whole = relaxation._replace(profit=market.exact_profit(to_plan(instance, market, optimum.assignment)))
+    if whole.is_optimal:
         return "There is no integrality gap."
-    share = display.percent(relative_gap(profit, bound))
-    size = f"{'' if proved else 'at most '}{display.money(bound - profit)}"
-    return f"The integrality gap is {size}, or {share} of the relaxation."
+    gap = float(whole.headroom)
+    doubt = (optimum.bound or 0) - (optimum.profit or 0) + float(relaxation.headroom)
+    size = f"{'' if doubt <= 1e-4 * gap else 'at most '}{display.money(gap)}"
+    share = f", or {display.percent(gap / abs(float(whole.bound)))} of the relaxation" if whole.bound else ""
+    return f"The integrality gap is {size}{share}."

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mscta_opt import notebook
-from mscta_opt.errors import plain
+from mscta_opt.errors import MethodError, plain
 from mscta_opt.exact.compact.model import CompactModel
 from mscta_opt.exact.programs.program import Rows
 from mscta_opt.problem.instance import SLACK, Instance, index_of
@@ -75,7 +75,15 @@ class PulpModel:
 
         Returns:
             A mapping from the id of each completed subtask to a list of worker ids, which `check` can judge.
+
+        Raises:
+            MethodError: `problem` has not been solved, or its solver found no solution.
         """
+        import pulp
+
+        if self.problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+            status = pulp.LpStatus[self.problem.status]
+            raise MethodError(f"the model has no solution to read a plan from: its status is {status!r}")
         teams: dict[str, list[str]] = {}
         for (worker, subtask), sent in self.x.items():
             if min(sent.value() or 0, self.y[subtask].value() or 0) > 0.5:

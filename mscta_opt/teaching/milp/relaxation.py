@@ -1,15 +1,19 @@
 """`relax`: the compact model with every variable free between 0 and 1."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from mscta_opt.errors import MethodError
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance
-from mscta_opt.teaching.milp.formulation import formulate
+from mscta_opt.runtime.standing import Bracket
+from mscta_opt.teaching.milp.formulation import Formulation, formulate
 
 DUST = 1e-9
+MOST_ROUNDS = 8  # each gains about ten digits
 
 
 @dataclass(frozen=True)
@@ -66,30 +70,70 @@ def relax(instance: Instance) -> Relaxation:
         >>> relaxation.bound, solve(triangle).profit
         (15.0, 10.0)
     """
+    return relax_exactly(formulate(instance))[0]
+
+
+def relax_exactly(model: Formulation) -> tuple[Relaxation, Bracket]:
+    """The relaxation, and limits on its value whose stake is the smallest amount of money in the model.
+
+    A solver overlooks amounts that are tiny beside the largest. So this is iterative refinement: each round
+    solves again for the exact reduced costs that the last one left, magnified.
+    """
     from scipy.optimize import linprog
-    from scipy.sparse import coo_array
+    from scipy.sparse import coo_array, eye_array, hstack
 
-    model = formulate(instance)
-    if not model.variables:
-        return Relaxation(0.0, {}, {}, {})
-    unit = max(map(abs, model.objective)) / 1e3 or 1.0  # the solver's tolerances are absolute
-    sizes = [max(abs(factor) for _, factor in row.terms) or 1.0 for row in model.rows]
-    entries = [(i, at, factor / sizes[i]) for i, row in enumerate(model.rows) for at, factor in row.terms]
+    if not (size := len(model.variables)):
+        return Relaxation(0.0, {}, {}, {}), Bracket(0, 0, 0)
+    # Each row is divided by its largest coefficient, and gets a slack variable to carry its dual.
+    scales = [max(abs(factor) for _, factor in row.terms) or 1.0 for row in model.rows]
+    entries = [(i, at, factor / scales[i]) for i, row in enumerate(model.rows) for at, factor in row.terms]
     rows, columns, factors = zip(*entries, strict=True)
-    matrix = coo_array((factors, (rows, columns)), shape=(len(model.rows), len(model.variables)))
-    at_most = [row.at_most for row in model.rows]
-    answer = linprog(-floats(model.objective) / unit, matrix, at_most, bounds=(0, 1))
-    if answer.status == 2:
-        return Relaxation(None, {}, {}, {})
-    if not answer.success:
-        raise MethodError(f"the LP was not solved: {answer.message}")
+    matrix = hstack(
+        [coo_array((factors, (rows, columns)), shape=(len(scales), size)), eye_array(len(scales))]
+    )
+    at_most, bounds = [row.at_most for row in model.rows], [(0, 1)] * size + [(0, None)] * len(scales)
 
-    values = np.where(np.abs(answer.x - answer.x.round()) < DUST, answer.x.round(), answer.x)
-    used = [(name, value) for name, value in zip(model.variables, values.tolist(), strict=True) if value]
-    duals = zip(model.rows, (-answer.ineqlin.marginals).tolist(), strict=True)
-    return Relaxation(
-        float(floats(model.objective) @ values),
+    stake = min((abs(amount) for amount in model.objective if amount), default=1.0)
+    duals, gains = [Fraction(0)] * len(scales), floats([*model.objective, *[0] * len(scales)])
+    error = float(np.abs(gains).max()) or 1.0
+    for _ in range(MOST_ROUNDS):
+        unit = error / 1e3  # the solver's tolerances are absolute
+        answer = linprog(np.clip(-gains / unit, -1e9, 1e9), A_eq=matrix, b_eq=at_most, bounds=bounds)
+        if answer.status == 2:
+            return Relaxation(None, {}, {}, {}), Bracket(-math.inf, -math.inf, stake)
+        if not answer.success:
+            raise MethodError(f"the LP was not solved: {answer.message}")
+        values = np.where(np.abs(answer.x - answer.x.round()) < DUST, answer.x.round(), answer.x)
+        steps = zip(duals, (-answer.eqlin.marginals * unit / scales).tolist(), strict=True)
+        duals = [max(dual + Fraction(step), Fraction(0)) for dual, step in steps]
+        reduced = _reduced_costs(model, duals)
+        gains = np.append(floats(reduced), -floats(duals) * scales)
+        # What complementary slackness still lacks, which is how far the duals' bound lies above the value.
+        if (error := float(np.where(gains > 0, gains * (1 - values), -gains * values).sum())) <= DUST * stake:
+            break
+
+    priced = zip(model.rows, duals, strict=True)
+    bound = sum(dual * Fraction(row.at_most) for row, dual in priced) + sum(
+        gain for gain in reduced if gain > 0
+    )
+    used = [
+        (name, value) for name, value in zip(model.variables, values[:size].tolist(), strict=True) if value
+    ]
+    prices = {
+        row.name: float(dual) for row, dual in zip(model.rows, duals, strict=True) if dual > DUST * stake
+    }
+    relaxation = Relaxation(
+        math.fsum(floats(model.objective) * values[:size]),
         {(name.worker, name.subtask): value for name, value in used if name.kind == "x"},
         {name.subtask: value for name, value in used if name.kind == "y"},
-        {row.name.worker: dual * unit for row, dual in duals if row.name.kind == "one_job" and dual > DUST},
+        {name.worker: price for name, price in prices.items() if name.kind == "one_job"},
     )
+    return relaxation, Bracket(bound - Fraction(error), bound, stake)
+
+
+def _reduced_costs(model: Formulation, duals: list[Fraction]) -> list[Fraction]:
+    reduced = list(map(Fraction, model.objective))
+    for row, dual in zip(model.rows, duals, strict=True):
+        for at, factor in row.terms if dual else ():
+            reduced[at] -= dual * Fraction(factor)
+    return reduced
