@@ -36,9 +36,9 @@ class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
 def trace(source: inputs.Source, method: str, output: str, **settings: Any) -> None:
     """Write a web page that steps through a heuristic.
 
-    Each step shows the map, the prerequisites and each worker's gain, beside the optimum. The page marks the
-    first step after which the optimum is out of reach. It needs no network, and shows up to 50 workers and 50
-    subtasks.
+    Each step shows the map, the prerequisites and each worker's gain, beside the optimum. For each method,
+    the page marks the first step after which the optimum is out of its reach. It needs no network, and shows
+    up to 50 workers and 50 subtasks.
 
     \b
     Examples:

@@ -18,6 +18,8 @@ from mscta_opt.problem.result import Result
 
 NAMES = {"greedy": "Greedy", "mssc": "MSSC-G", "game": "The game"}
 
+Posts = dict[str, str]  # the subtask of each worker who is placed
+
 
 class Gain(NamedTuple):
     value: float
@@ -34,15 +36,16 @@ class Frame:
 
     title: str
     story: str
-    posts: dict[str, str]
+    posts: Posts
     completed: set[str]
     moves: Sequence[Move] = ()
     just_completed: Sequence[str] = ()
     open: Sequence[str] = ()  # the subtasks that may take workers
     gains: dict[tuple[str, str], Gain] = field(default_factory=dict)  # by worker and subtask
-    # After the moves: the posts that the method will never change. None if its plan is final.
-    fixed: dict[str, str] | None = None
-    loses_optimum: bool = False
+    # For each method of which this is a step, by name: the posts that it will never change after the moves,
+    # or None if its plan is final. Greedy's steps are also the game's first.
+    fixed: dict[str, Posts | None] = field(default_factory=dict)
+    losers: tuple[str, ...] = ()  # the methods that lose the optimum here
 
 
 def plan_frame(title: str, story: str, result: Result) -> Frame:
@@ -62,7 +65,7 @@ def own_frames(
     story = (
         f"These teams complete nothing: {', '.join(idle)}." if idle else "Every team completes its subtask."
     )
-    yield Frame(f"What {name} returned", story, posts, set(result.assignment), fixed=posts)
+    yield Frame(f"What {name} returned", story, posts, set(result.assignment), fixed={name: posts})
     yield _score(name, result, optimum)
 
 
@@ -70,7 +73,7 @@ def _score(name: str, result: Result, optimum: Result) -> Frame:
     best = "the optimum" if optimum.status == "optimal" else "the best plan found"
     share = f", {(result.profit or 0) / optimum.profit:.1%} of {best}" if optimum.profit else ""
     story = "Teams that complete nothing are not sent, and surplus workers go home."
-    return plan_frame(f"{name} earns {result.profit:.6g}{share}", story, result)
+    return replace(plan_frame(f"{name} earns {result.profit:.6g}{share}", story, result), fixed={name: None})
 
 
 def frames(instance: Instance, method: str, rules: GameRules, seed: int, optimum: Result) -> Iterator[Frame]:
@@ -81,7 +84,7 @@ def frames(instance: Instance, method: str, rules: GameRules, seed: int, optimum
 
 def _team_frames(instance: Instance, method: str, seed: int, optimum: Result) -> Iterator[Frame]:
     """For a method that sends whole teams, and so has no use for one worker's gain."""
-    posts: dict[str, str] = {}
+    posts: Posts = {}
     can_undo = method in BY_BUNDLES and method != "task-greedy"
     for step in rounds(instance, method, seed=seed):
         later = posts | {move.worker: move.target or "" for move in step.moves}
@@ -95,12 +98,14 @@ def _team_frames(instance: Instance, method: str, seed: int, optimum: Result) ->
         )
         title = f"{method}, pass {step.number}: a move" if step.stage else f"{method}, step {step.number}"
         kept = set(posts.values()) & set(later.values())
-        yield Frame(title, story, posts, kept, step.moves, step.completed, fixed={} if can_undo else later)
+        yield Frame(
+            title, story, posts, kept, step.moves, step.completed, fixed={method: {} if can_undo else later}
+        )
         posts = later
     yield _score(method, solve(instance, method, seed=seed), optimum)
 
 
-def _teams(posts: dict[str, str]) -> dict[str, list[str]]:
+def _teams(posts: Posts) -> dict[str, list[str]]:
     return {subtask: [worker for worker in posts if posts[worker] == subtask] for subtask in posts.values()}
 
 
@@ -117,7 +122,8 @@ def _papers_frames(instance: Instance, method: str, rules: GameRules, optimum: R
         if not step.stage:
             yield replay.frame(f"{NAMES[first]}, round {step.number}", step.moves, step.completed)
     yield replay.frame(f"{NAMES[first]} stops", story="No idle worker has a gain on an open subtask.")
-    yield replace(score(first), fixed=replay.fixed if method == "game" else None)
+    yield replace(score(first), fixed=replay.fixed | {NAMES[first]: None})
+    replay.is_first_running = False
     if method == "game" and rules.greedy_teams == "free":
         replay.reopen()
         story = "Nothing counts as completed. A worker on a subtask that is not open waits there."
@@ -143,7 +149,8 @@ class _Replay:
 
     def __init__(self, instance: Instance, method: str, rules: GameRules) -> None:
         self._board, self._staged = Board(Market.of(instance)), method != "mssc"
-        self._is_game = method == "game"
+        self._is_game, self._first = method == "game", NAMES["mssc" if method == "mssc" else "greedy"]
+        self.is_first_running = True  # the game has not yet taken over
         self._will_reopen = self._is_game and rules.greedy_teams == "free"
         self._instance = instance
         self._workers, self._subtasks = list(index_of(instance).workers), list(index_of(instance).subtasks)
@@ -155,14 +162,16 @@ class _Replay:
         self._will_reopen = False
 
     @property
-    def fixed(self) -> dict[str, str]:
+    def fixed(self) -> dict[str, Posts | None]:
         """Greedy never moves a worker again, and the game never moves one whose subtask is completed."""
         posts = {
             self._workers[worker]: self._subtasks[post.subtask] for worker, post in self._board.post.items()
         }
-        if self._will_reopen:
-            return {}
-        return {worker: id for worker, id in posts.items() if id in self._completed or not self._is_game}
+        fixed: dict[str, Posts | None] = {self._first: posts} if self.is_first_running else {}
+        if self._is_game:
+            frozen = set() if self._will_reopen else self._completed
+            fixed[NAMES["game"]] = {worker: id for worker, id in posts.items() if id in frozen}
+        return fixed
 
     def frame(
         self, title: str, moves: Sequence[Move] = (), completed: Sequence[str] = (), story: str = ""

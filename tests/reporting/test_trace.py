@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from mscta_opt import InputError, Instance, compare, explain, formulate, generate, plot, read, solve, trace
@@ -99,3 +101,21 @@ def test_notebooks_get_tables_and_pictures(browse, tmp_path):
     assert len(cells) < 500
     assert page.locator("pre").inner_text() == str(formulate(instance))
     assert (page.locator("script, img").count(), page.locator("svg").count()) == (0, 1)
+
+
+def marks(instance, folder, *method, **options):
+    trace(instance, page := folder / "trace.html", *method, **options)
+    return re.findall(r">([^<>]+) loses the optimum at step (\d+)<", page.read_text("utf-8"))
+
+
+def test_each_method_has_its_own_mark(tmp_path):
+    weddings = read("example:weddings")
+    assert marks(weddings, tmp_path) == [("Greedy", "1"), ("The game", "2")]
+    assert marks(weddings, tmp_path, "greedy") == [("Greedy", "1")]
+
+
+def test_a_huge_budget_does_not_hide_a_lost_optimum(tmp_path):
+    crew = [worker("near", "a", x=1), worker("far", "a", x=2)]
+    instance = batch(crew, [job("t", "a", 1e9)])
+    assert [step for _, step in marks(instance, tmp_path, lambda _: {"t": ["far"]})] == ["2"]
+    assert marks(instance, tmp_path, lambda _: {"t": ["near"]}) == []

@@ -17,7 +17,7 @@ from mscta_opt.reporting.style import label
 from mscta_opt.reporting.traces import layout
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.teaching.frames import frames, own_frames, plan_frame
-from mscta_opt.teaching.turning_point import with_turning_point
+from mscta_opt.teaching.turning_point import with_turning_points
 
 MOST_ITEMS = 50  # of workers, and of subtasks
 
@@ -35,7 +35,7 @@ def trace(
     """Write a web page that steps through a heuristic, and marks the step at which it loses the optimum.
 
     Each step shows the map, the prerequisites and the workers' gains, beside the optimal plan. The page is
-    one file, and needs no network.
+    one file, and needs no network. The game begins with the rounds of greedy, and each gets a mark.
 
     Args:
         instance: The batch, with at most 50 workers and 50 subtasks.
@@ -90,7 +90,7 @@ def trace(
         "trace.html",
         title=f"{instance.name or 'A heuristic'}, step by step",
         instance=instance,
-        frames=with_turning_point(instance, list(steps), optimum, Clock(time_limit)),
+        frames=with_turning_points(instance, list(steps), optimum, Clock(time_limit)),
         optimum=plan_frame(f"{best} earns {optimum.profit:.6g}", "", optimum),
         rules={"method": None if is_own else method, "preference": preference},
         size={"width": layout.WIDTH, "map": layout.MAP_HEIGHT, "graph": graph_height},
