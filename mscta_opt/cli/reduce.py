@@ -1,6 +1,6 @@
 """mscta reduce"""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -8,20 +8,11 @@ import mscta_opt
 from mscta_opt.cli import display, options
 from mscta_opt.runtime.clock import Clock
 
-if TYPE_CHECKING:
-    from mscta_opt.teaching.reductions.reduction import Answer
-
-# What each kind's solution lists, and what its value is.
-TERMS = {
-    "set-packing": ("Sets", "Weight"),
-    "set-cover": ("Sets", "Cost"),
-    "assignment": ("Each row's column", "Cost"),
-    "clique": ("Vertices", "Size"),
-}
+KINDS = ["set-packing", "set-partitioning", "set-cover", "assignment", "clique"]
 
 
 @click.command()
-@click.argument("kind", type=click.Choice(list(TERMS)), metavar="KIND")
+@click.argument("kind", type=click.Choice(KINDS), metavar="KIND")
 @click.argument("path", metavar="FILE")
 @click.option(
     "--solve",
@@ -32,8 +23,8 @@ TERMS = {
 @click.option(
     "--layout",
     type=click.Choice(["rows", "columns", "triples"]),
-    help="How a file of sets is laid out. rows is as in OR-Library's scp files, columns as in its rail "
-    "files, and triples is for Steiner triples.  [default: the one that fits]",
+    help="How a file of sets is laid out. rows is as in OR-Library's scp files, columns as in its spp "
+    "and rail files, and triples is for Steiner triples.  [default: the one that fits]",
 )
 @options.solver_options
 @click.option(
@@ -56,8 +47,10 @@ def reduce(
 ) -> None:
     """Turn a classic problem, such as set cover, into an instance.
 
-    KIND is set-packing, set-cover or assignment, with FILE in the format of OR-Library. Or it is clique, with
-    FILE in the DIMACS format, as text or binary. The options for the solver apply only with `--solve`.
+    KIND is set-packing, set-partitioning, set-cover or assignment, with FILE in the format of OR-Library. A
+    set packing may also be a CATS auction, and a matrix may be rectangular, with inf for a banned pair. Or
+    KIND is clique, with FILE in the DIMACS format, as text or binary. The options for the solver apply only
+    with `--solve`.
 
     The example first writes an assignment problem, as the size of a matrix and then its costs row by row.
 
@@ -77,25 +70,14 @@ def reduce(
         return
     if output:
         mscta_opt.write(reduction.instance, output)
-    with display.progress_display(quiet) as show:
-        answer = reduction.solve(time_limit=clock.remaining, on_progress=show, **settings)
+    with display.status_line(quiet, "(Ctrl-C keeps the best plan)") as show:
+        answer = reduction.solve(
+            time_limit=clock.remaining, on_progress=lambda now: show(reduction.describe(now)), **settings
+        )
     if as_json:
         document = {"format": "mscta-reduction/1", "kind": kind, **vars(answer)}
         display.show_json(document | {"result": result_document(answer.result)})
     else:
-        click.echo(f"{display.describe(reduction.instance)}\n{display.verdict(answer.result)}")
-        _show(kind, answer)
+        click.echo(f"{display.describe(reduction.instance)}\n{reduction.describe(answer)}")
     if answer.value is None:
         raise SystemExit(1)
-
-
-def _show(kind: str, answer: "Answer") -> None:
-    if answer.solution is None:
-        click.echo(f"That plan stands for no {kind} solution; give it more time.")
-        return
-    items, measure = TERMS[kind]
-    if kind == "clique" and answer.value != len(answer.solution):
-        measure = "Weight"
-    proof = "proved optimal" if answer.status == "optimal" else f"and none is better than {answer.bound:.15g}"
-    click.echo(f"{items}: {' '.join(map(str, answer.solution)) or 'none'}")
-    click.echo(f"{measure} {answer.value:.15g}, checked against the file, {proof}.")

@@ -1,8 +1,10 @@
-"""The files of classic problems, as OR-Library and DIMACS publish them. Everything is numbered from 1."""
+"""The files of classic problems, as OR-Library, DIMACS and CATS publish them.
+
+Everything is numbered from 1, except that a bid keeps the number that its auction gives it.
+"""
 
 import math
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from mscta_opt.formats.syntax.files import decoded
 from mscta_opt.limits import CELLS_PER_ROW, require_within
 
 LARGEST = 10**12  # sums of such whole numbers are still exact as floats
+LARGEST_COST = 1e50  # in a matrix, where a huge cost is a common way to ban a pair
 
 
 class SetSystem(NamedTuple):
@@ -32,23 +35,26 @@ def parse_set_system(text: str, layout: str | None = None) -> SetSystem:
     """The files do not name their layouts, so each is tried."""
     if layout is not None and layout not in LAYOUTS:
         raise InputError(f"layout must be one of {', '.join(LAYOUTS)}, not {quote(layout)}")
-    fits, faults = {}, []
+    if is_auction(text):
+        raise InputError("this is a CATS auction, which is read as set-packing, and with no layout")
+    fits, in_lines, faults = {}, {}, []
     for name in [layout] if layout else LAYOUTS:
         stream = _Stream(text)
         try:
             sets = LAYOUTS[name][0](stream)
             stream.end()
             fits[name] = sets
+            if stream.records_begin_lines:
+                in_lines[name] = sets
         except InputError as error:
             faults.append((stream.words_read, f"{error} (read by {name})"))
     if not fits:
         known = "; ".join(f"{name} ({description})" for name, (_, description) in LAYOUTS.items())
         raise InputError(f"{max(faults, key=lambda fault: fault[0])[1]}. The known layouts are: {known}")
-    name, sets = next(iter(fits.items()))
-    if others := [other for other in fits if fits[other] != sets]:
-        warnings.warn(
-            f"the sets are read by {name}, but would fit {others[0]} too; --layout chooses", stacklevel=2
-        )
+    (name, sets), *others = (in_lines or fits).items()
+    for other, other_sets in others:
+        if other_sets != sets:
+            raise InputError(f"the sets can be read by {name} and by {other}; choose one with --layout")
     return sets
 
 
@@ -57,6 +63,7 @@ def _by_rows(stream: "_Stream") -> SetSystem:
     weight = {column: stream.number(f"the weight of column {column}", 0) for column in range(1, columns + 1)}
     members: dict[int, set[int]] = {column: set() for column in weight}
     for row in range(1, rows + 1):
+        stream.begin_record()
         for _ in range(stream.whole(f"the length of row {row}")):
             members[stream.whole(f"a column of row {row}", 1, columns)].add(row)
     return SetSystem(weight, members, rows)
@@ -67,6 +74,7 @@ def _by_columns(stream: "_Stream") -> SetSystem:
     require_within("rows", rows)
     weight, members = {}, {}
     for column in range(1, columns + 1):
+        stream.begin_record()
         weight[column] = stream.number(f"the weight of column {column}", 0)
         length = stream.whole(f"the length of column {column}")
         members[column] = {stream.whole(f"a row of column {column}", 1, rows) for _ in range(length)}
@@ -78,6 +86,7 @@ def _by_triples(stream: "_Stream") -> SetSystem:
     require_within("rows", columns)
     members: dict[int, set[int]] = {column: set() for column in range(1, columns + 1)}
     for row in range(1, rows + 1):
+        stream.begin_record()
         for _ in range(3):
             column = stream.whole(f"a column of row {row}", 1, columns)
             if row in members[column]:
@@ -88,17 +97,64 @@ def _by_triples(stream: "_Stream") -> SetSystem:
 
 LAYOUTS = {
     "rows": (_by_rows, "OR-Library's scp: rows, columns, the weights, then each row's count and columns"),
-    "columns": (_by_columns, "OR-Library's rail: rows, columns, then each column's weight, count and rows"),
+    "columns": (
+        _by_columns,
+        "OR-Library's spp and rail: rows, columns, then each column's weight, count and rows",
+    ),
     "triples": (_by_triples, "Steiner triples: columns, rows, then three columns for each row"),
 }
 GRAPH_LAYOUTS = "DIMACS text (a line 'p edge VERTICES EDGES', then 'e U V' and 'n V WEIGHT'); DIMACS binary"
 
 
-def parse_square(text: str) -> list[list[float]]:
-    """The size, then the costs row by row."""
+AUCTION_COUNTS = ("goods", "bids", "dummy")
+
+
+def is_auction(text: str) -> bool:
+    return bool(re.search(r"(?:^|[\r\n])[ \t]*(?:goods|bids)\b", text, re.IGNORECASE))
+
+
+def parse_auction(text: str) -> SetSystem:
+    """The counts, then each bid's number, price and goods, and `#`. Comments follow `%`.
+
+    A dummy good keeps one bidder's bids from winning together, so it is an element like any other.
+    """
+    stream, count = _Stream(re.sub(r"%[^\r\n]*", "", text.lower()).replace("#", " # ")), {}
+    while unread := [name for name in AUCTION_COUNTS if name not in count]:
+        if unread == ["dummy"] and stream.next_word != "dummy":
+            break
+        name = stream.keyword(*unread)
+        count[name] = stream.whole(f"the count after {name!r}")
+    goods, weight, members = count["goods"] + count.get("dummy", 0), {}, dict[int, set[int]]()
+    for position in range(1, count["bids"] + 1):
+        if (bid := stream.whole(f"the next bid's number ({position} of {count['bids']})")) in weight:
+            raise InputError(f"line {stream.line}: there are two bids with the number {bid}")
+        weight[bid], members[bid] = stream.number(f"the price of bid {bid}", 0), set()
+        while stream.next_word != "#":
+            if stream.is_at_line_start:
+                raise InputError(f"line {stream.line}: bid {bid} must end with '#'")
+            members[bid].add(1 + stream.whole(f"a good of bid {bid}", 0, goods - 1))
+        stream.keyword("#")
+    stream.end()
+    return SetSystem(weight, members, goods)
+
+
+def parse_matrix(text: str) -> list[list[float]]:
+    """The size, or the numbers of rows and of columns, and then the costs row by row. `inf` bans a pair."""
+    text = text.replace("\u221e", "inf")
+    # Where anything else parts two numbers, a comma may be a decimal one, and is not guessed at.
+    text = text.replace(";" if re.search(r"[^,\s][ \t;]+[^,\s]", text) else ",", " ")
     stream = _Stream(text)
-    numbers = range(1, stream.whole("the size") + 1)
-    costs = [[stream.number(f"the cost in row {i}, column {j}") for j in numbers] for i in numbers]
+    lengths = [length for line in text.rstrip("\x1a").splitlines() if (length := len(line.split()))]
+    if len(lengths) > 1 and lengths[0] > 2:
+        raise InputError("the first line must hold only the size, or the numbers of rows and of columns")
+    rows = columns = stream.whole("the number of rows")
+    # The first line tells the shape, since a square that is cut short can have as many words as a rectangle.
+    if lengths[0] == 2 if len(lengths) > 1 else lengths[0] not in (1, 1 + rows * rows):
+        columns = stream.whole("the number of columns", 1)
+    costs = [
+        [stream.cost(f"the cost in row {i}, column {j}") for j in range(1, columns + 1)]
+        for i in range(1, rows + 1)
+    ]
     stream.end()
     return costs
 
@@ -158,21 +214,37 @@ class _Stream:
         lines = enumerate(text.rstrip("\x1a").splitlines(), 1)
         self._words = ((number, word) for number, line in lines for word in line.split())
         self._ahead, self.words_read = next(self._words, None), 0
+        self.line = 0  # that of the last word read
+        self.records_begin_lines = True
 
     @property
     def next_word(self) -> str | None:
         return self._ahead[1] if self._ahead else None
 
-    def number(self, what: str, least: float = -LARGEST, most: float = LARGEST, whole: bool = False) -> float:
+    @property
+    def is_at_line_start(self) -> bool:
+        return self._ahead is None or self._ahead[0] > self.line
+
+    def begin_record(self) -> None:
+        self.records_begin_lines &= self.is_at_line_start
+
+    def cost(self, what: str) -> float:
+        if (self.next_word or "").lower().removeprefix("+") in ("inf", "infinity"):
+            return float(self._next(what)[1])
+        return self.number(what, -LARGEST_COST, LARGEST_COST, other="inf or ")
+
+    def number(
+        self, what: str, least: float = -LARGEST, most: float = LARGEST, whole: bool = False, other: str = ""
+    ) -> float:
         line, word = self._next(what)
         try:
             value = float(word)
         except ValueError:
             value = math.nan
         if not least <= value <= most or (whole and not value.is_integer()):
-            kind = f"a {'whole ' * whole}number from {least:g} to {most:g}"
+            kind = f"{other}a {'whole ' * whole}number from {least:g} to {most:g}"
             raise InputError(f"line {line}: {what} must be {kind}, not {quote(word)}")
-        return int(value) if value.is_integer() else value
+        return int(value) if value.is_integer() and abs(value) <= LARGEST else value
 
     def whole(self, what: str, least: int = 0, most: int = LARGEST) -> int:
         return int(self.number(what, least, most, whole=True))
@@ -186,10 +258,11 @@ class _Stream:
     def end(self) -> None:
         if self._ahead:
             line, word = self._ahead
-            raise InputError(f"line {line}: {quote(word)} is more than the first line announces")
+            raise InputError(f"line {line}: {quote(word)} is more than the file announces at its start")
 
     def _next(self, what: str) -> tuple[int, str]:
         if (found := self._ahead) is None:
             raise InputError(f"the file ends before {what}")
         self._ahead, self.words_read = next(self._words, None), self.words_read + 1
+        self.line = found[0]
         return found

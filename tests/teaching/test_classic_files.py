@@ -73,11 +73,13 @@ def test_steiner_triples(reduced, dimension, cover):
     assert (answer.status, answer.value) == ("optimal", cover)
 
 
-def test_a_file_that_fits_two_layouts_says_so(reduced):
-    text = "2 2\n5 1 1\n2 1 2\n"  # the weights are 5 and 1 by rows, and 5 and 2 by columns
-    with pytest.warns(UserWarning, match="read by rows, but would fit columns"):
-        assert reduced("set-cover", text).solve().value == 1
-    assert reduced("set-cover", text, layout="columns").solve().value == 7
+def test_of_two_layouts_that_fit_the_lines_decide_or_the_user(reduced):
+    """The weights are 5 and 1 by rows, and 5 and 2 by columns."""
+    assert reduced("set-cover", "2 2\n5 1 1\n2 1 2\n").solve().value == 7
+    assert reduced("set-cover", "2 2\n5 1\n1 2\n1 2\n").solve().value == 1
+    with pytest.raises(InputError, match="by rows and by columns; choose one with --layout"):
+        reduced("set-cover", "2 2 5 1 1 2 1 2")
+    assert reduced("set-cover", "2 2 5 1 1 2 1 2", layout="columns").solve().value == 7
 
 
 @pytest.mark.parametrize(

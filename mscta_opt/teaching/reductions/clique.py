@@ -10,7 +10,7 @@ from mscta_opt.limits import require_within
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Teams
-from mscta_opt.teaching.reductions.reduction import Reduction, all_whole
+from mscta_opt.teaching.reductions.reduction import Reduction, Wording
 
 
 class Clique(Reduction):
@@ -20,7 +20,8 @@ class Clique(Reduction):
 
     def __init__(self, graph: Graph) -> None:
         size, self._edges, self._weight = graph
-        self._whole = all_whole(self._weight.values())
+        self._amounts = self._weight.values()
+        self._wording = Wording("Vertices", "Weight" if set(self._amounts) - {1} else "Size", "clique")
         require_within("rows", size * size - 2 * len(self._edges))
         self._vertices = range(1, size + 1)
         chains = [self._chain(vertex) for vertex in self._vertices]
@@ -41,6 +42,6 @@ class Clique(Reduction):
     def _solution(self, teams: Teams) -> list[int]:
         return [vertex for vertex in self._vertices if f"v{vertex}" in teams]
 
-    def _value(self, solution: list[int]) -> float | None:
+    def _terms(self, solution: list[int]) -> list[float] | None:
         is_clique = self._edges.issuperset(map(frozenset, combinations(solution, 2)))
-        return sum(self._weight.get(vertex, 1) for vertex in solution) if is_clique else None
+        return [self._weight.get(vertex, 1) for vertex in solution] if is_clique else None

@@ -4,17 +4,18 @@ from mscta_opt.formats.classics import SetSystem
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Teams
-from mscta_opt.teaching.reductions.reduction import Reduction, all_whole
+from mscta_opt.teaching.reductions.reduction import Reduction, Wording
 
 
 class SetPacking(Reduction):
     """Choose disjoint sets of the greatest weight."""
 
     kind = "set-packing"
+    _wording = Wording("Sets", "Weight", "packing")
 
     def __init__(self, sets: SetSystem) -> None:
         self._sets = sets
-        self._whole = all_whole(sets.weight.values())
+        self._amounts = sets.weight.values()
         # A subtask needs a skill, so an empty set gets an element that no other set has.
         needs = {j: [f"e{e}" for e in sorted(members)] or [f"own{j}"] for j, members in sets.members.items()}
         elements = dict.fromkeys(element for skills in needs.values() for element in skills)
@@ -28,6 +29,12 @@ class SetPacking(Reduction):
     def _solution(self, teams: Teams) -> list[int]:
         return [j for j in self._sets.weight if f"set{j}" in teams]
 
-    def _value(self, solution: list[int]) -> float | None:
+    def _terms(self, solution: list[int]) -> list[float] | None:
         used = [element for j in solution for element in self._sets.members[j]]
-        return sum(self._sets.weight[j] for j in solution) if len(used) == len(set(used)) else None
+        return [self._sets.weight[j] for j in solution] if len(used) == len(set(used)) else None
+
+
+class Auction(SetPacking):
+    """Choose the winners of a combinatorial auction: bids for disjoint goods, of the greatest total price."""
+
+    _wording = Wording("Winning bids", "Revenue", "choice of bids")
