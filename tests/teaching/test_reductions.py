@@ -87,8 +87,8 @@ BIDS = "% goods 9\ngoods 3\nbids 3\ndummy {}\n\n0\t5.5\t0\t1\t{}#\n1\t4\t1\t2\t#
         ("assignment", "4\n6 2 0 0\n1000000000 1000000000 5 7\n5 8 7 0\n8 0 7 2", None, 10),
         ("assignment", "3\ninf 1 Inf\n4 3 Infinity\n2 \u221e 3", [2, 1, 3], 8),
         ("assignment", "2\n1e30 0.2\n0.1 1e30", [2, 1], 0.3),
-        ("assignment", "2 3\n4 1 3\n2 0 5", [2, 1], 3),
-        ("assignment", "\ufeff3,2\r\n4,2\r\n1,0\r\n3,5\r\n", [2, 1, 0], 3),
+        ("assignment", "2 3\n4 1 3\n2 0 5", None, 3),
+        ("assignment", "\ufeff3,2\r\n4,2\r\n1,0\r\n4,5\r\n", [2, 1, 0], 3),
         ("assignment", "3\n-0.3 9 9\n-0.7 0.1 9\n9 9 0.2", [1, 2, 3], 0),
         ("set-packing", BIDS.format(0, "", ""), [0, 2], 7.5),
         (
