@@ -8,6 +8,7 @@ import click
 import mscta_opt
 from mscta_opt.cli import display, inputs, options, witnesses
 from mscta_opt.errors import within
+from mscta_opt.problem.conclusion import last_line
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
@@ -74,7 +75,8 @@ def _document(report: "Audit") -> dict[str, Any]:
 
 def _show(instance: "Instance", report: "Audit") -> None:
     click.echo(display.describe(instance))
-    click.echo(display.verdict(report.optimum))
+    if instance.aim == "priority":
+        click.echo("The claims are about profit, so they are judged on budgets made up from the priorities.")
     rows = [
         [name if reading == claim.reading else "", reading, finding.verdict]
         for name, claim in report.claims.items()
@@ -92,6 +94,7 @@ def _show(instance: "Instance", report: "Audit") -> None:
         for start, plays in starts.items()
     ]
     display.show_table(["Preference", "Start", "Worst play", "Best play", "PoA", "PoS"], rows, text_columns=2)
+    click.echo(f"The best plan: {last_line(instance, report.optimum)}")
 
 
 def _figures(plays: "Plays") -> list[str]:

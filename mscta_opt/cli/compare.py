@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
-from mscta_opt.cli import display, inputs, options
+from mscta_opt.cli import day_display, display, inputs, options
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
@@ -24,11 +24,13 @@ if TYPE_CHECKING:
 @click.option("--day", is_flag=True, help="Compare schedules for a whole day, and not plans for one batch.")
 @options.solver_options
 @options.proof_option
+@options.no_proof_option
 @options.json_option
 def compare(
     source: inputs.Source,
     extra: tuple[str, ...],
     time_limit: float | None,
+    no_proof: bool,
     quiet: bool,
     as_json: bool,
     **settings: Any,
@@ -37,7 +39,8 @@ def compare(
 
     It runs the paper's heuristics greedy, game and mssc, and any that you add, and then the exact solver.
     Each method gets a ratio, which is its profit divided by the optimum. If time runs out before the optimum
-    is proved, each ratio is an interval.
+    is proved, each ratio is an interval. Where the jobs have priorities and no prices, it is the share of the
+    optimum's priority.
 
     With `--day` it compares schedules for a whole day. The baseline is then the dispatcher greedy, and the
     time limit is 60 seconds unless you give another.
@@ -51,6 +54,7 @@ def compare(
     """
     clock = Clock(time_limit)
     options.check_proof_output(settings["proof"], *source.files)
+    settings["proof"] = options.proof_wanted(settings["proof"], no_proof)
     instance = source.load()
     methods = dict.fromkeys(["greedy", *(() if settings["day"] else ("game", "mssc")), *extra])
     with options.hosting(methods), display.progress_display(quiet) as show:
@@ -82,24 +86,33 @@ def _document(comparison: "Comparison") -> dict[str, Any]:
 
 
 def _show(instance: "Instance", comparison: "Comparison") -> None:
+    from mscta_opt.research.measures import priority_of
+
+    by_priority = instance.aim == "priority"
+
     def row(name: str, result: "Result | Schedule", ratio: str) -> list[str]:
         return [
             name,
-            display.money(result.profit),
+            str(priority_of(instance, result)) if by_priority else display.money(result.profit),
             ratio,
             str(len(result.assignment if isinstance(result, mscta_opt.Result) else result.starts)),
             f"{result.seconds:.2f}",
         ]
 
     optimum = comparison.optimum
-    rows = [
-        row("optimum", optimum, "1.000") if optimum.status == "optimal" else row("best found", optimum, "-")
-    ]
+    is_proved = optimum.status == "optimal"
+    is_gainful = is_proved and (optimum.profit or 0) > 0
+    rows = [row("optimum" if is_proved else "best found", optimum, "1.000" if is_gainful else "-")]
     rows += [
         row(name, score.result, display.ratio(score.ratio, score.ratio_at_most))
         for name, score in comparison.methods.items()
     ]
     click.echo(display.describe(instance))
-    display.show_table(["Method", "Profit", "Ratio", "Completed", "Seconds"], rows)
-    click.echo(display.verdict(optimum))
-    display.show_proof(optimum)
+    earned = "Priority" if by_priority else "Profit"
+    display.show_table(["Method", earned, "Ratio", "Completed", "Seconds"], rows)
+    if is_proved and optimum.profit == 0:
+        click.echo("There is nothing to earn here, so no method has a ratio.")
+    if isinstance(optimum, mscta_opt.Result):
+        display.show_verdict(instance, optimum)
+    else:
+        day_display.show_day_verdict(instance, optimum)

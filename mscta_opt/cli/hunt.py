@@ -10,6 +10,7 @@ import click
 import mscta_opt
 from mscta_opt.cli import display, options, witnesses
 from mscta_opt.errors import InputError, MethodError, plain
+from mscta_opt.problem.conclusion import last_line
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
@@ -154,6 +155,9 @@ def _show(catch: "Catch", claim: str | None) -> None:
     display.show_table(["Subtask", "Skills", "After", "x", "Budget"], rows, text_columns=3)
     for name, plan in ((plain(result.method), result), ("The optimum", optimum)):
         click.echo(f"{name} earns {plan.profit:g} ({display.teams(plan.assignment)}).")
-    click.echo(f"Ratio {catch.ratio:.4f}.")
+    click.echo(
+        f"Ratio {catch.ratio:.4f}." if optimum.profit else "There is nothing to earn on this instance."
+    )
     if claim and catch.finding:
         witnesses.show(claim, catch.finding)
+    click.echo(f"The best plan: {last_line(instance, optimum)}")

@@ -1,5 +1,6 @@
 """mscta library"""
 
+from collections import Counter
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ import click
 import mscta_opt
 from mscta_opt.cli import display, options
 from mscta_opt.errors import plain
+from mscta_opt.problem.conclusion import Conclusion
 
 if TYPE_CHECKING:
     from mscta_opt.research.library import Entry
@@ -26,8 +28,8 @@ def library(folder: str, time_limit: float | None, quiet: bool, as_json: bool) -
     """Check a folder of instances and their best known results.
 
     Each instance NAME.json or NAME.json.gz in FOLDER must have a NAME.result.json. If it has a
-    NAME.proof.json.gz or NAME.proof.json, that is checked too. The exit status is 1 if any result or proof is
-    at fault.
+    NAME.proof.json.gz or NAME.proof.json, that is checked too. A result is called optimal only if its proof,
+    its prices or a fresh solve shows that. The exit status is 1 if any result or proof is at fault.
 
     \b
     Examples:
@@ -44,14 +46,20 @@ def library(folder: str, time_limit: float | None, quiet: bool, as_json: bool) -
     if as_json:
         display.show_json({"valid": not faulty, "instances": list(map(asdict, entries))})
     else:
-        header = ["Instance", "Status", "Profit", "Bound", "By prices", "By proof"]
+        header = ["Instance", "Status", "Profit", "Claimed bound", "By prices", "By proof"]
         display.show_table(header, map(_row, entries), text_columns=2)
         for entry in faulty:
             click.echo(plain(f"{entry.name}: {entry.faults[0]}"))
         click.echo(f"{len(entries) - len(faulty)} of {len(entries)} results are valid.")
-        if any(entry.proof for entry in entries):
-            optimal = sum(entry.proof is not None and entry.proof.optimal for entry in entries)
-            click.echo(f"{optimal} have a checked proof of optimality.")
+        if unconfirmed := sum(entry.unconfirmed for entry in entries):
+            remedy = "A proof beside a result, or --time-limit, can check it"
+            click.echo(f"{unconfirmed} of {len(entries)} claim a status that is not confirmed. {remedy}.")
+        for sources, count in Counter(
+            entry.rests_on for entry in entries if entry.status == "optimal"
+        ).items():
+            click.echo(
+                f"{count} of {len(entries)} are optimal. {Conclusion('optimal', rests_on=sources).basis}"
+            )
     if faulty:
         raise SystemExit(1)
 

@@ -14,10 +14,12 @@ from mscta_opt.cli import display, options
 @click.option(
     "--output",
     "-o",
+    "outputs",
+    multiple=True,
     metavar="FILE",
     help="Write a page (.html), the means (.csv), LaTeX tables (.tex), the figures (.pdf) or a leaderboard "
-    "(.md). A folder gets all but the leaderboard, and the figures as SVG too.  [default: the name "
-    "of ROWS, with .html]",
+    "(.md). A folder gets all but the leaderboard, and the figures as SVG too. May be repeated.  "
+    "[default: the name of ROWS, with .html]",
 )
 @click.option(
     "--width",
@@ -39,7 +41,7 @@ from mscta_opt.cli import display, options
     "of the study's own. May be repeated.",
 )
 @options.json_option
-def report(paths: tuple[str, ...], output: str | None, as_json: bool, **settings: Any) -> None:
+def report(paths: tuple[str, ...], outputs: tuple[str, ...], as_json: bool, **settings: Any) -> None:
     """Turn the rows of a study into a page, figures and tables.
 
     ROWS is one or more CSV files that `mscta study` wrote. The report gives each method's mean profit, ratio
@@ -53,9 +55,11 @@ def report(paths: tuple[str, ...], output: str | None, as_json: bool, **settings
       mscta study tiny.toml --jobs 1
       mscta report tiny.csv -o tiny.html
     """
-    output = output or f"{Path(paths[0]).name.removesuffix('.gz').removesuffix('.csv')}.html"
-    files = mscta_opt.report(paths, output, **settings)
+    outputs = outputs or (f"{Path(paths[0]).name.removesuffix('.gz').removesuffix('.csv')}.html",)
+    files = mscta_opt.report(paths, outputs, **settings)
     if as_json:
         display.show_json({"files": list(map(str, files))})
-    else:
-        click.echo(f"Wrote {output}." if len(files) == 1 else f"Wrote {len(files)} files in {output}.")
+        return
+    for output in dict.fromkeys(outputs):
+        inside = sum(file.parent == Path(output) for file in files)
+        click.echo(f"Wrote {inside} files in {output}." if inside else f"Wrote {output}.")

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -15,6 +16,7 @@ from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.syntax.cells import to_csv, unguarded
 from mscta_opt.formats.syntax.files import PathLike, read_text, write_text
 from mscta_opt.formats.syntax.versions import check_format
+from mscta_opt.runtime.standing import CHECKED_PROOF
 
 ROWS_FORMAT = "mscta-rows/1"
 OPTIMUM = "optimum"  # the method of the rows that the others are measured against
@@ -27,6 +29,7 @@ MEASURES = {
     "waiting": "The mean time from a task's arrival to the start of a subtask, over those completed.",
     "evenness": "Jain's index of the workers' loads: 1 if all work alike, and 1/n if one of n does it all.",
 }
+_INSTANCE_FILE = re.compile(r"^example:|\.(json|gz|xlsx|ods)$", re.IGNORECASE)
 
 _Figure = Annotated[float, Meta(ge=-1e300, le=1e300)]
 
@@ -50,7 +53,8 @@ class Row:
         status: How the run ended. `'optimal'`, `'feasible'`, `'infeasible'` and `'unknown'` are as in a
             `Result`. `'error'` means that it raised, `'crashed'` that its process died, and `'timeout'` that
             it was killed for taking too long.
-        profit: The money that its plan earns. Under the aim `'count'` it is the number of completed subtasks.
+        profit: The money that its plan earns. Under the aim `'count'` it is the number of completed subtasks,
+            and under the aim `'priority'` the sum of their priorities.
         bound: An upper bound on that figure for any plan, if the method gives one.
         seconds: How long the method ran, in seconds, without the time to make the instance.
         completed: The number of subtasks that its plan completes.
@@ -121,13 +125,20 @@ class Row:
         return {name: own for name, own in figures if isinstance(own, int | float) and abs(own) <= 1e100}
 
     @property
+    def rests_on(self) -> tuple[str, ...]:
+        """Whose word its bound is, as in the details of a `Result`. It is empty if the row does not say."""
+        details = _object_in(self.details)
+        proof, sources = details.get("proof"), details.get("rests_on")
+        if isinstance(sources, list):
+            return tuple(map(str, sources))
+        # Early releases stored only the checker's verdict.
+        is_closed = isinstance(proof, dict) and True in (proof.get("optimal"), proof.get("infeasible"))
+        return (CHECKED_PROOF,) if is_closed else ()
+
+    @property
     def is_checked(self) -> bool:
         """Whether the proof checker confirmed that the plan is optimal, or that there is none."""
-        try:
-            proof = _object_in(self.details)["proof"]
-            return proof["optimal"] is True or proof["infeasible"] is True
-        except (TypeError, KeyError):
-            return False
+        return self.status in ("optimal", "infeasible") and self.rests_on == (CHECKED_PROOF,)
 
 
 def option_of(row: Row, name: str) -> Any:
@@ -137,15 +148,26 @@ def option_of(row: Row, name: str) -> Any:
 
 def instance_of(row: Row) -> str:
     """The same for all runs on one instance. Rows of early releases have no digest of it."""
-    return str(_object_in(row.details).get("instance") or (row.source, row.seed, row.parameters))
+    seed = None if _INSTANCE_FILE.search(row.source) else row.seed
+    return str(_object_in(row.details).get("instance") or (row.source, seed, row.parameters))
+
+
+def aim_of(row: Row) -> str:
+    """What its profit and its bound are of: money, a `count` of subtasks, or their `priority`."""
+    if option_of(row, "aim") == "count":
+        return "count"
+    return "priority" if _object_in(row.details).get("aim") == "priority" else "profit"
 
 
 def checked_bound_of(row: Row) -> float | None:
+    if row.rests_on == (CHECKED_PROOF,):
+        return row.bound
     proof = _object_in(row.details).get("proof")
     bound = proof.get("bound") if isinstance(proof, dict) else None
     return bound if isinstance(bound, int | float) else None
 
 
+@lru_cache(maxsize=2**14)
 def _object_in(text: str) -> dict[str, Any]:
     try:
         value = json.loads(text)

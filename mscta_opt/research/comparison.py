@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from mscta_opt import notebook
 from mscta_opt.errors import InputError
@@ -16,10 +16,13 @@ from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
+from mscta_opt.research.measures import most_priority, priority_of
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     import pandas
+
+Shares = tuple[float, float] | tuple[None, None]  # the least and the most
 
 DAY_SECONDS = 60.0
 FOR_ONE_BATCH = {"solver": "auto", "preference": "completion-first", "greedy_teams": "frozen"}
@@ -32,9 +35,9 @@ class Score:
     Attributes:
         result: What the method returned, as a `Result` or a `Schedule`.
         profit: The money that its plan earns, or 0 if it has no plan.
-        ratio: The least that its profit can be as a share of the optimum, where 1 is optimal. If the optimum
-            is 0, the ratio is 1. It is `None` if there is no bound, if the optimum is a loss, or if the
-            method found no schedule.
+        ratio: The least that its profit can be as a share of the optimum, where 1 is optimal. Under the aim
+            `'priority'` it is the share of the optimum's priority. It is `None` if there is no bound, if the
+            optimum is 0 or a loss, or if the method found no schedule.
         ratio_at_most: The most that this share can be. It equals `ratio` once the optimum is proved.
     """
 
@@ -66,7 +69,8 @@ class Comparison:
         """
         import pandas
 
-        best = max(score.profit for score in (_score(self.optimum, self.optimum, 0), *self.methods.values()))
+        found = (self.optimum, *(score.result for score in self.methods.values()))
+        own = _score(self.optimum, self.optimum, max(result.profit or 0.0 for result in found))
         rows = [
             (
                 name,
@@ -77,7 +81,7 @@ class Comparison:
                 score.ratio_at_most,
                 score.result.seconds,
             )
-            for name, score in ({"optimum": _score(self.optimum, self.optimum, best)} | self.methods).items()
+            for name, score in ({"optimum": own} | self.methods).items()
         ]
         return pandas.DataFrame(
             rows, columns=["method", "status", "profit", "bound", "ratio", "ratio_at_most", "seconds"]
@@ -85,7 +89,8 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         proved = self.optimum.status == "optimal"
-        best = ("optimum", self.optimum.profit, 1) if proved else ("best found", self.optimum.profit, None)
+        share = 1 if proved and (self.optimum.profit or 0) > 0 else None
+        best = ("optimum" if proved else "best found", self.optimum.profit, share)
         rows = [best, *((name, score.profit, score.ratio) for name, score in self.methods.items())]
         return notebook.table(("method", "profit", "ratio" if proved else "ratio, at least"), rows, len(rows))
 
@@ -95,7 +100,7 @@ def compare(
     methods: Iterable[str | Heuristic] = PAPERS_HEURISTICS,
     *,
     time_limit: float | None = None,
-    proof: PathLike | None = None,
+    proof: PathLike | Literal[False] | None = None,
     day: bool = False,
     **options: Any,
 ) -> Comparison:
@@ -112,7 +117,8 @@ def compare(
             no other heuristic. Defaults to `None`, which means no limit for one batch, and 60 seconds for a
             day.
         proof: The file, named `.json` or `.json.gz`, to which to write a proof of the optimum's bound.
-            Defaults to `None`, which writes no proof.
+            Defaults to `None`, which checks a proof wherever that is cheap, and writes none. `False` checks
+            none.
         day: Whether to compare schedules for a whole day, and not plans for one batch. Defaults to `False`.
         **options: Keywords that every run gets. For one batch they are `solver`, `gap`, `threads`, `seed`,
             `preference`, `greedy_teams` and `on_progress`, as for `solve`. For a day they are `gap`,
@@ -131,7 +137,7 @@ def compare(
         >>> round(comparison.optimum.profit, 2), round(comparison.methods["greedy"].ratio, 3)
         (73.44, 0.592)
     """
-    if proof is not None:
+    if proof is not None and proof is not False:
         check_proof_output(proof)
     if day and time_limit is None:
         time_limit = DAY_SECONDS
@@ -144,6 +150,7 @@ def compare(
         own: dict[str, Any] = {"time_limit": time_limit if method == "exact" or is_program(method) else None}
         own |= {"solver": "auto"} if method == "fast" and not day else {}
         own |= {"gap": 0.0} if method != "exact" and day else {}
+        own |= {"proof": False} if proof is False else {}
         result = run(instance, method, **options | own)
         if result.details.get("stopped") == "interrupt":
             raise KeyboardInterrupt  # half a run of a heuristic has no ratio
@@ -154,8 +161,14 @@ def compare(
         options["start"] = max(plans, key=lambda result: result.profit or 0.0, default=None)
     optimum = run(instance, "exact", time_limit=clock.remaining, proof=proof, **options)
 
-    best = max(result.profit or 0.0 for result in (optimum, *results.values()))
-    return Comparison(optimum, {name: _score(result, optimum, best) for name, result in results.items()})
+    found = (optimum, *results.values())
+    if instance.aim == "priority":
+        known = max(priority_of(instance, result) for result in found)
+        scores = {name: _priority_score(instance, result, optimum, known) for name, result in results.items()}
+    else:
+        best = max(result.profit or 0.0 for result in found)
+        scores = {name: _score(result, optimum, best) for name, result in results.items()}
+    return Comparison(optimum, scores)
 
 
 def _schedule(instance: Instance, method: str | Heuristic, **options: Any) -> Schedule:
@@ -167,18 +180,33 @@ def _schedule(instance: Instance, method: str | Heuristic, **options: Any) -> Sc
     return schedule(instance, method, **options)
 
 
-def share_of(profit: float, optimum: Result | Schedule, known: float) -> tuple[float, float]:
+def share_of(profit: float, optimum: Result | Schedule, known: float) -> Shares:
     """The least and the most that a profit can be of the optimum, given that some plan earns `known`."""
     best = max(known, optimum.profit or 0.0)
-    ceiling = best if optimum.status == "optimal" else optimum.bound
-    low, high = sorted(profit / reference if reference else 1.0 for reference in (ceiling, best))
+    return shares(profit, best, best if optimum.status == "optimal" else optimum.bound)
+
+
+def shares(value: float, best: float, bound: float | None) -> Shares:
+    """The same, for an optimum that lies from `best` to `bound`. Nothing has no shares."""
+    if not bound:
+        return None, None
+    low, high = sorted(value / reference if reference else 1.0 for reference in (bound, best))
     return low, high
 
 
 def _score(result: Result | Schedule, optimum: Result | Schedule, best: float) -> Score:
     profit = result.profit or 0.0
-    if result.profit is None and isinstance(result, Schedule):
-        return Score(result, profit, None, None)
-    if optimum.bound is None or (optimum.profit or 0) < 0:
+    if not _is_rated(result, optimum) or (optimum.profit or 0) < 0:
         return Score(result, profit, None, None)  # a share of a loss means nothing
     return Score(result, profit, *share_of(profit, optimum, best))
+
+
+def _priority_score(
+    instance: Instance, result: Result | Schedule, optimum: Result | Schedule, known: int
+) -> Score:
+    most = most_priority(instance, known, optimum.status) if _is_rated(result, optimum) else None
+    return Score(result, result.profit or 0.0, *shares(priority_of(instance, result), known, most))
+
+
+def _is_rated(result: Result | Schedule, optimum: Result | Schedule) -> bool:
+    return optimum.bound is not None and not (result.profit is None and isinstance(result, Schedule))

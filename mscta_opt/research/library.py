@@ -1,5 +1,6 @@
 """`check_library`: a folder of instances, each with the best result known for it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +11,13 @@ from mscta_opt.formats.proofs import check
 from mscta_opt.formats.storage import read_result
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.methods import solve
-from mscta_opt.problem.checker import ProofVerdict
+from mscta_opt.problem import travel
+from mscta_opt.problem.checker import ProofVerdict, Verdict
+from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import Result, is_proved
+from mscta_opt.problem.result import Result
+from mscta_opt.research.measures import ROUNDING
+from mscta_opt.runtime.standing import CHECKED_PROOF, Bracket, stake_of
 
 RESULT_SUFFIX = ".result.json"
 PROOF_SUFFIXES = (".proof.json.gz", ".proof.json")
@@ -24,13 +29,16 @@ class Entry:
 
     Attributes:
         name: The name of the instance's file, without its suffix.
-        status: The status that the stored result claims.
+        status: The status as it was confirmed just now, by the proof, the prices or a fresh solve. A valid
+            plan is `'feasible'` without those, whatever it claims, and one that is not valid is `'unknown'`.
         profit: The money that the stored plan earns, as the checker recomputed it.
         bound: The upper bound that the stored result claims, in money, or `None` if it has none.
         price_bound: The bound that the result's worker prices prove, as recomputed, or `None` if it has no
             prices.
         faults: What is wrong, in words. It is empty if all is in order.
         proof: The `ProofVerdict` on its proof file, or `None` if it has none.
+        rests_on: Whose word the status is, as in the details of a `Result`.
+        unconfirmed: Whether the stored result claims to be optimal, and nothing has confirmed that.
     """
 
     name: str
@@ -40,6 +48,8 @@ class Entry:
     price_bound: float | None
     faults: tuple[str, ...]
     proof: ProofVerdict | None = None
+    rests_on: tuple[str, ...] = ()
+    unconfirmed: bool = False
 
 
 def check_library(folder: PathLike, *, time_limit: float | None = None) -> Iterator[Entry]:
@@ -49,7 +59,8 @@ def check_library(folder: PathLike, *, time_limit: float | None = None) -> Itera
         folder: The folder. Each instance `NAME.json` or `NAME.json.gz` in it must have a `NAME.result.json`.
             If it has a `NAME.proof.json.gz` or `NAME.proof.json`, that is checked too.
         time_limit: Also solve each instance afresh, for at most this many seconds. A plan that beats the
-            stored bound is then a fault. Defaults to `None`, which solves nothing.
+            stored bound is then a fault, and the solver's bound may confirm a plan that has no proof.
+            Defaults to `None`, which solves nothing.
 
     Returns:
         An iterator with an `Entry` for each instance, in the order of their names. Each is checked only when
@@ -99,15 +110,42 @@ def _entry(path: Path, time_limit: float | None) -> Entry:
         and not verdict.proof.optimal
     ):
         faults.append("the status is 'optimal', but the proof does not show it")
-    if time_limit is not None and stored.bound is not None:
-        faults += _refutations(instance, stored.bound, time_limit)
+    fresh = None if time_limit is None else _solved(instance, time_limit)
+    if fresh and _refutes(fresh, stored):
+        faults.append(f"a plan earns {fresh.profit:.15g}, which is above the stored bound")
+    shown = _confirmed(instance, stored, verdict, fresh)
     figures = verdict.profit, stored.bound, verdict.price_bound
-    return Entry(_beside(path, "").name, stored.status, *figures, tuple(faults), verdict.proof)
+    standing = shown.rests_on, stored.status == "optimal" != shown.status
+    return Entry(_beside(path, "").name, shown.status, *figures, tuple(faults), verdict.proof, *standing)
 
 
-def _refutations(instance: Instance, bound: float, time_limit: float) -> Iterator[str]:
-    fresh: Result = solve(instance, time_limit=time_limit)
+def _solved(instance: Instance, time_limit: float) -> Result:
+    fresh = solve(instance, time_limit=time_limit)
     if fresh.details.get("stopped") == "interrupt":
         raise KeyboardInterrupt
-    if fresh.profit is not None and not is_proved(bound, fresh.profit):
-        yield f"a plan earns {fresh.profit:.10g}, which is above the stored bound"
+    return fresh
+
+
+def _refutes(fresh: Result, stored: Result) -> bool:
+    if fresh.profit is None or stored.bound is None:
+        return False
+    return fresh.profit - stored.bound > ROUNDING * abs(fresh.profit)
+
+
+def _confirmed(instance: Instance, stored: Result, verdict: Verdict, fresh: Result | None) -> Conclusion:
+    """What is known of a stored plan, without its own word."""
+    proof, profit = verdict.proof, verdict.profit
+    if proof and proof.infeasible:
+        return conclude(Bracket(-math.inf, -math.inf, 0), [CHECKED_PROOF])
+    if not verdict.valid or stored.status in ("infeasible", "unknown"):
+        return Conclusion("unknown")
+    if proof and proof.optimal:  # the checker has judged that before any rounding
+        return Conclusion("optimal", profit, proof.bound, rests_on=(CHECKED_PROOF,))
+    cost = math.fsum(travel.team_cost(instance, *team) for team in stored.assignment.items())
+    stake = stake_of(-cost if instance.aim == "priority" else profit, cost)
+    bounds: list[tuple[float | None, tuple[str, ...]]] = [(verdict.price_bound, (CHECKED_PROOF,))]
+    bounds += [(fresh.bound, Conclusion.of(fresh).rests_on)] if fresh else []
+    conclusions = (
+        conclude(Bracket(profit, bound, stake), sources) for bound, sources in bounds if bound is not None
+    )
+    return next((own for own in conclusions if own.is_settled), Conclusion("feasible", profit))

@@ -15,6 +15,7 @@ from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.timeline import Dispatch, Hindsight, Simulation
 
 Outcome = Result | Schedule | Simulation | Hindsight
+ROUNDING = 1e-14  # the share by which two plans of one worth may differ, once their profits are doubles
 
 
 class _Trip(NamedTuple):
@@ -48,6 +49,20 @@ def measures_of(instance: Instance, outcome: Outcome) -> dict[str, float]:
             instance, [(t.worker, t.subtask) for t in trips if t.subtask is not None]
         )
     return measures
+
+
+def priority_of(instance: Instance, outcome: Outcome) -> int:
+    """The priority of the subtasks that it completes. Under that aim it stands for the made-up profit."""
+    if isinstance(outcome, Result | Schedule):
+        completed = list(outcome.assignment if isinstance(outcome, Result) else outcome.starts)
+    else:
+        completed = [id for batch in outcome.batches for id in batch.assignment]
+    return sum(instance.subtask(id).priority for id in completed)
+
+
+def most_priority(instance: Instance, reached: int, status: str) -> int:
+    """A bound on the priority of any plan, after a search that reached this much and ended in this status."""
+    return reached if status == "optimal" else sum(subtask.priority for subtask in instance.subtasks)
 
 
 def _evenness(instance: Instance, visits: list[tuple[str, str]]) -> float:

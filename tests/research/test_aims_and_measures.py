@@ -83,6 +83,7 @@ def test_a_study_of_days_aims_and_measures(tmp_path, monkeypatch):
         'measures = ["staff"]\n[[experiment]]\nfiles = ["choice.json"]\n'
         'methods = ["nearest"]\naim = "count"\n'
         '[[experiment]]\nfiles = ["example:day"]\nday = true\nproofs = true\n'
+        '[[experiment]]\nfiles = ["choice.json"]\nmethods = []\naim = "priority"\n'
     )
     rows = study(
         "s.toml", "rows.csv", methods={"staff": lambda instance, _: len(instance.workers)}, jobs=1
@@ -94,6 +95,7 @@ def test_a_study_of_days_aims_and_measures(tmp_path, monkeypatch):
     assert (rows[1].measures["profit"], rows[1].measures["staff"]) == (3, 3)
     assert (rows[2].method, rows[2].profit) == ("greedy", schedule(read("example:day"), "greedy").profit)
     assert rows[3].is_checked
+    assert (rows[4].status, rows[4].profit, rows[4].bound) == ("optimal", 3, 3)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,10 @@
-import pytest
+import json
 
-from mscta_opt import Instance, compare
+import pytest
+from click.testing import CliRunner
+
+from mscta_opt import Instance, audit, compare, write
+from mscta_opt.cli import main
 from tests.support.build import batch, job, stubborn, worker
 
 
@@ -13,8 +17,29 @@ def test_ratios_to_a_proven_optimum():
     )
 
 
-def test_a_ratio_to_nothing_is_one():
-    assert compare(Instance([], [])).methods["greedy"].ratio == 1
+def test_there_is_no_ratio_to_nothing(tmp_path):
+    write(idle := batch([worker("w", "a")], [job("t", "b", 5)]), path := tmp_path / "idle.json")
+    printed = CliRunner().invoke(main, ["compare", str(path)]).stdout
+    assert "There is nothing to earn" in printed
+    assert "1.000" not in printed
+    greedy = json.loads(CliRunner().invoke(main, ["compare", str(path), "--json"]).stdout)["methods"][
+        "greedy"
+    ]
+    assert (greedy["profit"], greedy["ratio"]) == (0, None)
+    found = audit(idle)
+    claim = found.claims["greedy-ratio"]
+    assert (claim.verdict, claim.figures["ratio"], found.plays["from_empty"].poa) == ("holds", None, None)
+
+
+def test_a_ratio_is_of_priority_where_the_profit_is_made_up(tmp_path):
+    jobs = [job("s", "a", 0, 3, priority=3), job("t", "b", 0, 7)]
+    instance = batch([worker("w1", "a"), worker("w2", "b")], jobs).replace(aim="priority")
+    [score] = compare(instance, [lambda _: {"s": ["w1"]}]).methods.values()
+    assert (score.ratio, score.ratio_at_most) == (0.75, 0.75)
+    write(instance, path := tmp_path / "jobs.json")
+    for command in ("compare", "audit"):
+        last = CliRunner().invoke(main, [command, str(path)]).stdout.splitlines()[-1]
+        assert "a priority of 4 out of 4, at a cost of 10.0000, proved optimal. That rests on" in last
 
 
 def test_without_a_proof_a_ratio_is_an_interval():

@@ -3,8 +3,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from mscta_opt import InputError, check_library, read, solve, write
+from mscta_opt.cli import main
 
 LIBRARY = Path(__file__).parents[2] / "instances"
 QUICK_PROOF_BYTES = 12_000  # `mscta library instances` checks the rest, in about a minute
@@ -23,7 +25,7 @@ def test_the_library_holds_what_its_table_says(tmp_path):
     for entry in entries:
         assert entry.faults == ()
         assert entry.bound <= entry.price_bound * (1 + 1e-6)
-        bound = "proved" if entry.status == "optimal" else f"{entry.bound:.4f}"
+        bound = "proved" if entry.status == "optimal" or entry.unconfirmed else f"{entry.bound:.4f}"
         assert f"| `{entry.name}` | {entry.profit:.4f} | {bound} |" in table
 
 
@@ -45,6 +47,18 @@ def test_a_false_result_is_caught(tmp_path):
     assert "claims a profit of 99" in next(check_library(tmp_path)).faults[0]
     write(replace(greedy, status="optimal", bound=greedy.profit), tmp_path / "a.result.json")
     assert "above the stored bound" in next(check_library(tmp_path, time_limit=60)).faults[0]
+
+
+def test_a_stored_status_is_checked_again_or_not_repeated(tmp_path):
+    write(weddings := read("example:weddings"), tmp_path / "a.json")
+    write(solve(weddings), tmp_path / "a.result.json")
+    [entry] = check_library(tmp_path)
+    assert (entry.status, entry.unconfirmed, entry.faults) == ("feasible", True, ())
+    assert "optimal" not in CliRunner().invoke(main, ["library", str(tmp_path)]).stdout
+    assert next(check_library(tmp_path, time_limit=60)).status == "optimal"
+    write(solve(weddings, certificate=True), tmp_path / "a.result.json")
+    printed = CliRunner().invoke(main, ["library", str(tmp_path)]).stdout
+    assert printed.endswith("1 of 1 are optimal. That rests on a checked proof.\n")
 
 
 def test_a_proof_beside_a_result_must_bear_it_out(tmp_path):

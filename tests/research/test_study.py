@@ -252,8 +252,9 @@ def test_the_first_formats_open(tmp_path):
     assert stored[0].method == "=greedy"
 
 
-def test_rows_say_which_optima_have_a_checked_proof(design):
+@pytest.mark.parametrize("setting", ["", "proofs = true"])
+def test_rows_say_which_optima_have_a_checked_proof(design, setting):
     unproved = EXPERIMENT.replace('"small"', '"other"') + "proofs = false\n"
-    study(design("methods = ['greedy']\nproofs = true", EXPERIMENT + unproved), "rows.csv")
+    study(design(f"methods = ['greedy']\n{setting}", EXPERIMENT + unproved), "rows.csv")
     checked = [(row.experiment, row.method) for row in read_rows("rows.csv") if row.is_checked]
     assert checked == [("small", "optimum")] * 2

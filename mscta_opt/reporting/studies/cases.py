@@ -8,8 +8,11 @@ from statistics import fmean
 from typing import NamedTuple, TypeVar
 
 from mscta_opt.errors import InputError, plain, quote
-from mscta_opt.formats.study_rows import OPTIMUM, Row, checked_bound_of, instance_of, option_of
-from mscta_opt.problem.result import is_proved
+from mscta_opt.formats.study_rows import OPTIMUM, Row, aim_of, checked_bound_of, instance_of, option_of
+from mscta_opt.problem.conclusion import conclude
+from mscta_opt.reporting.studies.samples import sample_labels
+from mscta_opt.research.measures import ROUNDING
+from mscta_opt.runtime.standing import CHECKED_PROOF, OPTIMALITY_TOLERANCE, Bracket
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -26,9 +29,10 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """One instance, and each method's runs on it: one, unless it is repeated."""
+    """One instance, and each method's runs on it: one, unless it is repeated or several seeds share it."""
 
     runs: dict[str, list[Row]]
+    sample: Hashable  # the same for all cases that are alike
 
     @property
     def rows(self) -> list[Row]:
@@ -39,10 +43,8 @@ class Case:
         return self.rows[0]
 
     @property
-    def name(self) -> str:
-        row = self.labels
-        point = f", {row.parameter} {row.value}" if row.parameter else ""
-        return plain(f"{row.experiment}{point}, {row.source}, seed {row.seed}")
+    def experiment(self) -> tuple[str, str]:
+        return self.labels.study, self.labels.experiment
 
     @cached_property
     def problem(self) -> str:
@@ -52,17 +54,17 @@ class Case:
             [next(digests, instance_of(self.labels)), *(option_of(self.labels, rule) for rule in RULES)]
         )
 
-    @property
-    def by_count(self) -> bool:
-        """Its rows' profits are numbers of completed subtasks."""
-        return bool(option_of(self.labels, "aim") == "count")
+    @cached_property
+    def aim(self) -> str:
+        """What its rows' profits are: money, a `count` of subtasks, or their `priority`."""
+        return next((aim for row in self.rows if (aim := aim_of(row)) != "profit"), "profit")
 
     def has_claimed_ratio(self, method: str) -> bool:
         """The paper claims 1 - 1/e for its greedy, on the profit of one batch."""
         rows = self.runs.get(method, ())
         is_greedy = any((option_of(row, "method") or row.method) == "greedy" for row in rows)
         return is_greedy and not (
-            option_of(self.labels, "interval") or option_of(self.labels, "day") or self.by_count
+            option_of(self.labels, "interval") or option_of(self.labels, "day") or self.aim != "profit"
         )
 
     def measure(self, method: str, name: str) -> float | None:
@@ -78,23 +80,58 @@ class Case:
         bound = min((row.bound for row in self.rows if row.bound is not None), default=None)
         if bound is None or self.best is None:
             return None
-        if not is_proved(bound, self.best):
-            raise InputError(f"{self.name}: a profit of {self.best:g} is above a bound of {bound:g}")
-        return Span(self.best, self.best if is_proved(self.best, bound) else bound)
+        # Early releases rounded a bound down to the profit, by up to this tolerance.
+        if self.best - bound > OPTIMALITY_TOLERANCE * abs(bound):
+            name = name_of(self.labels)
+            raise InputError(f"{name}: a profit of {self.best:g} is above a bound of {bound:g}")
+        return Span(self.best, self.best if self.is_settled else max(self.best, bound))
+
+    @cached_property
+    def _settling(self) -> list[Row]:
+        """The runs that prove the optimum, or that there is no plan, and that no other run's plan refutes."""
+        if (best := self.best) is None:
+            return [row for row in self.rows if row.status == "infeasible"]
+        return [
+            row
+            for row in self.rows
+            if row.bound is not None
+            and best - row.bound <= ROUNDING * abs(best)
+            # A run that stopped short may have a bound that another method's plan meets exactly.
+            and (row.status == "optimal" or conclude(Bracket(best, row.bound, 0), ()).is_settled)
+        ]
 
     @property
-    def proved(self) -> bool:
-        return self.optimum is not None and self.optimum.low == self.optimum.high
+    def is_settled(self) -> bool:
+        return bool(self._settling)
+
+    @cached_property
+    def rests_on(self) -> tuple[str, ...]:
+        """Whose word the optimum is. It is empty if that is not proved, or if the rows do not say."""
+        words = [row.rests_on for row in self._settling]
+        return max(words, key=lambda sources: (sources == (CHECKED_PROOF,), bool(sources)), default=())
 
     @property
     def checked(self) -> bool:
-        return any(row.is_checked for row in self.rows)
+        return self.rests_on == (CHECKED_PROOF,)
 
     @property
     def has_checked_bound(self) -> bool:
         """Whether the proof checker confirmed the least bound, which need not meet a plan."""
-        bounds = [bound for row in self.rows if (bound := checked_bound_of(row)) is not None]
-        return self.checked or bool(self.optimum and bounds and is_proved(self.optimum.high, min(bounds)))
+        if self.checked or self.optimum is None:
+            return self.checked
+        bounds, high = map(checked_bound_of, self.rows), self.optimum.high
+        return any(bound is not None and bound - high <= ROUNDING * abs(high) for bound in bounds)
+
+    def why_left_out(self, methods: Iterable[str]) -> str | None:
+        """Why it says nothing of how these methods compare, if so."""
+        if any(row.status == "infeasible" for row in self.rows):
+            return "there is no plan at all"
+        if not self.runs.keys() >= set(methods):
+            return "some method has not been run"
+        return "there is nothing to earn" if self.is_worthless else None
+
+    def counts_for(self, methods: Iterable[str]) -> bool:
+        return self.why_left_out(methods) is None
 
     @property
     def is_worthless(self) -> bool:
@@ -135,16 +172,36 @@ class Case:
         return Span(*sorted((profit / high, min(1.0, profit / (low or high)))))
 
 
+def name_of(row: Row) -> str:
+    """Where a run stands in its study."""
+    point = f", {row.parameter} {row.value}" if row.parameter else ""
+    return plain(f"{row.experiment}{point}, {row.source}, seed {row.seed}")
+
+
 def cases_of(rows: Iterable[Row]) -> list[Case]:
-    by_instance = grouped(rows, lambda row: (row.study, row.experiment, row.value, row.source, row.seed))
-    cases = []
-    for group in by_instance.values():
-        runs = grouped(group, lambda row: (row.method, row.repeat)).values()
-        cases.append(case := Case(grouped((same[0] for same in runs), lambda row: row.method)))
-        for same in runs:
-            if len({row.run for row in same}) > 1:
-                raise InputError(f"{case.name}: there are two different runs of {quote(same[0].method)}")
-    return cases
+    """One for each instance at each point. Seeds that give the same instance are repeats on it."""
+
+    def place(row: Row) -> tuple[str, ...]:
+        return row.study, row.experiment, row.value, row.source
+
+    runs = list(grouped(rows, lambda row: (place(row), row.seed, row.method, row.repeat)).values())
+    for first, *others in runs:
+        if any(other.run != first.run for other in others):
+            raise InputError(f"{name_of(first)}: there are two different runs of {quote(first.method)}")
+    once = [first for first, *_ in runs]
+    samples = dict(zip(once, sample_labels(once), strict=True))
+    by_seed = grouped(once, lambda row: (place(row), row.seed)).values()
+    cases = [Case(grouped(same, lambda row: row.method), samples[same[0]]) for same in by_seed]
+    return list(map(_merged, grouped(cases, lambda case: (place(case.labels), case.problem)).values()))
+
+
+def _merged(cases: list[Case]) -> Case:
+    if len(cases) == 1:
+        return cases[0]
+    once: dict[Hashable, Row] = {}
+    for row in (row for case in cases for row in case.rows):
+        once.setdefault((row.method, row.seed, row.repeat, row.run), row)
+    return Case(grouped(once.values(), lambda row: row.method), cases[0].sample)
 
 
 def distinct(cases: Sequence[Case]) -> list[Case]:
@@ -156,19 +213,18 @@ def distinct(cases: Sequence[Case]) -> list[Case]:
             for name in ("method", "parameters", "preference", "greedy_teams", "solver", "gap")
         ]
 
+    def agree(one: Case, other: Case) -> bool:
+        return all(settings(one.runs[m]) == settings(other.runs[m]) for m in one.runs.keys() & other.runs)
+
     merged: list[Case] = []
-    for same in grouped(cases, lambda case: (case.problem, case.labels.seed)).values():
-        variants: list[dict[str, list[Row]]] = []
+    for same in grouped(cases, lambda case: case.problem).values():
+        variants: list[Case] = []
         for case in same:
-            fits = (
-                runs
-                for runs in variants
-                if all(settings(runs[m]) == settings(case.runs[m]) for m in runs.keys() & case.runs)
-            )
-            if (runs := next(fits, None)) is None:
-                variants.append(runs := {})
-            runs |= {method: rows for method, rows in case.runs.items() if method not in runs}
-        merged += map(Case, variants)
+            if (at := next((at for at, own in enumerate(variants) if agree(own, case)), None)) is None:
+                variants.append(case)
+            else:
+                variants[at] = _merged([variants[at], case])
+        merged += variants
     return merged
 
 
@@ -178,14 +234,10 @@ def control_of(cases: Iterable[Case]) -> str | None:
     return named.pop() if len(named) == 1 else None
 
 
-def shared(cases: Sequence[Case]) -> list[Case]:
-    """Those that every method has been run on, and that have a plan at all."""
-    methods = set(methods_of(cases))
-    return [
-        case
-        for case in cases
-        if methods <= case.runs.keys() and all(row.status != "infeasible" for row in case.rows)
-    ]
+def comparable(cases: Sequence[Case]) -> list[Case]:
+    """Those that every method has been run on, and on which there is something to earn."""
+    methods = methods_of(cases)
+    return [case for case in cases if case.counts_for(methods)]
 
 
 def methods_of(cases: Iterable[Case]) -> list[str]:

@@ -24,6 +24,7 @@ from mscta_opt.reporting.studies.summary import Experiment, Score
 
 CLAIMED_RATIO = 1 - 1 / math.e
 CLAIM = "1 − 1/e, claimed for greedy"
+EARNINGS = {"profit": "Profit", "count": "Subtasks", "priority": "Priority"}  # by the aim
 NARROW = 5.0  # inches, below which panels stand above each other
 BAR_WIDTH = 0.1
 
@@ -31,7 +32,7 @@ BAR_WIDTH = 0.1
 def experiment_figure(experiment: Experiment, looks: Looks, width: float = style.SCREEN) -> Figure:
     """Profit and time as in the paper, and the ratio to the optimum, which it does not compute."""
     points = list(experiment.points.values())
-    titles = {"profit": "Subtasks completed" if experiment.by_count else "Profit", "seconds": "Seconds"}
+    titles = {"profit": EARNINGS[experiment.aim], "seconds": "Seconds"}
     if any(score.ratio for point in points for score in point.values()):
         titles["ratio"] = "Ratio to the optimum"
     figure, panels, looks = _means_figure(experiment, experiment.title, titles, getattr, looks, width)

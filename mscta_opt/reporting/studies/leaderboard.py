@@ -1,43 +1,38 @@
 """A report as Markdown, with no figures: for each experiment, the methods from the best down."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from mscta_opt.formats.study_rows import OPTIMUM, Row
 from mscta_opt.reporting.studies import tables
-from mscta_opt.reporting.studies.cases import Case, grouped
 from mscta_opt.reporting.studies.conclusions import Conclusion
 from mscta_opt.reporting.studies.summary import Experiment
 
 KEY = """\
 A *ratio* is a method's profit over the optimum of the same instance. Where the optimum is not proved, it is
-a range, whose lower end is the ratio to the bound. Figures are means over the seeds, and brackets and ± give
-95% intervals. A *checked* optimum or bound has been recomputed from its proof in exact arithmetic. A run that
-*failed* gave no plan, and counts as earning nothing."""
-COLUMNS = ("Method", "Ratio", "Worst ratio", "Profit", "Subtasks", "Seconds", "Failed")
+a range, whose lower end is the ratio to the bound. Figures are means over the instances, and brackets and ±
+give 95% intervals. A *checked* optimum or bound has been recomputed from its proof in exact arithmetic. A run
+that *failed* gave no plan, and counts as earning nothing. A *sample* holds the instances that are alike, such
+as those of one seed. Each *p* is from Wilcoxon's test, corrected for all the comparisons on this page."""
+COLUMNS = ("Method", "Ratio", "Worst ratio", "Profit", "Subtasks", "Priority", "Seconds", "Failed")
 
 
 def leaderboard(
     title: str,
-    overall: Conclusion | None,
-    experiments: Sequence[Experiment],
-    cases: Sequence[Case],
+    overall: Sequence[Conclusion],
+    experiments: Sequence[tuple[Experiment, Conclusion]],
     rows: Sequence[Row],
 ) -> str:
-    parts = [f"# {tables.as_markdown(title)}", KEY, *_told(overall, "**Overall.** ")]
-    groups = grouped(cases, lambda case: (case.labels.study, case.labels.experiment)).values()
-    for experiment, own in zip(experiments, groups, strict=True):
-        proved, checked = sum(case.proved for case in own), sum(case.has_checked_bound for case in own)
-        parts += [f"## {tables.as_markdown(experiment.title)}", *_told(experiment.conclusion)]
-        parts.append(
-            f"The optimum is proved on {proved} of {len(own)}, and it or its bound is checked on {checked}."
-        )
-        parts.append(tables.markdown(_ranked(experiment)))
+    parts = [f"# {tables.as_markdown(title)}", KEY]
+    parts += (f"**{tables.as_markdown(conclusion.title)}.** {_told(conclusion)}" for conclusion in overall)
+    for experiment, conclusion in experiments:
+        heading = f"## {tables.as_markdown(experiment.title)}"
+        parts += [heading, _told(conclusion), tables.markdown(_ranked(experiment))]
     return "\n\n".join([*parts, "## Machines", tables.markdown(tables.machine_table(rows))]) + "\n"
 
 
-def _told(conclusion: Conclusion | None, lead: str = "") -> Iterator[str]:
-    if conclusion:
-        yield lead + tables.as_markdown(" ".join(filter(None, conclusion)))
+def _told(conclusion: Conclusion) -> str:
+    paragraphs = f"{conclusion.text} {conclusion.warning}".strip(), conclusion.evidence
+    return "\n\n".join(map(tables.as_markdown, paragraphs))
 
 
 def _ranked(experiment: Experiment) -> tables.Table:

@@ -1,13 +1,15 @@
-"""A mean over instances, with its interval."""
+"""A mean over instances, with an interval that allows for those which are alike."""
 
-from collections.abc import Sequence
-from math import inf, sqrt
-from statistics import fmean, stdev
+from collections.abc import Iterable, Sequence
+from math import fsum, inf, sqrt
+from statistics import fmean, pstdev
 from typing import NamedTuple
 
 from scipy.special import stdtrit
 
 from mscta_opt.reporting.studies.cases import Case, Span, grouped
+
+Sample = list[Span]  # a figure for each of its instances
 
 
 class Mean(NamedTuple):
@@ -18,35 +20,32 @@ class Mean(NamedTuple):
     interval: Span | None
 
     @classmethod
-    def of(cls, samples: Sequence[Span], possible: Span | None = None) -> "Mean":
-        """With Student's 95% interval, cut to what is `possible`."""
-        lows, highs = zip(*samples, strict=True)
-        low, high, count = fmean(lows), fmean(highs), len(samples)
-        if count == 1:
+    def of(cls, samples: Sequence[Sample], possible: Span | None = None) -> "Mean":
+        """Every instance weighs the same. The 95% interval is cut to what is `possible`."""
+        low, high = _middle(span for sample in samples for span in sample)
+        if len(samples) == 1:
             return cls(low, high, None)
-        reach = float(stdtrit(count - 1, 0.975)) / sqrt(count)
+        quantile = float(stdtrit(len(samples) - 1, 0.975))
+        below = quantile * _standard_error([[span.low for span in sample] for sample in samples])
+        above = quantile * _standard_error([[span.high for span in sample] for sample in samples])
         least, most = possible or (-inf, inf)
-        return cls(
-            low, high, Span(max(least, low - reach * stdev(lows)), min(most, high + reach * stdev(highs)))
-        )
+        return cls(low, high, Span(max(least, low - below), min(most, high + above)))
 
 
-def samples_of(figures: Sequence[tuple[Case, Span]]) -> list[Span]:
-    """Runs on one file are not independent, so among several files each counts once."""
-    by_source = grouped(figures, lambda figure: figure[0].labels.source)
-    if len(by_source) > 1:
-        return [Span(*Mean.of([span for _, span in group])[:2]) for group in by_source.values()]
-    return [span for _, span in figures]
+def samples_of(figures: Iterable[tuple[Case, Span]]) -> list[Sample]:
+    """An instance that occurs several times gets the mean of its figures."""
+    samples = grouped(figures, lambda figure: figure[0].sample).values()
+    by_instance = (grouped(sample, lambda figure: figure[0].problem).values() for sample in samples)
+    return [[_middle(span for _, span in same) for same in instances] for instances in by_instance]
 
 
-def pooled_samples_of(figures: Sequence[tuple[Case, Span]]) -> list[Span]:
-    """Over several points or experiments. The instances that one seed draws from one source are alike, and so
-    make one sample. So do all the runs on one file, unless there is nothing else.
-    """
-    samples = []
-    for source in (by_source := grouped(figures, lambda figure: figure[0].labels.source)).values():
-        by_seed = grouped(source, lambda figure: figure[0].labels.seed).values()
-        is_file = len({frozenset(case.problem for case, _ in same) for same in by_seed}) == 1
-        for same in [source] if is_file and len(by_source) > 1 else by_seed:
-            samples.append(Span(*Mean.of([span for _, span in same])[:2]))
-    return samples
+def _middle(spans: Iterable[Span]) -> Span:
+    return Span(*map(fmean, zip(*spans, strict=True)))
+
+
+def _standard_error(samples: list[list[float]]) -> float:
+    """By the jackknife, which leaves out one sample at a time. For samples of one size it is Student's."""
+    totals = [fsum(sample) for sample in samples]
+    total, count = fsum(totals), sum(map(len, samples))
+    means = [(total - part) / (count - len(sample)) for part, sample in zip(totals, samples, strict=True)]
+    return pstdev(means) * sqrt(len(samples) - 1)

@@ -16,8 +16,8 @@ from mscta_opt.formats.syntax.files import PathLike, check_output, make_folder, 
 from mscta_opt.reporting import style
 from mscta_opt.reporting.pages import render
 from mscta_opt.reporting.studies import charts, grids, tables
-from mscta_opt.reporting.studies.cases import Case, cases_of, control_of, distinct, methods_of
-from mscta_opt.reporting.studies.conclusions import conclusion_of
+from mscta_opt.reporting.studies.cases import Case, cases_of, distinct, methods_of
+from mscta_opt.reporting.studies.conclusions import conclusions_of
 from mscta_opt.reporting.studies.leaderboard import leaderboard
 from mscta_opt.reporting.studies.looks import looks_of
 from mscta_opt.reporting.studies.summary import experiments_of
@@ -37,7 +37,7 @@ class Section(NamedTuple):
 
 def report(
     rows: PathLike | Iterable[PathLike],
-    output: PathLike,
+    output: PathLike | Iterable[PathLike],
     *,
     width: str | float | None = None,
     control: str | None = None,
@@ -46,12 +46,12 @@ def report(
     """Turn the rows of a study into a page, figures or tables.
 
     A report gives each method's mean profit, ratio to the optimum and running time, with 95% confidence
-    intervals, and tests the methods against each other. It warns if there are too few seeds for any
-    difference to be significant.
+    intervals, and tests the methods against each other. It warns if there are too few independent samples for
+    any difference to be significant.
 
     Args:
         rows: The CSV file that `study` wrote, or a list of such files.
-        output: Where to write. The name decides the form.
+        output: Where to write, or a list of such places. The name decides the form.
 
             - `.html` is a page with the conclusions, figures and tables.
             - `.pdf` has the figures, one on each page.
@@ -89,30 +89,31 @@ def report(
     """
     inches = style.inches(width)
     sources = [rows] if isinstance(rows, str | OsPath) else list(rows)
-    target = Path(output)
-    suffix = "" if target.is_dir() else target.suffix.lower()
-    if suffix not in ("", ".pdf", ".md", *WHOLE):
+    targets = list(map(Path, [output] if isinstance(output, str | OsPath) else output))
+    suffixes = {target: "" if target.is_dir() else target.suffix.lower() for target in targets}
+    for target in (target for target in targets if suffixes[target] not in ("", ".pdf", ".md", *WHOLE)):
         raise InputError(
-            f"{output}: name it .html, .csv, .tex, .pdf or .md, or name a folder, which gets SVG too"
+            f"{target}: name it .html, .csv, .tex, .pdf or .md, or name a folder, which gets SVG too"
         )
     stored = [row for source in sources for row in read_rows(source)]
     with within(", ".join(map(str, sources))):
         if not stored:
             raise InputError("there are no rows yet")
         whole = _Report(stored, inches, control, [measures] if isinstance(measures, str) else list(measures))
-    files: dict[Path, Callable[[], bytes]]
-    if suffix:
-        files = {target: partial(whole.document, suffix)}
-    else:
-        with within(target):
-            make_folder(target)
-        files = {target / name: content for name, content in whole.files()}
+    files: dict[Path, Callable[[], bytes]] = {}
+    for target, suffix in suffixes.items():
+        if suffix:
+            files[target] = partial(whole.document, suffix)
+        else:
+            with within(target):
+                make_folder(target)
+            files |= {target / name: content for name, content in whole.files()}
     for path in files:
         check_output(path, sources)
     for path, content in files.items():
         with within(path):
             write_bytes(path, content())
-    for warning in dict.fromkeys(own.conclusion.warning for own in whole.experiments if own.conclusion):
+    for warning in dict.fromkeys(conclusion.warning for conclusion in whole.conclusions):
         if warning:
             warnings.warn(warning, stacklevel=2)
     return list(files)
@@ -127,8 +128,7 @@ class _Report:
         _require_among("measure", measures, self.measures)
         self.title = "; ".join(dict.fromkeys(row.study for row in self.rows))
         self.experiments, self.distinct = experiments_of(self.cases, control), distinct(self.cases)
-        is_one_scale = len(self.experiments) > 1 and len({own.by_count for own in self.experiments}) == 1
-        self.overall = conclusion_of(self.cases, control or control_of(self.cases)) if is_one_scale else None
+        self.overall, self.conclusions = conclusions_of(self.cases, control)
         self._width, self._drawn = width, measures
         self._picture = cache(style.picture)  # a folder has each SVG twice, alone and in the page
 
@@ -157,7 +157,8 @@ class _Report:
         if suffix == ".csv":
             return tables.summary_csv(self.experiments).encode()
         if suffix == ".md":
-            return leaderboard(self.title, self.overall, self.experiments, self.cases, self.rows).encode()
+            experiments = list(zip(self.experiments, self.conclusions, strict=True))
+            return leaderboard(self.title, self.overall, experiments, self.rows).encode()
         if suffix == ".tex":
             floats = [
                 tables.latex(section.title + more, table)
@@ -173,28 +174,15 @@ class _Report:
         return render(
             "report.html",
             title=self.title,
-            overall=self.overall,
-            experiments=self.experiments,
+            conclusions=[*self.overall, *self.conclusions],
             measures={name: MEASURES.get(name, "A further measure of this study.") for name in self.measures},
-            runs=len(self.rows),
-            instances=self._count(lambda _: True),
-            repeats=len(self.cases) - len({(case.problem, case.labels.seed) for case in self.cases}),
-            proved=self._count(lambda case: case.proved),
-            checked=self._count(lambda case: case.checked),
-            worthless=self._count(lambda case: case.is_worthless),
-            unshared=len(self.cases)
-            - sum(
-                next(iter(point.values())).instances for e in self.experiments for point in e.points.values()
-            ),
+            checked=any(case.checked for case in self.cases),
             proofs=tables.proof_table(self.cases),
             sections=self.sections,
             drawn=lambda figure: style.inline(self._picture(figure, ".svg")),
             failures=tables.failure_table(self.cases),
             machines=tables.machine_table(self.rows),
         ).encode()
-
-    def _count(self, holds: Callable[[Case], bool]) -> int:
-        return len({case.problem for case in self.cases if holds(case)})
 
     def _sections(self, cases: Sequence[Case], width: float) -> Iterator[Section]:
         looks = looks_of(methods_of(cases))

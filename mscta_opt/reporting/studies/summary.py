@@ -6,8 +6,7 @@ from math import fsum, inf, sqrt
 from statistics import fmean, variance
 
 from mscta_opt.formats.study_rows import OPTIMUM
-from mscta_opt.reporting.studies.cases import Case, Span, control_of, grouped, methods_of, shared
-from mscta_opt.reporting.studies.conclusions import Conclusion, conclusion_of
+from mscta_opt.reporting.studies.cases import Case, Span, comparable, control_of, grouped, methods_of
 from mscta_opt.reporting.studies.means import Mean, samples_of
 from mscta_opt.reporting.studies.pairs import Pairing, pairings_by_value
 
@@ -21,7 +20,7 @@ class Score:
     runs: int
     failed: int
     instances: int  # that all the methods have run on
-    worthless: int  # those of them whose optimum is 0, and that have no ratio
+    worthless: int  # those of them whose optimum is 0, and that are in no mean
     profit: Mean | None
     seconds: Mean | None
     ratio: Mean | None = None
@@ -38,13 +37,12 @@ class Experiment:
     axis: str
     points: dict[str, dict[str, Score]]  # by value, then by method
     pairings: dict[str, list[Pairing]]  # by value
-    conclusion: Conclusion | None = None
-    by_count: bool = False  # its profits are numbers of completed subtasks
+    aim: str = "profit"  # what its profits are
     has_claimed_ratio: bool = False  # the paper claims 1 - 1/e for one of its methods
 
 
 def experiments_of(cases: Sequence[Case], control: str | None = None) -> list[Experiment]:
-    groups = grouped(cases, lambda case: (case.labels.study, case.labels.experiment))
+    groups = grouped(cases, lambda case: case.experiment)
     return [_experiment(group, control or control_of(group)) for group in groups.values()]
 
 
@@ -69,14 +67,17 @@ def _experiment(cases: list[Case], control: str | None) -> Experiment:
     }
     title, axis = row.title or row.experiment, row.parameter or "instance"
     is_claimed = any(map(cases[0].has_claimed_ratio, methods_of(cases)))
-    tests = pairings_by_value(cases, control), conclusion_of(cases, control)
-    return Experiment(row.experiment, title, axis, scores, *tests, cases[0].by_count, is_claimed)
+    pairings = pairings_by_value(cases, control)
+    aim = next((case.aim for case in cases if case.aim != "profit"), "profit")
+    return Experiment(row.experiment, title, axis, scores, pairings, aim, is_claimed)
 
 
 def _score(cases: list[Case], method: str) -> Score:
-    rows, common = [row for case in cases for row in case.runs.get(method, ())], shared(cases)
+    rows, common = [row for case in cases for row in case.runs.get(method, ())], comparable(cases)
     failed = sum(row.profit is None for row in rows)
-    counts = len(rows), failed, len(common), sum(case.is_worthless for case in common)
+    methods = set(methods_of(cases))
+    worthless = {case.problem for case in cases if case.is_worthless and methods <= case.runs.keys()}
+    counts = len(rows), failed, len({case.problem for case in common} | worthless), len(worthless)
     seconds = _mean(_timed(common), lambda case: _exactly(case.seconds(method)), Span(0, inf))
     if method == OPTIMUM:  # over fewer instances than the methods, it could seem to lie below them
         is_known = all(case.optimum for case in common)
@@ -91,7 +92,7 @@ def _score(cases: list[Case], method: str) -> Score:
 
 
 def _measures(cases: list[Case], method: str) -> dict[str, Mean]:
-    common = shared(cases)
+    common = comparable(cases)
     names = dict.fromkeys(
         name for case in common for row in case.runs.get(method, ()) for name in row.measures
     )

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from mscta_opt.errors import plain
 from mscta_opt.formats.study_rows import Row
 from mscta_opt.formats.syntax.cells import Cell, to_csv
-from mscta_opt.reporting.studies.cases import Case, Span, grouped
-from mscta_opt.reporting.studies.charts import CLAIMED_RATIO
+from mscta_opt.reporting.studies.cases import Case, Span, grouped, name_of
+from mscta_opt.reporting.studies.charts import CLAIMED_RATIO, EARNINGS
 from mscta_opt.reporting.studies.means import Mean
 from mscta_opt.reporting.studies.summary import Experiment, worst_of
 
@@ -51,7 +51,7 @@ def experiment_table(experiment: Experiment) -> Table:
             "Runs": str(score.runs),
             "Failed": str(score.failed),
             "Optimum 0": str(score.worthless) if score.worthless else "",
-            "Subtasks" if experiment.by_count else "Profit": _mean(score.profit, 5),
+            EARNINGS[experiment.aim]: _mean(score.profit, 5),
             "Ratio": _share(score.ratio),
             "Of totals": _span(score.totals, 3),
             "Worst ratio": _span(score.worst, 3),
@@ -108,7 +108,12 @@ def pairing_table(experiment: Experiment) -> Table | None:
 def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
     rows = []
     for method in methods:
-        ratios = [(min(case.ratios(method)), case.name) for case in cases if case.ratios(method)]
+        ratios = [
+            (ratio, name_of(row))
+            for case in cases
+            if case.ratio(method)
+            for ratio, row in zip(case.ratios(method), case.runs[method], strict=True)
+        ]
         claimed = [
             min(case.ratios(method)) for case in cases if case.has_claimed_ratio(method) and case.is_rated
         ]
@@ -126,14 +131,14 @@ def proof_table(cases: Sequence[Case]) -> Table:
     ).items():
         unchecked = [f"{case.labels.source}, seed {case.labels.seed}" for case in group if not case.checked]
         named = "all" if len(unchecked) == len(group) else "; ".join(unchecked)
-        counts = (len(group), sum(case.proved for case in group), len(group) - len(unchecked))
+        counts = (len(group), sum(case.is_settled for case in group), len(group) - len(unchecked))
         rows.append([name, value, named, *map(str, counts)])
     return Table(["Experiment", "Value", "Not checked", "Instances", "Proved", "Checked"], rows, 3)
 
 
 def failure_table(cases: Sequence[Case]) -> Table:
     rows = [
-        [case.name, row.method, row.status, row.error]
+        [name_of(row), row.method, row.status, row.error]
         for case in cases
         for row in case.rows
         if row.profit is None

@@ -64,9 +64,8 @@ def audit(
     trial = Trial(instance, clock, fields.convert(seed, fields.Seed, "seed"), free)
     judges = {name: dict(charge.readings) for name, charge in CLAIMS.items()}
     for method in methods:
-        result = solve(
-            instance, method, time_limit=clock.remaining * METHOD_SHARE, seed=seed, greedy_teams=greedy_teams
-        )
+        limit = clock.remaining * METHOD_SHARE
+        result = solve(instance, method, time_limit=limit, seed=seed, greedy_teams=greedy_teams, proof=False)
         if result.details.get("stopped") == "interrupt":
             clock.stop()
         ratios = judges["greedy-ratio"]

@@ -8,8 +8,9 @@ from mscta_opt.heuristics.builtin.task_greedy import task_greedy
 from mscta_opt.heuristics.bundles.groups import guaranteed_ratio
 from mscta_opt.heuristics.bundles.holdings import Holdings
 from mscta_opt.heuristics.release import settle
+from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import to_plan
-from mscta_opt.problem.result import Teams, is_proved
+from mscta_opt.problem.result import Teams
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.trial import Trial
 from mscta_opt.research.comparison import share_of
@@ -60,7 +61,7 @@ def optimum_is_stable(trial: Trial) -> Finding:
         f"From the optimum of {best:.6g}, it settles at {profit:.6g}.",
         {"value": profit, "best": best},
     )
-    if is_proved(profit, best):
+    if profit >= best * (1 - SLACK):
         return Finding("holds", reason, figures)
     return Finding("violated", reason, figures, {"plan": settled, "better": optimum.assignment})
 
@@ -72,11 +73,13 @@ def _ratio(trial: Trial, subject: str, holdings: Holdings, steps: Iterable[Step]
     profit, claimed = trial.referee.profit(plan := _plan(trial, holdings)), guaranteed_ratio(trial.market)
     least, most = share_of(profit, trial.optimum, profit)
     figures = {"value": profit, "ratio": least, "ratio_at_most": most, "claimed": claimed}
+    if least is None or most is None:
+        return Finding("holds", "There is nothing to earn, so there is no ratio.", figures)
     ratio = f"is {least:.4f}" if least == most else f"lies from {least:.4f} to {most:.4f}"
     reason = f"{subject} earns {profit:.6g}: the ratio {ratio}, and 1/(B + 1) is {claimed:.4f}."
-    if not is_proved(most, claimed):
+    if most < claimed * (1 - SLACK):
         return Finding("violated", reason, figures, {"plan": plan, "better": trial.optimum.assignment})
-    return Finding("holds" if is_proved(least, claimed) else "unknown", reason, figures)
+    return Finding("holds" if least >= claimed * (1 - SLACK) else "unknown", reason, figures)
 
 
 def _holdings(trial: Trial) -> Holdings:

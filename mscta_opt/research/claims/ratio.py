@@ -3,12 +3,13 @@
 import math
 
 from mscta_opt.problem.market import to_assignment
-from mscta_opt.problem.result import Result, Teams, is_proved
+from mscta_opt.problem.result import Result, Teams
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.partial_optimum import best_partial_plan
 from mscta_opt.research.claims.referee import require
 from mscta_opt.research.claims.trial import Trial
-from mscta_opt.research.comparison import share_of
+from mscta_opt.research.comparison import Shares, share_of, shares
+from mscta_opt.runtime.standing import Bracket
 
 CLAIMED_RATIO = 1 - 1 / math.e
 PARTIAL_OPTIMUM_SHARE = 0.3  # of the time left
@@ -39,16 +40,18 @@ def greedy_partial_value(trial: Trial) -> Finding:
     )
     require(trial.referee.keeps_order(better), "the better plan skips a prerequisite")
     value, best = value_of(own), value_of(better)
-    ceiling = best if is_proved(best, bound) else bound
-    ratios = (value / ceiling if ceiling else 1.0), (value / best if best else 1.0)
+    ratios = shares(value, best, best if Bracket(best, bound, best).is_optimal else bound)
     return _judge("Greedy's teams have a partial value of", value, best, ratios, own, better)
 
 
-def _judge(
-    subject: str, value: float, best: float, ratios: tuple[float, float], plan: Teams, better: Teams
-) -> Finding:
+def _judge(subject: str, value: float, best: float, ratios: Shares, plan: Teams, better: Teams) -> Finding:
     least, most = ratios
     figures = {"value": value, "best": best, "ratio": least, "ratio_at_most": most, "claimed": CLAIMED_RATIO}
+    if least is None or most is None:
+        reason = f"{subject} {value:.6g}, and there is nothing to earn, so there is no ratio."
+        if value < 0:
+            return Finding("violated", reason, figures, {"plan": plan, "better": better})
+        return Finding("holds", reason, figures)
     ratio = f"is {least:.4f}" if least == most else f"lies from {least:.4f} to {most:.4f}"
     reason = f"{subject} {value:.6g}, and the best plan found {best:.6g}: the ratio {ratio}."
     if most < CLAIMED_RATIO:

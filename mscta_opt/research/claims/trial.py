@@ -52,8 +52,14 @@ class StageRun(NamedTuple):
 
 
 class Trial:
-    def __init__(self, instance: Instance, clock: Clock, seed: int = 0, free: bool = False) -> None:
-        """`free` says whether the heuristic on trial sets greedy's teams free."""
+    def __init__(
+        self, instance: Instance, clock: Clock, seed: int = 0, free: bool = False, proves: bool = True
+    ) -> None:
+        """`free` says whether the heuristic on trial sets greedy's teams free.
+
+        A search that holds many trials spares their optima a proof, by turning `proves` off.
+        """
+        self._proves = proves
         self.instance, self.clock, self.seed, self.free = instance, clock, int(seed), free
         self.market = Market.of(instance)
         # By `completion_first`.
@@ -81,7 +87,8 @@ class Trial:
 
     @cached_property
     def optimum(self) -> Result:
-        result = solve(self.instance, time_limit=self.clock.remaining * OPTIMUM_SHARE, seed=self.seed)
+        limit = self.clock.remaining * OPTIMUM_SHARE
+        result = solve(self.instance, time_limit=limit, seed=self.seed, proof=None if self._proves else False)
         if result.details.get("stopped") == "interrupt":
             self.clock.stop()
         return result
@@ -155,7 +162,7 @@ class Trial:
         worst, best = (self._confirmed(play, rules, floor) for play in found.extremes)
         poa, poa_at_most = share_of(worst["profit"], optimum, best["profit"])
         pos, pos_at_most = share_of(best["profit"], optimum, best["profit"])
-        if not found.exact:
+        if not found.exact and poa is not None:
             poa, pos_at_most = share_of(floor, optimum, best["profit"])[0], 1.0
         return Plays(
             found.exact, worst["profit"], best["profit"], poa, poa_at_most, pos, pos_at_most, worst, best

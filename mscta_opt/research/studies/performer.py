@@ -24,12 +24,14 @@ from mscta_opt.planning.day import warm_up as days
 from mscta_opt.planning.day.planner import schedule
 from mscta_opt.planning.simulation.simulator import simulate
 from mscta_opt.problem.aims import aimed
+from mscta_opt.problem.conclusion import conclude
 from mscta_opt.problem.instance import Instance
-from mscta_opt.research.measures import Outcome, measures_of
+from mscta_opt.research.measures import Outcome, measures_of, most_priority, priority_of
 from mscta_opt.research.studies import imports
 from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, WARM_UP_DAYS, Run
 from mscta_opt.research.studies.watched import ProgramCode
 from mscta_opt.runtime.processes import Parent
+from mscta_opt.runtime.standing import Bracket
 
 Columns = dict[str, Any]
 
@@ -103,7 +105,8 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
     instance = aimed(instance, aim := options.pop("aim", None))
     outcome: Outcome
     if run.simulation is None:
-        options["proof"] = Path(os.environ["MSCTA_SCRATCH"], "proof.json") if options.get("proof") else None
+        if options.get("proof"):
+            options["proof"] = Path(os.environ["MSCTA_SCRATCH"], "proof.json")
         outcome = (
             schedule(instance, method, **options) if run.day else solve(instance, method, aim=aim, **options)
         )
@@ -125,13 +128,22 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
     if columns["profit"] is not None:
         details["measures"] = measures_of(instance, outcome) | _own_measures(run, instance, outcome)
         columns["completed"] = details["measures"]["subtasks"]
-    if (
-        aim == "count" and columns["profit"] is not None
-    ):  # a row's profit and bound are of what the study aims at
-        details["measures"]["profit"], most = columns["profit"], details.get("count_bound")
-        columns |= {"profit": float(columns["completed"]), "bound": most and float(most)}
-        columns["status"] = "optimal" if most == columns["completed"] else "feasible"
+        # A row's profit and bound are of what the study aims at.
+        if aim == "count":
+            details["measures"]["profit"] = columns["profit"]
+            columns |= _in_whole_numbers(columns["completed"], details.get("count_bound"))
+        elif instance.aim == "priority":
+            details["aim"], reached = "priority", priority_of(instance, outcome)
+            most = None if columns["bound"] is None else most_priority(instance, reached, columns["status"])
+            columns |= _in_whole_numbers(reached, most)
+    elif aim == "count" or instance.aim == "priority":
+        columns["bound"] = None  # it is in money
     return columns | {"seconds": round(columns["seconds"], 6), "details": json.dumps(details)}
+
+
+def _in_whole_numbers(reached: int, most: int | None) -> Columns:
+    status = "feasible" if most is None else conclude(Bracket(reached, most, 0), ()).status
+    return {"status": status, "profit": float(reached), "bound": None if most is None else float(most)}
 
 
 def _own_measures(run: Run, instance: Instance, outcome: Outcome) -> dict[str, float]:

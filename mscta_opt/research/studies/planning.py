@@ -39,7 +39,6 @@ DEFAULTS = Shared(
     seeds=1,
     time_limit=60.0,
     optimum=True,
-    proofs=False,
     greedy_teams="frozen",
     repeats=1,
     watch=[],
@@ -222,8 +221,11 @@ class Planner:
             options["time_limit"] = limit
         if aim := self._setting("aim", experiment):
             options["aim"] = aim
-        if method.name == OPTIMUM and rules is None and self._setting("proofs", experiment):
-            options["proof"] = True
+        proofs = self._setting("proofs", experiment)  # where it is not set, the solver checks a cheap proof
+        if rules is None and (
+            method.name == OPTIMUM if proofs else proofs is False and method.method == "exact"
+        ):
+            options["proof"] = proofs
         code, timeout = self._code(method.method), 2 * limit + 5 if timeout is None else timeout
         parameters = {name: varied.get(name, value) for name, value in method.parameters.items()}
         watched = self._watched(tuple(self._setting("watch", method, experiment))) if code else ""

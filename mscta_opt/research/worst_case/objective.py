@@ -14,7 +14,7 @@ from mscta_opt.research.worst_case.sketch import Sketch
 from mscta_opt.research.worst_case.watchdog import Breakdown, Watchdog
 from mscta_opt.runtime.clock import Clock
 
-TRIAL_SECONDS = 1.0
+TRIAL_SECONDS, FINAL_SECONDS = 1.0, 30.0
 
 
 class Objective:
@@ -48,23 +48,24 @@ class Objective:
             # A cycle of the heuristic itself. Long stages are the likeliest to turn into one.
             details = solve(sketch.instance(), "game", greedy_teams=self._greedy_teams).details
             return 0.0 if details["cycles"] else details["stages"] / details["passes"]
-        if (finding := self.finding(sketch, TRIAL_SECONDS)).verdict == "violated":
+        if (finding := self.finding(sketch, is_final=False)).verdict == "violated":
             return 0.0
-        if (
-            self._claim.startswith("task-") and "claimed" in finding.figures
-        ):  # the nearer its guarantee, the better
+        if self._claim.startswith("task-") and finding.figures.get("ratio") is not None:
+            # The nearer its guarantee, the better.
             return float(finding.figures["ratio"] / finding.figures["claimed"] / 2)
         return 1.0
 
-    def finding(self, sketch: Sketch, seconds: float = 30.0) -> Finding:
+    def finding(self, sketch: Sketch, is_final: bool = True) -> Finding:
         assert self._claim
         assert self._reading
-        trial = Trial(sketch.instance(), Clock(seconds), free=self._free)
+        clock = Clock(FINAL_SECONDS if is_final else TRIAL_SECONDS)
+        trial = Trial(sketch.instance(), clock, free=self._free, proves=is_final)
         if (self._claim, self._reading) == ("greedy-ratio", "profit"):
             return method_profit(trial, self.result(sketch))
         return hear(CLAIMS[self._claim].readings[self._reading], trial)
 
     def _ratio(self, sketch: Sketch) -> float:
         profit = self.result(sketch).profit or 0.0
-        best = optimum(sketch) if len(sketch.hands) <= MOST_WORKERS else solve(sketch.instance()).profit
+        is_small = len(sketch.hands) <= MOST_WORKERS
+        best = optimum(sketch) if is_small else solve(sketch.instance(), proof=False).profit
         return profit / best if best else 1.0

@@ -102,7 +102,7 @@ def _attempt(
     method: str | custom.Heuristic, options: dict[str, Any], sketch: Sketch
 ) -> Result | tuple[BaseException, str]:
     try:
-        return solve(sketch.instance(), method, threads=1, **options)
+        return solve(sketch.instance(), method, threads=1, proof=False, **options)
     except BaseException as error:  # it belongs to whoever waits for the answer
         return error, type(error.__cause__).__name__
 
