@@ -3,8 +3,6 @@
 It rewrites the tables of `paper.md`, which lies beside the rows' folder.
 """
 
-import csv
-import json
 import re
 import shutil
 import sys
@@ -18,6 +16,7 @@ from harness import table
 from scipy.stats import ttest_rel
 
 import mscta_opt
+from mscta_opt.formats.study_rows import Row, read_rows
 
 METHODS = ("game", "game, free", "greedy", "mssc")
 OURS = ("task-greedy", "task-game")
@@ -39,11 +38,11 @@ REPORTED_TIME = dict.fromkeys(REPORTED, "rises") | {
     "fig8": "the game's falls",
 }
 
-Runs = dict[str, dict[str, list[dict[str, str]]]]  # by value, then by method, in the order of the seeds
+Runs = dict[str, dict[str, list[Row]]]  # by value, then by method, in the order of the seeds
 
 
 def column(runs: Runs, value: str, method: str, name: str = "profit") -> list[float]:
-    return [float(row[name]) for row in runs[value][method]]
+    return [getattr(row, name) for row in runs[value][method]]
 
 
 def sign(first: list[float], second: list[float]) -> int:
@@ -81,9 +80,9 @@ def tables(experiments: dict[str, Runs]) -> dict[str, str]:
 
     def optima(runs: Runs) -> list[object]:
         rows = [row for point in runs.values() for row in point["optimum"]]
-        checked = sum(json.loads(row["details"]).get("proof", {}).get("optimal", False) for row in rows)
-        proved = sum(row["status"] == "optimal" for row in rows)
-        return [f"{proved} of {len(rows)}", checked, sum(not float(row["bound"]) for row in rows)]
+        checked = sum(row.is_checked for row in rows)
+        proved = sum(row.status == "optimal" for row in rows)
+        return [f"{proved} of {len(rows)}", checked, sum(row.bound == 0 for row in rows)]
 
     rankings = [("game", "greedy", "profit"), ("game, free", "game", "profit"), ("greedy", "mssc", "profit")]
     rankings += [("task-game", "game", "profit"), ("mssc", "greedy", "seconds"), ("game", "mssc", "seconds")]
@@ -122,9 +121,8 @@ def main(path: Path) -> None:
             if file.suffix in (".svg", ".csv"):
                 shutil.copy(file, path.parent)
     experiments: dict[str, Runs] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
-    with path.open(newline="", encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            experiments[row["experiment"]][row["value"]][row["method"]].append(row)
+    for row in read_rows(path):
+        experiments[row.experiment][row.value][row.method].append(row)
     page = path.parent.with_suffix(".md")
     text = page.read_text(encoding="utf-8")
     for name, content in tables(experiments).items():

@@ -164,7 +164,7 @@ def checked_bound_of(row: Row) -> float | None:
         return row.bound
     proof = _object_in(row.details).get("proof")
     bound = proof.get("bound") if isinstance(proof, dict) else None
-    return bound if isinstance(bound, int | float) else None
+    return bound if isinstance(bound, int | float) and aim_of(row) == "profit" else None
 
 
 @lru_cache(maxsize=2**14)

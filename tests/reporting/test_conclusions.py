@@ -88,7 +88,8 @@ def test_it_counts_the_checked_optima_the_failures_and_what_is_left_out():
         "The optimum has a checked proof on 2 of 5 instances."
         " On 1 it is proved but not checked. That rests on the word of HiGHS."
         " On 1 it is proved but not checked. The rows do not say whose word that is."
-        " On 1 it is not proved, and on 1 of those its bound is checked. 1 of 10 runs failed."
+        " On 1 it is not proved. On 1 of those, a checked bound leaves a gap of 11.1% or less."
+        " 1 of 10 runs failed."
     )
 
 
@@ -126,6 +127,7 @@ def test_too_few_seeds_are_warned_of(tmp_path):
     assert "That could be chance" in page.read_text("utf-8")
 
 
+@pytest.mark.filterwarnings("ignore:There are too few")
 def test_an_instance_that_experiments_share_counts_once(tmp_path):
     write_rows(
         [*rows_of(8), *rows_of(8, "again"), *rows_of(8, "over time", interval=1)], tmp_path / "rows.csv"

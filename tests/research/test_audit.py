@@ -128,10 +128,10 @@ def test_chase_on_paper():
     assert [claims[name].verdict for name in ("pos", "poa", "rounds")] == ["not-applicable"] * 3
 
 
-def test_where_nothing_can_start_the_ratio_is_1_in_both_readings():
+def test_where_nothing_can_start_there_is_no_ratio_in_both_readings():
     instance = batch([worker("w", "a")], [job("p", "z", 1), job("q", "a", 9, after=["p"])])
     readings = audit(instance).claims["greedy-ratio"].readings.values()
-    assert [(each.verdict, each.figures["ratio"]) for each in readings] == [("holds", 1)] * 2
+    assert [(each.verdict, each.figures["ratio"]) for each in readings] == [("holds", None)] * 2
 
 
 def test_the_floor_fails_from_empty_only():

@@ -13,6 +13,7 @@ from mscta_opt.problem.conclusion import conclude
 from mscta_opt.reporting.studies.samples import sample_labels
 from mscta_opt.research.measures import ROUNDING
 from mscta_opt.runtime.standing import CHECKED_PROOF, OPTIMALITY_TOLERANCE, Bracket
+from mscta_opt.runtime.watch import relative_gap
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -115,12 +116,10 @@ class Case:
         return self.rests_on == (CHECKED_PROOF,)
 
     @property
-    def has_checked_bound(self) -> bool:
-        """Whether the proof checker confirmed the least bound, which need not meet a plan."""
-        if self.checked or self.optimum is None:
-            return self.checked
-        bounds, high = map(checked_bound_of, self.rows), self.optimum.high
-        return any(bound is not None and bound - high <= ROUNDING * abs(high) for bound in bounds)
+    def checked_gap(self) -> float | None:
+        """From the best plan to the least bound that the proof checker confirmed, if it confirmed any."""
+        bounds = [bound for row in self.rows if (bound := checked_bound_of(row)) is not None]
+        return relative_gap(self.best, min(bounds)) if bounds and self.best is not None else None
 
     def why_left_out(self, methods: Iterable[str]) -> str | None:
         """Why it says nothing of how these methods compare, if so."""

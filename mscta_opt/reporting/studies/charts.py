@@ -101,7 +101,7 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
     figure.suptitle(style.title("Ratio to the optimum on each instance", width))
     axes = figure.subplots()
     for row, method in enumerate(methods):
-        low, high = np.array([ratio for case in cases for ratio in case.ratios(method)]).T
+        low, high = np.array([ratio for case in cases for ratio in sorted({*case.ratios(method)})]).T
         height = row + np.linspace(-0.25, 0.25, len(low) + 2)[1:-1]
         colour, known = looks[method]["color"], low == high
         axes.plot(low[known], height[known], looks[method]["marker"], color=colour, alpha=0.5, ms=3.5, mew=0)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from mscta_opt.errors import counted
-from mscta_opt.problem.conclusion import Conclusion
+from mscta_opt.problem.conclusion import Conclusion, percent
 from mscta_opt.reporting.studies.cases import Case, grouped
 from mscta_opt.runtime.standing import CHECKED_PROOF
 
@@ -12,7 +12,7 @@ from mscta_opt.runtime.standing import CHECKED_PROOF
 def evidence_of(cases: Sequence[Case]) -> str:
     """An instance or a run that several experiments share counts once."""
     instances = [
-        max(same, key=lambda case: (case.checked, case.is_settled, case.has_checked_bound))
+        max(same, key=lambda case: (case.checked, case.is_settled, case.checked_gap is not None))
         for same in grouped(cases, lambda case: case.problem).values()
     ]
     return " ".join([*_optima(instances), _failures(cases)])
@@ -26,9 +26,9 @@ def _optima(instances: list[Case]) -> Iterator[str]:
         yield f"On {count} it is proved but not checked."
         yield Conclusion("optimal", rests_on=sources).basis or "The rows do not say whose word that is."
     if unproved := [case for case in instances if not case.is_settled]:
-        bounded = sum(case.has_checked_bound for case in unproved)
-        aside = f", and on {bounded} of those its bound is checked" if bounded else ""
-        yield f"On {len(unproved)} it is not proved{aside}."
+        yield f"On {len(unproved)} it is not proved."
+        if gaps := [gap for case in unproved if (gap := case.checked_gap) is not None]:
+            yield f"On {len(gaps)} of those, a checked bound leaves a gap of {percent(max(gaps))} or less."
 
 
 def _failures(cases: Sequence[Case]) -> str:
