@@ -99,6 +99,7 @@ BIDS = "% goods 9\ngoods 3\nbids 3\ndummy {}\n\n0\t5.5\t0\t1\t{}#\n1\t4\t1\t2\t#
         ),  # one bidder made both bids
         ("set-partitioning", "3 4\n1 2 1 2\n1 2 2 3\n5 1 3\n9 3 1 2 3", [1, 3], 6),  # a cover costs 2
         ("set-cover", "2 3\n2e-9 2e-9 3e-9\n2 1 3\n2 2 3", [3], 3e-9),
+        ("set-cover", "1 2\n0 0.12345678901234568\n2 1 2", [1], 0),
     ],
 )
 def test_there_is_one_verdict_in_the_source_problems_terms(tmp_path, kind, text, solution, value):

@@ -142,6 +142,8 @@ class Reduction(ABC):
             return Conclusion(status, float(score) if is_found else None, stopped=of_instance.stopped)
         bound = Fraction(of_instance.bound) - Fraction(self._offset)
         bound += ROUNDING * (abs(bound) + 2 * Fraction(self._made_up))
+        if self._sign < 0 <= min(self._amounts, default=0):  # that margin must not blur a cost of 0
+            bound = min(bound, Fraction(0))
         bracket = Bracket(
             score, bound - bound % self._last_decimal_place(), abs(float(score)) if is_found else 0
         )
