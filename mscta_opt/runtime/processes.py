@@ -1,18 +1,20 @@
-"""A child process that trades pickled messages with its parent, can be killed, and does not outlive it."""
+"""Other processes: any program that must not outlive this one, and a child that trades pickled messages."""
 
 import os
 import pickle
-import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
 from typing import IO, Any
 
+from mscta_opt.runtime import keeper
 from mscta_opt.runtime.clock import Clock
 
 Mail = SimpleQueue[Any]  # None ends it
@@ -40,6 +42,65 @@ def next_message(mail: Mail, clock: Clock) -> Any:
             clock.checkpoint()
 
 
+class Kept:
+    """A program that runs under a keeper, so that neither it nor its children outlive this process.
+
+    Windows has no keeper. There the program is killed only by `signal` and `close`.
+    """
+
+    def __init__(self, words: Sequence[str], scratch: str = "", **options: Any) -> None:
+        """`options` are those of `Popen`. The folder `scratch` is removed once the program has ended."""
+        self._status: int | None = None
+        self._lifeline: socket.socket | None = None
+        if sys.platform == "win32":
+            self._process = subprocess.Popen(words, **options)
+        else:
+            self._lifeline, far_end = socket.socketpair()
+            with far_end:
+                launch = [sys.executable, "-I", "-S", keeper.__file__, str(far_end.fileno()), scratch]
+                self._process = subprocess.Popen(
+                    [*launch, *words], pass_fds=[far_end.fileno()], start_new_session=True, **options
+                )
+        self.stdin, self.stdout = self._process.stdin, self._process.stdout
+
+    def wait(self, seconds: float | None = None) -> int | None:
+        """Its status, as `Popen` gives it, or None if it still runs. Raise OSError if it could not start."""
+        if self._lifeline is None:
+            with suppress(subprocess.TimeoutExpired):
+                return self._process.wait(seconds)
+        elif self._status is None:
+            self._lifeline.settimeout(seconds)
+            try:
+                report = self._lifeline.recv(64).split()
+            except TimeoutError:
+                return None
+            except ConnectionError:
+                report = []
+            self._status = int(report[1]) if report else self._process.wait()  # the keeper itself was killed
+            if report[:1] == [keeper.UNSTARTED]:
+                raise OSError(self._status, os.strerror(self._status))
+        return self._status
+
+    def signal(self, hard: bool) -> None:
+        """Interrupt or kill it together with its own children, for CBC is one."""
+        if self._lifeline is not None:
+            with suppress(OSError):
+                self._lifeline.send(bytes([signal.SIGKILL if hard else signal.SIGINT]))
+        elif hard:
+            subprocess.run(
+                ["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True, check=False
+            )
+
+    def close(self) -> None:
+        """Kill it and its children, and wait until they are gone."""
+        if self._lifeline is None:
+            self.signal(hard=True)
+        else:
+            with self._lifeline, suppress(OSError):
+                self._lifeline.shutdown(socket.SHUT_RDWR)  # a forked copy of this process may hold it too
+        self._process.wait()
+
+
 class Child:
     """Runs a module's `main()`, which talks to this process through a `Parent`."""
 
@@ -48,13 +109,13 @@ class Child:
         self._log = Path(self._scratch.name, "stderr")
         scratch = dict.fromkeys(("TMPDIR", "TMP", "TEMP", "MSCTA_SCRATCH"), self._scratch.name)
         with self._log.open("wb") as log:
-            self._process = subprocess.Popen(
+            self._process = Kept(
                 [sys.executable, "-c", LAUNCH.format(module=module), *sys.path],
+                self._scratch.name,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 env=os.environ | scratch | {"OPENBLAS_NUM_THREADS": "1"} | environment,
-                start_new_session=True,
             )
         self._inbox: Mail = SimpleQueue()
         self._outbox: Mail = SimpleQueue()
@@ -73,29 +134,19 @@ class Child:
         """The child's next message. Raise Died if it has ended, and Expired if the clock ends first."""
         if (message := next_message(self._inbox, clock)) is not None:
             return message
-        last_words = []
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(0.5)
-        with suppress(OSError):  # a child that loses its pipe removes its folder
+        status, last_words = self._process.wait(0.5), []
+        with suppress(OSError):
             last_words = self._log.read_text(errors="replace").strip().splitlines()[-1:]
-        raise Died(self._process.returncode, last_words)
+        raise Died(status, last_words)
 
     def signal(self, hard: bool) -> None:
-        """Interrupt or kill the child together with its own children, for CBC is one."""
-        if sys.platform != "win32":
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL if hard else signal.SIGINT)
-        elif hard:
-            subprocess.run(
-                ["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True, check=False
-            )
+        self._process.signal(hard)
 
     def close(self) -> None:
         """Kill it, and leave nothing behind."""
         if not self._couriers:
             return
-        self.signal(hard=True)
-        self._process.wait()
+        self._process.close()
         self._outbox.put(None)
         while self._couriers:
             self._couriers.pop().join()
@@ -138,13 +189,9 @@ class Parent:
             self._outbox.flush()
 
     def _listen(self) -> None:
-        """The parent holds its pipe open, so the pipe's end means that the parent is gone."""
+        """The parent holds its pipe open, so the pipe's end means that no more work will come."""
         try:
             while True:
                 self._mail.put(pickle.load(self._inbox))
-        except EOFError:
-            shutil.rmtree(os.environ["MSCTA_SCRATCH"], ignore_errors=True)
         finally:
-            if sys.platform != "win32":
-                os.killpg(0, signal.SIGKILL)
             os._exit(1)
