@@ -32,6 +32,7 @@ from mscta_opt.cli import (
     schedule,
     simulate,
     solve,
+    streams,
     study,
     template,
     trace,
@@ -75,6 +76,10 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # by topic, not by alphabet
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with streams.guarded():
+            return super().main(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
@@ -86,6 +91,10 @@ class _Commands(click.Group):
         except (InputError, MethodError) as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)
+        except OSError as error:  # such as a full folder for temporary files
+            place = f"{error.filename}: " if error.filename else ""
+            click.echo(f"Error: {place}{error.strerror or error}", err=True)
+            ctx.exit(2)
         except MemoryError:
             click.echo("Error: out of memory", err=True)
             ctx.exit(1)

@@ -8,12 +8,13 @@ import shutil
 import time
 import warnings
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from uuid import uuid4
 
-from mscta_opt.errors import InputError
+from mscta_opt.errors import InputError, within
 from mscta_opt.limits import MEGABYTE, require_within
 
 PathLike = str | os.PathLike[str]
@@ -108,33 +109,65 @@ def make_folder(path: PathLike) -> None:
 
 
 def write_text(path: PathLike, text: str) -> None:
-    write_bytes(path, text.encode(errors="backslashreplace"))
+    write_bytes(path, encoded(text))
+
+
+def encoded(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")
 
 
 def write_bytes(path: PathLike, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one whole. `.gz` compresses."""
+    with _drafted(path, data) as replace:
+        replace()
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Write files that belong together, so that none is replaced unless there is room for all."""
+    with ExitStack() as drafts:
+        replacements = {}
+        for path, data in contents.items():
+            with within(path):
+                replacements[path] = drafts.enter_context(_drafted(path, data))
+        for path, replace in replacements.items():
+            with within(path):
+                replace()
+
+
+@contextmanager
+def writing(place: str = "") -> Iterator[None]:
+    """Turn a failure to write into an InputError. `place` says where, if it is not the file itself."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}{place}") from None
+
+
+@contextmanager
+def _drafted(path: PathLike, data: bytes) -> Iterator[Callable[[], None]]:
+    """Write a draft beside the file, and yield the function that puts it in the file's place."""
     if Path(path).suffix.lower() == ".gz":
         data = gzip.compress(data, compresslevel=6, mtime=0)
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid4().hex}.tmp"
     try:
-        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must not be replaced
-            Path(path).write_bytes(data)
-            return
-        try:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            _replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}") from None
+        with writing():
+            if is_device := Path(path).exists() and not Path(path).is_file():  # it must not be replaced
+                Path(path).write_bytes(data)
+            else:
+                with draft.open("xb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+                if target.exists():
+                    shutil.copymode(target, draft)
+        yield lambda: None if is_device else _replace(draft, target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
+@writing()
 def _replace(draft: Path, target: Path) -> None:
     for pause in (*PAUSES, 0):
         try:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.syntax.cells import Sheet, to_csv
-from mscta_opt.formats.syntax.files import PathLike, make_folder, write_bytes
+from mscta_opt.formats.syntax.files import PathLike, make_folder, write_together
 from mscta_opt.formats.tables.sheets import tables_in
 
 
@@ -34,19 +34,16 @@ def write_sheets(sheets: Mapping[str, Sheet], paths: Sequence[PathLike]) -> list
         with within(files[0]):
             contents = [workbook_bytes(sheets)]
     else:
-        texts = [
-            to_csv(sheet, "\t" if file.suffix.lower() == ".tsv" else ",")
-            for file, sheet in zip(files, sheets.values(), strict=True)
-        ]
-        contents = [
-            text.encode("ascii" if text.isascii() else "utf-8-sig") for text in texts
-        ]  # Excel needs the mark
+        contents = [table_bytes(sheet, file) for file, sheet in zip(files, sheets.values(), strict=True)]
     if files[0] != Path(paths[0]):
         for stale in set(tables_in(paths[0]).values()) - set(files) if "workers" in sheets else ():
             raise InputError(f"{stale}: would be read with the new tables; remove it, or name another folder")
         with within(paths[0]):
             make_folder(paths[0])
-    for file, content in zip(files, contents, strict=True):
-        with within(file):
-            write_bytes(file, content)
+    write_together(dict(zip(files, contents, strict=True)))
     return files
+
+
+def table_bytes(sheet: Sheet, file: Path) -> bytes:
+    text = to_csv(sheet, "\t" if file.suffix.lower() == ".tsv" else ",")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark

@@ -9,7 +9,7 @@ from pathlib import Path
 from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.plans import HANDOUT_FORMAT, WAIVED, coordinates, feature, in_cells, remarks
 from mscta_opt.formats.syntax.cells import Sheet
-from mscta_opt.formats.syntax.files import PathLike, make_folder, write_text
+from mscta_opt.formats.syntax.files import PathLike, encoded, make_folder, write_text, write_together
 from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.schedule import Schedule
@@ -26,7 +26,8 @@ def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> No
 
     Args:
         instance: The day that was planned.
-        schedule: Its `Schedule`, which must pass the checker.
+        schedule: Its `Schedule`, which must pass the checker. A status and a bound that were read from a
+            file, or were found for another instance, are not repeated.
         path: Where to write. The name decides the form.
 
             - `.html` is the dispatcher's page, with a Gantt chart, a map and the money.
@@ -86,18 +87,18 @@ def check_handout(instance: Instance, path: PathLike) -> None:
 def _write_pages(records: Records, path: PathLike) -> None:
     from mscta_opt.reporting.days.page import Pages
 
-    pages, taken = Pages(records), set[str]()
+    pages, files = Pages(records), dict[Path, bytes]()
     with within(path):
         if not is_folder(path):
             write_text(path, pages.dispatchers())
             return
         make_folder(path)
-        for person in pages.people.values():
-            # The prefix keeps clear of the names that Windows reserves, and of the user's other pages.
-            stem = "day-" + re.sub(r"\W+", "-", person.id).strip("-").lower()[:50]
-            name = next(own for n in count(1) if (own := stem + f"-{n}" * (n > 1)) not in taken)
-            taken.add(name)
-            write_text(Path(path, f"{name}.html"), pages.own(person))
+    for person in pages.people.values():
+        # The prefix keeps clear of the names that Windows reserves, and of the user's other pages.
+        stem = "day-" + re.sub(r"\W+", "-", person.id).strip("-").lower()[:50]
+        names = (Path(path, stem + f"-{n}" * (n > 1) + ".html") for n in count(1))
+        files[next(name for name in names if name not in files)] = encoded(pages.own(person))
+    write_together(files)  # the crew must not get some pages of the new plan and some of the old
 
 
 def _sheet(records: list[Record]) -> Sheet:

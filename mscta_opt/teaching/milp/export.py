@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 
 from mscta_opt.errors import InputError, within
-from mscta_opt.formats.syntax.files import PathLike, write_text
-from mscta_opt.formats.tables.saving import write_sheets
+from mscta_opt.formats.syntax.files import PathLike, encoded, write_together, writing
+from mscta_opt.formats.tables.saving import table_bytes
 from mscta_opt.problem.instance import Instance
 from mscta_opt.teaching.milp.formulation import Formulation, formulate, in_pulp, safe_names
 
@@ -50,11 +50,13 @@ def export(instance: Instance, path: PathLike) -> Path:
         raise InputError(f"{path}: name the model .lp or .mps")
     model = formulate(instance)
     names = safe_names(model)
-    with within(path):
-        write_text(path, COMMENTS[suffix] + _text(model, suffix))
+    with within(path), writing(", in the folder for temporary files"):  # PuLP writes only to a file
+        text = COMMENTS[suffix] + _text(model, suffix)
     header = ["name", "kind", "worker", "subtask", "skill_or_prerequisite", "format"]
     rows = ([safe, *name, NAMES_FORMAT] for name, safe in names.items())
-    return write_sheets({"names": [header, *rows]}, [names_path(path)])[0]
+    table = names_path(path)
+    write_together({Path(path): encoded(text), table: table_bytes([header, *rows], table)})
+    return table
 
 
 def names_path(path: PathLike) -> Path:
