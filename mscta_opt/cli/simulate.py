@@ -110,9 +110,7 @@ def _show(instance: "Instance", simulation: "Simulation") -> None:
     if simulation.cut_short:
         click.echo(f"The time limit cut {simulation.cut_short} runs of the method short.")
     if best := simulation.hindsight:
-        ratio = display.ratio(best.ratio, best.ratio_at_most)
-        if best.status == "optimal":
-            click.echo(f"Hindsight earns {display.money(best.profit)}, proved optimal. The ratio is {ratio}.")
-        else:
-            span = f"from {display.money(best.profit)} to {display.money(best.bound)}"
-            click.echo(f"Hindsight earns {span}, not proved. The ratio is {ratio}.")
+        from mscta_opt.planning.simulation.hindsight import hindsight_line
+
+        ratio = f"The ratio is {display.ratio(best.ratio, best.ratio_at_most)}."
+        click.echo(f"{hindsight_line(instance, best)} {ratio if best.bound else 'There is nothing to earn.'}")

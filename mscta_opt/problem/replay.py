@@ -10,14 +10,16 @@ from mscta_opt.problem.entities import Task
 from mscta_opt.problem.instance import Instance, derived_from, index_of
 from mscta_opt.problem.result import Teams, is_proved
 from mscta_opt.problem.support import screen
-from mscta_opt.problem.timeline import Dispatch, Simulation
+from mscta_opt.problem.timeline import Dispatch, Hindsight, Simulation
+from mscta_opt.runtime.watch import relative_gap
 
 
 def replay(instance: Instance, simulation: Simulation) -> Verdict:
     """Check a simulation from its first batch to its last, and recompute its profit.
 
     This does for a `Simulation` what `check` does for a plan. It names every rule that a batch breaks and
-    every figure that is misstated, in the hindsight plan too. It shares no code with the simulator.
+    every figure that is misstated, in the hindsight plan too. It shares no code with the simulator. It
+    cannot confirm the hindsight's bound, and refuses one only if a time line in the file earns more.
     `simulate` replays its own answer, so you need this only for one that was stored or changed.
 
     Args:
@@ -52,6 +54,7 @@ def replay(instance: Instance, simulation: Simulation) -> Verdict:
             faults.append(Violation("bound", f"the bound {hindsight.bound:.10g} is below a known profit"))
         if hindsight.status == "optimal" and not is_proved(hindsight.profit, hindsight.bound):
             faults.append(Violation("status", "the status is 'optimal', but no bound meets the profit"))
+        faults += _false_ratios(books.profit, hindsight)
         violations += (replace(fault, message=f"in hindsight, {fault.message}") for fault in faults)
     return Verdict(books.profit, tuple(books.start), tuple(violations))
 
@@ -179,6 +182,13 @@ def _false_figures(books: _Books, simulation: Simulation) -> Iterator[Violation]
                 yield Violation("starts", f"{id!r} starts at {books.start[id]:.10g}, not as stated", id)
     totals = {"profit": books.profit, "expired": gone, "unfinished": len(lapses) - gone}
     yield from _misstated("in total, the", books.figures(list(books.start)) | totals, simulation)
+
+
+def _false_ratios(profit: float, best: Hindsight) -> Iterator[Violation]:
+    least, most = (min(1.0, profit / whole) if whole > 0 else 1.0 for whole in (best.bound, best.profit))
+    true = {"ratio": most if best.status == "optimal" else least, "ratio_at_most": most}
+    gap = {} if best.gap is None else {"gap": relative_gap(best.profit, best.bound)}
+    return _misstated("its", true | gap, best)
 
 
 def _misstated(whose: str, true: Mapping[str, float | None], record: object) -> Iterator[Violation]:

@@ -60,6 +60,9 @@ class Hindsight:
         status: `'optimal'` if `profit` is proved to be the hindsight optimum, and otherwise `'feasible'`.
         profit: The money that the best time line found earns.
         bound: An upper bound, in money, so that no time line earns more.
+        gap: The relative gap, `(bound - profit) / abs(bound)`. It is `None` in a file that does not state it.
+        rests_on: Whose word the bound is: `'search'` for our own, or the name of a solver.
+        stopped: `'time-limit'` or `'interrupt'` if that cut the search short, and otherwise empty.
         ratio: The least that the simulated policy's share of the hindsight optimum can be, where 1 is all of
             it.
         ratio_at_most: The most that this share can be. It equals `ratio` if the status is `'optimal'`.
@@ -69,6 +72,9 @@ class Hindsight:
     status: Literal["optimal", "feasible"]
     profit: float
     bound: float
+    gap: float | None = None
+    rests_on: tuple[str, ...] = ()
+    stopped: str = ""
     ratio: float
     ratio_at_most: float
     batches: tuple[Dispatch, ...]

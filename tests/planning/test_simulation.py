@@ -116,7 +116,8 @@ def test_hindsight_knows_that_a_team_must_be_there_at_one_tick():
         [worker("early", "a", leaves=1), worker("late", "b", arrival=2), worker("far", "b", x=3)],
         (job("pair", "ab", 10), 0),
     )
-    assert simulate(instance, "mssc", serve_once=True, hindsight=True).hindsight.bound == 10 - 3
+    best = simulate(instance, "mssc", serve_once=True, hindsight=True).hindsight
+    assert (best.status, best.profit, best.bound) == ("optimal", 10 - 3, pytest.approx(10 - 3))
 
 
 @pytest.mark.parametrize("steps", [1_000_000, 10])

@@ -2,19 +2,28 @@
 
 import random
 from contextlib import nullcontext
+from dataclasses import replace
 from fractions import Fraction
 from unittest.mock import patch
 
 from mscta_opt import simulate
 from mscta_opt.planning.simulation import hindsight
-from tests.soak.draws import a_time_line
-from tests.soak.verdicts import assert_optimal, assert_stored_whole
+from tests.soak.draws import a_time_line, with_subtasks
+from tests.soak.verdicts import assert_stored_whole
 from tests.support.brute_day import distance
 from tests.support.timelines import best_time_line
 
 
+def with_huge_budgets(rng, instance):
+    """Up to 1e12 times the costs. Where they are all alike, only the costs tell two plans apart."""
+    scale, are_alike = 10 ** rng.choice([6, 8, 10, 12]), rng.random() < 0.5
+    return with_subtasks(instance, lambda t: replace(t, budget=scale * (1 if are_alike else rng.random())))
+
+
 def hold(seed, folder):
     instance, interval, serve_once = a_time_line(seed)
+    if seed % 3 == 0 and instance.aim == "profit":
+        instance = with_huge_budgets(random.Random(f"budgets {seed}"), instance)
     is_headed = any(subtask.heads for subtask in instance.subtasks)
     method = random.Random(seed).choice([lambda _: {}, "exact", "exact" if is_headed else "greedy"])
     past_the_first_look = patch.object(hindsight, "GLIMPSE_SECONDS", 0) if seed % 8 == 7 else nullcontext()
@@ -32,5 +41,11 @@ def hold(seed, folder):
                 )
                 places[worker.id] = subtask
     optimum = best_time_line(instance, interval, serve_once, Fraction)
-    assert_optimal(run.hindsight, optimum, budgets - cost, cost, instance)
+    best, earned = run.hindsight, budgets - cost
+    stake = abs(earned) if instance.aim == "profit" else cost
+    assert best.status == "optimal", f"{best.status} at {best.profit} under {best.bound}"
+    assert best.rests_on
+    assert 0 <= optimum - earned <= stake / 10**6, f"optimal at {best.profit}, which is not"
+    assert optimum - earned <= cost / 10**5 or not cost, "the budgets hide a dearer time line"
+    assert float(optimum) <= best.bound, f"a time line earns {float(optimum)}, above the bound {best.bound}"
     return ["serving once" if serve_once else "returning"]

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 
@@ -27,14 +27,26 @@ from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.planning.simulation.timed_model import TimedModel
 from mscta_opt.planning.simulation.timeline import run_policy
 from mscta_opt.planning.simulation.windows import Windows
+from mscta_opt.problem import travel
 from mscta_opt.problem.arrays import flags
+from mscta_opt.problem.conclusion import Conclusion, conclude, money, percent, priority_line
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import to_assignment, to_plan
 from mscta_opt.problem.result import Teams
 from mscta_opt.problem.timeline import Dispatch, Hindsight, Simulation
 from mscta_opt.runtime.clock import Clock, Expired
-from mscta_opt.runtime.standing import CLOSED_GAP, Bracket, bracket_of, exact_total
+from mscta_opt.runtime.standing import (
+    CLOSED_GAP,
+    OWN_SEARCH,
+    Bracket,
+    Money,
+    Witness,
+    bracket_of,
+    exact_total,
+    stake_of,
+)
 
+RELAXATION = "relaxation"  # the source of a bound that is the sum of several others
 RELAXATION_TIME_SHARE = 0.4
 SERVING_ONCE_SHARE = 0.85
 # Each of these steps takes the lesser of its seconds and its share of the time left.
@@ -52,25 +64,42 @@ def look_back(
     """
     seconds = min(GLIMPSE_SECONDS, GLIMPSE_SHARE * clock.remaining)
     first_look = clock.share(SERVING_ONCE_SHARE) if run.serve_once else Clock(seconds, clock)
-    bracket, batches = _search(instance, ticks, run, settings, first_look)
-    if not bracket.is_within(settings.gap):
+    best = _search(instance, ticks, run, settings, first_look)
+    if not best.bracket.is_within(settings.gap):
         runs = [run, *_built_in_runs(instance, ticks, run, settings, clock)]
-        best = max(runs, key=lambda own: own.profit)
-        again, its_batches = _search(instance, ticks, best, settings, clock, anneals=True)
-        bound = min(bracket.bound, again.bound)
-        if again.profit >= bracket.profit:
-            bracket, batches = again, its_batches
-        bracket = bracket._replace(bound=max(bound, bracket.profit))
-    (profit, bound), proved = bracket.rounded(), bracket.is_optimal
-    least, most = (min(1.0, run.profit / best) if best > 0 else 1.0 for best in (bound, profit))
-    return Hindsight(
-        status="optimal" if proved else "feasible",
-        profit=profit,
-        bound=bound,
-        ratio=most if proved else least,
-        ratio_at_most=most,
-        batches=batches,
+        again = _search(instance, ticks, max(runs, key=lambda own: own.profit), settings, clock, anneals=True)
+        best, other = (again, best) if again.bracket.profit >= best.bracket.profit else (best, again)
+        best = best.bounded_by(other.bracket.bound, other.rests_on)
+    conclusion = conclude(best.bracket, best.rests_on, clock.cause if clock.expired else "")
+    least, most = (
+        min(1.0, run.profit / whole) if whole and whole > 0 else 1.0
+        for whole in (conclusion.bound, conclusion.profit)
     )
+    ratio = most if conclusion.is_settled else least
+    return Hindsight(**vars(conclusion), ratio=ratio, ratio_at_most=most, batches=best.batches)
+
+
+def hindsight_line(instance: Instance, best: Hindsight) -> str:
+    """The verdict on a search that was made in this run, in the terms of the instance's aim."""
+    conclusion = Conclusion(best.status, best.profit, best.bound, best.gap, best.rests_on, best.stopped)
+    if instance.aim == "priority":
+        done = [id for batch in best.batches for id in batch.assignment]
+        cost = float(_income(instance, best.batches)[1])
+        return f"In hindsight, {priority_line(instance, conclusion, done, cost)}"
+    limit = f"no time line earns more than {money(best.bound)} (gap {percent(best.gap)})"
+    return conclusion.sentence(f"Hindsight earns {money(best.profit)}", limit)
+
+
+def _income(instance: Instance, batches: Sequence[Dispatch]) -> tuple[Money, Money]:
+    """The budgets that a time line earns and its costs, each added up with no rounding."""
+    budgets, costs, last_job = [], [], dict[str, str]()
+    for id, team in (sent for batch in batches for sent in batch.assignment.items()):
+        budgets.append(instance.subtask(id).budget)
+        for worker in team:
+            distance = travel.leg_distance(instance, worker, last_job.get(worker), id)
+            costs.append(travel.leg_cost(instance, worker, id, distance))
+            last_job[worker] = id
+    return exact_total(budgets), exact_total(costs)
 
 
 def _built_in_runs(
@@ -96,17 +125,16 @@ def _search(
 ) -> Best:
     """Search from a run, and return the profit and bound with the best batches, at worst the run's own."""
     batches = tuple(Dispatch(batch.time, batch.assignment) for batch in run.batches if batch.assignment)
-    budgets = {subtask.id: subtask.budget for subtask in instance.subtasks}
-    earned = math.fsum(budgets[id] for batch in batches for id in batch.assignment)
-    stake = abs(run.profit - earned * index_of(instance).by_priority)
-    bracket = Bracket(run.profit, math.fsum(budgets.values()), stake)
+    budgets, cost = _income(instance, batches)
+    stake = stake_of(cost if index_of(instance).by_priority else budgets - cost, cost)
+    ceiling = exact_total([subtask.budget for subtask in instance.subtasks])
+    best = Best(Bracket(budgets - cost, ceiling, stake), batches, (OWN_SEARCH,))
     with suppress(Expired):
         if run.serve_once:
             return _serving_once(instance, ticks, run, settings, clock)
-        roaming = max(run.profit, roaming_bound(instance, ticks, settings, clock))
-        bracket = bracket._replace(bound=min(bracket.bound, roaming))
-        return improved(instance, ticks, (bracket, batches), settings, clock, anneals)
-    return bracket, batches
+        best = best.bounded_by(*roaming_bound(instance, ticks, settings, clock))
+        return improved(instance, ticks, best, settings, clock, anneals)
+    return best
 
 
 def _serving_once(
@@ -119,10 +147,13 @@ def _serving_once(
     parts = sorted(map(Part, split(drop_impossible(whole))), key=lambda part: part.market.pair_count)
     for part in parts:
         part.offer(np.flatnonzero(chosen[part.market.origin]))
+    relaxations: dict[Part, list[Part]] = {}
     for position, part in enumerate(parts):
         share = part.market.pair_count / sum(rest.market.pair_count for rest in parts[position:])
         with suppress(Expired):
-            _solve(part, windows.within(part.market), settings, clock.share(math.sqrt(share)))
+            own_windows, own_clock = windows.within(part.market), clock.share(math.sqrt(share))
+            relaxations[part] = _relax(part, own_windows, settings, own_clock)
+            _solve_timed(part, own_windows, settings, own_clock)
     for part in parts:
         if not bracket_of(parts).is_within(settings.gap):
             _close_exactly(part, windows.within(part.market), settings, clock)
@@ -134,22 +165,31 @@ def _serving_once(
     for subtask, team in to_assignment(instance, whole, plan).items():
         teams_at[tick[index_of(instance).subtasks[subtask]]][subtask] = team
     batches = tuple(Dispatch(tick * ticks.interval, teams) for tick, teams in sorted(teams_at.items()))
-    return bracket_of(parts), batches
+    sources = (
+        piece.rests_on
+        for part in parts
+        for piece in (relaxations[part] if part.rests_on == RELAXATION else [part])
+    )
+    return Best(bracket_of(parts), batches, tuple(sources) or (OWN_SEARCH,))
 
 
-def _solve(part: Part, windows: Windows, settings: Settings, clock: Clock) -> None:
-    """Solve a part, first relaxed to one batch that ignores the ticks, and then by the time-indexed MILP."""
+def _relax(part: Part, windows: Windows, settings: Settings, clock: Clock) -> list[Part]:
+    """Solve a part as one batch that ignores the ticks, and return the pieces into which that batch falls."""
     market = part.market
     never_clash = not len(beyond_matching(market)) or windows.first.max() <= windows.last.min()
     early = clock if never_clash else clock.share(RELAXATION_TIME_SHARE)
     relaxed = list(map(Part, split(presolve(market, early))))
     (solve_parts if never_clash else glance)(relaxed, settings, early)
     part.offer(windows.timely(market.origin.searchsorted(joined_plan(relaxed))))
-    part.claim("relaxation", exact_total([piece.exact_bound for piece in relaxed]))
+    part.claim(Witness(RELAXATION, None), exact_total([piece.exact_bound for piece in relaxed]))
     part.failures += (failure for piece in relaxed for failure in piece.failures)
+    return relaxed
 
+
+def _solve_timed(part: Part, windows: Windows, settings: Settings, clock: Clock) -> None:
+    """Solve a part by the time-indexed MILP."""
     engines = [Engine(backend, threads=settings.threads) for backend in ("highs", "cp-sat")]
-    if market.pair_count <= thresholds.HIGHS_IN_PROCESS:
+    if part.market.pair_count <= thresholds.HIGHS_IN_PROCESS:
         engines.insert(0, FIRST_LOOK.within_nodes(FIRST_LOOK_NODES))
     for engine in engines[-1:] if part.is_ill_scaled else engines:
         if not (clock.expired or part.is_within(settings.gap, closed=10 * CLOSED_GAP)):
@@ -162,5 +202,5 @@ def _close_exactly(part: Part, windows: Windows, settings: Settings, clock: Cloc
         (exact := Part(part.market, for_proof=True)).offer(part.incumbent)
         exact.on_plan = part.offer
         solve_whole(exact, Engine("cp-sat", threads=settings.threads), settings, clock, TimedModel(windows))
-        part.claim("exact", exact.exact_bound)
+        part.claim(Witness(exact.rests_on, None), exact.exact_bound)
         part.failures += exact.failures

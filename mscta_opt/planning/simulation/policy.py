@@ -110,4 +110,4 @@ class Policy:
             return solve_by_own(batch, *self._own, Call(seed, Clock(limit), carried_over=carried_over))
         limit = min(self.clock.remaining, limit if limit is not None and self.method in BOUNDED else math.inf)
         options: dict[str, Any] = self.options | {"seed": seed, "time_limit": limit}
-        return solve(batch, self.method, **options)
+        return solve(batch, self.method, proof=False, **options)

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,23 +17,33 @@ from mscta_opt.planning.simulation.ticks import Ticks
 from mscta_opt.problem.arrays import exact_sum, floats
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.result import Teams
-from mscta_opt.problem.support import without_day_rules
 from mscta_opt.problem.timeline import Dispatch
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found
-from mscta_opt.runtime.standing import Bracket
+from mscta_opt.runtime.standing import Bracket, Money
 
 PATIENCE_SECONDS = 60.0  # the time allowed when the user set no limit
 ANNEALING_SHARE = 0.4  # annealing gets at most this fraction of the remaining time
 ANNEALING_SECONDS = 0.005  # and at most this long times the number of subtasks squared
 
-Best = tuple[Bracket, tuple[Dispatch, ...]]  # a profit and bound, and the batches that earn the profit
+
+class Best(NamedTuple):
+    """A profit and a bound, the batches that earn the profit, and whose word the bound is."""
+
+    bracket: Bracket
+    batches: tuple[Dispatch, ...]
+    rests_on: tuple[str, ...]
+
+    def bounded_by(self, bound: Money, rests_on: tuple[str, ...]) -> "Best":
+        if bound >= self.bracket.bound:
+            return self
+        return Best(self.bracket._replace(bound=max(bound, self.bracket.profit)), self.batches, rests_on)
 
 
 def improved(
     instance: Instance, ticks: Ticks, known: Best, settings: Settings, clock: Clock, anneals: bool
 ) -> Best:
-    (bracket, batches), count = known, len(instance.subtasks)
+    (bracket, batches, rests_on), count = known, len(instance.subtasks)
     if (
         bracket.is_optimal
         or count > thresholds.HINDSIGHT_MODEL_SUBTASKS
@@ -42,10 +53,7 @@ def improved(
     from mscta_opt.planning.simulation.tick_model import TickModel, earliest_ticks, timely_legs
 
     # Reuse a day's arrays, but with no trips home, and with the budgets that the batches use.
-    day, budget = (
-        day_of(without_day_rules(instance)),
-        floats([subtask.budget for subtask in instance.subtasks]),
-    )
+    day, budget = (day_of(instance), floats([subtask.budget for subtask in instance.subtasks]))
     day = day._replace(budget=budget, back=np.zeros_like(day.back), back_span=np.zeros_like(day.back))
     legs = list(timely_legs(day, ticks, legs_by_shift(day)))
     if sum(len(own.end) for own in legs) > thresholds.HINDSIGHT_MODEL_LEGS or clock.expired:
@@ -58,10 +66,10 @@ def improved(
             case Found(routing):
                 standing.keep(routing, profit_of(day, routing, day.opens))
             case Bounded(bound):
-                standing.tighten(bound)
+                standing.tighten(bound, "cp-sat")
 
     hear(Found(start := _routing_of(instance, batches)))
-    hear(Bounded(bracket.bound))
+    standing.tighten(bracket.bound)
     clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
     unproved = clock.until(lambda: standing.is_within(settings.gap))
     if anneals:
@@ -79,7 +87,7 @@ def improved(
         for w, t in best.visits.tolist():
             teams_at[float(tick[t])].setdefault(instance.subtasks[t].id, []).append(instance.workers[w].id)
         batches = tuple(Dispatch(k * ticks.interval, teams_at[k]) for k in sorted(teams_at))
-    return standing.bracket, batches
+    return Best(standing.bracket, batches, ("cp-sat",) if standing.rests_on == "cp-sat" else rests_on)
 
 
 def _teams_in_order(instance: Instance, batches: tuple[Dispatch, ...]) -> list[tuple[int, tuple[int, ...]]]:

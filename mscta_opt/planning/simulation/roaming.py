@@ -26,12 +26,16 @@ from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.pairs import MEASURES, Offers, Tariff, forgiven, places
 from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.standing import Money
 
 MOST_TRIPS = 1e9  # the bound is abandoned after examining this many trips
 BLOCK_TRIPS = 500_000
 
 
-def roaming_bound(instance: Instance, ticks: Ticks, settings: Settings, clock: Clock) -> float:
+def roaming_bound(
+    instance: Instance, ticks: Ticks, settings: Settings, clock: Clock
+) -> tuple[Money, tuple[str, ...]]:
+    """Return the bound, and whose word it is."""
     roamer = _Roamer(instance, ticks, clock)
     part = Part(market := Market.of_offers(instance, roamer.offers(), clock.checkpoint))
     if 0 < market.pair_count <= thresholds.HINDSIGHT_CAPACITIES:
@@ -40,7 +44,7 @@ def roaming_bound(instance: Instance, ticks: Ticks, settings: Settings, clock: C
         )
         model = _CapacityModel(market, roamer.capacity)
         solve_whole(part, Engine("cp-sat") if part.is_ill_scaled else engine, settings, clock, model)
-    return part.bound
+    return part.exact_bound, (part.rests_on,)
 
 
 class _CapacityModel(CompactModel):
