@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion, warn
+from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion
 from mscta_opt.exact.backends import check_solver
 from mscta_opt.exact.conflict import find_conflict
 from mscta_opt.exact.ledger import Ledger
@@ -24,9 +24,10 @@ from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem import aims, fields
 from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
 from mscta_opt.problem.conclusion import Conclusion, conclude
-from mscta_opt.problem.instance import Instance, wording_of
+from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
-from mscta_opt.problem.one_batch import omissions
+from mscta_opt.problem.one_batch import hold_to_tables
+from mscta_opt.problem.provenance import as_known, vouched
 from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock, Expired
@@ -184,27 +185,31 @@ def solve_by_own(instance: Instance, name: str, function: custom.Heuristic, call
 
 
 def with_warnings(instance: Instance, result: Result) -> Result:
-    """People write a day's work in a table, and may take one batch for the plan of that day."""
-    if instance.reading is None:
-        return result
-    with listening() as heard:
-        if left_out := "; it ".join(omissions(instance, result.assignment)):
-            now = wording_of(instance).moment(instance.now)
-            warn(f"this is one batch, at {now}. It {left_out}. `mscta schedule` plans the day.")
-    return replace(result, warnings=(*instance.reading.warnings, *heard), unread=instance.reading.unread)
+    """The last step of `solve`: hold the plan to the times in the tables, and add what was said of them."""
+    if reading := instance.reading:
+        with listening() as heard:
+            hold_to_tables(instance, result.assignment)
+        result = replace(result, warnings=(*reading.warnings, *heard), unread=reading.unread)
+    return vouched(instance, result)
 
 
 def as_result(
     instance: Instance, plan: Result | Mapping[str, Iterable[str]] | None, **options: Any
 ) -> Result:
-    """A given plan once it has passed the checker, or else a new one. With no plan the profit is None."""
+    """A given plan once it has passed the checker, or else a new one. With no plan the profit is None.
+
+    A given plan keeps its status and bound only if `solve` made it for this instance.
+    """
     if plan is None:
         return solve(instance, **options)
+    screen(instance, "solve", "a plan for one batch")
     if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
-        return replace(plan, profit=None)
+        return vouched(instance, replace(as_known(instance, plan), profit=None))
     teams = checked_teams(instance, plan)
-    given = plan if isinstance(plan, Result) else Result(assignment=teams)
-    return replace(given, assignment=teams, profit=check(instance, teams).profit)
+    given = as_known(instance, plan) if isinstance(plan, Result) else Result(assignment=teams)
+    if given is not plan:
+        hold_to_tables(instance, teams, is_ours=False)
+    return vouched(instance, replace(given, assignment=teams, profit=check(instance, teams).profit))
 
 
 def check_method(method: object) -> None:

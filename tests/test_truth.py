@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -84,15 +85,14 @@ def crews_of_awkward_ids():
     return batch(workers, pairs)
 
 
-@pytest.mark.filterwarnings("ignore:`returns` is ignored", "error:.* is read")
+@pytest.mark.filterwarnings("error:.* is read")
 @pytest.mark.parametrize("suffix", ["xlsx", "csv", "tsv"])
 @pytest.mark.parametrize("instance", [read(CASES / "awkward-ids.json"), crews_of_awkward_ids()])
 def test_our_own_tables_pass_the_check_whatever_the_ids(instance, suffix, tmp_path):
-    day, plan = schedule(instance), solve(instance)
-    write_schedule(instance, day, tmp_path / f"day.{suffix}")
-    write_plan(instance, plan, tmp_path / f"plan.{suffix}")
-    for name, written in (("day", day), ("plan", plan)):
-        verdict = check(instance, read_plan(instance, tmp_path / f"{name}.{suffix}"))
+    one_way = instance.replace(workers=[replace(worker, returns=False) for worker in instance.workers])
+    for own, plan, hand_out in ((instance, schedule, write_schedule), (one_way, solve, write_plan)):
+        hand_out(own, written := plan(own), tmp_path / f"plan.{suffix}")
+        verdict = check(own, read_plan(own, tmp_path / f"plan.{suffix}"))
         assert (verdict.violations, verdict.profit) == ((), pytest.approx(written.profit))
         assert written.profit > 0
 

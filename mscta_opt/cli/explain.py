@@ -84,6 +84,7 @@ def explain(
       mscta explain example:crews --force-pair ann wiring --without dee
     """
     from mscta_opt.planning.explaining.what_if import varied
+    from mscta_opt.problem.provenance import vouched
 
     clock, instance = Clock(time_limit), source.load()
     changes: dict[str, Any] = {
@@ -100,8 +101,9 @@ def explain(
         clock = Clock(DAY_SECONDS) if time_limit is None else clock
         with options.hosting([plan]), display.progress_display(quiet, instance.aim == "profit") as show:
             seconds, now = clock.remaining / (2 + asked), source.under_way(instance, None)["now"]
-            result = result or mscta_opt.schedule(
-                instance, plan, time_limit=seconds, on_progress=show, now=now, **settings
+            result = result or vouched(
+                instance,
+                mscta_opt.schedule(instance, plan, time_limit=seconds, on_progress=show, now=now, **settings),
             )
         explanation = mscta_opt.explain(
             instance, result, time_limit=clock.remaining / (1 + asked), **settings
@@ -115,7 +117,7 @@ def explain(
     if asked:
         with display.progress_display(quiet, instance.aim == "profit") as show:
             settings |= {"time_limit": clock.remaining, "on_progress": show}
-            other = mscta_opt.what_if(instance, result, **changes, **settings)
+            other = mscta_opt.what_if(instance, explanation.result, **changes, **settings)
     if as_json:
         display.show_json(_document(explanation, other), instance)
     else:
@@ -134,7 +136,10 @@ def _schedule_in(plan: str, instance: "Instance") -> "Schedule | None":
     if plan.lower().endswith(inputs.TABLES):
         return inputs.earlier_day(instance, plan)
     stored = read_outcome(plan) if plan not in METHODS and os.path.isfile(plan) else None
-    return stored if isinstance(stored, mscta_opt.Schedule) else None
+    if not isinstance(stored, mscta_opt.Schedule):
+        return None
+    options.note_claims(plan, stored)
+    return stored
 
 
 def _for_a_day(settings: dict[str, Any]) -> dict[str, Any]:
@@ -202,8 +207,7 @@ def _show_what_if(instance: "Instance", other: "WhatIf") -> None:
         return
     doubt = "" if other.proved else " Not both plans are proved optimal."
     doubt += " The difference is smaller than the open gaps, so it may not be real." * other.within_gaps
-    is_shown = instance.aim == "profit" or not isinstance(other.after, mscta_opt.Schedule)
-    change = f"The profit changes by {display.money(other.change)}, and " * is_shown
+    change = f"The profit changes by {display.money(other.change)}, and " * (instance.aim == "profit")
     changed = "1 team changes" if len(other.teams) == 1 else f"{len(other.teams)} teams change"
     click.echo(f"{change}{changed}.{doubt}")
     if rows := [

@@ -13,7 +13,7 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display
-from mscta_opt.errors import InputError, within
+from mscta_opt.errors import InputError, Note, warn, within
 from mscta_opt.exact.backends import BACKENDS
 from mscta_opt.formats.syntax import files
 from mscta_opt.heuristics.builtin import HEURISTICS
@@ -203,7 +203,10 @@ def write_outputs(
     handouts: Sequence[str],
     hand_out: Callable[[str], object],
 ) -> None:
-    """JSON, but for the `handouts`. One that fails does not cost the others."""
+    """Write what this run found: JSON, but for the `handouts`. One that fails does not cost the others."""
+    from mscta_opt.problem.provenance import vouched
+
+    vouched(None, found)  # type: ignore[type-var]
     kind, failures = "schedule" if isinstance(found, mscta_opt.Schedule) else "plan", []
     for output in outputs:
         try:
@@ -244,9 +247,15 @@ def plan_from(name: str, instance: "Instance", quiet: bool, settings: dict[str, 
         result = mscta_opt.read_result(name)
         with within(name):
             checked_teams(instance, result)
+        note_claims(name, result)
         return result
     with hosting([name]), display.progress_display(quiet) as show:
         return mscta_opt.solve(instance, name, on_progress=show, **settings)
+
+
+def note_claims(path: str, stored: "Result | Schedule") -> None:
+    if stored.bound is not None or stored.status == "infeasible":
+        warn(f"{path}: the instance may have changed since, so its status and bound are not repeated", Note)
 
 
 @contextmanager

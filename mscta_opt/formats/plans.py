@@ -19,8 +19,10 @@ from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import checked_teams
 from mscta_opt.problem.instance import Instance, index_of
+from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.result import Result, Teams
+from mscta_opt.problem.support import screen
 
 PLAN_FORMAT, HANDOUT_FORMAT = "mscta-plan/1", "mscta-handout/1"
 HOME, BREAK = "(home)", "(break)"  # in a handout, the rows that are no subtask
@@ -59,7 +61,9 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
         [['worker', 'subtask', 'task', 'skills'], ['ann', 'lunch', 'canteen', 'cook']]
     """
     check_plan_output(instance, path)
+    screen(instance, "solve", "a plan for one batch")
     teams, suffix = checked_teams(instance, plan), Path(path).suffix.lower()
+    plan = as_known(instance, plan) if isinstance(plan, Result) else plan
     notes = notes_of(instance)
     trips, subtasks = (
         [record | notes(record["subtask"]) for record in records]

@@ -16,7 +16,6 @@ class Index:
 
     def __init__(self, workers: tuple[Worker, ...], tasks: tuple[Task, ...], metric: str, aim: str) -> None:
         self.by_priority = aim == "priority"  # the budgets are made up
-        self.is_derived = False  # we made it from the user's instance, as for one batch of a time line
         self.day_budget_factor: float | None = None  # see `day.budgets`, which works it out once
         self._tasks = tasks
         stages = [subtask for task in tasks for subtask in task.subtasks]

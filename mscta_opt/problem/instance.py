@@ -48,8 +48,8 @@ class Instance:
     """A whole problem, made of the workers, the tasks, and the rules of travel and money.
 
     The same instance can be planned as one batch by `solve`, as a whole day by `schedule`, or as batches over
-    time by `simulate`. A function that cannot honour one of its fields refuses the instance or warns, and
-    never ignores the field in silence.
+    time by `simulate`. A function that cannot honour one of its fields refuses the instance, and names
+    the field.
 
     An instance is checked when it is built, and cannot be changed afterwards; `replace` makes a variant.
     Lists are stored as tuples. Every field but `workers` and `tasks` is given by keyword.
@@ -379,7 +379,7 @@ def index_of(instance: Instance) -> Index:
 def derived_from(instance: Instance, **changes: Any) -> Instance:
     """A changed copy for our own use. Unlike `replace`, it keeps made-up budgets, so that profits compare."""
     copy = instance.replace(aim="profit", **changes)
-    copy._index.by_priority, copy._index.is_derived = instance._index.by_priority, True
+    copy._index.by_priority = instance._index.by_priority
     copy._index.day_budget_factor = instance._index.day_budget_factor
     return copy
 

@@ -1,16 +1,15 @@
-"""Which mode honours which field of an instance. The refusals, the warnings and the manual all come from
-here.
+"""The fields of an instance that each mode honours. The refusals and the manual's table come from here.
 
-A field that is not listed is honoured everywhere, or says nothing about a plan.
+Any other field is refused unless it has its default, so a new field is refused until a mode lists it.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from math import inf
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import MISSING, Field, fields
+from typing import Any, Literal
 
-from mscta_opt.errors import InputError, some, warn
-from mscta_opt.problem.instance import Instance, derived_from, index_of
+from mscta_opt.errors import InputError, some
+from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.instance import Instance
 
 Mode = Literal["solve", "heuristic", "bundles", "audit", "simulate", "serve-once", "schedule"]
 MODES: dict[Mode, str] = {
@@ -22,118 +21,77 @@ MODES: dict[Mode, str] = {
     "serve-once": "`simulate --serve-once`",
     "schedule": "`schedule`",
 }
-ONE_BATCH: tuple[Mode, ...] = ("solve", "bundles", "heuristic", "audit")
-OVER_TIME: tuple[Mode, ...] = ("simulate", "serve-once")
+KINDS = {"worker": Worker, "task": Task, "subtask": Subtask, "instance": Instance}
 
 
-class Field(NamedTuple):
-    users: Callable[[Instance], list[str]]  # the ids of the workers or subtasks that have it
-    remedy: str
-    refused_by: tuple[Mode, ...] = ()
-    ignored_by: tuple[Mode, ...] = ()  # with a warning
+def _fields(**names: str) -> frozenset[tuple[str, str]]:
+    return frozenset((kind, name) for kind, own in names.items() for name in own.split())
 
 
-def _of_a_day(users: Callable[[Instance], list[str]]) -> Field:
-    return Field(users, BY_SCHEDULE, refused_by=(*ONE_BATCH, *OVER_TIME))
-
-
-def _not_default(kind: str, name: str, default: object) -> Field:
-    return _of_a_day(
-        lambda instance: [it.id for it in getattr(instance, kind) if getattr(it, name) != default]
-    )
-
-
-# The rules that only a day has, by what holds them, each with the value that means no such rule.
-DAY_RULES: dict[str, dict[str, object]] = {
-    "workers": {"shifts": (), "breaks": (), "max_work": inf, "call_out": 0},
-    "tasks": {"whole": False},
-    "subtasks": {
-        "windows": (),
-        "ends_by": inf,
-        "late_after": inf,
-        "late_cost": 0,
-        "posts": False,
-        "done": False,
-    },
-    "instance": {"lags": (), "penalties": None, "worst_late_cost": 0},
+# This includes what cannot bear on a mode's plans, as the distances between subtasks cannot in one batch.
+_COMMON = _fields(
+    worker="id x y lat lon skills max_distance speed arrival leaves fee wage",
+    task="id subtasks arrival",
+    subtask="id x y lat lon skills budget wait duration depends_on priority notes",
+    instance="workers tasks name now cost_per_distance budget_rule metric forbidden epoch timezone aim"
+    " between back between_times back_times",
+)
+_DEMANDS = _fields(instance="locked required")
+_HEADS = _fields(subtask="heads")
+_DISTANCES = _fields(instance="distances")
+_TRAVEL_TIMES = _fields(instance="travel_times")
+_DAY_RULES = _fields(
+    worker="returns shifts breaks max_work call_out",
+    task="whole",
+    subtask="opens windows ends_by late_after late_cost posts done",
+    instance="lags penalties worst_late_cost",
+)
+_ONE_BATCH = _COMMON | _DISTANCES | _TRAVEL_TIMES
+HONOURED: dict[Mode, frozenset[tuple[str, str]]] = {
+    "solve": _ONE_BATCH | _HEADS | _DEMANDS,
+    "bundles": _ONE_BATCH | _HEADS,
+    "heuristic": _ONE_BATCH,
+    "audit": _ONE_BATCH,
+    "simulate": _COMMON | _HEADS,
+    "serve-once": _COMMON | _HEADS | _DISTANCES,
+    "schedule": _ONE_BATCH | _HEADS | _DEMANDS | _DAY_RULES,
 }
-BY_SOLVE, BY_SCHEDULE = "`mscta solve` with the method 'exact' can", "`mscta schedule` plans it"
-FIELDS = {
-    "locked": Field(
-        lambda instance: [subtask for _, subtask in instance.locked],
-        BY_SOLVE,
-        refused_by=("bundles", "heuristic", "audit", *OVER_TIME),
-    ),
-    "required": Field(
-        lambda instance: list(instance.required),
-        BY_SOLVE,
-        refused_by=("bundles", "heuristic", "audit", *OVER_TIME),
-    ),
-    "heads": Field(lambda instance: index_of(instance).headed, BY_SOLVE, refused_by=("heuristic", "audit")),
-    "distances": Field(
-        lambda instance: [worker.id for worker in instance.workers if instance.distances is not None],
-        "workers cannot move on from a job along a table, so use --serve-once",
-        refused_by=("simulate",),
-    ),
-    "travel_times": Field(
-        lambda instance: [worker.id for worker in instance.workers if instance.travel_times is not None],
-        BY_SCHEDULE,
-        refused_by=OVER_TIME,
-    ),
-    "returns": Field(
-        lambda instance: [worker.id for worker in instance.workers if worker.returns],
-        BY_SCHEDULE,
-        ignored_by=(*ONE_BATCH, *OVER_TIME),
-    ),
-    "opens": Field(
-        lambda instance: [t.id for task in instance.tasks for t in task.subtasks if t.opens > task.arrival],
-        BY_SCHEDULE,
-        ignored_by=(*ONE_BATCH, *OVER_TIME),
-    ),
-    **{
-        name: _not_default(kind, name, default)
-        for kind in ("workers", "tasks", "subtasks")
-        for name, default in DAY_RULES[kind].items()
-    },
-    "lags": _of_a_day(lambda instance: [lag.then for lag in instance.lags]),
-    "penalties": _of_a_day(lambda instance: list(instance.penalties or ())),
-    "worst_late_cost": _of_a_day(lambda instance: ["the instance"] if instance.worst_late_cost else []),
+# For a mode that refuses a field, the modes to recommend, with the most alike first.
+_EXACT: tuple[Mode, str] = ("solve", "`mscta solve` with the method 'exact' can")
+_DAY: tuple[Mode, str] = ("schedule", "`mscta schedule` plans it")
+_REMEDIES: dict[Mode, list[tuple[Mode, str]]] = {
+    "simulate": [("serve-once", "workers cannot move on from a job then, so use --serve-once"), _DAY],
+    "serve-once": [_DAY],
 }
 
 
 def screen(instance: Instance, mode: Mode, who: str) -> None:
-    """Refuse the fields that `who`, which works in that mode, cannot honour. Warn of those that it ignores.
-
-    A day's rule that came from a table is only warned of: such a column used to be left unread, and scripts
-    that give it to these commands must keep running.
-    """
-    is_derived = index_of(instance).is_derived  # whoever derived it has warned already
-    is_lenient = is_derived or instance.reading is not None
-    lenient = {name for rules in DAY_RULES.values() for name in rules if is_lenient}
-    given = {
-        name: users
-        for name, field in FIELDS.items()
-        if mode in (*field.refused_by, *field.ignored_by) and (users := field.users(instance))
-    }
-    for name in (name for name in given if mode in FIELDS[name].refused_by and name not in lenient):
-        cause = f"cannot honour `{name}`, which is given for {some(given[name])}"
-        raise InputError(f"{who} {cause}; {FIELDS[name].remedy}")
-    for name, users in () if is_derived else given.items():
-        where = "over time" if mode in OVER_TIME else "in one batch"
-        warn(f"`{name}` is ignored {where}, for {some(users)}; {FIELDS[name].remedy}")
+    """Refuse the instance if it sets a field that `who`, which works in that mode, does not honour."""
+    refused: dict[str, list[str]] = {}  # by remedy
+    for kind, name, ids in _unhonoured(instance, mode):
+        remedies = _REMEDIES.get(mode, [_EXACT, _DAY])
+        remedy = next((text for other, text in remedies if (kind, name) in HONOURED[other]), "leave it out")
+        refused.setdefault(remedy, []).append(f"`{name}`" + f", which is given for {some(ids)}" * bool(ids))
+    if causes := [f"{', or '.join(names)}; {remedy}" for remedy, names in refused.items()]:
+        raise InputError(f"{who} cannot honour {'. Nor can it honour '.join(causes)}")
 
 
-def without_day_rules(instance: Instance) -> Instance:
-    """For code that serves a day too, when it is used by a mode that has warned that it ignores them."""
-    if not any(FIELDS[name].users(instance) for rules in DAY_RULES.values() for name in rules):
-        return instance
-    none: Any = DAY_RULES
-    workers = [replace(worker, **none["workers"]) for worker in instance.workers]
-    tasks = [
-        replace(task, subtasks=tuple(replace(t, **none["subtasks"]) for t in task.subtasks), **none["tasks"])
-        for task in instance.tasks
-    ]
-    return derived_from(instance, workers=workers, tasks=tasks, **none["instance"])
+def _unhonoured(instance: Instance, mode: Mode) -> Iterator[tuple[str, str, list[str]]]:
+    """Yield each such field that is set, with the ids of the workers, tasks or subtasks that set it."""
+    groups: list[Sequence[Any]] = [instance.workers, instance.tasks, instance.subtasks, [instance]]
+    for kind, group in zip(KINDS, groups, strict=True):
+        for cls in dict.fromkeys(map(type, group)):  # a subclass may have more fields
+            for field in (field for field in fields(cls) if (kind, field.name) not in HONOURED[mode]):
+                if setters := _setters(instance, (item for item in group if type(item) is cls), field):
+                    yield kind, field.name, [item.id for item in setters if item is not instance]
+
+
+def _setters(instance: Instance, items: Iterable[Any], field: Field[Any]) -> list[Any]:
+    default = field.default if field.default_factory is MISSING else field.default_factory()
+    setters = [item for item in items if getattr(item, field.name) != default]
+    if field.name == "opens":  # nothing starts before its task arrives, so an earlier opening is no rule
+        return [t for t in setters if not isinstance(t, Subtask) or t.opens > instance.task_of(t.id).arrival]
+    return setters
 
 
 def manual_table() -> Iterator[str]:
@@ -141,10 +99,7 @@ def manual_table() -> Iterator[str]:
     yield f"| Field | {' | '.join(MODES.values())} |"
     yield "|---" * (len(MODES) + 1) + "|"
     rows: dict[str, list[str]] = {}
-    for name, field in FIELDS.items():
-        words = (
-            "refused" if m in field.refused_by else "warned" if m in field.ignored_by else "yes"
-            for m in MODES
-        )
-        rows.setdefault(" | ".join(words), []).append(f"`{name}`")
+    for kind, name in ((kind, field.name) for kind, cls in KINDS.items() for field in fields(cls)):
+        if "refused" in (words := ["yes" if (kind, name) in HONOURED[m] else "refused" for m in MODES]):
+            rows.setdefault(" | ".join(words), []).append(f"`{name}`")
     yield from (f"| {', '.join(names)} | {words} |" for words, names in rows.items())

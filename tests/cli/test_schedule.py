@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from mscta_opt import generate, read, schedule, solve, write, write_schedule
+from mscta_opt import generate, read, schedule, write, write_schedule
 from tests.soak.draws import a_day
 from tests.support.build import batch, job, worker
 from tests.support.marks import posix_only
@@ -27,17 +28,18 @@ def planned(mscta, source):
 
 
 @pytest.mark.parametrize(
-    ("case", "one_batch", "named", "whole_day"),
+    ("case", "status", "named", "whole_day"),
     [
-        ("late-shift", 98.25, "'Ann'.*'Panel', 'Leak'", 795.19),
-        ("shift-end", 343.29, "'Ann' would work past", 342.18),
-        ("prereq-time", 675.54, "'Tiles' would start too late", 376.65),
+        ("late-shift", 0, "'Ann'.*'Panel', 'Leak'", 795.19),
+        ("shift-end", 2, "'Ann' would work past", 342.18),
+        ("prereq-time", 2, "'Tiles' would start too late", 376.65),
     ],
 )
-def test_the_reference_sheets(mscta, reference, case, one_batch, named, whole_day):
+def test_the_reference_sheets(mscta, reference, case, status, named, whole_day):
     folder = reference / "cases/sheets" / case
-    with pytest.warns(UserWarning, match=f"{named}.*mscta schedule"):
-        assert solve(read(folder)).profit == pytest.approx(one_batch, abs=0.005)
+    one_batch = mscta(f"solve '{folder}'")
+    assert one_batch.exit_code == status
+    assert re.search(f"{named}.*mscta schedule", one_batch.stderr)
     assert planned(mscta, f"'{folder}'")["profit"] == pytest.approx(whole_day, abs=0.005)
 
 

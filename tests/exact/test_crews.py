@@ -113,8 +113,3 @@ def test_a_crew_of_twenty_is_proved_whether_or_not_the_workers_tie(spread, tmp_p
     verdict = check(instance, result, proof=proof)
     assert verdict.proof.optimal
     assert verdict.price_bound == pytest.approx(result.profit, rel=0.01)
-
-
-def test_a_batch_warns_that_nobody_goes_home():
-    with pytest.warns(UserWarning, match="`returns` is ignored in one batch, for 'w'"):
-        assert solve(batch([worker("w", "a", 1, returns=True)], [job("t", "a", 3)])).profit == 2

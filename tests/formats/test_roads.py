@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from mscta_opt import InputError, Instance, Subtask, Task, Worker, check, read, solve, write
+from mscta_opt import InputError, Instance, Subtask, Task, Worker, check, read, schedule, solve, write
 from mscta_opt.formats.roads import routing
 from tests.support.build import batch, job, worker
 from tests.support.tables import save
@@ -66,7 +66,7 @@ def test_road_distances_equal_dijkstras(seed, crew, jobs, monkeypatch):
             expected = {f"{columns}{j}": km(start, end) for j, end in enumerate(named[columns])}
             assert dict(table[f"{rows}{i}"]) == pytest.approx(expected)
     write(instance, "routed.json")
-    assert check(read("routed.json"), solve(instance)).valid
+    assert check(read("routed.json"), schedule(instance, "greedy")).valid
 
 
 def test_a_dead_end_is_no_place_to_start_and_an_island_stays_apart():

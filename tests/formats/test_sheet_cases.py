@@ -2,7 +2,7 @@
 
 import pytest
 
-from mscta_opt import read, schedule, solve
+from mscta_opt import InputError, read, schedule, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -32,15 +32,12 @@ def case(reference):
         ("mx-numeric-turned", 148, "the rows are the subtasks"),
         ("road-same", 0, "no worker and subtask form a valid pair"),
         ("road-deadend", 98.87, ""),
-        ("template-refilled.xlsx", 87.77, "cost_per_distance is empty"),
         ("merged-price.xlsx", 900, "share a merged price"),
         ("hidden-rows.xlsx", 87.77, "hidden rows are left out: 2"),
         ("formula-zero.xlsx", 338, ""),
         ("past-midnight.xlsx", 334.99, ""),
         ("strict.xlsx", 334.99, ""),
         ("late-shift", 98.25, "mscta schedule"),
-        ("shift-end", 343.29, "past the end of the shift"),
-        ("prereq-time", 675.54, "too late, after a prerequisite"),
     ],
 )
 def test_one_batch(case, name, profit, said):
@@ -55,6 +52,18 @@ def test_one_batch(case, name, profit, said):
 )
 def test_a_day(case, name, profit):
     assert schedule(case(name)).profit == pytest.approx(profit, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["shift-end", "prereq-time", "template-refilled.xlsx"])
+def test_one_batch_that_would_break_a_time_is_refused(case, name):
+    with pytest.raises(InputError, match=r"does not keep the times.*mscta schedule"):
+        solve(case(name))
+
+
+def test_a_refilled_template_still_opens(case):
+    instance = case("template-refilled.xlsx")
+    assert "cost_per_distance is empty" in " ".join(instance.reading.warnings)
+    assert solve(instance.replace()).profit == pytest.approx(87.77, abs=0.01)
 
 
 def test_cells_mean_what_they_show(case):

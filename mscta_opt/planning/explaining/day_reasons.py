@@ -12,7 +12,7 @@ from mscta_opt.problem.entities import heads_of
 from mscta_opt.problem.instance import index_of, wording_of
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
+from mscta_opt.runtime.standing import PROFIT_TOLERANCE, stake_of
 
 # An explanation has fewer kinds of reason than a schedule's `left_out`. The rest are 'unreachable'.
 _KINDS: dict[str, Any] = {
@@ -69,15 +69,15 @@ class _Inquiry:
         how = f"{some(crew)} would do it" + f", in place of {some(dropped)}" * bool(dropped)
         how += f", and {some(added)} would be done too" * bool(added)
         if self.instance.aim == "profit" and not index_of(self.instance).by_priority:
-            stake, effect = self.judgement.verdict.profit, f"the profit would change by {gain:+.2f}"
+            real_profit, effect = self.judgement.verdict.profit, f"the profit would change by {gain:+.2f}"
         else:
             points = sum(self.instance.subtask(own).priority for own in (id, *added))
             points -= sum(self.instance.subtask(own).priority for own in dropped)
-            stake, dearer = self.judgement.cost, other.cost - self.judgement.cost
+            real_profit, dearer = self.judgement.cost, other.cost - self.judgement.cost
             effect = f"the priority done would change by {points:+d}, and the cost by {dearer:+.2f}"
         best = f"{'At best' if way.is_proved else 'In the best way found'}, {how}; {effect}."
         cost = sum(own.amount for own in other.costs if own.subtask == id)
-        if gain > OPTIMALITY_TOLERANCE * abs(stake):
+        if gain > PROFIT_TOLERANCE * stake_of(real_profit, self.judgement.cost):
             return Reason("overlooked", best, workers=crew, subtasks=dropped, cost=cost)
         if not dropped:
             return Reason("unprofitable", best, workers=crew, cost=cost)

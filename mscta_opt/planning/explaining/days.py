@@ -14,7 +14,9 @@ from mscta_opt.problem.day.checker import check_schedule, past_told_by, waivers_
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import waived
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.provenance import as_known, vouched
 from mscta_opt.problem.schedule import Schedule
+from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
 from mscta_opt.runtime.watch import watch
@@ -25,6 +27,7 @@ DEFAULTS: dict[str, Any] = {"time_limit": 60.0, "gap": 0.0, "threads": None, "se
 class Question:
     def __init__(self, instance: Instance, plan: object, options: dict[str, Any]) -> None:
         """With no plan, half of the time goes into making one."""
+        screen(instance, "schedule", "a schedule")
         for name in options.keys() - DEFAULTS.keys():
             raise InputError(f"a day has no option {name!r}; it has {', '.join(DEFAULTS)}")
         self.options = options = DEFAULTS | options
@@ -35,14 +38,16 @@ class Question:
         )
         if plan is None:
             options["time_limit"] = self.clock.remaining / 2
-            plan = schedule(instance, **options)
+            plan = vouched(instance, schedule(instance, **options))
         if not isinstance(plan, Schedule):
             raise InputError(f"a day's plan must be a Schedule, not {quote(plan)}")
         self.past, has_plan = past_told_by(instance, plan), plan.status not in ("infeasible", "unknown")
         verdict = check_schedule(instance, plan, self.past)
         for violation in verdict.violations if has_plan else ():
             raise InputError(f"the schedule is not valid: {violation.message}")
-        self.plan = replace(plan, profit=verdict.profit) if has_plan else plan
+        self.plan = vouched(
+            instance, replace(as_known(instance, plan), profit=verdict.profit if has_plan else None)
+        )
         day_budget_factor(instance)  # worked out now, so that every variant keeps it
         self.instance = waived(instance, waivers_for(plan, self.past))
 

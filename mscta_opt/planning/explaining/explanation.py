@@ -69,7 +69,8 @@ def explain(
     Args:
         instance: The workers and tasks.
         plan: The plan to explain, as a `Result`, a `Schedule`, or a mapping from subtask id to worker ids.
-            Defaults to `None`, in which case the best plan is sought first.
+            Defaults to `None`, in which case the best plan is sought first. Its status and bound are kept
+            only if this process made it for this instance, and not if it was read from a file.
         day: Whether to explain a whole day, and not one batch. A `Schedule` as the plan implies this.
             Defaults to `False`.
         **options: For one batch, any keyword of `solve`, such as `method` or `time_limit`; they are used only

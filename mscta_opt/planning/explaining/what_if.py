@@ -8,14 +8,16 @@ from typing import Any
 
 import networkx as nx
 
-from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.errors import InputError, quote, suggestion, withholding
 from mscta_opt.methods import as_result, solve
 from mscta_opt.problem import fields, travel
 from mscta_opt.problem.checker import check
-from mscta_opt.problem.instance import Instance, derived_from, index_of
+from mscta_opt.problem.conclusion import Conclusion, conclude
+from mscta_opt.problem.instance import Instance, derived_from, index_of, with_reading
+from mscta_opt.problem.one_batch import hold_to_tables
 from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.schedule import Schedule
-from mscta_opt.runtime.watch import relative_gap
+from mscta_opt.runtime.standing import Bracket, stake_of
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,8 @@ def what_if(
     Args:
         instance: The workers and tasks.
         plan: The plan to compare with, as a `Result`, a `Schedule`, or a mapping from subtask id to worker
-            ids. Defaults to `None`, in which case the best plan is sought first.
+            ids. Defaults to `None`, in which case the best plan is sought first. It counts as proved only if
+            this process made it for this instance, and not if it was read from a file.
         force: The ids of subtasks that must be completed, even at a loss. By default there are none.
         force_pairs: The `(worker id, subtask id)` pairs that must be in the plan. By default there are none.
         without: The ids of workers who stay away. Their locked pairs go with them. By default there are none.
@@ -113,15 +116,26 @@ def what_if(
         raise InputError("what_if takes no start, since it starts from the plan; pass that as `plan`")
     before = as_result(instance, plan, **options)
     start = {t: team for t, team in before.assignment.items() if set(team).isdisjoint(without)}
+    options["proof"] = False  # a proof's file, if one is asked for, is that of the first plan
     after = solve(variant, start=start, **options)
     if before.profit is None or after.profit is None:
         return WhatIf(before, after, None, False, ())
-
-    teams = _with_ties_undone(variant, before.assignment, after.assignment)
-    profit = check(variant, teams).profit
-    bound = None if after.bound is None else after.bound - after.profit + profit
-    after = replace(after, assignment=teams, profit=profit, bound=bound, gap=relative_gap(profit, bound))
+    if (teams := _with_ties_undone(variant, before.assignment, after.assignment)) != after.assignment:
+        after = _with_teams(variant, after, teams)
+    with withholding():  # what one batch leaves undone has been said of the first plan
+        hold_to_tables(with_reading(variant, instance.reading), teams)
     return _compared(instance, before, after, before.assignment, teams)
+
+
+def _with_teams(variant: Instance, result: Result, teams: Teams) -> Result:
+    """The result with another plan that is as good, which is judged against the same bound."""
+    profit = check(variant, teams).profit
+    if result.bound is None:
+        return replace(result, assignment=teams, profit=profit)
+    cost, known = math.fsum(_costs(variant, teams, teams)), Conclusion.of(result)
+    stake = stake_of(cost if index_of(variant).by_priority else profit, cost)
+    conclusion = conclude(Bracket(profit, result.bound, stake), known.rests_on, known.stopped)
+    return replace(result, assignment=teams, **conclusion.fields(result.details))
 
 
 def _compared(
@@ -191,13 +205,10 @@ def _changed(instance: Instance, old: Teams, new: Teams) -> list[str]:
 
 def _with_ties_undone(variant: Instance, old: Teams, new: Teams) -> Teams:
     """A solver may pick another of several equal plans. Nobody should be sent elsewhere for that."""
-    profit = check(variant, new).profit
     for group in _separate_changes(variant, old, new):
         if any(worker not in index_of(variant).workers for id in group for worker in old.get(id, ())):
             continue
-        if math.isclose(
-            _earned(variant, old, group), _earned(variant, new, group), abs_tol=1e-12 * abs(profit)
-        ):
+        if _is_a_tie(variant, old, new, group):
             sources = {id: old if id in group else new for id in index_of(variant).subtasks}
             undone = {id: teams[id] for id, teams in sources.items() if id in teams}
             new = undone if check(variant, undone).valid else new
@@ -215,8 +226,13 @@ def _separate_changes(instance: Instance, old: Teams, new: Teams) -> Iterator[se
     return nx.connected_components(links)
 
 
-def _earned(instance: Instance, teams: Teams, subtasks: set[str]) -> float:
-    return math.fsum(
-        instance.subtask(id).budget - travel.team_cost(instance, id, teams[id])
-        for id in subtasks & teams.keys()
-    )
+def _is_a_tie(instance: Instance, old: Teams, new: Teams, subtasks: set[str]) -> bool:
+    """Rounding is forgiven as a share of the costs, since a share of huge budgets could hide a real gain."""
+    old_costs, new_costs = (_costs(instance, teams, subtasks & teams.keys()) for teams in (old, new))
+    budgets = (instance.subtask(id).budget * ((id in new) - (id in old)) for id in subtasks)
+    gain = math.fsum([*budgets, *old_costs, *(-cost for cost in new_costs)])
+    return abs(gain) <= 1e-12 * math.fsum(new_costs)
+
+
+def _costs(instance: Instance, teams: Teams, subtasks: Iterable[str]) -> list[float]:
+    return [travel.team_cost(instance, id, teams[id]) for id in subtasks]

@@ -9,13 +9,16 @@ from mscta_opt.formats.content.writer import titled
 from mscta_opt.formats.plans import id_cells, notes_of
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.reasons import left_out
+from mscta_opt.problem.conclusion import Conclusion
 from mscta_opt.problem.day.checker import judge_schedule, past_told_by, waivers_for
 from mscta_opt.problem.day.costs import lateness_of
 from mscta_opt.problem.day.itinerary import Stop, itinerary
 from mscta_opt.problem.day.waivers import waived
 from mscta_opt.problem.instance import Instance, wording_of
+from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.reading import Reading, names_of
 from mscta_opt.problem.schedule import Schedule
+from mscta_opt.problem.support import screen
 
 Record = dict[str, Any]
 
@@ -23,7 +26,10 @@ Record = dict[str, Any]
 class Records:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         """There are records only if the `judgement` finds no violation."""
-        self.instance, self.schedule, self.past = instance, schedule, past_told_by(instance, schedule)
+        screen(instance, "schedule", "a schedule")
+        self.instance, self.past = instance, past_told_by(instance, schedule)
+        self.schedule = as_known(instance, schedule)
+        self.basis = Conclusion.of(self.schedule).basis
         self.is_priced = instance.aim == "profit"  # or its budgets are made up, and are not shown
         self.judgement, self.teams = judge_schedule(instance, schedule, self.past), schedule.teams
         self.stops = itinerary(case) if (case := self.judgement.case) else []

@@ -11,7 +11,9 @@ from mscta_opt.errors import InputError, within
 from mscta_opt.formats.syntax.files import PathLike, write_bytes
 from mscta_opt.problem.checker import check, checked_teams
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.result import Result, Teams
+from mscta_opt.problem.support import screen
 from mscta_opt.reporting import style
 from mscta_opt.reporting.plans.canvas import BUSY, IDLE, Canvas, Mark, Stroke
 
@@ -34,7 +36,8 @@ def plot(
 
     Args:
         instance: The batch that was planned.
-        plan: A `Result`, or a mapping from subtask id to worker ids. It must pass the checker.
+        plan: A `Result`, or a mapping from subtask id to worker ids. It must pass the checker. It is called
+            the optimum only if `solve` proved that in this process, for this instance.
         output: A file named `.svg`, `.pdf` or `.png`, in which to save the picture. Defaults to `None`, which
             saves nothing.
         against: A second plan, in either form. The two then stand side by side, and what differs is marked.
@@ -55,6 +58,7 @@ def plot(
     """
     if output is not None and Path(output).suffix.lower() not in style.PICTURES:
         raise InputError(f"{output}: name the picture .svg, .pdf or .png")
+    screen(instance, "solve", "a plan for one batch")
     plans = [plan] if against is None else [plan, against]
     teams = [checked_teams(instance, one) for one in plans]
     titles = [_title(instance, *both) for both in zip(plans, teams, strict=True)]
@@ -68,9 +72,9 @@ def plot(
 
 def _title(instance: Instance, plan: Plan, teams: Teams) -> str:
     verdict = check(instance, teams)
-    name = plan.method or "plan" if isinstance(plan, Result) else "plan"
-    if isinstance(plan, Result) and plan.bound is not None:
-        name = "optimum" if plan.status == "optimal" else f"{name}, not proved optimal"
+    name = plan.method if isinstance(plan, Result) and plan.method not in ("", "exact") else "plan"
+    if isinstance(plan, Result) and as_known(instance, plan).bound is not None:
+        name = "optimum" if plan.status == "optimal" else f"{plan.method}, not proved optimal"
     completed = f"{len(verdict.completed)} of {len(instance.subtasks)} subtasks"
     return f"{style.label(name)}: profit {verdict.profit:.6g}, {completed}"
 

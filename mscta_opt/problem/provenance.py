@@ -1,0 +1,31 @@
+"""Tells an outcome that this process made for an instance from one whose status is only a claim.
+
+An outcome that was read from a file, changed by hand, or made for another instance may be stale.
+"""
+
+import weakref
+from dataclasses import replace
+
+from mscta_opt.problem.conclusion import Outcome, without_claims
+from mscta_opt.problem.instance import Instance
+
+# What a schedule's `details` say of the instance for which it was made, besides its optimum.
+_FINDINGS = ("left_out", "unplaced", "cost")
+
+# By the identity of each outcome, since an equal one could have come from a file.
+_made_for: dict[int, weakref.ref[Instance] | None] = {}
+
+
+def vouched(instance: Instance | None, outcome: Outcome) -> Outcome:
+    """Record that the outcome has just been made for the instance, or for a command's only one if None."""
+    _made_for[id(outcome)] = instance and weakref.ref(instance)
+    weakref.finalize(outcome, _made_for.pop, id(outcome), None)
+    return outcome
+
+
+def as_known(instance: Instance, outcome: Outcome) -> Outcome:
+    """The outcome itself if we made it for this instance, and otherwise its plan alone."""
+    if id(outcome) in _made_for and ((made_for := _made_for[id(outcome)]) is None or made_for() == instance):
+        return outcome
+    plan = without_claims(outcome)
+    return replace(plan, details={key: value for key, value in plan.details.items() if key not in _FINDINGS})
