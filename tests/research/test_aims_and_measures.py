@@ -50,7 +50,7 @@ def test_the_aim_on_the_command_line(tmp_path):
         return CliRunner().invoke(main, [words[0], str(path), *words[1:]])
 
     assert (
-        "The most subtasks found: 2, for a profit of 3.0000. This is proved."
+        "2 of 4 subtasks are done, for a profit of 3.0000, proved optimal."
         in run("solve", "--aim", "count").stdout
     )
     assert len(json.loads(run("solve", "--aim", "priority", "--json").stdout)["assignment"]) == 3
