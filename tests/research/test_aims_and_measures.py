@@ -121,3 +121,12 @@ def test_a_function_keeps_a_name_that_a_built_in_method_has_since_taken(tmp_path
     )
     [row] = study(tmp_path / "s.toml", tmp_path / "rows.csv", methods={"nearest": lambda _: {}}, jobs=1).rows
     assert (row.method, row.profit) == ("nearest", 0)
+
+
+def test_a_row_of_hindsight_says_whose_word_it_is(tmp_path):
+    (design := tmp_path / "s.toml").write_text(
+        'methods = []\n[[experiment]]\nfiles = ["example:weddings"]\nsimulate = { serve_once = true }\n'
+    )
+    [row] = study(design, tmp_path / "rows.csv", jobs=1).rows
+    assert (row.status, row.is_checked) == ("optimal", False)
+    assert row.rests_on

@@ -116,7 +116,7 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
         began = time.perf_counter()
         best = simulate(instance, "task-greedy", hindsight=True, **options, **run.simulation).hindsight
         assert best is not None
-        outcome, details = best, {}
+        outcome, details = best, {"rests_on": list(best.rests_on)}
         columns = {"status": best.status, "profit": best.profit, "bound": best.bound}
         columns["seconds"] = time.perf_counter() - began
     else:
