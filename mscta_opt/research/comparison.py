@@ -150,7 +150,7 @@ def compare(
         own: dict[str, Any] = {"time_limit": time_limit if method == "exact" or is_program(method) else None}
         own |= {"solver": "auto"} if method == "fast" and not day else {}
         own |= {"gap": 0.0} if method != "exact" and day else {}
-        own |= {"proof": False} if proof is False else {}
+        own |= {"proof": False} if proof is False and method == "exact" else {}
         result = run(instance, method, **options | own)
         if result.details.get("stopped") == "interrupt":
             raise KeyboardInterrupt  # half a run of a heuristic has no ratio
