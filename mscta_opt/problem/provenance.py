@@ -18,7 +18,7 @@ _made_for: dict[int, weakref.ref[Instance] | None] = {}
 
 def vouched(instance: Instance | None, outcome: Outcome) -> Outcome:
     """Record that the outcome has just been made for the instance, or for a command's only one if None."""
-    _made_for[id(outcome)] = instance and weakref.ref(instance)
+    _made_for[id(outcome)] = None if instance is None else weakref.ref(instance)
     weakref.finalize(outcome, _made_for.pop, id(outcome), None)
     return outcome
 
