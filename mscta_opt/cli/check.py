@@ -1,5 +1,7 @@
 """mscta check"""
 
+import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,6 +12,8 @@ from mscta_opt.errors import InputError, plain
 
 if TYPE_CHECKING:
     from mscta_opt.problem.timeline import Simulation
+
+NO_PLAN = ("infeasible", "unknown")
 
 
 @click.command(cls=inputs.Reading)
@@ -39,8 +43,8 @@ def check(
     wrote, which you may have edited. If options such as `--lock` changed the instance when it was planned,
     give them here too.
 
-    No solver is used. If the result has worker prices, the bound that they prove is recomputed as well. The
-    exit status is 1 if a rule is broken, or if the proof is not valid.
+    No solver is used. That a plan is optimal is confirmed only by a proof, or by worker prices in the result.
+    The exit status is 1 if a rule is broken, or if the proof is not valid.
 
     \b
     Examples:
@@ -61,15 +65,14 @@ def check(
         before = judge(instance, other).profit
     if isinstance(result, mscta_opt.Result):
         verdict = mscta_opt.check(instance, result, proof=proof)
-        priced, bound = result.prices is not None, result.bound
     elif isinstance(result, mscta_opt.Schedule):
-        verdict, priced, bound = mscta_opt.check(instance, result, proof=proof, **under_way), False, None
+        verdict = mscta_opt.check(instance, result, proof=proof, **under_way)
     elif proof is not None:
         raise InputError(f"{result_path}: is a time line, and a proof is for one batch or a day")
     else:
-        verdict, priced, bound = mscta_opt.replay(instance, result), False, None
-    change = verdict.profit - before if isinstance(before, float) else None
-    has_plan = getattr(result, "status", None) not in ("infeasible", "unknown")
+        verdict = mscta_opt.replay(instance, result)
+    change = verdict.profit - before if isinstance(before, float) and math.isfinite(before) else None
+    has_plan = getattr(result, "status", None) not in NO_PLAN
     done = "1 subtask is" if len(verdict.completed) == 1 else f"{len(verdict.completed)} subtasks are"
     profit = f"{done} completed, for a profit of {display.money(verdict.profit)}"
     if instance.aim == "priority":
@@ -77,6 +80,7 @@ def check(
         cost = _cost(instance, result, **under_way) if isinstance(result, mscta_opt.Schedule) else cost
         profit = f"{done} completed, at a cost of {display.money(cost)}"
     if as_json:
+        priced = getattr(result, "prices", None) is not None
         bounds: dict[str, object] = {"price_bound": verdict.price_bound} if priced else {}
         bounds |= {"proof": vars(verdict.proof)} if verdict.proof else {}
         bounds |= {} if change is None else {"change": change}
@@ -86,8 +90,10 @@ def check(
         )
     elif verdict.valid:
         click.echo(f"Valid: {profit}." if has_plan else "Valid: the result has no plan.")
-        if verdict.price_bound is not None:
-            click.echo(display.certified(verdict.profit, verdict.price_bound, bound))
+        if isinstance(result, mscta_opt.Result) and verdict.price_bound is not None:
+            click.echo(certified(instance, replace(result, profit=verdict.profit), verdict.price_bound))
+        elif proof is None and (claim := _claim_of(result)):
+            click.echo(f"The file also says that {claim}. That was not checked, since it takes a --proof.")
     else:
         rows = ([violation.rule, violation.message] for violation in verdict.violations)
         display.show_table(["Rule", "How it is broken"], rows, text_columns=2)
@@ -97,13 +103,45 @@ def check(
         amount = f"{display.money(abs(change))} {'less' if change < 0 else 'more'} than"
         click.echo(f"That is {amount if abs(change) > 1e-6 else 'the same as'} {than}.")
     if (judged := verdict.proof) and not as_json:
-        earned = verdict.profit if verdict.valid and has_plan else None
-        fault = plain(f"The proof is not valid: {judged.fault}.")
-        click.echo(display.proved(earned, judged.bound, judged.optimal) if judged.valid else fault)
+        click.echo(_proved(instance, judged, verdict.profit if verdict.valid and has_plan else None))
     if not as_json:
         display.show_unread(instance)
     if not verdict.valid or (judged and not judged.valid):
         raise SystemExit(1)
+
+
+def certified(instance: "mscta_opt.Instance", result: "mscta_opt.Result", price_bound: float) -> str:
+    """What a result's prices prove, and whether it claims more than that."""
+    from mscta_opt.problem.checker import prices_show_optimal
+    from mscta_opt.runtime.watch import relative_gap
+
+    if result.status not in NO_PLAN and prices_show_optimal(instance, result, price_bound):
+        return "The prices alone prove that the plan is optimal."
+    if instance.aim == "priority":  # the bound is in made-up money
+        return "The prices alone do not show that the plan is optimal."
+    gap = display.percent(relative_gap(result.profit, price_bound))
+    bound, most = display.money(result.bound), display.money(price_bound)
+    proved = f"The prices prove that no plan earns more than {most} (gap {gap})."
+    if result.bound is not None and result.bound < price_bound and bound != most:
+        return f"{proved} The reported bound of {bound} is tighter, and the prices do not prove it."
+    return f"{proved} They do not show that the plan is optimal." if result.status == "optimal" else proved
+
+
+def _proved(instance: "mscta_opt.Instance", proof: "mscta_opt.ProofVerdict", profit: float | None) -> str:
+    if not proof.valid:
+        return plain(f"The proof is not valid: {proof.fault}.")
+    if instance.aim == "priority" and not (
+        proof.optimal or proof.infeasible
+    ):  # the bound is in made-up money
+        return "The proof is checked, but it does not show that the plan is optimal."
+    return display.proved(profit, proof.bound, proof.optimal)
+
+
+def _claim_of(outcome: object) -> str:
+    """What a stored result says about the optimum, which its plan cannot confirm."""
+    if getattr(outcome, "status", None) == "optimal":
+        return "the plan is optimal"
+    return "" if getattr(outcome, "bound", None) is None else "no plan can beat its bound"
 
 
 def _outcome(

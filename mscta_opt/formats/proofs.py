@@ -100,9 +100,9 @@ def _judge_batch(instance: Instance, teams: Teams, verdict: Verdict, path: PathL
 
     with _provable(proof_checker.Refused):
         problem = proof_checker.Problem(instance_document(instance))
-    profit = proof_checker.profit_of(problem, teams) if verdict.valid else None
+    earned = proof_checker.profit_of(problem, teams) if verdict.valid else None
     with _opened(path, PROOF_FORMAT, proof_checker.Refused) as document:
-        return ProofVerdict(**proof_checker.judge(problem, profit, document))
+        return ProofVerdict(**proof_checker.verdict_on(problem, earned, document))
 
 
 def _judge_day(instance: Instance, schedule: Schedule, verdict: Verdict, path: PathLike) -> ProofVerdict:

@@ -14,7 +14,7 @@ from mscta_opt.problem import travel
 from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
 from mscta_opt.problem.result import Result, Teams, is_proved
 from mscta_opt.problem.schedule import Schedule
-from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
+from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE, Bracket, exact_total, stake_of
 from mscta_opt.runtime.watch import relative_gap
 
 
@@ -41,10 +41,12 @@ class ProofVerdict:
 
     Attributes:
         valid: Whether the proof fits the instance, so that its bound can be trusted.
-        bound: The upper bound on the profit that it proves, in money. It is `None` if the proof is not valid,
-            or if it shows that there is no plan.
+        bound: The upper bound on the profit that it proves, in money. It is rounded up, unless it equals the
+            plan's profit exactly. It is `None` if the proof is not valid, or shows that there is no plan.
         infeasible: Whether it proves that no plan meets the locked pairs and required subtasks.
-        optimal: Whether the plan is valid and meets that bound, to within a relative 1e-6.
+        optimal: Whether the plan is valid, and the bound exceeds its profit by at most 1e-6 of that profit
+            and 1e-5 of the plan's cost, if it has any. Under the aim `'priority'` the budgets are made up, so
+            the limit is 1e-6 of the cost.
         fault: Why the proof is not valid, or `None` if it is.
     """
 
@@ -256,15 +258,28 @@ def unmet_demands(
             yield Violation("required", f"{subtask!r} is required but is not completed", subtask)
 
 
-def false_claims(result: Result | Schedule, profit: float, turnover: float) -> Iterator[Violation]:
-    tolerance = OPTIMALITY_TOLERANCE * abs(profit) + 1e-15 * turnover
-    if result.profit is not None and abs(result.profit - profit) > tolerance:
-        yield Violation("profit", f"the result claims a profit of {result.profit:.10g}, not {profit:.10g}")
-    claimed = profit if result.profit is None else result.profit
+def false_claims(
+    result: Result | Schedule, profit: float, turnover: float, moving: float = 0.0
+) -> Iterator[Violation]:
+    """What a result misstates by its own figures. That it is optimal is for a proof to show.
+
+    The status, the bound and the gap are about the profit less `moving`, the cost of planning again.
+    """
+    has_plan, rounding = result.status not in ("infeasible", "unknown"), 1e-15 * turnover
+    if not has_plan and (
+        result.routes or result.starts if isinstance(result, Schedule) else result.assignment
+    ):
+        yield Violation("status", f"the status is {result.status!r}, yet a plan is given")
     if (
-        result.bound is not None
-        and (result.routes if isinstance(result, Schedule) else result.assignment)
-        and result.bound < profit - tolerance
+        result.profit is not None
+        and abs(result.profit - profit) > OPTIMALITY_TOLERANCE * abs(profit) + rounding
+    ):
+        yield Violation("profit", f"the result claims a profit of {result.profit:.10g}, not {profit:.10g}")
+    net, claimed = profit - moving, (profit if result.profit is None else result.profit) - moving
+    if (
+        has_plan
+        and result.bound is not None
+        and result.bound < net - (OPTIMALITY_TOLERANCE * abs(net) + rounding)
     ):
         yield Violation("bound", f"the bound {result.bound:.10g} is below the plan's own profit")
     if result.status == "optimal" and (result.bound is None or not is_proved(claimed, result.bound)):
@@ -272,3 +287,21 @@ def false_claims(result: Result | Schedule, profit: float, turnover: float) -> I
     gap = relative_gap(claimed, result.bound)
     if result.gap is not None and gap is not None and abs(result.gap - gap) > OPTIMALITY_TOLERANCE:
         yield Violation("gap", f"the result claims a gap of {result.gap:.6g}, not {gap:.6g}")
+
+
+def prices_show_optimal(instance: Instance, result: Result, price_bound: float) -> bool:
+    """Whether the bound from a result's prices meets its valid plan, by the rule for the status `optimal`.
+
+    That bound is worked out in doubles, so it is first raised by more than their rounding can have lost.
+    """
+    teams = {subtask: team for subtask, team in result.assignment.items() if team}
+    budgets = exact_total([instance.subtask(subtask).budget for subtask in teams])
+    cost = exact_total(
+        [travel.leg_cost(instance, w, t, instance.distance(w, t)) for t, team in teams.items() for w in team]
+    )
+    stake = stake_of(-cost if instance.aim == "priority" else budgets - cost, cost)
+    summed = [abs(price_bound), *(t.budget for t in instance.subtasks), *(result.prices or {}).values()]
+    rounding = min(
+        1e-14 * math.fsum(summed), 1e-9 * abs(price_bound)
+    )  # the bound includes any that is larger
+    return Bracket(budgets - cost, exact_total([price_bound, rounding]), stake).is_optimal

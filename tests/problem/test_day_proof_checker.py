@@ -95,7 +95,7 @@ def test_a_walk_that_could_circle_for_ever_proves_only_the_budgets(monkeypatch):
         ([leaf(p=[[2, 1], [1, 1]])], Refused, "order of time"),
         ([leaf() | {"cuts": []}], Refused, "unknown field 'cuts'"),
         ([leaf() | {"counts": [1]}], Refused, "too many counts"),
-        ([{"most": -1}, leaf(), leaf()], Refused, "not negative"),
+        ([{"most": -1}, leaf(), leaf()], Refused, "whole number from 0"),
         ([leaf(z=1)], Invalid, "no subtask 'z'"),
         ([leaf(p=[[0, 1, 1]])], Invalid, "one price for each"),
         ([leaf() | {"late": {"p": 1}}], Invalid, "exceed its cost"),

@@ -82,7 +82,9 @@ def test_pairs_and_plans_are_judged_as_the_plan_checker_does():
             for w in rng.choices(instance.workers, k=rng.randint(1, 4)):
                 plan.setdefault(rng.choice(instance.subtasks).id, []).append(w.id)
             verdicts[is_valid := check(instance, plan).valid] += 1
-            assert profit_of(problem, plan) == (exact_profit(instance, plan) if is_valid else None)
+            earned = profit_of(problem, plan)
+            assert (earned is not None) == is_valid
+            assert not is_valid or Fraction(earned.profit, problem.unit) == exact_profit(instance, plan)
     assert min(verdicts[True], verdicts[False]) > 100
 
 
@@ -266,17 +268,16 @@ def places(value):
 def test_any_value_anywhere_is_judged_or_refused(value):
     instance = TWO_STAGES.replace(locked=[("w", "p")], required=["p"], forbidden=[("w", "q")])
     rows = [["worker", "w"], ["order", "p", "q"], ["gate", "w", "p"]]
-    documents = [instance_document(instance), {"p": ["w"]}]
-    documents.append(proof("pq", rows, {"subtask": "p", "worker": "w"}, [1], {"multipliers": [1], "per": 2}))
+    tree = {"subtask": "p", "worker": "w"}, [1], {"multipliers": [1], "per": 2}
+    documents = [instance_document(instance), proof("pq", rows, *tree)]
     for holder, key in list(places(documents)):
         kept, holder[key] = holder[key], value
         with suppress(Refused):
             problem = Problem(documents[0])
-            json.dumps(
-                proof_checker.judge(problem, profit_of(problem, documents[1]), documents[2]), allow_nan=False
-            )
+            verdict = proof_checker.verdict_on(problem, profit_of(problem, {"p": ["w"]}), documents[1])
+            json.dumps(verdict, allow_nan=False)
         holder[key] = kept
-    assert bound_of(Problem(documents[0]), documents[2]) == 2
+    assert bound_of(Problem(documents[0]), documents[1]) == 2
 
 
 def test_it_imports_only_the_standard_library():

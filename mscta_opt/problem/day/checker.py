@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mscta_opt.problem.checker import Verdict, Violation, false_claims
 from mscta_opt.problem.day.budgets import day_budget_factor
@@ -12,6 +11,7 @@ from mscta_opt.problem.day.costs import COSTS, Cost
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.rules import RULES
 from mscta_opt.problem.day.waivers import Waiver, evident_waivers, waived, waivers_in
+from mscta_opt.problem.fields import LARGEST
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.schedule import Schedule
 
@@ -55,7 +55,7 @@ def judge_as_is(instance: Instance, schedule: Schedule, past: Past) -> Judgement
     """With no demand waived. The profit is that of the schedule as given, whatever is wrong with it."""
     if schedule.status in ("infeasible", "unknown"):
         cause = f"the status is {schedule.status!r}, so there is no schedule"
-        return Judgement(Verdict(0.0, (), (Violation("no-plan", cause),)))
+        return Judgement(Verdict(0.0, (), (Violation("no-plan", cause), *false_claims(schedule, 0.0, 0.0))))
     if violations := list(_ill_formed(instance, schedule, past)):
         return Judgement(Verdict(0.0, (), tuple(violations)))
     case = Case(instance, schedule, past)
@@ -64,7 +64,7 @@ def judge_as_is(instance: Instance, schedule: Schedule, past: Past) -> Judgement
     completed = tuple(dict.fromkeys([*schedule.teams, *past.starts]))
     budgets = _budgets(instance, completed, schedule.profit, math.fsum(cost.amount for cost in costs))
     profit = math.fsum([*budgets, *(-cost.amount for cost in costs)])
-    violations += _false_claims(schedule, profit, math.fsum(budgets))
+    violations += false_claims(schedule, profit, math.fsum(budgets), _cost_of_moving(schedule))
     return Judgement(Verdict(profit, completed, tuple(violations)), case, budgets, costs)
 
 
@@ -78,14 +78,10 @@ def _budgets(
     return tuple(day_budget_factor(instance) * budget for budget in budgets)
 
 
-def _false_claims(schedule: Schedule, profit: float, turnover: float) -> Iterator[Violation]:
-    """The status, the gap and the bound are of the profit less the cost of moving."""
-    each = schedule.details.get("move_cost")
-    moving = len(schedule.moved or ()) * (each if isinstance(each, int | float) else 0.0)
-    if moving and schedule.profit is not None:
-        yield from false_claims(Schedule(routes={}, starts={}, profit=schedule.profit), profit, turnover)
-        schedule = replace(schedule, profit=None)
-    yield from false_claims(schedule, profit - moving, turnover)
+def _cost_of_moving(schedule: Schedule) -> float:
+    each: Any = schedule.details.get("move_cost")
+    is_amount = isinstance(each, int | float) and not isinstance(each, bool) and 0 <= each <= LARGEST
+    return len(schedule.moved or ()) * each if is_amount else 0.0
 
 
 def _ill_formed(instance: Instance, schedule: Schedule, past: Past) -> Iterator[Violation]:
