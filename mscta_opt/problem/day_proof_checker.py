@@ -46,6 +46,7 @@ from typing import Any, NamedTuple
 SLACK = 1e-9  # the share of a limit by which the rules forgive it
 EARTH_RADIUS_KM = 6371.0088
 MOST_BYTES, MOST_NESTING, MOST_DEPTH = 500_000_000, 100, 2000
+OVERFLOW = 2**1024 - 2**970  # the least integer that rounds to no double
 inf = math.inf
 
 
@@ -102,10 +103,13 @@ def whole(least: int, most: int) -> Reader:
     )
 
 
+def is_double(value: Any) -> bool:
+    return type(value) is float or (type(value) is int and abs(value) < OVERFLOW)
+
+
 def number(least: float, most: float) -> Reader:
     def reader(value: Any) -> float:
-        is_double = type(value) is float or (type(value) is int and abs(value) <= sys.float_info.max)
-        if not (is_double and least <= float(value) <= most):
+        if not (is_double(value) and least <= float(value) <= most):
             raise Refused(f"must be a number from {least:g} to {most:g}")
         return float(value)
 
@@ -1362,7 +1366,7 @@ def bound_of(problem: Problem, document: Any) -> Fraction | None:
 # A plan is optimal if the bound exceeds its profit by no more than these shares of its profit and its cost.
 PROFIT_TOLERANCE, COST_TOLERANCE = Fraction(1, 10**6), Fraction(1, 10**5)
 NO_PLAN = ("infeasible", "unknown")
-ANY_NUMBER = satisfying(lambda n: type(n) is float or number(-inf, inf)(n) is not None, "a number")
+ANY_NUMBER = satisfying(is_double, "a number")
 CLAIMS: dict[str, Any] = {
     "status": (one_of("optimal", "feasible", *NO_PLAN), "feasible"),
     "profit": (FIGURE, None),
