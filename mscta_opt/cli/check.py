@@ -11,6 +11,7 @@ from mscta_opt.cli import display, inputs, options
 from mscta_opt.errors import InputError, plain
 
 if TYPE_CHECKING:
+    from mscta_opt.problem.checker import ProofVerdict
     from mscta_opt.problem.timeline import Simulation
 
 NO_PLAN = ("infeasible", "unknown")
@@ -127,7 +128,7 @@ def certified(instance: "mscta_opt.Instance", result: "mscta_opt.Result", price_
     return f"{proved} They do not show that the plan is optimal." if result.status == "optimal" else proved
 
 
-def _proved(instance: "mscta_opt.Instance", proof: "mscta_opt.ProofVerdict", profit: float | None) -> str:
+def _proved(instance: "mscta_opt.Instance", proof: "ProofVerdict", profit: float | None) -> str:
     if not proof.valid:
         return plain(f"The proof is not valid: {proof.fault}.")
     if instance.aim == "priority" and not (

@@ -168,7 +168,7 @@ PLACE: dict[str, Any] = {
     "lon": (number(-180, 180), None),
 }
 # For each metric, the coordinates that the places may have. `routed` keeps its places only for maps.
-AXES = {
+AXES: dict[str, list[tuple[str, ...]]] = {
     "euclidean": [("x", "y")],
     "haversine": [("lat", "lon")],
     "table": [()],

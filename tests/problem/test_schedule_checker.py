@@ -50,7 +50,8 @@ def test_a_schedule_at_all_its_limits():
         ("profit", {"profit": 40}),
         ("bound", {"bound": 38}),
         ("status", {"status": "optimal", "bound": 40}),
-        ("no-plan", {"status": "unknown"}),
+        ("no-plan", {"status": "unknown", "routes": {}, "starts": {}}),
+        ("no-plan status", {"status": "unknown"}),
     ],
 )
 def test_each_rule_is_named(rules, changes):
