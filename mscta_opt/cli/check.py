@@ -140,6 +140,8 @@ def _proved(instance: "mscta_opt.Instance", proof: "ProofVerdict", profit: float
 
 def _claim_of(outcome: object) -> str:
     """What a stored result says about the optimum, which its plan cannot confirm."""
+    if getattr(outcome, "hindsight", None) is not None:
+        return "no time line can beat the bound of its hindsight"
     if getattr(outcome, "status", None) == "optimal":
         return "the plan is optimal"
     return "" if getattr(outcome, "bound", None) is None else "no plan can beat its bound"
