@@ -47,6 +47,13 @@ DAY_INTERVALS = 4000  # in visits, with little travel: up to here they are used
 DAY_DISTANCES_PER_SECOND = 1_000_000  # past the usual limit on pairs, a day needs a second for so many
 DAY_DISTANCES_AS_CHECKED = 40_000  # up to so many distances come from the checker's formula, not numpy's
 
+# A day's default proof. It is tried if the shifts times the square of the subtasks are at most the first.
+DAY_PROOF_SIZE = 30_000
+DAY_PROOF_LABELS = 150_000  # the tree's allowance of work, which takes about 0.4 s
+DAY_PROOF_PRICING, DAY_PROOF_SLOT = 300, 6  # the labels that each LP counts for, and each of its time slots
+DAY_PROOF_INTERPRETED = 25  # the labels that each one counts for while the kernels are not compiled
+DAY_PROOF_CHECKED_LEGS = 200_000  # the checker's allowance, which takes about 0.1 s
+
 # Hindsight with workers who return.
 HINDSIGHT_MODEL_SUBTASKS, HINDSIGHT_MODEL_PAIRS, HINDSIGHT_MODEL_LEGS = 300, 20_000, 10_000  # it is exact
 HINDSIGHT_CAPACITIES = 100_000  # up to here its bound counts how many jobs fit into a worker's stay

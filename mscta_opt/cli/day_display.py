@@ -1,5 +1,6 @@
 """A schedule on the terminal."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -45,11 +46,14 @@ def show_day_verdict(instance: "Instance", found: "Schedule") -> None:
     from mscta_opt.reporting.days.records import Records
 
     details, done = found.details, [*found.starts, *found.details.get("done", ())]
+    moving = len(found.moved or ()) * details.get("move_cost", 0)
     if found.profit is not None and instance.aim != "profit":
         cost = details["cost"] if "cost" in details else Records(instance, found).judgement.cost
-        click.echo(priority_line(instance, Conclusion.of(found), done, cost))
+        conclusion = replace(Conclusion.of(found), profit=found.profit - moving)
+        is_open = found.moved is not None and found.bound is not None and not conclusion.is_settled
+        aside = " The least cost is of schedules that move as many jobs." * is_open
+        click.echo(priority_line(instance, conclusion, done, cost) + aside)
     elif found.profit is not None:
-        moving = len(found.moved or ()) * details.get("move_cost", 0)
         aside = f" What is proved is of the profit less {moving:.2f} for the moves." if moving else ""
         click.echo(
             f"{len(done)} of {len(instance.subtasks)} subtasks are done. {display.verdict(found)}{aside}"

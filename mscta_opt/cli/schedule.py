@@ -39,6 +39,7 @@ from mscta_opt.runtime.clock import Clock
     help="Start the search from this earlier schedule or handout. Anything in it may change.",
 )
 @options.proof_option
+@options.no_proof_option
 @options.keep_option
 @click.option(
     "--move-cost",
@@ -78,6 +79,7 @@ def schedule(
     start: str | None,
     keep: str | None,
     outputs: tuple[str, ...],
+    no_proof: bool,
     quiet: bool,
     as_json: bool,
     **settings: Any,
@@ -105,6 +107,7 @@ def schedule(
         kept = [keep] if keep else []  # `check` needs it afterwards
         options.check_output(output, *source.files, *kept, suffixes=SUFFIXES if output in handouts else ())
     options.check_proof_output(settings["proof"], *source.files, *outputs, *filter(None, [start]))
+    settings["proof"] = options.proof_wanted(settings["proof"], no_proof)
     instance = source.load()
     for output in handouts:
         check_handout(instance, output)

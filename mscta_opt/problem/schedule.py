@@ -24,8 +24,9 @@ class Schedule:
     Attributes:
         format: The name and version of the file format, `'mscta-schedule/1'`. It belongs to the class, and is
             not an argument.
-        status: What is known. `'optimal'` means that the bound is within a relative 1e-6 of the profit.
-            `'feasible'`, the default, means a valid schedule that is not proved to be the best.
+        status: What is known. `'optimal'` means that the bound exceeds the profit by at most 1e-6 of that
+            profit, and by at most 1e-5 of the cost. `'feasible'`, the default, means a valid schedule that is
+            not proved to be the best.
             `'infeasible'` means that it is proved that no schedule meets the locked pairs and required
             subtasks. `'unknown'` means that no such schedule was found, and nothing was proved.
         profit: The budgets of the scheduled subtasks less all costs, in money. Under the aim `'priority'` the

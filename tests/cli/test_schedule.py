@@ -71,6 +71,11 @@ def test_a_night_shift_and_a_job_on_its_own_date(mscta):
     assert planned(mscta, dated)["starts"] == {"Today": 8 * 60, "Tomorrow": 24 * 60}
 
 
+def test_a_proof_is_checked_unless_that_is_turned_off(mscta):
+    assert mscta("schedule example:day").stdout.endswith("proved optimal. That rests on a checked proof.\n")
+    assert mscta("schedule example:day --no-proof").stdout.endswith("That rests on the word of CP-SAT.\n")
+
+
 def test_jobs_with_no_price_show_what_is_done_and_its_cost(mscta):
     source = tables(
         f"{STAFF}\nAnn,0,0,a,60,08:00,10:00",
@@ -79,7 +84,7 @@ def test_jobs_with_no_price_show_what_is_done_and_its_cost(mscta):
     for command in ("schedule", "solve"):
         shown = mscta(f"{command} {source} -o plan.xlsx").stdout
         assert (
-            "1 of 2 subtasks are done, with a priority of 2 out of 3, at a cost of 40.0000: proved" in shown
+            "1 of 2 subtasks are done, with a priority of 2 out of 3, at a cost of 40.0000, proved" in shown
         )
         cells = [
             str(cell) for sheet in openpyxl.load_workbook("plan.xlsx") for row in sheet.values for cell in row

@@ -2,6 +2,7 @@
 
 import math
 import random
+from fractions import Fraction
 from functools import cache
 
 import pytest
@@ -15,6 +16,7 @@ from mscta_opt.planning.day.network.building import day_of
 from mscta_opt.planning.day.network.presolve import presolve
 from mscta_opt.planning.day.search.annealing import Search
 from mscta_opt.planning.day.standing import DayStanding
+from mscta_opt.planning.day.warm_up import warm_up
 from mscta_opt.problem.day.past import Past
 from mscta_opt.runtime.clock import Clock
 from tests.support.brute_day import best_day
@@ -28,7 +30,7 @@ def solved(chunk):
 
 
 def assert_optimal(instance, best):
-    found = schedule(instance, threads=1)
+    found = schedule(instance, threads=1, proof=False)
     if best is None:
         assert (found.status, found.profit) == ("infeasible", None)
     else:
@@ -62,7 +64,7 @@ def test_a_schedule_that_the_checker_refuses_is_reported_as_a_bug(monkeypatch):
     monkeypatch.setattr(Brief, "salvaged_visits", lambda *_: routing_of([[0, 0]]))
     instance = batch([worker("w", "a"), worker("v", "b", 1)], [job("t", "ab", 5)])
     with pytest.warns(RuntimeWarning, match="a bug in mscta: 't': no valid member of its team has"):
-        found = schedule(instance)
+        found = schedule(instance, proof=False)
     assert (found.status, found.profit, len(found.details["failures"])) == ("optimal", 4, 1)
 
 
@@ -96,6 +98,30 @@ def test_priority_comes_before_cost_however_dear():
     assert (found.status, list(found.starts), found.details["cost"]) == ("optimal", ["far"], 900)
 
 
+@pytest.mark.parametrize("proof", [None, False])
+@pytest.mark.parametrize("budget", [1e6, 1e12 + 0.3, 1e15])
+def test_huge_budgets_hide_no_dearer_schedule(budget, proof):
+    """The dispatcher sends Ann to the first job and Bo to the other, for 0.4 + 1.5. The best is 1.1."""
+    jobs = [job(id, "a", budget, x, duration=9, wait=1) for id, x in (("first", 0.4), ("second", -0.5))]
+    found = schedule(batch([worker("ann", "a", 0), worker("bo", "a", 1)], jobs), proof=proof, time_limit=None)
+    assert (found.status, found.routes) == ("optimal", {"ann": ["second"], "bo": ["first"]})
+    assert found.bound >= found.profit == pytest.approx(2 * budget - 1.1, rel=1e-15)
+
+
+def test_the_first_bound_is_not_rounded_by_a_huge_budget():
+    """Doubles near 1e15 are an eighth apart, so 1e15 - 0.1 would be rounded down."""
+    presolved = presolve(day_of(batch([worker("w", "a")], [job("t", "a", 1e15, 0.1)])), is_measured=True)
+    assert presolved.bound >= 10**15 - Fraction(0.1)
+
+
+def test_a_balanced_schedule_may_give_up_a_share_of_the_whole_profit():
+    """Ann does both jobs for 2 of the 2000. Sending Bo to one costs 98 more, which is 4.9% of the profit."""
+    jobs = [job(id, "a", 1000, 2, duration=5) for id in "st"]
+    found = schedule(batch([worker("ann", "a", 0), worker("bo", "a", 100)], jobs), balance=0.05)
+    assert (found.status, found.profit, found.bound) == ("feasible", 1900, 1998)
+    assert (found.details["rests_on"], found.details["heaviest_load"]["after"]) == (["proof"], 5)
+
+
 def test_a_table_with_no_way_between_subtasks_says_what_to_supply():
     stages = [job(id, "a", 5, None, None) for id in "st"]
     instance = batch(
@@ -124,6 +150,7 @@ def test_with_no_time_a_start_is_kept_and_the_bound_is_valid():
     best = schedule(instance)
     hurried, resumed = schedule(instance, time_limit=0), schedule(instance, time_limit=0, start=best)
     assert (hurried.status, hurried.details["stopped"]) == ("feasible", "time-limit")
+    assert hurried.details["rests_on"] == ["search"]
     assert hurried.profit < resumed.profit == best.profit < hurried.bound < math.inf
     assert schedule(instance.replace(required=["tiles"]), time_limit=0).status == "unknown"
     with pytest.raises(InputError, match="to start from is not valid"):
@@ -155,9 +182,12 @@ def test_each_reason_for_leaving_a_job_out():
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("day-4", 695.98), ("day-6", 1636.74), ("day-8", 2345.81)])
-def test_the_reference_days(reference, name, optimum):
-    found = schedule(read(reference / f"instances/day/{name}.json.gz"), time_limit=None)
+@pytest.mark.parametrize("proof", [None, False])
+def test_the_reference_days(reference, name, optimum, proof):
+    warm_up()  # a default proof does not wait for the compiler
+    found = schedule(read(reference / f"instances/day/{name}.json.gz"), time_limit=None, proof=proof)
     assert (found.status, found.profit) == ("optimal", pytest.approx(optimum, abs=0.05))
+    assert (found.details["rests_on"] == ["proof"]) == (proof is None)
 
 
 def test_with_free_travel_and_narrow_windows_the_bound_is_far_below_all_budgets(monkeypatch):

@@ -4,12 +4,14 @@ import copy
 import random
 from dataclasses import replace
 from fractions import Fraction
+from unittest.mock import Mock
 
 from mscta_opt import check
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.formats.proofs import day_document
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.draft import Draft
+from mscta_opt.planning.day.tree.labelling import price_kinds
 from mscta_opt.planning.day.tree.pricing import Pricer
 from mscta_opt.planning.day.tree.relaxation import Relaxation
 from mscta_opt.planning.day.tree.search import Tree
@@ -20,18 +22,18 @@ from mscta_opt.runtime.clock import Clock
 from tests.soak.draws import with_subtasks
 from tests.support.brute_day import best_day
 
-MOST_NODES = 60
+MOST_NODES, MOST_PRICINGS = 60, 500
 
 
 def grown(terms, tell, start):
     tree = Tree(relaxation := Relaxation(terms), tell)
     if start is not None:
         tree.offer(start)
-    pricer, clock = Pricer(relaxation), Clock(20)
+    pricer = Pricer(relaxation, kernel := Mock(wraps=price_kinds))
     for _ in range(MOST_NODES):
-        if not tree.step(pricer, clock):
+        if kernel.call_count > MOST_PRICINGS or not tree.step(pricer, clock := Clock(20)):
             break
-    assert not clock.expired, "the tree is stuck"
+        assert not clock.expired, "a node of the tree is stuck"
     return tree
 
 

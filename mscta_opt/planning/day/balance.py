@@ -4,8 +4,6 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
-import numpy as np
-
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.network.arrays import Routing
@@ -35,12 +33,11 @@ def balanced(standing: DayStanding, share: float, settings: Settings, clock: Clo
     """
     brief, best = standing.brief, standing.incumbent
     assert best is not None
-    allowed = share * standing.stake
-    # Allow less than one point of priority, so that none is given up.
     if index_of(brief.instance).by_priority:
-        priorities = [subtask.priority for subtask in brief.instance.subtasks]
-        points = (brief.day.budget / priorities)[brief.day.budget > 0]
-        allowed = min(allowed, points.min(initial=np.inf) / 2)
+        # Allow less than one point of priority, so that none is given up.
+        allowed = min(share * brief.judge(brief.earliest_schedule(best)).cost, brief.point / 2)
+    else:
+        allowed = share * abs(standing.profit)
     floor = standing.exact_profit - Fraction(allowed + 1e-9 * standing.stake)
 
     too_low, is_near = float(brief.worked.max(initial=0)), False

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -16,8 +17,13 @@ from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import forgiven
 from mscta_opt.problem.schedule import Schedule
+from mscta_opt.runtime.standing import stake_of
 
 TIMING_RULES = {"together", "now", "deadline", "ends-by", "windows", "lag", "shift"}
+
+
+def exact_cost(judgement: Judgement) -> Fraction:
+    return exact_sum(floats([cost.amount for cost in judgement.costs]))
 
 
 class Brief:
@@ -52,10 +58,25 @@ class Brief:
 
     def net_profit(self, judgement: Judgement) -> Fraction:
         """Return the exact profit of a judged schedule, less the cost of its moves from the earlier plan."""
+        return exact_sum(floats(judgement.budgets)) - exact_cost(judgement) - self._moving_cost(judgement)
+
+    def stake(self, judgement: Judgement) -> Fraction:
+        """Return the amount of which a judged schedule's tolerances are shares.
+
+        Made-up budgets and the cost of moves are left out wherever they could hide a dearer schedule.
+        """
+        profit, cost = self.net_profit(judgement), exact_cost(judgement) or self._moving_cost(judgement)
+        return min(abs(profit), cost) if index_of(self.instance).by_priority else stake_of(profit, cost)
+
+    @cached_property
+    def point(self) -> float:
+        """What a point of priority is worth, or 0 if the budgets are real or nothing is left to plan."""
+        points = self.day.budget / [subtask.priority for subtask in self.instance.subtasks]
+        return float(points.max(initial=0)) * index_of(self.instance).by_priority
+
+    def _moving_cost(self, judgement: Judgement) -> Fraction:
         assert judgement.case is not None
-        moves = len(self.past.moved(judgement.case.schedule, self.moving.slack))
-        amounts = [*judgement.budgets, *(-cost.amount for cost in judgement.costs)]
-        return exact_sum(floats(amounts)) - moves * Fraction(self.moving.cost)
+        return len(self.past.moved(judgement.case.schedule, self.moving.slack)) * Fraction(self.moving.cost)
 
     def schedule_of(self, routing: Routing, starts: Floats) -> Schedule:
         """Return the schedule of a routing with these starts, each route preceded by its history."""

@@ -26,10 +26,11 @@ from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded
+from mscta_opt.runtime.standing import Money
 
-# Estimates of the checker's time on a slow machine: per leaf, and per leg out of each label that pricing
-# made.
-LEAF_SECONDS, LEG_SECONDS = 2e-3, 2.5e-6
+# The checker's work is counted in legs: those out of each label that pricing made, and so many for a leaf.
+LEGS_PER_LEAF = 800
+LEG_SECONDS = 2.5e-6  # on a slow machine
 _NOBODY = np.zeros((0, 0), np.int64)
 
 
@@ -54,7 +55,7 @@ class Draft:
             opens=np.maximum(day.opens, opens),
             closes=np.minimum(day.closes, closes),
         )
-        self._label_seconds = LEG_SECONDS * day.can.sum(axis=1).max(initial=0)
+        self._legs_per_label = int(day.can.sum(axis=1).max(initial=0))
         floor, grain = (
             float(max(Fraction(own) / 2**checker.BITS, Fraction(-1e300)))
             for own in (bounds.floor, bounds.grain)
@@ -62,7 +63,12 @@ class Draft:
         self.terms = Terms(day, index_of(instance).by_priority, (2 * floor - 1, grain))
         self._nodes = {ROOT: Settled(ROOT, math.inf, Prices([], [], {}, {}, []), 0, None, [], _NOBODY)}
         self._neighbours = _NOBODY
-        self.seconds_to_check, self.bound, self.is_finished = 0.0, math.inf, False
+        self.proved: Money = math.inf  # the bound that the checker has found
+        self.legs_to_check, self.bound, self.is_finished = LEGS_PER_LEAF, math.inf, False
+
+    @property
+    def seconds_to_check(self) -> float:
+        return LEG_SECONDS * self.legs_to_check
 
     def hear(self, news: object) -> None:
         match news:
@@ -73,7 +79,7 @@ class Draft:
             case Exhausted():
                 self.is_finished = True
 
-    def finish(self) -> Fraction | float:
+    def finish(self) -> Money:
         """Write the `document`, and return the bound that the checker finds in it."""
         ids = [subtask.id for subtask in self.instance.subtasks]
         near = {ids[t]: [ids[u] for u in np.flatnonzero(own >= 0)] for t, own in enumerate(self._neighbours)}
@@ -82,7 +88,8 @@ class Draft:
             self._checked = checker.bound_of(self.problem, self.document)
         except checker.Refused as cause:
             raise MethodError(f"the checker refuses the proof: {cause}") from None
-        return -math.inf if self._checked is None else self._checked
+        self.proved = -math.inf if self._checked is None else self._checked
+        return self.proved
 
     def verdict(self, schedule: Schedule) -> dict[str, Any]:
         """Return the checker's verdict on a schedule, given the finished proof."""
@@ -92,21 +99,19 @@ class Draft:
 
     def _settle(self, node: Settled) -> None:
         leaves = 1 if node.question is None else 2
-        seconds = (
-            self.seconds_to_check + leaves * self._seconds(node) - self._seconds(self._nodes[node.number])
-        )
-        if seconds > self._clock.remaining:
+        legs = self.legs_to_check + leaves * self._legs(node) - self._legs(self._nodes[node.number])
+        if LEG_SECONDS * legs > self._clock.remaining:
             self.is_finished = True
             return
-        self.seconds_to_check = seconds
+        self.legs_to_check = legs
         self._nodes[node.number], self._neighbours = node._replace(neighbours=_NOBODY), node.neighbours
         if node.question is not None:
             self._nodes[2 * node.number] = self._nodes[2 * node.number + 1] = self._nodes[
                 node.number
             ]._replace(question=None)
 
-    def _seconds(self, node: Settled) -> float:
-        return LEAF_SECONDS + self._label_seconds * node.work
+    def _legs(self, node: Settled) -> int:
+        return LEGS_PER_LEAF + self._legs_per_label * node.work
 
     def _tree(self, ids: list[str]) -> Iterator[dict[str, Any]]:
         """Yield the proof's nodes depth first. One whose bound is within the tree's becomes a leaf."""

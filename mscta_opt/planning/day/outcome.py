@@ -16,28 +16,32 @@ from mscta_opt.planning.day.network.waiting import preferred_starts
 from mscta_opt.planning.day.reasons import left_out
 from mscta_opt.planning.day.replanning import to_be_told
 from mscta_opt.planning.day.standing import DayStanding
+from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.day.checker import Judgement, check_schedule
 from mscta_opt.problem.day.waivers import Waiver
 from mscta_opt.problem.entities import head_count
 from mscta_opt.problem.instance import index_of
-from mscta_opt.problem.result import Status
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import CLOSED_GAP
-from mscta_opt.runtime.watch import relative_gap
+from mscta_opt.runtime.standing import CHECKED_PROOF, CLOSED_GAP, Bracket, Money
 
 NIGHT_MINUTES = 600
 
 
 def checked(
-    standing: DayStanding, routing: Routing, waivers: list[Waiver], is_balanced: bool, clock: Clock
+    standing: DayStanding,
+    routing: Routing,
+    waivers: list[Waiver],
+    is_balanced: bool,
+    clock: Clock,
+    proved: Money | None,
 ) -> Schedule:
+    """`proved` is the bound of a checked proof, if there is one."""
     brief, past = standing.brief, standing.brief.past
-    judgement = _with_preferred_starts(brief, routing, standing.stake)
+    judgement = _with_preferred_starts(brief, routing)
     case = judgement.case
     assert case is not None
-    bracket = standing.bracket._replace(profit=brief.net_profit(judgement))
-    details = _account(standing, clock)
+    details = _account(standing)
     moved = None if past.plan is None else past.moved(case.schedule, brief.moving.slack)
     if moved is not None:
         details |= {"move_cost": brief.moving.cost, "tell": to_be_told(past, case.schedule, moved)}
@@ -48,19 +52,10 @@ def checked(
             "after": heaviest_load(brief, routing),
         }
 
-    net = judgement.verdict.profit - len(moved or ()) * brief.moving.cost
-    status: Status = "optimal" if bracket.is_optimal else "feasible"
-    bound = net + float(bracket.headroom)
-    return released(
-        brief,
-        judgement,
-        waivers,
-        details,
-        status=status,
-        bound=bound,
-        gap=relative_gap(net, bound),
-        moved=moved,
-    )
+    own = Bracket(brief.net_profit(judgement), standing.exact_bound, brief.stake(judgement))
+    claims = _conclusion(standing, own, clock, proved).fields(details)
+    del claims["profit"]  # it is less the cost of the moves, and the schedule's is not
+    return released(brief, judgement, waivers, moved=moved, **claims)
 
 
 def released(
@@ -89,43 +84,48 @@ def released(
     return replace(found, details=details | {"left_out": reasons})
 
 
-def no_schedule(standing: DayStanding, settings: Settings, clock: Clock) -> Schedule:
-    brief, bracket, details = standing.brief, standing.bracket, _account(standing, clock)
-    found = Schedule(routes={}, starts={}, status="infeasible" if bracket.is_infeasible else "unknown")
+def no_schedule(standing: DayStanding, settings: Settings, clock: Clock, proved: Money | None) -> Schedule:
+    brief, conclusion = standing.brief, _conclusion(standing, standing.bracket, clock, proved)
+    found = Schedule(routes={}, starts={}, **conclusion.fields(_account(standing)))
+    details = dict(found.details)
     impossible, position = brief.day.needed & ~brief.presolved.possible, index_of(brief.instance).subtasks
     reasons = left_out(brief, found).items()
     details["left_out"] = {id: why._asdict() for id, why in reasons if impossible[position[id]]}
-    if bracket.is_infeasible:
+    if conclusion.status == "infeasible":
         return replace(found, details=details | {"conflict": find_conflict(brief, settings, clock)})
     if standing.nearest is not None:
         details["unplaced"] = [
             brief.instance.subtasks[t].id for t in missing(brief.day, standing.nearest).tolist()
         ]
-    return replace(found, bound=float(bracket.bound), details=details)
+    return replace(found, details=details)
 
 
-def _with_preferred_starts(brief: Brief, routing: Routing, stake: float) -> Judgement:
+def _conclusion(standing: DayStanding, bracket: Bracket, clock: Clock, proved: Money | None) -> Conclusion:
+    """A proof that settles the day gives the bound, even if a search claims one that is a hair lower."""
+    is_cut_short = clock.remaining < 2 * LAST_MOMENTS and not standing.bracket.is_within(0.0)
+    stopped = clock.cause if is_cut_short else ""
+    if proved is not None and standing.is_settled_by(proved):
+        return conclude(bracket._replace(bound=proved), [CHECKED_PROOF], stopped)
+    return conclude(bracket, [standing.rests_on], stopped)
+
+
+def _with_preferred_starts(brief: Brief, routing: Routing) -> Judgement:
     """Judge the routing at its preferred starts, or at its earliest if those are invalid or earn less."""
     earliest, position = brief.judge(brief.earliest_schedule(routing)), index_of(brief.instance).subtasks
     planned = {position[id]: start for id, (_, start) in brief.past.later.items()}
     night = NIGHT_MINUTES if brief.instance.epoch else math.inf
     if (starts := preferred_starts(brief.day, routing, planned, night)) is not None:
         preferred = brief.judge(brief.schedule_of(routing, starts))
-        if (
-            preferred.verdict.valid
-            and brief.net_profit(preferred) >= brief.net_profit(earliest) - CLOSED_GAP / 2 * stake
-        ):
-            return preferred
+        if preferred.verdict.valid:
+            loss = brief.net_profit(earliest) - brief.net_profit(preferred)
+            if loss <= CLOSED_GAP / 2 * min(brief.stake(earliest), brief.stake(preferred)):
+                return preferred
     return earliest
 
 
-def _account(standing: DayStanding, clock: Clock) -> dict[str, Any]:
-    """Return the `details` that say how the search ended, and warn of any solver that failed."""
+def _account(standing: DayStanding) -> dict[str, Any]:
+    """Return the `details` of the search itself, and warn of any solver that failed."""
     details: dict[str, Any] = {}
-    if clock.remaining < 2 * LAST_MOMENTS and not standing.bracket.is_within(0.0):
-        details["stopped"] = clock.cause
-    if standing.bracket.is_within(0.0):
-        details["rests_on"] = [standing.rests_on]
     for failure in dict.fromkeys(standing.failures):
         details.setdefault("failures", []).append(failure)
         warnings.warn(failure, RuntimeWarning, stacklevel=5)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from mscta_opt import thresholds
 from mscta_opt.errors import InputError, listening, quote, warn
@@ -37,6 +37,9 @@ if TYPE_CHECKING:
 
 BALANCING_SHARE = 0.6  # of the time limit
 WAIVING_SHARE = 0.4  # of the time limit, after which the demands that no schedule so far keeps are waived
+# With this long to search, the default proof comes first, and where it succeeds it is the whole search. With
+# less it comes last, so that the schedule loses nothing, and gets a share of the time that is left.
+AMPLE_SECONDS, SPARE_SHARE = 20.0, 0.5
 
 
 def schedule(
@@ -54,7 +57,7 @@ def schedule(
     move_cost: float | None = None,
     move_slack: float | None = None,
     balance: float | None = None,
-    proof: PathLike | None = None,
+    proof: PathLike | Literal[False] | None = None,
 ) -> Schedule:
     """Plan a whole day, in which people do several jobs, work takes time, and a crew starts together.
 
@@ -98,9 +101,10 @@ def schedule(
             5%. Within that, the heaviest load, which is the most time that one person works, is made as light
             as it can be. If the jobs have no prices, no priority is given up, and this is the share by which
             the cost may rise. Defaults to `None`, which does not balance.
-        proof: The file, named `.json` or `.json.gz`, to which to write a proof of the bound. `check` verifies
-            it in exact arithmetic, and `details["proof"]` says what it proves. There is no proof with `keep`
-            or `now`, or if a subtask is `done`. Defaults to `None`, which writes no proof.
+        proof: The file, named `.json` or `.json.gz`, to which to write a proof of the bound. It is checked in
+            exact arithmetic however long that takes, and `details["proof"]` says what it proves. There is no
+            proof with `keep` or `now`, or if a subtask is `done`. Defaults to `None`, which checks a proof
+            wherever that is cheap, and writes none. `False` checks none.
 
     Returns:
         A `Schedule`. Its `details["left_out"]` has a reason for each subtask that is not in it. If no
@@ -131,6 +135,7 @@ def schedule(
     share = None if balance is None else fields.convert(balance, fields.Amount, "balance")
     _refuse_too_large(instance, clock)
     check_day_method(method)
+    proves_cheaply, proof = proof is None and keep is None and now is None, None if proof is False else proof
     if method != "exact":
         given = {"start": start, "keep": keep, "now": now, "move_cost": move_cost, "move_slack": move_slack}
         for name, value in (given | {"balance": balance, "proof": proof, "gap": gap or None}).items():
@@ -152,11 +157,14 @@ def schedule(
         if start and is_intact and not past.starts and now is None:
             _refuse_invalid(instance, start)
         moving = replanning.moving_of(instance, keep, move_cost, move_slack)
-        planner = Planner(past, moving, settings, [plan for plan in (past.plan, start) if plan], share, draft)
+        starts = [plan for plan in (past.plan, start) if plan]
+        planner = Planner(past, moving, settings, starts, share, draft, proves_cheaply)
         history = watch(planner.run, lambda: planner.standing.bracket, clock, on_progress)
         found = planner.result(clock, history)
         if proof is not None and draft is not None:
             store_proof(draft.document, draft.verdict(found), found, proof)
+        elif planner.draft is not None:
+            found.details["proof"] = planner.draft.verdict(found)
     return _with_warnings(instance, found, heard)
 
 
@@ -174,35 +182,58 @@ class Planner:
         starts: list[Schedule],
         balance: float | None = None,
         draft: "Draft | None" = None,
+        proves_cheaply: bool = False,
     ) -> None:
-        """Each of `starts` is salvaged as far as it can be, and the first wins a tie."""
+        """Each of `starts` is salvaged as far as it can be, and the first wins a tie.
+
+        `draft` is a proof that must be grown and checked. With `proves_cheaply` it becomes the default proof,
+        if there is one.
+        """
         self.past, self.moving, self.settings = past, moving, settings
         self.starts, self.balance, self.draft = starts, balance, draft
         self.waivers: list[Waiver] = evident_waivers(past)
         self.standing = self._new_standing()
         self.chosen = self.standing.incumbent
+        shifts, subtasks = self.standing.brief.day.can.shape
+        self.proves_cheaply = (
+            proves_cheaply and not past.done and shifts * subtasks**2 <= thresholds.DAY_PROOF_SIZE
+        )
 
     def run(self, clock: Clock) -> None:
         searching = clock if self.balance is None else clock.share(1 - BALANCING_SHARE)
         if self.draft is not None:
             Strategy(self.standing, self.settings).prove(self.draft, searching)
             self.standing.tighten(self.draft.finish(), CHECKED_PROOF)
+        proves_first = searching.remaining >= AMPLE_SECONDS
+        if self.proves_cheaply and proves_first:
+            self._prove_cheaply(searching)
         if self.past.may_waive:
             self._search_or_waive(searching)
         else:
             Strategy(self.standing, self.settings).run(searching)
+        if self.proves_cheaply and not proves_first and self.standing.bracket.is_within(0.0):
+            self._prove_cheaply(searching.share(SPARE_SHARE))
         self.chosen = self.standing.incumbent
         if self.balance is not None and self.chosen is not None:
             self.chosen = balanced(self.standing, self.balance, self.settings, clock)
 
     def result(self, clock: Clock, history: list[Progress]) -> Schedule:
+        proved = None if self.draft is None else self.draft.proved
         if self.chosen is None:
-            found = outcome.no_schedule(self.standing, self.settings, clock)
+            found = outcome.no_schedule(self.standing, self.settings, clock, proved)
         else:
-            found = outcome.checked(self.standing, self.chosen, self.waivers, self.balance is not None, clock)
+            is_balanced = self.balance is not None
+            found = outcome.checked(self.standing, self.chosen, self.waivers, is_balanced, clock, proved)
             moving = len(found.moved or ()) * found.details.get("move_cost", 0)  # the bound is net of it
             history = [*history, Progress(clock.elapsed, (found.profit or 0.0) - moving, found.bound or 0.0)]
         return replace(found, seconds=clock.elapsed, history=tuple(history))
+
+    def _prove_cheaply(self, clock: Clock) -> None:
+        from mscta_opt.planning.day.cheap_proof import cheap_proof
+
+        if (draft := cheap_proof(self.standing, clock)) is not None:
+            self.draft = draft
+            self.standing.tighten(draft.proved, CHECKED_PROOF)
 
     def _search_or_waive(self, clock: Clock) -> None:
         """A day that is under way needs a plan, even if it cannot keep every demand."""

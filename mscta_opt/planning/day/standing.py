@@ -8,9 +8,10 @@ from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.network.arrays import Routing, missing, profit_of
 from mscta_opt.planning.day.network.timing import earliest_starts
 from mscta_opt.problem.arrays import Floats, exact_sum
+from mscta_opt.problem.day.checker import Judgement
 from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.jobs import Bounded, Found
-from mscta_opt.runtime.standing import CLOSED_GAP, OWN_SEARCH, Standing, Witness
+from mscta_opt.runtime.standing import CLOSED_GAP, OWN_SEARCH, Bracket, Money, Standing, Witness
 
 # A relative gap at which to stop, since CP-SAT needs another solve for each further digit.
 ENOUGH = 10 * CLOSED_GAP
@@ -60,11 +61,33 @@ class DayStanding(RouteStanding):
         # The best routing that lacks a required subtask, for use while there is no incumbent.
         self.nearest: Routing | None = None
         self._nearest_rank: tuple[int, Fraction] | None = None
+        self._stake = Fraction(0)
         self.hear(Bounded(brief.presolved.bound))
+
+    @property
+    def exact_bound(self) -> Money:
+        """With made-up budgets, only another point of priority can beat a schedule that costs nothing."""
+        with self._lock:
+            bound, profit, is_free = super().exact_bound, self.exact_profit, self.cost == 0
+        return profit if is_free and bound - profit < self.brief.point / 2 else bound
+
+    @property
+    def bracket(self) -> Bracket:
+        with self._lock:
+            return Bracket(self.exact_profit, self.exact_bound, self._stake)
+
+    @property
+    def stake(self) -> float:
+        return float(self._stake)
 
     @property
     def best(self) -> Routing | None:
         return self.nearest if self.incumbent is None else self.incumbent
+
+    def is_settled_by(self, bound: Money) -> bool:
+        """Whether this bound alone shows that the incumbent is optimal, or that there can be none."""
+        bracket = self.bracket._replace(bound=bound)
+        return bound >= bracket.profit and bracket.is_within(0.0)
 
     def hear(self, news: object, source: str = OWN_SEARCH) -> None:
         match news:
@@ -88,7 +111,13 @@ class DayStanding(RouteStanding):
             if violations := judgement.verdict.violations:
                 self._report(violations[0].message)
             else:
-                self.keep(routing, brief.net_profit(judgement))
+                self._keep_judged(routing, judgement)
+
+    def _keep_judged(self, routing: Routing, judgement: Judgement) -> None:
+        with self._lock:
+            self.keep(routing, self.brief.net_profit(judgement))
+            if self.incumbent is routing:
+                self._stake = self.brief.stake(judgement)
 
     def _report(self, cause: str) -> None:
         self.failures.append(

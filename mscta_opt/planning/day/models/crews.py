@@ -20,7 +20,7 @@ from mscta_opt.planning.day.network.arrays import Day, Routing, penalties, prere
 from mscta_opt.runtime import cp_sat
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
-from mscta_opt.runtime.standing import Money
+from mscta_opt.runtime.standing import Money, exact_total
 
 STEPS = 1_000_000  # a team's budget, or a limit on work, is scaled to this many integer steps
 
@@ -39,6 +39,7 @@ class CrewModel(ABC):
         self.held: dict[int, Variable] = {}  # by subtask
         self.money: list[tuple[float, Variable]] = list(zip(day.budget.tolist(), self.done, strict=True))
         self.leg_costs: dict[int, list[tuple[float, Variable]]] = defaultdict(list)  # by subtask
+        self.error = 0.0  # by how much the model may overstate the cost of lateness
 
     @abstractmethod
     def routing_in(self, values: Values) -> Routing: ...
@@ -54,13 +55,17 @@ class CrewModel(ABC):
     def rule_out(self, values: Values, with_any_more: bool) -> bool:
         """Cut off a solution, and with `with_any_more` its supersets. Return False if the model cannot."""
 
+    def timing_error(self, routing: Routing) -> float:
+        """Return how much more than its `true_profit` the checker may let a routing earn."""
+        return 0.0
+
     def solve(self, start: Routing | None, settings: Settings, tell: Tell, clock: Clock) -> None:
         """Solve the model, and `tell` each bound and each solution that is feasible without rounding."""
         best_ruled_out: Money = -math.inf
 
         def hear(news: object) -> None:
             if isinstance(news, Bounded):
-                tell(Bounded(max(news.bound, best_ruled_out)))
+                tell(Bounded(max(exact_total([news.bound, self.error]), best_ruled_out)))
             elif (
                 isinstance(news, Found)
                 and self.true_profit(routing := self.routing_in(news.plan)) is not None
@@ -78,13 +83,15 @@ class CrewModel(ABC):
                 # If rounding of money explains more of the gap than rounding of time does, let `maximise` go
                 # on to more digits. Otherwise cut this solution off.
                 true = self.true_profit(self.routing_in(best.values))
-                if true is None or best.value - true > best.bound - best.value:
+                if true is None or best.value + Fraction(self.error) - true > best.bound - best.value:
                     break
             else:
                 return
             if not self.rule_out(best.values, with_any_more=true is None):
                 return
-            best_ruled_out = best_ruled_out if true is None else max(best_ruled_out, true)
+            if true is not None:
+                error = self.timing_error(self.routing_in(best.values))
+                best_ruled_out = max(best_ruled_out, true + Fraction(error))
 
     def add_visits(self, shift: int, subtasks: list[int]) -> None:
         model, used = self.model, self.model.new_bool_var("")

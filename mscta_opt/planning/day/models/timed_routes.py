@@ -95,6 +95,9 @@ class DayModel(RouteModel):
     def true_profit(self, routing: Routing) -> Fraction | None:
         return true_profit(self.day, routing)
 
+    def timing_error(self, routing: Routing) -> float:
+        return self.times.timing_error(routing)
+
     def _breaks(self, shift: int) -> range:
         return range(*self.day.first_break[shift : shift + 2])
 

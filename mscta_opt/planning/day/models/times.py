@@ -2,18 +2,30 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from mscta_opt.planning.day.models.crews import CrewModel, Variable
-from mscta_opt.planning.day.network.arrays import Day
+from mscta_opt.planning.day.network.arrays import Day, Routing
+from mscta_opt.planning.day.network.timing import earliest_starts
 from mscta_opt.planning.day.network.waiting import without_slack
 from mscta_opt.problem.arrays import Floats, floats
+from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.pairs import forgiven
 
 TIME_STEPS = 1_000_000  # the most steps from the first opening to the last closing
 STEPS_WITH_LATENESS = 100_000_000  # finer, since rounded times then affect the profit
+BINARY_STEP = 2.0**-10  # multiples of this are added with no rounding
+
+
+class _Errors(NamedTuple):
+    """How much sooner the checker may let a subtask start than we reckon, for each of three causes."""
+
+    steps: float  # exact steps leave out the tolerance of a lag, and the last bits of a time
+    rounding: float  # the checker adds the same times in another order
+    holding: float  # a start may shift by a hair more than the slack, and not be moved
 
 
 class Times:
@@ -33,8 +45,10 @@ class Times:
         self._origin = float(np.append(day.opens[live], day.breaks[:, 0]).min())
         last = np.append((day.closes + day.duration)[live], day.breaks[:, 1] + day.breaks[:, 2]).max()
         self._most = STEPS_WITH_LATENESS if has_lateness else TIME_STEPS
-        grid = _grid(day, trips, self._most / max(float(last) - self._origin, 1e-9))
+        times = _given_times(day, trips)
+        grid = _grid(times, self._most / max(float(last) - self._origin, 1e-9))
         self.is_exact, self.step = bool(grid), grid or (float(last) - self._origin) / self._most or 1.0
+        self._errors = self._errors_of(times, max(abs(self._origin), abs(float(last))))
         self.starts: dict[int, Variable] = {t: self._new_start(t) for t in np.flatnonzero(live).tolist()}
 
     def span(self, time: float) -> int:
@@ -82,6 +96,27 @@ class Times:
         for t, own in zip(subtasks, on_time, strict=True):
             self.model.add(lateness >= self.starts[t] - own).only_enforce_if(self.crews.done[t])
         self.crews.money.append((-cost * self.step, lateness))
+        self.crews.error += float(cost) * (self._errors.steps + self._errors.holding)
+
+    def timing_error(self, routing: Routing) -> float:
+        """Return by how much `true_profit` may overstate what a valid routing must pay for lateness."""
+        day, done = self.day, np.unique(routing.visits[:, 1])
+        starts = earliest_starts(day, routing)
+        assert starts is not None
+        late = done[(starts > day.late_after)[done]]
+        sooner = self._errors.rounding + self._errors.holding * bool(len(routing.held))
+        return sooner * float(day.late_cost[late].sum() + day.worst_late_cost * bool(len(late)))
+
+    def _errors_of(self, times: Floats, largest: float) -> _Errors:
+        """Each start is the sum of a chain of `times`, and none exceeds `largest`."""
+        day, links = self.day, len(self.day.budget) + len(self.day.breaks) + 1
+        off_grid = np.concatenate([times - np.round(times, 4), day.delay - without_slack(day.delay)])
+        rounding = links * math.ulp(largest)
+        return _Errors(
+            steps=rounding + links * self.is_exact * float(np.abs(off_grid).max(initial=0)),
+            rounding=rounding * bool((np.append(times, day.delay) % BINARY_STEP).any()),
+            holding=SLACK * max(1.0, day.move_slack) * bool(day.planned_size.any()),
+        )
 
     def _new_start(self, subtask: int) -> Variable:
         day = self.day
@@ -93,11 +128,8 @@ class Times:
         return self.model.new_int_var_from_domain(cp_model.Domain.from_intervals(steps), "")
 
 
-def _grid(day: Day, trips: Iterable[Floats], finest: float) -> float:
-    """Return a power of 10 of which every earliest start is a multiple, or 0 if there is none.
-
-    At most `finest` steps may make up one unit of time.
-    """
+def _given_times(day: Day, trips: Iterable[Floats]) -> Floats:
+    """Return the moments and the lengths of time of which every earliest start is a sum."""
     moments = [
         day.opens[day.can.any(axis=0)],
         day.comes,
@@ -108,7 +140,14 @@ def _grid(day: Day, trips: Iterable[Floats], finest: float) -> float:
     ]
     spans = [day.duration, without_slack(day.delay), day.breaks[:, 2], floats([day.worst_late]), *trips]
     times = np.concatenate([*moments, *spans, day.planned_start[day.planned_size > 0] - day.move_slack])
-    times = times[np.isfinite(times)]
+    return times[np.isfinite(times)]
+
+
+def _grid(times: Floats, finest: float) -> float:
+    """Return a power of 10 of which all the times are multiples, or 0 if there is none.
+
+    At most `finest` steps may make up one unit of time.
+    """
     for per_unit in (10**decimals for decimals in range(5) if 10**decimals <= finest):
         if np.allclose(times * per_unit, np.round(times * per_unit), rtol=1e-14, atol=1e-9):
             return 1 / per_unit

@@ -9,6 +9,7 @@ import numpy as np
 
 from mscta_opt.planning.day.network.arrays import HOME, Day, leg_costs, owners, penalties, prerequisites
 from mscta_opt.problem.arrays import Flags, Floats, Ints, exact_sum, flags, ints, min_by, sum_by
+from mscta_opt.runtime.standing import rounded_up
 
 ROUNDING = 1e-12  # a relative safety margin, so that rounding rules out nothing that is feasible
 
@@ -48,15 +49,12 @@ class Presolved(NamedTuple):
             return -math.inf
         late = np.maximum(0, day.opens - day.late_after)
         worst = day.worst_late_cost * (late[day.needed].max(initial=day.worst_late) - day.worst_late)
-        net = day.budget + day.move_cost * (day.planned_size > 0)
-        net -= (self.least_costs + day.late_cost * late) * (1 - ROUNDING)
-        counted = net[day.needed | (self.possible & (net > 0))]
-        total = exact_sum(
-            np.concatenate(
-                [counted, np.maximum(0, -day.opening[day.can.any(axis=1)]), [-worst * (1 - ROUNDING)]]
-            )
-        )
-        return math.nextafter(float(total), math.inf) if float(total) < total else float(total)
+        held, costs = day.move_cost * (day.planned_size > 0), self.least_costs + day.late_cost * late
+        is_counted = day.needed | (self.possible & (day.budget + held > costs * (1 - ROUNDING)))
+        # The terms are added exactly, since a huge budget would round a cost that is taken from it.
+        terms = [own[is_counted] for own in (day.budget, held, -costs * (1 - ROUNDING))]
+        saved = np.maximum(0, -day.opening[day.can.any(axis=1)])
+        return rounded_up(exact_sum(np.concatenate([*terms, saved, [-worst * (1 - ROUNDING)]])))
 
 
 @np.errstate(invalid="ignore", over="ignore")

@@ -4,6 +4,7 @@ Each subtask takes its best slot, and each shift its best walk, independently. T
 multiplier times its row's limit, bounds every schedule of the node. No bound rests on an LP.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,9 @@ class Priced(NamedTuple):
 class Pricer:
     """Holds the labelling's working arrays, so each thread needs its own."""
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: Relaxation, kernel: Callable[..., None] = price_kinds) -> None:
+        """`kernel` may stand in for `price_kinds`, to count or limit its work."""
+        self._kernel = kernel
         self.relaxation, count, kinds = relaxation, relaxation.count, len(relaxation.sizes)
         self._most_walks = min(count, max(FEWEST_WALKS, WALKS_IN_ALL // max(1, kinds)))
         walks, visits = kinds * self._most_walks, kinds * self._most_walks * (2 * count + 10)
@@ -93,9 +96,8 @@ class Pricer:
             toll=np.where(is_barred, np.inf, signs * multipliers[rows.first_count :]),
         )
         labels, output = self._labels, self._output
-        price_kinds(
-            relaxation.fleet, memory, prices, labels, output, Effort(slack, MOST_LABELS, self._most_walks)
-        )
+        effort = Effort(slack, MOST_LABELS, self._most_walks)
+        self._kernel(relaxation.fleet, memory, prices, labels, output, effort)
         by_walk = (own[: labels.sizes[WALKS]].copy() for own in output[1:5])
         walks = Walks._make([*by_walk, *(own[: labels.sizes[VISITS]].copy() for own in output[5:])])
 

@@ -6,6 +6,7 @@ walk may return to a subtask that it no longer remembers (see `memory`).
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -83,14 +84,18 @@ class Relaxation:
         lateness = late @ day.late_cost + late.max(initial=0) * day.worst_late_cost
         return -2 * float(dearest * self.count * self.sizes.sum() + lateness) - 1
 
+    @cached_property
+    def money(self) -> Floats:
+        """The amounts of which profits are made, apart from lateness."""
+        fleet = self.fleet
+        money = np.concatenate([fleet.cost, fleet.home_cost.ravel(), self.day.budget, [self.day.move_cost]])
+        return np.unique(np.abs(money[money < np.inf]))
+
     @property
     def grain(self) -> float:
         """An amount of which every schedule's profit is a multiple, up to rounding, or 0 if there is none."""
-        fleet = self.fleet
-        money = np.concatenate([fleet.cost, fleet.home_cost.ravel(), self.day.budget, [self.day.move_cost]])
-        money = np.unique(np.abs(money[money < np.inf]))
         for per_unit in (10**decimals for decimals in range(4) if not self.has_lateness):
-            units = money * per_unit
+            units = self.money * per_unit
             if units.max() < 1e9 and np.allclose(units, np.round(units), rtol=1e-14, atol=0):
                 return math.gcd(*np.round(units).astype(np.int64).tolist()) / per_unit
         return 0.0

@@ -23,9 +23,10 @@ from mscta_opt.planning.day.tree.rounding import routings_near, walks_of
 from mscta_opt.planning.day.tree.rows import Orders, Rows
 from mscta_opt.planning.day.tree.slots import first_slots
 from mscta_opt.planning.day.tree.walks import NO_WALKS, Walks
-from mscta_opt.problem.arrays import Floats, min_by, sum_by
+from mscta_opt.problem.arrays import Floats, exact_sum, min_by, sum_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
+from mscta_opt.runtime.standing import stake_of
 
 FINEST_UNIT = 1e-6  # the least unit of money, as a fraction of the largest budget, to keep the LP well scaled
 # The most rounds of refinement at a node. Without a limit, a nearly tight cycle of lags would split slots for
@@ -33,6 +34,8 @@ FINEST_UNIT = 1e-6  # the least unit of money, as a fraction of the largest budg
 MOST_ROUNDS = 100
 NEAR_GAP = 0.04
 CLOSED = 2e-9  # a node is pruned once its bound exceeds the profit by at most this relative gap
+# No double is exactly a tenth, so a profit may miss its grain by this share of its budgets and costs.
+GRAIN_BLUR = 2e-14
 MOST_HELD = 20_000_000  # a memory limit on the visits in the open nodes' walks
 STALLED = 0.03  # a round of refinement has stalled if it closes less than this share of the node's gap
 ROOT_PATIENCE, PATIENCE = 4, 1  # how many rounds may stall before the node is split
@@ -57,8 +60,10 @@ class Tree:
         """The tree calls `tell` with `Found` routings, `Bounded` bounds and, for a proof, `Settled` nodes."""
         self.relaxation, self._tell = relaxation, tell
         self.memory, self._brancher = first_memory(relaxation), Brancher()
-        self.profit, self.bound, self._stake, self._best_walks = -math.inf, math.inf, 0.0, NO_WALKS
+        self.profit, self.bound, self._best_walks = -math.inf, math.inf, NO_WALKS
+        self._real_profit = self._stake = 0.0
         self._floor, self._grain = relaxation.terms.for_proof or (relaxation.floor, relaxation.grain)
+        self._blur = GRAIN_BLUR if (relaxation.money % 1).any() else 0.0
         root, self.unit = _root(relaxation)
         self.frontier = Frontier(root, lambda node: (self._to_grain(node.leaf.bound), node.number))
         self.offer(routing_of())
@@ -66,7 +71,7 @@ class Tree:
     @property
     def is_near(self) -> bool:
         """Whether the gap is so small that more time may close it."""
-        return self.bound - self.profit <= NEAR_GAP * self._stake
+        return self.bound - self.profit <= NEAR_GAP * abs(self._real_profit)
 
     @property
     def cutoff(self) -> float:
@@ -81,8 +86,9 @@ class Tree:
             and (profit := true_profit(day, routing)) is not None
             and profit > self.profit
         ):
-            budgets = day.budget[np.unique(routing.visits[:, 1])].sum()
-            self._stake = abs(float(profit) - self.relaxation.terms.made_up * budgets)
+            budgets = exact_sum(day.budget[np.unique(routing.visits[:, 1])])
+            self._real_profit = float(profit - self.relaxation.terms.made_up * budgets)
+            self._stake = float(stake_of(self._real_profit, budgets - profit))
             self.profit, self._best_walks = float(profit), walks_of(self.relaxation, routing)
 
     def step(self, pricer: Pricer, clock: Clock) -> bool:
@@ -206,7 +212,8 @@ class Tree:
         grain = self._grain
         if not (grain and math.isfinite(bound)):
             return bound
-        return min(bound, math.floor(bound / grain + 1e-4) * grain + 1e-12 * abs(bound))
+        blur = self._blur * (2 * float(self.relaxation.reward.sum()) + abs(bound))
+        return min(bound, math.floor((bound + blur) / grain + 1e-4) * grain + blur)
 
 
 def _root(relaxation: Relaxation) -> tuple[Node, float]:
