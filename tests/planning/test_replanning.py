@@ -6,6 +6,7 @@ import pytest
 
 from mscta_opt import InputError, Lag, Schedule, Task, check, explain, read, schedule, what_if
 from mscta_opt.planning.day import forcing
+from mscta_opt.problem.provenance import vouched
 from tests.support.build import batch, job, worker
 
 pytestmark = [
@@ -105,6 +106,7 @@ def test_what_if_for_a_day():
 
 def test_a_difference_smaller_than_the_open_gap_is_said_to_be():
     plan = Schedule(routes={"ann": ["poor"]}, starts={"poor": 0}, profit=70, bound=100)
+    vouched(RIVALS, plan)
     assert what_if(RIVALS, plan, force=["rich"]).within_gaps
     assert not what_if(RIVALS, plan, another=["ann"]).within_gaps
 

@@ -25,8 +25,10 @@ from mscta_opt.problem.day.checker import check_schedule
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import Waiver, evident_waivers, waived
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.provenance import vouched
 from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.schedule import Schedule
+from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
 from mscta_opt.runtime.standing import CHECKED_PROOF
@@ -130,6 +132,7 @@ def schedule(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"schedule takes an Instance, such as read() returns, not {quote(instance)}")
+    screen(instance, "schedule", "a schedule")
     settings = Settings("auto", gap, available_cores() if threads is None else threads, seed)
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     share = None if balance is None else fields.convert(balance, fields.Amount, "balance")
@@ -170,7 +173,7 @@ def schedule(
 
 def _with_warnings(instance: Instance, found: Schedule, heard: list[str]) -> Schedule:
     reading = instance.reading or Reading()
-    return replace(found, warnings=(*reading.warnings, *heard), unread=reading.unread)
+    return vouched(instance, replace(found, warnings=(*reading.warnings, *heard), unread=reading.unread))
 
 
 class Planner:
