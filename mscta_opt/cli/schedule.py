@@ -46,7 +46,7 @@ from mscta_opt.runtime.clock import Clock
     type=float,
     metavar="C",
     help="The money that it costs to move a job of the kept plan, by dropping it or changing its crew or "
-    "its start.  [default: a tenth of the mean budget, or with no prices of a point of priority]",
+    "its start.  [default: a tenth of the mean budget, or with no prices a large cost]",
 )
 @click.option(
     "--move-slack",

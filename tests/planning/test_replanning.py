@@ -36,6 +36,38 @@ def test_a_job_moves_only_if_that_pays_for_the_move():
     assert schedule(instance, keep=PLAN, now=10, move_cost=0.5).routes == {"ann": ["early"], "bo": ["late"]}
 
 
+def test_a_point_of_priority_outweighs_the_lateness_of_a_late_start():
+    """Ann sets out at 660 and is there at 665, which is 165 late."""
+    visit = job("visit", "a", 0, 5, duration=30, late_after=500, late_cost=1)
+    instance = batch([worker("ann", "a", speed=1, arrival=480)], [visit], aim="priority")
+    found = schedule(instance, now=660)
+    assert (found.status, found.starts, found.details["cost"]) == ("optimal", {"visit": 665}, 170)
+    assert check(instance, found, now=660).valid
+    assert check(instance, Schedule(routes=found.routes, starts=found.starts), now=660).profit == found.profit
+    assert explain(instance, found).result.profit == found.profit
+    # A stored schedule may have the profit that the budgets of a whole day give it.
+    stored = replace(found, profit=check(instance, Schedule(routes=found.routes, starts=found.starts)).profit)
+    stored = replace(stored, status="feasible", bound=None, gap=None)
+    assert stored.profit < found.profit
+    assert check(instance, stored, now=660).valid
+    dropped = Schedule(routes={}, starts={}, profit=0, details={"now": 660})
+    assert explain(instance, dropped).unfinished["visit"].reason == "overlooked"
+
+
+@pytest.mark.parametrize("move_cost", [None, 1e9])
+def test_a_point_of_priority_outweighs_moving_every_job(move_cost):
+    """The urgent job must come first, which puts off each of a chain of twelve."""
+    chain = [
+        job(f"t{n}", "a", 0, duration=20, after=[f"t{n - 1}"] * bool(n), wait=20 * n + 20) for n in range(12)
+    ]
+    plan = Schedule(routes={"ann": [t.id for t in chain]}, starts={t.id: 20 * n for n, t in enumerate(chain)})
+    urgent = job("urgent", "a", 0, duration=20, wait=0)
+    instance = batch([worker("ann", "a", fee=1)], [*chain, urgent], aim="priority")
+    found = schedule(instance, keep=plan, move_cost=move_cost)
+    assert (found.status, len(found.starts), len(found.moved)) == ("optimal", 13, 12)
+    assert check(instance, found, keep=plan).valid
+
+
 def test_with_nothing_changed_a_plan_comes_back_as_it_was():
     plan = schedule(instance := read("example:day"))
     for now in (None, "07:00", "10:00", "12:10", "18:00"):

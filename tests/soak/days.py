@@ -15,14 +15,20 @@ from mscta_opt.planning.day.replanning import moving_of
 from mscta_opt.planning.day.search.annealing import Search
 from mscta_opt.planning.day.standing import DayStanding
 from mscta_opt.planning.day.tree.relaxation import Terms
+from mscta_opt.problem.day.budgets import priced_as
+from mscta_opt.problem.day.checker import judge_schedule
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import waived, waivers_in
+from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.clock import Clock
 from tests.soak.day_proofs import grown, hold_proof
 from tests.soak.day_reasons import is_true
+from tests.soak.day_twists import twisted, under_way
 from tests.soak.draws import a_day, a_mishap
 from tests.soak.verdicts import assert_optimal, assert_stored_whole
 from tests.support.brute_day import BruteForce, best_day, true_budget
+
+TWISTED_SHARE = 0.3
 
 
 def hold(seed, folder):
@@ -39,16 +45,31 @@ def hold(seed, folder):
         elif found.starts and rng.random() < 0.1 and not found.details.get("done"):
             _hold_balance(instance, found, rng.choice([0, 0.05, 0.3, 3]))
             paths.append("balance")
+        if instance.subtasks and (rng := random.Random(f"twist {seed}")).random() < TWISTED_SHARE:
+            paths += _hold_twisted(rng, twisted(rng, instance), seed, folder)
     return paths
+
+
+def _hold_twisted(rng, instance, seed, folder):
+    found, paths = _hold(instance, {}, seed, folder)
+    changed, options = under_way(rng, instance, found)
+    paths.append(f"{instance.aim} with {'keep' if 'keep' in options else 'now'}")
+    return paths + _hold(changed, options, seed, folder)[1]
 
 
 def _hold(given, options, seed, folder):
     found = schedule(given, threads=1, **options)
-    if options:  # a start that shifts by its last bits is not moved
-        options = options | {"move_slack": moving_of(given, options["keep"], 0, options["move_slack"]).slack}
+    # A day that the default proof settles never reaches the other searches.
+    unproved = [schedule(given, threads=1, proof=False)] if "proof" in found.details else []
+    if "keep" in options:  # a start that shifts by its last bits is not moved
+        slack = moving_of(given, options["keep"], 0, options["move_slack"]).slack
+        options = options | {"move_slack": slack, "move_cost": found.details.get("move_cost", 0)}
     assert_stored_whole(found, folder)
     waivers = waivers_in(found.details)
-    lenient, paths = waived(given, waivers), [f"waived {waiver.kind}" for waiver in waivers]
+    lenient, paths = (
+        waived(priced_as(given, found, options.get("now", -math.inf)), waivers),
+        [f"waived {waiver.kind}" for waiver in waivers],
+    )
     instance = given.replace(
         **{name: getattr(lenient, name) for name in ("locked", "required", "lags", "tasks")}
     )
@@ -60,34 +81,47 @@ def _hold(given, options, seed, folder):
         assert is_true(instance, options, found, instance.subtask(id), **why), f"{id}: {why}"
         paths.append(f"reason {why['reason']}")
     if (optimum := brute_force.best()) is None:
-        assert found.status == "infeasible", found.status
+        assert {own.status for own in (found, *unproved)} == {"infeasible"}, found.status
         conflict = {
             kind: found.details["conflict"].get(kind, ()) for kind in ("locked", "forbidden", "required")
         }
         assert best_day(instance.replace(**conflict), **options) is None, f"{conflict} can be met"
         return found, [*paths, "infeasible", *([] if options else hold_proof(given, found, None, seed))]
 
-    assert check(given, found, keep=options.get("keep"), now=options.get("now")).valid, found.status
+    for own in (*unproved, found):
+        best = _assert_best(given, instance, options, brute_force, optimum, own)
+    paths += [] if options else hold_proof(given, found, optimum, seed)
+    paths += ["proved by default" if unproved else "not proved by default"] * (not options)
+    return found, [*paths, "model", *_large_days_methods(lenient, options, found, best, seed)]
+
+
+def _assert_best(given, instance, options, brute_force, optimum, found):
+    """Return the optimum in the units of the schedule's bound, exactly.
+
+    Brute force knows no made-up budgets: it compares the priority, and then the cost.
+    """
+    keep, now = options.get("keep"), options.get("now")
+    assert check(given, found, keep=keep, now=now).valid, found.status
+    assert found.details["rests_on"], "nobody vouches for the bound"
     earned = brute_force.best({"": [], **found.routes})
-    cost = (
-        sum(true_budget(instance, instance.subtask(id)) for id in {*found.starts, *brute_force.past}) - earned
-    )
-    moving = len(found.moved or ()) * options.get("move_cost", 0)
+    done = {*found.starts, *brute_force.past}
+    cost = sum(true_budget(instance, instance.subtask(id)) for id in done) - earned
+    moving = len(found.moved or ()) * Fraction(options.get("move_cost", 0))
     assert math.isclose(found.details["cost"] + moving, cost, rel_tol=1e-6, abs_tol=1e-7), (
         "the cost is misstated"
     )
-    found = replace(found, profit=found.profit - moving)
-    assert_optimal(found, optimum, earned, cost, instance)
-    paths += [] if options else hold_proof(given, found, optimum, seed)
-    return found, [*paths, "model", *_large_days_methods(lenient, options, found, seed)]
+    assert optimum - earned < 10**399, "another schedule has more priority"
+    budgets = sum(map(Fraction, judge_schedule(given, found, Past(given, keep, now)).budgets))
+    best = budgets - cost + optimum - earned
+    assert_optimal(found, best, budgets - cost, cost - moving or cost, instance)
+    return best
 
 
-def _large_days_methods(instance, options, best, seed):
+def _large_days_methods(instance, options, found, optimum, seed):
     """A small day goes straight to a model, so these are called by hand."""
     moving = moving_of(instance, options.get("keep"), options.get("move_cost"), options.get("move_slack"))
-    standing = DayStanding(
-        brief := Brief(instance, Past(instance, options.get("keep"), options.get("now")), moving)
-    )
+    past = Past(instance, options.get("keep"), options.get("now"))
+    standing = DayStanding(brief := Brief(instance, past, moving))
     bounds = [brief.presolved.bound]
     if brief.presolved.possible.any():
         with patch.object(prices, "MOST_PASSES", 60):
@@ -95,17 +129,16 @@ def _large_days_methods(instance, options, best, seed):
         for routing in Search(brief.presolved, seed).round(routing_of(), Clock()):
             standing.offer(routing)
         yield "search and prices"
-        made_up = instance.aim == "priority"
+        made_up = index_of(instance).by_priority
         tree = grown(
             Terms(brief.presolved.bounded, made_up), standing.hear, standing.incumbent if seed % 2 else None
         )
         bounds.append(tree.bound)
         yield "tree closed" if tree.bound <= tree.cutoff else "tree left a gap"
     assert not standing.failures, standing.failures
-    # The slack of a lag may save a hair of lateness.
-    dust = 1e-15 * abs(best.profit) + 1e-12 + 1e-7 * best.details["cost"] * bool(instance.lags)
-    assert (least := Fraction(min(bounds)) + brief.offset) >= best.profit - dust, f"a bound of {float(least)}"
-    assert standing.exact_profit <= best.bound + dust + 1e-8 * standing.stake, "the search beat the bound"
+    least = Fraction(min(bounds)) + brief.offset
+    assert least >= optimum, f"a bound is {float(optimum - least)} below a schedule"
+    assert standing.profit <= found.bound, "the search beat the bound"
 
 
 def _hold_balance(instance, best, share):

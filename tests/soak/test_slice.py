@@ -19,6 +19,10 @@ def test_a_slice_of_the_soak_run(kind, count, chunk):
     [
         ("batches", 1354),  # HiGHS's presolve lost the optimum over tiny costs
         ("batches", 11157),  # CP-SAT never reached an optimum of zero
+        ("days", 182),  # with Unix times, the allowance for rounding kept a gap open
+        ("days", 1027),  # the checker let a late start be a last bit sooner than the bound did
+        ("days", 1528),  # a start that was put off to save waiting became late by its last bit
+        ("days", 1543),  # lateness that cost nothing kept a gap open
         ("days", 6294),  # a node of the tree never settled
         ("days", 15921),  # a start was moved by its last bit
         ("days", 18412),  # lateness was lost in the rounding of money, so routes were tried one by one

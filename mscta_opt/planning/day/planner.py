@@ -21,6 +21,7 @@ from mscta_opt.planning.day.network.building import Moving, size_of
 from mscta_opt.planning.day.standing import DayStanding
 from mscta_opt.planning.day.strategy import Strategy
 from mscta_opt.problem import fields
+from mscta_opt.problem.day.budgets import priced_for
 from mscta_opt.problem.day.checker import check_schedule
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import Waiver, evident_waivers, waived
@@ -95,8 +96,8 @@ def schedule(
             or text such as `'11:00'` if the instance has an `epoch`. Defaults to `None`, which plans the day
             from its beginning.
         move_cost: The money that each moved subtask of `keep` costs, so that a job moves only if that pays
-            for the trouble. By default it is a tenth of the mean budget or, if the jobs have no prices, a
-            tenth of one point of priority.
+            for the trouble. By default it is a tenth of the mean budget or, if the jobs have no prices, at
+            least a fifth of what any schedule can cost. No priority is ever given up to save moves.
         move_slack: How far a start may shift from that in `keep` without counting as moved, in the instance's
             unit of time. By default it is 15.
         balance: The share of the best profit that may be given up to spread the work evenly, where 0.05 is
@@ -159,7 +160,8 @@ def schedule(
         past, start = past_of(instance, keep, now), start and on_its_scale(instance, start)
         if start and is_intact and not past.starts and now is None:
             _refuse_invalid(instance, start)
-        moving = replanning.moving_of(instance, keep, move_cost, move_slack)
+        moving = replanning.moving_of(priced_for(instance, past.now), keep, move_cost, move_slack)
+        past = Past(priced_for(instance, past.now, moving.cost), past.plan, past.given_now)
         starts = [plan for plan in (past.plan, start) if plan]
         planner = Planner(past, moving, settings, starts, share, draft, proves_cheaply)
         history = watch(planner.run, lambda: planner.standing.bracket, clock, on_progress)

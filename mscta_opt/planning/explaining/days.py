@@ -9,7 +9,7 @@ from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.network.building import Moving
 from mscta_opt.planning.day.planner import Planner, schedule
 from mscta_opt.problem import fields
-from mscta_opt.problem.day.budgets import day_budget_factor
+from mscta_opt.problem.day.budgets import day_budget_factor, priced_as
 from mscta_opt.problem.day.checker import check_schedule, past_told_by, waivers_for
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import waived
@@ -45,11 +45,12 @@ class Question:
         verdict = check_schedule(instance, plan, self.past)
         for violation in verdict.violations if has_plan else ():
             raise InputError(f"the schedule is not valid: {violation.message}")
-        self.plan = vouched(
-            instance, replace(as_known(instance, plan), profit=verdict.profit if has_plan else None)
-        )
+        # With no stated profit, a stored plan gets the made-up budgets that its variants will have.
+        bare = Schedule(routes=plan.routes, starts=plan.starts, details=plan.details)
+        profit = check_schedule(instance, bare, self.past).profit if has_plan else None
+        self.plan = vouched(instance, replace(as_known(instance, plan), profit=profit))
         day_budget_factor(instance)  # worked out now, so that every variant keeps it
-        self.instance = waived(instance, waivers_for(plan, self.past))
+        self.instance = waived(priced_as(instance, bare, self.past.now), waivers_for(plan, self.past))
 
     def brief(self) -> Brief:
         return Brief(self.instance, self.past)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from mscta_opt.problem.checker import Verdict, Violation, false_claims
-from mscta_opt.problem.day.budgets import day_budget_factor
+from mscta_opt.problem.day.budgets import day_budget_factor, priced_as
 from mscta_opt.problem.day.case import Case
 from mscta_opt.problem.day.costs import COSTS, Cost
 from mscta_opt.problem.day.past import Past
@@ -40,6 +40,7 @@ def waivers_for(schedule: Schedule, past: Past) -> list[Waiver]:
 
 def judge_schedule(instance: Instance, schedule: Schedule, past: Past | None = None) -> Judgement:
     past = past or Past(instance)
+    instance = priced_as(instance, schedule, past.now)
     return judge_as_is(waived(instance, waivers_for(schedule, past)), schedule, past)
 
 
