@@ -47,9 +47,10 @@ def test_no_plan_earns_more_than_the_bound(options):
     assert result.status == "feasible" or result.profit == better.profit
 
 
-@pytest.mark.filterwarnings("ignore:priority is not used")
 def test_the_most_subtasks_are_proved_at_a_profit_of_nothing():
-    result = solve(instance := read(CASES / "count-unproved/instance.json"), aim="count")
+    with pytest.warns(UserWarning, match="priority is not used"):
+        instance = read(CASES / "count-unproved/instance.json")
+    result = solve(instance, aim="count")
     assert (result.status, result.profit, result.bound) == ("optimal", 0, 0)
     assert last_line(instance, result).endswith("proved optimal. That rests on our own search.")
 
