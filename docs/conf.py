@@ -19,7 +19,14 @@ sys.path.append(str(Path(__file__).parent / "theme"))
 
 project, version, copyright = "mscta", mscta_opt.__version__, "the mscta developers"
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "docs/*/*.md", "reports/*.md", "instances/README.md"]
+include_patterns = [
+    "README.md",
+    "CHANGELOG.md",
+    "docs/*.md",
+    "docs/*/*.md",
+    "reports/*.md",
+    "instances/README.md",
+]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_click", "sphinx_copybutton"]
 extensions += ["ranking"]
 default_role = "code"
@@ -39,7 +46,8 @@ def completed(app, page, source):
     """The menu comes from the lists of pages in the Markdown, and the references from the code."""
     if page == "README":
         source[0] += _menu(
-            source[0].partition("## Manual")[2], r"(?:docs/[\w-]+|instances|reports)/README|docs/contributing"
+            source[0].partition("## Manual")[2],
+            r"(?:docs/[\w-]+|instances|reports)/README|docs/contributing|CHANGELOG",
         )
     elif page.endswith("/README"):
         source[0] += _menu(source[0], r"[\w-]+")

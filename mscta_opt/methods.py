@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion
 from mscta_opt.exact.backends import check_solver
-from mscta_opt.exact.conflict import find_conflict
+from mscta_opt.exact.conflict import IS_WANTED, find_conflict
 from mscta_opt.exact.ledger import Ledger
 from mscta_opt.exact.modes import solve_exactly
 from mscta_opt.exact.parts.settings import Settings
@@ -163,20 +163,22 @@ def solve(
             if by_count:
                 return with_warnings(instance, _most_completed(instance, teams, settings, clock, on_progress))
             history = solve_exactly(ledger := Ledger(instance, teams, settings), clock, on_progress)
-            result = _bounded(ledger, history, clock)
+            result = with_warnings(instance, _bounded(ledger, history, clock))
         if proof is not None and ledger.proof is not None:
             store_proof(ledger.proof.document, result.details["proof"], result, proof)
-        return with_warnings(instance, result)
+        return result
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
     seed = fields.convert(seed, fields.Seed, "seed")
     if isinstance(method, str) and method in HEURISTICS:
         with clock.catching_ctrl_c():
             context = Context(clock, GameRules(preference, greedy_teams), seed, instance)
-            result = with_warnings(instance, _heuristic(method, context, by_count))
+            result = _heuristic(method, context, by_count)
     else:
         result = solve_by_own(instance, *custom.resolved(method, seed), Call(seed, clock))
-    return replace(result, details=result.details | {"aim": "count"}) if by_count else result
+    return with_warnings(
+        instance, replace(result, details=result.details | {"aim": "count"}) if by_count else result
+    )
 
 
 def solve_by_own(instance: Instance, name: str, function: custom.Heuristic, call: Call) -> Result:
@@ -299,7 +301,7 @@ def _details(ledger: Ledger, instance: Instance, clock: Clock) -> dict[str, Any]
     for failure in dict.fromkeys(ledger.failures):
         details.setdefault("failures", []).append(failure)
         warnings.warn(failure, RuntimeWarning, stacklevel=4)
-    if ledger.bracket().is_infeasible:
+    if ledger.bracket().is_infeasible and IS_WANTED.get():
         details["conflict"] = find_conflict(instance, ledger.settings, clock)
     return details
 

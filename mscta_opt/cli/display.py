@@ -31,7 +31,7 @@ def ratio(least: float | None, most: float | None) -> str:
         return "-"
     if least != most:
         return f"{least:.3f} to {most:.3f}"
-    return f"{least:.3f}" if not 0.9995 <= least < 1 - 1e-9 else ">0.999"
+    return f"{least:.3f}" if not 0.9995 <= least < 1 - 1e-14 else ">0.999"
 
 
 def teams(assignment: Mapping[str, Sequence[str]], most: int = 8) -> str:
@@ -81,20 +81,6 @@ def show_conflict(conflict: Mapping[str, Any], remarks: Sequence[str]) -> None:
             f"the budget rule {rule!r} bars work that costs more than it pays; --budget-rule none lifts it"
         )
     click.echo("\n".join(f"  {line}" for line in lines))
-
-
-def certified(profit: float, price_bound: float, bound: float | None) -> str:
-    """What the prices prove, and whether the result claims more than that."""
-    from mscta_opt.problem.result import is_proved
-    from mscta_opt.runtime.watch import relative_gap
-
-    if is_proved(profit, price_bound):
-        return "The prices alone prove that the plan is optimal."
-    gap = percent(relative_gap(profit, price_bound))
-    proof = f"The prices prove that no plan earns more than {money(price_bound)} (gap {gap})."
-    if bound is None or is_proved(bound, price_bound):
-        return proof
-    return f"{proof} The reported bound of {money(bound)} is tighter, and the prices do not prove it."
 
 
 def proved(profit: float | None, bound: float | None, optimal: bool) -> str:

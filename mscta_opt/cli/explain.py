@@ -84,7 +84,6 @@ def explain(
       mscta explain example:crews --force-pair ann wiring --without dee
     """
     from mscta_opt.planning.explaining.what_if import varied
-    from mscta_opt.problem.provenance import vouched
 
     clock, instance = Clock(time_limit), source.load()
     changes: dict[str, Any] = {
@@ -101,9 +100,8 @@ def explain(
         clock = Clock(DAY_SECONDS) if time_limit is None else clock
         with options.hosting([plan]), display.progress_display(quiet, instance.aim == "profit") as show:
             seconds, now = clock.remaining / (2 + asked), source.under_way(instance, None)["now"]
-            result = result or vouched(
-                instance,
-                mscta_opt.schedule(instance, plan, time_limit=seconds, on_progress=show, now=now, **settings),
+            result = result or mscta_opt.schedule(
+                instance, plan, time_limit=seconds, on_progress=show, now=now, **settings
             )
         explanation = mscta_opt.explain(
             instance, result, time_limit=clock.remaining / (1 + asked), **settings

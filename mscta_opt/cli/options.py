@@ -204,9 +204,6 @@ def write_outputs(
     hand_out: Callable[[str], object],
 ) -> None:
     """Write what this run found: JSON, but for the `handouts`. One that fails does not cost the others."""
-    from mscta_opt.problem.provenance import vouched
-
-    vouched(None, found)  # type: ignore[type-var]
     kind, failures = "schedule" if isinstance(found, mscta_opt.Schedule) else "plan", []
     for output in outputs:
         try:

@@ -8,6 +8,7 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
+from mscta_opt.cli.check import certified
 from mscta_opt.errors import within
 from mscta_opt.problem import travel
 from mscta_opt.runtime.clock import Clock
@@ -145,5 +146,5 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     display.show_verdict(instance, result)
     display.show_proof(result)
     if result.profit is not None and "price_bound" in result.details:
-        click.echo(display.certified(result.profit, result.details["price_bound"], result.bound))
+        click.echo(certified(instance, result, result.details["price_bound"]))
     display.show_unread(instance, result.status)

@@ -4,8 +4,9 @@ The method is a deletion filter, as used to find an irreducible infeasible subsy
 """
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -25,6 +26,17 @@ from mscta_opt.runtime.clock import Clock, Expired
 KINDS = ("locked", "required", "forbidden")
 # The time allowed when the user set no limit. A conflict can be far harder to shrink than it was to prove.
 PATIENCE_SECONDS = 30.0
+IS_WANTED = ContextVar("a conflict is wanted", default=True)
+
+
+@contextmanager
+def without_conflicts() -> Iterator[None]:
+    """Inside a `with` block, an infeasible solve spends no time on naming a conflict."""
+    token = IS_WANTED.set(False)
+    try:
+        yield
+    finally:
+        IS_WANTED.reset(token)
 
 
 class Demand(NamedTuple):

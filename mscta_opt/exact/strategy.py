@@ -75,7 +75,7 @@ def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
     if not len(beyond_matching(market)):
         plan, bound = best_matching(market)
         part.offer(plan)
-        part.claim("matching", bound, 1e-15 * bound)
+        part.claim("matching", bound)
     elif _is_small(part):
         # The game may do better on the part, as presolve has removed subtasks that misled it.
         if not market.headed.any():

@@ -19,7 +19,6 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.support import screen
-from mscta_opt.runtime.standing import CHECKED_PROOF
 
 if TYPE_CHECKING:
     from mscta_opt.problem.day_proof_checker import Problem
@@ -74,6 +73,7 @@ def check(
     if isinstance(plan, Schedule):
         if proof is not None and (keep is not None or now is not None):
             raise InputError("a proof is for a whole day, and cannot be checked with keep or now")
+        screen(instance, "schedule", "a schedule")
         verdict = _check_day(instance, plan, keep, now)
         return (
             verdict
@@ -186,9 +186,7 @@ def store_proof(
 ) -> None:
     """Write a proof, and note in the outcome what it proves. A failed write must not lose the outcome."""
     outcome.details["proof"] = verdict
-    if verdict["optimal"] or verdict["infeasible"]:
-        outcome.details["rests_on"] = [CHECKED_PROOF]
-    elif outcome.status in ("optimal", "infeasible"):
+    if outcome.status in ("optimal", "infeasible") and not verdict[outcome.status]:
         warnings.warn(f"the proof is not finished, so {outcome.status!r} rests on the solver", stacklevel=3)
     try:
         write_proof(document, path)

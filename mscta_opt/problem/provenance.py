@@ -13,19 +13,19 @@ from mscta_opt.problem.instance import Instance
 _FINDINGS = ("left_out", "unplaced", "cost")
 
 # By the identity of each outcome, since an equal one could have come from a file.
-_made_for: dict[int, weakref.ref[Instance] | None] = {}
+_made_for: dict[int, weakref.ref[Instance]] = {}
 
 
-def vouched(instance: Instance | None, outcome: Outcome) -> Outcome:
-    """Record that the outcome has just been made for the instance, or for a command's only one if None."""
-    _made_for[id(outcome)] = None if instance is None else weakref.ref(instance)
+def vouched(instance: Instance, outcome: Outcome) -> Outcome:
+    """Record that the outcome has just been made for the instance."""
+    _made_for[id(outcome)] = weakref.ref(instance)
     weakref.finalize(outcome, _made_for.pop, id(outcome), None)
     return outcome
 
 
 def as_known(instance: Instance, outcome: Outcome) -> Outcome:
     """The outcome itself if we made it for this instance, and otherwise its plan alone."""
-    if id(outcome) in _made_for and ((made_for := _made_for[id(outcome)]) is None or made_for() == instance):
+    if id(outcome) in _made_for and _made_for[id(outcome)]() == instance:
         return outcome
     plan = without_claims(outcome)
     return replace(plan, details={key: value for key, value in plan.details.items() if key not in _FINDINGS})

@@ -10,6 +10,7 @@ from mscta_opt import (
     InputError,
     Instance,
     Lag,
+    Schedule,
     Subtask,
     Task,
     Worker,
@@ -108,8 +109,13 @@ def with_a_new_field(kind, **given):
 @pytest.mark.parametrize("kind", [Worker, Task, Subtask, Instance])
 def test_a_new_field_is_refused_until_a_mode_lists_it(kind):
     instance = with_a_new_field(kind, max_team=2)
-    runs = [run for mode in RUNS if mode != "schedule" for run in RUNS[mode]]
-    for run in (*runs, *READERS, lambda instance: explain(instance, day=True)):
+    runs = [run for mode in RUNS for run in RUNS[mode]]
+    for run in (
+        *runs,
+        *READERS,
+        lambda instance: explain(instance, day=True),
+        lambda instance: check(instance, Schedule(routes={}, starts={})),
+    ):
         assert "cannot honour `max_team`" in refusal_of(run, instance)
     assert solve(with_a_new_field(kind)).profit == 5
 

@@ -38,7 +38,7 @@ class Question:
         )
         if plan is None:
             options["time_limit"] = self.clock.remaining / 2
-            plan = vouched(instance, schedule(instance, **options))
+            plan = schedule(instance, **options)
         if not isinstance(plan, Schedule):
             raise InputError(f"a day's plan must be a Schedule, not {quote(plan)}")
         self.past, has_plan = past_told_by(instance, plan), plan.status not in ("infeasible", "unknown")

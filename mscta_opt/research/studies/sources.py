@@ -11,7 +11,7 @@ from mscta_opt.errors import InputError, within
 from mscta_opt.formats.datasets import IMPORTERS, import_data
 from mscta_opt.formats.inputs import read
 from mscta_opt.formats.syntax.files import read_bytes
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import Instance, with_reading
 from mscta_opt.research.generator import generate
 
 Files = dict[str, bytes]
@@ -67,7 +67,8 @@ class Source:
 
     def _read(self, path: Path) -> Instance:
         if self.kind == "file":
-            return read(path).replace(**self.parameters)
+            found = read(path)
+            return with_reading(found.replace(**self.parameters), found.reading)
         seeded = "seed" in inspect.signature(IMPORTERS[self.name]).parameters
         return import_data(
             self.name, path, **self.parameters, **({"seed": self.seed} if seeded else {})

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 from mscta_opt.errors import MethodError
+from mscta_opt.exact.conflict import without_conflicts
 from mscta_opt.methods import as_result
 from mscta_opt.problem.conclusion import STOPS, Conclusion, conclude, money, percent, without_claims
 from mscta_opt.problem.instance import Instance
@@ -96,9 +97,10 @@ class Reduction(ABC):
             MethodError: Your own method failed, or the plan does not map back to a solution of the same
                 value.
         """
-        result = as_result(
-            self.instance, without_claims(plan) if isinstance(plan, Result) else plan, **options
-        )
+        with without_conflicts():
+            result = as_result(
+                self.instance, without_claims(plan) if isinstance(plan, Result) else plan, **options
+            )
         solution = None if result.profit is None else self._solution(result.assignment)
         score = -math.inf if solution is None else self._score(solution, result.profit or 0)
         known = self._conclusion(Conclusion.of(result), score)
