@@ -49,9 +49,9 @@ DAY_DISTANCES_AS_CHECKED = 40_000  # up to so many distances come from the check
 
 # A day's default proof. It is tried if the shifts times the square of the subtasks are at most the first.
 DAY_PROOF_SIZE = 30_000
-DAY_PROOF_LABELS = 150_000  # the tree's allowance of work, which takes about 0.4 s
+DAY_PROOF_LABELS = 400_000  # the tree's allowance of work, which takes about 0.9 s
 DAY_PROOF_PRICING, DAY_PROOF_SLOT = 300, 6  # the labels that each LP counts for, and each of its time slots
-DAY_PROOF_INTERPRETED = 25  # the labels that each one counts for while the kernels are not compiled
+DAY_PROOF_INTERPRETED = 50  # the labels that each one counts for while the kernels are not compiled
 DAY_PROOF_CHECKED_LEGS = 200_000  # the checker's allowance, which takes about 0.1 s
 
 # Hindsight with workers who return.
