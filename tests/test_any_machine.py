@@ -127,7 +127,7 @@ def test_with_no_cbc_of_pulp_s_the_path_is_searched(monkeypatch):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_with_no_program_the_cbc_inside_or_tools_serves(monkeypatch, in_process):
     monkeypatch.setattr(cbc, "executable", lambda: None)
-    monkeypatch.setattr("mscta_opt.exact.steps.close_exactly", lambda *_: None)
+    monkeypatch.setattr("mscta_opt.exact.steps.close_by_tree", lambda *_: None)
     for instance in (tiny(seed, demands=True) for seed in range(60)):
         result, optimum = solve(instance, solver="cbc"), brute_force(instance)
         assert result.profit == (None if optimum is None else pytest.approx(optimum))

@@ -5,28 +5,21 @@ A matching goes to a minimum-cost flow, a small part to HiGHS, and what remains 
 
 import math
 from dataclasses import replace
-from functools import partial
 
-from mscta_opt import thresholds
 from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import FIRST_LOOK, FIRST_LOOK_NODES
-from mscta_opt.exact.parts.components import beyond_matching
-from mscta_opt.exact.parts.matching import best_matching
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.search.first_look import first_looks, is_small
 from mscta_opt.exact.search.jobs import search_by_prices
-from mscta_opt.heuristics.builtin import running
-from mscta_opt.heuristics.context import Context
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.standing import CLOSED_GAP
-from mscta_opt.runtime.threads import run_side_by_side
 
 
 def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Solve every part to the requested gap, as far as floating point allows."""
     parts = first_looks(parts, settings, clock)
     if hard := [
-        part for part in _still_open(parts, settings, clock) if not (part.is_ill_scaled and _is_small(part))
+        part for part in _still_open(parts, settings, clock) if not (part.is_ill_scaled and is_small(part))
     ]:
         search_by_prices(hard, settings, clock)
     # A part is still open if its teams are too large to price, its money is badly scaled, or its search
@@ -40,7 +33,7 @@ def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:
 def close_by_cp_sat(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Leave no gap at all in the parts that are small, or whose costs floating point cannot see."""
     for part in parts:
-        if _is_small(part) or part.hides_its_costs:
+        if is_small(part) or part.hides_its_costs:
             solve_whole(
                 part, Engine("cp-sat", threads=settings.threads, closes_exactly=True), settings, clock
             )
@@ -50,7 +43,7 @@ def glance(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Give every part a small effort that does not depend on timing or on the number of cores."""
     settings = replace(settings, fast=True)
     still_open = _still_open(first_looks(parts, settings, clock), settings, clock)
-    if large := [part for part in still_open if not _is_small(part)]:
+    if large := [part for part in still_open if not is_small(part)]:
         search_by_prices(large, settings, clock)
 
 
@@ -58,32 +51,3 @@ def _still_open(parts: list[Part], settings: Settings, clock: Clock) -> list[Par
     if clock.expired or any(part.bound == -math.inf for part in parts):
         return []
     return [part for part in parts if not part.is_within(settings.gap, closed=10 * CLOSED_GAP)]
-
-
-def first_looks(parts: list[Part], settings: Settings, clock: Clock) -> list[Part]:
-    """Try the quick methods on every part, and return the parts, smallest first."""
-    parts = sorted(parts, key=lambda part: part.market.pair_count)
-    run_side_by_side([partial(_first_look, part, settings, clock) for part in parts], settings.threads, clock)
-    return parts
-
-
-def _first_look(part: Part, settings: Settings, clock: Clock) -> None:
-    """Solve a matching by minimum-cost flow, and give any other small part a short run of HiGHS."""
-    market, short_run = part.market, FIRST_LOOK.within_nodes(FIRST_LOOK_NODES)
-    if clock.expired or part.is_within(settings.gap):
-        return
-    if not len(beyond_matching(market)):
-        plan, bound = best_matching(market)
-        part.offer(plan)
-        part.claim("matching", bound)
-    elif _is_small(part):
-        # The game may do better on the part, as presolve has removed subtasks that misled it.
-        if not market.headed.any():
-            part.offer(running.run(market, "game", Context(clock))[0])
-        races = market.pair_count > thresholds.HIGHS_ALONE and settings.threads > 1
-        if settings.fast or not (part.is_ill_scaled or races):
-            solve_whole(part, short_run, settings, clock)
-
-
-def _is_small(part: Part) -> bool:
-    return part.market.pair_count <= thresholds.HIGHS_IN_PROCESS

@@ -85,7 +85,7 @@ def test_times_are_local_after_the_clocks_change(run):
     for line in (f"dst-handout {BERLIN}", "copy.json", "copy.xlsx"):
         for plan in ("dst-handout/plan.csv", "day.csv", "day.json"):
             assert run(f"check {line} {plan}").stdout.startswith("Valid: 1 "), (line, plan)
-    assert "the plan is optimal" in run("schedule copy.json --proof proof.json").stdout
+    assert "rests on a checked proof" in run("schedule copy.json --proof proof.json").stdout
 
 
 def test_a_workbook_that_counts_from_1904_keeps_its_dates(run):

@@ -6,7 +6,6 @@ from fractions import Fraction
 import pytest
 
 from mscta_opt import InputError, check, compare, generate, read, solve, thresholds
-from mscta_opt.exact import strategy
 from mscta_opt.exact.proofs import prover, rational
 from mscta_opt.exact.search import jobs
 from mscta_opt.problem import proof_checker
@@ -33,7 +32,7 @@ def compiled_only(monkeypatch, in_process):
     """Every part goes to the compiled search, in this process."""
     monkeypatch.setattr(thresholds, "PROOF_IN_EXACT_ARITHMETIC", -1)
     monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
-    monkeypatch.setattr(strategy, "first_looks", lambda parts, *_: parts)
+    monkeypatch.setattr(prover, "first_looks", lambda parts, *_: parts)
 
 
 def assert_equals_brute_force(instance, result, proof):

@@ -178,7 +178,7 @@ def test_a_method_keeps_its_look():
     ("instance", "method", "marked"),
     [
         (read("example:stranded"), "greedy", "Greedy, round 1"),
-        (read("example:stranded"), "game", None),  # it can still move that worker, and does
+        (read("example:stranded"), "game", "Greedy, round 1"),  # the game itself wins it back
         (generate("trap-gate"), "game", "Greedy, round 1"),
         (generate("trap-bundle", size=3), "task-greedy", "task-greedy, step 1"),
         (generate("trap-bundle", size=3), "task-game", "task-game earns 101"),
@@ -187,4 +187,4 @@ def test_a_method_keeps_its_look():
 def test_a_trace_marks_where_the_optimum_is_lost(tmp_path, instance, method, marked):
     trace(instance, tmp_path / "trace.html", method)
     lost = (tmp_path / "trace.html").read_text("utf-8").split('<section class="frame lost">\n<h2>')[1:]
-    assert [text[: len(marked)] for text in lost] == ([marked] if marked else [])
+    assert [text[: len(marked)] for text in lost] == [marked]

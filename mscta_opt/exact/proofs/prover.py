@@ -9,7 +9,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from mscta_opt import thresholds
-from mscta_opt.exact import strategy
 from mscta_opt.exact.parts.components import beyond_matching, split
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import ROOT, Record, Step
@@ -19,6 +18,7 @@ from mscta_opt.exact.proofs import rational
 from mscta_opt.exact.proofs.draft import Draft
 from mscta_opt.exact.proofs.duals import matching_leaf
 from mscta_opt.exact.proofs.effort import usable_pairs
+from mscta_opt.exact.search.first_look import first_looks
 from mscta_opt.exact.search.jobs import search_by_prices
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
@@ -90,7 +90,7 @@ class Prover:
             if draft.part.market.pair_count > thresholds.BUNDLED_COMPONENT
             and not len(beyond_matching(draft.part.market))
         ]
-        strategy.first_looks([draft.part for draft in matchings], self.settings, clock)
+        first_looks([draft.part for draft in matchings], self.settings, clock)
         for draft in matchings:
             if (plan := draft.part.incumbent) is not None:
                 draft.record.add(Step(ROOT, draft.judged((), matching_leaf(draft.part.market, plan))[0]))
@@ -100,7 +100,7 @@ class Prover:
                 rational.close(draft, allowances[draft], FIRST_NODES, clock)
                 if draft.part.incumbent is None and draft.bound() == -math.inf:
                     return
-        strategy.first_looks([draft.part for draft in self._open()], self.settings, clock)
+        first_looks([draft.part for draft in self._open()], self.settings, clock)
 
     def _grow(self, drafts: list[Draft], settings: Settings, clock: Clock, is_patient: bool) -> None:
         """Grow the trees with the compiled search, stopping early enough to leave time for checking them."""
