@@ -16,6 +16,10 @@ class InputError(ValueError):
     The message names the item at fault and the cause. This is a `ValueError`. On the command line it becomes
     one line of text and the exit status 2.
 
+    Attributes:
+        unread: What is not settled, if tables were refused. Each item is a dictionary with the `table`, the
+            `column` and the `reason`. Otherwise it is empty.
+
     Example:
         >>> from mscta_opt import InputError, Worker
         >>> try:
@@ -24,6 +28,8 @@ class InputError(ValueError):
         ...     print(error)
         worker 'ann': speed must be a number above 0, not 0
     """
+
+    unread: tuple[dict[str, str], ...] = ()
 
 
 class MethodError(RuntimeError):

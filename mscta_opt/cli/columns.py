@@ -8,6 +8,7 @@ from mscta_opt.cli import display, inputs
 from mscta_opt.cli.options import json_option
 from mscta_opt.errors import InputError
 from mscta_opt.formats.syntax import files
+from mscta_opt.problem.reading import Reading
 
 
 @click.command(cls=inputs.Reading)
@@ -16,8 +17,8 @@ from mscta_opt.formats.syntax import files
 def columns(source: inputs.Source, output: str | None, as_json: bool) -> None:
     """Show what each column of your tables is taken for.
 
-    With -o, it instead writes each doubt and its likely answers to a mapping file, even if the tables are
-    refused. Answers that the file already has are kept.
+    It lists the open questions too, and with --strict they are an error. With -o, it instead writes each
+    question and its likely answers to a mapping file. Answers that the file already has are kept.
 
     \b
     Examples:
@@ -32,10 +33,16 @@ def columns(source: inputs.Source, output: str | None, as_json: bool) -> None:
         source.dialogue.write_draft(output)
         display.show_written([Path(output)], as_json)
         return
-    instance = source.load(shows_guesses=False)
-    if instance.reading is None:
-        raise InputError(f"{source}: is an instance file, which has fields and no columns")
+    from mscta_opt.formats.tables.findings import refusal
+
+    latest, questions = source.dialogue.latest, source.dialogue.questions
+    if source.strict or not any(question.offers for question in questions):
+        if source.load().reading is None:
+            raise InputError(f"{source}: is an instance file, which has fields and no columns")
+    unread = refusal(questions).unread
     if as_json:
-        display.show_json({"columns": [column._asdict() for column in instance.reading.columns]}, instance)
-    else:
-        click.echo(instance.reading)
+        display.show_json({"columns": [column._asdict() for column in latest.understood], "unread": unread})
+        return
+    click.echo(Reading(tuple(latest.understood)))
+    if questions:
+        click.echo(f"\nBut {refusal(questions, source.dialogue.advice)}")

@@ -31,7 +31,7 @@ def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> N
       mscta convert workers.csv subtasks.csv --lock ann wiring -o crews.json
     """
     from mscta_opt.formats.tables.saving import targets
-    from mscta_opt.formats.tables.sheets import TITLES
+    from mscta_opt.formats.tables.sheets import MAIN
 
     if not outputs or (len(outputs) == 1 and outputs[0].lower().endswith((".json", ".gz"))):
         output = outputs[0] if outputs else None
@@ -39,7 +39,7 @@ def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> N
         display.deliver(source.load(), output, as_json)
         return
     instance = source.load()
-    for file in targets(outputs, list(TITLES)[: 2 if instance.distances is None else 3]):
+    for file in targets(outputs, [*MAIN, *["distances"] * (instance.distances is not None)]):
         if file.parent.exists() or file in map(Path, outputs):  # else its folder is about to be made
             files.check_output(file, source.files)
     display.show_written(mscta_opt.write_tables(instance, *outputs), as_json, instance)

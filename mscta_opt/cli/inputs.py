@@ -1,5 +1,7 @@
 """INPUT, and the options that say how to read it. Every command that takes an instance has them."""
 
+import json
+import sys
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -46,12 +48,16 @@ _OPTIONS = [
     _option("--lock", "Send this worker to this subtask. May be repeated.", **_PAIR),
     _option("--forbid", "Do not send this worker to this subtask. May be repeated.", **_PAIR),
     _option("--require", "Complete it, even at a loss. May be repeated.", multiple=True, metavar="SUBTASK"),
-    _option("--ask", "Ask about what is in doubt in the tables, and keep the answers.", is_flag=True),
+    _option(
+        "--ask",
+        "Ask the open questions even with no terminal, and offer earlier answers again.",
+        is_flag=True,
+    ),
     _option("--mapping", "The file of answers.  [default: the one beside INPUT]", metavar="FILE.toml"),
-    _option("--strict", "Refuse tables in which anything is in doubt.", is_flag=True),
+    _option("--strict", "Never ask: refuse tables with an open question, even at a terminal.", is_flag=True),
     _option(
         "--column",
-        "Say what a column means, or 'ignore' it. May be repeated.",
+        "Say what a column means, or that it is note, private or ignore. May be repeated.",
         multiple=True,
         metavar='"THEIRS=ours"',
     ),
@@ -97,7 +103,7 @@ class Source:
             from mscta_opt.formats.tables.sheets import tables_in
 
             files += tables_in(self.paths[0]).values()
-        return files if self._is_plain_json else files + self.dialogue.files
+        return files if self.is_plain_json else files + self.dialogue.files
 
     @cached_property
     def dialogue(self) -> "Dialogue":
@@ -124,25 +130,23 @@ class Source:
         return {own.name: getattr(self, own.name) for own in fields(self) if own.name not in others}
 
     @property
-    def _is_plain_json(self) -> bool:
+    def is_plain_json(self) -> bool:
         """Then the readers of tables need not be loaded."""
         is_json = self.paths[-1].startswith("example:") or self.paths[-1].endswith((".json", ".json.gz"))
         has_options = self.column or any(value is not None for value in self._options.values())
         return is_json and not (self.paths[1:] or self.ask or has_options)
 
-    def load(self, shows_guesses: bool = True) -> "Instance":
+    def load(self) -> "Instance":
         from mscta_opt.problem.instance import with_reading
 
         context = click.get_current_context()
         if self.aim == "count" and context.command.name not in ("solve", "check"):
             raise InputError("--aim count is for `solve`, and a study can set it too")
         is_quiet = context.params.get("quiet", False)
-        if self._is_plain_json:
+        if self.is_plain_json:
             instance = mscta_opt.read(*self.paths)
         else:
-            instance = self.dialogue.instance(self.strict, always_sums_up=not is_quiet)
-        if instance.reading and instance.reading.has_guesses and shows_guesses and not is_quiet:
-            click.echo(f"{instance.reading}\n", err=True)
+            instance = self.dialogue.instance(always_sums_up=not is_quiet)
         if self.aim is not None:
             from mscta_opt.problem.aims import aimed
 
@@ -182,10 +186,18 @@ class Reading(click.Command):
         source = Source(**{field.name: ctx.params.pop(field.name) for field in fields(Source)})
         if len(source.paths) > 2:
             ctx.fail(f"INPUT is one file or two tables, and not the {len(source.paths)} of {str(source)!r}")
-        if source.ask:  # before the command starts its clock
-            source.dialogue.ask()
+        if source.ask and source.strict:
+            ctx.fail("--strict never asks, so it cannot be given together with --ask")
+        is_attended = sys.stdin.isatty() and sys.stderr.isatty() and self.name != "columns"
+        if source.ask or (is_attended and not (source.strict or source.is_plain_json)):
+            source.dialogue.ask(may_change=source.ask)  # before the command starts its clock
         ctx.params["source"] = source
-        return super().invoke(ctx)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            if error.unread and ctx.params.get("as_json"):
+                click.echo(json.dumps({"unread": error.unread}))
+            raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         titles = ("Options", "INPUT is JSON, a workbook, or two tables (workers, then subtasks)")

@@ -1,33 +1,32 @@
-"""One attempt at an instance from tables, matrices and roads, with all that it finds on the way."""
+"""One pass over tables, matrices and roads, which ends in an instance or in all the questions that are open."""
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from mscta_opt.errors import InputError, Note, Said, quote, suggestion, warn, withholding, within
 from mscta_opt.formats.content.ids import ROW_NUMBER
-from mscta_opt.formats.content.reader import Reader
+from mscta_opt.formats.content.reader import Reader, Sheets
 from mscta_opt.formats.content.timetable import parse_now
 from mscta_opt.formats.content.writer import has_units
 from mscta_opt.formats.documents import parse_instance
-from mscta_opt.formats.doubts import sense
-from mscta_opt.formats.doubts.cells import Judge
-from mscta_opt.formats.doubts.ranking import doubt_unread
-from mscta_opt.formats.doubts.slips import slips
+from mscta_opt.formats.notation.moments import Moment, moments_in
 from mscta_opt.formats.notation.words import loosely
+from mscta_opt.formats.questions import checks
 from mscta_opt.formats.storage import located
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.grid import Grid, text_of
 from mscta_opt.formats.syntax.json_syntax import parse_json
-from mscta_opt.formats.tables import sheets as sheet_finder
-from mscta_opt.formats.tables.findings import Findings
-from mscta_opt.formats.tables.headers import IGNORE, NOTE, check_corrections, key_of
-from mscta_opt.formats.tables.hints import Hints
-from mscta_opt.formats.tables.sheets import Sheets
+from mscta_opt.formats.tables.columns import ADDRESS, IGNORE, TEXTS
+from mscta_opt.formats.tables.findings import Choice, Findings, Question, Unsettled
+from mscta_opt.formats.tables.headers import VOCABULARIES, WORKERS, check_corrections
+from mscta_opt.formats.tables.hints import Hints, key_of
+from mscta_opt.formats.tables.sheets import MAIN, MATRICES, grid_of, kinds_of, tables_in, with_its_rows
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.times import in_its_time
 from mscta_opt.formats.travel import matrix, routers
@@ -35,16 +34,11 @@ from mscta_opt.formats.travel.legs import routed, without_travel
 from mscta_opt.formats.travel.sites import sites_of
 from mscta_opt.formats.workbooks import is_workbook, parse_workbook
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.reading import Understood, Wording
-
-MATRICES = ("distances", "travel_times")
-_OF_TRAVEL = re.compile(
-    r"speed|distance|address|street|city|town|post|zip|location|place|site|coord|gps|lat(?!e)|lon"
-)
+from mscta_opt.problem.reading import Understood
 
 
 class Files:
-    """Reads each file once, however many attempts there are."""
+    """Reads each file once, however often an answer makes another pass necessary."""
 
     def __init__(self) -> None:
         self.data: Callable[[Any], bytes] = cache(self._data)
@@ -74,14 +68,15 @@ class Request:
     budget_rule: str | None = None
     hints: Hints = field(default_factory=Hints)
     wants_priorities: bool = False  # even beside prices
+    today: date = field(default_factory=date.today)
     files: Files = field(default_factory=Files)
 
 
-class Attempt:
-    """It has either an `instance` or an `error`, and in both cases the doubts. `said` is not yet shown."""
+class Pass:
+    """It has an `instance` only if no question is open and there is no `error`. `said` is not yet shown."""
 
-    def __init__(self, request: Request, findings: Findings) -> None:
-        self.request, self.findings, self.hints = request, findings, request.hints
+    def __init__(self, request: Request) -> None:
+        self.request, self.findings, self.hints = request, Findings(), request.hints
         self.instance: Instance | None = None
         self.error: InputError | None = None
         self.reader: Reader | None = None
@@ -91,11 +86,13 @@ class Attempt:
         self.said: Said
         with withholding() as self.said:
             try:
-                self.instance = self._instance()
+                instance = self._instance()
+                self.instance = None if self.findings.open else instance
+            except Unsettled:
+                pass
             except InputError as error:
                 self.error = error
-            if self.reader:
-                self._judge_columns(self.reader)
+        self.understood[:0] = self.reader.report() if self.reader else []
 
     @property
     def tables(self) -> tuple[Table, ...]:
@@ -105,8 +102,10 @@ class Attempt:
         request = self.request
         if request.roads is not None and request.distances is not None:
             raise InputError("give roads or distances, not both")
-        start, content = parse_now(request.now, self.hints), self._content()
-        self._find_matrices({} if isinstance(content, Instance) else content)
+        start = parse_now(request.now, self.hints)
+        self._keep_dates_current(start.day if isinstance(start, Moment) else None)
+        content = self._content()
+        self._choose_matrices()
         if not self.matrices:
             self._check_corrections()
         if isinstance(content, Instance):
@@ -117,7 +116,6 @@ class Attempt:
             )
         else:
             self.reader = Reader(content, self.hints, self.findings, start)
-            self._doubts_of_rows = len(self.findings.doubts)
             instance = self.reader.instance(request.wants_priorities)
         is_metric = self.reader.has_units if self.reader else has_units(instance)
         measured = self._measured(instance, is_metric)
@@ -132,22 +130,38 @@ class Attempt:
         if changes := {name: value for name, value in given.items() if value is not None}:
             instance = instance.replace(**changes)
         if is_metric and (self.reader or measured):
-            sense.doubt_nonsense(instance, self.tables, measured, self.findings)
+            checks.ask_about_units(instance, self.tables, measured, self.findings)
         if self.reader:
-            self._comment_on(instance, self.reader)
+            self._test_for_sense(instance, self.reader)
         return instance
+
+    def _keep_dates_current(self, first_day: date | None) -> None:
+        """A date in the mapping is stale once it has passed. One in `now` goes before the plan's date there."""
+        for section in ("all_subtasks", "all_workers", "words"):
+            for key, value in self.hints.section(section).items():
+                days = [moment.day for moment in moments_in(value) if moment.day]
+                if days and first_day and key_of(key) in ("day", "date"):
+                    fresh = {section: {**self.hints.section(section), key: first_day.isoformat()}}
+                    self.hints = replace(self.hints, answers=self.hints.answers | fresh)
+                elif days and max(days) < (first_day or self.request.today):
+                    today = Choice("today", section, {key: self.request.today.isoformat()})
+                    reason = f"{value} has passed; which date holds now? A date in --now says so too"
+                    place, example = (
+                        f"the mapping, [{section}] {quote(key)}",
+                        today._replace(label="the date"),
+                    )
+                    self.findings.add(Question(section, key, place, reason, [today], example, is_clear=False))
 
     def _content(self) -> Instance | Sheets:
         """A file is known by what it holds, and not by its name."""
         path, files = self.request.path, self.request.files
-        if self.request.subtasks is not None or Path(path).is_dir():
-            second = self.request.subtasks
-            named = sheet_finder.tables_in(path) if second is None else {"workers": path, "subtasks": second}
-            sheets = sheet_finder.sheets_of_files(named, files.data, self.hints, self.findings)
+        sources: Mapping[str, Grid | PathLike]
+        if self.request.subtasks is not None:
+            sources = {"workers": path, "subtasks": self.request.subtasks}
+        elif Path(path).is_dir():
+            sources = tables_in(path)
         elif is_workbook(data := files.data(path)):
-            sheets = sheet_finder.sheets_of_workbook(
-                str(path), files.workbook(path), self.hints, self.findings
-            )
+            sources = files.workbook(path)
         else:
             with within(path):
                 if Path(path).suffix.lower() in (".csv", ".tsv") and b"{" not in data[:10]:
@@ -155,19 +169,35 @@ class Attempt:
                         "is one table, and an instance needs two: the workers, then the subtasks"
                     )
                 return parse_instance(parse_json(data))
+        grids = {title: own if isinstance(own, Grid) else None for title, own in sources.items()}
+        kinds = kinds_of(str(path), grids, self.hints, self.findings)
+        self.matrices = {kind: sources[kinds.pop(kind)[0]] for kind in MATRICES if kind in kinds}
+        if not kinds.keys() >= set(MAIN):
+            self.findings.raise_any()
+        sheets = {
+            kind: [self._grid(t, sources[t], kind) for t in own]
+            for kind, own in kinds.items()
+            if kind != IGNORE
+        }
         self._heads = [grid for own in sheets.values() for grid in own]
         return sheets
 
-    def _find_matrices(self, sheets: Sheets) -> None:
+    def _grid(self, title: str, source: Grid | PathLike, kind: str) -> Grid:
+        if not isinstance(source, Grid):
+            vocabulary = VOCABULARIES.get(kind.removeprefix("more_"), WORKERS).answered(self.hints)
+            fit = (lambda line: len(line.cells) > 1) if kind == "settings" else vocabulary.fit
+            source = grid_of(str(source), self.request.files.data(source), self.hints, fit)._replace(
+                title=title
+            )
+        return with_its_rows(source, self.hints, self.findings)
+
+    def _choose_matrices(self) -> None:
         """Given distances or roads replace the input's own matrices."""
         request = self.request
-        own: dict[str, Grid | PathLike] = {kind: grids[0] for kind, grids in sheets.items()}
-        if request.subtasks is None and Path(request.path).is_dir():
-            own |= sheet_finder.tables_in(request.path)
-        if request.roads is not None or request.distances is not None:
-            own = {}
-        found = {kind: getattr(request, kind) or own.get(kind) for kind in MATRICES}
-        self.matrices = {kind: source for kind, source in found.items() if source}
+        own = {} if request.roads is not None or request.distances is not None else self.matrices
+        self.matrices = {
+            kind: source for kind in MATRICES if (source := getattr(request, kind) or own.get(kind))
+        }
 
     def _measured(self, instance: Instance, is_metric: bool) -> dict[str, matrix.Measured]:
         """Under 'distance' and 'travel_time'. A router's answer gives both, unless another file gives one."""
@@ -206,7 +236,7 @@ class Attempt:
                 self.tables,
                 [own for own in (*answer.sources, *answer.targets) if isinstance(own, str)],
             )
-            listed = list(self.reader.listed.values()) if self.reader else in_order
+            listed = self.reader.listed if self.reader else in_order
             legs = routers.legs_of(name, answer, instance, sites, listed)
         return {field: matrix.Measured(own, name) for field, own in legs.items()}
 
@@ -216,70 +246,47 @@ class Attempt:
         if not isinstance(source, Grid):
             names = {loosely(item.id) for items in (instance.workers, instance.subtasks) for item in items}
             data = self.request.files.data(source)
-            source = sheet_finder.grid_of(
-                str(source), data, self.hints, lambda line: matrix.header_fit(line, names)
-            )
+            source = grid_of(str(source), data, self.hints, lambda line: matrix.header_fit(line, names))
             self._heads.append(source)
         sites = sites_of(instance, self.tables, matrix.names_in(source, self.hints))
         measured, columns = matrix.parse_routes(source, kind, sites, self.hints, self.findings, is_metric)
         if is_metric and "distance" in measured and not measured["distance"].has_unit:
-            units = (
-                Understood("", "", "", unit, "")
-                for table in self.tables
-                for own in table.units.values()
-                for unit in own
-            )
-            if Wording.of("", "", False, units).length_unit == "mi":
-                reason = "is read in km, though the tables are in miles"
-                self.findings.doubt(matrix.unit_doubt(measured["distance"], "distance", reason, "mi", "km"))
-            else:
-                warn(f"{source.name} is read in km; a header such as 'distance (mi)' sets a unit", Note)
+            warn(f"{source.name} is read in km; a header such as 'distance (mi)' sets a unit", Note)
         self.understood += columns
         return measured
 
     def _with_no_places(self, instance: Instance) -> Instance:
         for table in self.tables:
-            columns = table.report({})
-            if any(
-                _OF_TRAVEL.search(f"{c.column} {c.taken_for}".lower())
-                and c.sample
-                and c.taken_for not in (IGNORE, "posts")
-                for c in columns
-            ):
-                remedy = "add lat and lon, or x and y, or give --distances"
-                raise InputError(f"{self.request.path}: there are no places; {remedy}")
+            fields = (own.field for own in table.taken if table.is_filled(own.position))
+            if {ADDRESS, "site", "speed", "max_distance"}.intersection(fields) and not self.findings.open:
+                reason = "there are no places, so nobody would travel; add lat and lon, or x and y, or give --distances"
+                self.tables[0].confirm("", "nobody travels", reason)
         return without_travel(instance)
 
-    def _comment_on(self, instance: Instance, reader: Reader) -> None:
+    def _test_for_sense(self, instance: Instance, reader: Reader) -> None:
+        """What mscta wrote was an instance before it was a table, so it is taken at its word."""
         has_cost = self.request.cost_per_distance is not None or "cost_per_distance" in reader.settings
         if not has_cost:
-            if any("cost_per_distance" in table.columns for table in reader.with_settings):
-                remedy = "fill it in, or give --cost-per-distance"
-                warn(f"{self.request.path}: cost_per_distance is empty, so it is 1; {remedy}")
             unit = "per km" if reader.has_units else ""
             self.understood.append(Understood("settings", "(none)", "cost_per_distance", unit, "1"))
-        for slip in slips(instance):
-            warn(slip)
-
-    def _judge_columns(self, reader: Reader) -> None:
-        """They are asked about once the rows are known, and before what their answers may settle."""
-        doubts = self.findings.doubts
-        rows = [
-            own for own in doubts[: self._doubts_of_rows] if not own.choices[0].section.startswith("all_")
-        ]
-        later, self.findings.doubts = [own for own in doubts if own not in rows], rows
-        for table in (*reader.tables, *reader.absences, *reader.closures):
-            doubt_unread(
-                table, Judge(table, reader.tables, reader.absent[reader.workers]), bool(self.matrices), later
-            )
         for table in reader.tables:
-            _warn_of_stale_answers(table, self.hints.section(table.kind))
-        for doubt in later:
-            self.findings.doubt(doubt)
-        if self.instance is not None:
-            has_cost = self.request.cost_per_distance is not None or "cost_per_distance" in reader.settings
-            sense.ask_what_is_unsaid(self.instance, reader.tables, has_cost, self.findings)
-        self.understood = reader.report() + self.understood
+            for own in [
+                table.columns[f] for f in ("site", "end_site") if f in table.columns and not self.matrices
+            ]:
+                if own.position not in table.join_keys and not own.is_answered:
+                    table.set_aside(
+                        own,
+                        "has no effect without a matrix by site",
+                        ("match", table.vocabulary.columns["match"].holds),
+                        is_clear=False,
+                    )
+            _warn_of_stale_answers(table)
+        if not reader.stamp:
+            checks.ask_about_slips(instance, reader.tables)
+            has_rule = (
+                self.request.budget_rule or "budget_rule" in reader.settings or instance.budget_rule != "pair"
+            )
+            checks.ask_what_is_unsaid(instance, reader.tables, has_cost, bool(has_rule))
 
     def _check_corrections(self) -> None:
         heads = (
@@ -289,13 +296,14 @@ class Attempt:
         check_corrections(self.hints.columns, [*headers, *self.matrices, ROW_NUMBER])
 
 
-def _warn_of_stale_answers(table: Table, answers: Mapping[str, str]) -> None:
+def _warn_of_stale_answers(table: Table) -> None:
     titles = [*map(text_of, table.header.cells), ROW_NUMBER]
     keys = set(map(key_of, titles))
-    for title in (title for title, answer in answers.items() if answer.lower() not in (IGNORE, NOTE)):
-        if key_of(title) not in keys:
-            close = suggestion(title, titles)
-            warn(f"{table.name} has no column {quote(title)}{close}, which the mapping names")
+    for title, answer in table.hints.section(table.kind).items():
+        if key_of(title) not in keys and answer.lower() not in (*TEXTS, IGNORE):
+            warn(
+                f"{table.name} has no column {quote(title)}{suggestion(title, titles)}, which the mapping names"
+            )
 
 
 def _is_json(data: bytes) -> bool:

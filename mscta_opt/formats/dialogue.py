@@ -4,20 +4,22 @@ import os
 import shlex
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
-from mscta_opt.errors import InputError, Note, counted, listening, some, warn
-from mscta_opt.formats.assembly import Attempt, Request
-from mscta_opt.formats.doubts import mapping as mappings
-from mscta_opt.formats.doubts.questions import answer_to, say
-from mscta_opt.formats.doubts.telling import as_unread, message_of
+from mscta_opt.errors import Note, counted, listening, some, warn
+from mscta_opt.formats.assembly import Pass, Request
+from mscta_opt.formats.notation.moments import moments_in
+from mscta_opt.formats.questions import mapping as mappings
+from mscta_opt.formats.questions import terminal
 from mscta_opt.formats.syntax.files import PathLike, check_output
 from mscta_opt.formats.syntax.grid import text_of
-from mscta_opt.formats.tables.findings import Doubt, Findings, Part
-from mscta_opt.formats.tables.headers import NOTE, ROUTES, key_of
-from mscta_opt.formats.tables.hints import Answers
-from mscta_opt.formats.tables.table import NOT_USED
+from mscta_opt.formats.tables.columns import ADDRESS, NOTE, PRIVATE
+from mscta_opt.formats.tables.findings import Choice, Question, refusal
+from mscta_opt.formats.tables.headers import ROUTES
+from mscta_opt.formats.tables.hints import Answers, key_of
 from mscta_opt.problem.instance import Instance, with_reading
 from mscta_opt.problem.reading import Reading
 
@@ -38,109 +40,109 @@ class Dialogue:
         options = mappings.option_values(self.answers, self.path.parent)
         return [self.path, *(options[name] for name in options.keys() & mappings.FILES)]
 
-    def instance(self, is_strict: bool, always_sums_up: bool = False) -> Instance:
+    @cached_property
+    def latest(self) -> Pass:
+        """The pass over the input with the answers so far."""
+        return Pass(self._answered_request())
+
+    @property
+    def questions(self) -> list[Question]:
+        """Those that are open, and an error that ended the pass while they were."""
+        questions, error = self.latest.findings.open, self.latest.error
+        return questions + [Question("", "", "besides", str(error))] * bool(error and questions)
+
+    def instance(self, always_sums_up: bool = False) -> Instance:
         """A clean input gets no warning, and its one line only if that is wanted."""
-        attempt = self.attempt()
-        doubts = [doubt for doubt in attempt.findings.doubts if not doubt.is_optional]
-        message = message_of(doubts, self._advice()) if doubts else ""
-        summary, is_noteworthy = self._summary(attempt)
+        latest = self.latest
+        if latest.instance is None:
+            raise refusal(self.questions, self.advice) if self.questions else latest.error or refusal([])
+        summary, is_noteworthy = self._summary(latest.instance)
         with listening() as heard:
             if is_noteworthy:
                 warn(summary, Note)
             elif summary and always_sums_up:
                 warnings.warn(summary, Note, stacklevel=2)
-            for said in dict.fromkeys(attempt.said):
+            for said in dict.fromkeys(latest.said):
                 warn(*said)
-            if attempt.instance is None:
-                advice = (
-                    f"\nBesides, {message}"
-                    if message
-                    else f"\n{self._advice()}" * bool(attempt.findings.doubts)
-                )
-                raise InputError(f"{attempt.error}{advice}")
-            if message and is_strict:
-                raise InputError(f"{self.request.path}: {message}")
-            if message:
-                warn(message)
-        if not (attempt.reader or doubts):
-            return attempt.instance
-        workers = attempt.tables[:1]
+        if latest.reader is None:
+            return latest.instance
         reading = Reading(
-            tuple(attempt.understood),
-            tuple(heard),
-            as_unread(doubts),
-            attempt.findings.has_guesses,
-            attempt.hints.date_order,
-            {
-                id: notes
-                for own in workers
-                for id, notes in zip(own.texts("id"), own.notes(), strict=True)
-                if notes
-            },
+            tuple(latest.understood), tuple(heard), latest.hints.date_order, latest.reader.worker_notes()
         )
-        return with_reading(attempt.instance, reading)
+        return with_reading(latest.instance, reading)
 
-    def attempt(self) -> Attempt:
-        """What is on trial and gets the input refused is set aside, if the rest is then accepted."""
-        request = self._answered_request()
-        attempt = Attempt(request, Findings())
-        if (
-            not (attempt.error and attempt.findings.on_trial)
-            or Attempt(request, Findings(is_cautious=True)).error
-        ):
-            return attempt
-        aside: dict[Part, str] = {}
-        options: list[Doubt] = []  # that would have let it be read
-        while attempt.error and (found := attempt.findings).on_trial:
-            options += (
-                doubt
-                for doubt in found.doubts
-                if doubt.choices[0].section in ("options", "words") and not doubt.is_optional
-            )
-            aside |= {part: found.blamed[part][0] for part in found.on_trial & found.blamed.keys()} or {
-                part: str(attempt.error).splitlines()[-1].strip()
-                for part in self._culprits(request, aside, found)
-            }
-            attempt = Attempt(request, Findings(dict(aside), doubts=list(options)))
-        return attempt
+    def ask(self, may_change: bool) -> None:
+        """Ask all that is open. With `may_change`, then offer every answer again. No answer is lost.
 
-    def ask(self) -> None:
-        """Each answer changes what is in doubt, so the input is read again after it. None is lost."""
-        before, asked = self.answers, set[tuple[str, str, str]]()
+        An answer can settle other questions or raise new ones, so there is another pass after each.
+        """
+        if not (may_change or any(question.offers for question in self.questions)):
+            return
+        check_output(self.path, ())
+        before, asked = self.answers, set[object]()
         try:
-            attempt = self.attempt()
-            while doubt := next((own for own in attempt.findings.doubts if own[:3] not in asked), None):
-                if not asked:
-                    check_output(self.path, ())
-                    say(f"Enter takes the answer in brackets. The answers are kept in {self.path}.")
-                asked.add(doubt[:3])
-                if choice := answer_to(doubt):
-                    self.answers = mappings.with_answer(self.answers, choice.section, choice.entries)
-                    attempt = self.attempt()
-            self._keep_options(attempt)
-        except EOFError:
-            raise InputError("--ask needs answers on standard input, and it has ended") from None
+            with suppress(EOFError):  # what is still open is then named, as it is with no terminal
+                self._ask_the_rest(asked)
+                while may_change and before and (change := terminal.changed_answer(self.answers)):
+                    self._change(*change)
+                    self._ask_the_rest(set())
+            if may_change:
+                self._keep_options()
         finally:
             if self.answers != before:
                 mappings.write_mapping_file(self.path, self.answers)
                 self.is_found = True
-                say(f"\nThe answers are in {self.path}.")
+                terminal.say(f"\nThe answers are in {self.path}.")
 
     def write_draft(self, path: PathLike) -> None:
-        """The answers so far, and lines to choose from for each doubt."""
-        attempt, folder = self.attempt(), self.path.parent
+        """The answers so far, and lines to choose from for each question."""
+        questions, folder = list(self.latest.findings.questions.values()), self.path.parent
         self.path = Path(path)
         own = mappings.read_mapping(path) if os.path.exists(path) else {}  # any other file is not replaced
-        files = {
-            name: file
-            for name, file in mappings.option_values(self.answers, folder).items()
-            if name in mappings.FILES
+        files = mappings.option_values(self.answers, folder)
+        relative = {name: self._relative(files[name]) for name in files.keys() & mappings.FILES}
+        self.answers = mappings.with_answer(self.answers, "options", relative)
+        self._keep_options()
+        for section, entries in self.answers.items():
+            own = mappings.with_answer(own, section, entries)
+        mappings.write_mapping_file(path, own, questions)
+
+    def _ask_the_rest(self, asked: set[object]) -> None:
+        """Columns that look like mere text come after those that may bear on the plan, and optional ones last."""
+        while left := [
+            own for own in self.latest.findings.questions.values() if own.offers and own[:4] not in asked
+        ]:
+            first = min(left, key=lambda own: (own.is_optional, not own.is_about_headers, own.is_only_text))
+            texts = [own for own in left if own.is_only_text and first.is_only_text]
+            if not asked:
+                terminal.say(
+                    f"Enter takes the answer in brackets, if there is one. Answers are kept in {self.path}."
+                )
+            if texts[1:] and PRIVATE not in asked:
+                asked.add(PRIVATE)
+                for own in texts if terminal.are_all_private(texts) else ():
+                    self._answer(Choice("", own.table, {own.column: PRIVATE}))
+            else:
+                asked.add(first[:4])
+                if choice := terminal.answer_to(first):
+                    self._answer(choice)
+
+    def _answer(self, choice: Choice) -> None:
+        """Whoever types a date that has passed means it, for this run. An answer goes before `--column`."""
+        self.answers = mappings.with_answer(self.answers, choice.section, choice.entries)
+        hints, keys = self.request.hints, set(map(key_of, choice.entries))
+        columns = {
+            theirs: ours for theirs, ours in (hints.columns or {}).items() if key_of(theirs) not in keys
         }
-        self.answers = mappings.with_answer(
-            self.answers, "options", {n: self._relative(f) for n, f in files.items()}
-        )
-        self._keep_options(attempt)
-        mappings.write_mapping_file(path, own | self.answers, attempt.findings.doubts)
+        days = [moment.day for moment in moments_in(choice.name) if moment.day]
+        today = min([self.request.today, *days])
+        self.request = replace(self.request, hints=replace(hints, columns=columns or None), today=today)
+        vars(self).pop("latest", None)
+
+    def _change(self, section: str, key: str, value: str | None) -> None:
+        self._answer(Choice("", section, {key: value or ""}))
+        if value is None:
+            del self.answers[section][key]
 
     def _answered_request(self) -> Request:
         """An option goes before the mapping file."""
@@ -153,14 +155,7 @@ class Dialogue:
         )
         return replace(request, hints=replace(request.hints, **hints, answers=self.answers), **rest)
 
-    def _culprits(self, request: Request, aside: dict[Part, str], found: Findings) -> list[Part]:
-        """Where no fault names one: a part without which all is well, or else all of them."""
-        parts = sorted(found.on_trial)
-        return next(
-            ([part] for part in parts if not Attempt(request, Findings(aside | {part: ""})).error), parts
-        )
-
-    def _keep_options(self, attempt: Attempt) -> None:
+    def _keep_options(self) -> None:
         """So that tomorrow's run needs none of today's options."""
         given = vars(self.request) | vars(self.request.hints)
         options = {name: given[name] for name in mappings.OPTIONS if given[name] is not None}
@@ -170,15 +165,14 @@ class Dialogue:
         }
         entries: Answers = {"options": texts}
         for theirs, ours in (self.request.hints.columns or {}).items():
-            for kind in self._kinds_with(attempt, theirs, ours):
+            for kind in self._kinds_with(theirs, ours):
                 entries.setdefault(kind, {})[theirs] = ours
         for section, own in entries.items():
             self.answers = mappings.with_answer(self.answers, section, own) if own else self.answers
 
-    @staticmethod
-    def _kinds_with(attempt: Attempt, header: str, answer: str) -> Iterator[str]:
-        reader = attempt.reader
-        tables = (*reader.tables, *reader.absences, *reader.closures) if reader else ()
+    def _kinds_with(self, header: str, answer: str) -> Iterator[str]:
+        reader = self.latest.reader
+        tables = (*reader.with_settings, *reader.absences, *reader.closures) if reader else ()
         own = [t for t in tables if key_of(header) in map(key_of, map(text_of, t.header.cells))]
         yield from (table.kind for table in own if table.vocabulary.meaning(answer))
         if not own and ROUTES.meaning(answer):
@@ -190,7 +184,8 @@ class Dialogue:
         except ValueError:  # on another drive
             return Path(file).absolute().as_posix()
 
-    def _advice(self) -> str:
+    @property
+    def advice(self) -> str:
         request = self.request
         words = ["mscta", "columns", *map(str, filter(None, (request.path, request.subtasks)))]
         for name in (name for name in mappings.FILES if getattr(request, name) is not None):
@@ -198,16 +193,14 @@ class Dialogue:
         command = shlex.join([*words, "-o", str(self.path)])
         return f"Answer once with --ask, or fill in the mapping file that this writes: {command}"
 
-    def _summary(self, attempt: Attempt) -> tuple[str, bool]:
+    def _summary(self, instance: Instance) -> tuple[str, bool]:
         """One line on what was read, and whether it says more than the sizes."""
         clauses = [f"the mapping {self.path} is used"] * self.is_found
-        if (instance := attempt.instance) is None or attempt.reader is None:
+        if (reader := self.latest.reader) is None:
             return "".join(clauses), self.is_found
-        units = [f"{field} is in {unit}" for field, unit in attempt.reader.assumed.items()]
+        units = [f"{field} is in {unit}" for field, unit in reader.assumed.items()]
         clauses += [", ".join(units)] * bool(units)
-        for taken_for, words in ((NOTE, "kept as text"), (NOT_USED, NOT_USED)):
-            titles = (own.column for own in attempt.understood if own.taken_for == taken_for)
-            if named := [title for title in dict.fromkeys(titles) if title not in ("", "(title)")]:
-                clauses.append(f"{words}: {some(named, 6)}")
+        if shown := [own.title for own in reader.subtasks.taken if own.field in (NOTE, ADDRESS)]:
+            clauses.append(f"the crew sees {some(shown, 6)}")
         sizes = counted(len(instance.workers), "worker"), counted(len(instance.subtasks), "subtask")
         return "; ".join([f"read {' and '.join(sizes)}", *clauses]), bool(clauses)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mscta_opt.errors import within
+from mscta_opt.errors import InputError, within
 from mscta_opt.formats.documents import parse_instance
 from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked
@@ -36,8 +36,8 @@ def read(
 ) -> Instance:
     """Read an instance from a JSON file, a workbook, two tables or a folder of tables.
 
-    The result's `reading` shows what each column of the tables was taken for, and what is still in doubt. An
-    argument goes before the mapping file, and that goes before the input itself.
+    Nothing in the tables is guessed: a sheet, a column or a cell that is not settled is a question, and is
+    refused until it is answered. The result's `reading` shows what each column was taken for. An argument goes before the mapping file, and that goes before the input itself.
 
     Args:
         path: An instance file, a workbook, a folder with `workers.csv` and `subtasks.csv`, the table of
@@ -61,16 +61,16 @@ def read(
         columns: Meanings by header, such as `{"Men": "heads", "Van": "ignore"}`. The default is `None`.
         mapping: A mapping file of answers. With the default, `None`, the one beside the input is used if
             there is one.
-        ask: Whether to ask about each doubt on standard input, and to keep the answers in the mapping file.
-            The default is `False`.
-        strict: Whether to refuse tables in which anything is in doubt. The default, `False`, only warns.
+        ask: Whether to ask the open questions on standard input, offer the earlier answers again, and keep
+            them all in the mapping file. The default is `False`.
+        strict: Whether never to ask, so that `ask` is an error. The default is `False`.
 
     Returns:
         The instance.
 
     Raises:
         InputError: A file cannot be read or is not acceptable. The message names the file, the item and the
-            cause, and lists all the doubts.
+            cause. For tables, it lists all the open questions, and so does the error's `unread`.
 
     Example:
         >>> from pathlib import Path
@@ -88,19 +88,21 @@ def read(
     }
     options |= {"cost_per_distance": cost_per_distance, "budget_rule": budget_rule, "columns": columns}
     options |= {"decimal": decimal, "date_order": date_order, "encoding": encoding, "timezone": timezone}
+    if ask and strict:
+        raise InputError("strict never asks, so it cannot be given together with ask")
     is_plain = not ask and all(given is None for given in (subtasks, mapping, *options.values()))
     if is_plain and (instance := _plain_json(path)):
         return instance
     dialogue = dialogue_about(path, subtasks, mapping=mapping, may_be_new=ask, **options)
     if ask:
-        dialogue.ask()
-    return dialogue.instance(strict)
+        dialogue.ask(may_change=True)
+    return dialogue.instance()
 
 
 def write_mapping(output: PathLike, path: PathLike, subtasks: PathLike | None = None, **options: Any) -> None:
     """Write a mapping file that is ready to fill in, even for tables that `read` refuses.
 
-    Each doubt gets a commented line for each likely answer. Answers and comments that the file has are kept.
+    Each question gets a commented line for each likely answer. Answers and comments that the file has are kept.
 
     Args:
         output: The mapping file to write.

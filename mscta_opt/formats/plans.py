@@ -14,7 +14,9 @@ from mscta_opt.formats.notation.calendar import Calendar
 from mscta_opt.formats.syntax.cells import Amount, Sheet
 from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.formats.tables import columns
-from mscta_opt.formats.tables.headers import NOTE, Vocabulary, key_of
+from mscta_opt.formats.tables.columns import NOTE
+from mscta_opt.formats.tables.headers import Vocabulary
+from mscta_opt.formats.tables.hints import key_of
 from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import checked_teams

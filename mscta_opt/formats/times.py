@@ -7,7 +7,7 @@ from math import inf
 from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.content.timetable import parse_now
 from mscta_opt.formats.notation.calendar import DAY, Calendar
-from mscta_opt.formats.notation.moments import Moment, parse_zone
+from mscta_opt.formats.notation.moments import Moment, parse_region
 from mscta_opt.formats.tables.hints import Hints
 from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.shifts import shifts_of
@@ -55,4 +55,4 @@ def in_its_time(instance: Instance, time: float | Moment | None, hints: Hints, n
     with within(name):
         if not instance.epoch:
             raise InputError("must be a number, as the instance's times are")
-        return Calendar.at(instance, parse_zone(hints.timezone) if hints.timezone else None).minutes(time)
+        return Calendar.at(instance, parse_region(hints.timezone) if hints.timezone else None).minutes(time)

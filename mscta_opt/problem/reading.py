@@ -25,10 +25,9 @@ class Understood(NamedTuple):
 
     Attributes:
         table: The kind of table that it is in, such as `'workers'`, `'subtasks'` or `'settings'`.
-        column: Its header, as you wrote it. `'(title)'` stands for a title line above the table, and
-            `'(none)'` for a setting that no column gave.
-        taken_for: The name of the field that it was read as. It is `'note'` for a column that is only kept as
-            text, and `'not read'` for one that is left in doubt.
+        column: Its header, as you wrote it. `'(none)'` stands for a setting that no column gave.
+        taken_for: The name of the field that it was read as. It is `'note'`, `'address'` or `'private'`
+            for a column of text, `'ignore'` for one that is left out, and `'not read'` for an open question.
         unit: The unit in which its cells were read, such as `'km/h'`. It is empty if there is none.
         sample: Its first cell that is not empty, as text.
     """
@@ -47,10 +46,6 @@ class Reading:
     Attributes:
         columns: An `Understood` for each column.
         warnings: The warnings and notes that were given while the tables were read, as text.
-        unread: What was left in doubt, and so may be missing from the instance. Each item is a dictionary
-            with the `table`, the `column` and the `reason`.
-        has_guesses: Whether the meaning of some column was guessed from its cells, and not known from its
-            header.
         date_order: `'dmy'` or `'mdy'` if you said how to read a date such as 03/04, and otherwise `None`. It
             is kept because the dates of an edited handout are likely to be saved in the same order.
         worker_notes: The text in the columns of the workers' table that are not used for planning, by worker
@@ -59,8 +54,6 @@ class Reading:
 
     columns: tuple[Understood, ...] = ()
     warnings: tuple[str, ...] = ()
-    unread: Unread = ()
-    has_guesses: bool = False
     date_order: str | None = None
     worker_notes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 

@@ -1,18 +1,19 @@
 """When a job may start, from whichever columns say so: a window, an appointment, a date or a deadline."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from mscta_opt.formats.content.nights import Times
 from mscta_opt.formats.content.spans import Span
 from mscta_opt.formats.notation.moments import moments_in
-from mscta_opt.formats.tables.columns import LAST_TIMES
-from mscta_opt.formats.tables.headers import NOTE
+from mscta_opt.formats.tables.columns import LAST_TIMES, PRIVATE
 from mscta_opt.formats.tables.table import Table
 
 Record = dict[str, Any]
-_EITHER_END = re.compile(r"(?i)\bdue|due\b")
+_MEANINGS = {
+    "start": (("start", "it starts exactly then"), ("opens", "it may start then or later")),
+    "end": (("ends_by", "it must be finished by then"), ("deadline", "it must start by then")),
+}
 
 
 def settle_start_and_end(table: Table) -> None:
@@ -20,9 +21,9 @@ def settle_start_and_end(table: Table) -> None:
     columns = table.columns
     is_plain = {"start", "end"} <= columns.keys() and not columns.keys() & {"opens", "windows", *LAST_TIMES}
     is_plain &= all(own.minutes is not None for text in table.texts("start") for own in moments_in(text))
-    for field in ("start", "end"):
-        if field in columns and not (is_plain or columns[field].is_answered):
-            del columns[field]
+    for field in [field for field in _MEANINGS if field in columns]:
+        if not (is_plain or columns[field].is_answered):
+            table.set_aside(columns[field], "may be a fixed time or a limit", *_MEANINGS[field])
     if "end" in columns and not columns.keys() & {"start", "ends_by"}:
         columns["ends_by"] = columns.pop("end")._replace(field="ends_by")
 
@@ -50,15 +51,6 @@ def place_in_time(
         midnight = times["date_begins"][position] if "date_begins" in times else None
         if midnight and midnight > 0 and times["arrival"][position] is None:
             subtask.setdefault("opens", midnight)
-    heading = table.columns.get("deadline")
-    is_lasting = any(subtask.get("duration") and "deadline" in subtask for subtask in subtasks)
-    if heading and is_lasting and not heading.is_answered and _EITHER_END.search(heading.text):
-        table.doubt(
-            "deadline",
-            "is read as the latest start, and may mean the latest end",
-            ("ends_by", "the job must be finished by then"),
-            ("deadline", "the job must start by then"),
-        )
 
 
 def keep_to_their_dates(table: Table, subtasks: list[Record], times: Times, people: Sequence[Record]) -> None:
@@ -80,9 +72,9 @@ def keep_to_their_dates(table: Table, subtasks: list[Record], times: Times, peop
     elif not heading.is_answered and any(
         own.get("arrival", 0) > min(last for _, last in loose) for own in people
     ):
-        table.doubt(
+        table.ask_column(
             "date",
-            "is read as the first day on which a job may be done",
+            "may be the day of a job, or the first day on which it may be done",
             ("day", "the job must start on that date"),
             ("date", "the job may be done on that date or later"),
         )
@@ -98,12 +90,12 @@ def _fix(table: Table, position: int, subtask: Record, start: float | None, end:
     if spare < -1e-3:
         table.fault(position, last, "leaves less time after the start than the job takes")
     elif spare > 1e-3 and not table.columns[last].is_answered:
-        table.doubt(
+        table.ask_column(
             last,
-            "leaves more time than the job takes, and is read as its latest end",
+            "leaves more time than the job takes",
             ("end", "the whole job lies somewhere from the start to the end"),
             ("deadline", "the job must start by then"),
-            (NOTE, "only the start and the duration count"),
+            (PRIVATE, "only the start and the duration count"),
         )
     latest = start + (spare if spare > 1e-3 else 0)
     subtask["opens"] = max(start, subtask.get("opens", start))

@@ -2,22 +2,21 @@
 
 from collections import Counter
 
-from mscta_opt.errors import quote, some, warn
-from mscta_opt.formats.notation.words import AT_WORK, AWAY, DONE, NO, NOTHING, TO_DO, YES
-from mscta_opt.formats.syntax.grid import text_of
-from mscta_opt.formats.tables.headers import IGNORE
-from mscta_opt.formats.tables.table import Table, option
+from mscta_opt.errors import Note, some, warn
+from mscta_opt.formats.notation.words import AT_WORK, AWAY, DONE, NOTHING, TO_DO
+from mscta_opt.formats.tables.table import Table
 
+_STATES = (("open", "it is still to be planned"), ("cancelled", "it is left out"), ("done", "it is finished"))
+_PRESENCE = (("away", "the row is left out"), ("present", "the row counts"))
 _OF_SHIFTS = ("shifts", "arrival", "leaves")
 
 
 def leave_out_absent(table: Table) -> set[str]:
     """Return their ids."""
-    _settle_available(table)
     ids = table.texts("id")
     gone = {field: _unmarked(table, field) for field in sorted(table.columns.keys() & {"present", "absent"})}
     if "done" in table.columns:
-        table.flags("done", DONE, TO_DO | AT_WORK | AWAY)  # for the faults, also of the rows that go
+        table.flags("done", DONE, TO_DO | AT_WORK | AWAY, _STATES)  # to ask about any other word
         gone["done"] = {at for at, text in enumerate(table.texts("done")) if text.lower() in AWAY}
     if table.kind == "workers":
         gone |= _days_off(table, ids)
@@ -27,20 +26,14 @@ def leave_out_absent(table: Table) -> set[str]:
     if absent and table.kind in ("workers", "subtasks"):
         headers = " and ".join(dict.fromkeys(repr(table.columns[f].text) for f in gone if gone[f]))
         named = some([id for id in dict.fromkeys(ids) if id in absent], 12)
-        warn(f"{table.name}: by {headers}, these are left out: {named}")
-    for position, text in enumerate(table.texts("quantity")):
-        if text not in ("", "1"):
-            title = table.columns["quantity"].text
-            remedy = f"give each its own row, or use {option(title, IGNORE)}"
-            remedy += f" or {option(title, 'heads')}" * (table.kind == "subtasks")
-            table.fault(position, "quantity", f"{quote(text)} may mean so many of this row; {remedy}")
+        warn(f"{table.name}: by {headers}, these are left out: {named}", Note)
     return absent
 
 
 def _unmarked(table: Table, field: str) -> set[int]:
     """The rows that a column of presence or absence leaves out. A blank is the opposite of what is marked."""
     here = AT_WORK | TO_DO
-    flags = table.flags(field, *((here, AWAY) if field == "present" else (AWAY, here)))
+    flags = table.flags(field, *((here, AWAY) if field == "present" else (AWAY, here)), _PRESENCE)
     given, gone = set(flags) - {None}, set()
     for position, flag in enumerate(flags):
         if flag is None and len(given) == 2 and field == "present":
@@ -63,18 +56,3 @@ def _days_off(table: Table, ids: list[str]) -> dict[str, set[int]]:
         )
         off[next(iter(off))].update(blank)
     return off
-
-
-def _settle_available(table: Table) -> None:
-    """'Available' says from when, unless it holds nothing but yes and no."""
-    heading = table.columns.get("arrival")
-    if heading is None or not heading.says_available:
-        return
-    texts = {text_of(cell).lower() for cell in table.cells("arrival")} - NOTHING
-    if "from" not in heading.text.lower() and texts and texts <= YES | NO:
-        if texts == {"0"} or "present" in table.columns:
-            remedy = (
-                f"say which with {option(heading.text, 'arrival (min)')} or {option(heading.text, 'present')}"
-            )
-            table.header_fault(f"{heading.text!r} may be a time, or yes and no; {remedy}", "arrival")
-        table.columns["present"] = table.columns.pop("arrival")._replace(field="present")

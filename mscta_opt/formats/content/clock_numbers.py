@@ -7,8 +7,8 @@ from typing import NamedTuple
 from mscta_opt.errors import Note, quote, warn
 from mscta_opt.formats.syntax.grid import Cell, Figure, text_of
 from mscta_opt.formats.tables.columns import TIMED
-from mscta_opt.formats.tables.findings import Choice, Doubt
-from mscta_opt.formats.tables.table import Table, option
+from mscta_opt.formats.tables.findings import Choice
+from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import has_moments
 
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?)(?: ?uhr)?", re.IGNORECASE)
@@ -33,7 +33,7 @@ class _Suspect(NamedTuple):
 
 
 def settle_clock_numbers(tables: Sequence[Table], has_units: bool) -> None:
-    """Rewrite them as 08:30 where they are times of day, leave them where they cannot be, or refuse."""
+    """Rewrite them as 08:30 where they are times of day, leave them where they cannot be, or ask."""
     found = [
         _Suspect(table, field, position, digits)
         for table in tables
@@ -72,31 +72,24 @@ def settle_clock_numbers(tables: Sequence[Table], has_units: bool) -> None:
     could_be = has_units and not counts_from_zero and (0 < max(values) <= 24 or all(joined))
     is_dotted = all(dotted) and minutes <= {"00", "15", "30", "45"} and minutes != {"00"}
     if among_clocks or could_be or is_dotted or (has_zero_in_front and max(values) <= 2400):
-        _refuse(found, among_clocks)
+        _ask(found[0], all(value < 13 for value in values))
 
 
-def _refuse(found: list[_Suspect], among_clocks: bool) -> None:
-    """Among times of day, the timetable names each number that is none."""
-    table, _, position, digits = first = found[0]
-    doubt = f"{quote(digits)} may be a time of day or a number of minutes"
+def _ask(first: _Suspect, is_small: bool) -> None:
+    table, field, position, digits = first
+    cause = f"{quote(digits)} may be a time of day or a number of minutes"
+    if first.has_unit:
+        table.fault(position, field, f"{cause}; write times as 08:30, or drop the unit from the header")
+        return
     choices = [
         Choice("a time of day, on a 24-hour clock", "options", {"clock": "24h"}),
         Choice("a time of day, where 9-5 ends in the afternoon", "options", {"clock": "12h"}),
-    ]
-    if all(float(each.digits.replace(",", ".")) < 13 for each in found):
-        choices.reverse()
-    title, field = (
-        table.columns[first.field].text,
-        table.vocabulary.heading(0, table.columns[first.field].text),
-    )
-    name = field.field if field else first.field
+    ][:: -1 if is_small else 1]
+    own = table.vocabulary.heading(0, title := table.columns[field].text)
+    name = own.variant or own.field if own else field
     for unit, word in (("h", "hours"), ("min", "minutes"), ("s", "seconds")):
         choices.append(Choice(f"{word} since midnight", table.kind, {title: f"{name} ({unit})"}))
-    if not first.has_unit:
-        table.findings.doubt(Doubt(table.kind, title, doubt, choices))
-    if not among_clocks:
-        remedy = f"write times as 08:30, or give the unit, as in {option(title, f'{name} (min)')} or (h)"
-        table.fault(position, first.field, f"{doubt}; {remedy}")
+    table.fault(position, field, cause, choices)
 
 
 def _digits(cell: Cell) -> str:

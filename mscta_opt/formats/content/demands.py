@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from mscta_opt.errors import Note, near_miss, quote, some, suggestion, warn
+from mscta_opt.errors import Note, quote, suggestion, warn
 from mscta_opt.formats.content import money
-from mscta_opt.formats.notation.words import loosely, parts_of
-from mscta_opt.formats.tables.findings import Choice, Doubt
+from mscta_opt.formats.content.ids import NO_IDS_YET
+from mscta_opt.formats.notation.words import loosely, parts_of, split
+from mscta_opt.formats.tables.findings import Choice, Question
+from mscta_opt.formats.tables.joins import namesakes
 from mscta_opt.formats.tables.table import Table
 
 PENALTY = 20.0  # for a visit by someone other than the regular person, unless the user says otherwise
@@ -38,6 +40,8 @@ class Demands:
         spellings = {loosely(id): id for id in every} if field in table.columns else {}
 
         def meant(name: str) -> list[str]:
+            if name not in every and (answer := table.hints.word(field, name)):
+                return [answer] if answer in every else split(answer)
             if name in every or (len(spellings) < len(every)):
                 return [name]
             parts = [name] if loosely(name) in spellings else parts_of(name)
@@ -55,16 +59,9 @@ class Demands:
                     warn(f"{table.name}: {table.rows([position])}: {cause}")
                 elif name in absent and field not in ("forbidden", "regular"):
                     table.fault(position, field, f"the {kind} {quote(name)} is left out")
-                elif name not in every and field != "regular":
-                    table.fault(position, field, f"there is no {kind} {quote(name)}{suggestion(name, known)}")
-                    alike = [
-                        id for id in sorted(known) if loosely(name).partition(" ")[0] in loosely(id).split()
-                    ]
-                    table.ask_word(
-                        field, name, alike[0] if len(alike) == 1 else near_miss(name, known) or "-"
-                    )
-        if field == "regular" and (strangers := sorted({name for names in lists for name in names} - every)):
-            warn(f"{table.name}: {table.columns[field].text!r} names {some(strangers, 12)}: no such {kind}")
+                elif name not in every and target.columns["id"].text != NO_IDS_YET:
+                    cause = f"there is no {kind} {quote(name)}{suggestion(name, known)}"
+                    table.fault(position, field, cause, *namesakes(field, name, self.ids[target]))
         return [[name for name in names if name in known and name not in absent] for names in lists]
 
     def _pairs(self, field: str) -> Pairs:
@@ -124,7 +121,9 @@ class Demands:
             return table.hints.penalty
         warn(f"{table.name}: anyone but the {title!r} costs {PENALTY:g} more on a job", Note)
         example = Choice("what anyone else costs more on a job", "options", {"penalty": f"{PENALTY:g}"})
-        table.findings.doubt(
-            Doubt(table.kind, title, "is a preference", [example], is_typed=True, is_optional=True)
+        usual = Choice("the usual amount", "options", {"penalty": f"{PENALTY:g}"})
+        reason = f"{title!r} is a preference; what does anyone else cost more on a job?"
+        table.findings.add(
+            Question(table.kind, title, table.name, reason, [usual], example, is_optional=True)
         )
         return PENALTY

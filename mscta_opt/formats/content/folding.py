@@ -28,13 +28,11 @@ def fold_columns(table: Table) -> None:
     if _has_all(table, "duration_unit", "duration"):
         pairs = zip(table.texts("duration"), table.texts("duration_unit"), strict=True)
         table.rewrite("duration", [f"{number} {unit}".strip() if number else "" for number, unit in pairs])
-    for field, ends in ENDS_OF.items():  # a column of ranges goes before a column for one of its ends
+    for field, ends in ENDS_OF.items():
         is_filled = field in columns and columns[field].variant and any(table.cells(field))
-        for end in columns.keys() & ends if is_filled else ():
-            if not columns[end].is_answered:
-                del columns[end]
-            elif field == "shifts":
-                table.header_fault(f"{columns[field].text!r} and {columns[end].text!r} both give the hours")
+        for end in (end for end in ends if is_filled and end in columns):
+            if field == "shifts" or not columns[end].is_answered:
+                table.set_aside(columns[end], f"gives a time that {columns[field].text!r} gives too")
     split_shift = ("second_start", "second_end", "arrival", "leaves")
     if _has_all(table, *split_shift):
         rows = zip(*map(table.texts, split_shift), strict=True)

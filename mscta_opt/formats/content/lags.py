@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from mscta_opt.errors import InputError, quote, suggestion, warn
+from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import numbers
 from mscta_opt.problem import fields
@@ -35,6 +35,6 @@ def read_lags(
     ]
     awaited = {first for first, _ in waiting}
     if idle := [position for position, id in enumerate(ids) if drying[id] and id not in awaited]:
-        cause = f"nothing depends on the subtask, so its {table.columns['drying_time'].text!r} delays nothing"
-        warn(f"{table.name}: {table.rows(idle)}: {cause}")
+        reason = f"delays nothing in {table.rows(idle)}, since no job depends on that one"
+        table.confirm("drying_time", "a drying time that delays nothing", reason)
     return lags + [Lag(first, id, min=time) for first, id in waiting if (time := drying.get(first))]

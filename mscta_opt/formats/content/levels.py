@@ -4,7 +4,7 @@ However a table writes it, a level becomes part of the skill's name, as in 'Lift
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -30,7 +30,7 @@ def settle_columns(workers: Table, subtasks: Table) -> None:
     has_levels = "level" in workers.columns or workers.hints.levels in ("both", "workers") or is_listed
     for table, is_matched in ((workers, "level" in subtasks.columns), (subtasks, has_levels)):
         if "level" in table.columns and not (is_matched or table.columns["level"].is_answered):
-            del table.columns["level"]
+            table.set_aside(table.columns["level"], "has no effect, since the other table has no levels")
 
 
 def with_levels(
@@ -45,10 +45,7 @@ def with_levels(
         rows = [[_with_its_number(item, numbered) for item in items] for items in rows]
     for position, title, item in marks:
         if item.marked > 1 and table.kind == "workers" and not are_levels:
-            table.fault(
-                position, title, f"{item.marked} may be a level; mark a skill with x, or answer --ask"
-            )
-            ask(table, title, f"{item.marked} may be a level")
+            ask(table, position, title, f"{item.marked} may be a level; or else mark a skill with x")
         rows[position].append(_at(item.name, item.marked) if are_levels else item)
     for position, texts in enumerate(table.lists("level")):
         levels = [PROFICIENCY.get(text.lower()) or _number(text) for text in texts]
@@ -64,28 +61,24 @@ def with_levels(
     return rows
 
 
-def ask(table: Table, column: str, reason: str) -> None:
+def ask(table: Table, position: int, column: str, reason: str) -> None:
     meanings = {
         "both": "a number beside a skill is a level",
         "workers": "a worker's number is a level, and a job's is a head count",
         "none": "the number is part of the skill's name",
     }
-    table.ask_option(column, reason, "levels", *meanings.items())
+    table.ask_option(position, column, reason, "levels", *meanings.items())
 
 
-def doubt_numbered_names(workers: Table, held: Collection[str], asked: Collection[str]) -> None:
+def ask_about_numbered_names(workers: Table, held: Sequence[Sequence[Item]], asked: Collection[str]) -> None:
     """Somebody has 'Lifts 2', and a job asks for 'Lifts 1'."""
-    highest: dict[str, int] = {}
-    for parts in filter(None, map(_NUMBERED.fullmatch, held)):
-        highest[parts[1]] = max(int(parts[2]), highest.get(parts[1], 0))
-    for parts in filter(None, map(_NUMBERED.fullmatch, sorted(asked))):
-        is_lower = int(parts[2]) < highest.get(parts[1], 0) and not level_of(parts[0])
-        if is_lower and not workers.hints.levels and parts[1].lower() != "skill":
-            ask(
-                workers,
-                "skills",
-                f"the number in {quote(parts[0])} is read as part of its name, and may be a level",
-            )
+    lowest: dict[str, int] = {}
+    for parts in filter(None, map(_NUMBERED.fullmatch, asked)):
+        lowest[parts[1]] = min(int(parts[2]), lowest.get(parts[1], 9))
+    for position, items in enumerate(held if lowest and not workers.hints.levels else ()):
+        for own in filter(None, (_NUMBERED.fullmatch(item.name) for item in items if not item.is_quoted)):
+            if int(own[2]) > lowest.get(own[1], 9) and not level_of(own[0]) and own[1].lower() != "skill":
+                ask(workers, position, "skills", f"the number in {quote(own[0])} may be a level")
 
 
 def without_number(name: str) -> str:

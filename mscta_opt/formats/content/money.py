@@ -1,6 +1,5 @@
 """Prices, fees, wages and the cost of travel, with whatever they are per."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -16,10 +15,6 @@ from mscta_opt.formats.tables.values import measure_of, numbers
 from mscta_opt.problem import fields
 
 LONGEST_PAID = 60  # minutes; how many hours a day's rate pays for, no table says
-MONEY_WORDS = re.compile(
-    r"budget|price|reward|revenue|pay|fee|value|amount|quote|charge|rate|invoice|cost|income|profit|worth|total"
-    r"|[$€£¥]|\b(eur|usd|gbp)\b"
-)
 _MAY_BE_PER = {
     "budget": ("job", "time", "head"),
     "fee": ("job", "head"),
@@ -29,6 +24,7 @@ _MAY_BE_PER = {
     "wage": ("time", "head"),
     "cost_per_distance": ("length", "head"),
 }
+_PRICES = (("task_budget", "the price of the whole task"), ("budget", "the price of that row alone"))
 _USUALLY_PER = {
     "budget": "job or per hour",
     "fee": "job",
@@ -47,12 +43,15 @@ def rates(table: Table, field: str, unstated: float = 1.0) -> list[float | None]
 
 
 def is_priced_by_task(table: Table) -> bool:
-    """So it is where each task has a price in only one of its rows."""
+    """It may be so where each task has a price in only one of its rows, and then the user says."""
     heading, names = table.columns["budget"], task_names(table)
     priced = [
         name for name, text in zip(names, table.texts("budget"), strict=True) if text.lower() not in NOTHING
     ]
-    return bool(heading.variant) or len(names) > len(priced) == len(set(priced)) == len(set(names))
+    may_be = not heading.is_answered and len(names) > len(priced) == len(set(priced)) == len(set(names))
+    if may_be:
+        table.ask_column("budget", "is filled in only one row of each task", *_PRICES)
+    return bool(heading.variant) or may_be
 
 
 def task_budgets(table: Table) -> list[float | None]:
@@ -99,25 +98,22 @@ def budgets(
         header = table.columns["budget"].text
         warn(f"{table.name}: a job's price is {header!r} times {' and '.join(applied)}", Note)
     elif max(shares, default=1) == 1:
-        _doubt_repeated_prices(table, found)
+        _ask_about_repeated_prices(table, found)
     if merged := [position for position, share in enumerate(shares) if share > 1]:
-        remedy = "each earns its part when it is done; to choose the parts, give each row a price"
-        warn(f"{table.name}: {table.rows(merged)} share a merged price equally, and {remedy}")
+        reason = f"is merged over {table.rows(merged)}, so each would earn an equal part by itself"
+        table.confirm(
+            "budget", "a merged price is shared", f"{reason}; map it to task_budget for a whole task"
+        )
     return found
 
 
-def _doubt_repeated_prices(table: Table, prices: Sequence[float | None]) -> None:
+def _ask_about_repeated_prices(table: Table, prices: Sequence[float | None]) -> None:
     """Exports repeat a task's total on each of its rows. One price for all tasks is a flat rate."""
     heading, names = table.columns["budget"], task_names(table)
     is_repeated = len(set(zip(names, prices, strict=True))) == len(set(names)) < len(names)
     is_flat = len(set(prices)) == 1 < len(set(names))
     if is_repeated and not (is_flat or heading.is_answered or heading.text == "budget"):
-        table.doubt(
-            "budget",
-            "is the same in all rows of a task, and is read as the price of each row",
-            ("task_budget", "the price of the whole task"),
-            ("budget", "the price of that row alone"),
-        )
+        table.ask_column("budget", "is the same in all rows of a task", *_PRICES)
 
 
 def penalties(table: Table, others: Collection[str]) -> list[dict[str, float]]:

@@ -1,7 +1,7 @@
 """Puts a job's times of day where the shifts are: 02:00 on a night shift is after midnight."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from math import inf
 from typing import NamedTuple
@@ -29,10 +29,13 @@ def follow_the_shifts(
     shifts: Sequence[tuple[float | None, float | None]],
     calendar: Calendar,
     is_fixed: bool,
-) -> None:
+    may_be_both: bool,
+) -> list[int]:
     """A limit that lies before all of its day's shifts moves, if a night shift then serves it.
 
     The earliest start moves with it. With `is_fixed`, the job must start at `opens`, which is then a limit.
+    With no dates, both the first morning and the end of the night may serve a row. If it `may_be_both`, its
+    position is returned, and otherwise the user says which is meant.
     """
     hours = [(-inf if begins is None else begins, inf if ends is None else ends) for begins, ends in shifts]
 
@@ -46,7 +49,7 @@ def follow_the_shifts(
 
     limits = ("start", "end", *LAST_TIMES, *["opens"] * is_fixed)
     cells = {field: table.cells(field) for field in (*limits, "opens") if field in table.columns}
-    moved = []
+    moved, either = [], []
     for position in range(len(table.lines)):
         own = {
             f: t for f in cells if (t := times[f][position]) is not None and not has_date(cells[f][position])
@@ -54,6 +57,20 @@ def follow_the_shifts(
         if not own:
             continue
         day = day_at(midnight := calendar.midnight(min(own.values())))
+        if not calendar.is_dated and own.keys() & limits and _fits_both_mornings(own, day, calendar):
+            if may_be_both:
+                either.append(position)
+            elif table.hints.mornings == "next":
+                for field, time in own.items():
+                    times[field][position] = calendar.later(time)
+            elif table.hints.mornings is None:
+                field = min(own, key=own.__getitem__)
+                cause = (
+                    f"{quote(cells[field][position])} may be on the first morning, or at the end of the night"
+                )
+                meanings = ("next", "at the end of the night shift"), ("first", "on the first morning")
+                table.ask_option(position, field, cause, "mornings", *meanings)
+            continue
         early = {field: time for field, time in own.items() if time < day.first}
         is_limit = bool(early.keys() & limits)
         if is_limit and early.get("opens", 0) > min(early.values()):
@@ -76,10 +93,11 @@ def follow_the_shifts(
             field = min(early, key=early.__getitem__)
             if is_morning(cells[field][position]):
                 continue
-            doubt = (
+            cause = (
                 f"{quote(cells[field][position])} is before every shift, and may be meant for the afternoon"
             )
-            table.ask_option(field, doubt, "clock", ("12h", "in the afternoon"), ("24h", "as it is written"))
+            meanings = ("12h", "in the afternoon"), ("24h", "as it is written")
+            table.ask_option(position, field, cause, "clock", *meanings)
         elif day.night_ends >= tomorrow and "opens" in own:
             for field in (field for field in own.keys() & LAST_TIMES if own[field] < own["opens"]):
                 times[field][position] = calendar.later(own[field])
@@ -87,6 +105,11 @@ def follow_the_shifts(
         warn(
             f"{table.name}: {table.rows(moved)}: times before the shifts begin are taken for that night", Note
         )
+    return either
+
+
+def _fits_both_mornings(times: Mapping[str, float], day: _Day, calendar: Calendar) -> bool:
+    return day.first <= max(times.values()) < DAY and calendar.later(min(times.values())) < day.night_ends
 
 
 def is_morning(cell: Cell) -> bool:

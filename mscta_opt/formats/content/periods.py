@@ -6,7 +6,7 @@ from itertools import chain
 from math import inf
 from typing import Any
 
-from mscta_opt.errors import some, warn
+from mscta_opt.errors import quote
 from mscta_opt.formats.content.attendance import leave_out_absent
 from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
 from mscta_opt.formats.content.nights import into_the_hours
@@ -18,12 +18,13 @@ from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import Moment
 from mscta_opt.formats.notation.words import loosely
 from mscta_opt.formats.tables import values
-from mscta_opt.formats.tables.headers import NOTE
+from mscta_opt.formats.tables.joins import namesakes
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem import fields
 
 Record = dict[str, Any]
 Periods = dict[str, list[Span]]  # by id
+_KINDS = {"absences": "worker", "closures": "subtask"}
 HORIZON = 7 * DAY  # a list of ranges needs an end, so what has none gets one so long after the last period
 
 
@@ -37,21 +38,25 @@ def read_periods(
     """`named` has the records that each name stands for, and `gone` the ids that are left out anyway."""
     periods: Periods = {}
     records = {loosely(name): own for name, own in named.items()}
+    known = records.keys() | set(map(loosely, gone))
     for table in tables:
         leave_out_absent(table)  # such as leave that was declined
-        faults = len(table.findings.faults)
-        names, kind = table.texts("id", needed=True), "worker" if table.kind == "absences" else "subtask"
-        for name, spans in zip(names, _spans_of(table, calendar), strict=True):
-            for record in records.get(loosely(name), ()) if len(table.findings.faults) == faults else ():
+        unsettled = len(table.findings.questions)
+        names, kind = table.texts("id", needed="id" in table.columns), _KINDS[table.kind]
+        if "id" not in table.columns or not table.columns.keys() & {"start", "end", "period", "date"}:
+            table.header_fault(f"needs a column that names the {kind}, and one that says when")
+        for position, (name, spans) in enumerate(zip(names, _spans_of(table, calendar), strict=True)):
+            name = name if loosely(name) in known else table.hints.word("id", name) or name
+            if name not in ("", "-") and loosely(name) not in known:
+                cause = f"there is no {kind} {quote(name)}"
+                table.fault(position, "id", cause, *namesakes("id", name, [*named, *gone]))
+            for record in (
+                records.get(loosely(name), ()) if len(table.findings.questions) == unsettled else ()
+            ):
                 hours = [
                     own for person in ([record] if kind == "worker" else people) for own in hours_of(person)
                 ]
                 periods.setdefault(record["id"], []).extend(_moved(span, hours, calendar) for span in spans)
-        if strangers := [
-            name for name in dict.fromkeys(names) if loosely(name) not in records and name not in gone
-        ]:
-            warn(f"{table.name}: {some(strangers, 12)}: no such {kind}")
-        _doubt_other_places(table, [records.get(loosely(name), ()) for name in names])
     return periods
 
 
@@ -83,7 +88,8 @@ def _spans_of(table: Table, calendar: Calendar | None) -> list[list[Span]]:
     written = written_times(table) | {"date": values.times(table, "date")}
     written = {field: _as_dates(own) for field, own in written.items()}
     if not (calendar and calendar.is_dated) and any(map(_has_a_day, chain(*written.values()))):
-        ask_for_the_date(table, "have dates, and the jobs have none")
+        ask_for_the_date(table, "has dates, and the jobs have none")
+        return [[] for _ in table.lines]
     times = in_minutes(table, written, calendar)
     listed = by_row(ranges, _rolled(ranges.table, calendar), len(table.lines))
     if calendar:
@@ -119,7 +125,7 @@ def _is_open(table: Table, row: Mapping[str, float | Moment | None]) -> bool:
         return False
     if not heading.is_answered and table.kind == "absences":
         meanings = ("open_end", "until further notice"), ("end", "only that first day")
-        table.doubt("end", "is blank after a first day, which is read as until further notice", *meanings)
+        table.ask_column("end", "is blank after a first day", *meanings)
     return bool(heading.variant) or not heading.is_answered
 
 
@@ -136,13 +142,6 @@ def _has_a_day(value: float | Moment | None) -> bool:
 
 def _is_a_date(value: float | Moment | None) -> bool:
     return isinstance(value, Moment) and value.minutes is None
-
-
-def _doubt_other_places(table: Table, records: Sequence[Sequence[Record]]) -> None:
-    for axis in table.columns.keys() & {"lat", "lon", "x", "y"}:
-        places = zip(values.numbers(table, axis, fields.Number), records, strict=True)
-        if any(place not in (None, record.get(axis)) for place, own in places for record in own):
-            table.doubt(axis, "is not read: people set out from their own place", (NOTE, "plan without it"))
 
 
 def _without(spans: Sequence[Span], holes: Sequence[Span]) -> list[Span]:

@@ -4,27 +4,30 @@ import re
 
 from mscta_opt.errors import Note, quote, warn
 from mscta_opt.formats.notation.words import NO, NOTHING, URGENCY, YES
-from mscta_opt.formats.tables.findings import Choice, Doubt
-from mscta_opt.formats.tables.headers import IGNORE, NOTE
-from mscta_opt.formats.tables.table import Table, option, sample_of
+from mscta_opt.formats.tables.columns import IGNORE, PRIVATE
+from mscta_opt.formats.tables.findings import Choice, Question
+from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import numbers
 from mscta_opt.problem import fields
 
 STEP = 10  # each grade counts so many times the one below it
 MOST_STEPS = 7
+MOST_RANKS = 4  # numbers up to this may well be ranks, even if some are not in use
 
 
-def priorities(table: Table) -> list[int]:
+def priorities(table: Table, is_ours: bool) -> list[int]:
+    """`is_ours` says that mscta wrote the table, so that its numbers count upwards."""
     texts, heading = [text.lower() for text in table.texts("priority")], table.columns.get("priority")
     is_numeric = all(re.fullmatch(r"[-\d.,]*", text) or text in NOTHING for text in texts)
     if heading is None or (is_numeric and not heading.variant):
-        return _as_numbers(table)
+        return _as_numbers(table, is_ours)
     grades = [grade_of(text, heading.variant == "rank") for text in texts]
     for position, (text, grade) in enumerate(zip(texts, grades, strict=True)):
         if grade is None and text not in NOTHING:
-            table.fault(position, "priority", f"{quote(text)} is no priority such as high, P1 or yes")
-            if not is_numeric:
-                table.ask_word("priority", text, "normal")
+            meanings = ((word, f"the same as {word}") for word in ("urgent", "high", "normal", "low"))
+            table.ask_word(
+                position, "priority", text, f"{quote(text)} is no priority such as high, P1 or yes", *meanings
+            )
     given = {grade for grade in grades if grade is not None}
     blank = min(given, default=0) - 1 if min(given, default=0) < 0 else URGENCY["normal"]
     ladder = sorted({blank if grade is None else grade for grade in grades})
@@ -42,8 +45,8 @@ def priorities(table: Table) -> list[int]:
 def grade_of(text: str, are_numbers_ranks: bool = False) -> int | None:
     """More matters more. A rank such as P1 or A is negative."""
     word = re.sub(r"^p?\d\W+(?=[a-z])|\W+priority$", "", text)  # as in '1 - High'
-    rank = re.fullmatch(r"(p|prio|priority|)\W?(\d{1,4})", word)
-    if rank and (rank[1] or are_numbers_ranks):
+    rank = re.fullmatch(r"(p|prio|priority|)\W?(\d{1,4})(\W+[a-z].*)?", text)
+    if rank and (rank[1] or rank[3] or are_numbers_ranks) and word not in URGENCY:
         return -1 - int(rank[2])
     if word in URGENCY:
         return URGENCY[word]
@@ -52,30 +55,40 @@ def grade_of(text: str, are_numbers_ranks: bool = False) -> int | None:
     return -2 - "abcde".index(word) if word in list("abcde") else None
 
 
-def doubt_beside_prices(table: Table) -> None:
-    """The aim is then the profit, so the column only travels with the job."""
+def ask_beside_prices(table: Table) -> None:
+    """The aim is then the profit, so priorities that differ have no effect."""
     if (heading := table.columns.pop("priority", None)) is None:
         return
-    table.other_columns.append(heading._replace(field=NOTE, variant=""))
-    if len(set(texts := table.texts_at(heading.position))) > 1:
+    table.other_columns.append(heading._replace(field=PRIVATE, variant=""))
+    if len(texts := {text.lower() for text in table.texts_at(heading.position)}) > 1:
         choices = [
-            Choice("plan for profit, and only show it", table.kind, {heading.text: NOTE}),
             Choice("plan by priority, with no prices", table.kind, {table.columns["budget"].text: IGNORE}),
+            *[Choice("a marked job must be done", table.kind, {heading.text: "required"})]
+            * (texts <= YES | NO | NOTHING),
+            Choice("plan for profit, and only show it", table.kind, {heading.text: PRIVATE}),
         ]
-        if {text.lower() for text in texts} <= YES | NO | NOTHING:
-            choices.append(Choice("a marked job must be done", table.kind, {heading.text: "required"}))
-        reason = "has no effect, since the jobs have prices"
-        table.findings.doubt(Doubt(table.kind, heading.text, reason, choices, sample_of(texts)))
+        place, reason = (
+            f"{table.name}, column {quote(heading.text)}",
+            "has no effect, since the jobs have prices",
+        )
+        table.findings.add(Question(table.kind, heading.text, place, reason, choices, is_clear=False))
 
 
-def _as_numbers(table: Table) -> list[int]:
+def _as_numbers(table: Table, is_ours: bool) -> list[int]:
     found = numbers(table, "priority", fields.Amount)
     for position, priority in enumerate(found):
         if priority is not None and not (priority.is_integer() and 1 <= priority <= 10**7):
             table.fault(position, "priority", "must be a whole number, 1 or more")
-    if len(set(found)) > 1 and not (heading := table.columns["priority"]).is_answered:
-        remedy = f"if 1 comes first, use {option(heading.text, 'rank')}"
-        warn(f"{table.name}: under {heading.text!r}, a larger number counts for more; {remedy}", Note)
+    given = {priority for priority in found if priority}
+    if len(given) > 1 and not (table.columns["priority"].is_answered or is_ours):
         meanings = ("priority", "a larger number matters more"), ("rank", "1 matters most")
-        table.doubt("priority", "may count up or down", *meanings, is_optional=True)
+        could_be_ranks = max(given) <= max(MOST_RANKS, len(given))
+        warn(f"{table.name}: under {table.columns['priority'].text!r}, a larger number counts for more", Note)
+        table.ask_column(
+            "priority",
+            "may count up or down",
+            *meanings,
+            is_clear=not could_be_ranks,
+            is_optional=not could_be_ranks,
+        )
     return [int(priority or 1) for priority in found]

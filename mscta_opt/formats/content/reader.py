@@ -1,11 +1,10 @@
 """Builds an instance from a table of workers, a table of subtasks and the sheets that go with them."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from math import inf
 from typing import Any
 
-from mscta_opt.errors import InputError, Note, near_miss, quote, some, warn, within
+from mscta_opt.errors import InputError, Note, quote, some, warn, within
 from mscta_opt.formats.content import appointments, money, periods, rota, tasks, units
 from mscta_opt.formats.content.attendance import leave_out_absent
 from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
@@ -13,20 +12,29 @@ from mscta_opt.formats.content.demands import Demands
 from mscta_opt.formats.content.folding import fold_columns
 from mscta_opt.formats.content.ids import identify, order_stages
 from mscta_opt.formats.content.lags import read_lags
-from mscta_opt.formats.content.priorities import doubt_beside_prices, priorities
+from mscta_opt.formats.content.priorities import ask_beside_prices, priorities
 from mscta_opt.formats.content.settings import read_settings, settings_tables, stamp_of
-from mscta_opt.formats.content.skills import Skills, adopt_grids
+from mscta_opt.formats.content.skills import Skills
 from mscta_opt.formats.content.spans import Span, by_row, spans_in
+from mscta_opt.formats.content.suggestions import ask_about_columns
 from mscta_opt.formats.content.timetable import read_timetable
-from mscta_opt.formats.content.week import spread_over_days
+from mscta_opt.formats.content.week import adopt_day_columns, spread_over_days
+from mscta_opt.formats.notation.calendar import DAY
 from mscta_opt.formats.notation.moments import Moment
 from mscta_opt.formats.notation.words import AT_WORK, DONE, TO_DO
-from mscta_opt.formats.syntax.grid import text_of
-from mscta_opt.formats.tables.columns import FIRST, LITERAL_FORMAT
-from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
+from mscta_opt.formats.syntax.grid import Grid, text_of
+from mscta_opt.formats.tables.columns import (
+    ADDRESS,
+    CREW_TEXT,
+    LITERAL_FORMAT,
+    NOTE,
+    PRIVATE,
+    TABLES_FORMAT,
+    TEXTS,
+)
+from mscta_opt.formats.tables.findings import Findings
 from mscta_opt.formats.tables.headers import ABSENCES, CLOSURES, SUBTASKS, WORKERS
-from mscta_opt.formats.tables.hints import Hints
-from mscta_opt.formats.tables.sheets import Sheets
+from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import numbers
 from mscta_opt.problem import fields
@@ -35,6 +43,7 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.metrics import COORDINATES
 from mscta_opt.problem.reading import Understood
 
+Sheets = Mapping[str, Sequence[Grid]]  # by kind
 Columns = dict[str, Sequence[Any]]
 Record = dict[str, Any]
 
@@ -42,47 +51,58 @@ PLACES = {"x": fields.Number, "y": fields.Number, "lat": fields.Latitude, "lon":
 
 
 class Reader:
-    """Once it is built, it knows which column is which, even if `instance` then refuses the tables."""
+    """Building it looks the headers up, and `instance` then reads the cells."""
 
     def __init__(self, sheets: Sheets, hints: Hints, findings: Findings, now: float | Moment | None) -> None:
         self.findings, self._now = findings, now
-        self.is_literal = stamp_of(grid for own in sheets.values() for grid in own) == LITERAL_FORMAT
-        self.workers, self.subtasks = (
-            Table(sheets[own.kind][0], own, hints, findings, is_literal, sheets.get(f"more_{own.kind}", ()))
-            for own, is_literal in ((WORKERS, self.is_literal), (SUBTASKS, False))
+        self.stamp = stamp_of(grid for own in sheets.values() for grid in own)
+        self.is_literal = self.stamp == LITERAL_FORMAT
+        more = {
+            own: [*sheets.get(f"more_{own}", ()), *sheets.get("sites", ())] for own in ("workers", "subtasks")
+        }
+        self.tables = self.workers, self.subtasks = (
+            Table(sheets["workers"][0], WORKERS, hints, findings, self.is_literal, more["workers"]),
+            Table(sheets["subtasks"][0], SUBTASKS, hints, findings, more=more["subtasks"]),
         )
         self.absences, self.closures = (
             [Table(grid, own, hints, findings) for grid in sheets.get(own.kind, ())]
             for own in (ABSENCES, CLOSURES)
         )
-        self.tables = (self.workers, self.subtasks)
         self.with_settings = [
             *self.tables,
             *settings_tables(next(iter(sheets.get("settings", ())), None), *self.tables),
         ]
+        adopt_day_columns(self.workers)
+        for table in (*self.with_settings, *self.absences, *self.closures):
+            ask_about_columns(table, self.tables)
+        self.has_open_headers = bool(findings.open)
+        self.has_units, self.assumed, self.settings = False, dict[str, str](), Record()
+        self.listed: list[list[str]] = []  # all ids of each table, with those that are left out
+
+    def _arrange(self) -> None:
+        """Bring the tables into one shape: a row for each shift of a person, and one for each job to plan."""
         for table in self.tables:
-            for name, value in hints.section(f"all_{table.kind}").items():
-                table.fill(name, value)
-                if name in ("day", "date"):  # tomorrow, that answer is stale
-                    warn(f"{table.name}: by the mapping, rows with no date are on {value}")
+            for name, value in table.hints.section(f"all_{table.kind}").items():
+                if heading := table.vocabulary.meaning(name):
+                    table.fill(heading, value)
             fold_columns(table)
-        appointments.settle_start_and_end(self.subtasks)
-        adopt_grids(*self.tables)
-        for table in (*self.tables, *self.absences, *self.closures):
             identify(table)
-        self.listed = {table: list(dict.fromkeys(table.texts("id"))) for table in self.tables}
-        spread_over_days(
-            *self.tables, [*self.absences, *self.closures], now.day if isinstance(now, Moment) else None
-        )
+            units.ask_about_titles(table)
+        appointments.settle_start_and_end(self.subtasks)
+        self.listed = [list(dict.fromkeys(table.texts("id"))) for table in self.tables]
+        first_day = self._now.day if isinstance(self._now, Moment) else None
+        spread_over_days(*self.tables, [*self.absences, *self.closures], first_day)
         self.absent = {table: leave_out_absent(table) for table in self.tables}
         order_stages(self.subtasks)
-        self.has_units, self.assumed, self.settings = False, dict[str, str](), Record()
+        for table in () if self.is_literal else self.tables:
+            units.ask_about_blanks(table)
 
     def instance(self, wants_priorities: bool) -> Instance:
         """With no places, its table of distances is empty."""
+        self._arrange()
         metric = self._check_headers()
         self._read_times(self._now)
-        skills = Skills(self.workers, self.subtasks, self.is_literal)
+        skills = Skills(self.workers, self.subtasks, self.is_literal, bool(self.stamp))
         people, subtasks = self._people(skills), self._subtasks(skills, wants_priorities)
         people = self._without_absences(people)
         demands = Demands(*self.tables, self.absent, is_under_way=self._now is not None)
@@ -93,9 +113,10 @@ class Reader:
         gathered = self._tasks(subtasks, people)
         if self.has_units:
             self.assumed = units.assumed_units(self.with_settings, self.timetable)
-        for subtask, before, notes in zip(subtasks, depends_on, self.subtasks.notes(), strict=True):
-            subtask |= {"depends_on": before, "notes": notes}
-        self.findings.raise_any()
+        for subtask, before, texts in zip(subtasks, depends_on, self._texts(), strict=True):
+            subtask |= {"depends_on": before, **texts}
+        if any(not question.offers for question in self.findings.open):
+            self.findings.raise_any()
         settings: Record = {"metric": metric, "distances": {} if metric == "table" else None, "lags": lags}
         settings |= {"aim": "profit" if self.is_priced else "priority", "timezone": self._zone()}
         if self.is_priced_by_task:  # a share of a task's price is no limit on what a trip may cost
@@ -106,17 +127,20 @@ class Reader:
             workers = tuple(Worker(**person) for person in people)
             return Instance(workers, tuple(Task(**task) for task in gathered), **settings | self.settings)
 
+    def _texts(self) -> list[Record]:
+        """Each job's `notes` and `private`. Older tables of ours called all text a note, whoever may see it."""
+        table, is_older = self.subtasks, self.stamp not in ("", TABLES_FORMAT)
+        for at, own in enumerate(table.other_columns):
+            if is_older and own.field == NOTE and not own.is_answered and key_of(own.title) not in CREW_TEXT:
+                table.other_columns[at] = own._replace(field=PRIVATE)
+        rows = zip(table.text_by_row(NOTE, ADDRESS), table.text_by_row(PRIVATE, "site"), strict=True)
+        return [{"notes": notes, "private": private} for notes, private in rows]
+
+    def worker_notes(self) -> dict[str, dict[str, str]]:
+        rows = zip(self.workers.texts("id"), self.workers.text_by_row(*TEXTS), strict=True)
+        return {id: texts for id, texts in rows if texts}
+
     def report(self) -> list[Understood]:
-        """Also says what the blanks mean, and what the first release would have ignored."""
-        for table in self.tables:
-            if not self.is_literal:
-                units.warn_of_blanks(table)
-            elif newer := [
-                h.text for h in table.taken if h.since > FIRST and any(table.cells_at(h.position))
-            ]:
-                warn(
-                    f"{table.name}: {some(newer, 12)} now count; the first release ignored such columns", Note
-                )
         every = (*self.with_settings, *self.absences, *self.closures)
         return [
             own for table in every for own in table.report(self.assumed) if own.taken_for != "mscta_format"
@@ -130,20 +154,16 @@ class Reader:
         if len(metrics) > 1:
             raise InputError(f"{workers.name}: the tables have x or y, and lat or lon too; keep one kind")
         metric = metrics[0] if metrics else "table"
-        theirs = (
-            own.field
-            for own in SUBTASKS.headings(workers.header)
-            if not workers.vocabulary.heading(0, own.text)
+        is_swapped = any(own.field == "budget" for own in SUBTASKS.headings(workers.header))
+        self.is_priced = (
+            any(cell != "" for cell in subtasks.cells("budget")) or not subtasks.lines or is_swapped
         )
-        is_swapped = "budget" in theirs
-        self.is_priced = any(cell != "" for cell in subtasks.cells("budget")) or not subtasks.lines
-        self.is_priced |= is_swapped or _names_a_price(subtasks)
         needs_skills = ("skills" in subtasks.columns or subtasks.skill_columns) and not workers.skill_columns
         needed = {workers: ["skills"] * bool(needs_skills), subtasks: ["budget"] * self.is_priced}
         lacking = [
             (t, f) for t in self.tables for f in (*needed[t], *COORDINATES[metric]) if f not in t.columns
         ]
-        for table, field in lacking:
+        for table, field in lacking if is_swapped or not self.has_open_headers else ():
             header = quote([text_of(cell) for cell in table.header.cells])
             hint = f'the header is {header}, and --column "THEIRS={field}" names one'
             hint = "the workers' table comes first" if is_swapped and field == "budget" else hint
@@ -169,7 +189,11 @@ class Reader:
 
     def _ranges(self, table: Table, field: str) -> list[list[Span]]:
         listed = by_row(self.spans[field], self.timetable.times[self.spans[field].table], len(table.lines))
-        return [[span for _, span in own] for own in listed]
+        twice = self.timetable.either_morning if field == "windows" else ()
+        return [
+            [span for _, span in own] + [(a + DAY, b + DAY) for at, (a, b) in own if at in twice]
+            for own in listed
+        ]
 
     def _people(self, skills: Skills) -> list[Record]:
         table, times = self.workers, self.timetable.times[self.workers]
@@ -206,7 +230,10 @@ class Reader:
             for id, [person] in named.items()
         }
         if gone := [id for id, person in left.items() if person is None]:
-            warn(f"{self.absences[0].name}: these are away all the time, and are left out: {some(gone, 12)}")
+            warn(
+                f"{self.absences[0].name}: these are away all the time, and are left out: {some(gone, 12)}",
+                Note,
+            )
             absent.update(gone)
         return [person for person in left.values() if person]
 
@@ -231,9 +258,9 @@ class Reader:
         elif not wants_priorities:
             warn(f"{table.name} has no prices, so the aim is the most priority, and then the least cost")
         if self.is_priced and not wants_priorities:
-            doubt_beside_prices(table)
+            ask_beside_prices(table)
         else:
-            worth["priority"] = priorities(table)
+            worth["priority"] = priorities(table, bool(self.stamp))
         _check_rows(table, subtasks)
         return [subtask | own for subtask, own in zip(subtasks, _records(worth), strict=True)]
 
@@ -253,11 +280,8 @@ class Reader:
         now = self.settings.get("now", max(known, default=None))
         is_fixed = table.columns.keys() & {"start", "appointment"}
         if self.timetable.calendar and now is None and not is_fixed:
-            table.header_fault("nothing says when the plan starts; give --now, or a column 'arrival'")
-            example = Choice("when people start work", "all_workers", {"arrival": "08:00"})
-            self.findings.doubt(
-                Doubt("workers", "", "nothing says when the plan starts", [example], is_typed=True)
-            )
+            reason = "nothing says when the plan starts; give --now, or a column 'arrival'"
+            self.workers.ask_for_all("arrival", reason, example=("08:00", "when people start work"))
         return tasks.gather(
             table, subtasks, arrivals, now if self.timetable.calendar else None, self.is_priced_by_task
         )
@@ -274,9 +298,8 @@ def _check_rows(table: Table, subtasks: list[Record]) -> None:
         if (id := subtask["id"]) and rows.setdefault(id, position) != position:
             table.fault(position, "id", f"{quote(id)} is in row {table.lines[rows[id]].number} too")
         if not subtask["skills"]:
-            table.fault(position, "skills", "a subtask needs at least one skill; 'any' lets anyone do it")
-            choices = [Choice("anyone can do such a job", "all_subtasks", {"skills": "any"})]
-            table.findings.doubt(Doubt(table.kind, "", "some jobs name no skill", choices))
+            reason = f"{table.rows([position])}: a subtask needs at least one skill; 'any' lets anyone do it"
+            table.ask_for_all("skills", reason, ("any", "anyone can do a job that names no skill"))
         if share > 1:
             cause = f"is merged over {share} rows, and may be for each or for all; give each row its own"
             table.fault(position, "duration", cause)
@@ -294,16 +317,6 @@ def _plain(table: Table, entity: type, done: Collection[str]) -> Columns:
         for field, kind in fields.kinds_of(entity).items()
         if field not in done
     }
-
-
-def _names_a_price(table: Table) -> bool:
-    """Then the price's column is not understood: it is no table without prices."""
-    unused = ((table.title_at(at).lower(), table.texts_at(at)) for at in table.unused())
-    return any(
-        (money.MONEY_WORDS.search(title) or near_miss(title, ["budget", "price"]))
-        and re.search(r"\d", "".join(texts))
-        for title, texts in unused
-    )
 
 
 def _records(columns: Mapping[str, Sequence[Any]]) -> list[Record]:

@@ -23,9 +23,8 @@ def hours_of(person: Record) -> list[Span]:
 
 
 def has_loose_breaks(table: Table) -> bool:
-    """Whether the user has named a break's length, and no range for it."""
-    heading = table.columns.get("break_duration")
-    return bool(heading and heading.is_answered and "breaks" not in table.columns)
+    """Whether it gives a break's length, and no range for it."""
+    return any(table.cells("break_duration")) and "breaks" not in table.columns
 
 
 def breaks(table: Table, spans: Spans, timetable: Timetable) -> list[list[Break]]:

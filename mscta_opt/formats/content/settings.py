@@ -4,27 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from mscta_opt.errors import InputError, quote, warn
+from mscta_opt.errors import InputError, quote
 from mscta_opt.formats.content.money import rates
 from mscta_opt.formats.content.timetable import Timetable
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.grid import Cell, Figure, Grid, Line, text_of
 from mscta_opt.formats.tables import columns
-from mscta_opt.formats.tables.columns import LITERAL_FORMAT, TABLES_FORMAT
-from mscta_opt.formats.tables.headers import SETTINGS, WORKERS
+from mscta_opt.formats.tables.columns import FOR_ALL, TABLES_FORMAT, TABLES_FORMATS
+from mscta_opt.formats.tables.headers import SETTINGS
 from mscta_opt.formats.tables.table import Table
 
-_FOR_EVERY_WORKER = (
-    "speed",
-    "max_distance",
-    "wage",
-    "fee",
-    "returns",
-    "arrival",
-    "leaves",
-    "max_work",
-    "call_out",
-)
 _LABELS = re.compile(r"(setting|parameter|key|name|option|item|assumption)s?", re.IGNORECASE)
 
 
@@ -37,7 +26,7 @@ def stamp_of(grids: Iterable[Grid]) -> str:
         for line in grid.lines:
             for text in map(text_of, line.cells):
                 if found := re.fullmatch(r"(?:mscta_format *= *)?(mscta-tables/.*)", text):
-                    if found[1] not in (TABLES_FORMAT, LITERAL_FORMAT):
+                    if found[1] not in TABLES_FORMATS:
                         cause = f"this version reads up to {TABLES_FORMAT!r}; upgrade mscta"
                         raise InputError(f"{grid.name}: the format is {quote(found[1])}, and {cause}")
                     return found[1]
@@ -53,21 +42,14 @@ def settings_tables(sheet: Grid | None, workers: Table, subtasks: Table) -> Iter
         return
     own = []
     for line in map(_with_its_unit, _downwards(sheet.lines)):
-        name, heading = text_of(line.at(0)), WORKERS.heading(0, line.at(0))
-        if SETTINGS.corrected(workers.hints).heading(0, name):
+        heading = SETTINGS.answered(workers.hints).heading(0, name := text_of(line.at(0)))
+        if heading and heading.field in FOR_ALL:
+            workers.fill(heading, line.at(1))
+        elif heading or (line.at(1) != "" and not _LABELS.fullmatch(name)):
             own.append(line)
-        elif re.search(r"\bunits?\b|currency", name.replace("_", " "), re.IGNORECASE):
+        if not heading:  # such as 'Distance unit | miles'
             for table in (workers, subtasks):
-                table.heed(f"{name.rstrip(':')} in {text_of(line.at(1))}")
-        elif line.at(1) == "" or _LABELS.fullmatch(name):
-            for table in (workers, subtasks):
-                table.heed(name, is_shown=False)
-        elif heading and heading.field in _FOR_EVERY_WORKER and heading.field not in workers.columns:
-            workers.adopt(
-                heading._replace(position=workers.add_column(name, [line.at(1)] * len(workers.lines)))
-            )
-        else:
-            warn(f"{sheet.name}: row {line.number}: the setting {quote(name)} is not used")
+                table.titles.append(f"{name} in {text_of(line.at(1))}".removesuffix(" in "))
     if own:
         yield _as_table(sheet._replace(lines=own), workers)
 
@@ -90,7 +72,7 @@ def read_settings(tables: Iterable[Table], timetable: Timetable) -> dict[str, An
                     table.fault(
                         position, field, "differs from an earlier row, but holds for the whole instance"
                     )
-                elif field == "mscta_format" and value not in ("", TABLES_FORMAT, LITERAL_FORMAT):
+                elif field == "mscta_format" and value not in ("", *TABLES_FORMATS):
                     table.fault(position, field, f"the format must be {TABLES_FORMAT!r}, not {quote(value)}")
     settings |= {"name": settings.get("instance_name")} | (
         {} if timetable.now is None else {"now": timetable.now}
@@ -101,7 +83,7 @@ def read_settings(tables: Iterable[Table], timetable: Timetable) -> dict[str, An
 
 def _downwards(lines: list[Line]) -> list[Line]:
     """The names may run along the top instead, above their values."""
-    if len(lines) == 2 and not _LABELS.fullmatch(text_of(lines[0].at(0))) and WORKERS.fit(lines[0]) > 1:
+    if len(lines) == 2 and not _LABELS.fullmatch(text_of(lines[0].at(0))) and SETTINGS.fit(lines[0]) > 1:
         return [
             Line(lines[1].number, [name, lines[1].at(at)]) for at, name in enumerate(lines[0].cells) if name
         ]

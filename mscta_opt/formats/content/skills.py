@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import cache
 
-from mscta_opt.errors import Note, quote, warn
+from mscta_opt.errors import Note, near_miss, quote, warn
 from mscta_opt.formats.content import levels
 from mscta_opt.formats.content.levels import Item
 from mscta_opt.formats.notation.words import (
@@ -21,10 +21,11 @@ from mscta_opt.formats.notation.words import (
     split,
 )
 from mscta_opt.formats.syntax.grid import text_of
-from mscta_opt.formats.tables.headers import IGNORE, SKILL, Heading
-from mscta_opt.formats.tables.table import Table, option, unreadable
+from mscta_opt.formats.tables.columns import SKILL
+from mscta_opt.formats.tables.table import Table, unreadable
 
 ANY = "any"  # a skill that everyone has, unless somebody lists it
+MOST_SKILLS_COMPARED = 200
 _COUNT = rf"(?P<count>[1-9]\d{{0,3}}|{'|'.join(NUMERALS)})"
 _COUNTED = [
     re.compile(pattern, re.IGNORECASE)
@@ -43,32 +44,19 @@ _AROUND_A_NAME = re.compile(
 )
 
 
-def adopt_grids(workers: Table, subtasks: Table) -> None:
-    """In a table that lists no skills, a column of marks is a skill if the other table has it too."""
-    marked = {table: dict(_marked_columns(table)) for table in (workers, subtasks)}
-    for table, other in ((workers, subtasks), (subtasks, workers)):
-        items = [item for text in set(other.texts("skills")) for item in split(text)]
-        items += [part for item in items for part in parts_of(item)]
-        items += map(levels.without_number, items[:]) if table.hints.levels else ()
-        theirs = {_stem(name) for name in (*marked[other].values(), *items, *_counted_names(items))}
-        theirs |= {_stem(heading.variant or _skill_in(heading.text)) for heading in other.skill_columns}
-        shared = [position for position, name in marked[table].items() if _stem(name) in theirs]
-        if "skills" in table.columns:
-            continue
-        for position in marked[table] if shared or table.skill_columns else ():
-            text = text_of(table.header.cells[position])
-            is_asked = table is subtasks and any(_count(text_of(cell)) for cell in table.cells_at(position))
-            if position in shared:
-                table.skill_columns.append(Heading(position, text, SKILL))
-            elif is_asked:
-                remedy = f"say which with {option(text, SKILL)} or {option(text, IGNORE)}"
-                table.header_fault(f"{text!r} is a skill that nobody has, or no skill at all; {remedy}")
+def names_a_skill(header: str, tables: Collection[Table]) -> bool:
+    """Whether a column may be about one skill, because some table lists it or has a column for it."""
+    items = [item for table in tables for text in set(table.texts("skills")) for item in split(text)]
+    items += [part for item in items for part in (*parts_of(item), *_names_in(item))]
+    items += (own.variant or _skill_in(own.text) for table in tables for own in table.skill_columns)
+    return _stem(_skill_in(header)) in set(map(_stem, items))
 
 
 class Skills:
     """`held` has each worker's skills, and `needed` how many holders of each skill a subtask needs."""
 
-    def __init__(self, workers: Table, subtasks: Table, is_literal: bool) -> None:
+    def __init__(self, workers: Table, subtasks: Table, is_literal: bool, is_ours: bool) -> None:
+        """`is_ours` says that mscta wrote the tables, and `is_literal` that it was in their first version."""
         self._spellings: dict[str, str] = {}
         self._is_literal = is_literal
         levels.settle_columns(workers, subtasks)
@@ -78,7 +66,7 @@ class Skills:
         )
         if not is_literal:
             asked = {_stem(name) for items in asks for item in items for name in _names_in(item.name)}
-            has = [[part for item in items for part in _parted(item, asked)] for items in has]
+            has = [_parted(workers, at, items, asked) for at, items in enumerate(has)]
         self.held = [{self._spelt(item.name) for item in items} for items in has]
         self._stems = {
             _stem(item.name): self._spelt(item.name) for items in has[::-1] for item in items[::-1]
@@ -89,16 +77,59 @@ class Skills:
             rows = subtasks.rows(counted)
             warn(f"{subtasks.name}: {rows}: a skill that is counted or repeated needs that many people", Note)
         if "skills" not in subtasks.columns and not subtasks.skill_columns:
-            warn(f"{subtasks.name} names no skills, so anyone can do any job")
+            warn(f"{subtasks.name} names no skills, so anyone can do any job", Note)
             self.needed = [Counter([self._spelt(ANY)]) for _ in asks]
         self._read_heads(subtasks)
         if not is_literal:
             self._refuse_crews(workers, has)
-            listed = {item.name for items in has for item in items if not item.is_quoted}
-            levels.doubt_numbered_names(workers, listed, set().union(*self.needed))
+            levels.ask_about_numbered_names(workers, has, set().union(*self.needed))
             self._grant_implied(
                 has,
                 is_open=not any(item.is_quoted and item.name.lower() == ANY for own in asks for item in own),
+            )
+        if not is_ours:
+            self._ask_about_misspellings(subtasks)
+        self._ask_about_posts(subtasks, asks)
+
+    def _ask_about_misspellings(self, subtasks: Table) -> None:
+        """A skill that nobody has may be a slip of the hand for one that somebody has."""
+        held = set().union(*self.held)
+        rows = {skill: at for at, need in enumerate(self.needed) for skill in need if skill not in held}
+        for skill in list(rows)[:MOST_SKILLS_COMPARED]:
+            words = set(re.findall(r"\w+", skill.casefold()))
+            near = near_miss(skill, held) or self._stems.get(_stem(skill))
+            near = near or min((own for own in held if _stem(own) in map(_stem, words)), default="")
+            if near and not levels.level_of(skill) and not subtasks.hints.word("skills", skill):
+                meanings = (near, "that skill is meant"), (skill, "it is a skill that nobody has")
+                cause = f"nobody has the skill {quote(skill)}; is it {quote(near)}?"
+                subtasks.ask_word(rows[skill], "skills", skill, cause, *meanings)
+
+    def _ask_about_posts(self, subtasks: Table, asks: list[list[Item]]) -> None:
+        """Whoever counts the people for each of several skills may well mean different people."""
+        if "posts" in subtasks.columns:
+            return
+        crews, held = (
+            {frozenset(need) for need in self.needed if len(need) > 1},
+            set(map(frozenset, self.held)),
+        )
+        doubled = {crew for crew in crews if any(len(crew & own) > 1 for own in held)}
+        are_counted = any(
+            sum(
+                bool(item.marked or (not item.is_quoted and self._spelt(item.name) not in need))
+                for item in items
+            )
+            > 1
+            for items, need in zip(asks, self.needed, strict=True)
+            if frozenset(need) in doubled
+        )
+        if doubled:
+            meanings = (
+                ("yes", "each skill of a job needs people of its own"),
+                ("no", "one person may cover several"),
+            )
+            reason = "somebody has two skills that one job needs"
+            subtasks.ask_for_all(
+                "posts", reason, *meanings[:: 1 if are_counted else -1], is_optional=not are_counted
             )
 
     def _grant_implied(self, has: list[list[Item]], is_open: bool) -> None:
@@ -154,10 +185,11 @@ class Skills:
                 elif not bare or len(need) == 1 or bare != max(need.values(), default=1):
                     field = "heads" if items else "pair"
                     example = quote(f"{min(need, default='electric')}: 2")
-                    remedy = f"write it as {example}, or use {option(table.columns[field].text, IGNORE)}"
+                    cause = f"{quote(item)} does not count one of its skills; write it as {example}"
                     if bare is None and items:
-                        table.ask_word(field, item, "2")
-                    table.fault(position, field, f"{quote(item)} does not count one of its skills; {remedy}")
+                        table.ask_word(position, field, item, cause)
+                    else:
+                        table.fault(position, field, cause)
         if teams:
             warn(
                 f"{table.name}: {table.rows(teams)}: the team has that many people, who share its skills",
@@ -172,20 +204,25 @@ class Skills:
             ):
                 if _stem(name) not in needed and needed.intersection(map(_stem, _counted_names([name]))):
                     cause = "has a count or a level; a row is one person, who has a skill or has not"
-                    workers.fault(position, "skills", f"{quote(name)} {cause}")
-                    levels.ask(workers, "skills", f"{quote(name)} may have a level")
+                    levels.ask(workers, position, "skills", f"{quote(name)} {cause}")
 
 
-def _parted(item: Item, asked: set[str]) -> list[Item]:
-    """'Chef / Driver' is two skills, unless a job asks for that whole name, or for neither part."""
-    parts = parts_of(item.name)
-    if item.is_quoted or _stem(item.name) in asked or not asked.intersection(map(_stem, parts)):
-        return [item]
-    if parts[1:]:
-        warn(
-            "skills with a slash or an 'and' are read as several, where no job asks for the whole name", Note
-        )
-    return [Item(part) for part in parts]
+def _parted(workers: Table, position: int, items: list[Item], asked: set[str]) -> list[Item]:
+    """A cell such as 'Chef / Driver' is a list. In a list, or with an 'and', that may be the name of one skill."""
+    found = []
+    for item in items:
+        parts = parts_of(item.name)
+        is_whole = item.is_quoted or _stem(item.name) in asked or workers.hints.word("skills", item.name)
+        if is_whole or not parts[1:] or not asked.intersection(map(_stem, parts)):
+            found.append(item)
+        elif len(parts) == item.name.count("/") + 1 and item.name in workers.lines[position].cells:
+            found += map(Item, parts)
+        else:
+            meanings = (item.name, "one skill of that name"), ("; ".join(parts), "several skills")
+            workers.ask_word(
+                position, "skills", item.name, f"{quote(item.name)} may be one skill or several", *meanings
+            )
+    return found
 
 
 def _names_in(item: str) -> list[str]:
@@ -202,21 +239,15 @@ def _listed(table: Table) -> list[list[Item]]:
     ]
 
 
-def _marked_columns(table: Table) -> Iterator[tuple[int, str]]:
-    for position in table.unused():
-        texts = set(map(text_of, table.cells_at(position)))
-        header, counts = text_of(table.header.cells[position]), list(map(_count, texts))
-        if header and (None not in counts or any(text.lower() in YES for text in texts)):
-            yield position, _skill_in(header)
-
-
 def _marks(table: Table) -> Iterator[tuple[int, str, Item]]:
     for heading in (heading for heading in table.skill_columns if heading.field == SKILL):
         for position, text in enumerate(map(text_of, table.cells_at(heading.position))):
             if count := _count(text):
                 yield position, heading.text, Item(heading.variant or _skill_in(heading.text), marked=count)
             elif count is None:
-                table.fault(position, heading.text, unreadable(text, "a mark or a count"))
+                table.ask_word(
+                    position, heading.text, text, unreadable(text, "a mark or a count"), name=SKILL
+                )
 
 
 def _count(text: str) -> int | None:

@@ -1,17 +1,21 @@
 """Columns whose cells list ranges of time: shifts, breaks, windows, appointments and periods away."""
 
-import re
 from typing import NamedTuple
 
 from mscta_opt.errors import quote
 from mscta_opt.formats.notation.ranges import ends_of
+from mscta_opt.formats.notation.words import ANY_TIME
 from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.table import Table
 
 Span = tuple[float, float]
-# What is offered for a word in place of a range.
-_USUAL_RANGES = {"am|morn": "08:00-12:00", "pm|aftern": "12:00-18:00", "eve": "17:00-21:00"}
-_USUAL_RANGES |= {"e$|earl": "06:00-14:00", "l$|late": "14:00-22:00", "n$|night": "22:00-06:00"}
+_USUAL_RANGES = {
+    "am": "08:00-12:00",
+    "morning": "08:00-12:00",
+    "pm": "12:00-18:00",
+    "afternoon": "12:00-18:00",
+}
+_USUAL_RANGES |= {"early": "06:00-14:00", "late": "14:00-22:00", "night": "22:00-06:00"}  # only on offer
 
 
 class Spans(NamedTuple):
@@ -23,14 +27,17 @@ class Spans(NamedTuple):
 
 def spans_in(table: Table, field: str, *beside: str) -> Spans:
     """The ends are called `opens` and `deadline`. `beside` names columns with an item for each range."""
+    if field in ("shifts", "windows") and field in table.columns:
+        table.rewrite(
+            field, ["-" if text_of(cell).lower() in ANY_TIME else cell for cell in table.cells(field)]
+        )
     own, rows = table.itemised(field, *beside)
     if heading := own.columns.pop(field, None):
         width = len(own.header.cells)
         for position, line in enumerate(own.lines):
             text = text_of(line.cells[heading.position])
-            ends = ends_of(text) or (
-                (text, text) if text[:1].isdigit() else None
-            )  # one moment is a range too
+            may_be_a_moment = field in ("windows", "appointment") and text[:1].isdigit()
+            ends = ends_of(text) or ((text, text) if may_be_a_moment else None)
             line.cells.extend(ends or ("", ""))
             if origin := (line.origins or {}).get(heading.position):
                 own.lines[position] = line._replace(origins={width: origin, width + 1: origin})
@@ -38,11 +45,18 @@ def spans_in(table: Table, field: str, *beside: str) -> Spans:
         own.columns["deadline"] = heading._replace(position=width + 1, field="deadline")
         for position, line in enumerate(own.lines):
             if not line.cells[width]:
-                cause = f"{quote(text_of(line.cells[heading.position]))} is not a range such as 08:00-12:00"
-                own.fault(position, "opens", cause)
                 word = text_of(line.cells[heading.position])
-                usual = (span for part, span in _USUAL_RANGES.items() if re.match(part, word.lower()))
-                table.ask_word(field, word, next(usual, "08:00-16:00"), heading.text)
+                usual = (
+                    [(_USUAL_RANGES[word.lower()], "those hours")] if word.lower() in _USUAL_RANGES else []
+                )
+                own.ask_word(
+                    position,
+                    "opens",
+                    word,
+                    f"{quote(word)} is not a range such as 08:00-12:00",
+                    *usual,
+                    name=field,
+                )
     return Spans(own, rows)
 
 

@@ -4,23 +4,22 @@ A time takes the date in its row. An end that lies before its start is on the ne
 the jobs of a night shift past midnight.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import tzinfo
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, warn, within
 from mscta_opt.formats.content.nights import Times, follow_the_shifts, has_date, is_morning
 from mscta_opt.formats.notation.calendar import DAY, Calendar
-from mscta_opt.formats.notation.moments import Moment, moments_in, parse_moment, parse_zone
+from mscta_opt.formats.notation.moments import Moment, moments_in, parse_moment, parse_region
 from mscta_opt.formats.tables import values as column_values
 from mscta_opt.formats.tables.columns import LAST_TIMES, LISTS_OF_RANGES, TIMED
-from mscta_opt.formats.tables.findings import Choice, Doubt
+from mscta_opt.formats.tables.findings import Choice
 from mscta_opt.formats.tables.hints import Hints
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem import fields
 
 NOON, LONGEST_SHIFT = 720, 960
-_IN_DOUBT = "may be in the afternoon or on the next day"
 
 Written = dict[str, list[float | Moment | None]]  # by field
 
@@ -29,6 +28,7 @@ class Timetable(NamedTuple):
     times: dict[Table, Times]
     now: float | None  # the caller's
     calendar: Calendar | None  # with none, times are bare numbers
+    either_morning: Collection[int] = ()  # the windows that hold on the first morning and on the next
 
     @property
     def epoch(self) -> str:
@@ -65,6 +65,7 @@ def read_timetable(
     moments = [value for value in every if isinstance(value, Moment)]
     calendar = Calendar.of(moments, zone) if moments else None
     times = {table: in_minutes(table, own, calendar) for table, own in written.items()}
+    either_morning = []
     if calendar is not None:
         nights = end_after_the_start(workers, times[workers], calendar, "arrival", "leaves", are_shifts=True)
         nights += end_after_the_start(spans["shifts"], times[spans["shifts"]], calendar, are_shifts=True)
@@ -77,16 +78,26 @@ def read_timetable(
         for table in (subtasks, spans["windows"], spans["appointment"]):
             ends = ("start", "end") if table is subtasks else ("opens", "deadline")
             end_after_the_start(table, times[table], calendar, *ends)
-            follow_the_shifts(table, times[table], shifts, calendar, table is spans["appointment"])
+            either_morning += follow_the_shifts(
+                table,
+                times[table],
+                shifts,
+                calendar,
+                table is spans["appointment"],
+                table is spans["windows"],
+            )
             end_after_the_start(table, times[table], calendar, *ends)  # for a start may have moved alone
     if calendar and calendar.is_dated:
         _find_their_dates(subtasks, times[subtasks], calendar)
     for table in (workers, subtasks):
         is_used = table is subtasks or table.columns.keys() & LISTS_OF_RANGES or _lacks_dates(table)
-        if not (is_used and calendar and calendar.is_dated):
-            table.columns.pop("date", None)  # so that it is judged like any other unread column
+        if "date" in table.columns and not (is_used and calendar and calendar.is_dated):
+            meanings = [("day", "the job must start on that date")] * (table is subtasks)
+            table.set_aside(
+                table.columns["date"], "is the date of no time of day in its rows", *meanings, is_clear=False
+            )
     with within("now"):
-        return Timetable(times, _minutes(now, calendar), calendar)
+        return Timetable(times, _minutes(now, calendar), calendar, either_morning)
 
 
 def written_times(table: Table) -> Written:
@@ -103,16 +114,12 @@ def written_times(table: Table) -> Written:
         if dates and table.columns[field].variant == "last_day":
             for at in dates:
                 times[field][at] = times[field][at]._replace(minutes=DAY - 1)  # type: ignore[union-attr]
-        elif (
-            dates
-            and field == "deadline"
-            and table.kind == "subtasks"
-            and not table.columns[field].is_answered
-        ):
+        elif dates and field == "deadline" and not table.columns[field].is_answered:
             meanings = ("last_day", "the job may start until that day ends"), (field, "until that day begins")
-            table.doubt(field, "has dates with no time, which are read as the start of that day", *meanings)
-        elif dates:
-            warn(f"{table.name}: a date with no time in {field} is the start of that day")
+            table.ask_column(field, "has dates with no time", *meanings)
+        elif dates and field != "deadline":
+            reason = "has dates with no time, each of which would mean the start of that day"
+            table.confirm(field, f"{field} at the start of a day", reason)
     return times
 
 
@@ -126,12 +133,8 @@ def in_minutes(table: Table, written: Written, calendar: Calendar | None) -> Tim
                 times[field][position] = _minutes(value, calendar)
             except InputError as error:
                 cause = f"{quote(table.lines[position].at(table.columns[field].position))} {error}"
-                table.fault(position, field, cause)
-                if "--timezone" in cause:
-                    example = Choice("the zone of the times that state none", "options", {"timezone": "UTC"})
-                    table.findings.doubt(
-                        Doubt(table.kind, table.columns[field].text, cause, [example], is_typed=True)
-                    )
+                example = Choice("the zone of the times that state none", "options", {"timezone": "UTC"})
+                table.fault(position, field, cause, example=example if "--timezone" in cause else None)
     return times
 
 
@@ -145,7 +148,7 @@ def end_after_the_start(
 ) -> list[str]:
     """Move each end that lies before its start to the next day. Name the rows, if there are any.
 
-    The end of 11:30-1:00 may instead be in the afternoon. It is, for anything but a shift.
+    The end of 11:30-1:00 may instead be in the afternoon, so the user says.
     """
     moved, cells, clock = [], table.cells(last), table.hints.clock
     for position, (start, end) in enumerate(zip(times[first], times[last], strict=True)):
@@ -155,16 +158,16 @@ def end_after_the_start(
             continue
         since = calendar.midnight(start)
         may_be_afternoon = since < end and start - since < NOON + 60 and start < end + NOON
-        is_in_doubt = may_be_afternoon and not clock
-        is_in_doubt &= end + DAY - start > LONGEST_SHIFT or not (are_shifts or is_morning(cells[position]))
-        is_afternoon = (may_be_afternoon and clock == "12h") or (is_in_doubt and not are_shifts)
+        is_unclear = may_be_afternoon and not clock
+        is_unclear &= end + DAY - start > LONGEST_SHIFT or not (are_shifts or is_morning(cells[position]))
+        is_afternoon = (may_be_afternoon and clock == "12h") or (is_unclear and not are_shifts)
         times[last][position] = calendar.later(end, 0.5 if is_afternoon else 1)
         moved += [position] * (not is_afternoon)
-        if is_in_doubt:
-            doubt = f"{quote(cells[position])} {_IN_DOUBT}"
-            table.ask_option(last, doubt, "clock", ("12h", "in the afternoon"), ("24h", "on the next day"))
-            if are_shifts:
-                table.fault(position, last, f"{doubt}; write 17:00, or 29:00 for the next day")
+        if is_unclear:
+            cause = f"{quote(cells[position])} may be in the afternoon or on the next day"
+            table.ask_option(
+                position, last, cause, "clock", ("12h", "in the afternoon"), ("24h", "on the next day")
+            )
     return [table.rows(moved)] if moved else []
 
 
@@ -181,14 +184,14 @@ def _minutes(value: float | Moment | None, calendar: Calendar | None) -> float |
 def _zone_of(tables: Sequence[Table]) -> tzinfo | None:
     """The option's, or else the tables' own setting."""
     if given := tables[0].hints.timezone:
-        return parse_zone(given)
+        return parse_region(given)
     stated = [
         (table, at, text) for table in tables for at, text in enumerate(table.texts("timezone")) if text
     ]
     for table, position, text in stated:
         if text != stated[0][2]:
             table.fault(position, "timezone", "differs from an earlier row, but holds for the whole instance")
-    return parse_zone(stated[0][2]) if stated else None
+    return parse_region(stated[0][2]) if stated else None
 
 
 def _lacks_dates(table: Table) -> bool:

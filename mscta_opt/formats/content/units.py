@@ -1,39 +1,42 @@
-"""What the tables leave unsaid: the units that we assume, and the blanks that mean no limit."""
+"""What the tables leave unsaid: the unit of a bare number, and what a blank stands for."""
 
 from collections.abc import Sequence
 
-from mscta_opt.errors import warn
+from mscta_opt.errors import quote
 from mscta_opt.formats.content.timetable import Timetable
 from mscta_opt.formats.notation.measures import UNIT_NAMES
 from mscta_opt.formats.notation.quantities import parse_quantity
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.grid import text_of
-from mscta_opt.formats.tables.columns import DIMENSIONS, TIMED
-from mscta_opt.formats.tables.table import Table, option
-from mscta_opt.formats.tables.values import SPANS, measure_of
+from mscta_opt.formats.tables.columns import DIMENSIONS, SPANS, TIMED
+from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.tables.titles import unit_in
+from mscta_opt.formats.tables.values import measure_of, words_of
 
 DEFAULT_UNITS = dict.fromkeys(("x", "y", "max_distance"), "km") | {"speed": "km/h", "wage": "money per hour"}
-DEFAULT_UNITS |= dict.fromkeys((*SPANS[:2], *TIMED, *SPANS[3:]), "minutes")
+DEFAULT_UNITS |= dict.fromkeys((*SPANS, *TIMED), "minutes")
 DEFAULT_UNITS |= dict.fromkeys(("late_cost", "worst_late_cost"), "money per minute")
-# Times that are far more likely a spreadsheet's count of days, or Unix time, than minutes.
-SERIAL_RANGES = ((40_000, 60_000), (1e9, 1e13))
+# Bare numbers up to these may well be hours.
 HOURS_AT_MOST = {
-    "duration": 12,
+    "duration": 14,
+    "wait": 8,
     "max_work": 60,
     "break_duration": 2,
-    "drying_time": 12,
+    "drying_time": 72,
     "min_lag": 8,
-    "max_lag": 12,
+    "max_lag": 24,
 }
-_BLANK_MEANS = dict.fromkeys(("max_distance", "leaves", "wait", "deadline"), "no limit holds") | {
-    "speed": "travel takes no time",
-    "duration": "the work takes no time",
-    "arrival": "it is there from the start",
-    "shifts": "no limit holds",
-    "wage": "nothing is paid",
+MINUTES_AT_MOST = {"duration": 1440, "break_duration": 240} | dict.fromkeys(TIMED, 3599)
+_OFF = ("off", "they do not work")
+# By field: the columns that stand in for a blank, the answers on offer, and an example of one to type.
+_BLANKS = {
+    "shifts": (("arrival", "leaves"), (_OFF, ("any", "they can work at any time")), "08:00-17:00"),
+    "arrival": (("shifts",), (_OFF,), "08:00"),
+    "leaves": (("shifts",), (_OFF, ("no limit", "they can stay for ever")), "17:00"),
+    "speed": ((), (), "30"),
+    "wage": ((), (("0", "they are paid nothing"),), "20"),
+    "duration": (("end", "appointment"), (("0", "the work takes no time"),), "60 min"),
 }
-_STANDS_IN = {"wait": "deadline", "deadline": "wait", "duration": "end", "shifts": "arrival"}
-_STANDS_IN |= dict.fromkeys(("arrival", "leaves"), "shifts")
 
 
 def stated_units(table: Table) -> dict[str, set[str]]:
@@ -56,83 +59,102 @@ def stated_units(table: Table) -> dict[str, set[str]]:
     return found
 
 
+def ask_about_titles(table: Table) -> None:
+    """A title is prose, so the unit or scale that it names is never applied unless the user says so."""
+    for field, heading in list(table.columns.items()):
+        if (
+            not (dimension := DIMENSIONS[field])
+            or heading.has_answered_unit
+            or not _numbers(table, field, bare=dimension != "money")
+        ):
+            continue
+        for title in table.titles if dimension == "money" or not heading.measure else ():
+            unit = unit_in(title, "length" if field == "cost_per_distance" else dimension)
+            unit = f"per {unit}" if unit and field == "cost_per_distance" else unit
+            is_stated = (
+                heading.measure.per if unit.startswith(("per", "hourly")) else heading.measure.scale != 1
+            )
+            if unit and not is_stated:
+                name = heading.variant or field
+                meanings = (
+                    (f"{name} ({unit})", "as the title says"),
+                    (f"{name} (as written)", "the title is not about it"),
+                )
+                table.ask_column(field, f"may be meant by the title {quote(title)}", *meanings)
+
+
 def assumed_units(tables: Sequence[Table], timetable: Timetable) -> dict[str, str]:
-    """The unit of each filled field that states none. Those that are hard to believe are put in doubt."""
+    """The unit of each filled field that states none. Where another is as likely, that is a question."""
     stated = {table: stated_units(table) for table in tables}
     defaults = {f: unit for f, unit in DEFAULT_UNITS.items() if not (timetable.calendar and f in TIMED)}
-    bare = [
-        (table, f) for table in tables for f in defaults if f not in stated[table] and any(table.cells(f))
-    ]
     others = {name for fields in stated.values() for names in fields.values() for name in names}
     planar = {name for fields in stated.values() for axis in "xy" for name in fields.get(axis, ())}
-    seconds = _in_seconds(bare)
-    for table, field in bare:
-        header, values = table.columns[field].text, _numbers(table, field)
-        if (table, field) in seconds:
-            doubt_unit(table, field, "is read in minutes, and looks like seconds", "s", "min")
-        elif 0 < max(values, default=0) <= HOURS_AT_MOST.get(field, 0):
-            what = "no job takes" if field == "duration" else "none is"
-            doubt_unit(table, field, f"is read in minutes, so {what} more than {max(values):g}", "h", "min")
-        if (
-            field in TIMED
-            and values
-            and any(low < min(values) and max(values) < high for low, high in SERIAL_RANGES)
-        ):
-            remedies = (
-                option(own.columns[f].text, f"{_name(own, f)} (s)") for own, f in seconds or [(table, field)]
+    bare = {
+        (table, field): values
+        for table in tables
+        for field in defaults
+        if field in table.columns
+        and not table.columns[field].measure
+        and (values := _numbers(table, field, bare=True))
+    }
+    for (table, field), values in bare.items():
+        own = sorted(stated[table].get(field, set()) - {defaults[field], "min"})
+        if own and any(values) and DIMENSIONS[field] != "money":
+            ask_unit(
+                table,
+                field,
+                f"has numbers with no unit among some in {own[0]}",
+                own[0],
+                defaults[field].removesuffix("utes"),
             )
-            cause = f"if they are seconds, use {' '.join(remedies)}" + "; format a date as one" * (
-                not seconds
-            )
-            table.header_fault(
-                f"{header!r} looks like a count of days or seconds, not minutes; {cause}", field
+        elif field in HOURS_AT_MOST and 0 < max(values) <= HOURS_AT_MOST[field]:
+            ask_unit(table, field, "may be in hours or in minutes", "h", "min")
+        elif max(values) > MINUTES_AT_MOST.get(field, float("inf")):
+            ask_unit(
+                table, field, "may be in seconds or in minutes; a date must be formatted as one", "s", "min"
             )
         elif field in ("x", "y") and planar - {"km"}:
-            table.header_fault(f"{header!r} has no unit, and other places are in {min(planar)}; state it")
-            doubt_unit(table, field, "has no unit", min(planar), "km")
+            ask_unit(table, field, f"has no unit, and other places are in {min(planar)}", min(planar), "km")
         elif DIMENSIONS[field] in ("length", "speed") and others & {"mi", "mph", "mi/h"}:
-            reason = f"is read in {defaults[field]}, though others are in miles"
-            doubt_unit(table, field, reason, "mph" if field == "speed" else "mi", defaults[field])
+            ask_unit(
+                table,
+                field,
+                "has no unit, and other columns are in miles",
+                "mph" if field == "speed" else "mi",
+                defaults[field],
+            )
     return {field: defaults[field] for _, field in bare}
 
 
-def doubt_unit(table: Table, field: str, reason: str, *units: str) -> None:
+def ask_unit(table: Table, field: str, reason: str, *units: str) -> None:
     """`units` has the likeliest first."""
     heading = table.columns[field]
-    if not (heading.is_answered and heading.measure) and heading.text in map(text_of, table.header.cells):
-        table.doubt(
-            field,
-            reason,
-            *((f"{_name(table, field)} ({unit})", f"in {UNIT_NAMES.get(unit, unit)}") for unit in units),
+    if not (heading.has_answered_unit or heading.measure or heading.position >= table.width):
+        meanings = (
+            (f"{heading.variant or field} ({unit})", f"in {UNIT_NAMES.get(unit, unit)}") for unit in units
         )
+        table.ask_column(field, reason, *meanings)
 
 
-def _in_seconds(bare: list[tuple[Table, str]]) -> list[tuple[Table, str]]:
-    """Times such as 28800 are seconds since midnight, and the lengths of time beside them are seconds too."""
-    moments = [value for table, field in bare if field in TIMED for value in _numbers(table, field) if value]
-    if not moments or not all(3600 <= value <= 2 * 86_400 and value % 60 == 0 for value in moments):
-        return []
-    return [(table, field) for table, field in bare if DIMENSIONS[field] == "time"]
+def ask_about_blanks(table: Table) -> None:
+    """Where other rows have a value, a blank may be an oversight, and the default would favour that row."""
+    for field in _BLANKS.keys() & table.columns.keys() - {"arrival"} if table.kind == "subtasks" else _BLANKS:
+        stand_ins, meanings, example = _BLANKS[field]
+        rows = zip(*map(table.texts, (field, *stand_ins)), strict=True)
+        blank = [at for at, texts in enumerate(rows) if all(text.lower() in NOTHING for text in texts)]
+        if blank and any(text.lower() not in NOTHING for text in table.texts(field)):
+            heading = table.columns[field]
+            reason = f"{heading.text!r} is blank in {table.rows(blank)}, and filled in others"
+            table.ask_for_all(
+                heading.variant or field,
+                reason,
+                *meanings,
+                example=(example, "what a blank stands for"),
+                is_clear=False,
+            )
 
 
-def _numbers(table: Table, field: str) -> list[float]:
-    quantities = (parse_quantity(text).values.values() for text in set(map(text_of, table.cells(field))))
-    return [min(own) for own in quantities if own]
-
-
-def _name(table: Table, field: str) -> str:
-    return table.columns[field].variant or field
-
-
-def warn_of_blanks(table: Table) -> None:
-    for field in filter(table.columns.__contains__, _BLANK_MEANS):
-        others = table.cells(_STANDS_IN.get(field, field))
-        blank = [
-            position
-            for position, cells in enumerate(zip(table.cells(field), others, strict=True))
-            if all(text_of(cell).lower() in NOTHING for cell in cells)
-        ]
-        # Another row of its task may give a subtask's arrival.
-        if 0 < len(blank) < len(table.lines) and not (field == "arrival" and "task" in table.columns):
-            header = table.columns[field].text
-            warn(f"{table.name}: {header!r} is empty in {table.rows(blank)}, where {_BLANK_MEANS[field]}")
+def _numbers(table: Table, field: str, bare: bool) -> list[float]:
+    """With `bare`, only those whose own cells state no unit."""
+    texts = {text_of(cell) for cell in table.cells(field) if not (bare and words_of(cell))}
+    return [min(own) for text in texts if (own := parse_quantity(text).values.values())]

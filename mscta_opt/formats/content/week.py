@@ -13,7 +13,7 @@ from mscta_opt.formats.notation.words import AWAY, NO, NOTHING, YES, weekday_of
 from mscta_opt.formats.syntax.grid import Origin, text_of
 from mscta_opt.formats.tables import values
 from mscta_opt.formats.tables.columns import TIMED
-from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
+from mscta_opt.formats.tables.findings import Choice, Findings, Question
 from mscta_opt.formats.tables.headers import Heading
 from mscta_opt.formats.tables.table import Table
 
@@ -23,6 +23,17 @@ DAY_COLUMNS = "(a column for each day)"
 _OF_SHIFTS = ("shifts", "arrival", "leaves")
 
 
+def adopt_day_columns(workers: Table) -> None:
+    """A header that is a weekday or a date stands over that day's shifts, unless the rows have dates."""
+    taken = {heading.position for heading in workers.taken}
+    for position in (
+        () if "date" in workers.columns or _has_dates(workers) else range(len(workers.header.cells))
+    ):
+        if position not in taken and _days_named(title := workers.title_at(position), [date.today()]):
+            workers.respell(position, "shifts")
+            workers.other_columns.append(Heading(position, title, "shifts", variant=DAY_COLUMNS))
+
+
 def spread_over_days(
     workers: Table, subtasks: Table, periods: Sequence[Table], first_day: date | None
 ) -> None:
@@ -30,32 +41,44 @@ def spread_over_days(
 
     Jobs with no dates are on `first_day`, the day on which the user has said that the plan starts.
     """
+    by_weekday = [field for field in ("work_days", "days_off") if field in workers.columns]
     if "date" in workers.columns or _has_dates(workers):
+        for field in by_weekday:
+            workers.set_aside(workers.columns[field], "has no effect, since the shifts have dates")
         return
     days, unclear = _days_of(subtasks)
-    named = _day_columns(workers, days or [first_day or date.today()])
-    is_by_weekday = bool(workers.columns.keys() & {"work_days", "days_off"})
-    is_binding = "date" in subtasks.columns and subtasks.columns["date"].variant
-    for doubt in unclear if named or is_by_weekday or is_binding else ():
-        workers.findings.doubt(doubt)
-    if (named or is_by_weekday) and not days:
+    known = days or [first_day or date.today()]
+    near = sorted(
+        {*known, *(day - _A_DAY for day in known)}
+    )  # the eve of each day counts, for its night shifts
+    named = {own.position: _days_named(own.text, near) for own in workers.taken if own.variant == DAY_COLUMNS}
+    is_by_day = bool(named or by_weekday)
+    for question in unclear if is_by_day or "date" in subtasks.columns else ():
+        workers.findings.add(question)
+    if is_by_day and not days:
         if not (first_day and _stands_alone(first_day, workers, named)):
-            ask_for_the_date(workers, "have a rota by day, and the jobs have no dates")
-            workers.other_columns += (Heading(at, workers.title_at(at), "not read", rank=0) for at in named)
-            return
+            return (
+                None
+                if unclear
+                else ask_for_the_date(workers, "has a rota by day, and the jobs have no dates")
+            )
         days = [first_day]
-    if not 0 < len(days) <= MOST_DAYS:
+    if not is_by_day and not (days and _has_clock_times(workers) and _needs_dates(subtasks, days, periods)):
+        return
+    if len(days) > MOST_DAYS:
+        workers.header_fault(
+            f"has no dates, and the jobs span more than {MOST_DAYS} days; plan fewer at once"
+        )
         return
     columns = {day: at for at, found in named.items() for day in found}
-    if columns.keys() & days and workers.findings.tries((workers.kind, DAY_COLUMNS)):
-        _unfold(workers, days, columns, list(named))
-        if lacking := sorted(set(days) - columns.keys()):
-            warn(f"{workers.name} has no column for {lacking[0]:%A %d %B %Y}, so nobody works then")
-        if (dated := subtasks.columns.get("date")) and not dated.is_answered:
-            subtasks.columns["date"] = dated._replace(variant="day")
-    elif _has_clock_times(workers) and (is_by_weekday or _needs_dates(subtasks, days, periods)):
-        _unfold(workers, days, {}, [])
+    if named and (lacking := sorted(set(days) - columns.keys())):
+        reason = f"has no column for {lacking[0]:%A %d %B %Y}, so nobody would work then"
+        workers.confirm("", f"nobody works on {lacking[0]}", reason)
+    _unfold(workers, days, columns, list(named))
+    if not named:
         warn(f"{workers.name} has no dates, so its hours hold on each day that has jobs", Note)
+    elif (dated := subtasks.columns.get("date")) and not dated.is_answered:
+        subtasks.columns["date"] = dated._replace(variant="day")
 
 
 def _stands_alone(day: date, workers: Table, named: Mapping[int, list[date]]) -> bool:
@@ -70,24 +93,18 @@ def _stands_alone(day: date, workers: Table, named: Mapping[int, list[date]]) ->
 
 def ask_for_the_date(table: Table, reason: str) -> None:
     example = Choice("the date of the plan", "all_subtasks", {"day": date.today().isoformat()})
-    table.findings.doubt(Doubt(table.kind, "", reason, [example], is_typed=True))
-
-
-def _day_columns(workers: Table, days: Sequence[date]) -> dict[int, list[date]]:
-    """By position, the days that each is about. The eve of each day counts, for its night shifts."""
-    near = sorted({*days, *(day - _A_DAY for day in days)})
-    named = {at: found for at in workers.unused() if (found := _days_named(workers.title_at(at), near))}
-    for position in named:
-        workers.respell(position, "shifts")
-    is_timed = bool(workers.columns.keys() & _OF_SHIFTS)
-    return {at: own for at, own in named.items() if _holds_shifts(workers.texts_at(at), is_timed)}
+    reason += "; on which date is the plan? A date in --now says so too"
+    table.findings.add(
+        Question(
+            table.kind, "", table.name, reason, [example._replace(label="today")], example, is_clear=False
+        )
+    )
 
 
 def _unfold(table: Table, days: list[date], columns: Mapping[date, int], folded: Sequence[int]) -> None:
     """A day's cell holds its shifts, or says whether the row's usual hours hold."""
     usual, eves = table.columns.get("shifts"), columns.keys() & {day - _A_DAY for day in days} - {*days}
     weekdays = [list(_days_in(table, field, [*days, *eves])) for field in ("work_days", "days_off")]
-    table.other_columns += (Heading(at, table.title_at(at), "shifts", rank=0) for at in folded)
     table.derive("date", DAY_COLUMNS, [""] * len(table.lines))
     table.derive("shifts", usual.text if usual and not folded else DAY_COLUMNS, table.cells("shifts"))
     if usual:
@@ -104,7 +121,9 @@ def _unfold(table: Table, days: list[date], columns: Mapping[date, int], folded:
                 continue
             cells = list(line.cells)
             cells[table.columns["date"].position] = day.isoformat()
-            if text.lower() not in YES:
+            if text.lower() in YES and not table.columns.keys() & {"arrival", "leaves"} and cells[at] == "":
+                cells[at] = "00:00-24:00"
+            elif text.lower() not in YES:
                 is_off = text.lower() in NOTHING or (text.lower() in NO and not has_codes)
                 cells[at] = "off" if is_off else text
                 for field in table.columns.keys() & {"arrival", "leaves"}:
@@ -160,14 +179,8 @@ def _days_named(title: str, days: Sequence[date]) -> list[date]:
     return [min(readings, key=lambda own: min(abs(own - day) for day in days))] if readings else []
 
 
-def _holds_shifts(texts: list[str], may_be_marks: bool) -> bool:
-    words = NOTHING | AWAY | (YES | NO if may_be_marks else set())
-    filled = [text for text in texts if text.lower() not in words]
-    return all(map(_is_a_code, filled)) or any(ends_of(item) for text in filled for item in items_of(text))
-
-
-def _days_of(subtasks: Table) -> tuple[list[date], list[Doubt]]:
-    """Each day from a job's first date to its last, and what is in doubt about those dates."""
+def _days_of(subtasks: Table) -> tuple[list[date], list[Question]]:
+    """Each day from a job's first date to its last, and what is unclear about those dates."""
     fields = [field for field in ("date", *TIMED) if field == "date" or _has_dates(subtasks, field)]
     quiet = copy(subtasks)  # a column that turns out not to be needed has no faults
     quiet.findings = Findings()
@@ -178,7 +191,7 @@ def _days_of(subtasks: Table) -> tuple[list[date], list[Doubt]]:
                 days.update(
                     min(own) + n * _A_DAY for n in range(min((max(own) - min(own)).days, MOST_DAYS) + 1)
                 )
-    return sorted(days), quiet.findings.doubts
+    return sorted(days), quiet.findings.open
 
 
 def _has_dates(table: Table, *fields: str) -> bool:
@@ -196,4 +209,4 @@ def _needs_dates(subtasks: Table, days: Sequence[date], periods: Sequence[Table]
     heading = subtasks.columns.get("date")
     is_timed = any(any(subtasks.cells(field)) for field in (*TIMED, "windows", "appointment"))
     has_dated_periods = any(_has_dates(table, "start", "end", "date") for table in periods)
-    return bool(heading and heading.variant) or has_dated_periods or (len(days) > 1 and is_timed)
+    return bool(heading and heading.is_answered) or has_dated_periods or (len(days) > 1 and is_timed)

@@ -11,8 +11,7 @@ from mscta_opt.formats.content.skills import is_plain, spelling_of
 from mscta_opt.formats.notation.calendar import Calendar
 from mscta_opt.formats.notation.words import FAILED_FORMULA, NOTHING
 from mscta_opt.formats.syntax.cells import Cell, Sheet
-from mscta_opt.formats.tables.columns import LIMITS, TABLES_FORMAT
-from mscta_opt.formats.tables.headers import NOTE
+from mscta_opt.formats.tables.columns import LIMITS, NOTE, TABLES_FORMAT
 from mscta_opt.problem.entities import Subtask, Worker
 from mscta_opt.problem.fields import kinds_of
 from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of

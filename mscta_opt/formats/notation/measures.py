@@ -31,8 +31,8 @@ _LENGTHS = {
     "km kms kilometre kilometres kilometer kilometers": 1,
     "m metre metres meter meters": 0.001,
     "mi mile miles meilen": KM_PER_MILE,
-    "ft foot feet": 0.0003048,
-    "yd yds yard yards": 0.0009144,
+    "ft feet": 0.0003048,
+    "yd yds yards": 0.0009144,
 }
 _TIMES = {
     "min mins minute minutes minuten": 1,

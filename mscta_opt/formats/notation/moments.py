@@ -15,6 +15,9 @@ MONTHS = {name[:size]: number for number, name in enumerate(_MONTHS.split(), 1) 
 # Only abbreviations that mean one thing the world over.
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
 ZONES |= {"est": -5, "edt": -4, "mdt": -6, "pdt": -7, "aest": 10, "aedt": 11}
+REGIONS = dict.fromkeys(("cet", "cest"), "Europe/Berlin") | dict.fromkeys(("wet", "west"), "Europe/Lisbon")
+REGIONS |= dict.fromkeys(("eet", "eest"), "Europe/Athens") | dict.fromkeys(("est", "edt"), "America/New_York")
+REGIONS |= {"mdt": "America/Denver", "pdt": "America/Los_Angeles", "aedt": "Australia/Sydney"}
 
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _DAY, _YEAR, _MONTH = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<y>\d{4}|\d\d)", r"(?P<m>[a-z]{3,9})\.?"
@@ -106,6 +109,11 @@ def _time_of_day(text: str, pattern: re.Pattern[str]) -> tuple[float, tzinfo | N
         hours = hours % 12 + (12 if parts["half"][0] in "pP" else 0)
     minutes = 60 * hours + int(parts["m"] or 0) + float((parts["s"] or "0").replace(",", ".")) / 60
     return minutes, None if parts["zone"].lower() in ("", "h", "uhr") else parse_zone(parts["zone"])
+
+
+def parse_region(text: str) -> tzinfo:
+    """The zone of a whole table. Whoever names it 'CET' there means its summer time too."""
+    return ZoneInfo(REGIONS[text.lower()]) if text.lower() in REGIONS else parse_zone(text)
 
 
 def parse_zone(text: str) -> tzinfo:

@@ -2,15 +2,13 @@
 
 import csv
 import io
-import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from mscta_opt.errors import InputError, Note, quote, warn
+from mscta_opt.errors import InputError
 from mscta_opt.formats.syntax.cells import unguarded
-from mscta_opt.formats.syntax.files import decoded
 from mscta_opt.formats.syntax.grid import Grid, Line
 from mscta_opt.limits import CELLS_PER_ROW, require_within
 
@@ -23,7 +21,7 @@ def parse_delimited(name: str, data: bytes, encoding: str | None, fit: Callable[
     """The delimiter is the one under which some early line best `fit`s a header, or most lines are split."""
     cells = max(data.count(delimiter.encode()) for delimiter in DELIMITERS)
     require_within("rows", max(data.count(b"\n"), data.count(b"\r"), cells / CELLS_PER_ROW))
-    text = _text(name, data, encoding).lstrip("\ufeff").rstrip("\x1a")
+    text = text_in(data, encoding).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError("is not text; save it as CSV or .xlsx")
 
@@ -38,33 +36,15 @@ def parse_delimited(name: str, data: bytes, encoding: str | None, fit: Callable[
     return Grid(name, list(_lines(text, delimiter))[bool(declared) :], delimiter)
 
 
-def _text(name: str, data: bytes, encoding: str | None) -> str:
-    """A legacy code page is all but never valid UTF-8, so Unicode goes first."""
-    try:
-        return decoded(data)
-    except InputError:
-        if not encoding and (json.detect_encoding(data) != "utf-8" or _is_mostly_utf8(data)):
-            raise
-    try:
-        text = data.decode(encoding or "cp1252")
-    except LookupError:
-        raise InputError(f"there is no encoding {quote(encoding)}; try one such as cp1250") from None
-    except ValueError:
-        raise InputError(
-            f"is neither Unicode nor {encoding or 'cp1252'}; name its code page with --encoding"
-        ) from None
-    if not encoding and (word := re.search(r"\w{0,12}[^\0-\x7f]\w{0,12}", text)):
-        note = (
-            f"{name} is read as Windows-1252, which gives {quote(word[0])}; if that is wrong, use --encoding"
-        )
-        warn(note, Note)
-    return text
+def text_in(data: bytes, encoding: str | None = None) -> str:
+    """Unrestricted, the detector would take a euro sign for Cyrillic."""
+    from charset_normalizer import from_bytes
 
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    """With a stray byte, then, and not in a code page."""
-    text = data.decode(errors="replace")
-    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
+    if not (
+        found := from_bytes(data, cp_isolation=["utf_8", "utf_16", encoding or "cp1252"], threshold=1).best()
+    ):
+        raise InputError(f"is neither Unicode nor {encoding or 'cp1252'}; name its code page with --encoding")
+    return str(found)
 
 
 def _lines(text: str, delimiter: str) -> Iterator[Line]:

@@ -40,6 +40,7 @@ class Line(NamedTuple):
     column: str = ""  # for a line that stands for one cell of a matrix
     shares: Mapping[int, int] | None = None  # by position, among how many rows a merged cell is shared
     origins: Mapping[int, Origin] | None = None  # by position, of the cells that were moved here
+    mark: str = ""  # 'hidden' or 'struck out', in a workbook
 
     def at(self, position: int) -> Cell:
         return self.cells[position] if position < len(self.cells) else ""
@@ -51,4 +52,3 @@ class Grid(NamedTuple):
     delimiter: str = ""
     title: str = ""  # of a workbook's sheet
     is_hidden: bool = False
-    remarks: tuple[str, ...] = ()  # warnings, for when the grid is used

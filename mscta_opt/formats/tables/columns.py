@@ -1,177 +1,181 @@
-"""The columns that a table may have: what each holds, and the names that people give it.
+"""Every column that a table may have. The reader, the answers on offer and the manual all come from here.
 
-A field of Worker or Subtask that is not listed here is a column all the same, under its own name.
+An alias belongs here only if it can mean nothing else. Any other header is a question for the user.
 """
 
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.fields import kinds_of
+TABLES_FORMATS = LITERAL_FORMAT, _, TABLES_FORMAT = "mscta-tables/1", "mscta-tables/2", "mscta-tables/3"
 
-TABLES_FORMAT, LITERAL_FORMAT = "mscta-tables/2", "mscta-tables/1"
-
-
-# The age of a name. An older one goes first, so that a table keeps its meaning when we learn more names.
-FIRST, SECOND, ON_TRIAL = 1, 2, 3  # versions 1 and 2 of the format, and the names that came later
+# What a column can be besides a field: text for the crew, text for the dispatcher, nothing, or one skill.
+NOTE, ADDRESS, PRIVATE, IGNORE, SKILL = "note", "address", "private", "ignore", "skill"
+TEXTS = (NOTE, ADDRESS, PRIVATE)
 
 
 class Column(NamedTuple):
-    dimension: str = ""  # of a number; see `measures`
-    names: str = ""  # they rank first; with the field's own name, version 1 of the format knew these
-    newer: str = ""  # they rank next, and came with version 2
-    since: int = FIRST  # the field's age
+    kind: str  # of its cells
+    holds: str
+    aliases: str = ""  # with commas between
+    reads_as: str = ""  # the field that it is a variant of; that field's reader asks for the difference
+    by_answer: bool = False  # its name is an everyday word, so no header is taken for it
+
+    @property
+    def dimension(self) -> str:
+        if self.kind in ("moment", "span", "ranges"):
+            return "time"
+        return self.kind if self.kind in ("money", "length", "speed", "angle") else ""
 
 
-SETTINGS = {  # they hold for the whole instance
-    "now": Column("time", newer="plan_start"),
-    "cost_per_distance": Column("money", "cost_per_km", "travel_cost"),
-    "worst_late_cost": Column("money", since=ON_TRIAL),
-    "budget_rule": Column(),
-    "timezone": Column(since=ON_TRIAL),
-    "instance_name": Column(),
-    "mscta_format": Column(),
+def _by_answer(kind: str, holds: str, reads_as: str = "") -> Column:
+    return Column(kind, holds, "", reads_as, by_answer=True)
+
+
+SETTINGS = {
+    "cost_per_distance": Column("money", "what a km of travel costs", "cost per km, cost per mile"),
+    "budget_rule": Column("text", "what a budget limits: pair, team or none"),
+    "now": Column("moment", "when the plan starts"),
+    "worst_late_cost": Column("money", "what each minute of the greatest lateness costs"),
+    "timezone": Column("text", "the zone of the tables' times"),
+    "instance_name": Column("text", "a name for the outputs"),
+    "mscta_format": Column("text", "the version of tables that mscta wrote"),
 }
-_SHARED = {
-    "lat": Column("angle", "latitude"),
-    "lon": Column("angle", "lng long longitude"),
-    "x": Column("length", "x_coordinate x_coord"),
-    "y": Column("length", "y_coordinate y_coord"),
-    "date": Column(),
-    "locked": Column("", "locked_to lock pinned pinned_to"),
-    "forbidden": Column("", "forbid barred"),
-    "penalties": Column(since=ON_TRIAL),
-    "quantity": Column("", "qty count how_many", since=SECOND),
-    "level": Column("", "skill_level", since=ON_TRIAL),
-    **SETTINGS,
+_PLACES = {
+    "lat": Column("angle", "the latitude", "latitude"),
+    "lon": Column("angle", "the longitude", "longitude, lng, long"),
+    "x": Column("length", "the first coordinate on a plane"),
+    "y": Column("length", "the second coordinate on a plane"),
+    "place": _by_answer("text", "a latitude and a longitude in one cell"),
 }
 WORKERS = {
-    "id": Column(
-        "",
-        "worker_id worker employee_id staff_id employee name worker_name",
-        "technician engineer staff person full_name number no",
-    ),
-    "skills": Column("", "skill skill_set qualifications abilities", "qualification trade trades"),
-    "max_distance": Column("length", "maximum_distance max_dist max_travel reach range radius"),
-    "speed": Column("speed", "velocity travel_speed", "driving_speed"),
-    "arrival": Column(
-        "time", "arrival_time arrives available_from available shift_start start start_time", "starts from"
-    ),
-    "leaves": Column(
-        "time",
-        "leave leave_time departure available_until available_to shift_end end end_time",
-        "ends finish finish_time until",
-    ),
-    "shift": Column("time", "working_hours work_hours availability", since=SECOND),
-    "shifts": Column("time", since=ON_TRIAL),
-    "breaks": Column("time", "break lunch lunch_break break_window lunch_window", since=ON_TRIAL),
-    "break_duration": Column("time", "break_length lunch_duration lunch_length", since=ON_TRIAL),
-    "max_work": Column("time", "max_working_time max_work_time", since=ON_TRIAL),
-    "call_out": Column("money", "shift_cost cost_per_shift", since=ON_TRIAL),
-    "fee": Column("money", "call_out_fee callout_fee fee_per_job", since=SECOND),
-    "wage": Column("money", "wages", since=SECOND),
-    "returns": Column("", "returns_home return_home return", since=SECOND),
-    "present": Column("", "active on_duty working include", since=SECOND),
-    "absent": Column("", "sick off away on_leave unavailable inactive", since=SECOND),
-    **_SHARED,
+    "id": Column("text", "the person's name or number", "worker id, worker, name"),
+    **_PLACES,
+    "site": Column("text", "where they start, as a matrix names it", "base, depot"),
+    "end_site": _by_answer("text", "where they end, as a matrix names it"),
+    "skills": Column("text", "what they can do", "skill"),
+    "level": Column("text", "how good they are at their skills"),
+    "speed": Column("speed", "how fast they travel"),
+    "max_distance": Column("length", "their longest single trip"),
+    "arrival": Column("moment", "when they start work", "shift start, start, start time, available from"),
+    "leaves": Column("moment", "when they stop work", "shift end, end, end time, finish, available until"),
+    "shift": Column("ranges", "when they work", "working hours", reads_as="shifts"),
+    "shifts": Column("ranges", "their shifts, beside an arrival and an end that hold where it is blank"),
+    "second_start": _by_answer("moment", "when a split shift starts again"),
+    "second_end": _by_answer("moment", "when a split shift ends at last"),
+    "date": Column("date", "the day of this row's shift"),
+    "work_days": _by_answer("text", "the weekdays or dates on which they work"),
+    "days_off": _by_answer("text", "the weekdays or dates on which they do not work"),
+    "breaks": Column("ranges", "the range in which a break lies", "break, lunch"),
+    "break_duration": Column("span", "how long their break is"),
+    "max_work": Column("span", "the most that their jobs may take in the whole plan"),
+    "wage": Column("money", "what an hour of their work costs"),
+    "fee": Column("money", "what each of their jobs costs"),
+    "call_out": Column("money", "what each shift with work costs"),
+    "returns": Column("flag", "yes if their trip home counts"),
+    "present": Column("flag", "only the rows with yes, or with a word for being at work, count", "active"),
+    "absent": Column("flag", "yes leaves the row out", "sick"),
+    "locked": Column("ids", "jobs that they must do", "locked to"),
+    "forbidden": Column("ids", "jobs that they may not do"),
+    "penalties": Column("text", "jobs on which they cost more, with the amounts"),
+    "match": _by_answer("text", "words, such as an area or a language, that a job may ask for"),
 }
 SUBTASKS = {
-    "id": Column("", "subtask_id subtask job_id job name subtask_name", "work_order ticket number no"),
-    "task": Column("", "task_id task_name project"),
+    "id": Column("text", "the job's name or number", "subtask id, subtask, job id, job, name"),
+    "task": Column("text", "the task that it is a part of", "task id"),
+    "stage": Column("text", "its place in the order of its task"),
+    "part": _by_answer("text", "which part of its task it is, in no order", reads_as="stage"),
+    **_PLACES,
+    "site": Column("text", "where it is, as a matrix names it", "zone"),
     "skills": Column(
-        "",
-        "skill skill_set required_skills skills_required skills_needed needed_skills needs",
-        "qualification qualifications trade trades",
+        "text", "the skills that it needs", "skill, required skills, skills required, skills needed"
     ),
-    "budget": Column("money", "reward price revenue payment pay fee value"),
-    "arrival": Column("time", "arrival_time task_arrival arrives release release_time available_from"),
-    "wait": Column("time", "waiting_time wait_time waiting max_wait"),
-    "deadline": Column("time", "due due_by due_date due_time", "latest latest_start window_end"),
-    "duration": Column("time", "service_time work_time", "time_needed time_required time_on_site"),
+    "level": Column("text", "the level at which it needs them"),
+    "heads": Column("number", "how many people it needs", "people, crew size, team size"),
+    "pair": _by_answer("flag", "yes if it needs two people"),
+    "posts": Column("flag", "yes if nobody may count for two skills"),
+    "budget": Column("money", "what it pays", "price, reward, revenue"),
+    "task_budget": _by_answer("money", "what its whole task pays", reads_as="budget"),
+    "priority": Column(
+        "number", "how much it matters, as a grade or as a number of which more is more", "urgency"
+    ),
+    "rank": _by_answer("number", "its rank, where 1 matters most", reads_as="priority"),
+    "duration": Column("span", "how long it takes", "service time"),
+    "duration_unit": _by_answer("text", "the unit of its duration"),
+    "arrival": Column("moment", "when its task becomes known"),
+    "opens": Column("moment", "the earliest start", "earliest start, not before, window start"),
+    "deadline": Column("moment", "the latest start", "latest start, window end, closes"),
+    "wait": Column("span", "how long after the arrival the latest start is"),
+    "last_day": _by_answer("moment", "the last date on which it may start", reads_as="deadline"),
+    "window": Column("ranges", "the ranges in which it may start", "time window", reads_as="windows"),
+    "windows": Column("ranges", "such ranges, beside an earliest and a latest start that also hold"),
+    "ends_by": Column("moment", "the latest end", "finish by, latest end"),
+    "start": Column("moment", "when its appointment starts", "start time"),
+    "end": Column("moment", "when its appointment ends", "end time, finish"),
+    "appointment": _by_answer("ranges", "the range that all of its work lies in"),
+    "date": Column("date", "the date of its times, or else the first day on which it may be done"),
+    "day": _by_answer("date", "the date on which it must start", reads_as="date"),
+    "late_after": Column("moment", "the time after which a start is late, but allowed"),
+    "late_cost": Column("money", "what a minute of lateness costs"),
     "depends_on": Column(
-        "", "depends dependencies prerequisites prerequisite predecessors predecessor after"
+        "ids", "what must be done before it", "prerequisite, prerequisites, predecessor, predecessors"
     ),
-    "required": Column("", "mandatory must_do"),
-    "heads": Column(
-        "",
-        "head_count crew_size team_size people persons workers_needed no_of_workers number_of_workers",
-        since=SECOND,
-    ),
-    "opens": Column("time", "earliest earliest_start not_before window_start", since=SECOND),
-    "window": Column("time", "time_window", since=SECOND),
-    "windows": Column("time", "time_windows", since=ON_TRIAL),
-    "ends_by": Column(
-        "time", "end_by finish_by finished_by complete_by latest_end latest_finish", since=ON_TRIAL
-    ),
-    "late_after": Column("time", since=ON_TRIAL),
-    "late_cost": Column("money", "lateness_cost", since=ON_TRIAL),
-    "whole": Column("", "whole_task all_or_nothing", since=ON_TRIAL),
-    "done": Column("", "completed complete finished status", since=ON_TRIAL),
-    "drying_time": Column("time", "drying dry_time curing_time cure_time lag_afterwards", since=ON_TRIAL),
-    "lag_after": Column(since=ON_TRIAL),
-    "min_lag": Column("time", "lag least_lag minimum_lag min_gap minimum_gap least_gap", since=ON_TRIAL),
-    "max_lag": Column("time", "greatest_lag maximum_lag max_gap maximum_gap", since=ON_TRIAL),
-    "lag_from": Column(since=ON_TRIAL),
-    "present": Column("", "active include", since=SECOND),
-    "absent": Column("", "cancelled canceled inactive", since=SECOND),
-    "priority": Column(since=SECOND),
-    "urgency": Column("", "urgent", since=ON_TRIAL),
-    "posts": Column(since=ON_TRIAL),
-    "closes": Column("time", since=ON_TRIAL),
-    "start": Column("time", "start_time starts", since=ON_TRIAL),
-    "end": Column("time", "end_time ends finish finish_time", since=ON_TRIAL),
-    "stage": Column("", "stage_no stage_number step phase", since=ON_TRIAL),
-    **_SHARED,
+    "drying_time": Column("span", "the least wait from its end to all that depends on it"),
+    "min_lag": Column("span", "the least wait after its prerequisites"),
+    "max_lag": Column("span", "the longest wait after its prerequisites"),
+    "lag_from": Column("text", "whether those waits count from the end or from the start"),
+    "lag_after": Column("ids", "the jobs that those waits follow, in place of its prerequisites"),
+    "whole": Column("flag", "yes if its task is done whole or not at all"),
+    "required": Column("flag", "yes if it must be done, even at a loss", "mandatory"),
+    "done": Column("flag", "whether it is done, open or cancelled", "status, completed"),
+    "present": Column("flag", "only the rows with yes count"),
+    "absent": Column("flag", "yes leaves the row out", "cancelled"),
+    "locked": Column("ids", "who must go", "locked to"),
+    "forbidden": Column("ids", "who may not go"),
+    "regular": _by_answer("ids", "who had better go"),
+    "penalties": Column("text", "who costs more on it, with the amounts"),
+    "match": _by_answer("text", "words, such as an area or a language, of which a person must have one"),
 }
-for listed, entity in ((WORKERS, Worker), (SUBTASKS, Subtask)):
-    listed |= {field: Column(since=SECOND) for field in kinds_of(entity) if field not in listed}
-# These are read only where the user says that a column means them. No header is taken for one by itself.
-ASKED = {
-    "workers": {
-        **dict.fromkeys(("site", "end_site", "match", "place", "work_days", "days_off"), Column()),
-        **dict.fromkeys(("second_start", "second_end"), Column()),
-    },
-    "subtasks": {
-        **dict.fromkeys(("site", "match", "place", "part", "day", "rank", "regular", "pair"), Column()),
-        **dict.fromkeys(("appointment", "last_day"), Column("time")),
-        "task_budget": Column("money"),
-        "duration_unit": Column(),
-    },
-    "absences": {"open_end": Column("time")},
-}
+CREW_TEXT = {"customer": NOTE, "description": NOTE, "address": ADDRESS}  # the headers that need no answer
 PERIODS = {  # in which a worker is away, or a subtask cannot be worked on
-    "id": Column("", f"{WORKERS['id'].names} {SUBTASKS['id'].names} task task_id", WORKERS["id"].newer),
-    "start": Column("time", "start_time start_date from from_date first_day"),
-    "end": Column("time", "end_time end_date to to_date until last_day"),
-    "period": Column("time", "time times hours"),
-    "date": Column(),
-    "days": Column("", "number_of_days"),
-    "present": Column("", "status approved"),
-    **{axis: _SHARED[axis] for axis in ("lat", "lon", "x", "y")},
+    "id": Column("text", "who is away, or which job or task is closed", "worker, subtask, job, task, name"),
+    "start": Column("moment", "when it begins", "from, first day, start date"),
+    "end": Column("moment", "when it ends; a date includes that day", "to, until, last day, end date"),
+    "open_end": _by_answer(
+        "moment", "when it ends, where a blank means until further notice", reads_as="end"
+    ),
+    "days": Column("number", "how many days it lasts"),
+    "period": Column("ranges", "from when to when"),
+    "date": Column("date", "the date of its times, or else that whole day"),
+    "present": Column("flag", "a row that is declined or cancelled does not count", "status, approved"),
 }
 ROUTES = {
-    "worker": Column("", "worker_id from from_id origin origin_id source"),
-    "subtask": Column("", "subtask_id to to_id destination destination_id target", "job job_id"),
-    "distance": Column("length", "dist length", "driving_distance"),
-    "travel_time": Column("time", "duration time drive_time driving_time", since=SECOND),
+    "worker": Column("text", "where the trip starts", "worker id, from, origin, source"),
+    "subtask": Column("text", "where it ends", "subtask id, job, to, destination, target"),
+    "distance": Column("length", "how long the trip is", "km, miles, metres, meters"),
+    "travel_time": Column("span", "how long it takes", "duration, time, minutes, seconds"),
 }
 PLAN = {  # of a plan or a day that we wrote
-    "worker": Column("", "worker_id employee technician name"),
-    "team": Column("", "crew"),
-    "subtask": Column("", "subtask_id job job_id"),
-    "start": Column("time", "start_time"),
-    "end": Column("time", "end_time"),
-    "format": Column(),
+    "worker": Column("text", "who goes", "worker id, employee, technician, name"),
+    "team": Column("ids", "the whole crew", "crew"),
+    "subtask": Column("text", "the job", "subtask id, job, job id"),
+    "start": Column("moment", "when it starts", "start time"),
+    "end": Column("moment", "when it ends", "end time"),
+    "format": Column("text", "the version of the format"),
 }
-DIMENSIONS = {
-    field: column.dimension
-    for table in (WORKERS, SUBTASKS, *ASKED.values(), PERIODS, ROUTES, PLAN)
-    for field, column in table.items()
+_ALL = {
+    field: own
+    for table in (SETTINGS, WORKERS, SUBTASKS, PERIODS, ROUTES, PLAN)
+    for field, own in table.items()
 }
-
+DIMENSIONS = {field: column.dimension for field, column in _ALL.items()}
+SPANS = tuple(field for field, column in _ALL.items() if column.kind == "span")
+LISTS_OF_RANGES = tuple(
+    field for field, column in _ALL.items() if column.kind == "ranges" and not column.reads_as
+)
 LAST_TIMES = ("deadline", "ends_by", "late_after")
-# They hold moments, where `wait` and `duration` hold lengths of time.
 TIMED = ("arrival", "leaves", "now", "opens", "start", "end", *LAST_TIMES)
 LIMITS = (
+    *LAST_TIMES,
     "max_distance",
     "speed",
     "leaves",
@@ -180,12 +184,15 @@ LIMITS = (
     "travel_time",
     "max_work",
     "max_lag",
-    *LAST_TIMES,
 )
-FLAGGED = ("required", "returns", "present", "absent", "whole", "posts", "pair")
-LISTS_OF_RANGES = ("shifts", "breaks", "windows", "appointment", "period")
+# The workers' columns that a setting can give for everyone.
+FOR_ALL = ("speed", "max_distance", "wage", "fee", "call_out", "returns", "arrival", "leaves", "max_work")
 ENDS_OF = {"shifts": ("arrival", "leaves"), "windows": ("opens", "deadline")}
-# Fields that are read as another one, and differ from it in one point, which their reader asks about.
-VARIANTS = {"shift": "shifts", "window": "windows", "closes": "deadline", "day": "date", "part": "stage"}
-VARIANTS |= {"urgency": "priority", "rank": "priority", "task_budget": "budget"}
-VARIANTS |= {"last_day": "deadline", "open_end": "end"}
+
+
+def manual_table(columns: Mapping[str, Column]) -> Iterator[str]:
+    """The lines of a table in the manual. A test holds the page to them."""
+    yield from ("| Column | Other headers | Holds |", "|---|---|---|")
+    for name, column in columns.items():
+        aliases = ", ".join(f"`{alias}`" for alias in filter(None, column.aliases.split(", ")))
+        yield f"| `{name}`{'*' * column.by_answer} | {aliases} | {column.holds[0].upper()}{column.holds[1:]} |"

@@ -1,14 +1,17 @@
-"""What one attempt at reading an input finds: faults, which refuse it, and doubts, for a user to settle."""
+"""All that one reading of the tables finds unsettled. Nothing is planned while any of it is open."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mscta_opt.errors import InputError
+from mscta_opt.errors import InputError, plain, quote
+from mscta_opt.formats.tables.columns import IGNORE, TEXTS
 
 MOST_FAULTS = 50
-
-Part = tuple[str, str]  # a kind of table and a header, or 'sheets' and a title
+CONFIRMED = "confirmed"  # the section of a mapping file for what looks like a slip, and is none
+WHAT = "what does it hold?"
+_DROPPING = {*TEXTS, IGNORE, "-", "no", "any", "no limit", "leave out"}
 
 
 class Choice(NamedTuple):
@@ -18,68 +21,103 @@ class Choice(NamedTuple):
     section: str
     entries: Mapping[str, str]
 
+    @property
+    def name(self) -> str:
+        return list(self.entries.values())[-1]
 
-class Doubt(NamedTuple):
-    table: str
+
+class Question(NamedTuple):
+    """One with no answer on offer is a fault, which only a change to the file can settle."""
+
+    table: str  # its kind, or a sheet's title
     column: str  # empty where it is about a whole table
+    place: str  # as the user finds it: the file, the sheet, the row and the column
     reason: str
-    choices: Sequence[Choice]  # the likeliest first
-    cells: Sequence[str] = ()
-    is_typed: bool = False  # the answer is any value, and the only choice is an example
-    is_optional: bool = False  # a documented default holds, so it is asked, but not warned of
+    choices: Sequence[Choice] = ()  # the likeliest first
+    example: Choice | None = None  # of an answer that can be typed
+    is_clear: bool = True  # whether the first choice is likely enough for Enter to take it
+    is_optional: bool = False  # a documented default holds, so it is asked only beside other questions
+    is_only_text: bool = False  # nothing suggests that the column bears on the plan
+
+    @property
+    def offers(self) -> list[Choice]:
+        return [*self.choices, *filter(None, [self.example])]
+
+    @property
+    def is_about_headers(self) -> bool:
+        """Whether it is about which sheet or column is which, on which the reading of the cells depends."""
+        return self.reason == WHAT or self.offers[0].section in ("rows", "joins")
+
+    @property
+    def default(self) -> Choice | None:
+        """What Enter takes, which is never an answer that leaves something out of the plan."""
+        first = next(iter(self.choices), None)
+        is_safe = first and first.section != CONFIRMED and (self.is_optional or first.name not in _DROPPING)
+        return first if self.is_clear and is_safe else None
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """Cells that one answer would settle make one question."""
+        last = next(reversed(self.offers), None)
+        return (last.section, *last.entries) if last else (self.place, self.reason)
+
+    def __str__(self) -> str:
+        return plain(f"{self.place}: {self.reason}")
 
 
 @dataclass
 class Findings:
-    """Gathers them all, so that one run shows them all.
+    """Gathers them all, so that one run shows them all."""
 
-    A part that release 03216cd did not read must not get an input refused, so it is read *on trial*. If it is
-    to blame for a fault, the next attempt sets it aside, and it is then in doubt.
-    """
+    questions: dict[tuple[str, ...], Question] = field(default_factory=dict)
+    fault_count: int = 0
 
-    set_aside: Mapping[Part, str] = field(default_factory=dict)  # with the fault of each
-    is_cautious: bool = False  # it sets all of them aside
-    on_trial: set[Part] = field(default_factory=set)
-    blamed: dict[Part, list[str]] = field(default_factory=dict)  # with their faults
-    doubts: list[Doubt] = field(default_factory=list)
-    has_guesses: bool = False
-    names: list[str] = field(default_factory=list)  # of the tables, in the order of reporting
-    faults: dict[tuple[str, int, str], None] = field(default_factory=dict)
+    @property
+    def open(self) -> list[Question]:
+        return [question for question in self.questions.values() if not question.is_optional]
 
-    def tries(self, part: Part) -> bool:
-        """Whether to read it."""
-        if self.is_cautious or part in self.set_aside:
-            return False
-        self.on_trial.add(part)
-        return True
-
-    def fault(self, name: str, row: int, message: str, *parts: Part) -> None:
-        self.names += [name] * (name not in self.names)
-        self.faults[name, row, message] = None
-        for part in parts:
-            self.blamed.setdefault(part, []).append(_line(name, row, message))
-        if len(self.faults) > MOST_FAULTS:
+    def add(self, question: Question) -> None:
+        self.questions.setdefault(question.key, question)
+        self.fault_count += not question.offers
+        if self.fault_count > MOST_FAULTS:
             self.raise_any()
 
-    def doubt(self, doubt: Doubt) -> None:
-        """Cells that one answer would settle make one doubt."""
-        if all(_asked(doubt) != _asked(other) for other in self.doubts):
-            self.doubts.append(doubt)
-
     def raise_any(self) -> None:
-        first = list(self.faults)[:MOST_FAULTS]
-        lines = [_line(*fault) for fault in sorted(first, key=lambda f: (self.names.index(f[0]), f[1]))]
-        if len(lines) > 1:
-            more = len(self.faults) > MOST_FAULTS
-            lines.insert(0, f"{len(lines)} errors{', and reading stopped at the next' if more else ''}:")
-        if lines:
-            raise InputError("\n  ".join(lines))
+        if self.open:
+            raise refusal(self.open)
 
 
-def _line(name: str, row: int, message: str) -> str:
-    return f"{name}: row {row}{message}" if row else f"{name}{message}"
+class Unsettled(InputError):
+    """It says no more than the findings do."""
 
 
-def _asked(doubt: Doubt) -> object:
-    first = doubt.choices[0] if doubt.choices else None
-    return (first.section, list(first.entries)) if first else (doubt.table, doubt.column)
+def refusal(questions: Sequence[Question], advice: str = "") -> Unsettled:
+    lines = [f"{question}{_remedy(question)}" for question in questions]
+    if any(question.offers for question in questions):
+        count = "one question is" if len(lines) == 1 else f"{len(lines)} questions are"
+        lines = [f"nothing is planned while {count} open:", *lines, *filter(None, [advice])]
+    elif lines[1:]:
+        more = ", and reading stopped at the next" * (len(lines) > MOST_FAULTS)
+        lines = [f"{min(len(lines), MOST_FAULTS)} errors{more}:", *lines[:MOST_FAULTS]]
+    error = Unsettled("\n  ".join(lines))
+    error.unread = tuple({"table": q.table, "column": q.column, "reason": str(q)} for q in questions)
+    return error
+
+
+def option(title: str, meaning: str) -> str:
+    """As it can be pasted into a shell."""
+
+    text = f"{title}={meaning}"
+    is_plain = not any(sign in text for sign in '"`\\!$')
+    return f'--column "{text}"' if is_plain else f"--column {shlex.quote(text)}"
+
+
+def _remedy(question: Question) -> str:
+    """The answers that options can give."""
+    choices = question.choices
+    if choices and choices[0].section == "options" and choices[0].entries.keys() & {"decimal", "date_order"}:
+        names = (f"--{key.replace('_', '-')} {quote(c.name)}" for c in choices for key in c.entries)
+        return f"; give {' or '.join(names)}"
+    if (likeliest := question.default) and likeliest.section == question.table:
+        return plain(f"; most likely {' '.join(option(*entry) for entry in likeliest.entries.items())}")
+    return ""

@@ -1,7 +1,10 @@
 """What the user has said about the tables, by options or in a mapping file."""
 
+import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -24,6 +27,7 @@ class Hints:
     levels: Annotated[
         Literal["both", "workers", "none"] | None, Meta(description="'both', 'workers' or 'none'")
     ] = None
+    mornings: Annotated[Literal["first", "next"] | None, Meta(description="'first' or 'next'")] = None
     penalty: Annotated[fields.Amount | None, Meta(description="a number, 0 or more")] = None
     answers: Answers = field(default_factory=dict)
 
@@ -32,3 +36,19 @@ class Hints:
 
     def section(self, name: str) -> Mapping[str, str]:
         return self.answers.get(name, {})
+
+    def answer(self, section: str, key: str) -> str | None:
+        return self._keyed.get((section, key_of(key)))
+
+    def word(self, field: str, word: str) -> str | None:
+        """What the user has said that one of their own words stands for in that column."""
+        return self.answer("words", f"{field}: {word}")
+
+    @cached_property
+    def _keyed(self) -> dict[tuple[str, str], str]:
+        return {(name, key_of(key)): own[key] for name, own in self.answers.items() for key in own}
+
+
+def key_of(text: str) -> str:
+    """Headers, titles and keys are the same whatever their case, spaces and underscores."""
+    return re.sub(r"[\s_]", "", unicodedata.normalize("NFC", text)).casefold()

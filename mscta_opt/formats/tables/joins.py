@@ -1,62 +1,114 @@
 """Joins a sheet to the table that it says more about: a rota to the staff, or clients to their visits."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
-from mscta_opt.errors import InputError, some, warn
+from mscta_opt.errors import near_miss, quote
 from mscta_opt.formats.notation.words import loosely
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, text_of
-from mscta_opt.formats.tables.headers import Vocabulary, key_of
+from mscta_opt.formats.tables.findings import Choice, Findings, Question
+from mscta_opt.formats.tables.headers import Vocabulary
+from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.layout import Layout, lay_out
 
-_KEYS_AMONG = 12  # columns, from the left
-_OF_SHIFTS = ("shift", "shifts", "arrival", "leaves")
+_KEYS_AMONG = 30  # columns, from the left
 
 
-def shared_key(ours: Layout, theirs: Layout) -> tuple[int, int] | None:
-    """The positions of the two columns that name the same rows. Numbers match only under the same header."""
-    scores = {}
-    for at, own in enumerate(_keys(ours)):
-        for other_at, other in enumerate(_keys(theirs)):
-            shared = set(own) & set(other) - {""}
-            is_alike = key_of(text_of(ours.header.at(at))) == key_of(text_of(theirs.header.at(other_at)))
-            is_key = any(len(set(keys)) == len(keys) for keys in (own, other))
-            is_named = is_alike or not any(key[0].isdigit() for key in shared)
-            if is_key and is_named and 2 * len(shared) >= min(len(set(own)), len(set(other))) > 0:
-                scores[at, other_at] = len(shared), is_alike
-    return max(scores, key=scores.__getitem__, default=None)
+def joined(
+    ours: Layout, grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings
+) -> tuple[Layout, int]:
+    """A row comes once for each row of the sheet that names it. Whoever a rota does not name is off.
 
-
-def joined(ours: Layout, grid: Grid, vocabulary: Vocabulary) -> Layout:
-    """A row comes once for each row of the sheet that names it. Whoever a rota does not name is off."""
+    The position of the table's column by which the rows were matched is returned too.
+    """
     theirs = lay_out(grid, vocabulary)
-    if (key := shared_key(ours, theirs)) is None:
-        raise InputError(f"{grid.name}: has no column that names the rows of the {vocabulary.kind}")
-    known = {key_of(text_of(cell)) for cell in ours.header.cells}
-    titles = {at: text_of(cell) for at, cell in enumerate(theirs.header.cells) if at != key[1]}
+    if (key := _key(ours, theirs, grid, vocabulary, hints, findings)) is None:
+        return ours, -1
+    fields = [
+        {own.position: own.field for own in vocabulary.headings(side.header)} for side in (ours, theirs)
+    ]
+    names = [
+        [text_of(line.at(at)) for line in side.lines] for side, at in zip((ours, theirs), key, strict=True)
+    ]
+    # A sheet about the rows themselves may leave some out, and a list of sites may have more than are needed.
+    asking = int(fields[0].get(key[0]) == "id")
+    side, known = (ours, theirs)[asking], {loosely(name): name for name in names[1 - asking]}
+    for at, name in enumerate(names[asking]):
+        if name and loosely(name) not in known:
+            names[asking][at] = meant = hints.word(field := "id" if asking else "site", name) or name
+            if meant != "-" and loosely(meant) not in known:
+                title = text_of(side.header.at(key[asking]))
+                place = f"{grid.name if asking else vocabulary.kind}: row {side.lines[at].number}, column {title!r}"
+                cause = f"{quote(name)} is not in {f'the {vocabulary.kind}' if asking else grid.name}"
+                findings.add(
+                    Question(vocabulary.kind, title, place, cause, *namesakes(field, name, known.values()))
+                )
     rows: dict[str, list[Line]] = defaultdict(list)
-    for line in theirs.lines:
-        rows[loosely(text_of(line.at(key[1])))].append(line)
-    keys = [loosely(text_of(line.at(key[0]))) for line in ours.lines]
-    strangers = [text_of(rows[name][0].at(key[1])) for name in rows.keys() - keys]
-    if strangers and vocabulary.kind == "workers":  # a list of clients may well have more than today's
-        warn(f"{grid.name}: {some(sorted(strangers), 12)}: no such worker")
-    timed = {own.position for own in vocabulary.headings(theirs.header) if own.field in _OF_SHIFTS}
-    unnamed = Line(theirs.header.number, ["off" * (at in timed) for at in range(len(theirs.header.cells))])
+    for line, name in zip(theirs.lines, names[1], strict=True):
+        rows[loosely(name)].append(line)
+    titles = {at: text_of(cell) for at, cell in enumerate(theirs.header.cells) if at != key[1]}
+    is_hours = [
+        fields[1].get(at) in ("shifts", "arrival", "leaves") for at in range(len(theirs.header.cells))
+    ]
+    unnamed = Line(theirs.header.number, ["off" * (own and vocabulary.kind == "workers") for own in is_hours])
     width, lines = len(ours.header.cells), []
-    for line, name in zip(ours.lines, keys, strict=True):
-        for other in rows.get(name, [unnamed]):
+    for line, name in zip(ours.lines, names[0], strict=True):
+        for other in rows.get(loosely(name), [unnamed]):
             cells = [*map(line.at, range(width)), *map(other.at, titles)]
             origins = {width + at: Origin(grid.name, other.number, t) for at, t in enumerate(titles.values())}
             lines.append(line._replace(cells=cells, origins={**(line.origins or {}), **origins}))
-    added: list[Cell] = [f"{grid.title}: {t}" if t and key_of(t) in known else t for t in titles.values()]
-    return ours._replace(
-        header=ours.header._replace(cells=[*ours.header.cells, *added]),
-        lines=lines,
-        titles=[*ours.titles, *theirs.titles],
-        settings=[*ours.settings, *theirs.settings],
+    taken = {key_of(text_of(cell)) for cell in ours.header.cells}
+    added: list[Cell] = [f"{grid.title}: {t}" if t and key_of(t) in taken else t for t in titles.values()]
+    header = ours.header._replace(cells=[*ours.header.cells, *added])
+    return Layout(
+        header, lines, ours.titles + theirs.titles, ours.settings + theirs.settings, ours.skipped
+    ), key[0]
+
+
+def namesakes(field: str, name: str, known: Collection[str]) -> tuple[list[Choice], Choice, bool]:
+    """The answers for a name that matches nobody, as `Question` takes them. Only a sole namesake is clear."""
+    words = set(loosely(name).split())
+    alike = [id for id in known if words & set(loosely(id).split())][:4] or list(
+        filter(None, [near_miss(name, known)])
+    )
+    key = f"{field}: {name}"
+    choices = [Choice("that is who or what is meant", "words", {key: id}) for id in alike]
+    return (
+        choices,
+        Choice("the right name, or - for nobody in this plan", "words", {key: "-"}),
+        len(alike) == 1,
     )
 
 
-def _keys(layout: Layout) -> list[list[str]]:
-    positions = range(min(_KEYS_AMONG, len(layout.header.cells)))
-    return [[loosely(text_of(line.at(position))) for line in layout.lines] for position in positions]
+def _key(
+    ours: Layout, theirs: Layout, grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings
+) -> tuple[int, int] | None:
+    """The positions of the two columns that name the same rows: under one header, both ids, or as answered."""
+    sides = [
+        [
+            (at, text_of(title), {loosely(text_of(line.at(at))) for line in side.lines} - {""})
+            for at, title in enumerate(side.header.cells[:_KEYS_AMONG])
+        ]
+        for side in (ours, theirs)
+    ]
+    shared = {(a, b): (f"{x} = {y}", len(own & other)) for a, x, own in sides[0] for b, y, other in sides[1]}
+    ids = [
+        [own.position for own in vocabulary.headings(side.header) if own.field == "id"]
+        for side in (ours, theirs)
+    ]
+    name = f"{grid.title}: {vocabulary.kind}"
+    if answer := hints.answer("joins", name):
+        found = [pair for pair, (text, _) in shared.items() if key_of(text) == key_of(answer)]
+    else:
+        found = [(a, b) for a in ids[0][:1] for b in ids[1][:1] if shared.get((a, b), ("", 0))[1]]
+        found = found or [
+            p for p, (_, n) in shared.items() if n and key_of(sides[0][p[0]][1]) == key_of(sides[1][p[1]][1])
+        ]
+    if len(found) == 1:
+        return found[0]
+    likely = sorted((own for own in shared.values() if own[1]), key=lambda own: -own[1])[:4]
+    choices = [Choice(f"{count} names are in both", "joins", {name: text}) for text, count in likely]
+    example = Choice("a header of each, with = between", "joins", {name: "Client = Name"})
+    reason = f"which column of the {vocabulary.kind} names its rows, and which column of its own?"
+    findings.add(Question(grid.title, "", grid.name, reason, choices, example))
+    return None

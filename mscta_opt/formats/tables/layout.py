@@ -8,7 +8,7 @@ from mscta_opt.formats.notation.measures import measure
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, text_of
-from mscta_opt.formats.tables.columns import DIMENSIONS
+from mscta_opt.formats.tables.columns import DIMENSIONS, FOR_ALL
 from mscta_opt.formats.tables.headers import SETTINGS, Vocabulary
 
 _TOTAL = re.compile(
@@ -36,6 +36,10 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Lay
         header = _with_units(header, lines.pop(0))
     if above and _holds_units(above[-1], header, vocabulary):
         header = _with_units(header, above.pop())
+    width = max(
+        (at + 1 for line in (header, *lines) for at, cell in enumerate(line.cells) if cell != ""), default=0
+    )
+    header = header._replace(cells=header.cells[:width])
     header, settings = _without_settings(header)
     settings += [setting for line in above if (setting := as_setting(line))]
     titles = [_joined(line) for line in above if not as_setting(line)]
@@ -66,7 +70,8 @@ def as_setting(line: Line) -> Line | None:
     cells = [cell for cell in line.cells if cell != ""]
     if len(cells) == 1 and (parts := re.fullmatch(r"([^=:]+?) *[=:] *(.+)", text_of(cells[0]))):
         cells = list(parts.groups())
-    is_setting = 2 <= len(cells) <= 3 and SETTINGS.heading(0, cells[0]) and not SETTINGS.heading(0, cells[1])
+    name, value = (SETTINGS.heading(0, cell) for cell in (*cells, "", "")[:2])
+    is_setting = 2 <= len(cells) <= 3 and name and name.field not in FOR_ALL and not value
     return Line(line.number, cells) if is_setting else None
 
 

@@ -1,38 +1,31 @@
-"""One table: which column is which, what its titles say, and its cells as text."""
+"""One table: which column is which, its cells as text, and the ways to ask about them."""
 
 import re
-import shlex
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 
-from mscta_opt.errors import quote, some, warn
-from mscta_opt.formats.notation.measures import Measure
-from mscta_opt.formats.notation.moments import moments_in
-from mscta_opt.formats.notation.ranges import ends_of, items_of, simple_range
-from mscta_opt.formats.notation.words import ANY_TIME, FAILED_FORMULA, NO, NOTHING, YES, split
+from mscta_opt.errors import Note, quote, some, warn
+from mscta_opt.formats.notation.ranges import items_of
+from mscta_opt.formats.notation.words import FAILED_FORMULA, NO, NOTHING, YES, split
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, shown, text_of
-from mscta_opt.formats.tables.columns import (
-    DIMENSIONS,
-    ENDS_OF,
-    FIRST,
-    FLAGGED,
-    LISTS_OF_RANGES,
-    ON_TRIAL,
-    SECOND,
-    VARIANTS,
-)
-from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
-from mscta_opt.formats.tables.headers import IGNORE, NOTE, SKILL, Heading, Vocabulary, key_of
-from mscta_opt.formats.tables.hints import Hints
+from mscta_opt.formats.tables.columns import ADDRESS, DIMENSIONS, IGNORE, NOTE, PRIVATE, SKILL, TEXTS
+from mscta_opt.formats.tables.findings import CONFIRMED, WHAT, Choice, Findings, Question
+from mscta_opt.formats.tables.headers import Heading, Vocabulary
+from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.joins import joined
 from mscta_opt.formats.tables.layout import lay_out
-from mscta_opt.formats.tables.titles import STATES_A_MEASURE, statements
 from mscta_opt.problem.reading import Understood
 
-MOST_WORDS_ASKED = 14
-NOT_USED = "not used"
-_MAY_COME_TWICE = (*LISTS_OF_RANGES, "depends_on", "locked", "forbidden", "regular")
-_UNITS = {"length": " (km)", "time": " (min)", "speed": " (km/h)", "angle": " (deg)"}
+Meaning = tuple[str, str]  # an answer, and its label
+AS_TEXT: tuple[Meaning, ...] = (
+    (PRIVATE, "only text, for the dispatcher"),
+    (NOTE, "only text, which the job's crew sees too"),
+    (IGNORE, "nothing; leave it out"),
+)
+NOT_READ = "not read"
+_MAY_COME_TWICE = ("shifts", "breaks", "windows", "depends_on", "locked", "forbidden", "regular")
+# These name other rows. An answer about a name holds only while no row has it, so their readers apply it.
+_NAMING = ("id", "site", "depends_on", "lag_after", "locked", "forbidden", "regular")
 _COUNTED_BY = {"breaks": "a range under `breaks`", "min_lag": "a subtask under `lag_after` or `depends_on`"}
 
 
@@ -48,149 +41,73 @@ class Table:
     ) -> None:
         """`more` holds sheets with further columns for its rows."""
         self.name, self.kind, self.delimiter = grid.name, vocabulary.kind, grid.delimiter
-        self.hints, self.findings, self.vocabulary = hints, findings, vocabulary.corrected(hints)
-        findings.names.append(self.name)
+        self.hints, self.findings, self.vocabulary = hints, findings, vocabulary.answered(hints)
         layout = lay_out(grid, self.vocabulary, is_literal)
         for line in layout.lines:
             if any(cell != "" for cell in line.cells[len(layout.header.cells) :]):
                 cause = "has more cells than the header; a list or a decimal comma needs quotation marks"
-                findings.fault(self.name, line.number, f": {cause}")
+                findings.add(Question(self.kind, "", f"{self.name}: row {line.number}", cause))
+        self.join_keys: list[int] = []  # the positions of the columns by which they were matched
         for other in more:
-            layout = joined(layout, other, self.vocabulary)
-        self.header, lines, titles, self.settings, skipped = layout
-        width = len(self.header.cells)
-        self.lines = [line._replace(cells=(line.cells + [""] * width)[:width]) for line in lines]
+            layout, key = joined(layout, other, self.vocabulary, hints, findings)
+            self.join_keys.append(key)
+        header, lines, titles, self.settings, skipped = layout
+        self.titles = [*titles, *filter(None, [grid.title])]
+        self.header = header._replace(cells=[c or f"(column {at})" for at, c in enumerate(header.cells, 1)])
+        self.width = len(header.cells)  # any further columns are our own
+        self.lines = [line._replace(cells=(line.cells + [""] * self.width)[: self.width]) for line in lines]
         self.columns: dict[str, Heading] = {}
-        self.skill_columns: list[Heading] = []  # further lists of skills, and a grid's columns
-        self.other_columns: list[Heading] = []  # notes, and those that were folded into another column
+        self.skill_columns: list[Heading] = []  # further lists of skills, and the columns of one skill each
+        self.other_columns: list[Heading] = []  # text, and those that were folded into another column
         self.units: dict[str, dict[str, None]] = {}  # by field, those that its cells were read in
-        self._width, self._titles = width, list[Understood]()
-        for source in (grid, *more):
-            for remark in source.remarks:
-                warn(f"{source.name}: {remark}")
         if skipped:
             rows = some([line.number for line in skipped], 12)
-            warn(f"{self.name}: these rows are taken for totals or notes, and are not planned: {rows}")
-        for heading in sorted(self._headings(), key=lambda h: (h.since, h.rank)):
-            self.adopt(heading)
-        for title in (*titles, grid.title):
-            self.heed(title, is_shown=title is not grid.title)
-
-    def _headings(self) -> list[Heading]:
-        """The leftmost column of ranges gives the hours. Others that could give them are left in doubt."""
+            warn(f"{self.name}: these rows are totals or footnotes, and are not planned: {rows}", Note)
         headings = self.vocabulary.headings(self.header)
-        for own in headings:
-            may_be_a_shift = self.kind == "workers" and own.says_available
-            ranges = own._replace(field="shift", since=SECOND) if may_be_a_shift else own
-            ends = ENDS_OF.get(VARIANTS.get(ranges.field, ""))
-            if ends and self._has_a_simple_range(own):
-                rivals = (ranges.field, *ends)
-                others = (h for h in headings if h is not own and (h.is_answered or h.field not in rivals))
-                return [ranges, *others]
-        return headings
+        for heading in sorted(headings, key=lambda own: (not own.is_answered, key_of(own.text) != own.field)):
+            self.adopt(heading)
+        self.other_columns += (
+            Heading(at, self.title_at(at), PRIVATE) for at in self.unused() if at in self.join_keys
+        )
 
     def adopt(self, heading: Heading) -> None:
-        """Of a column `id` and a column `name`, the first is the id. Most other fields may come only once."""
-        if heading.field in VARIANTS:
-            heading = heading._replace(field=VARIANTS[heading.field], variant=heading.field)
+        """Most fields may come only once, so a second column for one is a question."""
         self.respell(heading.position, heading.field)
-        first, dimension = self.columns.get(heading.field), DIMENSIONS.get(heading.field, "")
-        if heading.field in (IGNORE, NOTE):
+        first = self.columns.get(heading.field)
+        is_further = bool(first and first.is_answered and heading.is_answered)
+        if heading.field in (*TEXTS, IGNORE):
             self.other_columns.append(heading)
-        elif heading.field == SKILL or (first and heading.field == "skills" and _is_further(heading, first)):
+        elif heading.field == SKILL or (
+            first and heading.field == "skills" and (is_further or first.is_answered)
+        ):
             self.skill_columns.append(heading)
-        elif heading.since > FIRST and not self._is_plausible(heading):
-            return
-        elif self._is_on_trial(heading):
-            if (
-                not first
-                and heading.measure.fits(dimension)
-                and self.findings.tries((self.kind, heading.text))
-            ):
-                self.columns[heading.field] = heading
         elif first is None:
             self.columns[heading.field] = heading
-            if not heading.measure.fits(dimension):
-                self._face_unknown_words(heading, dimension)
-        elif first.is_answered and heading.field in _MAY_COME_TWICE:
+            if not heading.measure.fits(DIMENSIONS[heading.field]):
+                example = heading.variant or heading.field
+                self.ask_column(
+                    heading,
+                    "states a unit that does not suit it",
+                    (f"{example} (as written)", "its numbers need no unit"),
+                )
+                self.columns[heading.field] = heading._replace(measure=type(heading.measure)())
+        elif is_further and heading.field in _MAY_COME_TWICE:
             self.other_columns.append(heading)
             both = zip(self.cells_at(first.position), self.cells_at(heading.position), strict=True)
             self.rewrite(heading.field, ["; ".join(text_of(c) for c in cells if _items(c)) for cells in both])
-        elif (first.since, first.is_answered) == (heading.since, heading.is_answered) and (
-            first.text.lower() == heading.text.lower() or heading.field not in ("id", "task")
-        ):
-            both_give = f"the columns {first.text!r} and {heading.text!r} both give {heading.field}"
-            self.header_fault(f"{both_give}; drop one with {option(heading.text, IGNORE)}")
+        elif key_of(first.text) == key_of(heading.text):
+            self.header_fault(f"two columns are headed {heading.text!r}; rename or delete one")
+            self.other_columns.append(heading._replace(field=NOT_READ))
+        else:
+            self.set_aside(heading, f"gives the {heading.field}, and so does {first.text!r}")
 
     def respell(self, position: int, field: str) -> None:
         """Replace the words that the user has explained, such as a shift's code, in a field's column."""
-        explained = ((*name.partition(":")[::2], own) for name, own in self.hints.section("words").items())
-        words = {key_of(word): own for name, word, own in explained if name.strip().lower() == field}
-        for line in self.lines if words else ():
+        for line in self.lines if self.hints.section("words") and field not in _NAMING else ():
             text = text_of(line.cells[position])
-            items = [text] if key_of(text) in words else re.split(r"([;,|])", text)
-            if any(key_of(item) in words for item in items):
-                line.cells[position] = "".join(words.get(key_of(item), item) for item in items)
-
-    def _has_a_simple_range(self, heading: Heading) -> bool:
-        return any(map(simple_range, self.texts_at(heading.position)))
-
-    def _is_plausible(self, heading: Heading) -> bool:
-        filled = {text_of(cell).lower() for cell in self.cells_at(heading.position)} - NOTHING
-        if heading.field in FLAGGED:
-            return not filled or bool(filled & (YES | NO))
-        if heading.field in LISTS_OF_RANGES:
-            return not filled or any(ends_of(item) for text in filled for item in items_of(text))
-        if heading.field == "duration" and any(moment.day for text in filled for moment in moments_in(text)):
-            return False  # 'Day' is then no unit
-        is_number = DIMENSIONS[heading.field] or heading.field in ("heads", "quantity")
-        return not (is_number and filled) or any(re.search(r"\d", text) for text in filled)
-
-    def _is_on_trial(self, heading: Heading) -> bool:
-        """Whoever writes a name such as `min_lag` means our field, and wants to hear of a fault in it."""
-        if heading.since == SECOND and heading.field in LISTS_OF_RANGES:
-            return not self._has_a_simple_range(heading)
-        if heading.since == SECOND and heading.field == "priority":
-            return not all(re.fullmatch(r"[\d.,-]*", text_of(c)) for c in self.cells_at(heading.position))
-        return heading.since == ON_TRIAL and not (
-            "_" in heading.field and heading.text.startswith(heading.field)
-        )
-
-    def _face_unknown_words(self, heading: Heading, dimension: str) -> None:
-        stated = heading.measure
-        words = " ".join(stated.unknown) if stated.unknown else str(stated)
-        is_grave = (
-            re.search(r"\bper\b|\d|%|\b(any|or|either|not|each)\b|^\w\w?$", words) or not stated.unknown
-        )
-        if dimension not in ("", "money") or (is_grave and (dimension or heading.field == "skills")):
-            remedy = (
-                f"say what is meant, as in {option(heading.text, heading.field + _UNITS.get(dimension, ''))}"
-            )
-            cause = f"{heading.text!r}: {quote(words)} is no unit that we know for it; {remedy}"
-            self.header_fault(cause, heading.field)
-            stated = Measure()  # one fault is enough
-        else:
-            warn(f"{self.name}: column {heading.text!r} is read as {heading.field}, without {quote(words)}")
-        self.columns[heading.field] = heading._replace(
-            measure=stated._replace(unknown=()) if dimension else Measure()
-        )
-
-    def heed(self, title: str, is_shown: bool = True) -> None:
-        """A title's unit is for the columns that state none."""
-        used = []
-        for clause, measures in statements(title):
-            for field in sorted(measures.keys() & self.columns.keys()):
-                heading = self.columns[field]
-                self.columns[field] = heading._replace(measure=heading.measure.over(measures[field]))
-                used.append(field)
-            if not measures and STATES_A_MEASURE.search(clause):
-                self.header_fault(
-                    f"the title {quote(clause)} states a unit that we cannot place; put it in a header"
-                )
-            elif not measures:
-                warn(f"{self.name}: {quote(clause)} is not applied to any column; put a unit in its header")
-        if used or is_shown:
-            self._titles.append(Understood("", "(title)", ", ".join(used) or NOT_USED, "", title))
+            items = [text] if self.hints.word(field, text) else re.split(r"([;,|])", text)
+            if any(meant := [self.hints.word(field, item) for item in items]):
+                line.cells[position] = "".join(new or old for old, new in zip(items, meant, strict=True))
 
     def add_column(self, title: str, cells: Sequence[Cell]) -> int:
         """Return its position."""
@@ -203,22 +120,20 @@ class Table:
         """Give a field a column that follows from others."""
         if replaced := self.columns.get(field):
             self.other_columns.append(replaced)
-        self.columns[field] = Heading(self.add_column(title, cells), title, field, rank=0)
+        self.columns[field] = Heading(self.add_column(title, cells), title, field)
 
     def rewrite(self, field: str, cells: Sequence[Cell]) -> None:
         for line, cell in zip(self.lines, cells, strict=True):
             line.cells[self.columns[field].position] = cell
 
-    def fill(self, name: str, value: Cell) -> None:
+    def fill(self, heading: Heading, value: Cell) -> None:
         """A setting such as the speed, for every row that has none."""
-        if (heading := self.vocabulary.meaning(name)) is None:
-            return
-        if (field := VARIANTS.get(heading.field, heading.field)) in self.columns:
+        if heading.field in self.columns:
             stated = f"{text_of(value)} {heading.measure}" if heading.measure else value
-            self.rewrite(field, [stated if cell == "" else cell for cell in self.cells(field)])
+            cells = self.cells(heading.field)
+            self.rewrite(heading.field, [stated if text_of(c).lower() in NOTHING else c for c in cells])
         else:
-            position = self.add_column(name, [value] * len(self.lines))
-            self.adopt(heading._replace(position=position, text=name, since=FIRST, rank=-1))
+            self.adopt(heading._replace(position=self.add_column(heading.text, [value] * len(self.lines))))
 
     def itemised(self, *fields: str, counts: Sequence[int] | None = None) -> tuple["Table", list[int]]:
         """A table of columns whose cells are lists, with a row for each item, and the row that each is from.
@@ -245,19 +160,14 @@ class Table:
                 rows.append(row)
         return items, rows
 
-    def notes(self) -> list[dict[str, str]]:
-        """By row, the text in each column that nothing is planned by."""
-        titles = {position: self.title_at(position) for position in self.unused()}
-        titles |= {
-            own.position: re.sub(rf"(?i)^{NOTE}: ", "", own.text)
-            for own in (*self.other_columns, *self.columns.values())
-            if own.field in (NOTE, "site")
-        }
+    def text_by_row(self, *meanings: str) -> list[dict[str, str]]:
+        """By row and title, the text in the columns with those meanings. All parts of an address make one."""
         found: list[dict[str, str]] = [{} for _ in self.lines]
-        for position, title in sorted(titles.items()):
-            for notes, text in zip(found, map(shown, self.cells_at(position)), strict=True):
-                if text and title:
-                    notes[title] = f"{notes[title]}; {text}" if title in notes else text
+        for heading in (own for own in self.taken if own.field in meanings):
+            title, joint = ("Address", ", ") if heading.field == ADDRESS else (heading.title, "; ")
+            for texts, text in zip(found, map(shown, self.cells_at(heading.position)), strict=True):
+                if text:
+                    texts[title] = f"{texts[title]}{joint}{text}" if title in texts else text
         return found
 
     @property
@@ -265,65 +175,114 @@ class Table:
         return sorted((*self.columns.values(), *self.skill_columns, *self.other_columns), key=lambda h: h[:3])
 
     def unused(self) -> list[int]:
+        """The positions of the columns that have content and no meaning."""
         used = {heading.position for heading in self.taken}
-        return [
-            position
-            for position, cell in enumerate(self.header.cells[: min(1000, self._width)])
-            if position not in used and (cell != "" or any(cell != "" for cell in self.cells_at(position)))
-        ]
+        return [at for at in range(self.width) if at not in used and self.is_filled(at)]
 
-    def report(self, defaults: dict[str, str]) -> Iterator[Understood]:
+    def is_filled(self, position: int) -> bool:
+        return any(line.cells[position] != "" for line in self.lines)
+
+    def report(self, defaults: Mapping[str, str]) -> Iterator[Understood]:
         """How each column was taken. `defaults` has the unit of each field that states none."""
-        yield from (title._replace(table=self.kind) for title in self._titles)
-        doubted = {doubt.column for doubt in self.findings.doubts if doubt.table == self.kind}
-        unused = [(position, self.title_at(position)) for position in self.unused()]
-        harmless = NOTE if self.kind in ("workers", "subtasks") else NOT_USED
-        rest = (Heading(at, title, "not read" if title in doubted else harmless) for at, title in unused)
+        rest = (Heading(at, self.title_at(at), NOT_READ) for at in self.unused())
         for heading in sorted((*self.taken, *rest), key=lambda heading: heading.position):
             unit = ", ".join(self.units.get(heading.field, ())) or str(heading.measure)
             sample = next((cell for cell in self.cells_at(heading.position) if cell != ""), "")
-            field = heading.variant if heading.variant in VARIANTS else heading.field
+            field = (
+                heading.variant if heading.variant in DIMENSIONS and heading.field != SKILL else heading.field
+            )
             yield Understood(
                 self.kind, heading.text, field, unit or defaults.get(heading.field, ""), shown(sample)
             )
 
+    # Questions
+
     def header_fault(self, cause: str, field: str = "") -> None:
-        parts = [(self.kind, self.columns[field].text if field in self.columns else field)] * bool(field)
-        self.findings.fault(self.name, self.header.number, f": {cause}", *parts)
-
-    def fault(self, position: int, field: str, cause: str) -> None:
-        """`field` may be a column's own header, too."""
-        line, heading = self.lines[position], self.columns.get(field)
-        title = heading.text if heading else field
-        here = Origin(self.name, line.number, line.column or title)
-        name, row, column = (line.origins or {}).get(heading.position, here) if heading else here
-        self.findings.fault(name, row, f", column {column!r}: {cause}", (self.kind, title))
-
-    def doubt(self, column: str, reason: str, *meanings: tuple[str, str], is_optional: bool = False) -> None:
-        """About a field or a header. Each of the `meanings` is an answer for that column, and its label."""
-        heading = self.columns.get(column)
-        title = heading.text if heading else column
-        cells = self.cells_at(
-            heading.position if heading else list(map(text_of, self.header.cells)).index(title)
-        )
-        choices = [Choice(label, self.kind, {title: answer}) for answer, label in meanings]
-        self.findings.doubt(
-            Doubt(self.kind, title, reason, choices, sample_of(cells), is_optional=is_optional)
-        )
-
-    def ask_option(self, field: str, reason: str, name: str, *values: tuple[str, str]) -> None:
-        """A doubt about a column that one of the `values` of an option settles."""
         title = self.columns[field].text if field in self.columns else field
-        choices = [Choice(label, "options", {name: value}) for value, label in values]
-        self.findings.doubt(Doubt(self.kind, title, reason, choices))
+        self.findings.add(Question(self.kind, title, f"{self.name}: row {self.header.number}", cause))
 
-    def ask_word(self, field: str, word: str, example: str, title: str = "") -> None:
-        """One word of the firm's own would otherwise cost the whole column."""
-        title = title or self.columns[field].text
-        if sum(own.column == title and own.is_typed for own in self.findings.doubts) < MOST_WORDS_ASKED:
-            choice = Choice("what it stands for, or - for nothing", "words", {f"{field}: {word}": example})
-            reason = f"has the word {quote(word)}, which we do not know"
-            self.findings.doubt(Doubt(self.kind, title, reason, [choice], is_typed=True))
+    def fault(
+        self,
+        position: int,
+        field: str,
+        cause: str,
+        choices: Sequence[Choice] = (),
+        example: Choice | None = None,
+        is_clear: bool = True,
+    ) -> None:
+        """About one cell. `field` may be a column's own header, too."""
+        line, heading = self.lines[position], self.columns.get(field)
+        here = Origin(self.name, line.number, line.column or (heading.text if heading else field))
+        name, row, column = (line.origins or {}).get(heading.position, here) if heading else here
+        place = f"{name}: row {row}, column {column!r}"
+        self.findings.add(Question(self.kind, column, place, cause, choices, example, is_clear))
+
+    def ask_word(
+        self, position: int, field: str, word: str, cause: str, *meanings: Meaning, name: str = ""
+    ) -> None:
+        """About a cell with a word of the firm's own. `name` is the column's in the mapping, if not `field`."""
+        key = f"{name or field}: {word}"
+        choices = [Choice(label, "words", {key: meant}) for meant, label in meanings]
+        example = Choice("what it stands for, or - for nothing", "words", {key: "-"})
+        is_a_word = not FAILED_FORMULA.fullmatch(word) and self.kind != "plan"
+        self.fault(
+            position, field, cause, choices * is_a_word, example if is_a_word else None, len(choices) == 1
+        )
+
+    def ask_option(self, position: int, field: str, cause: str, option: str, *values: Meaning) -> None:
+        """About a cell that one of the `values` of an option settles."""
+        self.fault(position, field, cause, [Choice(label, "options", {option: own}) for own, label in values])
+
+    def ask_for_all(
+        self, field: str, reason: str, *values: Meaning, example: Meaning | None = None, **how: bool
+    ) -> None:
+        """About the value of the rows that have none."""
+        choices = [
+            Choice(label, f"all_{self.kind}", {field: own})
+            for own, label in (*values, *filter(None, [example]))
+        ]
+        typed = choices.pop() if example else None
+        self.findings.add(Question(self.kind, field, self.name, reason, choices, typed, **how))
+
+    def ask_column(self, column: str | Heading, reason: str, *meanings: Meaning, **how: bool) -> None:
+        """About what a column means. Any other meaning can be typed."""
+        heading = self.columns[column] if isinstance(column, str) else column
+        choices = [Choice(label, self.kind, {heading.text: answer}) for answer, label in meanings]
+        example = Choice("another column's name", self.kind, {heading.text: IGNORE})
+        place = self.place_of(heading)
+        self.findings.add(Question(self.kind, heading.text, place, reason, choices, example, **how))
+
+    def ask_what(
+        self, heading: Heading, likely: Sequence[Meaning], rest: Iterable[Meaning], is_only_text: bool
+    ) -> None:
+        """About a column that we do not know. Text comes after the `likely` meanings, and before the `rest`."""
+        as_text = (own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks")
+        meanings = dict((*likely, *as_text, *rest)).items()
+        self.ask_column(heading, WHAT, *meanings, is_clear=bool(likely), is_only_text=is_only_text)
+
+    def set_aside(self, heading: Heading, reason: str, *meanings: Meaning, **how: bool) -> None:
+        """Leave a column unread until the user says what it is, unless it is empty."""
+        if self.columns.get(heading.field) == heading:
+            del self.columns[heading.field]
+        self.other_columns.append(heading._replace(field=NOT_READ, variant=""))
+        if self.is_filled(heading.position):
+            as_text = (own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks")
+            self.ask_column(heading, reason, *dict((*meanings, *as_text)).items(), **how)
+
+    def confirm(self, field: str, subject: str, reason: str) -> None:
+        """About what is valid, but looks like a slip. `subject` names it in the mapping file."""
+        if self.hints.answer(CONFIRMED, key := f"{self.kind}: {subject}") != "yes":
+            heading = self.columns.get(field)
+            place = self.place_of(heading) if heading else self.name
+            choice = Choice("that is as it is meant", CONFIRMED, {key: "yes"})
+            self.findings.add(Question(self.kind, heading.text if heading else "", place, reason, [choice]))
+
+    def place_of(self, heading: Heading) -> str:
+        moved = (self.lines[0].origins or {}).get(heading.position) if self.lines else None
+        sample = sample_of(self.cells_at(heading.position))
+        return f"{moved.table if moved else self.name}, column {quote(heading.text)}{sample}"
+
+    # Cells
 
     def rows(self, positions: Collection[int]) -> str:
         numbers = list(dict.fromkeys(self.lines[position].number for position in positions))
@@ -362,41 +321,30 @@ class Table:
         """A cell that is one of the `known` names is not split."""
         return [[text] if text and text in known else split(text) for text in self.texts(field, known=known)]
 
-    def flags(self, field: str, yes: Collection[str] = (), no: Collection[str] = ()) -> list[bool | None]:
-        """`yes` and `no` hold further words."""
-        texts, yes, no = [text.lower() for text in self.texts(field)], {*YES, *yes}, {*NO, *no}
+    def flags(
+        self,
+        field: str,
+        yes: Collection[str] = (),
+        no: Collection[str] = (),
+        meanings: Sequence[Meaning] = (),
+    ) -> list[bool | None]:
+        """`yes` and `no` hold further words, and `meanings` are on offer for one that is neither."""
+        texts, yes, no = self.texts(field), {*YES, *yes}, {*NO, *no}
         for position, text in enumerate(texts):
-            if text not in yes and text not in no and text not in NOTHING:
-                self.fault(position, field, f"{quote(text)} is neither yes nor no")
-                known = (own for own in sorted({*yes, *no}, key=len)[::-1] if own[2:] and own in text)
-                self.ask_word(field, text, next(known, "no"))
-        return [None if text in NOTHING else text in yes for text in texts]
+            if (word := text.lower()) not in yes and word not in no and word not in NOTHING:
+                offered = meanings or (("yes", "the same as yes"), ("no", "the same as no"))
+                self.ask_word(position, field, text, f"{quote(text)} is neither yes nor no", *offered)
+        return [None if text.lower() in NOTHING else text.lower() in yes for text in texts]
 
 
-def option(title: str, meaning: str) -> str:
-    """As it can be pasted into a shell."""
-    text = f"{title}={meaning}"
-    is_plain = not re.search(r'["`\\!]|\$[\w({\[$?@*#-]', text)
-    return f'--column "{text}"' if is_plain else f"--column {shlex.quote(text)}"
-
-
-def sample_of(cells: Sequence[Cell]) -> list[str]:
-    return list(dict.fromkeys(shown(cell) for cell in cells[:1000] if cell != ""))[:4]
-
-
-def _is_further(skills: Heading, first: Heading) -> bool:
-    """Whether a second column of skills adds to the first, as 'Skill 2' does."""
-    return skills.since > FIRST or (skills.is_answered and first.is_answered)
+def sample_of(cells: Sequence[Cell]) -> str:
+    """A few of them, to follow a column's name."""
+    few = list(dict.fromkeys(shown(cell)[:40] for cell in cells[:1000] if cell != ""))[:4]
+    return f" ({', '.join(map(quote, few))})" if few else ""
 
 
 def _items(cell: Cell) -> list[Cell]:
-    return (
-        [cell]
-        if not isinstance(cell, str)
-        else []
-        if cell.lower() in NOTHING | ANY_TIME
-        else [*items_of(cell)]
-    )
+    return [cell] if not isinstance(cell, str) else [] if cell.lower() in NOTHING else [*items_of(cell)]
 
 
 def unreadable(text: str, wanted: str) -> str:

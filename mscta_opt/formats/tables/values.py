@@ -12,7 +12,7 @@ from mscta_opt.formats.notation.moments import Moment, is_moment, next_such_day,
 from mscta_opt.formats.notation.quantities import parse_quantity, parse_span
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.grid import Cell, Figure, shown, text_of
-from mscta_opt.formats.tables.columns import DIMENSIONS, LIMITS
+from mscta_opt.formats.tables.columns import DIMENSIONS, LIMITS, SPANS
 from mscta_opt.formats.tables.table import Table, unreadable
 from mscta_opt.problem import fields
 
@@ -20,7 +20,6 @@ Value = TypeVar("Value")
 
 NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "no limit"}
 HEMISPHERES = {"lat": {"n": 1, "s": -1}, "lon": {"e": 1, "w": -1}}
-SPANS = ("wait", "duration", "travel_time", "break_duration", "max_work", "drying_time", "min_lag", "max_lag")
 
 
 class Conventions(NamedTuple):
@@ -86,9 +85,12 @@ def _settled(
             elif needed:
                 raise InputError("has no value")
         except InputError as error:
-            table.fault(position, field, str(error))
-            if field == "date" and (day := next_such_day(text_of(cell), date.today())):
-                table.ask_word(field, text_of(cell), day.isoformat())
+            if word is None or word in NOTHING or (field != "date" and not re.search(r"[^\W\d_]", word)):
+                table.fault(position, field, str(error))
+                continue
+            day = next_such_day(word, date.today()) if field == "date" else None
+            meanings = [(day.isoformat(), "that date")] if day else []
+            table.ask_word(position, field, text_of(cell), str(error), *meanings, name=_named(table, field))
     evident = {convention for options in readings.values() if len(options) == 1 for convention in options}
     settled = choice.hinted or (min(evident) if len(evident) == 1 else None)
     values: list[Value | None] = [None] * len(cells)
@@ -100,11 +102,14 @@ def _settled(
             values[position] = options[convention]
         else:
             meant = {key: f"{v:.12g}" if isinstance(v, float) else str(v) for key, v in options.items()}
-            doubt = f"{quote(cells[position])} may be {' or '.join(meant.values())}"
-            fix = " or ".join(f"--{choice.option.replace('_', '-')} {quote(key)}" for key in options)
-            table.ask_option(field, doubt, choice.option, *meant.items())
-            table.fault(position, field, f"{doubt}; give {fix}")
+            cause = f"{quote(cells[position])} may be {' or '.join(meant.values())}"
+            table.ask_option(position, field, cause, choice.option, *meant.items())
     return values
+
+
+def _named(table: Table, field: str) -> str:
+    """The ends of a range are read as columns of their own, but an answer is about the range's column."""
+    return getattr(table.vocabulary.heading(0, table.columns[field].text), "field", field)
 
 
 def _number(table: Table, field: str, cell: Cell, kind: Any, scale: float) -> dict[str, float]:

@@ -14,9 +14,9 @@ from mscta_opt.formats.notation.words import loosely
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS
-from mscta_opt.formats.tables.findings import Choice, Doubt, Findings
-from mscta_opt.formats.tables.headers import ROUTES
-from mscta_opt.formats.tables.hints import Hints
+from mscta_opt.formats.tables.findings import WHAT, Choice, Findings, Question
+from mscta_opt.formats.tables.headers import ROUTES, Heading
+from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.layout import lay_out
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.tables.values import numbers, words_of
@@ -40,7 +40,6 @@ class Measured(NamedTuple):
     legs: Legs
     title: str
     has_unit: bool = True
-    is_answered: bool = True
 
 
 class Routes(NamedTuple):
@@ -57,7 +56,7 @@ def header_fit(line: Line, names: Collection[str]) -> float:
 def names_in(grid: Grid, hints: Hints) -> set[str]:
     """Those of its rows and columns."""
     if _is_list(grid, hints):
-        header, lines, *_ = lay_out(grid, vocabulary := ROUTES.corrected(hints), is_literal=True)
+        header, lines, *_ = lay_out(grid, vocabulary := ROUTES.answered(hints), is_literal=True)
         ends = [own.position for own in vocabulary.headings(header) if own.field in ("worker", "subtask")]
         return {text_of(line.at(position)) for line in lines for position in ends}
     widths = [sum(cell != "" for cell in line.cells) for line in grid.lines[:HEAD_LINES]]
@@ -75,37 +74,34 @@ def parse_routes(
     grid, words = _with_known_spellings(grid, sites), None
     if not _is_list(grid, hints):
         words, *lines = _as_list(
-            grid, sites, kind == "travel_times", ROUTES.corrected(hints).answer_for(kind)
+            grid, sites, kind == "travel_times", ROUTES.answered(hints).answers.get(key_of(kind), "")
         )
         grid = grid._replace(lines=lines, title="")
     table = Table(grid, ROUTES, hints, findings, is_literal=True)
     measured = {}
     for field in table.columns.keys() & {"distance", "travel_time"}:
         heading, legs = table.columns[field], _legs(table, field, sites)
-        is_answered = bool(table.vocabulary.answer_for(kind)) if words else heading.is_answered
-        measured[field] = Measured(legs, kind if words else heading.text, field in table.units, is_answered)
-    findings.raise_any()
+        measured[field] = Measured(legs, kind if words else heading.text, field in table.units)
+    for position in table.unused():
+        table.set_aside(Heading(position, table.title_at(position), ""), WHAT, is_clear=False)
     if has_units and "travel_time" in measured and not measured["travel_time"].has_unit:
-        findings.doubt(
-            unit_doubt(measured["travel_time"], "travel_time", "the times have no unit", "min", "s")
-        )
-        remedy = "state it, as in 'Travel time (min)' or 'Travel time (s)', in the corner or the header"
-        raise InputError(f"{grid.name}: the travel times have no unit; {remedy}")
+        reason = f"the travel times in {grid.name} have no unit, such as 'Travel time (min)' would state"
+        findings.add(unit_question(measured["travel_time"], "travel_time", reason, "min", "s"))
     if kind == "travel_times" and "travel_time" not in measured:
         raise InputError(f"{grid.name}: holds distances, and no travel times; give it with --distances")
     columns = list(table.report({"distance": "km"} if has_units else {}))
     return Routes(measured, [columns[-1]._replace(column=text_of(words.cells[0]))] if words else columns)
 
 
-def unit_doubt(measured: Measured, field: str, reason: str, *units: str) -> Doubt:
+def unit_question(measured: Measured, field: str, reason: str, *units: str) -> Question:
     choices = [
         Choice(f"in {UNIT_NAMES.get(u, u)}", ROUTES.kind, {measured.title: f"{field} ({u})"}) for u in units
     ]
-    return Doubt(ROUTES.kind, measured.title, reason, choices)
+    return Question(ROUTES.kind, measured.title, f"routes, {quote(measured.title)}", reason, choices)
 
 
 def _is_list(grid: Grid, hints: Hints) -> bool:
-    vocabulary = ROUTES.corrected(hints)
+    vocabulary = ROUTES.answered(hints)
     lines = (line for line in grid.lines[:HEAD_LINES] if len(line.cells) < 50)
     named = ({heading.field for heading in vocabulary.headings(line)} for line in lines)
     return any(len(given) >= 3 and given >= {"worker", "subtask"} for given in named)
@@ -135,8 +131,10 @@ def _legs(table: Table, field: str, sites: Sites) -> Legs:
         if value is not None and given.setdefault(ends, value) != value:
             table.fault(position, field, "an earlier row has another one from {!r} to {!r}".format(*ends))
     known = sites.workers.keys() | sites.subtasks
-    if sites.are_ids and (strangers := [id for id in dict.fromkeys((*sources, *targets)) if id not in known]):
-        warn(f"{table.name}: {some(strangers)}: no such worker or subtask")
+    strangers = [name for name in dict.fromkeys((*sources, *targets)) if name not in known]
+    if strangers and (lacking := sorted(known - {*sources, *targets})):  # further names alone do no harm
+        reason = f"has no route for {some(lacking)}, and names {some(strangers)}, which the tables lack"
+        table.confirm("", f"no route for {', '.join(lacking[:20])}", reason)
     return legs_between(given, sites)
 
 
@@ -207,9 +205,8 @@ def _what_it_holds(grid: Grid, words: str, cells: list[Cell], is_times: bool) ->
             f"{grid.name}: {quote(odd[0])}: a matrix must hold one-way distances or travel times"
         )
     for phrase in map("".join, _PHRASE.findall(words.lower())):
-        if (said := measure(phrase, "length")).unit and (
-            said.unknown or said.per or said.scale not in (1, 1000)
-        ):
+        said = measure(phrase, "length")
+        if said.unit and (said.unknown or said.per or said.scale not in (1, 1000)):
             raise InputError(f"{grid.name}: {quote(phrase)} is no unit that we know; use km, miles, min or s")
         if said.unknown:
             warn(f"{grid.name}: {quote(phrase)} is no unit that we know, and is not applied")

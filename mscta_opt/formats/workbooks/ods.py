@@ -46,7 +46,6 @@ class _Reader:
         if tag in (*CELLS, "table-column"):
             self.columns = range(self.columns.stop, self.columns.stop + repeats)
             self.cell, self.pieces = attributes, []
-            self.sheets[-1].hidden_columns += [self.columns] * is_hidden
         elif tag in GAPS:
             self.pieces.append(GAPS[tag])
             self.in_paragraph = True

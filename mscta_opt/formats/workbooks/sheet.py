@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mscta_opt.errors import some
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line
 from mscta_opt.formats.workbooks.number_formats import shown
 from mscta_opt.limits import CELLS_PER_ROW, require_within
@@ -28,7 +27,6 @@ class Sheet:
     formulas: dict[Place, str] = field(default_factory=dict)  # those with no value
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
-    hidden_columns: list[range] = field(default_factory=list)
     struck_rows: set[int] = field(default_factory=set)
 
     def grid(self, file: str) -> Grid:
@@ -39,25 +37,12 @@ class Sheet:
             if (cell := shown(value, code, self.counts_from_1904)) != "":
                 rows[row][column - 1] = cell
         shares = self._spread_merged(rows, height, width)
-        hidden = sorted(rows.keys() & _members(self.hidden_rows, height))
-        unseen = _members(self.hidden_columns, width)
-        columns = [next((c[j - 1] for c in rows.values() if c[j - 1] != ""), "") for j in sorted(unseen)]
-        remarks = (
-            (hidden, "hidden rows are left out: {}; unhide them to plan them"),
-            (list(filter(None, columns)), "hidden columns are read like the others: {}"),
-            (
-                sorted(self.struck_rows.difference(hidden)),
-                "struck-out text is read like any other, in rows {}",
-            ),
-            ([self.title] * self.is_hidden, "the sheet is hidden, and is read all the same"),
-        )
-        return Grid(
-            f"{file}, sheet {self.title!r}",
-            [Line(row, rows[row], shares=shares.get(row)) for row in sorted(rows.keys() - hidden)],
-            title=self.title,
-            is_hidden=self.is_hidden,
-            remarks=tuple(text.format(some(items, 12)) for items, text in remarks if items),
-        )
+        marks = dict.fromkeys(self.struck_rows, "struck out")
+        marks |= dict.fromkeys(_members(self.hidden_rows, height), "hidden")
+        lines = [
+            Line(row, rows[row], shares=shares.get(row), mark=marks.get(row, "")) for row in sorted(rows)
+        ]
+        return Grid(f"{file}, sheet {self.title!r}", lines, title=self.title, is_hidden=self.is_hidden)
 
     def _spread_merged(
         self, rows: dict[int, list[Cell]], height: int, width: int

@@ -45,8 +45,7 @@ def sheets_of(data: bytes) -> list[Sheet]:
         sheet.merged = [
             ((top + 1, left + 1), (bottom, right)) for top, bottom, left, right in source.merged_cells
         ]
-        sheet.hidden_rows, sheet.hidden_columns = (
-            [range(index + 1, index + 2) for index, info in lines.items() if info.hidden]
-            for lines in (source.rowinfo_map, source.colinfo_map)
-        )
+        sheet.hidden_rows = [
+            range(row + 1, row + 2) for row, info in source.rowinfo_map.items() if info.hidden
+        ]
     return sheets

@@ -100,8 +100,6 @@ class _Reader:
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
             if attributes.get("hidden") in YES:
                 self.sheet.hidden_rows.append(range(self.row, self.row + 1))
-        elif tag == "col" and attributes.get("hidden") in YES:
-            self.sheet.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
         elif tag == "mergeCell":
             corners = attributes["ref"].split(":")
             self.sheet.merged.append((place_of(corners[0]), place_of(corners[-1])))

@@ -1,0 +1,186 @@
+"""Asks what each unknown column means. A guess here only orders the answers on offer, and is never applied."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from mscta_opt.formats.content.skills import names_a_skill
+from mscta_opt.formats.notation.moments import moments_in
+from mscta_opt.formats.notation.quantities import parse_quantity
+from mscta_opt.formats.notation.ranges import ends_of
+from mscta_opt.formats.notation.words import AT_WORK, AWAY, DONE, NO, NOTHING, TO_DO, YES, split
+from mscta_opt.formats.tables.columns import ADDRESS, IGNORE, NOTE, SKILL
+from mscta_opt.formats.tables.findings import Choice, Question
+from mscta_opt.formats.tables.headers import Heading, words_of
+from mscta_opt.formats.tables.table import NOT_READ, Meaning, Table
+
+# Rules that firms state and that a day cannot keep. A header states one if it has a word from each group.
+_MOST, _A_DAY = "max maximum limit cap most", "day daily shift total week weekly"
+LACKING = {
+    "workers": {
+        "a limit on the number of jobs": (_MOST, "job visit call stop task order"),
+        "a limit on the time spent travelling": (_MOST, "travel drive driving", "time min minute hour hr"),
+        "a limit on a whole day's distance": (_MOST, _A_DAY, "distance km mile mileage"),
+        "a least amount of work": ("min minimum guaranteed", "hour hr job visit"),
+        "a qualification that runs out": ("expiry expires expiration",),
+        "a limit on what is carried": ("capacity payload",),
+        "overtime": ("overtime",),
+    },
+    "subtasks": {
+        "a job that ends at another place": (
+            "to destination dropoff delivery",
+            "lat lon lng latitude longitude",
+        )
+    },
+}
+# By meaning, the words of a header that suggest it.
+_CUES = {
+    "id": "id no nr number ref reference code wo ticket",
+    "task": "project event order",
+    "stage": "stage step phase seq sequence",
+    "lat": "lat latitude",
+    "lon": "lon lng long longitude",
+    "place": "gps coordinate",
+    "site": "site zone location depot base",
+    "skills": "skill role trade qualification competency competencie licence license certificate certification dbs",
+    "match": "area region team language gender branch district patch",
+    "level": "level grade tier",
+    "heads": "men people person staff crew carer hand head worker tech fitter engineer needed req qty",
+    "pair": "double pair two",
+    "budget": "price value amount quote charge revenue fee pay worth total income rate",
+    "task_budget": "price value quote total",
+    "priority": "priority prio urgent urgency importance severity",
+    "rank": "rank priority prio",
+    "duration": "duration length hour hr min minute est time takes",
+    "speed": "speed mph kmh",
+    "max_distance": "radius range reach distance travel",
+    "max_work": "max maximum contract contracted hour hr",
+    "shift": "shift hour availability available rota duty working",
+    "breaks": "break lunch meal",
+    "break_duration": "break lunch meal",
+    "call_out": "callout out day daily",
+    "wage": "wage rate pay hourly hr hour",
+    "fee": "fee",
+    "returns": "return back home",
+    "work_days": "day work working",
+    "days_off": "off holiday leave pto",
+    "arrival": "start from available in",
+    "leaves": "end until till to finish out",
+    "opens": "from open earliest ready after",
+    "start": "start time appointment from begin first",
+    "ends_by": "due finish end by",
+    "deadline": "due latest before until by to close sla",
+    "end": "end to until last",
+    "window": "window slot arrive between eta time",
+    "appointment": "appointment time booking access",
+    "period": "time period",
+    "day": "date day when",
+    "date": "date day",
+    "late_after": "target preferred",
+    "depends_on": "after depend follow previous prereq",
+    "drying_time": "dry drying cure curing wait",
+    "min_lag": "gap lag delay",
+    "whole": "whole entire",
+    "required": "must essential compulsory",
+    "done": "status done complete finished closed state",
+    "present": "status available active working include confirmed approved",
+    "absent": "sick off away absent leave holiday unavailable suspended cancelled hold",
+    "forbidden": "not never barred banned avoid exclude excluded",
+    "regular": "regular preferred usual primary key",
+    "locked": "must assigned allocated only fixed",
+    "cost_per_distance": "mileage km mile fuel",
+    ADDRESS: "address street town city postcode zip",
+    NOTE: "note comment remark instruction",
+}
+_UNPLANNED = {
+    ADDRESS: "the address, or a part of it, for the crew and their map",
+    NOTE: "only text, which the job's crew sees too",
+}
+# By a column's kind, those of the cells that it can read.
+_READS = {
+    "flag": ("flag", "date"),
+    "number": ("number", "text", "flag"),
+    "moment": ("time", "date", "number"),
+    "span": ("number", "time", "text"),
+    "ranges": ("range", "text"),
+    "date": ("date", "text"),
+    "ids": ("ids",),
+    "text": ("text", "number", "ids", "flag"),
+}
+
+
+def ask_about_columns(table: Table, tables: Sequence[Table]) -> None:
+    """`tables` are the workers' and the subtasks'."""
+    for heading in [own for own in table.taken if own.is_answered and own.field != IGNORE]:
+        _name_a_lacking_rule(table, heading)
+    for position in table.unused():
+        heading = Heading(position, table.title_at(position), NOT_READ)
+        if not _name_a_lacking_rule(table, heading):
+            kind = _kind_of(table.texts_at(position)[:200], tables)
+            likely = list(_likely(table, heading, kind, tables))
+            is_only_text = not likely and (kind == "text" or _has_large_numbers(table.texts_at(position)))
+            rest = _fitting(table, kind) if not is_only_text else ()
+            table.ask_what(heading, likely, rest, is_only_text)
+
+
+def lacking_rule(kind: str, header: str) -> str:
+    words = {word.removesuffix("s") for word in words_of(header)} | set(words_of(header))
+    rules = LACKING.get(kind, {}).items()
+    return next((rule for rule, groups in rules if all(words & set(own.split()) for own in groups)), "")
+
+
+def _name_a_lacking_rule(table: Table, heading: Heading) -> bool:
+    if (rule := lacking_rule(table.kind, heading.text)) and table.is_filled(heading.position):
+        choice = Choice("plan without that rule", table.kind, {heading.text: IGNORE})
+        reason = f"states {rule}, and mscta has no such rule; only 'ignore' lets it plan without"
+        table.findings.add(Question(table.kind, heading.text, table.place_of(heading), reason, [choice]))
+    return bool(rule)
+
+
+def _likely(table: Table, heading: Heading, kind: str, tables: Sequence[Table]) -> Iterator[Meaning]:
+    words = {word.removesuffix("s") for word in words_of(heading.text)}
+    fitting = dict(_fitting(table, kind)) | (_UNPLANNED if table.kind == "subtasks" else {})
+    if "id" in fitting and heading.position == 0:
+        yield "id", fitting.pop("id")
+    if table in tables and kind in ("flag", "number") and names_a_skill(heading.text, tables):
+        yield SKILL, "a skill of that name: who has it, or how many a job needs"
+    scores = {name: len(words & set(_CUES[name].split())) for name in _CUES if name in fitting}
+    for name in sorted(filter(scores.get, scores), key=lambda name: -scores[name]):
+        yield name, fitting[name]
+
+
+def _fitting(table: Table, kind: str) -> Iterator[Meaning]:
+    """The meanings that can read such cells, and that no column has yet."""
+    for name, column in table.vocabulary.columns.items():
+        is_free = (column.reads_as or name) not in table.columns or name == "skills"
+        if is_free and kind in _READS.get(column.kind, ("number",)):
+            yield name, column.holds
+    if table.kind in ("workers", "subtasks") and kind in ("flag", "number"):
+        yield SKILL, "a skill of that name: who has it, or how many a job needs"
+
+
+def _kind_of(texts: list[str], tables: Sequence[Table]) -> str:
+    ids = {id for table in tables for id in table.texts("id") or ()} | {
+        id for t in tables for id in t.texts_at(0)
+    }
+    flags = (YES | NO | AWAY | AT_WORK | DONE | TO_DO) - {"0", "1"}
+    tests = {
+        "flag": lambda text: text.lower() in flags,
+        "range": lambda text: ends_of(text.partition(";")[0].strip()),
+        "date": lambda text: any(own.day for own in moments_in(text)),
+        "time": moments_in,
+        "number": lambda text: parse_quantity(text).values and len(parse_quantity(text).words) < 8,
+        "ids": lambda text: ids.issuperset(split(text)),
+    }
+    filled = [text for text in texts if text.lower() not in NOTHING]
+    fits = (
+        kind for kind, test in tests.items() if 2 * sum(bool(test(text)) for text in filled) >= len(filled)
+    )
+    return next(fits, "text")
+
+
+def _has_large_numbers(texts: list[str]) -> bool:
+    """Such as telephone numbers, which no rule of a plan needs."""
+    return (
+        all(len(re.sub(r"\D", "", text)) > 6 and not moments_in(text) for text in texts if text)
+        and ":" not in texts[0]
+    )
