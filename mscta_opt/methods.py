@@ -191,7 +191,7 @@ def with_warnings(instance: Instance, result: Result) -> Result:
     if reading := instance.reading:
         with listening() as heard:
             hold_to_tables(instance, result.assignment)
-        result = replace(result, warnings=(*reading.warnings, *heard), unread=reading.unread)
+        result = replace(result, warnings=(*reading.warnings, *heard))
     return vouched(instance, result)
 
 

@@ -61,10 +61,9 @@ def audit(
     with options.hosting(methods):
         report = mscta_opt.audit(instance, methods, time_limit=clock.remaining, **settings)
     if as_json:
-        display.show_json(_document(report), instance)
+        display.show_json(_document(report))
     else:
         _show(instance, report)
-        display.show_unread(instance)
 
 
 def _document(report: "Audit") -> dict[str, Any]:

@@ -87,7 +87,7 @@ def check(
         bounds |= {} if change is None else {"change": change}
         violations = [vars(violation) for violation in verdict.violations]
         display.show_json(
-            {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | bounds, instance
+            {"valid": verdict.valid, "profit": verdict.profit, "violations": violations} | bounds
         )
     elif verdict.valid:
         click.echo(f"Valid: {profit}." if has_plan else "Valid: the result has no plan.")
@@ -105,8 +105,6 @@ def check(
         click.echo(f"That is {amount if abs(change) > 1e-6 else 'the same as'} {than}.")
     if (judged := verdict.proof) and not as_json:
         click.echo(_proved(instance, judged, verdict.profit if verdict.valid and has_plan else None))
-    if not as_json:
-        display.show_unread(instance)
     if not verdict.valid or (judged and not judged.valid):
         raise SystemExit(1)
 

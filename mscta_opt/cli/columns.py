@@ -36,9 +36,9 @@ def columns(source: inputs.Source, output: str | None, as_json: bool) -> None:
     from mscta_opt.formats.tables.findings import refusal
 
     latest, questions = source.dialogue.latest, source.dialogue.questions
-    if source.strict or not any(question.offers for question in questions):
-        if source.load().reading is None:
-            raise InputError(f"{source}: is an instance file, which has fields and no columns")
+    is_refused_or_settled = source.strict or not any(question.offers for question in questions)
+    if is_refused_or_settled and source.load().reading is None:
+        raise InputError(f"{source}: is an instance file, which has fields and no columns")
     unread = refusal(questions).unread
     if as_json:
         display.show_json({"columns": [column._asdict() for column in latest.understood], "unread": unread})

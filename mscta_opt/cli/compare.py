@@ -62,10 +62,9 @@ def compare(
             instance, methods, time_limit=clock.remaining, on_progress=show, **settings
         )
     if as_json:
-        display.show_json(_document(comparison), instance)
+        display.show_json(_document(comparison))
     else:
         _show(instance, comparison)
-        display.show_unread(instance)
     display.require_written(comparison.optimum)
 
 

@@ -42,4 +42,4 @@ def convert(source: inputs.Source, outputs: tuple[str, ...], as_json: bool) -> N
     for file in targets(outputs, [*MAIN, *["distances"] * (instance.distances is not None)]):
         if file.parent.exists() or file in map(Path, outputs):  # else its folder is about to be made
             files.check_output(file, source.files)
-    display.show_written(mscta_opt.write_tables(instance, *outputs), as_json, instance)
+    display.show_written(mscta_opt.write_tables(instance, *outputs), as_json)

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import mscta_opt
-from mscta_opt.errors import counted, plain, some
+from mscta_opt.errors import counted, plain
 from mscta_opt.problem.conclusion import Conclusion, last_line
 from mscta_opt.problem.conclusion import money as money
 from mscta_opt.problem.conclusion import percent as percent
-from mscta_opt.problem.reading import names_of
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.standing import CHECKED_PROOF
 
@@ -121,22 +120,13 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_column
     Console(markup=False, emoji=False, highlight=False).print(table)
 
 
-def show_json(document: dict[str, Any], instance: "Instance | None" = None) -> None:
-    """With what was left in doubt, if it is about an `instance`."""
-    unread = instance.reading.unread if instance and instance.reading else ()
-    click.echo(json.dumps(document | ({"unread": unread} if unread else {}), allow_nan=False))
+def show_json(document: dict[str, Any]) -> None:
+    click.echo(json.dumps(document, allow_nan=False))
 
 
-def show_unread(instance: "Instance", status: str = "") -> None:
-    """The last line, since what comes before it holds only for the columns that were read."""
-    if instance.reading and (unread := instance.reading.unread):
-        claim = "The plan is optimal" if status == "optimal" else "All this holds"
-        click.echo(f"{claim} for the columns that were read. Still in doubt: {some(names_of(unread), 30)}.")
-
-
-def show_written(files: Sequence[Path], as_json: bool, instance: "Instance | None" = None) -> None:
+def show_written(files: Sequence[Path], as_json: bool) -> None:
     if as_json:
-        show_json({"files": list(map(str, files))}, instance)
+        show_json({"files": list(map(str, files))})
     else:
         click.echo(f"Wrote {', '.join(map(str, files))}.")
 
@@ -151,7 +141,7 @@ def deliver(instance: "Instance", output: str | None, as_json: bool, **facts: An
     mscta_opt.write(instance, output)
     if as_json:
         sizes = {name: len(getattr(instance, name)) for name in ("workers", "tasks", "subtasks")}
-        show_json({"file": output, "name": instance.name, **sizes, **facts}, instance)
+        show_json({"file": output, "name": instance.name, **sizes, **facts})
     else:
         click.echo(f"Wrote {output} ({describe(instance)}).")
 

@@ -117,12 +117,11 @@ def explain(
             settings |= {"time_limit": clock.remaining, "on_progress": show}
             other = mscta_opt.what_if(instance, explanation.result, **changes, **settings)
     if as_json:
-        display.show_json(_document(explanation, other), instance)
+        display.show_json(_document(explanation, other))
     else:
         _show(instance, explanation)
         if other:
             _show_what_if(instance, other)
-        display.show_unread(instance)
     if explanation.result.profit is None:
         raise SystemExit(1)
 

@@ -31,4 +31,4 @@ def export(source: inputs.Source, output: str, as_json: bool) -> None:
     options.check_output(output, *source.files, suffixes=list(COMMENTS))
     files.check_output(names_path(output), source.files)
     instance = source.load()
-    display.show_written([Path(output), mscta_opt.export(instance, output)], as_json, instance)
+    display.show_written([Path(output), mscta_opt.export(instance, output)], as_json)

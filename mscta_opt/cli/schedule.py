@@ -126,7 +126,6 @@ def schedule(
         else:
             show_day(instance, found)
             display.show_proof(found)
-            display.show_unread(instance, found.status)
     display.require_written(found)
     if found.profit is None:
         raise SystemExit(1)

@@ -85,10 +85,9 @@ def simulate(
             mscta_opt.write(simulation, output)
     finally:  # a failed write must not lose a long run
         if as_json:
-            display.show_json(simulation_document(simulation), instance)
+            display.show_json(simulation_document(simulation))
         else:
             _show(instance, simulation)
-            display.show_unread(instance)
 
 
 def _show(instance: "Instance", simulation: "Simulation") -> None:

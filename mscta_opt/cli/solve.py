@@ -116,7 +116,7 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     if as_json:
         from mscta_opt.formats.documents import result_document
 
-        display.show_json(result_document(result), instance)
+        display.show_json(result_document(result))
         return
     click.echo(display.describe(instance))
     rows = []
@@ -147,4 +147,3 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     display.show_proof(result)
     if result.profit is not None and "price_bound" in result.details:
         click.echo(certified(instance, result, result.details["price_bound"]))
-    display.show_unread(instance, result.status)

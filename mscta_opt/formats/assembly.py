@@ -1,4 +1,4 @@
-"""One pass over tables, matrices and roads, which ends in an instance or in all the questions that are open."""
+"""One pass over tables, matrices and roads, which ends in an instance or in all the open questions."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -136,7 +136,7 @@ class Pass:
         return instance
 
     def _keep_dates_current(self, first_day: date | None) -> None:
-        """A date in the mapping is stale once it has passed. One in `now` goes before the plan's date there."""
+        """A date in the mapping is stale once it has passed. One in `now` goes before the plan's date."""
         for section in ("all_subtasks", "all_workers", "words"):
             for key, value in self.hints.section(section).items():
                 days = [moment.day for moment in moments_in(value) if moment.day]
@@ -259,7 +259,7 @@ class Pass:
         for table in self.tables:
             fields = (own.field for own in table.taken if table.is_filled(own.position))
             if {ADDRESS, "site", "speed", "max_distance"}.intersection(fields) and not self.findings.open:
-                reason = "there are no places, so nobody would travel; add lat and lon, or x and y, or give --distances"
+                reason = "there are no places, so nobody would travel; add lat and lon, or give --distances"
                 self.tables[0].confirm("", "nobody travels", reason)
         return without_travel(instance)
 
@@ -273,7 +273,7 @@ class Pass:
             for own in [
                 table.columns[f] for f in ("site", "end_site") if f in table.columns and not self.matrices
             ]:
-                if own.position not in table.join_keys and not own.is_answered:
+                if own.position not in table.join_keys and not (own.is_answered or reader.has_open_headers):
                     table.set_aside(
                         own,
                         "has no effect without a matrix by site",
@@ -301,9 +301,7 @@ def _warn_of_stale_answers(table: Table) -> None:
     keys = set(map(key_of, titles))
     for title, answer in table.hints.section(table.kind).items():
         if key_of(title) not in keys and answer.lower() not in (*TEXTS, IGNORE):
-            warn(
-                f"{table.name} has no column {quote(title)}{suggestion(title, titles)}, which the mapping names"
-            )
+            warn(f"{table.name} lacks the mapping's column {quote(title)}{suggestion(title, titles)}")
 
 
 def _is_json(data: bytes) -> bool:

@@ -108,7 +108,7 @@ class Dialogue:
         mappings.write_mapping_file(path, own, questions)
 
     def _ask_the_rest(self, asked: set[object]) -> None:
-        """Columns that look like mere text come after those that may bear on the plan, and optional ones last."""
+        """Headers come first, and among them those that may bear on the plan. Optional ones come last."""
         while left := [
             own for own in self.latest.findings.questions.values() if own.offers and own[:4] not in asked
         ]:

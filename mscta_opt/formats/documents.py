@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from functools import cache
 from typing import Any
 
@@ -17,13 +17,16 @@ from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.timeline import Simulation
 
-INSTANCE_FORMAT = "mscta-instance/1"
+# Version 2 tells the crew's notes from private ones. An instance that version 1 can hold is written in that.
+FIRST_FORMAT, INSTANCE_FORMAT = "mscta-instance/1", "mscta-instance/2"
+CREW_TITLES = ("customer", "address", "description")  # of the notes that version 1 shows to the crew
 
 Document = dict[str, Any]
 
 
 def parse_instance(document: Any) -> Instance:
-    values = _fields(Instance, _body(document, INSTANCE_FORMAT), "the instance")
+    is_first = isinstance(document, dict) and document.get("format") == FIRST_FORMAT
+    values = _fields(Instance, _body(document, FIRST_FORMAT if is_first else INSTANCE_FORMAT), "the instance")
     if _has_no_prices(values["tasks"]):
         values.setdefault("aim", "priority")
         values["tasks"] = [
@@ -31,10 +34,22 @@ def parse_instance(document: Any) -> Instance:
         ]
     values["workers"] = [Worker(**worker) for worker in _items(Worker, values["workers"], "workers")]
     values["tasks"] = [_parse_task(task) for task in _items(Task, values["tasks"], "tasks")]
+    if is_first and any(subtask.notes for task in values["tasks"] for subtask in task.subtasks):
+        values["tasks"] = [
+            replace(task, subtasks=tuple(map(_migrated, task.subtasks))) for task in values["tasks"]
+        ]
     instance = Instance(**values)
     if instance.aim == "profit" and any(subtask.priority != 1 for subtask in instance.subtasks):
         warnings.warn("priority is not used, for the subtasks have budgets", stacklevel=2)
     return instance
+
+
+def _migrated(subtask: Subtask) -> Subtask:
+    """Version 1 called all text a note without asking who may see it, so most of it is private."""
+    notes = subtask.notes or {}
+    shown = {title: text for title, text in notes.items() if title.casefold() in CREW_TITLES}
+    hidden = {title: text for title, text in notes.items() if title not in shown}
+    return replace(subtask, notes=shown, private={**hidden, **(subtask.private or {})})
 
 
 def _has_no_prices(tasks: Any) -> bool:
@@ -75,7 +90,9 @@ def instance_document(instance: Instance) -> Document:
         for key in ("workers", "tasks", "lags", "penalties", *TABLES, *TIMES.values())
         if key in document
     }
-    return {"format": INSTANCE_FORMAT, **document, **long}
+    titles = (title.casefold() for subtask in instance.subtasks for title in subtask.notes or ())
+    fits_first = set(titles) <= set(CREW_TITLES) and not any(subtask.private for subtask in instance.subtasks)
+    return {"format": FIRST_FORMAT if fits_first else INSTANCE_FORMAT, **document, **long}
 
 
 def result_document(result: Result) -> Document:

@@ -37,7 +37,8 @@ def read(
     """Read an instance from a JSON file, a workbook, two tables or a folder of tables.
 
     Nothing in the tables is guessed: a sheet, a column or a cell that is not settled is a question, and is
-    refused until it is answered. The result's `reading` shows what each column was taken for. An argument goes before the mapping file, and that goes before the input itself.
+    refused until it is answered. The result's `reading` shows what each column was taken for. An argument
+    goes before the mapping file, and that goes before the input itself.
 
     Args:
         path: An instance file, a workbook, a folder with `workers.csv` and `subtasks.csv`, the table of
@@ -102,7 +103,7 @@ def read(
 def write_mapping(output: PathLike, path: PathLike, subtasks: PathLike | None = None, **options: Any) -> None:
     """Write a mapping file that is ready to fill in, even for tables that `read` refuses.
 
-    Each question gets a commented line for each likely answer. Answers and comments that the file has are kept.
+    Each question gets a commented line for each likely answer. The file keeps its answers and comments.
 
     Args:
         output: The mapping file to write.

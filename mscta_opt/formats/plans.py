@@ -20,6 +20,7 @@ from mscta_opt.formats.tables.hints import key_of
 from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import checked_teams
+from mscta_opt.problem.entities import Subtask
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.reading import Reading
@@ -113,6 +114,10 @@ def id_cells(instance: Instance) -> tuple[IdCells, IdCells]:
     return IdCells(index.workers), IdCells(index.subtasks, reserved)
 
 
+def _texts_of(subtask: Subtask) -> dict[str, str]:
+    return {**(subtask.notes or {}), **(subtask.private or {})}
+
+
 def notes_of(instance: Instance) -> Callable[[str | None], Record]:
     """A subtask's notes, in the same columns for all.
 
@@ -125,11 +130,11 @@ def notes_of(instance: Instance) -> Callable[[str | None], Record]:
         )
         return f"{NOTE}: {title}" if is_ours else title
 
-    titles = {title: "" for subtask in instance.subtasks for title in subtask.notes or ()}
+    titles = {title: "" for subtask in instance.subtasks for title in _texts_of(subtask)}
     titles = {title: column(title) for title in titles}
 
     def notes(id: str | None) -> Record:
-        own = (instance.subtask(id).notes if id else None) or {}
+        own = _texts_of(instance.subtask(id)) if id else {}
         return {titles[title]: own.get(title, "") for title in titles}
 
     return notes

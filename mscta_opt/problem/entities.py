@@ -223,8 +223,9 @@ class Subtask:
             a day only. Defaults to `False`.
         done: Whether the work is done already. It then needs no team, and what depends on it may go on. This
             is for a day only. Defaults to `False`.
-        notes: Text that goes with it into handouts, by title, such as `{"Address": "7 Model Lane"}`. It has
-            no effect on the plan. Defaults to `None`.
+        notes: Text for its crew and the dispatcher, by title, such as `{"Address": "7 Model Lane"}`. The one
+            titled `Address` also makes the link to a map. It has no effect on a plan. Defaults to `None`.
+        private: Text that only the dispatcher sees, by title. Defaults to `None`.
 
     Raises:
         InputError: A field is not acceptable, there is no skill, or `heads` names a skill that is not in
@@ -261,6 +262,7 @@ class Subtask:
     posts: fields.Flag = False
     done: fields.Flag = False
     notes: Mapping[str, str] | None = field(default=None, compare=False)
+    private: Mapping[str, str] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         label = f"subtask {quote(self.id)}: "
@@ -270,8 +272,9 @@ class Subtask:
         vars(self)["depends_on"] = tuple(dict.fromkeys(self.depends_on))
         if self.windows:
             _check_spans(self.windows, f"{label}windows")
-        if self.notes is not None:
-            vars(self)["notes"] = immutabledict(fields.convert(self.notes, _Notes, f"{label}notes")) or None
+        for name in ("notes", "private"):
+            if (texts := vars(self)[name]) is not None:
+                vars(self)[name] = immutabledict(fields.convert(texts, _Notes, f"{label}{name}")) or None
         if self.heads is not None:
             if not isinstance(self.heads, Mapping):
                 raise InputError(f"{label}heads must map skills to whole numbers, not {quote(self.heads)}")

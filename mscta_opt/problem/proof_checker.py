@@ -207,6 +207,7 @@ SUBTASK = record(
     depends_on=(list_of(NAME), []),
     heads=(map_of(COUNT), {}),
     notes=(map_of(TEXT), {}),
+    private=(map_of(TEXT), {}),
     opens=(number(-inf, 1e100), -inf),
     windows=(SPANS, []),
     ends_by=(DEADLINE, inf),
@@ -226,7 +227,7 @@ LAG = record(
 )
 INSTANCE = record(
     "the instance",
-    format=one_of("mscta-instance/1"),
+    format=one_of("mscta-instance/1", "mscta-instance/2"),
     workers=list_of(WORKER),
     tasks=list_of(TASK),
     name=(TEXT, ""),

@@ -75,9 +75,8 @@ class Result:
               the share of the optimum that it is sure to reach. The game's settings are here too.
         warnings: The warnings about an instance that was read from tables, as text. By default there are
             none.
-        unread: What was left in doubt in those tables. Each item is a dictionary with the `table`, the
-            `column` and the `reason`. The status holds only for the columns that were read. By default it is
-            empty.
+        unread: What version 0.1 left unread in the tables, in a result that it stored. Each item is a
+            dictionary with the `table`, the `column` and the `reason`. By default it is empty.
 
     Raises:
         InputError: A field has the wrong type or is out of range. Only `check` tests the plan itself.

@@ -62,8 +62,8 @@ class Schedule:
             - `epoch` and `notes` are copied from the instance and its subtasks.
         warnings: The warnings that were given while the tables were read and the day was planned, as text. By
             default there are none.
-        unread: What was left in doubt in the tables. Each item is a dictionary with the `table`, the `column`
-            and the `reason`. The status holds only for the columns that were read. By default it is empty.
+        unread: What version 0.1 left unread in the tables, in a schedule that it stored. Each item is a
+            dictionary with the `table`, the `column` and the `reason`. By default it is empty.
 
     Raises:
         InputError: A field has the wrong type or is out of range. Only `check` tests the schedule itself.

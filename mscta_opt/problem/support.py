@@ -32,7 +32,7 @@ def _fields(**names: str) -> frozenset[tuple[str, str]]:
 _COMMON = _fields(
     worker="id x y lat lon skills max_distance speed arrival leaves fee wage",
     task="id subtasks arrival",
-    subtask="id x y lat lon skills budget wait duration depends_on priority notes",
+    subtask="id x y lat lon skills budget wait duration depends_on priority notes private",
     instance="workers tasks name now cost_per_distance budget_rule metric forbidden epoch timezone aim"
     " between back between_times back_times",
 )

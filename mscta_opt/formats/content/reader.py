@@ -128,7 +128,7 @@ class Reader:
             return Instance(workers, tuple(Task(**task) for task in gathered), **settings | self.settings)
 
     def _texts(self) -> list[Record]:
-        """Each job's `notes` and `private`. Older tables of ours called all text a note, whoever may see it."""
+        """Each job's `notes` and `private`. Older tables of ours called all text a note."""
         table, is_older = self.subtasks, self.stamp not in ("", TABLES_FORMAT)
         for at, own in enumerate(table.other_columns):
             if is_older and own.field == NOTE and not own.is_answered and key_of(own.title) not in CREW_TEXT:
@@ -279,7 +279,7 @@ class Reader:
         known = [*arrivals.values(), *(person["arrival"] for person in people if "arrival" in person)]
         now = self.settings.get("now", max(known, default=None))
         is_fixed = table.columns.keys() & {"start", "appointment"}
-        if self.timetable.calendar and now is None and not is_fixed:
+        if self.timetable.calendar and now is None and not (is_fixed or self.findings.open):
             reason = "nothing says when the plan starts; give --now, or a column 'arrival'"
             self.workers.ask_for_all("arrival", reason, example=("08:00", "when people start work"))
         return tasks.gather(

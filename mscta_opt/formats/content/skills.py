@@ -208,7 +208,7 @@ class Skills:
 
 
 def _parted(workers: Table, position: int, items: list[Item], asked: set[str]) -> list[Item]:
-    """A cell such as 'Chef / Driver' is a list. In a list, or with an 'and', that may be the name of one skill."""
+    """A cell such as 'Chef / Driver' is a list. In a list, or with an 'and', it may be one skill."""
     found = []
     for item in items:
         parts = parts_of(item.name)

@@ -1,9 +1,10 @@
-"""Asks what each unknown column means. A guess here only orders the answers on offer, and is never applied."""
+"""Asks what each unknown column means. A guess only orders the answers on offer, and is never applied."""
 
 import re
 from collections.abc import Iterator, Sequence
 
 from mscta_opt.formats.content.skills import names_a_skill
+from mscta_opt.formats.notation.measures import measure
 from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.notation.quantities import parse_quantity
 from mscta_opt.formats.notation.ranges import ends_of
@@ -41,12 +42,12 @@ _CUES = {
     "lon": "lon lng long longitude",
     "place": "gps coordinate",
     "site": "site zone location depot base",
-    "skills": "skill role trade qualification competency competencie licence license certificate certification dbs",
+    "skills": "skill role trade qualification competency competencie licence license certificate dbs",
     "match": "area region team language gender branch district patch",
     "level": "level grade tier",
     "heads": "men people person staff crew carer hand head worker tech fitter engineer needed req qty",
     "pair": "double pair two",
-    "budget": "price value amount quote charge revenue fee pay worth total income rate",
+    "budget": "price value amount quote charge revenue fee pay worth total income rate £ € $",
     "task_budget": "price value quote total",
     "priority": "priority prio urgent urgency importance severity",
     "rank": "rank priority prio",
@@ -58,7 +59,7 @@ _CUES = {
     "breaks": "break lunch meal",
     "break_duration": "break lunch meal",
     "call_out": "callout out day daily",
-    "wage": "wage rate pay hourly hr hour",
+    "wage": "wage rate pay hourly hr hour £ € $",
     "fee": "fee",
     "returns": "return back home",
     "work_days": "day work working",
@@ -99,7 +100,8 @@ _UNPLANNED = {
 _READS = {
     "flag": ("flag", "date"),
     "number": ("number", "text", "flag"),
-    "moment": ("time", "date", "number"),
+    "money": ("number", "money"),
+    "moment": ("time", "date"),
     "span": ("number", "time", "text"),
     "ranges": ("range", "text"),
     "date": ("date", "text"),
@@ -117,13 +119,13 @@ def ask_about_columns(table: Table, tables: Sequence[Table]) -> None:
         if not _name_a_lacking_rule(table, heading):
             kind = _kind_of(table.texts_at(position)[:200], tables)
             likely = list(_likely(table, heading, kind, tables))
-            is_only_text = not likely and (kind == "text" or _has_large_numbers(table.texts_at(position)))
-            rest = _fitting(table, kind) if not is_only_text else ()
+            is_only_text = not likely and kind == "text"
+            rest = _fitting(table, kind)
             table.ask_what(heading, likely, rest, is_only_text)
 
 
 def lacking_rule(kind: str, header: str) -> str:
-    words = {word.removesuffix("s") for word in words_of(header)} | set(words_of(header))
+    words = _words(header)
     rules = LACKING.get(kind, {}).items()
     return next((rule for rule, groups in rules if all(words & set(own.split()) for own in groups)), "")
 
@@ -137,8 +139,12 @@ def _name_a_lacking_rule(table: Table, heading: Heading) -> bool:
 
 
 def _likely(table: Table, heading: Heading, kind: str, tables: Sequence[Table]) -> Iterator[Meaning]:
-    words = {word.removesuffix("s") for word in words_of(heading.text)}
+    words, texts = _words(heading.text), table.texts_at(heading.position)
     fitting = dict(_fitting(table, kind)) | (_UNPLANNED if table.kind == "subtasks" else {})
+    if len(set(texts)) < len(texts) and table.kind == "subtasks":
+        fitting.pop("id", None)
+    if table.kind == "subtasks":
+        fitting.pop("arrival", None)  # in a firm's words, 'from' is when a job opens
     if "id" in fitting and heading.position == 0:
         yield "id", fitting.pop("id")
     if table in tables and kind in ("flag", "number") and names_a_skill(heading.text, tables):
@@ -146,6 +152,10 @@ def _likely(table: Table, heading: Heading, kind: str, tables: Sequence[Table]) 
     scores = {name: len(words & set(_CUES[name].split())) for name in _CUES if name in fitting}
     for name in sorted(filter(scores.get, scores), key=lambda name: -scores[name]):
         yield name, fitting[name]
+
+
+def _words(header: str) -> set[str]:
+    return {form for word in words_of(header) for form in (word, word.removesuffix("s"))}
 
 
 def _fitting(table: Table, kind: str) -> Iterator[Meaning]:
@@ -168,7 +178,8 @@ def _kind_of(texts: list[str], tables: Sequence[Table]) -> str:
         "range": lambda text: ends_of(text.partition(";")[0].strip()),
         "date": lambda text: any(own.day for own in moments_in(text)),
         "time": moments_in,
-        "number": lambda text: parse_quantity(text).values and len(parse_quantity(text).words) < 8,
+        "money": lambda text: _is_in(text, "money"),
+        "number": lambda text: _is_in(text, "time", "length", "speed", ""),
         "ids": lambda text: ids.issuperset(split(text)),
     }
     filled = [text for text in texts if text.lower() not in NOTHING]
@@ -178,9 +189,10 @@ def _kind_of(texts: list[str], tables: Sequence[Table]) -> str:
     return next(fits, "text")
 
 
-def _has_large_numbers(texts: list[str]) -> bool:
-    """Such as telephone numbers, which no rule of a plan needs."""
-    return (
-        all(len(re.sub(r"\D", "", text)) > 6 and not moments_in(text) for text in texts if text)
-        and ":" not in texts[0]
-    )
+def _is_in(text: str, *dimensions: str) -> bool:
+    """Whether it is a number with a unit of one of those dimensions, of which '' has none."""
+    values, words = parse_quantity(text)
+    stated = measure(words, dimensions[0], in_cell=True)
+    is_a_telephone_number = bool(re.fullmatch(r"[0+]\d[\d ]{4,}", text))
+    dimension = stated.unit.dimension if stated.unit else ""
+    return bool(values) and not (stated.unknown or is_a_telephone_number) and dimension in dimensions

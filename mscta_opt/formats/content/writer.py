@@ -11,7 +11,7 @@ from mscta_opt.formats.content.skills import is_plain, spelling_of
 from mscta_opt.formats.notation.calendar import Calendar
 from mscta_opt.formats.notation.words import FAILED_FORMULA, NOTHING
 from mscta_opt.formats.syntax.cells import Cell, Sheet
-from mscta_opt.formats.tables.columns import LIMITS, NOTE, TABLES_FORMAT
+from mscta_opt.formats.tables.columns import LIMITS, NOTE, PRIVATE, TABLES_FORMAT
 from mscta_opt.problem.entities import Subtask, Worker
 from mscta_opt.problem.fields import kinds_of
 from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of
@@ -147,7 +147,11 @@ def _subtask_rules(instance: Instance) -> dict[str, Sequence[Cell]]:
     stages, by_then = instance.subtasks, defaultdict(list)
     for lag in instance.lags:
         by_then[lag.then].append(lag)
-    lags, notes = [by_then[stage.id] for stage in stages], [stage.notes or {} for stage in stages]
+    lags = [by_then[stage.id] for stage in stages]
+    texts = {
+        NOTE: [stage.notes or {} for stage in stages],
+        PRIVATE: [stage.private or {} for stage in stages],
+    }
     return {
         **_ranges(instance, "windows", [stage.windows for stage in stages]),
         **_timed(instance, "ends_by", [stage.ends_by for stage in stages]),
@@ -166,8 +170,9 @@ def _subtask_rules(instance: Instance) -> dict[str, Sequence[Cell]]:
             for own in lags
         ],
         **{
-            f"{NOTE}: {title}": [own.get(title) for own in notes]
-            for title in {t: None for own in notes for t in own}
+            f"{kind}: {title}": [own.get(title) for own in by_row]
+            for kind, by_row in texts.items()
+            for title in {t: None for own in by_row for t in own}
         },
     }
 

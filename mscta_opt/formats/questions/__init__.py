@@ -1,1 +1,1 @@
-"""What the tables leave open: the answers to offer, asking at the terminal, and the file that keeps the answers."""
+"""Questions about the whole instance, asking at the terminal, and the file that keeps the answers."""

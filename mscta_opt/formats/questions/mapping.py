@@ -139,7 +139,7 @@ def option_values(answers: Answers, folder: Path) -> dict[str, Any]:
 
 
 def write_mapping_file(path: PathLike, answers: Answers, questions: Sequence[Question] = ()) -> None:
-    """Brings the file up to date, and keeps its comments. Each question gets lines that only need their # removed."""
+    """Update the file, and keep its comments. Each question gets lines that only need their # removed."""
     import tomlkit
 
     with within(path):

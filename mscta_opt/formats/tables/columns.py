@@ -195,4 +195,5 @@ def manual_table(columns: Mapping[str, Column]) -> Iterator[str]:
     yield from ("| Column | Other headers | Holds |", "|---|---|---|")
     for name, column in columns.items():
         aliases = ", ".join(f"`{alias}`" for alias in filter(None, column.aliases.split(", ")))
-        yield f"| `{name}`{'*' * column.by_answer} | {aliases} | {column.holds[0].upper()}{column.holds[1:]} |"
+        holds = column.holds[0].upper() + column.holds[1:]
+        yield f"| `{name}`{'*' * column.by_answer} | {aliases} | {holds} |"

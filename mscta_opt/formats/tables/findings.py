@@ -76,6 +76,9 @@ class Findings:
     def open(self) -> list[Question]:
         return [question for question in self.questions.values() if not question.is_optional]
 
+    def is_about(self, table: str, column: str) -> bool:
+        return any(question[:2] == (table, column) for question in self.questions.values())
+
     def add(self, question: Question) -> None:
         self.questions.setdefault(question.key, question)
         self.fault_count += not question.offers

@@ -85,12 +85,12 @@ class Vocabulary:
                 continue
             alias = " ".join(words[:size])
             own = re.sub(r".* (?=per )", "", alias) if words[size - 1] in UNITS else ""  # 'cost per mile'
-            own = own if column.kind != "moment" else ""  # but not 'first day'
+            own = own if column.dimension and column.kind != "moment" else ""  # but not 'first day'
             stated = measure(
                 " ".join([own, *rest, "" if aside == "s" and not column.dimension else aside]),
                 column.dimension,
             )
-            # Words that could be a unit may also make another header of it, as in 'Start day' or 'Lunch (min)'.
+            # A unit may also make it another header, as in 'Start day' or 'Lunch (min)'.
             is_another = (rest and column.kind == "moment") or (
                 stated and column.kind == "ranges" and alias not in columns.LISTS_OF_RANGES
             )

@@ -38,7 +38,9 @@ def joined(
             names[asking][at] = meant = hints.word(field := "id" if asking else "site", name) or name
             if meant != "-" and loosely(meant) not in known:
                 title = text_of(side.header.at(key[asking]))
-                place = f"{grid.name if asking else vocabulary.kind}: row {side.lines[at].number}, column {title!r}"
+                place = (
+                    f"{(vocabulary.kind, grid.name)[asking]}: row {side.lines[at].number}, column {title!r}"
+                )
                 cause = f"{quote(name)} is not in {f'the {vocabulary.kind}' if asking else grid.name}"
                 findings.add(
                     Question(vocabulary.kind, title, place, cause, *namesakes(field, name, known.values()))
@@ -83,7 +85,7 @@ def namesakes(field: str, name: str, known: Collection[str]) -> tuple[list[Choic
 def _key(
     ours: Layout, theirs: Layout, grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings
 ) -> tuple[int, int] | None:
-    """The positions of the two columns that name the same rows: under one header, both ids, or as answered."""
+    """The two columns that name the same rows: as answered, or both ids, or both under one header."""
     sides = [
         [
             (at, text_of(title), {loosely(text_of(line.at(at))) for line in side.lines} - {""})

@@ -74,7 +74,7 @@ def kinds_of(
 ) -> dict[str, list[str]]:
     """The titles of each kind's sheets, by the user's answer or by the title itself. The rest are questions.
 
-    So that one run can name the open columns too, the likeliest sheet stands in for a main one that is lacking.
+    So that one run can name the open columns too, the likeliest sheet stands in for a lacking main one.
     """
     found: dict[str, list[str]] = {}
     answered = {title: kind.lower() for title in sheets if (kind := hints.answer("sheets", title))}

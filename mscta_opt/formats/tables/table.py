@@ -220,7 +220,7 @@ class Table:
     def ask_word(
         self, position: int, field: str, word: str, cause: str, *meanings: Meaning, name: str = ""
     ) -> None:
-        """About a cell with a word of the firm's own. `name` is the column's in the mapping, if not `field`."""
+        """About a cell with a word of the firm's own. `name` replaces `field` in the mapping's key."""
         key = f"{name or field}: {word}"
         choices = [Choice(label, "words", {key: meant}) for meant, label in meanings]
         example = Choice("what it stands for, or - for nothing", "words", {key: "-"})
@@ -255,7 +255,7 @@ class Table:
     def ask_what(
         self, heading: Heading, likely: Sequence[Meaning], rest: Iterable[Meaning], is_only_text: bool
     ) -> None:
-        """About a column that we do not know. Text comes after the `likely` meanings, and before the `rest`."""
+        """About an unknown column. Text comes after the `likely` meanings, and before the `rest`."""
         as_text = (own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks")
         meanings = dict((*likely, *as_text, *rest)).items()
         self.ask_column(heading, WHAT, *meanings, is_clear=bool(likely), is_only_text=is_only_text)

@@ -6,9 +6,11 @@ from mscta_opt.formats.notation.measures import measure, tokens
 
 _AFTER_IN = r"\b(?:in|are|units?:?) "
 _PHRASES = {
-    "money": r"thousands?|millions?|\b(?:cents|pence|tsd|mio)\b|(?<![\d,.])[x×] ?1,?000|[$€£'\u2019]000s?\b|\b000s\b"
+    "money": r"thousands?|millions?|\b(?:cents|pence|tsd|mio)\b|(?<![\d,.])[x×] ?1,?000"
+    r"|[$€£'\u2019]000s?\b|\b000s\b"
     r"|\b[kt] ?[$€£]|[$€£] ?[km]\b|\b[kt](?:eur|usd|gbp)\b|\bper (?:hour|head|person|day)\b|\bhourly\b",
-    "time": rf"{_AFTER_IN}(?:hours|hrs|h|minutes|mins?|seconds|secs?|s|days)\b|\((?:hours|hrs|h|seconds|s|days)\)",
+    "time": rf"{_AFTER_IN}(?:hours|hrs|h|minutes|mins?|seconds|secs?|s|days)\b"
+    r"|\((?:hours|hrs|h|seconds|s|days)\)",
     "length": rf"\bmiles\b|\bmet(?:re|er)s\b|\bfeet\b|{_AFTER_IN}(?:mi|m|km|kilomet\w+)\b",
     "speed": r"\bmph\b|\bmiles\b|\bknots\b|\bm/s\b",
 }

@@ -175,7 +175,7 @@ def schedule(
 
 def _with_warnings(instance: Instance, found: Schedule, heard: list[str]) -> Schedule:
     reading = instance.reading or Reading()
-    return vouched(instance, replace(found, warnings=(*reading.warnings, *heard), unread=reading.unread))
+    return vouched(instance, replace(found, warnings=(*reading.warnings, *heard)))
 
 
 class Planner:

@@ -1,13 +1,10 @@
 """Pages that need no network and run no script: the dispatcher's, and one for each person."""
 
-import re
 from collections.abc import Iterator
 from itertools import cycle
 from typing import Any, NamedTuple
 
-from mscta_opt.formats.content.money import MONEY_WORDS
 from mscta_opt.problem.day.itinerary import Stop
-from mscta_opt.problem.entities import Subtask
 from mscta_opt.problem.instance import index_of, wording_of
 from mscta_opt.reporting.days.charts import NIGHT, charts_of
 from mscta_opt.reporting.days.dial import Dial
@@ -81,7 +78,6 @@ class Pages:
         tools = {
             "starts_of": self._starts,
             "directions_to": directions_to,
-            "notes_for_the_crew": _notes_for_the_crew,
         }
         return {"records": self.records, "dial": self.dial, "wording": wording, **tools}
 
@@ -101,15 +97,3 @@ class Pages:
         subtasks = [instance.subtask(stop.subtask) for stop in stops if stop.subtask]
         is_here = id in index_of(instance).workers
         return drawing_of([instance.worker(id)], subtasks, 360, 220) if is_here and subtasks else None
-
-
-def _notes_for_the_crew(subtask: Subtask) -> dict[str, str]:
-    """A person's page shows no money, even where that is in a column that we do not plan by."""
-    return {
-        title: text
-        for title, text in (subtask.notes or {}).items()
-        if not (
-            re.search(r"\d", text)
-            and re.search(rf"{MONEY_WORDS.pattern}|deposit|discount|margin", title.lower())
-        )
-    }

@@ -35,7 +35,7 @@ class Records:
         self.stops = itinerary(case) if (case := self.judgement.case) else []
         self.lateness = lateness_of(case) if case else {}
         self.reading = instance.reading or Reading()
-        self.unread = schedule.unread or self.reading.unread
+        self.unread = schedule.unread
         self._workers, self._notes = id_cells(instance)[0], notes_of(instance)
 
     def time(self, moment: float) -> str | float:
