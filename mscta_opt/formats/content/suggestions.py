@@ -98,7 +98,7 @@ _UNPLANNED = {
 }
 # By a column's kind, those of the cells that it can read.
 _READS = {
-    "flag": ("flag", "date"),
+    "flag": ("flag", "date", "text"),
     "number": ("number", "text", "flag"),
     "money": ("number", "money"),
     "moment": ("time", "date"),
@@ -119,7 +119,7 @@ def ask_about_columns(table: Table, tables: Sequence[Table]) -> None:
         if not _name_a_lacking_rule(table, heading):
             kind = _kind_of(table.texts_at(position)[:200], tables)
             likely = list(_likely(table, heading, kind, tables))
-            is_only_text = not likely and kind == "text"
+            is_only_text = not likely and kind == "text" and not _may_bear_on_the_plan(table, heading)
             rest = _fitting(table, kind)
             table.ask_what(heading, likely, rest, is_only_text)
 
@@ -152,6 +152,16 @@ def _likely(table: Table, heading: Heading, kind: str, tables: Sequence[Table]) 
     scores = {name: len(words & set(_CUES[name].split())) for name in _CUES if name in fitting}
     for name in sorted(filter(scores.get, scores), key=lambda name: -scores[name]):
         yield name, fitting[name]
+
+
+def _may_bear_on_the_plan(table: Table, heading: Heading) -> bool:
+    """One word is enough: of the header for any meaning at all, or of a cell for somebody who is away."""
+    cues = {
+        cue for name in _CUES.keys() & table.vocabulary.columns.keys() - {"id"} for cue in _CUES[name].split()
+    }
+    return bool(
+        cues & _words(heading.text) or AWAY & {text.lower() for text in table.texts_at(heading.position)}
+    )
 
 
 def _words(header: str) -> set[str]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from mscta_opt.errors import near_miss, quote
+from mscta_opt.errors import counted, near_miss, quote
 from mscta_opt.formats.notation.words import loosely
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, text_of
 from mscta_opt.formats.tables.findings import Choice, Findings, Question
@@ -38,10 +38,9 @@ def joined(
             names[asking][at] = meant = hints.word(field := "id" if asking else "site", name) or name
             if meant != "-" and loosely(meant) not in known:
                 title = text_of(side.header.at(key[asking]))
-                place = (
-                    f"{(vocabulary.kind, grid.name)[asking]}: row {side.lines[at].number}, column {title!r}"
-                )
-                cause = f"{quote(name)} is not in {f'the {vocabulary.kind}' if asking else grid.name}"
+                here, there = (grid.name, f"the {vocabulary.kind}")[:: 1 if asking else -1]
+                place = f"{here}: row {side.lines[at].number}, column {title!r}"
+                cause = f"{quote(name)} is not in {there}"
                 findings.add(
                     Question(vocabulary.kind, title, place, cause, *namesakes(field, name, known.values()))
                 )
@@ -109,7 +108,7 @@ def _key(
     if len(found) == 1:
         return found[0]
     likely = sorted((own for own in shared.values() if own[1]), key=lambda own: -own[1])[:4]
-    choices = [Choice(f"{count} names are in both", "joins", {name: text}) for text, count in likely]
+    choices = [Choice(f"{counted(count, 'name')} in common", "joins", {name: text}) for text, count in likely]
     example = Choice("a header of each, with = between", "joins", {name: "Client = Name"})
     reason = f"which column of the {vocabulary.kind} names its rows, and which column of its own?"
     findings.add(Question(grid.title, "", grid.name, reason, choices, example))

@@ -333,7 +333,8 @@ class Table:
         for position, text in enumerate(texts):
             if (word := text.lower()) not in yes and word not in no and word not in NOTHING:
                 offered = meanings or (("yes", "the same as yes"), ("no", "the same as no"))
-                self.ask_word(position, field, text, f"{quote(text)} is neither yes nor no", *offered)
+                cause = "is no word that we know" if meanings else "is neither yes nor no"
+                self.ask_word(position, field, text, f"{quote(text)} {cause}", *offered)
         return [None if text.lower() in NOTHING else text.lower() in yes for text in texts]
 
 
