@@ -50,7 +50,7 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
         plan: A `Result`, or a mapping from subtask id to worker ids. It must pass the checker.
         path: The file to write, whose suffix decides the form. `.csv` and `.tsv` give a row for each worker
             who is sent. `.xlsx` adds sheets for the subtasks and the totals. `.geojson` gives the trips and
-            places for a mapping program.
+            places for a mapping program. The rows of the workers hold none of a subtask's `private` text.
 
     Raises:
         InputError: The plan is not valid, the suffix is not one of these, a map is asked for and the instance
@@ -67,11 +67,9 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
     screen(instance, "solve", "a plan for one batch")
     teams, suffix = checked_teams(instance, plan), Path(path).suffix.lower()
     plan = as_known(instance, plan) if isinstance(plan, Result) else plan
-    notes = notes_of(instance)
-    trips, subtasks = (
-        [record | notes(record["subtask"]) for record in records]
-        for records in (_trips(instance, teams), _subtasks(instance, teams))
-    )
+    notes, all_text = notes_of(instance, private=False), notes_of(instance, private=True)
+    trips = [trip | notes(trip["subtask"]) for trip in _trips(instance, teams)]
+    subtasks = [subtask | all_text(subtask["subtask"]) for subtask in _subtasks(instance, teams)]
     if suffix == ".geojson":
         with within(path):
             write_text(path, json.dumps(_map(instance, trips, subtasks), ensure_ascii=False) + "\n")
@@ -90,7 +88,7 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
         ]
     }
     if suffix == ".xlsx":
-        header = ["subtask", "task", "status", "team", "budget", "cost", "profit", *notes(None)]
+        header = ["subtask", "task", "status", "team", "budget", "cost", "profit", *all_text(None)]
         sheets["subtasks"] = [header, *(list(subtask.values()) for subtask in subtasks)]
         claims = [[name, getattr(plan, name, None)] for name in ("method", "status", "bound", "gap")]
         profit = math.fsum(subtask["profit"] for subtask in subtasks)
@@ -114,15 +112,14 @@ def id_cells(instance: Instance) -> tuple[IdCells, IdCells]:
     return IdCells(index.workers), IdCells(index.subtasks, reserved)
 
 
-def _texts_of(subtask: Subtask) -> dict[str, str]:
-    return {**(subtask.notes or {}), **(subtask.private or {})}
-
-
-def notes_of(instance: Instance) -> Callable[[str | None], Record]:
-    """A subtask's notes, in the same columns for all.
+def notes_of(instance: Instance, private: bool = False) -> Callable[[str | None], Record]:
+    """A subtask's text, in the same columns for all: the crew's notes, and with `private` the rest too.
 
     A title that could be taken for one of ours is marked.
     """
+
+    def texts(subtask: Subtask) -> dict[str, str]:
+        return {**(subtask.notes or {}), **((subtask.private or {}) if private else {})}
 
     def column(title: str) -> str:
         is_ours = PLAN.heading(0, title) or key_of(title.partition("(")[0]) in map(
@@ -130,11 +127,11 @@ def notes_of(instance: Instance) -> Callable[[str | None], Record]:
         )
         return f"{NOTE}: {title}" if is_ours else title
 
-    titles = {title: "" for subtask in instance.subtasks for title in _texts_of(subtask)}
+    titles = {title: "" for subtask in instance.subtasks for title in texts(subtask)}
     titles = {title: column(title) for title in titles}
 
     def notes(id: str | None) -> Record:
-        own = _texts_of(instance.subtask(id)) if id else {}
+        own = texts(instance.subtask(id)) if id else {}
         return {titles[title]: own.get(title, "") for title in titles}
 
     return notes
