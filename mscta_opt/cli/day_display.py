@@ -11,6 +11,7 @@ from mscta_opt.problem.conclusion import Conclusion, priority_line
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Schedule
+    from mscta_opt.reporting.days.dial import Dial
 
 JOBS_SHOWN, REASONS_SHOWN = 25, 10
 
@@ -36,7 +37,9 @@ def show_day(instance: "Instance", found: "Schedule") -> None:
         )
     if hidden := len(records.jobs[JOBS_SHOWN:]) + len(reasons[REASONS_SHOWN:]):
         click.echo(f"{hidden} more subtasks are not shown; -o FILE and --json give them all.")
-    _show_changes(instance, found)
+    if found.moved is not None:
+        _show_changes(found, dial)
+    _show_balance(instance, found)
     show_day_verdict(instance, found)
 
 
@@ -68,18 +71,34 @@ def show_day_verdict(instance: "Instance", found: "Schedule") -> None:
         display.show_conflict(conflict, [f"({', and '.join(misses)})"] if short else [])
 
 
-def _show_changes(instance: "Instance", found: "Schedule") -> None:
+def _show_changes(found: "Schedule", dial: "Dial") -> None:
+    details, teams = found.details, found.teams
+
+    def spelt(start: float, team: list[str]) -> str:
+        return f"{dial.time(start)} {', '.join(team)}"
+
+    was = {id: spelt(own["start"], own["team"]) for id, own in details["was"].items()}
+    now = dict.fromkeys(details.get("done", ()), "done")
+    now |= {id: spelt(found.starts[id], team) for id, team in teams.items()}
+    if rows := [[id, was.get(id, "not planned"), now.get(id, "dropped")] for id in (*was, *details["new"])]:
+        display.show_table(["Changed", "Was", "Now"], rows, text_columns=3)
+    for id, short in details["short_handed"].items():
+        help = (
+            f"Free to help: {some(short['offered'], 10)}." if short["offered"] else "Nobody is free to help."
+        )
+        need = (
+            f"It lacks {some(short['lacking'])}. {help}" if short["lacking"] else "The others can finish it."
+        )
+        click.echo(plain(f"Short-handed: {id} is under way, and loses {some(short['absent'])}. {need}"))
+    tell = details["tell"]
+    click.echo(
+        f"To be told: {some(tell, len(tell))}." if tell else "Nothing has moved, and nobody needs to be told."
+    )
+
+
+def _show_balance(instance: "Instance", found: "Schedule") -> None:
     from mscta_opt.problem.instance import wording_of
 
-    if found.moved is not None:
-        dropped = [id for id in found.moved if id not in found.starts]
-        changes = {
-            "Moved": [id for id in found.moved if id in found.starts],
-            "Dropped": dropped,
-            "To be told": found.details["tell"],
-        }
-        lines = [f"{title}: {some(ids, 30)}." for title, ids in changes.items() if ids]
-        click.echo("\n".join(lines) or "Nothing has moved, and nobody needs to be told.")
     if load := found.details.get("heaviest_load"):
         after, before = (wording_of(instance).span(load[when]) for when in ("after", "before"))
         click.echo(f"The heaviest load is {after}; without balancing it was {before}.")

@@ -56,9 +56,12 @@ class Schedule:
             - `unplaced` lists the required subtasks that the nearest attempt lacks, if the status is
               `'unknown'`.
             - `heaviest_load` has the most time that one person works, `before` and `after` balancing.
-            - `now`, `move_cost`, `tell`, `done` and `waived` come from planning again. They are its time, the
-              cost of one move, the workers who must be told, the subtasks that were marked as done, and the
-              demands that could no longer be kept.
+            - `now`, `move_cost`, `done` and `waived` come from planning again. They are its time, the cost of
+              one move, the subtasks that were marked as done, and the demands that could no longer be kept.
+            - `was` has the earlier `start` and `team` of each subtask of `keep` that changed at all or was
+              dropped, `new` lists the subtasks that `keep` lacked, and `tell` the workers who must be told.
+            - `short_handed` has, for each running subtask that has lost a member, those who are `absent`, the
+              skills that it is `lacking`, and the free workers who are `offered`.
             - `epoch` and `notes` are copied from the instance and its subtasks.
         warnings: The warnings that were given while the tables were read and the day was planned, as text. By
             default there are none.

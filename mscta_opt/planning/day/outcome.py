@@ -9,12 +9,12 @@ from mscta_opt.errors import MethodError, some, warn
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.planning.day.balance import heaviest_load
 from mscta_opt.planning.day.brief import Brief
+from mscta_opt.planning.day.changes import changes_of
 from mscta_opt.planning.day.conflict import find_conflict
 from mscta_opt.planning.day.jobs import LAST_MOMENTS
 from mscta_opt.planning.day.network.arrays import Routing, missing
 from mscta_opt.planning.day.network.waiting import preferred_starts
 from mscta_opt.planning.day.reasons import left_out
-from mscta_opt.planning.day.replanning import to_be_told
 from mscta_opt.planning.day.standing import DayStanding
 from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.day.checker import Judgement, check_schedule
@@ -44,7 +44,7 @@ def checked(
     details = _account(standing)
     moved = None if past.plan is None else past.moved(case.schedule, brief.moving.slack)
     if moved is not None:
-        details |= {"move_cost": brief.moving.cost, "tell": to_be_told(past, case.schedule, moved)}
+        details |= {"move_cost": brief.moving.cost} | changes_of(case)
     if is_balanced:
         assert standing.incumbent is not None
         details["heaviest_load"] = {

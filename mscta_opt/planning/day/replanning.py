@@ -1,4 +1,4 @@
-"""Supports planning again: finds what is gone from the earlier plan, what to waive, and who must be told."""
+"""Supports planning again: finds what is gone from the earlier plan, and what to waive."""
 
 import math
 from statistics import fmean
@@ -9,7 +9,6 @@ from mscta_opt.planning.day.network.arrays import Routing, missing, routing_of
 from mscta_opt.planning.day.network.building import Moving
 from mscta_opt.problem import fields
 from mscta_opt.problem.day.budgets import day_budget_factor
-from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import Waiver
 from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.schedule import Schedule
@@ -58,19 +57,3 @@ def waivers_to_allow(brief: Brief, nearest: Routing | None) -> list[Waiver]:
         ids = {subtask.id for subtask in task.subtasks}
         waivers += [Waiver("whole", (task.id,))] * bool(ids & absent and ids & brief.past.starts.keys())
     return list(dict.fromkeys(waivers))
-
-
-def to_be_told(past: Past, schedule: Schedule, moved: list[str]) -> list[str]:
-    """Return the workers whose remaining day differs from the earlier plan, including any who are gone."""
-    assert past.plan is not None
-    before, after, planned = past.plan.routes, schedule.routes, past.plan.starts
-
-    def ahead(route: list[str]) -> list[str]:
-        return [id for id in route if id not in past.starts and planned.get(id, math.inf) > past.now]
-
-    return [
-        worker
-        for worker in after | before
-        if (now := ahead(after.get(worker, []))) != ahead(before.get(worker, []))
-        or set(now).intersection(moved)
-    ]

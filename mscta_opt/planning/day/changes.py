@@ -1,0 +1,110 @@
+"""What planning again has changed: what each job was, which are short-handed, and who must be told."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from mscta_opt.problem import travel
+from mscta_opt.problem.checker import exceeds
+from mscta_opt.problem.day.case import Case
+from mscta_opt.problem.day.itinerary import Stop, itinerary
+from mscta_opt.problem.day.posts import posts_filled
+from mscta_opt.problem.day.shifts import Shift, shifts_of
+from mscta_opt.problem.entities import Subtask, Worker, heads_of
+from mscta_opt.problem.instance import index_of
+from mscta_opt.problem.schedule import Schedule
+
+
+def changes_of(case: Case) -> dict[str, Any]:
+    """Return the `details` that compare a schedule with the plan that it replaces."""
+    plan, starts, teams = case.past.plan, case.schedule.starts, case.schedule.teams
+    assert plan is not None
+    planned = {id: team for id, team in plan.teams.items() if id in plan.starts}
+    was = {
+        id: {"start": plan.starts[id], "team": team}
+        for id, team in planned.items()
+        if set(team) != set(teams.get(id, ())) or _differ(plan.starts[id], starts[id])
+    }
+    new = [id for id in starts if id not in planned]
+    stops, earlier = _stops_by_worker(case), _earlier_stops(case, plan)
+    short_handed = _short_handed(case, stops)
+    concerned = {w for id in (*was, *new, *short_handed) for w in (*planned.get(id, ()), *teams.get(id, ()))}
+    tell = [
+        worker
+        for worker in case.schedule.routes | plan.routes
+        if worker in concerned or _read_differently(earlier[worker], stops[worker], case.past.now)
+    ]
+    return {"was": was, "new": new, "tell": tell, "short_handed": short_handed}
+
+
+def _differ(a: float, b: float) -> bool:
+    """Whether two times differ by more than the rounding of floats."""
+    return not math.isclose(a, b, rel_tol=1e-15, abs_tol=1e-6)
+
+
+def _stops_by_worker(case: Case) -> dict[str, list[Stop]]:
+    stops = defaultdict(list)
+    for stop in itinerary(case):
+        stops[stop.worker].append(stop)
+    return stops
+
+
+def _earlier_stops(case: Case, plan: Schedule) -> dict[str, list[Stop]]:
+    kept = case.past.teams.keys() | case.past.later.keys()
+    routes = {worker: [id for id in route if id in kept] for worker, route in plan.routes.items()}
+    return _stops_by_worker(Case(case.instance, replace(plan, routes=routes), case.past))
+
+
+def _read_differently(before: list[Stop], after: list[Stop], now: float) -> bool:
+    """Whether what is still ahead of a worker differs in any trip, subtask or break."""
+    before, after = ([stop for stop in stops if stop.start > now] for stops in (before, after))
+    return len(before) != len(after) or any(
+        (a.kind, a.subtask) != (b.kind, b.subtask)
+        or any(map(_differ, (a.sets_out, a.start, a.end), (b.sets_out, b.start, b.end)))
+        for a, b in zip(before, after, strict=True)
+    )
+
+
+def _short_handed(case: Case, stops: dict[str, list[Stop]]) -> dict[str, dict[str, list[str]]]:
+    """For each running subtask with a member who cannot stay to its end, who that is and who could help."""
+    instance, found = case.instance, {}
+    for id in (id for id in case.past.teams if exceeds(case.end(id), case.past.now)):
+        crew = case.schedule.teams[id]
+        listed = [instance.worker(w) for w in crew if w in index_of(instance).workers]
+        staying = [w for w in listed if (own := _last_shift(case, w, id)) and own.begins <= case.past.now]
+        if absent := [w for w in crew if w not in {worker.id for worker in staying}]:
+            lacking = _lacking(instance.subtask(id), staying)
+            skilled = (w for w in instance.workers if w.id not in crew and not w.skills.isdisjoint(lacking))
+            arrivals = {w.id: _arrival_if_free(case, w, stops[w.id], id) for w in skilled}
+            offered = sorted((w for w in arrivals if arrivals[w] < case.end(id)), key=arrivals.__getitem__)
+            found[id] = {"absent": absent, "lacking": lacking, "offered": offered}
+    return found
+
+
+def _last_shift(case: Case, worker: Worker, id: str) -> Shift | None:
+    """The worker's shift in which a subtask ends, if there is one. A handout's start may be rounded up."""
+    end = case.end(id) - (0.5 if case.instance.epoch else 0.0)
+    return next((own for own in shifts_of(worker) if own.begins <= end and not exceeds(end, own.ends)), None)
+
+
+def _lacking(subtask: Subtask, crew: list[Worker]) -> list[str]:
+    """The skills of which one more holder would bring the crew nearer to being complete."""
+    skills = sorted(subtask.skills)
+    if not subtask.posts:
+        return [s for s in skills if sum(s in worker.skills for worker in crew) < heads_of(subtask, s)]
+    filled = posts_filled(subtask, crew)
+    return [s for s in skills if posts_filled(subtask, [*crew, Worker("stand-in", skills=[s])]) > filled]
+
+
+def _arrival_if_free(case: Case, worker: Worker, stops: list[Stop], id: str) -> float:
+    """When a worker could join a running subtask. Infinite unless it may, and is free until the end."""
+    instance, now, shift = case.instance, case.past.now, _last_shift(case, worker, id)
+    jobs = [stop for stop in stops if stop.subtask is not None]
+    is_busy = any(stop.end > now and stop.sets_out < case.end(id) for stop in jobs)
+    if shift is None or is_busy or (worker.id, id) in instance.forbidden:
+        return math.inf
+    place = next((stop.subtask for stop in reversed(jobs) if shift.begins <= stop.start <= now), None)
+    if exceeds(travel.leg_distance(instance, worker.id, place, id), worker.max_distance):
+        return math.inf
+    return max(now, shift.begins) + travel.leg_time(instance, worker.id, place, id)
