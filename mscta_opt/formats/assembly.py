@@ -88,10 +88,8 @@ class Pass:
             try:
                 instance = self._instance()
                 self.instance = None if self.findings.open else instance
-            except Unsettled:
-                pass
             except InputError as error:
-                self.error = error
+                self.error = None if isinstance(error, Unsettled) and self.findings.open else error
         self.understood[:0] = self.reader.report() if self.reader else []
 
     @property

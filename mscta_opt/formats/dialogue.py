@@ -79,13 +79,13 @@ class Dialogue:
         if not (may_change or any(question.offers for question in self.questions)):
             return
         check_output(self.path, ())
-        before, asked = self.answers, set[object]()
+        before = self.answers
         try:
             with suppress(EOFError):  # what is still open is then named, as it is with no terminal
-                self._ask_the_rest(asked)
+                self._ask_the_rest()
                 while may_change and before and (change := terminal.changed_answer(self.answers)):
                     self._change(*change)
-                    self._ask_the_rest(set())
+                    self._ask_the_rest()
             if may_change:
                 self._keep_options()
         finally:
@@ -107,25 +107,29 @@ class Dialogue:
             own = mappings.with_answer(own, section, entries)
         mappings.write_mapping_file(path, own, questions)
 
-    def _ask_the_rest(self, asked: set[object]) -> None:
-        """Headers come first, and among them those that may bear on the plan. Optional ones come last."""
+    def _ask_the_rest(self) -> None:
+        """Headers come first, and among them those that may bear on the plan. Optional ones come last.
+
+        A question that its answer has not settled comes again, and Enter then skips it.
+        """
+        asked, skipped, has_listed = set[object](), set[object](), False
         while left := [
-            own for own in self.latest.findings.questions.values() if own.offers and own[:4] not in asked
+            own for own in self.latest.findings.questions.values() if own.offers and own[:4] not in skipped
         ]:
             first = min(left, key=lambda own: (own.is_optional, not own.is_about_headers, own.is_only_text))
             texts = [own for own in left if own.is_only_text and first.is_only_text]
-            if not asked:
-                terminal.say(
-                    f"Enter takes the answer in brackets, if there is one. Answers are kept in {self.path}."
-                )
-            if texts[1:] and PRIVATE not in asked:
-                asked.add(PRIVATE)
+            if not (asked or has_listed):
+                terminal.say(f"Enter takes the answer in brackets. Answers are kept in {self.path}.")
+            if texts[1:] and not has_listed:
+                has_listed = True
                 for own in texts if terminal.are_all_private(texts) else ():
                     self._answer(Choice("", own.table, {own.column: PRIVATE}))
+                continue
+            if choice := terminal.answer_to(first._replace(is_clear=False) if first[:4] in asked else first):
+                self._answer(choice)
             else:
-                asked.add(first[:4])
-                if choice := terminal.answer_to(first):
-                    self._answer(choice)
+                skipped.add(first[:4])
+            asked.add(first[:4])
 
     def _answer(self, choice: Choice) -> None:
         """Whoever types a date that has passed means it, for this run. An answer goes before `--column`."""

@@ -69,7 +69,8 @@ def settle_clock_numbers(tables: Sequence[Table], has_units: bool) -> None:
         return
     values = [float(each.digits.replace(",", ".")) for each in found]
     counts_from_zero = min(values) == 0 and headers <= set(TIMED)
-    could_be = has_units and not counts_from_zero and (0 < max(values) <= 24 or all(joined))
+    has_ranges = any(each.table.columns[each.field].variant in ("shift", "window") for each in found)
+    could_be = (has_units or has_ranges) and not counts_from_zero and (0 < max(values) <= 24 or all(joined))
     is_dotted = all(dotted) and minutes <= {"00", "15", "30", "45"} and minutes != {"00"}
     if among_clocks or could_be or is_dotted or (has_zero_in_front and max(values) <= 2400):
         _ask(found[0], all(value < 13 for value in values))

@@ -19,7 +19,7 @@ def fold_columns(table: Table) -> None:
         ]
         for at, axis in enumerate(("lat", "lon")):
             table.derive(axis, columns["place"].text, [own[at] for own in halves])
-    if "done" in columns:  # a date of completion says yes
+    if "done" in columns and not columns["done"].variant:  # a date of completion says yes
         table.rewrite("done", ["yes" if moments_in(text_of(cell)) else cell for cell in table.cells("done")])
     if {"stage", "id"} <= columns.keys() and "task" not in columns:
         for above, line in pairwise(table.lines):  # a job's number may stand only in its first row

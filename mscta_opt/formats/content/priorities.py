@@ -13,6 +13,7 @@ from mscta_opt.problem import fields
 STEP = 10  # each grade counts so many times the one below it
 MOST_STEPS = 7
 MOST_RANKS = 4  # numbers up to this may well be ranks, even if some are not in use
+_GRADES = URGENCY | dict.fromkeys(YES - {"1"}, URGENCY["urgent"]) | dict.fromkeys(NO, URGENCY["normal"])
 
 
 def priorities(table: Table, is_ours: bool) -> list[int]:
@@ -21,13 +22,12 @@ def priorities(table: Table, is_ours: bool) -> list[int]:
     is_numeric = all(re.fullmatch(r"[-\d.,]*", text) or text in NOTHING for text in texts)
     if heading is None or (is_numeric and not heading.variant):
         return _as_numbers(table, is_ours)
-    grades = [grade_of(text, heading.variant == "rank") for text in texts]
+    grades = _grades(texts, heading.variant == "rank")
     for position, (text, grade) in enumerate(zip(texts, grades, strict=True)):
         if grade is None and text not in NOTHING:
             meanings = ((word, f"the same as {word}") for word in ("urgent", "high", "normal", "low"))
-            table.ask_word(
-                position, "priority", text, f"{quote(text)} is no priority such as high, P1 or yes", *meanings
-            )
+            cause = f"{quote(text)} has no clear place among the other priorities"
+            table.ask_word(position, "priority", text, cause, *meanings)
     given = {grade for grade in grades if grade is not None}
     blank = min(given, default=0) - 1 if min(given, default=0) < 0 else URGENCY["normal"]
     ladder = sorted({blank if grade is None else grade for grade in grades})
@@ -42,17 +42,24 @@ def priorities(table: Table, is_ours: bool) -> list[int]:
     return found
 
 
-def grade_of(text: str, are_numbers_ranks: bool = False) -> int | None:
-    """More matters more. A rank such as P1 or A is negative."""
-    word = re.sub(r"^p?\d\W+(?=[a-z])|\W+priority$", "", text)  # as in '1 - High'
-    rank = re.fullmatch(r"(p|prio|priority|)\W?(\d{1,4})(\W+[a-z].*)?", text)
-    if rank and (rank[1] or rank[3] or are_numbers_ranks) and word not in URGENCY:
-        return -1 - int(rank[2])
-    if word in URGENCY:
-        return URGENCY[word]
-    if word in YES | NO:
-        return URGENCY["urgent" if word in YES else "normal"]
-    return -2 - "abcde".index(word) if word in list("abcde") else None
+def _grades(texts: list[str], are_numbers_ranks: bool) -> list[int | None]:
+    """On the one scale that reads the most of them. More matters more, and a rank such as P1 is negative."""
+    words, ranks, letters = dict[str, int](), dict[str, int](), dict[str, int]()
+    for text in set(texts):
+        word = re.sub(r"^p?\d\W+(?=[a-z])|\W+priority$", "", text)  # as in '1 - High'
+        if grade := URGENCY.get(
+            "urgent" if word in YES - {"1"} else "normal" if word in NO - {"0"} else word
+        ):
+            words[text] = grade
+        rank = re.fullmatch(r"(p|prio|priority|)\W?(\d{1,4})(\W+[a-z].*)?", text)
+        if rank and (rank[1] or rank[3] or are_numbers_ranks):
+            ranks[text] = -1 - int(rank[2])
+        if word in list("abcde"):
+            letters[text] = -2 - "abcde".index(word)
+    ends = (max(ranks, key=ranks.__getitem__), min(ranks, key=ranks.__getitem__)) if ranks else ("", "")
+    first, last = (words.get(text, URGENCY["normal"]) for text in ends)
+    scale = max(words, ranks if first >= last else {}, letters, key=len)  # '1 - Low' shows that they count up
+    return list(map(scale.get, texts))
 
 
 def ask_beside_prices(table: Table) -> None:
@@ -82,7 +89,7 @@ def _as_numbers(table: Table, is_ours: bool) -> list[int]:
     given = {priority for priority in found if priority}
     if len(given) > 1 and not (table.columns["priority"].is_answered or is_ours):
         meanings = ("priority", "a larger number matters more"), ("rank", "1 matters most")
-        could_be_ranks = max(given) <= max(MOST_RANKS, len(given))
+        could_be_ranks = max(given) <= max(MOST_RANKS, len(given) + 1)
         warn(f"{table.name}: under {table.columns['priority'].text!r}, a larger number counts for more", Note)
         table.ask_column(
             "priority",

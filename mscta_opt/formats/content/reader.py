@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from math import inf
 from typing import Any
 
-from mscta_opt.errors import InputError, Note, quote, some, warn, within
-from mscta_opt.formats.content import appointments, money, periods, rota, tasks, units
+from mscta_opt.errors import InputError, Note, quote, some, warn
+from mscta_opt.formats.content import appointments, money, periods, rota, tasks, titles, units
 from mscta_opt.formats.content.attendance import leave_out_absent
 from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
 from mscta_opt.formats.content.demands import Demands
@@ -21,7 +21,7 @@ from mscta_opt.formats.content.timetable import read_timetable
 from mscta_opt.formats.content.week import adopt_day_columns, spread_over_days
 from mscta_opt.formats.notation.calendar import DAY
 from mscta_opt.formats.notation.moments import Moment
-from mscta_opt.formats.notation.words import AT_WORK, DONE, TO_DO
+from mscta_opt.formats.notation.words import DONE, YES
 from mscta_opt.formats.syntax.grid import Grid, text_of
 from mscta_opt.formats.tables.columns import (
     ADDRESS,
@@ -87,11 +87,12 @@ class Reader:
                     table.fill(heading, value)
             fold_columns(table)
             identify(table)
-            units.ask_about_titles(table)
+            titles.ask_about_titles(table)
         appointments.settle_start_and_end(self.subtasks)
         self.listed = [list(dict.fromkeys(table.texts("id"))) for table in self.tables]
         first_day = self._now.day if isinstance(self._now, Moment) else None
         spread_over_days(*self.tables, [*self.absences, *self.closures], first_day)
+        titles.ask_about_names(self.tables)
         self.absent = {table: leave_out_absent(table) for table in self.tables}
         order_stages(self.subtasks)
         for table in () if self.is_literal else self.tables:
@@ -115,17 +116,22 @@ class Reader:
             self.assumed = units.assumed_units(self.with_settings, self.timetable)
         for subtask, before, texts in zip(subtasks, depends_on, self._texts(), strict=True):
             subtask |= {"depends_on": before, **texts}
-        if any(not question.offers for question in self.findings.open):
+        if any(not question.offers for question in self.findings.open) or not all(
+            "budget" in subtask for subtask in subtasks
+        ):
             self.findings.raise_any()
         settings: Record = {"metric": metric, "distances": {} if metric == "table" else None, "lags": lags}
         settings |= {"aim": "profit" if self.is_priced else "priority", "timezone": self._zone()}
         if self.is_priced_by_task:  # a share of a task's price is no limit on what a trip may cost
             settings["budget_rule"] = "none"
-        with within(self.subtasks.name):
+        try:
             for task in gathered:
                 task["subtasks"] = [Subtask(**subtask) for subtask in task["subtasks"]]
             workers = tuple(Worker(**person) for person in people)
             return Instance(workers, tuple(Task(**task) for task in gathered), **settings | self.settings)
+        except InputError as error:
+            self.findings.raise_any()  # an open question is the likelier cause
+            raise InputError(f"{self.subtasks.name}: {error}") from None
 
     def _texts(self) -> list[Record]:
         """Each job's `notes` and `private`. Older tables of ours called all text a note."""
@@ -211,10 +217,9 @@ class Reader:
         }
         if rota.has_loose_breaks(table):
             columns["rest"] = numbers(table, "break_duration", fields.Amount)
-            warn(
-                f"{table.name}: no column says when breaks are, so each is in the middle half of its shift",
-                Note,
-            )
+            if not table.columns["break_duration"].is_answered:
+                meaning = "break_duration", "the break lies in the middle half of each shift"
+                table.ask_column("break_duration", "has no effect without a range under `breaks`", meaning)
         if "end_site" in table.columns and "returns" not in table.columns:
             columns["returns"] = list(map(bool, table.texts("end_site")))
         for position, (arrival, leaves) in enumerate(zip(times["arrival"], times["leaves"], strict=True)):
@@ -238,12 +243,12 @@ class Reader:
         return [person for person in left.values() if person]
 
     def _subtasks(self, skills: Skills, wants_priorities: bool) -> list[Record]:
-        table = self.subtasks
+        table, finished = self.subtasks, DONE | YES
         columns: Columns = _places(table) | {
             "skills": list(map(set, skills.needed)),
             "heads": list(map(dict, skills.needed)),
             "late_cost": money.rates(table, "late_cost"),
-            "done": table.flags("done", DONE, TO_DO | AT_WORK),
+            "done": [text.lower() in finished for text in table.texts("done")],
         }
         elsewhere = ("budget", "priority", "depends_on", "windows", "opens", "ends_by", "late_after")
         subtasks = _records(columns | _plain(table, Subtask, [*columns, *elsewhere]))

@@ -10,7 +10,7 @@ from mscta_opt.formats.content.timetable import Timetable
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.grid import Cell, Figure, Grid, Line, text_of
 from mscta_opt.formats.tables import columns
-from mscta_opt.formats.tables.columns import FOR_ALL, TABLES_FORMAT, TABLES_FORMATS
+from mscta_opt.formats.tables.columns import FOR_ALL, TABLES_FORMAT, TABLES_FORMATS, TEMPLATE_FORMAT
 from mscta_opt.formats.tables.headers import SETTINGS
 from mscta_opt.formats.tables.table import Table
 
@@ -18,7 +18,7 @@ _LABELS = re.compile(r"(setting|parameter|key|name|option|item|assumption)s?", r
 
 
 def stamp_of(grids: Iterable[Grid]) -> str:
-    """The version of the format, if the tables state one. It must be known before they are read."""
+    """The version of the format, if mscta wrote the tables' rows. It must be known before they are read."""
     for grid in grids:
         head = (text_of(cell) for line in grid.lines[:HEAD_LINES] for cell in line.cells)
         if not any(text.lower().startswith("mscta_format") for text in head):
@@ -26,6 +26,8 @@ def stamp_of(grids: Iterable[Grid]) -> str:
         for line in grid.lines:
             for text in map(text_of, line.cells):
                 if found := re.fullmatch(r"(?:mscta_format *= *)?(mscta-tables/.*)", text):
+                    if found[1] == TEMPLATE_FORMAT:
+                        return ""
                     if found[1] not in TABLES_FORMATS:
                         cause = f"this version reads up to {TABLES_FORMAT!r}; upgrade mscta"
                         raise InputError(f"{grid.name}: the format is {quote(found[1])}, and {cause}")
@@ -72,7 +74,7 @@ def read_settings(tables: Iterable[Table], timetable: Timetable) -> dict[str, An
                     table.fault(
                         position, field, "differs from an earlier row, but holds for the whole instance"
                     )
-                elif field == "mscta_format" and value not in ("", *TABLES_FORMATS):
+                elif field == "mscta_format" and value not in ("", TEMPLATE_FORMAT, *TABLES_FORMATS):
                     table.fault(position, field, f"the format must be {TABLES_FORMAT!r}, not {quote(value)}")
     settings |= {"name": settings.get("instance_name")} | (
         {} if timetable.now is None else {"now": timetable.now}

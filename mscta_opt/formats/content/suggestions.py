@@ -1,14 +1,26 @@
 """Asks what each unknown column means. A guess only orders the answers on offer, and is never applied."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 from mscta_opt.formats.content.skills import names_a_skill
 from mscta_opt.formats.notation.measures import measure
 from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.notation.quantities import parse_quantity
 from mscta_opt.formats.notation.ranges import ends_of
-from mscta_opt.formats.notation.words import AT_WORK, AWAY, DONE, NO, NOTHING, TO_DO, YES, split
+from mscta_opt.formats.notation.words import (
+    AT_WORK,
+    AWAY,
+    CALLED_OFF,
+    DONE,
+    NO,
+    NOTHING,
+    TO_DO,
+    YES,
+    loosely,
+    split,
+)
 from mscta_opt.formats.tables.columns import ADDRESS, IGNORE, NOTE, SKILL
 from mscta_opt.formats.tables.findings import Choice, Question
 from mscta_opt.formats.tables.headers import Heading, words_of
@@ -16,7 +28,7 @@ from mscta_opt.formats.tables.table import NOT_READ, Meaning, Table
 
 # Rules that firms state and that a day cannot keep. A header states one if it has a word from each group.
 _MOST, _A_DAY = "max maximum limit cap most", "day daily shift total week weekly"
-LACKING = {
+LACKING: dict[str, dict[str, tuple[str, ...]]] = {
     "workers": {
         "a limit on the number of jobs": (_MOST, "job visit call stop task order"),
         "a limit on the time spent travelling": (_MOST, "travel drive driving", "time min minute hour hr"),
@@ -53,7 +65,7 @@ _CUES = {
     "rank": "rank priority prio",
     "duration": "duration length hour hr min minute est time takes",
     "speed": "speed mph kmh",
-    "max_distance": "radius range reach distance travel",
+    "max_distance": "radius range reach distance travel mile km",
     "max_work": "max maximum contract contracted hour hr",
     "shift": "shift hour availability available rota duty working",
     "breaks": "break lunch meal",
@@ -82,7 +94,8 @@ _CUES = {
     "min_lag": "gap lag delay",
     "whole": "whole entire",
     "required": "must essential compulsory",
-    "done": "status done complete finished closed state",
+    "status": "status state",
+    "done": "done complete finished closed",
     "present": "status available active working include confirmed approved",
     "absent": "sick off away absent leave holiday unavailable suspended cancelled hold",
     "forbidden": "not never barred banned avoid exclude excluded",
@@ -159,9 +172,8 @@ def _may_bear_on_the_plan(table: Table, heading: Heading) -> bool:
     cues = {
         cue for name in _CUES.keys() & table.vocabulary.columns.keys() - {"id"} for cue in _CUES[name].split()
     }
-    return bool(
-        cues & _words(heading.text) or AWAY & {text.lower() for text in table.texts_at(heading.position)}
-    )
+    texts = {text.lower() for text in table.texts_at(heading.position)}
+    return bool(cues & _words(heading.text) or texts & (AWAY | CALLED_OFF))
 
 
 def _words(header: str) -> set[str]:
@@ -179,18 +191,19 @@ def _fitting(table: Table, kind: str) -> Iterator[Meaning]:
 
 
 def _kind_of(texts: list[str], tables: Sequence[Table]) -> str:
-    ids = {id for table in tables for id in table.texts("id") or ()} | {
-        id for t in tables for id in t.texts_at(0)
-    }
-    flags = (YES | NO | AWAY | AT_WORK | DONE | TO_DO) - {"0", "1"}
-    tests = {
+    @cache
+    def ids() -> set[str]:
+        return {loosely(id) for table in tables for id in (*table.texts("id"), *table.texts_at(0))}
+
+    flags = (YES | NO | AWAY | CALLED_OFF | AT_WORK | DONE | TO_DO) - {"0", "1"}
+    tests: dict[str, Callable[[str], object]] = {
         "flag": lambda text: text.lower() in flags,
         "range": lambda text: ends_of(text.partition(";")[0].strip()),
         "date": lambda text: any(own.day for own in moments_in(text)),
         "time": moments_in,
         "money": lambda text: _is_in(text, "money"),
         "number": lambda text: _is_in(text, "time", "length", "speed", ""),
-        "ids": lambda text: ids.issuperset(split(text)),
+        "ids": lambda text: ids().issuperset(map(loosely, split(text))),
     }
     filled = [text for text in texts if text.lower() not in NOTHING]
     fits = (

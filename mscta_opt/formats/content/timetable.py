@@ -91,14 +91,12 @@ def read_timetable(
         _find_their_dates(subtasks, times[subtasks], calendar)
     for table in (workers, subtasks):
         is_used = table is subtasks or table.columns.keys() & LISTS_OF_RANGES or _lacks_dates(table)
-        is_unread = "date" in table.columns and table.findings.is_about(
-            table.kind, table.columns["date"].text
-        )
-        if "date" in table.columns and not (is_unread or (is_used and calendar and calendar.is_dated)):
-            meanings = [("day", "the job must start on that date")] * (table is subtasks)
-            table.set_aside(
-                table.columns["date"], "is the date of no time of day in its rows", *meanings, is_clear=False
-            )
+        if "date" in table.columns and not (
+            table.findings.open or (is_used and calendar and calendar.is_dated)
+        ):
+            meanings = [("day", "the job must start on that date")] * bool(table is subtasks and calendar)
+            reason = "is the date of no time of day in its rows"
+            table.set_aside(table.columns["date"], reason, *meanings, is_clear=False)
     with within("now"):
         return Timetable(times, _minutes(now, calendar), calendar, either_morning)
 

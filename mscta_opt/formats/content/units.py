@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from mscta_opt.errors import quote
 from mscta_opt.formats.content.timetable import Timetable
 from mscta_opt.formats.notation.measures import UNIT_NAMES
 from mscta_opt.formats.notation.quantities import parse_quantity
@@ -10,7 +9,6 @@ from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.grid import text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, SPANS, TIMED
 from mscta_opt.formats.tables.table import Table
-from mscta_opt.formats.tables.titles import unit_in
 from mscta_opt.formats.tables.values import measure_of, words_of
 
 DEFAULT_UNITS = dict.fromkeys(("x", "y", "max_distance"), "km") | {"speed": "km/h", "wage": "money per hour"}
@@ -59,30 +57,6 @@ def stated_units(table: Table) -> dict[str, set[str]]:
     return found
 
 
-def ask_about_titles(table: Table) -> None:
-    """A title is prose, so the unit or scale that it names is never applied unless the user says so."""
-    for field, heading in list(table.columns.items()):
-        if (
-            not (dimension := DIMENSIONS[field])
-            or heading.has_answered_unit
-            or not _numbers(table, field, bare=dimension != "money")
-        ):
-            continue
-        for title in table.titles if dimension == "money" or not heading.measure else ():
-            unit = unit_in(title, "length" if field == "cost_per_distance" else dimension)
-            unit = f"per {unit}" if unit and field == "cost_per_distance" else unit
-            is_stated = (
-                heading.measure.per if unit.startswith(("per", "hourly")) else heading.measure.scale != 1
-            )
-            if unit and not is_stated:
-                name = heading.variant or field
-                meanings = (
-                    (f"{name} ({unit})", "as the title says"),
-                    (f"{name} (as written)", "the title is not about it"),
-                )
-                table.ask_column(field, f"may be meant by the title {quote(title)}", *meanings)
-
-
 def assumed_units(tables: Sequence[Table], timetable: Timetable) -> dict[str, str]:
     """The unit of each filled field that states none. Where another is as likely, that is a question."""
     stated = {table: stated_units(table) for table in tables}
@@ -95,7 +69,7 @@ def assumed_units(tables: Sequence[Table], timetable: Timetable) -> dict[str, st
         for field in defaults
         if field in table.columns
         and not table.columns[field].measure
-        and (values := _numbers(table, field, bare=True))
+        and (values := numbers_in(table, field, bare=True))
     }
     for (table, field), values in bare.items():
         own = sorted(stated[table].get(field, set()) - {defaults[field], "min"})
@@ -154,7 +128,7 @@ def ask_about_blanks(table: Table) -> None:
             )
 
 
-def _numbers(table: Table, field: str, bare: bool) -> list[float]:
+def numbers_in(table: Table, field: str, bare: bool) -> list[float]:
     """With `bare`, only those whose own cells state no unit."""
     texts = {text_of(cell) for cell in table.cells(field) if not (bare and words_of(cell))}
     return [min(own) for text in texts if (own := parse_quantity(text).values.values())]

@@ -11,7 +11,7 @@ from mscta_opt.formats.content.skills import is_plain, spelling_of
 from mscta_opt.formats.notation.calendar import Calendar
 from mscta_opt.formats.notation.words import FAILED_FORMULA, NOTHING
 from mscta_opt.formats.syntax.cells import Cell, Sheet
-from mscta_opt.formats.tables.columns import LIMITS, NOTE, PRIVATE, TABLES_FORMAT
+from mscta_opt.formats.tables.columns import LIMITS, NOTE, PRIVATE, TABLES_FORMAT, TEMPLATE_FORMAT
 from mscta_opt.problem.entities import Subtask, Worker
 from mscta_opt.problem.fields import kinds_of
 from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of
@@ -41,14 +41,14 @@ def titled(instance: Instance, name: str, unit: str) -> str:
 def instance_sheets(instance: Instance, is_workbook: bool, blank: Collection[str] = ()) -> dict[str, Sheet]:
     """Settings stand where no deleted row takes them along: in a sheet of their own, or else in a header.
 
-    The columns for a day's rules are written only where they are used, or named in `blank`.
+    The columns for a day's rules are written only where they are used, or named in `blank` for a template.
     """
     _refuse_lossy_names(instance)
     sheets = {
         "workers": _sheet(_worker_columns(instance, blank)),
         "subtasks": _sheet(_subtask_columns(instance, blank)),
     }
-    settings = _sheet(_settings(instance))
+    settings = _sheet(_settings(instance) | {"mscta_format": [TEMPLATE_FORMAT if blank else TABLES_FORMAT]})
     if is_workbook:
         sheets["settings"] = [["setting", "value"], *zip(*settings, strict=True)]
     else:
@@ -223,7 +223,7 @@ def _settings(instance: Instance) -> dict[str, Sequence[Cell]]:
         settings["timezone"] = [instance.timezone]
     if instance.name:
         settings["instance_name"] = [instance.name]
-    return settings | {"mscta_format": [TABLES_FORMAT]}
+    return settings
 
 
 def _timed(instance: Instance, name: str, minutes: list[float]) -> dict[str, Sequence[Cell]]:
@@ -234,7 +234,7 @@ def _timed(instance: Instance, name: str, minutes: list[float]) -> dict[str, Seq
 
 
 def _sheet(columns: dict[str, Sequence[Cell]]) -> Sheet:
-    """A blank among limits would get a warning, so it is spelt out."""
+    """A blank among limits would be a question, so it is spelt out."""
 
     def shown(name: str, cells: Sequence[Cell]) -> Iterator[Cell]:
         is_spelt = name.split()[0] in LIMITS and any(cell != math.inf for cell in cells)

@@ -75,9 +75,8 @@ _PHRASES = {
     r"\bone.way\b|\b(?:24|12) ?h\b|\b(?:y(?:es)?|true|1) ?/ ?(?:no?|false|0)\b": " ",
     r"\b(?:[ymdh]{1,4}[-:/. ]+)+(?:mm|ss|dd|yy|yyyy)\b|\bhhmm\b": " ",  # how dates are written
 }
-_FILLERS = """in of the all are is given shown quoted optional required local time approx est estimated
-    expected planned avg average max maximum decimal net gross excl excluding incl including ex inc vat tax
-    total fixed flat id ids name names list comma semicolon separated by"""
+_FILLERS = """in of the local time approx est estimated expected planned avg average decimal net gross excl
+    excluding incl including ex inc vat tax fixed flat id ids name names list comma semicolon separated by"""
 FILLERS = frozenset(_FILLERS.split())
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|[^\w\s.,:;*#()\[\]]")
 

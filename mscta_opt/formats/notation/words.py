@@ -15,18 +15,18 @@ def _ladder(*steps: str) -> dict[str, int]:
 
 
 NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null"}
-YES = {"yes", "y", "true", "1", "x", "✓", "✔", "☑", "✅", "×", "●", "•", "ja", "oui"}
+YES = {"yes", "y", "true", "1", "x", "✓", "✔", "☑", "✅", "●", "•", "ja", "oui"}
 NO = {"no", "n", "false", "0", "✗", "☐", "nein", "non"}
 ANY_TIME = _words("any, anytime, any time, all day, flexible")
 DONE = _words("done, complete, completed, finished")
-TO_DO = _words(
-    "open, new, pending, planned, scheduled, booked, confirmed, approved, to do, todo, not started"
-)
+AGREED = _words("approved, confirmed, booked")
+TO_DO = AGREED | _words("open, new, pending, planned, scheduled, to do, todo, not started, active")
+CALLED_OFF = _words("cancelled, canceled, postponed, on hold, declined, rejected, inactive")
 AT_WORK = _words("working, active, available, present, in, on, on duty, ok")
 AWAY = _words(
     """off, day off, rest, rest day, rdo, hol, hols, holiday, vacation, leave, on leave, annual leave, a/l,
     al, pto, sick, off sick, ill, absent, away, unavailable, not available, inactive, left, training, frei,
-    urlaub, krank, cancelled, canceled, postponed, on hold, declined, rejected"""
+    urlaub, krank"""
 )
 NUMERALS = _ladder("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 PEOPLE = r"(?:m[ae]n|people|persons?|heads?|staff|carers?|crew|techs?|hands)"

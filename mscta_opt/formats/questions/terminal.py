@@ -7,36 +7,43 @@ from mscta_opt.errors import InputError, plain, quote
 from mscta_opt.formats.questions.mapping import check_answer
 from mscta_opt.formats.tables.columns import IGNORE, TEXTS
 from mscta_opt.formats.tables.findings import Choice, Question
+from mscta_opt.formats.tables.headers import VOCABULARIES
 from mscta_opt.formats.tables.hints import Answers
 
 SHOWN = 4
-SKIP, MORE, FORGET = "s", "m", "forget"
+SKIP, MORE, COLUMN, FORGET = "s", "m", "c", "forget"
 
 
 def answer_to(question: Question) -> Choice | None:
-    """None leaves it open."""
+    """None leaves it open, and so does Enter where no answer is likely and safe."""
     say(f"\n{question}")
     shown = [own for at, own in enumerate(question.choices) if at < SHOWN or own.name in (*TEXTS, IGNORE)]
     rest = [own for own in question.choices if own not in shown]
     _show(shown, 1)
+    example = question.example
+    is_about_a_cell = example and example.section == "words" and question.table in VOCABULARIES
     while True:
         ways = ["a number"] * bool(shown) + [f"{MORE} for more"] * bool(rest)
-        if example := question.example:
+        if example:
             ways.append(example.label + f" (such as {example.name})" * (example.name not in ("-", IGNORE)))
-        text = _typed(f"Type {', '.join(ways)}, or {SKIP} to skip{' [1]' * bool(question.default)}: ")
+        ways += [f"{COLUMN} if the whole column means something else"] * bool(is_about_a_cell)
+        text = _typed(f"Type {', '.join(ways)}, or {SKIP} to skip [{1 if question.default else SKIP}]: ")
         named = [own for own in question.choices if text.lower() == own.name.lower()]
-        if text.lower() == SKIP:
-            return None
+        if text.lower() in ("", SKIP):
+            return None if text else question.default
+        if named:
+            return named[0]
+        if text.isdecimal() and 1 <= int(text) <= len(shown):
+            return shown[int(text) - 1]
         if text.lower() == MORE and rest:
             _show(rest, len(shown) + 1)
             shown, rest = shown + rest, []
-        elif not text and question.default:
-            return question.default
-        elif text.isdecimal() and 1 <= int(text) <= len(shown) and not named:
-            return shown[int(text) - 1]
-        elif named:
-            return named[0]
-        elif text and example and _is_valid(example.section, key := next(iter(example.entries)), text):
+        elif text.lower() == COLUMN and is_about_a_cell:
+            example = Choice("the column's meaning", question.table, {question.column: IGNORE})
+            shown, rest, is_about_a_cell = [], [], False
+        elif not example:
+            say("That is none of the answers.")
+        elif _is_valid(example.section, key := next(iter(example.entries)), text):
             return example._replace(entries={key: text})
 
 
@@ -44,7 +51,7 @@ def are_all_private(questions: Sequence[Question]) -> bool:
     say("\nNothing suggests that these columns bear on the plan:")
     for question in questions:
         say(plain(f"  {question.place}"))
-    prompt = "Type yes to keep them all as text that only the dispatcher sees, or Enter to go through them: "
+    prompt = "Type yes to keep them all as text that only the dispatcher sees, or go through them [no]: "
     return _typed(prompt).lower() in ("y", "yes")
 
 
@@ -54,7 +61,7 @@ def changed_answer(answers: Answers) -> tuple[str, str, str | None] | None:
     say("\nThe answers so far are:")
     for number, (section, key, value) in enumerate(listed, 1):
         say(plain(f"  {number}. [{section}] {key} = {value}"))
-    while text := _typed("Type the number of one to change, or Enter to keep them all: "):
+    while (text := _typed("Type the number of one to change, or keep them all [keep]: ")) not in ("", "keep"):
         if text.isdecimal() and 1 <= int(text) <= len(listed):
             section, key, value = listed[int(text) - 1]
             new = _typed(

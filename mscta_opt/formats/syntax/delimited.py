@@ -1,11 +1,13 @@
 """Reads CSV and TSV files, whatever their encoding and delimiter."""
 
+import codecs
 import csv
 import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
+from math import inf
 
 from mscta_opt.errors import InputError
 from mscta_opt.formats.syntax.cells import unguarded
@@ -37,13 +39,13 @@ def parse_delimited(name: str, data: bytes, encoding: str | None, fit: Callable[
 
 
 def text_in(data: bytes, encoding: str | None = None) -> str:
-    """Unrestricted, the detector would take a euro sign for Cyrillic."""
+    """Unicode if it can be. Left to judge, the detector takes a euro sign for Cyrillic."""
     from charset_normalizer import from_bytes
 
-    if not (
-        found := from_bytes(data, cp_isolation=["utf_8", "utf_16", encoding or "cp1252"], threshold=1).best()
-    ):
-        raise InputError(f"is neither Unicode nor {encoding or 'cp1252'}; name its code page with --encoding")
+    page = codecs.lookup(encoding or "cp1252").name
+    readings = from_bytes(data, cp_isolation=["utf_8", "utf_16", page], threshold=inf)
+    if (found := max(readings, key=lambda own: own.encoding.startswith("utf"), default=None)) is None:
+        raise InputError(f"is neither Unicode nor {page}; name its code page with --encoding")
     return str(found)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 TABLES_FORMATS = LITERAL_FORMAT, _, TABLES_FORMAT = "mscta-tables/1", "mscta-tables/2", "mscta-tables/3"
+TEMPLATE_FORMAT = f"{TABLES_FORMAT} template"  # people fill it in, so it is checked like any sheet of theirs
 
 # What a column can be besides a field: text for the crew, text for the dispatcher, nothing, or one skill.
 NOTE, ADDRESS, PRIVATE, IGNORE, SKILL = "note", "address", "private", "ignore", "skill"
@@ -126,7 +127,8 @@ SUBTASKS = {
     "lag_after": Column("ids", "the jobs that those waits follow, in place of its prerequisites"),
     "whole": Column("flag", "yes if its task is done whole or not at all"),
     "required": Column("flag", "yes if it must be done, even at a loss", "mandatory"),
-    "done": Column("flag", "whether it is done, open or cancelled", "status, completed"),
+    "done": Column("flag", "yes or a date if it is done, or else its status", "completed"),
+    "status": Column("flag", "a word such as open, done or cancelled", reads_as="done"),
     "present": Column("flag", "only the rows with yes count"),
     "absent": Column("flag", "yes leaves the row out", "cancelled"),
     "locked": Column("ids", "who must go", "locked to"),

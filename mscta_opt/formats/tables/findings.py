@@ -76,11 +76,9 @@ class Findings:
     def open(self) -> list[Question]:
         return [question for question in self.questions.values() if not question.is_optional]
 
-    def is_about(self, table: str, column: str) -> bool:
-        return any(question[:2] == (table, column) for question in self.questions.values())
-
     def add(self, question: Question) -> None:
-        self.questions.setdefault(question.key, question)
+        if self.questions.setdefault(question.key, question).is_optional and not question.is_optional:
+            self.questions[question.key] = question
         self.fault_count += not question.offers
         if self.fault_count > MOST_FAULTS:
             self.raise_any()
@@ -109,7 +107,6 @@ def refusal(questions: Sequence[Question], advice: str = "") -> Unsettled:
 
 def option(title: str, meaning: str) -> str:
     """As it can be pasted into a shell."""
-
     text = f"{title}={meaning}"
     is_plain = not any(sign in text for sign in '"`\\!$')
     return f'--column "{text}"' if is_plain else f"--column {shlex.quote(text)}"

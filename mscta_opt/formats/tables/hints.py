@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from mscta_opt.errors import InputError, quote
 from mscta_opt.problem import fields
 
 Answers = dict[str, dict[str, str]]  # a mapping file's content, by section and key
@@ -33,6 +34,10 @@ class Hints:
 
     def __post_init__(self) -> None:
         fields.validate(self, "")
+        try:
+            b"a".decode(self.encoding or "ascii", "replace")
+        except (LookupError, ValueError):
+            raise InputError(f"{quote(self.encoding)} is no code page, as cp1250 and latin-1 are") from None
 
     def section(self, name: str) -> Mapping[str, str]:
         return self.answers.get(name, {})
@@ -42,7 +47,11 @@ class Hints:
 
     def word(self, field: str, word: str) -> str | None:
         """What the user has said that one of their own words stands for in that column."""
-        return self.answer("words", f"{field}: {word}")
+        meant, seen = None, set[str]()
+        while key_of(word) not in seen and (found := self.answer("words", f"{field}: {word}")):
+            seen.add(key_of(word))
+            word = meant = found  # an answer that could not be read has been asked about in its turn
+        return meant
 
     @cached_property
     def _keyed(self) -> dict[tuple[str, str], str]:

@@ -21,7 +21,7 @@ def joined(
 
     The position of the table's column by which the rows were matched is returned too.
     """
-    theirs = lay_out(grid, vocabulary)
+    theirs = lay_out(grid, vocabulary, hints, findings, is_literal=False)
     if (key := _key(ours, theirs, grid, vocabulary, hints, findings)) is None:
         return ours, -1
     fields = [
@@ -61,9 +61,7 @@ def joined(
     taken = {key_of(text_of(cell)) for cell in ours.header.cells}
     added: list[Cell] = [f"{grid.title}: {t}" if t and key_of(t) in taken else t for t in titles.values()]
     header = ours.header._replace(cells=[*ours.header.cells, *added])
-    return Layout(
-        header, lines, ours.titles + theirs.titles, ours.settings + theirs.settings, ours.skipped
-    ), key[0]
+    return Layout(header, lines, ours.titles + theirs.titles, ours.settings + theirs.settings), key[0]
 
 
 def namesakes(field: str, name: str, known: Collection[str]) -> tuple[list[Choice], Choice, bool]:
@@ -81,10 +79,14 @@ def namesakes(field: str, name: str, known: Collection[str]) -> tuple[list[Choic
     )
 
 
+def _is_a_key(layout: Layout, position: int) -> bool:
+    return len({line.at(position) for line in layout.lines}) == len(layout.lines)
+
+
 def _key(
     ours: Layout, theirs: Layout, grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings
 ) -> tuple[int, int] | None:
-    """The two columns that name the same rows: as answered, or both ids, or both under one header."""
+    """The two columns that name the same rows: as answered, or both ids, or a key under one header."""
     sides = [
         [
             (at, text_of(title), {loosely(text_of(line.at(at))) for line in side.lines} - {""})
@@ -103,7 +105,9 @@ def _key(
     else:
         found = [(a, b) for a in ids[0][:1] for b in ids[1][:1] if shared.get((a, b), ("", 0))[1]]
         found = found or [
-            p for p, (_, n) in shared.items() if n and key_of(sides[0][p[0]][1]) == key_of(sides[1][p[1]][1])
+            (a, b)
+            for (a, b), (_, count) in shared.items()
+            if key_of(sides[0][a][1]) == key_of(sides[1][b][1]) and count and _is_a_key(theirs, b)
         ]
     if len(found) == 1:
         return found[0]

@@ -3,17 +3,18 @@
 import re
 from typing import NamedTuple
 
-from mscta_opt.errors import InputError
+from mscta_opt.errors import InputError, Note, quote, warn
 from mscta_opt.formats.notation.measures import measure
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, FOR_ALL
+from mscta_opt.formats.tables.findings import Choice, Findings, Question
 from mscta_opt.formats.tables.headers import SETTINGS, Vocabulary
+from mscta_opt.formats.tables.hints import Hints
 
-_TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?totals?\b.{0,30}|.{1,30} total|sum|summe|gesamt|average|Σ", re.IGNORECASE
-)
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?|sum|summe|gesamt|Σ", re.IGNORECASE)
+_MAY_BE_TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?\b.{0,30}|.{1,30} total|average", re.IGNORECASE)
 
 
 class Layout(NamedTuple):
@@ -21,10 +22,10 @@ class Layout(NamedTuple):
     lines: list[Line]
     titles: list[str]  # and footnotes
     settings: list[Line]  # each a name and a value
-    skipped: list[Line]  # totals and footnotes
 
 
-def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Layout:
+def lay_out(grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings, is_literal: bool) -> Layout:
+    """With `is_literal`, every line below the header is a row."""
     if not grid.lines:
         raise InputError(f"{grid.name}: is empty")
     at = _header_among(grid.lines[:HEAD_LINES], vocabulary)
@@ -43,17 +44,41 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, is_literal: bool = False) -> Lay
     header, settings = _without_settings(header)
     settings += [setting for line in above if (setting := as_setting(line))]
     titles = [_joined(line) for line in above if not as_setting(line)]
+    if is_literal or len(header.cells) < 2:
+        return Layout(header, lines, titles, settings)
     fields = {heading.field: heading.position for heading in vocabulary.headings(header)}
-    skipped: list[Line] = []
-    if len(header.cells) > 1 and not is_literal:
-        while lines and (setting := as_setting(lines[-1]), _is_footnote(lines[-1])) != (None, False):
-            skipped.insert(0, lines.pop())
-            settings, titles = (
-                ([*settings, setting], titles) if setting else (settings, [*titles, _joined(skipped[0])])
-            )
-        totals = {line.number: line for line in lines if _is_total(line, fields, lines)}
-        lines, skipped = [line for line in lines if line.number not in totals], [*totals.values(), *skipped]
-    return Layout(header, lines, titles, settings, skipped)
+
+    def is_left_out(line: Line, looks_like: str) -> bool:
+        key = " ".join(re.sub(r"[\d.,]", "", _joined(line)).split())[:60] or looks_like
+        reason = f"row {line.number} looks like {looks_like}: {quote(_joined(line))}; does it count?"
+        return do_rows_count(grid, key, reason, hints, findings) is not True
+
+    while lines and (setting := as_setting(lines[-1]), _is_footnote(lines[-1])) != (None, False):
+        if setting:
+            settings.append(setting)
+        elif is_left_out(lines[-1], "a footnote"):
+            titles.append(_joined(lines[-1]))
+        else:
+            break
+        lines.pop()
+    rows = []
+    for line in lines:
+        if (is_plain := _is_total(line, fields, line is lines[-1] and line is not lines[0])) is None:
+            rows.append(line)
+        elif is_plain:
+            warn(f"{grid.name}: row {line.number} is a total, and is not planned", Note)
+        elif not is_left_out(line, "a total"):
+            rows.append(line)
+    return Layout(header, rows, titles, settings)
+
+
+def do_rows_count(grid: Grid, which: str, reason: str, hints: Hints, findings: Findings) -> bool | None:
+    """As the user has said of such rows. None while that is a question."""
+    if (answer := hints.answer("rows", key := f"{grid.title}: {which}")) is None:
+        labels = {"include": "yes, like any other row", "leave out": "no"}
+        choices = [Choice(label, "rows", {key: own}) for own, label in labels.items()]
+        findings.add(Question(grid.title, "", grid.name, reason, choices, is_clear=False))
+    return None if answer is None else answer == "include"
 
 
 def _header_among(lines: list[Line], vocabulary: Vocabulary) -> int:
@@ -112,14 +137,17 @@ def _is_footnote(line: Line) -> bool:
     return len(filled) == 1 and len(text_of(filled[0]).split()) >= 3
 
 
-def _is_total(line: Line, fields: dict[str, int], lines: list[Line]) -> bool:
-    """It lacks the skills that a real row has, and is called a total or ends the table nameless."""
+def _is_total(line: Line, fields: dict[str, int], is_last: bool) -> bool | None:
+    """True if it plainly is, False if it may be, and None if it is not. A total has no skills."""
+    skills = line.at(fields["skills"]) if "skills" in fields else ""
+    if skills != "" and not _TOTAL.fullmatch(text_of(skills).rstrip(":")):
+        return None
     labels = [cell for cell in line.cells if isinstance(cell, str) and re.search(r"[^\W\d_]{3}|Σ", cell)]
-    if "skills" in fields and line.at(fields["skills"]) not in ("", *labels[:1]):
-        return False
-    if labels:
-        return bool(_TOTAL.fullmatch(labels[0].rstrip(":")))
-    return line is lines[-1] and len(lines) > 1 and line.at(fields.get("id", 0)) == "" and "skills" in fields
+    if not labels:
+        return False if is_last and "id" in fields and line.at(fields["id"]) == "" else None
+    if _TOTAL.fullmatch(label := labels[0].rstrip(":")):
+        return not labels[1:]
+    return False if _MAY_BE_TOTAL.fullmatch(label) else None
 
 
 def _joined(line: Line) -> str:

@@ -13,6 +13,7 @@ from mscta_opt.formats.tables.columns import IGNORE
 from mscta_opt.formats.tables.findings import WHAT, Choice, Findings, Question
 from mscta_opt.formats.tables.headers import words_of
 from mscta_opt.formats.tables.hints import Hints, key_of
+from mscta_opt.formats.tables.layout import do_rows_count
 from mscta_opt.formats.tables.table import sample_of
 from mscta_opt.formats.workbooks import is_workbook, parse_workbook
 
@@ -60,11 +61,10 @@ def grid_of(name: str, data: bytes, hints: Hints, header_fit: Callable[[Line], f
 
 
 def tables_in(folder: PathLike) -> dict[str, Path]:
-    """By their names. A folder also holds outputs, so only a name that suggests some kind of table counts."""
+    """By their names. A folder also holds outputs, so a name must be a kind's, or suggest a rule."""
     files = {file.stem: file for file in sorted(Path(folder).glob("*.[cC][sS][vV]"))}
-    own = {
-        name: file for name, file in files.items() if key_of(name) in _TITLED or _cued(name) == ["absences"]
-    }
+    cues = {"absences", "closures", "more_workers"}
+    own = {name: file for name, file in files.items() if key_of(name) in _TITLED or cues & {*_cued(name)}}
     kinds = {_TITLED.get(key_of(name)) for name in own}
     return {kind: Path(folder, f"{kind}.csv") for kind in MAIN if kind not in kinds} | own
 
@@ -83,7 +83,7 @@ def kinds_of(
             raise InputError(f"{name}: the mapping makes {some([*found[kind], title])} the {kind}")
         found[kind].append(title)
     titled = {
-        title: _TITLED.get(key_of(re.sub(r"\(.*\)", "", title)))
+        title: _TITLED.get(re.sub(r"(?:(?<=distances)|(?<=times))\(.*\)", "", key_of(title)))
         for title, grid in sheets.items()
         if title not in answered and not (grid and grid.is_hidden)
     }
@@ -109,14 +109,10 @@ def kinds_of(
 def with_its_rows(grid: Grid, hints: Hints, findings: Findings) -> Grid:
     """A filter hides rows that count, and people strike out or hide rows that do not. So the user says."""
     for mark in sorted({line.mark for line in grid.lines} - {""}):
-        if (answer := hints.answer("rows", key := f"{grid.title}: {mark}")) == "leave out":
+        rows = [line.number for line in grid.lines if line.mark == mark]
+        reason = f"these rows are {mark}: {some(rows, 12)}; do they count?"
+        if do_rows_count(grid, mark, reason, hints, findings) is False:
             grid = grid._replace(lines=[line for line in grid.lines if line.mark != mark])
-        elif answer is None:
-            rows = [line.number for line in grid.lines if line.mark == mark]
-            labels = {"include": "they count like the others", "leave out": "they do not count"}
-            choices = [Choice(label, "rows", {key: own}) for own, label in labels.items()]
-            reason = f"these rows are {mark}: {some(rows, 12)}; do they count?"
-            findings.add(Question(grid.title, "", grid.name, reason, choices, is_clear=False))
     return grid
 
 

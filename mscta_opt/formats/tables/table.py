@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 
-from mscta_opt.errors import Note, quote, some, warn
+from mscta_opt.errors import quote, some
 from mscta_opt.formats.notation.ranges import items_of
 from mscta_opt.formats.notation.words import FAILED_FORMULA, NO, NOTHING, YES, split
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, shown, text_of
@@ -42,7 +42,7 @@ class Table:
         """`more` holds sheets with further columns for its rows."""
         self.name, self.kind, self.delimiter = grid.name, vocabulary.kind, grid.delimiter
         self.hints, self.findings, self.vocabulary = hints, findings, vocabulary.answered(hints)
-        layout = lay_out(grid, self.vocabulary, is_literal)
+        layout = lay_out(grid, self.vocabulary, hints, findings, is_literal)
         for line in layout.lines:
             if any(cell != "" for cell in line.cells[len(layout.header.cells) :]):
                 cause = "has more cells than the header; a list or a decimal comma needs quotation marks"
@@ -51,7 +51,7 @@ class Table:
         for other in more:
             layout, key = joined(layout, other, self.vocabulary, hints, findings)
             self.join_keys.append(key)
-        header, lines, titles, self.settings, skipped = layout
+        header, lines, titles, self.settings = layout
         self.titles = [*titles, *filter(None, [grid.title])]
         self.header = header._replace(cells=[c or f"(column {at})" for at, c in enumerate(header.cells, 1)])
         self.width = len(header.cells)  # any further columns are our own
@@ -60,15 +60,12 @@ class Table:
         self.skill_columns: list[Heading] = []  # further lists of skills, and the columns of one skill each
         self.other_columns: list[Heading] = []  # text, and those that were folded into another column
         self.units: dict[str, dict[str, None]] = {}  # by field, those that its cells were read in
-        if skipped:
-            rows = some([line.number for line in skipped], 12)
-            warn(f"{self.name}: these rows are totals or footnotes, and are not planned: {rows}", Note)
         headings = self.vocabulary.headings(self.header)
         for heading in sorted(headings, key=lambda own: (not own.is_answered, key_of(own.text) != own.field)):
             self.adopt(heading)
-        self.other_columns += (
-            Heading(at, self.title_at(at), PRIVATE) for at in self.unused() if at in self.join_keys
-        )
+        if self.kind == "workers":  # a job's key, such as its site, may be what its crew needs to see
+            keys = (at for at in self.unused() if at in self.join_keys)
+            self.other_columns += [Heading(at, self.title_at(at), PRIVATE) for at in keys]
 
     def adopt(self, heading: Heading) -> None:
         """Most fields may come only once, so a second column for one is a question."""
@@ -269,13 +266,14 @@ class Table:
             as_text = (own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks")
             self.ask_column(heading, reason, *dict((*meanings, *as_text)).items(), **how)
 
-    def confirm(self, field: str, subject: str, reason: str) -> None:
+    def confirm(self, field: str, subject: str, reason: str, *others: Choice) -> None:
         """About what is valid, but looks like a slip. `subject` names it in the mapping file."""
         if self.hints.answer(CONFIRMED, key := f"{self.kind}: {subject}") != "yes":
             heading = self.columns.get(field)
             place = self.place_of(heading) if heading else self.name
             choice = Choice("that is as it is meant", CONFIRMED, {key: "yes"})
-            self.findings.add(Question(self.kind, heading.text if heading else "", place, reason, [choice]))
+            title = heading.text if heading else ""
+            self.findings.add(Question(self.kind, title, place, reason, [*others, choice]))
 
     def place_of(self, heading: Heading) -> str:
         moved = (self.lines[0].origins or {}).get(heading.position) if self.lines else None

@@ -56,7 +56,8 @@ def header_fit(line: Line, names: Collection[str]) -> float:
 def names_in(grid: Grid, hints: Hints) -> set[str]:
     """Those of its rows and columns."""
     if _is_list(grid, hints):
-        header, lines, *_ = lay_out(grid, vocabulary := ROUTES.answered(hints), is_literal=True)
+        vocabulary = ROUTES.answered(hints)
+        header, lines, *_ = lay_out(grid, vocabulary, hints, Findings(), is_literal=True)
         ends = [own.position for own in vocabulary.headings(header) if own.field in ("worker", "subtask")]
         return {text_of(line.at(position)) for line in lines for position in ends}
     widths = [sum(cell != "" for cell in line.cells) for line in grid.lines[:HEAD_LINES]]
@@ -84,6 +85,14 @@ def parse_routes(
         measured[field] = Measured(legs, kind if words else heading.text, field in table.units)
     for position in table.unused():
         table.set_aside(Heading(position, table.title_at(position), ""), WHAT, is_clear=False)
+    odd = (
+        [own for own in _phrases(text_of(words.cells[0])) if measure(own, "length").unknown] if words else []
+    )
+    for field in (field for field in measured if odd and not measured[field].has_unit):
+        units = ("km", "mi", "m") if field == "distance" else ("min", "s")
+        findings.add(
+            unit_question(measured[field], field, f"{quote(odd[0])} is no unit that we know", *units)
+        )
     if has_units and "travel_time" in measured and not measured["travel_time"].has_unit:
         reason = f"the travel times in {grid.name} have no unit, such as 'Travel time (min)' would state"
         findings.add(unit_question(measured["travel_time"], "travel_time", reason, "min", "s"))
@@ -204,12 +213,10 @@ def _what_it_holds(grid: Grid, words: str, cells: list[Cell], is_times: bool) ->
         raise InputError(
             f"{grid.name}: {quote(odd[0])}: a matrix must hold one-way distances or travel times"
         )
-    for phrase in map("".join, _PHRASE.findall(words.lower())):
+    for phrase in _phrases(words):
         said = measure(phrase, "length")
         if said.unit and (said.unknown or said.per or said.scale not in (1, 1000)):
             raise InputError(f"{grid.name}: {quote(phrase)} is no unit that we know; use km, miles, min or s")
-        if said.unknown:
-            warn(f"{grid.name}: {quote(phrase)} is no unit that we know, and is not applied")
     label = (grid.title or Path(grid.name).stem).replace("_", " ").lower()
     in_cells = {unit.dimension for cell in cells if (unit := _unit_of(cell))}
     is_times |= "time" in in_cells or bool(_OF_TIME.search(words.lower()) and "distance" not in words.lower())
@@ -230,6 +237,10 @@ def _what_it_holds(grid: Grid, words: str, cells: list[Cell], is_times: bool) ->
     )
     stated = " ".join([f"{scale.scale:.0f}"] * (scale.scale != 1) + [unit.name for unit in units])
     return f"{field} ({stated})" if stated else field
+
+
+def _phrases(words: str) -> list[str]:
+    return list(map("".join, _PHRASE.findall(words.lower())))
 
 
 def _units_in(text: str, is_times: bool) -> set[Unit]:
