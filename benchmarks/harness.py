@@ -20,6 +20,7 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float  # the peak of the largest single process
     answer: dict[str, Any]
+    cpu_seconds: float = 0.0
 
 
 def timed(*command: object, kill_after: float = 3600) -> Run:
@@ -33,9 +34,8 @@ def timed(*command: object, kill_after: float = 3600) -> Run:
         killer.cancel()
         usage = os.wait4(process.pid, 0)[2]
     seconds = time.perf_counter() - started
-    return Run(
-        seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), json.loads(output or "{}")
-    )
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Run(seconds, megabytes, json.loads(output or "{}"), usage.ru_utime + usage.ru_stime)
 
 
 def solve(path: Path, *options: object) -> Run:

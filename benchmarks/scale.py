@@ -1,12 +1,14 @@
-"""Measures `simulate` on long time lines, and `study` on one core and two.
+"""Measures `simulate` on long time lines, `study` on one core and two, and large tables with no places.
 
 Prints Markdown. Run it with nothing else running.
 """
 
+import random
 import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -51,6 +53,36 @@ def paired(first: Callable[[], float], second: Callable[[], float]) -> list[str]
     return [*seconds, f"{median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"]
 
 
+def sheets(scratch: Path, size: int, has_places: bool) -> list[Path]:
+    """As many workers as jobs, with one skill to about four of each, so that the valid pairs are few."""
+    paths = []
+    for name, column, cell in (("workers", "fee", 5), ("subtasks", "budget", 100)):
+        rng, lines = random.Random(name), [f"id,skills,{column}" + ",x,y" * has_places]
+        for n in range(size):
+            skill, place = rng.randrange(size // 4), f",{rng.random():.3f},{rng.random():.3f}"
+            lines.append(f"{name[0]}{n},skill{skill},{cell}" + place * has_places)
+        paths.append(scratch / f"{name}.csv")
+        paths[-1].write_text("\n".join(lines))
+    return paths
+
+
+def with_and_without_places(scratch: Path) -> str:
+    """A day holds every distance, with places or without, so the larger one needs a higher limit."""
+    commands = {"solve": [], "schedule": ["--method", "greedy", "--limit", "pairs=21000000"]}
+    rows = []
+    for (command, options), size in product(commands.items(), (2000, 3200)):
+        row = [f"{command}, {size} by {size}"]
+        for has_places in (False, True):
+            run = timed(*MSCTA, command, *sheets(scratch, size, has_places), *options, "--json", "--quiet")
+            row += (
+                [f"{run.megabytes:.0f}", f"{run.cpu_seconds:.1f}"]
+                if "profit" in run.answer
+                else ["failed"] * 2
+            )
+        rows.append(row)
+    return table(["Tables", "No places: peak MB", "CPU (s)", "With places: peak MB", "CPU (s)"], rows)
+
+
 def main(data: Path, scratch: Path) -> None:
     print("# Simulations and studies at scale\n")
     print(
@@ -83,7 +115,8 @@ def main(data: Path, scratch: Path) -> None:
         ).seconds
 
     row = ["Fig. 6 at 30 seeds", *paired(lambda: study(1), lambda: study(2))]
-    print(table(["Study", "One core (s)", "Two cores (s)", "Times faster (range)"], [row]))
+    print(table(["Study", "One core (s)", "Two cores (s)", "Times faster (range)"], [row]), "", sep="\n")
+    print(with_and_without_places(scratch))
 
 
 if __name__ == "__main__":

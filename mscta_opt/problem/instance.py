@@ -20,6 +20,8 @@ from mscta_opt.problem.index import Index
 from mscta_opt.problem.metrics import measured
 from mscta_opt.problem.priorities import longest_leg, point_of_priority, priced_by_priority
 from mscta_opt.problem.reading import Reading, Wording, origin_of
+from mscta_opt.problem.rows import Distances as Distances
+from mscta_opt.problem.rows import Row, map_rows, shared_rows
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -28,7 +30,6 @@ SLACK = 1e-9  # every limit is forgiven by this share of itself, so that roundin
 
 BudgetRule = Annotated[Literal["pair", "team", "none"], Meta(description="'pair', 'team' or 'none'")]
 Aim = Annotated[Literal["profit", "priority"], Meta(description="'profit' or 'priority'")]
-Distances = Mapping[str, Mapping[str, float]]
 # Each table of distances, with what it leads from and to.
 TABLES = {
     "distances": ("worker", "subtask"),
@@ -74,7 +75,8 @@ class Instance:
             too, but keeps the places for maps.
         distances: The distance from each worker to each subtask, such as `{"ann": {"roof": 5}}`. A worker
             cannot make a trip that is left out. The metrics `'table'` and `'routed'` need this field, and
-            only they allow it and the next five. Defaults to `None`.
+            only they allow it and the next five. In all six, ids that are given the very same row object
+            share it, and it is stored once. Defaults to `None`.
         between: The distance from subtask to subtask, in the same form, for the routes of a day. Defaults to
             `None`, with which a worker under those two metrics can do only one subtask.
         back: The distance from each subtask to each worker's own place, for the trip home. Where it is left
@@ -341,16 +343,19 @@ class Instance:
     def _frozen(self, name: str, start: str, end: str, amounts: str) -> Distances:
         if not isinstance(given := getattr(self, name), Mapping):
             raise InputError(f"{name} must map {start} ids to {end} ids to {amounts}, not {quote(given)}")
-        known, table = {"worker": self._index.workers, "subtask": self._index.subtasks}, {}
-        for id, row in given.items():
+        known = {"worker": self._index.workers, "subtask": self._index.subtasks}
+        for id in filterfalse(known[start].__contains__, given):
             _check_known(name, start, id, known[start])
+
+        def frozen_row(id: str, row: Row) -> Row:
             label = f"{name}: {start} {id!r}"
             if not isinstance(row, Mapping):
                 raise InputError(f"{label} must map {end} ids to {amounts}, not {quote(row)}")
             for other in filterfalse(known[end].__contains__, row):
                 _check_known(label, end, other, known[end])
-            table[id] = immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
-        return immutabledict(table)
+            return immutabledict(fields.convert_values(row, fields.Amount, f"{label} to "))
+
+        return immutabledict(map_rows(frozen_row, given))
 
     def _check_times(self) -> None:
         if all(getattr(self, name) is None for name in TIMES.values()):
@@ -358,9 +363,14 @@ class Instance:
         if self.travel_times is None:
             raise InputError("between_times and back_times need travel_times")
         for names in TIMES.items():
-            far, long = ({(a, b) for a, row in (getattr(self, n) or {}).items() for b in row} for n in names)
-            if far != long:
-                start, end = min(far ^ long)
+            far, long = (getattr(self, name) or {} for name in names)
+            unmatched = [
+                (min(starts), min(ends))
+                for starts, (row, other) in (*shared_rows(far, long), *shared_rows(long, far))
+                if (ends := row.keys() - other.keys())
+            ]
+            if unmatched:
+                start, end = min(unmatched)
                 raise InputError(f"only one of {' and '.join(names)} leads from {start!r} to {end!r}")
 
     def _make_up_budgets(self) -> None:

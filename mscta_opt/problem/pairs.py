@@ -13,6 +13,7 @@ from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints
 from mscta_opt.problem.entities import Subtask, Worker
 from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.metrics import COORDINATES, DISTANCES, EARTH_RADIUS_KM
+from mscta_opt.problem.rows import shared_rows
 
 # Up to this many candidates, testing them all is quicker than building an index.
 DIRECT_CANDIDATES = 50_000
@@ -115,20 +116,37 @@ def _tabled(instance: Instance, limits: PairRules) -> Iterator[Offers]:
         subtask.id: (index, list(enumerate(sorted(subtask.skills))))
         for index, subtask in enumerate(instance.subtasks)
     }
-    rows = []
-    for count, (id, row) in enumerate((table := instance.distances or {}).items(), 1):
-        worker, held = index_of(instance).workers[id], instance.worker(id).skills
+    workers: list[int] = []
+    met: list[tuple[int, int, float, int]] = []  # a subtask, a skill, the distance and the number of holders
+    for ids, (row, times) in shared_rows(instance.distances or {}, instance.travel_times or {}):
+        holders = _holders(instance, map(index_of(instance).workers.__getitem__, ids))
         for to, distance in row.items():
             subtask, skills = needs[to]
-            if instance.travel_times and instance.travel_times[id][to] > limits.time[subtask]:
-                continue
             for position, skill in skills:
-                if skill in held:
-                    rows.append((worker, subtask, position, distance))
-        if rows and (len(rows) > DIRECT_CANDIDATES or count == len(table)):
-            workers, subtasks, positions, distances = zip(*rows, strict=True)
-            yield Offers(ints(workers), ints(subtasks), ints(positions), floats(distances))
-            rows = []
+                if skill in holders and not (times and times[to] > limits.time[subtask]):
+                    workers += holders[skill]
+                    met.append((subtask, position, distance, len(holders[skill])))
+            if len(workers) > DIRECT_CANDIDATES:
+                yield _offers_of(workers, met)
+                workers, met = [], []
+    if workers:
+        yield _offers_of(workers, met)
+
+
+def _offers_of(workers: list[int], met: list[tuple[int, int, float, int]]) -> Offers:
+    subtasks, positions, distances, counts = zip(*met, strict=True)
+    repeats = ints(counts)
+    subtask, position = ints(subtasks).repeat(repeats), ints(positions).repeat(repeats)
+    return Offers(ints(workers), subtask, position, floats(distances).repeat(repeats))
+
+
+def _holders(instance: Instance, workers: Iterable[int]) -> dict[str, list[int]]:
+    """Those of the workers who have each skill."""
+    holders = defaultdict(list)
+    for worker in workers:
+        for skill in instance.workers[worker].skills:
+            holders[skill].append(worker)
+    return holders
 
 
 def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
@@ -144,10 +162,7 @@ def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
 
 
 def _candidates(instance: Instance, limits: PairRules, homes: Floats, sites: Floats) -> Iterator[Block]:
-    holders, needers = defaultdict(list), defaultdict(list)
-    for worker in np.flatnonzero(limits.present).tolist():
-        for skill in instance.workers[worker].skills:
-            holders[skill].append(worker)
+    holders, needers = _holders(instance, np.flatnonzero(limits.present).tolist()), defaultdict(list)
     for subtask in np.flatnonzero(limits.open).tolist():
         for position, skill in enumerate(sorted(instance.subtasks[subtask].skills)):
             needers[skill].append((subtask, position))

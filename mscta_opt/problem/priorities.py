@@ -1,10 +1,11 @@
 """Budgets for jobs that have no price: so large that one point of priority outweighs what all teams cost."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.rows import Distances, largest_cell
 
 HALF_WAY_ROUND_KM = 20_016
 
@@ -34,13 +35,11 @@ def priced_by_priority(tasks: tuple[Task, ...], point: float) -> tuple[Task, ...
 def longest_leg(
     items: Iterable[Worker | Subtask],
     axes: tuple[str, ...],
-    tables: Iterable[Mapping[str, Mapping[str, float]] | None],
+    tables: Iterable[Distances | None],
 ) -> float:
     """A distance that no leg exceeds."""
-    if listed := [
-        distance for table in tables for row in (table or {}).values() for distance in row.values()
-    ]:
-        return max(listed)
+    if (longest := largest_cell(*tables)) is not None:
+        return longest
     places = [[getattr(item, axis) for axis in axes] for item in items]
     degrees = sum(max(axis) - min(axis) for axis in zip(*places, strict=True))
     return min(HALF_WAY_ROUND_KM, 112 * degrees) if "lat" in axes else degrees

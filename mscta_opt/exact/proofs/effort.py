@@ -10,6 +10,7 @@ from mscta_opt.exact.parts.presolve import presolve
 from mscta_opt.problem.arrays import flags, sum_by
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
+from mscta_opt.problem.rows import cell_count
 from mscta_opt.runtime.clock import Clock
 
 STEPS_PER_ITEM, STEPS_PER_DISTANCE = 10, 2  # to read a worker or a subtask, and an entry of a table
@@ -47,7 +48,10 @@ def usable_pairs(market: Market, lock_count: int) -> Market | None:
 
 
 def _listing_steps(instance: Instance, market: Market) -> int:
-    """The checker tries each holder of each skill of each subtask whose prerequisites can be covered."""
+    """The checker tries each holder of each skill of each subtask whose prerequisites can be covered.
+
+    It reads the instance as a file has it, so a row that many ids share counts once for each of them.
+    """
     holders = Counter(skill for worker in instance.workers for skill in worker.skills)
     blocked = flags(market.subtask_count, market.after[~market.coverable()[market.before]])
     tried = (instance.subtasks[t] for t in np.flatnonzero(~blocked).tolist())
@@ -55,5 +59,5 @@ def _listing_steps(instance: Instance, market: Market) -> int:
     return (
         sum(holders[skill] for subtask in tried for skill in subtask.skills)
         + STEPS_PER_ITEM * (len(instance.workers) + len(instance.subtasks))
-        + STEPS_PER_DISTANCE * sum(len(row) for table in tables for row in (table or {}).values())
+        + STEPS_PER_DISTANCE * cell_count(*tables)
     )

@@ -1,35 +1,53 @@
 """Gives an instance its tables of distances and of travel times."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from mscta_opt.errors import InputError, some, warn
 from mscta_opt.formats.travel.sites import Sites
 from mscta_opt.limits import require_within
-from mscta_opt.problem.instance import TABLES, TIMES, Distances, Instance, index_of
+from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of
 from mscta_opt.problem.metrics import DISTANCES
+from mscta_opt.problem.rows import Distances, Row, cell_count, map_rows
 
 Legs = dict[str, Distances]  # by the names in TABLES
+Point = TypeVar("Point", str, int)  # a matrix's name for a row or a column, or its index
 
 
 def legs_between(given: Mapping[tuple[str, str], float], sites: Sites) -> Legs:
     """From the ways between names. Within one site there is no way to go, unless it is given."""
-    ends = {"distances": (sites.workers, sites.subtasks), "between": (sites.subtasks, sites.subtasks)}
-    ends["back"] = sites.subtasks, sites.homes
     if not sites.are_ids:
-        workers, subtasks = (sum(map(len, side.values())) for side in ends["distances"])
-        require_within("pairs", (workers + subtasks) * subtasks)
+        subtasks = sum(map(len, sites.subtasks.values()))
+        require_within("pairs", (len(sites.workers) + len(sites.subtasks)) * subtasks)
         given = {(site, site): 0.0 for site in sites.subtasks} | dict(given)
-    legs: dict[str, dict[str, dict[str, float]]] = {"distances": {}}
-    for (source, target), value in given.items():
+    rows, columns = (sites.workers, sites.subtasks), (sites.homes, sites.subtasks)
+    return legs_by_id(given.items(), rows, columns, is_one_leg_each=sites.are_ids)
+
+
+def legs_by_id(
+    ways: Iterable[tuple[tuple[Point, Point], float]],
+    sources: Sequence[Mapping[Point, list[str]]],
+    targets: Sequence[Mapping[Point, list[str]]],
+    is_one_leg_each: bool = False,
+) -> Legs:
+    """`sources` and `targets` give the workers, and then the subtasks, at each point. These share its row.
+
+    With `is_one_leg_each`, a name that is a worker's and a subtask's stands for only one: the way out first.
+    """
+    side = {"worker": 0, "subtask": 1}
+    ends = {name: (sources[side[start]], targets[side[end]]) for name, (start, end) in TABLES.items()}
+    rows: dict[str, dict[Point, dict[str, float]]] = {"distances": {}}
+    for (source, target), value in ways:
         for name, (starts, stops) in ends.items():
             if source in starts and target in stops:
-                for id in starts[source]:
-                    legs.setdefault(name, {}).setdefault(id, {}).update(dict.fromkeys(stops[target], value))
-                if sites.are_ids:
-                    break  # where an id is a worker's and a subtask's, the way out comes first
-    return dict(legs)
+                rows.setdefault(name, {}).setdefault(source, {}).update(dict.fromkeys(stops[target], value))
+                if is_one_leg_each:
+                    break
+    return {
+        name: {id: row for source, row in table.items() for id in ends[name][0][source]}
+        for name, table in rows.items()
+    }
 
 
 def routed(instance: Instance, distances: Legs | None, times: Legs | None = None) -> Instance:
@@ -40,14 +58,10 @@ def routed(instance: Instance, distances: Legs | None, times: Legs | None = None
         lost = 0
         for name in TABLES:
             far, long = distances.get(name, {}), times.get(name, {})
-            shared = {start: [end for end in row if end in far.get(start, ())] for start, row in long.items()}
-            lost += (
-                sum(map(len, long.values())) - sum(map(len, shared.values())) if name not in distances else 0
-            )
+            lost += cell_count(long) if name not in distances else 0
             for own, table in ((name, far), (TIMES[name], long)):
-                kept = {
-                    start: {end: table[start][end] for end in ends} for start, ends in shared.items() if ends
-                }
+                rows = map_rows(_where_both_lead, long, far, table)
+                kept = {start: row for start, row in rows.items() if row}
                 tables[own] = kept if kept or name == "distances" else None
         if lost:
             warn(f"{lost} ways between subtasks or home have a travel time but no distance, and are left out")
@@ -59,12 +73,15 @@ def routed(instance: Instance, distances: Legs | None, times: Legs | None = None
 def without_travel(instance: Instance) -> Instance:
     """For tables that have no places: everything happens at one."""
     workers, subtasks = index_of(instance).workers, index_of(instance).subtasks
-    require_within("pairs", (len(workers) + len(subtasks)) * len(subtasks))
     warn("the tables have no places and no distances, so nobody travels")
-    legs: Legs = {"distances": {}, "between": {}}
-    for name, starts in (("distances", workers), ("between", subtasks)):
-        legs[name] = {start: dict.fromkeys(subtasks, 0.0) for start in starts}
-    return routed(instance, legs)
+    row = dict.fromkeys(subtasks, 0.0)
+    return routed(
+        instance, {"distances": dict.fromkeys(workers, row), "between": dict.fromkeys(subtasks, row)}
+    )
+
+
+def _where_both_lead(_: str, times: Row, distances: Row, row: Row) -> Row:
+    return {end: row[end] for end in times if end in distances}
 
 
 def _own_distances(instance: Instance, times: Legs) -> Legs:
@@ -76,6 +93,8 @@ def _own_distances(instance: Instance, times: Legs) -> Legs:
                 f"{some(ranged)} may travel only so far, and there are only times; add distances or places"
             )
         warn("there are travel times, but no distances and no places, so travel costs nothing")
+        return {name: map_rows(lambda _, row: dict.fromkeys(row, 0.0), times[name]) for name in times}
+    require_within("pairs", cell_count(times["distances"], times.get("between")))
     between = DISTANCES["haversine" if "lat" in index_of(instance).axes else "euclidean"]
     places = {
         (kind, item.id): [getattr(item, axis) for axis in index_of(instance).axes]
