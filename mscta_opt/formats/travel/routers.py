@@ -1,243 +1,236 @@
 """Reads a matrix as a routing service answers it, in JSON.
 
-    OSRM's table service       `durations` in seconds and `distances` in metres; null is no route
-    Valhalla's matrix          `sources_to_targets`, in full or concise; seconds, and its `units` of length
-    Google's Distance Matrix   `rows` of `elements`, each with a `status`; seconds and metres
-    Google's Routes            a list of elements with their indices, which leaves out what is 0
-
-None of them repeats our ids, so its rows are told by their places, or else by their order.
+An answer must have every element once. Only the service's own word for it means that there is no route, and
+an element that failed is an error.
 """
 
-import math
+import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from itertools import product
+from typing import Any
 
-from mscta_opt.errors import InputError, Note, quote, some, warn
-from mscta_opt.formats.notation.words import loosely
-from mscta_opt.formats.travel.legs import Legs
+from mscta_opt.errors import InputError, Note, quote, warn
+from mscta_opt.formats.travel.answer import SNAPPED_KM, Answer, Point, Snapped, Way
+from mscta_opt.formats.travel.legs import Legs, legs_by_id
+from mscta_opt.formats.travel.matching import match
 from mscta_opt.formats.travel.sites import Sites
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.metrics import DISTANCES
 from mscta_opt.problem.reading import KM_PER_MILE
 
-SNAPPED_KM = 1.0  # a router moves each place to a road, by no more than this
-AS_NEAR_KM = 0.1
+SERVICES = "OSRM, openrouteservice, Valhalla or Google"
+KM_PER_UNIT = {"m": 0.001, "km": 1, "kilometers": 1, "mi": KM_PER_MILE, "miles": KM_PER_MILE}
+STANDSTILL_SECONDS = 5  # a trip that takes longer cannot be 0 m long
+NO_ROUTE = Way(None, None)
 
-Point = str | tuple[float, float] | None  # an address, or a latitude and a longitude
-Way = tuple[int, int, float | None, float | None]  # from, to, km and minutes
-
-
-class Answer(NamedTuple):
-    service: str
-    ways: list[Way]
-    sources: Sequence[Point] = ()
-    targets: Sequence[Point] = ()
+Element = tuple[tuple[int, int], Way]
 
 
 def parse_answer(document: Any) -> Answer:
     try:
         if isinstance(document, list):
-            return Answer("Google's Routes", list(map(_routes_element, document)))
+            _refuse_failure(next((element for element in document if "error" in element), {}))
+            return _whole("Google's Routes", _routes_elements(document))
+        _refuse_failure(document)
         if "sources_to_targets" in document:
             return _valhalla(document)
         if "rows" in document:
-            return _google(document)
-        if document.get("code", "Ok") == "Ok" and ("durations" in document or "distances" in document):
-            ends = ([_lat_lon(own) for own in document.get(side, ())] for side in ("sources", "destinations"))
-            return Answer("OSRM", list(_of_arrays(document, 0.001)), *ends)
-        said = next((document[key] for key in ("message", "error", "code") if key in document), None)
+            ends = (document.get(side) or () for side in ("origin_addresses", "destination_addresses"))
+            return _whole("Google's Distance Matrix", _distance_matrix_elements(document), *ends)
+        # GraphHopper's answer has `distances` too, and its `times` would go unread.
+        if document.keys() & {"durations", "distances"} and "times" not in document:
+            return _osrm(document)
+    except InputError:
+        raise
     except (KeyError, TypeError, AttributeError, IndexError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"is no whole matrix of OSRM, Valhalla or Google: {quote(str(error))}") from None
-    raise InputError(f"is no matrix of OSRM, Valhalla or Google{f'; it says {quote(said)}' if said else ''}")
+        raise InputError(f"is no whole matrix of {SERVICES}: {quote(str(error))}") from None
+    raise InputError(f"is no matrix of {SERVICES}")
 
 
 def legs_of(
     name: str, answer: Answer, instance: Instance, sites: Sites, listed: Sequence[list[str]]
 ) -> dict[str, Legs]:
     """Under 'distance', 'travel_time' or both. `listed` has the ids of each table, in row order."""
-    sizes = [1 + max((way[:2][side] for way in answer.ways), default=-1) for side in (0, 1)]
-    (rows, by_rows), (columns, by_columns) = (
-        _members(points, size, instance, sites, listed, is_rows)
-        for points, size, is_rows in zip((answer.sources, answer.targets), sizes, (True, False), strict=True)
-    )
+    rows, columns = match(answer, instance, sites, listed)
     warn(
-        f"{name} is from {answer.service}; its rows are {by_rows}, and its columns are {by_columns}",
-        Note,
+        f"{name} is from {answer.service}; its rows are {rows.told}, and its columns are {columns.told}", Note
     )
-    for kind, items, members in (
-        ("worker", instance.workers, rows[0]),
-        ("subtask", instance.subtasks, columns[1]),
-    ):
-        found = {id for ids in members.values() for id in ids}
-        if missing := [item.id for item in items if item.id not in found]:
-            raise InputError(
-                f"has no {'row' if kind == 'worker' else 'column'} for the {kind} {some(missing)}"
-            )
-    ends = {
-        "distances": (rows[0], columns[1]),
-        "between": (rows[1], columns[1]),
-        "back": (rows[1], columns[0]),
-    }
-    legs: dict[str, dict[str, dict[str, dict[str, float]]]] = {}
-    for source, target, *values in answer.ways:
-        for field, value in zip(("distance", "travel_time"), values, strict=True):
-            if value is None:
-                continue
-            for table, (starts, stops) in ends.items():
-                for id in starts.get(source, ()) if target in stops else ():
-                    row = legs.setdefault(field, {"distances": {}}).setdefault(table, {}).setdefault(id, {})
-                    row.update(dict.fromkeys(stops[target], value))
+    legs = {}
+    for at, field in enumerate(("distance", "travel_time")):
+        ways = ((ends, value) for ends, way in answer.ways.items() if (value := way[at]) is not None)
+        if any((tables := legs_by_id(ways, rows.members, columns.members)).values()):
+            legs[field] = tables
     if not legs:
         raise InputError("has no route at all")
-    return {field: dict(tables) for field, tables in legs.items()}
+    return legs
 
 
-def _members(
-    points: Sequence[Point],
-    size: int,
-    instance: Instance,
-    sites: Sites,
-    listed: Sequence[list[str]],
-    is_rows: bool,
-) -> tuple[list[dict[int, list[str]]], str]:
-    """For the workers and for the subtasks, the ids at each index; and how they were told."""
-    named = {loosely(point): at for at, point in enumerate(points) if isinstance(point, str)}
-    sides = sites.workers if is_rows else sites.homes, sites.subtasks
-    if len(named) == size and named.keys() >= set(map(loosely, sides[not is_rows])):
-        return [
-            {named[loosely(s)]: ids for s, ids in own.items() if loosely(s) in named} for own in sides
-        ], "told by their names"
-    groups = instance.workers, instance.subtasks
-    planned = [
-        [id for id in ids if id in own]
-        for ids, own in zip(listed, ({i.id for i in g} for g in groups), strict=True)
-    ]
-    orders = [
-        (w, t)
-        for ws, ts in (planned, listed)
-        for w, t in ((ws, ts), *[(ws, []), ([], ts)][:: 1 if is_rows else -1])
-    ]
-    order = next((own for own in orders if sum(map(len, own)) == size), None)
-    places = [
-        {id: at + side * len(order[0] if order else ()) for at, id in enumerate(ids)}
-        for side, ids in enumerate(order or ())
-    ]
-    told = " and then ".join(
-        kind for kind, ids in zip(("the workers", "the subtasks"), order or (), strict=False) if ids
+def _refuse_failure(document: dict[str, Any]) -> None:
+    if "error" in document or document.get("code", "Ok") != "Ok" or document.get("status", "OK") != "OK":
+        error = document["error"] if isinstance(document.get("error"), dict) else document
+        keys = ("message", "error_message", "error", "status", "code")
+        said = ", ".join(quote(error[key]) for key in keys if key in error)
+        raise InputError(f"the request failed, so it holds no matrix; it says {said or quote(error)}")
+
+
+def _whole(
+    service: str, elements: Iterator[Element], sources: Sequence[Point] = (), targets: Sequence[Point] = ()
+) -> Answer:
+    """Refuse a matrix in which an element is repeated or missing, or has only half of what others have."""
+    ways: dict[tuple[int, int], Way] = {}
+    for ends, way in elements:
+        if ends in ways:
+            raise _fault(ends, "is there twice; answers cannot be joined unless they are numbered as one")
+        ways[ends] = way
+    rows, columns = (
+        max(len(points), 1 + max((ends[side] for ends in ways), default=-1))
+        for side, points in enumerate((sources, targets))
     )
-    told += ", in the tables' order"
-    if (
-        len(points) == size
-        and any(isinstance(own, tuple) for own in points)
-        and any(w.lat is not None for w in instance.workers)
-    ):
-        nearest = [
-            dict(_nearest(points, items, own)) for items, own in zip(groups, places or ({}, {}), strict=True)
-        ]
-        sides_in_order = zip(nearest, places, planned, strict=False)
-        if not order or any(
-            own.get(id) != at[id] for own, at, ids in sides_in_order for id in ids if id in at
-        ):
-            places, told = nearest, "told by their places"
-    elif order is None:
-        counts = f"{len(planned[0])} workers and {len(planned[1])} subtasks"
-        remedy = "ask the router for the workers and then the subtasks, in the tables' order"
-        raise InputError(f"has {size} {'rows' if is_rows else 'columns'}, for {counts}; {remedy}")
-    members: list[dict[int, list[str]]] = [{}, {}]
-    for own, indices, ids in zip(members, places, planned, strict=True):
-        for id in (id for id in ids if id in indices):
-            own.setdefault(indices[id], []).append(id)
-    return members, told
+    if len(ways) < rows * columns:
+        every = ((row, column) for row in range(rows) for column in range(columns))
+        raise _fault(next(ends for ends in every if ends not in ways), "is missing")
+    for kind, points, size in (("source", sources, rows), ("destination", targets, columns)):
+        if 0 < len(points) < size:
+            raise InputError(f"lists {len(points)} {kind}s, and has elements for {size}")
+    for at, measure in enumerate(("distance", "duration")):
+        lacking = [ends for ends, way in ways.items() if way[at] is None and way != NO_ROUTE]
+        if lacking and any(way[at] is not None for way in ways.values()):
+            raise _fault(lacking[0], f"has a route, but no {measure}")
+    return Answer(service, ways, (rows, columns), sources, targets)
 
 
-def _nearest(
-    points: Sequence[Point], items: Sequence[Any], ordered: dict[str, int]
-) -> Iterator[tuple[str, int]]:
-    """The order settles it among places that are about as near."""
-    for item in items:
-
-        def away(at: int, item: Any = item) -> float:
-            point = points[at]
-            return (
-                DISTANCES["haversine"]([item.lat, item.lon], list(point))
-                if isinstance(point, tuple)
-                else math.inf
-            )
-
-        best = min(range(len(points)), key=away)
-        if item.id in ordered and away(ordered[item.id]) <= min(away(best) + AS_NEAR_KM, SNAPPED_KM):
-            yield item.id, ordered[item.id]
-        elif away(best) <= SNAPPED_KM:
-            yield item.id, best
+def _osrm(document: dict[str, Any]) -> Answer:
+    """openrouteservice answers in the same form, and repeats the request, which may name a unit."""
+    request = (document.get("metadata") or document.get("info") or {}).get("query")
+    if estimated := document.get("fallback_speed_cells"):
+        raise _fault(estimated[0], "is a straight line where no route was found; ask without fallback_speed")
+    km_per_unit = _km_per((request or {}).get("units") or document.get("units", "m"))
+    ends = (_snapped(document.get(f"{kind}s") or (), kind) for kind in ("source", "destination"))
+    return _whole("OSRM" if request is None else "openrouteservice", _cells(document, km_per_unit), *ends)
 
 
 def _valhalla(document: dict[str, Any]) -> Answer:
-    units, matrix = document.get("units", "kilometers"), document["sources_to_targets"]
-    if (size := {"kilometers": 1, "km": 1, "miles": KM_PER_MILE, "mi": KM_PER_MILE}.get(units)) is None:
-        raise InputError(f"its units are {quote(units)}, and not kilometers or miles")
-    if isinstance(matrix, dict):
-        ways = list(_of_arrays(matrix, size))
-    else:
-        ways = [
-            _way(own["from_index"], own["to_index"], own["distance"], size, own["time"])
-            for own in _flat(matrix)
-        ]
-    ends = ([_lat_lon(own) for own in _flat(document.get(side, ()))] for side in ("sources", "targets"))
-    return Answer("Valhalla", ways, *ends)
+    km_per_unit, matrix = _km_per(document.get("units", "km")), document["sources_to_targets"]
+    elements = _cells(matrix, km_per_unit) if isinstance(matrix, dict) else _verbose(matrix, km_per_unit)
+    ends = (_snapped(_flat(document.get(f"{kind}s") or ()), kind) for kind in ("source", "target"))
+    return _whole("Valhalla", elements, *ends)
 
 
-def _google(document: dict[str, Any]) -> Answer:
-    if document.get("status", "OK") != "OK":
-        raise InputError(f"Google's status is {quote(document['status'])}, so it holds no matrix")
-    ways = []
+def _verbose(matrix: list[Any], km_per_unit: float) -> Iterator[Element]:
+    for element in _flat(matrix):
+        ends = _indices(element["from_index"], element["to_index"])
+        if lacking := {"distance", "time"} - element.keys():
+            raise _fault(ends, f"has no {min(lacking)}")
+        yield ends, _way(ends, element["distance"], km_per_unit, element["time"])
+
+
+def _cells(document: dict[str, Any], km_per_unit: float) -> Iterator[Element]:
+    """From the arrays `distances` and `durations`, of which one may not have been asked for."""
+    tables = {name: document[name] for name in ("distances", "durations") if document.get(name) is not None}
+    rows = max(map(len, tables.values()), default=0)
+    columns = max((len(row or ()) for table in tables.values() for row in table), default=0)
+    for ends in product(range(rows), range(columns)):
+        cells = {}
+        for name, table in tables.items():
+            try:
+                cells[name] = table[ends[0]][ends[1]]
+            except (IndexError, TypeError):
+                raise _fault(ends, f"is missing from {name}") from None
+        yield (ends[0], ends[1]), _way(ends, cells.get("distances"), km_per_unit, cells.get("durations"))
+
+
+def _distance_matrix_elements(document: dict[str, Any]) -> Iterator[Element]:
     for source, row in enumerate(document["rows"]):
-        for target, own in enumerate(row["elements"]):
-            if own["status"] == "OK":
-                seconds = own.get("duration_in_traffic", own["duration"])["value"]
-                ways.append(_way(source, target, own["distance"]["value"], 0.001, seconds))
+        if not row.get("elements"):
+            raise _fault((source, 0), "is missing")
+        for target, element in enumerate(row["elements"]):
+            ends, status = (source, target), element.get("status")
+            duration = element.get("duration_in_traffic") or element.get("duration")
+            metres, seconds = ((part or {}).get("value") for part in (element.get("distance"), duration))
+            if status == "ZERO_RESULTS":
+                yield ends, NO_ROUTE
+            elif status != "OK":
+                raise _fault(ends, f"failed, with the status {quote(status)}; ask again")
+            elif metres is None or seconds is None:
+                raise _fault(ends, f"has a route, but no {'distance' if metres is None else 'duration'}")
             else:
-                ways.append((source, target, None, None))
-    ends = (document.get(side, ()) for side in ("origin_addresses", "destination_addresses"))
-    return Answer("Google's Distance Matrix", ways, *ends)
+                yield ends, _way(ends, metres, KM_PER_UNIT["m"], seconds)
 
 
-def _routes_element(own: dict[str, Any]) -> Way:
-    """A field that was not asked for cannot be told from one that is 0, unless the trip takes time."""
-    if "error" in own or not own.keys() & {"originIndex", "destinationIndex"}:
-        raise InputError(f"is no matrix of Google's Routes with both indices: {quote(own)}")
-    source, target = own.get("originIndex", 0), own.get("destinationIndex", 0)
-    if own.get("status", {}).get("code") or own.get("condition", "ROUTE_EXISTS") != "ROUTE_EXISTS":
-        return _way(source, target, None, 1, None)
-    seconds = float(own["duration"].removesuffix("s")) if "duration" in own else None
-    return _way(source, target, own.get("distanceMeters", 0 if seconds == 0 else None), 0.001, seconds)
+def _routes_elements(document: list[dict[str, Any]]) -> Iterator[Element]:
+    """An index or a distance of 0 is left out, as is any field that was not asked for. "0s" is not."""
+    asked = {key for element in document for key in element}
+    if len(document) > 1 and not asked & {"originIndex", "destinationIndex"}:
+        raise InputError(f"is no matrix of {SERVICES}: its elements have no originIndex or destinationIndex")
+    for element in document:
+        ends = _indices(element.get("originIndex", 0), element.get("destinationIndex", 0))
+        status, condition = element.get("status") or {}, element.get("condition")
+        if status.get("code"):
+            raise _fault(ends, f"failed, with {quote(status.get('message') or status)}; ask again")
+        if condition == "ROUTE_NOT_FOUND":
+            yield ends, NO_ROUTE
+            continue
+        if condition not in ("ROUTE_EXISTS", None):
+            raise _fault(ends, f"failed, with the condition {quote(condition)}; ask again")
+        seconds = _seconds(ends, element.get("duration" if "duration" in asked else "staticDuration"))
+        metres = element.get("distanceMeters")
+        is_standstill = condition is not None if seconds is None else seconds <= STANDSTILL_SECONDS
+        if metres is None and is_standstill and "distanceMeters" in asked:
+            metres = 0
+        if metres is None and seconds is None:
+            raise _fault(ends, "has no distanceMeters, no duration, and no condition that says why")
+        yield ends, _way(ends, metres, KM_PER_UNIT["m"], seconds)
 
 
-def _of_arrays(document: dict[str, Any], size: float) -> Iterator[Way]:
-    distances, durations = document.get("distances"), document.get("durations")
-    for source, row in enumerate(durations or distances or ()):
-        for target in range(len(row)):
-            far, long = (table and table[source][target] for table in (distances, durations))
-            yield _way(source, target, far, size, long)
+def _seconds(ends: tuple[int, int], duration: Any) -> float | None:
+    if duration is None:
+        return None
+    if not re.fullmatch(r"[0-9]+(\.[0-9]+)?s", str(duration)):
+        raise _fault(ends, f"has the duration {quote(duration)}, and not one such as '90s'")
+    return float(duration[:-1])
 
 
-def _way(source: Any, target: Any, distance: Any, size: float, seconds: Any) -> Way:
-    """`size` is the km in a unit of the distance."""
-    far, long = (
-        None if own is None else fields.convert(own, fields.Amount, "a way") for own in (distance, seconds)
-    )
-    ends = (fields.convert(own, fields.Count, "an index") for own in (source, target))
-    return next(ends), next(ends), far and far * size, long and long / 60
+def _way(ends: Sequence[int], distance: Any, km_per_unit: float, seconds: Any) -> Way:
+    try:
+        far = None if distance is None else fields.convert(distance, fields.Amount, "distance") * km_per_unit
+        long = None if seconds is None else fields.convert(seconds, fields.Amount, "duration") / 60
+    except InputError as error:
+        raise _fault(ends, f"is no trip: its {error}") from None
+    return Way(far, long)
+
+
+def _snapped(waypoints: Sequence[Any], kind: str) -> list[Snapped]:
+    points = []
+    for at, waypoint in enumerate(waypoints):
+        name = f"{kind} {at} (counted from 0)"
+        if waypoint is None:
+            raise InputError(f"{name} was not found on any road; correct its place, and ask again")
+        lon, lat = waypoint["location"][:2] if "location" in waypoint else (waypoint["lon"], waypoint["lat"])
+        lat = fields.convert(float(lat), fields.Latitude, f"the latitude of {name}")
+        lon = fields.convert(float(lon), fields.Longitude, f"the longitude of {name}")
+        metres = waypoint.get("snapped_distance", waypoint.get("distance"))
+        km = None if metres is None else fields.convert(metres, fields.Amount, f"the snap of {name}") / 1000
+        if km is not None and km > SNAPPED_KM:
+            raise InputError(
+                f"{name} was moved {km:,.1f} km to reach a road; correct its place, and ask again"
+            )
+        points.append(Snapped(lat, lon, km))
+    return points
+
+
+def _km_per(unit: Any) -> float:
+    if unit not in KM_PER_UNIT:
+        raise InputError(f"its units are {quote(unit)}, and not one of {', '.join(KM_PER_UNIT)}")
+    return KM_PER_UNIT[unit]
+
+
+def _indices(source: Any, target: Any) -> tuple[int, int]:
+    return fields.convert(source, fields.Count, "an index"), fields.convert(target, fields.Count, "an index")
+
+
+def _fault(ends: Sequence[int], cause: str) -> InputError:
+    return InputError(f"the element from source {ends[0]} to destination {ends[1]} (counted from 0) {cause}")
 
 
 def _flat(items: Sequence[Any]) -> list[Any]:
-    return [own for item in items for own in (item if isinstance(item, list) else [item])]
-
-
-def _lat_lon(point: dict[str, Any] | None) -> Point:
-    """OSRM puts the longitude first."""
-    if point and "location" in point:
-        return float(point["location"][1]), float(point["location"][0])
-    return (float(point["lat"]), float(point["lon"])) if point else None
+    return [part for item in items for part in (item if isinstance(item, list) else [item])]
