@@ -27,6 +27,11 @@ from tests.support.tables import save
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def tables_of(instance):
     return {name: table for name in (*TABLES, *TIMES.values()) if (table := getattr(instance, name))}
 

@@ -31,7 +31,7 @@ Candidates = dict[Key, list[int]]  # the indices at which each may be, the likel
 class Side(NamedTuple):
     """One way to read the rows, or the columns."""
 
-    index: dict[Key, int]
+    indices: dict[Key, int]
     told: str
     is_by_order_alone: bool = False
 
@@ -39,7 +39,7 @@ class Side(NamedTuple):
     def members(self) -> list[dict[int, list[str]]]:
         """The workers, and then the subtasks, at each index."""
         members: list[dict[int, list[str]]] = [{}, {}]
-        for (kind, id), at in self.index.items():
+        for (kind, id), at in self.indices.items():
             members[kind].setdefault(at, []).append(id)
         return members
 
@@ -55,7 +55,7 @@ def match(answer: Answer, instance: Instance, sites: Sites, listed: Sequence[lis
     rows, columns = fitting[0]
     if len(fitting) > 1:
         raise InputError(f"fits the tables both with and without the rows that are left out; {REMEDY}")
-    is_square = answer.shape[0] == answer.shape[1] > 1 and rows.index.keys().isdisjoint(columns.index)
+    is_square = answer.shape[0] == answer.shape[1] > 1 and rows.indices.keys().isdisjoint(columns.indices)
     if is_square and rows.is_by_order_alone and columns.is_by_order_alone:
         raise InputError(f"is square, so its rows may be the workers or the subtasks; {REMEDY}")
     if "lat" in index_of(instance).axes:
@@ -73,18 +73,20 @@ def _readings(
     snapped = [point for point in points if isinstance(point, Snapped)]
     if snapped and "lat" in index_of(instance).axes:
         near = _near(snapped, instance)
-        fitting = [side for side in orders if all(at in near.get(key, ()) for key, at in side.index.items())]
+        fitting = [
+            side for side in orders if all(at in near.get(key, ()) for key, at in side.indices.items())
+        ]
         return [
             fitting[0]._replace(is_by_order_alone=False) if fitting else _placed(snapped, near, axis, planned)
         ]
     named = _named(points, axis, sites)
     stated = _addressed(points, instance) | named
     misplaced = [
-        [key for key, at in side.index.items() if at not in stated.get(key, [at])] for side in orders
+        [key for key, at in side.indices.items() if at not in stated.get(key, [at])] for side in orders
     ]
     agreeing = [side for side, keys in zip(orders, misplaced, strict=True) if not keys]
     is_named_once = all(len(indices) == 1 for indices in named.values())
-    order_says_more = any(side.index.keys() - named.keys() for side in agreeing)
+    order_says_more = any(side.indices.keys() - named.keys() for side in agreeing)
     if named and is_named_once and not order_says_more and all((axis, id) in named for id in planned[axis]):
         return [Side(_likeliest(named, axis, planned), "told by their names")]
     if not orders:
@@ -105,7 +107,7 @@ def _orders(size: int, axis: int, planned: list[list[str]], listed: Sequence[lis
     for tables, kinds in product((planned, listed), ((0, 1), (axis,))):
         keys = [(kind, id) for kind in kinds for id in tables[kind]]
         index = {key: at for at, key in enumerate(keys) if key in wanted}
-        if len(keys) == size and all(index != side.index for side in orders):
+        if len(keys) == size and all(index != side.indices for side in orders):
             told = " and then ".join(f"the {KINDS[kind]}s" for kind in kinds)
             orders.append(Side(index, f"{told}, in the tables' order", is_by_order_alone=True))
     return orders
@@ -187,9 +189,9 @@ def _trips_to_itself(answer: Answer, sites: Sites, rows: Side, columns: Side) ->
     """Those who would have to travel to get where they are, which shows that the order is another."""
     if not (rows.is_by_order_alone or columns.is_by_order_alone):
         return
-    for key, row in rows.index.items():
-        if key in columns.index and (key[0] == 1 or sites.homes == sites.workers):
-            km, minutes = answer.ways[row, columns.index[key]]
+    for key, row in rows.indices.items():
+        if key in columns.indices and (key[0] == 1 or sites.homes == sites.workers):
+            km, minutes = answer.ways[row, columns.indices[key]]
             if (minutes or 0) > SAME_PLACE_MINUTES if km is None else km > SAME_PLACE_KM:
                 yield key
 
@@ -198,7 +200,7 @@ def _refuse_merged_places(answer: Answer, instance: Instance, rows: Side, column
     """Between two places that have one point on the road, the trip would be free."""
     first: dict[tuple[float, float], Worker | Subtask] = {}
     for side, points in ((rows, answer.sources), (columns, answer.targets)):
-        for (kind, id), at in side.index.items():
+        for (kind, id), at in side.indices.items():
             if points and isinstance(point := points[at], Snapped):
                 item = instance.subtask(id) if kind else instance.worker(id)
                 other = first.setdefault((point.lat, point.lon), item)
