@@ -20,8 +20,7 @@ from mscta_opt.problem.index import Index
 from mscta_opt.problem.metrics import measured
 from mscta_opt.problem.priorities import longest_leg, point_of_priority, priced_by_priority
 from mscta_opt.problem.reading import Reading, Wording, origin_of
-from mscta_opt.problem.rows import Distances as Distances
-from mscta_opt.problem.rows import Row, map_rows, shared_rows
+from mscta_opt.problem.rows import Distances, Row, map_rows, shared_rows
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -16,8 +16,9 @@ from mscta_opt.formats.roads.graphml import Network
 from mscta_opt.limits import require_within
 from mscta_opt.problem.arrays import Floats, Ints, ints
 from mscta_opt.problem.entities import Subtask, Worker
-from mscta_opt.problem.instance import Distances, Instance, index_of
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import on_globe, places
+from mscta_opt.problem.rows import Distances
 
 BLOCK_DISTANCES = 5_000_000  # so many are held at a time
 MOST_SITES = 2000  # with more subtasks than a day can have, the ways between them are left out

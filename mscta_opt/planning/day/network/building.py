@@ -14,9 +14,10 @@ from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints, starts
 from mscta_opt.problem.day.budgets import day_budget_factor
 from mscta_opt.problem.day.past import Outset, Past
 from mscta_opt.problem.entities import heads_of
-from mscta_opt.problem.instance import Distances, Instance, index_of
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.metrics import DISTANCES
 from mscta_opt.problem.pairs import MEASURES, forgiven, places
+from mscta_opt.problem.rows import Distances, shared_rows
 
 Fields = dict[str, Any]
 
@@ -285,8 +286,9 @@ def _tabled(
     table: Distances | None, rows: Mapping[str, int], columns: Mapping[str, int], otherwise: float = math.inf
 ) -> Floats:
     matrix = np.full((len(rows), len(columns)), otherwise)
-    for id, row in (table or {}).items():
-        matrix[rows[id], [columns[other] for other in row]] = list(row.values())
+    for ids, (row,) in shared_rows(table or {}):
+        cells = np.ix_(ints([rows[id] for id in ids]), ints([columns[other] for other in row]))
+        matrix[cells] = list(row.values())
     return matrix
 
 
