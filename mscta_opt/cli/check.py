@@ -29,6 +29,15 @@ NO_PLAN = ("infeasible", "unknown")
     "workbook states]",
 )
 @options.keep_option
+@click.option(
+    "--output",
+    "-o",
+    "outputs",
+    multiple=True,
+    metavar="FILE",
+    help="If the plan is valid, write it in any form that `schedule` or `solve` writes, such as a folder of "
+    "pages. May be repeated.",
+)
 @options.json_option
 def check(
     source: inputs.Source,
@@ -36,6 +45,7 @@ def check(
     proof: str | None,
     against: str | None,
     keep: str | None,
+    outputs: tuple[str, ...],
     as_json: bool,
 ) -> None:
     """Check a plan against the rules, and recompute its profit.
@@ -52,7 +62,9 @@ def check(
       mscta solve example:weddings -o plan.json -o plan.csv --proof proof.json.gz
       mscta check example:weddings plan.json --proof proof.json.gz
       mscta check example:weddings plan.csv --against plan.json
+      mscta check example:weddings plan.csv -o plan.xlsx
     """
+    options.check_outputs(outputs, *source.files, *filter(None, [keep, proof]))
     under_way = source.under_way(instance := source.load(), keep)
     result = _outcome(instance, result_path, under_way)
     if keep is not None and not isinstance(result, mscta_opt.Schedule):
@@ -72,6 +84,10 @@ def check(
         raise InputError(f"{result_path}: is a time line, and a proof is for one batch or a day")
     else:
         verdict = mscta_opt.replay(instance, result)
+    is_sound = verdict.valid and (verdict.proof is None or verdict.proof.valid)
+    if outputs and is_sound:
+        day_options = under_way if isinstance(result, mscta_opt.Schedule) else {}
+        mscta_opt.hand_out(instance, result, *outputs, **day_options)  # type: ignore[arg-type]
     change = verdict.profit - before if isinstance(before, float) and math.isfinite(before) else None
     has_plan = getattr(result, "status", None) not in NO_PLAN
     done = "1 subtask is" if len(verdict.completed) == 1 else f"{len(verdict.completed)} subtasks are"
@@ -105,7 +121,9 @@ def check(
         click.echo(f"That is {amount if abs(change) > 1e-6 else 'the same as'} {than}.")
     if (judged := verdict.proof) and not as_json:
         click.echo(_proved(instance, judged, verdict.profit if verdict.valid and has_plan else None))
-    if not verdict.valid or (judged and not judged.valid):
+    if outputs and not as_json:
+        click.echo(plain(f"Wrote {', '.join(outputs)}.") if is_sound else "Nothing is written.")
+    if not is_sound:
         raise SystemExit(1)
 
 

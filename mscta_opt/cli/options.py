@@ -192,9 +192,21 @@ def check_output(output: str | None, *inputs: str | Path, suffixes: Sequence[str
     suffix = Path(output).suffix.lower()
     if suffixes and suffix not in suffixes:
         raise InputError(f"{output}: name the file {', '.join(suffixes[:-1])} or {suffixes[-1]}")
-    if not suffixes and suffix in (".csv", ".tsv", ".xlsx", ".geojson", ".lp", ".mps"):
+    if not suffixes and suffix in (".csv", ".tsv", ".xlsx", ".geojson", ".lp", ".mps", ".toml"):
         raise InputError(f"{output}: this command writes JSON; name the file .json or .json.gz")
     files.check_output(output, inputs)
+
+
+def check_outputs(outputs: Sequence[str], *inputs: str | Path) -> list[str]:
+    """For a plan's outputs. Return those that are handouts, and not JSON."""
+    if not outputs:
+        return []
+    from mscta_opt.reporting.days.handout import SUFFIXES, is_folder
+
+    handouts = [output for output in outputs if Path(output).suffix.lower() in SUFFIXES or is_folder(output)]
+    for output in (output for output in outputs if not is_folder(output)):
+        check_output(output, *inputs, suffixes=SUFFIXES if output in handouts else ())
+    return handouts
 
 
 def write_outputs(

@@ -1,6 +1,5 @@
 """mscta schedule"""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -99,13 +98,11 @@ def schedule(
       mscta schedule example:day --keep day.json --now 11:00 --forbid bo paint
     """
     from mscta_opt.formats.documents import schedule_document
-    from mscta_opt.reporting.days.handout import SUFFIXES, check_handout, is_folder
+    from mscta_opt.reporting.days.handout import check_handout
 
     clock = Clock(time_limit)
-    handouts = [output for output in outputs if Path(output).suffix.lower() in SUFFIXES or is_folder(output)]
-    for output in (output for output in outputs if not is_folder(output)):
-        kept = [keep] if keep else []  # `check` needs it afterwards
-        options.check_output(output, *source.files, *kept, suffixes=SUFFIXES if output in handouts else ())
+    kept = [keep] if keep else []  # `check` needs it afterwards
+    handouts = options.check_outputs(outputs, *source.files, *kept)
     options.check_proof_output(settings["proof"], *source.files, *outputs, *filter(None, [start]))
     settings["proof"] = options.proof_wanted(settings["proof"], no_proof)
     instance = source.load()

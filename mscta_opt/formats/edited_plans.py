@@ -2,48 +2,29 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
-from mscta_opt.errors import InputError, quote, warn, within
-from mscta_opt.formats.notation.calendar import DAY
-from mscta_opt.formats.notation.moments import moments_in, parse_moment
-from mscta_opt.formats.plans import BREAK, HANDOUT_FORMAT, HOME, PLAN, PLAN_FORMAT, WAIVED, id_cells
-from mscta_opt.formats.rounded_starts import HALF_A_MINUTE, unrounded
+from mscta_opt.errors import InputError, Note, some, warn, within
+from mscta_opt.formats.listings import Listing, check_format, is_listing
+from mscta_opt.formats.plans import AS_ISSUED, PLAN, WAIVED
+from mscta_opt.formats.rounded_starts import unrounded
 from mscta_opt.formats.syntax.delimited import parse_delimited
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.grid import Grid, text_of
 from mscta_opt.formats.syntax.json_syntax import parse_json
-from mscta_opt.formats.tables.findings import Findings
-from mscta_opt.formats.tables.hints import Hints
-from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.syntax.stamps import is_as_written
 from mscta_opt.formats.times import past_of
-from mscta_opt.formats.unread_edits import minutes_in, warn_of_unread_edits
+from mscta_opt.formats.unread_edits import Comparison, refuse_unread_edits
 from mscta_opt.formats.workbooks import is_workbook, parse_workbook
 from mscta_opt.problem.checker import check
 from mscta_opt.problem.day.checker import check_schedule
 from mscta_opt.problem.day.past import Past
-from mscta_opt.problem.day.shifts import shifts_of
-from mscta_opt.problem.instance import Instance, index_of
-from mscta_opt.problem.reading import origin_of
+from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
 
-LONGEST_PLAN = 21  # days, where no shift says when it ends
-
-
-class _Visit(NamedTuple):
-    worker: str
-    subtask: str
-    start: float | None
-
-
-class _Listing(NamedTuple):
-    """What one sheet says."""
-
-    table: Table
-    visits: list[_Visit]
-    is_day: bool
-    has_moved_starts: bool  # they no longer go with their ends
+_REMARKS = ("left out", "summary", "warnings", "as read")  # our sheets that do not list the plan
 
 
 def read_plan(
@@ -69,7 +50,8 @@ def read_plan(
         `details["written_profit"]`.
 
     Raises:
-        InputError: The file cannot be read, is not a plan, or has a cell that cannot be understood.
+        InputError: The file cannot be read, is not a plan, has a cell that cannot be understood, or has an
+            edit that cannot be honoured, such as another end for a job.
 
     Example:
         >>> from mscta_opt import check, read, read_plan, solve, write_plan
@@ -88,111 +70,75 @@ def read_plan(
             else [parse_delimited(str(path), data, None, PLAN.fit)]
         )
     summary = {line.at(0): line.at(1) for grid in grids if grid.title == "summary" for line in grid.lines}
-    _check_format(path, text_of(summary.get("format", "")))
-    listings = [listing for grid in grids if (listing := _listing(instance, grid))]
+    check_format(path, stated := text_of(summary.get("format", "")))
+    issued = next((Listing(instance, grid, stated) for grid in grids if grid.title == AS_ISSUED), None)
+    listings = _listings(instance, [grid for grid in grids if grid.title != AS_ISSUED], stated)
     if not listings:
         raise InputError(f"{path}: is no plan; that has the columns 'worker' and 'subtask'")
-    written = summary.get("profit") if isinstance(summary.get("profit"), float) else None
-    details: dict[str, Any] = {} if written is None else {"written_profit": float(written)}
+    written = float(profit) if isinstance(profit := summary.get("profit"), float) else None
+    details: dict[str, Any] = {} if written is None else {"written_profit": written}
     for title in (text_of(cell) for listing in listings for cell in listing.table.header.cells):
-        with within(path):
-            details |= (
-                {"waived": parse_json(title.removeprefix(WAIVED).encode())}
-                if title.startswith(WAIVED)
-                else {}
+        if title.startswith(WAIVED):
+            with within(path):
+                details["waived"] = parse_json(title.removeprefix(WAIVED).encode())
+
+    def plan_in(listing: Listing) -> Result | Schedule:
+        return replace(_plan(past, listing, listings), details=details)
+
+    def is_unedited(listing: Listing) -> bool:
+        if issued:
+            return not listing.differences(issued)
+        plan = plan_in(listing)
+        return _earns(past, plan, written) and Comparison(plan, [listing], None, past).is_up_to_date
+
+    meant = listings[0]
+    # A workbook tells the plan twice, by person and by job. The edited sheet is the one that is meant.
+    if differences := meant.differences(listings[-1]):
+        edited = [listing for listing in listings if not is_unedited(listing)]
+        if len(edited) != 1:
+            raise InputError(
+                f"{meant.table.name} and {listings[1].table.name} disagree about {some(differences)}, and we "
+                "cannot tell which is meant; make them agree, or delete one of the two sheets"
             )
-    plans = [replace(_plan(past, listing), details=details) for listing in listings[:2]]
-    taken = 0
-    if len(plans) == 2 and set(listings[0].visits) != set(listings[1].visits):
-        # A workbook tells the plan twice, by person and by job. The edited sheet is the one that is meant.
-        as_written = [
-            not listing.has_moved_starts and _earns(past, plan, written)  # type: ignore[arg-type]
-            for listing, plan in zip(listings, plans, strict=False)
-        ]
-        taken = int(as_written == [True, False])
-        read, unread = (listings[which].table.name for which in (taken, 1 - taken))
-        warn(f"{read} is read; {unread} says otherwise, and is not")
-    if isinstance(day := plans[taken], Schedule):
-        is_one_plan = all(set(listing.visits) == set(listings[taken].visits) for listing in listings[:2])
-        for listing in listings[:2] if is_one_plan else [listings[taken]]:
-            warn_of_unread_edits(listing.table, day, past)
-    return plans[taken]
+        meant, other = edited[0], listings[1 - listings.index(edited[0])]
+        warn(f"{meant.table.name} is read, since it was edited; {other.table.name} says otherwise", Note)
+        issued = issued or other
+    plan = plan_in(meant)
+    if not is_as_written(Path(path)):  # if it is, only the instance can have changed
+        refuse_unread_edits(Comparison(plan, listings, issued, past))
+    return plan
 
 
-def _check_format(name: object, stated: str) -> None:
-    if stated not in ("", PLAN_FORMAT, HANDOUT_FORMAT):
-        raise InputError(f"{name}: the format is {quote(stated)}; we read {PLAN_FORMAT} and {HANDOUT_FORMAT}")
+def _listings(instance: Instance, grids: list[Grid], stated_format: str) -> list[Listing]:
+    """At most one by person and one by job."""
+    found: list[Listing] = []
+    for grid in grids:
+        if not is_listing(grid):
+            if grid.title not in _REMARKS and grids[1:]:
+                warn(f"{grid.name}: is no sheet of ours, and is not read")
+        elif grid.lines[1:] or grid.title not in _REMARKS:  # an empty sheet may have a plan's header
+            found.append(Listing(instance, grid, stated_format))
+    kinds = [listing.is_by_person for listing in found if listing.rows]
+    if found[2:] or len(set(kinds)) < len(kinds) or len({listing.is_day for listing in found}) > 1:
+        names = "; ".join(listing.table.name for listing in found)
+        raise InputError(
+            f"each of these holds a plan: {names}; keep at most one sheet by person and one by job"
+        )
+    return found
 
 
-def _listing(instance: Instance, grid: Grid) -> _Listing | None:
-    named = [{heading.field for heading in PLAN.headings(line)} for line in grid.lines[:20]]
-    if not any("subtask" in fields and fields & {"worker", "team"} for fields in named):
-        return None
-    table = Table(grid, PLAN, Hints(), faults := Findings())
-    table.hints = Hints(date_order=_date_order(instance, table))
-    for stated in set(table.texts("format")):
-        _check_format(grid.name, stated)
-    workers, subtasks = id_cells(instance)
-    crews = table.texts("worker" if "worker" in table.columns else "team", known=workers.ids)
-    times = (minutes_in(instance, table, field) for field in ("start", "end"))
-    rows = zip(map(workers.several, crews), table.texts("subtask", known=subtasks.ids), *times, strict=True)
-    visits, starts, has_moved_starts = [], dict[str, float](), False
-    for position, (crew, text, start, end) in enumerate(rows):
-        is_break = text == BREAK and BREAK not in subtasks.ids
-        if not crew or not text or is_break or (text == HOME and _is_trip_home(instance, crew)):
-            continue
-        subtask = subtasks.one(text)
-        visits += [_Visit(worker, subtask, start) for worker in crew]
-        if start is not None and starts.setdefault(subtask, start) != start:
-            table.fault(
-                position, "start", f"differs from an earlier row of {quote(subtask)}; a crew starts together"
-            )
-        if start is not None and end is not None and subtask in index_of(instance).subtasks:
-            has_moved_starts |= abs(start + instance.subtask(subtask).duration - end) > 2 * HALF_A_MINUTE
-    faults.raise_any()
-    return _Listing(table, visits, "start" in table.columns, has_moved_starts)
-
-
-def _date_order(instance: Instance, table: Table) -> Any:
-    """A spreadsheet saves 4 March as 04/03 or as 03/04. The day of the plan tells which, or else the user."""
-    readings = [
-        own for text in set(table.texts("start")) if moments_in(text) and len(own := parse_moment(text)) == 2
-    ]
-    given = instance.reading.date_order if instance.reading else None
-    if "T" not in instance.epoch:
-        return given
-    first = origin_of(instance.epoch).date()
-    ends = [shifts_of(worker)[-1].ends for worker in instance.workers]
-    span = max(ends) / DAY + 1 if max(ends, default=math.inf) < math.inf else LONGEST_PLAN
-    fitting = [
-        order
-        for order in ("dmy", "mdy")
-        if all(-1 <= (day - first).days <= span for own in readings if (day := own[order].day))
-    ]
-    return fitting[0] if len(fitting) == 1 else given
-
-
-def _is_trip_home(instance: Instance, crew: list[str]) -> bool:
-    """A stored handout may have a subtask that is called like the trip home, with no quotation marks."""
-    returning = {worker.id for worker in instance.workers if worker.returns}
-    return HOME not in index_of(instance).subtasks or returning.issuperset(crew)
-
-
-def _plan(past: Past, listing: _Listing) -> Result | Schedule:
+def _plan(past: Past, listing: Listing, all_listings: list[Listing]) -> Result | Schedule:
     if not listing.is_day:
-        teams: dict[str, list[str]] = {}
-        for worker, subtask, _ in listing.visits:
-            teams.setdefault(subtask, []).append(worker)
-        return Result(assignment=teams)
-    stated = {subtask: start for _, subtask, start in listing.visits if start is not None}
+        return Result(assignment={id: listing.team(id) for id in listing.jobs})
     timed: dict[str, list[tuple[float, str]]] = {}
-    for worker, subtask, _ in listing.visits:  # a row with no start comes after that worker's row above
-        route = timed.setdefault(worker, [])
-        route.append((stated.get(subtask, route[-1][0] if route else -math.inf), subtask))
+    for row in (row for row in listing.rows if row.kind == "subtask"):
+        for worker in row.crew:  # a row with no start comes after that worker's row above
+            route = timed.setdefault(worker, [])
+            route.append((listing.starts.get(row.subtask, route[-1][0] if route else -math.inf), row.subtask))
     routes = {
         worker: [t for _, t in sorted(route, key=lambda visit: visit[0])] for worker, route in timed.items()
     }
-    return unrounded(routes, stated, past)
+    return unrounded(routes, listing.starts, [row for own in all_listings for row in own.rows], past)
 
 
 def _earns(past: Past, plan: Result | Schedule, profit: float | None) -> bool:

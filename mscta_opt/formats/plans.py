@@ -21,17 +21,19 @@ from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import checked_teams
 from mscta_opt.problem.entities import Subtask
-from mscta_opt.problem.instance import Instance, index_of
+from mscta_opt.problem.instance import Instance, index_of, wording_of
 from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.result import Result, Teams
+from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.support import screen
 
 PLAN_FORMAT, HANDOUT_FORMAT = "mscta-plan/1", "mscta-handout/1"
 HOME, BREAK = "(home)", "(break)"  # in a handout, the rows that are no subtask
 WAIVED = "waived: "  # a header that says which demands planning again has dropped
+AS_ISSUED = "(as issued)"  # a hidden sheet, which tells an edited cell from one that is only out of date
 PLAN = Vocabulary("plan", columns.PLAN)
-_OUR_TITLES = (
+OUR_TITLES = (
     "task set_out with distance cost budget priority profit reason why status skills arrival done kind"
 )
 PLAN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
@@ -100,7 +102,7 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
                 ["cost", math.fsum(subtask["cost"] for subtask in subtasks)],
             ]
             sheets["summary"] = [["format", PLAN_FORMAT], *totals, *claims[:2]]
-        sheets |= remarks(instance, plan)
+        sheets |= remarks(instance, Result(assignment=teams, warnings=getattr(plan, "warnings", ())))
     write_sheets(sheets, [path])
 
 
@@ -122,9 +124,7 @@ def notes_of(instance: Instance, private: bool = False) -> Callable[[str | None]
         return {**(subtask.notes or {}), **((subtask.private or {}) if private else {})}
 
     def column(title: str) -> str:
-        is_ours = PLAN.heading(0, title) or key_of(title.partition("(")[0]) in map(
-            key_of, _OUR_TITLES.split()
-        )
+        is_ours = PLAN.heading(0, title) or key_of(title.partition("(")[0]) in map(key_of, OUR_TITLES.split())
         return f"{NOTE}: {title}" if is_ours else title
 
     titles = {title: "" for subtask in instance.subtasks for title in texts(subtask)}
@@ -149,15 +149,32 @@ def in_cells(instance: Instance, records: list[Record]) -> list[Record]:
     return [{key: cell(record, key) for key in record} for record in records]
 
 
-def remarks(instance: Instance, plan: object) -> dict[str, Sheet]:
-    """The sheets that tell a workbook's reader what we warned of, and how we read the tables."""
+def remarks(instance: Instance, plan: Result | Schedule) -> dict[str, Sheet]:
+    """The sheets that say what we warned of, how we read the tables, and what was issued."""
     reading = instance.reading or Reading()
-    said = dict.fromkeys((*reading.warnings, *getattr(plan, "warnings", ())))
+    said = dict.fromkeys((*reading.warnings, *plan.warnings))
     sheets: dict[str, Sheet] = {
         "warnings": [["warning"], *([text] for text in said)],
         "as read": [["table", "column", "taken for", "unit", "sample"], *reading.columns],
     }
-    return {title: sheet for title, sheet in sheets.items() if len(sheet) > 1}
+    sheets = {title: sheet for title, sheet in sheets.items() if len(sheet) > 1}
+    return sheets | {AS_ISSUED: _as_issued(instance, plan)}
+
+
+def _as_issued(instance: Instance, plan: Result | Schedule) -> Sheet:
+    workers, subtasks = id_cells(instance)
+    teams = plan.assignment if isinstance(plan, Result) else plan.teams
+    rows: Sheet = [[subtasks.cell(id), workers.joined(team)] for id, team in teams.items()]
+    if isinstance(plan, Result):
+        return [["subtask", "crew"], *rows]
+    spans = ((plan.starts[id], plan.starts[id] + instance.subtask(id).duration) for id in teams)
+    timed = ([*row, *(time_cell(instance, t) for t in span)] for row, span in zip(rows, spans, strict=True))
+    return [["subtask", "crew", "start", "end"], *timed]
+
+
+def time_cell(instance: Instance, moment: float) -> str | float:
+    """To the minute, as a table holds it."""
+    return wording_of(instance).moment(round(moment)) if instance.epoch else round(moment, 6)
 
 
 def check_plan_output(instance: Instance, path: PathLike) -> None:

@@ -100,8 +100,9 @@ def read_outcome(path: PathLike) -> Result | Schedule | Simulation:
 def write(item: Instance | Result | Schedule | Simulation, path: PathLike) -> None:
     """Store an instance, a result, a schedule or a simulation as JSON.
 
-    A file that exists is replaced in one step, so that nobody ever sees half of it. `read`, `read_result`,
-    `read_schedule` and `read_simulation` take the four kinds back.
+    A file that exists is replaced in one step, so that nobody ever sees half of it. If it was edited, or
+    is not ours, it is kept with `-kept` in its name. `read`, `read_result`, `read_schedule` and
+    `read_simulation` take the four kinds back.
 
     Args:
         item: The `Instance`, `Result`, `Schedule` or `Simulation`.

@@ -186,7 +186,7 @@ def to_lines(rows: Iterable[Row]) -> str:
 
 def write_rows(rows: Iterable[Row], path: PathLike) -> None:
     with within(path):
-        write_text(path, to_csv([COLUMNS]) + to_lines(rows))
+        write_text(path, to_csv([COLUMNS]) + to_lines(rows), is_update=True)
 
 
 def read_rows(path: PathLike, *, strict: bool = False) -> list[Row]:

@@ -97,6 +97,6 @@ def test_a_persons_page_has_the_address_and_no_money(case):
     assert not [word for word in ("150", "cost", "profit", "budget") if word in body.lower()]
 
 
-def test_edits_that_are_not_read_are_named(case):
+def test_edits_that_cannot_be_honoured_are_named(case):
     said = case("edit-with-column")("check", "case/edited.xlsx").stderr
     assert ("are not read" in said, "'with' in row" in said, "'end' in row" in said) == (True, True, True)

@@ -1,4 +1,4 @@
-"""File access: decoding, compression and atomic writes."""
+"""File access: decoding, compression and atomic writes that lose nothing that a person typed."""
 
 import gzip
 import io
@@ -9,12 +9,13 @@ import time
 import warnings
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from itertools import count
 from pathlib import Path
 from uuid import uuid4
 
-from mscta_opt.errors import InputError, within
+from mscta_opt.errors import InputError, warn, within
+from mscta_opt.formats.syntax.stamps import is_as_written, stamp
 from mscta_opt.limits import MEGABYTE, require_within
 
 PathLike = str | os.PathLike[str]
@@ -95,9 +96,9 @@ def _is_held(path: Path) -> bool:
     return False
 
 
-def _spare_name(path: Path) -> Path:
+def _spare_name(path: Path, word: str = "", first: int = 2) -> Path:
     stem, dot, suffixes = path.name.partition(".")
-    names = (path.with_name(f"{stem}-{number}{dot}{suffixes}") for number in count(2))
+    names = (path.with_name(stem + word + f"-{n}" * (n > 1) + dot + suffixes) for n in count(first))
     return next(name for name in names if not os.path.lexists(name))
 
 
@@ -108,17 +109,21 @@ def make_folder(path: PathLike) -> None:
         raise InputError(f"cannot be made a folder: {error.strerror}") from None
 
 
-def write_text(path: PathLike, text: str) -> None:
-    write_bytes(path, encoded(text))
+def write_text(path: PathLike, text: str, is_update: bool = False) -> None:
+    write_bytes(path, encoded(text), is_update)
 
 
 def encoded(text: str) -> bytes:
     return text.encode(errors="backslashreplace")
 
 
-def write_bytes(path: PathLike, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the old one whole. `.gz` compresses."""
-    with _drafted(path, data) as replace:
+def write_bytes(path: PathLike, data: bytes, is_update: bool = False) -> None:
+    """Replace the file in one step, so that a failure leaves the old one whole. `.gz` compresses.
+
+    An old file that was edited, or is not ours, is kept under another name. An update needs no such copy,
+    since it was made from the old content.
+    """
+    with _drafted(path, data, is_update) as replace:
         replace()
 
 
@@ -144,10 +149,11 @@ def writing(place: str = "") -> Iterator[None]:
 
 
 @contextmanager
-def _drafted(path: PathLike, data: bytes) -> Iterator[Callable[[], None]]:
+def _drafted(path: PathLike, data: bytes, is_update: bool = False) -> Iterator[Callable[[], None]]:
     """Write a draft beside the file, and yield the function that puts it in the file's place."""
     if Path(path).suffix.lower() == ".gz":
         data = gzip.compress(data, compresslevel=6, mtime=0)
+    is_update |= Path(path).suffix.lower() == ".toml"  # a mapping file is always edited in place
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid4().hex}.tmp"
     try:
@@ -159,19 +165,41 @@ def _drafted(path: PathLike, data: bytes) -> Iterator[Callable[[], None]]:
                     file.write(data)
                     file.flush()
                     os.fsync(file.fileno())
+                if not is_update:  # an update may carry typing over
+                    stamp(draft, data)
                 if target.exists():
                     shutil.copymode(target, draft)
-        yield lambda: None if is_device else _replace(draft, target)
+        yield lambda: None if is_device else _replace(draft, target, is_update)
     finally:
         with suppress(OSError):
             draft.unlink()
 
 
+def _would_lose_typing(target: Path, draft: Path) -> bool:
+    if not target.is_file() or not target.stat().st_size or is_as_written(target):
+        return False
+    return not (os.access(target, os.R_OK) and target.read_bytes() == draft.read_bytes())
+
+
+@contextmanager
+def _setting_aside(target: Path) -> Iterator[None]:
+    """Give the file another name, which is undone if nothing takes its place."""
+    os.replace(target, kept := _spare_name(target, "-kept", first=1))
+    try:
+        yield
+    except BaseException:
+        os.replace(kept, target)
+        raise
+    warn(f"{target.name} may hold somebody's edits, so its old content is kept as {kept.name}")
+
+
 @writing()
-def _replace(draft: Path, target: Path) -> None:
+def _replace(draft: Path, target: Path, is_update: bool) -> None:
     for pause in (*PAUSES, 0):
         try:
-            os.replace(draft, target)
+            is_kept = not is_update and _would_lose_typing(target, draft)
+            with _setting_aside(target) if is_kept else nullcontext():
+                os.replace(draft, target)
             return
         except PermissionError:
             time.sleep(pause)

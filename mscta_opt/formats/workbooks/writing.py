@@ -16,7 +16,10 @@ from mscta_opt.formats.syntax import cells
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[cells.Cell]]]) -> bytes:
-    """Each sheet's first row is its header. Text is stored as text, never as a formula."""
+    """Each sheet's first row is its header. Text is stored as text, never as a formula.
+
+    A sheet whose title is in brackets is for us alone, and is hidden.
+    """
     book = openpyxl.Workbook(write_only=True)
     try:
         for title, rows in sheets.items():
@@ -30,6 +33,7 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[cells.Cell]]]) -> byte
 
 def _fill(sheet: Any, rows: Sequence[Sequence[cells.Cell]]) -> None:
     sheet.freeze_panes = "A2"
+    sheet.sheet_state = "veryHidden" if sheet.title.startswith("(") else "visible"
     for number, column in enumerate(zip(*rows[:100], strict=False), 1):
         dimensions = sheet.column_dimensions[get_column_letter(number)]
         dimensions.width = min(40, 3 + max(len(cell) if isinstance(cell, str) else 9 for cell in column))
