@@ -10,6 +10,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -24,7 +25,6 @@ from mscta_opt.problem.day.case import Case, Tour
 from mscta_opt.problem.day.checker import judge_schedule
 from mscta_opt.problem.day.itinerary import Stop, itinerary
 from mscta_opt.problem.day.past import Past
-from mscta_opt.problem.entities import Break
 from mscta_opt.problem.instance import index_of
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.schedule import Schedule
@@ -168,15 +168,21 @@ class Comparison:
             return rows[0].end == row.end
         assert row.end is not None
         id, stop = row.subtask, self._stop(row)
-        was = row.end - self.instance.subtask(id).duration
-        if stop is None or not self._close(row.sets_out, stop.sets_out):
-            return any(
-                self._close(start, was, 1.5) for own in self._rows_of(id) for start in self._arrivals(own)
-            )
-        # Its start is as it was written. The wage in its cost may show that the input's duration has changed.
-        saved = self.instance.worker(stop.worker).wage * (stop.start - was)
-        paid = (stop.cost - cost for cost in row.figures("cost"))
-        return bool(saved) and any(math.isclose(own, saved, rel_tol=0.05) for own in paid)
+        was, rows = row.end - self.instance.subtask(id).duration, list(self._rows_of(id))
+        if any(self._pays_until_its_end(own) for own in rows if own.end == row.end):
+            return True
+        is_sound = all(own.subtask != id for own in self.violations)
+        if stop and is_sound and self._close(row.sets_out, stop.sets_out):
+            return False  # the start is still the one that was written
+        return any(self._close(start, was, 1.5) for own in rows for start in self._arrivals(own))
+
+    def _pays_until_its_end(self, row: Row) -> bool:
+        """Whether the wage in a person's cost shows that the job once took that long in the input."""
+        if row.end is None or row.crew[1:] or (stop := self._stop(row)) is None:
+            return False
+        more = self.instance.worker(stop.worker).wage * (row.end - stop.end)
+        costs = row.figures("cost")
+        return bool(more) and any(math.isclose(cost - stop.cost, more, rel_tol=0.05) for cost in costs)
 
     def _arrivals(self, row: Row) -> Iterator[float]:
         """When the row's trip could end, whoever it was written for. A break may fall into it."""
@@ -264,7 +270,8 @@ class Comparison:
         return any(
             self._in_order(rest.opens, row.start, rest.closes)
             and (row.end is None or self._close(row.end - row.start, rest.duration))
-            and placed(stretches, [Break(row.start, row.start + self.rounding, rest.duration)]) is not None
+            and placed(stretches, [replace(rest, opens=row.start, closes=row.start + self.rounding)])
+            is not None
             for rest in tour.outset.shift.breaks
         )
 

@@ -90,11 +90,12 @@ def _is_json(path: PathLike) -> bool:
 
 def _with_its_past(day: Schedule, past: Past) -> Schedule:
     """With what a schedule that was planned again says of the earlier one. What it said before is stale."""
-    instance, case = past.instance, judge_schedule(past.instance, day, past).case
+    instance, judgement = past.instance, judge_schedule(past.instance, day, past)
+    case = judgement.case
     assert case is not None
     waivers = [[waiver.kind, *waiver.ids] for waiver in waivers_for(day, past)]
     facts = {"epoch": instance.epoch, "done": past.done, "waived": waivers}
-    details = {name: value for name, value in facts.items() if value}
+    details = {"cost": judgement.cost} | {name: value for name, value in facts.items() if value}
     details |= {} if past.given_now is None else {"now": past.given_now}
     if past.plan is None:
         return replace(day, moved=None, details=details)

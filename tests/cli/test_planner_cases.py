@@ -99,4 +99,8 @@ def test_a_persons_page_has_the_address_and_no_money(case):
 
 def test_edits_that_cannot_be_honoured_are_named(case):
     said = case("edit-with-column")("check", "case/edited.xlsx").stderr
-    assert ("are not read" in said, "'with' in row" in said, "'end' in row" in said) == (True, True, True)
+    assert ("cannot be honoured" in said, "column 'with'" in said, "column 'end'" in said) == (
+        True,
+        True,
+        True,
+    )
