@@ -2,8 +2,6 @@
 
 import json
 import os
-import re
-from itertools import count
 from pathlib import Path
 
 from mscta_opt.errors import InputError, quote, within
@@ -13,6 +11,7 @@ from mscta_opt.formats.syntax.files import PathLike, encoded, make_folder, write
 from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.schedule import Schedule
+from mscta_opt.reporting.days.folder import files_for, pages_in
 from mscta_opt.reporting.days.records import Record, Records
 
 SUFFIXES = (".xlsx", ".html", ".csv", ".tsv", ".geojson")
@@ -35,7 +34,9 @@ def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> No
             - `.csv` and `.tsv` have a row for each person's jobs, breaks and trips home.
             - `.geojson` has the routes and places, for a mapping program.
             - A folder, which exists or whose name ends in a slash, gets a page for each person, with no money
-              on it.
+              on it. Someone who has a page there from an earlier plan, and now has no work, is told so.
+
+            A subtask's `private` text is only on the dispatcher's page and in a workbook's sheets of jobs.
 
     Raises:
         InputError: The schedule is not valid, the name is none of these, a map is asked for and the instance
@@ -62,12 +63,16 @@ def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> No
             write_text(path, json.dumps(_map(records), ensure_ascii=False) + "\n")
     elif suffix == ".xlsx":
         tables = {"people": records.visits, "jobs": records.jobs, "left out": records.left_out}
-        sheets = {name: _sheet(in_cells(instance, table)) for name, table in tables.items()}
+        sheets = {
+            name: _sheet(in_cells(instance, records.with_text(table, private=name != "people")))
+            for name, table in tables.items()
+        }
         sheets["people"] = _with_waivers(sheets["people"], schedule)
         summary: Sheet = [["format", HANDOUT_FORMAT], *in_cells(instance, [records.summary])[0].items()]
         write_sheets(sheets | {"summary": summary} | remarks(instance, schedule), [path])
     else:
-        visits = [visit | {"format": HANDOUT_FORMAT} for visit in in_cells(instance, records.visits)]
+        visits = in_cells(instance, records.with_text(records.visits, private=False))
+        visits = [visit | {"format": HANDOUT_FORMAT} for visit in visits]
         write_sheets({"people": _with_waivers(_sheet(visits), schedule)}, [path])
 
 
@@ -87,17 +92,18 @@ def check_handout(instance: Instance, path: PathLike) -> None:
 def _write_pages(records: Records, path: PathLike) -> None:
     from mscta_opt.reporting.days.page import Pages
 
-    pages, files = Pages(records), dict[Path, bytes]()
+    if not is_folder(path):
+        page = Pages(records).dispatchers()
+        with within(path):
+            write_text(path, page)
+        return
     with within(path):
-        if not is_folder(path):
-            write_text(path, pages.dispatchers())
-            return
         make_folder(path)
-    for person in pages.people.values():
-        # The prefix keeps clear of the names that Windows reserves, and of the user's other pages.
-        stem = "day-" + re.sub(r"\W+", "-", person.id).strip("-").lower()[:50]
-        names = (Path(path, stem + f"-{n}" * (n > 1) + ".html") for n in count(1))
-        files[next(name for name in names if name not in files)] = encoded(pages.own(person))
+    earlier = pages_in(Path(path))
+    pages = Pages(records, earlier.values())
+    files = {
+        file: encoded(pages.own(id)) for file, id in files_for(pages.people, Path(path), earlier).items()
+    }
     write_together(files)  # the crew must not get some pages of the new plan and some of the old
 
 
@@ -129,7 +135,8 @@ def _map(records: Records) -> Record:
             features.append(feature("route", "LineString", line, {"worker": worker.id, "subtasks": route}))
     for is_done, jobs in ((True, records.jobs), (False, records.left_out)):
         features += (
-            feature("subtask", "Point", sites[job["subtask"]], job | {"done": is_done}) for job in jobs
+            feature("subtask", "Point", sites[job["subtask"]], job | {"done": is_done})
+            for job in records.with_text(jobs, private=False)
         )
     features += (feature("worker", "Point", home, {"worker": id}) for id, home in homes.items())
     return {"type": "FeatureCollection", "format": HANDOUT_FORMAT, "features": features}

@@ -1,7 +1,6 @@
 """Places on a drawing, their names, and links to a street map."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 from unicodedata import combining, east_asian_width
@@ -67,15 +66,11 @@ def drawing_of(
 
 
 def directions_to(subtask: Subtask) -> str | None:
-    """By its latitude and longitude, or else by its address."""
+    """By its latitude and longitude, or else by its note `Address`."""
     if subtask.lat is not None:
         return f"{DIRECTIONS}{subtask.lat:.6f},{subtask.lon:.6f}"
     notes = (subtask.notes or {}).items()
-    address = ", ".join(
-        text
-        for title, text in notes
-        if re.search(r"(?i)(?<!mail )address|street|post ?code|town|city", title)
-    )
+    address = next((text for title, text in notes if title.casefold() == "address"), "")
     return DIRECTIONS + quote(address, safe="", errors="replace") if address else None
 
 

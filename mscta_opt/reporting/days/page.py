@@ -1,99 +1,67 @@
 """Pages that need no network and run no script: the dispatcher's, and one for each person."""
 
-from collections.abc import Iterator
-from itertools import cycle
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from mscta_opt.problem.day.itinerary import Stop
-from mscta_opt.problem.instance import index_of, wording_of
-from mscta_opt.reporting.days.charts import NIGHT, charts_of
+from mscta_opt.problem.instance import index_of
+from mscta_opt.reporting.days.changes import Changes
+from mscta_opt.reporting.days.charts import charts_of
 from mscta_opt.reporting.days.dial import Dial
-from mscta_opt.reporting.days.maps import Drawing, Spot, directions_to, drawing_of
+from mscta_opt.reporting.days.folder import stamp_of
+from mscta_opt.reporting.days.maps import directions_to, drawing_of
+from mscta_opt.reporting.days.people import Person
 from mscta_opt.reporting.days.records import Records
 from mscta_opt.reporting.pages import render
 
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255")
-
-
-class Person(NamedTuple):
-    id: str
-    number: int
-    colour: str
-    days: list[list[Stop]]
-    drawing: Drawing | None  # of their own route
-
-    @staticmethod
-    def events(day: list[Stop]) -> list[tuple[float, bool, Stop]]:
-        """Each stop and each setting out, in the order of time, since a break may fall into a trip."""
-        events = []
-        for stop in day:
-            events += [(stop.sets_out, True, stop)] * (stop.start > stop.sets_out or stop.distance > 0)
-            events.append((stop.start, False, stop))
-        return sorted(events, key=lambda event: round(event[0], 6))
-
-    def lines(self, drawing: Drawing) -> Iterator[list[Spot]]:
-        """One for each day."""
-        if home := drawing.homes.get(self.id):
-            for day in self.days:
-                trips = (stop for stop in day if stop.kind != "break")
-                yield [home, *(drawing.sites[stop.subtask] if stop.subtask else home for stop in trips)]
-
 
 class Pages:
-    def __init__(self, records: Records) -> None:
-        instance, stops = records.instance, {worker.id: list[Stop]() for worker in records.instance.workers}
+    def __init__(self, records: Records, former: Iterable[str] = ()) -> None:
+        """Those who are `former` had a page before, and get one whether or not the instance has them."""
+        self.records, instance = records, records.instance
+        self.dial = Dial(instance, (time for stop in records.stops for time in (stop.sets_out, stop.end)))
+        self.changes = Changes(records.schedule, self.dial)
+        stops = {worker.id: list[Stop]() for worker in instance.workers}
         for stop in records.stops:
             stops.setdefault(stop.worker, []).append(stop)
-        for worker in records.schedule.details.get("tell", ()):
-            stops.setdefault(str(worker), [])
-        self.records, self.title = records, instance.name or "The day's schedule"
-        self.dial = Dial(instance, (time for stop in records.stops for time in (stop.sets_out, stop.end)))
+        for id in (*self.changes.tell, *former):
+            stops.setdefault(id, [])
         self.people = {
-            id: Person(id, number, colour, list(self._by_day(own)), self._own_drawing(id, own))
-            for number, ((id, own), colour) in enumerate(zip(stops.items(), cycle(COLOURS)))
+            id: Person(id, number, own, records, self.dial, self.changes)
+            for number, (id, own) in enumerate(stops.items())
         }
+        now = datetime.now().astimezone(ZoneInfo(instance.timezone) if instance.timezone else None)
+        self.issued = f"Issued on {now.day} {now:%B %Y at %H:%M}"
 
     def dispatchers(self) -> str:
         instance = self.records.instance
         return render(
             "day.html",
-            **self._shared(),
-            title=self.title,
+            title=instance.name or "The day's schedule",
+            issued=self.issued,
+            records=self.records,
+            dial=self.dial,
+            changes=self.changes,
             people=self.people,
             charts=list(charts_of(self.records.stops, list(self.people), self.dial)),
             drawing=drawing_of(instance.workers, instance.subtasks, 900, 560),
             numbers=index_of(instance).subtasks,
+            directions_to=directions_to,
+            crew_columns=self._crew_columns(),
+            private_columns=self._private_columns(),
         )
 
-    def own(self, person: Person) -> str:
-        return render("person.html", **self._shared(), title=person.id, person=person)
+    def own(self, id: str) -> str:
+        return render("person.html", title=id, issued=self.issued, stamp=stamp_of(id), person=self.people[id])
 
-    def _starts(self, person: Person) -> dict[str, str]:
-        stops = (stop for day in person.days for stop in day)
-        time = self.dial.time
-        return {s.subtask: time(s.start, None if person.days[1:] else s.start) for s in stops if s.subtask}
+    def _crew_columns(self) -> list[str]:
+        """Several columns may have been joined into the one note `Address`."""
+        parts = [own.column for own in self.records.reading.columns if own.taken_for == "address"]
+        titles = dict.fromkeys(title for t in self.records.instance.subtasks for title in t.notes or ())
+        return [column for title in titles for column in (parts if parts and title == "Address" else [title])]
 
-    def _shared(self) -> dict[str, Any]:
-        wording = wording_of(self.records.instance)
-        tools = {
-            "starts_of": self._starts,
-            "directions_to": directions_to,
-        }
-        return {"records": self.records, "dial": self.dial, "wording": wording, **tools}
-
-    def _by_day(self, stops: list[Stop]) -> Iterator[list[Stop]]:
-        """A night shift stays with the day on which it began."""
-        day: list[Stop] = []
-        for stop in stops:
-            is_rested = bool(day) and (day[-1].kind == "home" or stop.sets_out > day[-1].end + NIGHT)
-            if is_rested and self.dial.day_number(stop.sets_out) > self.dial.day_number(day[0].sets_out):
-                yield day
-                day = []
-            day.append(stop)
-        yield from [day] * bool(day)
-
-    def _own_drawing(self, id: str, stops: list[Stop]) -> Drawing | None:
-        instance = self.records.instance
-        subtasks = [instance.subtask(stop.subtask) for stop in stops if stop.subtask]
-        is_here = id in index_of(instance).workers
-        return drawing_of([instance.worker(id)], subtasks, 360, 220) if is_here and subtasks else None
+    def _private_columns(self) -> list[str]:
+        of_jobs = (subtask.private or {} for subtask in self.records.instance.subtasks)
+        every = (*of_jobs, *self.records.reading.worker_notes.values())
+        return list(dict.fromkeys(title for texts in every for title in texts))

@@ -36,7 +36,7 @@ class Records:
         self.lateness = lateness_of(case) if case else {}
         self.reading = instance.reading or Reading()
         self.unread = schedule.unread
-        self._workers, self._notes = id_cells(instance)[0], notes_of(instance)
+        self._workers = id_cells(instance)[0]
 
     def time(self, moment: float) -> str | float:
         """To the minute, as a table holds it."""
@@ -44,6 +44,11 @@ class Records:
 
     def others(self, stop: Stop) -> list[str]:
         return [other for other in self.teams.get(stop.subtask or "", ()) if other != stop.worker]
+
+    def with_text(self, records: list[Record], *, private: bool) -> list[Record]:
+        """With the notes of each record's job, and its private text too if that is asked for."""
+        texts = notes_of(self.instance, private)
+        return [record | texts(record["subtask"]) for record in records]
 
     @cached_property
     def visits(self) -> list[Record]:
@@ -59,7 +64,6 @@ class Records:
                 "with": self._workers.joined(self.others(stop)),
                 titled(self.instance, "distance", "km"): stop.distance,
                 "cost": stop.cost,
-                **self._notes(stop.subtask),
             }
             for stop in self.stops
         ]
@@ -81,7 +85,6 @@ class Records:
                 **self._worth(id),
                 "cost": costs[id],
                 **({late: self.lateness.get(id, 0.0)} if self.lateness else {}),
-                **self._notes(id),
             }
             for id, start in starts
         ]
@@ -96,7 +99,6 @@ class Records:
                 **self._worth(id),
                 "reason": why.reason,
                 "why": why.message,
-                **self._notes(id),
             }
             for id, why in left_out(brief, self.schedule).items()
         ]
