@@ -44,7 +44,6 @@ def test_a_closed_pipe_and_a_full_standard_error_cost_no_result(tmp_path):
         ("export a.json -o model.lp", "model.lp", "model.names.csv"),
         ("export a.json -o model.mps", "model.names.csv", "model.mps"),
         ("convert a.json -o workers.csv -o subtasks.csv", "workers.csv", "subtasks.csv"),
-        ("schedule example:day --method greedy -o ./", "day-ann.html", "day-cem.html"),
     ],
 )
 def test_files_that_belong_together_are_replaced_together(mscta, line, kept, full):

@@ -30,7 +30,8 @@ def test_a_click_shows_a_jobs_details_and_a_persons_day(browse, day, tmp_path):
 
 def test_each_person_gets_a_page_that_fits_a_phone(browse, tmp_path):
     names = ["W" * 80, "../up", "..\\up", "Con"]
-    jobs = [job("J" * 200, "a", 9, duration=1, notes={"Address": "A" * 300, "Deposit": "77", "Gate": "<b>"})]
+    notes = {"Address": "A" * 300, "Gate": "<b>\nthen left"}
+    jobs = [job("J" * 200, "a", 9, duration=1 / 3, notes=notes)]
     instance = batch([worker(name, "a") for name in names], jobs)
     write_schedule(
         instance, Schedule(routes={names[0]: [jobs[0].id]}, starts={jobs[0].id: 0}), f"{tmp_path}/pages/"
@@ -40,7 +41,8 @@ def test_each_person_gets_a_page_that_fits_a_phone(browse, tmp_path):
     page = browse(files[-1])
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") == 390
-    assert ("Gate: <b>" in page.inner_text("main"), "77" in page.inner_text("main")) == (True, False)
+    text = " ".join(page.inner_text("main").split())
+    assert ("until 0.333." in text, "Gate: <b> then left" in text) == (True, True)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -25,17 +26,18 @@ _UNSTAMPED = re.compile(
 
 
 def stamp_of(worker: str) -> str:
-    return f"{PAGE_FORMAT} {quote(worker, safe='', errors='backslashreplace')}"
+    return f"{PAGE_FORMAT} {quote(worker, safe='', errors='surrogatepass')}"
 
 
 def pages_in(folder: Path) -> dict[Path, str]:
     """Our pages, each with its worker. A copy that someone has given another name is theirs, not ours."""
-    pages = {}
-    for name in _names_in(folder):
+    pages, names = {}, _names_in(folder)
+    for name in names:
         if name.startswith("day-") and name.endswith(".html") and (file := folder / name).is_file():
             with within(file):
                 worker = _worker_of(read_bytes(file).decode(errors="replace"))
-            if worker and re.fullmatch(rf"{re.escape(_key(_stem(worker)))}(-\d{{1,3}})?\.html", _key(name)):
+            ours = worker and re.fullmatch(rf"{re.escape(_key(_stem(worker)))}(?:-(\d+))?\.html", _key(name))
+            if worker and ours and int(ours[1] or 1) < max(100, len(names) + 1):  # a larger number is a date
                 pages[file] = worker
     return pages
 
@@ -61,7 +63,8 @@ def files_for(workers: Iterable[str], folder: Path, earlier: Mapping[Path, str])
 def _worker_of(page: str) -> str | None:
     if stamp := _STAMP.search(page):
         check_format(stamp[1], PAGE_FORMAT)
-        return unquote(stamp[2])
+        with suppress(UnicodeError):
+            return unquote(stamp[2], errors="surrogatepass")
     return html.unescape(old[1]) if (old := _UNSTAMPED.match(page)) else None
 
 

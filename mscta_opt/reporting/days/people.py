@@ -101,7 +101,9 @@ class Person:
             paragraphs.append(Paragraph(f"With {listed(others)}."))
         if absent:
             paragraphs.append(Paragraph(f"Short-handed, without {listed(absent)}."))
-        paragraphs += (Paragraph(text, title) for title, text in (subtask.notes or {}).items())
+        for title, text in (subtask.notes or {}).items():
+            first, *rest = text.expandtabs(1).splitlines() or [""]
+            paragraphs += [Paragraph(first, title), *map(Paragraph, filter(None, rest))]
         return Entry("job", start, paragraphs, directions_to(subtask))
 
     def _absent_from(self, stop: Stop) -> list[str]:

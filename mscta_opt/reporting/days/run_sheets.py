@@ -43,8 +43,11 @@ def run_sheets(name: str, date: str, entries: Iterable[Entry]) -> Iterator[RunSh
     name = name if len(name := " ".join(plain(name).split())) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…"
     room = SHEET_HEIGHT - LINE_HEIGHT * (len(_lines(name, TEXT_WIDTH / BOLD)) + 2)
     sheets, left = [list[Entry]()], [room]
-    for entry in (part for whole in entries for part in _parts(whole, room)):
-        if (height := _height(entry)) > left[-1]:
+    parts = [part for whole in entries for part in _parts(whole, room)]
+    heights = list(map(_height, parts))
+    for entry, height, following in zip(parts, heights, [*heights[1:], 0], strict=True):
+        stays_with_next = entry.kind == "trip" and height + following <= room
+        if height + following * stays_with_next > left[-1]:
             sheets.append([])
             left.append(room)
         sheets[-1].append(entry)
@@ -86,10 +89,10 @@ def _lines_of(paragraph: Paragraph) -> list[str]:
 def _lines(text: str, width: float) -> list[str]:
     """As a browser wraps it: between words, and within a word that is wider than a line."""
     lines, used = [""], 0.0
-    for word in re.findall(r"\n|[^ \n]+ *| +", text):
+    for word in re.findall(r"[^ ]+ *| +", text):
         for at, letter in enumerate(word):
             ahead = sum(map(_width, word.rstrip(" "))) if at == 0 else _width(letter) * (letter != " ")
-            if lines[-1].endswith("\n") or (used and letter != "\n" and used + ahead > width):
+            if used and used + ahead > width:
                 lines.append("")
                 used = 0.0
             lines[-1] += letter
