@@ -13,7 +13,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.fixture(scope="module")
 def replanned():
     """At 11:00 Ann has gone home, one job is cancelled, one must start later, and one has come in."""
-    people = [worker(id, skills) for id, skills in dict(bo="r", cy="r", di="gp", ed="e", flo="f").items()]
+    people = [
+        worker(id, skills) for id, skills in {"bo": "r", "cy": "r", "di": "gp", "ed": "e", "flo": "f"}.items()
+    ]
     jobs = [
         job("rig", "r", 900, duration=360, heads={"r": 2}),
         job("pair", "ge", 400, duration=60, windows=[(734, 734)]),

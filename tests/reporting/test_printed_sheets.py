@@ -46,7 +46,7 @@ def test_every_printed_sheet_says_whose_it_is(firm, printed, paper):
     people, busy = by_person(sheets[len(office) :]), [w.id for w in instance.workers if day.routes.get(w.id)]
     assert len(sheets) - len(office) > len(busy)  # someone has two
     for (name, text), id in zip(people, busy, strict=True):
-        assert name.endswith(id.removeprefix("伟 "))  # the machine may have no Chinese font
+        assert name.endswith(id.removeprefix("王伟 "))  # the machine may have no Chinese font
         assert re.findall(r"WO-2027-\d+", text) == day.routes[id]
         assert all(note in text for t in day.routes[id] for note in instance.subtask(t).notes.values())
         assert not PRIVATE.search(text)

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 import openpyxl
 import pytest
 
-from mscta_opt import check, read, read_plan, read_result, schedule, write, write_schedule
+from mscta_opt import check, read, read_plan, read_schedule, schedule, write, write_schedule
 from tests.support.build import batch, job, worker
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -41,7 +41,8 @@ def test_only_the_dispatcher_sees_private_text(browse, tmp_path):
     assert [secret for secret in SECRETS if secret in text] == []
     page = browse(tmp_path / "day.html")
     marked = page.inner_text(".list .private")
-    assert marked.startswith("Private.") and all(secret in marked for secret in SECRETS)
+    assert marked.startswith("Private.")
+    assert all(secret in marked for secret in SECRETS)
     assert page.inner_text("#audience").startswith("The crew sees no column of text.")
     assert "owes £340" in list(openpyxl.load_workbook(tmp_path / "day.xlsx")["jobs"].values)[1]
 
@@ -64,7 +65,7 @@ def test_what_version_0_1_stored_opens_and_its_notes_do_not_reach_the_crew(tmp_p
     stored = CASES / "release-0.1"
     instance = read(stored / "instance.json")
     assert (instance.subtasks[0].notes, len(instance.subtasks[0].private)) == (None, 4)
-    for day in (read_result(stored / "day.json"), read_plan(instance, stored / "day.csv")):
+    for day in (read_schedule(stored / "day.json"), read_plan(instance, stored / "day.csv")):
         assert check(instance, day).profit == 90
         (folder := tmp_path / str(len(day.details))).mkdir()
         text = for_the_crew(instance, day, folder, "day.csv")
