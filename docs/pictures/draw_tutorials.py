@@ -35,5 +35,5 @@ if __name__ == "__main__":
     followed("measure")
     shutil.copy("figures/workers.svg", PICTURES)
     followed("workbook")
-    photograph("morning.html", "dispatcher.png", 900, 485)
+    photograph("morning.html", "dispatcher.png", 900, 680)
     photograph("people/day-dot.html", "person.png", 390, 640)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from mscta_opt.formats.content.writer import titled
-from mscta_opt.formats.plans import id_cells, notes_of
+from mscta_opt.formats.plans import id_cells, notes_of, time_cell
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.reasons import left_out
 from mscta_opt.problem.conclusion import Conclusion
@@ -14,7 +14,7 @@ from mscta_opt.problem.day.checker import judge_schedule, past_told_by, waivers_
 from mscta_opt.problem.day.costs import lateness_of
 from mscta_opt.problem.day.itinerary import Stop, itinerary
 from mscta_opt.problem.day.waivers import waived
-from mscta_opt.problem.instance import Instance, wording_of
+from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.reading import Reading, names_of
 from mscta_opt.problem.schedule import Schedule
@@ -39,8 +39,7 @@ class Records:
         self._workers = id_cells(instance)[0]
 
     def time(self, moment: float) -> str | float:
-        """To the minute, as a table holds it."""
-        return wording_of(self.instance).moment(round(moment)) if self.instance.epoch else round(moment, 6)
+        return time_cell(self.instance, moment)
 
     def others(self, stop: Stop) -> list[str]:
         return [other for other in self.teams.get(stop.subtask or "", ()) if other != stop.worker]
