@@ -19,8 +19,9 @@ could alone. Further multipliers do the same for prerequisites, lags, the greate
 the branches' counts.
 
 Nothing is taken on trust. A proof only chooses questions, prices and neighbours, and the bound is true for
-any choice. It leaves out two rules, which can only raise it: the team's budget, and all but the longest break
-of a shift. Times and costs are doubles, worked out as the rules say. Sums of money are exact.
+any choice. It leaves out three rules, which can only raise it: the team's budget, all but the longest break
+of a shift, and the way home between shifts. Times and costs are doubles, worked out as the rules say. Sums
+of money are exact.
 
 Part 1 reads the files, part 2 applies the rules, part 3 bounds a leaf, part 4 walks the tree, and part 5
 gives the verdict. The argument is in part 3.
@@ -566,6 +567,9 @@ class Problem(Instance):
         openings += [item["opens"] for item in subtasks + breaks]
         openings += [opens for t in subtasks for opens, _ in t["windows"]]
         openings += [shift.begins for shift in self.shifts]
+        for worker in (own for own in workers if own["shifts"][1:] and not own["returns"]):
+            backs = (row.get(worker["id"], 0.0) for row in (self.rules["back_times"] or {}).values())
+            openings.append(worker["shifts"][-2][1] + max(backs, default=0.0) - trip)  # home between shifts
         last_start = max(openings) + math.fsum(trip + t["duration"] for t in subtasks)
         last_start += math.fsum(rest["duration"] for rest in breaks)
         last_start += math.fsum(max(0.0, lag["min"], -lag["max"]) for lag in self.rules["lags"])
@@ -584,23 +588,23 @@ class Problem(Instance):
             penalty = exact(self.rules["penalties"].get(worker["id"], {}).get(subtask["id"], 0.0))
             most = inf if self.rules["budget_rule"] == "none" else subtask["budget"] * (1 + SLACK)
             for a in legs:
-                distance, time = self._way(w, a, b)
+                distance, time = self.way(w, a, b)
                 cost = rate * distance + worker["fee"] + worker["wage"] * subtask["duration"]
                 if a != b and time < inf and distance <= reach and cost <= most:
                     call_out = exact(worker["call_out"]) if a == HOME else 0
                     legs[a][b] = Leg(time, cost, exact(cost) + penalty + call_out)
         for a in stops:
-            distance, time = self._way(w, a, HOME) if worker["returns"] else (0.0, 0.0)
+            distance, time = self.way(w, a, HOME) if worker["returns"] else (0.0, 0.0)
             if distance < inf:
                 legs[a][HOME] = Leg(time, rate * distance, exact(rate * distance))
         return legs
 
-    def _way(self, w: int, a: int, b: int) -> tuple[float, float]:
+    def way(self, w: int, a: int, b: int) -> tuple[float, float]:
         """Its distance and its time, which are infinite for a way that the tables leave out."""
         rules, worker = self.rules, self.workers[w]
         start, end = worker if a == HOME else self.subtasks[a], worker if b == HOME else self.subtasks[b]
         if b == HOME and end["id"] not in (rules["back"] or {}).get(start["id"], ()):
-            return self._way(w, HOME, a)  # where `back` is silent, the way out stands in for the way home
+            return self.way(w, HOME, a)  # where `back` is silent, the way out stands in for the way home
         if rules["distances"] is None:
             distance = self.measure(start["place"], end["place"])
             return distance, distance / worker["speed"]
@@ -691,6 +695,9 @@ class Tour(NamedTuple):
     shift: Shift
     route: list[int]
     legs: list[Leg]
+    comes_from: (
+        int  # the last subtask of an earlier shift, if the worker has yet to get home from it; or HOME
+    )
 
 
 class Earnings(NamedTuple):
@@ -738,11 +745,13 @@ def tours_of(problem: Problem, routes: dict[int, list[int]], starts: dict[int, f
             while shifts[1:] and (starts[t] > forgiven(shifts[0].ends) or starts[t] >= shifts[1].begins):
                 del shifts[0]
             stops.setdefault(shifts[0], []).append(t)
+        last = HOME
         for shift, visits in stops.items():
             ways = list(pairwise([HOME, *visits, HOME]))
             if not all(b in problem.legs[w].get(a, ()) for a, b in ways):
                 return None
-            tours.append(Tour(shift, visits, [problem.legs[w][a][b] for a, b in ways]))
+            tours.append(Tour(shift, visits, [problem.legs[w][a][b] for a, b in ways], last))
+            last = HOME if problem.workers[w]["returns"] else visits[-1]
     return tours
 
 
@@ -839,7 +848,12 @@ def is_in_time(problem: Problem, placed: list[tuple[Tour, Placement]], starts: d
 
 def departures(problem: Problem, tour: Tour, starts: dict[int, float]) -> list[float]:
     """When the worker can set out on each leg."""
-    return [tour.shift.begins, *(starts[t] + problem.duration[t] for t in tour.route)]
+    first, last = tour.shift.begins, tour.comes_from
+    if last != HOME:
+        first = max(
+            first, starts[last] + problem.duration[last] + problem.way(tour.shift.worker, last, HOME)[1]
+        )
+    return [first, *(starts[t] + problem.duration[t] for t in tour.route)]
 
 
 def arrivals(problem: Problem, tour: Tour, breaks: Placement, starts: dict[int, float]) -> list[float]:

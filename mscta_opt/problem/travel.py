@@ -32,16 +32,25 @@ def leg_cost(instance: Instance, worker: str, subtask: str, distance: float) -> 
 
 
 def home_distance(instance: Instance, worker: str, subtask: str) -> float:
-    """0 for a worker who does not return. Where `back` is silent, the way out stands in."""
-    if not instance.worker(worker).returns:
-        return 0.0
-    return (instance.back or {}).get(subtask, {}).get(worker, instance.distance(worker, subtask))
+    """The trip that ends a shift, which is 0 for a worker who does not return."""
+    return _back_distance(instance, worker, subtask) if instance.worker(worker).returns else 0.0
 
 
 def home_time(instance: Instance, worker: str, subtask: str) -> float:
-    if instance.travel_times is None or not instance.worker(worker).returns:
-        return home_distance(instance, worker, subtask) / instance.worker(worker).speed
+    return back_time(instance, worker, subtask) if instance.worker(worker).returns else 0.0
+
+
+def back_time(instance: Instance, worker: str, subtask: str) -> float:
+    """How long the way home takes, whether or not the worker returns within the shift."""
+    if instance.travel_times is None:
+        distance = _back_distance(instance, worker, subtask)
+        return distance / instance.worker(worker).speed if distance < math.inf else math.inf
     return (instance.back_times or {}).get(subtask, {}).get(worker, leg_time(instance, worker, None, subtask))
+
+
+def _back_distance(instance: Instance, worker: str, subtask: str) -> float:
+    """Where `back` is silent, the way out stands in."""
+    return (instance.back or {}).get(subtask, {}).get(worker, instance.distance(worker, subtask))
 
 
 def cost_limit(instance: Instance, subtask: Subtask) -> float:

@@ -33,6 +33,8 @@ def is_true(instance, options, found, subtask, reason, message):
             return lacks_a_skill(instance.forbidden) and not lacks_a_skill(())
         case "never-open" | "too-late":
             return is_impossible()
+        case "over-budget":
+            return instance.budget_rule != "none" and is_impossible()
         case "whole":
             return instance.task_of(subtask.id).whole and is_impossible()
         case "locked":

@@ -135,7 +135,24 @@ def a_day(seed):
         instance = tiny_day(seed)
         for oddity in [with_odd_money] if rules else [with_odd_money, with_odd_times]:
             instance = oddity(rng, instance) if rng.random() < 0.25 else instance
-    return with_an_aim(rng, with_rules(rng, instance, rules)), rules
+    instance = with_an_aim(rng, with_rules(rng, instance, rules))
+    return with_absences(rng, instance) if "shifts" in rules and rng.random() < 0.6 else instance, rules
+
+
+def with_absences(rng, instance):
+    """Everyone has two or three shifts, with gaps that are often too short to get home in."""
+    number = rng.choice([rng.randint, rng.uniform])
+
+    def shifts(begins):
+        for length in [number(2, 6), number(1, 4), number(4, 12)][:: rng.choice([1, 2, 2])]:
+            yield begins, begins + length
+            begins += length + rng.choice([0.25, 1])
+
+    workers = [
+        replace(w, shifts=list(shifts(number(0, 2))), speed=rng.choice([w.speed, 1, 2]))
+        for w in instance.workers
+    ]
+    return instance.replace(workers=workers)
 
 
 def a_mishap(rng, instance, plan):

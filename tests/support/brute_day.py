@@ -40,6 +40,15 @@ def distance(instance, worker, before, subtask):
     return alone.distance(worker.id, subtask.id)
 
 
+def way_home(instance, worker, subtask):
+    """Its distance and its time."""
+    far = (instance.back or {}).get(subtask.id, {}).get(worker.id, instance.distance(worker.id, subtask.id))
+    if far == math.inf or not instance.travel_times:
+        return far, far if far == math.inf else far / worker.speed
+    out = instance.travel_times[worker.id].get(subtask.id)
+    return far, instance.back_times[subtask.id].get(worker.id, out)
+
+
 def true_budget(instance, subtask):
     """One point of priority outweighs any cost at all."""
     return Fraction(subtask.budget) if instance.aim == "profit" else 10**400 * subtask.priority
@@ -159,12 +168,7 @@ class BruteForce:
                 instance.between_times[before.id] if before else instance.travel_times[worker.id]
             )
             legs.append(Leg(t, times[t.id] if times else d / worker.speed, cost))
-        home = time = 0
-        if worker.returns:
-            home = (instance.back or {}).get(t.id, {}).get(worker.id, far[None, t.id])
-            time = home / worker.speed
-            if instance.travel_times:
-                time = instance.back_times[t.id].get(worker.id, instance.travel_times[worker.id].get(t.id))
+        home, time = way_home(instance, worker, t) if worker.returns else (0, 0)
         if home == math.inf and fresh:
             return
         tour = Tour(worker, *shift, [*legs, Leg(None, time, rate * home if home < math.inf else 0)], len(old))
@@ -260,6 +264,7 @@ class BruteForce:
         for tour in (own for own in tours if len(own.legs) > own.old + 1):
             free, plan = tour.begins, self.keep.routes.get(tour.worker.id, ())
             ahead = [id for id in plan if id in self.later][:1]
+            free = max([free, *self.homecomings(tours, tour, starts)])
             for number, (leg, breaks) in enumerate(zip(tour.legs, tour.breaks, strict=True)):
                 goes_on = leg.to and [leg.to.id] == ahead and self.is_in(tour, self.later[leg.to.id])
                 there = passage(free, free if number != tour.old or goes_on else self.now, leg.time, breaks)
@@ -268,6 +273,16 @@ class BruteForce:
                 else:
                     yield from [(leg.to.id, there)] * (number >= tour.old or bool(breaks))
                     free = max(free, starts[leg.to.id] + leg.to.duration)
+
+    def homecomings(self, tours, tour, starts):
+        """When the worker can be home from the end of each earlier shift, and from the end of its history."""
+        for earlier in tours if not tour.old else ():
+            if earlier.worker is tour.worker and earlier.begins < tour.begins:
+                for count in {earlier.old, len(earlier.legs) - 1} - {0}:
+                    last = earlier.legs[count - 1].to
+                    _, time = way_home(self.instance, tour.worker, last)
+                    is_excused = last.id in self.history and time == math.inf
+                    yield starts[last.id] + last.duration + (0 if is_excused else time)
 
 
 def passage(clock, not_before, trip, breaks):

@@ -3,9 +3,12 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from mscta_opt.errors import quote, some
 from mscta_opt.planning.day.brief import Brief
 from mscta_opt.planning.day.network.presolve import soonest_by_arcs
+from mscta_opt.problem.arrays import min_by
 from mscta_opt.problem.checker import exceeds
 from mscta_opt.problem.day.posts import posts_filled
 from mscta_opt.problem.day.shifts import shifts_of
@@ -53,7 +56,7 @@ class _Inquiry:
         reason = self._unstaffed(subtask) or self._never_open(subtask) or self._unfit_lock(subtask)
         if reason or not self.presolved.is_at_fault[t]:
             return reason
-        return self._too_late(subtask) or self._unreachable(subtask)
+        return self._too_late(subtask) or self._over_budget(subtask) or self._unreachable(subtask)
 
     def choice(self, subtask: Subtask, schedule: Schedule) -> Reason:
         """Return why this schedule leaves out a subtask that is not impossible in itself."""
@@ -151,6 +154,25 @@ class _Inquiry:
             return Reason("too-late", f"It is due before {some(slow)} and the lag from there can be over.")
         if slow and set(slow) <= set(subtask.depends_on):
             return Reason("too-late", f"It is due before {some(slow)} can be finished.")
+        return None
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def _over_budget(self, subtask: Subtask) -> Reason | None:
+        """Return the reason if the budget rule bars too many of those who meet one of its needs."""
+        day, t = self.day, self._index.subtasks[subtask.id]
+        costs = day.rate * np.minimum(day.out[:, t], self.presolved.nearest[t])
+        costs = np.where(costs < np.inf, costs + day.fee + day.wage * day.duration[t], np.inf)
+        allowed = [(worker.id, subtask.id) not in self._forbidden for worker in self.instance.workers]
+        for need in range(*day.first_need[t : t + 2]):
+            by_worker = min_by(day.worker, np.where(day.holds[:, need], costs, np.inf), len(allowed))
+            if day.cap[t] < (least := np.sort(by_worker[allowed])[day.heads[need] - 1]) < np.inf:
+                pays = f"only {subtask.budget:.6g}" if subtask.budget else "nothing"
+                return Reason(
+                    "over-budget",
+                    f"It pays {pays}, and the budget rule bars a visit that costs more than it pays. "
+                    f"It needs one that costs {least:.6g} or more. "
+                    "Raise its price, or require it and set the budget rule to 'none'.",
+                )
         return None
 
     def _unreachable(self, subtask: Subtask) -> Reason:

@@ -71,13 +71,20 @@ class _Walker:
             ways = list(best.values())
         return min((way.faults + self._misses_its_end(way), way.starts) for way in ways)[1]
 
-    def _outset(self, faults: int, starts: tuple[float, ...], shift: int) -> _Way:
+    def _outset(self, faults: int, starts: tuple[float, ...], shift: int, home: float = -math.inf) -> _Way:
+        """`home` is when the worker can be home from an earlier shift."""
         outset = self.outsets[shift]
-        return _Way(faults, starts, shift, tuple(range(len(outset.breaks))), None, outset.free)
+        free = max(outset.free, home) if home < math.inf else outset.free
+        return _Way(faults + (home == math.inf), starts, shift, tuple(range(len(outset.breaks))), None, free)
 
     def _onwards(self, way: _Way, subtask: Subtask, floor: float) -> Iterator[_Way]:
         faults = way.faults + self._misses_its_end(way)
-        later = (self._outset(faults, way.starts, shift) for shift in range(way.shift + 1, len(self.outsets)))
+        home = (
+            -math.inf if way.place is None else way.free + travel.back_time(self.instance, self.id, way.place)
+        )
+        later = (
+            self._outset(faults, way.starts, shift, home) for shift in range(way.shift + 1, len(self.outsets))
+        )
         deadline = min(
             self.instance.task_of(subtask.id).arrival + subtask.wait, subtask.ends_by - subtask.duration
         )

@@ -98,6 +98,10 @@ def _most_for_lateness(instance: Instance, now: float) -> float:
             *(begins for begins, _ in worker.shifts),
             *(b.opens for b in worker.breaks),
         ]
+        # A later shift may wait for the way home, of which `trip` is counted below.
+        backs = (row.get(worker.id, 0.0) for row in (instance.back_times or {}).values())
+        if worker.shifts[1:] and not worker.returns:
+            openings.append(max(now, worker.shifts[-2][1]) + max(backs, default=0.0) - trip)
     horizon = max(now, *openings) + math.fsum(trip + subtask.duration for subtask in subtasks)
     horizon += math.fsum(rest.duration for worker in workers for rest in worker.breaks)
     horizon += math.fsum(max(0.0, lag.min, -lag.max) for lag in instance.lags)

@@ -29,7 +29,9 @@ class Leg(NamedTuple):
 class Tour:
     """What a worker does in one shift."""
 
-    def __init__(self, instance: Instance, outset: Outset, route: list[str]) -> None:
+    def __init__(self, instance: Instance, outset: Outset, route: list[str], comes_from: str | None) -> None:
+        """`comes_from` is the last subtask of an earlier shift, if the worker has yet to get home from it."""
+        self.comes_from = comes_from
         self.outset, self.worker, self.route = outset, outset.shift.worker, route  # without its history
         id, stops = self.worker.id, [*outset.history, *route]
         self.all_legs = [
@@ -96,12 +98,19 @@ class Case:
     def least_first(self, lag: Lag) -> float:
         return self.starts[lag.then] - (self.offset(lag) + forgiven(lag.max))
 
+    def home_before(self, tour: Tour) -> float:
+        """The soonest that the worker can be home from an earlier shift."""
+        if tour.comes_from is None:
+            return -math.inf
+        return self.end(tour.comes_from) + travel.back_time(self.instance, tour.worker.id, tour.comes_from)
+
     def stretch(self, tour: Tour, position: int) -> Stretch:
         """The time that a leg has."""
         leg = tour.legs[position]
         until = forgiven(tour.outset.shift.ends) if leg.subtask is None else self.starts[leg.subtask]
         if position == 0:
-            return Stretch(tour.outset.free, tour.outset.sets_out(leg.subtask), leg.time, until)
+            free = max(tour.outset.free, self.home_before(tour))
+            return Stretch(free, max(free, tour.outset.sets_out(leg.subtask)), leg.time, until)
         free = self.end(tour.route[position - 1])
         return Stretch(free, free, leg.time, until)
 
@@ -124,9 +133,12 @@ class Case:
         routes: list[list[str]] = [[] for _ in shifts]
         for id, position in zip(route, positions, strict=True):
             routes[position].append(id)
+        last = None
         for outset, own in zip(outsets, routes, strict=True):
             if own or outset.history:
-                yield Tour(self.instance, outset, own)
+                yield Tour(self.instance, outset, own, last)
+            if own and not worker.returns:
+                last = own[-1]
 
     def _put_off_rounded_starts(self) -> None:
         """A start that is too early by no more than the slack is put off until it can be kept.

@@ -19,7 +19,7 @@ class Outset(NamedTuple):
 
     shift: Shift
     history: tuple[str, ...]
-    free: float  # when its history ends, or else when it begins
+    free: float  # when its history ends; or else when it begins, or the worker is home from earlier history
     now: float
     bound_for: str | None  # the next subtask by the earlier plan, to which the worker may be on the way
     breaks: tuple[Break, ...]  # those still to be taken
@@ -96,13 +96,16 @@ class Past:
         ]
 
     def _outsets_of(self, worker: Worker) -> Iterator[Outset]:
-        shifts = shifts_of(worker)
+        shifts, home = shifts_of(worker), -math.inf
         for position, shift in enumerate(shifts):
             route = self.routes.get(worker.id, ())
             history = tuple(id for id in route if position_holding(shifts, self.starts[id]) == position)
             ahead = self._ahead.get(worker.id, [])[:1]
             bound_for = [id for id in ahead if position_holding(shifts, self.later[id][1]) == position]
-            free = max([shift.begins, *map(self.end, history)])
+            free = max(shift.begins, max(map(self.end, history), default=home))
+            if history:  # it is not judged again, so a way home that a table lacks takes no time
+                back = travel.back_time(self.instance, worker.id, history[-1])
+                home = max(map(self.end, history)) + (back if back < math.inf else 0.0)
             owed = tuple(self._breaks_owed(shift, history))
             yield Outset(shift, history, free, self.now, bound_for[0] if bound_for else None, owed)
 

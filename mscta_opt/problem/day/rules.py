@@ -57,9 +57,11 @@ def teams_are_together(case: Case) -> Violations:
                 tour.legs[position].distance < math.inf
                 and (there := case.arrival(tour, position)) > case.starts[id]
             ):
-                cause = (
-                    f"it starts at {at(case.starts[id])}, and the worker cannot be there until {at(there)}"
-                )
+                cause = f"it starts at {at(case.starts[id])}, and the worker cannot be there"
+                cause += f" until {at(there)}" if there < math.inf else ""
+                if position == 0 and (home := case.home_before(tour)) > tour.outset.free:
+                    cause += f", since it must first get home from {tour.comes_from!r}"
+                    cause += ", and the distance table has no way home from there" * (home == math.inf)
                 yield _of_worker("together", tour.worker.id, id, cause)
 
 

@@ -25,9 +25,10 @@ class DayModel(RouteModel):
     def __init__(self, day: Day) -> None:
         super().__init__(day)
         legs = [_timely(day, shift, own) for shift, own in enumerate(legs_by_shift(day))]
-        self.times = Times(
-            self, (travel_times(day, shift, own.start, own.end) for shift, own in enumerate(legs))
-        )
+        trips = [travel_times(day, shift, own.start, own.end) for shift, own in enumerate(legs)]
+        self.times = Times(self, [*trips, day.homeward.ravel()])
+        self._home: dict[int, Variable] = {}  # by shift: when the worker is home from the shifts before it
+        self._add_homecomings()
         self._break_starts: dict[int, Variable] = {}
         # By shift and stop, and then by break: whether the break is taken on the way to that stop.
         self._taken_before: dict[tuple[int, int], dict[int, Variable]] = {}
@@ -78,6 +79,7 @@ class DayModel(RouteModel):
         self.model.add(due >= there).only_enforce_if(taken)
         if breaks:
             self.model.add(self._free[shift, end] >= free).only_enforce_if(taken)
+        self._time_way_home(shift, start, end, taken)
 
     def routing_in(self, values: Values) -> Routing:
         taken = [
@@ -100,6 +102,29 @@ class DayModel(RouteModel):
 
     def _breaks(self, shift: int) -> range:
         return range(*self.day.first_break[shift : shift + 2])
+
+    def _add_homecomings(self) -> None:
+        day, home, never = self.day, self._home, 2 * self.times.closing(np.inf)
+        for shift in range(1, len(day.homeward)):
+            if day.worker[shift] == day.worker[shift - 1] and (
+                shift - 1 in home or day.homeward[shift - 1].any()
+            ):
+                home[shift] = self.model.new_int_var(-never, never, "")
+                self.model.add(home[shift] >= home.get(shift - 1, -never))
+
+    def _time_way_home(self, shift: int, start: int, end: int, taken: Variable) -> None:
+        """A shift's last leg says when the worker is home, and a later shift's first leg waits for that."""
+        day, model, times = self.day, self.model, self.times
+        if end == HOME and shift + 1 in self._home and (way := day.homeward[shift, start]):
+            home = times.starts[start] + times.span(day.duration[start] + way)
+            model.add(self._home[shift + 1] >= home).only_enforce_if(taken)
+        elif start == HOME and shift in self._home:
+            breaks = self._taken_before.get((shift, end), {})
+            there = self._home[shift] + times.span(float(travel_times(day, shift, start, end)))
+            there += sum(times.span(day.breaks[rest, 2]) * rests for rest, rests in breaks.items())
+            model.add(times.starts[end] >= there).only_enforce_if(taken)
+            if breaks:
+                model.add(self._free[shift, end] >= self._home[shift]).only_enforce_if(taken)
 
     def _add_breaks(self, shift: int, stops: list[int]) -> None:
         day, model, times, ends = self.day, self.model, self.times, {}

@@ -40,6 +40,8 @@ class Day(NamedTuple):
     # By shift and subtask.
     can: Flags  # whether the visit is possible, as far as is known
     penalty: Floats  # with no rows if there are no penalties
+    # The time to get home before a later shift, if the worker does not return. No rows if it never matters.
+    homeward: Floats
     was_on: Flags  # whether the earlier plan has its worker on the subtask; no rows if nothing can be held
     holds: Flags  # by shift and need
     # By shift.

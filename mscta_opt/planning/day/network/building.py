@@ -46,6 +46,7 @@ def day_of(instance: Instance, past: Past | None = None, moving: Moving = Moving
     outsets = outsets_of(instance, past)
     fields = _shifts(instance, past, outsets) | _subtasks(instance, past)
     fields |= _ways(instance, outsets, fields["worker"]) | _crews(instance, past, fields["worker"])
+    fields["homeward"] = _homeward(instance, outsets, fields)
     fields |= _prerequisites(instance, past) | _arcs(instance, past, fields["opens"], fields["closes"])
     fields |= _earlier_plan(instance, past, fields["worker"], moving)
     late = (past.starts[id] - instance.subtask(id).late_after for id in past.teams)
@@ -241,7 +242,7 @@ def _earlier_plan(instance: Instance, past: Past, worker_of: Ints, moving: Movin
 
 def _ways(instance: Instance, outsets: Sequence[Outset], worker_of: Ints) -> Fields:
     def by_shift(*tables: Distances | None) -> tuple[Floats, Floats, Floats]:
-        out, back, between = _by_worker(instance, *tables)
+        (out, back), between = _out_and_back(instance, tables[0], tables[2]), _between(instance, tables[1])
         out = out[worker_of]
         np.fill_diagonal(between, np.inf)
         for shift, outset in enumerate(outsets):
@@ -257,14 +258,41 @@ def _ways(instance: Instance, outsets: Sequence[Outset], worker_of: Ints) -> Fie
     return dict(zip(names, (*ways, *spans), strict=True))
 
 
-def _by_worker(instance: Instance, *tables: Distances | None) -> tuple[Floats, Floats, Floats]:
+@np.errstate(invalid="ignore", over="ignore")
+def _homeward(instance: Instance, outsets: Sequence[Outset], fields: Fields) -> Floats:
+    """Return each shift's times to get home, or 0 where they cannot delay the worker's next shift."""
+    worker, can = fields["worker"], fields["can"]
+    unreturned = [s for s in np.flatnonzero(np.diff(worker) == 0) if not outsets[s].shift.worker.returns]
+    homeward = np.zeros((len(outsets) * bool(unreturned), len(instance.subtasks)))
+    if unreturned:
+        tables = (instance.distances, instance.back)
+        if instance.travel_times is not None:
+            tables = (instance.travel_times, instance.back_times)
+        _, spans = _out_and_back(instance, *tables)
+        for shift in unreturned:
+            own = spans[worker[shift]]
+            times = np.where(own < np.inf, own / fields["speed"][shift], np.inf)
+            is_slow = fields["leaves"][shift] + times > outsets[shift + 1].shift.begins
+            homeward[shift] = np.where(can[shift] & is_slow, times, 0.0)
+    return homeward if homeward.any() else np.zeros((0, len(instance.subtasks)))
+
+
+def _out_and_back(instance: Instance, *tables: Distances | None) -> tuple[Floats, Floats]:
+    """Return the ways from home and those back, by worker and subtask."""
     workers, subtasks = index_of(instance).workers, index_of(instance).subtasks
     if instance.distances is None:
         homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
-        out, between = (_measured(instance.metric, spots, sites) for spots in (homes, sites))
-        return out, out, between
-    out, listed = _tabled(tables[0], workers, subtasks), _tabled(tables[2], subtasks, workers).T
-    return out, np.where(listed < np.inf, listed, out), _tabled(tables[1], subtasks, subtasks)
+        out = _measured(instance.metric, homes, sites)
+        return out, out
+    out, listed = _tabled(tables[0], workers, subtasks), _tabled(tables[1], subtasks, workers).T
+    return out, np.where(listed < np.inf, listed, out)
+
+
+def _between(instance: Instance, table: Distances | None) -> Floats:
+    if instance.distances is None:
+        sites = places(instance.metric, instance.subtasks)
+        return _measured(instance.metric, sites, sites)
+    return _tabled(table, index_of(instance).subtasks, index_of(instance).subtasks)
 
 
 def _measured(metric: str, origins: Floats, ends: Floats) -> Floats:

@@ -20,6 +20,7 @@ class Presolved(NamedTuple):
     is_at_fault: Flags  # by subtask: whether it is impossible although its prerequisites are possible
     lacking: Flags  # by need: whether too few of its holders can be there
     cheapest: Floats  # by shift and subtask: a lower bound on the cost of the visit
+    nearest: Floats  # by subtask: the least distance to it from any subtask that may come before
     horizon: float  # if everything starts as early as it can, nothing starts later
 
     @property
@@ -102,7 +103,7 @@ def presolve(day: Day, is_measured: bool) -> Presolved:
     is_pruned = ((opens + day.duration)[:, None] > closes) | ~possible | ~possible[:, None]
     day.between[is_pruned] = day.between_span[is_pruned] = np.inf
     day = day._replace(can=can, opens=opens, closes=np.maximum(opens, closes))
-    return Presolved(day, possible, is_at_fault, lacking, np.where(can, cheapest, np.inf), horizon)
+    return Presolved(day, possible, is_at_fault, lacking, np.where(can, cheapest, np.inf), nearest, horizon)
 
 
 def soonest_by_arcs(day: Day, opens: Floats, subtask: int) -> Floats:
@@ -153,6 +154,7 @@ def _horizon(day: Day) -> float:
     longest = np.maximum(*ways) * day.pace.max(initial=0)
     openings = (day.opens, day.sets_out, day.windows[:, 0], day.breaks[:, 0], day.planned_start)
     first = max(times.max(initial=0) for times in openings)
+    first += day.homeward.max(initial=0, where=day.homeward < np.inf)  # begun before the last shift opens
     lag = -min_by(day.arc_from, -day.delay, len(day.budget))
     total = np.maximum(day.duration + longest.max(initial=0), lag).sum() + day.breaks[:, 2].sum()
     return min(1e300, float(first + longest.max(initial=0) + total) * (1 + 1e-9) + 1e-9)
@@ -203,4 +205,5 @@ def travel_of(day: Day) -> Travel:
         )
     )
     longest = span / float(day.speed.min(initial=np.inf)) if far <= day.reach.min(initial=1e300) else math.inf
+    longest = max(longest, float(day.homeward.max(initial=0)))
     return Travel(longest, longest == 0 and day.rate * far == 0)

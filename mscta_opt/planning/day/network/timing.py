@@ -6,6 +6,7 @@ of which says that one node starts at least a delay after another. The earliest 
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -22,7 +23,7 @@ from mscta_opt.planning.day.network.arrays import (
     profit_of,
     travel_times,
 )
-from mscta_opt.problem.arrays import Floats, flags, floats, ints, min_by, sum_by
+from mscta_opt.problem.arrays import Flags, Floats, flags, floats, ints, min_by, sum_by
 from mscta_opt.problem.pairs import forgiven
 
 
@@ -57,6 +58,8 @@ class Network:
             np.append(before, subtask[is_last]),
             np.append(subtask, np.full(is_last.sum(), HOME)),
         )
+        if len(day.homeward):
+            self._add_ways_home(routing, is_last, travel)
         travel += self._add_breaks(routing, *legs)
         shift, start, end = legs
         out, home, on = start == HOME, end == HOME, (start != HOME) & (end != HOME)
@@ -105,6 +108,25 @@ class Network:
             moved = -min_by(owner, np.where(time >= opens, -np.minimum(time, closes), np.inf), size)
         return np.where(flags(size, owner) & self.is_used, moved, start)
 
+    def _add_ways_home(self, routing: Routing, is_last: Flags, travel: Floats) -> None:
+        """Add arcs from each route's end to the first subtask and first break of its worker's next route."""
+        day, (shift, subtask) = self.day, routing.visits.T
+        lasts = np.flatnonzero(is_last)
+        routes = sorted(zip(shift[lasts], np.append(0, lasts[:-1] + 1), lasts, strict=False))
+        rests, stops = routing.breaks.T
+        owner, arcs = owners(day.first_break)[rests], []
+        for (earlier, _, last), (later, first, _) in pairwise(routes):
+            start, end = subtask[last], subtask[first]
+            if day.worker[earlier] == day.worker[later] and (way := day.homeward[earlier, start]):
+                home, taken = day.duration[start] + way, rests[(owner == later) & (stops == end)]
+                arcs.append((start, end, home + travel[first] + day.breaks[taken, 2].sum()))
+                arcs += [(start, len(day.budget) + rest, home) for rest in taken[:1]]
+        self._add_arcs(arcs)
+
+    def _add_arcs(self, arcs: Sequence[tuple[int, int, float]]) -> None:
+        first, then, delay = floats(arcs).reshape(-1, 3).T
+        self._arcs.append((ints(first), ints(then), delay))
+
     def _add_breaks(self, routing: Routing, *legs: np.ndarray) -> Floats:
         """Add arcs that chain each leg's breaks between its ends. Return the time added to each leg."""
         day, longer, taken = self.day, np.zeros(len(legs[0])), defaultdict(list)
@@ -135,8 +157,7 @@ class Network:
                 self.opens[node] = max(self.opens[node], free)
                 free = self.opens[node] + length
                 longer[leg] += min(length, max(0.0, free - sets_out))
-        first, then, delay = floats(arcs).reshape(-1, 3).T
-        self._arcs.append((ints(first), ints(then), delay))
+        self._add_arcs(arcs)
         return longer
 
 

@@ -26,6 +26,7 @@ def dispatched(day: Day, clock: Clock) -> tuple[Visits, Floats]:
     day, shifts = with_margin(day), np.arange(len(day.fee))
     at, free, load = np.full(len(shifts), HOME), day.sets_out.copy(), np.zeros(len(day.spare_work))
     breaks, next_break = np.vstack([day.breaks, [np.inf, np.inf, 0]]), day.first_break[:-1].copy()
+    home_by = np.full(len(shifts), np.inf)  # when the worker must be home to set out in a later shift
     starts, visits = np.full(len(day.budget), -np.inf), list[tuple[int, int]]()
     for t in day.order[np.argsort(day.opens[day.order], kind="stable")].tolist():
         if clock.expired or -np.inf in starts[prerequisites(day, t)]:
@@ -39,6 +40,8 @@ def dispatched(day: Day, clock: Clock) -> tuple[Visits, Floats]:
         ready = np.where(rests, np.maximum(free + trip, rest[0]) + rest[2], free + trip).clip(opens)
         due = np.minimum(day.closes[t], day.leaves - day.duration[t] - day.back_span[:, t] * day.pace)
         due = np.where(rests, due, np.minimum(due, rest[1] - day.duration[t]))
+        if len(day.homeward):
+            due = np.fmin(due, home_by - day.homeward[:, t] - day.duration[t])
         cost = leg_costs(day, shifts, t, np.where(at == HOME, day.out[:, t], day.between[at, t]))
         cost += penalties(day, shifts, t) + (at == HOME) * day.opening.clip(0)
         cost[~day.can[:, t] | (load + day.duration[t] > day.spare_work)[day.worker]] = np.inf
@@ -47,6 +50,11 @@ def dispatched(day: Day, clock: Clock) -> tuple[Visits, Floats]:
             crew = _crew(day, t, cost + late, ready.clip(first), due.clip(max=last))
             if crew and (day.needed[t] or (cost + late)[crew].sum() < day.budget[t]):
                 starts[t] = max(first, ready[crew].max())
+                for shift in crew if len(day.homeward) else ():
+                    own = day.worker == day.worker[shift]
+                    earlier, later = own & (shifts < shift), own & (shifts > shift) & (at == HOME)
+                    home_by[earlier] = home_by[earlier].clip(max=starts[t] - trip[shift])
+                    free[later] = free[later].clip(starts[t] + day.duration[t] + day.homeward[shift, t])
                 at[crew], free[crew] = t, starts[t] + day.duration[t]
                 next_break[crew] += rests[crew]
                 load[day.worker[crew]] += day.duration[t]

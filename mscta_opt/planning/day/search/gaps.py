@@ -6,7 +6,7 @@ import numpy as np
 
 from mscta_opt.planning.day.network.arrays import HOME, Day
 from mscta_opt.planning.day.search.routes import Routes, at, distance_to, leg_cost, penalty, time_to
-from mscta_opt.planning.day.search.slack import arrival, departure
+from mscta_opt.planning.day.search.slack import arrival, departure, first_free, last_end
 from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
@@ -94,7 +94,7 @@ def find_gaps(
     for shift in range(len(routes.first)):
         if not day.can[shift, subtask] or (slot.is_held and not day.was_on[shift, subtask]):
             continue
-        previous, following, free = -1, routes.first[shift], day.comes[shift]
+        previous, following, free = -1, routes.first[shift], first_free(day, routes, shift)
         while free <= slot.closes:
             limit = day.leaves[shift] if following < 0 else routes.late[routes.subtask[following]]
             if max(free, slot.opens) + duration <= limit:  # a cheap test that most places fail
@@ -141,12 +141,15 @@ def _add_gaps(
         cost += day.rate * on + (
             day.opening[shift] if before == HOME else -day.rate * day.back[shift, before]
         )
-    sets_out = day.sets_out[shift] if before == HOME and day.bound_for[shift] != subtask else free
+    sets_out = max(free, day.sets_out[shift]) if before == HOME and day.bound_for[shift] != subtask else free
+    closes = (
+        min(slot.closes, last_end(day, routes, shift, subtask) - duration) if after == HOME else slot.closes
+    )
     taken = day.first_break[shift] if before == HOME else routes.rested[previous]
     owed = day.first_break[shift + 1] if after == HOME else routes.rested[following]
     for rested in range(taken, owed + 1 if cost < most else 0):
         ready = max(slot.opens, arrival(day, free, sets_out, coming, taken, rested))
-        due = min(slot.closes, departure(day, limit, going, rested, owed) - duration)
+        due = min(closes, departure(day, limit, going, rested, owed) - duration)
         lateness = _lateness(day, routes, subtask, after, ready, ready + duration + going, worst)
         if ready <= min(due, 1e300) and cost + lateness < most and draw(rng) > BLINK:
             gaps.shift[count], gaps.previous[count], gaps.rested[count] = shift, previous, rested

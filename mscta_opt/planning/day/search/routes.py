@@ -155,6 +155,31 @@ def at(routes: Routes, visit: int) -> int:
 
 
 @inlined
+def visit_before(day: Day, routes: Routes, shift: int) -> int:
+    """Return the last visit of the worker's earlier shifts, or -1 if there is none or it cannot matter."""
+    earlier = shift - 1 if len(day.homeward) else -1
+    while earlier >= 0 and day.worker[earlier] == day.worker[shift]:
+        visit = routes.first[earlier]
+        if visit >= 0:
+            while routes.next[visit] >= 0:
+                visit = routes.next[visit]
+            return visit
+        earlier -= 1
+    return -1
+
+
+@inlined
+def visit_after(day: Day, routes: Routes, shift: int) -> int:
+    """Return the first visit of the worker's later shifts, or -1 if there is none or it cannot matter."""
+    later = shift + 1
+    while later < len(day.homeward) and day.worker[later] == day.worker[shift]:
+        if routes.first[later] >= 0:
+            return routes.first[later]
+        later += 1
+    return -1
+
+
+@inlined
 def push(stack: Stack, height: int, subtask: int) -> int:
     if stack.holds[subtask]:
         return height
@@ -204,9 +229,11 @@ def remove(day: Day, routes: Routes, stack: Stack, first: int) -> int:
             )
             unlink(routes, visit)
             routes.load[day.worker[shift]] -= day.duration[subtask]
-            routes.is_stale[subtask if before == HOME else before] = True
+            earlier = at(routes, visit_before(day, routes, shift)) if before == HOME else before
+            later = at(routes, visit_after(day, routes, shift)) if after == HOME else after
+            routes.is_stale[subtask if earlier == HOME else earlier] = True
+            routes.is_stale[subtask if later == HOME else later] = True
             if after != HOME:
-                routes.is_stale[after] = True
                 if leg_cost(day, shift, after, distance_to(day, shift, before, after)) == np.inf:
                     height = push(stack, height, after)
             elif before != HOME and day.back[shift, before] == np.inf:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.planning.day.network.arrays import HOME, Day
-from mscta_opt.planning.day.search.routes import Routes, Stack, at, push, time_to
+from mscta_opt.planning.day.search.routes import Routes, Stack, at, push, time_to, visit_after, visit_before
 from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
@@ -53,6 +53,29 @@ def departure(day: Day, due: float, trip: float, first_break: int, last_break: i
 
 
 @inlined
+def first_free(day: Day, routes: Routes, shift: int) -> float:
+    """Return when the shift's worker is free to begin it, being home from any earlier shift."""
+    visit = visit_before(day, routes, shift)
+    if visit < 0:
+        return day.comes[shift]
+    last = routes.subtask[visit]
+    home = routes.early[last] + day.duration[last] + day.homeward[routes.shift[visit], last]
+    return max(day.comes[shift], home)
+
+
+@inlined
+def last_end(day: Day, routes: Routes, shift: int, subtask: int) -> float:
+    """Return by when a shift's last subtask must end, for the worker to be home in time for a later shift."""
+    visit = visit_after(day, routes, shift)
+    if visit < 0 or not day.homeward[shift, subtask]:
+        return np.inf
+    later, first = routes.shift[visit], routes.subtask[visit]
+    trip = time_to(day, later, HOME, first)
+    free = departure(day, min(routes.late[first], 1e300), trip, day.first_break[later], routes.rested[visit])
+    return free - day.homeward[shift, subtask]
+
+
+@inlined
 def soonest(day: Day, routes: Routes, subtask: int) -> float:
     """Return the subtask's earliest start, given those of its predecessors on routes and arcs."""
     start = routes.opens[subtask]
@@ -63,8 +86,8 @@ def soonest(day: Day, routes: Routes, subtask: int) -> float:
         shift, previous = routes.shift[visit], routes.previous[visit]
         before = at(routes, previous)
         if before == HOME:
-            free, taken = day.comes[shift], day.first_break[shift]
-            sets_out = free if day.bound_for[shift] == subtask else day.sets_out[shift]
+            free, taken = first_free(day, routes, shift), day.first_break[shift]
+            sets_out = free if day.bound_for[shift] == subtask else max(free, day.sets_out[shift])
         else:
             free = sets_out = routes.early[before] + day.duration[before]
             taken = routes.rested[previous]
@@ -87,6 +110,8 @@ def latest(day: Day, routes: Routes, subtask: int) -> float:
         due = day.leaves[shift] if after == HOME else routes.late[after]
         owed = day.first_break[shift + 1] if after == HOME else routes.rested[following]
         end = departure(day, due, time_to(day, shift, subtask, after), routes.rested[visit], owed)
+        if after == HOME:
+            end = min(end, last_end(day, routes, shift, subtask))
         start = min(start, end - day.duration[subtask])
     return start
 
@@ -119,7 +144,10 @@ def neighbour(day: Day, routes: Routes, subtask: int, number: int, forwards: boo
     """
     if number < routes.size[subtask]:
         visit = routes.first_visit[subtask] + number
-        return at(routes, routes.next[visit] if forwards else routes.previous[visit])
+        beside, shift = routes.next[visit] if forwards else routes.previous[visit], routes.shift[visit]
+        if beside < 0:
+            beside = visit_after(day, routes, shift) if forwards else visit_before(day, routes, shift)
+        return at(routes, beside)
     number -= routes.size[subtask]
     other = (
         day.arc_to[day.out_arc[day.first_out[subtask] + number]]

@@ -1,8 +1,8 @@
 """The relaxation of a day that the tree solves. Every schedule is feasible in it, and earns no less there.
 
-It ignores the `team` budget rule, all but the longest break of a shift, and the cost of moving from an
-earlier plan. Routes are relaxed to *walks*, which are ng-routes (Baldacci, Mingozzi and Roberti, 2011): a
-walk may return to a subtask that it no longer remembers (see `memory`).
+It ignores the `team` budget rule, all but the longest break of a shift, the way home between shifts, and the
+cost of moving from an earlier plan. Routes are relaxed to *walks*, which are ng-routes (Baldacci, Mingozzi
+and Roberti, 2011): a walk may return to a subtask that it no longer remembers (see `memory`).
 """
 
 import math
