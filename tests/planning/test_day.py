@@ -19,6 +19,7 @@ from mscta_opt.planning.day.standing import DayStanding
 from mscta_opt.planning.day.warm_up import warm_up
 from mscta_opt.problem.day.past import Past
 from mscta_opt.runtime.clock import Clock
+from tests.soak.draws import with_absences
 from tests.support.brute_day import best_day
 from tests.support.build import batch, job, worker
 from tests.support.days import tiny_day
@@ -66,6 +67,40 @@ def test_a_schedule_that_the_checker_refuses_is_reported_as_a_bug(monkeypatch):
     with pytest.warns(RuntimeWarning, match="a bug in mscta: 't': no valid member of its team has"):
         found = schedule(instance, proof=False)
     assert (found.status, found.profit, len(found.details["failures"])) == ("optimal", 4, 1)
+
+
+@pytest.mark.parametrize("method", ["exact", "greedy", lambda _: {"ann": ["far", "later"]}])
+def test_a_worker_gets_home_before_setting_out_in_a_later_shift(method):
+    """Ann is done at 100, and home at 160: too late for `near`. The middle shift is spent on the way."""
+    ann = worker("ann", "a", speed=1, shifts=[[0, 100], [115, 150], [155, 300]])
+    jobs = [job("far", "a", 500, 60, duration=40), job("near", "a", 90, opens=115, wait=159)]
+    instance = batch([ann], [*jobs, job("later", "a", 50, 5, opens=155)])
+    found = schedule(instance, method, threads=1)
+    assert (found.starts, found.profit) == ({"far": 60, "later": 165}, 550 - 65)
+    assert found.status == ("optimal" if method == "exact" else "feasible")
+
+
+def test_the_search_and_the_model_keep_the_way_home_between_shifts():
+    bound = 0
+    for seed in range(25):
+        instance = with_absences(random.Random(seed), tiny_day(seed, workers=2))
+        assert_optimal(instance, best_day(instance))
+        standing = DayStanding(brief := Brief(instance, Past(instance)))
+        for routing in Search(brief.presolved, 0).round(routing_of(), Clock()):
+            standing.offer(routing)
+        assert not standing.failures
+        bound += bool(len(brief.day.homeward))
+    assert bound > 10
+
+
+def test_a_stage_that_pays_too_little_is_put_down_to_the_budget_rule():
+    jobs = [job(id, "a", pay, duration=60) for id, pay in (("paid", 99), ("free", 0), ("cheap", 9))]
+    reasons = schedule(batch([worker("ann", "a", fee=10), worker("bo", "a", fee=20)], jobs)).details[
+        "left_out"
+    ]
+    assert [why["reason"] for why in reasons.values()] == ["over-budget"] * 2
+    assert reasons["free"]["message"].startswith("It pays nothing, and the budget rule")
+    assert "costs 10 or more" in reasons["cheap"]["message"]
 
 
 def test_a_crew_waits_for_its_last_member_and_a_worker_goes_home():

@@ -28,6 +28,10 @@ def resting(opens, closes, duration, **fields):
         ("posts", *(batch([W], [S, replace(T, skills=["a", "b"], posts=posts)]) for posts in (False, True))),
         ("max-work", *(batch([replace(W, max_work=most)], [S, T]) for most in (20, 19.9))),
         ("together", *(batch([replace(W, shifts=[[0, 12], [begins, 30]])], [S, T]) for begins in (14, 14.1))),
+        (  # home from `s` at 14, and then 6 or 6.1 to go
+            "together",
+            *(batch([replace(W, shifts=[[0, 12], [13, 30]])], [S, replace(T, x=x)]) for x in (6, 6.1)),
+        ),
         (
             "shift",
             *(

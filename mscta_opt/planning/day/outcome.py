@@ -18,6 +18,7 @@ from mscta_opt.planning.day.reasons import left_out
 from mscta_opt.planning.day.standing import DayStanding
 from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.day.checker import Judgement, check_schedule
+from mscta_opt.problem.day.itinerary import stop_rows
 from mscta_opt.problem.day.waivers import Waiver
 from mscta_opt.problem.entities import head_count
 from mscta_opt.problem.instance import index_of
@@ -68,6 +69,7 @@ def released(
         "epoch": past.instance.epoch,
         "done": past.done,
         "waived": [[waiver.kind, *waiver.ids] for waiver in waivers],
+        "stops": {worker: list(map(list, rows)) for worker, rows in stop_rows(case).items()},
         "notes": {t.id: dict(t.notes) for t in past.instance.subtasks if t.notes},
     }
     details = details | {"cost": judgement.cost} | {name: value for name, value in optional.items() if value}

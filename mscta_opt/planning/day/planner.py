@@ -91,7 +91,8 @@ def schedule(
             `seconds` so far and the present `profit`, `bound` and `gap`. Defaults to `None`.
         keep: The earlier `Schedule` of a day that is under way, to plan the rest of that day again. What
             starts in it by `now` is history, and stays as it is. A later subtask counts as moved if it is
-            dropped, gets another team, or shifts by more than `move_slack`. Defaults to `None`.
+            dropped, gets another team, or shifts by more than `move_slack`. It needs `now`. Defaults to
+            `None`.
         now: The time before which nothing starts but history. It is a number in the instance's unit of time,
             or text such as `'11:00'` if the instance has an `epoch`. Defaults to `None`, which plans the day
             from its beginning.
@@ -115,7 +116,8 @@ def schedule(
         `'infeasible'` or `'unknown'`, and `details` says what stands in the way.
 
     Raises:
-        InputError: An argument is not acceptable, `start` breaks a rule, or the day is too large.
+        InputError: An argument is not acceptable, `start` breaks a rule, the day is too large, or `keep`
+            comes with no `now` or with one that may mean a later time, such as `'1:00'`.
         MethodError: Your own method failed, or returned routes that break a rule.
 
     Example:
@@ -158,6 +160,7 @@ def schedule(
             replanning.note_what_is_gone(instance, keep, "keep")
         is_intact = start is not None and not replanning.note_what_is_gone(instance, start, "start")
         past, start = past_of(instance, keep, now), start and on_its_scale(instance, start)
+        replanning.require_history(past)
         if start and is_intact and not past.starts and now is None:
             _refuse_invalid(instance, start)
         moving = replanning.moving_of(priced_for(instance, past.now), keep, move_cost, move_slack)

@@ -9,8 +9,9 @@ from mscta_opt.planning.day.network.arrays import Routing, missing, routing_of
 from mscta_opt.planning.day.network.building import Moving
 from mscta_opt.problem import fields
 from mscta_opt.problem.day.budgets import day_budget_factor
+from mscta_opt.problem.day.past import Past
 from mscta_opt.problem.day.waivers import Waiver
-from mscta_opt.problem.instance import SLACK, Instance, index_of
+from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
 from mscta_opt.problem.schedule import Schedule
 
 MOVE_SLACK = 15.0
@@ -30,6 +31,23 @@ def moving_of(instance: Instance, keep: Schedule | None, cost: float | None, sla
     # With times as large as Unix timestamps, a start's rounding error exceeds the usual tolerance.
     rounding = 4 * math.ulp(max(map(abs, keep.starts.values()), default=0.0))
     return Moving(fields.convert(cost, fields.Amount, "move_cost"), max(slack, rounding * (rounding > SLACK)))
+
+
+def require_history(past: Past) -> None:
+    """Refuse to plan again from a time that could give away a job that has begun."""
+    if past.plan is None:
+        return
+    if past.given_now is None:
+        raise InputError(
+            "keep needs now, to tell which jobs of the plan have begun. Give the time as --now, "
+            "even if the day has yet to begin, or use --start to let anything change"
+        )
+    then, at = past.plan.details.get("now"), wording_of(past.instance).moment
+    if isinstance(then, int | float) and (begun := [id for id, own in past.later.items() if own[1] < then]):
+        raise InputError(
+            f"now is {at(past.now)}, but the kept plan was made at {at(then)}, when {some(begun)} had begun. "
+            "Give a later time, or keep the plan before it"
+        )
 
 
 def note_what_is_gone(instance: Instance, plan: object, name: str) -> bool:

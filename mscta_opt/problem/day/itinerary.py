@@ -3,10 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
+from msgspec import Meta
+
+from mscta_opt.problem import fields
 from mscta_opt.problem.day.case import Case, Tour
 from mscta_opt.problem.day.costs import COSTS
+from mscta_opt.problem.schedule import Schedule
+
+Row = tuple[str, str | None, float, float, float]  # a stop's kind, subtask, time to set out, start and end
+_Rows = Annotated[dict[str, list[Row]], Meta(description="a map from worker id to a list of stops")]
 
 
 class Stop(NamedTuple):
@@ -39,6 +46,19 @@ def itinerary(case: Case) -> list[Stop]:
         for id in route
         if worker not in present
     ]
+
+
+def stop_rows(case: Case) -> dict[str, list[Row]]:
+    """Each worker's stops as a schedule records them, so that planning again can tell what has changed."""
+    rows = defaultdict[str, list[Row]](list)
+    for stop in itinerary(case):
+        rows[stop.worker].append((stop.kind, stop.subtask, stop.sets_out, stop.start, stop.end))
+    return dict(rows)
+
+
+def stated_stops(schedule: Schedule) -> dict[str, list[Row]] | None:
+    stated = schedule.details.get("stops")
+    return None if stated is None else fields.convert(stated, _Rows, "details.stops")
 
 
 def _stops(case: Case, tour: Tour) -> Iterator[Stop]:
