@@ -72,7 +72,7 @@ def _require_clear(instance: Instance, plan: Schedule, now: float | str, moment:
 
 
 def _working_hours(instance: Instance, plan: Schedule) -> list[tuple[float, float]]:
-    """The spans of the plan's jobs and of the shifts. A shift with an open end counts only by its other end."""
+    """The spans of the plan's jobs and of the shifts. An open-ended shift counts only by its stated end."""
     known = index_of(instance).subtasks
     spans = [(t, t + (instance.subtask(id).duration if id in known else 0)) for id, t in plan.starts.items()]
     for shift in (shift for worker in instance.workers for shift in shifts_of(worker)):

@@ -62,7 +62,7 @@ class Schedule:
               dropped, `new` lists the subtasks that `keep` lacked, and `tell` the workers who must be told.
             - `short_handed` has, for each running subtask that has lost a member, those who are `absent`, the
               skills that it is `lacking`, and the free workers who are `offered`.
-            - `stops` has each worker's trips, subtasks and breaks, with which planning again compares its own.
+            - `stops` has each worker's trips, subtasks and breaks, for planning again to compare.
             - `epoch` and `notes` are copied from the instance and its subtasks.
         warnings: The warnings that were given while the tables were read and the day was planned, as text. By
             default there are none.

@@ -73,7 +73,7 @@ def test_a_schedule_that_the_checker_refuses_is_reported_as_a_bug(monkeypatch):
 def test_a_worker_gets_home_before_setting_out_in_a_later_shift(method):
     """Ann is done at 100, and home at 160: too late for `near`. The middle shift is spent on the way."""
     ann = worker("ann", "a", speed=1, shifts=[[0, 100], [115, 150], [155, 300]])
-    jobs = [job("far", "a", 500, 60, duration=40), job("near", "a", 90, opens=115, wait=159)]
+    jobs = [job("far", "a", 500, 60, duration=40, wait=60), job("near", "a", 90, opens=115, wait=159)]
     instance = batch([ann], [*jobs, job("later", "a", 50, 5, opens=155)])
     found = schedule(instance, method, threads=1)
     assert (found.starts, found.profit) == ({"far": 60, "later": 165}, 550 - 65)
