@@ -71,9 +71,12 @@ def hand_out(
         return verdict
     if given.status in ("infeasible", "unknown"):
         raise InputError("the result has no plan to hand out")
-    outcome = replace(as_known(instance, given), profit=verdict.profit)
-    if isinstance(outcome, Schedule):
-        outcome = _with_its_past(outcome, past_of(instance, keep, now))
+    outcome: Result | Schedule
+    if isinstance(given, Schedule):
+        outcome = _with_its_past(as_known(instance, given), past_of(instance, keep, now))
+    else:
+        outcome = as_known(instance, given)
+    outcome = replace(outcome, profit=verdict.profit)
     for path in paths:
         if _is_json(path):
             write(outcome, path)

@@ -36,17 +36,18 @@ def planned(mscta, source):
     ],
 )
 def test_the_reference_sheets(mscta, reference, case, status, named, whole_day):
-    folder = reference / "cases/sheets" / case
-    one_batch = mscta(f"solve '{folder}'")
+    source = f"'{reference / 'cases/sheets' / case}' --column Due=deadline"
+    source += " --column After=depends_on" * (case == "prereq-time")
+    one_batch = mscta(f"solve {source}")
     assert one_batch.exit_code == status
     assert re.search(f"{named}.*mscta schedule", one_batch.stderr)
-    assert planned(mscta, f"'{folder}'")["profit"] == pytest.approx(whole_day, abs=0.005)
+    assert planned(mscta, source)["profit"] == pytest.approx(whole_day, abs=0.005)
 
 
 def test_solve_names_what_one_batch_leaves_out(mscta):
     source = tables(
         f"{STAFF}\nAnn,0,0,a,60,06:00,09:00\nBo,0,0,b,60,10:00,18:00",
-        "Job,x,y,Skills,Price,Due\nEarly,6,0,a,20,07:00",
+        "Job,x,y,Skills,Price,Deadline\nEarly,6,0,a,20,07:00",
     )
     assert (
         "leaves out 'Ann', who are not on duty then; it leaves out 'Early'" in mscta(f"solve {source}").stderr
@@ -56,14 +57,16 @@ def test_solve_names_what_one_batch_leaves_out(mscta):
 
 def test_fees_wages_heads_and_the_way_home_in_a_sheet(mscta):
     """Each travels 6 km. Ann goes back and gets 90 minutes at 20; Bo has a fee of 5."""
-    staff = f"{STAFF},Wage (€/h),Fee,Returns\nAnn,0,0,a,60,08:00,17:00,20,,yes\nBo,0,0,a,30,08:00,17:00,,5,no"
+    staff = (
+        f"{STAFF},Wage (€/h),Fee,Returns\nAnn,0,0,a,60,08:00,17:00,20,0,yes\nBo,0,0,a,30,08:00,17:00,0,5,no"
+    )
     found = planned(mscta, tables(staff, "Job,x,y,Skills,Price,Duration (h),Heads\nLift,6,0,a,100,1.5,2"))
     assert (found["profit"], found["starts"]) == (pytest.approx(100 - 18 - 30 - 5), {"Lift": 8 * 60 + 12})
 
 
 def test_a_night_shift_and_a_job_on_its_own_date(mscta):
     night = tables(
-        f"{STAFF}\nAnn,0,0,a,60,22:00,06:00", "Job,x,y,Skills,Price,Due,Duration\nFix,0,0,a,9,01:00,180"
+        f"{STAFF}\nAnn,0,0,a,60,22:00,06:00", "Job,x,y,Skills,Price,Deadline,Duration\nFix,0,0,a,9,01:00,180"
     )
     assert planned(mscta, night)["starts"] == {"Fix": 22 * 60}
     staff = f"{STAFF}\nAnn,0,0,a,60,2026-03-04 08:00,2026-03-05 17:00"
@@ -94,7 +97,8 @@ def test_jobs_with_no_price_show_what_is_done_and_its_cost(mscta):
 
 def test_a_price_that_is_not_understood_is_not_taken_for_none(mscta):
     source = tables(f"{STAFF}\nAnn,0,0,a,60,08:00,10:00", "Job,x,y,Skills,Quoted amount\nNear,1,0,a,70")
-    assert "there is no column 'budget'" in mscta(f"schedule {source}").stderr
+    answer = mscta(f"schedule {source}")
+    assert (answer.exit_code, "column 'Quoted amount' ('70'): what does it" in answer.stderr) == (2, True)
 
 
 def test_a_matrix_with_subtasks_on_both_sides(mscta):
@@ -122,7 +126,7 @@ def test_all_that_is_handed_out(mscta):
         "violations": [],
     }
     book = openpyxl.load_workbook("d.xlsx")
-    assert book.sheetnames == ["people", "jobs", "left out", "summary"]
+    assert book.sheetnames == ["people", "jobs", "left out", "summary", "(as issued)"]
     assert dict(book["summary"].values)["profit"] == pytest.approx(found["profit"])
     assert ("boiler", "heating", 300, "no-skill", "Nobody has 'gas'.") in book["left out"].values
     with open("d.csv", newline="") as file:

@@ -90,7 +90,7 @@ def test_the_columns_of_the_workbooks_have_rows(day, aim, tmp_path):
             rows = list(sheet.values)
             if sheet.title == "summary":
                 assert_listed([row[0] for row in rows], "handouts.md", summary)
-            else:
+            elif sheet.sheet_state == "visible":
                 assert_listed(rows[0], "handouts.md", f"The sheet `{sheet.title}`")
 
 

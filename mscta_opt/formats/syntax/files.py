@@ -176,19 +176,20 @@ def _drafted(path: PathLike, data: bytes, is_update: bool = False) -> Iterator[C
 
 
 def _would_lose_typing(target: Path, draft: Path) -> bool:
-    if not target.is_file() or not target.stat().st_size or is_as_written(target):
+    if not target.is_file() or is_as_written(target):
         return False
-    return not (os.access(target, os.R_OK) and target.read_bytes() == draft.read_bytes())
+    return target.read_bytes() not in (b"", draft.read_bytes())
 
 
 @contextmanager
 def _setting_aside(target: Path) -> Iterator[None]:
-    """Give the file another name, which is undone if nothing takes its place."""
-    os.replace(target, kept := _spare_name(target, "-kept", first=1))
+    """Copy the file under another name, which is undone if nothing takes its place."""
+    kept = _spare_name(target, "-kept", first=1)
     try:
+        shutil.copy2(target, kept)
         yield
-    except BaseException:
-        os.replace(kept, target)
+    except OSError:
+        kept.unlink(missing_ok=True)
         raise
     warn(f"{target.name} may hold somebody's edits, so its old content is kept as {kept.name}")
 
