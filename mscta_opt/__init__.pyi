@@ -31,7 +31,7 @@ from .problem.replay import replay as replay
 from .problem.result import Result as Result
 from .problem.schedule import Schedule as Schedule
 from .reporting.days.handout import write_schedule as write_schedule
-from .reporting.hand_out import hand_out as hand_out
+from .reporting.plans.hand_out import hand_out as hand_out
 from .reporting.plans.plot import plot as plot
 from .reporting.studies.report import report as report
 from .reporting.traces.trace import trace as trace
