@@ -23,6 +23,7 @@ from mscta_opt import (
     write_schedule,
 )
 from mscta_opt.cli import main
+from tests.support.tables import asked
 from tests.support.wheel import unpacked_wheel
 
 ROOT = Path(__file__).parents[1]
@@ -72,7 +73,9 @@ def test_a_day_s_proof_is_still_checked():
 
 def test_a_mapping_still_gives_the_same_instance():
     folder = FIXTURES / "mapping-1"
-    assert read(folder / "staff.csv", folder / "visits.csv") == read(folder / "instance.json")
+    tables = folder / "staff.csv", folder / "visits.csv"
+    assert asked(read, *tables) == ["Phone"]  # about which it is silent
+    assert read(*tables, columns={"Phone": "private"}) == read(folder / "instance.json")
 
 
 def fields(document):

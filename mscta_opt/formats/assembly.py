@@ -127,10 +127,10 @@ class Pass:
         given = {"cost_per_distance": request.cost_per_distance, "budget_rule": request.budget_rule}
         if changes := {name: value for name, value in given.items() if value is not None}:
             instance = instance.replace(**changes)
-        if is_metric and (self.reader or measured):
-            checks.ask_about_units(instance, self.tables, measured, self.findings)
         if self.reader:
             self._test_for_sense(instance, self.reader)
+        if is_metric and (measured or (self.reader and not self.reader.stamp)):
+            checks.ask_about_units(instance, self.tables, measured, self.findings)
         return instance
 
     def _keep_dates_current(self, first_day: date | None) -> None:

@@ -55,9 +55,10 @@ def test_half_a_job(case):
 
 
 def test_one_person_two_posts(case):
-    doubled = planned(case("one-person-two-posts"))
-    assert (len(doubled["routes"]), "counts towards the heads of two" in doubled["warnings"][-1]) == (4, True)
-    assert len(planned(case("one-person-two-posts", posts=["yes"]))["routes"]) == 6
+    skills = " ".join(f"--column {name}=skill" for name in ("Chef", "Waiter", "Bar", "Supervisor"))
+    assert [own["column"] for own in planned(case("one-person-two-posts"), skills)["unread"]] == ["posts"]
+    assert len(planned(case("one-person-two-posts", posts=["no"]), skills)["routes"]) == 4
+    assert len(planned(case("one-person-two-posts", posts=["yes"]), skills)["routes"]) == 6
 
 
 def test_balance(case):
@@ -76,7 +77,7 @@ def test_printed_times_that_are_pinned_name_their_conflict(case):
 def test_a_lock_that_cannot_be_kept_says_why(case):
     assert (
         "It is locked to 'Bel', who leaves at 15:00, before it opens"
-        in case("lock-wrong-reason")("schedule").stdout
+        in case("lock-wrong-reason")("schedule", "--column Earliest=opens --column Latest=deadline").stdout
     )
 
 
@@ -88,7 +89,9 @@ def test_explain_speaks_of_the_day(case):
 
 
 def test_a_persons_page_has_the_address_and_no_money(case):
-    case("handout-no-address")("schedule", "-o pages/ -o day.csv -o day.geojson -o day.json")
+    case("handout-no-address")(
+        "schedule", "--column Notes=note -o pages/ -o day.csv -o day.geojson -o day.json"
+    )
     for name in ("pages/day-al.html", "day.csv", "day.geojson", "day.json"):
         assert all(
             text in Path(name).read_text() for text in ("Customer A", "3 Example Road", "Dog in garden")

@@ -25,13 +25,13 @@ def clock(found):
     return {id: "{:02}:{:02}".format(*divmod(round(start), 60)) for id, start in found["starts"].items()}
 
 
-def doubted(found):
-    return [(doubt["table"], doubt["column"]) for doubt in found.get("unread", ())]
+def asked(found):
+    return [(own["table"], own["column"]) for own in found.get("unread", ())]
 
 
 def advised(answer):
     """The options that a run suggests."""
-    return " ".join(dict.fromkeys(re.findall(r'--column "[^"]*"', answer.stderr)))
+    return " ".join(dict.fromkeys(re.findall(r'most likely (--column "[^"]*")', answer.stderr)))
 
 
 @pytest.mark.parametrize(
@@ -41,13 +41,13 @@ def advised(answer):
         ("night-window-dated", {"turn": "23:45"}),
         ("pm-range-window", {"boiler": "13:00"}),
         (f"dst-shift {BERLIN}", {}),
-        ("urgent-column-refused", {"V1": "08:03"}),
+        ("urgent-column-refused --column Urgent=priority", {"V1": "08:03"}),
         ("slash-skills", {"Prep": "08:03"}),
     ],
 )
 def test_the_starts(run, line, starts):
     found = planned(run, line)
-    assert (found["status"], clock(found), doubted(found)) == ("optimal", starts, [])
+    assert (found["status"], clock(found), asked(found)) == ("optimal", starts, [])
 
 
 @pytest.mark.parametrize(
@@ -100,16 +100,10 @@ def test_the_only_day_settles_the_dates_of_a_handout(run, options):
     assert (verdict["valid"], verdict["profit"]) == (True, pytest.approx(1650.8716, abs=1e-4))
 
 
-def test_columns_that_we_do_not_know_are_in_doubt_until_the_advice_is_taken(run):
+def test_columns_that_we_do_not_know_stop_the_run_until_the_advice_is_taken(run):
     first = run("schedule double-handed-ignored -o day.html -o day.json")
-    assert first.stdout.splitlines()[-1] == (
-        "The plan is optimal for the columns that were read. Still in doubt: 'Carers needed', 'Do not send'."
-    )
-    both = [("subtasks", "Carers needed"), ("subtasks", "Do not send")]
-    assert doubted(json.loads(Path("day.json").read_text())) == both
-    assert "“Carers needed”" in Path("day.html").read_text("utf-8").partition('id="unread"')[2][:400]
-    assert run("schedule double-handed-ignored --strict").exit_code == 2
-
+    assert (first.exit_code, first.stdout, list(Path().glob("day.*"))) == (2, "", [])
+    assert list(Path("double-handed-ignored").glob("*.toml")) == []
     routes = planned(run, f"double-handed-ignored {advised(first)} --strict")["routes"]
     assert {id: set(route) for id, route in routes.items()} == {"Ann": {"V1", "V3"}, "Dan": {"V1", "V2"}}
 
@@ -117,41 +111,44 @@ def test_columns_that_we_do_not_know_are_in_doubt_until_the_advice_is_taken(run)
 @pytest.mark.parametrize(
     "command", ["solve", "compare", "explain", "simulate", "columns", "export -o m.lp", "convert -o c.json"]
 )
-def test_every_command_names_what_it_did_not_read(run, command):
+def test_every_command_names_the_open_questions(run, command):
     found = json.loads(run(f"{command} double-handed-ignored --json").stdout)
-    assert doubted(found) == [("subtasks", "Carers needed"), ("subtasks", "Do not send")]
+    assert asked(found) == [("subtasks", "Carers needed"), ("subtasks", "Do not send")]
     assert run(f"{command} double-handed-ignored --strict").exit_code == 2
 
 
-def test_a_priority_beside_prices_is_said_to_have_no_effect(run):
-    assert "'Priority' ('100', '1'): has no effect" in run("schedule priority-with-prices").stderr
-    assert list(planned(run, "priority-with-prices")["starts"]) == ["Tap"]
+def test_a_priority_beside_prices_is_a_question(run):
+    assert "'Priority': has no effect" in run("schedule priority-with-prices").stderr
+    assert list(planned(run, 'priority-with-prices --column "Priority=private"')["starts"]) == ["Tap"]
     for remedy in ("--aim priority", '--column "Price=ignore"'):
         assert list(planned(run, f"priority-with-prices {remedy} --strict")["starts"]) == ["Burst pipe"]
 
 
 def test_a_header_that_may_mean_either_end(run):
-    assert doubted(planned(run, "due-by-is-start")) == [("subtasks", "Due by")]
-    assert (
-        planned(run, f"due-by-is-start {advised(run('schedule due-by-is-start'))} --strict")["starts"] == {}
-    )
+    assert asked(planned(run, "due-by-is-start")) == [("subtasks", "Due by")]
+    assert planned(run, 'due-by-is-start --column "Due by=ends_by"')["starts"] == {}
 
 
 def test_seconds_are_advised_as_seconds(run):
     refused = run("schedule seconds-remedy")
     assert (refused.exit_code, "(min)" in refused.stderr) == (2, False)
+    window = '--column "tw_start=opens (s)" --column "tw_end=deadline (s)"'
     # 'a' is 22 minutes away and closes at 08:10.
-    assert clock(planned(run, f"seconds-remedy {advised(refused)} --strict")) == {"b": "10:00"}
+    assert clock(planned(run, f"seconds-remedy {advised(refused)} {window}")) == {"b": "10:00"}
 
 
-def test_metres_that_are_read_as_km_are_in_doubt(run):
+def test_metres_that_are_read_as_km_are_a_question(run):
     line = "matrix-metres-as-km --travel-times matrix-metres-as-km/seconds.csv"
-    assert doubted(planned(run, line)) == [("routes", "distances")]
+    assert asked(planned(run, line)) == [("routes", "distances")]
     found = planned(run, f"{line} {advised(run(f'schedule {line}'))} --strict")
     assert found["profit"] == pytest.approx(200 - 2.4 - 3)
 
 
 def test_a_matrix_by_site_with_no_skills(run):
     line = "matrix-by-site --travel-times matrix-by-site/drive.csv"
-    starts = clock(planned(run, f"{line} {advised(run(f'schedule {line}'))} --strict"))
+    answers = (
+        "EarliestStartTime=arrival LatestEndTime=leaves StartLocation=site EndLocation=end_site ClientID=site"
+    )
+    answers += " ModeOfTransport=ignore Attributes=ignore TaskType=note PlannedCaregiverID=private"
+    starts = clock(planned(run, line + "".join(f" --column {own}" for own in answers.split())))
     assert (len(starts), starts["9004"]) == (3, "11:00")

@@ -1,4 +1,4 @@
-"""One night's work, as many firms would write it. It is read rightly, or else what is not is named.
+"""One night's work, as many firms would write it. It is read rightly, or else after one round of questions.
 
 Each firm has its own layout, units and headers, many of which we have never seen. The night is the one in
 which Berlin's clocks go forward, or a plain one.
@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from mscta_opt import InputError, read, schedule
-from mscta_opt.formats import dialogue
+from mscta_opt import read, schedule
+from mscta_opt.formats.questions import terminal
 from mscta_opt.problem.day.shifts import shifts_of
-from tests.support.tables import save
+from tests.support.tables import asked, save
 from tests.support.workbooks import save_as
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -94,7 +94,7 @@ class Firm:
         self.fixed("Staff", "Name", STAFF)
         self.fixed("Staff", "Lat", each("lat"))
         self.fixed("Staff", "Lon", [13.4] * 4)
-        self.fixed("Staff", "Mobile", [f"07700 90000{n}" for n in range(4)])
+        self.column("Staff", "private", "Private: Mobile|Mobile", [f"07700 90000{n}" for n in range(4)])
         self.has_level_columns = self.pick(True, False)
         self.skills("Staff", each("skill"), each("level"))
         self.column("Staff", "speed (km/h)", "Speed (km/h)", [30] * 4)
@@ -147,9 +147,11 @@ class Firm:
         )
         if self.pick(True, False):
             self.fixed("Jobs", "Job", [f"{t}/{s}" for t, s in zip(task, stage, strict=True)])
-            self.column("Jobs", "depends_on", "After|Follows on from", ["Floor/1" * (s == 2) for s in stage])
+            self.column(
+                "Jobs", "depends_on", "Depends on|Follows on from", ["Floor/1" * (s == 2) for s in stage]
+            )
         else:
-            self.fixed("Jobs", "Job no", task)
+            self.fixed("Jobs", "Job", task)
             self.fixed("Jobs", "Stage", stage)
         self.fixed("Jobs", "Lat", lat)
         self.fixed("Jobs", "Lon", [13.4] * 5)
@@ -164,16 +166,15 @@ class Firm:
         if self.pick(True, False):
             self.column("Jobs", "window", "Window|Slot", map(self.span, window))
         else:
-            self.column("Jobs", "opens", "Earliest|Access from", [self.time(own[0]) for own in window])
+            self.column("Jobs", "opens", "Earliest start|Access from", [self.time(own[0]) for own in window])
             self.column("Jobs", "deadline", "Latest start|Closes", [self.time(own[1]) for own in window])
 
-    def answer(self, doubt):
+    def answer(self, question):
         """As its planner would: by picking from what is offered."""
-        right = self.meanings.get(doubt.column or doubt.table)
-        if right is None or doubt.is_optional:
-            assert doubt.is_optional or doubt.choices[0].section == "options", doubt
+        if question.is_optional:
             return None
-        offered = {value: choice for choice in doubt.choices for value in choice.entries.values()}
+        right = self.meanings[question.column or question.table]
+        offered = {choice.name: choice for choice in question.choices}
         return offered.get(right) or offered[right.partition(" ")[0]]
 
 
@@ -243,17 +244,14 @@ def test_a_firm_is_read_rightly_or_is_told_what_is_not_and_one_round_settles_it(
         (folder := tmp_path / str(seed)).mkdir()
         monkeypatch.chdir(folder)
         files = (firm := Firm(seed)).write()
-        try:
-            reading = (instance := read(*files, timezone=ZONE)).reading
-            said = " ".join(f"{doubt['table']!r} {doubt['column']!r}" for doubt in reading.unread)
-        except InputError as error:
-            said = str(error)
-        hidden = [name for name in firm.unseen if repr(name) not in said]
-        assert not hidden or repr("Week 13") in said, seed  # the columns of a sheet in doubt go with it
+        said = asked(read, *files, timezone=ZONE)
+        hidden = [name for name in firm.unseen if name not in said]
+        assert not hidden or "Week 13" in said, seed  # the columns of an open sheet go with it
         if said:
-            monkeypatch.setattr(dialogue, "answer_to", firm.answer)
-            read(*files, timezone=ZONE, ask=True)
-            instance = read(*files, strict=True)
+            monkeypatch.setattr(terminal, "answer_to", firm.answer)
+            monkeypatch.setattr(terminal, "are_all_private", lambda _: False)
+        instance = read(*files, timezone=ZONE, ask=bool(said))
+        assert not said or read(*files) == instance
         unasked += not said
         assert facts(instance) == TRUTH, seed
         if seed % 25 == 0:

@@ -39,7 +39,7 @@ def test_the_ends_of_a_range(text, ends):
 
 def test_a_rota_by_rows_with_a_lunch_in_each():
     rows = "Ann,a,2026-03-05,09:00-17:00,12:00-13:00,30/Ann,,2026-03-04,08:00-16:00,12:00-12:45,"
-    [ann] = tables(f"Name,Skills,Date,Shift,Lunch,Break length (min)/{rows}").workers
+    [ann] = tables(f"Name,Skills,Date,Shift,Lunch,Break duration (min)/{rows}").workers
     assert (ann.skills, ann.shifts) == ({"a"}, ((480, 960), (1980, 2460)))
     assert set(ann.breaks) == {
         Break(opens=720, closes=720, duration=45),
@@ -57,7 +57,7 @@ def test_a_split_shift_and_a_break_in_the_night():
 
 def test_limits_costs_and_preferences():
     instance = tables(
-        "Name,Skills,Shift,Max hours,Call-out (€ per shift),Penalties/Ann,a,08:00-17:00,7.5,20,t: 2.5",
+        "Name,Skills,Shift,Max work (h),Call-out (€ per shift),Penalties/Ann,a,08:00-17:00,7.5,20,t: 2.5",
         "Job,Skills,Price,Finish by,Late after,Late cost (per hour),Status/"
         "s,a,1,12:00,10:00,30,open/t,a,1,,,,Done",
     )
@@ -74,7 +74,7 @@ def test_limits_costs_and_preferences():
 
 
 def test_lags_are_from_the_prerequisites_unless_others_are_named():
-    header = "Job,Skills,Price,After,Lag after,Min lag (h),Max lag (h),Lag from"
+    header = "Job,Skills,Price,Depends on,Lag after,Min lag (h),Max lag (h),Lag from"
     instance = tables(subtasks=f"{header}/s,a,1,,,,,/t,a,1,s,,1,,/u,a,1,,s; t,4,5; no limit,start")
     assert instance.lags == (
         Lag("s", "t", min=60),
@@ -83,7 +83,7 @@ def test_lags_are_from_the_prerequisites_unless_others_are_named():
     )
 
 
-def test_other_columns_travel_with_the_job_unless_they_are_ignored():
+def test_a_note_travels_with_the_job_and_an_ignored_column_does_not():
     instance = tables(
         subtasks="Job,Skills,Price,Customer,Key code/s,a,1,=1+1,0042", columns={"Key code": "ignore"}
     )
@@ -109,23 +109,22 @@ def test_a_lock_on_someone_who_is_off_sick_is_waived_once_the_day_is_under_way()
         (f"{STAFF}/Ann,a,12:00-20:00", JOBS, "row 3, column 'Name': 'Ann' is in row 2 too, at the same time"),
         (f"{STAFF}/Ann,b,18:00-20:00", JOBS, "row 3, column 'Skills': differs"),
         ("Name,Skills/Ann,a/Ann,a", JOBS, "'Ann' is in row 2 too"),
-        ("Name,Skills,Break,Break length/Ann,a,12:00-12:20,30", JOBS, "is longer than the range"),
-        ("Name,Skills,Break length/Ann,a,30", JOBS, "has no effect without a range"),
+        ("Name,Skills,Break,Break duration/Ann,a,12:00-12:20,30", JOBS, "is longer than the range"),
+        ("Name,Skills,Break duration/Ann,a,30", JOBS, "has no effect without a range"),
         ("Name,Skills,Penalties/Ann,a,x: 3", JOBS, "the other table has no 'x'"),
         (STAFF, "Job,Skills,Price,Windows/s,a,1,08:00-09:00; noon", "'noon' is not a range"),
         (STAFF, "Job,Skills,Price,Min lag/s,a,1,30", "has no effect without a subtask"),
         (
             STAFF,
-            "Job,Skills,Price,After,Min lag,Max lag/s,a,1,,,/t,a,1,s,30,20",
+            "Job,Skills,Price,Depends on,Min lag,Max lag/s,a,1,,,/t,a,1,s,30,20",
             r"row 3.*max \(20\) is below",
         ),
         (STAFF, "Job,Task,Skills,Price,Whole/s,T,a,1,yes/t,T,a,1,no", "differs from an earlier row of task"),
     ],
 )
-def test_what_cannot_be_read_is_refused_under_strict(workers, subtasks, fault):
-    """Without `strict`, a column that release 03216cd did not read is only put in doubt."""
+def test_what_cannot_be_read_is_refused(workers, subtasks, fault):
     with pytest.raises(InputError, match=fault):
-        tables(workers, subtasks, strict=True)
+        tables(workers, subtasks)
 
 
 @pytest.mark.parametrize("epoch", ["", "00:00", "2026-03-04T00:00+01:00"])
@@ -151,9 +150,9 @@ def test_tables_keep_every_rule(epoch):
 
 
 @pytest.mark.parametrize("other", ["CAFÉ", "café.", "cafe\u0301"])
-def test_a_whole_task_that_is_spelt_in_two_ways_is_warned_of(tmp_path, other):
+def test_a_whole_task_that_is_spelt_in_two_ways_is_asked_about(tmp_path, other):
     (workers := tmp_path / "workers.csv").write_text("id,x,y,skills\nann,0,0,a\n", encoding="utf-8")
     rows = f"id,task,x,y,skills,budget,whole\nstrip,café,1,1,a,9,yes\nrefit,{other},1,1,a,9,\n"
     (subtasks := tmp_path / "subtasks.csv").write_text(rows, encoding="utf-8")
-    with pytest.warns(UserWarning, match="are two tasks"):
+    with pytest.raises(InputError, match="are two tasks"):
         read(workers, subtasks)

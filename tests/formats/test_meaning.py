@@ -1,7 +1,6 @@
-"""Every word of a sheet that bears on its meaning is applied, reported or refused."""
+"""Every word of a sheet that bears on its meaning is applied, asked about or refused."""
 
 import re
-import warnings
 from math import inf
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import pytest
 from mscta_opt import InputError, read, solve, write_tables
 from tests.support.build import batch, job, worker
 from tests.support.days import tiny_day
-from tests.support.tables import save
+from tests.support.tables import answering, asked, save
 from tests.support.workbooks import save_as
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -33,12 +32,8 @@ def loaded(staff=STAFF, jobs=JOBS, **options):
     return read(save("w.csv", staff), save("s.csv", jobs), **options)
 
 
-def said(instance):
-    return " ".join(instance.reading.warnings)
-
-
 def priced(header, cell="40"):
-    return plus(JOBS.replace("Price", "Order"), [header, cell, cell], ["Hours", "2", "3"])
+    return plus(re.sub(r",(Price|100|50)\b", "", JOBS), [header, cell, cell], ["Duration (h)", "2", "3"])
 
 
 @pytest.mark.parametrize(
@@ -57,82 +52,90 @@ def priced(header, cell="40"):
     ],
 )
 def test_prices(header, cell, price):
-    assert loaded(jobs=priced(header, cell)).subtasks[0].budget == pytest.approx(price)
+    instance = loaded(jobs=priced(header, cell), columns={header: "budget"})
+    assert instance.subtasks[0].budget == pytest.approx(price)
 
 
 @pytest.mark.parametrize(
     ("staff", "jobs", "cause"),
     [
         (STAFF, priced("Price (per day)"), "is per d, and a budget cannot be"),
-        (STAFF, priced("Price (per m2)"), "is no unit that we know"),
-        (STAFF, priced("Price (per room)"), "'per room' is no unit"),
+        (STAFF, priced("Price (per m2)"), "what does it hold"),
+        (STAFF, priced("Price (per room)"), "what does it hold"),
         (STAFF, priced("Price", "50-100"), "is not a number"),
         (STAFF, priced("Price", "20%"), "is not a number"),
-        (STAFF, priced("Price (p)"), "'p' is no unit"),
-        (STAFF, "Prices in thousands per room/" + JOBS, "states a unit that we cannot place"),
-        (STAFF, priced("Rate"), "no column 'budget'"),
+        (STAFF, priced("Price (p)"), "what does it hold"),
+        (STAFF, "Prices in thousands per room/" + JOBS, "may be meant by the title"),
+        (STAFF, priced("Rate"), "what does it hold"),
         (STAFF, JOBS.replace("Price", "Price per hour"), "the row has no duration"),
         (STAFF, JOBS.replace("Price", "Price per person").replace("wire,100", "a;b,100"), "whole job"),
         (plus(STAFF, ["Wage ($)", "1", "1"]), priced("Price (€)"), "mix the currencies"),
-        (plus(STAFF, ["Daily rate", "1", "1"]), JOBS, "a wage cannot be"),
-        (STAFF, plus(JOBS, ["Duration (man-hours)", "1", "1"]), "is no unit"),
-        (STAFF, plus(JOBS, ["Qty", "1", "3"]), "row 3, column 'Qty'"),
-        (STAFF, JOBS.replace("Skills", "Skills (any of)"), "'any'"),
+        (plus(STAFF, ["Wage (per day)", "1", "1"]), JOBS, "a wage cannot be"),
+        (STAFF, plus(JOBS, ["Duration (man-hours)", "1", "1"]), "what does it hold"),
+        (STAFF, plus(JOBS, ["Qty", "1", "3"]), "column 'Qty'"),
+        (STAFF, JOBS.replace("Skills", "Skills (any of)"), "what does it hold"),
+        (STAFF, JOBS.replace("Skills", "Skills (optional)"), "what does it hold"),
+        (plus(STAFF, ["Max distance (total)", "9", "9"]), JOBS, "has no such rule"),
         (STAFF.replace("wire/", "2x wire/"), JOBS, "a row is one person"),
         (plus(STAFF, ["Start", "8", "9"]), JOBS, "may be a time of day"),
         (plus(STAFF, ["Start", "800", "930"]), JOBS, "may be a time of day"),
         (plus(STAFF, ["Start", "8.50", "9.25"]), JOBS, "may be a time of day"),
         (plus(STAFF, ["Shift", "9:00-5:00", "9:00-17:00"]), JOBS, "in the afternoon or on the next day"),
-        (STAFF, plus(JOBS, ["Due", "09:00-11:00", "10:00-12:00"]), "is a span of time"),
-        (plus(STAFF, ["Available", "0", "0"]), JOBS, "may be a time, or yes and no"),
+        (STAFF, plus(JOBS, ["Deadline", "09:00-11:00", "10:00-12:00"]), "is a span of time"),
+        (plus(STAFF, ["Available", "0", "0"]), JOBS, "what does it hold"),
         (plus(STAFF, ["Locked", "Lamp", ""]), plus(JOBS, ["Cancelled", "", "x"]), "'Lamp' is left out"),
-        (STAFF.replace("Skills", "wire").replace(",wire/B", ",3/B")[:-4] + "x", JOBS, "may be a level"),
-        (STAFF, "Job,Lat,Lon,wire,Floor,Price/Panel,52.5,13.4,2,3,100", "'Floor' is a skill that nobody has"),
-        ("Name,x (m),y,Skills/Ann,0,0,a", "Job,x,y,Skills,Price/Lamp,0,0,a,1", "'y' has no unit"),
-        ("Name,City,Skills/Ann,Ulm,a", "Job,Skills,Price/Lamp,a,1", "there are no places"),
+        ("Name,x (m),y,Skills/Ann,0,0,a", "Job,x,y,Skills,Price/Lamp,0,0,a,1", "column 'y'.* has no unit"),
+        ("Name,Skills/Ann,a", "Job,Skills,Price,Address/Lamp,a,1,Ulm", "there are no places"),
+        (
+            plus(STAFF, ["Max distance (mi)", "5", "6"], ["Speed", "9", "9"]),
+            JOBS,
+            "other columns are in miles",
+        ),
+        (plus(STAFF, ["Break duration", "30", "30"]), JOBS, "has no effect without a range"),
+        (STAFF, plus(JOBS, ["Duration", "2", "1.5"]), "may be in hours or in minutes"),
+        (STAFF, JOBS.replace("wire,100", "wire and pipe,100"), "is it 'wire'"),
+        (STAFF, JOBS + "/,,,,150", "looks like a total"),
+        (STAFF, JOBS + "/Fix the boiler", "looks like a footnote"),
+        (STAFF + "/Ann Marie Test", JOBS, "looks like a footnote"),
+        ("Name/Ann", "Job,Price/Lamp,5/Total rewire,500", "looks like a total"),
+        ("Bo is off sick today/" + STAFF, JOBS, "would not be read"),
+        ("Max distance,20/" + STAFF, JOBS, "would not be read"),
     ],
 )
-def test_what_cannot_be_applied_is_refused(staff, jobs, cause):
+def test_what_cannot_be_applied_stops_the_run(staff, jobs, cause):
     with pytest.raises(InputError, match=cause):
         loaded(staff, jobs)
 
 
 @pytest.mark.parametrize(
-    ("staff", "jobs", "warning"),
+    ("staff", "jobs", "note"),
     [
-        (plus(STAFF, ["Range", "5", ""]), JOBS, "'Range' is empty in row 3, where no limit holds"),
-        (plus(STAFF, ["Range (mi)", "5", "6"], ["Speed", "9", "9"]), JOBS, "though others are in miles"),
-        (plus(STAFF, ["Lunch break", "30", "30"]), JOBS, "'Lunch break' ('30'): is not read"),
         (plus(STAFF, ["Sick", "", "yes"]), JOBS, "these are left out: 'Bo'"),
-        (plus(STAFF, ["Wage", "20", "20"], ["mscta_format", "mscta-tables/1", ""]), JOBS, "'Wage' now count"),
-        (STAFF, plus(JOBS, ["Duration", "2", "1.5"]), 'most likely --column "Duration=duration (h)"'),
-        (STAFF, priced("Price (after rebate)"), "without 'after rebate'"),
-        (STAFF, JOBS + "/Total,105,26.8,,150", "taken for totals or notes, and are not planned: 4"),
-        (STAFF, JOBS + "/,,,,150", "taken for totals"),
-        (STAFF, "Miles Plumbing/" + JOBS, "'Miles Plumbing' is not applied"),
-        (STAFF, JOBS.replace("wire,100", "wire and pipe,100"), "only 'wire'"),
-        (STAFF, plus(JOBS, ["cost_per_distance", "", ""]), "cost_per_distance is empty"),
+        (STAFF, JOBS + "/Total,105,26.8,,150", "row 4 is a total"),
         ("Name,Skills/Ann,a", "Job,Skills,Price/Lamp,a,1", "nobody travels"),
     ],
 )
-def test_what_is_assumed_is_said_and_kept_with_the_result(staff, jobs, warning):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        instance = loaded(staff, jobs)
-    assert warning in " ".join(str(each.message) for each in caught)
-    assert warning in " ".join(solve(instance).warnings)
+def test_what_is_left_out_is_said_and_kept_with_the_result(staff, jobs, note):
+    assert note in " ".join(solve(loaded(staff, jobs)).warnings)
+
+
+def test_a_row_that_looks_like_a_total_can_be_a_job():
+    assert asked(loaded, "Name/Ann", "Job,Price/Lamp,5/Total rewire,500") == ["subtasks"]
+    assert answering({"a total": "include"}, "w.csv", "s.csv").subtask("Total rewire").budget == 500
 
 
 @pytest.mark.parametrize(
     "title", ["Prices quoted in thousands for 2026", "Jobs - values x1000", "(in thousands)"]
 )
-def test_a_title_scales_the_prices(title):
-    assert loaded(jobs=f"{title}/{JOBS}").subtasks[0].budget == 100_000
+def test_a_title_scales_the_prices_once_that_is_confirmed(title):
+    assert asked(loaded, jobs=f"{title}/{JOBS}") == ["Price"]
+    assert answering({}, "w.csv", "s.csv").subtasks[0].budget == 100_000
 
 
 @pytest.mark.parametrize("header", ["Max miles", "Travel radius mi", "Range [miles]"])
 def test_a_reach_in_miles(header):
-    assert loaded(plus(STAFF, [header, "10", "10"])).workers[0].max_distance == pytest.approx(16.09344)
+    assert asked(loaded, plus(STAFF, [header, "10", "10"])) == [header]
+    assert answering({}, "w.csv", "s.csv").workers[0].max_distance == pytest.approx(16.09344)
 
 
 def test_other_cells_settle_a_number_that_could_be_a_clock_time():
@@ -165,13 +168,12 @@ def test_a_correction_keeps_the_unit_and_the_reading_shows_it():
 def test_a_footnote_and_settings_hold_for_the_tables():
     settings = [["Setting", "Value"], ["Average speed", 30, "mph"], ["Cost per km", 2], ["Colour", "red"]]
     sheets = {"Staff": rows(STAFF), "Jobs": rows(JOBS + "/* All prices in thousands"), "Settings": settings}
-    instance = read(save_as("book.xlsx", sheets))
+    instance = answering({"a footnote": "leave out", "'Colour'": "ignore"}, save_as("book.xlsx", sheets))
     assert (instance.workers[1].speed * 60, instance.cost_per_distance) == (pytest.approx(48.28032), 2)
     assert instance.subtasks[0].budget == 100_000
-    assert "the setting 'Colour' is not used" in said(instance)
 
 
-def test_version_1_stays_literal_and_version_2_writes_such_names_so():
+def test_version_1_stays_literal_and_later_ones_write_such_names_so():
     staff = STAFF.replace("Bo,52.5,13.4,wire", "Total,52.5,13.4,")
     jobs = plus(
         JOBS.replace("wire,100", "2x wire,100").replace("wire,50", "wire;wire,50"),
@@ -182,9 +184,9 @@ def test_version_1_stays_literal_and_version_2_writes_such_names_so():
     for output in ("folder", "book.xlsx"):
         write_tables(old, output)
         assert read(output) == old
-    assert "mscta_format = mscta-tables/2" in Path("folder/subtasks.csv").read_text()
+    assert "mscta_format = mscta-tables/3" in Path("folder/subtasks.csv").read_text()
     with pytest.raises(InputError, match="upgrade mscta"):
-        loaded(jobs=plus(JOBS, ["mscta_format", *["mscta-tables/3"] * 2]))
+        loaded(jobs=plus(JOBS, ["mscta_format", *["mscta-tables/4"] * 2]))
 
 
 def test_settings_outlive_the_rows():
@@ -226,6 +228,7 @@ def test_tables_keep_a_whole_day(seed):
         ("Travel time,Panel,Lamp/Ann,600,1/Bo,1,1", "have no unit", None),
         ("Distance (nautical miles),Panel,Lamp/Ann,600,1/Bo,1,1", "no unit that we know", None),
         ("Distance (100 m),Panel,Lamp/Ann,600,1/Bo,1,1", "no unit that we know", None),
+        ("Distance (leagues),Panel,Lamp/Ann,6,1/Bo,1,1", "no unit that we know", None),
         ("Round trip km,Panel,Lamp/Ann,600,1/Bo,1,1", "one-way", None),
         ("In miles/km,Panel,Lamp/Ann,600,1/Bo,1,1", "name one unit", None),
     ],

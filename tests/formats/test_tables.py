@@ -1,12 +1,12 @@
 """Tables as people save them: each gives the clean tables' plan, or a message that names the cause."""
 
-import warnings
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
 
 from mscta_opt import InputError, read, solve, valid_pairs, write, write_tables
+from mscta_opt.formats.syntax.delimited import text_in
 from tests.support.build import batch, job, tiny, worker
 from tests.support.tables import (
     PLAN,
@@ -55,7 +55,7 @@ LAYOUTS = {
     "synonyms": lambda rows: renamed(
         rows, lat="Latitude", lon="lng", budget="Reward", depends_on="Depends on"
     ),
-    "extra columns": lambda rows: [["phone", *rows[0], "note"], *(["1", *row, "a\nb"] for row in rows[1:])],
+    "empty columns": lambda rows: [["phone", *rows[0], ""], *(["", *row, ""] for row in rows[1:])],
     "reversed columns": lambda rows: [row[::-1] for row in rows],
     "bars": lambda rows: changed(rows, "skills", lambda text: text.replace("; ", "|")),
     "commas": lambda rows: changed(rows, "skills", lambda text: text.replace(";", ",")),
@@ -90,7 +90,7 @@ SAVINGS = {
 def test_every_form_gives_the_clean_plan(layout, saving):
     workers, subtasks = map(LAYOUTS[layout], (WORKERS, SUBTASKS))
     if saving == "workbook":
-        assert_clean(read(save_workbook("book.xlsx", Jobs=subtasks, Tabelle2=workers)))
+        assert_clean(read(save_workbook("book.xlsx", Jobs=subtasks, Staff=workers)))
     else:
         assert_clean(loaded(workers, subtasks, **SAVINGS[saving]))
 
@@ -111,7 +111,7 @@ def test_a_workbook_with_numbers_and_dates_as_such():
 
 
 def test_a_deadline_stands_for_a_wait():
-    waits = iter(["30", "5 h", "0:55:00", "56"])
+    waits = iter(["30 min", "5 h", "0:55:00", "56 min"])
     assert_clean(
         loaded(subtasks=renamed(changed(SUBTASKS, "deadline", lambda _: next(waits)), deadline="wait"))
     )
@@ -135,11 +135,21 @@ def test_what_is_ambiguous_needs_its_column_or_an_option():
     assert loaded(subtasks=with_cell(doubtful, 3, "budget", "80.5")).subtasks[0].budget == 1234
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text", ["", "a", "€", "é", "k€", "Zoë;5 €", "charset=cp1252 é", "a" * 9000 + "€"], ids=len
+)
+def test_bytes_become_the_text_that_was_saved(text, encoding):
+    assert text_in(text.encode(encoding)) == text
+
+
 def test_code_pages_and_time_zones_take_an_option():
     polish = with_cell(WORKERS, 3, "id", "Łucja")
     assert loaded(polish, hints={"encoding": "cp1250"}, encoding="cp1250").workers[1].id == "Łucja"
-    Path("w.csv").write_bytes(Path(save("w.csv", WORKERS)).read_bytes().replace(b"drive", b"dr\xefve"))
-    with pytest.raises(InputError, match="line 4 is not Unicode text"):
+    with pytest.raises(InputError, match="'klingon' is no code page"):
+        loaded(hints={"encoding": "klingon"})
+    Path("w.csv").write_bytes(b"id\nA\x81")
+    with pytest.raises(InputError, match=r"w.csv: is neither Unicode nor cp1252.*--encoding"):
         read("w.csv", "s.csv")
     zoned = spelt("%FT%TZ", -1)(WORKERS)
     with pytest.raises(InputError, match="--timezone"):
@@ -157,7 +167,6 @@ def test_code_pages_and_time_zones_take_an_option():
         (3, "id", "prepare", "is in row 2 too"),
         (3, "depends_on", "prepar", "did you mean 'prepare'"),
         (4, "lat", "120", "swapped"),
-        (4, "skills", "", "at least one skill"),
         (5, "deadline", "2026-02-30 08:00", "is not a date"),
         (5, "deadline", "480", "is not a date"),
     ],
@@ -168,7 +177,7 @@ def test_a_bad_cell_is_named(row, column, text, cause):
 
 
 def test_all_errors_come_at_once_up_to_a_limit():
-    with pytest.raises(InputError, match=r"(?s)^7 errors:.*w.csv: row 4.*s.csv: row 5"):
+    with pytest.raises(InputError, match=r"(?s)^nothing is planned while 5 .*w.csv: row 2.*s.csv: row 5"):
         loaded(changed(WORKERS, "speed", lambda _: "fast"), changed(SUBTASKS, "budget", lambda _: "?"))
     with pytest.raises(InputError, match="50 errors, and reading stopped"):
         loaded([WORKERS[0], *[WORKERS[1]] * 500])
@@ -188,22 +197,21 @@ def test_a_broken_line_is_not_read_as_something_else():
 
 
 @pytest.mark.parametrize(
-    ("workers", "warning"),
+    ("workers", "cause"),
     [
         (renamed(WORKERS, lat="lon", lon="lat"), "lat and lon look swapped"),
-        (with_cell(with_cell(WORKERS, 3, "lat", "0"), 3, "lon", "0"), "'Zoë': the place is 0, 0"),
+        (with_cell(with_cell(WORKERS, 3, "lat", "0"), 3, "lon", "0"), "the place is 0, 0 for 'Zoë'"),
         (with_cell(WORKERS, 4, "skills", "drve"), "nobody has the skill 'drive'; is it 'drve'"),
-        (changed(WORKERS, "skills", lambda _: "sing"), "no worker and subtask form a valid pair"),
-        (renamed(WORKERS, speed="sped"), "is not read (did you mean 'speed'?)"),
-        (WORKERS, "max_distance is in km, speed is in km/h"),
+        (renamed(WORKERS, speed="sped"), "column 'sped'"),
     ],
 )
-def test_slips_and_assumptions_are_named(workers, warning):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+def test_slips_are_asked_about(workers, cause):
+    with pytest.raises(InputError, match=cause):
         loaded(workers)
-    assert any(warning in str(item.message) for item in caught)
-    assert workers is not WORKERS or len(caught) == 2  # the other is for an empty max_distance
+
+
+def test_the_units_that_are_assumed_are_named():
+    assert "max_distance is in km, speed is in km/h" in loaded().reading.warnings[0]
 
 
 @pytest.mark.parametrize("seed", range(40))

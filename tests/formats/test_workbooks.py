@@ -7,6 +7,7 @@ import pytest
 
 from mscta_opt import InputError, read
 from mscta_opt.formats.workbooks.number_formats import BUILT_IN, shown
+from tests.support.tables import answering
 from tests.support.workbooks import save_as
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -37,9 +38,9 @@ def rewritten(path, *changes):
 def test_hidden_and_merged(kind):
     sheets = {"workers": [STAFF[0], ["Old", 0, 0, "a"]], "Team": STAFF, "Jobs": JOBS}
     path = save_as(f"a.{kind}", sheets, [("Team", 2)], ["workers"], [("Jobs", 2, 3, 5)])
-    instance = read(path)
+    answers = {"sheet 'workers' (": "ignore", "hidden": "leave out", "merged": "1"}
+    instance = answering(answers, path)
     assert ([w.id for w in instance.workers], [t.budget for t in instance.subtasks]) == (["Bo"], [450, 450])
-    assert "hidden rows are left out: 2" in " ".join(instance.reading.warnings)
     with pytest.raises(InputError, match="column 'Duration': is merged over 2 rows"):
         read(save_as(f"b.{kind}", priced(1, 2), merged=[("Jobs", 2, 3, 6)]))
 

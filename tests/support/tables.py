@@ -1,10 +1,14 @@
-"""A small pair of tables, and ways to save them."""
+"""A small pair of tables, ways to save tables, and ways to answer the questions about them."""
 
 import csv
 import io
+from contextlib import redirect_stderr
 from pathlib import Path
+from unittest.mock import patch
 
 import openpyxl
+
+from mscta_opt import InputError, read
 
 # All lie on one meridian, where a degree is 111.195 km.
 WORKERS = [
@@ -48,6 +52,34 @@ def save(path, rows, encoding="utf-8", **dialect):
     csv.writer(text := io.StringIO(), **dialect).writerows(rows)
     Path(path).write_bytes(text.getvalue().encode(encoding))
     return path
+
+
+def asked(reader, *files, **options):
+    """The columns, or else the sheets, about which questions are open."""
+    try:
+        reader(*files, **options)
+    except InputError as error:
+        if not error.unread:
+            raise
+        return [own["column"] or own["table"] for own in error.unread]
+    return []
+
+
+def answering(answers, *files, **options):
+    """Types each answer at the question with those words, and Enter at the others. Then reads unasked."""
+    screen, used = io.StringIO(), []
+
+    def typed():
+        question = screen.getvalue().rpartition("\n\n")[2].strip().partition("\n")[0]
+        used.append(next((words for words in answers if words in question), None))
+        assert len(used) < 100, screen.getvalue()[-1000:]
+        screen.write("\n")
+        return answers.get(used[-1], "")
+
+    with redirect_stderr(screen), patch("builtins.input", typed):
+        read(*files, ask=True, **options)
+    assert answers.keys() <= set(used), screen.getvalue()
+    return read(*files, **options)
 
 
 def save_workbook(path, **sheets):

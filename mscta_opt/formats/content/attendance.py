@@ -69,10 +69,8 @@ def _unmarked(table: Table, field: str) -> set[int]:
 def _days_off(table: Table, ids: list[str]) -> dict[str, set[int]]:
     """A rota says OFF, or leaves the times of a person's further row blank."""
     times = {f: [text.lower() for text in table.texts(f)] for f in _OF_SHIFTS if f in table.columns}
-    off = {
-        field: {at for at, text in enumerate(texts) if text in AWAY | CALLED_OFF}
-        for field, texts in times.items()
-    }
+    _, away = _WORDS[table.kind]
+    off = {field: {at for at, text in enumerate(texts) if text in away} for field, texts in times.items()}
     if times and "date" in table.columns:
         rows = Counter(ids)
         blank = (

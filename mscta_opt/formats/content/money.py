@@ -48,9 +48,9 @@ def is_priced_by_task(table: Table) -> bool:
     priced = [
         name for name, text in zip(names, table.texts("budget"), strict=True) if text.lower() not in NOTHING
     ]
-    may_be = not heading.is_answered and len(names) > len(priced) == len(set(priced)) == len(set(names))
+    may_be = not heading.variant and len(names) > len(priced) == len(set(priced)) == len(set(names))
     if may_be:
-        table.ask_column("budget", "is filled in only one row of each task", *_PRICES)
+        table.ask_column("budget", "is filled in only one row of each task", _PRICES[0])
     return bool(heading.variant) or may_be
 
 

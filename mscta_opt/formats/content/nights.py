@@ -109,6 +109,8 @@ def follow_the_shifts(
 
 
 def _fits_both_mornings(times: Mapping[str, float], day: _Day, calendar: Calendar) -> bool:
+    if times.get("opens", -inf) > min(times.values()):  # it runs past midnight, so it lies in the night
+        return False
     return day.first <= max(times.values()) < DAY and calendar.later(min(times.values())) < day.night_ends
 
 

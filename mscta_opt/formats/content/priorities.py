@@ -47,10 +47,8 @@ def _grades(texts: list[str], are_numbers_ranks: bool) -> list[int | None]:
     words, ranks, letters = dict[str, int](), dict[str, int](), dict[str, int]()
     for text in set(texts):
         word = re.sub(r"^p?\d\W+(?=[a-z])|\W+priority$", "", text)  # as in '1 - High'
-        if grade := URGENCY.get(
-            "urgent" if word in YES - {"1"} else "normal" if word in NO - {"0"} else word
-        ):
-            words[text] = grade
+        if word in _GRADES:
+            words[text] = _GRADES[word]
         rank = re.fullmatch(r"(p|prio|priority|)\W?(\d{1,4})(\W+[a-z].*)?", text)
         if rank and (rank[1] or rank[3] or are_numbers_ranks):
             ranks[text] = -1 - int(rank[2])

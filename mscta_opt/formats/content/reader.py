@@ -190,7 +190,7 @@ class Reader:
         ranges = {field: own.table for field, own in self.spans.items()}
         if not self.is_literal:
             settle_clock_numbers([*self.with_settings, *ranges.values()], self.has_units)
-        self.timetable = read_timetable(self.with_settings, ranges, now)
+        self.timetable = read_timetable(self.with_settings, ranges, now, bool(self.stamp))
         self.has_units |= bool(self.timetable.calendar)
 
     def _ranges(self, table: Table, field: str) -> list[list[Span]]:

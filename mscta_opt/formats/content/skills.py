@@ -108,7 +108,7 @@ class Skills:
     def _ask_about_posts(self, subtasks: Table, asks: list[list[Item]]) -> None:
         """Whoever counts the people for each of several skills may well mean different people."""
         if "posts" in subtasks.columns:
-            _ask_about_licences(subtasks, asks)
+            self._ask_about_licences(subtasks, asks)
             return
         crews, held = (
             {frozenset(need) for need in self.needed if len(need) > 1},
@@ -133,6 +133,26 @@ class Skills:
             subtasks.ask_for_all(
                 "posts", reason, *meanings[:: 1 if are_counted else -1], is_optional=not are_counted
             )
+
+    def _ask_about_licences(self, subtasks: Table, asks: list[list[Item]]) -> None:
+        """Beside counted posts, a listed skill may be a licence that one of those people must hold."""
+        marked = [own for own in subtasks.skill_columns if own.field == SKILL]
+        ignored = (own.text for own in subtasks.other_columns if own.field == IGNORE)
+        is_settled = not marked or any(self._held_as(_skill_in(title)) for title in ignored)
+        rows = () if is_settled else zip(asks, subtasks.flags("posts"), strict=True)
+        if not any(is_post and len({bool(item.marked) for item in items}) == 2 for items, is_post in rows):
+            return
+        listed = next(own for own in subtasks.taken if own.field == "skills")
+        subtasks.confirm(
+            "skills",
+            f"{listed.text} is a post of its own",
+            "would take one more person, since mscta has no rule for a licence that a counted person must hold",
+            *(
+                Choice(f"its holder takes the place of {own.text!r}", subtasks.kind, {own.text: IGNORE})
+                for own in marked
+            ),
+            Choice(f"plan without {listed.text!r}", subtasks.kind, {listed.text: IGNORE}),
+        )
 
     def _grant_implied(self, has: list[list[Item]], is_open: bool) -> None:
         """A level includes those below it, and everyone has the skill 'any'."""
@@ -207,25 +227,6 @@ class Skills:
                 if _stem(name) not in needed and needed.intersection(map(_stem, _counted_names([name]))):
                     cause = "has a count or a level; a row is one person, who has a skill or has not"
                     levels.ask(workers, position, "skills", f"{quote(name)} {cause}")
-
-
-def _ask_about_licences(subtasks: Table, asks: list[list[Item]]) -> None:
-    """Beside counted posts, a listed skill may be a licence that one of those people must hold."""
-    marked = [own for own in subtasks.skill_columns if own.field == SKILL]
-    rows = zip(asks, subtasks.flags("posts"), strict=True) if marked else ()
-    if not any(is_post and len({bool(item.marked) for item in items}) == 2 for items, is_post in rows):
-        return
-    listed = next(own for own in subtasks.taken if own.field == "skills")
-    subtasks.confirm(
-        "skills",
-        f"{listed.text} is a post of its own",
-        "would take one more person, since mscta has no rule for a licence that a counted person must hold",
-        *(
-            Choice(f"its holder takes the place of {own.text!r}", subtasks.kind, {own.text: IGNORE})
-            for own in marked
-        ),
-        Choice(f"plan without {listed.text!r}", subtasks.kind, {listed.text: IGNORE}),
-    )
 
 
 def _parted(workers: Table, position: int, items: list[Item], asked: set[str]) -> list[Item]:

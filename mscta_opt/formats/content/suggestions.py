@@ -22,12 +22,14 @@ from mscta_opt.formats.notation.words import (
     split,
 )
 from mscta_opt.formats.tables.columns import ADDRESS, IGNORE, NOTE, SKILL
-from mscta_opt.formats.tables.findings import Choice, Question
+from mscta_opt.formats.tables.findings import WHAT, Choice, Question
 from mscta_opt.formats.tables.headers import Heading, words_of
 from mscta_opt.formats.tables.table import NOT_READ, Meaning, Table
 
-# Rules that firms state and that a day cannot keep. A header states one if it has a word from each group.
+# Rules that firms state and that a day cannot keep. A header states one if it has a word from each group,
+# unless it has a word that makes it a rule that we have.
 _MOST, _A_DAY = "max maximum limit cap most", "day daily shift total week weekly"
+_DEGREES, ELSEWHERE = {"lat", "lon", "lng", "latitude", "longitude"}, "a job that ends at another place"
 LACKING: dict[str, dict[str, tuple[str, ...]]] = {
     "workers": {
         "a limit on the number of jobs": (_MOST, "job visit call stop task order"),
@@ -38,51 +40,50 @@ LACKING: dict[str, dict[str, tuple[str, ...]]] = {
         "a limit on what is carried": ("capacity payload",),
         "overtime": ("overtime",),
     },
-    "subtasks": {
-        "a job that ends at another place": (
-            "to destination dropoff delivery",
-            "lat lon lng latitude longitude",
-        )
-    },
+    "subtasks": {ELSEWHERE: ("to destination dropoff delivery", " ".join(_DEGREES))},
+}
+_UNLESS = {
+    "a limit on the number of jobs": "distance km mile radius hour hr time minute",
+    "a limit on what is carried": "hour hr minute min",
 }
 # By meaning, the words of a header that suggest it.
 _CUES = {
     "id": "id no nr number ref reference code wo ticket",
-    "task": "project event order",
+    "task": "project event order job",
     "stage": "stage step phase seq sequence",
     "lat": "lat latitude",
     "lon": "lon lng long longitude",
     "place": "gps coordinate",
     "site": "site zone location depot base",
+    "end_site": "end location",
     "skills": "skill role trade qualification competency competencie licence license certificate dbs",
     "match": "area region team language gender branch district patch",
     "level": "level grade tier",
     "heads": "men people person staff crew carer hand head worker tech fitter engineer needed req qty",
     "pair": "double pair two",
     "budget": "price value amount quote charge revenue fee pay worth total income rate £ € $",
-    "task_budget": "price value quote total",
     "priority": "priority prio urgent urgency importance severity",
-    "rank": "rank priority prio",
+    "rank": "rank",
     "duration": "duration length hour hr min minute est time takes",
     "speed": "speed mph kmh",
-    "max_distance": "radius range reach distance travel mile km",
-    "max_work": "max maximum contract contracted hour hr",
+    "max_distance": "max maximum radius range reach distance travel mile km",
+    "max_work": "max maximum capacity contract contracted hour hr",
     "shift": "shift hour availability available rota duty working",
     "breaks": "break lunch meal",
     "break_duration": "break lunch meal",
-    "call_out": "callout out day daily",
+    "call_out": "callout out day daily rate",
     "wage": "wage rate pay hourly hr hour £ € $",
     "fee": "fee",
-    "returns": "return back home",
+    "returns": "return back",
     "work_days": "day work working",
     "days_off": "off holiday leave pto",
     "arrival": "start from available in",
     "leaves": "end until till to finish out",
-    "opens": "from open earliest ready after",
-    "start": "start time appointment from begin first",
+    "opens": "from open opening earliest ready after",
+    "start": "start appointment begin first",
     "ends_by": "due finish end by",
-    "deadline": "due latest before until by to close sla",
-    "end": "end to until last",
+    "deadline": "due latest before until by to close closing sla",
+    "end": "end last",
     "window": "window slot arrive between eta time",
     "appointment": "appointment time booking access",
     "period": "time period",
@@ -101,7 +102,7 @@ _CUES = {
     "forbidden": "not never barred banned avoid exclude excluded",
     "regular": "regular preferred usual primary key",
     "locked": "must assigned allocated only fixed",
-    "cost_per_distance": "mileage km mile fuel",
+    "cost_per_distance": "mileage fuel",
     ADDRESS: "address street town city postcode zip",
     NOTE: "note comment remark instruction",
 }
@@ -111,14 +112,14 @@ _UNPLANNED = {
 }
 # By a column's kind, those of the cells that it can read.
 _READS = {
-    "flag": ("flag", "date", "text"),
+    "flag": ("flag",),
     "number": ("number", "text", "flag"),
     "money": ("number", "money"),
     "moment": ("time", "date"),
     "span": ("number", "time", "text"),
     "ranges": ("range", "text"),
     "date": ("date", "text"),
-    "ids": ("ids",),
+    "ids": ("ids", "number"),
     "text": ("text", "number", "ids", "flag"),
 }
 
@@ -131,40 +132,62 @@ def ask_about_columns(table: Table, tables: Sequence[Table]) -> None:
         heading = Heading(position, table.title_at(position), NOT_READ)
         if not _name_a_lacking_rule(table, heading):
             kind = _kind_of(table.texts_at(position)[:200], tables)
-            likely = list(_likely(table, heading, kind, tables))
+            scores = _likely(table, heading, kind, tables)
+            likely = sorted(scores, key=lambda meaning: -scores[meaning])
+            is_clear = list(scores.values()).count(max(scores.values(), default=0)) == 1
             is_only_text = not likely and kind == "text" and not _may_bear_on_the_plan(table, heading)
-            rest = _fitting(table, kind)
-            table.ask_what(heading, likely, rest, is_only_text)
+            meanings = dict((*likely, *table.as_text, *_fitting(table, kind))).items()
+            table.ask_column(heading, WHAT, *meanings, is_clear=is_clear, is_only_text=is_only_text)
 
 
 def lacking_rule(kind: str, header: str) -> str:
     words = _words(header)
-    rules = LACKING.get(kind, {}).items()
-    return next((rule for rule, groups in rules if all(words & set(own.split()) for own in groups)), "")
+    for rule, groups in LACKING.get(kind, {}).items():
+        if all(words & set(own.split()) for own in groups) and words.isdisjoint(
+            _UNLESS.get(rule, "").split()
+        ):
+            return rule
+    return ""
 
 
 def _name_a_lacking_rule(table: Table, heading: Heading) -> bool:
-    if (rule := lacking_rule(table.kind, heading.text)) and table.is_filled(heading.position):
+    rule = lacking_rule(table.kind, heading.text)
+    if (
+        rule == ELSEWHERE
+        and sum(bool(_DEGREES & _words(table.title_at(at))) for at in range(table.width)) < 3
+    ):
+        return False  # it is the job's only place
+    if rule and table.is_filled(heading.position):
         choice = Choice("plan without that rule", table.kind, {heading.text: IGNORE})
         reason = f"states {rule}, and mscta has no such rule; only 'ignore' lets it plan without"
-        table.findings.add(Question(table.kind, heading.text, table.place_of(heading), reason, [choice]))
+        question = Question(table.kind, heading.text, table.place_of(heading), reason, [choice])
+        table.findings.questions[question.key] = question  # in place of any other about that column
     return bool(rule)
 
 
-def _likely(table: Table, heading: Heading, kind: str, tables: Sequence[Table]) -> Iterator[Meaning]:
+def _likely(table: Table, heading: Heading, kind: str, tables: Sequence[Table]) -> dict[Meaning, int]:
+    """With how much speaks for each. Where two are level, Enter takes neither."""
     words, texts = _words(heading.text), table.texts_at(heading.position)
-    fitting = dict(_fitting(table, kind)) | (_UNPLANNED if table.kind == "subtasks" else {})
-    if len(set(texts)) < len(texts) and table.kind == "subtasks":
-        fitting.pop("id", None)
+    fitting, are_unique = dict(_fitting(table, kind)), len(set(texts)) == len(texts)
     if table.kind == "subtasks":
+        fitting |= _UNPLANNED
         fitting.pop("arrival", None)  # in a firm's words, 'from' is when a job opens
-    if "id" in fitting and heading.position == 0:
-        yield "id", fitting.pop("id")
-    if table in tables and kind in ("flag", "number") and names_a_skill(heading.text, tables):
-        yield SKILL, "a skill of that name: who has it, or how many a job needs"
-    scores = {name: len(words & set(_CUES[name].split())) for name in _CUES if name in fitting}
-    for name in sorted(filter(scores.get, scores), key=lambda name: -scores[name]):
-        yield name, fitting[name]
+        fitting.pop("present" if "status" in words else "", None)
+        fitting.pop("task" if are_unique else "id", None)
+    scores = {name: len(words & set(_CUES.get(name, "").split())) for name in fitting}
+    for name in scores.keys() & {"id", "task"} if heading.position == 0 else ():
+        scores[name] += 2
+    if SKILL in scores and table in tables and names_a_skill(heading.text, tables):
+        scores[SKILL] += 2
+    may_be_variants = {
+        "task_budget": table.columns.keys() & {"task", "stage"},
+        "rank": kind == "number",
+        "last_day": kind == "date",
+        "open_end": "" in texts,
+    }
+    for name in (name for name in scores if may_be_variants.get(name)):
+        scores[name] = max(scores[name], scores.get(table.vocabulary.columns[name].reads_as, 0))
+    return {(name, fitting[name]): score for name, score in scores.items() if score}
 
 
 def _may_bear_on_the_plan(table: Table, heading: Heading) -> bool:
@@ -183,8 +206,9 @@ def _words(header: str) -> set[str]:
 def _fitting(table: Table, kind: str) -> Iterator[Meaning]:
     """The meanings that can read such cells, and that no column has yet."""
     for name, column in table.vocabulary.columns.items():
-        is_free = (column.reads_as or name) not in table.columns or name == "skills"
-        if is_free and kind in _READS.get(column.kind, ("number",)):
+        is_free = (column.reads_as or name) not in table.columns or name in ("skills", "task")
+        takes_words = name in ("status", "present", "absent") and kind == "text"
+        if is_free and (takes_words or kind in _READS.get(column.kind, ("number",))):
             yield name, column.holds
     if table.kind in ("workers", "subtasks") and kind in ("flag", "number"):
         yield SKILL, "a skill of that name: who has it, or how many a job needs"

@@ -54,9 +54,12 @@ def parse_now(now: float | str | None, hints: Hints) -> float | Moment | None:
 
 
 def read_timetable(
-    tables: Sequence[Table], spans: Mapping[str, Table], now: float | Moment | None
+    tables: Sequence[Table], spans: Mapping[str, Table], now: float | Moment | None, is_ours: bool
 ) -> Timetable:
-    """The workers' table comes first, and the subtasks' next. `spans` has one for each list of ranges."""
+    """The workers' table comes first, and the subtasks' next. `spans` has one for each list of ranges.
+
+    `is_ours` says that mscta wrote the tables, in which 02:00 on the second day is 26:00.
+    """
     (workers, subtasks), zone = tables[:2], _zone_of(tables)
     written = {table: written_times(table) for table in (*tables, *spans.values())}
     every = (
@@ -75,6 +78,7 @@ def read_timetable(
         shifts = [*zip(times[spans["shifts"]]["opens"], times[spans["shifts"]]["deadline"], strict=True)]
         own = zip(times[workers]["arrival"], times[workers]["leaves"], workers.cells("shifts"), strict=True)
         shifts += ((begins, ends) for begins, ends, listed in own if not listed)
+        shifts = [] if is_ours and not nights else shifts
         for table in (subtasks, spans["windows"], spans["appointment"]):
             ends = ("start", "end") if table is subtasks else ("opens", "deadline")
             end_after_the_start(table, times[table], calendar, *ends)

@@ -5,20 +5,19 @@ from collections.abc import Sequence
 
 from mscta_opt.errors import InputError, plain, quote
 from mscta_opt.formats.questions.mapping import check_answer
-from mscta_opt.formats.tables.columns import IGNORE, TEXTS
+from mscta_opt.formats.tables.columns import IGNORE
 from mscta_opt.formats.tables.findings import Choice, Question
 from mscta_opt.formats.tables.headers import VOCABULARIES
 from mscta_opt.formats.tables.hints import Answers
 
-SHOWN = 4
 SKIP, MORE, COLUMN, FORGET = "s", "m", "c", "forget"
 
 
 def answer_to(question: Question) -> Choice | None:
     """None leaves it open, and so does Enter where no answer is likely and safe."""
     say(f"\n{question}")
-    shown = [own for at, own in enumerate(question.choices) if at < SHOWN or own.name in (*TEXTS, IGNORE)]
-    rest = [own for own in question.choices if own not in shown]
+    last = next((at for at, own in enumerate(question.choices) if own.name == IGNORE), len(question.choices))
+    shown, rest = list(question.choices[: last + 1]), list(question.choices[last + 1 :])
     _show(shown, 1)
     example = question.example
     is_about_a_cell = example and example.section == "words" and question.table in VOCABULARIES

@@ -43,7 +43,9 @@ def text_in(data: bytes, encoding: str | None = None) -> str:
     from charset_normalizer import from_bytes
 
     page = codecs.lookup(encoding or "cp1252").name
-    readings = from_bytes(data, cp_isolation=["utf_8", "utf_16", page], threshold=inf)
+    readings = from_bytes(
+        data, cp_isolation=["utf_8", "utf_16", page], threshold=inf, preemptive_behaviour=False
+    )
     if (found := max(readings, key=lambda own: own.encoding.startswith("utf"), default=None)) is None:
         raise InputError(f"is neither Unicode nor {page}; name its code page with --encoding")
     return str(found)

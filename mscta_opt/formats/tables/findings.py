@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, plain, quote
@@ -118,6 +119,8 @@ def _remedy(question: Question) -> str:
     if choices and choices[0].section == "options" and choices[0].entries.keys() & {"decimal", "date_order"}:
         names = (f"--{key.replace('_', '-')} {quote(c.name)}" for c in choices for key in c.entries)
         return f"; give {' or '.join(names)}"
-    if (likeliest := question.default) and likeliest.section == question.table:
-        return plain(f"; most likely {' '.join(option(*entry) for entry in likeliest.entries.items())}")
-    return ""
+    likely = list(takewhile(lambda own: own.section == question.table and own.name not in _DROPPING, choices))
+    options = [" ".join(option(*entry) for entry in own.entries.items()) for own in likely[:3]]
+    if not options:
+        return ""
+    return plain(f"; most likely {options[0]}" if question.default else f"; perhaps {' or '.join(options)}")

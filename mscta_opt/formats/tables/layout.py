@@ -139,8 +139,7 @@ def _is_footnote(line: Line) -> bool:
 
 def _is_total(line: Line, fields: dict[str, int], is_last: bool) -> bool | None:
     """True if it plainly is, False if it may be, and None if it is not. A total has no skills."""
-    skills = line.at(fields["skills"]) if "skills" in fields else ""
-    if skills != "" and not _TOTAL.fullmatch(text_of(skills).rstrip(":")):
+    if fields.get("skills") and line.at(fields["skills"]) != "":  # in the first column, they hold its label
         return None
     labels = [cell for cell in line.cells if isinstance(cell, str) and re.search(r"[^\W\d_]{3}|Σ", cell)]
     if not labels:

@@ -33,9 +33,9 @@ KINDS = {
     ),
     "subtasks": Kind("the jobs", "subtasks jobs tasks", "visit order event call booking appointment diary"),
     "absences": Kind(
-        "when people are away", "absences", "holiday leave sick sickness off away vacation unavailable"
+        "when people are away", "absences", "holiday leave sick sickness off away vacation unavailabilities"
     ),
-    "closures": Kind("when jobs cannot be worked on", "closures", "closed blocked"),
+    "closures": Kind("when jobs cannot be worked on", "closures", "closed blocked unavailabilities"),
     "more_workers": Kind(
         "more about the people, such as a rota", "rota", "roster shift skill availability hour rate"
     ),

@@ -1,7 +1,7 @@
 """One table: which column is which, its cells as text, and the ways to ask about them."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 
 from mscta_opt.errors import quote, some
@@ -9,7 +9,7 @@ from mscta_opt.formats.notation.ranges import items_of
 from mscta_opt.formats.notation.words import FAILED_FORMULA, NO, NOTHING, YES, split
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, Origin, shown, text_of
 from mscta_opt.formats.tables.columns import ADDRESS, DIMENSIONS, IGNORE, NOTE, PRIVATE, SKILL, TEXTS
-from mscta_opt.formats.tables.findings import CONFIRMED, WHAT, Choice, Findings, Question
+from mscta_opt.formats.tables.findings import CONFIRMED, Choice, Findings, Question
 from mscta_opt.formats.tables.headers import Heading, Vocabulary
 from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.joins import joined
@@ -96,7 +96,10 @@ class Table:
             self.header_fault(f"two columns are headed {heading.text!r}; rename or delete one")
             self.other_columns.append(heading._replace(field=NOT_READ))
         else:
-            self.set_aside(heading, f"gives the {heading.field}, and so does {first.text!r}")
+            others = ("stage", "part") * (heading.field == "task")
+            meanings = ((name, self.vocabulary.columns[name].holds) for name in others)
+            reason = f"gives the {heading.field}, and so does {first.text!r}"
+            self.set_aside(heading, reason, *meanings, is_clear=False)
 
     def respell(self, position: int, field: str) -> None:
         """Replace the words that the user has explained, such as a shift's code, in a field's column."""
@@ -249,13 +252,9 @@ class Table:
         place = self.place_of(heading)
         self.findings.add(Question(self.kind, heading.text, place, reason, choices, example, **how))
 
-    def ask_what(
-        self, heading: Heading, likely: Sequence[Meaning], rest: Iterable[Meaning], is_only_text: bool
-    ) -> None:
-        """About an unknown column. Text comes after the `likely` meanings, and before the `rest`."""
-        as_text = (own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks")
-        meanings = dict((*likely, *as_text, *rest)).items()
-        self.ask_column(heading, WHAT, *meanings, is_clear=bool(likely), is_only_text=is_only_text)
+    @property
+    def as_text(self) -> list[Meaning]:
+        return [own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks"]
 
     def set_aside(self, heading: Heading, reason: str, *meanings: Meaning, **how: bool) -> None:
         """Leave a column unread until the user says what it is, unless it is empty."""
@@ -263,8 +262,7 @@ class Table:
             del self.columns[heading.field]
         self.other_columns.append(heading._replace(field=NOT_READ, variant=""))
         if self.is_filled(heading.position):
-            as_text = (own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks")
-            self.ask_column(heading, reason, *dict((*meanings, *as_text)).items(), **how)
+            self.ask_column(heading, reason, *dict((*meanings, *self.as_text)).items(), **how)
 
     def confirm(self, field: str, subject: str, reason: str, *others: Choice) -> None:
         """About what is valid, but looks like a slip. `subject` names it in the mapping file."""

@@ -171,7 +171,7 @@ def _as_list(grid: Grid, sites: Sites, is_times: bool, answer: str) -> Iterator[
     top, side = list(map(text_of, header.cells[1:])), [text_of(line.cells[0]) for line in lines]
     is_turned = _is_turned(grid.name, corner, top, side, sites)
     cells = [cell for line in lines[:20] for cell in line.cells[1:20]]
-    yield Line(0, [words or "(cells)"])
+    yield Line(0, [words or "cells"])
     yield Line(header.number, ["worker", "subtask", answer or _what_it_holds(grid, words, cells, is_times)])
     for id, line in zip(side, lines, strict=True):
         cells = line.cells[1:]

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from mscta_opt.formats.notation.words import loosely
+from mscta_opt.formats.tables.columns import PRIVATE
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem.instance import Instance
 
@@ -23,17 +24,13 @@ def sites_of(instance: Instance, tables: Sequence[Table] = (), names: Collection
     sides = [{id: [id] for id in own} for own in ids]
     known = set(map(loosely, names))
     for at, table in enumerate(tables):
-        if (
-            "site" in table.columns
-            and not table.columns["site"].is_answered
-            and known.isdisjoint(map(loosely, table.texts("site")))
-        ):
-            table.set_aside(
-                table.columns["site"],
-                "is not among the matrix's names",
-                ("site", "it is all the same"),
-                is_clear=False,
-            )
+        heading = table.columns.get("site")
+        if heading and not heading.is_answered and known.isdisjoint(map(loosely, table.texts("site"))):
+            if names:
+                meaning = "site", "it names the sites all the same"
+                table.set_aside(heading, "is not among the matrix's names", meaning, is_clear=False)
+            else:  # a router's answer follows the rows, and so says all that their sites would
+                table.other_columns.append(table.columns.pop("site")._replace(field=PRIVATE))
         if "site" in table.columns:
             sides[at] = _members(table, "site", ids[at])
     homes = (
