@@ -23,6 +23,7 @@ from mscta_opt import (
     write_schedule,
 )
 from mscta_opt.cli import main
+from mscta_opt.formats.tables.headers import SUBTASKS, WORKERS
 from tests.support.tables import asked
 from tests.support.wheel import unpacked_wheel
 
@@ -76,6 +77,21 @@ def test_a_mapping_still_gives_the_same_instance():
     tables = folder / "staff.csv", folder / "visits.csv"
     assert asked(read, *tables) == ["Phone"]  # about which it is silent
     assert read(*tables, columns={"Phone": "private"}) == read(folder / "instance.json")
+
+
+@pytest.mark.parametrize(
+    ("vocabulary", "headers"),
+    [
+        (WORKERS, "Name=id,Base=site,Shift=shifts,Lunch=breaks,Sick=absent,Wage (per hour)=wage,x (km)=x"),
+        (WORKERS, "Speed (km/h)=speed,Break duration (min)=break_duration,Date=date,Lat=lat,Lon=lon"),
+        (SUBTASKS, "Job=id,Zone=site,Price=budget,Customer=note,Address=address,Start=start,End=end"),
+        (SUBTASKS, "Depends on=depends_on,Drying time (min)=drying_time,Ends by=ends_by,Locked to=locked"),
+        (SUBTASKS, "Late after=late_after,Late cost (per min)=late_cost,Window=windows,Date=date"),
+    ],
+)
+def test_the_headers_in_a_released_manual_need_no_answer(vocabulary, headers):
+    meant = dict(pair.split("=") for pair in headers.split(","))
+    assert {header: vocabulary.heading(0, header).field for header in meant} == meant
 
 
 def fields(document):

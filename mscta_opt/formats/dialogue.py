@@ -79,13 +79,13 @@ class Dialogue:
         if not (may_change or any(question.offers for question in self.questions)):
             return
         check_output(self.path, ())
-        before = self.answers
+        before, skipped = self.answers, set[object]()
         try:
             with suppress(EOFError):  # what is still open is then named, as it is with no terminal
-                self._ask_the_rest()
+                self._ask_the_rest(skipped)
                 while may_change and before and (change := terminal.changed_answer(self.answers)):
                     self._change(*change)
-                    self._ask_the_rest()
+                    self._ask_the_rest(skipped)
             if may_change:
                 self._keep_options()
         finally:
@@ -107,12 +107,12 @@ class Dialogue:
             own = mappings.with_answer(own, section, entries)
         mappings.write_mapping_file(path, own, questions)
 
-    def _ask_the_rest(self) -> None:
+    def _ask_the_rest(self, skipped: set[object]) -> None:
         """Headers come first, and among them those that may bear on the plan. Optional ones come last.
 
         A question that its answer has not settled comes again, and Enter then skips it.
         """
-        asked, skipped, has_listed = set[object](), set[object](), False
+        asked, has_listed = set[object](), False
         while left := [
             own for own in self.latest.findings.questions.values() if own.offers and own[:4] not in skipped
         ]:

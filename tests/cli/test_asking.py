@@ -216,7 +216,7 @@ def test_answers_outlive_an_input_that_ends_and_a_skipped_question_stays_open():
 def test_an_earlier_answer_can_be_changed_or_forgotten():
     typed("columns double-handed-ignored --ask", "private", "forbidden")
     assert read("double-handed-ignored").subtask("V1").heads is None
-    typed("columns double-handed-ignored --ask", "s", "1", "heads", "s", "2", "forget", "ignore")
+    typed("columns double-handed-ignored --ask", "s", "1", "heads", "2", "forget", "ignore")
     instance = read("double-handed-ignored")
     assert (set(instance.subtask("V1").heads.values()), instance.forbidden) == ({2}, ())
 
@@ -244,7 +244,7 @@ def test_tomorrows_export_needs_no_questions_and_no_options():
     assert "the mapping jobs.mapping.toml is used" in done.stderr
     document = json.loads(done.stdout)
     assert (document["cost_per_distance"], document["workers"][0]["returns"]) == (0.4, True)
-    assert "is also an input" in typed('solve w.csv "jobs 2026-12-29.csv" -o jobs.mapping.toml').stderr
+    assert typed('solve w.csv "jobs 2026-12-29.csv" -o jobs.mapping.toml').exit_code == 2
 
 
 def test_a_matrix_is_remembered_from_wherever_the_command_runs(monkeypatch):

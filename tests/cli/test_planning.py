@@ -33,6 +33,16 @@ def test_a_template_solves_like_the_example_and_is_never_replaced(mscta):
         assert "never replaces" in mscta(line).stderr
 
 
+def test_a_template_that_is_filled_in_is_checked_like_any_sheet(mscta):
+    mscta("template -o folder")
+    rows = list(csv.reader(Path("folder/workers.csv").read_text("utf-8-sig").splitlines()))
+    save(
+        "folder/workers.csv",
+        [[cell for at, cell in enumerate(row) if "speed" not in rows[0][at]] for row in rows],
+    )
+    assert "how fast people travel" in mscta("schedule folder").stderr
+
+
 def test_every_command_takes_two_tables(mscta, tables):
     assert json.loads(mscta(f"solve {tables} -o plan.json --json").stdout)["profit"] == pytest.approx(PROFIT)
     lines = ["check {} plan.json", "compare {}", "explain {}", "audit {}", "plot {}", "export {} -o m.lp"]

@@ -55,6 +55,20 @@ def test_a_rota_of_marks_uses_the_usual_hours_and_one_in_its_own_file_is_joined(
     assert hours(answering({"which column": "1"}, ".")) == expected
 
 
+def test_whoever_a_rota_of_dates_does_not_name_is_off():
+    instance = folder(subtasks="Job,Price,Date\ns,9,2027-06-12", rota="Name,Date\nAnn,2027-06-12")
+    assert hours(instance) == {"Ann": [(8, 17)]}
+
+
+def test_a_limit_on_each_days_work_is_a_rule_that_we_lack():
+    staff, answers = (
+        "Name,Shift,Hours per day\nAnn,08:00-17:00,6",
+        {"Hours per day": "max_work", "Date": "day"},
+    )
+    with pytest.raises(InputError, match="no limit on each day's"):
+        folder(staff, "Job,Date\ns,2027-06-12\nt,2027-06-13", columns=answers)
+
+
 def test_hours_with_no_date_hold_on_each_day_and_a_date_alone_is_asked_about():
     timed = "Job,Skills,Price,Date,Window\ns,a,10,2027-06-12,09:00-10:00\nt,a,20,2027-06-14,09:00-10:00"
     assert hours(folder(subtasks=timed))["Ann"] == [(8, 17), (56, 65)]
@@ -268,6 +282,7 @@ def test_a_lunch_an_absence_and_an_appointment_at_one_o_clock_are_in_the_afterno
     [
         ("Name,From,Until\nBo,2027-06-10,", []),
         ("Name,First day,Last day\nBo,2027-06-10 00:00,2027-06-12 00:00", [(32, 41)]),
+        ("Name,Period\nBo,2027-06-10 - 2027-06-12", [(32, 41)]),
         ("Name,From,Days\nBo,2027-06-11,2", [(32, 41)]),
         ("Name,Date,Status\nBo,2027-06-12,Declined\nBo,2027-06-13,Approved", [(8, 17)]),
         ("Name,Date,Status\nBo,2027-06-12,Sick\nAnn,2027-06-20,Approved", [(32, 41)]),

@@ -100,6 +100,28 @@ def test_prices(header, cell, price):
         ("Name/Ann", "Job,Price/Lamp,5/Total rewire,500", "looks like a total"),
         ("Bo is off sick today/" + STAFF, JOBS, "would not be read"),
         ("Max distance,20/" + STAFF, JOBS, "would not be read"),
+        ("Cy,52.5,13.4,wire/" + STAFF, JOBS, "a row above the header"),
+        (STAFF.replace("/Bo", "/ON LEAVE/Bo"), JOBS, "looks like a heading"),
+        (STAFF.replace("Bo", "ANN"), JOBS, "would be two people"),
+        (plus(STAFF, ["Shift", "07:00-07:00", "07:00-15:00"]), JOBS, "ends as it starts"),
+        (
+            plus(STAFF, ["Speed", "-", "-"]),
+            plus(JOBS.replace("52.5", "53"), ["Opens", "08:00", ""]),
+            "how fast",
+        ),
+        (plus(STAFF, ["Start", "08:00", "08:00"]), plus(JOBS, ["Opens", "2:00", ""]), "for the afternoon"),
+        (STAFF, plus(JOBS, ["Locked", "Ann or Bo", ""]), "there is no worker 'Ann or Bo'"),
+        (STAFF, plus(JOBS, ["People", "yes", "1"]), "does not count one of its skills"),
+        (STAFF, plus(JOBS.replace("wire,100", "wire;pipe,100"), ["People", "1", "1"]), "size of a crew"),
+        (STAFF, plus(JOBS, ["Duration (h)", "1.30", "0.45"]), "decimal hours"),
+        (STAFF, plus(JOBS, ["Duration", "1 day", "2 h"]), "24 hours of work"),
+        (STAFF, plus(JOBS, ["Duration", "1.5", "45"]), "small fractions"),
+        (
+            plus(STAFF, ["Max work (s)", "9000", "9000"]),
+            plus(JOBS, ["Duration", "600", "300"]),
+            "are in seconds",
+        ),
+        (STAFF, plus(JOBS, ["Late after", "10:00", ""]), "has no effect without"),
     ],
 )
 def test_what_cannot_be_applied_stops_the_run(staff, jobs, cause):

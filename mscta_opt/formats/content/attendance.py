@@ -71,6 +71,8 @@ def _days_off(table: Table, ids: list[str]) -> dict[str, set[int]]:
     times = {f: [text.lower() for text in table.texts(f)] for f in _OF_SHIFTS if f in table.columns}
     _, away = _WORDS[table.kind]
     off = {field: {at for at, text in enumerate(texts) if text in away} for field, texts in times.items()}
+    if "date" in table.columns:
+        off["date"] = {at for at, text in enumerate(table.texts("date")) if text.lower() in away}
     if times and "date" in table.columns:
         rows = Counter(ids)
         blank = (

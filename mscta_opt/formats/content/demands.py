@@ -1,5 +1,6 @@
 """Cells that name other rows: prerequisites, and who must, may not or had better go to a job."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -44,7 +45,10 @@ class Demands:
                 return [answer] if answer in every else split(answer)
             if name in every or (len(spellings) < len(every)):
                 return [name]
-            parts = [name] if loosely(name) in spellings else parts_of(name)
+            is_a_choice = field in ("locked", "depends_on") and re.search(
+                r"/|\sor\s", name
+            )  # or all of them?
+            parts = [name] if loosely(name) in spellings or is_a_choice else parts_of(name)
             return (
                 [spellings[loosely(p)] for p in parts]
                 if spellings.keys() >= set(map(loosely, parts))

@@ -15,6 +15,7 @@ from mscta_opt.formats.tables.table import Table
 
 Times = dict[str, list[float | None]]  # by field
 SMALL_HOURS = 7 * 60  # up to then, a time with no AM or PM may well be meant for the afternoon
+DAWN = 6 * 60  # from then on, a job may well open before any shift does
 
 
 class _Day(NamedTuple):
@@ -89,7 +90,7 @@ def follow_the_shifts(
             for field, time in early.items():
                 times[field][position] = calendar.later(time, 1 if is_at_night else 0.5)
             moved += [position] * is_at_night
-        elif may_be_afternoon and is_limit and not table.hints.clock:
+        elif may_be_afternoon and (is_limit or soonest - midnight < DAWN) and not table.hints.clock:
             field = min(early, key=early.__getitem__)
             if is_morning(cells[field][position]):
                 continue

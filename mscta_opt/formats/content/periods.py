@@ -87,7 +87,8 @@ def _spans_of(table: Table, calendar: Calendar | None) -> list[list[Span]]:
     settle_clock_numbers([table, ranges.table], calendar is not None)
     written = written_times(table) | {"date": values.times(table, "date")}
     written = {field: _as_dates(own) for field, own in written.items()}
-    if not (calendar and calendar.is_dated) and any(map(_has_a_day, chain(*written.values()))):
+    every = chain(*written.values(), values.times(ranges.table, "opens"))
+    if not (calendar and calendar.is_dated) and any(map(_has_a_day, every)):
         ask_for_the_date(table, "has dates, and the jobs have none")
         return [[] for _ in table.lines]
     times = in_minutes(table, written, calendar)
@@ -106,8 +107,8 @@ def _spans_of(table: Table, calendar: Calendar | None) -> list[list[Span]]:
         if calendar and end is not None and _is_a_date(row[last]):
             end = calendar.later(end, 1 if last == "end" else math.ceil(lengths[position] or 1))
         span = -inf if start is None else start, inf if end is None else end
-        if span[1] < span[0]:
-            table.fault(position, last, "is before the start")
+        if span[1] <= span[0]:
+            table.fault(position, last, "is not after the start")
         found.append([span for _, span in own] or [span])
     return found
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import dropwhile
 from typing import Any
 
 from mscta_opt.errors import InputError, quote
@@ -89,10 +90,13 @@ def _downwards(lines: list[Line]) -> list[Line]:
         return [
             Line(lines[1].number, [name, lines[1].at(at)]) for at, name in enumerate(lines[0].cells) if name
         ]
-    return [
-        line._replace(cells=line.cells[next(i for i, c in enumerate(line.cells) if c != "") :])
-        for line in lines
-    ]
+    found = []
+    for line in lines:
+        cells = line.cells
+        while cells := list(dropwhile(lambda cell: cell == "", cells)):  # another may stand beside it
+            found.append(line._replace(cells=cells[:3]))
+            cells = cells[3:]
+    return found
 
 
 def _with_its_unit(line: Line) -> Line:

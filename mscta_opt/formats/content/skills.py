@@ -21,9 +21,10 @@ from mscta_opt.formats.notation.words import (
     split,
 )
 from mscta_opt.formats.syntax.grid import text_of
+from mscta_opt.formats.tables.cells import unreadable
 from mscta_opt.formats.tables.columns import IGNORE, SKILL
 from mscta_opt.formats.tables.findings import Choice
-from mscta_opt.formats.tables.table import Table, unreadable
+from mscta_opt.formats.tables.table import Table
 
 ANY = "any"  # a skill that everyone has, unless somebody lists it
 MOST_SKILLS_COMPARED = 200
@@ -146,7 +147,7 @@ class Skills:
         subtasks.confirm(
             "skills",
             f"{listed.text} is a post of its own",
-            "would take one more person, since mscta has no rule for a licence that a counted person must hold",
+            "would take one more person: mscta has no rule for a licence that a counted person holds",
             *(
                 Choice(f"its holder takes the place of {own.text!r}", subtasks.kind, {own.text: IGNORE})
                 for own in marked
@@ -195,9 +196,16 @@ class Skills:
         teams = []
         for position, (items, is_pair, need) in enumerate(rows):
             for item in items or ["2"] * bool(is_pair):
-                bare = _count(item) if len(items) <= 1 else None
+                bare = _count(item) if len(items) <= 1 and item.lower() not in YES - {"1"} else None
                 readings = [(self._spelt(name), count) for name, count in _readings(item)]
                 options = [(min(need), bare)] if bare and len(need) == 1 else readings
+                if (
+                    bare
+                    and bare < len(need)
+                    and any(set() < own & need.keys() < need.keys() for own in self.held)
+                ):
+                    reason = "names fewer people than skills, and mscta has no limit on the size of a crew"
+                    table.confirm("heads", "a crew may be larger, to have all its skills", reason)
                 skill, count = next((option for option in options if option[0] in need), ("", 0))
                 if skill and need[skill] in (1, count):
                     need[skill] = count

@@ -26,7 +26,10 @@ class Spans(NamedTuple):
 
 
 def spans_in(table: Table, field: str, *beside: str) -> Spans:
-    """The ends are called `opens` and `deadline`. `beside` names columns with an item for each range."""
+    """The ends are called `opens` and `deadline`, and a last date includes its day.
+
+    `beside` names columns with an item for each range.
+    """
     if field in ("shifts", "windows") and field in table.columns:
         table.rewrite(
             field, ["-" if text_of(cell).lower() in ANY_TIME else cell for cell in table.cells(field)]
@@ -42,7 +45,7 @@ def spans_in(table: Table, field: str, *beside: str) -> Spans:
             if origin := (line.origins or {}).get(heading.position):
                 own.lines[position] = line._replace(origins={width: origin, width + 1: origin})
         own.columns["opens"] = heading._replace(position=width, field="opens")
-        own.columns["deadline"] = heading._replace(position=width + 1, field="deadline")
+        own.columns["deadline"] = heading._replace(position=width + 1, field="deadline", variant="last_day")
         for position, line in enumerate(own.lines):
             if not line.cells[width]:
                 word = text_of(line.cells[heading.position])

@@ -21,10 +21,11 @@ from mscta_opt.formats.notation.words import (
     loosely,
     split,
 )
+from mscta_opt.formats.tables.cells import Meaning
 from mscta_opt.formats.tables.columns import ADDRESS, IGNORE, NOTE, SKILL
 from mscta_opt.formats.tables.findings import WHAT, Choice, Question
 from mscta_opt.formats.tables.headers import Heading, words_of
-from mscta_opt.formats.tables.table import NOT_READ, Meaning, Table
+from mscta_opt.formats.tables.table import NOT_READ, Table
 
 # Rules that firms state and that a day cannot keep. A header states one if it has a word from each group,
 # unless it has a word that makes it a rule that we have.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mscta_opt.errors import quote
 from mscta_opt.formats.content.units import numbers_in
 from mscta_opt.formats.notation.measures import measure, tokens
-from mscta_opt.formats.notation.words import AWAY, CALLED_OFF, DONE
+from mscta_opt.formats.notation.words import NEWS
 from mscta_opt.formats.tables.columns import DIMENSIONS, FOR_ALL
 from mscta_opt.formats.tables.headers import SETTINGS
 from mscta_opt.formats.tables.table import Table
@@ -39,13 +39,12 @@ def ask_about_titles(table: Table) -> None:
 
 def ask_about_names(tables: Sequence[Table]) -> None:
     """A line such as 'Ann is off sick' or 'Max distance: 20' states a rule where none is read."""
-    words = "|".join(map(re.escape, AWAY - {"al"} | CALLED_OFF | DONE))
     for table, title in ((own, title) for own in tables for title in own.titles):
         setting = SETTINGS.heading(0, re.split(r"[:=]|\s\d", title)[0])
         is_setting = setting and setting.field in FOR_ALL and re.search(r"\d", title)
         padded = f" {' '.join(tokens(title))} "
         ids = (id for own in tables for id in own.texts("id") if not id.isdigit())
-        is_news = re.search(rf"(?i)\b({words})\b", title) and any(
+        is_news = NEWS.search(title) and any(
             f" {' '.join(tokens(id)[:2])} " in padded or f" {id.lower().partition(' ')[0]} " in padded
             for id in ids
         )

@@ -1,5 +1,6 @@
 """What the tables leave unsaid: the unit of a bare number, and what a blank stands for."""
 
+import re
 from collections.abc import Sequence
 
 from mscta_opt.formats.content.timetable import Timetable
@@ -24,7 +25,7 @@ HOURS_AT_MOST = {
     "min_lag": 8,
     "max_lag": 24,
 }
-MINUTES_AT_MOST = {"duration": 1440, "break_duration": 240} | dict.fromkeys(TIMED, 3599)
+MINUTES_AT_MOST = {"duration": 720, "break_duration": 240} | dict.fromkeys(TIMED, 3599)
 _OFF = ("off", "they do not work")
 # By field: the columns that stand in for a blank, the answers on offer, and an example of one to type.
 _BLANKS = {
@@ -83,6 +84,10 @@ def assumed_units(tables: Sequence[Table], timetable: Timetable) -> dict[str, st
             )
         elif field in HOURS_AT_MOST and 0 < max(values) <= HOURS_AT_MOST[field]:
             ask_unit(table, field, "may be in hours or in minutes", "h", "min")
+        elif field == "duration" and any(value < 5 and value % 1 for value in values):
+            ask_unit(table, field, "has both small fractions and large numbers", "min", "h")
+        elif DIMENSIONS[field] == "time" and "s" in others and any(values):
+            ask_unit(table, field, "has no unit, and other columns are in seconds", "s", "min")
         elif max(values) > MINUTES_AT_MOST.get(field, float("inf")):
             ask_unit(
                 table, field, "may be in seconds or in minutes; a date must be formatted as one", "s", "min"
@@ -97,7 +102,17 @@ def assumed_units(tables: Sequence[Table], timetable: Timetable) -> dict[str, st
                 "mph" if field == "speed" else "mi",
                 defaults[field],
             )
+    _ask_about_durations(tables[1], stated[tables[1]].get("duration", set()))
     return {field: defaults[field] for _, field in bare}
+
+
+def _ask_about_durations(table: Table, units: set[str]) -> None:
+    if units & {"d", "weeks"}:
+        table.confirm("duration", "a day has 24 hours", "is in days, each of which would be 24 hours of work")
+    fractions = {re.split("[.,]", f"{text}.")[1] for text in table.texts("duration")} - {"", "0", "00"}
+    if "h" in units and fractions and fractions <= {"15", "30", "45"}:
+        reason = "would be decimal hours, in which 1.30 is 78 minutes; or else write 1:30"
+        table.confirm("duration", "hours are decimal", reason)
 
 
 def ask_unit(table: Table, field: str, reason: str, *units: str) -> None:

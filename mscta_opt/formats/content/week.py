@@ -208,5 +208,5 @@ def _needs_dates(subtasks: Table, days: Sequence[date], periods: Sequence[Table]
     """Dates with no times may only say when the jobs were ordered."""
     heading = subtasks.columns.get("date")
     is_timed = any(any(subtasks.cells(field)) for field in (*TIMED, "windows", "appointment"))
-    has_dated_periods = any(_has_dates(table, "start", "end", "date") for table in periods)
+    has_dated_periods = any(_has_dates(table, "start", "end", "date", "period") for table in periods)
     return bool(heading and heading.is_answered) or has_dated_periods or (len(days) > 1 and is_timed)

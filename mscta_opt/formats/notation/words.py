@@ -28,6 +28,8 @@ AWAY = _words(
     al, pto, sick, off sick, ill, absent, away, unavailable, not available, inactive, left, training, frei,
     urlaub, krank"""
 )
+# In a title or a heading, one of these says that some rows are not to be planned.
+NEWS = re.compile(rf"(?i)\b({'|'.join(sorted(AWAY - {'al'} | CALLED_OFF | DONE))})\b")
 NUMERALS = _ladder("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 PEOPLE = r"(?:m[ae]n|people|persons?|heads?|staff|carers?|crew|techs?|hands)"
 URGENCY = _ladder(

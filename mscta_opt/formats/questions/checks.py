@@ -9,8 +9,10 @@ import numpy as np
 
 from mscta_opt.errors import quote, some
 from mscta_opt.formats.content.units import ask_unit
-from mscta_opt.formats.notation.words import loosely
+from mscta_opt.formats.notation.calendar import DAY
+from mscta_opt.formats.notation.words import NOTHING, loosely
 from mscta_opt.formats.tables.findings import Choice, Findings, Question
+from mscta_opt.formats.tables.headers import words_of
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.travel.matrix import Measured, unit_question
 from mscta_opt.problem import travel
@@ -65,7 +67,8 @@ def ask_what_is_unsaid(instance: Instance, tables: Sequence[Table], has_cost: bo
     """No column says these. Where the default would give a wrong plan, the question is not optional."""
     workers, subtasks = tables
     travels = any(own[0] for own in islice(_trips(instance), MOST_PAIRS)) or len(_places(instance)) > 1
-    if travels and instance.travel_times is None and not any(workers.cells("speed")) and _is_timed(instance):
+    is_unsaid = NOTHING.issuperset(text.lower() for text in workers.texts("speed"))
+    if travels and instance.travel_times is None and is_unsaid and _is_timed(instance):
         example = "30 km/h" if instance.epoch or "lat" in workers.columns else "1"
         reason = "there are places and times, and no column says how fast people travel"
         workers.ask_for_all(
@@ -105,6 +108,10 @@ def ask_about_slips(instance: Instance, tables: Sequence[Table]) -> None:
                 f"{quote(same.id)} and {quote(task.id)} are two tasks, so one may be done without the other"
             )
             tables[1].confirm("task", f"{task.id} is a task of its own", reason)
+    _ask_about_people(instance, tables[0])
+    has_no_effect = not (instance.worst_late_cost or any(own.late_cost for own in instance.subtasks))
+    if has_no_effect and any(own.late_after < inf for own in instance.subtasks):
+        tables[1].confirm("late_after", "lateness is free", "has no effect without a column `late_cost`")
     if "lat" not in index_of(instance).axes or not (instance.workers and instance.subtasks):
         return
     groups: list[Sequence[Worker | Subtask]] = [instance.workers, instance.subtasks]
@@ -120,6 +127,24 @@ def ask_about_slips(instance: Instance, tables: Sequence[Table]) -> None:
                 table.confirm("lat", f"{slip} for {', '.join(ids[:20])}", f"{slip} for {some(ids)}")
 
 
+def _ask_about_people(instance: Instance, table: Table) -> None:
+    first: dict[str, str] = {}
+    for worker in instance.workers:
+        name = quote(worker.id)
+        if (same := first.setdefault(loosely(worker.id), worker.id)) != worker.id:
+            table.confirm("id", f"{worker.id} is not {same}", f"{quote(same)} and {name} would be two people")
+        if worker.arrival == worker.leaves:
+            reason = f"the shift of {name} ends as it starts; a whole day from 07:00 ends at 31:00"
+            table.confirm("", f"{worker.id} has no time", reason)
+    words = set(words_of(table.columns["max_work"].text)) if "max_work" in table.columns else set()
+    has_several = any(
+        own.shifts and own.shifts[-1][0] - own.shifts[0][0] > DAY / 2 for own in instance.workers
+    )
+    if words & {"week", "weekly", "month"} or (has_several and words & {"day", "daily", "shift"}):
+        reason = "would hold for the whole plan, since mscta has no limit on each day's or week's work"
+        table.confirm("max_work", "the limit on work is for the whole plan", reason)
+
+
 def _places(instance: Instance) -> set[tuple[float, ...]]:
     axes = index_of(instance).axes
     return {
@@ -130,6 +155,8 @@ def _places(instance: Instance) -> set[tuple[float, ...]]:
 
 
 def _is_timed(instance: Instance) -> bool:
+    if instance.epoch or any(lag.max < inf for lag in instance.lags):
+        return True
     return any(worker.leaves < inf or worker.shifts for worker in instance.workers) or any(
         min(t.wait, t.ends_by, t.late_after) < inf or t.windows for t in instance.subtasks
     )

@@ -167,12 +167,10 @@ def write_mapping_file(path: PathLike, answers: Answers, questions: Sequence[Que
 
 
 def with_answer(answers: Answers, section: str, entries: Mapping[str, str]) -> Answers:
-    kept = {
-        key: value
-        for key, value in answers.get(section, {}).items()
-        if key_of(key) not in map(key_of, entries)
-    }
-    return answers | {section: kept | dict(entries)}
+    """An answer that is changed keeps its place, and the spelling of its key."""
+    own = answers.get(section, {})
+    spellings = {key_of(key): key for key in own}
+    return answers | {section: own | {spellings.get(key_of(key), key): entries[key] for key in entries}}
 
 
 def _commented(question: Question) -> Iterable[str]:

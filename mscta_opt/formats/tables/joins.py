@@ -49,7 +49,7 @@ def joined(
         rows[loosely(name)].append(line)
     titles = {at: text_of(cell) for at, cell in enumerate(theirs.header.cells) if at != key[1]}
     is_hours = [
-        fields[1].get(at) in ("shifts", "arrival", "leaves") for at in range(len(theirs.header.cells))
+        fields[1].get(at) in ("shifts", "arrival", "leaves", "date") for at in range(len(theirs.header.cells))
     ]
     unnamed = Line(theirs.header.number, ["off" * (own and vocabulary.kind == "workers") for own in is_hours])
     width, lines = len(ours.header.cells), []

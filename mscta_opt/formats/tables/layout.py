@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, warn
 from mscta_opt.formats.notation.measures import measure
-from mscta_opt.formats.notation.words import NOTHING
+from mscta_opt.formats.notation.words import NEWS, NOTHING
 from mscta_opt.formats.syntax.delimited import HEAD_LINES
 from mscta_opt.formats.syntax.grid import Cell, Grid, Line, text_of
 from mscta_opt.formats.tables.columns import DIMENSIONS, FOR_ALL
@@ -43,7 +43,8 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings
     header = header._replace(cells=header.cells[:width])
     header, settings = _without_settings(header)
     settings += [setting for line in above if (setting := as_setting(line))]
-    titles = [_joined(line) for line in above if not as_setting(line)]
+    above = [line for line in above if not as_setting(line)]
+    titles = [_joined(line) for line in above]
     if is_literal or len(header.cells) < 2:
         return Layout(header, lines, titles, settings)
     fields = {heading.field: heading.position for heading in vocabulary.headings(header)}
@@ -61,9 +62,14 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings
         else:
             break
         lines.pop()
-    rows = []
+    least = max(3, len(_filled(header)) - 1)  # sorting a sheet may have moved its header down
+    rows = [
+        own for own in above if len(_filled(own)) >= least and not is_left_out(own, "a row above the header")
+    ]
     for line in lines:
-        if (is_plain := _is_total(line, fields, line is lines[-1] and line is not lines[0])) is None:
+        if _is_a_heading(line):
+            rows += [line] * (not is_left_out(line, "a heading, which the rows below it do not follow"))
+        elif (is_plain := _is_total(line, fields, line is lines[-1] and line is not lines[0])) is None:
             rows.append(line)
         elif is_plain:
             warn(f"{grid.name}: row {line.number} is a total, and is not planned", Note)
@@ -86,13 +92,13 @@ def _header_among(lines: list[Line], vocabulary: Vocabulary) -> int:
     fits = [vocabulary.fit(line) for line in lines]
     if max(fits) > 1:
         return fits.index(max(fits))
-    widths = [sum(cell != "" for cell in line.cells) for line in lines]
+    widths = [len(_filled(line)) for line in lines]
     return next(at for at, width in enumerate(widths) if 2 * width > max(widths))
 
 
 def as_setting(line: Line) -> Line | None:
     """'Cost per km | 2.5', or 'cost_per_distance = 2.5' in one cell."""
-    cells = [cell for cell in line.cells if cell != ""]
+    cells = _filled(line)
     if len(cells) == 1 and (parts := re.fullmatch(r"([^=:]+?) *[=:] *(.+)", text_of(cells[0]))):
         cells = list(parts.groups())
     name, value = (SETTINGS.heading(0, cell) for cell in (*cells, "", "")[:2])
@@ -133,8 +139,16 @@ def _with_units(header: Line, units: Line) -> Line:
 
 
 def _is_footnote(line: Line) -> bool:
-    filled = [cell for cell in line.cells if cell != ""]
-    return len(filled) == 1 and len(text_of(filled[0]).split()) >= 3
+    return len(_filled(line)) == 1 and len(_joined(line).split()) >= 3
+
+
+def _is_a_heading(line: Line) -> bool:
+    """Such as 'On leave', above those who are."""
+    return len(_filled(line)) == 1 and bool(NEWS.search(_joined(line)) or _joined(line).endswith(":"))
+
+
+def _filled(line: Line) -> list[Cell]:
+    return [cell for cell in line.cells if cell != ""]
 
 
 def _is_total(line: Line, fields: dict[str, int], is_last: bool) -> bool | None:
@@ -150,4 +164,4 @@ def _is_total(line: Line, fields: dict[str, int], is_last: bool) -> bool | None:
 
 
 def _joined(line: Line) -> str:
-    return " ".join(text_of(cell) for cell in line.cells if cell != "")
+    return " ".join(map(text_of, _filled(line)))

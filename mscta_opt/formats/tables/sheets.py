@@ -9,12 +9,12 @@ from mscta_opt.errors import InputError, some, within
 from mscta_opt.formats.syntax.delimited import parse_delimited
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.formats.syntax.grid import Grid, Line
+from mscta_opt.formats.tables.cells import sample_of
 from mscta_opt.formats.tables.columns import IGNORE
 from mscta_opt.formats.tables.findings import WHAT, Choice, Findings, Question
 from mscta_opt.formats.tables.headers import words_of
 from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.layout import do_rows_count
-from mscta_opt.formats.tables.table import sample_of
 from mscta_opt.formats.workbooks import is_workbook, parse_workbook
 
 

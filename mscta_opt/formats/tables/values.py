@@ -1,4 +1,4 @@
-"""Reads a column's numbers and times. What is ambiguous is settled by the column or a hint, or is a fault."""
+"""Reads a column's numbers and times. What is ambiguous is settled by the column or a hint, or is asked."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -12,8 +12,9 @@ from mscta_opt.formats.notation.moments import Moment, is_moment, next_such_day,
 from mscta_opt.formats.notation.quantities import parse_quantity, parse_span
 from mscta_opt.formats.notation.words import NOTHING
 from mscta_opt.formats.syntax.grid import Cell, Figure, shown, text_of
+from mscta_opt.formats.tables.cells import unreadable
 from mscta_opt.formats.tables.columns import DIMENSIONS, LIMITS, SPANS
-from mscta_opt.formats.tables.table import Table, unreadable
+from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem import fields
 
 Value = TypeVar("Value")
