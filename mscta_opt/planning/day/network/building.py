@@ -262,7 +262,9 @@ def _ways(instance: Instance, outsets: Sequence[Outset], worker_of: Ints) -> Fie
 def _homeward(instance: Instance, outsets: Sequence[Outset], fields: Fields) -> Floats:
     """Return each shift's times to get home, or 0 where they cannot delay the worker's next shift."""
     worker, can = fields["worker"], fields["can"]
-    unreturned = [s for s in np.flatnonzero(np.diff(worker) == 0) if not outsets[s].shift.worker.returns]
+    unreturned = [
+        s for s in np.flatnonzero(np.diff(worker) == 0).tolist() if not outsets[s].shift.worker.returns
+    ]
     homeward = np.zeros((len(outsets) * bool(unreturned), len(instance.subtasks)))
     if unreturned:
         tables = (instance.distances, instance.back)
