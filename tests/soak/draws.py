@@ -135,24 +135,32 @@ def a_day(seed):
         instance = tiny_day(seed)
         for oddity in [with_odd_money] if rules else [with_odd_money, with_odd_times]:
             instance = oddity(rng, instance) if rng.random() < 0.25 else instance
-    instance = with_an_aim(rng, with_rules(rng, instance, rules))
-    return with_absences(rng, instance) if "shifts" in rules and rng.random() < 0.6 else instance, rules
+    instance, twist = with_rules(rng, instance, rules), random.Random(f"absences {seed}")
+    if "shifts" in rules and twist.random() < 0.6:
+        instance = with_absences(twist, instance)
+    return with_an_aim(rng, instance), rules
 
 
 def with_absences(rng, instance):
-    """Everyone has two or three shifts, with gaps that are often too short to get home in."""
-    number = rng.choice([rng.randint, rng.uniform])
+    """Each shift has room for about one subtask that pays, and the gaps are too short to get home in."""
+    number, skills = rng.choice([rng.randint, rng.uniform]), {s for t in instance.subtasks for s in t.skills}
 
-    def shifts(begins):
-        for length in [number(2, 6), number(1, 4), number(4, 12)][:: rng.choice([1, 2, 2])]:
-            yield begins, begins + length
-            begins += length + rng.choice([0.25, 1])
+    def inviting(t):
+        limits = {"wait": math.inf, "ends_by": math.inf, "windows": (), "depends_on": (), "heads": None}
+        return replace(
+            t, budget=10 * t.budget, duration=t.duration + 3, **limits if rng.random() < 0.8 else {}
+        )
 
-    workers = [
-        replace(w, shifts=list(shifts(number(0, 2))), speed=rng.choice([w.speed, 1, 2]))
-        for w in instance.workers
-    ]
-    return instance.replace(workers=workers)
+    def with_shifts(worker):
+        speed, begins, shifts = rng.choice([0.5, 1]), number(0, 4), []
+        for t in rng.sample(instance.subtasks, min(len(instance.subtasks), rng.choice([2, 3]))):
+            trip = min(20, instance.distance(worker.id, t.id) / speed)
+            shifts.append((begins, begins + trip + t.duration + number(0, 2)))
+            begins = shifts[-1][1] + rng.choice([0.25, 1])
+        return replace(worker, shifts=shifts, speed=speed, skills=skills, returns=rng.random() < 0.1)
+
+    instance = with_subtasks(instance, inviting)
+    return instance.replace(workers=list(map(with_shifts, instance.workers)))
 
 
 def a_mishap(rng, instance, plan):
