@@ -152,6 +152,16 @@ def test_a_fault_in_a_mapping_is_named(old, new, cause):
         read(*files(), mapping="other.toml")
 
 
+def test_a_first_version_keeps_its_statuses_and_makes_its_notes_private():
+    answers = '[subtasks]\nMargin = "note"\n[words]\n"done: Released" = "no"\n"done: Closed" = "yes"'
+    Path("s.mapping.toml").write_text(f'format = "mscta-mapping/1"\n{answers}')
+    jobs = read(*files(jobs=plus(plus(JOBS, "Status", "Released", "Closed"), "Margin", 9, 8))).subtasks
+    assert [(t.done, t.notes, t.private) for t in jobs] == [
+        (False, None, {"Margin": "9"}),
+        (True, None, {"Margin": "8"}),
+    ]
+
+
 def test_a_column_that_the_mapping_names_and_the_table_has_lost_is_said():
     Path("s.mapping.toml").write_text(MAPPING, encoding="utf-8")
     assert "lacks the mapping's column 'Größe'" in " ".join(read(*files()).reading.warnings)

@@ -19,6 +19,7 @@ def fold_columns(table: Table) -> None:
         ]
         for at, axis in enumerate(("lat", "lon")):
             table.derive(axis, columns["place"].text, [own[at] for own in halves])
+            table.respell(columns[axis].position, axis)
     if "done" in columns and not columns["done"].variant:  # a date of completion says yes
         table.rewrite("done", ["yes" if moments_in(text_of(cell)) else cell for cell in table.cells("done")])
     if {"stage", "id"} <= columns.keys() and "task" not in columns:
@@ -28,10 +29,11 @@ def fold_columns(table: Table) -> None:
     if _has_all(table, "duration_unit", "duration"):
         pairs = zip(table.texts("duration"), table.texts("duration_unit"), strict=True)
         table.rewrite("duration", [f"{number} {unit}".strip() if number else "" for number, unit in pairs])
+        table.respell(columns["duration"].position, "duration")
     for field, ends in ENDS_OF.items():
         is_filled = field in columns and columns[field].variant and any(table.cells(field))
         for end in (end for end in ends if is_filled and end in columns):
-            if field == "shifts" or not columns[end].is_answered:
+            if columns[end].position < table.width and (field == "shifts" or not columns[end].is_answered):
                 table.set_aside(columns[end], f"gives a time that {columns[field].text!r} gives too")
     split_shift = ("second_start", "second_end", "arrival", "leaves")
     if _has_all(table, *split_shift):

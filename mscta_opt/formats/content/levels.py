@@ -44,7 +44,7 @@ def with_levels(
     if are_levels:
         rows = [[_with_its_number(item, numbered) for item in items] for items in rows]
     for position, title, item in marks:
-        if item.marked > 1 and table.kind == "workers" and not are_levels:
+        if item.marked > 1 and table.kind == "workers" and not table.hints.levels:
             ask(table, position, title, f"{item.marked} may be a level; or else mark a skill with x")
         rows[position].append(_at(item.name, item.marked) if are_levels else item)
     for position, texts in enumerate(table.lists("level")):

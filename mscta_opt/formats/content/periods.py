@@ -43,7 +43,8 @@ def read_periods(
         leave_out_absent(table)  # such as leave that was declined
         unsettled = len(table.findings.questions)
         names, kind = table.texts("id", needed="id" in table.columns), _KINDS[table.kind]
-        if "id" not in table.columns or not table.columns.keys() & {"start", "end", "period", "date"}:
+        is_complete = "id" in table.columns and table.columns.keys() & {"start", "end", "period", "date"}
+        if not (is_complete or table.unused()):
             table.header_fault(f"needs a column that names the {kind}, and one that says when")
         for position, (name, spans) in enumerate(zip(names, _spans_of(table, calendar), strict=True)):
             name = name if loosely(name) in known else table.hints.word("id", name) or name

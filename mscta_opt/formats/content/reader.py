@@ -284,7 +284,7 @@ class Reader:
         known = [*arrivals.values(), *(person["arrival"] for person in people if "arrival" in person)]
         now = self.settings.get("now", max(known, default=None))
         is_fixed = table.columns.keys() & {"start", "appointment"}
-        if self.timetable.calendar and now is None and not (is_fixed or self.findings.open):
+        if self.timetable.calendar and now is None and people and not (is_fixed or self.findings.open):
             reason = "nothing says when the plan starts; give --now, or a column 'arrival'"
             self.workers.ask_for_all("arrival", reason, example=("08:00", "when people start work"))
         return tasks.gather(

@@ -195,7 +195,7 @@ class Skills:
         rows = zip(table.lists("heads"), table.flags("pair"), self.needed, strict=True)
         teams = []
         for position, (items, is_pair, need) in enumerate(rows):
-            for item in items or ["2"] * bool(is_pair):
+            for item in [own for own in items if own != "-"] or ["2"] * bool(is_pair):
                 bare = _count(item) if len(items) <= 1 and item.lower() not in YES - {"1"} else None
                 readings = [(self._spelt(name), count) for name, count in _readings(item)]
                 options = [(min(need), bare)] if bare and len(need) == 1 else readings

@@ -67,7 +67,7 @@ def ask_what_is_unsaid(instance: Instance, tables: Sequence[Table], has_cost: bo
     """No column says these. Where the default would give a wrong plan, the question is not optional."""
     workers, subtasks = tables
     travels = any(own[0] for own in islice(_trips(instance), MOST_PAIRS)) or len(_places(instance)) > 1
-    is_unsaid = NOTHING.issuperset(text.lower() for text in workers.texts("speed"))
+    is_unsaid = workers.lines and NOTHING.issuperset(text.lower() for text in workers.texts("speed"))
     if travels and instance.travel_times is None and is_unsaid and _is_timed(instance):
         example = "30 km/h" if instance.epoch or "lat" in workers.columns else "1"
         reason = "there are places and times, and no column says how fast people travel"

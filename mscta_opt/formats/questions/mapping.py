@@ -81,7 +81,7 @@ def read_mapping(path: PathLike) -> Answers:
             answers[section] = {key.strip(): _as_text(section, key, value) for key, value in entries.items()}
             if len(set(map(key_of, entries))) < len(entries):
                 raise InputError(f"[{section}] names one thing twice, in two spellings")
-            if stated == FIRST_FORMAT and section in VOCABULARIES:
+            if stated == FIRST_FORMAT and section in (*VOCABULARIES, "words"):
                 answers[section] = {k: _migrated(section, k, v) for k, v in answers[section].items()}
             for key, value in answers[section].items():
                 with within(f"[{section}] {quote(key)}"):
@@ -91,6 +91,9 @@ def read_mapping(path: PathLike) -> Answers:
 
 def _migrated(section: str, header: str, answer: str) -> str:
     """Version 1 called all text a note without asking who may see it, and could name a `quantity` of 1."""
+    if section == "words":  # it also gave a status as yes or no
+        is_a_status = key_of(header).startswith("done:")
+        return {"yes": "done", "no": "open"}.get(answer.lower(), answer) if is_a_status else answer
     if answer.lower() == NOTE:
         return IGNORE if lacking_rule(section, header) else CREW_TEXT.get(key_of(header), PRIVATE)
     return IGNORE if answer.lower() == "quantity" else answer

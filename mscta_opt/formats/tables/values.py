@@ -110,7 +110,8 @@ def _settled(
 
 def _named(table: Table, field: str) -> str:
     """The ends of a range are read as columns of their own, but an answer is about the range's column."""
-    return getattr(table.vocabulary.heading(0, table.columns[field].text), "field", field)
+    own = table.vocabulary.heading(0, table.columns[field].text)
+    return own.field if own and own.field != "place" else field
 
 
 def _number(table: Table, field: str, cell: Cell, kind: Any, scale: float) -> dict[str, float]:
