@@ -12,6 +12,7 @@ from openpyxl import load_workbook
 import mscta_opt
 from mscta_opt import Break, Instance, Lag, Result, Schedule, Subtask, Task, Worker
 from mscta_opt.cli import main
+from mscta_opt.formats.tables import columns
 from tests.support.manual import ROOT
 
 CLASSES = [Instance, Worker, Task, Subtask, Break, Lag, Result, Schedule]
@@ -100,3 +101,9 @@ def test_the_fields_of_an_explanation_have_rows():
     assert_listed(document["unfinished"]["socket"], "explain.md", "A reason")
     assert_listed(document["scarce"][0], "explain.md", "A scarce skill")
     assert_listed(document["what_if"], "explain.md", "A what-if")
+
+
+@pytest.mark.parametrize("table", [columns.WORKERS, columns.SUBTASKS, columns.PERIODS])
+def test_the_columns_are_listed_as_the_reader_has_them(table):
+    lines = "\n".join(columns.manual_table(table))
+    assert f"\n\n{lines}\n\n" in text_of("tables.md"), f"the page should have:\n{lines}"
