@@ -14,6 +14,7 @@ from mscta_opt.formats.syntax.versions import check_format
 from mscta_opt.problem.entities import Break, Lag, Subtask, Task, Worker
 from mscta_opt.problem.instance import TABLES, TIMES, Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.rows import require_room_for_copies
 from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.timeline import Simulation
 
@@ -84,6 +85,7 @@ def parse_simulation(document: Any) -> Simulation:
 
 
 def instance_document(instance: Instance) -> Document:
+    require_room_for_copies(instance.distances, instance.between)
     document = _plain(instance)
     long = {
         key: document.pop(key)

@@ -14,7 +14,7 @@ from mscta_opt.formats.notation.calendar import Calendar
 from mscta_opt.formats.syntax.cells import Amount, Sheet
 from mscta_opt.formats.syntax.files import PathLike, write_text
 from mscta_opt.formats.tables import columns
-from mscta_opt.formats.tables.columns import NOTE
+from mscta_opt.formats.tables.columns import IGNORE, NOTE
 from mscta_opt.formats.tables.headers import Vocabulary
 from mscta_opt.formats.tables.hints import key_of
 from mscta_opt.formats.tables.saving import write_sheets
@@ -71,7 +71,8 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
     plan = as_known(instance, plan) if isinstance(plan, Result) else plan
     notes, all_text = notes_of(instance, private=False), notes_of(instance, private=True)
     trips = [trip | notes(trip["subtask"]) for trip in _trips(instance, teams)]
-    subtasks = [subtask | all_text(subtask["subtask"]) for subtask in _subtasks(instance, teams)]
+    text_of_a_job = notes if suffix == ".geojson" else all_text  # a map is passed round
+    subtasks = [subtask | text_of_a_job(subtask["subtask"]) for subtask in _subtasks(instance, teams)]
     if suffix == ".geojson":
         with within(path):
             write_text(path, json.dumps(_map(instance, trips, subtasks), ensure_ascii=False) + "\n")
@@ -153,9 +154,10 @@ def remarks(instance: Instance, plan: Result | Schedule) -> dict[str, Sheet]:
     """The sheets that say what we warned of, how we read the tables, and what was issued."""
     reading = instance.reading or Reading()
     said = dict.fromkeys((*reading.warnings, *plan.warnings))
+    columns_read = (own._replace(sample="") if own.taken_for == IGNORE else own for own in reading.columns)
     sheets: dict[str, Sheet] = {
         "warnings": [["warning"], *([text] for text in said)],
-        "as read": [["table", "column", "taken for", "unit", "sample"], *reading.columns],
+        "as read": [["table", "column", "taken for", "unit", "sample"], *columns_read],
     }
     sheets = {title: sheet for title, sheet in sheets.items() if len(sheet) > 1}
     return sheets | {AS_ISSUED: _as_issued(instance, plan)}

@@ -7,6 +7,8 @@ table goes through these functions, which visit each row once, however many ids 
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
+from mscta_opt.limits import require_within
+
 Row = Mapping[str, float]
 Distances = Mapping[str, Row]
 Made = TypeVar("Made")
@@ -40,3 +42,9 @@ def largest_cell(*tables: Distances | None) -> float | None:
 def cell_count(*tables: Distances | None) -> int:
     """The number of cells once every shared row is written out."""
     return sum(len(row) for table in tables for row in (table or {}).values())
+
+
+def require_room_for_copies(*tables: Distances | None) -> None:
+    """Refuse to write out shared rows if their copies alone would pass the limit on pairs."""
+    groups = (group for table in tables for group in shared_rows(table or {}))
+    require_within("pairs", sum((len(ids) - 1) * len(row) for ids, (row,) in groups))

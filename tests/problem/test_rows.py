@@ -118,3 +118,10 @@ def test_a_shared_row_is_still_checked_against_each_row_of_times():
     instance = read(*sheets(2))
     with pytest.raises(InputError, match=r"only one of distances and travel_times leads from 'w1' to 't0'"):
         instance.replace(between=None, travel_times={"w0": {"t0": 1, "t1": 1}, "w1": {"t1": 1}})
+
+
+@pytest.mark.parametrize("path", ["out.json", "out.xlsx"])
+def test_writing_shared_rows_out_is_held_to_the_limit(path):
+    instance = read(*sheets(5))
+    with using_limits(pairs=20), pytest.raises(InputError, match="the limit of 20 pairs"):
+        write(instance, path)

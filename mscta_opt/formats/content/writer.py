@@ -15,6 +15,7 @@ from mscta_opt.formats.tables.columns import LIMITS, NOTE, PRIVATE, TABLES_FORMA
 from mscta_opt.problem.entities import Subtask, Worker
 from mscta_opt.problem.fields import kinds_of
 from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of
+from mscta_opt.problem.rows import require_room_for_copies
 
 _DAY_RULES = [
     "shifts",
@@ -62,6 +63,7 @@ def instance_sheets(instance: Instance, is_workbook: bool, blank: Collection[str
             raise InputError(
                 f"a table of distances cannot tell the worker {quote(min(both))} from the subtask"
             )
+        require_room_for_copies(instance.distances, instance.between)
         ends = ("from", "to") if instance.between or instance.back else ("worker", "subtask")
         is_timed = instance.travel_times is not None
         sheets["distances"] = [

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance, derived_from
+from mscta_opt.problem.rows import map_rows
 
 
 class Excerpts:
@@ -27,8 +28,8 @@ class Excerpts:
         here, open = {worker.id for worker in workers}, {subtask.id for subtask in subtasks}
         distances = None
         if instance.distances is not None:
-            rows = ((worker.id, instance.distances.get(worker.id, {})) for worker in workers)
-            distances = {id: {to: far for to, far in row.items() if to in open} for id, row in rows}
+            rows = {worker.id: instance.distances.get(worker.id, {}) for worker in workers}
+            distances = map_rows(lambda _, row: {to: far for to, far in row.items() if to in open}, rows)
         forbidden = [(w, t.id) for t in subtasks for w in self.barred.get(t.id, ()) if w in here]
         return derived_from(
             instance,
