@@ -206,6 +206,10 @@ class Pass:
                 routes = self._answered(str(source), data, instance)
                 spare |= routes
                 wanted = "distance" if kind == "distances" else "travel_time"
+                if kind == "travel_times" and wanted not in routes:
+                    raise InputError(
+                        f"{source}: holds distances, and no travel times; give it with --distances"
+                    )
                 measured |= {wanted: routes[wanted]} if wanted in routes else {}
                 continue
             for name, own in self._of_a_matrix(kind, source, instance, is_metric).items():
