@@ -162,8 +162,11 @@ class Source:
 
     def under_way(self, instance: "Instance", keep: str | None) -> dict[str, Any]:
         """`keep` and `now`, as `schedule` and `check` take them."""
-        is_time_of_day = instance.epoch and "T" not in instance.epoch  # it may then be on the next day
-        now = None if self.now is None else self.now if is_time_of_day else instance.now
+        from mscta_opt.formats.notation.moments import moments_in
+
+        # A bare time may lie on a later day of the plan. Only the tables can settle a date such as 03/04.
+        is_as_typed = self.now is None or (instance.epoch and len(moments_in(self.now)) < 2)
+        now = self.now if is_as_typed else instance.now
         return {"keep": None if keep is None else earlier_day(instance, keep), "now": now}
 
 

@@ -28,7 +28,7 @@ BLANK_COLUMNS = ("breaks", "break_duration", "posts", "whole", "lag_after", "min
 def template(outputs: tuple[str, ...], firm: bool, as_json: bool) -> None:
     """Write example tables, to fill in with your own people and jobs.
 
-    The headers are mscta's own, so nothing in them is ever in doubt. A file that exists is never replaced.
+    The headers are mscta's own, so they raise no question. A file that exists is never replaced.
 
     \b
     Examples:

@@ -6,7 +6,7 @@ from typing import Any
 
 from mscta_opt.errors import Note, quote, suggestion, warn
 from mscta_opt.formats.content import money
-from mscta_opt.formats.content.ids import NO_IDS_YET
+from mscta_opt.formats.content.ids import has_ids
 from mscta_opt.formats.notation.words import loosely, parts_of, split
 from mscta_opt.formats.tables.findings import Choice, Question
 from mscta_opt.formats.tables.joins import namesakes
@@ -63,7 +63,7 @@ class Demands:
                     warn(f"{table.name}: {table.rows([position])}: {cause}")
                 elif name in absent and field not in ("forbidden", "regular"):
                     table.fault(position, field, f"the {kind} {quote(name)} is left out")
-                elif name not in every and target.columns["id"].text != NO_IDS_YET:
+                elif name not in every and has_ids(target):
                     cause = f"there is no {kind} {quote(name)}{suggestion(name, known)}"
                     table.fault(position, field, cause, *namesakes(field, name, self.ids[target]))
         return [[name for name in names if name in known and name not in absent] for names in lists]

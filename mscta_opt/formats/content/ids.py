@@ -13,6 +13,11 @@ ROW_NUMBER = "(row number)"  # the title of the ids of a table that has none
 NO_IDS_YET = "(no ids yet)"  # and of those that stand in while a column that is still open may hold them
 
 
+def has_ids(table: Table) -> bool:
+    """Until then, no name can be said to match nobody."""
+    return table.columns["id"].text != NO_IDS_YET
+
+
 def identify(table: Table) -> None:
     """Give the table a column `id`."""
     if table.kind == "subtasks":

@@ -34,7 +34,8 @@ def read_lags(
         (first, id) for id, before in zip(ids, depends_on, strict=True) for first in before if first != id
     ]
     awaited = {first for first, _ in waiting}
-    if idle := [position for position, id in enumerate(ids) if drying[id] and id not in awaited]:
+    idle = [position for position, id in enumerate(ids) if drying[id] and id not in awaited]
+    if idle and not table.unused():  # a column that is still open may give the order
         reason = f"delays nothing in {table.rows(idle)}, since no job depends on that one"
         table.confirm("drying_time", "a drying time that delays nothing", reason)
     return lags + [Lag(first, id, min=time) for first, id in waiting if (time := drying.get(first))]

@@ -10,7 +10,7 @@ from mscta_opt.formats.content.attendance import leave_out_absent
 from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
 from mscta_opt.formats.content.demands import Demands
 from mscta_opt.formats.content.folding import fold_columns
-from mscta_opt.formats.content.ids import identify, order_stages
+from mscta_opt.formats.content.ids import has_ids, identify, order_stages
 from mscta_opt.formats.content.lags import read_lags
 from mscta_opt.formats.content.priorities import ask_beside_prices, priorities
 from mscta_opt.formats.content.settings import read_settings, settings_tables, stamp_of
@@ -229,7 +229,8 @@ class Reader:
 
     def _without_absences(self, people: list[Record]) -> list[Record]:
         named, absent = {person["id"]: [person] for person in people}, self.absent[self.workers]
-        away = periods.read_periods(self.absences, named, absent, self.timetable.calendar, people)
+        absences = self.absences if has_ids(self.workers) else ()
+        away = periods.read_periods(absences, named, absent, self.timetable.calendar, people)
         left = {
             id: periods.when_present(person, away[id]) if id in away else person
             for id, [person] in named.items()
@@ -276,8 +277,9 @@ class Reader:
         for name, subtask in zip(tasks.task_names(table), subtasks, strict=True):
             named.setdefault(name, []).append(subtask)
         named |= {subtask["id"]: [subtask] for subtask in subtasks}
+        closures = self.closures if has_ids(table) else ()
         for id, closed in periods.read_periods(
-            self.closures, named, self.absent[table], self.timetable.calendar, people
+            closures, named, self.absent[table], self.timetable.calendar, people
         ).items():
             named[id][0]["windows"] = periods.windows_around(named[id][0], closed)
         arrivals = tasks.by_task(table, "arrival", times["arrival"])

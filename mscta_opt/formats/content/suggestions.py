@@ -222,7 +222,7 @@ def _kind_of(texts: list[str], tables: Sequence[Table]) -> str:
 
     flags = (YES | NO | AWAY | CALLED_OFF | AT_WORK | DONE | TO_DO) - {"0", "1"}
     tests: dict[str, Callable[[str], object]] = {
-        "flag": lambda text: text.lower() in flags,
+        "flag": lambda text: text.lower() in flags and loosely(text) not in ids(),  # AL, or Al?
         "range": lambda text: ends_of(text.partition(";")[0].strip()),
         "date": lambda text: any(own.day for own in moments_in(text)),
         "time": moments_in,

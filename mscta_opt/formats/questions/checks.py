@@ -76,7 +76,7 @@ def ask_what_is_unsaid(instance: Instance, tables: Sequence[Table], has_cost: bo
         )
     if travels and not has_cost:
         usual = Choice("the default", "options", {"cost_per_distance": "1"})
-        example_cost = usual._replace(label="what a km, or a bare unit of distance, costs")
+        example_cost = usual._replace(label="the cost of a km or unit")
         reason = "nothing says what travel costs"
         workers.findings.add(
             Question("settings", "", "settings", reason, [usual], example_cost, is_optional=True)

@@ -166,7 +166,7 @@ def write_mapping_file(path: PathLike, answers: Answers, questions: Sequence[Que
             for lines in map(list, map(_commented, own)):
                 for line in lines if lines[0] not in text else ():
                     document[name].add(tomlkit.comment(line) if line else tomlkit.nl())
-        write_text(path, tomlkit.dumps(document))
+        write_text(path, tomlkit.dumps(document), is_update=True)
 
 
 def with_answer(answers: Answers, section: str, entries: Mapping[str, str]) -> Answers:

@@ -153,7 +153,6 @@ def _drafted(path: PathLike, data: bytes, is_update: bool = False) -> Iterator[C
     """Write a draft beside the file, and yield the function that puts it in the file's place."""
     if Path(path).suffix.lower() == ".gz":
         data = gzip.compress(data, compresslevel=6, mtime=0)
-    is_update |= Path(path).suffix.lower() == ".toml"  # a mapping file is always edited in place
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid4().hex}.tmp"
     try:

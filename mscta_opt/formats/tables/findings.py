@@ -94,7 +94,7 @@ class Unsettled(InputError):
 
 
 def refusal(questions: Sequence[Question], advice: str = "") -> Unsettled:
-    lines = [f"{question}{_remedy(question)}" for question in questions]
+    lines = [" ".join(filter(None, [str(question), _remedy(question)])) for question in questions]
     if any(question.offers for question in questions):
         count = "one question is" if len(lines) == 1 else f"{len(lines)} questions are"
         lines = [f"nothing is planned while {count} open:", *lines, *filter(None, [advice])]
@@ -118,9 +118,9 @@ def _remedy(question: Question) -> str:
     choices = question.choices
     if choices and choices[0].section == "options" and choices[0].entries.keys() & {"decimal", "date_order"}:
         names = (f"--{key.replace('_', '-')} {quote(c.name)}" for c in choices for key in c.entries)
-        return f"; give {' or '.join(names)}"
+        return f"[give {' or '.join(names)}]"
     likely = list(takewhile(lambda own: own.section == question.table and own.name not in _DROPPING, choices))
     options = [" ".join(option(*entry) for entry in own.entries.items()) for own in likely[:3]]
     if not options:
         return ""
-    return plain(f"; most likely {options[0]}" if question.default else f"; perhaps {' or '.join(options)}")
+    return plain(f"[most likely {options[0]}]" if question.default else f"[perhaps {' or '.join(options)}]")

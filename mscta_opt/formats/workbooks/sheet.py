@@ -37,8 +37,8 @@ class Sheet:
             if (cell := shown(value, code, self.counts_from_1904)) != "":
                 rows[row][column - 1] = cell
         shares = self._spread_merged(rows, height, width)
-        marks = dict.fromkeys(self.struck_rows, "struck out")
-        marks |= dict.fromkeys(_members(self.hidden_rows, height), "hidden")
+        marks = dict.fromkeys(_members(self.hidden_rows, height), "hidden")
+        marks |= dict.fromkeys(self.struck_rows, "struck out")  # it says more than a filter does
         lines = [
             Line(row, rows[row], shares=shares.get(row), mark=marks.get(row, "")) for row in sorted(rows)
         ]
