@@ -36,7 +36,7 @@ def install(*extras: str) -> None:
     print("Compiling the inner loops.", file=sys.stderr)
     compilers = [
         subprocess.Popen([str(PYTHON), "-m", f"mscta_opt.{package}.warm_up"], cwd=ROOT, stdout=sys.stderr)
-        for package in ("exact.priced", "planning.day")
+        for package in ("exact.priced", "day")
     ]
     for compiler in compilers:
         compiler.wait()

@@ -150,7 +150,7 @@ if __name__ == "__main__":
                 days.append((name, name, folder / f"{name}.json.gz"))
             mscta_opt.write(drawn(name, FRESH_SEED), path := Path(scratch, f"{name}.json.gz"))
             days.append((f"{name}, seed {FRESH_SEED}", name, path))
-        timed(sys.executable, "-m", "mscta_opt.planning.day.warm_up")
+        timed(sys.executable, "-m", "mscta_opt.day.warm_up")
         run_from(release, "schedule", days[-1][2], "--gap", 0.05)  # compiles its kernels
         print("# A whole day\n")
         print("Made by `python benchmarks/days.py`; [the method](README.md) is beside this page.")

@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, PowerNorm
 from matplotlib.figure import Figure
 
 import mscta_opt
-from mscta_opt.reporting import style
+from mscta_opt.pictures import style
 
 REACHES = (0.1, 0.15, 0.2, 0.3, 0.45, 0.7)
 TEAM_SIZES = (1, 2, 3, 4, 6)

@@ -16,7 +16,7 @@ from harness import table
 from scipy.stats import ttest_rel
 
 import mscta_opt
-from mscta_opt.formats.study_rows import Row, read_rows
+from mscta_opt.research.studies.rows import Row, read_rows
 
 METHODS = ("game", "game, free", "greedy", "mssc")
 OURS = ("task-greedy", "task-game")

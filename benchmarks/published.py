@@ -102,7 +102,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     arguments.rows.touch()
     rows = list(map(json.loads, arguments.rows.read_text().splitlines()))
-    timed(sys.executable, "-m", "mscta_opt.planning.day.warm_up")
+    timed(sys.executable, "-m", "mscta_opt.day.warm_up")
     for name in arguments.sets:
         files = list(best_known(arguments.data / name))
         for number, (file, best) in enumerate(files):

@@ -12,8 +12,8 @@ from latex2mathml.converter import convert
 from pygments.lexers import TextLexer
 
 import mscta_opt
+from mscta_opt.online.learning.episodes import Environment
 from mscta_opt.problem.reading import Reading
-from mscta_opt.research.learning.episodes import Environment
 
 sys.path.append(str(Path(__file__).parent / "theme"))
 

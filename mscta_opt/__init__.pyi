@@ -1,9 +1,16 @@
 # The whole public interface. `lazy_loader` reads this file, and so do type checkers.
+from .day.handouts.edited_plans import read_plan as read_plan
+from .day.handouts.hand_out import hand_out as hand_out
+from .day.handouts.handout import write_schedule as write_schedule
+from .day.planner import schedule as schedule
+from .day.problem.schedule import Schedule as Schedule
 from .errors import InputError as InputError
 from .errors import MethodError as MethodError
+from .exact.explaining.explanation import explain as explain
+from .exact.explaining.what_if import what_if as what_if
+from .exact.solve import solve as solve
 from .formats.checkers import write_checker as write_checker
 from .formats.datasets import import_data as import_data
-from .formats.edited_plans import read_plan as read_plan
 from .formats.inputs import read as read
 from .formats.inputs import write_mapping as write_mapping
 from .formats.plans import write_plan as write_plan
@@ -15,11 +22,14 @@ from .formats.storage import write as write
 from .formats.storage import write_tables as write_tables
 from .heuristics.builtin.running import rounds as rounds
 from .limits import using_limits as using_limits
-from .methods import solve as solve
-from .planning.day.planner import schedule as schedule
-from .planning.explaining.explanation import explain as explain
-from .planning.explaining.what_if import what_if as what_if
-from .planning.simulation.simulator import simulate as simulate
+from .milp.export import export as export
+from .milp.formulation import formulate as formulate
+from .milp.relaxation import relax as relax
+from .online.learning import as_method as as_method
+from .online.learning import environment as environment
+from .online.replay import replay as replay
+from .online.simulator import simulate as simulate
+from .pictures.plans.plot import plot as plot
 from .problem.entities import Break as Break
 from .problem.entities import Lag as Lag
 from .problem.entities import Subtask as Subtask
@@ -27,26 +37,16 @@ from .problem.entities import Task as Task
 from .problem.entities import Worker as Worker
 from .problem.instance import Instance as Instance
 from .problem.market import valid_pairs as valid_pairs
-from .problem.replay import replay as replay
 from .problem.result import Result as Result
-from .problem.schedule import Schedule as Schedule
-from .reporting.days.handout import write_schedule as write_schedule
-from .reporting.plans.hand_out import hand_out as hand_out
-from .reporting.plans.plot import plot as plot
-from .reporting.studies.report import report as report
-from .reporting.traces.trace import trace as trace
 from .research.claims.audit import audit as audit
 from .research.comparison import compare as compare
 from .research.generator import generate as generate
-from .research.learning import as_method as as_method
-from .research.learning import environment as environment
 from .research.library import check_library as check_library
+from .research.reports.report import report as report
 from .research.studies.study import study as study
 from .research.worst_case.hunter import hunt as hunt
 from .teaching.course import write_course as write_course
-from .teaching.milp.export import export as export
-from .teaching.milp.formulation import formulate as formulate
-from .teaching.milp.relaxation import relax as relax
 from .teaching.reductions import reduce as reduce
+from .teaching.traces.trace import trace as trace
 
 __version__: str

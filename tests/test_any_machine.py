@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 from mscta_opt import read, read_result, solve, study
 from mscta_opt.cli import main
-from mscta_opt.exact.backends import cbc
 from mscta_opt.formats.syntax import files
+from mscta_opt.milp.backends import cbc
 from mscta_opt.runtime import cores as counting
 from mscta_opt.runtime.clock import Clock
 from tests.support.build import tiny
@@ -104,8 +104,8 @@ def test_cbc_works_in_a_folder_with_a_space(tmp_path, monkeypatch):
 def test_cbc_is_warm_started_by_a_bare_file_name(monkeypatch):
     import numpy as np
 
-    from mscta_opt.exact.programs.program import Program, Rows, Term
-    from mscta_opt.exact.programs.requests import Request
+    from mscta_opt.milp.program import Program, Rows, Term
+    from mscta_opt.milp.requests import Request
 
     logs = []
     monkeypatch.setattr(cbc, "logged_bound", logs.append)

@@ -23,7 +23,7 @@ from mscta_opt import (
     write_schedule,
 )
 from mscta_opt.cli import main
-from mscta_opt.exact.backends import BACKENDS
+from mscta_opt.milp.backends import BACKENDS
 from mscta_opt.problem import proof_checker
 from tests.support.build import batch, job, worker
 from tests.support.marks import posix_only

@@ -19,8 +19,8 @@ from PIL import Image, PngImagePlugin
 
 from mscta_opt import Result, check, compare, formulate, generate, hunt, plot, read, reduce, relax, solve
 from mscta_opt.formats.documents import instance_document
+from mscta_opt.pictures import style
 from mscta_opt.problem import proof_checker
-from mscta_opt.reporting import style
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch
 
 from mscta_opt import Break, Instance, Lag, Subtask, Task, Worker, schedule
-from mscta_opt.problem.day.itinerary import Stop
-from mscta_opt.reporting import style
-from mscta_opt.reporting.days.records import Records
+from mscta_opt.day.handouts.records import Records
+from mscta_opt.day.problem.itinerary import Stop
+from mscta_opt.pictures import style
 
 FOLDER = Path(__file__).parent / "days"
 WIDTH = 7.0  # inches

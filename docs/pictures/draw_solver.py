@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
 from mscta_opt import Instance, read, simulate
-from mscta_opt.reporting import style
+from mscta_opt.pictures import style
 
 HERE = Path(__file__).parent
 Point = tuple[float, float]

@@ -11,8 +11,8 @@ from mscta_opt.cli import display, inputs, options
 from mscta_opt.errors import InputError, plain
 
 if TYPE_CHECKING:
+    from mscta_opt.online.timeline import Simulation
     from mscta_opt.problem.checker import ProofVerdict
-    from mscta_opt.problem.timeline import Simulation
 
 NO_PLAN = ("infeasible", "unknown")
 
@@ -173,7 +173,7 @@ def _outcome(
 
 
 def _cost(instance: "mscta_opt.Instance", day: "mscta_opt.Schedule", keep: Any, now: Any) -> float:
+    from mscta_opt.day.problem.checker import judge_schedule
     from mscta_opt.formats.times import past_of
-    from mscta_opt.problem.day.checker import judge_schedule
 
     return judge_schedule(instance, day, past_of(instance, keep, now)).cost

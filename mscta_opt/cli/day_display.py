@@ -11,14 +11,14 @@ from mscta_opt.problem.conclusion import Conclusion, priority_line
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Schedule
-    from mscta_opt.reporting.days.dial import Dial
+    from mscta_opt.day.handouts.dial import Dial
 
 JOBS_SHOWN, REASONS_SHOWN = 25, 10
 
 
 def show_day(instance: "Instance", found: "Schedule") -> None:
-    from mscta_opt.reporting.days.dial import Dial
-    from mscta_opt.reporting.days.records import Records
+    from mscta_opt.day.handouts.dial import Dial
+    from mscta_opt.day.handouts.records import Records
 
     click.echo(display.describe(instance))
     records = Records(instance, found)
@@ -45,8 +45,8 @@ def show_day(instance: "Instance", found: "Schedule") -> None:
 
 def show_day_verdict(instance: "Instance", found: "Schedule") -> None:
     """With what stands in the way, if there is no schedule."""
+    from mscta_opt.day.handouts.records import Records
     from mscta_opt.problem.instance import wording_of
-    from mscta_opt.reporting.days.records import Records
 
     details, done = found.details, [*found.starts, *found.details.get("done", ())]
     moving = len(found.moved or ()) * details.get("move_cost", 0)

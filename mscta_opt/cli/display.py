@@ -15,7 +15,7 @@ from mscta_opt.problem.conclusion import Conclusion, last_line
 from mscta_opt.problem.conclusion import money as money
 from mscta_opt.problem.conclusion import percent as percent
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import CHECKED_PROOF
+from mscta_opt.runtime.state import CHECKED_PROOF
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule

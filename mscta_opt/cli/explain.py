@@ -16,8 +16,8 @@ from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule
-    from mscta_opt.planning.explaining.explanation import Explanation
-    from mscta_opt.planning.explaining.what_if import WhatIf
+    from mscta_opt.exact.explaining.explanation import Explanation
+    from mscta_opt.exact.explaining.what_if import WhatIf
 
 REASONS_SHOWN = 100
 SKILLS_SHOWN = 10
@@ -83,7 +83,7 @@ def explain(
       mscta explain example:crews --plan greedy
       mscta explain example:crews --force-pair ann wiring --without dee
     """
-    from mscta_opt.planning.explaining.what_if import varied
+    from mscta_opt.exact.explaining.what_if import varied
 
     clock, instance = Clock(time_limit), source.load()
     changes: dict[str, Any] = {
@@ -127,8 +127,8 @@ def explain(
 
 
 def _schedule_in(plan: str, instance: "Instance") -> "Schedule | None":
+    from mscta_opt.exact.solve import METHODS
     from mscta_opt.formats.storage import read_outcome
-    from mscta_opt.methods import METHODS
 
     if plan.lower().endswith(inputs.TABLES):
         return inputs.earlier_day(instance, plan)

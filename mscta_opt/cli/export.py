@@ -26,7 +26,7 @@ def export(source: inputs.Source, output: str, as_json: bool) -> None:
       mscta export example:weddings -o model.lp
       mscta export example:weddings -o model.mps
     """
-    from mscta_opt.teaching.milp.export import COMMENTS, names_path
+    from mscta_opt.milp.export import COMMENTS, names_path
 
     options.check_output(output, *source.files, suffixes=list(COMMENTS))
     files.check_output(names_path(output), source.files)

@@ -14,10 +14,10 @@ import click
 import mscta_opt
 from mscta_opt.cli import display
 from mscta_opt.errors import InputError, Note, warn, within
-from mscta_opt.exact.backends import BACKENDS
 from mscta_opt.formats.syntax import files
 from mscta_opt.heuristics.builtin import HEURISTICS
 from mscta_opt.limits import LIMITS, using_limits
+from mscta_opt.milp.backends import BACKENDS
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule
@@ -201,7 +201,7 @@ def check_outputs(outputs: Sequence[str], *inputs: str | Path) -> list[str]:
     """For a plan's outputs. Return those that are handouts, and not JSON."""
     if not outputs:
         return []
-    from mscta_opt.reporting.days.handout import SUFFIXES, is_folder
+    from mscta_opt.day.handouts.handout import SUFFIXES, is_folder
 
     handouts = [output for output in outputs if Path(output).suffix.lower() in SUFFIXES or is_folder(output)]
     for output in (output for output in outputs if not is_folder(output)):
@@ -247,8 +247,8 @@ def check_proof_output(proof: str | None, *others: str | Path) -> None:
 
 def plan_from(name: str, instance: "Instance", quiet: bool, settings: dict[str, Any]) -> "Result":
     """The result in a file, or that of a method."""
+    from mscta_opt.exact.solve import METHODS
     from mscta_opt.heuristics.own.program import is_program
-    from mscta_opt.methods import METHODS
     from mscta_opt.problem.checker import checked_teams
 
     is_method = name in METHODS or is_program(name)

@@ -97,8 +97,8 @@ def schedule(
       mscta schedule example:day -o day.json -o day.html
       mscta schedule example:day --keep day.json --now 11:00 --forbid bo paint
     """
+    from mscta_opt.day.handouts.handout import check_handout
     from mscta_opt.formats.documents import schedule_document
-    from mscta_opt.reporting.days.handout import check_handout
 
     clock = Clock(time_limit)
     kept = [keep] if keep else []  # `check` needs it afterwards

@@ -9,7 +9,7 @@ from mscta_opt.cli import display, inputs, options
 
 if TYPE_CHECKING:
     from mscta_opt import Instance
-    from mscta_opt.problem.timeline import Batch, Simulation
+    from mscta_opt.online.timeline import Batch, Simulation
 
 BATCHES_SHOWN = 30
 
@@ -109,7 +109,7 @@ def _show(instance: "Instance", simulation: "Simulation") -> None:
     if simulation.cut_short:
         click.echo(f"The time limit cut {simulation.cut_short} runs of the method short.")
     if best := simulation.hindsight:
-        from mscta_opt.planning.simulation.hindsight import hindsight_line
+        from mscta_opt.online.hindsight import hindsight_line
 
         ratio = f"The ratio is {display.ratio(best.ratio, best.ratio_at_most)}."
         click.echo(f"{hindsight_line(instance, best)} {ratio if best.bound else 'There is nothing to earn.'}")

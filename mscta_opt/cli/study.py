@@ -10,7 +10,7 @@ import mscta_opt
 from mscta_opt.cli import display, options
 
 if TYPE_CHECKING:
-    from mscta_opt.formats.study_rows import Row
+    from mscta_opt.research.studies.rows import Row
 
 FAILURES_SHOWN = 10
 

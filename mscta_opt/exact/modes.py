@@ -7,10 +7,10 @@ from functools import partial
 
 from mscta_opt import thresholds
 from mscta_opt.exact import steps
-from mscta_opt.exact.ledger import Ledger
 from mscta_opt.exact.parts.presolve import Infeasible
+from mscta_opt.exact.state import Ledger
 from mscta_opt.runtime.clock import Clock, Expired
-from mscta_opt.runtime.standing import Bracket
+from mscta_opt.runtime.state import Bracket
 from mscta_opt.runtime.watch import Progress, watch
 
 NAMED_SOLVER_TIME_SHARE = 0.5  # the named solver's share of the time limit when a proof is to follow

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 from mscta_opt import thresholds
 from mscta_opt.exact import strategy
 from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.ledger import Ledger
 from mscta_opt.exact.parts.components import split
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve
 from mscta_opt.exact.proofs import effort
 from mscta_opt.exact.search.certify import certify
+from mscta_opt.exact.state import Ledger
 from mscta_opt.heuristics.builtin import running
 from mscta_opt.heuristics.context import Context
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.market import Market, to_plan
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import CHECKED_PROOF, Witness
+from mscta_opt.runtime.state import CHECKED_PROOF, Witness
 from mscta_opt.runtime.threads import beside
 
 if TYPE_CHECKING:

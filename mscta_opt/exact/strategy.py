@@ -12,7 +12,7 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.search.first_look import first_looks, is_small
 from mscta_opt.exact.search.jobs import search_by_prices
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import CLOSED_GAP
+from mscta_opt.runtime.state import CLOSED_GAP
 
 
 def solve_parts(parts: list[Part], settings: Settings, clock: Clock) -> None:

@@ -26,7 +26,9 @@ def write_checker(path: PathLike, day: bool = False) -> None:
         >>> Path("proof_checker.py").exists()
         True
     """
-    program = (files("mscta_opt.problem") / f"{'day_' * day}proof_checker.py").read_bytes()
+    program = (
+        files("mscta_opt.day.problem" if day else "mscta_opt.problem") / f"{'day_' * day}proof_checker.py"
+    ).read_bytes()
     if Path(path).suffix != ".py":
         raise InputError(f"{path}: name the checker .py")
     check_output(path, ())

@@ -9,14 +9,14 @@ from typing import Any
 
 import msgspec
 
+from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.formats.syntax.versions import check_format
+from mscta_opt.online.timeline import Simulation
 from mscta_opt.problem.entities import Break, Lag, Subtask, Task, Worker
 from mscta_opt.problem.instance import TABLES, TIMES, Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.problem.rows import require_room_for_copies
-from mscta_opt.problem.schedule import Schedule
-from mscta_opt.problem.timeline import Simulation
 
 # Version 2 tells the crew's notes from private ones. An instance that version 1 can hold is written in that.
 FIRST_FORMAT, INSTANCE_FORMAT = "mscta-instance/1", "mscta-instance/2"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, Note, within
 from mscta_opt.formats.content.writer import titled
 from mscta_opt.formats.id_cells import IdCells
@@ -25,7 +26,6 @@ from mscta_opt.problem.instance import Instance, index_of, wording_of
 from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.result import Result, Teams
-from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.support import screen
 
 PLAN_FORMAT, HANDOUT_FORMAT = "mscta-plan/1", "mscta-handout/1"

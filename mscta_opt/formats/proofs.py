@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.formats.syntax import files
@@ -17,11 +18,10 @@ from mscta_opt.problem import checker
 from mscta_opt.problem.checker import ProofVerdict, Verdict
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Teams
-from mscta_opt.problem.schedule import Schedule
 from mscta_opt.problem.support import screen
 
 if TYPE_CHECKING:
-    from mscta_opt.problem.day_proof_checker import Problem
+    from mscta_opt.day.problem.day_proof_checker import Problem
 
 PROOF_FORMAT = "mscta-proof/1"
 
@@ -106,7 +106,7 @@ def _judge_batch(instance: Instance, teams: Teams, verdict: Verdict, path: PathL
 
 
 def _judge_day(instance: Instance, schedule: Schedule, verdict: Verdict, path: PathLike) -> ProofVerdict:
-    from mscta_opt.problem import day_proof_checker as day_checker
+    from mscta_opt.day.problem import day_proof_checker as day_checker
 
     problem = day_problem(instance)
     earned = day_checker.profit_of(problem, day_document(schedule)) if verdict.valid else None
@@ -141,7 +141,7 @@ def _with_proof(verdict: Verdict, status: str | None, judged: ProofVerdict) -> V
 
 def day_problem(instance: Instance) -> "Problem":
     """The instance as the checker of a day's proof reads it. Raises InputError if that refuses it."""
-    from mscta_opt.problem.day_proof_checker import Problem, Refused
+    from mscta_opt.day.problem.day_proof_checker import Problem, Refused
 
     with _provable(Refused):
         return Problem(instance_document(instance))
@@ -164,8 +164,8 @@ def day_document(schedule: Schedule) -> dict[str, Any]:
 
 
 def _check_day(instance: Instance, schedule: Schedule, keep: object, now: float | str | None) -> Verdict:
+    from mscta_opt.day.problem.checker import check_schedule, waivers_for
     from mscta_opt.formats.times import past_of
-    from mscta_opt.problem.day.checker import check_schedule, waivers_for
 
     past = past_of(instance, keep, now)
     if schedule.moved is not None and keep is None:

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats import documents
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked, write_text
 from mscta_opt.formats.syntax.json_syntax import parse_json
+from mscta_opt.online.timeline import Simulation
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
-from mscta_opt.problem.schedule import Schedule
-from mscta_opt.problem.timeline import Simulation
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 EXAMPLE_PREFIX = "example:"

@@ -5,17 +5,17 @@ from dataclasses import replace
 from datetime import timedelta
 from math import inf
 
+from mscta_opt.day.problem.itinerary import stated_stops
+from mscta_opt.day.problem.past import Past
+from mscta_opt.day.problem.schedule import Schedule
+from mscta_opt.day.problem.shifts import shifts_of
 from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.content.timetable import parse_now
 from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import Moment, parse_region
 from mscta_opt.formats.tables.hints import Hints
-from mscta_opt.problem.day.itinerary import stated_stops
-from mscta_opt.problem.day.past import Past
-from mscta_opt.problem.day.shifts import shifts_of
 from mscta_opt.problem.instance import Instance, index_of, wording_of
 from mscta_opt.problem.reading import origin_of
-from mscta_opt.problem.schedule import Schedule
 
 _HAS_AM_OR_PM = re.compile(r"\d ?[ap]\.?m?\b", re.IGNORECASE)
 _HAS_TWO_DIGIT_HOUR = re.compile(r"(?<![\d:.+-])\d\d[:h]\d\d", re.IGNORECASE)

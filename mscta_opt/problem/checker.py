@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
 from mscta_opt.problem.result import Result, Teams, is_proved
-from mscta_opt.problem.schedule import Schedule
-from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE, Bracket, exact_total, stake_of
+from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE, Bracket, exact_total, stake_of
 from mscta_opt.runtime.watch import relative_gap
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import plain
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Status
-from mscta_opt.problem.schedule import Schedule
-from mscta_opt.runtime.standing import CHECKED_PROOF, OWN_SEARCH, Bracket
+from mscta_opt.runtime.state import CHECKED_PROOF, OWN_SEARCH, Bracket
 from mscta_opt.runtime.watch import relative_gap
 
 Outcome = TypeVar("Outcome", Result, Schedule)

@@ -9,7 +9,7 @@ from msgspec import Meta
 from mscta_opt import notebook
 from mscta_opt.problem import fields
 from mscta_opt.problem.reading import Unread
-from mscta_opt.runtime.standing import OPTIMALITY_TOLERANCE
+from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE
 from mscta_opt.runtime.watch import Progress
 
 if TYPE_CHECKING:

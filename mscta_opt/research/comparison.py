@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from mscta_opt import notebook
+from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError
+from mscta_opt.exact.solve import solve
 from mscta_opt.formats.proofs import check_proof_output
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.own.program import is_program
-from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
-from mscta_opt.problem.schedule import Schedule
 from mscta_opt.research.measures import most_priority, priority_of
 from mscta_opt.runtime.clock import Clock
 
@@ -172,7 +172,7 @@ def compare(
 
 
 def _schedule(instance: Instance, method: str | Heuristic, **options: Any) -> Schedule:
-    from mscta_opt.planning.day.planner import schedule
+    from mscta_opt.day.planner import schedule
 
     for name, default in FOR_ONE_BATCH.items():
         if options.pop(name, default) != default:

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mscta_opt.errors import InputError
+from mscta_opt.exact.solve import solve
 from mscta_opt.formats.inputs import read
 from mscta_opt.formats.proofs import check
 from mscta_opt.formats.storage import read_result
 from mscta_opt.formats.syntax.files import PathLike
-from mscta_opt.methods import solve
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import ProofVerdict, Verdict
 from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.research.measures import ROUNDING
-from mscta_opt.runtime.standing import CHECKED_PROOF, Bracket, stake_of
+from mscta_opt.runtime.state import CHECKED_PROOF, Bracket, stake_of
 
 RESULT_SUFFIX = ".result.json"
 PROOF_SUFFIXES = (".proof.json.gz", ".proof.json")

@@ -6,13 +6,13 @@ from math import fsum
 from statistics import fmean
 from typing import NamedTuple
 
+from mscta_opt.day.problem.checker import judge_schedule
+from mscta_opt.day.problem.itinerary import itinerary
+from mscta_opt.day.problem.schedule import Schedule
+from mscta_opt.online.timeline import Dispatch, Hindsight, Simulation
 from mscta_opt.problem import travel
-from mscta_opt.problem.day.checker import judge_schedule
-from mscta_opt.problem.day.itinerary import itinerary
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.result import Result
-from mscta_opt.problem.schedule import Schedule
-from mscta_opt.problem.timeline import Dispatch, Hindsight, Simulation
 
 Outcome = Result | Schedule | Simulation | Hindsight
 ROUNDING = 1e-14  # the share by which two plans of one worth may differ, once their profits are doubles

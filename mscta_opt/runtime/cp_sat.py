@@ -16,7 +16,7 @@ from ortools.sat.python import cp_model
 
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
-from mscta_opt.runtime.standing import Money
+from mscta_opt.runtime.state import Money
 
 # Presolve may multiply an objective's coefficients by a row's, and keeps part of the product in a double.
 # Each later solve has the objective before it as a row, so it gets fewer bits.

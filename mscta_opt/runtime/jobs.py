@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.processes import POLL_SECONDS, Child, Died, Parent
-from mscta_opt.runtime.standing import OWN_SEARCH, Money
+from mscta_opt.runtime.state import OWN_SEARCH, Money
 
 Tell = Callable[[Any], object]
 Job = Callable[[Tell, Clock], object]

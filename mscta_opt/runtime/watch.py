@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import Bracket
+from mscta_opt.runtime.state import Bracket
 
 WATCH_SECONDS = 0.1
 

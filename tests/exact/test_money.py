@@ -8,7 +8,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from mscta_opt import Instance, Subtask, Task, Worker, check, generate, read, solve
-from mscta_opt.exact import backends
+from mscta_opt.milp import backends
 from mscta_opt.runtime import cp_sat
 from mscta_opt.runtime.clock import Clock
 from tests.support.build import awkward_money, batch, tabled

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 from mscta_opt import Instance, Task, generate, solve, valid_pairs
-from mscta_opt.exact import backends
+from mscta_opt.milp import backends
 from tests.support.build import batch, job, rescaled, tiny, worker
 from tests.support.oracles import brute_force
 

@@ -13,10 +13,10 @@ import psutil
 import pytest
 
 from mscta_opt import check, generate, read, read_result, solve, thresholds, write
-from mscta_opt.exact import backends
-from mscta_opt.exact.backends import highs
-from mscta_opt.exact.backends.cbc import executable, logged_bound
 from mscta_opt.exact.compact import runs
+from mscta_opt.milp import backends
+from mscta_opt.milp.backends import highs
+from mscta_opt.milp.backends.cbc import executable, logged_bound
 from mscta_opt.problem.market import Market
 from mscta_opt.runtime import processes
 from mscta_opt.runtime.clock import Clock
@@ -137,7 +137,7 @@ def test_cbcs_rounded_bounds_are_read_the_safe_way(logged, bound):
 
 @pytest.mark.skipif(not executable(), reason="CBC's own program is not installed")
 def test_cbcs_objective_is_no_bound_when_its_log_is_silent(monkeypatch, in_process):
-    monkeypatch.setattr("mscta_opt.exact.backends.cbc.logged_bound", lambda _: None)
+    monkeypatch.setattr("mscta_opt.milp.backends.cbc.logged_bound", lambda _: None)
     instance = generate("dense-300", workers=60, subtasks=60, skills=6, max_distance=0.4)
     result = solve(instance, solver="cbc", gap=0.05)
     assert (result.status, result.bound >= solve(instance).profit) == ("feasible", True)

@@ -11,7 +11,7 @@ import pytest
 from mscta_opt import Instance, Subtask, Task, Worker, check, generate, read, read_result, solve, thresholds
 from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.problem.conclusion import conclude, last_line
-from mscta_opt.runtime.standing import Bracket, stake_of
+from mscta_opt.runtime.state import Bracket, stake_of
 from tests.soak.draws import with_subtasks
 from tests.support.oracles import exact_profit
 

@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from mscta_opt import read, schedule
+from mscta_opt.day.problem.shifts import shifts_of
 from mscta_opt.formats.questions import terminal
-from mscta_opt.problem.day.shifts import shifts_of
 from tests.support.tables import asked, save
 from tests.support.workbooks import save_as
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import pytest
 
 import mscta_opt
-from mscta_opt.research.learning.episodes import Environment
+from mscta_opt.online.learning.episodes import Environment
 from tests.support.surface import types_within
 
 PUBLIC = {name: getattr(mscta_opt, name) for name in mscta_opt.__all__}

@@ -14,9 +14,10 @@ from click.testing import CliRunner
 
 from mscta_opt import Result, check, schedule, solve, write
 from mscta_opt.cli import main
+from mscta_opt.day.problem import day_proof_checker
 from mscta_opt.formats.documents import instance_document, result_document, schedule_document
-from mscta_opt.problem import day_proof_checker, proof_checker
-from mscta_opt.runtime.standing import Bracket, stake_of
+from mscta_opt.problem import proof_checker
+from mscta_opt.runtime.state import Bracket, stake_of
 from tests.support.build import batch, job, tabled, tiny, worker
 from tests.support.damage import damaged
 from tests.support.days import RULES, tiny_day, with_rules

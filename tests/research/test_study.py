@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from mscta_opt import InputError, generate, read, simulate, solve, study, write
-from mscta_opt.formats.study_rows import read_rows
+from mscta_opt.research.studies.rows import read_rows
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 SMALL = {"workers": 20, "subtasks": 12, "skills": 4, "max_distance": 1, "arrival": (0, 0), "wait": (99, 99)}

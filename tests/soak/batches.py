@@ -5,7 +5,7 @@ from fractions import Fraction
 from unittest.mock import patch
 
 from mscta_opt import check, explain, solve, thresholds
-from mscta_opt.exact.backends import BACKENDS
+from mscta_opt.milp.backends import BACKENDS
 from tests.soak.draws import a_batch
 from tests.soak.verdicts import assert_optimal, assert_stored_whole
 from tests.support.oracles import brute_force, exact_profit

@@ -7,17 +7,17 @@ from fractions import Fraction
 from unittest.mock import Mock
 
 from mscta_opt import check
+from mscta_opt.day.brief import Brief
+from mscta_opt.day.draft import Draft
+from mscta_opt.day.problem import day_proof_checker as checker
+from mscta_opt.day.problem.checker import judge_schedule
+from mscta_opt.day.problem.past import Past
+from mscta_opt.day.tree.labelling import price_kinds
+from mscta_opt.day.tree.pricing import Pricer
+from mscta_opt.day.tree.relaxation import Relaxation
+from mscta_opt.day.tree.search import Tree
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.formats.proofs import day_document
-from mscta_opt.planning.day.brief import Brief
-from mscta_opt.planning.day.draft import Draft
-from mscta_opt.planning.day.tree.labelling import price_kinds
-from mscta_opt.planning.day.tree.pricing import Pricer
-from mscta_opt.planning.day.tree.relaxation import Relaxation
-from mscta_opt.planning.day.tree.search import Tree
-from mscta_opt.problem import day_proof_checker as checker
-from mscta_opt.problem.day.checker import judge_schedule
-from mscta_opt.problem.day.past import Past
 from mscta_opt.runtime.clock import Clock
 from tests.soak.draws import with_subtasks
 from tests.support.brute_day import best_day

@@ -8,17 +8,17 @@ from fractions import Fraction
 from unittest.mock import patch
 
 from mscta_opt import check, schedule
-from mscta_opt.planning.day.bounds import prices
-from mscta_opt.planning.day.brief import Brief
-from mscta_opt.planning.day.network.arrays import routing_of
-from mscta_opt.planning.day.replanning import moving_of
-from mscta_opt.planning.day.search.annealing import Search
-from mscta_opt.planning.day.standing import DayStanding
-from mscta_opt.planning.day.tree.relaxation import Terms
-from mscta_opt.problem.day.budgets import priced_as
-from mscta_opt.problem.day.checker import judge_schedule
-from mscta_opt.problem.day.past import Past
-from mscta_opt.problem.day.waivers import waived, waivers_in
+from mscta_opt.day.bounds import prices
+from mscta_opt.day.brief import Brief
+from mscta_opt.day.network.arrays import routing_of
+from mscta_opt.day.problem.budgets import priced_as
+from mscta_opt.day.problem.checker import judge_schedule
+from mscta_opt.day.problem.past import Past
+from mscta_opt.day.problem.waivers import waived, waivers_in
+from mscta_opt.day.replanning import moving_of
+from mscta_opt.day.search.annealing import Search
+from mscta_opt.day.state import DayStanding
+from mscta_opt.day.tree.relaxation import Terms
 from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.clock import Clock
 from tests.soak.day_proofs import grown, hold_proof

@@ -7,7 +7,7 @@ from fractions import Fraction
 from unittest.mock import patch
 
 from mscta_opt import simulate
-from mscta_opt.planning.simulation import hindsight
+from mscta_opt.online import hindsight
 from tests.soak.draws import a_time_line, with_subtasks
 from tests.soak.verdicts import assert_stored_whole
 from tests.support.brute_day import distance

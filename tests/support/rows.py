@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from mscta_opt import report
-from mscta_opt.formats.study_rows import Row, write_rows
+from mscta_opt.research.studies.rows import Row, write_rows
 
 
 def row(method, profit, bound=None, seed=0, value="1", seconds=1.0, **columns):

@@ -138,7 +138,7 @@ def test_an_open_gap_is_told_in_the_source_problems_terms(reduced, monkeypatch):
     loose = Result(
         assignment={"cover": ["set1", "set2"]}, profit=1, bound=2.5, details={"rests_on": ["highs"]}
     )
-    monkeypatch.setattr("mscta_opt.methods.solve", lambda _: loose)
+    monkeypatch.setattr("mscta_opt.exact.solve.solve", lambda _: loose)
     answer = cover.solve()
     assert (answer.status, answer.value, answer.bound) == ("feasible", 4, 3)
     assert "not proved optimal: no cover has a cost below 3 (gap 33.3%)" in answer.verdict

@@ -5,18 +5,18 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from mscta_opt.exact import backends
-from mscta_opt.exact.compact.model import CompactModel
 from mscta_opt.exact.parts.part import RESOLUTION, Part
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.programs.program import Program
-from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Finished, Request
 from mscta_opt.heuristics.release import over_budget, release_surplus, settle
+from mscta_opt.milp import backends
+from mscta_opt.milp.model import CompactModel
+from mscta_opt.milp.program import Program
+from mscta_opt.milp.requests import ABSOLUTE_GAP, Finished, Request
 from mscta_opt.problem.arrays import Flags, Ints
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, run_job
-from mscta_opt.runtime.standing import CLOSED_GAP, Witness
+from mscta_opt.runtime.state import CLOSED_GAP, Witness
 
 # Back ends that are not STREAMING report their best plan only when they end, so they get a grace period.
 GRACE_SECONDS, STREAMING = 1.0, ("highs", "cp-sat")

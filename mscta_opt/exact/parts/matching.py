@@ -8,7 +8,7 @@ import numpy as np
 
 from mscta_opt.problem.arrays import Flags, Floats, Ints, exact_sum, flags, ints, spans, starts
 from mscta_opt.problem.market import Market, Plan
-from mscta_opt.runtime.standing import CLOSED_GAP, Money, stake_of
+from mscta_opt.runtime.state import CLOSED_GAP, Money, stake_of
 
 ALWAYS_EXACT = 100_000  # beyond so many pairs, rounding may leave a gap far below every tolerance
 FINEST_EXPONENT = -1074  # every double is a whole multiple of 2 to this power

@@ -9,7 +9,7 @@ import numpy as np
 from mscta_opt.exact.parts.bounds import simple_bound
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market, Plan
-from mscta_opt.runtime.standing import CLOSED_GAP, COST_TOLERANCE, Money, Standing
+from mscta_opt.runtime.state import CLOSED_GAP, COST_TOLERANCE, Money, Standing
 
 # Solvers' tolerances are absolute, so money is rescaled until the largest budget lies in this range.
 COARSEST_SCALE, FINEST_SCALE = 1e3, 1e7

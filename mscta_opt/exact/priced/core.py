@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mscta_opt.exact.compact.model import CompactModel
 from mscta_opt.exact.priced.patterns import select
 from mscta_opt.exact.priced.prices import Relaxation
 from mscta_opt.exact.priced.reduced_costs import ReducedCosts
-from mscta_opt.exact.programs.program import Program, Rows, Term
+from mscta_opt.milp.model import CompactModel
+from mscta_opt.milp.program import Program, Rows, Term
 from mscta_opt.problem.arrays import Flags, Ints, flags, ints
 from mscta_opt.problem.market import Plan
 

@@ -14,7 +14,7 @@ from mscta_opt.exact.parts.record import Answers, Leaf, Record, RowNumbers
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market
-from mscta_opt.runtime.standing import Money
+from mscta_opt.runtime.state import Money
 
 # To keep the file short, multipliers are rounded. That may raise an open leaf's bound by this fraction of the
 # gap.

@@ -24,7 +24,7 @@ from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import PROFIT_TOLERANCE, Bracket, Money, bracket_of, exact_total
+from mscta_opt.runtime.state import PROFIT_TOLERANCE, Bracket, Money, bracket_of, exact_total
 
 # The search may leave this share of the gap that `optimal` allows, and rounding as much again.
 SEARCH_SHARE = Fraction(2, 5)

@@ -20,7 +20,7 @@ from mscta_opt.problem.arrays import Floats
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Loaded, Tell, run_job
-from mscta_opt.runtime.standing import Witness
+from mscta_opt.runtime.state import Witness
 from mscta_opt.runtime.threads import run_side_by_side
 
 LOADING_SECONDS = 2.0

@@ -10,7 +10,7 @@ from threading import Lock
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.search.agenda import Agenda
+from mscta_opt.exact.search.scheduler import Agenda
 from mscta_opt.exact.search.search import Search
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.threads import run_side_by_side

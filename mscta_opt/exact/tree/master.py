@@ -24,9 +24,9 @@ from mscta_opt.exact.parts.record import Branch
 from mscta_opt.exact.tree.cuts import Cuts
 from mscta_opt.exact.tree.domain import Domain
 from mscta_opt.exact.tree.pricing import Pricer, Teams
-from mscta_opt.exact.tree.simplex import DEAREST, DUAL, PRIMAL, new_simplex
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, floats, ints, spans, starts, sum_by
 from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.simplex import DEAREST, DUAL, PRIMAL, new_simplex
 
 FRACTIONAL = 1e-5
 _Basis, Status = highspy.HighsBasisStatus, highspy.HighsModelStatus

@@ -16,15 +16,15 @@ from mscta_opt.exact.parts.record import ROOT, Answers, Branch, Leaf, RowNumbers
 from mscta_opt.exact.tree.branching import Brancher, Question
 from mscta_opt.exact.tree.cuts import Separator
 from mscta_opt.exact.tree.domain import Domain, domain_of
-from mscta_opt.exact.tree.frontier import Frontier
 from mscta_opt.exact.tree.master import Master, Point
 from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
 from mscta_opt.exact.tree.pricing import Pricer
-from mscta_opt.exact.tree.simplex import DEAREST
 from mscta_opt.heuristics.release import settle
 from mscta_opt.problem.arrays import ints, min_by
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.standing import CLOSED_GAP
+from mscta_opt.runtime.frontier import Frontier
+from mscta_opt.runtime.simplex import DEAREST
+from mscta_opt.runtime.state import CLOSED_GAP
 
 FIRST_TEAMS, FIRST_WINDOW, FIRST_KEPT = 30, 0.1, 2.5
 # A memory limit on the entries of the open nodes' teams. Beyond it the deepest node goes first, to free some.

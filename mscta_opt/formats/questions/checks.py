@@ -7,6 +7,7 @@ from statistics import median
 
 import numpy as np
 
+from mscta_opt.day.problem.shifts import shifts_of
 from mscta_opt.errors import quote, some
 from mscta_opt.formats.content.units import ask_unit
 from mscta_opt.formats.notation.calendar import DAY
@@ -16,7 +17,6 @@ from mscta_opt.formats.tables.headers import words_of
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.travel.matrix import Measured, unit_question
 from mscta_opt.problem import travel
-from mscta_opt.problem.day.shifts import shifts_of
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import MEASURES, places

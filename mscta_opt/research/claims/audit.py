@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from functools import partial
 
 from mscta_opt.errors import InputError, quote
+from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
-from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.support import screen

@@ -11,14 +11,14 @@ from functools import partial
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.exact import backends
-from mscta_opt.exact.programs.program import Program, Rows, Term
-from mscta_opt.exact.programs.requests import ABSOLUTE_GAP, Request
+from mscta_opt.milp import backends
+from mscta_opt.milp.program import Program, Rows, Term
+from mscta_opt.milp.requests import ABSOLUTE_GAP, Request
 from mscta_opt.problem.arrays import Floats, flags, spans
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, run_job
-from mscta_opt.runtime.standing import CLOSED_GAP
+from mscta_opt.runtime.state import CLOSED_GAP
 
 LARGEST_SUM = 1e4  # in the solver's units
 

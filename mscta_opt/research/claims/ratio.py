@@ -9,7 +9,7 @@ from mscta_opt.research.claims.partial_optimum import best_partial_plan
 from mscta_opt.research.claims.referee import require
 from mscta_opt.research.claims.trial import Trial
 from mscta_opt.research.comparison import Shares, share_of, shares
-from mscta_opt.runtime.standing import Bracket
+from mscta_opt.runtime.state import Bracket
 
 CLAIMED_RATIO = 1 - 1 / math.e
 PARTIAL_OPTIMUM_SHARE = 0.3  # of the time left

@@ -6,11 +6,11 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.board import Board, Candidate, Change
 from mscta_opt.heuristics.builtin.game import game
 from mscta_opt.heuristics.builtin.greedy import greedy
 from mscta_opt.heuristics.release import settle
-from mscta_opt.methods import solve
 from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment

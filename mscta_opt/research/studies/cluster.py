@@ -12,9 +12,9 @@ from queue import Empty, LifoQueue
 from typing import Any
 
 from mscta_opt.errors import InputError
-from mscta_opt.formats.study_rows import Row
 from mscta_opt.research.studies import imports
 from mscta_opt.research.studies.provenance import code_digest
+from mscta_opt.research.studies.rows import Row
 from mscta_opt.research.studies.runner import Runner
 from mscta_opt.research.studies.runs import Run
 from mscta_opt.research.studies.sources import Files

@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from mscta_opt.errors import InputError
-from mscta_opt.formats.study_rows import Row, read_rows, to_lines, write_rows
 from mscta_opt.formats.syntax.files import Held
 from mscta_opt.research.studies import imports
 from mscta_opt.research.studies.planning import Entry
+from mscta_opt.research.studies.rows import Row, read_rows, to_lines, write_rows
 from mscta_opt.research.studies.runner import timeout_error
 from mscta_opt.research.studies.runs import Run
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from queue import SimpleQueue
 from threading import Lock, Thread
 
-from mscta_opt.formats.study_rows import Row
+from mscta_opt.research.studies.rows import Row
 from mscta_opt.research.studies.runner import Runner
 from mscta_opt.research.studies.runs import Run
 

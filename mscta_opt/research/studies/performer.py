@@ -13,16 +13,16 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from mscta_opt.day import warm_up as days
+from mscta_opt.day.planner import schedule
 from mscta_opt.errors import InputError, MethodError, quote
 from mscta_opt.exact.priced.warm_up import warm_up
+from mscta_opt.exact.solve import solve
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.own.program import Program
 from mscta_opt.heuristics.own.seeds import nth_seed, seeded
-from mscta_opt.methods import solve
-from mscta_opt.planning.day import warm_up as days
-from mscta_opt.planning.day.planner import schedule
-from mscta_opt.planning.simulation.simulator import simulate
+from mscta_opt.online.simulator import simulate
 from mscta_opt.problem.aims import aimed
 from mscta_opt.problem.conclusion import conclude
 from mscta_opt.problem.instance import Instance
@@ -31,7 +31,7 @@ from mscta_opt.research.studies import imports
 from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, WARM_UP_DAYS, Run
 from mscta_opt.research.studies.watched import ProgramCode
 from mscta_opt.runtime.processes import Parent
-from mscta_opt.runtime.standing import Bracket
+from mscta_opt.runtime.state import Bracket
 
 Columns = dict[str, Any]
 

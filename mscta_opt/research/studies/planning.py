@@ -12,24 +12,24 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from mscta_opt.day.heuristics import check_day_method
 from mscta_opt.errors import InputError, plain, quote, suggestion, within
-from mscta_opt.exact.backends import check_solver
 from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.solve import METHODS, check_method
 from mscta_opt.formats.datasets import check_options
 from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
-from mscta_opt.formats.study_rows import BY, MEASURES, OPTIMUM
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
 from mscta_opt.heuristics.own.custom import Heuristic, load
 from mscta_opt.heuristics.own.program import Program, is_program
 from mscta_opt.heuristics.responses import GameRules
-from mscta_opt.methods import METHODS, check_method
-from mscta_opt.planning.day.heuristics import check_day_method
+from mscta_opt.milp.backends import check_solver
 from mscta_opt.problem.instance import Instance
 from mscta_opt.research.days import DAY_FAMILY
 from mscta_opt.research.generator import check_parameters
 from mscta_opt.research.studies.design import Design, Experiment, Method, OverTime, Shared
 from mscta_opt.research.studies.live_code import LiveCode
 from mscta_opt.research.studies.own_code import OwnCode
+from mscta_opt.research.studies.rows import BY, MEASURES, OPTIMUM
 from mscta_opt.research.studies.runs import BOUNDED, HINDSIGHT, Run
 from mscta_opt.research.studies.sources import Source, digest_of, load_files
 from mscta_opt.research.studies.watched import ProgramCode, matching, watched_digest

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from mscta_opt.errors import plain
-from mscta_opt.formats.study_rows import Row
 from mscta_opt.research.studies.provenance import provenance
+from mscta_opt.research.studies.rows import Row
 from mscta_opt.research.studies.runs import BOUNDED, WARM_UP, WARM_UP_DAYS, Run
 from mscta_opt.research.studies.sources import Files, Source
 from mscta_opt.runtime.clock import Clock, Expired

@@ -11,7 +11,6 @@ import filelock
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.storage import EXAMPLES, located
-from mscta_opt.formats.study_rows import COLUMNS, Row
 from mscta_opt.formats.syntax.files import PathLike, read_text
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.problem import fields
@@ -20,6 +19,7 @@ from mscta_opt.research.studies.design import parse_design
 from mscta_opt.research.studies.ledger import Ledger
 from mscta_opt.research.studies.local import run_locally
 from mscta_opt.research.studies.planning import Planner
+from mscta_opt.research.studies.rows import COLUMNS, Row
 from mscta_opt.research.studies.runs import HINDSIGHT
 from mscta_opt.runtime.cores import available_cores
 

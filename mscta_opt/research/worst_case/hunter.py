@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from random import Random
 
 from mscta_opt.errors import MethodError
+from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
-from mscta_opt.methods import solve
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result

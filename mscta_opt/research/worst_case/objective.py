@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from mscta_opt.errors import InputError, quote, suggestion
+from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.responses import GameRules
-from mscta_opt.methods import solve
 from mscta_opt.research.claims.catalogue import CLAIMS, hear
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.ratio import CLAIMED_RATIO, method_profit

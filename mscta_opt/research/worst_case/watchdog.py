@@ -11,8 +11,8 @@ from threading import Thread
 from typing import Any
 
 from mscta_opt.errors import InputError, MethodError
+from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.own import custom
-from mscta_opt.methods import solve
 from mscta_opt.problem.result import Result
 from mscta_opt.research.worst_case.sketch import Sketch
 from mscta_opt.runtime.clock import Clock, Expired

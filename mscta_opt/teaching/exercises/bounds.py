@@ -5,12 +5,12 @@ from random import Random
 
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.formats.proofs import PROOF_FORMAT, check
+from mscta_opt.milp.relaxation import relax
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.teaching.exercises import cases, draws, feedback, oracles
 from mscta_opt.teaching.exercises.feedback import Wrong, brief, is_close, number, require, trial
-from mscta_opt.teaching.milp.relaxation import relax
 
 
 def prices_for_lunch(rng: Random, answer: object) -> None:

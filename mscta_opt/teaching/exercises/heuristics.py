@@ -7,8 +7,8 @@ from statistics import fmean
 
 import networkx as nx
 
+from mscta_opt.exact.solve import solve
 from mscta_opt.formats.inputs import read
-from mscta_opt.methods import solve
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Teams
 from mscta_opt.research.claims.audit import audit

@@ -8,8 +8,8 @@ from random import Random
 
 import numpy as np
 
+from mscta_opt.exact.solve import solve
 from mscta_opt.formats.inputs import read
-from mscta_opt.methods import solve
 from mscta_opt.problem.entities import Task
 from mscta_opt.problem.instance import Instance
 from mscta_opt.teaching.exercises import cases, draws, feedback, oracles

@@ -10,11 +10,11 @@ from typing import Any, ClassVar, NamedTuple
 
 from mscta_opt.errors import MethodError
 from mscta_opt.exact.conflict import without_conflicts
-from mscta_opt.methods import as_result
+from mscta_opt.exact.solve import as_result
 from mscta_opt.problem.conclusion import STOPS, Conclusion, conclude, money, percent, without_claims
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Status, Teams
-from mscta_opt.runtime.standing import Bracket, Money
+from mscta_opt.runtime.state import Bracket, Money
 from mscta_opt.runtime.watch import Progress
 
 # An instance holds the file's decimals as doubles, and its profit and bound are rounded once more.

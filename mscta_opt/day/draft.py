@@ -1,0 +1,151 @@
+"""The proof of a day while its branch-and-price tree grows.
+
+It is valid at every moment, because a node that has not been solved keeps its parent's multipliers.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mscta_opt.day.network.arrays import HOME
+from mscta_opt.day.network.building import day_of
+from mscta_opt.day.problem import day_proof_checker as checker
+from mscta_opt.day.problem.schedule import Schedule
+from mscta_opt.day.tree.leaves import Prices, Settled
+from mscta_opt.day.tree.questions import Question, Starts
+from mscta_opt.day.tree.relaxation import Terms
+from mscta_opt.day.tree.rows import ANY
+from mscta_opt.day.tree_job import Exhausted
+from mscta_opt.errors import MethodError
+from mscta_opt.exact.parts.record import ROOT
+from mscta_opt.formats.proofs import day_document, day_problem
+from mscta_opt.problem.arrays import floats
+from mscta_opt.problem.instance import Instance, index_of
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded
+from mscta_opt.runtime.state import Money
+
+# The checker's work is counted in legs: those out of each label that pricing made, and so many for a leaf.
+LEGS_PER_LEAF = 800
+LEG_SECONDS = 2.5e-6  # on a slow machine
+_NOBODY = np.zeros((0, 0), np.int64)
+
+
+class Draft:
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        """Begin a proof that must be checked before `clock` expires.
+
+        Raises InputError for a day that the checker refuses.
+        """
+        self.instance, self._clock = instance, clock
+        self.problem = day_problem(instance)
+        # The tree gets the day without presolve, since the checker would have to repeat presolve's
+        # deductions.
+        day, bounds = day_of(instance), checker.Bounds(self.problem, [])
+        opens, closes = (
+            floats([(own[0][0], max(b for _, b in own)) if own else (0, -1) for own in self.problem.windows])
+            .reshape(-1, 2)
+            .T
+        )
+        day = day._replace(
+            can=day.can & (opens <= closes),
+            opens=np.maximum(day.opens, opens),
+            closes=np.minimum(day.closes, closes),
+        )
+        self._legs_per_label = int(day.can.sum(axis=1).max(initial=0))
+        floor, grain = (
+            float(max(Fraction(own) / 2**checker.BITS, Fraction(-1e300)))
+            for own in (bounds.floor, bounds.grain)
+        )
+        self.terms = Terms(day, index_of(instance).by_priority, (2 * floor - 1, grain))
+        self._nodes = {ROOT: Settled(ROOT, math.inf, Prices([], [], {}, {}, []), 0, None, [], _NOBODY)}
+        self._neighbours = _NOBODY
+        self.proved: Money = math.inf  # the bound that the checker has found
+        self.legs_to_check, self.bound, self.is_finished = LEGS_PER_LEAF, math.inf, False
+
+    @property
+    def seconds_to_check(self) -> float:
+        return LEG_SECONDS * self.legs_to_check
+
+    def hear(self, news: object) -> None:
+        match news:
+            case Settled() if not self.is_finished:
+                self._settle(news)
+            case Bounded(bound):
+                self.bound = min(self.bound, float(bound))
+            case Exhausted():
+                self.is_finished = True
+
+    def finish(self) -> Money:
+        """Write the `document`, and return the bound that the checker finds in it."""
+        ids = [subtask.id for subtask in self.instance.subtasks]
+        near = {ids[t]: [ids[u] for u in np.flatnonzero(own >= 0)] for t, own in enumerate(self._neighbours)}
+        self.document = {"format": checker.FORMAT, "neighbours": near, "tree": list(self._tree(ids))}
+        try:
+            self._checked = checker.bound_of(self.problem, self.document)
+        except checker.Refused as cause:
+            raise MethodError(f"the checker refuses the proof: {cause}") from None
+        self.proved = -math.inf if self._checked is None else self._checked
+        return self.proved
+
+    def verdict(self, schedule: Schedule) -> dict[str, Any]:
+        """Return the checker's verdict on a schedule, given the finished proof."""
+        earned = None if schedule.profit is None else checker.profit_of(self.problem, day_document(schedule))
+        verdict = checker.judge(self.problem, earned, self._checked)
+        return {key: verdict[key] for key in ("bound", "infeasible", "optimal")}
+
+    def _settle(self, node: Settled) -> None:
+        leaves = 1 if node.question is None else 2
+        legs = self.legs_to_check + leaves * self._legs(node) - self._legs(self._nodes[node.number])
+        if LEG_SECONDS * legs > self._clock.remaining:
+            self.is_finished = True
+            return
+        self.legs_to_check = legs
+        self._nodes[node.number], self._neighbours = node._replace(neighbours=_NOBODY), node.neighbours
+        if node.question is not None:
+            self._nodes[2 * node.number] = self._nodes[2 * node.number + 1] = self._nodes[
+                node.number
+            ]._replace(question=None)
+
+    def _legs(self, node: Settled) -> int:
+        return LEGS_PER_LEAF + self._legs_per_label * node.work
+
+    def _tree(self, ids: list[str]) -> Iterator[dict[str, Any]]:
+        """Yield the proof's nodes depth first. One whose bound is within the tree's becomes a leaf."""
+        awaited = [ROOT]
+        while awaited:
+            node = self._nodes[number := awaited.pop()]
+            if node.question is None or node.bound <= self.bound:
+                yield self._leaf(ids, node.prices)
+            else:
+                yield _branch(ids, node.question, node.shifts)
+                awaited += [2 * number + 1, 2 * number]
+
+    def _leaf(self, ids: list[str], prices: Prices) -> dict[str, Any]:
+        slots: dict[str, list[list[float]]] = {}
+        for subtask, slot in prices.slots:
+            slots.setdefault(ids[subtask], []).append(slot)
+        optional = {
+            "orders": [
+                [ids[a], ids[b], moment if moment < math.inf else None, own]
+                for a, b, moment, own in prices.orders
+            ],
+            "late": {ids[subtask]: own for subtask, own in prices.late.items()},
+            "work": {self.instance.workers[worker].id: own for worker, own in prices.work.items()},
+            "counts": prices.counts,
+        }
+        return {"slots": slots} | {name: own for name, own in optional.items() if own}
+
+
+def _branch(ids: list[str], question: Question, shifts: list[list[int]]) -> dict[str, Any]:
+    if isinstance(question, Starts):
+        return {"subtask": ids[question.subtask]} | (
+            {"before": question.before} if question.before < math.inf else {}
+        )
+    kind, start, end = question.legs
+    branch: dict[str, Any] = {} if kind == ANY else {"shifts": shifts[kind]}
+    branch |= {} if start == ANY else {"first": True} if start == HOME else {"from": ids[start]}
+    return branch | ({} if end == ANY else {"to": ids[end]}) | {"most": question.most}

@@ -1,0 +1,99 @@
+"""For each subtask that a schedule lacks: the proved reason, or else what it would take to fit it in."""
+
+from typing import Any
+
+from mscta_opt.day.brief import Brief
+from mscta_opt.day.forcing import Way, ways_to_fit
+from mscta_opt.day.problem.schedule import Schedule
+from mscta_opt.day.reasons import left_out
+from mscta_opt.errors import quote, some
+from mscta_opt.exact.explaining.reasons import Reason
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.problem.entities import heads_of
+from mscta_opt.problem.instance import index_of, wording_of
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.state import PROFIT_TOLERANCE, stake_of
+
+# An explanation has fewer kinds of reason than a schedule's `left_out`. The rest are 'unreachable'.
+_KINDS: dict[str, Any] = {
+    "no-skill": "no-skill",
+    "prerequisite": "prerequisite",
+    "whole": "prerequisite",
+    "unprofitable": "unprofitable",
+}
+_BY_CHOICE = ("crowded-out", "")
+MOST_NAMED = 3
+
+
+def day_reasons(brief: Brief, plan: Schedule, settings: Settings, clock: Clock) -> dict[str, Reason]:
+    inquiry, proved = _Inquiry(brief, plan), left_out(brief, plan)
+    ways = ways_to_fit(brief, plan, [id for id in proved if proved[id].reason in _BY_CHOICE], settings, clock)
+    return {
+        id: inquiry.by_its_way(id, ways.get(id)) if kind in _BY_CHOICE else inquiry.proved(id, kind, message)
+        for id, (kind, message) in proved.items()
+    }
+
+
+class _Inquiry:
+    def __init__(self, brief: Brief, plan: Schedule) -> None:
+        self.brief, self.instance, self.plan = brief, brief.instance, plan
+        self.judgement = brief.judge(Schedule(routes=plan.routes, starts=plan.starts))
+
+    def proved(self, id: str, kind: str, message: str) -> Reason:
+        subtask, workers = self.instance.subtask(id), self.instance.workers
+        holders = {
+            skill: sum(skill in worker.skills for worker in workers) for skill in sorted(subtask.skills)
+        }
+        skills = tuple(skill for skill in holders if holders[skill] < heads_of(subtask, skill))
+        waiting = tuple(own for own in subtask.depends_on if own not in self.judgement.verdict.completed)
+        return Reason(
+            _KINDS.get(kind, "unreachable"), message, skills, subtasks=waiting * (kind == "prerequisite")
+        )
+
+    def by_its_way(self, id: str, way: Way | None) -> Reason:
+        able = self._able(id)
+        if way is None:
+            return Reason(
+                "crowded-out", f"{self._loads(able)} Time ran out before a way was sought.", workers=able
+            )
+        if way.schedule is None:
+            verdict = "No schedule can hold it" if way.is_proved else "No way was found to fit it in"
+            besides = " beside what is locked or required" * bool(self.brief.day.needed.any())
+            kind: Any = "unreachable" if way.is_proved else "crowded-out"
+            return Reason(kind, f"{self._loads(able)} {verdict}{besides}.", workers=able)
+
+        other, crew = self.brief.judge(way.schedule), tuple(way.schedule.teams[id])
+        gain = float(self.brief.net_profit(other) - self.brief.net_profit(self.judgement))
+        dropped = tuple(own for own in self.plan.starts if own not in way.schedule.starts)
+        added = [own for own in way.schedule.starts if own not in self.plan.starts and own != id]
+        how = f"{some(crew)} would do it" + f", in place of {some(dropped)}" * bool(dropped)
+        how += f", and {some(added)} would be done too" * bool(added)
+        if self.instance.aim == "profit" and not index_of(self.instance).by_priority:
+            real_profit, effect = self.judgement.verdict.profit, f"the profit would change by {gain:+.2f}"
+        else:
+            points = sum(self.instance.subtask(own).priority for own in (id, *added))
+            points -= sum(self.instance.subtask(own).priority for own in dropped)
+            real_profit, dearer = self.judgement.cost, other.cost - self.judgement.cost
+            effect = f"the priority done would change by {points:+d}, and the cost by {dearer:+.2f}"
+        best = f"{'At best' if way.is_proved else 'In the best way found'}, {how}; {effect}."
+        cost = sum(own.amount for own in other.costs if own.subtask == id)
+        if gain > PROFIT_TOLERANCE * stake_of(real_profit, self.judgement.cost):
+            return Reason("overlooked", best, workers=crew, subtasks=dropped, cost=cost)
+        if not dropped:
+            return Reason("unprofitable", best, workers=crew, cost=cost)
+        return Reason("crowded-out", f"{self._loads(able)} {best}", workers=crew, subtasks=dropped, cost=cost)
+
+    def _able(self, id: str) -> tuple[str, ...]:
+        """Those whom nothing but other work keeps from it."""
+        day = self.brief.day
+        workers = day.worker[day.can[:, index_of(self.instance).subtasks[id]]].tolist()
+        return tuple(self.instance.workers[worker].id for worker in dict.fromkeys(workers))
+
+    def _loads(self, workers: tuple[str, ...]) -> str:
+        def load(worker: str) -> str:
+            route, span = self.plan.routes.get(worker, []), wording_of(self.instance).span
+            time = span(sum(self.instance.subtask(id).duration for id in route))
+            return f"{quote(worker)} has {len(route)} subtask{'s' * (len(route) != 1)} ({time})"
+
+        more = f", and there are {len(workers) - MOST_NAMED} more" * (len(workers) > MOST_NAMED)
+        return f"Of those who could go, {', '.join(map(load, workers[:MOST_NAMED]))}{more}."

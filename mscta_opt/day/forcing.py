@@ -1,0 +1,81 @@
+"""Finds the best schedule that includes a given left-out subtask, to show what fitting it in would cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from mscta_opt import thresholds
+from mscta_opt.day.brief import Brief
+from mscta_opt.day.network.arrays import Routing
+from mscta_opt.day.network.presolve import Presolved, leg_count
+from mscta_opt.day.problem.past import Past
+from mscta_opt.day.problem.schedule import Schedule
+from mscta_opt.day.state import DayStanding
+from mscta_opt.day.strategy import Strategy
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.problem.instance import derived_from, index_of
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Found, Tell, run_job
+
+STEPS = (30, 600)  # the search steps per subtask in two passes, the first short so that all get a turn
+
+
+class Way(NamedTuple):
+    """The best schedule found that includes the subtask, or None if none was found.
+
+    `is_proved` says that the schedule is optimal, or that there is none.
+    """
+
+    schedule: Schedule | None
+    is_proved: bool
+
+
+def ways_to_fit(
+    brief: Brief, plan: Schedule, ids: Sequence[str], settings: Settings, clock: Clock
+) -> dict[str, Way]:
+    """Return a Way for each of the subtasks `ids`, except those for which there was no time.
+
+    A small day is solved exactly for each of them, and a larger one by ruin and recreate from `plan`.
+    """
+    if leg_count(brief.day) <= thresholds.DAY_MODEL_ALONE:
+        shares = ((id, clock.share(2 / (len(ids) - done + 1))) for done, id in enumerate(ids))
+        return {id: _exactly(brief, plan, id, settings, own) for id, own in shares if not clock.expired}
+    ways: dict[str, Way] = {}
+
+    def hear(news: Found) -> None:
+        schedule = news.plan and brief.earliest_schedule(news.plan)
+        if schedule is None or brief.judge(schedule).verdict.valid:
+            id = brief.instance.subtasks[news.part].id
+            ways[id] = Way(schedule or ways.get(id, Way(None, False)).schedule, False)
+
+    if ids and (start := brief.salvaged(plan)) is not None:
+        subtasks = [index_of(brief.instance).subtasks[id] for id in ids]
+        run_job(_ForcingJob(brief.presolved, start, subtasks, settings.seed), hear, clock)
+    return ways
+
+
+def _exactly(brief: Brief, plan: Schedule, id: str, settings: Settings, clock: Clock) -> Way:
+    instance, past = derived_from(brief.instance, required=[*brief.instance.required, id]), brief.past
+    standing = DayStanding(forced := Brief(instance, Past(instance, past.plan, past.given_now), brief.moving))
+    if (nearest := forced.salvaged(plan)) is not None:
+        standing.offer(nearest)
+    Strategy(standing, replace(settings, gap=0.0)).run(clock)
+    bracket, best = standing.bracket, standing.incumbent
+    return Way(best and forced.earliest_schedule(best), bracket.is_optimal or bracket.is_infeasible)
+
+
+@dataclass
+class _ForcingJob:
+    presolved: Presolved
+    start: Routing
+    subtasks: list[int]
+    seed: int
+
+    def __call__(self, tell: Tell, clock: Clock) -> None:
+        from mscta_opt.day.search.annealing import Search
+
+        search, best = Search(self.presolved, self.seed), dict[int, Routing | None]()
+        for steps in STEPS:
+            for subtask in (subtask for subtask in self.subtasks if not clock.expired):
+                best[subtask] = search.forcing(best.get(subtask) or self.start, subtask, steps)
+                tell(Found(best[subtask], subtask))

@@ -1,0 +1,315 @@
+"""Refuses the edits of a handout that its plan cannot honour.
+
+A plan is who does what, and from when. Every other cell follows from those. One that disagrees with the plan
+is either stale, because a start or a crew was edited, or was edited itself. It passes as stale only if the
+rest of the file shows that.
+"""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+from mscta_opt.day.handouts.listings import Listing, Row, name_of
+from mscta_opt.day.problem.breaks import placed
+from mscta_opt.day.problem.case import Case, Tour
+from mscta_opt.day.problem.checker import judge_schedule
+from mscta_opt.day.problem.itinerary import Stop, itinerary
+from mscta_opt.day.problem.past import Past
+from mscta_opt.day.problem.schedule import Schedule
+from mscta_opt.errors import Note, plain, quote, some, warn
+from mscta_opt.formats.notation.moments import moments_in
+from mscta_opt.formats.plans import OUR_TITLES, WAIVED, id_cells, notes_of, time_cell
+from mscta_opt.formats.tables.hints import key_of
+from mscta_opt.problem import travel
+from mscta_opt.problem.instance import index_of
+from mscta_opt.problem.result import Result
+
+_FIGURES = ("distance", "cost")  # nobody can decide these, so they are simply worked out again
+_OUR_COLUMNS = set(map(key_of, (*OUR_TITLES.split(), "travel_time", "late by")))
+
+
+class Comparison:
+    """A handout's cells beside the plan that was read from it. `issued` is the plan before any edit."""
+
+    def __init__(
+        self, plan: Result | Schedule, listings: list[Listing], issued: Listing | None, past: Past
+    ) -> None:
+        self.instance, self.listings, self.issued = past.instance, listings, issued
+        self.index, self.workers = index_of(past.instance), id_cells(past.instance)[0]
+        self.notes = notes_of(past.instance, private=True)
+        self.teams = plan.assignment if isinstance(plan, Result) else plan.teams
+        self.starts = {} if isinstance(plan, Result) else plan.starts
+        self.rounding = 1.0 if self.instance.epoch else 1e-4  # of the difference of two shown times
+        self.stops: dict[tuple[str, str, str], list[Stop]] = defaultdict(list)
+        judgement = (
+            None if isinstance(plan, Result) else judge_schedule(self.instance, self._known(plan), past)
+        )
+        self.case, self.violations = (
+            (judgement.case, judgement.verdict.violations) if judgement else (None, ())
+        )
+        for stop in itinerary(self.case) if self.case else ():
+            self.stops[stop.worker, stop.kind, stop.subtask or ""].append(stop)
+
+    def _known(self, day: Schedule) -> Schedule:
+        """Without those who are gone, who would keep the rest from being judged."""
+        routes = {
+            worker: [id for id in route if id in self.index.subtasks]
+            for worker, route in day.routes.items()
+            if worker in self.index.workers
+        }
+        starts = {id: day.starts[id] for route in routes.values() for id in route}
+        return Schedule(routes=routes, starts=starts, details=day.details)
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return not any(self.disagreeing(listing, row) for listing in self.listings for row in listing.rows)
+
+    def disagreeing(self, listing: Listing, row: Row) -> list[str]:
+        """The names of the row's columns that say something else than the plan."""
+        id, names = row.subtask, []
+        if id in self.index.subtasks:
+            names += [name for name, own in self._texts(id).items() if not _says(row, name, own)]
+            status = "completed" if id in self.teams else "unfinished"
+            names += ["status"] * (not _says(row, "status", status))
+        if id in self.index.subtasks and id in self.starts and row.crew:
+            names += ["end"] * (not self._ends_in_time(listing, row))
+            names += ["with"] * ("with" in row.texts and self._mates(row) != {*self.teams[id]} - {*row.crew})
+        if listing.is_by_person and (stop := self._stop(row)):
+            times = {"set out": (row.sets_out, stop.sets_out)}
+            times |= {} if id else {"start": (row.start, stop.start), "end": (row.end, stop.end)}
+            names += [name for name, pair in times.items() if row.texts.get(name) and not self._close(*pair)]
+            names += [name for name in _FIGURES if not _says(row, name, getattr(stop, name))]
+        return names
+
+    def objection(self, listing: Listing, row: Row, name: str) -> str:
+        """Why a cell that disagrees with the plan cannot be honoured. Empty if it is only stale."""
+        id, clear = row.subtask, "or clear the cell"
+        if name in _FIGURES or self._was_for_another_job(listing, row):
+            return ""
+        if name == "end" and id:
+            end = time_cell(self.instance, self.starts[id] + (duration := self.instance.subtask(id).duration))
+            cause = (
+                f"{quote(id)} takes {duration:g}{' min' * bool(self.instance.epoch)}, and so ends at {end}"
+            )
+            return f"{cause}; change its start, or its duration in the input, {clear}" * (
+                not self._has_stale_end(row)
+            )
+        if name == "with":
+            cause = f"the crew of {quote(id)} is {some(self.teams[id], 8)}, with a row for each"
+            return f"{cause}; add or change a row, or make this cell agree" * (not self._has_new_crew(row))
+        if name == "status":
+            is_stale = self.issued and bool(self.issued.team(id)) != (id in self.teams)
+            return "a subtask is completed if it has a team; change that instead" * (not is_stale)
+        if name in ("set out", "start", "end"):
+            cause = f"the jobs leave no room for that time; change their starts, {clear}"
+            return cause * self._has_impossible_time(listing, row)
+        twins = (own for other in self.listings if other is not listing for own in other.jobs.get(id, ()))
+        if any(own.texts.get(name) == row.texts[name] for own in twins):
+            return ""  # both sheets have it, so it is the input that has changed
+        return f"the input has {quote(self._texts(id)[name])}; change it there, {clear}"
+
+    def added_columns(self, listing: Listing) -> Iterator[int]:
+        """Their positions. Text that has since been left out of the input is not among them."""
+        reading = self.instance.reading
+        known = {*self.notes(None), *(own.column for own in (reading.columns if reading else ()))}
+        for at in listing.table.unused():
+            title = listing.table.title_at(at)
+            is_ours = key_of(name_of(title)) in _OUR_COLUMNS or title.startswith(WAIVED)
+            if not is_ours and title not in known:
+                yield at
+
+    def _texts(self, id: str) -> dict[str, str | float]:
+        """What a subtask's rows copy from the input."""
+        subtask = self.instance.subtask(id)
+        notes = {name_of(title): text for title, text in self.notes(id).items()}
+        task = self.instance.task_of(id).id
+        return {**notes, "task": task, "budget": subtask.budget, "priority": subtask.priority}
+
+    def _close(self, a: float | None, b: float | None, roundings: float = 1) -> bool:
+        return a is not None and b is not None and abs(a - b) <= 1.01 * roundings * self.rounding
+
+    def _stop(self, row: Row) -> Stop | None:
+        stops = self.stops.get((row.crew[0], row.kind, row.subtask), []) if row.crew else []
+        return min(stops, key=lambda stop: abs(stop.start - (row.start or 0)), default=None)
+
+    def _mates(self, row: Row) -> set[str]:
+        return set(self.workers.several(text) if (text := row.texts["with"]) else ()) - set(row.crew)
+
+    def _rows_of(self, id: str) -> Iterator[Row]:
+        return (row for listing in self.listings for row in listing.jobs.get(id, ()))
+
+    def _ends_in_time(self, listing: Listing, row: Row) -> bool:
+        if row.end is None:
+            return True
+        start, exact = row.end - self.instance.subtask(row.subtask).duration, self.starts[row.subtask]
+        is_as_shown = self._close(row.start, exact, 0.5) and self._close(start, row.start, 0.98)
+        return is_as_shown or self._close(start, exact, 0.5)
+
+    def _is_foreign(self, row: Row) -> bool:
+        """Whether the row was added, or was written for another trip than the one that the plan makes."""
+        if (stop := self._stop(row)) is None or not row.texts.get("distance"):
+            return True
+        return not all(_says(row, name, getattr(stop, name)) for name in _FIGURES)
+
+    def _was_for_another_job(self, listing: Listing, row: Row) -> bool:
+        if not row.subtask or _says(row, "task", self.instance.task_of(row.subtask).id):
+            return False
+        if self.issued:
+            return row.subtask in listing.differences(self.issued)
+        return self._is_foreign(row) or not self._ends_in_time(listing, row)
+
+    def _has_stale_end(self, row: Row) -> bool:
+        if self.issued and (rows := self.issued.jobs.get(row.subtask)):
+            return rows[0].end == row.end
+        assert row.end is not None
+        id, stop = row.subtask, self._stop(row)
+        was, rows = row.end - self.instance.subtask(id).duration, list(self._rows_of(id))
+        if any(self._pays_until_its_end(own) for own in rows if own.end == row.end):
+            return True
+        is_sound = all(own.subtask != id for own in self.violations)
+        if stop and is_sound and self._close(row.sets_out, stop.sets_out):
+            return False  # the start is still the one that was written
+        return any(self._close(start, was, 1.5) for own in rows for start in self._arrivals(own))
+
+    def _pays_until_its_end(self, row: Row) -> bool:
+        """Whether the wage in a person's cost shows that the job once took that long in the input."""
+        if row.end is None or row.crew[1:] or (stop := self._stop(row)) is None:
+            return False
+        more = self.instance.worker(stop.worker).wage * (row.end - stop.end)
+        costs = row.figures("cost")
+        return bool(more) and any(math.isclose(cost - stop.cost, more, rel_tol=0.05) for cost in costs)
+
+    def _arrivals(self, row: Row) -> Iterator[float]:
+        """When the row's trip could end, whoever it was written for. A break may fall into it."""
+        if row.sets_out is None:
+            return
+        instance, id, stop = self.instance, row.subtask, self._stop(row)
+        trips = {stop.start - stop.sets_out} if stop else set()
+        trips |= {far / worker.speed for far in row.figures("distance") for worker in instance.workers}
+        if instance.travel_times is not None:
+            legs = [(worker, None) for worker in self.index.workers]
+            trips |= {
+                travel.leg_time(instance, worker, before, id)
+                for worker, before in (*legs, *((legs[0][0], other) for other in self.index.subtasks))
+                if _says(row, "distance", travel.leg_distance(instance, worker, before, id))
+            }
+        for arrival in (row.sets_out + trip for trip in trips):
+            yield arrival
+            yield from (
+                arrival + end - start for start, end in self._breaks if row.sets_out <= start <= arrival + 1
+            )
+
+    @cached_property
+    def _breaks(self) -> set[tuple[float, float]]:
+        rows = (row for listing in self.listings for row in listing.rows if row.kind == "break")
+        return {(row.start, row.end) for row in rows if row.start is not None and row.end is not None}
+
+    def _has_new_crew(self, row: Row) -> bool:
+        id, mates = row.subtask, self._mates(row)
+        if self.issued:
+            was, team = set(self.issued.team(id)), set(self.teams[id])
+            return was != team and mates <= was | team
+        extra = mates - set(self.teams[id])
+        if any(own.subtask == id and own.rule in ("coverage", "posts") for own in self.violations):
+            return True  # we wrote no such crew
+        is_written = bool(row.texts.get("distance")) or not extra
+        return is_written and any(self._is_foreign(own) for own in self._rows_of(id) if "with" in own.texts)
+
+    def _has_impossible_time(self, listing: Listing, row: Row) -> bool:
+        """For setting out, a break or getting home, in a day that has no other edit to explain it."""
+        case, stop, worker = self.case, self._stop(row), row.crew[0]
+        day = [own for own in listing.rows if own.crew == row.crew and own.kind != "break"]
+        if (
+            not (case and stop)
+            or any(own.worker == worker for own in self.violations)
+            or any(self._is_foreign(own) or own.subtask in self._edited_jobs for own in day)
+            or any({"set out", "end"} & {*self.disagreeing(listing, own)} for own in day if own is not row)
+        ):
+            return False
+        tours = [tour for tour in case.tours if tour.worker.id == worker]
+        if row.kind == "break":
+            return not any(self._has_room(case, tour, row) for tour in tours)
+        tour = next(
+            tour for tour in reversed(tours) if tour is tours[0] or tour.outset.shift.begins <= stop.start
+        )
+        shift = tour.outset.shift
+        if row.kind == "home":
+            leaves, trip = row.sets_out or stop.sets_out, tour.all_legs[-1].time
+            is_moved = not self._close(leaves, stop.sets_out) and self._close(row.start, leaves + trip, 1.5)
+            return not is_moved and not self._in_order(
+                stop.sets_out, leaves, (row.start or stop.start) - trip, shift.ends - trip
+            )
+        # A start and an end that were moved together leave only this cell behind, so that must be ruled out.
+        witnesses = [own for own in self._rows_of(row.subtask) if own is not row and own.sets_out is not None]
+        witnesses += [own for own in day if own.kind == "home" and self._close(own.sets_out, stop.end)]
+        if not (self.issued or any("set out" not in self.disagreeing(listing, own) for own in witnesses)):
+            return False
+        ends = (case.end(id) for id in (*tour.outset.history, *tour.route) if case.starts[id] < stop.start)
+        return row.sets_out is None or not self._in_order(
+            max([shift.begins, *ends]), row.sets_out, stop.sets_out
+        )
+
+    def _in_order(self, *times: float) -> bool:
+        return all(a <= b + self.rounding for a, b in pairwise(times))
+
+    @cached_property
+    def _edited_jobs(self) -> set[str]:
+        return {id for listing in self.listings for id in listing.differences(self.issued or listing)}
+
+    def _has_room(self, case: Case, tour: Tour, row: Row) -> bool:
+        """Whether a break can be taken when the row says. One in history is not judged."""
+        if row.start is None or row.start < case.past.now:
+            return True
+        stretches = [case.stretch(tour, position) for position in range(len(tour.legs))]
+        stretches = [own._replace(until=own.until + self.rounding) for own in stretches]
+        return any(
+            self._in_order(rest.opens, row.start, rest.closes)
+            and (row.end is None or self._close(row.end - row.start, rest.duration))
+            and placed(stretches, [replace(rest, opens=row.start, closes=row.start + self.rounding)])
+            is not None
+            for rest in tour.outset.shift.breaks
+        )
+
+
+def refuse_unread_edits(comparison: Comparison) -> None:
+    for listing in comparison.listings:
+        table, stale = listing.table, defaultdict(list)
+        titles = {name_of(title): title for title in map(table.title_at, range(table.width))}
+        for title in map(table.title_at, comparison.added_columns(listing)):
+            remedy = f"delete it, or head it {quote(f'private: {title}')} if it is only a remark"
+            table.header_fault(
+                f"the column {quote(title)} was added, and cannot change the plan; {remedy}", title
+            )
+        for row in listing.rows:
+            for name in comparison.disagreeing(listing, row):
+                title = titles.get(name, name)
+                if cause := comparison.objection(listing, row, name):
+                    said = f"{quote(row.texts[name])} " if name in row.texts else "this "
+                    table.fault(row.position, title, f"{said}cannot be honoured: {cause}")
+                else:
+                    stale[title].append(row.position)
+        table.findings.raise_any()
+        if stale:
+            cells = "; ".join(f"{title!r} in {table.rows(rows)}" for title, rows in stale.items())
+            warn(f"{table.name}: these cells follow from the plan, and are worked out again: {cells}", Note)
+
+
+def _says(row: Row, name: str, value: str | float) -> bool:
+    """Whether a cell is empty or holds the value, perhaps as a spreadsheet has respelt it."""
+    if not (text := row.texts.get(name, "")):
+        return True
+    if not isinstance(value, str):
+        return any(math.isclose(own, value, abs_tol=0.0051) for own in row.figures(name))
+    is_respelt = re.fullmatch(r"[\d.,]+[eE]\+\d+", text) or (
+        moments_in(text) and moments_in(value) and not re.search(r"[^\W\d]{4}", value)
+    )
+    return bool(is_respelt) or _bare(text) == _bare(plain(value)) or _bare(text) == _bare(value)
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"\W", "", re.sub(r"^[\W0]+|[.,]0+$", "", unicodedata.normalize("NFC", text.casefold())))

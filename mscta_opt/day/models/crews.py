@@ -1,0 +1,161 @@
+"""The base of every CP-SAT model of a day: which subtasks are done, by which shifts, and for what profit.
+
+Times and team costs are rounded to integers in the permissive direction, so a model contains every schedule
+and its bound is valid. A solution that rounding makes feasible or overvalues is cut off by a no-good
+constraint.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from mscta_opt.day.network.arrays import Day, Routing, penalties, prerequisites
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.runtime import cp_sat
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Bounded, Found, Tell
+from mscta_opt.runtime.state import Money, exact_total
+
+STEPS = 1_000_000  # a team's budget, or a limit on work, is scaled to this many integer steps
+
+Variable = Any
+Values = Sequence[int]
+
+
+class CrewModel(ABC):
+    has_lp = True
+
+    def __init__(self, day: Day) -> None:
+        self.day, self.model = day, cp_model.CpModel()
+        self.done = [self.model.new_bool_var("") for _ in day.budget]
+        self.visits: dict[tuple[int, int], Variable] = {}  # by shift and subtask
+        self.used: dict[int, Variable] = {}  # by shift
+        self.held: dict[int, Variable] = {}  # by subtask
+        self.money: list[tuple[float, Variable]] = list(zip(day.budget.tolist(), self.done, strict=True))
+        self.leg_costs: dict[int, list[tuple[float, Variable]]] = defaultdict(list)  # by subtask
+        self.error = 0.0  # by how much the model may overstate the cost of lateness
+
+    @abstractmethod
+    def routing_in(self, values: Values) -> Routing: ...
+
+    @abstractmethod
+    def true_profit(self, routing: Routing) -> Fraction | None:
+        """Return the routing's profit without rounding, or None if it breaks a rule."""
+
+    @abstractmethod
+    def hint(self, routing: Routing) -> None: ...
+
+    @abstractmethod
+    def rule_out(self, values: Values, with_any_more: bool) -> bool:
+        """Cut off a solution, and with `with_any_more` its supersets. Return False if the model cannot."""
+
+    def timing_error(self, routing: Routing) -> float:
+        """Return how much more than its `true_profit` the checker may let a routing earn."""
+        return 0.0
+
+    def solve(self, start: Routing | None, settings: Settings, tell: Tell, clock: Clock) -> None:
+        """Solve the model, and `tell` each bound and each solution that is feasible without rounding."""
+        best_ruled_out: Money = -math.inf
+
+        def hear(news: object) -> None:
+            if isinstance(news, Bounded):
+                tell(Bounded(max(exact_total([news.bound, self.error]), best_ruled_out)))
+            elif (
+                isinstance(news, Found)
+                and self.true_profit(routing := self.routing_in(news.plan)) is not None
+            ):
+                tell(Found(routing))
+
+        if start is not None:
+            self.hint(start)
+        profit, search = (
+            cp_sat.objective_of(self.money),
+            cp_sat.Search(settings.threads, settings.seed, self.has_lp),
+        )
+        while True:
+            for best in cp_sat.maximise(self.model, profit, search, hear, clock):
+                # If rounding of money explains more of the gap than rounding of time does, let `maximise` go
+                # on to more digits. Otherwise cut this solution off.
+                true = self.true_profit(self.routing_in(best.values))
+                if true is None or best.value + Fraction(self.error) - true > best.bound - best.value:
+                    break
+            else:
+                return
+            if not self.rule_out(best.values, with_any_more=true is None):
+                return
+            if true is not None:
+                error = self.timing_error(self.routing_in(best.values))
+                best_ruled_out = max(best_ruled_out, true + Fraction(error))
+
+    def add_visits(self, shift: int, subtasks: list[int]) -> None:
+        model, used = self.model, self.model.new_bool_var("")
+        self.used[shift] = used
+        self.money.append((-float(self.day.opening[shift]), used))
+        for subtask in subtasks:
+            visit = self.visits[shift, subtask] = model.new_bool_var("")
+            self.money.append((-float(penalties(self.day, shift, subtask)), visit))
+            model.add_implication(visit, used)
+            model.add(visit <= self.done[subtask])
+        model.add(used <= sum(self.visits[shift, subtask] for subtask in subtasks))
+
+    def add_crews(self) -> None:
+        """Add the constraints on crews and workloads. Call this after `add_visits` for every shift."""
+        day, model = self.day, self.model
+        crews: list[dict[int, Variable]] = [{} for _ in self.done]
+        for (shift, subtask), visit in self.visits.items():
+            crews[subtask][shift] = visit
+        for subtask, (done, crew) in enumerate(zip(self.done, crews, strict=True)):
+            self._cover_needs(subtask, crew)
+            for other in (*prerequisites(day, subtask), day.mate[subtask]):
+                model.add_implication(done, self.done[other])
+            if day.needed[subtask]:
+                model.add(done == 1)
+            if day.team_budget and (cap := day.cap[subtask]):
+                model.add(sum(_steps(cost, cap) * taken for cost, taken in self.leg_costs[subtask]) <= STEPS)
+            by_worker = defaultdict(list)
+            for shift, visit in crew.items():
+                by_worker[int(day.worker[shift])].append(visit)
+            for visits in (visits for visits in by_worker.values() if visits[1:]):
+                model.add_at_most_one(visits)
+            if day.planned_size[subtask]:
+                self._hold(subtask, crew)
+        for worker in np.flatnonzero((day.spare_work > 0) & (day.spare_work < np.inf)).tolist():
+            own = ((t, visit) for (shift, t), visit in self.visits.items() if day.worker[shift] == worker)
+            model.add(
+                sum(_steps(day.duration[t], day.spare_work[worker]) * visit for t, visit in own) <= STEPS
+            )
+
+    def _cover_needs(self, subtask: int, crew: dict[int, Variable]) -> None:
+        day, model, posts = self.day, self.model, defaultdict(list)
+        for need in range(*day.first_need[subtask : subtask + 2]):
+            holders = {shift: visit for shift, visit in crew.items() if day.holds[shift, need]}
+            if day.is_post[need]:
+                holders = {shift: model.new_bool_var("") for shift in holders}
+                for shift, fills in holders.items():
+                    posts[shift].append(fills)
+                model.add(sum(holders.values()) == int(day.heads[need]) * self.done[subtask])
+            else:
+                model.add(sum(holders.values()) >= int(day.heads[need]) * self.done[subtask])
+        for shift, filled in posts.items():
+            model.add(sum(filled) <= crew[shift])
+
+    def _hold(self, subtask: int, crew: dict[int, Variable]) -> None:
+        """Reward a subtask with `move_cost` if it keeps its planned team. `Times` constrains its start."""
+        day, held = self.day, self.model.new_bool_var("")
+        self.held[subtask] = held
+        self.money.append((day.move_cost, held))
+        planned = [visit for shift, visit in crew.items() if day.was_on[shift, subtask]]
+        self.model.add(sum(planned) >= int(day.planned_size[subtask]) * held)
+        self.model.add_bool_and(
+            [~v for shift, v in crew.items() if not day.was_on[shift, subtask]]
+        ).only_enforce_if(held)
+
+
+def _steps(amount: float, limit: float) -> int:
+    return int(min(2.0, amount / limit) * STEPS * (1 - 1e-12))

@@ -1,0 +1,307 @@
+"""Ruin and recreate under simulated annealing, after SISR (Christiaens and Vanden Berghe, 2020).
+
+A step removes strings of consecutive visits from routes that pass near each other. It then inserts subtasks
+one at a time, each with a whole crew, and each followed by the subtasks that it unlocks.
+
+The search may pass through schedules that lack a required subtask, at a penalty (a *price*) for each. As in
+PyVRP, the penalties rise while the schedule is seldom complete, and fall while it nearly always is.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mscta_opt.day.network.arrays import Day, Routing, routing_of, with_all_they_need, with_margin
+from mscta_opt.day.network.presolve import Presolved
+from mscta_opt.day.network.timing import earliest_starts
+from mscta_opt.day.search.gaps import Mood, draw, gaps_for
+from mscta_opt.day.search.guide import Guide, guide_of
+from mscta_opt.day.search.insertion import Workspace, insert
+from mscta_opt.day.search.routes import (
+    Routes,
+    Stack,
+    copy,
+    profit,
+    remove,
+    remove_broken_tasks,
+    routes_of,
+    routing_in,
+)
+from mscta_opt.day.search.slack import Trail, retime
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.kernels.compiled import compiled, inlined
+
+STRANGERS = 10  # the number of random subtasks, near or not, that each step also tries to insert
+MOST_REMOVED, LONGEST_STRING = 16, 8
+HOT, COLD = 0.35, 0.02  # the first and last temperature, as fractions of a typical budget
+HOT_BY_DETOUR, COLD_BY_DETOUR = 3.0, 0.1  # the same, as multiples of a typical detour
+# A missing subtask's first penalty includes FIRST_PRICE typical detours. Penalties fall while more than
+# COMPLETE_SHARE of the steps have a complete schedule.
+FIRST_PRICE, COMPLETE_SHARE = 30.0, 0.8
+STEPS_PER_SQUARED_SUBTASK = 40  # a round of annealing takes this times the number of subtasks squared
+BATCH_SECONDS = 0.05
+NOWHERE = -1
+
+
+class Pool(NamedTuple):
+    """The subtasks that wait to be inserted."""
+
+    subtask: Ints
+    key: Floats
+    is_waiting: Flags  # by subtask
+    is_ruined: Flags  # by shift
+    pending: Ints
+
+
+class Schedules(NamedTuple):
+    current: Routes
+    trial: Routes
+    best: Routes  # it lacks the fewest required subtasks, and then earns the most
+    best_lacks: Ints  # an array of one number, so that a kernel can change it
+    best_profit: Floats  # an array of one number, too
+
+
+class Climate(NamedTuple):
+    """The parameters of one batch of steps. `heat` is the temperature."""
+
+    heat: float
+    time_price: float  # what a unit of a worker's time typically earns
+    focus: int  # the subtask around which every ruin is made, or NOWHERE
+
+
+class Search:
+    def __init__(self, presolved: Presolved, seed: int) -> None:
+        self._exact, self.day = presolved.day, with_margin(presolved.day)
+        self.guide, self.scales = guide_of(presolved)
+        count = len(self.day.budget)
+        self._rng = ints([1 + np.random.default_rng(seed).integers(2**31 - 2)])
+        self._stack = Stack(np.zeros(count, np.int64), flags(count, ()))
+        self._trail = Trail(np.zeros(count, np.int64), np.full(count, np.nan), ints([0]))
+        room = np.zeros(count, np.int64), np.zeros(count), flags(count, ()), flags(len(self.day.fee), ())
+        self._pool = Pool(*room, np.zeros(2 * count + len(self.day.delay), np.int64))
+        self._price = np.full(count, FIRST_PRICE * self.scales.detour + 3 * self.scales.budget)
+        self._batch = 1
+
+    def round(self, start: Routing, clock: Clock, first: float = 0.0) -> Iterator[Routing]:
+        """Run one round of annealing, and yield each better routing, complete or not.
+
+        The round skips the fraction `first` of the cooling schedule.
+        """
+        day, size, watch = self.day, int(self.guide.possible.sum()), Clock()
+        schedules, space = self._set_up(day, start)
+        budget, detour, busy = self.scales
+        hot = HOT * budget or HOT_BY_DETOUR * detour
+        cold = min(COLD * budget or np.inf, COLD_BY_DETOUR * detour)
+        steps, most_steps, seconds = 0, 500 + STEPS_PER_SQUARED_SUBTASK * size**2, clock.remaining
+        while (progress := max(steps / most_steps, watch.elapsed / (seconds + 1e-9))) < 1:
+            heat = hot * (cold / hot) ** (first + (1 - first) * progress)
+            climate = Climate(heat, (budget or detour) / busy if busy else 0.0, NOWHERE)
+            record, began = (-schedules.best_lacks[0], schedules.best_profit[0]), watch.elapsed
+            complete = _anneal(
+                day, schedules, self.guide, space, self._pool, self._price, climate, self._batch
+            )
+            self._adjust_prices(schedules.current, complete / self._batch)
+            steps += self._batch
+            is_quick = watch.elapsed - began < BATCH_SECONDS and self._batch < max(32, size**2 / 4)
+            self._batch = self._batch * 2 if is_quick else max(1, self._batch // 2)
+            if (-schedules.best_lacks[0], schedules.best_profit[0]) > record:
+                yield routing_in(day, schedules.best)
+            if clock.expired:
+                return
+
+    def forcing(self, start: Routing, subtask: int, steps: int) -> Routing | None:
+        """Return the best routing found near `start` with the subtask and all required ones, or None."""
+        wanted = self.day.needed | flags(len(self.day.budget), [subtask])
+        day = self.day._replace(needed=with_all_they_need(self.day, wanted))
+        schedules, space = self._set_up(day, start)
+        price = np.full(len(day.budget), 1e3 * (day.budget.sum() + self._price.max()))
+        _anneal(day, schedules, self.guide, space, self._pool, price, Climate(0.0, 0.0, subtask), steps)
+        return None if schedules.best_lacks[0] else routing_in(day, schedules.best)
+
+    def _set_up(self, day: Day, start: Routing) -> tuple[Schedules, Workspace]:
+        """Load `start` into the search's arrays.
+
+        If the search cannot time it, as when its breaks are in another order, begin with empty routes
+        instead.
+        """
+        times = earliest_starts(self._exact, start)
+        if times is None or not retime(day, routes_of(day, start, times), self._stack):
+            start, times = routing_of(), day.opens
+        current, trial, best = (routes_of(day, start, times) for _ in range(3))
+        retime(day, current, self._stack)
+        lacks = (day.needed & (current.size == 0)).sum()
+        crew = np.zeros((len(day.fee), 3), np.int64)
+        space = Workspace(gaps_for(current, day), self._stack, self._trail, self._rng, crew, np.zeros(1))
+        return Schedules(current, trial, best, ints([lacks]), np.full(1, profit(day, current))), space
+
+    def _adjust_prices(self, current: Routes, complete_share: float) -> None:
+        """Adapt the penalties to how often the schedule was complete.
+
+        A subtask that is missing now gains extra, so that the search pushes another out in its place.
+        """
+        self._price *= 0.95 if complete_share > COMPLETE_SHARE else 1.1
+        self._price[self.day.needed & (current.size == 0)] *= 1.2
+        least = self.scales.detour + self.scales.budget
+        self._price *= min(1.0, 1e6 * least / self._price.max())
+        np.maximum(self._price, least, out=self._price)
+
+
+@compiled
+def _anneal(
+    day: Day,
+    schedules: Schedules,
+    guide: Guide,
+    space: Workspace,
+    pool: Pool,
+    price: Floats,
+    climate: Climate,
+    steps: int,
+) -> float:
+    """Take `steps` steps of ruin and recreate. Return how many of them began with a complete schedule."""
+    current, trial, best, stack, rng = (
+        schedules.current,
+        schedules.trial,
+        schedules.best,
+        space.stack,
+        space.rng,
+    )
+    best_lacks, best_profit = schedules.best_lacks, schedules.best_profit
+    lacks, owed, absentee = _absentees(day, current, price, rng)
+    worth, complete = profit(day, current) - owed, 0.0
+    for _ in range(steps):
+        complete += not lacks
+        copy(current, trial)
+        centre = climate.focus if climate.focus != NOWHERE else int(draw(rng) * len(day.budget))
+        centre = absentee if lacks and draw(rng) < 0.5 else centre
+        _ruin(day, trial, guide, pool, stack, rng, centre)
+        if not retime(day, trial, stack):
+            continue
+        _recreate(
+            day, trial, guide, space, pool, _fill_pool(day, current, trial, guide, pool, rng, centre), climate
+        )
+        if remove_broken_tasks(day, trial, stack) and not retime(day, trial, stack):
+            continue
+        earned, (now_lacks, owed, other) = profit(day, trial), _absentees(day, trial, price, rng)
+        if earned > -np.inf and (
+            now_lacks < best_lacks[0]
+            or (now_lacks == best_lacks[0] and earned > best_profit[0] + 1e-13 * abs(earned))
+        ):
+            best_lacks[0], best_profit[0] = now_lacks, earned
+            copy(trial, best)
+        if earned - owed > worth + climate.heat * np.log(draw(rng)):
+            worth, lacks, absentee = earned - owed, now_lacks, other
+            copy(trial, current)
+    return complete
+
+
+@inlined
+def _absentees(day: Day, routes: Routes, price: Floats, rng: Ints) -> tuple[int, float, int]:
+    """The number of missing required subtasks, the sum of their prices, and one of them at random."""
+    count, total, picked = 0, 0.0, NOWHERE
+    for subtask in range(len(routes.size)):
+        if day.needed[subtask] and not routes.size[subtask]:
+            count, total = count + 1, total + price[subtask]
+            picked = subtask if draw(rng) * count < 1 else picked
+    return count, total, picked
+
+
+@compiled
+def _ruin(day: Day, routes: Routes, guide: Guide, pool: Pool, stack: Stack, rng: Ints, centre: int) -> None:
+    wanted, longest = 1 + int(draw(rng) * MOST_REMOVED), 1 + int(draw(rng) ** 2 * LONGEST_STRING)
+    for shift in range(len(routes.first)):
+        pool.is_ruined[shift] = False
+    for rank in range(guide.near.shape[1]):
+        subtask = guide.near[centre, rank]
+        if wanted <= 0:
+            return
+        if not routes.size[subtask]:
+            continue
+        visit = routes.first_visit[subtask] + int(draw(rng) * routes.size[subtask])
+        shift, length = routes.shift[visit], 1 + int(draw(rng) * longest)
+        if pool.is_ruined[shift] and len(routes.first) > 3:
+            continue
+        pool.is_ruined[shift] = True
+        for _ in range(int(draw(rng) * length)):
+            visit = routes.previous[visit] if routes.previous[visit] >= 0 else visit
+        listed = 0
+        while visit >= 0 and listed < length:
+            pool.pending[listed], listed, visit = routes.subtask[visit], listed + 1, routes.next[visit]
+        for position in range(listed):
+            wanted -= remove(day, routes, stack, pool.pending[position])
+
+
+@compiled
+def _fill_pool(
+    day: Day, current: Routes, routes: Routes, guide: Guide, pool: Pool, rng: Ints, centre: int
+) -> int:
+    """Fill the pool with the removed subtasks and some unscheduled ones, and return their number.
+
+    They are sorted by one of the guide's orders, chosen at random, with noise added.
+    """
+    for rank in range(guide.near.shape[1]):
+        pool.is_waiting[guide.near[centre, rank]] = True
+    for _ in range(STRANGERS):
+        pool.is_waiting[int(draw(rng) * len(routes.size))] = True
+    keys, noise = guide.keys[int(draw(rng) * len(guide.keys))], 3 * draw(rng) ** 2
+    # Sometimes the removed subtasks go later, so that others can take their place.
+    delay = draw(rng) if draw(rng) < 0.3 else 0.0
+    urgency = 4.0 if draw(rng) < 0.7 else 0.0  # usually a missing required subtask goes first
+    count = 0
+    for subtask in range(len(routes.size)):
+        is_wanted = pool.is_waiting[subtask] or current.size[subtask] > 0
+        pool.is_waiting[subtask] = is_wanted and guide.possible[subtask] and not routes.size[subtask]
+        if pool.is_waiting[subtask]:
+            key, rank = keys[subtask] + noise * draw(rng), count
+            key += delay if current.size[subtask] else -urgency * day.needed[subtask]
+            while rank and pool.key[rank - 1] > key:
+                pool.key[rank], pool.subtask[rank] = pool.key[rank - 1], pool.subtask[rank - 1]
+                rank -= 1
+            pool.key[rank], pool.subtask[rank] = key, subtask
+            count += 1
+    return count
+
+
+@compiled
+def _recreate(
+    day: Day, routes: Routes, guide: Guide, space: Workspace, pool: Pool, count: int, climate: Climate
+) -> None:
+    rng = space.rng
+    time_price = climate.time_price * (1e-3 + draw(rng) ** 3)
+    mood = Mood(time_price, max(0.0, 2 * draw(rng) - 1), max(0.0, 3 * draw(rng) - 2))
+    foresight = 1.0 if draw(rng) < 0.8 else 0.0
+    # Sometimes allow a loss, since distant jobs may pay only together.
+    daring = 1.0 if draw(rng) < 0.9 else 1 + 3 * draw(rng)
+    follows_through = draw(rng) < 0.7
+    space.worst[0] = day.worst_late
+    for subtask in range(len(routes.size) if day.worst_late_cost else 0):
+        if routes.size[subtask]:
+            space.worst[0] = max(space.worst[0], routes.early[subtask] - day.late_after[subtask])
+    for turn in range(count):
+        pool.pending[0], height = pool.subtask[turn], 1
+        pool.is_waiting[pool.subtask[turn]] = False
+        while height:
+            height -= 1
+            subtask = pool.pending[height]
+            most = (
+                np.inf
+                if day.needed[subtask]
+                else daring * (day.budget[subtask] + foresight * guide.unlocks[subtask])
+            )
+            if not (_is_ready(day, routes, subtask) and insert(day, routes, space, subtask, most, mood)):
+                continue
+            if _is_ready(day, routes, day.mate[subtask]):
+                pool.pending[height], height = day.mate[subtask], height + 1
+            for position in range(day.first_out[subtask], day.first_out[subtask + 1]):
+                after = day.arc_to[day.out_arc[position]]
+                if (follows_through or not pool.is_waiting[after]) and _is_ready(day, routes, after):
+                    pool.pending[height], height = after, height + 1
+
+
+@inlined
+def _is_ready(day: Day, routes: Routes, subtask: int) -> int:
+    for arc in range(day.first_before[subtask], day.first_before[subtask + 1]):
+        if not routes.size[day.before[arc]]:
+            return 0
+    return 0 if routes.size[subtask] else 1

@@ -1,0 +1,125 @@
+"""A day's incumbent and bounds. Only routes that have passed the checker become the incumbent."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from mscta_opt.day.brief import Brief
+from mscta_opt.day.network.arrays import Routing, missing, profit_of
+from mscta_opt.day.network.timing import earliest_starts
+from mscta_opt.day.problem.checker import Judgement
+from mscta_opt.problem.arrays import Floats, exact_sum
+from mscta_opt.problem.instance import index_of
+from mscta_opt.runtime.jobs import Bounded, Found
+from mscta_opt.runtime.state import CLOSED_GAP, OWN_SEARCH, Bracket, Money, Standing, Witness
+
+# A relative gap at which to stop, since CP-SAT needs another solve for each further digit.
+ENOUGH = 10 * CLOSED_GAP
+
+
+class RouteStanding(Standing[Routing]):
+    """The incumbent and bounds of any search whose plans are routings."""
+
+    def __init__(
+        self, budgets: Floats, by_priority: bool, ceiling: Fraction, history: Fraction = Fraction(0)
+    ) -> None:
+        """With `by_priority`, budgets are artificial, and tolerances are relative to the cost alone.
+
+        `history` is the sum of the budgets that every plan has earned already.
+        """
+
+        def income(routing: Routing) -> tuple[Fraction, Fraction]:
+            total = history + exact_sum(budgets[np.unique(routing.visits[:, 1])])
+            return total, total if by_priority else Fraction(0)
+
+        super().__init__(ceiling, income)
+
+    def tighten(self, bound: Fraction | float, source: str = OWN_SEARCH) -> None:
+        if bound < self.exact_bound:
+            self.claim(Witness(source, bound), bound)
+
+    def is_within(self, gap: float) -> bool:
+        bracket = self.bracket
+        enough = max(gap * abs(float(bracket.bound)), ENOUGH * bracket.stake)
+        return bracket.is_infeasible or bracket.headroom <= enough
+
+
+class DayStanding(RouteStanding):
+    """A day's standing, whose profits include history and the cost of moves.
+
+    The searches' own profits and bounds differ from these by the constant `brief.offset`.
+    """
+
+    def __init__(self, brief: Brief) -> None:
+        day, self.brief = brief.day, brief
+        ceiling = exact_sum(
+            np.concatenate([day.budget, day.move_cost * (day.planned_size > 0), -day.opening.clip(max=0)])
+        )
+        super().__init__(
+            day.budget, index_of(brief.instance).by_priority, ceiling + brief.offset, brief.past_budgets
+        )
+        # The best routing that lacks a required subtask, for use while there is no incumbent.
+        self.nearest: Routing | None = None
+        self._nearest_rank: tuple[int, Fraction] | None = None
+        self._stake = Fraction(0)
+        self.hear(Bounded(brief.presolved.bound))
+
+    @property
+    def exact_bound(self) -> Money:
+        """With made-up budgets, only another point of priority can beat a schedule that costs nothing."""
+        with self._lock:
+            bound, profit, is_free = super().exact_bound, self.exact_profit, self.cost == 0
+        return profit if is_free and bound - profit < self.brief.point / 2 else bound
+
+    @property
+    def bracket(self) -> Bracket:
+        with self._lock:
+            return Bracket(self.exact_profit, self.exact_bound, self._stake)
+
+    @property
+    def stake(self) -> float:
+        return float(self._stake)
+
+    @property
+    def best(self) -> Routing | None:
+        return self.nearest if self.incumbent is None else self.incumbent
+
+    def is_settled_by(self, bound: Money) -> bool:
+        """Whether this bound alone shows that the incumbent is optimal, or that there can be none."""
+        bracket = self.bracket._replace(bound=bound)
+        return bound >= bracket.profit and bracket.is_within(0.0)
+
+    def hear(self, news: object, source: str = OWN_SEARCH) -> None:
+        match news:
+            case Found(routing):
+                self.offer(routing)
+            case Bounded(bound):
+                self.tighten(Fraction(bound) + self.brief.offset if bound > -np.inf else bound, source)
+
+    def offer(self, routing: Routing) -> None:
+        """Keep a routing if it is better. One that breaks a rule is a bug, and is recorded as a failure."""
+        brief = self.brief
+        if (starts := earliest_starts(brief.day, routing)) is None:
+            self._report("its times or budgets cannot be kept")
+            return
+        profit = profit_of(brief.day, routing, starts) + brief.offset
+        if lacks := len(missing(brief.day, routing)):
+            if self._nearest_rank is None or (-lacks, profit) > self._nearest_rank:
+                self.nearest, self._nearest_rank = routing, (-lacks, profit)
+        elif profit > self.exact_profit:
+            judgement = brief.judge(brief.schedule_of(routing, starts))
+            if violations := judgement.verdict.violations:
+                self._report(violations[0].message)
+            else:
+                self._keep_judged(routing, judgement)
+
+    def _keep_judged(self, routing: Routing, judgement: Judgement) -> None:
+        with self._lock:
+            self.keep(routing, self.brief.net_profit(judgement))
+            if self.incumbent is routing:
+                self._stake = self.brief.stake(judgement)
+
+    def _report(self, cause: str) -> None:
+        self.failures.append(
+            f"a search offered a schedule that is not valid, which is a bug in mscta: {cause}"
+        )

@@ -1,0 +1,179 @@
+"""Decides which methods a day gets, and in what order. The sizes that decide it are in `thresholds`.
+
+Every day starts with the greedy dispatcher. A tiny one then goes straight to CP-SAT. A larger one gets
+annealing, beside branch-and-price or a Lagrangian bound, and then CP-SAT unless it is too large for the time
+limit. A day with little travel may first get the interval model.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mscta_opt import thresholds
+from mscta_opt.day.jobs import SearchJob, solve_intervals, solve_routes
+from mscta_opt.day.network.arrays import routing_of
+from mscta_opt.day.network.presolve import leg_count
+from mscta_opt.day.search.dispatch import dispatched
+from mscta_opt.day.state import DayStanding
+from mscta_opt.day.tree.relaxation import Terms
+from mscta_opt.day.tree_job import Annealed, TreeJob
+from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.problem.arrays import flags
+from mscta_opt.problem.instance import index_of
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import Found, Loaded, run_job
+from mscta_opt.runtime.threads import beside
+
+if TYPE_CHECKING:
+    from mscta_opt.day.draft import Draft
+
+Model = Callable[[Clock, int], None]  # runs a CP-SAT model, given a clock and a number of cores
+
+LOADING_SECONDS = 2.0  # after this long, a model stops waiting for a search that is still compiling
+MOMENT_SECONDS = 1.5  # the search's time before a model that is likely to finish soon
+UNHURRIED_SECONDS = 120.0  # the most time that the search gets before any other model
+BOUND_SHARE = 0.7  # the fraction of the first core's time that goes to the bound
+LITTLE_TRAVEL = 0.25  # travel is little if no trip exceeds this fraction of the mean duration
+
+
+class Strategy:
+    def __init__(self, standing: DayStanding, settings: Settings, has_bound: bool = True) -> None:
+        """Without `has_bound`, the search spends no time on branch-and-price or the Lagrangian bound."""
+        self.standing, self.brief, self.settings = standing, standing.brief, settings
+        self.legs = leg_count(self.brief.day)
+        self._bound_share = BOUND_SHARE * (has_bound and self.legs <= thresholds.DAY_PRICES)
+        self._has_tree = has_bound and self._suits_tree()
+        self._is_loaded = self._is_annealed = False
+
+    def run(self, clock: Clock) -> None:
+        """Run the methods that suit the day, until the gap is small enough or time runs out."""
+        unproved, threads = (
+            clock.until(lambda: self.standing.is_within(self.settings.gap)),
+            self.settings.threads,
+        )
+        self._dispatch(unproved)
+        if self._suits_intervals():
+            self._by_intervals(unproved)
+        if self.legs <= thresholds.DAY_MODEL_ALONE:
+            self._routes(unproved, threads)
+        elif self.legs <= thresholds.DAY_MODEL_SOON:
+            self._search_then(self._routes, min(MOMENT_SECONDS, clock.remaining / 2), unproved, True)
+        elif self.legs <= thresholds.DAY_MODEL or clock.remaining == math.inf:
+            self._search_then(self._routes, min(UNHURRIED_SECONDS, clock.remaining / 2), unproved, True)
+        else:
+            self._search(clock.remaining, unproved)
+
+    def prove(self, draft: "Draft", clock: Clock) -> None:
+        """Grow a proof until it meets the gap, or until the remaining time is needed to check it."""
+
+        def is_over() -> bool:
+            is_enough = draft.bound - self.standing.profit < self.settings.gap * abs(draft.bound) < math.inf
+            return draft.is_finished or is_enough or clock.remaining < draft.seconds_to_check
+
+        self._dispatch(clock)
+        if self.brief.day.budget.size:
+            self._search(min(UNHURRIED_SECONDS, clock.remaining), clock.until(is_over), True, draft)
+
+    def _dispatch(self, clock: Clock) -> None:
+        brief = self.brief
+        if not clock.expired and (first := brief.salvaged_visits(*dispatched(brief.day, clock))) is not None:
+            self.standing.offer(first)
+
+    def seek_nearest(self, clock: Clock) -> None:
+        """On a day that has no schedule, look for the routing that lacks the fewest required subtasks."""
+        self._search(min(MOMENT_SECONDS, clock.remaining), clock.until(lambda: not self.brief.day.can.any()))
+
+    def _suits_intervals(self) -> bool:
+        """Return whether to use the interval model, which suits days with busy workers and little travel."""
+        day, travel = self.brief.day, self.brief.travel
+        if not 0 < day.can.sum() <= thresholds.DAY_INTERVALS:
+            return False
+        is_little = travel.longest <= LITTLE_TRAVEL * day.duration[self.brief.presolved.possible].mean()
+        return travel.is_free or bool(
+            is_little and day.needed.any() and self.legs > thresholds.DAY_MODEL_ALONE
+        )
+
+    def _suits_tree(self) -> bool:
+        """Return whether to use branch-and-price.
+
+        The day must be small enough, and have no planned subtask to hold: the tree's bound ignores the cost
+        of moves, so it is of little use for planning again.
+        """
+        day, possible = self.brief.day, self.brief.presolved.possible
+        is_tied = np.add.reduceat(day.heads, day.first_need[:-1]) > 1 if len(day.heads) else possible
+        is_tied |= flags(len(possible), np.append(day.arc_from, day.arc_to))
+        return bool(
+            0 < possible.sum() <= len(possible) <= thresholds.DAY_TREE_SUBTASKS
+            and (is_tied & possible).sum() <= thresholds.DAY_TREE_TIED
+            and self.legs <= thresholds.DAY_TREE_LEGS
+            and not day.planned_size.any()
+        )
+
+    def _by_intervals(self, clock: Clock) -> None:
+        """Run the interval model. Where it is not exact, leave two thirds of the time to other methods."""
+        if not self.brief.travel.is_free:
+            self._intervals(Clock(min(UNHURRIED_SECONDS, clock.remaining / 3), clock), self.settings.threads)
+        elif self.brief.day.can.sum() <= thresholds.DAY_INTERVALS_ALONE:
+            self._intervals(clock, self.settings.threads)
+        else:
+            self._search_then(self._intervals, min(UNHURRIED_SECONDS, clock.remaining / 3), clock)
+
+    def _search_then(self, model: Model, seconds: float, clock: Clock, keeps_tree: bool = False) -> None:
+        """Run the search for `seconds`, then the model. With `keeps_tree`, a spare core stays on the tree."""
+        searching, loading = Clock(parent=clock), Clock(LOADING_SECONDS)
+        keeps_tree &= self._has_tree and self.settings.threads > 1
+        self._is_loaded = self._is_annealed = False
+
+        def search() -> None:
+            self._search(seconds, searching, keeps_tree)
+            searching.stop()
+
+        with beside(search, searching):
+            searching.until(lambda: self._is_annealed or (loading.expired and not self._is_loaded)).wait(
+                math.inf
+            )
+            model(clock, self.settings.threads - (keeps_tree and not searching.expired))
+            searching.stop()
+
+    def _search(
+        self, seconds: float, clock: Clock, keeps_tree: bool = False, draft: "Draft | None" = None
+    ) -> None:
+        standing, told = self.standing, self.standing.best or routing_of()
+
+        def hear(news: object) -> None:
+            self._is_loaded |= isinstance(news, Loaded)
+            self._is_annealed |= isinstance(news, Annealed)
+            standing.hear(news)
+            if draft is not None:
+                draft.hear(news)
+
+        def better_routing() -> Iterator[Found]:
+            nonlocal told
+            if standing.best is not None and standing.best is not told:
+                yield Found(told := standing.best)
+
+        search = self.brief.presolved, told, self.settings, seconds, self._bound_share
+        job = SearchJob(*search)
+        if draft is not None or self._has_tree:
+            terms = Terms(self.brief.presolved.bounded, index_of(self.brief.instance).by_priority)
+            job = TreeJob(*search, terms if draft is None else draft.terms, keeps_tree)
+        with standing.attempting("the search"):
+            if not clock.expired:
+                run_job(job, hear, clock, replies=better_routing)
+
+    def _routes(self, clock: Clock, threads: int) -> None:
+        is_large = self.legs > thresholds.DAY_MODEL_SOON
+        self._model(partial(solve_routes, self.brief.presolved), is_large, clock, threads)
+
+    def _intervals(self, clock: Clock, threads: int) -> None:
+        self._model(partial(solve_intervals, self.brief.presolved, self.brief.travel), False, clock, threads)
+
+    def _model(self, solve: Callable[..., None], isolated: bool, clock: Clock, threads: int) -> None:
+        with self.standing.attempting("cp-sat"):
+            if not clock.expired:
+                job = partial(solve, self.standing.incumbent, replace(self.settings, threads=threads))
+                run_job(job, partial(self.standing.hear, source="cp-sat"), clock, isolated=isolated)

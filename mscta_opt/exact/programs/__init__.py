@@ -1,1 +1,0 @@
-"""A solver-independent binary program, and the request that hands it to a back end."""

@@ -1,0 +1,253 @@
+"""`formulate`: the solver's own rows, named by ids and in the user's money."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mscta_opt import notebook
+from mscta_opt.errors import MethodError, plain
+from mscta_opt.milp.model import CompactModel
+from mscta_opt.milp.program import Rows
+from mscta_opt.problem.instance import SLACK, Instance, index_of
+from mscta_opt.problem.market import Market
+from mscta_opt.problem.support import screen
+
+Terms = list[tuple[int, float]]  # a variable's position, and its coefficient
+
+
+class Name(NamedTuple):
+    """The name of a variable or a row of the model. It prints in the form `x[ann,lunch]`.
+
+    Attributes:
+        kind: `'x'` for the variable that sends a worker to a subtask, and `'y'` for the one that completes a
+            subtask. A row is `'one_job'`, `'skill'`, `'after'` for a prerequisite, `'budget'`, `'locked'` or
+            `'required'`. The row `'invalid_lock'`, which nothing can meet, stands for a locked pair that is
+            not valid.
+        worker: The id of the worker that it is about, or else empty.
+        subtask: The id of the subtask that it is about, or else empty.
+        other: The skill of a row `'skill'`, the prerequisite of a row `'after'`, or else empty.
+    """
+
+    kind: str
+    worker: str = ""
+    subtask: str = ""
+    other: str = ""
+
+    def __str__(self) -> str:
+        return plain(f"{self.kind}[{','.join(filter(None, self[1:]))}]")
+
+
+class Constraint(NamedTuple):
+    """One row of the model, which says that a weighted sum of variables is at most some number.
+
+    Attributes:
+        name: The row's `Name`.
+        terms: The sum, as a list of `(position, coefficient)` pairs. A position is an index into the model's
+            `variables`.
+        at_most: The number that the sum must not exceed.
+    """
+
+    name: Name
+    terms: Terms
+    at_most: float
+
+
+@dataclass
+class PulpModel:
+    """The model in PuLP. Add your own constraints to `problem`, and solve it with any of PuLP's solvers.
+
+    Attributes:
+        problem: The `pulp.LpProblem`, which maximises the profit.
+        x: The binary variable of each valid pair, by `(worker id, subtask id)`. It is 1 if the worker is sent
+            there.
+        y: The binary variable of each subtask, by its id. It is 1 if the subtask is completed.
+    """
+
+    problem: Any
+    x: dict[tuple[str, str], Any]
+    y: dict[str, Any]
+
+    def assignment(self) -> dict[str, list[str]]:
+        """Read the plan from the variables, once `problem` is solved.
+
+        Returns:
+            A mapping from the id of each completed subtask to a list of worker ids, which `check` can judge.
+
+        Raises:
+            MethodError: `problem` has not been solved, or its solver found no solution.
+        """
+        import pulp
+
+        if self.problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+            status = pulp.LpStatus[self.problem.status]
+            raise MethodError(f"the model has no solution to read a plan from: its status is {status!r}")
+        teams: dict[str, list[str]] = {}
+        for (worker, subtask), sent in self.x.items():
+            if min(sent.value() or 0, self.y[subtask].value() or 0) > 0.5:
+                teams.setdefault(subtask, []).append(worker)
+        return teams
+
+
+@dataclass(frozen=True, repr=False)
+class Formulation:
+    """A model that maximises a weighted sum of binary variables, subject to rows. Print it to read it.
+
+    Attributes:
+        variables: The `Name` of each variable. There is an `x` for each valid pair, and then a `y` for each
+            subtask.
+        objective: The coefficient of each variable, in money. It is minus the pair's cost for an `x`, and the
+            budget for a `y`.
+        rows: A `Constraint` for each row.
+    """
+
+    variables: list[Name]
+    objective: list[float]
+    rows: list[Constraint]
+
+    def __repr__(self) -> str:
+        return f"<Formulation: {len(self.variables)} variables, {len(self.rows)} rows>"
+
+    def __str__(self) -> str:
+        width = max((len(str(row.name)) for row in self.rows), default=0) + 1
+        by_kind = sorted(enumerate(self.objective), key=lambda term: self.variables[term[0]].kind != "y")
+        lines = ["maximise", *self._wrapped("  ", self._spelt(by_kind)), "subject to"]
+        for name, terms, at_most in self.rows:
+            # A term that is subtracted reads better on the right.
+            left = [(at, factor) for at, factor in terms if factor > 0]
+            right = [(at, -factor) for at, factor in terms if factor < 0]
+            if at_most < 0:
+                words = [*self._spelt(right), f">= {-at_most:g}"]
+            else:
+                words = [*self._spelt(left), "<=", *(self._spelt(right) if right else [f"{at_most:g}"])]
+            lines += self._wrapped(f"  {f'{name}:':{width}} ", words)
+        return "\n".join([*lines, "every x and y is 0 or 1"])
+
+    def to_pulp(self) -> PulpModel:
+        """Build the model in PuLP, so that you can add constraints of your own and solve it.
+
+        Returns:
+            A fresh `PulpModel`, with the `problem` and its variables by id.
+        """
+        return in_pulp(self)
+
+    def _repr_html_(self) -> str:
+        return notebook.listing(str(self))
+
+    def _spelt(self, terms: Terms) -> list[str]:
+        def spelt(at: int, factor: float) -> str:
+            times = "" if abs(factor) == 1 else f"{abs(factor):.6g} "
+            return f"{'-' if factor < 0 else '+'} {times}{self.variables[at]}"
+
+        words = [spelt(at, factor) for at, factor in terms if factor]
+        return [words[0].removeprefix("+ "), *words[1:]] if words else ["0"]
+
+    @staticmethod
+    def _wrapped(head: str, words: list[str]) -> list[str]:
+        lines = [head + words[0]]
+        for word in words[1:]:
+            if len(lines[-1]) + len(word) < 100:
+                lines[-1] += f" {word}"
+            else:
+                lines.append(" " * len(head) + word)
+        return lines
+
+
+def formulate(instance: Instance) -> Formulation:
+    """Build the mixed-integer linear program (MILP) of one batch, with your own ids as its names.
+
+    The binary variable `x[w,t]` sends worker `w` to subtask `t`, and `y[t]` says that `t` is completed. The
+    rows give each worker at most one subtask, and let a subtask be completed only if its team has each of its
+    skills and its prerequisites are completed. This is the compact model as it stands, before the solver
+    simplifies anything.
+
+    Args:
+        instance: The workers and tasks of the batch.
+
+    Returns:
+        A `Formulation`. Print it to read it, or call its `to_pulp` to extend and solve it.
+
+    Raises:
+        InputError: One batch cannot honour a field of the instance, or there are too many pairs.
+
+    Example:
+        >>> from mscta_opt import formulate, read
+        >>> print(formulate(read("example:stranded")))
+        maximise
+          10 y[dinner] + 4 y[lunch]
+        subject to
+          one_job[ann]:        x[ann,dinner] + x[ann,lunch] <= 1
+          skill[dinner,cook]:  y[dinner] <= x[ann,dinner]
+          skill[dinner,serve]: y[dinner] <= 0
+          skill[lunch,cook]:   y[lunch] <= x[ann,lunch]
+        every x and y is 0 or 1
+    """
+    screen(instance, "solve", "the compact model")
+    market = Market.of(instance)
+    model = CompactModel(market)
+    workers, subtasks = list(index_of(instance).workers), list(index_of(instance).subtasks)
+    pairs = zip(market.worker.tolist(), market.subtask.tolist(), strict=True)
+    variables = [Name("x", workers[w], subtasks[t]) for w, t in pairs] + [Name("y", "", t) for t in subtasks]
+
+    needs = (Name("skill", "", t.id, skill) for t in instance.subtasks for skill in sorted(t.skills))
+    arcs = (Name("after", "", t.id, before) for t in instance.subtasks for before in t.depends_on)
+    rows = [
+        *_named(model.one_subtask_per_worker(), (Name("one_job", worker) for worker in workers)),
+        *_named(model.skills_covered(), needs),
+        *_named(model.prerequisites_first(), arcs),
+    ]
+    for t, id in enumerate(subtasks if market.team_budget else ()):
+        # The solver rounds this row to integers and mends what slips through. Here it stands as it is meant.
+        team = [(pair, float(market.cost[pair])) for pair in range(*market.first_pair[t : t + 2])]
+        rows.append(
+            Constraint(Name("budget", "", id), [*team, (int(model.y[t]), -market.budget[t] * (1 + SLACK))], 0)
+        )
+    rows += _demands(instance, {name: position for position, name in enumerate(variables)})
+    return Formulation(variables, np.concatenate([-market.cost, market.budget]).tolist(), rows)
+
+
+def safe_names(model: Formulation) -> dict[Name, str]:
+    """No id enters a solver's names, where it could be taken for a keyword, a number or a new line."""
+    counts: Counter[str] = Counter()
+    safe = {}
+    for name in (*model.variables, *(row.name for row in model.rows)):
+        counts[name.kind] += 1
+        safe[name] = f"{name.kind}{counts[name.kind]}"
+    return safe
+
+
+def in_pulp(model: Formulation, negated: bool = False) -> PulpModel:
+    import pulp
+
+    names, sign = safe_names(model), -1 if negated else 1
+    problem = pulp.LpProblem("mscta", pulp.LpMinimize if negated else pulp.LpMaximize)
+    columns = [problem.add_variable(names[name], 0, 1, pulp.LpInteger) for name in model.variables]
+    objective = pulp.lpSum(sign * value * own for own, value in zip(columns, model.objective, strict=True))
+    problem += objective, "negated_profit" if negated else "profit"
+    for name, terms, at_most in model.rows:
+        problem += pulp.lpSum(factor * columns[at] for at, factor in terms) <= at_most, names[name]
+    named = list(zip(model.variables, columns, strict=True))
+    x = {(name.worker, name.subtask): own for name, own in named if name.kind == "x"}
+    return PulpModel(problem, x, {name.subtask: own for name, own in named if name.kind == "y"})
+
+
+def _named(family: Rows, names: Iterable[Name]) -> list[Constraint]:
+    rows = [Constraint(name, [], float(family.at_most)) for name in names]
+    for term in family.terms:
+        for row, variable, factor in np.column_stack(np.broadcast_arrays(*term)).tolist():
+            rows[row].terms.append((variable, float(factor)))
+    return [row for row in rows if row.terms]
+
+
+def _demands(instance: Instance, position: dict[Name, int]) -> Iterator[Constraint]:
+    for worker, subtask in dict.fromkeys(instance.locked):
+        if (pair := Name("x", worker, subtask)) in position:
+            yield Constraint(Name("locked", worker, subtask), [(position[pair], -1)], -1)
+        else:  # the pair has no variable, so a row that nothing can meet stands in
+            yield Constraint(
+                Name("invalid_lock", worker, subtask), [(position[Name("y", "", subtask)], -1)], -2
+            )
+    for subtask in dict.fromkeys([*instance.required, *(subtask for _, subtask in instance.locked)]):
+        yield Constraint(Name("required", "", subtask), [(position[Name("y", "", subtask)], -1)], -1)
