@@ -11,7 +11,7 @@ from mscta_opt.errors import InputError
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
     from mscta_opt.milp.relaxation import Relaxation
-    from mscta_opt.runtime.state import Bracket
+    from mscta_opt.runtime.state import Bounds
 
 MOST_VARIABLES = 2000
 
@@ -62,7 +62,7 @@ def _show_values(relaxation: "Relaxation", optimum: "Result") -> None:
     display.show_table(["Variable", "Relaxation", "Best plan"], rows)
 
 
-def _gap(instance: "Instance", relaxation: "Bracket", optimum: "Result") -> str:
+def _gap(instance: "Instance", relaxation: "Bounds", optimum: "Result") -> str:
     """Judged exactly, on the scale of the model's smallest amount, so that no huge budget hides it."""
     from mscta_opt.problem.market import Market, to_plan
 

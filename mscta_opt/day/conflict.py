@@ -51,7 +51,7 @@ def _is_met(brief: Brief, settings: Settings, clock: Clock) -> bool:
     clock.checkpoint()
     standing = DayStanding(brief)
     Strategy(standing, settings).run(clock.until(lambda: standing.incumbent is not None))
-    if standing.incumbent is None and not standing.bracket.is_infeasible:
+    if standing.incumbent is None and not standing.bounds.is_infeasible:
         raise Expired
     return standing.incumbent is not None
 
@@ -84,7 +84,7 @@ def _shortfalls(brief: Brief, demands: list[Demand], settings: Settings, clock: 
     )
     standing = DayStanding(lenient := _brief_for(brief, demands, relaxed))
     Strategy(standing, replace(settings, gap=0.0)).run(clock)
-    if standing.incumbent is None or not standing.bracket.is_optimal:
+    if standing.incumbent is None or not standing.bounds.is_optimal:
         return {}
     starts = lenient.earliest_schedule(standing.incumbent).starts
     late = {

@@ -60,8 +60,8 @@ def _exactly(brief: Brief, plan: Schedule, id: str, settings: Settings, clock: C
     if (nearest := forced.salvaged(plan)) is not None:
         standing.offer(nearest)
     Strategy(standing, replace(settings, gap=0.0)).run(clock)
-    bracket, best = standing.bracket, standing.incumbent
-    return Way(best and forced.earliest_schedule(best), bracket.is_optimal or bracket.is_infeasible)
+    bounds, best = standing.bounds, standing.incumbent
+    return Way(best and forced.earliest_schedule(best), bounds.is_optimal or bounds.is_infeasible)
 
 
 @dataclass

@@ -24,7 +24,7 @@ from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.entities import head_count
 from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.state import CHECKED_PROOF, CLOSED_GAP, Bracket, Money
+from mscta_opt.runtime.state import CHECKED_PROOF, CLOSED_GAP, Bounds, Money
 
 NIGHT_MINUTES = 600
 
@@ -53,7 +53,7 @@ def checked(
             "after": heaviest_load(brief, routing),
         }
 
-    own = Bracket(brief.net_profit(judgement), standing.exact_bound, brief.stake(judgement))
+    own = Bounds(brief.net_profit(judgement), standing.exact_bound, brief.stake(judgement))
     claims = _conclusion(standing, own, clock, proved).fields(details)
     del claims["profit"]  # it is less the cost of the moves, and the schedule's is not
     return released(brief, judgement, waivers, moved=moved, **claims)
@@ -87,7 +87,7 @@ def released(
 
 
 def no_schedule(standing: DayStanding, settings: Settings, clock: Clock, proved: Money | None) -> Schedule:
-    brief, conclusion = standing.brief, _conclusion(standing, standing.bracket, clock, proved)
+    brief, conclusion = standing.brief, _conclusion(standing, standing.bounds, clock, proved)
     found = Schedule(routes={}, starts={}, **conclusion.fields(_account(standing)))
     details = dict(found.details)
     impossible, position = brief.day.needed & ~brief.presolved.possible, index_of(brief.instance).subtasks
@@ -102,13 +102,13 @@ def no_schedule(standing: DayStanding, settings: Settings, clock: Clock, proved:
     return replace(found, details=details)
 
 
-def _conclusion(standing: DayStanding, bracket: Bracket, clock: Clock, proved: Money | None) -> Conclusion:
+def _conclusion(standing: DayStanding, bounds: Bounds, clock: Clock, proved: Money | None) -> Conclusion:
     """A proof that settles the day gives the bound, even if a search claims one that is a hair lower."""
-    is_cut_short = clock.remaining < 2 * LAST_MOMENTS and not standing.bracket.is_within(0.0)
+    is_cut_short = clock.remaining < 2 * LAST_MOMENTS and not standing.bounds.is_within(0.0)
     stopped = clock.cause if is_cut_short else ""
     if proved is not None and standing.is_settled_by(proved):
-        return conclude(bracket._replace(bound=proved), [CHECKED_PROOF], stopped)
-    return conclude(bracket, [standing.rests_on], stopped)
+        return conclude(bounds._replace(bound=proved), [CHECKED_PROOF], stopped)
+    return conclude(bounds, [standing.rests_on], stopped)
 
 
 def _with_preferred_starts(brief: Brief, routing: Routing) -> Judgement:

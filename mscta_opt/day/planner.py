@@ -167,7 +167,7 @@ def schedule(
         past = Past(priced_for(instance, past.now, moving.cost), past.plan, past.given_now)
         starts = [plan for plan in (past.plan, start) if plan]
         planner = Planner(past, moving, settings, starts, share, draft, proves_cheaply)
-        history = watch(planner.run, lambda: planner.standing.bracket, clock, on_progress)
+        history = watch(planner.run, lambda: planner.standing.bounds, clock, on_progress)
         found = planner.result(clock, history)
         if proof is not None and draft is not None:
             store_proof(draft.document, draft.verdict(found), found, proof)
@@ -219,7 +219,7 @@ class Planner:
             self._search_or_waive(searching)
         else:
             Strategy(self.standing, self.settings).run(searching)
-        if self.proves_cheaply and not proves_first and self.standing.bracket.is_within(0.0):
+        if self.proves_cheaply and not proves_first and self.standing.bounds.is_within(0.0):
             self._prove_cheaply(searching.share(SPARE_SHARE))
         self.chosen = self.standing.incumbent
         if self.balance is not None and self.chosen is not None:

@@ -11,13 +11,13 @@ from mscta_opt.day.problem.checker import Judgement
 from mscta_opt.problem.arrays import Floats, exact_sum
 from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.jobs import Bounded, Found
-from mscta_opt.runtime.state import CLOSED_GAP, OWN_SEARCH, Bracket, Money, Standing, Witness
+from mscta_opt.runtime.state import CLOSED_GAP, OWN_SEARCH, Bounds, Money, SearchState, Witness
 
 # A relative gap at which to stop, since CP-SAT needs another solve for each further digit.
 ENOUGH = 10 * CLOSED_GAP
 
 
-class RouteStanding(Standing[Routing]):
+class RouteStanding(SearchState[Routing]):
     """The incumbent and bounds of any search whose plans are routings."""
 
     def __init__(
@@ -39,9 +39,9 @@ class RouteStanding(Standing[Routing]):
             self.claim(Witness(source, bound), bound)
 
     def is_within(self, gap: float) -> bool:
-        bracket = self.bracket
-        enough = max(gap * abs(float(bracket.bound)), ENOUGH * bracket.stake)
-        return bracket.is_infeasible or bracket.headroom <= enough
+        bounds = self.bounds
+        enough = max(gap * abs(float(bounds.bound)), ENOUGH * bounds.stake)
+        return bounds.is_infeasible or bounds.headroom <= enough
 
 
 class DayStanding(RouteStanding):
@@ -72,9 +72,9 @@ class DayStanding(RouteStanding):
         return profit if is_free and bound - profit < self.brief.point / 2 else bound
 
     @property
-    def bracket(self) -> Bracket:
+    def bounds(self) -> Bounds:
         with self._lock:
-            return Bracket(self.exact_profit, self.exact_bound, self._stake)
+            return Bounds(self.exact_profit, self.exact_bound, self._stake)
 
     @property
     def stake(self) -> float:
@@ -86,8 +86,8 @@ class DayStanding(RouteStanding):
 
     def is_settled_by(self, bound: Money) -> bool:
         """Whether this bound alone shows that the incumbent is optimal, or that there can be none."""
-        bracket = self.bracket._replace(bound=bound)
-        return bound >= bracket.profit and bracket.is_within(0.0)
+        bounds = self.bounds._replace(bound=bound)
+        return bound >= bounds.profit and bounds.is_within(0.0)
 
     def hear(self, news: object, source: str = OWN_SEARCH) -> None:
         match news:

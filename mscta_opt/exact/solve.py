@@ -11,14 +11,14 @@ from mscta_opt.errors import InputError, MethodError, listening, quote, suggesti
 from mscta_opt.exact.conflict import IS_WANTED, find_conflict
 from mscta_opt.exact.modes import solve_exactly
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.state import Ledger
+from mscta_opt.exact.state import SolveState
 from mscta_opt.formats.proofs import check_proof_output, store_proof
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.heuristics.builtin import HEURISTICS, running
 from mscta_opt.heuristics.context import Context
 from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.own.calls import Call
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.milp.backends import check_solver
 from mscta_opt.problem import aims, fields
@@ -32,7 +32,7 @@ from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.cores import available_cores
-from mscta_opt.runtime.state import CHECKED_PROOF, Bracket
+from mscta_opt.runtime.state import CHECKED_PROOF, Bounds
 from mscta_opt.runtime.watch import Progress
 
 METHODS = ("exact", "fast", *HEURISTICS)
@@ -162,10 +162,10 @@ def solve(
         with clock.catching_ctrl_c():
             if by_count:
                 return with_warnings(instance, _most_completed(instance, teams, settings, clock, on_progress))
-            history = solve_exactly(ledger := Ledger(instance, teams, settings), clock, on_progress)
-            result = with_warnings(instance, _bounded(ledger, history, clock))
-        if proof is not None and ledger.proof is not None:
-            store_proof(ledger.proof.document, result.details["proof"], result, proof)
+            history = solve_exactly(state := SolveState(instance, teams, settings), clock, on_progress)
+            result = with_warnings(instance, _bounded(state, history, clock))
+        if proof is not None and state.proof is not None:
+            store_proof(state.proof.document, result.details["proof"], result, proof)
         return result
     if start is not None or certificate:
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
@@ -230,7 +230,7 @@ def _heuristic(method: str, context: Context, by_count: bool) -> Result:
         return _checked(instance, method, {}, clock, {"stopped": clock.cause})
     plan, details = running.run(aims.market_with_bonus(market) if by_count else market, method, context)
     if by_count:
-        plan = settle(market, plan, clock)
+        plan = trim_plan(market, plan, clock)
         details.pop("guarantee", None)  # it is a share of the greatest profit
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
 
@@ -246,32 +246,32 @@ def _most_completed(
     market = Market.of(instance)
     stand_in, prefix = aims.instance_with_bonus(instance, market)
     begun = start and start | {prefix + id: [prefix + id] for id in start}
-    ledger = Ledger(stand_in, begun, settings, bonuses=len(instance.subtasks))
-    solve_exactly(ledger, clock, on_progress)
-    (reached, sources), assignment = ledger.strongest_word(), ledger.assignment()
-    details = _details(ledger, instance, clock) | {"aim": "count"}
+    state = SolveState(stand_in, begun, settings, bonuses=len(instance.subtasks))
+    solve_exactly(state, clock, on_progress)
+    (reached, sources), assignment = state.strongest_word(), state.assignment()
+    details = _details(state, instance, clock) | {"aim": "count"}
     if assignment is None:
-        conclusion = replace(conclude(reached, sources, _stop(ledger, clock)), bound=None)
+        conclusion = replace(conclude(reached, sources, _stop(state, clock)), bound=None)
         return _checked(instance, _name(settings), None, clock, details, conclusion)
     teams = {id: team for id, team in assignment.items() if not id.startswith(prefix)}
     bonus = Fraction(aims.bonus_in(market))
     most = math.floor((Fraction(reached.bound) + Fraction(aims.most_cost(market))) / bonus + Fraction(1, 4))
     details["count_bound"] = max(len(teams), min(most, int(market.coverable().sum())))
-    real = Bracket(reached.profit - bonus * len(teams), reached.bound - bonus * len(teams), reached.stake)
+    real = Bounds(reached.profit - bonus * len(teams), reached.bound - bonus * len(teams), reached.stake)
     return _checked(
-        instance, _name(settings), teams, clock, details, conclude(real, sources, _stop(ledger, clock))
+        instance, _name(settings), teams, clock, details, conclude(real, sources, _stop(state, clock))
     )
 
 
-def _bounded(ledger: Ledger, history: list[Progress], clock: Clock) -> Result:
-    instance, settings, certificate = ledger.instance, ledger.settings, ledger.certificate
-    (bracket, sources), details = ledger.strongest_word(), _details(ledger, instance, clock)
-    if ledger.proof is not None:
-        proved = conclude(bracket._replace(bound=ledger.proof.bound), [CHECKED_PROOF])
+def _bounded(state: SolveState, history: list[Progress], clock: Clock) -> Result:
+    instance, settings, certificate = state.instance, state.settings, state.certificate
+    (bounds, sources), details = state.strongest_word(), _details(state, instance, clock)
+    if state.proof is not None:
+        proved = conclude(bounds._replace(bound=state.proof.bound), [CHECKED_PROOF])
         settled = {status: proved.status == status for status in ("infeasible", "optimal")}
         details["proof"] = {"bound": proved.bound} | settled
-    conclusion = conclude(bracket, sources, _stop(ledger, clock))
-    result = _checked(instance, _name(settings), ledger.assignment(), clock, details, conclusion)
+    conclusion = conclude(bounds, sources, _stop(state, clock))
+    result = _checked(instance, _name(settings), state.assignment(), clock, details, conclusion)
     if result.profit is None or result.bound is None:
         return replace(result, history=tuple(history))
     if certificate:
@@ -291,18 +291,18 @@ def _name(settings: Settings) -> str:
     return "fast" if settings.fast else "exact"
 
 
-def _stop(ledger: Ledger, clock: Clock) -> str:
+def _stop(state: SolveState, clock: Clock) -> str:
     """Why the search was cut short, if it was. A proof stops early enough to be checked within the limit."""
-    return clock.cause if clock.expired or (ledger.prover is not None and ledger.prover.ran_out) else ""
+    return clock.cause if clock.expired or (state.prover is not None and state.prover.ran_out) else ""
 
 
-def _details(ledger: Ledger, instance: Instance, clock: Clock) -> dict[str, Any]:
-    details: dict[str, Any] = {"solver": ledger.settings.solver, "nodes": ledger.nodes}
-    for failure in dict.fromkeys(ledger.failures):
+def _details(state: SolveState, instance: Instance, clock: Clock) -> dict[str, Any]:
+    details: dict[str, Any] = {"solver": state.settings.solver, "nodes": state.nodes}
+    for failure in dict.fromkeys(state.failures):
         details.setdefault("failures", []).append(failure)
         warnings.warn(failure, RuntimeWarning, stacklevel=4)
-    if ledger.bracket().is_infeasible and IS_WANTED.get():
-        details["conflict"] = find_conflict(instance, ledger.settings, clock)
+    if state.bounds().is_infeasible and IS_WANTED.get():
+        details["conflict"] = find_conflict(instance, state.settings, clock)
     return details
 
 

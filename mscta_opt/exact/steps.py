@@ -14,10 +14,10 @@ from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve
 from mscta_opt.exact.proofs import effort
 from mscta_opt.exact.search.certify import certify
-from mscta_opt.exact.state import Ledger
+from mscta_opt.exact.state import SolveState
 from mscta_opt.heuristics.builtin import running
 from mscta_opt.heuristics.context import Context
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.market import Market, to_plan
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.state import CHECKED_PROOF, Witness
@@ -32,31 +32,31 @@ HEAD_STARTS = ((HEURISTICS[:1], 5.0), (HEURISTICS[1:], 10.0))
 CERTIFICATE_TIME_SHARE = 0.5
 
 
-def find_pairs(ledger: Ledger, clock: Clock) -> None:
+def find_pairs(state: SolveState, clock: Clock) -> None:
     """List the valid pairs, and add the whole batch to the ledger.
 
     With a starting plan or a proof, the time limit does not interrupt this, since neither may be lost.
     """
-    instance, is_unhurried = ledger.instance, ledger.start or ledger.settings.proof
+    instance, is_unhurried = state.instance, state.start or state.settings.proof
     market = Market.of(instance, (lambda: None) if is_unhurried else clock.checkpoint)
-    if ledger.bonuses:
-        market.made_up[-ledger.bonuses :] = True
-    ledger.splits.append([Part(market)])
+    if state.bonuses:
+        market.made_up[-state.bonuses :] = True
+    state.splits.append([Part(market)])
     if market.locked.sum() < len(set(instance.locked)):  # a locked pair is not a valid one
-        grow_proof(ledger, clock)
+        grow_proof(state, clock)
         raise Infeasible
-    if ledger.start:
-        ledger.whole.offer(settle(market, to_plan(instance, market, ledger.start), clock))
+    if state.start:
+        state.whole.offer(trim_plan(market, to_plan(instance, market, state.start), clock))
 
 
-def run_heuristics(ledger: Ledger, clock: Clock, methods: Sequence[str] = HEURISTICS) -> None:
-    market = ledger.whole.market
+def run_heuristics(state: SolveState, clock: Clock, methods: Sequence[str] = HEURISTICS) -> None:
+    market = state.whole.market
     for method in methods:
         if not (clock.expired or market.headed.any()):
-            ledger.whole.offer(running.run(market, method, Context(clock))[0])
+            state.whole.offer(running.run(market, method, Context(clock))[0])
 
 
-def heuristics_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:
+def heuristics_as_floor(state: SolveState, clock: Clock) -> AbstractContextManager[None]:
     """Run the paper's heuristics with a `with` block, so that the result is no worse than theirs.
 
     On a small batch, or with one core, they run first. On a large one they seldom beat the search and would
@@ -66,12 +66,12 @@ def heuristics_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[
     def late(searching: Clock, unproved: Clock) -> None:
         for methods, seconds in HEAD_STARTS:
             searching.wait(min(seconds, clock.remaining / 4))
-            run_heuristics(ledger, unproved, methods)
+            run_heuristics(state, unproved, methods)
 
-    return _floor(ledger, clock, HEURISTICS, late)
+    return _floor(state, clock, HEURISTICS, late)
 
 
-def game_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:
+def game_as_floor(state: SolveState, clock: Clock) -> AbstractContextManager[None]:
     """Run heuristics with a `with` block, as a floor under the result of the fast mode.
 
     A small batch gets all the paper's heuristics. A large one gets only the game, which on a spare core waits
@@ -79,124 +79,122 @@ def game_as_floor(ledger: Ledger, clock: Clock) -> AbstractContextManager[None]:
     """
 
     def late(searching: Clock, unproved: Clock) -> None:
-        searching.until(lambda: len(ledger.splits) > 1).wait(clock.remaining / 4)
-        run_heuristics(ledger, unproved, HEURISTICS[:1])
+        searching.until(lambda: len(state.splits) > 1).wait(clock.remaining / 4)
+        run_heuristics(state, unproved, HEURISTICS[:1])
 
-    return _floor(ledger, clock, HEURISTICS if _is_small(ledger) else HEURISTICS[:1], late)
+    return _floor(state, clock, HEURISTICS if _is_small(state) else HEURISTICS[:1], late)
 
 
 @contextmanager
 def _floor(
-    ledger: Ledger, clock: Clock, methods: Sequence[str], late: Callable[[Clock, Clock], None]
+    state: SolveState, clock: Clock, methods: Sequence[str], late: Callable[[Clock, Clock], None]
 ) -> Iterator[None]:
     """Run `methods` before the block. On a large batch with a spare core, run `late` beside it instead."""
-    if _is_small(ledger) or ledger.settings.threads == 1:
-        run_heuristics(ledger, clock, methods)
+    if _is_small(state) or state.settings.threads == 1:
+        run_heuristics(state, clock, methods)
         yield
         return
     unproved = Clock(parent=clock)
     searching = Clock(parent=unproved)
     with beside(lambda: late(searching, unproved), unproved):
         yield
-        if ledger.bracket().is_optimal or ledger.settings.proof:
+        if state.bounds().is_optimal or state.settings.proof:
             unproved.stop()
         searching.stop()
 
 
-def find_certificate(ledger: Ledger, clock: Clock) -> None:
+def find_certificate(state: SolveState, clock: Clock) -> None:
     """If asked for a certificate, find worker prices from which anyone can recompute a Lagrangian bound."""
-    with ledger.whole.attempting("the search for prices"):
+    with state.whole.attempting("the search for prices"):
         share = clock.share(CERTIFICATE_TIME_SHARE)
-        if ledger.settings.certificate and (found := certify(ledger.whole.market, ledger.settings, share)):
+        if state.settings.certificate and (found := certify(state.whole.market, state.settings, share)):
             prices, bound = found
-            priced = zip(ledger.instance.workers, prices.tolist(), strict=True)
-            ledger.certificate = {worker.id: price for worker, price in priced if price > 0}, bound
-            ledger.whole.claim("certificate", bound, 1e-13 * (prices.sum() + ledger.all_budgets))
+            priced = zip(state.instance.workers, prices.tolist(), strict=True)
+            state.certificate = {worker.id: price for worker, price in priced if price > 0}, bound
+            state.whole.claim("certificate", bound, 1e-13 * (prices.sum() + state.all_budgets))
 
 
-def run_named_solver(ledger: Ledger, clock: Clock) -> None:
-    settings = ledger.settings
-    solve_whole(ledger.whole, Engine(settings.solver, threads=settings.threads), settings, clock)
+def run_named_solver(state: SolveState, clock: Clock) -> None:
+    settings = state.settings
+    solve_whole(state.whole, Engine(settings.solver, threads=settings.threads), settings, clock)
 
 
-def glance_at_parts(ledger: Ledger, clock: Clock) -> None:
-    strategy.glance(_presolved_parts(ledger, clock), ledger.settings, clock)
+def glance_at_parts(state: SolveState, clock: Clock) -> None:
+    strategy.glance(_presolved_parts(state, clock), state.settings, clock)
 
 
-def search_parts(ledger: Ledger, clock: Clock) -> None:
+def search_parts(state: SolveState, clock: Clock) -> None:
     """Presolve, split, and solve each part in floating point."""
-    if ledger.prover is not None and (
-        ledger.prover.ran_out or ledger.bracket().is_within(ledger.settings.gap)
-    ):
+    if state.prover is not None and (state.prover.ran_out or state.bounds().is_within(state.settings.gap)):
         return
-    parts = _presolved_parts(ledger, clock)
-    strategy.solve_parts(parts, ledger.settings, clock)
-    if ledger.settings.gap and not ledger.is_done:
+    parts = _presolved_parts(state, clock)
+    strategy.solve_parts(parts, state.settings, clock)
+    if state.settings.gap and not state.is_done:
         # If a part makes a loss, all parts can meet the relative gap while their sum does not. So go on with
         # a gap of 0; `solve_exactly` stops the search once the total gap is met.
-        strategy.solve_parts(parts, replace(ledger.settings, gap=0.0), clock)
+        strategy.solve_parts(parts, replace(state.settings, gap=0.0), clock)
 
 
-def close_by_cp_sat(ledger: Ledger, clock: Clock) -> None:
+def close_by_cp_sat(state: SolveState, clock: Clock) -> None:
     """Close a gap that floating point cannot with CP-SAT, whose bounds are exact."""
-    if _is_left_open(ledger, clock):
-        strategy.close_by_cp_sat(ledger.splits[-1], ledger.settings, clock.until(lambda: ledger.is_done))
+    if _is_left_open(state, clock):
+        strategy.close_by_cp_sat(state.splits[-1], state.settings, clock.until(lambda: state.is_done))
 
 
-def close_by_tree(ledger: Ledger, clock: Clock) -> None:
+def close_by_tree(state: SolveState, clock: Clock) -> None:
     """Close a gap that floating point cannot, as where large sums cancel, with a tree in exact arithmetic."""
-    if _is_left_open(ledger, clock) and not ledger.settings.proof:
-        (ledger.prover or _begin_proof(ledger, clock)).search(clock, is_patient=True)
+    if _is_left_open(state, clock) and not state.settings.proof:
+        (state.prover or _begin_proof(state, clock)).search(clock, is_patient=True)
 
 
-def grow_proof(ledger: Ledger, clock: Clock) -> None:
+def grow_proof(state: SolveState, clock: Clock) -> None:
     """Grow a proof's trees to the end if a proof was asked for, and otherwise as far as that is cheap.
 
     They are also the quickest way to close a small batch exactly.
     """
-    settings = ledger.settings
-    is_wanted = (settings.cheap_proof or ledger.closes_exactly) and not clock.expired
-    if settings.proof or (is_wanted and effort.is_cheap(ledger.instance, ledger.whole.market, clock)):
-        _begin_proof(ledger, clock).search(clock, is_patient=settings.proof)
+    settings = state.settings
+    is_wanted = (settings.cheap_proof or state.closes_exactly) and not clock.expired
+    if settings.proof or (is_wanted and effort.is_cheap(state.instance, state.whole.market, clock)):
+        _begin_proof(state, clock).search(clock, is_patient=settings.proof)
 
 
-def check_proof(ledger: Ledger, clock: Clock) -> None:
+def check_proof(state: SolveState, clock: Clock) -> None:
     """Have the checker confirm the proof: as it stands if it was asked for, or else if it is finished."""
-    settings, prover = ledger.settings, ledger.prover
+    settings, prover = state.settings, state.prover
     if settings.proof or (settings.cheap_proof and prover is not None and prover.is_worth_checking(clock)):
-        ledger.proof = (prover or _begin_proof(ledger, clock)).finish()
-        ledger.whole.claim(Witness(CHECKED_PROOF, None), ledger.proof.bound)
+        state.proof = (prover or _begin_proof(state, clock)).finish()
+        state.whole.claim(Witness(CHECKED_PROOF, None), state.proof.bound)
 
 
-def _is_left_open(ledger: Ledger, clock: Clock) -> bool:
-    ran_out = clock.expired or (ledger.prover is not None and ledger.prover.ran_out)
-    return not (ran_out or ledger.failures or ledger.is_done)
+def _is_left_open(state: SolveState, clock: Clock) -> bool:
+    ran_out = clock.expired or (state.prover is not None and state.prover.ran_out)
+    return not (ran_out or state.failures or state.is_done)
 
 
-def _begin_proof(ledger: Ledger, clock: Clock) -> "Prover":
+def _begin_proof(state: SolveState, clock: Clock) -> "Prover":
     from mscta_opt.exact.proofs.prover import Prover
 
-    prover = Prover(ledger.instance, ledger.whole, ledger.settings, ledger.closes_exactly)
+    prover = Prover(state.instance, state.whole, state.settings, state.closes_exactly)
     if prover.has_no_plan:
-        ledger.whole.claim("presolve", -math.inf)
+        state.whole.claim("presolve", -math.inf)
     else:
-        ledger.add_split(prover.parts, clock, _may_start_warm(ledger))
-    ledger.prover = prover
+        state.add_split(prover.parts, clock, _may_start_warm(state))
+    state.prover = prover
     return prover
 
 
-def _presolved_parts(ledger: Ledger, clock: Clock) -> list[Part]:
-    parts = list(map(Part, split(presolve(ledger.whole.market, clock))))
-    return ledger.add_split(parts, clock, _may_start_warm(ledger))
+def _presolved_parts(state: SolveState, clock: Clock) -> list[Part]:
+    parts = list(map(Part, split(presolve(state.whole.market, clock))))
+    return state.add_split(parts, clock, _may_start_warm(state))
 
 
-def _may_start_warm(ledger: Ledger) -> bool:
+def _may_start_warm(state: SolveState) -> bool:
     """Return whether new parts may start from the best plan so far.
 
     They may not if that plan could come from heuristics that run beside the search, as it depends on timing.
     """
-    return bool(_is_small(ledger) or ledger.start or ledger.splits[1:] or ledger.settings.solver != "auto")
+    return bool(_is_small(state) or state.start or state.splits[1:] or state.settings.solver != "auto")
 
 
-def _is_small(ledger: Ledger) -> bool:
-    return ledger.whole.market.pair_count <= thresholds.HEURISTICS_FIRST
+def _is_small(state: SolveState) -> bool:
+    return state.whole.market.pair_count <= thresholds.HEURISTICS_FIRST

@@ -12,7 +12,7 @@ from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock
 
 
-def settle(market: Market, plan: Plan, clock: Clock) -> Plan:
+def trim_plan(market: Market, plan: Plan, clock: Clock) -> Plan:
     """Return the pairs that are really sent: completed subtasks' teams, within budget and without surplus."""
     plan = release_surplus(market, plan, clock)
     completed = market.closed_within(market.staffed(plan) & ~over_budget(market, plan))

@@ -10,7 +10,7 @@ from mscta_opt.errors import MethodError
 from mscta_opt.milp.formulation import Formulation, formulate
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance
-from mscta_opt.runtime.state import Bracket
+from mscta_opt.runtime.state import Bounds
 
 DUST = 1e-9
 MOST_ROUNDS = 8  # each gains about ten digits
@@ -73,7 +73,7 @@ def relax(instance: Instance) -> Relaxation:
     return relax_exactly(formulate(instance))[0]
 
 
-def relax_exactly(model: Formulation) -> tuple[Relaxation, Bracket]:
+def relax_exactly(model: Formulation) -> tuple[Relaxation, Bounds]:
     """The relaxation, and limits on its value whose stake is the smallest amount of money in the model.
 
     A solver overlooks amounts that are tiny beside the largest. So this is iterative refinement: each round
@@ -83,7 +83,7 @@ def relax_exactly(model: Formulation) -> tuple[Relaxation, Bracket]:
     from scipy.sparse import coo_array, eye_array, hstack
 
     if not (size := len(model.variables)):
-        return Relaxation(0.0, {}, {}, {}), Bracket(0, 0, 0)
+        return Relaxation(0.0, {}, {}, {}), Bounds(0, 0, 0)
     # Each row is divided by its largest coefficient, and gets a slack variable to carry its dual.
     scales = [max(abs(factor) for _, factor in row.terms) or 1.0 for row in model.rows]
     entries = [(i, at, factor / scales[i]) for i, row in enumerate(model.rows) for at, factor in row.terms]
@@ -100,7 +100,7 @@ def relax_exactly(model: Formulation) -> tuple[Relaxation, Bracket]:
         unit = error / 1e3  # the solver's tolerances are absolute
         answer = linprog(np.clip(-gains / unit, -1e9, 1e9), A_eq=matrix, b_eq=at_most, bounds=bounds)
         if answer.status == 2:
-            return Relaxation(None, {}, {}, {}), Bracket(-math.inf, -math.inf, stake)
+            return Relaxation(None, {}, {}, {}), Bounds(-math.inf, -math.inf, stake)
         if not answer.success:
             raise MethodError(f"the LP was not solved: {answer.message}")
         values = np.where(np.abs(answer.x - answer.x.round()) < DUST, answer.x.round(), answer.x)
@@ -128,7 +128,7 @@ def relax_exactly(model: Formulation) -> tuple[Relaxation, Bracket]:
         {name.subtask: value for name, value in used if name.kind == "y"},
         {name.worker: price for name, price in prices.items() if name.kind == "one_job"},
     )
-    return relaxation, Bracket(bound - Fraction(error), bound, stake)
+    return relaxation, Bounds(bound - Fraction(error), bound, stake)
 
 
 def _reduced_costs(model: Formulation, duals: list[Fraction]) -> list[Fraction]:

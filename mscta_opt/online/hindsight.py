@@ -38,10 +38,10 @@ from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.state import (
     CLOSED_GAP,
     OWN_SEARCH,
-    Bracket,
+    Bounds,
     Money,
     Witness,
-    bracket_of,
+    bounds_of,
     exact_total,
     stake_of,
 )
@@ -65,12 +65,12 @@ def look_back(
     seconds = min(GLIMPSE_SECONDS, GLIMPSE_SHARE * clock.remaining)
     first_look = clock.share(SERVING_ONCE_SHARE) if run.serve_once else Clock(seconds, clock)
     best = _search(instance, ticks, run, settings, first_look)
-    if not best.bracket.is_within(settings.gap):
+    if not best.bounds.is_within(settings.gap):
         runs = [run, *_built_in_runs(instance, ticks, run, settings, clock)]
         again = _search(instance, ticks, max(runs, key=lambda own: own.profit), settings, clock, anneals=True)
-        best, other = (again, best) if again.bracket.profit >= best.bracket.profit else (best, again)
-        best = best.bounded_by(other.bracket.bound, other.rests_on)
-    conclusion = conclude(best.bracket, best.rests_on, clock.cause if clock.expired else "")
+        best, other = (again, best) if again.bounds.profit >= best.bounds.profit else (best, again)
+        best = best.bounded_by(other.bounds.bound, other.rests_on)
+    conclusion = conclude(best.bounds, best.rests_on, clock.cause if clock.expired else "")
     least, most = (
         min(1.0, run.profit / whole) if whole and whole > 0 else 1.0
         for whole in (conclusion.bound, conclusion.profit)
@@ -128,7 +128,7 @@ def _search(
     budgets, cost = _income(instance, batches)
     stake = stake_of(cost if index_of(instance).by_priority else budgets - cost, cost)
     ceiling = exact_total([subtask.budget for subtask in instance.subtasks])
-    best = Best(Bracket(budgets - cost, ceiling, stake), batches, (OWN_SEARCH,))
+    best = Best(Bounds(budgets - cost, ceiling, stake), batches, (OWN_SEARCH,))
     with suppress(Expired):
         if run.serve_once:
             return _serving_once(instance, ticks, run, settings, clock)
@@ -155,7 +155,7 @@ def _serving_once(
             relaxations[part] = _relax(part, own_windows, settings, own_clock)
             _solve_timed(part, own_windows, settings, own_clock)
     for part in parts:
-        if not bracket_of(parts).is_within(settings.gap):
+        if not bounds_of(parts).is_within(settings.gap):
             _close_exactly(part, windows.within(part.market), settings, clock)
     for failure in dict.fromkeys(failure for part in parts for failure in part.failures):
         warnings.warn(failure, RuntimeWarning, stacklevel=4)
@@ -170,7 +170,7 @@ def _serving_once(
         for part in parts
         for piece in (relaxations[part] if part.rests_on == RELAXATION else [part])
     )
-    return Best(bracket_of(parts), batches, tuple(sources) or (OWN_SEARCH,))
+    return Best(bounds_of(parts), batches, tuple(sources) or (OWN_SEARCH,))
 
 
 def _relax(part: Part, windows: Windows, settings: Settings, clock: Clock) -> list[Part]:

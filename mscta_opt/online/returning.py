@@ -20,7 +20,7 @@ from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.result import Teams
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found
-from mscta_opt.runtime.state import Bracket, Money
+from mscta_opt.runtime.state import Bounds, Money
 
 PATIENCE_SECONDS = 60.0  # the time allowed when the user set no limit
 ANNEALING_SHARE = 0.4  # annealing gets at most this fraction of the remaining time
@@ -30,22 +30,22 @@ ANNEALING_SECONDS = 0.005  # and at most this long times the number of subtasks 
 class Best(NamedTuple):
     """A profit and a bound, the batches that earn the profit, and whose word the bound is."""
 
-    bracket: Bracket
+    bounds: Bounds
     batches: tuple[Dispatch, ...]
     rests_on: tuple[str, ...]
 
     def bounded_by(self, bound: Money, rests_on: tuple[str, ...]) -> "Best":
-        if bound >= self.bracket.bound:
+        if bound >= self.bounds.bound:
             return self
-        return Best(self.bracket._replace(bound=max(bound, self.bracket.profit)), self.batches, rests_on)
+        return Best(self.bounds._replace(bound=max(bound, self.bounds.profit)), self.batches, rests_on)
 
 
 def improved(
     instance: Instance, ticks: Ticks, known: Best, settings: Settings, clock: Clock, anneals: bool
 ) -> Best:
-    (bracket, batches, rests_on), count = known, len(instance.subtasks)
+    (bounds, batches, rests_on), count = known, len(instance.subtasks)
     if (
-        bracket.is_optimal
+        bounds.is_optimal
         or count > thresholds.HINDSIGHT_MODEL_SUBTASKS
         or not 0 < count * len(instance.workers) <= thresholds.HINDSIGHT_MODEL_PAIRS
     ):
@@ -69,7 +69,7 @@ def improved(
                 standing.tighten(bound, "cp-sat")
 
     hear(Found(start := _routing_of(instance, batches)))
-    standing.tighten(bracket.bound)
+    standing.tighten(bounds.bound)
     clock = Clock(PATIENCE_SECONDS, clock) if clock.remaining == math.inf else clock
     unproved = clock.until(lambda: standing.is_within(settings.gap))
     if anneals:
@@ -87,7 +87,7 @@ def improved(
         for w, t in best.visits.tolist():
             teams_at[float(tick[t])].setdefault(instance.subtasks[t].id, []).append(instance.workers[w].id)
         batches = tuple(Dispatch(k * ticks.interval, teams_at[k]) for k in sorted(teams_at))
-    return Best(standing.bracket, batches, ("cp-sat",) if standing.rests_on == "cp-sat" else rests_on)
+    return Best(standing.bounds, batches, ("cp-sat",) if standing.rests_on == "cp-sat" else rests_on)
 
 
 def _teams_in_order(instance: Instance, batches: tuple[Dispatch, ...]) -> list[tuple[int, tuple[int, ...]]]:

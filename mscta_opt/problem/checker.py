@@ -14,7 +14,7 @@ from mscta_opt.errors import InputError, quote
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
 from mscta_opt.problem.result import Result, Teams, is_proved
-from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE, Bracket, exact_total, stake_of
+from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE, Bounds, exact_total, stake_of
 from mscta_opt.runtime.watch import relative_gap
 
 
@@ -304,4 +304,4 @@ def prices_show_optimal(instance: Instance, result: Result, price_bound: float) 
     rounding = min(
         1e-14 * math.fsum(summed), 1e-9 * abs(price_bound)
     )  # the bound includes any that is larger
-    return Bracket(budgets - cost, exact_total([price_bound, rounding]), stake).is_optimal
+    return Bounds(budgets - cost, exact_total([price_bound, rounding]), stake).is_optimal

@@ -10,7 +10,7 @@ from mscta_opt.errors import plain
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Status
-from mscta_opt.runtime.state import CHECKED_PROOF, OWN_SEARCH, Bracket
+from mscta_opt.runtime.state import CHECKED_PROOF, OWN_SEARCH, Bounds
 from mscta_opt.runtime.watch import relative_gap
 
 Outcome = TypeVar("Outcome", Result, Schedule)
@@ -85,15 +85,15 @@ class Conclusion:
         return words and plain(f"{'That' if self.is_settled else 'The bound'} rests on {words}.")
 
 
-def conclude(bracket: Bracket, rests_on: Iterable[str], stopped: str = "") -> Conclusion:
-    """Judge a bracket in exact arithmetic, and only then round it. `stopped` says what cut it short."""
+def conclude(bounds: Bounds, rests_on: Iterable[str], stopped: str = "") -> Conclusion:
+    """Judge bounds in exact arithmetic, and only then round them. `stopped` says what cut the run short."""
     sources = tuple(sorted(set(rests_on)))
-    if bracket.is_infeasible:
+    if bounds.is_infeasible:
         return Conclusion("infeasible", rests_on=sources)
-    profit, bound = bracket.rounded()
+    profit, bound = bounds.rounded()
     if profit == -math.inf:
         return Conclusion("unknown", bound=bound, rests_on=sources, stopped=stopped)
-    if bracket.is_optimal:
+    if bounds.is_optimal:
         return Conclusion("optimal", profit, bound, relative_gap(profit, bound), sources)
     return Conclusion("feasible", profit, bound, relative_gap(profit, bound), sources, stopped)
 

@@ -17,7 +17,7 @@ from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.research.measures import ROUNDING
-from mscta_opt.runtime.state import CHECKED_PROOF, Bracket, stake_of
+from mscta_opt.runtime.state import CHECKED_PROOF, Bounds, stake_of
 
 RESULT_SUFFIX = ".result.json"
 PROOF_SUFFIXES = (".proof.json.gz", ".proof.json")
@@ -136,7 +136,7 @@ def _confirmed(instance: Instance, stored: Result, verdict: Verdict, fresh: Resu
     """What is known of a stored plan, without its own word."""
     proof, profit = verdict.proof, verdict.profit
     if proof and proof.infeasible:
-        return conclude(Bracket(-math.inf, -math.inf, 0), [CHECKED_PROOF])
+        return conclude(Bounds(-math.inf, -math.inf, 0), [CHECKED_PROOF])
     if not verdict.valid or stored.status in ("infeasible", "unknown"):
         return Conclusion("unknown")
     if proof and proof.optimal:  # the checker has judged that before any rounding
@@ -146,6 +146,6 @@ def _confirmed(instance: Instance, stored: Result, verdict: Verdict, fresh: Resu
     bounds: list[tuple[float | None, tuple[str, ...]]] = [(verdict.price_bound, (CHECKED_PROOF,))]
     bounds += [(fresh.bound, Conclusion.of(fresh).rests_on)] if fresh else []
     conclusions = (
-        conclude(Bracket(profit, bound, stake), sources) for bound, sources in bounds if bound is not None
+        conclude(Bounds(profit, bound, stake), sources) for bound, sources in bounds if bound is not None
     )
     return next((own for own in conclusions if own.is_settled), Conclusion("feasible", profit))

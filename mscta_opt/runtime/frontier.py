@@ -50,7 +50,7 @@ class Frontier(Generic[Node]):
             self._taken[-entry[1]] = -entry[0]
             return entry[-1], is_full
 
-    def settle(
+    def replace(
         self, number: int, children: Iterable[Node], leaf: float, tell: Callable[[float], object]
     ) -> None:
         """Replace a node that was taken by its `children`, and call `tell` with the bound of the whole tree.

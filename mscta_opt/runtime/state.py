@@ -47,7 +47,7 @@ def rounded_up(amount: Money) -> float:
     return nearest if nearest >= amount else math.nextafter(nearest, math.inf)
 
 
-class Bracket(NamedTuple):
+class Bounds(NamedTuple):
     """The optimum lies from `profit` to `bound`. Tolerances are shares of `stake`; see `stake_of`.
 
     `profit` is minus infinity while there is no plan, and `bound` once it is proved that there is none.
@@ -80,7 +80,7 @@ class Bracket(NamedTuple):
         return profit, rounded_up(self.bound) if self.headroom or self.is_infeasible else profit
 
 
-class Standing(Generic[Plan]):
+class SearchState(Generic[Plan]):
     """Several threads may keep plans and claim bounds at once. No solver's word outweighs a known plan."""
 
     def __init__(self, ceiling: Money, income: Callable[[Plan], tuple[Money, Money]]) -> None:
@@ -155,13 +155,13 @@ class Standing(Generic[Plan]):
         return float(self.exact_bound)
 
     @property
-    def bracket(self) -> Bracket:
-        return bracket_of([self])
+    def bounds(self) -> Bounds:
+        return bounds_of([self])
 
 
-def bracket_of(parts: Iterable[Standing[Plan]]) -> Bracket:
+def bounds_of(parts: Iterable[SearchState[Plan]]) -> Bounds:
     """For a problem that is the sum of independent parts."""
     parts = list(parts)
     profit = exact_total([part.exact_profit for part in parts])
     stake = stake_of(sum(part.real_profit for part in parts), sum(part.cost for part in parts))
-    return Bracket(profit, exact_total([part.exact_bound for part in parts]), stake)
+    return Bounds(profit, exact_total([part.exact_bound for part in parts]), stake)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.state import Bracket
+from mscta_opt.runtime.state import Bounds
 
 WATCH_SECONDS = 0.1
 
@@ -42,21 +42,21 @@ def relative_gap(profit: float | None, bound: float | None) -> float | None:
 
 def watch(
     search: Callable[[Clock], None],
-    bracket: Callable[[], Bracket],
+    bounds: Callable[[], Bounds],
     clock: Clock,
     on_progress: Callable[[Progress], None] | None = None,
-    is_enough: Callable[[Bracket], bool] = lambda _: False,
+    is_enough: Callable[[Bounds], bool] = lambda _: False,
 ) -> list[Progress]:
     """Run `search` to its end, and return each change in its profit or bound.
 
-    The clock that it gets ends with `clock`, once the bracket `is_enough`, or if `on_progress` raises.
+    The clock that it gets ends with `clock`, once the bounds are enough, or if `on_progress` raises.
     """
     own, history = Clock(parent=clock), list[Progress]()
     with ThreadPoolExecutor(1) as pool:
         work = pool.submit(search, own)
         try:
             while wait([work], WATCH_SECONDS).not_done:
-                if is_enough(now := bracket()):
+                if is_enough(now := bounds()):
                     own.stop()
                 if not now.is_infeasible:
                     profit, bound = now.rounded()

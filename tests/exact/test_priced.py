@@ -23,7 +23,7 @@ from mscta_opt.exact.priced.patterns import pattern_costs, skillsets_of
 from mscta_opt.exact.search import jobs, search
 from mscta_opt.exact.tree import node
 from mscta_opt.exact.tree import search as tree_search
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.market import Market
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Found, run_job
@@ -130,7 +130,7 @@ def test_annealing_finds_the_best_packing():
     plans = (
         annealed(searching.relaxation, searching.reduced, 10**6, np.random.default_rng(i)) for i in range(5)
     )
-    assert max(market.profit(settle(market, plan, Clock())) for plan in plans) == solve(instance).profit
+    assert max(market.profit(trim_plan(market, plan, Clock())) for plan in plans) == solve(instance).profit
 
 
 def test_branch_cuts_see_that_one_worker_cannot_do_two_stages():

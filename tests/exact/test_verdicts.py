@@ -11,7 +11,7 @@ import pytest
 from mscta_opt import Instance, Subtask, Task, Worker, check, generate, read, read_result, solve, thresholds
 from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.problem.conclusion import conclude, last_line
-from mscta_opt.runtime.state import Bracket, stake_of
+from mscta_opt.runtime.state import Bounds, stake_of
 from tests.soak.draws import with_subtasks
 from tests.support.oracles import exact_profit
 
@@ -32,7 +32,7 @@ pytestmark = pytest.mark.filterwarnings("error")
     ],
 )
 def test_both_tolerances_are_exact_and_the_bound_is_rounded_up(profit, cost, room, status):
-    found = conclude(Bracket(Fraction(profit), profit + room, stake_of(profit, cost)), ["search"])
+    found = conclude(Bounds(Fraction(profit), profit + room, stake_of(profit, cost)), ["search"])
     assert found.status == status
     assert math.nextafter(found.bound, -math.inf) < profit + room <= found.bound
     assert found.gap > 0

@@ -17,7 +17,7 @@ from mscta_opt.cli import main
 from mscta_opt.day.problem import day_proof_checker
 from mscta_opt.formats.documents import instance_document, result_document, schedule_document
 from mscta_opt.problem import proof_checker
-from mscta_opt.runtime.state import Bracket, stake_of
+from mscta_opt.runtime.state import Bounds, stake_of
 from tests.support.build import batch, job, tabled, tiny, worker
 from tests.support.damage import damaged
 from tests.support.days import RULES, tiny_day, with_rules
@@ -145,8 +145,8 @@ def test_optimal_means_what_it_does_in_a_search(checker):
         profit = Fraction(earned.profit, problem.unit)
         stake = stake_of(-cost if aim == "priority" else profit, cost)
         bound = profit + stake / 10**6 * rng.choice([0, 1, 1 + Fraction(1, 10**30), 9])
-        verdict, bracket = checker.judge(problem, earned, bound), Bracket(profit, bound, stake)
-        assert (verdict["optimal"], verdict["bound"]) == (bracket.is_optimal, bracket.rounded()[1])
+        verdict, bounds = checker.judge(problem, earned, bound), Bounds(profit, bound, stake)
+        assert (verdict["optimal"], verdict["bound"]) == (bounds.is_optimal, bounds.rounded()[1])
         kinds[verdict["optimal"]] += 1
     assert min(kinds[True], kinds[False]) > 50
 

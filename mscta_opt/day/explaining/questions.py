@@ -65,6 +65,6 @@ class Question:
         planner = Planner(past, Moving(), self.settings, [self.plan])
         with self.clock.catching_ctrl_c():
             history = watch(
-                planner.run, lambda: planner.standing.bracket, self.clock, self.options["on_progress"]
+                planner.run, lambda: planner.standing.bounds, self.clock, self.options["on_progress"]
             )
             return planner.result(self.clock, history)

@@ -101,7 +101,7 @@ class Tree:
             self._expand(node, pricer, not is_deep, clock) if is_open else Outcome(node.leaf)
         )
         self._record(node.number, leaf, question)
-        self.frontier.settle(
+        self.frontier.replace(
             node.number, children, -math.inf if children else self._to_grain(leaf.bound), self._on_bound
         )
         return True

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from mscta_opt.exact.parts.part import RESOLUTION, Part
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.heuristics.release import over_budget, release_surplus, settle
+from mscta_opt.heuristics.release import over_budget, release_surplus, trim_plan
 from mscta_opt.milp import backends
 from mscta_opt.milp.model import CompactModel
 from mscta_opt.milp.program import Program
@@ -78,7 +78,7 @@ def solve_model(
                 plan = release_surplus(market, model.plan(values), clock)
                 for subtask in over_budget(market, plan).nonzero()[0]:
                     part.too_dear.append(plan[market.subtask[plan] == subtask])
-                part.offer(settle(market, plan, clock) if market.team_budget else plan)
+                part.offer(trim_plan(market, plan, clock) if market.team_budget else plan)
             case Bounded(bound) if model.is_whole:
                 part.claim(Witness(engine.backend, run), bound * Fraction(unit), error)
             case Finished():

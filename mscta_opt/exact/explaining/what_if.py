@@ -17,7 +17,7 @@ from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.instance import Instance, derived_from, index_of, with_reading
 from mscta_opt.problem.one_batch import hold_to_tables
 from mscta_opt.problem.result import Result, Teams
-from mscta_opt.runtime.state import Bracket, stake_of
+from mscta_opt.runtime.state import Bounds, stake_of
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ def _with_teams(variant: Instance, result: Result, teams: Teams) -> Result:
         return replace(result, assignment=teams, profit=profit)
     cost, known = math.fsum(_costs(variant, teams, teams)), Conclusion.of(result)
     stake = stake_of(cost if index_of(variant).by_priority else profit, cost)
-    conclusion = conclude(Bracket(profit, result.bound, stake), known.rests_on, known.stopped)
+    conclusion = conclude(Bounds(profit, result.bound, stake), known.rests_on, known.stopped)
     return replace(result, assignment=teams, **conclusion.fields(result.details))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from mscta_opt.exact.parts.bounds import simple_bound
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market, Plan
-from mscta_opt.runtime.state import CLOSED_GAP, COST_TOLERANCE, Money, Standing
+from mscta_opt.runtime.state import CLOSED_GAP, COST_TOLERANCE, Money, SearchState
 
 # Solvers' tolerances are absolute, so money is rescaled until the largest budget lies in this range.
 COARSEST_SCALE, FINEST_SCALE = 1e3, 1e7
@@ -20,7 +20,7 @@ GRAIN_DOUBT = Fraction(
 )  # a bound that is this close below a multiple of the grain counts as reaching it
 
 
-class Part(Standing[Plan]):
+class Part(SearchState[Plan]):
     def __init__(self, market: Market, for_proof: bool = False) -> None:
         """With `for_proof`, the first bound is the sum of the budgets, and no gap is put down to rounding."""
         super().__init__(math.fsum(market.budget.tolist()) * (1 + 1e-15), market.income)

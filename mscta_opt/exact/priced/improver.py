@@ -18,7 +18,7 @@ from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.prices import Relaxation
 from mscta_opt.exact.priced.reduced_costs import ReducedCosts
 from mscta_opt.exact.priced.regions import pick_region
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import Ints
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.clock import Clock
@@ -68,7 +68,7 @@ class Improver:
             return
         if move == "anneal":
             effort = ANNEALING_EFFORT * min(5 + step, LONGEST_ANNEALING)
-            fresh = settle(market, annealed(self.relaxation, reduced, effort, random), self.clock)
+            fresh = trim_plan(market, annealed(self.relaxation, reduced, effort, random), self.clock)
         else:
             sweeps = min(SWEEPS, max(FEWEST_SWEEPS, SWEEPING_EFFORT // market.pair_count))
             fresh = self.constructed(reduced, next(self._builds), sweeps)
@@ -82,7 +82,7 @@ class Improver:
             NOISES[attempt % len(NOISES)],
         )
         plans = construct(self.relaxation, reduced, warmth, noise, sweeps, self.settings.seed + attempt)
-        return settle(
+        return trim_plan(
             market, max(plans, key=lambda plan: (market.meets_demands(plan), market.profit(plan))), self.clock
         )
 
@@ -116,4 +116,4 @@ class Improver:
         if best is not None and best is not old:
             both = np.union1d(np.setdiff1d(best, np.setdiff1d(old, new)), np.setdiff1d(new, old))
             if np.bincount(market.worker[both]).max(initial=0) <= 1:
-                self.part.offer(settle(market, both, self.clock))
+                self.part.offer(trim_plan(market, both, self.clock))

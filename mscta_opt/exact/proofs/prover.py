@@ -24,7 +24,7 @@ from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.state import PROFIT_TOLERANCE, Bracket, Money, bracket_of, exact_total
+from mscta_opt.runtime.state import PROFIT_TOLERANCE, Bounds, Money, bounds_of, exact_total
 
 # The search may leave this share of the gap that `optimal` allows, and rounding as much again.
 SEARCH_SHARE = Fraction(2, 5)
@@ -161,7 +161,7 @@ class Prover:
         profits = [Fraction(part.real_profit) for part in self.parts]
         total = Fraction(exact_total([p.exact_profit for p in self.parts if p.incumbent is not None]))
         asked = Fraction(gap / (1 + gap)) * Fraction(99, 100) * abs(total)
-        allowed = max(SEARCH_SHARE * self._tolerance * Fraction(bracket_of(self.parts).stake), asked)
+        allowed = max(SEARCH_SHARE * self._tolerance * Fraction(bounds_of(self.parts).stake), asked)
         turnover = sum(abs(profit) for profit in profits) or Fraction(1)
         shares = ((abs(profit) / turnover + Fraction(1, len(profits))) / 2 for profit in profits)
         return {draft: allowed * share for draft, share in zip(self.drafts, shares, strict=True)}
@@ -183,9 +183,9 @@ class Prover:
         profit = self._profit()
         if -math.inf in (profit, bound):
             return bound == -math.inf
-        stake = Fraction(max(self._whole.bracket, bracket_of(self.parts)).stake)
+        stake = Fraction(max(self._whole.bounds, bounds_of(self.parts)).stake)
         allowed = max(self._tolerance * stake, Fraction(self.settings.gap * abs(float(bound))))
-        return Bracket(profit, bound, stake).headroom <= Fraction(margin) * allowed
+        return Bounds(profit, bound, stake).headroom <= Fraction(margin) * allowed
 
 
 def _is_solved(part: Part, settings: Settings) -> bool:

@@ -17,7 +17,7 @@ import numpy as np
 
 from mscta_opt.exact.parts.record import Answers, Branch, Leaf, Step
 from mscta_opt.exact.proofs.draft import Draft
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import ints
 from mscta_opt.runtime.clock import Clock
 
@@ -111,7 +111,7 @@ class _Node:
         if len(set(workers)) == len(workers):
             plan = self.draft.plan(teams)
             plan = plan[part.market.closed_within(part.market.staffed(plan))[part.market.subtask[plan]]]
-            part.offer(settle(part.market, plan, self.clock))
+            part.offer(trim_plan(part.market, plan, self.clock))
             part.offer(plan)  # in case rounding misled the release of surplus workers
 
     def _corrected(self, leaf: Leaf, gap: Fraction) -> tuple[Leaf, dict[Team, float]]:

@@ -10,7 +10,7 @@ from threading import Lock
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.search.scheduler import Agenda
+from mscta_opt.exact.search.scheduler import Scheduler
 from mscta_opt.exact.search.search import Search
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.threads import run_side_by_side
@@ -33,19 +33,19 @@ def search_parts(
             for part, build in builds:  # in order, so that there is one answer on any number of cores
                 part.offer(build.result())
             return
-    work = partial(_work, list(map(Agenda, searches)), Lock())
+    work = partial(_work, list(map(Scheduler, searches)), Lock())
     run_side_by_side([work] * settings.threads, settings.threads, clock)
 
 
-def _work(agendas: list[Agenda], lock: "Lock") -> None:
+def _work(schedulers: list[Scheduler], lock: "Lock") -> None:
     """Keep working on the part that has had the fewest steps, until all are solved or one is infeasible."""
-    while still_open := [agenda for agenda in agendas if agenda.search.is_open]:
-        if any(agenda.search.part.bound == -math.inf for agenda in agendas):
+    while still_open := [scheduler for scheduler in schedulers if scheduler.search.is_open]:
+        if any(scheduler.search.part.bound == -math.inf for scheduler in schedulers):
             return
         with lock:
-            for agenda in sorted(still_open, key=lambda agenda: agenda.steps):
-                if work := agenda.next_work():
-                    agenda.steps += 1
+            for scheduler in sorted(still_open, key=lambda scheduler: scheduler.steps):
+                if work := scheduler.next_work():
+                    scheduler.steps += 1
                     break
         if work:
             work()

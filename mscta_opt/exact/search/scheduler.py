@@ -54,7 +54,7 @@ class _Account:
         self.running -= 1
 
 
-class Agenda:
+class Scheduler:
     """Each kind of work gets time in proportion to how fast it has lately been closing the gap."""
 
     def __init__(self, search: Search) -> None:

@@ -10,7 +10,7 @@ from mscta_opt.exact.compact.runs import solve_whole
 from mscta_opt.exact.compact.tunings import FIRST_LOOK
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints, min_by, sum_by
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock
@@ -46,7 +46,7 @@ def _price(part: Part, settings: Settings, clock: Clock) -> None:
         demand = np.bincount(market.worker[teams], minlength=len(price))
         price = np.maximum(0, price + rate * (worth + price) * np.minimum(demand - 1, 3))
         if step % STEPS_PER_PLAN == 0:
-            part.offer(settle(market, _auctioned(market, price, clock), clock))
+            part.offer(trim_plan(market, _auctioned(market, price, clock), clock))
     if part.incumbent is not None and part.incumbent.size:
         wished[part.incumbent] = True
         pairs = np.flatnonzero(wished)

@@ -19,7 +19,7 @@ from mscta_opt.exact.tree.domain import Domain, domain_of
 from mscta_opt.exact.tree.master import Master, Point
 from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
 from mscta_opt.exact.tree.pricing import Pricer
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import ints, min_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.frontier import Frontier
@@ -90,7 +90,7 @@ class Tree:
         bound = (
             -math.inf if children or leaf.bound <= self._floor else self.market.to_grain(float(leaf.bound))
         )
-        self._frontier.settle(node.number, children, bound, partial(self.part.claim, "tree"))
+        self._frontier.replace(node.number, children, bound, partial(self.part.claim, "tree"))
 
     def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
         """Solve a node. Return its best leaf, and the nodes to queue: none, itself, or its two children."""
@@ -140,7 +140,7 @@ class Tree:
         market, sent = self.market, point.teams[point.team_use > 1e-5]
         self.support = plan = ints(np.unique(sent[sent >= 0]))
         if np.bincount(market.worker[plan]).max(initial=0) <= 1:
-            self.part.offer(settle(market, plan, self.clock))
+            self.part.offer(trim_plan(market, plan, self.clock))
 
     def _out_of_scale(self, solved: Solved, domain: Domain) -> Branch | None:
         """Return a branch on an undone subtask whose budget is so large that rounding keeps the leaf open."""

@@ -10,7 +10,7 @@ from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.builtin import BY_BUNDLES, HEURISTICS
 from mscta_opt.heuristics.bundles.groups import guaranteed_ratio
 from mscta_opt.heuristics.context import Context
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, Plan
@@ -139,7 +139,7 @@ def run(market: Market, method: str, context: Context) -> tuple[Plan, dict[str, 
     if method in BY_BUNDLES:
         is_exact = not (board.is_cut_short or "stopped" in details)
         details["guarantee"] = guaranteed_ratio(market) if is_exact else None
-    return settle(market, board.plan(), clock), details
+    return trim_plan(market, board.plan(), clock), details
 
 
 def _steps(board: Board, method: str, context: Context) -> Iterator[Step]:

@@ -13,7 +13,7 @@ from mscta_opt.errors import InputError, MethodError
 from mscta_opt.heuristics.own.calls import Call
 from mscta_opt.heuristics.own.program import Program, is_program
 from mscta_opt.heuristics.own.seeds import seeded
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.checker import Violation, as_teams, broken_pairs
 from mscta_opt.problem.fields import UNSEEDED
 from mscta_opt.problem.instance import Instance
@@ -55,7 +55,7 @@ def resolved(method: str | Heuristic, seed: int) -> tuple[str, Heuristic]:
 def scored(instance: Instance, teams: Teams) -> Teams:
     """Release surplus workers and drop teams that complete nothing, as is done for the paper's heuristics."""
     market = Market.of(instance)
-    return to_assignment(instance, market, settle(market, to_plan(instance, market, teams), Clock()))
+    return to_assignment(instance, market, trim_plan(market, to_plan(instance, market, teams), Clock()))
 
 
 def run(instance: Instance, function: Heuristic, name: str, call: Call) -> Teams:

@@ -7,7 +7,7 @@ from mscta_opt.heuristics.builtin.task_game import task_game
 from mscta_opt.heuristics.builtin.task_greedy import task_greedy
 from mscta_opt.heuristics.bundles.groups import guaranteed_ratio
 from mscta_opt.heuristics.bundles.holdings import Holdings
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import to_plan
 from mscta_opt.problem.result import Teams
@@ -49,7 +49,7 @@ def optimum_is_stable(trial: Trial) -> Finding:
         return Finding("unknown", "The optimum is not proved.")
     holdings, best = _holdings(trial), trial.referee.profit(optimum.assignment)
     board, plan = holdings.board, to_plan(trial.instance, trial.market, optimum.assignment)
-    pairs = set(settle(trial.market, plan, trial.clock).tolist())
+    pairs = set(trim_plan(trial.market, plan, trial.clock).tolist())
     for group in holdings.groups:
         teams = {t: [own for own in board.candidates(t) if own.pair in pairs] for t in group.before}
         holdings.replace({}, holdings.best_closed(group, {t: team for t, team in teams.items() if team}))

@@ -9,7 +9,7 @@ from mscta_opt.research.claims.partial_optimum import best_partial_plan
 from mscta_opt.research.claims.referee import require
 from mscta_opt.research.claims.trial import Trial
 from mscta_opt.research.comparison import Shares, share_of, shares
-from mscta_opt.runtime.state import Bracket
+from mscta_opt.runtime.state import Bounds
 
 CLAIMED_RATIO = 1 - 1 / math.e
 PARTIAL_OPTIMUM_SHARE = 0.3  # of the time left
@@ -40,7 +40,7 @@ def greedy_partial_value(trial: Trial) -> Finding:
     )
     require(trial.referee.keeps_order(better), "the better plan skips a prerequisite")
     value, best = value_of(own), value_of(better)
-    ratios = shares(value, best, best if Bracket(best, bound, best).is_optimal else bound)
+    ratios = shares(value, best, best if Bounds(best, bound, best).is_optimal else bound)
     return _judge("Greedy's teams have a partial value of", value, best, ratios, own, better)
 
 

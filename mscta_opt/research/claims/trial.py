@@ -10,7 +10,7 @@ from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.board import Board, Candidate, Change
 from mscta_opt.heuristics.builtin.game import game
 from mscta_opt.heuristics.builtin.greedy import greedy
-from mscta_opt.heuristics.release import settle
+from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
@@ -101,7 +101,7 @@ class Trial:
 
     @cached_property
     def greedy_plan(self) -> Teams:
-        plan = settle(self.market, ints(sorted(member.pair for member in self.greedy[0])), Clock())
+        plan = trim_plan(self.market, ints(sorted(member.pair for member in self.greedy[0])), Clock())
         return to_assignment(self.instance, self.market, plan)
 
     def run(self, rules: Rules) -> list[StageRun]:
@@ -122,7 +122,7 @@ class Trial:
     def own_plan(self, rules: Rules) -> Teams:
         """The heuristic's."""
         last = ints(sorted(member.pair for member in self.run(rules)[-1].frozen))
-        return to_assignment(self.instance, self.market, settle(self.market, last, Clock()))
+        return to_assignment(self.instance, self.market, trim_plan(self.market, last, Clock()))
 
     def replay(
         self, frozen: Profile, start: Profile, moves: Iterable[tuple[int, int | None]], completion_first: bool

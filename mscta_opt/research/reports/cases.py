@@ -12,7 +12,7 @@ from mscta_opt.problem.conclusion import conclude
 from mscta_opt.research.measures import ROUNDING
 from mscta_opt.research.reports.samples import sample_labels
 from mscta_opt.research.studies.rows import OPTIMUM, Row, aim_of, checked_bound_of, instance_of, option_of
-from mscta_opt.runtime.state import CHECKED_PROOF, OPTIMALITY_TOLERANCE, Bracket
+from mscta_opt.runtime.state import CHECKED_PROOF, OPTIMALITY_TOLERANCE, Bounds
 from mscta_opt.runtime.watch import relative_gap
 
 Item = TypeVar("Item")
@@ -98,7 +98,7 @@ class Case:
             if row.bound is not None
             and best - row.bound <= ROUNDING * abs(best)
             # A run that stopped short may have a bound that another method's plan meets exactly.
-            and (row.status == "optimal" or conclude(Bracket(best, row.bound, 0), ()).is_settled)
+            and (row.status == "optimal" or conclude(Bounds(best, row.bound, 0), ()).is_settled)
         ]
 
     @property

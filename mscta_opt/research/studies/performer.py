@@ -31,7 +31,7 @@ from mscta_opt.research.studies import imports
 from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, WARM_UP_DAYS, Run
 from mscta_opt.research.studies.watched import ProgramCode
 from mscta_opt.runtime.processes import Parent
-from mscta_opt.runtime.state import Bracket
+from mscta_opt.runtime.state import Bounds
 
 Columns = dict[str, Any]
 
@@ -142,7 +142,7 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
 
 
 def _in_whole_numbers(reached: int, most: int | None) -> Columns:
-    status = "feasible" if most is None else conclude(Bracket(reached, most, 0), ()).status
+    status = "feasible" if most is None else conclude(Bounds(reached, most, 0), ()).status
     return {"status": status, "profit": float(reached), "bound": None if most is None else float(most)}
 
 

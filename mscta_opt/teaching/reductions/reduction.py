@@ -14,7 +14,7 @@ from mscta_opt.exact.solve import as_result
 from mscta_opt.problem.conclusion import STOPS, Conclusion, conclude, money, percent, without_claims
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Status, Teams
-from mscta_opt.runtime.state import Bracket, Money
+from mscta_opt.runtime.state import Bounds, Money
 from mscta_opt.runtime.watch import Progress
 
 # An instance holds the file's decimals as doubles, and its profit and bound are rounded once more.
@@ -146,10 +146,10 @@ class Reduction(ABC):
         bound += ROUNDING * (abs(bound) + 2 * Fraction(self._made_up))
         if self._sign < 0 <= min(self._amounts, default=0):  # that margin must not blur a cost of 0
             bound = min(bound, Fraction(0))
-        bracket = Bracket(
+        bounds = Bounds(
             score, bound - bound % self._last_decimal_place(), abs(float(score)) if is_found else 0
         )
-        return conclude(bracket, of_instance.rests_on, of_instance.stopped)
+        return conclude(bounds, of_instance.rests_on, of_instance.stopped)
 
     def _last_decimal_place(self) -> Fraction:
         """A power of 10 of which every solution's value is a multiple."""

@@ -9,7 +9,7 @@ from mscta_opt.problem.instance import Instance, derived_from
 from mscta_opt.problem.market import Market, to_plan
 from mscta_opt.problem.result import Result
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.state import Bracket, Money, stake_of
+from mscta_opt.runtime.state import Bounds, Money, stake_of
 from mscta_opt.teaching.traces.frames import Frame
 
 
@@ -33,7 +33,7 @@ def with_turning_points(
 
     def marked(frames: list[Frame], method: str) -> list[Frame]:
         def is_lost(step: int) -> bool:
-            return not Bracket(best_after(frames[step], method), profit, stake).is_optimal
+            return not Bounds(best_after(frames[step], method), profit, stake).is_optimal
 
         steps = [step for step, frame in enumerate(frames) if method in frame.fixed]
         if (first := bisect_left(steps, True, key=is_lost)) == len(steps):
