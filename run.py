@@ -1,7 +1,8 @@
 """Runs mscta from a clone, in an environment that it sets up by itself in `.venv`.
 
 python3 run.py compare example:weddings    any mscta command
-python3 run.py test                        the tests; further arguments go to pytest
+python3 run.py test                        the quick tests; further arguments go to pytest
+python3 run.py test --all                  those, and the slow ones too
 python3 run.py soak                        every exact path against brute force; --help has more
 python3 run.py docs                        the manual, as a site in site/
 """
@@ -48,7 +49,9 @@ def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
         install("test")
         os.chdir(ROOT)
-        command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", *arguments[1:]]
+        options = [option for option in arguments[1:] if option != "--all"]
+        selection = [] if "--all" in arguments else ["-m", "not slow"]
+        command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", *selection, *options]
     elif arguments[:1] == ["soak"]:
         install("test")
         os.chdir(ROOT)

@@ -31,6 +31,7 @@ ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests/fixtures"
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_every_command_and_has_the_pinned_surface(tmp_path):
     site = unpacked_wheel(tmp_path)
     listing = [sys.executable, "-c", (ROOT / "tests/support/surface.py").read_text()]

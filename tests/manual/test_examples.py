@@ -66,6 +66,7 @@ def as_copied(page, copied):
 
 
 @pytest.mark.parametrize("page", OTHERS, ids=name_of)
+@pytest.mark.slow
 def test_a_page_works_as_it_is_copied(page, copied, empty_folder):
     follow(as_copied(page, copied), shares_names=page.parent.name == "course")
 
@@ -87,6 +88,7 @@ def with_a_wheel(tmp_path_factory):
 
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=name_of)
+@pytest.mark.slow
 def test_a_tutorial_works_from_a_wheel_in_an_empty_folder(page, copied, with_a_wheel, empty_folder):
     follow(as_copied(page, copied), with_a_wheel)
 

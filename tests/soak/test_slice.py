@@ -3,15 +3,20 @@ import pytest
 from tests.soak.run import soak
 
 
-@pytest.mark.parametrize("chunk", range(2))
 @pytest.mark.parametrize(
-    ("kind", "count"), [("days", 150), ("batches", 50), ("time-lines", 20), ("guarantees", 40)]
+    "tenths",
+    [range(1), *(pytest.param(rest, marks=pytest.mark.slow) for rest in (range(1, 5), range(5, 10)))],
+    ids=str,
 )
-def test_a_slice_of_the_soak_run(kind, count, chunk):
+@pytest.mark.parametrize(
+    ("kind", "count"), [("days", 300), ("batches", 100), ("time-lines", 40), ("guarantees", 80)]
+)
+def test_a_slice_of_the_soak_run(kind, count, tenths):
     def fail(seed, error):
         raise AssertionError(f"seed {seed}") from error
 
-    assert soak(kind, range(chunk * count, (chunk + 1) * count), fail).total() >= count
+    seeds = range(tenths.start * count // 10, tenths.stop * count // 10)
+    assert soak(kind, seeds, fail).total() >= len(seeds)
 
 
 @pytest.mark.parametrize(

@@ -250,6 +250,7 @@ def tagged(notebook, tag):
 
 
 @each_lesson
+@pytest.mark.slow
 def test_a_lesson_prints_what_it_shows_and_only_its_solutions_pass(page, here, monkeypatch):
     judged = {}
 
@@ -275,6 +276,7 @@ def test_a_lesson_prints_what_it_shows_and_only_its_solutions_pass(page, here, m
 
 
 @each_lesson
+@pytest.mark.slow
 def test_an_untouched_notebook_runs_and_says_not_answered(page, course, here, capsys):
     notebook, names = opened(course, page), {"__name__": "notebook"}
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
@@ -320,6 +322,7 @@ def test_a_notebook_carries_a_fresh_png_of_each_picture(page, course):
     assert digests == [sha256((LESSONS / svg).read_text("utf-8").encode()).hexdigest() for svg in shown]
 
 
+@pytest.mark.slow
 def test_a_real_kernel_writes_files_and_runs_commands(course, tmp_path):
     notebook = opened(course, LESSONS / "3-hardness.md")
     NotebookClient(notebook).execute(cwd=tmp_path)
