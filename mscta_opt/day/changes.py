@@ -89,7 +89,7 @@ def _short_handed(case: Case) -> dict[str, dict[str, list[str]]]:
     for id in (id for id in case.past.teams if exceeds(case.end(id), case.past.now)):
         crew = case.schedule.teams[id]
         listed = [instance.worker(w) for w in crew if w in index_of(instance).workers]
-        staying = [w for w in listed if (own := _last_shift(case, w, id)) and own.begins <= case.past.now]
+        staying = [w for w in listed if (shift := _last_shift(case, w, id)) and shift.begins <= case.past.now]
         if absent := [w for w in crew if w not in {worker.id for worker in staying}]:
             lacking = _lacking(instance.subtask(id), staying)
             skilled = (w for w in instance.workers if w.id not in crew and not w.skills.isdisjoint(lacking))
@@ -102,7 +102,9 @@ def _short_handed(case: Case) -> dict[str, dict[str, list[str]]]:
 def _last_shift(case: Case, worker: Worker, id: str) -> Shift | None:
     """The worker's shift in which a subtask ends, if there is one. A handout's start may be rounded up."""
     end = case.end(id) - (0.5 if case.instance.epoch else 0.0)
-    return next((own for own in shifts_of(worker) if own.begins <= end and not exceeds(end, own.ends)), None)
+    return next(
+        (shift for shift in shifts_of(worker) if shift.begins <= end and not exceeds(end, shift.ends)), None
+    )
 
 
 def _lacking(subtask: Subtask, crew: list[Worker]) -> list[str]:

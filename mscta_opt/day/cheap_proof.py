@@ -9,9 +9,17 @@ from contextlib import suppress
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.day.draft import Draft
-from mscta_opt.day.state import DayStanding
-from mscta_opt.day.tree.labelling import WORK, Effort, Labels, Memory, Output, Prices, price_kinds
+from mscta_opt.day.proof_builder import ProofBuilder
+from mscta_opt.day.state import DayState
+from mscta_opt.day.tree.labelling import (
+    MADE_IN_ALL,
+    Labels,
+    NgSets,
+    Prices,
+    PricingLimits,
+    PricingOutput,
+    price_kinds,
+)
 from mscta_opt.day.tree.pricing import Pricer
 from mscta_opt.day.tree.relaxation import Fleet, Relaxation
 from mscta_opt.day.tree.search import Tree
@@ -22,31 +30,31 @@ from mscta_opt.runtime.state import FAILURES
 from mscta_opt.runtime.uncompiled import interpreted, is_cached
 
 
-def cheap_proof(standing: DayStanding, clock: Clock) -> Draft | None:
-    """Return a checked proof that settles the day, or None. Either way `standing` gets the best schedule."""
+def cheap_proof(state: DayState, clock: Clock) -> ProofBuilder | None:
+    """Return a checked proof that closes the gap, or None. Either way `state` gets the best schedule."""
     # The checker refuses some days, and nobody has asked for this proof. So no failure is the run's.
     with suppress(InputError, MethodError, *FAILURES):
-        draft, own = Draft(standing.brief.past.instance, clock), DayStanding(standing.brief)
-        is_closed = not draft.terms.day.budget.size or _grow(draft, own, clock)
-        if own.incumbent is not None:
-            standing.offer(own.incumbent)
-        if is_closed and draft.legs_to_check <= thresholds.DAY_PROOF_CHECKED_LEGS and not clock.expired:
-            return draft if standing.is_settled_by(draft.finish()) else None
+        builder, tree_state = ProofBuilder(state.prepared.past.instance, clock), DayState(state.prepared)
+        is_closed = not builder.tree_input.day.budget.size or _grow(builder, tree_state, clock)
+        if tree_state.incumbent is not None:
+            state.offer(tree_state.incumbent)
+        if is_closed and builder.legs_to_check <= thresholds.DAY_PROOF_CHECKED_LEGS and not clock.expired:
+            return builder if state.is_closed_by(builder.finish()) else None
     return None
 
 
-def _grow(draft: Draft, standing: DayStanding, clock: Clock) -> bool:
+def _grow(builder: ProofBuilder, state: DayState, clock: Clock) -> bool:
     """Return whether the tree has been searched to its end within the allowance."""
 
-    def tell(news: object) -> None:
-        draft.hear(news)
-        if isinstance(news, Found):
-            standing.hear(news)
+    def tell(message: object) -> None:
+        builder.hear(message)
+        if isinstance(message, Found):
+            state.hear(message)
 
-    relaxation, allowance = Relaxation(draft.terms), _Allowance()
+    relaxation, allowance = Relaxation(builder.tree_input), _Allowance()
     pricer, tree = Pricer(relaxation, allowance.price_kinds), Tree(relaxation, tell)
     allowed = clock.until(lambda: allowance.labels <= 0)
-    while not (allowed.expired or draft.is_finished) and tree.step(pricer, allowed):
+    while not (allowed.expired or builder.is_finished) and tree.step(pricer, allowed):
         pass
     return tree.frontier.is_finished
 
@@ -61,15 +69,21 @@ class _Allowance:
 
     @np.errstate(all="ignore")
     def price_kinds(
-        self, fleet: Fleet, memory: Memory, prices: Prices, labels: Labels, output: Output, effort: Effort
+        self,
+        fleet: Fleet,
+        ng_sets: NgSets,
+        prices: Prices,
+        labels: Labels,
+        output: PricingOutput,
+        limits: PricingLimits,
     ) -> None:
-        arrays = fleet, memory, prices, labels, output
-        if self._kernel is None and is_cached(price_kinds, *arrays, effort):
+        arrays = fleet, ng_sets, prices, labels, output
+        if self._kernel is None and is_cached(price_kinds, *arrays, limits):
             self._kernel = price_kinds
         elif self._kernel is None:
             self._kernel, self._weight = interpreted(price_kinds), thresholds.DAY_PROOF_INTERPRETED
-        each = max(0, self.labels) // (self._weight * max(1, len(fleet.comes)))
+        each = max(0, self.labels) // (self._weight * max(1, len(fleet.available_from)))
         reserve = 2 * len(prices.opens)  # which the kernel keeps free
-        self._kernel(*arrays, effort._replace(most_labels=each + reserve))
+        self._kernel(*arrays, limits._replace(most_labels=each + reserve))
         self.labels -= thresholds.DAY_PROOF_PRICING + thresholds.DAY_PROOF_SLOT * len(prices.opens)
-        self.labels -= self._weight * int(labels.sizes[WORK])
+        self.labels -= self._weight * int(labels.counters[MADE_IN_ALL])

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from mscta_opt.day.brief import Brief
-from mscta_opt.day.network.arrays import with_all_they_need
+from mscta_opt.day.network.arrays import dependency_closure
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.budgets import needs_stepping_stones
 from mscta_opt.day.problem.past import Past
-from mscta_opt.day.state import DayStanding
+from mscta_opt.day.state import DayState
 from mscta_opt.day.strategy import Strategy
 from mscta_opt.exact.conflict import PATIENCE_SECONDS, Demand, demands_of, listed, shrunk
 from mscta_opt.exact.parts.settings import Settings
@@ -20,48 +20,52 @@ from mscta_opt.problem.instance import Instance, derived_from, index_of
 from mscta_opt.runtime.clock import Clock, Expired
 
 
-def find_conflict(brief: Brief, settings: Settings, clock: Clock) -> dict[str, Any]:
+def find_conflict(prepared: PreparedDay, settings: Settings, clock: Clock) -> dict[str, Any]:
     """Return demands that are proved to conflict, as `exact.conflict.find_conflict` does for one batch.
 
     The extra key `short`, if present, says how late each subtask would be if deadlines could be missed.
     """
     clock = Clock(min(PATIENCE_SECONDS, clock.remaining), clock)
-    instance, position = brief.instance, index_of(brief.instance).subtasks
+    instance, position = prepared.instance, index_of(prepared.instance).subtasks
     demands = demands_of(instance)
     if stuck := [
         d.subtask
         for d in demands
-        if d.kind != "forbidden" and not brief.presolved.possible[position[d.subtask]]
+        if d.kind != "forbidden" and not prepared.presolved.possible[position[d.subtask]]
     ]:
         # Presolve has shown a demanded subtask to be impossible. That needs no search, so first try just the
         # demands on that subtask and on those that it needs.
-        rests_on = _all_that_they_need(brief, stuck[:1])
+        rests_on = _closure_of(prepared, stuck[:1])
         few = [demand for demand in demands if demand.subtask in rests_on]
-        demands = few if _brief_for(brief, few).presolved.bound == -math.inf else demands
-    demands, minimal = shrunk(demands, lambda rest: _is_met(_brief_for(brief, rest), settings, clock))
+        demands = few if _with_demands(prepared, few).presolved.bound == -math.inf else demands
+    demands, minimal = shrunk(demands, lambda rest: _is_met(_with_demands(prepared, rest), settings, clock))
     conflict = listed(demands) | {"minimal": minimal}
     with suppress(Expired):
         free = derived_from(instance, budget_rule="none")
-        if instance.budget_rule != "none" and _is_met(_brief_for(brief, demands, free), settings, clock):
+        if instance.budget_rule != "none" and _is_met(
+            _with_demands(prepared, demands, free), settings, clock
+        ):
             conflict["budget_rule"] = instance.budget_rule
-    return conflict | ({"short": short} if (short := _shortfalls(brief, demands, settings, clock)) else {})
+    return conflict | ({"short": short} if (short := _shortfalls(prepared, demands, settings, clock)) else {})
 
 
-def _is_met(brief: Brief, settings: Settings, clock: Clock) -> bool:
+def _is_met(prepared: PreparedDay, settings: Settings, clock: Clock) -> bool:
     clock.checkpoint()
-    standing = DayStanding(brief)
-    Strategy(standing, settings).run(clock.until(lambda: standing.incumbent is not None))
-    if standing.incumbent is None and not standing.bounds.is_infeasible:
+    state = DayState(prepared)
+    Strategy(state, settings).run(clock.until(lambda: state.incumbent is not None))
+    if state.incumbent is None and not state.bounds.is_infeasible:
         raise Expired
-    return standing.incumbent is not None
+    return state.incumbent is not None
 
 
-def _shortfalls(brief: Brief, demands: list[Demand], settings: Settings, clock: Clock) -> dict[str, float]:
+def _shortfalls(
+    prepared: PreparedDay, demands: list[Demand], settings: Settings, clock: Clock
+) -> dict[str, float]:
     """Make deadlines soft, minimise the total lateness alone, and return that of each late subtask.
 
     The result is empty unless the minimum is proved.
     """
-    instance = brief.instance
+    instance = prepared.instance
 
     def soft(subtask: Subtask) -> Subtask:
         last = max((closes for _, closes in subtask.windows), default=math.inf)
@@ -82,29 +86,31 @@ def _shortfalls(brief: Brief, demands: list[Demand], settings: Settings, clock: 
         penalties=None,
         worst_late_cost=0,
     )
-    standing = DayStanding(lenient := _brief_for(brief, demands, relaxed))
-    Strategy(standing, replace(settings, gap=0.0)).run(clock)
-    if standing.incumbent is None or not standing.bounds.is_optimal:
+    state = DayState(lenient := _with_demands(prepared, demands, relaxed))
+    Strategy(state, replace(settings, gap=0.0)).run(clock)
+    if state.incumbent is None or not state.bounds.is_optimal:
         return {}
-    starts = lenient.earliest_schedule(standing.incumbent).starts
+    starts = lenient.earliest_schedule(state.incumbent).starts
     late = {
         id: start - relaxed.subtask(id).late_after
         for id, start in starts.items()
-        if id not in brief.past.starts
+        if id not in prepared.past.starts
     }
-    return {id: own for id, own in late.items() if own > 0}
+    return {id: lateness for id, lateness in late.items() if lateness > 0}
 
 
-def _brief_for(brief: Brief, demands: list[Demand], instance: Instance | None = None) -> Brief:
-    """Return a brief with only these demands. Where safe, rule out subtasks that they do not need."""
-    instance = derived_from(instance or brief.instance, **listed(demands))
+def _with_demands(
+    prepared: PreparedDay, demands: list[Demand], instance: Instance | None = None
+) -> PreparedDay:
+    """Prepare the day with only these demands. Where safe, rule out subtasks that they do not need."""
+    instance = derived_from(instance or prepared.instance, **listed(demands))
     wanted = [demand.subtask for demand in demands if demand.kind != "forbidden"]
-    only = None if needs_stepping_stones(instance) else _all_that_they_need(brief, wanted)
-    past = brief.past
-    return Brief(instance, Past(instance, past.plan, past.given_now), only=only)
+    only = None if needs_stepping_stones(instance) else _closure_of(prepared, wanted)
+    past = prepared.past
+    return PreparedDay(instance, Past(instance, past.plan, past.given_now), only=only)
 
 
-def _all_that_they_need(brief: Brief, ids: list[str]) -> set[str]:
-    position, subtasks = index_of(brief.instance).subtasks, brief.instance.subtasks
-    needed = with_all_they_need(brief.day, flags(len(subtasks), [position[id] for id in ids]))
+def _closure_of(prepared: PreparedDay, ids: list[str]) -> set[str]:
+    position, subtasks = index_of(prepared.instance).subtasks, prepared.instance.subtasks
+    needed = dependency_closure(prepared.day, flags(len(subtasks), [position[id] for id in ids]))
     return {subtask.id for subtask, is_needed in zip(subtasks, needed, strict=True) if is_needed}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from mscta_opt.day import outcome
-from mscta_opt.day.brief import Brief
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.problem.waivers import evident_waivers, waived
@@ -32,24 +32,28 @@ def check_day_method(method: object) -> None:
 
 def by_heuristic(instance: Instance, method: str | custom.Heuristic, seed: int, clock: Clock) -> Schedule:
     waivers = evident_waivers(past := Past(instance))
-    brief = Brief(waived(instance, waivers), past)
+    prepared = PreparedDay(waived(instance, waivers), past)
     if method == "greedy":
         with clock.catching_ctrl_c():
-            routing = brief.salvaged_visits(*dispatched(brief.day, clock))
-        plan = Schedule(routes={}, starts={}) if routing is None else brief.earliest_schedule(routing)
+            routing = prepared.repaired_visits(*dispatched(prepared.day, clock))
+        plan = Schedule(routes={}, starts={}) if routing is None else prepared.earliest_schedule(routing)
         name, details = "greedy", {"stopped": clock.cause} if clock.expired else {}
     else:
         (name, function), details = custom.resolved(method, seed), {}
         answer = custom.ask(instance, function, name, Call(seed, clock, is_day=True))
-        plan = _timed(brief.past, _sent(brief.past, _as_routes(answer, instance, name), name), name)
-    judgement, details = brief.judge(plan), {"method": name, **details}
+        plan = _timed(prepared.past, _sent(prepared.past, _as_routes(answer, instance, name), name), name)
+    judgement, details = prepared.judge(plan), {"method": name, **details}
     violations = list(judgement.verdict.violations)
-    if method == "greedy" and violations and all(own.rule in ("locked", "required") for own in violations):
-        unplaced = list(dict.fromkeys(own.subtask for own in violations))
+    if (
+        method == "greedy"
+        and violations
+        and all(violation.rule in ("locked", "required") for violation in violations)
+    ):
+        unplaced = list(dict.fromkeys(violation.subtask for violation in violations))
         details |= {"left_out": {}, "unplaced": unplaced}  # type: ignore[dict-item]
         return Schedule(routes={}, starts={}, status="unknown", details=details, seconds=clock.elapsed)
     custom.refuse(name, violations)
-    return replace(outcome.released(brief, judgement, waivers, details), seconds=clock.elapsed)
+    return replace(outcome.finalised(prepared, judgement, waivers, details), seconds=clock.elapsed)
 
 
 def _as_routes(answer: object, instance: Instance, name: str) -> Routes:
@@ -93,4 +97,4 @@ def _timed(past: Past, routes: Routes, name: str) -> Schedule:
     if (starts := earliest_starts_of(past, routes)) is None:
         cause = "its routes, prerequisites and lags wait for each other in a circle"
         raise MethodError(f"method {name!r} returned an invalid plan: {cause}")
-    return Schedule(routes=routes, starts=dict(sorted(starts.items(), key=lambda own: own[1])))
+    return Schedule(routes=routes, starts=dict(sorted(starts.items(), key=lambda item: item[1])))

@@ -11,7 +11,7 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Loaded, Tell
 from mscta_opt.runtime.threads import run_side_by_side
 
-LAST_MOMENTS = 0.15  # stop this many seconds early, so that the last messages reach the parent
+SHUTDOWN_SECONDS = 0.15  # stop this many seconds early, so that the last messages reach the parent
 POLISH = 0.5  # a round of annealing that is short of time or begins late skips this much of its cooling
 
 
@@ -33,7 +33,7 @@ class SearchJob:
 
         warm_up(bounds=False)
         tell(Loaded())
-        clock = Clock(clock.remaining - LAST_MOMENTS, clock)
+        clock = Clock(clock.remaining - SHUTDOWN_SECONDS, clock)
         self._prepare(tell, clock)
         annealing = Clock(self.seconds, clock)
         jobs = [partial(self._work, thread, tell, annealing) for thread in range(self.settings.threads)]
@@ -46,7 +46,7 @@ class SearchJob:
         """A hook to set up what the cores share. `clock` is the job's, and may outlast the annealing."""
 
     def _work(self, thread: int, tell: Tell, clock: Clock) -> None:
-        from mscta_opt.day.bounds.prices import descend
+        from mscta_opt.day.bounds.subgradient import descend
 
         is_bounding, is_alone = thread == 0 and self.bound_share > 0, self.settings.threads == 1
         if is_bounding:
@@ -82,9 +82,9 @@ def solve_intervals(
 ) -> None:
     from mscta_opt.day.models.intervals import IntervalModel
 
-    def only_schedules(news: object) -> None:
-        if isinstance(news, Found):
-            tell(news)
+    def only_schedules(message: object) -> None:
+        if isinstance(message, Found):
+            tell(message)
 
     IntervalModel(presolved, travel.longest).solve(
         start, settings, tell if travel.is_free else only_schedules, clock

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Literal
 from mscta_opt import thresholds
 from mscta_opt.day import outcome, replanning
 from mscta_opt.day.balance import balanced
-from mscta_opt.day.brief import Brief
 from mscta_opt.day.heuristics import by_heuristic, check_day_method
-from mscta_opt.day.network.building import Moving, size_of
+from mscta_opt.day.network.building import MovePenalty, size_of
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.budgets import priced_for
 from mscta_opt.day.problem.checker import check_schedule
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.problem.waivers import Waiver, evident_waivers, waived
-from mscta_opt.day.state import DayStanding
+from mscta_opt.day.state import DayState
 from mscta_opt.day.strategy import Strategy
 from mscta_opt.errors import InputError, listening, quote, warn
 from mscta_opt.exact.parts.settings import Settings
@@ -36,7 +36,7 @@ from mscta_opt.runtime.state import CHECKED_PROOF
 from mscta_opt.runtime.watch import Progress, watch
 
 if TYPE_CHECKING:
-    from mscta_opt.day.draft import Draft
+    from mscta_opt.day.proof_builder import ProofBuilder
 
 BALANCING_SHARE = 0.6  # of the time limit
 WAIVING_SHARE = 0.4  # of the time limit, after which the demands that no schedule so far keeps are waived
@@ -149,7 +149,9 @@ def schedule(
                 raise InputError(f"{name} is for the method 'exact' only")
         with listening() as heard:
             return _with_warnings(instance, by_heuristic(instance, method, seed, clock), heard)
-    draft = None if proof is None else _draft(instance, proof, keep is not None or now is not None, clock)
+    builder = (
+        None if proof is None else _proof_builder(instance, proof, keep is not None or now is not None, clock)
+    )
     with listening() as heard, clock.catching_ctrl_c():
         if instance.distances is not None and instance.between is None and len(instance.subtasks) > 1:
             warn(
@@ -163,16 +165,16 @@ def schedule(
         replanning.require_history(past)
         if start and is_intact and not past.starts and now is None:
             _refuse_invalid(instance, start)
-        moving = replanning.moving_of(priced_for(instance, past.now), keep, move_cost, move_slack)
-        past = Past(priced_for(instance, past.now, moving.cost), past.plan, past.given_now)
+        move_penalty = replanning.move_penalty_of(priced_for(instance, past.now), keep, move_cost, move_slack)
+        past = Past(priced_for(instance, past.now, move_penalty.cost), past.plan, past.given_now)
         starts = [plan for plan in (past.plan, start) if plan]
-        planner = Planner(past, moving, settings, starts, share, draft, proves_cheaply)
-        history = watch(planner.run, lambda: planner.standing.bounds, clock, on_progress)
+        planner = Planner(past, move_penalty, settings, starts, share, builder, proves_cheaply)
+        history = watch(planner.run, lambda: planner.state.bounds, clock, on_progress)
         found = planner.result(clock, history)
-        if proof is not None and draft is not None:
-            store_proof(draft.document, draft.verdict(found), found, proof)
-        elif planner.draft is not None:
-            found.details["proof"] = planner.draft.verdict(found)
+        if proof is not None and builder is not None:
+            store_proof(builder.document, builder.verdict(found), found, proof)
+        elif planner.builder is not None:
+            found.details["proof"] = planner.builder.verdict(found)
     return _with_warnings(instance, found, heard)
 
 
@@ -185,95 +187,96 @@ class Planner:
     def __init__(
         self,
         past: Past,
-        moving: Moving,
+        move_penalty: MovePenalty,
         settings: Settings,
         starts: list[Schedule],
         balance: float | None = None,
-        draft: "Draft | None" = None,
+        builder: "ProofBuilder | None" = None,
         proves_cheaply: bool = False,
     ) -> None:
-        """Each of `starts` is salvaged as far as it can be, and the first wins a tie.
+        """Each of `starts` is repaired as far as it can be, and the first wins a tie.
 
-        `draft` is a proof that must be grown and checked. With `proves_cheaply` it becomes the default proof,
-        if there is one.
+        `builder` is a proof that must be grown and checked. With `proves_cheaply` it becomes the default
+        proof, if there is one.
         """
-        self.past, self.moving, self.settings = past, moving, settings
-        self.starts, self.balance, self.draft = starts, balance, draft
+        self.past, self.move_penalty, self.settings = past, move_penalty, settings
+        self.starts, self.balance, self.builder = starts, balance, builder
         self.waivers: list[Waiver] = evident_waivers(past)
-        self.standing = self._new_standing()
-        self.chosen = self.standing.incumbent
-        shifts, subtasks = self.standing.brief.day.can.shape
+        self.state = self._new_state()
+        self.chosen = self.state.incumbent
+        shifts, subtasks = self.state.prepared.day.can_visit.shape
         self.proves_cheaply = (
             proves_cheaply and not past.done and shifts * subtasks**2 <= thresholds.DAY_PROOF_SIZE
         )
 
     def run(self, clock: Clock) -> None:
         searching = clock if self.balance is None else clock.share(1 - BALANCING_SHARE)
-        if self.draft is not None:
-            Strategy(self.standing, self.settings).prove(self.draft, searching)
-            self.standing.tighten(self.draft.finish(), CHECKED_PROOF)
+        if self.builder is not None:
+            Strategy(self.state, self.settings).prove(self.builder, searching)
+            self.state.tighten(self.builder.finish(), CHECKED_PROOF)
         proves_first = searching.remaining >= AMPLE_SECONDS
         if self.proves_cheaply and proves_first:
             self._prove_cheaply(searching)
         if self.past.may_waive:
             self._search_or_waive(searching)
         else:
-            Strategy(self.standing, self.settings).run(searching)
-        if self.proves_cheaply and not proves_first and self.standing.bounds.is_within(0.0):
+            Strategy(self.state, self.settings).run(searching)
+        if self.proves_cheaply and not proves_first and self.state.bounds.is_within(0.0):
             self._prove_cheaply(searching.share(SPARE_SHARE))
-        self.chosen = self.standing.incumbent
+        self.chosen = self.state.incumbent
         if self.balance is not None and self.chosen is not None:
-            self.chosen = balanced(self.standing, self.balance, self.settings, clock)
+            self.chosen = balanced(self.state, self.balance, self.settings, clock)
 
     def result(self, clock: Clock, history: list[Progress]) -> Schedule:
-        proved = None if self.draft is None else self.draft.proved
+        proved = None if self.builder is None else self.builder.proved
         if self.chosen is None:
-            found = outcome.no_schedule(self.standing, self.settings, clock, proved)
+            found = outcome.no_schedule(self.state, self.settings, clock, proved)
         else:
             is_balanced = self.balance is not None
-            found = outcome.checked(self.standing, self.chosen, self.waivers, is_balanced, clock, proved)
-            moving = len(found.moved or ()) * found.details.get("move_cost", 0)  # the bound is net of it
-            history = [*history, Progress(clock.elapsed, (found.profit or 0.0) - moving, found.bound or 0.0)]
+            found = outcome.checked(self.state, self.chosen, self.waivers, is_balanced, clock, proved)
+            move_costs = len(found.moved or ()) * found.details.get("move_cost", 0)  # the bound is net of it
+            history = [
+                *history,
+                Progress(clock.elapsed, (found.profit or 0.0) - move_costs, found.bound or 0.0),
+            ]
         return replace(found, seconds=clock.elapsed, history=tuple(history))
 
     def _prove_cheaply(self, clock: Clock) -> None:
         from mscta_opt.day.cheap_proof import cheap_proof
 
-        if (draft := cheap_proof(self.standing, clock)) is not None:
-            self.draft = draft
-            self.standing.tighten(draft.proved, CHECKED_PROOF)
+        if (builder := cheap_proof(self.state, clock)) is not None:
+            self.builder = builder
+            self.state.tighten(builder.proved, CHECKED_PROOF)
 
     def _search_or_waive(self, clock: Clock) -> None:
         """A day that is under way needs a plan, even if it cannot keep every demand."""
-        patience, standing = clock.share(WAIVING_SHARE), self.standing
-        Strategy(standing, self.settings).run(
-            clock.until(lambda: patience.expired and standing.incumbent is None)
-        )
-        if standing.incumbent is None:
-            Strategy(standing, self.settings, has_bound=False).seek_nearest(patience)
-            if (nearest := standing.nearest) is not None:
-                self.starts.append(standing.brief.earliest_schedule(nearest))
-            self.waivers += replanning.waivers_to_allow(standing.brief, nearest)
-            self.standing = self._new_standing()
-            self.standing.failures += standing.failures
-            Strategy(self.standing, self.settings).run(clock)
+        patience, state = clock.share(WAIVING_SHARE), self.state
+        Strategy(state, self.settings).run(clock.until(lambda: patience.expired and state.incumbent is None))
+        if state.incumbent is None:
+            Strategy(state, self.settings, has_bound=False).seek_best_incomplete(patience)
+            if (best_incomplete := state.best_incomplete) is not None:
+                self.starts.append(state.prepared.earliest_schedule(best_incomplete))
+            self.waivers += replanning.waivers_to_allow(state.prepared, best_incomplete)
+            self.state = self._new_state()
+            self.state.failures += state.failures
+            Strategy(self.state, self.settings).run(clock)
 
-    def _new_standing(self) -> DayStanding:
-        brief = Brief(waived(self.past.instance, self.waivers), self.past, self.moving)
-        standing = DayStanding(brief)
+    def _new_state(self) -> DayState:
+        prepared = PreparedDay(waived(self.past.instance, self.waivers), self.past, self.move_penalty)
+        state = DayState(prepared)
         for start in (*self.starts, Schedule(routes={}, starts={})):
-            if (routing := brief.salvaged(start)) is not None:
-                standing.offer(routing)
-        return standing
+            if (routing := prepared.repaired(start)) is not None:
+                state.offer(routing)
+        return state
 
 
-def _draft(instance: Instance, path: PathLike, is_under_way: bool, clock: Clock) -> "Draft":
-    from mscta_opt.day.draft import Draft
+def _proof_builder(instance: Instance, path: PathLike, is_under_way: bool, clock: Clock) -> "ProofBuilder":
+    from mscta_opt.day.proof_builder import ProofBuilder
 
     if is_under_way:
         raise InputError("a proof is for a whole day, and cannot be had with keep or now")
     check_proof_output(path)
-    return Draft(instance, clock)
+    return ProofBuilder(instance, clock)
 
 
 def _refuse_too_large(instance: Instance, clock: Clock) -> None:

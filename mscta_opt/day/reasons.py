@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.day.brief import Brief
 from mscta_opt.day.network.presolve import soonest_by_arcs
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.posts import posts_filled
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.problem.shifts import shifts_of
@@ -22,23 +22,23 @@ class Reason(NamedTuple):
     message: str
 
 
-def left_out(brief: Brief, schedule: Schedule) -> dict[str, Reason]:
+def left_out(prepared: PreparedDay, schedule: Schedule) -> dict[str, Reason]:
     """For each subtask that the schedule lacks, the first reason that is true of it."""
-    inquiry = _Inquiry(brief)
+    diagnosis = _Diagnosis(prepared)
     return {
-        subtask.id: inquiry.impossibility(subtask) or inquiry.choice(subtask, schedule)
-        for subtask in brief.instance.subtasks
-        if subtask.id not in schedule.starts and subtask.id not in brief.past.starts
+        subtask.id: diagnosis.impossibility(subtask) or diagnosis.choice(subtask, schedule)
+        for subtask in prepared.instance.subtasks
+        if subtask.id not in schedule.starts and subtask.id not in prepared.past.starts
     }
 
 
-class _Inquiry:
-    def __init__(self, brief: Brief) -> None:
+class _Diagnosis:
+    def __init__(self, prepared: PreparedDay) -> None:
         self.instance, self.past, self.presolved, self.day = (
-            brief.instance,
-            brief.past,
-            brief.presolved,
-            brief.day,
+            prepared.instance,
+            prepared.past,
+            prepared.presolved,
+            prepared.day,
         )
         self._least_costs, self._forbidden = self.presolved.least_costs, set(self.instance.forbidden)
         self._index, self._at = index_of(self.instance), wording_of(self.instance).moment
@@ -54,7 +54,7 @@ class _Inquiry:
         if self.presolved.possible[t]:
             return None
         reason = self._unstaffed(subtask) or self._never_open(subtask) or self._unfit_lock(subtask)
-        if reason or not self.presolved.is_at_fault[t]:
+        if reason or not self.presolved.is_root_cause[t]:
             return reason
         return self._too_late(subtask) or self._over_budget(subtask) or self._unreachable(subtask)
 
@@ -67,9 +67,11 @@ class _Inquiry:
             return Reason("prerequisite", f"It waits for {some(waiting)}, left out too.")
         if not self.presolved.possible[t]:
             others = [
-                own.id for own in task.subtasks if own is not subtask and own.id not in self.past.starts
+                other.id
+                for other in task.subtasks
+                if other is not subtask and other.id not in self.past.starts
             ]
-            stuck = [id for id in others if self.presolved.is_at_fault[self._index.subtasks[id]]] or others
+            stuck = [id for id in others if self.presolved.is_root_cause[self._index.subtasks[id]]] or others
             return Reason("whole", f"Its task must be whole, and {some(stuck)} cannot be done.")
         least = self._least_costs[t]
         if (
@@ -160,7 +162,7 @@ class _Inquiry:
     def _over_budget(self, subtask: Subtask) -> Reason | None:
         """Return the reason if the budget rule bars too many of those who meet one of its needs."""
         day, t = self.day, self._index.subtasks[subtask.id]
-        costs = day.rate * np.minimum(day.out[:, t], self.presolved.nearest[t])
+        costs = day.distance_cost * np.minimum(day.out[:, t], self.presolved.nearest[t])
         costs = np.where(costs < np.inf, costs + day.fee + day.wage * day.duration[t], np.inf)
         allowed = [(worker.id, subtask.id) not in self._forbidden for worker in self.instance.workers]
         for need in range(*day.first_need[t : t + 2]):

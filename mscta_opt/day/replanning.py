@@ -3,9 +3,9 @@
 import math
 from statistics import fmean
 
-from mscta_opt.day.brief import Brief
 from mscta_opt.day.network.arrays import Routing, missing, routing_of
-from mscta_opt.day.network.building import Moving
+from mscta_opt.day.network.building import MovePenalty
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.budgets import day_budget_factor
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.schedule import Schedule
@@ -18,11 +18,13 @@ MOVE_SLACK = 15.0
 MOVE_SHARE = 0.1  # a move's default cost, as a fraction of the mean budget or of one point of priority
 
 
-def moving_of(instance: Instance, keep: Schedule | None, cost: float | None, slack: float | None) -> Moving:
+def move_penalty_of(
+    instance: Instance, keep: Schedule | None, cost: float | None, slack: float | None
+) -> MovePenalty:
     if keep is None:
         if cost is not None or slack is not None:
             raise InputError("a move's cost and slack need a plan to keep")
-        return Moving()
+        return MovePenalty()
     if cost is None:
         by_priority = index_of(instance).by_priority
         budgets = [t.budget / (t.priority if by_priority else 1) for t in instance.subtasks]
@@ -30,7 +32,9 @@ def moving_of(instance: Instance, keep: Schedule | None, cost: float | None, sla
     slack = fields.convert(MOVE_SLACK if slack is None else slack, fields.Amount, "move_slack")
     # With times as large as Unix timestamps, a start's rounding error exceeds the usual tolerance.
     rounding = 4 * math.ulp(max(map(abs, keep.starts.values()), default=0.0))
-    return Moving(fields.convert(cost, fields.Amount, "move_cost"), max(slack, rounding * (rounding > SLACK)))
+    return MovePenalty(
+        fields.convert(cost, fields.Amount, "move_cost"), max(slack, rounding * (rounding > SLACK))
+    )
 
 
 def require_history(past: Past) -> None:
@@ -43,7 +47,9 @@ def require_history(past: Past) -> None:
             "even if the day has yet to begin, or use --start to let anything change"
         )
     then, at = past.plan.details.get("now"), wording_of(past.instance).moment
-    if isinstance(then, int | float) and (begun := [id for id, own in past.later.items() if own[1] < then]):
+    if isinstance(then, int | float) and (
+        begun := [id for id, planned in past.later.items() if planned[1] < then]
+    ):
         raise InputError(
             f"now is {at(past.now)}, but the kept plan was made at {at(then)}, when {some(begun)} had begun. "
             "Give a later time, or keep the plan before it"
@@ -65,13 +71,15 @@ def note_what_is_gone(instance: Instance, plan: object, name: str) -> bool:
     return bool(workers or subtasks)
 
 
-def waivers_to_allow(brief: Brief, nearest: Routing | None) -> list[Waiver]:
-    """Return the waivers that make `nearest`, a routing that lacks required subtasks, a valid schedule."""
-    instance = brief.instance
-    absent = {instance.subtasks[t].id for t in missing(brief.day, nearest or routing_of()).tolist()}
+def waivers_to_allow(prepared: PreparedDay, best_incomplete: Routing | None) -> list[Waiver]:
+    """Return the waivers that make a valid schedule of a routing that lacks required subtasks."""
+    instance = prepared.instance
+    absent = {
+        instance.subtasks[t].id for t in missing(prepared.day, best_incomplete or routing_of()).tolist()
+    }
     waivers = [Waiver("locked", pair) for pair in instance.locked if pair[1] in absent]
     waivers += [Waiver("required", (id,)) for id in instance.required if id in absent]
     for task in (task for task in instance.tasks if task.whole):
         ids = {subtask.id for subtask in task.subtasks}
-        waivers += [Waiver("whole", (task.id,))] * bool(ids & absent and ids & brief.past.starts.keys())
+        waivers += [Waiver("whole", (task.id,))] * bool(ids & absent and ids & prepared.past.starts.keys())
     return list(dict.fromkeys(waivers))

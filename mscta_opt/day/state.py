@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from mscta_opt.day.brief import Brief
 from mscta_opt.day.network.arrays import Routing, missing, profit_of
 from mscta_opt.day.network.timing import earliest_starts
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.checker import Judgement
 from mscta_opt.problem.arrays import Floats, exact_sum
 from mscta_opt.problem.instance import index_of
@@ -17,7 +17,7 @@ from mscta_opt.runtime.state import CLOSED_GAP, OWN_SEARCH, Bounds, Money, Searc
 ENOUGH = 10 * CLOSED_GAP
 
 
-class RouteStanding(SearchState[Routing]):
+class RoutingState(SearchState[Routing]):
     """The incumbent and bounds of any search whose plans are routings."""
 
     def __init__(
@@ -44,32 +44,35 @@ class RouteStanding(SearchState[Routing]):
         return bounds.is_infeasible or bounds.headroom <= enough
 
 
-class DayStanding(RouteStanding):
-    """A day's standing, whose profits include history and the cost of moves.
+class DayState(RoutingState):
+    """The state of a day's search, whose profits include history and the cost of moves.
 
-    The searches' own profits and bounds differ from these by the constant `brief.offset`.
+    The searches' own profits and bounds differ from these by the constant `prepared.offset`.
     """
 
-    def __init__(self, brief: Brief) -> None:
-        day, self.brief = brief.day, brief
+    def __init__(self, prepared: PreparedDay) -> None:
+        day, self.prepared = prepared.day, prepared
         ceiling = exact_sum(
-            np.concatenate([day.budget, day.move_cost * (day.planned_size > 0), -day.opening.clip(max=0)])
+            np.concatenate([day.budget, day.move_cost * (day.planned_size > 0), -day.fixed_cost.clip(max=0)])
         )
         super().__init__(
-            day.budget, index_of(brief.instance).by_priority, ceiling + brief.offset, brief.past_budgets
+            day.budget,
+            index_of(prepared.instance).by_priority,
+            ceiling + prepared.offset,
+            prepared.past_budgets,
         )
         # The best routing that lacks a required subtask, for use while there is no incumbent.
-        self.nearest: Routing | None = None
-        self._nearest_rank: tuple[int, Fraction] | None = None
+        self.best_incomplete: Routing | None = None
+        self._incomplete_rank: tuple[int, Fraction] | None = None
         self._stake = Fraction(0)
-        self.hear(Bounded(brief.presolved.bound))
+        self.hear(Bounded(prepared.presolved.bound))
 
     @property
     def exact_bound(self) -> Money:
         """With made-up budgets, only another point of priority can beat a schedule that costs nothing."""
         with self._lock:
             bound, profit, is_free = super().exact_bound, self.exact_profit, self.cost == 0
-        return profit if is_free and bound - profit < self.brief.point / 2 else bound
+        return profit if is_free and bound - profit < self.prepared.priority_value / 2 else bound
 
     @property
     def bounds(self) -> Bounds:
@@ -82,32 +85,32 @@ class DayStanding(RouteStanding):
 
     @property
     def best(self) -> Routing | None:
-        return self.nearest if self.incumbent is None else self.incumbent
+        return self.best_incomplete if self.incumbent is None else self.incumbent
 
-    def is_settled_by(self, bound: Money) -> bool:
+    def is_closed_by(self, bound: Money) -> bool:
         """Whether this bound alone shows that the incumbent is optimal, or that there can be none."""
         bounds = self.bounds._replace(bound=bound)
         return bound >= bounds.profit and bounds.is_within(0.0)
 
-    def hear(self, news: object, source: str = OWN_SEARCH) -> None:
-        match news:
+    def hear(self, message: object, source: str = OWN_SEARCH) -> None:
+        match message:
             case Found(routing):
                 self.offer(routing)
             case Bounded(bound):
-                self.tighten(Fraction(bound) + self.brief.offset if bound > -np.inf else bound, source)
+                self.tighten(Fraction(bound) + self.prepared.offset if bound > -np.inf else bound, source)
 
     def offer(self, routing: Routing) -> None:
         """Keep a routing if it is better. One that breaks a rule is a bug, and is recorded as a failure."""
-        brief = self.brief
-        if (starts := earliest_starts(brief.day, routing)) is None:
+        prepared = self.prepared
+        if (starts := earliest_starts(prepared.day, routing)) is None:
             self._report("its times or budgets cannot be kept")
             return
-        profit = profit_of(brief.day, routing, starts) + brief.offset
-        if lacks := len(missing(brief.day, routing)):
-            if self._nearest_rank is None or (-lacks, profit) > self._nearest_rank:
-                self.nearest, self._nearest_rank = routing, (-lacks, profit)
+        profit = profit_of(prepared.day, routing, starts) + prepared.offset
+        if lacks := len(missing(prepared.day, routing)):
+            if self._incomplete_rank is None or (-lacks, profit) > self._incomplete_rank:
+                self.best_incomplete, self._incomplete_rank = routing, (-lacks, profit)
         elif profit > self.exact_profit:
-            judgement = brief.judge(brief.schedule_of(routing, starts))
+            judgement = prepared.judge(prepared.schedule_of(routing, starts))
             if violations := judgement.verdict.violations:
                 self._report(violations[0].message)
             else:
@@ -115,9 +118,9 @@ class DayStanding(RouteStanding):
 
     def _keep_judged(self, routing: Routing, judgement: Judgement) -> None:
         with self._lock:
-            self.keep(routing, self.brief.net_profit(judgement))
+            self.keep(routing, self.prepared.net_profit(judgement))
             if self.incumbent is routing:
-                self._stake = self.brief.stake(judgement)
+                self._stake = self.prepared.stake(judgement)
 
     def _report(self, cause: str) -> None:
         self.failures.append(

@@ -18,8 +18,8 @@ from mscta_opt.day.jobs import SearchJob, solve_intervals, solve_routes
 from mscta_opt.day.network.arrays import routing_of
 from mscta_opt.day.network.presolve import leg_count
 from mscta_opt.day.search.dispatch import dispatched
-from mscta_opt.day.state import DayStanding
-from mscta_opt.day.tree.relaxation import Terms
+from mscta_opt.day.state import DayState
+from mscta_opt.day.tree.relaxation import TreeInput
 from mscta_opt.day.tree_job import Annealed, TreeJob
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.problem.arrays import flags
@@ -29,22 +29,22 @@ from mscta_opt.runtime.jobs import Found, Loaded, run_job
 from mscta_opt.runtime.threads import beside
 
 if TYPE_CHECKING:
-    from mscta_opt.day.draft import Draft
+    from mscta_opt.day.proof_builder import ProofBuilder
 
 Model = Callable[[Clock, int], None]  # runs a CP-SAT model, given a clock and a number of cores
 
 LOADING_SECONDS = 2.0  # after this long, a model stops waiting for a search that is still compiling
-MOMENT_SECONDS = 1.5  # the search's time before a model that is likely to finish soon
-UNHURRIED_SECONDS = 120.0  # the most time that the search gets before any other model
+SHORT_SEARCH_SECONDS = 1.5  # the search's time before a model that is likely to finish soon
+LONG_SEARCH_SECONDS = 120.0  # the most time that the search gets before any other model
 BOUND_SHARE = 0.7  # the fraction of the first core's time that goes to the bound
 LITTLE_TRAVEL = 0.25  # travel is little if no trip exceeds this fraction of the mean duration
 
 
 class Strategy:
-    def __init__(self, standing: DayStanding, settings: Settings, has_bound: bool = True) -> None:
+    def __init__(self, state: DayState, settings: Settings, has_bound: bool = True) -> None:
         """Without `has_bound`, the search spends no time on branch-and-price or the Lagrangian bound."""
-        self.standing, self.brief, self.settings = standing, standing.brief, settings
-        self.legs = leg_count(self.brief.day)
+        self.state, self.prepared, self.settings = state, state.prepared, settings
+        self.legs = leg_count(self.prepared.day)
         self._bound_share = BOUND_SHARE * (has_bound and self.legs <= thresholds.DAY_PRICES)
         self._has_tree = has_bound and self._suits_tree()
         self._is_loaded = self._is_annealed = False
@@ -52,7 +52,7 @@ class Strategy:
     def run(self, clock: Clock) -> None:
         """Run the methods that suit the day, until the gap is small enough or time runs out."""
         unproved, threads = (
-            clock.until(lambda: self.standing.is_within(self.settings.gap)),
+            clock.until(lambda: self.state.is_within(self.settings.gap)),
             self.settings.threads,
         )
         self._dispatch(unproved)
@@ -61,38 +61,44 @@ class Strategy:
         if self.legs <= thresholds.DAY_MODEL_ALONE:
             self._routes(unproved, threads)
         elif self.legs <= thresholds.DAY_MODEL_SOON:
-            self._search_then(self._routes, min(MOMENT_SECONDS, clock.remaining / 2), unproved, True)
+            self._search_then(self._routes, min(SHORT_SEARCH_SECONDS, clock.remaining / 2), unproved, True)
         elif self.legs <= thresholds.DAY_MODEL or clock.remaining == math.inf:
-            self._search_then(self._routes, min(UNHURRIED_SECONDS, clock.remaining / 2), unproved, True)
+            self._search_then(self._routes, min(LONG_SEARCH_SECONDS, clock.remaining / 2), unproved, True)
         else:
             self._search(clock.remaining, unproved)
 
-    def prove(self, draft: "Draft", clock: Clock) -> None:
+    def prove(self, builder: "ProofBuilder", clock: Clock) -> None:
         """Grow a proof until it meets the gap, or until the remaining time is needed to check it."""
 
         def is_over() -> bool:
-            is_enough = draft.bound - self.standing.profit < self.settings.gap * abs(draft.bound) < math.inf
-            return draft.is_finished or is_enough or clock.remaining < draft.seconds_to_check
+            is_enough = builder.bound - self.state.profit < self.settings.gap * abs(builder.bound) < math.inf
+            return builder.is_finished or is_enough or clock.remaining < builder.seconds_to_check
 
         self._dispatch(clock)
-        if self.brief.day.budget.size:
-            self._search(min(UNHURRIED_SECONDS, clock.remaining), clock.until(is_over), True, draft)
+        if self.prepared.day.budget.size:
+            self._search(min(LONG_SEARCH_SECONDS, clock.remaining), clock.until(is_over), True, builder)
 
     def _dispatch(self, clock: Clock) -> None:
-        brief = self.brief
-        if not clock.expired and (first := brief.salvaged_visits(*dispatched(brief.day, clock))) is not None:
-            self.standing.offer(first)
+        prepared = self.prepared
+        if (
+            not clock.expired
+            and (first := prepared.repaired_visits(*dispatched(prepared.day, clock))) is not None
+        ):
+            self.state.offer(first)
 
-    def seek_nearest(self, clock: Clock) -> None:
+    def seek_best_incomplete(self, clock: Clock) -> None:
         """On a day that has no schedule, look for the routing that lacks the fewest required subtasks."""
-        self._search(min(MOMENT_SECONDS, clock.remaining), clock.until(lambda: not self.brief.day.can.any()))
+        self._search(
+            min(SHORT_SEARCH_SECONDS, clock.remaining),
+            clock.until(lambda: not self.prepared.day.can_visit.any()),
+        )
 
     def _suits_intervals(self) -> bool:
         """Return whether to use the interval model, which suits days with busy workers and little travel."""
-        day, travel = self.brief.day, self.brief.travel
-        if not 0 < day.can.sum() <= thresholds.DAY_INTERVALS:
+        day, travel = self.prepared.day, self.prepared.travel
+        if not 0 < day.can_visit.sum() <= thresholds.DAY_INTERVALS:
             return False
-        is_little = travel.longest <= LITTLE_TRAVEL * day.duration[self.brief.presolved.possible].mean()
+        is_little = travel.longest <= LITTLE_TRAVEL * day.duration[self.prepared.presolved.possible].mean()
         return travel.is_free or bool(
             is_little and day.needed.any() and self.legs > thresholds.DAY_MODEL_ALONE
         )
@@ -103,7 +109,7 @@ class Strategy:
         The day must be small enough, and have no planned subtask to hold: the tree's bound ignores the cost
         of moves, so it is of little use for planning again.
         """
-        day, possible = self.brief.day, self.brief.presolved.possible
+        day, possible = self.prepared.day, self.prepared.presolved.possible
         is_tied = np.add.reduceat(day.heads, day.first_need[:-1]) > 1 if len(day.heads) else possible
         is_tied |= flags(len(possible), np.append(day.arc_from, day.arc_to))
         return bool(
@@ -115,12 +121,14 @@ class Strategy:
 
     def _by_intervals(self, clock: Clock) -> None:
         """Run the interval model. Where it is not exact, leave two thirds of the time to other methods."""
-        if not self.brief.travel.is_free:
-            self._intervals(Clock(min(UNHURRIED_SECONDS, clock.remaining / 3), clock), self.settings.threads)
-        elif self.brief.day.can.sum() <= thresholds.DAY_INTERVALS_ALONE:
+        if not self.prepared.travel.is_free:
+            self._intervals(
+                Clock(min(LONG_SEARCH_SECONDS, clock.remaining / 3), clock), self.settings.threads
+            )
+        elif self.prepared.day.can_visit.sum() <= thresholds.DAY_INTERVALS_ALONE:
             self._intervals(clock, self.settings.threads)
         else:
-            self._search_then(self._intervals, min(UNHURRIED_SECONDS, clock.remaining / 3), clock)
+            self._search_then(self._intervals, min(LONG_SEARCH_SECONDS, clock.remaining / 3), clock)
 
     def _search_then(self, model: Model, seconds: float, clock: Clock, keeps_tree: bool = False) -> None:
         """Run the search for `seconds`, then the model. With `keeps_tree`, a spare core stays on the tree."""
@@ -140,40 +148,44 @@ class Strategy:
             searching.stop()
 
     def _search(
-        self, seconds: float, clock: Clock, keeps_tree: bool = False, draft: "Draft | None" = None
+        self, seconds: float, clock: Clock, keeps_tree: bool = False, builder: "ProofBuilder | None" = None
     ) -> None:
-        standing, told = self.standing, self.standing.best or routing_of()
+        state, told = self.state, self.state.best or routing_of()
 
-        def hear(news: object) -> None:
-            self._is_loaded |= isinstance(news, Loaded)
-            self._is_annealed |= isinstance(news, Annealed)
-            standing.hear(news)
-            if draft is not None:
-                draft.hear(news)
+        def hear(message: object) -> None:
+            self._is_loaded |= isinstance(message, Loaded)
+            self._is_annealed |= isinstance(message, Annealed)
+            state.hear(message)
+            if builder is not None:
+                builder.hear(message)
 
         def better_routing() -> Iterator[Found]:
             nonlocal told
-            if standing.best is not None and standing.best is not told:
-                yield Found(told := standing.best)
+            if state.best is not None and state.best is not told:
+                yield Found(told := state.best)
 
-        search = self.brief.presolved, told, self.settings, seconds, self._bound_share
+        search = self.prepared.presolved, told, self.settings, seconds, self._bound_share
         job = SearchJob(*search)
-        if draft is not None or self._has_tree:
-            terms = Terms(self.brief.presolved.bounded, index_of(self.brief.instance).by_priority)
-            job = TreeJob(*search, terms if draft is None else draft.terms, keeps_tree)
-        with standing.attempting("the search"):
+        if builder is not None or self._has_tree:
+            tree_input = TreeInput(
+                self.prepared.presolved.bounded, index_of(self.prepared.instance).by_priority
+            )
+            job = TreeJob(*search, tree_input if builder is None else builder.tree_input, keeps_tree)
+        with state.attempting("the search"):
             if not clock.expired:
                 run_job(job, hear, clock, replies=better_routing)
 
     def _routes(self, clock: Clock, threads: int) -> None:
         is_large = self.legs > thresholds.DAY_MODEL_SOON
-        self._model(partial(solve_routes, self.brief.presolved), is_large, clock, threads)
+        self._model(partial(solve_routes, self.prepared.presolved), is_large, clock, threads)
 
     def _intervals(self, clock: Clock, threads: int) -> None:
-        self._model(partial(solve_intervals, self.brief.presolved, self.brief.travel), False, clock, threads)
+        self._model(
+            partial(solve_intervals, self.prepared.presolved, self.prepared.travel), False, clock, threads
+        )
 
     def _model(self, solve: Callable[..., None], isolated: bool, clock: Clock, threads: int) -> None:
-        with self.standing.attempting("cp-sat"):
+        with self.state.attempting("cp-sat"):
             if not clock.expired:
-                job = partial(solve, self.standing.incumbent, replace(self.settings, threads=threads))
-                run_job(job, partial(self.standing.hear, source="cp-sat"), clock, isolated=isolated)
+                job = partial(solve, self.state.incumbent, replace(self.settings, threads=threads))
+                run_job(job, partial(self.state.hear, source="cp-sat"), clock, isolated=isolated)

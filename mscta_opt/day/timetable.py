@@ -18,7 +18,7 @@ from mscta_opt.problem.entities import Subtask, Worker
 BREAKS_IN_ANY_ORDER = 4  # a shift with more takes them in the order in which they open
 
 
-class _Way(NamedTuple):
+class _Label(NamedTuple):
     """A label: one way to do the first subtasks of a route, with a choice of shifts and breaks."""
 
     faults: int
@@ -48,53 +48,62 @@ def earliest_starts_of(past: Past, routes: dict[str, list[str]]) -> dict[str, fl
         for first, then, delay in (arc for arc in arcs if arc[1] in starts):
             starts[then] = max(starts[then], starts.get(first, known[first]) + delay)
         for id, route in routes.items():
-            timed = _Walker(past, instance.worker(id)).starts_of(route, starts)
+            timed = _RouteTimer(past, instance.worker(id)).starts_of(route, starts)
             starts.update(zip(route, timed, strict=True))
         if not any(start > earlier[id] + 1e-12 * max(1, abs(start)) for id, start in starts.items()):
             return starts
     return None
 
 
-class _Walker:
+class _RouteTimer:
     """Chooses the shift of each subtask on one worker's route, and the place of each break."""
 
     def __init__(self, past: Past, worker: Worker) -> None:
         self.instance, self.id, self.outsets = past.instance, worker.id, past.outsets(worker)
 
     def starts_of(self, route: list[str], floors: dict[str, float]) -> Sequence[float]:
-        ways = [self._outset(0, (), 0)]
+        labels = [self._first_label(0, (), 0)]
         for subtask in map(self.instance.subtask, route):
-            best: dict[tuple[int, tuple[int, ...]], _Way] = {}
-            further = (new for way in ways for new in self._onwards(way, subtask, floors[subtask.id]))
-            for way in sorted(further, key=lambda way: (way.faults, way.free, way.starts)):
-                best.setdefault((way.shift, way.owed), way)
-            ways = list(best.values())
-        return min((way.faults + self._misses_its_end(way), way.starts) for way in ways)[1]
+            best: dict[tuple[int, tuple[int, ...]], _Label] = {}
+            further = (
+                new for label in labels for new in self._extensions(label, subtask, floors[subtask.id])
+            )
+            for label in sorted(further, key=lambda label: (label.faults, label.free, label.starts)):
+                best.setdefault((label.shift, label.owed), label)
+            labels = list(best.values())
+        return min((label.faults + self._misses_its_end(label), label.starts) for label in labels)[1]
 
-    def _outset(self, faults: int, starts: tuple[float, ...], shift: int, home: float = -math.inf) -> _Way:
+    def _first_label(
+        self, faults: int, starts: tuple[float, ...], shift: int, home: float = -math.inf
+    ) -> _Label:
         """`home` is when the worker can be home from an earlier shift."""
         outset = self.outsets[shift]
         free = max(outset.free, home) if home < math.inf else outset.free
-        return _Way(faults + (home == math.inf), starts, shift, tuple(range(len(outset.breaks))), None, free)
+        return _Label(
+            faults + (home == math.inf), starts, shift, tuple(range(len(outset.breaks))), None, free
+        )
 
-    def _onwards(self, way: _Way, subtask: Subtask, floor: float) -> Iterator[_Way]:
-        faults = way.faults + self._misses_its_end(way)
+    def _extensions(self, label: _Label, subtask: Subtask, floor: float) -> Iterator[_Label]:
+        faults = label.faults + self._misses_its_end(label)
         home = (
-            -math.inf if way.place is None else way.free + travel.back_time(self.instance, self.id, way.place)
+            -math.inf
+            if label.place is None
+            else label.free + travel.back_time(self.instance, self.id, label.place)
         )
         later = (
-            self._outset(faults, way.starts, shift, home) for shift in range(way.shift + 1, len(self.outsets))
+            self._first_label(faults, label.starts, shift, home)
+            for shift in range(label.shift + 1, len(self.outsets))
         )
         deadline = min(
             self.instance.task_of(subtask.id).arrival + subtask.wait, subtask.ends_by - subtask.duration
         )
-        for origin in (way, *later):
+        for origin in (label, *later):
             outset, trip = (
                 self.outsets[origin.shift],
                 travel.leg_time(self.instance, self.id, origin.place, subtask.id),
             )
             for taken in _orders(origin.owed):
-                if (there := _passed(outset, origin, trip if trip < math.inf else 0.0, taken)) == math.inf:
+                if (there := _arrival(outset, origin, trip if trip < math.inf else 0.0, taken)) == math.inf:
                     continue
                 start = max(there, floor)
                 windows = sorted(opens for opens, closes in subtask.windows if not exceeds(start, closes))
@@ -104,23 +113,27 @@ class _Walker:
                 )
                 owed = tuple(rest for rest in origin.owed if rest not in taken)
                 faults = origin.faults + is_late + (trip == math.inf)
-                yield _Way(
-                    faults, (*way.starts, start), origin.shift, owed, subtask.id, start + subtask.duration
+                yield _Label(
+                    faults, (*label.starts, start), origin.shift, owed, subtask.id, start + subtask.duration
                 )
 
-    def _misses_its_end(self, way: _Way) -> bool:
+    def _misses_its_end(self, label: _Label) -> bool:
         """Return whether ending the shift here would miss a break or bring the worker home too late."""
-        if way.place is None:
+        if label.place is None:
             return False
-        outset, trip = self.outsets[way.shift], travel.home_time(self.instance, self.id, way.place)
+        outset, trip = self.outsets[label.shift], travel.home_time(self.instance, self.id, label.place)
         over = min(
-            _passed(outset, way, trip, taken) for taken in _orders(way.owed) if len(taken) == len(way.owed)
+            _arrival(outset, label, trip, taken)
+            for taken in _orders(label.owed)
+            if len(taken) == len(label.owed)
         )
         return over == math.inf or exceeds(over, outset.shift.ends)
 
 
-def _passed(outset: Outset, way: _Way, trip: float, taken: tuple[int, ...]) -> float:
-    return passage(Stretch(way.free, way.free, trip, math.inf), [outset.breaks[rest] for rest in taken])[0]
+def _arrival(outset: Outset, label: _Label, trip: float, taken: tuple[int, ...]) -> float:
+    return passage(Stretch(label.free, label.free, trip, math.inf), [outset.breaks[rest] for rest in taken])[
+        0
+    ]
 
 
 def _orders(owed: tuple[int, ...]) -> Iterator[tuple[int, ...]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from mscta_opt.day.jobs import SearchJob
-from mscta_opt.day.tree.relaxation import Terms
+from mscta_opt.day.tree.relaxation import TreeInput
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Found, Tell
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mscta_opt.day.tree.search import Tree
 
 FIRST_ROUND_SHARE = 0.3  # with one core, annealing first gets up to this share of the time
-NAP_SECONDS = 0.005
+POLL_SECONDS = 0.005
 
 
 class Annealed:
@@ -33,7 +33,7 @@ class TreeJob(SearchJob):
     `outlasts` is set, in which case it goes on after the annealing ends.
     """
 
-    terms: Terms
+    tree_input: TreeInput
     outlasts: bool
     _tree: "Tree | None" = None
 
@@ -46,7 +46,7 @@ class TreeJob(SearchJob):
         from mscta_opt.day.tree.relaxation import Relaxation
         from mscta_opt.day.tree.search import Tree
 
-        self._tree, self._whole = Tree(Relaxation(self.terms), tell), clock
+        self._tree, self._whole = Tree(Relaxation(self.tree_input), tell), clock
         self._tree.offer(self.start)
 
     def _work(self, thread: int, tell: Tell, clock: Clock) -> None:
@@ -61,11 +61,11 @@ class TreeJob(SearchJob):
             self._branch(tree, pricer, clock, self.bound_share / (1 + is_alone))
             if tree.frontier.is_finished:
                 tell(Exhausted())
-        in_vain, known = 0.0, self.start
+        stalled_seconds, known = 0.0, self.start
         for seconds in self._rounds(thread + is_alone, tell, clock, is_late=thread == 0):
-            in_vain, known = in_vain + seconds if self.start is known else 0.0, self.start
-            helping = Clock(in_vain, clock)
-            while tree.is_near and not helping.expired and tree.step(pricer, clock):
+            stalled_seconds, known = stalled_seconds + seconds if self.start is known else 0.0, self.start
+            helping = Clock(stalled_seconds, clock)
+            while tree.is_gap_small and not helping.expired and tree.step(pricer, clock):
                 pass
         if thread == self.settings.threads - 1:
             tell(Annealed())
@@ -73,8 +73,10 @@ class TreeJob(SearchJob):
     def _branch(self, tree: "Tree", pricer: "Pricer", annealing: Clock, share: float) -> None:
         allowed = annealing.share(share)
         clock = (
-            self._whole if self.outlasts else annealing.until(lambda: allowed.expired and not tree.is_near)
+            self._whole
+            if self.outlasts
+            else annealing.until(lambda: allowed.expired and not tree.is_gap_small)
         )
         while not (clock.expired or tree.frontier.is_finished):
             if not tree.step(pricer, clock):
-                clock.wait(NAP_SECONDS)
+                clock.wait(POLL_SECONDS)

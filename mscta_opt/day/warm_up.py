@@ -1,6 +1,6 @@
 """Compiles a day's kernels (inner loops) or loads them from cache. Run it so that no run has to wait."""
 
-from mscta_opt.day.bounds.prices import descend
+from mscta_opt.day.bounds.subgradient import descend
 from mscta_opt.day.network.arrays import routing_of
 from mscta_opt.day.network.building import day_of
 from mscta_opt.day.network.presolve import presolve
@@ -17,11 +17,11 @@ def warm_up(bounds: bool = True) -> None:
     next(Search(presolved, 0).round(routing_of(), Clock()))
     if bounds:
         from mscta_opt.day.tree.pricing import Pricer
-        from mscta_opt.day.tree.relaxation import Relaxation, Terms
+        from mscta_opt.day.tree.relaxation import Relaxation, TreeInput
         from mscta_opt.day.tree.search import Tree
 
         next(descend(presolved, Clock(0), 0))
-        relaxation = Relaxation(Terms(presolved.bounded, made_up=False))
+        relaxation = Relaxation(TreeInput(presolved.bounded, has_artificial_budgets=False))
         Tree(relaxation, lambda _: None).step(Pricer(relaxation), Clock())
 
 

@@ -10,7 +10,7 @@ from mscta_opt import thresholds
 from mscta_opt.day.network.arrays import Routing, profit_of, routing_of
 from mscta_opt.day.network.building import day_of
 from mscta_opt.day.network.presolve import legs_by_shift
-from mscta_opt.day.state import RouteStanding
+from mscta_opt.day.state import RoutingState
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.online.annealing import Annealer
 from mscta_opt.online.ticks import Ticks
@@ -59,7 +59,7 @@ def improved(
     if sum(len(own.end) for own in legs) > thresholds.HINDSIGHT_MODEL_LEGS or clock.expired:
         return known
 
-    standing = RouteStanding(budget, index_of(instance).by_priority, exact_sum(budget))
+    standing = RoutingState(budget, index_of(instance).by_priority, exact_sum(budget))
 
     def hear(news: object) -> None:
         match news:

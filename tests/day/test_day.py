@@ -8,15 +8,15 @@ from functools import cache
 import pytest
 
 from mscta_opt import InputError, Instance, Schedule, Subtask, Task, Worker, check, read, schedule
-from mscta_opt.day.bounds import prices
-from mscta_opt.day.brief import Brief
+from mscta_opt.day.bounds import subgradient
 from mscta_opt.day.models import crews, times
 from mscta_opt.day.network.arrays import routing_of
 from mscta_opt.day.network.building import day_of
 from mscta_opt.day.network.presolve import presolve
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.search.annealing import Search
-from mscta_opt.day.state import DayStanding
+from mscta_opt.day.state import DayState
 from mscta_opt.day.warm_up import warm_up
 from mscta_opt.runtime.clock import Clock
 from tests.soak.draws import with_absences
@@ -47,22 +47,22 @@ def test_coarse_rounding_changes_no_optimum(monkeypatch):
 
 
 def test_the_search_finds_most_optima_and_the_bound_is_often_tight(monkeypatch):
-    monkeypatch.setattr(prices, "MOST_PASSES", 150)
+    monkeypatch.setattr(subgradient, "MOST_PASSES", 150)
     feasible = [(instance, float(best)) for instance, best in solved(0) + solved(1) if best]
     found = tight = 0
     for instance, best in feasible:
-        standing = DayStanding(brief := Brief(instance, Past(instance)))
-        presolved = brief.presolved
+        state = DayState(prepared := PreparedDay(instance, Past(instance)))
+        presolved = prepared.presolved
         for routing in Search(presolved, 0).round(routing_of(), Clock()):
-            standing.offer(routing)
-        found += standing.profit == pytest.approx(best)
-        tight += min(prices.descend(presolved, Clock(), 0)) <= best + 0.05 * abs(best) + 0.2
+            state.offer(routing)
+        found += state.profit == pytest.approx(best)
+        tight += min(subgradient.descend(presolved, Clock(), 0)) <= best + 0.05 * abs(best) + 0.2
     assert found >= 0.9 * len(feasible)
     assert tight >= 0.5 * len(feasible)
 
 
 def test_a_schedule_that_the_checker_refuses_is_reported_as_a_bug(monkeypatch):
-    monkeypatch.setattr(Brief, "salvaged_visits", lambda *_: routing_of([[0, 0]]))
+    monkeypatch.setattr(PreparedDay, "repaired_visits", lambda *_: routing_of([[0, 0]]))
     instance = batch([worker("w", "a"), worker("v", "b", 1)], [job("t", "ab", 5)])
     with pytest.warns(RuntimeWarning, match="a bug in mscta: 't': no valid member of its team has"):
         found = schedule(instance, proof=False)
@@ -85,11 +85,11 @@ def test_the_search_and_the_model_keep_the_way_home_between_shifts():
     for seed in range(25):
         instance = with_absences(random.Random(seed), tiny_day(seed, workers=2))
         assert_optimal(instance, best_day(instance))
-        standing = DayStanding(brief := Brief(instance, Past(instance)))
-        for routing in Search(brief.presolved, 0).round(routing_of(), Clock()):
-            standing.offer(routing)
-        assert not standing.failures
-        bound += bool(len(brief.day.homeward))
+        state = DayState(prepared := PreparedDay(instance, Past(instance)))
+        for routing in Search(prepared.presolved, 0).round(routing_of(), Clock()):
+            state.offer(routing)
+        assert not state.failures
+        bound += bool(len(prepared.day.homeward))
     assert bound > 10
 
 
@@ -227,7 +227,7 @@ def test_the_reference_days(reference, name, optimum, proof):
 
 def test_with_free_travel_and_narrow_windows_the_bound_is_far_below_all_budgets(monkeypatch):
     """Most labels then wait for a window to open, and must beat each other if they are not to overflow."""
-    monkeypatch.setattr(prices, "MOST_PASSES", 120)
+    monkeypatch.setattr(subgradient, "MOST_PASSES", 120)
     rng = random.Random(0)
     stages = [
         job(
@@ -244,7 +244,7 @@ def test_with_free_travel_and_narrow_windows_the_bound_is_far_below_all_budgets(
     tasks = [Task(stage.id, [stage], arrival=rng.randint(40, 180)) for stage in stages]
     day = day_of(Instance([worker("w", "a", speed=1, leaves=230, returns=True)], tasks, cost_per_distance=0))
     presolved = presolve(day, is_measured=True)
-    assert min(prices.descend(presolved, Clock(), 0)) < 0.7 * presolved.bound
+    assert min(subgradient.descend(presolved, Clock(), 0)) < 0.7 * presolved.bound
 
 
 def test_a_conflict_allows_for_a_job_that_brings_a_trip_within_its_budget():

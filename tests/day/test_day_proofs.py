@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from mscta_opt import Break, InputError, Instance, Task, check, read, schedule, solve, thresholds
-from mscta_opt.day import cheap_proof, draft
+from mscta_opt.day import cheap_proof, proof_builder
 from tests.support.build import batch, job, worker
 
 
@@ -83,7 +83,7 @@ def test_a_rule_that_the_proof_leaves_out_is_owned_up_to(tmp_path):
 
 
 def test_a_tree_that_could_not_be_checked_in_time_is_left_out(tmp_path, monkeypatch):
-    monkeypatch.setattr(draft, "LEG_SECONDS", 1e3)
+    monkeypatch.setattr(proof_builder, "LEG_SECONDS", 1e3)
     instance = read("example:crews")
     with pytest.warns(UserWarning, match="the proof is not finished"):
         found = schedule(instance, proof=(path := tmp_path / "proof.json"))

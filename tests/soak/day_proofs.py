@@ -7,11 +7,11 @@ from fractions import Fraction
 from unittest.mock import Mock
 
 from mscta_opt import check
-from mscta_opt.day.brief import Brief
-from mscta_opt.day.draft import Draft
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem import day_proof_checker as checker
 from mscta_opt.day.problem.checker import judge_schedule
 from mscta_opt.day.problem.past import Past
+from mscta_opt.day.proof_builder import ProofBuilder
 from mscta_opt.day.tree.labelling import price_kinds
 from mscta_opt.day.tree.pricing import Pricer
 from mscta_opt.day.tree.relaxation import Relaxation
@@ -25,8 +25,8 @@ from tests.support.brute_day import best_day
 MOST_NODES, MOST_PRICINGS = 60, 500
 
 
-def grown(terms, tell, start):
-    tree = Tree(relaxation := Relaxation(terms), tell)
+def grown(tree_input, tell, start):
+    tree = Tree(relaxation := Relaxation(tree_input), tell)
     if start is not None:
         tree.offer(start)
     pricer = Pricer(relaxation, kernel := Mock(wraps=price_kinds))
@@ -41,24 +41,24 @@ def hold_proof(instance, best, optimum, seed):
     """`best` is a schedule that brute force has found optimal, or says rightly that there is none."""
     if not instance.subtasks or any(subtask.done for subtask in instance.subtasks):
         return []
-    rng, draft = random.Random(seed), Draft(instance, Clock())
-    start = Brief(instance, Past(instance)).salvaged(best) if optimum is not None and seed % 3 else None
-    grown(draft.terms, draft.hear, start)
-    bound, verdict = draft.finish(), draft.verdict(best)
+    rng, builder = random.Random(seed), ProofBuilder(instance, Clock())
+    start = PreparedDay(instance, Past(instance)).repaired(best) if optimum is not None and seed % 3 else None
+    grown(builder.tree_input, builder.hear, start)
+    bound, verdict = builder.finish(), builder.verdict(best)
     if optimum is None:
         return ["proof of no schedule" if verdict["infeasible"] else "proof with a gap"]
-    least = _least(instance, draft.problem, best)
+    least = _least(instance, builder.problem, best)
     assert bound >= least, f"a proof of {float(bound)}"
     for _ in range(2):
-        _assert_sound(draft.problem, _changed_proof(rng, draft.document), least)
-    _assert_same_verdict(instance, draft.problem, _changed_schedule(rng, instance, best))
+        _assert_sound(builder.problem, _changed_proof(rng, builder.document), least)
+    _assert_same_verdict(instance, builder.problem, _changed_schedule(rng, instance, best))
     if (
         instance.aim == "profit"
         and seed % 4 == 0
         and (other := best_day(easier := _changed_day(rng, instance))) is not None
     ):
         dust = Fraction(1e-7 * best.details["cost"] + 1e-12) * bool(instance.lags)  # the slack of a lag
-        _assert_sound(checker.Problem(instance_document(easier)), draft.document, other - dust)
+        _assert_sound(checker.Problem(instance_document(easier)), builder.document, other - dust)
     return ["proof" if verdict["optimal"] else "proof with a gap"]
 
 

@@ -8,17 +8,17 @@ from fractions import Fraction
 from unittest.mock import patch
 
 from mscta_opt import check, schedule
-from mscta_opt.day.bounds import prices
-from mscta_opt.day.brief import Brief
+from mscta_opt.day.bounds import subgradient
 from mscta_opt.day.network.arrays import routing_of
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.budgets import priced_as
 from mscta_opt.day.problem.checker import judge_schedule
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.waivers import waived, waivers_in
-from mscta_opt.day.replanning import moving_of
+from mscta_opt.day.replanning import move_penalty_of
 from mscta_opt.day.search.annealing import Search
-from mscta_opt.day.state import DayStanding
-from mscta_opt.day.tree.relaxation import Terms
+from mscta_opt.day.state import DayState
+from mscta_opt.day.tree.relaxation import TreeInput
 from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.clock import Clock
 from tests.soak.day_proofs import grown, hold_proof
@@ -62,7 +62,7 @@ def _hold(given, options, seed, folder):
     # A day that the default proof settles never reaches the other searches.
     unproved = [schedule(given, threads=1, proof=False)] if "proof" in found.details else []
     if "keep" in options:  # a start that shifts by its last bits is not moved
-        slack = moving_of(given, options["keep"], 0, options["move_slack"]).slack
+        slack = move_penalty_of(given, options["keep"], 0, options["move_slack"]).slack
         options = options | {"move_slack": slack, "move_cost": found.details.get("move_cost", 0)}
     assert_stored_whole(found, folder)
     waivers = waivers_in(found.details)
@@ -119,26 +119,30 @@ def _assert_best(given, instance, options, brute_force, optimum, found):
 
 def _large_days_methods(instance, options, found, optimum, seed):
     """A small day goes straight to a model, so these are called by hand."""
-    moving = moving_of(instance, options.get("keep"), options.get("move_cost"), options.get("move_slack"))
+    moving = move_penalty_of(
+        instance, options.get("keep"), options.get("move_cost"), options.get("move_slack")
+    )
     past = Past(instance, options.get("keep"), options.get("now"))
-    standing = DayStanding(brief := Brief(instance, past, moving))
-    bounds = [brief.presolved.bound]
-    if brief.presolved.possible.any():
-        with patch.object(prices, "MOST_PASSES", 60):
-            bounds += prices.descend(brief.presolved, Clock(), seed)
-        for routing in Search(brief.presolved, seed).round(routing_of(), Clock()):
-            standing.offer(routing)
+    state = DayState(prepared := PreparedDay(instance, past, moving))
+    bounds = [prepared.presolved.bound]
+    if prepared.presolved.possible.any():
+        with patch.object(subgradient, "MOST_PASSES", 60):
+            bounds += subgradient.descend(prepared.presolved, Clock(), seed)
+        for routing in Search(prepared.presolved, seed).round(routing_of(), Clock()):
+            state.offer(routing)
         yield "search and prices"
-        made_up = index_of(instance).by_priority
+        has_artificial_budgets = index_of(instance).by_priority
         tree = grown(
-            Terms(brief.presolved.bounded, made_up), standing.hear, standing.incumbent if seed % 2 else None
+            TreeInput(prepared.presolved.bounded, has_artificial_budgets),
+            state.hear,
+            state.incumbent if seed % 2 else None,
         )
         bounds.append(tree.bound)
         yield "tree closed" if tree.bound <= tree.cutoff else "tree left a gap"
-    assert not standing.failures, standing.failures
-    least = Fraction(min(bounds)) + brief.offset
+    assert not state.failures, state.failures
+    least = Fraction(min(bounds)) + prepared.offset
     assert least >= optimum, f"a bound is {float(optimum - least)} below a schedule"
-    assert standing.profit <= found.bound, "the search beat the bound"
+    assert state.profit <= found.bound, "the search beat the bound"
 
 
 def _hold_balance(instance, best, share):

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from mscta_opt.day.brief import Brief
-from mscta_opt.day.network.building import Moving
+from mscta_opt.day.network.building import MovePenalty
 from mscta_opt.day.planner import Planner, schedule
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.budgets import day_budget_factor, priced_as
 from mscta_opt.day.problem.checker import check_schedule, past_told_by, waivers_for
 from mscta_opt.day.problem.past import Past
@@ -52,8 +52,8 @@ class Question:
         day_budget_factor(instance)  # worked out now, so that every variant keeps it
         self.instance = waived(priced_as(instance, bare, self.past.now), waivers_for(plan, self.past))
 
-    def brief(self) -> Brief:
-        return Brief(self.instance, self.past)
+    def prepared(self) -> PreparedDay:
+        return PreparedDay(self.instance, self.past)
 
     def planned_again(self, variant: Instance) -> Schedule:
         """From the plan, which wins a tie. Its history stays."""
@@ -62,9 +62,9 @@ class Question:
             starts={id: self.past.starts[id] for id in self.past.teams},
         )
         past = Past(variant, kept, self.past.given_now, may_waive=False)
-        planner = Planner(past, Moving(), self.settings, [self.plan])
+        planner = Planner(past, MovePenalty(), self.settings, [self.plan])
         with self.clock.catching_ctrl_c():
             history = watch(
-                planner.run, lambda: planner.standing.bounds, self.clock, self.options["on_progress"]
+                planner.run, lambda: planner.state.bounds, self.clock, self.options["on_progress"]
             )
             return planner.result(self.clock, history)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from mscta_opt.day.brief import Brief
-from mscta_opt.day.forcing import Way, ways_to_fit
+from mscta_opt.day.forcing import ForcedSchedule, best_schedules_with
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.reasons import left_out
 from mscta_opt.errors import quote, some
@@ -25,9 +25,11 @@ _BY_CHOICE = ("crowded-out", "")
 MOST_NAMED = 3
 
 
-def day_reasons(brief: Brief, plan: Schedule, settings: Settings, clock: Clock) -> dict[str, Reason]:
-    inquiry, proved = _Inquiry(brief, plan), left_out(brief, plan)
-    ways = ways_to_fit(brief, plan, [id for id in proved if proved[id].reason in _BY_CHOICE], settings, clock)
+def day_reasons(prepared: PreparedDay, plan: Schedule, settings: Settings, clock: Clock) -> dict[str, Reason]:
+    inquiry, proved = _Inquiry(prepared, plan), left_out(prepared, plan)
+    ways = best_schedules_with(
+        prepared, plan, [id for id in proved if proved[id].reason in _BY_CHOICE], settings, clock
+    )
     return {
         id: inquiry.by_its_way(id, ways.get(id)) if kind in _BY_CHOICE else inquiry.proved(id, kind, message)
         for id, (kind, message) in proved.items()
@@ -35,9 +37,9 @@ def day_reasons(brief: Brief, plan: Schedule, settings: Settings, clock: Clock) 
 
 
 class _Inquiry:
-    def __init__(self, brief: Brief, plan: Schedule) -> None:
-        self.brief, self.instance, self.plan = brief, brief.instance, plan
-        self.judgement = brief.judge(Schedule(routes=plan.routes, starts=plan.starts))
+    def __init__(self, prepared: PreparedDay, plan: Schedule) -> None:
+        self.prepared, self.instance, self.plan = prepared, prepared.instance, plan
+        self.judgement = prepared.judge(Schedule(routes=plan.routes, starts=plan.starts))
 
     def proved(self, id: str, kind: str, message: str) -> Reason:
         subtask, workers = self.instance.subtask(id), self.instance.workers
@@ -50,7 +52,7 @@ class _Inquiry:
             _KINDS.get(kind, "unreachable"), message, skills, subtasks=waiting * (kind == "prerequisite")
         )
 
-    def by_its_way(self, id: str, way: Way | None) -> Reason:
+    def by_its_way(self, id: str, way: ForcedSchedule | None) -> Reason:
         able = self._able(id)
         if way is None:
             return Reason(
@@ -58,12 +60,12 @@ class _Inquiry:
             )
         if way.schedule is None:
             verdict = "No schedule can hold it" if way.is_proved else "No way was found to fit it in"
-            besides = " beside what is locked or required" * bool(self.brief.day.needed.any())
+            besides = " beside what is locked or required" * bool(self.prepared.day.needed.any())
             kind: Any = "unreachable" if way.is_proved else "crowded-out"
             return Reason(kind, f"{self._loads(able)} {verdict}{besides}.", workers=able)
 
-        other, crew = self.brief.judge(way.schedule), tuple(way.schedule.teams[id])
-        gain = float(self.brief.net_profit(other) - self.brief.net_profit(self.judgement))
+        other, crew = self.prepared.judge(way.schedule), tuple(way.schedule.teams[id])
+        gain = float(self.prepared.net_profit(other) - self.prepared.net_profit(self.judgement))
         dropped = tuple(own for own in self.plan.starts if own not in way.schedule.starts)
         added = [own for own in way.schedule.starts if own not in self.plan.starts and own != id]
         how = f"{some(crew)} would do it" + f", in place of {some(dropped)}" * bool(dropped)
@@ -85,8 +87,8 @@ class _Inquiry:
 
     def _able(self, id: str) -> tuple[str, ...]:
         """Those whom nothing but other work keeps from it."""
-        day = self.brief.day
-        workers = day.worker[day.can[:, index_of(self.instance).subtasks[id]]].tolist()
+        day = self.prepared.day
+        workers = day.worker[day.can_visit[:, index_of(self.instance).subtasks[id]]].tolist()
         return tuple(self.instance.workers[worker].id for worker in dict.fromkeys(workers))
 
     def _loads(self, workers: tuple[str, ...]) -> str:

@@ -11,7 +11,7 @@ from mscta_opt.day.problem.case import Case
 from mscta_opt.day.problem.checker import judge_schedule, waivers_for
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.schedule import Schedule
-from mscta_opt.day.replanning import moving_of
+from mscta_opt.day.replanning import move_penalty_of
 from mscta_opt.errors import InputError, quote
 from mscta_opt.formats.plans import check_plan_output, write_plan
 from mscta_opt.formats.proofs import check
@@ -109,5 +109,5 @@ def _with_its_past(day: Schedule, past: Past) -> Schedule:
         if (route := list(dict.fromkeys([*past.routes.get(worker, ()), *day.routes.get(worker, ())])))
     }
     day = replace(day, routes=routes, starts=day.starts | {id: past.starts[id] for id in past.teams})
-    moved = past.moved(day, moving_of(instance, past.plan, None, None).slack)
+    moved = past.moved(day, move_penalty_of(instance, past.plan, None, None).slack)
     return replace(day, moved=moved, details=details | changes_of(Case(case.instance, day, past)))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from mscta_opt.day.brief import Brief
+from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.checker import judge_schedule, past_told_by, waivers_for
 from mscta_opt.day.problem.costs import lateness_of
 from mscta_opt.day.problem.itinerary import Stop, itinerary
@@ -90,7 +90,7 @@ class Records:
 
     @cached_property
     def left_out(self) -> list[Record]:
-        brief = Brief(waived(self.instance, waivers_for(self.schedule, self.past)), self.past)
+        prepared = PreparedDay(waived(self.instance, waivers_for(self.schedule, self.past)), self.past)
         return [
             {
                 "subtask": id,
@@ -99,7 +99,7 @@ class Records:
                 "reason": why.reason,
                 "why": why.message,
             }
-            for id, why in left_out(brief, self.schedule).items()
+            for id, why in left_out(prepared, self.schedule).items()
         ]
 
     @cached_property

@@ -37,7 +37,9 @@ class CrewModel(ABC):
         self.visits: dict[tuple[int, int], Variable] = {}  # by shift and subtask
         self.used: dict[int, Variable] = {}  # by shift
         self.held: dict[int, Variable] = {}  # by subtask
-        self.money: list[tuple[float, Variable]] = list(zip(day.budget.tolist(), self.done, strict=True))
+        self.objective_terms: list[tuple[float, Variable]] = list(
+            zip(day.budget.tolist(), self.done, strict=True)
+        )
         self.leg_costs: dict[int, list[tuple[float, Variable]]] = defaultdict(list)  # by subtask
         self.error = 0.0  # by how much the model may overstate the cost of lateness
 
@@ -52,8 +54,8 @@ class CrewModel(ABC):
     def hint(self, routing: Routing) -> None: ...
 
     @abstractmethod
-    def rule_out(self, values: Values, with_any_more: bool) -> bool:
-        """Cut off a solution, and with `with_any_more` its supersets. Return False if the model cannot."""
+    def cut_off(self, values: Values, with_supersets: bool) -> bool:
+        """Cut off a solution, and with `with_supersets` its supersets. Return False if the model cannot."""
 
     def timing_error(self, routing: Routing) -> float:
         """Return how much more than its `true_profit` the checker may let a routing earn."""
@@ -61,45 +63,48 @@ class CrewModel(ABC):
 
     def solve(self, start: Routing | None, settings: Settings, tell: Tell, clock: Clock) -> None:
         """Solve the model, and `tell` each bound and each solution that is feasible without rounding."""
-        best_ruled_out: Money = -math.inf
+        best_cut_off: Money = -math.inf
 
-        def hear(news: object) -> None:
-            if isinstance(news, Bounded):
-                tell(Bounded(max(exact_total([news.bound, self.error]), best_ruled_out)))
+        def hear(message: object) -> None:
+            if isinstance(message, Bounded):
+                tell(Bounded(max(exact_total([message.bound, self.error]), best_cut_off)))
             elif (
-                isinstance(news, Found)
-                and self.true_profit(routing := self.routing_in(news.plan)) is not None
+                isinstance(message, Found)
+                and self.true_profit(routing := self.routing_in(message.plan)) is not None
             ):
                 tell(Found(routing))
 
         if start is not None:
             self.hint(start)
         profit, search = (
-            cp_sat.objective_of(self.money),
+            cp_sat.objective_of(self.objective_terms),
             cp_sat.Search(settings.threads, settings.seed, self.has_lp),
         )
         while True:
             for best in cp_sat.maximise(self.model, profit, search, hear, clock):
                 # If rounding of money explains more of the gap than rounding of time does, let `maximise` go
                 # on to more digits. Otherwise cut this solution off.
-                true = self.true_profit(self.routing_in(best.values))
-                if true is None or best.value + Fraction(self.error) - true > best.bound - best.value:
+                exact_profit = self.true_profit(self.routing_in(best.values))
+                if (
+                    exact_profit is None
+                    or best.value + Fraction(self.error) - exact_profit > best.bound - best.value
+                ):
                     break
             else:
                 return
-            if not self.rule_out(best.values, with_any_more=true is None):
+            if not self.cut_off(best.values, with_supersets=exact_profit is None):
                 return
-            if true is not None:
+            if exact_profit is not None:
                 error = self.timing_error(self.routing_in(best.values))
-                best_ruled_out = max(best_ruled_out, true + Fraction(error))
+                best_cut_off = max(best_cut_off, exact_profit + Fraction(error))
 
     def add_visits(self, shift: int, subtasks: list[int]) -> None:
         model, used = self.model, self.model.new_bool_var("")
         self.used[shift] = used
-        self.money.append((-float(self.day.opening[shift]), used))
+        self.objective_terms.append((-float(self.day.fixed_cost[shift]), used))
         for subtask in subtasks:
             visit = self.visits[shift, subtask] = model.new_bool_var("")
-            self.money.append((-float(penalties(self.day, shift, subtask)), visit))
+            self.objective_terms.append((-float(penalties(self.day, shift, subtask)), visit))
             model.add_implication(visit, used)
             model.add(visit <= self.done[subtask])
         model.add(used <= sum(self.visits[shift, subtask] for subtask in subtasks))
@@ -112,7 +117,7 @@ class CrewModel(ABC):
             crews[subtask][shift] = visit
         for subtask, (done, crew) in enumerate(zip(self.done, crews, strict=True)):
             self._cover_needs(subtask, crew)
-            for other in (*prerequisites(day, subtask), day.mate[subtask]):
+            for other in (*prerequisites(day, subtask), day.next_in_task[subtask]):
                 model.add_implication(done, self.done[other])
             if day.needed[subtask]:
                 model.add(done == 1)
@@ -126,9 +131,12 @@ class CrewModel(ABC):
             if day.planned_size[subtask]:
                 self._hold(subtask, crew)
         for worker in np.flatnonzero((day.spare_work > 0) & (day.spare_work < np.inf)).tolist():
-            own = ((t, visit) for (shift, t), visit in self.visits.items() if day.worker[shift] == worker)
+            worker_visits = (
+                (t, visit) for (shift, t), visit in self.visits.items() if day.worker[shift] == worker
+            )
             model.add(
-                sum(_steps(day.duration[t], day.spare_work[worker]) * visit for t, visit in own) <= STEPS
+                sum(_steps(day.duration[t], day.spare_work[worker]) * visit for t, visit in worker_visits)
+                <= STEPS
             )
 
     def _cover_needs(self, subtask: int, crew: dict[int, Variable]) -> None:
@@ -149,7 +157,7 @@ class CrewModel(ABC):
         """Reward a subtask with `move_cost` if it keeps its planned team. `Times` constrains its start."""
         day, held = self.day, self.model.new_bool_var("")
         self.held[subtask] = held
-        self.money.append((day.move_cost, held))
+        self.objective_terms.append((day.move_cost, held))
         planned = [visit for shift, visit in crew.items() if day.was_on[shift, subtask]]
         self.model.add(sum(planned) >= int(day.planned_size[subtask]) * held)
         self.model.add_bool_and(

@@ -26,7 +26,7 @@ class IntervalModel(CrewModel):
         super().__init__(day := presolved.bounded)
         self.times, self._padding = Times(self, [floats([padding])]), padding
         self._break_starts: dict[int, Variable] = {}
-        for shift, can in enumerate(day.can):
+        for shift, can in enumerate(day.can_visit):
             self._add_shift(shift, np.flatnonzero(can).tolist())
         self.add_crews()
         self.times.add_rules()
@@ -62,7 +62,7 @@ class IntervalModel(CrewModel):
         for key, visit in self.visits.items():
             self.model.add_hint(visit, key in made)
 
-    def rule_out(self, values: Values, with_any_more: bool) -> bool:
+    def cut_off(self, values: Values, with_supersets: bool) -> bool:
         return False  # no variable says in which order a route goes
 
     def _add_shift(self, shift: int, subtasks: list[int]) -> None:
@@ -71,11 +71,11 @@ class IntervalModel(CrewModel):
         for t in subtasks:
             visit, start = self.visits[shift, t], times.starts[t]
             cost = float(leg_costs(day, shift, t, floats(0)))
-            self.money.append((-cost, visit))
+            self.objective_terms.append((-cost, visit))
             self.leg_costs[t].append((cost, visit))
             opens, closes = (
                 day.sets_out[shift] + self._padding,
-                day.leaves[shift] - day.duration[t] - self._padding,
+                day.available_until[shift] - day.duration[t] - self._padding,
             )
             model.add_linear_constraint(start, times.opening(opens), times.closing(closes)).only_enforce_if(
                 visit
@@ -87,7 +87,10 @@ class IntervalModel(CrewModel):
             start = self._break_starts[rest] = model.new_int_var(
                 times.opening(opens), times.closing(closes), ""
             )
-            within = times.opening(day.comes[shift]), times.closing(day.leaves[shift] - length)
+            within = (
+                times.opening(day.available_from[shift]),
+                times.closing(day.available_until[shift] - length),
+            )
             model.add_linear_constraint(start, *within).only_enforce_if(used)
             intervals.append(model.new_optional_fixed_size_interval_var(start, times.span(length), used, ""))
         model.add_no_overlap(intervals)

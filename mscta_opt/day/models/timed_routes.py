@@ -17,8 +17,11 @@ from mscta_opt.problem.arrays import ints
 class DayModel(RouteModel):
     def __init__(self, day: Day) -> None:
         super().__init__(day)
-        legs = [_timely(day, shift, own) for shift, own in enumerate(legs_by_shift(day))]
-        trips = [travel_times(day, shift, own.start, own.end) for shift, own in enumerate(legs)]
+        legs = [_timely(day, shift, shift_legs) for shift, shift_legs in enumerate(legs_by_shift(day))]
+        trips = [
+            travel_times(day, shift, shift_legs.start, shift_legs.end)
+            for shift, shift_legs in enumerate(legs)
+        ]
         self.times = Times(self, [*trips, day.homeward.ravel()])
         self._home: dict[int, Variable] = {}  # by shift: when the worker is home from the shifts before it
         self._add_homecomings()
@@ -28,8 +31,8 @@ class DayModel(RouteModel):
         # By shift and stop: when the worker is free to go there.
         self._free: dict[tuple[int, int], Variable] = {}
         self._places: dict[int, dict[int, Variable]] = {}
-        for shift, own in enumerate(legs):
-            self._add_breaks(shift, [*np.unique(own.end).tolist(), HOME])
+        for shift, shift_legs in enumerate(legs):
+            self._add_breaks(shift, [*np.unique(shift_legs.end).tolist(), HOME])
         self.add_routes(legs)
         self.times.add_rules()
         for (shift, stop), breaks in self._taken_before.items():
@@ -38,7 +41,7 @@ class DayModel(RouteModel):
         for shift, used in self.used.items():
             for rest in self._breaks(shift):
                 self.model.add(
-                    sum(own[rest] for (s, _), own in self._taken_before.items() if s == shift) == used
+                    sum(at_stop[rest] for (s, _), at_stop in self._taken_before.items() if s == shift) == used
                 )
         for subtask in self.times.starts:
             for before in prerequisites(day, subtask):
@@ -51,12 +54,14 @@ class DayModel(RouteModel):
         if start == HOME:
             sets_out = float(departures(day, shift, end))
             free, there = (
-                times.opening(day.comes[shift]),
+                times.opening(day.available_from[shift]),
                 times.opening(sets_out + float(travel_times(day, shift, start, end))),
             )
             # Any part of a break that is over before the worker may set out does not delay the trip.
             lengths = np.clip(
-                np.maximum(day.comes[shift], day.breaks[list(breaks), 0]) + lengths - sets_out, 0, lengths
+                np.maximum(day.available_from[shift], day.breaks[list(breaks), 0]) + lengths - sets_out,
+                0,
+                lengths,
             )
         else:
             free = times.starts[start] + times.span(day.duration[start])
@@ -66,7 +71,7 @@ class DayModel(RouteModel):
             times.span(length) * rests for length, rests in zip(lengths, breaks.values(), strict=True)
         )
         if end == HOME:
-            due = times.closing(day.leaves[shift] - day.back_span[shift, start] / day.speed[shift])
+            due = times.closing(day.available_until[shift] - day.back_span[shift, start] / day.speed[shift])
         else:
             due = times.starts[end]
         self.model.add(due >= there).only_enforce_if(taken)
@@ -84,7 +89,7 @@ class DayModel(RouteModel):
         return (
             super()
             .routing_in(values)
-            ._replace(breaks=ints([own[2:] for own in sorted(taken)]).reshape(-1, 2))
+            ._replace(breaks=ints([choice[2:] for choice in sorted(taken)]).reshape(-1, 2))
         )
 
     def true_profit(self, routing: Routing) -> Fraction | None:
@@ -129,12 +134,12 @@ class DayModel(RouteModel):
             free = self._free[shift, stop] = model.new_int_var(
                 times.opening(-np.inf), times.closing(np.inf), ""
             )
-            own = self._taken_before[shift, stop] = {rest: model.new_bool_var("") for rest in ends}
-            until = times.closing(day.leaves[shift]) if stop == HOME else times.starts[stop]
-            for rest, taken in own.items():
+            at_stop = self._taken_before[shift, stop] = {rest: model.new_bool_var("") for rest in ends}
+            until = times.closing(day.available_until[shift]) if stop == HOME else times.starts[stop]
+            for rest, taken in at_stop.items():
                 model.add(self._break_starts[rest] >= free).only_enforce_if(taken)
                 model.add(ends[rest] <= until).only_enforce_if(taken)
-            self.choices += own.values()
+            self.choices += at_stop.values()
         for pair in combinations(ends, 2):
             for one, other in (pair, pair[::-1]):
                 self.choices.append(precedes := model.new_bool_var(""))
@@ -153,8 +158,8 @@ class DayModel(RouteModel):
     def _place(self, shift: int) -> dict[int, Variable]:
         """Return a variable for each subtask's position on the shift's route."""
         if shift not in self._places:
-            own = [subtask for s, subtask in self.visits if s == shift]
-            places = self._places[shift] = {t: self.model.new_int_var(0, len(own), "") for t in own}
+            subtasks = [subtask for s, subtask in self.visits if s == shift]
+            places = self._places[shift] = {t: self.model.new_int_var(0, len(subtasks), "") for t in subtasks}
             for (s, start, end), arc in self.arcs.items():
                 if s == shift and HOME not in (start, end):
                     self.model.add(places[start] < places[end]).only_enforce_if(arc)
@@ -164,7 +169,9 @@ class DayModel(RouteModel):
 def _timely(day: Day, shift: int, legs: Legs) -> Legs:
     start, end = legs.start, legs.end
     free = np.where(
-        start == HOME, day.comes[shift], np.maximum(day.comes[shift], day.opens[start]) + day.duration[start]
+        start == HOME,
+        day.available_from[shift],
+        np.maximum(day.available_from[shift], day.opens[start]) + day.duration[start],
     )
-    due = np.minimum(day.closes[end], day.leaves[shift] - day.duration[end])
+    due = np.minimum(day.closes[end], day.available_until[shift] - day.duration[end])
     return Legs._make(column[free + travel_times(day, shift, start, end) <= due] for column in legs)

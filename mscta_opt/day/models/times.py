@@ -9,8 +9,7 @@ from ortools.sat.python import cp_model
 
 from mscta_opt.day.models.crews import CrewModel, Variable
 from mscta_opt.day.network.arrays import Day, Routing
-from mscta_opt.day.network.timing import earliest_starts
-from mscta_opt.day.network.waiting import without_slack
+from mscta_opt.day.network.timing import earliest_starts, without_slack
 from mscta_opt.problem.arrays import Floats, floats
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.pairs import forgiven
@@ -37,7 +36,7 @@ class Times:
     def __init__(self, crews: CrewModel, trips: Iterable[Floats]) -> None:
         """`trips` holds every travel time that the model will use."""
         day = self.day = crews.day
-        self.crews, self.model, live = crews, crews.model, day.can.any(axis=0)
+        self.crews, self.model, live = crews, crews.model, day.can_visit.any(axis=0)
         has_lateness = (day.late_after[live] < day.closes[live]).any() and (
             day.worst_late_cost or day.late_cost.any()
         )
@@ -90,12 +89,12 @@ class Times:
     def _charge(self, subtasks: list[int], free: float, cost: float) -> None:
         """Charge `cost` per unit by which the greatest lateness among the subtasks exceeds `free`."""
         steps = ((self.day.late_after[t] + free - self._origin) / self.step for t in subtasks)
-        on_time = [round(own) if self.is_exact else math.ceil(max(own, -1e12)) for own in steps]
-        latest = (self.closing(self.day.closes[t]) - own for t, own in zip(subtasks, on_time, strict=True))
+        on_time = [round(due) if self.is_exact else math.ceil(max(due, -1e12)) for due in steps]
+        latest = (self.closing(self.day.closes[t]) - due for t, due in zip(subtasks, on_time, strict=True))
         lateness = self.model.new_int_var(0, max(0, *latest), "")
-        for t, own in zip(subtasks, on_time, strict=True):
-            self.model.add(lateness >= self.starts[t] - own).only_enforce_if(self.crews.done[t])
-        self.crews.money.append((-cost * self.step, lateness))
+        for t, due in zip(subtasks, on_time, strict=True):
+            self.model.add(lateness >= self.starts[t] - due).only_enforce_if(self.crews.done[t])
+        self.crews.objective_terms.append((-cost * self.step, lateness))
         self.crews.error += float(cost) * (self._errors.steps + self._errors.holding)
 
     def timing_error(self, routing: Routing) -> float:
@@ -120,9 +119,11 @@ class Times:
 
     def _new_start(self, subtask: int) -> Variable:
         day = self.day
-        own = day.windows[slice(*day.first_window[subtask : subtask + 2])].tolist() or [(-math.inf, math.inf)]
+        given = day.windows[slice(*day.first_window[subtask : subtask + 2])].tolist() or [
+            (-math.inf, math.inf)
+        ]
         windows = [
-            (max(opens, day.opens[subtask]), min(closes, day.closes[subtask])) for opens, closes in own
+            (max(opens, day.opens[subtask]), min(closes, day.closes[subtask])) for opens, closes in given
         ]
         steps = [[self.opening(opens), self.closing(closes)] for opens, closes in windows if opens <= closes]
         return self.model.new_int_var_from_domain(cp_model.Domain.from_intervals(steps), "")
@@ -131,8 +132,8 @@ class Times:
 def _given_times(day: Day, trips: Iterable[Floats]) -> Floats:
     """Return the moments and the lengths of time of which every earliest start is a sum."""
     moments = [
-        day.opens[day.can.any(axis=0)],
-        day.comes,
+        day.opens[day.can_visit.any(axis=0)],
+        day.available_from,
         day.sets_out,
         day.windows[:, 0],
         day.breaks[:, 0],

@@ -23,7 +23,7 @@ class Day(NamedTuple):
     Lists by subtask or shift are concatenated: those of t run from `first_x[t]` up to `first_x[t + 1]`.
     """
 
-    rate: float  # the cost of a unit of distance
+    distance_cost: float  # the cost of a unit of distance
     team_budget: int
     worst_late_cost: float
     worst_late: float  # the greatest lateness in history
@@ -38,7 +38,7 @@ class Day(NamedTuple):
     back_span: Floats
     between_span: Floats
     # By shift and subtask.
-    can: Flags  # whether the visit is possible, as far as is known
+    can_visit: Flags  # whether the visit is possible, as far as is known
     penalty: Floats  # with no rows if there are no penalties
     # The time to get home before a later shift, if the worker does not return. No rows if it never matters.
     homeward: Floats
@@ -51,11 +51,13 @@ class Day(NamedTuple):
     pace: Floats  # 1 / speed, since the kernels multiply faster than they divide
     fee: Floats
     wage: Floats
-    comes: Floats  # when the worker is free
-    sets_out: Floats  # when the worker may set out; for the subtask `bound_for`, it may leave at `comes`
+    available_from: Floats  # when the worker is free
+    sets_out: (
+        Floats  # when the worker may set out; for the subtask `bound_for`, it may leave at `available_from`
+    )
     bound_for: Ints
-    leaves: Floats
-    opening: Floats  # the fixed cost of using the shift, besides its legs
+    available_until: Floats
+    fixed_cost: Floats  # the fixed cost of using the shift, besides its legs
     first_break: Ints
     breaks: Floats  # rows of when it opens, when it closes, and its duration
     spare_work: Floats  # by worker: how much of `max_work` is left
@@ -69,7 +71,7 @@ class Day(NamedTuple):
     late_cost: Floats
     needed: Flags  # it is demanded, or a demanded subtask cannot do without it
     order: Ints  # prerequisites first
-    mate: Ints  # a circular list of each `whole` task's subtasks; any other subtask is its own mate
+    next_in_task: Ints  # a circular list of each `whole` task's subtasks; any other follows itself
     planned_start: Floats
     planned_size: Ints  # the size of its team in the earlier plan, or 0 if it cannot be held
     first_window: Ints
@@ -104,7 +106,7 @@ def routing_of(visits: Any = (), breaks: Any = (), held: Any = ()) -> Routing:
 @np.errstate(invalid="ignore", over="ignore")
 def leg_costs(day: Day, shift: Ints | int, subtask: Ints | int, distance: Floats) -> Floats:
     """Return legs' costs as the budget rule counts them, or infinity for a leg beyond reach or budget."""
-    cost = day.rate * distance + day.fee[shift] + day.wage[shift] * day.duration[subtask]
+    cost = day.distance_cost * distance + day.fee[shift] + day.wage[shift] * day.duration[subtask]
     return np.where((distance <= day.reach[shift]) & (cost <= day.cap[subtask]), cost, np.inf)
 
 
@@ -120,7 +122,7 @@ def travel_times(day: Day, shift: Ints | int, before: Ints | int, subtask: Ints 
 
 def departures(day: Day, shift: Ints | int, subtask: Ints | int) -> Floats:
     """Return the earliest time at which a shift can set out, if this is its first subtask."""
-    return np.where(day.bound_for[shift] == subtask, day.comes[shift], day.sets_out[shift])
+    return np.where(day.bound_for[shift] == subtask, day.available_from[shift], day.sets_out[shift])
 
 
 def prerequisites(day: Day, subtask: int) -> list[int]:
@@ -140,13 +142,13 @@ def legs_of(day: Day, visits: Visits) -> tuple[Ints, Floats, Flags]:
     return before, distance, np.diff(shift, append=-1) != 0
 
 
-def with_all_they_need(day: Day, subtasks: Flags) -> Flags:
+def dependency_closure(day: Day, subtasks: Flags) -> Flags:
     """Extend a mask of subtasks transitively by their prerequisites and the rest of their `whole` tasks."""
     successor, count = owners(day.first_before), -1
     subtasks = subtasks.copy()
     while count < (count := int(subtasks.sum())):
         subtasks[day.before[subtasks[successor]]] = True
-        subtasks[day.mate[subtasks]] = True
+        subtasks[day.next_in_task[subtasks]] = True
     return subtasks
 
 
@@ -163,8 +165,8 @@ def profit_of(day: Day, routing: Routing, starts: Floats) -> Fraction:
     costs = [
         leg_costs(day, shift, subtask, distance),
         penalties(day, shift, subtask),
-        day.rate * day.back[shift, subtask][is_last],
-        day.opening[shift[is_last]],
+        day.distance_cost * day.back[shift, subtask][is_last],
+        day.fixed_cost[shift[is_last]],
         day.late_cost[done] * late,
         [day.worst_late_cost * late.max(initial=day.worst_late), -day.worst_late_cost * day.worst_late],
     ]
@@ -179,7 +181,9 @@ def with_margin(day: Day) -> Day:
     def tighter(limit: Floats) -> Floats:
         return np.fmin(limit, limit - 1e-12 * np.maximum(1, abs(limit)))
 
-    limits: Any = {name: tighter(getattr(day, name)) for name in ("closes", "leaves", "reach", "spare_work")}
+    limits: Any = {
+        name: tighter(getattr(day, name)) for name in ("closes", "available_until", "reach", "spare_work")
+    }
     breaks, windows = day.breaks.copy(), day.windows.copy()
     breaks[:, 1], windows[:, 1] = tighter(breaks[:, 1]), tighter(windows[:, 1])
     delay = np.where(day.delay < 0, -tighter(-day.delay), day.delay)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.day.network.arrays import HOME, Day, with_all_they_need
+from mscta_opt.day.network.arrays import HOME, Day, dependency_closure
 from mscta_opt.day.problem.budgets import day_budget_factor
 from mscta_opt.day.problem.past import Outset, Past
 from mscta_opt.limits import require_within
@@ -22,7 +22,7 @@ from mscta_opt.problem.rows import Distances, shared_rows
 Fields = dict[str, Any]
 
 
-class Moving(NamedTuple):
+class MovePenalty(NamedTuple):
     """What it costs to move a subtask of an earlier plan, and how far its start may shift for free."""
 
     cost: float = 0.0
@@ -40,24 +40,24 @@ def size_of(instance: Instance) -> int:
     return len(instance.subtasks) * (len(instance.subtasks) + shifts)
 
 
-def day_of(instance: Instance, past: Past | None = None, moving: Moving = Moving()) -> Day:
+def day_of(instance: Instance, past: Past | None = None, move_penalty: MovePenalty = MovePenalty()) -> Day:
     require_within("pairs", size_of(instance))
     past = past or Past(instance)
     outsets = outsets_of(instance, past)
     fields = _shifts(instance, past, outsets) | _subtasks(instance, past)
-    fields |= _ways(instance, outsets, fields["worker"]) | _crews(instance, past, fields["worker"])
+    fields |= _travel_matrices(instance, outsets, fields["worker"]) | _crews(instance, past, fields["worker"])
     fields["homeward"] = _homeward(instance, outsets, fields)
     fields |= _prerequisites(instance, past) | _arcs(instance, past, fields["opens"], fields["closes"])
-    fields |= _earlier_plan(instance, past, fields["worker"], moving)
+    fields |= _earlier_plan(instance, past, fields["worker"], move_penalty)
     late = (past.starts[id] - instance.subtask(id).late_after for id in past.teams)
     day = Day(
-        rate=instance.cost_per_distance,
+        distance_cost=instance.cost_per_distance,
         team_budget=int(instance.budget_rule == "team"),
         worst_late_cost=instance.worst_late_cost,
         worst_late=max([0.0, *late]),
         **fields,
     )
-    return day._replace(needed=with_all_they_need(day, day.needed))
+    return day._replace(needed=dependency_closure(day, day.needed))
 
 
 def _shifts(instance: Instance, past: Past, outsets: Sequence[Outset]) -> Fields:
@@ -77,11 +77,11 @@ def _shifts(instance: Instance, past: Past, outsets: Sequence[Outset]) -> Fields
         "pace": 1 / np.maximum(speed, 1e-150),
         "fee": floats([worker.fee for worker in workers]),
         "wage": floats([worker.wage for worker in workers]),
-        "comes": floats([outset.free for outset in outsets]),
+        "available_from": floats([outset.free for outset in outsets]),
         "sets_out": floats([outset.sets_out(None) for outset in outsets]),
         "bound_for": ints([index.subtasks.get(outset.bound_for or "", HOME) for outset in outsets]),
-        "leaves": leaves,
-        "opening": floats([_opening_cost(instance, outset) for outset in outsets]),
+        "available_until": leaves,
+        "fixed_cost": floats([_fixed_cost(instance, outset) for outset in outsets]),
         "first_break": _firsts(outset.breaks for outset in outsets),
         "breaks": breaks,
         "spare_work": forgiven(floats([worker.max_work for worker in instance.workers]))
@@ -89,7 +89,7 @@ def _shifts(instance: Instance, past: Past, outsets: Sequence[Outset]) -> Fields
     }
 
 
-def _opening_cost(instance: Instance, outset: Outset) -> float:
+def _fixed_cost(instance: Instance, outset: Outset) -> float:
     """Return the fixed cost of using a shift, which is normally its call-out.
 
     A shift with history has paid that already, and by continuing it saves the trip home from its last
@@ -114,10 +114,13 @@ def _subtasks(instance: Instance, past: Past) -> Fields:
     closes = forgiven(np.minimum(last, arrival + [t.wait for t in subtasks]))
     windows = _rows([window for t in subtasks for window in sorted(t.windows)], 2)
     windows[:, 1] = forgiven(windows[:, 1])
-    demanded, mate = [*instance.required, *(id for _, id in instance.locked)], np.arange(len(subtasks))
+    demanded, next_in_task = (
+        [*instance.required, *(id for _, id in instance.locked)],
+        np.arange(len(subtasks)),
+    )
     for task in (task for task in instance.tasks if task.whole):
         ring = [index.subtasks[t.id] for t in task.subtasks if t.id not in past.starts]
-        mate[ring] = np.roll(ints(ring), 1)
+        next_in_task[ring] = np.roll(ints(ring), 1)
         demanded += [t.id for t in task.subtasks if len(ring) < len(task.subtasks)]
     return {
         "budget": floats([t.budget for t in subtasks]) * day_budget_factor(instance) * is_open,
@@ -129,7 +132,7 @@ def _subtasks(instance: Instance, past: Past) -> Fields:
         "late_cost": floats([t.late_cost for t in subtasks]),
         "needed": flags(len(subtasks), [index.subtasks[id] for id in demanded]) & is_open,
         "order": ints(index.order),
-        "mate": mate,
+        "next_in_task": next_in_task,
         "first_window": _firsts(t.windows for t in subtasks),
         "windows": windows,
     }
@@ -141,8 +144,8 @@ def _crews(instance: Instance, past: Past, worker_of: Ints) -> Fields:
     for worker, subtask in dict.fromkeys(instance.locked):
         locks[index.subtasks[subtask]].append(index.workers[worker])
     holders: dict[str, list[int]] = {}
-    for w, own in enumerate(instance.workers):
-        for skill in own.skills:
+    for w, member in enumerate(instance.workers):
+        for skill in member.skills:
             holders.setdefault(skill, []).append(w)
 
     first_need = _firsts([*t.skills, *locked] for t, locked in zip(subtasks, locks, strict=True))
@@ -162,7 +165,7 @@ def _crews(instance: Instance, past: Past, worker_of: Ints) -> Fields:
     if instance.penalties:
         penalty = _tabled(instance.penalties, index.workers, index.subtasks, 0.0)[worker_of]
     by_need = {"first_need": first_need, "heads": heads, "is_post": is_post}
-    return by_need | {"can": can[worker_of], "holds": holds[worker_of], "penalty": penalty}
+    return by_need | {"can_visit": can[worker_of], "holds": holds[worker_of], "penalty": penalty}
 
 
 def _prerequisites(instance: Instance, past: Past) -> Fields:
@@ -175,9 +178,9 @@ def _prerequisites(instance: Instance, past: Past) -> Fields:
             after[position[id]].append(position[subtask.id])
     return {
         "first_before": _firsts(before),
-        "before": ints([p for own in before for p in own]),
+        "before": ints([p for firsts in before for p in firsts]),
         "first_after": _firsts(after),
-        "after": ints([t for own in after for t in own]),
+        "after": ints([t for thens in after for t in thens]),
     }
 
 
@@ -223,24 +226,24 @@ def _arcs(instance: Instance, past: Past, opens: Floats, closes: Floats) -> Fiel
     }
 
 
-def _earlier_plan(instance: Instance, past: Past, worker_of: Ints, moving: Moving) -> Fields:
+def _earlier_plan(instance: Instance, past: Past, worker_of: Ints, move_penalty: MovePenalty) -> Fields:
     index, count = index_of(instance), len(instance.subtasks)
     planned_start, planned_size = np.zeros(count), np.zeros(count, np.int64)
     was_on = np.zeros((len(index.workers), count), np.bool_)
     for id, (team, start) in past.later.items():
-        if moving.cost and team <= index.workers.keys():
+        if move_penalty.cost and team <= index.workers.keys():
             planned_start[index.subtasks[id]], planned_size[index.subtasks[id]] = start, len(team)
             was_on[[index.workers[worker] for worker in team], index.subtasks[id]] = True
     return {
-        "move_cost": moving.cost,
-        "move_slack": moving.slack,
+        "move_cost": move_penalty.cost,
+        "move_slack": move_penalty.slack,
         "planned_start": planned_start,
         "planned_size": planned_size,
         "was_on": was_on[worker_of if planned_size.any() else ints()],
     }
 
 
-def _ways(instance: Instance, outsets: Sequence[Outset], worker_of: Ints) -> Fields:
+def _travel_matrices(instance: Instance, outsets: Sequence[Outset], worker_of: Ints) -> Fields:
     def by_shift(*tables: Distances | None) -> tuple[Floats, Floats, Floats]:
         (out, back), between = _out_and_back(instance, tables[0], tables[2]), _between(instance, tables[1])
         out = out[worker_of]
@@ -261,7 +264,7 @@ def _ways(instance: Instance, outsets: Sequence[Outset], worker_of: Ints) -> Fie
 @np.errstate(invalid="ignore", over="ignore")
 def _homeward(instance: Instance, outsets: Sequence[Outset], fields: Fields) -> Floats:
     """Return each shift's times to get home, or 0 where they cannot delay the worker's next shift."""
-    worker, can = fields["worker"], fields["can"]
+    worker, can = fields["worker"], fields["can_visit"]
     unreturned = [
         s for s in np.flatnonzero(np.diff(worker) == 0).tolist() if not outsets[s].shift.worker.returns
     ]
@@ -272,9 +275,9 @@ def _homeward(instance: Instance, outsets: Sequence[Outset], fields: Fields) -> 
             tables = (instance.travel_times, instance.back_times)
         _, spans = _out_and_back(instance, *tables)
         for shift in unreturned:
-            own = spans[worker[shift]]
-            times = np.where(own < np.inf, own / fields["speed"][shift], np.inf)
-            is_slow = fields["leaves"][shift] + times > outsets[shift + 1].shift.begins
+            spans_home = spans[worker[shift]]
+            times = np.where(spans_home < np.inf, spans_home / fields["speed"][shift], np.inf)
+            is_slow = fields["available_until"][shift] + times > outsets[shift + 1].shift.begins
             homeward[shift] = np.where(can[shift] & is_slow, times, 0.0)
     return homeward if homeward.any() else np.zeros((0, len(instance.subtasks)))
 

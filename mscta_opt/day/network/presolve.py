@@ -17,7 +17,7 @@ ROUNDING = 1e-12  # a relative safety margin, so that rounding rules out nothing
 class Presolved(NamedTuple):
     day: Day
     possible: Flags  # by subtask
-    is_at_fault: Flags  # by subtask: whether it is impossible although its prerequisites are possible
+    is_root_cause: Flags  # by subtask: whether it is impossible although its prerequisites are possible
     lacking: Flags  # by need: whether too few of its holders can be there
     cheapest: Floats  # by shift and subtask: a lower bound on the cost of the visit
     nearest: Floats  # by subtask: the least distance to it from any subtask that may come before
@@ -53,8 +53,8 @@ class Presolved(NamedTuple):
         held, costs = day.move_cost * (day.planned_size > 0), self.least_costs + day.late_cost * late
         is_counted = day.needed | (self.possible & (day.budget + held > costs * (1 - ROUNDING)))
         # The terms are added exactly, since a huge budget would round a cost that is taken from it.
-        terms = [own[is_counted] for own in (day.budget, held, -costs * (1 - ROUNDING))]
-        saved = np.maximum(0, -day.opening[day.can.any(axis=1)])
+        terms = [amounts[is_counted] for amounts in (day.budget, held, -costs * (1 - ROUNDING))]
+        saved = np.maximum(0, -day.fixed_cost[day.can_visit.any(axis=1)])
         return rounded_up(exact_sum(np.concatenate([*terms, saved, [-worst * (1 - ROUNDING)]])))
 
 
@@ -76,12 +76,12 @@ def presolve(day: Day, is_measured: bool) -> Presolved:
         day, shifts, subtasks
     )
     travelled = day.out if is_measured else np.minimum(day.out_span, quickest)
-    sets_out = np.where(day.bound_for == HOME, day.sets_out, day.comes)
+    sets_out = np.where(day.bound_for == HOME, day.sets_out, day.available_from)
     soonest = sets_out[:, None] + travelled * day.pace[:, None] * (1 - ROUNDING)
     home = day.back * day.pace[:, None] * (1 - ROUNDING) if is_measured else 0
-    latest = day.leaves[:, None] - day.duration - home
+    latest = day.available_until[:, None] - day.duration - home
 
-    can = day.can & (cheapest < np.inf) & (day.duration <= day.spare_work[day.worker, None])
+    can = day.can_visit & (cheapest < np.inf) & (day.duration <= day.spare_work[day.worker, None])
     possible, lacking = np.ones(count, np.bool_), np.zeros(len(day.heads), np.bool_)
     for t in day.order.tolist():
         before, needs = prerequisites(day, t), slice(*day.first_need[t : t + 2])
@@ -96,14 +96,14 @@ def presolve(day: Day, is_measured: bool) -> Presolved:
             opens[t] = np.where(holders, ready[:, None], np.inf).min(axis=0).max()
             closes[t] = min(closes[t], np.where(holders, latest[:, [t]], -np.inf).max(axis=0).min())
             possible[t] = opens[t] <= closes[t]
-    is_at_fault = ~possible
-    is_at_fault[owners(day.first_before)[~possible[day.before]]] = False
-    possible = _without_what_needs_the_impossible(day, possible)
+    is_root_cause = ~possible
+    is_root_cause[owners(day.first_before)[~possible[day.before]]] = False
+    possible = _propagate_impossibility(day, possible)
     can &= possible
     is_pruned = ((opens + day.duration)[:, None] > closes) | ~possible | ~possible[:, None]
     day.between[is_pruned] = day.between_span[is_pruned] = np.inf
-    day = day._replace(can=can, opens=opens, closes=np.maximum(opens, closes))
-    return Presolved(day, possible, is_at_fault, lacking, np.where(can, cheapest, np.inf), nearest, horizon)
+    day = day._replace(can_visit=can, opens=opens, closes=np.maximum(opens, closes))
+    return Presolved(day, possible, is_root_cause, lacking, np.where(can, cheapest, np.inf), nearest, horizon)
 
 
 def soonest_by_arcs(day: Day, opens: Floats, subtask: int) -> Floats:
@@ -115,7 +115,7 @@ def soonest_by_arcs(day: Day, opens: Floats, subtask: int) -> Floats:
     first = day.arc_from[arcs]
     if not len(first):
         return np.zeros(0)
-    is_sure = day.needed[first] | np.isin(first, [*prerequisites(day, subtask), day.mate[subtask]])
+    is_sure = day.needed[first] | np.isin(first, [*prerequisites(day, subtask), day.next_in_task[subtask]])
     return np.where(is_sure, opens[first] + day.delay[arcs], -np.inf)
 
 
@@ -127,11 +127,11 @@ def _within_windows(day: Day, subtask: int, times: Floats) -> Floats:
     return np.where(times[:, None] <= closes, np.maximum(times[:, None], opens), np.inf).min(axis=1)
 
 
-def _without_what_needs_the_impossible(day: Day, possible: Flags) -> Flags:
+def _propagate_impossibility(day: Day, possible: Flags) -> Flags:
     successor, count = owners(day.first_before), len(possible) + 1
     while count > (count := int(possible.sum())):
         possible[successor[~possible[day.before]]] = False
-        possible &= possible[day.mate]
+        possible &= possible[day.next_in_task]
     return possible
 
 
@@ -171,11 +171,11 @@ class Legs(NamedTuple):
 
 def legs_of_shift(day: Day, shift: int) -> Legs:
     """Return the shift's legs that are within reach and budget."""
-    own = np.flatnonzero(day.can[shift])
-    distance = np.vstack([day.out[shift, own], day.between[np.ix_(own, own)]])
-    cost = leg_costs(day, shift, own, distance)
+    subtasks = np.flatnonzero(day.can_visit[shift])
+    distance = np.vstack([day.out[shift, subtasks], day.between[np.ix_(subtasks, subtasks)]])
+    cost = leg_costs(day, shift, subtasks, distance)
     start, end = np.nonzero(cost < np.inf)
-    return Legs(ints(np.append(HOME, own)[start]), own[end], distance[start, end], cost[start, end])
+    return Legs(ints(np.append(HOME, subtasks)[start]), subtasks[end], distance[start, end], cost[start, end])
 
 
 def legs_by_shift(day: Day) -> Iterator[Legs]:
@@ -184,8 +184,8 @@ def legs_by_shift(day: Day) -> Iterator[Legs]:
 
 def leg_count(day: Day) -> int:
     """Estimate the total number of legs of all shifts. If there are many shifts, only a sample is counted."""
-    step = 1 + len(day.can) // 100
-    can = day.can[::step].astype(np.float32)
+    step = 1 + len(day.can_visit) // 100
+    can = day.can_visit[::step].astype(np.float32)
     return step * int(((can @ (day.between < np.inf).astype(np.float32) + 1) * can).sum())
 
 
@@ -206,4 +206,4 @@ def travel_of(day: Day) -> Travel:
     )
     longest = span / float(day.speed.min(initial=np.inf)) if far <= day.reach.min(initial=1e300) else math.inf
     longest = max(longest, float(day.homeward.max(initial=0)))
-    return Travel(longest, longest == 0 and day.rate * far == 0)
+    return Travel(longest, longest == 0 and day.distance_cost * far == 0)

@@ -2,11 +2,12 @@
 
 Its nodes are the subtasks and the breaks. Prerequisites, lags and the legs of the routes are all arcs, each
 of which says that one node starts at least a delay after another. The earliest starts are then longest paths.
+`preferred_starts` chooses among equally profitable start times.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -27,7 +28,7 @@ from mscta_opt.problem.arrays import Flags, Floats, flags, floats, ints, min_by,
 from mscta_opt.problem.pairs import forgiven
 
 
-class Network:
+class TemporalNetwork:
     """The network of one routing. `opens` and `closes` bound each node's start.
 
     The subtasks are the first nodes, and break b is the node numbered b plus the number of subtasks.
@@ -64,7 +65,9 @@ class Network:
         shift, start, end = legs
         out, home, on = start == HOME, end == HOME, (start != HOME) & (end != HOME)
         np.maximum.at(self.opens, end[out], (departures(day, shift, end) + travel)[out])
-        np.minimum.at(self.closes, start[home], (day.leaves[shift] - travel - day.duration[start])[home])
+        np.minimum.at(
+            self.closes, start[home], (day.available_until[shift] - travel - day.duration[start])[home]
+        )
         self._arcs.append((start[on], end[on], (day.duration[start] + travel)[on]))
         self.first, self.then, self.delay = map(np.concatenate, zip(*self._arcs, strict=True))
 
@@ -136,7 +139,7 @@ class Network:
             taken[shift, subtask].append(rest)
         arcs = []
         for leg, (shift, start, end) in enumerate(
-            zip(*(own.tolist() for own in legs), strict=True) if taken else ()
+            zip(*(column.tolist() for column in legs), strict=True) if taken else ()
         ):
             nodes = [len(day.budget) + rest for rest in taken.get((shift, end), ())]
             lengths = day.breaks[taken.get((shift, end), []), 2].tolist()
@@ -144,14 +147,14 @@ class Network:
                 continue
             arcs += [(a, b, length) for (a, b), length in zip(pairwise(nodes), lengths, strict=False)]
             if end == HOME:
-                self.closes[nodes[-1]] = min(self.closes[nodes[-1]], day.leaves[shift] - lengths[-1])
+                self.closes[nodes[-1]] = min(self.closes[nodes[-1]], day.available_until[shift] - lengths[-1])
             else:
                 arcs.append((nodes[-1], end, lengths[-1]))
             if start != HOME:
                 arcs.append((start, nodes[0], day.duration[start]))
                 longer[leg] = math.fsum(lengths)
                 continue
-            free, sets_out = day.comes[shift], float(departures(day, shift, end))
+            free, sets_out = day.available_from[shift], float(departures(day, shift, end))
             # Any part of a break that is over before the worker may set out does not delay the trip.
             for node, length in zip(nodes, lengths, strict=True):
                 self.opens[node] = max(self.opens[node], free)
@@ -173,7 +176,7 @@ def earliest_starts(day: Day, routing: Routing) -> Floats | None:
         or (load > day.spare_work)[day.worker[shift]].any()
     ):
         return None
-    starts = Network(day, routing).earliest()
+    starts = TemporalNetwork(day, routing).earliest()
     return None if starts is None else starts[: len(day.budget)]
 
 
@@ -181,3 +184,43 @@ def true_profit(day: Day, routing: Routing) -> Fraction | None:
     """Return the profit at the earliest starts, which minimise lateness, or None if they are infeasible."""
     starts = earliest_starts(day, routing)
     return None if starts is None else profit_of(day, routing, starts)
+
+
+def preferred_starts(day: Day, routing: Routing, planned: Mapping[int, float], night: float) -> Floats | None:
+    """Return a start for each subtask, or None if the routes are feasible only within a limit's tolerance.
+
+    Starts in `planned` are kept where possible. Each route then ends as early as it can, and begins as late
+    as that allows. A pause as long as `night` does not count as waiting, so that today's work is not put off
+    until just before tomorrow's.
+    """
+    windows = np.column_stack([day.windows[:, 0], without_slack(day.windows[:, 1])])
+    network = TemporalNetwork(day._replace(delay=without_slack(day.delay), windows=windows), routing)
+    tolerance = 1e-13 * np.abs(network.opens[network.is_used]).max(initial=1)
+    if (early := network.earliest(tolerance=tolerance)) is None:
+        return None
+    subtask, (before, _, is_last) = routing.visits[:, 1], legs_of(day, routing.visits)
+    worst = (early[subtask] - day.late_after[subtask]).max(initial=day.worst_late)
+    on_time = day.late_after + np.where(day.late_cost > 0, 0, worst if day.worst_late_cost else np.inf)
+    ceilings = np.minimum(without_slack(network.closes), np.append(on_time, np.full(len(day.breaks), np.inf)))
+    ceilings = np.maximum(early, ceilings)
+
+    kept = ints([t for t in planned if network.is_used[t]])
+    wished, floors = floats([planned[t] for t in kept.tolist()]), early.copy()
+    allowed = network.latest(ceilings, tolerance)[kept]
+    floors[kept] = np.where(wished <= allowed + tolerance, wished, allowed)
+    if (early := network.earliest(floors, tolerance)) is None:
+        return None
+    sleeps = (before != HOME) & (early[subtask] - early[before] - day.duration[before] >= night)
+    fixed = np.concatenate([kept, subtask[is_last], before[sleeps]])
+    ceilings[fixed] = early[fixed]
+    first, floors = np.setdiff1d(subtask[(before == HOME) | sleeps], fixed), early.copy()
+    floors[first] = network.latest(ceilings, tolerance)[first]
+    starts = network.earliest(floors, tolerance)
+    return None if starts is None else starts[: len(day.budget)]
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def without_slack(limits: Floats) -> Floats:
+    """Remove the tolerance from limits that were round numbers (up to four decimals) before it was added."""
+    rounded = np.round(limits, 4)
+    return np.where(np.abs(rounded - limits) <= 3e-9 * np.maximum(1000, np.abs(limits)), rounded, limits)

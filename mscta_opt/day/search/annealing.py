@@ -3,7 +3,7 @@
 A step removes strings of consecutive visits from routes that pass near each other. It then inserts subtasks
 one at a time, each with a whole crew, and each followed by the subtasks that it unlocks.
 
-The search may pass through schedules that lack a required subtask, at a penalty (a *price*) for each. As in
+The search may pass through schedules that lack a required subtask, at a penalty for each. As in
 PyVRP, the penalties rise while the schedule is seldom complete, and fall while it nearly always is.
 """
 
@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.day.network.arrays import Day, Routing, routing_of, with_all_they_need, with_margin
+from mscta_opt.day.network.arrays import Day, Routing, dependency_closure, routing_of, with_margin
 from mscta_opt.day.network.presolve import Presolved
 from mscta_opt.day.network.timing import earliest_starts
-from mscta_opt.day.search.gaps import Mood, draw, gaps_for
-from mscta_opt.day.search.guide import Guide, guide_of
+from mscta_opt.day.search.candidates import ScoreWeights, candidates_for, draw
 from mscta_opt.day.search.insertion import Workspace, insert
+from mscta_opt.day.search.precomputed import Precomputed, precompute
+from mscta_opt.day.search.propagation import Trail, retime
 from mscta_opt.day.search.routes import (
     Routes,
     Stack,
@@ -28,18 +29,17 @@ from mscta_opt.day.search.routes import (
     routes_of,
     routing_in,
 )
-from mscta_opt.day.search.slack import Trail, retime
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-STRANGERS = 10  # the number of random subtasks, near or not, that each step also tries to insert
+RANDOM_SUBTASKS = 10  # the number of random subtasks, near or not, that each step also tries to insert
 MOST_REMOVED, LONGEST_STRING = 16, 8
 HOT, COLD = 0.35, 0.02  # the first and last temperature, as fractions of a typical budget
 HOT_BY_DETOUR, COLD_BY_DETOUR = 3.0, 0.1  # the same, as multiples of a typical detour
-# A missing subtask's first penalty includes FIRST_PRICE typical detours. Penalties fall while more than
+# A missing subtask's first penalty includes FIRST_PENALTY typical detours. Penalties fall while more than
 # COMPLETE_SHARE of the steps have a complete schedule.
-FIRST_PRICE, COMPLETE_SHARE = 30.0, 0.8
+FIRST_PENALTY, COMPLETE_SHARE = 30.0, 0.8
 STEPS_PER_SQUARED_SUBTASK = 40  # a round of annealing takes this times the number of subtasks squared
 BATCH_SECONDS = 0.05
 NOWHERE = -1
@@ -63,10 +63,10 @@ class Schedules(NamedTuple):
     best_profit: Floats  # an array of one number, too
 
 
-class Climate(NamedTuple):
-    """The parameters of one batch of steps. `heat` is the temperature."""
+class BatchParameters(NamedTuple):
+    """The parameters of one batch of steps."""
 
-    heat: float
+    temperature: float
     time_price: float  # what a unit of a worker's time typically earns
     focus: int  # the subtask around which every ruin is made, or NOWHERE
 
@@ -74,14 +74,14 @@ class Climate(NamedTuple):
 class Search:
     def __init__(self, presolved: Presolved, seed: int) -> None:
         self._exact, self.day = presolved.day, with_margin(presolved.day)
-        self.guide, self.scales = guide_of(presolved)
+        self.precomputed, self.scales = precompute(presolved)
         count = len(self.day.budget)
         self._rng = ints([1 + np.random.default_rng(seed).integers(2**31 - 2)])
         self._stack = Stack(np.zeros(count, np.int64), flags(count, ()))
         self._trail = Trail(np.zeros(count, np.int64), np.full(count, np.nan), ints([0]))
         room = np.zeros(count, np.int64), np.zeros(count), flags(count, ()), flags(len(self.day.fee), ())
         self._pool = Pool(*room, np.zeros(2 * count + len(self.day.delay), np.int64))
-        self._price = np.full(count, FIRST_PRICE * self.scales.detour + 3 * self.scales.budget)
+        self._penalties = np.full(count, FIRST_PENALTY * self.scales.detour + 3 * self.scales.budget)
         self._batch = 1
 
     def round(self, start: Routing, clock: Clock, first: float = 0.0) -> Iterator[Routing]:
@@ -89,20 +89,27 @@ class Search:
 
         The round skips the fraction `first` of the cooling schedule.
         """
-        day, size, watch = self.day, int(self.guide.possible.sum()), Clock()
-        schedules, space = self._set_up(day, start)
+        day, size, watch = self.day, int(self.precomputed.possible.sum()), Clock()
+        schedules, workspace = self._set_up(day, start)
         budget, detour, busy = self.scales
         hot = HOT * budget or HOT_BY_DETOUR * detour
         cold = min(COLD * budget or np.inf, COLD_BY_DETOUR * detour)
         steps, most_steps, seconds = 0, 500 + STEPS_PER_SQUARED_SUBTASK * size**2, clock.remaining
         while (progress := max(steps / most_steps, watch.elapsed / (seconds + 1e-9))) < 1:
-            heat = hot * (cold / hot) ** (first + (1 - first) * progress)
-            climate = Climate(heat, (budget or detour) / busy if busy else 0.0, NOWHERE)
+            temperature = hot * (cold / hot) ** (first + (1 - first) * progress)
+            parameters = BatchParameters(temperature, (budget or detour) / busy if busy else 0.0, NOWHERE)
             record, began = (-schedules.best_lacks[0], schedules.best_profit[0]), watch.elapsed
             complete = _anneal(
-                day, schedules, self.guide, space, self._pool, self._price, climate, self._batch
+                day,
+                schedules,
+                self.precomputed,
+                workspace,
+                self._pool,
+                self._penalties,
+                parameters,
+                self._batch,
             )
-            self._adjust_prices(schedules.current, complete / self._batch)
+            self._adjust_penalties(schedules.current, complete / self._batch)
             steps += self._batch
             is_quick = watch.elapsed - began < BATCH_SECONDS and self._batch < max(32, size**2 / 4)
             self._batch = self._batch * 2 if is_quick else max(1, self._batch // 2)
@@ -114,10 +121,19 @@ class Search:
     def forcing(self, start: Routing, subtask: int, steps: int) -> Routing | None:
         """Return the best routing found near `start` with the subtask and all required ones, or None."""
         wanted = self.day.needed | flags(len(self.day.budget), [subtask])
-        day = self.day._replace(needed=with_all_they_need(self.day, wanted))
-        schedules, space = self._set_up(day, start)
-        price = np.full(len(day.budget), 1e3 * (day.budget.sum() + self._price.max()))
-        _anneal(day, schedules, self.guide, space, self._pool, price, Climate(0.0, 0.0, subtask), steps)
+        day = self.day._replace(needed=dependency_closure(self.day, wanted))
+        schedules, workspace = self._set_up(day, start)
+        penalties = np.full(len(day.budget), 1e3 * (day.budget.sum() + self._penalties.max()))
+        _anneal(
+            day,
+            schedules,
+            self.precomputed,
+            workspace,
+            self._pool,
+            penalties,
+            BatchParameters(0.0, 0.0, subtask),
+            steps,
+        )
         return None if schedules.best_lacks[0] else routing_in(day, schedules.best)
 
     def _set_up(self, day: Day, start: Routing) -> tuple[Schedules, Workspace]:
@@ -131,32 +147,34 @@ class Search:
             start, times = routing_of(), day.opens
         current, trial, best = (routes_of(day, start, times) for _ in range(3))
         retime(day, current, self._stack)
-        lacks = (day.needed & (current.size == 0)).sum()
+        lacks = (day.needed & (current.crew_size == 0)).sum()
         crew = np.zeros((len(day.fee), 3), np.int64)
-        space = Workspace(gaps_for(current, day), self._stack, self._trail, self._rng, crew, np.zeros(1))
-        return Schedules(current, trial, best, ints([lacks]), np.full(1, profit(day, current))), space
+        workspace = Workspace(
+            candidates_for(current, day), self._stack, self._trail, self._rng, crew, np.zeros(1)
+        )
+        return Schedules(current, trial, best, ints([lacks]), np.full(1, profit(day, current))), workspace
 
-    def _adjust_prices(self, current: Routes, complete_share: float) -> None:
+    def _adjust_penalties(self, current: Routes, complete_share: float) -> None:
         """Adapt the penalties to how often the schedule was complete.
 
         A subtask that is missing now gains extra, so that the search pushes another out in its place.
         """
-        self._price *= 0.95 if complete_share > COMPLETE_SHARE else 1.1
-        self._price[self.day.needed & (current.size == 0)] *= 1.2
+        self._penalties *= 0.95 if complete_share > COMPLETE_SHARE else 1.1
+        self._penalties[self.day.needed & (current.crew_size == 0)] *= 1.2
         least = self.scales.detour + self.scales.budget
-        self._price *= min(1.0, 1e6 * least / self._price.max())
-        np.maximum(self._price, least, out=self._price)
+        self._penalties *= min(1.0, 1e6 * least / self._penalties.max())
+        np.maximum(self._penalties, least, out=self._penalties)
 
 
 @compiled
 def _anneal(
     day: Day,
     schedules: Schedules,
-    guide: Guide,
-    space: Workspace,
+    precomputed: Precomputed,
+    workspace: Workspace,
     pool: Pool,
-    price: Floats,
-    climate: Climate,
+    penalties: Floats,
+    parameters: BatchParameters,
     steps: int,
 ) -> float:
     """Take `steps` steps of ruin and recreate. Return how many of them began with a complete schedule."""
@@ -164,61 +182,72 @@ def _anneal(
         schedules.current,
         schedules.trial,
         schedules.best,
-        space.stack,
-        space.rng,
+        workspace.stack,
+        workspace.rng,
     )
     best_lacks, best_profit = schedules.best_lacks, schedules.best_profit
-    lacks, owed, absentee = _absentees(day, current, price, rng)
-    worth, complete = profit(day, current) - owed, 0.0
+    lacks, total_penalty, missing_subtask = _missing_required(day, current, penalties, rng)
+    objective, complete = profit(day, current) - total_penalty, 0.0
     for _ in range(steps):
         complete += not lacks
         copy(current, trial)
-        centre = climate.focus if climate.focus != NOWHERE else int(draw(rng) * len(day.budget))
-        centre = absentee if lacks and draw(rng) < 0.5 else centre
-        _ruin(day, trial, guide, pool, stack, rng, centre)
+        centre = parameters.focus if parameters.focus != NOWHERE else int(draw(rng) * len(day.budget))
+        centre = missing_subtask if lacks and draw(rng) < 0.5 else centre
+        _ruin(day, trial, precomputed, pool, stack, rng, centre)
         if not retime(day, trial, stack):
             continue
         _recreate(
-            day, trial, guide, space, pool, _fill_pool(day, current, trial, guide, pool, rng, centre), climate
+            day,
+            trial,
+            precomputed,
+            workspace,
+            pool,
+            _fill_pool(day, current, trial, precomputed, pool, rng, centre),
+            parameters,
         )
         if remove_broken_tasks(day, trial, stack) and not retime(day, trial, stack):
             continue
-        earned, (now_lacks, owed, other) = profit(day, trial), _absentees(day, trial, price, rng)
+        earned, (now_lacks, total_penalty, other) = (
+            profit(day, trial),
+            _missing_required(day, trial, penalties, rng),
+        )
         if earned > -np.inf and (
             now_lacks < best_lacks[0]
             or (now_lacks == best_lacks[0] and earned > best_profit[0] + 1e-13 * abs(earned))
         ):
             best_lacks[0], best_profit[0] = now_lacks, earned
             copy(trial, best)
-        if earned - owed > worth + climate.heat * np.log(draw(rng)):
-            worth, lacks, absentee = earned - owed, now_lacks, other
+        if earned - total_penalty > objective + parameters.temperature * np.log(draw(rng)):
+            objective, lacks, missing_subtask = earned - total_penalty, now_lacks, other
             copy(trial, current)
     return complete
 
 
 @inlined
-def _absentees(day: Day, routes: Routes, price: Floats, rng: Ints) -> tuple[int, float, int]:
-    """The number of missing required subtasks, the sum of their prices, and one of them at random."""
+def _missing_required(day: Day, routes: Routes, penalties: Floats, rng: Ints) -> tuple[int, float, int]:
+    """The number of missing required subtasks, the sum of their penalties, and one of them at random."""
     count, total, picked = 0, 0.0, NOWHERE
-    for subtask in range(len(routes.size)):
-        if day.needed[subtask] and not routes.size[subtask]:
-            count, total = count + 1, total + price[subtask]
+    for subtask in range(len(routes.crew_size)):
+        if day.needed[subtask] and not routes.crew_size[subtask]:
+            count, total = count + 1, total + penalties[subtask]
             picked = subtask if draw(rng) * count < 1 else picked
     return count, total, picked
 
 
 @compiled
-def _ruin(day: Day, routes: Routes, guide: Guide, pool: Pool, stack: Stack, rng: Ints, centre: int) -> None:
+def _ruin(
+    day: Day, routes: Routes, precomputed: Precomputed, pool: Pool, stack: Stack, rng: Ints, centre: int
+) -> None:
     wanted, longest = 1 + int(draw(rng) * MOST_REMOVED), 1 + int(draw(rng) ** 2 * LONGEST_STRING)
     for shift in range(len(routes.first)):
         pool.is_ruined[shift] = False
-    for rank in range(guide.near.shape[1]):
-        subtask = guide.near[centre, rank]
+    for rank in range(precomputed.near.shape[1]):
+        subtask = precomputed.near[centre, rank]
         if wanted <= 0:
             return
-        if not routes.size[subtask]:
+        if not routes.crew_size[subtask]:
             continue
-        visit = routes.first_visit[subtask] + int(draw(rng) * routes.size[subtask])
+        visit = routes.first_visit[subtask] + int(draw(rng) * routes.crew_size[subtask])
         shift, length = routes.shift[visit], 1 + int(draw(rng) * longest)
         if pool.is_ruined[shift] and len(routes.first) > 3:
             continue
@@ -234,27 +263,29 @@ def _ruin(day: Day, routes: Routes, guide: Guide, pool: Pool, stack: Stack, rng:
 
 @compiled
 def _fill_pool(
-    day: Day, current: Routes, routes: Routes, guide: Guide, pool: Pool, rng: Ints, centre: int
+    day: Day, current: Routes, routes: Routes, precomputed: Precomputed, pool: Pool, rng: Ints, centre: int
 ) -> int:
     """Fill the pool with the removed subtasks and some unscheduled ones, and return their number.
 
-    They are sorted by one of the guide's orders, chosen at random, with noise added.
+    They are sorted by one of the precomputed orders, chosen at random, with noise added.
     """
-    for rank in range(guide.near.shape[1]):
-        pool.is_waiting[guide.near[centre, rank]] = True
-    for _ in range(STRANGERS):
-        pool.is_waiting[int(draw(rng) * len(routes.size))] = True
-    keys, noise = guide.keys[int(draw(rng) * len(guide.keys))], 3 * draw(rng) ** 2
+    for rank in range(precomputed.near.shape[1]):
+        pool.is_waiting[precomputed.near[centre, rank]] = True
+    for _ in range(RANDOM_SUBTASKS):
+        pool.is_waiting[int(draw(rng) * len(routes.crew_size))] = True
+    keys, noise = precomputed.keys[int(draw(rng) * len(precomputed.keys))], 3 * draw(rng) ** 2
     # Sometimes the removed subtasks go later, so that others can take their place.
     delay = draw(rng) if draw(rng) < 0.3 else 0.0
     urgency = 4.0 if draw(rng) < 0.7 else 0.0  # usually a missing required subtask goes first
     count = 0
-    for subtask in range(len(routes.size)):
-        is_wanted = pool.is_waiting[subtask] or current.size[subtask] > 0
-        pool.is_waiting[subtask] = is_wanted and guide.possible[subtask] and not routes.size[subtask]
+    for subtask in range(len(routes.crew_size)):
+        is_wanted = pool.is_waiting[subtask] or current.crew_size[subtask] > 0
+        pool.is_waiting[subtask] = (
+            is_wanted and precomputed.possible[subtask] and not routes.crew_size[subtask]
+        )
         if pool.is_waiting[subtask]:
             key, rank = keys[subtask] + noise * draw(rng), count
-            key += delay if current.size[subtask] else -urgency * day.needed[subtask]
+            key += delay if current.crew_size[subtask] else -urgency * day.needed[subtask]
             while rank and pool.key[rank - 1] > key:
                 pool.key[rank], pool.subtask[rank] = pool.key[rank - 1], pool.subtask[rank - 1]
                 rank -= 1
@@ -265,19 +296,25 @@ def _fill_pool(
 
 @compiled
 def _recreate(
-    day: Day, routes: Routes, guide: Guide, space: Workspace, pool: Pool, count: int, climate: Climate
+    day: Day,
+    routes: Routes,
+    precomputed: Precomputed,
+    workspace: Workspace,
+    pool: Pool,
+    count: int,
+    parameters: BatchParameters,
 ) -> None:
-    rng = space.rng
-    time_price = climate.time_price * (1e-3 + draw(rng) ** 3)
-    mood = Mood(time_price, max(0.0, 2 * draw(rng) - 1), max(0.0, 3 * draw(rng) - 2))
-    foresight = 1.0 if draw(rng) < 0.8 else 0.0
+    rng = workspace.rng
+    time_price = parameters.time_price * (1e-3 + draw(rng) ** 3)
+    weights = ScoreWeights(time_price, max(0.0, 2 * draw(rng) - 1), max(0.0, 3 * draw(rng) - 2))
+    lookahead = 1.0 if draw(rng) < 0.8 else 0.0
     # Sometimes allow a loss, since distant jobs may pay only together.
-    daring = 1.0 if draw(rng) < 0.9 else 1 + 3 * draw(rng)
-    follows_through = draw(rng) < 0.7
-    space.worst[0] = day.worst_late
-    for subtask in range(len(routes.size) if day.worst_late_cost else 0):
-        if routes.size[subtask]:
-            space.worst[0] = max(space.worst[0], routes.early[subtask] - day.late_after[subtask])
+    budget_factor = 1.0 if draw(rng) < 0.9 else 1 + 3 * draw(rng)
+    inserts_successors = draw(rng) < 0.7
+    workspace.worst[0] = day.worst_late
+    for subtask in range(len(routes.crew_size) if day.worst_late_cost else 0):
+        if routes.crew_size[subtask]:
+            workspace.worst[0] = max(workspace.worst[0], routes.early[subtask] - day.late_after[subtask])
     for turn in range(count):
         pool.pending[0], height = pool.subtask[turn], 1
         pool.is_waiting[pool.subtask[turn]] = False
@@ -287,21 +324,23 @@ def _recreate(
             most = (
                 np.inf
                 if day.needed[subtask]
-                else daring * (day.budget[subtask] + foresight * guide.unlocks[subtask])
+                else budget_factor * (day.budget[subtask] + lookahead * precomputed.unlocks[subtask])
             )
-            if not (_is_ready(day, routes, subtask) and insert(day, routes, space, subtask, most, mood)):
+            if not (
+                _is_ready(day, routes, subtask) and insert(day, routes, workspace, subtask, most, weights)
+            ):
                 continue
-            if _is_ready(day, routes, day.mate[subtask]):
-                pool.pending[height], height = day.mate[subtask], height + 1
+            if _is_ready(day, routes, day.next_in_task[subtask]):
+                pool.pending[height], height = day.next_in_task[subtask], height + 1
             for position in range(day.first_out[subtask], day.first_out[subtask + 1]):
                 after = day.arc_to[day.out_arc[position]]
-                if (follows_through or not pool.is_waiting[after]) and _is_ready(day, routes, after):
+                if (inserts_successors or not pool.is_waiting[after]) and _is_ready(day, routes, after):
                     pool.pending[height], height = after, height + 1
 
 
 @inlined
 def _is_ready(day: Day, routes: Routes, subtask: int) -> int:
     for arc in range(day.first_before[subtask], day.first_before[subtask + 1]):
-        if not routes.size[day.before[arc]]:
+        if not routes.crew_size[day.before[arc]]:
             return 0
-    return 0 if routes.size[subtask] else 1
+    return 0 if routes.crew_size[subtask] else 1

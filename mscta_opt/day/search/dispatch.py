@@ -21,7 +21,7 @@ def dispatched(day: Day, clock: Clock) -> tuple[Visits, Floats]:
     """Give each subtask, in order of opening, a cheap crew that is free in time, if it pays or is required.
 
     Return the visits and the starts. The rule looks only one step ahead, so the result may violate a maximum
-    lag, a `whole` task or a break. `Brief.salvaged_visits` repairs it.
+    lag, a `whole` task or a break. `PreparedDay.repaired_visits` repairs it.
     """
     day, shifts = with_margin(day), np.arange(len(day.fee))
     at, free, load = np.full(len(shifts), HOME), day.sets_out.copy(), np.zeros(len(day.spare_work))
@@ -38,21 +38,26 @@ def dispatched(day: Day, clock: Clock) -> tuple[Visits, Floats]:
         rest = breaks[np.where(next_break < day.first_break[1:], next_break, -1)].T
         rests = np.maximum(free + trip, opens) + day.duration[t] > rest[1]
         ready = np.where(rests, np.maximum(free + trip, rest[0]) + rest[2], free + trip).clip(opens)
-        due = np.minimum(day.closes[t], day.leaves - day.duration[t] - day.back_span[:, t] * day.pace)
+        due = np.minimum(
+            day.closes[t], day.available_until - day.duration[t] - day.back_span[:, t] * day.pace
+        )
         due = np.where(rests, due, np.minimum(due, rest[1] - day.duration[t]))
         if len(day.homeward):
             due = np.fmin(due, home_by - day.homeward[:, t] - day.duration[t])
         cost = leg_costs(day, shifts, t, np.where(at == HOME, day.out[:, t], day.between[at, t]))
-        cost += penalties(day, shifts, t) + (at == HOME) * day.opening.clip(0)
-        cost[~day.can[:, t] | (load + day.duration[t] > day.spare_work)[day.worker]] = np.inf
+        cost += penalties(day, shifts, t) + (at == HOME) * day.fixed_cost.clip(0)
+        cost[~day.can_visit[:, t] | (load + day.duration[t] > day.spare_work)[day.worker]] = np.inf
         for first, last in day.windows[slice(*day.first_window[t : t + 2])].tolist() or [(-np.inf, np.inf)]:
             late = (ready - day.late_after[t]).clip(0) * (day.late_cost[t] + day.worst_late_cost)
             crew = _crew(day, t, cost + late, ready.clip(first), due.clip(max=last))
             if crew and (day.needed[t] or (cost + late)[crew].sum() < day.budget[t]):
                 starts[t] = max(first, ready[crew].max())
                 for shift in crew if len(day.homeward) else ():
-                    own = day.worker == day.worker[shift]
-                    earlier, later = own & (shifts < shift), own & (shifts > shift) & (at == HOME)
+                    same_worker = day.worker == day.worker[shift]
+                    earlier, later = (
+                        same_worker & (shifts < shift),
+                        same_worker & (shifts > shift) & (at == HOME),
+                    )
                     home_by[earlier] = home_by[earlier].clip(max=starts[t] - trip[shift])
                     free[later] = free[later].clip(starts[t] + day.duration[t] + day.homeward[shift, t])
                 at[crew], free[crew] = t, starts[t] + day.duration[t]

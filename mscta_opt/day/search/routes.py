@@ -22,11 +22,11 @@ class Routes(NamedTuple):
     shift: Ints
     previous: Ints
     next: Ints
-    rested: Ints  # the shift's first break that is not taken before this visit
+    next_break: Ints  # the shift's first break that is not taken before this visit
     first: Ints  # by shift
     load: Floats  # by worker
     # By subtask.
-    size: Ints  # the size of its crew, or 0 if it is left out
+    crew_size: Ints  # 0 if it is left out
     held: Flags
     opens: Floats  # the window that it is in
     closes: Floats
@@ -47,11 +47,19 @@ def routes_of(day: Day, routing: Routing, times: Floats) -> Routes:
     count, (shifts, subtasks) = len(day.budget), routing.visits.T
     room = ints(sum_by(owners(day.first_need), day.heads, count)).clip(max=len(day.fee))
     first_visit = starts(np.maximum(room, np.bincount(subtasks, minlength=count)))
-    member, previous, following, rested = np.full((4, first_visit[-1]), -1)
+    member, previous, following, next_break = np.full((4, first_visit[-1]), -1)
     routes = Routes(
-        *(first_visit, owners(first_visit), member, previous, following, rested, np.full(len(day.fee), -1)),
+        *(
+            first_visit,
+            owners(first_visit),
+            member,
+            previous,
+            following,
+            next_break,
+            np.full(len(day.fee), -1),
+        ),
         load=sum_by(day.worker[shifts], day.duration[subtasks], len(day.spare_work)),
-        size=np.zeros(count, np.int64),
+        crew_size=np.zeros(count, np.int64),
         held=flags(count, routing.held),
         opens=np.where(
             flags(count, routing.held), np.maximum(day.opens, day.planned_start - day.move_slack), day.opens
@@ -64,8 +72,10 @@ def routes_of(day: Day, routing: Routing, times: Floats) -> Routes:
         is_stale=np.ones(count, np.bool_),
     )
     for subtask in np.flatnonzero(np.diff(day.first_window)).tolist():
-        own = day.windows[slice(*day.first_window[subtask : subtask + 2])]
-        opens, closes = own[np.argmin(np.maximum(own[:, 0] - times[subtask], times[subtask] - own[:, 1]))]
+        windows = day.windows[slice(*day.first_window[subtask : subtask + 2])]
+        opens, closes = windows[
+            np.argmin(np.maximum(windows[:, 0] - times[subtask], times[subtask] - windows[:, 1]))
+        ]
         routes.opens[subtask], routes.closes[subtask] = (
             max(routes.opens[subtask], opens),
             min(routes.closes[subtask], closes),
@@ -77,29 +87,29 @@ def routes_of(day: Day, routing: Routing, times: Floats) -> Routes:
     )
     last = -1
     for shift, subtask in routing.visits.tolist():
-        visit = first_visit[subtask] + routes.size[subtask]
-        routes.size[subtask] += 1
+        visit = first_visit[subtask] + routes.crew_size[subtask]
+        routes.crew_size[subtask] += 1
         member[visit] = shift
         if routes.first[shift] < 0:
-            routes.first[shift], rested[visit] = visit, day.first_break[shift]
+            routes.first[shift], next_break[visit] = visit, day.first_break[shift]
         else:
-            previous[visit], following[last], rested[visit] = last, visit, rested[last]
-        rested[visit] += breaks_before[shift, subtask]
+            previous[visit], following[last], next_break[visit] = last, visit, next_break[last]
+        next_break[visit] += breaks_before[shift, subtask]
         last = visit
     return routes
 
 
 def routing_in(day: Day, routes: Routes) -> Routing:
-    following, subtask, rested = routes.next.tolist(), routes.subtask.tolist(), routes.rested.tolist()
+    following, subtask, next_break = routes.next.tolist(), routes.subtask.tolist(), routes.next_break.tolist()
     visits, breaks = [], list[tuple[int, int]]()
     for shift in np.flatnonzero(routes.first >= 0).tolist():
         visit, taken = int(routes.first[shift]), int(day.first_break[shift])
         while visit >= 0:
             visits.append((shift, subtask[visit]))
-            breaks += ((rest, subtask[visit]) for rest in range(taken, rested[visit]))
-            visit, taken = following[visit], rested[visit]
+            breaks += ((rest, subtask[visit]) for rest in range(taken, next_break[visit]))
+            visit, taken = following[visit], next_break[visit]
         breaks += ((rest, HOME) for rest in range(taken, day.first_break[shift + 1]))
-    return routing_of(visits, breaks, np.flatnonzero(routes.held & (routes.size > 0)))
+    return routing_of(visits, breaks, np.flatnonzero(routes.held & (routes.crew_size > 0)))
 
 
 @compiled
@@ -108,13 +118,13 @@ def copy(source: Routes, target: Routes) -> None:
         target.shift[visit] = source.shift[visit]
         target.previous[visit] = source.previous[visit]
         target.next[visit] = source.next[visit]
-        target.rested[visit] = source.rested[visit]
+        target.next_break[visit] = source.next_break[visit]
     for shift in range(len(source.first)):
         target.first[shift] = source.first[shift]
     for worker in range(len(source.load)):
         target.load[worker] = source.load[worker]
-    for subtask in range(len(source.size)):
-        target.size[subtask] = source.size[subtask]
+    for subtask in range(len(source.crew_size)):
+        target.crew_size[subtask] = source.crew_size[subtask]
         target.held[subtask] = source.held[subtask]
         target.opens[subtask] = source.opens[subtask]
         target.closes[subtask] = source.closes[subtask]
@@ -140,7 +150,7 @@ def time_to(day: Day, shift: int, before: int, subtask: int) -> float:
 @inlined
 def leg_cost(day: Day, shift: int, subtask: int, distance: float) -> float:
     """Return a leg's cost, or infinity if it is beyond reach or budget."""
-    cost = day.rate * distance + day.fee[shift] + day.wage[shift] * day.duration[subtask]
+    cost = day.distance_cost * distance + day.fee[shift] + day.wage[shift] * day.duration[subtask]
     return cost if distance <= day.reach[shift] and cost <= day.cap[subtask] else np.inf
 
 
@@ -150,7 +160,7 @@ def penalty(day: Day, shift: int, subtask: int) -> float:
 
 
 @inlined
-def at(routes: Routes, visit: int) -> int:
+def subtask_at(routes: Routes, visit: int) -> int:
     return HOME if visit < 0 else routes.subtask[visit]
 
 
@@ -188,10 +198,10 @@ def push(stack: Stack, height: int, subtask: int) -> int:
 
 
 @inlined
-def link(routes: Routes, visit: int, shift: int, previous: int, rested: int) -> None:
+def link(routes: Routes, visit: int, shift: int, previous: int, next_break: int) -> None:
     """Put a visit into a route, after another."""
     following = routes.first[shift] if previous < 0 else routes.next[previous]
-    routes.shift[visit], routes.rested[visit] = shift, rested
+    routes.shift[visit], routes.next_break[visit] = shift, next_break
     routes.previous[visit], routes.next[visit] = previous, following
     if previous < 0:
         routes.first[shift] = visit
@@ -220,17 +230,19 @@ def remove(day: Day, routes: Routes, stack: Stack, first: int) -> int:
         height -= 1
         subtask = stack.items[height]
         stack.holds[subtask] = False
-        removed += routes.size[subtask] > 0
-        for visit in range(routes.first_visit[subtask], routes.first_visit[subtask] + routes.size[subtask]):
+        removed += routes.crew_size[subtask] > 0
+        for visit in range(
+            routes.first_visit[subtask], routes.first_visit[subtask] + routes.crew_size[subtask]
+        ):
             shift, before, after = (
                 routes.shift[visit],
-                at(routes, routes.previous[visit]),
-                at(routes, routes.next[visit]),
+                subtask_at(routes, routes.previous[visit]),
+                subtask_at(routes, routes.next[visit]),
             )
             unlink(routes, visit)
             routes.load[day.worker[shift]] -= day.duration[subtask]
-            earlier = at(routes, visit_before(day, routes, shift)) if before == HOME else before
-            later = at(routes, visit_after(day, routes, shift)) if after == HOME else after
+            earlier = subtask_at(routes, visit_before(day, routes, shift)) if before == HOME else before
+            later = subtask_at(routes, visit_after(day, routes, shift)) if after == HOME else after
             routes.is_stale[subtask if earlier == HOME else earlier] = True
             routes.is_stale[subtask if later == HOME else later] = True
             if after != HOME:
@@ -238,13 +250,13 @@ def remove(day: Day, routes: Routes, stack: Stack, first: int) -> int:
                     height = push(stack, height, after)
             elif before != HOME and day.back[shift, before] == np.inf:
                 height = push(stack, height, before)
-        routes.size[subtask] = 0
+        routes.crew_size[subtask] = 0
         for arc in range(day.first_in[subtask], day.first_in[subtask + 1]):
             routes.is_stale[day.arc_from[arc]] = True
         for position in range(day.first_out[subtask], day.first_out[subtask + 1]):
             routes.is_stale[day.arc_to[day.out_arc[position]]] = True
         for arc in range(day.first_after[subtask], day.first_after[subtask + 1]):
-            if routes.size[day.after[arc]]:
+            if routes.crew_size[day.after[arc]]:
                 height = push(stack, height, day.after[arc])
     return removed
 
@@ -255,8 +267,8 @@ def remove_broken_tasks(day: Day, routes: Routes, stack: Stack) -> int:
     removed, before = 0, -1
     while removed > before:
         before = removed
-        for subtask in range(len(routes.size)):
-            if routes.size[subtask] and not routes.size[day.mate[subtask]]:
+        for subtask in range(len(routes.crew_size)):
+            if routes.crew_size[subtask] and not routes.crew_size[day.next_in_task[subtask]]:
                 removed += remove(day, routes, stack, subtask)
     return removed
 
@@ -265,17 +277,19 @@ def remove_broken_tasks(day: Day, routes: Routes, stack: Stack) -> int:
 def profit(day: Day, routes: Routes) -> float:
     """Return the profit at the earliest starts, or minus infinity if a team is over its budget."""
     total, worst = 0.0, day.worst_late
-    for subtask in range(len(routes.size)):
+    for subtask in range(len(routes.crew_size)):
         cost = 0.0
-        for visit in range(routes.first_visit[subtask], routes.first_visit[subtask] + routes.size[subtask]):
-            shift, before = routes.shift[visit], at(routes, routes.previous[visit])
+        for visit in range(
+            routes.first_visit[subtask], routes.first_visit[subtask] + routes.crew_size[subtask]
+        ):
+            shift, before = routes.shift[visit], subtask_at(routes, routes.previous[visit])
             cost += leg_cost(day, shift, subtask, distance_to(day, shift, before, subtask))
             total -= penalty(day, shift, subtask)
             if routes.next[visit] < 0:
-                total -= day.rate * day.back[shift, subtask] + day.opening[shift]
+                total -= day.distance_cost * day.back[shift, subtask] + day.fixed_cost[shift]
         if day.team_budget and cost > day.cap[subtask]:
             return -np.inf
-        if routes.size[subtask]:
+        if routes.crew_size[subtask]:
             late = max(0.0, routes.early[subtask] - day.late_after[subtask])
             worst = max(worst, late)
             total += (

@@ -1,8 +1,8 @@
 """The pricing subproblem: each kind of shift's best ng-routes, by a labelling algorithm in order of time.
 
 A *label* is a partial walk. Its *memory* has a bit for each neighbour of its last subtask that it may not
-visit again, and one more (OWES) until it has taken its break. A label dominates another at the same subtask
-if it starts no later, has earned no less, and its memory is a subset of the other's.
+visit again, and one more (OWES_BREAK) until it has taken its break. A label dominates another at the same
+subtask if it starts no later, has earned no less, and its memory is a subset of the other's.
 """
 
 from typing import NamedTuple
@@ -16,12 +16,12 @@ from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
 MOST_NEIGHBOURS = 62
-OWES = 1 << MOST_NEIGHBOURS
+OWES_BREAK = 1 << MOST_NEIGHBOURS
 CELLS = 32  # a subtask's slots are cut into about this many cells, for a quick test of dominance
 FRONT = 2048  # the most labels that a subtask keeps in its Pareto front, for the full test
 
 
-class Memory(NamedTuple):
+class NgSets(NamedTuple):
     """The ng-neighbourhoods: which subtasks a walk can remember at each subtask."""
 
     neighbour: Ints  # by subtask and bit
@@ -36,11 +36,13 @@ class Prices(NamedTuple):
     first_row: Ints
     price: Floats  # by row
     work: Floats  # by kind: the multiplier of `max_work`, charged per unit of duration
-    tolled: Ints  # the legs that branches count: rows of a kind, a start and an end, each of which may be ANY
-    toll: Floats  # the charge on each of those legs
+    branched_legs: (
+        Ints  # the legs that branches count: rows of a kind, a start and an end, each of which may be ANY
+    )
+    leg_dual: Floats  # the charge on each of those legs
 
 
-class Effort(NamedTuple):
+class PricingLimits(NamedTuple):
     slack: float  # if positive, pricing is heuristic: dominance ignores memory, and a label must lead by this
     most_labels: int
     most_walks: int  # for each kind
@@ -55,7 +57,7 @@ class Labels(NamedTuple):
     cost: Floats
     heap: Ints  # a heap of the waiting labels at the front, and a list of free labels at the back
     key: Floats  # the start of each label that waits
-    sizes: Ints  # counters, indexed by MADE, WAITING and the other constants below
+    counters: Ints  # indexed by MADE, WAITING and the other constants below
     # By subtask, the Pareto front of value and memory among its extended labels, most valuable first.
     front_size: Ints
     front_value: Floats
@@ -70,47 +72,52 @@ class Labels(NamedTuple):
     first_cell: Ints
     # By cell, among the labels that start by then: the best value of one with an empty memory, the best value
     # of any, and that label's memory.
-    plain_value: Floats
+    memoryless_value: Floats
     best_value: Floats
     best_memory: Ints
-    toll: Floats  # by start and end
+    leg_dual: Floats  # by start and end
     remembered: Ints
 
 
-MADE, WAITING, FREED, WALKS, VISITS, WORK = range(6)  # indices into `Labels.sizes`
+MADE, WAITING, FREED, WALKS, VISITS, MADE_IN_ALL = range(6)  # indices into `Labels.counters`
 
 
-class Output(NamedTuple):
+class PricingOutput(NamedTuple):
     best: Floats  # by kind: what its best walk earns, or infinity if the labels ran out
     kind: Ints
     length: Ints
     cost: Floats
-    rests_after: Ints
+    visits_before_break: Ints
     subtask: Ints
     start: Floats
 
 
 @compiled
 def price_kinds(
-    fleet: Fleet, memory: Memory, prices: Prices, labels: Labels, output: Output, effort: Effort
+    fleet: Fleet,
+    ng_sets: NgSets,
+    prices: Prices,
+    labels: Labels,
+    output: PricingOutput,
+    limits: PricingLimits,
 ) -> None:
-    labels.sizes[WALKS] = labels.sizes[VISITS] = labels.sizes[WORK] = 0
-    for kind in range(len(fleet.comes)):
+    labels.counters[WALKS] = labels.counters[VISITS] = labels.counters[MADE_IN_ALL] = 0
+    for kind in range(len(fleet.available_from)):
         _set_prizes(fleet, prices, labels, kind)
-        _set_tolls(prices, labels, kind, True)
-        labels.sizes[MADE] = labels.sizes[WAITING] = labels.sizes[FREED] = 0
-        label, room = -1, min(effort.most_labels, len(labels.value)) - 2 * len(prices.opens)
-        while labels.sizes[MADE] <= room:
-            _extend(fleet, memory, prices, labels, kind, label, effort.slack)
-            label = _next_label(labels, effort.slack)
+        _set_leg_duals(prices, labels, kind, True)
+        labels.counters[MADE] = labels.counters[WAITING] = labels.counters[FREED] = 0
+        label, room = -1, min(limits.most_labels, len(labels.value)) - 2 * len(prices.opens)
+        while labels.counters[MADE] <= room:
+            _extend(fleet, ng_sets, prices, labels, kind, label, limits.slack)
+            label = _next_label(labels, limits.slack)
             if label < 0:
                 break
             _finish(fleet, labels, kind, label)
-        output.best[kind] = _write_walks(labels, output, kind, effort.most_walks)
-        if labels.sizes[MADE] > room:
+        output.best[kind] = _write_walks(labels, output, kind, limits.most_walks)
+        if labels.counters[MADE] > room:
             output.best[kind] = np.inf
-        labels.sizes[WORK] += labels.sizes[MADE]
-        _set_tolls(prices, labels, kind, False)
+        labels.counters[MADE_IN_ALL] += labels.counters[MADE]
+        _set_leg_duals(prices, labels, kind, False)
 
 
 @compiled
@@ -127,30 +134,30 @@ def _set_prizes(fleet: Fleet, prices: Prices, labels: Labels, kind: int) -> None
             labels.prize[slot], labels.first_cell[slot] = prize, cell
             cell += max(3, CELLS // (last - first))
     labels.first_cell[len(prices.opens)] = cell
-    for own in range(cell):
-        labels.plain_value[own] = labels.best_value[own] = -np.inf
+    for each_cell in range(cell):
+        labels.memoryless_value[each_cell] = labels.best_value[each_cell] = -np.inf
 
 
 @compiled
-def _set_tolls(prices: Prices, labels: Labels, kind: int, are_on: bool) -> None:
-    homes, count = labels.toll.shape
-    for row in range(len(prices.toll)):
-        start, end = prices.tolled[row, 1], prices.tolled[row, 2]
-        if prices.tolled[row, 0] == ANY or prices.tolled[row, 0] == kind:
+def _set_leg_duals(prices: Prices, labels: Labels, kind: int, are_on: bool) -> None:
+    homes, count = labels.leg_dual.shape
+    for row in range(len(prices.leg_dual)):
+        start, end = prices.branched_legs[row, 1], prices.branched_legs[row, 2]
+        if prices.branched_legs[row, 0] == ANY or prices.branched_legs[row, 0] == kind:
             for a in range(
                 0 if start == ANY else start % homes, homes if start == ANY else start % homes + 1
             ):
                 for b in range(0 if end == ANY else end, count if end == ANY else end + 1):
-                    labels.toll[a, b] = labels.toll[a, b] + prices.toll[row] if are_on else 0.0
+                    labels.leg_dual[a, b] = labels.leg_dual[a, b] + prices.leg_dual[row] if are_on else 0.0
 
 
 @inlined
 def _extend(
-    fleet: Fleet, memory: Memory, prices: Prices, labels: Labels, kind: int, label: int, slack: float
+    fleet: Fleet, ng_sets: NgSets, prices: Prices, labels: Labels, kind: int, label: int, slack: float
 ) -> None:
     """Extend a label (or -1, for home) along every leg. If it owes its break, try with and without it."""
-    here, free, value, cost, known = len(fleet.duration), fleet.comes[kind], 0.0, 0.0, 0
-    mask = OWES if fleet.rest[kind, 2] >= 0 else 0
+    here, free, value, cost, known = len(fleet.duration), fleet.available_from[kind], 0.0, 0.0, 0
+    mask = OWES_BREAK if fleet.rest[kind, 2] >= 0 else 0
     if label >= 0:
         here, value, cost, mask = (
             labels.subtask[label],
@@ -158,43 +165,47 @@ def _extend(
             labels.cost[label],
             labels.memory[label],
         )
-        free, bits, bit = labels.start[label] + fleet.duration[here], mask & ~OWES, 0
+        free, bits, bit = labels.start[label] + fleet.duration[here], mask & ~OWES_BREAK, 0
         labels.remembered[0], known = here, 1
         while bits:
-            labels.remembered[known] = memory.neighbour[here, bit]
+            labels.remembered[known] = ng_sets.neighbour[here, bit]
             known, bits, bit = known + (bits & 1), bits >> 1, bit + 1
     rests = max(free, fleet.rest[kind, 0])
     for leg in range(fleet.first_leg[kind, here], fleet.first_leg[kind, here + 1]):
         if free > fleet.due[leg]:
             break
         to, arrival = fleet.to[leg], free + fleet.time[leg]
-        earned = value - fleet.cost[leg] - labels.toll[here, to]
+        earned = value - fleet.cost[leg] - labels.leg_dual[here, to]
         if arrival > labels.last[to] or earned == -np.inf:
             continue
-        if label >= 0 and memory.bit[here, to] >= 0 and mask >> memory.bit[here, to] & 1:
+        if label >= 0 and ng_sets.bit[here, to] >= 0 and mask >> ng_sets.bit[here, to] & 1:
             continue
-        for with_break in range(2 if mask & OWES else 1):
+        for with_break in range(2 if mask & OWES_BREAK else 1):
             if with_break:
                 arrival = max(arrival + fleet.rest[kind, 2], rests + fleet.rest[kind, 2])
-            owed, passed = 0 if with_break else mask & OWES, -np.inf
+            owed, best_prize = 0 if with_break else mask & OWES_BREAK, -np.inf
             for slot in range(prices.first_slot[to], prices.first_slot[to + 1]):
                 start = max(arrival, prices.opens[slot])
-                if start > prices.closes[slot] or labels.prize[slot] <= passed:
+                if start > prices.closes[slot] or labels.prize[slot] <= best_prize:
                     continue
-                passed, end = labels.prize[slot], start + fleet.duration[to]
-                if end > fleet.leaves[kind] or (owed and max(end, fleet.rest[kind, 0]) > fleet.rest[kind, 1]):
+                best_prize, end = labels.prize[slot], start + fleet.duration[to]
+                if end > fleet.available_until[kind] or (
+                    owed and max(end, fleet.rest[kind, 0]) > fleet.rest[kind, 1]
+                ):
                     break
                 cell = _cell(prices, labels, slot, start)
-                if earned + passed <= labels.plain_value[cell] + slack:
+                if earned + best_prize <= labels.memoryless_value[cell] + slack:
                     continue
-                kept = owed | memory.barred[to]
+                kept = owed | ng_sets.barred[to]
                 for position in range(known):
                     other = labels.remembered[position]
-                    if memory.bit[to, other] >= 0 and end <= labels.last[other]:
-                        kept |= 1 << memory.bit[to, other]
+                    if ng_sets.bit[to, other] >= 0 and end <= labels.last[other]:
+                        kept |= 1 << ng_sets.bit[to, other]
                 compared = kept if slack == 0 else owed
-                if _is_recorded(prices, labels, to, slot, cell, start, earned + passed, compared, slack):
-                    _add(labels, label, to, start, earned + passed, cost + fleet.cost[leg], kept)
+                if _record_unless_dominated(
+                    prices, labels, to, slot, cell, start, earned + best_prize, compared, slack
+                ):
+                    _add(labels, label, to, start, earned + best_prize, cost + fleet.cost[leg], kept)
 
 
 @inlined
@@ -208,7 +219,7 @@ def _cell(prices: Prices, labels: Labels, slot: int, start: float) -> int:
 
 
 @inlined
-def _is_recorded(
+def _record_unless_dominated(
     prices: Prices,
     labels: Labels,
     subtask: int,
@@ -227,10 +238,10 @@ def _is_recorded(
     for later in range(
         cell + (start > prices.opens[slot]), labels.first_cell[prices.first_slot[subtask + 1]]
     ):
-        if value <= (labels.best_value[later] if mask else labels.plain_value[later]):
+        if value <= (labels.best_value[later] if mask else labels.memoryless_value[later]):
             break
         if not mask:
-            labels.plain_value[later] = value
+            labels.memoryless_value[later] = value
         if value > labels.best_value[later]:
             labels.best_value[later], labels.best_memory[later] = value, mask
     return 1
@@ -250,16 +261,16 @@ def _is_dominated(labels: Labels, subtask: int, value: float, mask: int) -> int:
 def _add(
     labels: Labels, parent: int, subtask: int, start: float, value: float, cost: float, mask: int
 ) -> None:
-    if labels.sizes[FREED]:
-        label = labels.heap[len(labels.heap) - labels.sizes[FREED]]
-        labels.sizes[FREED] -= 1
+    if labels.counters[FREED]:
+        label = labels.heap[len(labels.heap) - labels.counters[FREED]]
+        labels.counters[FREED] -= 1
     else:
-        label = labels.sizes[MADE]
-        labels.sizes[MADE] += 1
+        label = labels.counters[MADE]
+        labels.counters[MADE] += 1
     labels.subtask[label], labels.parent[label], labels.memory[label] = subtask, parent, mask
     labels.start[label], labels.value[label], labels.cost[label] = start, value, cost
-    position = labels.sizes[WAITING]
-    labels.sizes[WAITING] += 1
+    position = labels.counters[WAITING]
+    labels.counters[WAITING] += 1
     while position and _is_before(labels, label, start, (position - 1) >> 1):
         labels.heap[position], labels.key[position] = (
             labels.heap[(position - 1) >> 1],
@@ -280,9 +291,9 @@ def _is_before(labels: Labels, label: int, start: float, position: int) -> int:
 def _next_label(labels: Labels, slack: float) -> int:
     """Move the earliest undominated label to its subtask's front, and return it, or -1 if none is left."""
     heap, key = labels.heap, labels.key
-    while labels.sizes[WAITING]:
-        labels.sizes[WAITING] -= 1
-        size, position = labels.sizes[WAITING], 0
+    while labels.counters[WAITING]:
+        labels.counters[WAITING] -= 1
+        size, position = labels.counters[WAITING], 0
         label, moved, start = heap[0], heap[size], key[size]
         while 2 * position + 1 < size:
             child = 2 * position + 1
@@ -293,10 +304,10 @@ def _next_label(labels: Labels, slack: float) -> int:
         heap[position], key[position] = moved, start
 
         subtask, value = labels.subtask[label], labels.value[label]
-        mask = labels.memory[label] if slack == 0 else labels.memory[label] & OWES
+        mask = labels.memory[label] if slack == 0 else labels.memory[label] & OWES_BREAK
         if _is_dominated(labels, subtask, value - slack, mask):
-            labels.sizes[FREED] += 1
-            heap[len(heap) - labels.sizes[FREED]] = label
+            labels.counters[FREED] += 1
+            heap[len(heap) - labels.counters[FREED]] = label
             continue
         values, masks, size = labels.front_value[subtask], labels.front_memory[subtask], 0
         for position in range(min(labels.front_size[subtask], FRONT - 1)):
@@ -315,15 +326,15 @@ def _finish(fleet: Fleet, labels: Labels, kind: int, label: int) -> None:
     subtask = labels.subtask[label]
     free = labels.start[label] + fleet.duration[subtask]
     home, value = free + fleet.home_time[kind, subtask], labels.value[label] - fleet.home_cost[kind, subtask]
-    if labels.memory[label] & OWES:
+    if labels.memory[label] & OWES_BREAK:
         home = max(home + fleet.rest[kind, 2], max(free, fleet.rest[kind, 0]) + fleet.rest[kind, 2])
-    if home <= fleet.leaves[kind] and value > labels.end_value[subtask]:
+    if home <= fleet.available_until[kind] and value > labels.end_value[subtask]:
         labels.end_value[subtask], labels.end_label[subtask] = value, label
         labels.end_cost[subtask] = labels.cost[label] + fleet.home_cost[kind, subtask]
 
 
 @compiled
-def _write_walks(labels: Labels, output: Output, kind: int, most: int) -> float:
+def _write_walks(labels: Labels, output: PricingOutput, kind: int, most: int) -> float:
     """Write up to `most` profitable walks, with distinct last subtasks. Return the best value, or 0."""
     best = 0.0
     for _ in range(most):
@@ -334,17 +345,17 @@ def _write_walks(labels: Labels, output: Output, kind: int, most: int) -> float:
         if last == HOME:
             break
         best, labels.end_value[last] = max(best, value), 0.0
-        label, length, walk = labels.end_label[last], 0, labels.sizes[WALKS]
+        label, length, walk = labels.end_label[last], 0, labels.counters[WALKS]
         while label >= 0:
             label, length = labels.parent[label], length + 1
-        if labels.sizes[VISITS] + length > len(output.subtask):
+        if labels.counters[VISITS] + length > len(output.subtask):
             continue
         output.kind[walk], output.length[walk], output.cost[walk] = kind, length, labels.end_cost[last]
-        label, output.rests_after[walk] = labels.end_label[last], 0
-        for visit in range(labels.sizes[VISITS] + length - 1, labels.sizes[VISITS] - 1, -1):
+        label, output.visits_before_break[walk] = labels.end_label[last], 0
+        for visit in range(labels.counters[VISITS] + length - 1, labels.counters[VISITS] - 1, -1):
             output.subtask[visit], output.start[visit] = labels.subtask[label], labels.start[label]
-            output.rests_after[walk] += labels.memory[label] >= OWES
+            output.visits_before_break[walk] += labels.memory[label] >= OWES_BREAK
             label = labels.parent[label]
-        labels.sizes[WALKS] += 1
-        labels.sizes[VISITS] += length
+        labels.counters[WALKS] += 1
+        labels.counters[VISITS] += length
     return best

@@ -3,8 +3,8 @@
 No bound rests on it: it only suggests multipliers, from which pricing computes a Lagrangian bound.
 
 Besides the constraints in `rows`, each subtask takes at most one slot, and each kind has no more walks than
-shifts. A subtask that must be done, or a count that must be reached, has an artificial column (a *stand-in*)
-with a penalty.
+shifts. A subtask that must be done, or a count that must be reached, has an artificial column with a
+penalty.
 
 As in one batch, HiGHS gets the LP *centred* on good multipliers: each cost is a reduced cost, and each slack
 is a column. The LP is very degenerate, and a row that no pivot touches then keeps its good multiplier.
@@ -15,9 +15,9 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from mscta_opt.day.tree.pricing import Priced
+from mscta_opt.day.tree.pricing import PricingResult
+from mscta_opt.day.tree.relaxation import NO_WALKS, Walks
 from mscta_opt.day.tree.rows import Entries
-from mscta_opt.day.tree.walks import NO_WALKS, Walks
 from mscta_opt.problem.arrays import Floats, Ints, floats, starts, sum_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.simplex import DEAREST, DUAL, PRIMAL, new_simplex
@@ -30,13 +30,13 @@ class Solution(NamedTuple):
     duals: Floats  # the multipliers of `Rows`, then the duals of the subtasks' rows, then those of the kinds'
     slot_use: Floats
     walk_use: Floats
-    stand_in: float
+    artificial: float
     walks: Walks
     pivots: int
 
 
 class Master:
-    def __init__(self, centre: Priced, unit: float, penalty: float) -> None:
+    def __init__(self, centre: PricingResult, unit: float, penalty: float) -> None:
         """`unit` is a typical amount of money."""
         rows, relaxation = centre.rows, centre.rows.relaxation
         self.rows, self.unit, self.walks, self._highs, self._strategy = (
@@ -48,18 +48,20 @@ class Master:
         )
         self._basis = None  # of the solved LP, once it has been probed
         self._first_kind = rows.size + relaxation.count
-        self._centre = np.concatenate([centre.multipliers, centre.net, np.nan_to_num(centre.gain, posinf=0)])
-        limit = np.concatenate([rows.limit, np.ones(relaxation.count), relaxation.sizes])
+        self._centre = np.concatenate(
+            [centre.multipliers, centre.subtask_profit, np.nan_to_num(centre.kind_profit, posinf=0)]
+        )
+        limit = np.concatenate([rows.limit, np.ones(relaxation.count), relaxation.kind_sizes])
         self._offset = float(self._centre @ limit)
 
         slots, every_row = np.arange(len(rows.profit)), np.arange(len(limit))
-        must = np.concatenate([rows.limit < 0, rows.done, np.zeros(len(relaxation.sizes), np.bool_)])
+        must = np.concatenate([rows.limit < 0, rows.done, np.zeros(len(relaxation.kind_sizes), np.bool_)])
         sign = np.where(must & (every_row < rows.size), -1.0, 1.0)
         late = np.arange(rows.first_late, rows.first_work)
         entries = [
             rows.of_slots,
             (rows.size + rows.slots.subtask, slots, np.ones(len(slots))),
-            (every_row, len(slots) + every_row, sign),  # a slack, or a stand-in
+            (every_row, len(slots) + every_row, sign),  # a slack, or an artificial column
             (late, np.full(len(late), len(slots) + len(limit)), np.full(len(late), -1.0)),
             (
                 exceeded := np.flatnonzero(sign < 0),
@@ -70,7 +72,7 @@ class Master:
         profit = np.concatenate(
             [rows.profit, -penalty * must, [-relaxation.day.worst_late_cost], np.zeros(len(exceeded))]
         )
-        self._stand_ins, self._first_walk = len(slots) + np.flatnonzero(must), len(profit)
+        self._artificials, self._first_walk = len(slots) + np.flatnonzero(must), len(profit)
         cost, first, row, value = self._columns(
             profit, Entries._make(map(np.concatenate, zip(*entries, strict=True)))
         )
@@ -89,7 +91,7 @@ class Master:
         self.walks = self.walks.joined(walks)
         self._strategy = PRIMAL if self._highs.getModelStatus() == Status.kOptimal else DUAL
 
-    def gains(self, walks: Walks, duals: Floats) -> Floats:
+    def reduced_profits(self, walks: Walks, duals: Floats) -> Floats:
         """Return the walks' reduced profits at these duals."""
         return -walks.cost - self._entries(walks).by_column(duals, len(walks.kind))
 
@@ -117,13 +119,13 @@ class Master:
         # The bound is valid only if the multipliers on lateness sum to at most `worst_late_cost`.
         late = duals[rows.first_late : rows.first_work]
         late *= min(1.0, rows.relaxation.day.worst_late_cost * (1 - 1e-12) / (late.sum() or 1))
-        stand_in = float(level[self._stand_ins].max(initial=0))
+        artificial = float(level[self._artificials].max(initial=0))
         return Solution(
             self._value,
             duals,
             level[: len(rows.profit)],
             level[self._first_walk :],
-            stand_in,
+            artificial,
             self.walks,
             highs.getInfoValue("simplex_iteration_count")[1],
         )
@@ -155,8 +157,8 @@ class Master:
         return self._offset - self.unit * float(self._highs.getObjectiveValue())
 
     def _entries(self, walks: Walks) -> Entries:
-        own = self._first_kind + walks.kind, np.arange(len(walks.kind)), np.ones(len(walks.kind))
-        return Entries._make(map(np.concatenate, zip(self.rows.of_walks(walks), own, strict=True)))
+        convexity = self._first_kind + walks.kind, np.arange(len(walks.kind)), np.ones(len(walks.kind))
+        return Entries._make(map(np.concatenate, zip(self.rows.of_walks(walks), convexity, strict=True)))
 
     def _columns(self, profit: Floats, entries: Entries) -> tuple[Floats, Ints, Ints, Floats]:
         """Return columns as HiGHS takes them: costs centred and scaled, and duplicate entries summed."""

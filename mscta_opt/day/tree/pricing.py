@@ -13,20 +13,19 @@ from mscta_opt.day.network.arrays import owners
 from mscta_opt.day.tree.labelling import (
     CELLS,
     FRONT,
+    MADE_IN_ALL,
     MOST_NEIGHBOURS,
     VISITS,
     WALKS,
-    WORK,
-    Effort,
     Labels,
-    Memory,
-    Output,
+    NgSets,
     Prices,
+    PricingLimits,
+    PricingOutput,
     price_kinds,
 )
-from mscta_opt.day.tree.relaxation import Relaxation
+from mscta_opt.day.tree.relaxation import Relaxation, Walks
 from mscta_opt.day.tree.rows import Rows
-from mscta_opt.day.tree.walks import Walks
 from mscta_opt.problem.arrays import Floats, floats, ints, min_by, sum_by
 
 MOST_LABELS = 1_000_000
@@ -34,15 +33,15 @@ WALKS_IN_ALL, FEWEST_WALKS = 30, 2  # one pricing aims at 30 walks in all, but a
 ROUNDING = 1e-13
 
 
-class Priced(NamedTuple):
+class PricingResult(NamedTuple):
     rows: Rows
     multipliers: Floats
     bound: float  # only an estimate, unless it `is_exact`
     is_exact: bool
-    net: Floats  # by subtask: what its best slot earns, or 0 if it is better left out
-    gain: Floats  # by kind: what its best walk earns
+    subtask_profit: Floats  # by subtask: what its best slot earns, or 0 if it is better left out
+    kind_profit: Floats  # by kind: what its best walk earns
     walks: Walks
-    work: int  # the number of labels
+    labels_made: int
 
 
 class Pricer:
@@ -51,7 +50,7 @@ class Pricer:
     def __init__(self, relaxation: Relaxation, kernel: Callable[..., None] = price_kinds) -> None:
         """`kernel` may stand in for `price_kinds`, to count or limit its work."""
         self._kernel = kernel
-        self.relaxation, count, kinds = relaxation, relaxation.count, len(relaxation.sizes)
+        self.relaxation, count, kinds = relaxation, relaxation.count, len(relaxation.kind_sizes)
         self._most_walks = min(count, max(FEWEST_WALKS, WALKS_IN_ALL // max(1, kinds)))
         walks, visits = kinds * self._most_walks, kinds * self._most_walks * (2 * count + 10)
         by_label: dict[str, np.ndarray] = {
@@ -61,7 +60,7 @@ class Pricer:
         self._labels = Labels(
             **by_label,
             **_for_slots(0, count),
-            sizes=np.zeros(WORK + 1, np.int64),
+            counters=np.zeros(MADE_IN_ALL + 1, np.int64),
             front_size=np.zeros(count, np.int64),
             front_value=np.empty((count, FRONT)),
             front_memory=np.empty((count, FRONT), np.int64),
@@ -69,20 +68,20 @@ class Pricer:
             end_cost=np.zeros(count),
             end_label=np.zeros(count, np.int64),
             last=np.zeros(count),
-            toll=np.zeros((count + 1, count)),
+            leg_dual=np.zeros((count + 1, count)),
             remembered=np.zeros(MOST_NEIGHBOURS + 2, np.int64),
         )
-        self._output = Output(
+        self._output = PricingOutput(
             best=np.zeros(kinds),
             kind=np.zeros(walks, np.int64),
             length=np.zeros(walks, np.int64),
             cost=np.zeros(walks),
-            rests_after=np.zeros(walks, np.int64),
+            visits_before_break=np.zeros(walks, np.int64),
             subtask=np.empty(visits, np.int64),
             start=np.empty(visits),
         )
 
-    def price(self, rows: Rows, multipliers: Floats, memory: Memory, slack: float = 0.0) -> Priced:
+    def price(self, rows: Rows, multipliers: Floats, ng_sets: NgSets, slack: float = 0.0) -> PricingResult:
         """Price the rows. With a positive `slack` this is quicker, but may miss walks and gives no bound."""
         relaxation, slots, multipliers = self.relaxation, rows.slots, _trimmed(rows, multipliers)
         if len(slots.subtask) > len(self._labels.prize) - 1:
@@ -92,32 +91,41 @@ class Pricer:
         prices = Prices(
             *(rows.first_slot, slots.opens, slots.closes, rows.first_row, multipliers),
             work=np.append(multipliers[rows.first_work : rows.first_count], 0.0)[relaxation.limit_of],
-            tolled=ints([count.legs for count in rows.counts]).reshape(-1, 3),
-            toll=np.where(is_barred, np.inf, signs * multipliers[rows.first_count :]),
+            branched_legs=ints([count.legs for count in rows.counts]).reshape(-1, 3),
+            leg_dual=np.where(is_barred, np.inf, signs * multipliers[rows.first_count :]),
         )
         labels, output = self._labels, self._output
-        effort = Effort(slack, MOST_LABELS, self._most_walks)
-        self._kernel(relaxation.fleet, memory, prices, labels, output, effort)
-        by_walk = (own[: labels.sizes[WALKS]].copy() for own in output[1:5])
-        walks = Walks._make([*by_walk, *(own[: labels.sizes[VISITS]].copy() for own in output[5:])])
+        limits = PricingLimits(slack, MOST_LABELS, self._most_walks)
+        self._kernel(relaxation.fleet, ng_sets, prices, labels, output, limits)
+        by_walk = (column[: labels.counters[WALKS]].copy() for column in output[1:5])
+        walks = Walks._make([*by_walk, *(column[: labels.counters[VISITS]].copy() for column in output[5:])])
 
-        paid, net = _paid_and_net(rows, multipliers)
+        paid, subtask_profit = _charges_and_profits(rows, multipliers)
         bound = -np.inf
-        if net.min(initial=0) > -np.inf:
-            bound = float(net.sum() + relaxation.sizes @ output.best + multipliers @ rows.limit)
-            bound += ROUNDING * float(
-                np.abs(net).sum() + np.abs(paid).sum() + multipliers @ np.abs(rows.limit)
+        if subtask_profit.min(initial=0) > -np.inf:
+            bound = float(
+                subtask_profit.sum() + relaxation.kind_sizes @ output.best + multipliers @ rows.limit
             )
-        return Priced(
-            rows, multipliers, bound, slack == 0, net, output.best.copy(), walks, int(labels.sizes[WORK])
+            bound += ROUNDING * float(
+                np.abs(subtask_profit).sum() + np.abs(paid).sum() + multipliers @ np.abs(rows.limit)
+            )
+        return PricingResult(
+            rows,
+            multipliers,
+            bound,
+            slack == 0,
+            subtask_profit,
+            output.best.copy(),
+            walks,
+            int(labels.counters[MADE_IN_ALL]),
         )
 
 
-def _paid_and_net(rows: Rows, multipliers: Floats) -> tuple[Floats, Floats]:
+def _charges_and_profits(rows: Rows, multipliers: Floats) -> tuple[Floats, Floats]:
     """Return what each slot pays in multipliers, and what each subtask earns in its best slot."""
     paid = rows.of_slots.by_column(multipliers, len(rows.profit))
-    net = -min_by(rows.slots.subtask, paid - rows.profit, rows.relaxation.count)
-    return paid, np.where(rows.done, net, np.maximum(net, 0))
+    subtask_profit = -min_by(rows.slots.subtask, paid - rows.profit, rows.relaxation.count)
+    return paid, np.where(rows.done, subtask_profit, np.maximum(subtask_profit, 0))
 
 
 def _trimmed(rows: Rows, multipliers: Floats) -> Floats:
@@ -125,10 +133,10 @@ def _trimmed(rows: Rows, multipliers: Floats) -> Floats:
 
     The subtask then earns the same and the walks no more, so the bound cannot rise.
     """
-    paid, net = _paid_and_net(rows, multipliers)
+    paid, subtask_profit = _charges_and_profits(rows, multipliers)
     slot, prices = owners(rows.first_row), multipliers[: rows.first_order]
     for_needs = sum_by(slot, prices * rows.relaxation.heads[rows.need], len(paid))
-    spare = net[rows.slots.subtask] - (rows.profit - paid)
+    spare = subtask_profit[rows.slots.subtask] - (rows.profit - paid)
     is_worse = spare > 1e-9 * for_needs
     kept = np.where(is_worse, 1 - spare / np.maximum(for_needs, spare + ~is_worse), 1)
     return np.concatenate([prices * kept[slot], multipliers[rows.first_order :]])
@@ -141,7 +149,7 @@ def _for_slots(slots: int, subtasks: int) -> dict[str, np.ndarray]:
         "first_cell": np.zeros(slots + 1, np.int64),
     }
     return arrays | {
-        "plain_value": np.zeros(cells),
+        "memoryless_value": np.zeros(cells),
         "best_value": np.zeros(cells),
         "best_memory": np.zeros(cells, np.int64),
     }

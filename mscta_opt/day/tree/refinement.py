@@ -12,7 +12,7 @@ from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints, spans, s
 VIOLATION = 0.02  # the least violation worth refining, as a fraction of a subtask
 
 
-class Timing:
+class FractionalSchedule:
     """What the walks in use say about when each subtask starts."""
 
     def __init__(self, rows: Rows, solution: Solution) -> None:
@@ -56,40 +56,40 @@ def refined(rows: Rows, solution: Solution, least: float, least_gain: float) -> 
     Disagreements of at most `least` are ignored. A slot is also split where that would charge the LP more
     than `least_gain` for lateness.
     """
-    timing, links, day = Timing(rows, solution), rows.relaxation.links, rows.relaxation.day
-    subtask, start = timing.subtask, timing.start
-    fewest, most = timing.before(subtask, start)
+    fractional, links, day = FractionalSchedule(rows, solution), rows.relaxation.links, rows.relaxation.day
+    subtask, start = fractional.subtask, fractional.start
+    fewest, most = fractional.before(subtask, start)
     cuts = [_worst(subtask, fewest - most, least)]
     if rows.relaxation.has_lateness:
         slot = rows.slots.holding(subtask, start)
         later = np.append(np.cumsum(solution.slot_use[::-1])[::-1], 0)
-        unseen = timing.share[subtask] - most - (later[slot + 1] - later[rows.first_slot[subtask + 1]])
+        unseen = fractional.share[subtask] - most - (later[slot + 1] - later[rows.first_slot[subtask + 1]])
         late = np.maximum(0, start - day.late_after[subtask]) - rows.lateness[slot]
         cuts.append(
             _worst(subtask, unseen * late * (day.late_cost[subtask] + day.worst_late_cost), least_gain)
         )
 
     timed = np.flatnonzero(links.delay > -np.inf)
-    position, visit = timing.visits_of(links.first[timed])
+    position, visit = fractional.visits_of(links.first[timed])
     link = timed[position]
-    too_soon = timing.before(links.then[link], soonest := start[visit] + links.delay[link])[0]
-    excess = too_soon - most[visit] + ~links.is_needed[link] * (timing.share[links.first[link]] - 1)
+    too_soon = fractional.before(links.then[link], soonest := start[visit] + links.delay[link])[0]
+    excess = too_soon - most[visit] + ~links.is_needed[link] * (fractional.share[links.first[link]] - 1)
     broken = _worst(link, excess, least)
     cut = np.concatenate([*cuts, visit[broken]])
     slots = rows.slots.cut(
         np.append(subtask[cut], links.then[link[broken]]), np.append(start[cut], soonest[broken])
     )
-    known = set(zip(*(own.tolist() for own in rows.orders), strict=True))
+    known = set(zip(*(column.tolist() for column in rows.orders), strict=True))
     new = [
-        own
-        for own in zip(link[broken].tolist(), start[visit[broken]].tolist(), strict=True)
-        if own not in known
+        order_row
+        for order_row in zip(link[broken].tolist(), start[visit[broken]].tolist(), strict=True)
+        if order_row not in known
     ]
     if not new and len(slots.subtask) == len(rows.slots.subtask):
         return None
     orders = (
-        np.append(rows.orders.link, ints([own[0] for own in new])),
-        np.append(rows.orders.moment, floats([own[1] for own in new])),
+        np.append(rows.orders.link, ints([order_row[0] for order_row in new])),
+        np.append(rows.orders.moment, floats([order_row[1] for order_row in new])),
     )
     return rows.changed(slots, Orders(*orders))
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from mscta_opt.day.network.arrays import HOME, Day, Routing, leg_costs, legs_of, owners, penalties, routing_of
 from mscta_opt.day.network.timing import earliest_starts
-from mscta_opt.day.tree.refinement import Timing
-from mscta_opt.day.tree.relaxation import Relaxation
-from mscta_opt.day.tree.walks import NO_WALKS, Walks
+from mscta_opt.day.tree.refinement import FractionalSchedule
+from mscta_opt.day.tree.relaxation import NO_WALKS, Relaxation, Walks
 from mscta_opt.problem.arrays import ints, starts, sum_by
 
 # A kind, its subtasks, their starts, and the number of visits before its break.
@@ -22,12 +21,12 @@ def walks_of(relaxation: Relaxation, routing: Routing) -> Walks:
         return NO_WALKS
     _, distance, is_last = legs_of(day, routing.visits)
     cost = leg_costs(day, shift, subtask, distance) + penalties(day, shift, subtask)
-    cost[is_last] += day.rate * day.back[shift, subtask][is_last] + day.opening[shift[is_last]]
+    cost[is_last] += day.distance_cost * day.back[shift, subtask][is_last] + day.fixed_cost[shift[is_last]]
     walk, kinds = (
         ints(np.cumsum(is_last)) - is_last,
-        {own: kind for kind, alike in enumerate(relaxation.shifts) for own in alike},
+        {member: kind for kind, alike in enumerate(relaxation.shifts) for member in alike},
     )
-    kind = ints([kinds[own] for own in shift[is_last].tolist()])
+    kind = ints([kinds[member] for member in shift[is_last].tolist()])
     fits = times[subtask] + day.duration[subtask] <= relaxation.fleet.rest[kind[walk], 1]
     return Walks(
         kind,
@@ -39,29 +38,29 @@ def walks_of(relaxation: Relaxation, routing: Routing) -> Walks:
     )
 
 
-def routings_near(timing: Timing) -> Iterator[Routing]:
+def routings_near(fractional: FractionalSchedule) -> Iterator[Routing]:
     """Yield routings rounded from the LP's solution. They obey every rule, but may lack required subtasks."""
-    relaxation = timing.rows.relaxation
-    for routes in (_most_used(timing), _along_the_flow(timing)):
+    relaxation = fractional.rows.relaxation
+    for routes in (_most_used(fractional), _along_the_flow(fractional)):
         routing = _routing(relaxation, _complete(relaxation, routes))
         if len(routing.visits) and earliest_starts(relaxation.day, routing) is not None:
             yield routing
 
 
-def _most_used(timing: Timing) -> list[Route]:
+def _most_used(fractional: FractionalSchedule) -> list[Route]:
     """Take the walks greedily, most used first. Drop a fractional walk's visits that meet no open need."""
-    relaxation, walks, routes = timing.rows.relaxation, timing.walks, list[Route]()
-    first, spare, missing = starts(walks.length), relaxation.sizes.copy(), relaxation.heads.copy()
-    for walk in np.argsort(-timing.use, kind="stable").tolist():
+    relaxation, walks, routes = fractional.rows.relaxation, fractional.walks, list[Route]()
+    first, spare, missing = starts(walks.length), relaxation.kind_sizes.copy(), relaxation.heads.copy()
+    for walk in np.argsort(-fractional.use, kind="stable").tolist():
         kind, visits = int(walks.kind[walk]), range(first[walk], first[walk + 1])
-        for _ in range(min(spare[kind], max(1, round(timing.use[walk])))):
+        for _ in range(min(spare[kind], max(1, round(fractional.use[walk])))):
             kept: dict[int, float] = {}
             for subtask, start in zip(
                 walks.subtask[visits].tolist(), walks.start[visits].tolist(), strict=True
             ):
                 needs = slice(*relaxation.fleet.first_need[subtask : subtask + 2])
                 held = relaxation.fleet.holds[kind, needs]
-                if subtask not in kept and (timing.use[walk] > 0.99 or (missing[needs][held] > 0).any()):
+                if subtask not in kept and (fractional.use[walk] > 0.99 or (missing[needs][held] > 0).any()):
                     kept[subtask] = start
                     missing[needs] -= held
             spare[kind] -= bool(kept)
@@ -70,26 +69,26 @@ def _most_used(timing: Timing) -> list[Route]:
                     kind,
                     list(kept),
                     list(kept.values()),
-                    int(walks.rests_after[walk]) if len(kept) == len(visits) else None,
+                    int(walks.visits_before_break[walk]) if len(kept) == len(visits) else None,
                 )
             )
     return routes
 
 
-def _along_the_flow(timing: Timing) -> list[Route]:
+def _along_the_flow(fractional: FractionalSchedule) -> list[Route]:
     """Decompose the flow on the legs into routes, if that flow is integral although the walks are not."""
-    walks, routes = timing.walks, list[Route]()
+    walks, routes = fractional.walks, list[Route]()
     flows: dict[tuple[int, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for kind, start, end, use in zip(
         *(
-            own.tolist()
-            for own in (walks.kind[walks.walk], walks.before, walks.subtask, timing.use[walks.walk])
+            column.tolist()
+            for column in (walks.kind[walks.walk], walks.before, walks.subtask, fractional.use[walks.walk])
         ),
         strict=True,
     ):
         flows[kind, start][end] += use
-    if timing.use.min(initial=1) > 0.99 or any(
-        abs(flow - round(flow)) > 1e-4 for own in flows.values() for flow in own.values()
+    if fractional.use.min(initial=1) > 0.99 or any(
+        abs(flow - round(flow)) > 1e-4 for onward in flows.values() for flow in onward.values()
     ):
         return []
     times = dict(zip(walks.subtask.tolist(), walks.start.tolist(), strict=True))
@@ -116,14 +115,14 @@ def _complete(relaxation: Relaxation, routes: list[Route]) -> list[Route]:
         is_done[links.then[lost]] = False
     kept = []
     for kind, subtasks, times, rest in routes:
-        own = [position for position, subtask in enumerate(subtasks) if is_done[subtask]]
-        if own:
+        positions = [position for position, subtask in enumerate(subtasks) if is_done[subtask]]
+        if positions:
             kept.append(
                 (
                     kind,
-                    [subtasks[i] for i in own],
-                    [times[i] for i in own],
-                    rest if len(own) == len(subtasks) else None,
+                    [subtasks[i] for i in positions],
+                    [times[i] for i in positions],
+                    rest if len(positions) == len(subtasks) else None,
                 )
             )
     return kept
@@ -131,14 +130,18 @@ def _complete(relaxation: Relaxation, routes: list[Route]) -> list[Route]:
 
 def _routing(relaxation: Relaxation, routes: list[Route]) -> Routing:
     day, spare, visits, breaks = relaxation.day, list(map(list, relaxation.shifts)), [], []
-    for kind, subtasks, times, rests_after in routes:
+    for kind, subtasks, times, visits_before_break in routes:
         shift = spare[kind].pop()
         visits += [(shift, subtask) for subtask in subtasks]
-        own = range(*day.first_break[shift : shift + 2])
-        for rest in own:  # put it before the first subtask that would end too late for it
+        shift_breaks = range(*day.first_break[shift : shift + 2])
+        for rest in shift_breaks:  # put it before the first subtask that would end too late for it
             place = int((times + day.duration[subtasks] <= day.breaks[rest, 1]).sum())
-            is_priced = rests_after is not None and len(own) == 1 and relaxation.fleet.rest[kind, 2] >= 0
-            breaks.append((rest, [*subtasks, HOME][(rests_after or 0) if is_priced else place]))
+            is_priced = (
+                visits_before_break is not None
+                and len(shift_breaks) == 1
+                and relaxation.fleet.rest[kind, 2] >= 0
+            )
+            breaks.append((rest, [*subtasks, HOME][(visits_before_break or 0) if is_priced else place]))
     return routing_of(visits, breaks) if _has_its_crews(day, visits) else routing_of()
 
 
@@ -152,8 +155,8 @@ def _has_its_crews(day: Day, visits: list[tuple[int, int]]) -> bool:
         crews[subtask].append(shift)
         before = day.before[day.first_before[subtask] : day.first_before[subtask + 1]].tolist()
         if any(
-            place.get((day.worker[shift], own), (-1, -1)) > place[day.worker[shift], subtask]
-            for own in before
+            place.get((day.worker[shift], prerequisite), (-1, -1)) > place[day.worker[shift], subtask]
+            for prerequisite in before
         ):
             return False
     for subtask in np.unique(owner[day.is_post]).tolist():

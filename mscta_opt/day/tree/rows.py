@@ -8,16 +8,18 @@ come in this order:
     late    the greatest lateness is at least that of each subtask
     work    a worker's visits last no longer than its `max_work`
     count   the number of certain legs keeps to the limit that a branch has set
+
+Branching changes a node's rows, so the two kinds of branch are defined here too.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.day.tree.relaxation import Relaxation
+from mscta_opt.day.tree.relaxation import Relaxation, Walks
 from mscta_opt.day.tree.slots import Slots
-from mscta_opt.day.tree.walks import Walks
-from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints, spans, starts, sum_by
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, floats, ints, spans, starts, sum_by
 
 ANY = -2
 
@@ -77,7 +79,13 @@ class Rows:
         self.need = spans(first_need[slots.subtask], first_need[slots.subtask + 1])  # by need row
         self.first_row = starts(np.diff(first_need)[slots.subtask])  # by slot
         self.late = np.flatnonzero((day.late_after < day.closes) & (day.worst_late_cost > 0))
-        sizes = [len(self.need), len(orders.link), len(self.late), len(relaxation.limited), len(counts)]
+        sizes = [
+            len(self.need),
+            len(orders.link),
+            len(self.late),
+            len(relaxation.limited_workers),
+            len(counts),
+        ]
         _, self.first_order, self.first_late, self.first_work, self.first_count, self.size = starts(
             ints(sizes)
         ).tolist()
@@ -86,7 +94,7 @@ class Rows:
                 np.zeros(len(self.need)),
                 ~relaxation.links.is_needed[orders.link],
                 np.full(len(self.late), day.worst_late),
-                day.spare_work[relaxation.limited],
+                day.spare_work[relaxation.limited_workers],
                 floats([count.limit for count in counts]),
             ]
         )
@@ -105,7 +113,7 @@ class Rows:
         column = walk.repeat(self.first_row[slot + 1] - self.first_row[slot])
         is_held = relaxation.fleet.holds[walks.kind[column], self.need[row]]
         parts = [(row[is_held], column[is_held], np.full(is_held.sum(), -1.0))]
-        if len(relaxation.limited):
+        if len(relaxation.limited_workers):
             limit = relaxation.limit_of[walks.kind[walk]]
             work = self.first_work + limit, walk, relaxation.day.duration[walks.subtask]
             parts.append((work[0][limit >= 0], work[1][limit >= 0], work[2][limit >= 0]))
@@ -114,7 +122,11 @@ class Rows:
             taken = ((kind == ANY) | (kind == walks.kind[walk])) & ((end == ANY) | (end == walks.subtask))
             count, visit = np.nonzero(taken & ((start == ANY) | (start == walks.before)))
             parts.append(
-                (self.first_count + count, walk[visit], floats([own.sign for own in self.counts])[count])
+                (
+                    self.first_count + count,
+                    walk[visit],
+                    floats([branch.sign for branch in self.counts])[count],
+                )
             )
         return Entries._make(map(np.concatenate, zip(*parts, strict=True)))
 
@@ -127,13 +139,13 @@ class Rows:
     def inherited(self, earlier: "Rows", multipliers: Floats) -> Floats:
         """Map multipliers onto these rows from `earlier` ones, which had coarser slots or fewer rows."""
         slot = earlier.slots.holding(self.slots.subtask, self.slots.opens)
-        own = np.zeros(self.size)
-        own[: self.first_order] = multipliers[spans(earlier.first_row[slot], earlier.first_row[slot + 1])]
-        own[self.first_order :][: len(earlier.orders.link)] = multipliers[
+        mapped = np.zeros(self.size)
+        mapped[: self.first_order] = multipliers[spans(earlier.first_row[slot], earlier.first_row[slot + 1])]
+        mapped[self.first_order :][: len(earlier.orders.link)] = multipliers[
             earlier.first_order : earlier.first_late
         ]
-        own[self.first_late :][: earlier.size - earlier.first_late] = multipliers[earlier.first_late :]
-        return own
+        mapped[self.first_late :][: earlier.size - earlier.first_late] = multipliers[earlier.first_late :]
+        return mapped
 
     @np.errstate(invalid="ignore")
     def _slot_entries(self) -> Entries:
@@ -157,3 +169,36 @@ class Rows:
         """Return all slots of these subtasks, as each one's index in `subtasks` and its own index."""
         first, last = self.first_slot[subtasks], self.first_slot[subtasks + 1]
         return np.arange(len(subtasks)).repeat(last - first), spans(first, last)
+
+
+class StartBranch(NamedTuple):
+    """Branches on whether the subtask is done, with a start earlier than `before`."""
+
+    subtask: int
+    before: float = math.inf
+
+
+class FlowBranch(NamedTuple):
+    """Branches on whether more than `most` of those legs are taken."""
+
+    legs: Legs
+    most: int
+
+
+BranchingCandidate = StartBranch | FlowBranch
+
+
+def child_rows(rows: Rows, candidate: BranchingCandidate, yes: bool) -> Rows:
+    """Return the rows of the child in which the candidate's condition holds, if `yes`, or else fails."""
+    relaxation, slots, counts = rows.relaxation, rows.slots, rows.counts
+    if isinstance(candidate, StartBranch):
+        subtask, moment = candidate
+        slots = slots.within(
+            subtask, *((-math.inf, math.nextafter(moment, -math.inf)) if yes else (moment, math.inf))
+        )
+        slots, done = slots.after_predecessors(relaxation.links, relaxation.count), [subtask]
+    else:
+        legs, most = candidate
+        counts = (*counts, Count(legs, -1, -most - 1) if yes else Count(legs, 1, most))
+        done = [subtask for subtask in (legs.start, legs.end) if subtask >= 0]
+    return Rows(relaxation, rows.done | flags(relaxation.count, done * yes), slots, rows.orders, counts)

@@ -46,15 +46,15 @@ class Slots(NamedTuple):
         return Slots(self.subtask[stays], self.opens[stays], self.closes[np.roll(stays, -1)])
 
     def within(self, subtask: int, opens: float, closes: float) -> "Slots":
-        is_own = self.subtask == subtask
-        first = np.where(is_own, np.maximum(self.opens, opens), self.opens)
-        last = np.where(is_own, np.minimum(self.closes, closes), self.closes)
+        is_its_slot = self.subtask == subtask
+        first = np.where(is_its_slot, np.maximum(self.opens, opens), self.opens)
+        last = np.where(is_its_slot, np.minimum(self.closes, closes), self.closes)
         return Slots(self.subtask, first, last).only(first <= last)
 
-    def after_what_they_need(self, links: Links, count: int) -> "Slots":
+    def after_predecessors(self, links: Links, count: int) -> "Slots":
         """Return the slots trimmed so that no subtask starts before the subtasks that it needs allow."""
         slots, opens = self, min_by(self.subtask, self.opens, count)
-        for first, then, delay, is_needed in zip(*(own.tolist() for own in links), strict=True):
+        for first, then, delay, is_needed in zip(*(column.tolist() for column in links), strict=True):
             if is_needed and delay > -np.inf and (soonest := opens[first] + delay) > opens[then]:
                 slots = slots.within(then, soonest, np.inf)
                 opens[then] = slots.opens[slots.subtask == then].min(initial=np.inf)
@@ -76,7 +76,7 @@ def first_slots(day: Day, unit: float) -> Slots:
 def _windows(day: Day) -> Slots:
     """Return a slot for each window of each subtask, merging windows that overlap."""
     slots: list[tuple[int, float, float]] = []
-    for subtask in np.flatnonzero(day.can.any(axis=0)).tolist():
+    for subtask in np.flatnonzero(day.can_visit.any(axis=0)).tolist():
         for opens, closes in day.windows[slice(*day.first_window[subtask : subtask + 2])].tolist() or [
             (-np.inf, np.inf)
         ]:

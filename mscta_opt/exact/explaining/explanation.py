@@ -113,7 +113,7 @@ def _explain_day(instance: Instance, plan: object, options: dict[str, Any]) -> E
     question, lacking = Question(instance, plan, options), defaultdict(list)
     if question.plan.profit is None:
         return Explanation(question.plan, {}, ())
-    reasons = day_reasons(question.brief(), question.plan, question.settings, question.clock)
+    reasons = day_reasons(question.prepared(), question.plan, question.settings, question.clock)
     busy = {worker.id for worker in instance.workers if question.plan.routes.get(worker.id)}
     spare = {skill for worker in instance.workers if worker.id not in busy for skill in worker.skills}
     for subtask, why in zip(map(instance.subtask, reasons), reasons.values(), strict=True):

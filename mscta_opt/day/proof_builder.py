@@ -14,10 +14,9 @@ from mscta_opt.day.network.arrays import HOME
 from mscta_opt.day.network.building import day_of
 from mscta_opt.day.problem import day_proof_checker as checker
 from mscta_opt.day.problem.schedule import Schedule
-from mscta_opt.day.tree.leaves import Prices, Settled
-from mscta_opt.day.tree.questions import Question, Starts
-from mscta_opt.day.tree.relaxation import Terms
-from mscta_opt.day.tree.rows import ANY
+from mscta_opt.day.tree.duals import NodeReport, SparseMultipliers
+from mscta_opt.day.tree.relaxation import TreeInput
+from mscta_opt.day.tree.rows import ANY, BranchingCandidate, StartBranch
 from mscta_opt.day.tree_job import Exhausted
 from mscta_opt.errors import MethodError
 from mscta_opt.exact.parts.record import ROOT
@@ -31,10 +30,10 @@ from mscta_opt.runtime.state import Money
 # The checker's work is counted in legs: those out of each label that pricing made, and so many for a leaf.
 LEGS_PER_LEAF = 800
 LEG_SECONDS = 2.5e-6  # on a slow machine
-_NOBODY = np.zeros((0, 0), np.int64)
+_NO_NEIGHBOURS = np.zeros((0, 0), np.int64)
 
 
-class Draft:
+class ProofBuilder:
     def __init__(self, instance: Instance, clock: Clock) -> None:
         """Begin a proof that must be checked before `clock` expires.
 
@@ -46,23 +45,32 @@ class Draft:
         # deductions.
         day, bounds = day_of(instance), checker.Bounds(self.problem, [])
         opens, closes = (
-            floats([(own[0][0], max(b for _, b in own)) if own else (0, -1) for own in self.problem.windows])
+            floats(
+                [
+                    (windows[0][0], max(b for _, b in windows)) if windows else (0, -1)
+                    for windows in self.problem.windows
+                ]
+            )
             .reshape(-1, 2)
             .T
         )
         day = day._replace(
-            can=day.can & (opens <= closes),
+            can_visit=day.can_visit & (opens <= closes),
             opens=np.maximum(day.opens, opens),
             closes=np.minimum(day.closes, closes),
         )
-        self._legs_per_label = int(day.can.sum(axis=1).max(initial=0))
+        self._legs_per_label = int(day.can_visit.sum(axis=1).max(initial=0))
         floor, grain = (
-            float(max(Fraction(own) / 2**checker.BITS, Fraction(-1e300)))
-            for own in (bounds.floor, bounds.grain)
+            float(max(Fraction(amount) / 2**checker.BITS, Fraction(-1e300)))
+            for amount in (bounds.floor, bounds.grain)
         )
-        self.terms = Terms(day, index_of(instance).by_priority, (2 * floor - 1, grain))
-        self._nodes = {ROOT: Settled(ROOT, math.inf, Prices([], [], {}, {}, []), 0, None, [], _NOBODY)}
-        self._neighbours = _NOBODY
+        self.tree_input = TreeInput(day, index_of(instance).by_priority, (2 * floor - 1, grain))
+        self._nodes = {
+            ROOT: NodeReport(
+                ROOT, math.inf, SparseMultipliers([], [], {}, {}, []), 0, None, [], _NO_NEIGHBOURS
+            )
+        }
+        self._neighbours = _NO_NEIGHBOURS
         self.proved: Money = math.inf  # the bound that the checker has found
         self.legs_to_check, self.bound, self.is_finished = LEGS_PER_LEAF, math.inf, False
 
@@ -70,10 +78,10 @@ class Draft:
     def seconds_to_check(self) -> float:
         return LEG_SECONDS * self.legs_to_check
 
-    def hear(self, news: object) -> None:
-        match news:
-            case Settled() if not self.is_finished:
-                self._settle(news)
+    def hear(self, message: object) -> None:
+        match message:
+            case NodeReport() if not self.is_finished:
+                self._store(message)
             case Bounded(bound):
                 self.bound = min(self.bound, float(bound))
             case Exhausted():
@@ -82,7 +90,9 @@ class Draft:
     def finish(self) -> Money:
         """Write the `document`, and return the bound that the checker finds in it."""
         ids = [subtask.id for subtask in self.instance.subtasks]
-        near = {ids[t]: [ids[u] for u in np.flatnonzero(own >= 0)] for t, own in enumerate(self._neighbours)}
+        near = {
+            ids[t]: [ids[u] for u in np.flatnonzero(bits >= 0)] for t, bits in enumerate(self._neighbours)
+        }
         self.document = {"format": checker.FORMAT, "neighbours": near, "tree": list(self._tree(ids))}
         try:
             self._checked = checker.bound_of(self.problem, self.document)
@@ -97,55 +107,57 @@ class Draft:
         verdict = checker.judge(self.problem, earned, self._checked)
         return {key: verdict[key] for key in ("bound", "infeasible", "optimal")}
 
-    def _settle(self, node: Settled) -> None:
-        leaves = 1 if node.question is None else 2
+    def _store(self, node: NodeReport) -> None:
+        leaves = 1 if node.candidate is None else 2
         legs = self.legs_to_check + leaves * self._legs(node) - self._legs(self._nodes[node.number])
         if LEG_SECONDS * legs > self._clock.remaining:
             self.is_finished = True
             return
         self.legs_to_check = legs
-        self._nodes[node.number], self._neighbours = node._replace(neighbours=_NOBODY), node.neighbours
-        if node.question is not None:
+        self._nodes[node.number], self._neighbours = node._replace(neighbours=_NO_NEIGHBOURS), node.neighbours
+        if node.candidate is not None:
             self._nodes[2 * node.number] = self._nodes[2 * node.number + 1] = self._nodes[
                 node.number
-            ]._replace(question=None)
+            ]._replace(candidate=None)
 
-    def _legs(self, node: Settled) -> int:
-        return LEGS_PER_LEAF + self._legs_per_label * node.work
+    def _legs(self, node: NodeReport) -> int:
+        return LEGS_PER_LEAF + self._legs_per_label * node.labels_made
 
     def _tree(self, ids: list[str]) -> Iterator[dict[str, Any]]:
         """Yield the proof's nodes depth first. One whose bound is within the tree's becomes a leaf."""
-        awaited = [ROOT]
-        while awaited:
-            node = self._nodes[number := awaited.pop()]
-            if node.question is None or node.bound <= self.bound:
+        stack = [ROOT]
+        while stack:
+            node = self._nodes[number := stack.pop()]
+            if node.candidate is None or node.bound <= self.bound:
                 yield self._leaf(ids, node.prices)
             else:
-                yield _branch(ids, node.question, node.shifts)
-                awaited += [2 * number + 1, 2 * number]
+                yield _branch(ids, node.candidate, node.shifts)
+                stack += [2 * number + 1, 2 * number]
 
-    def _leaf(self, ids: list[str], prices: Prices) -> dict[str, Any]:
+    def _leaf(self, ids: list[str], prices: SparseMultipliers) -> dict[str, Any]:
         slots: dict[str, list[list[float]]] = {}
         for subtask, slot in prices.slots:
             slots.setdefault(ids[subtask], []).append(slot)
         optional = {
             "orders": [
-                [ids[a], ids[b], moment if moment < math.inf else None, own]
-                for a, b, moment, own in prices.orders
+                [ids[a], ids[b], moment if moment < math.inf else None, multiplier]
+                for a, b, moment, multiplier in prices.orders
             ],
-            "late": {ids[subtask]: own for subtask, own in prices.late.items()},
-            "work": {self.instance.workers[worker].id: own for worker, own in prices.work.items()},
+            "late": {ids[subtask]: multiplier for subtask, multiplier in prices.late.items()},
+            "work": {
+                self.instance.workers[worker].id: multiplier for worker, multiplier in prices.work.items()
+            },
             "counts": prices.counts,
         }
-        return {"slots": slots} | {name: own for name, own in optional.items() if own}
+        return {"slots": slots} | {name: values for name, values in optional.items() if values}
 
 
-def _branch(ids: list[str], question: Question, shifts: list[list[int]]) -> dict[str, Any]:
-    if isinstance(question, Starts):
-        return {"subtask": ids[question.subtask]} | (
-            {"before": question.before} if question.before < math.inf else {}
+def _branch(ids: list[str], candidate: BranchingCandidate, shifts: list[list[int]]) -> dict[str, Any]:
+    if isinstance(candidate, StartBranch):
+        return {"subtask": ids[candidate.subtask]} | (
+            {"before": candidate.before} if candidate.before < math.inf else {}
         )
-    kind, start, end = question.legs
+    kind, start, end = candidate.legs
     branch: dict[str, Any] = {} if kind == ANY else {"shifts": shifts[kind]}
     branch |= {} if start == ANY else {"first": True} if start == HOME else {"from": ids[start]}
-    return branch | ({} if end == ANY else {"to": ids[end]}) | {"most": question.most}
+    return branch | ({} if end == ANY else {"to": ids[end]}) | {"most": candidate.most}

@@ -15,6 +15,7 @@ from mscta_opt.runtime.kernels.compiled import compiled, inlined
 SLOTS = 16  # a subtask's window is cut into this many slots, each with its own prices
 CELLS = 24  # it is also cut into this many cells, for a quick test of dominance
 MOST_LABELS = 500_000
+MADE, WAITING, WALK_LENGTH = range(3)  # indices into `Labels.counters`
 
 
 class Labels(NamedTuple):
@@ -30,16 +31,16 @@ class Labels(NamedTuple):
     start: Floats
     value: Floats
     heap: Ints
-    counts: Ints  # the numbers of labels made, of labels in the heap, and of visits in the best walk
+    counters: Ints  # the numbers of labels made, of labels in the heap, and of visits in the best walk
     walk: Ints  # the best walk, last visit first, as rows of a subtask and a slot
     # By subtask.
-    own: Ints  # a list of the subtasks that the shift can visit
+    visitable: Ints  # a list of the subtasks that the shift can visit
     prize: Floats  # by subtask and slot: what a visit earns
     better: Ints  # by subtask and slot: the next slot with a higher prize
     # By subtask and cell, three facts about the labels that start by then: the best value, the subtask that
     # its label bars, and the best value of a label that bars another. The last cell is for extended labels.
-    records: Floats
-    is_endless: Flags  # by shift: whether its labelling has ever hit MOST_LABELS
+    dominance: Floats
+    has_overflowed: Flags  # by shift: whether its labelling has ever hit MOST_LABELS
 
 
 def labels_for(day: Day) -> Labels:
@@ -47,13 +48,13 @@ def labels_for(day: Day) -> Labels:
     whole, real = (np.zeros((rows, MOST_LABELS), kind) for rows, kind in ((5, np.int64), (2, np.float64)))
     return Labels(
         *(whole[0], whole[1], whole[2], whole[3], real[0], real[1], whole[4]),
-        counts=np.zeros(3, np.int64),
+        counters=np.zeros(3, np.int64),
         walk=np.zeros((max(count, MOST_LABELS), 2), np.int64),
-        own=np.zeros(count, np.int64),
+        visitable=np.zeros(count, np.int64),
         prize=np.zeros((count, SLOTS)),
         better=np.zeros((count, SLOTS), np.int64),
-        records=np.zeros((count, CELLS + 1, 3)),
-        is_endless=flags(len(day.fee), ()),
+        dominance=np.zeros((count, CELLS + 1, 3)),
+        has_overflowed=flags(len(day.fee), ()),
     )
 
 
@@ -77,38 +78,40 @@ def best_walk(day: Day, labels: Labels, price: Floats, cheapest: Floats, shift: 
     dropped, which is quicker but gives no valid bound.
     """
     count = _set_prizes(day, labels, price, shift)
-    if labels.is_endless[shift]:
-        return _everything_once(labels, cheapest[shift], count) + max(0.0, -day.opening[shift])
-    labels.counts[0] = labels.counts[1] = 0
+    if labels.has_overflowed[shift]:
+        return _everything_once(labels, cheapest[shift], count) + max(0.0, -day.fixed_cost[shift])
+    labels.counters[MADE] = labels.counters[WAITING] = 0
     for i in range(count):
-        free = day.comes[shift] if labels.own[i] == day.bound_for[shift] else day.sets_out[shift]
-        _reach(day, labels, shift, -1, labels.own[i], free, slack)
+        free = (
+            day.available_from[shift] if labels.visitable[i] == day.bound_for[shift] else day.sets_out[shift]
+        )
+        _extend(day, labels, shift, -1, labels.visitable[i], free, slack)
     best, last = 0.0, -1
-    while labels.counts[1]:
+    while labels.counters[WAITING]:
         label = _pop(labels)
         subtask, value, barred = labels.subtask[label], labels.value[label], labels.barred[label]
-        if _is_beaten(labels.records[subtask, CELLS], value - slack, barred):
+        if _is_dominated(labels.dominance[subtask, CELLS], value - slack, barred):
             continue
-        _record(labels.records[subtask, CELLS], value, barred)
+        _record(labels.dominance[subtask, CELLS], value, barred)
         end, home = labels.start[label] + day.duration[subtask], day.back[shift, subtask]
         if (
             home < np.inf
-            and end + time_to(day, shift, subtask, -1) <= day.leaves[shift]
-            and value - day.rate * home > best
+            and end + time_to(day, shift, subtask, -1) <= day.available_until[shift]
+            and value - day.distance_cost * home > best
         ):
-            best, last = value - day.rate * home, label
-        if labels.counts[0] + count * SLOTS > MOST_LABELS:
-            labels.is_endless[shift] = True
-            return _everything_once(labels, cheapest[shift], count) + max(0.0, -day.opening[shift])
+            best, last = value - day.distance_cost * home, label
+        if labels.counters[MADE] + count * SLOTS > MOST_LABELS:
+            labels.has_overflowed[shift] = True
+            return _everything_once(labels, cheapest[shift], count) + max(0.0, -day.fixed_cost[shift])
         for i in range(count):
-            after = labels.own[i]
+            after = labels.visitable[i]
             if end <= day.closes[after] and after != barred:
-                _reach(day, labels, shift, label, after, end, slack)
+                _extend(day, labels, shift, label, after, end, slack)
     visits = 0
     while last >= 0:
         labels.walk[visits, 0], labels.walk[visits, 1] = labels.subtask[last], labels.slot[last]
         visits, last = visits + 1, labels.parent[last]
-    labels.counts[2] = visits
+    labels.counters[WALK_LENGTH] = visits
     return best
 
 
@@ -116,9 +119,9 @@ def best_walk(day: Day, labels: Labels, price: Floats, cheapest: Floats, shift: 
 def _set_prizes(day: Day, labels: Labels, price: Floats, shift: int) -> int:
     count = 0
     for subtask in range(len(day.budget)):
-        if not day.can[shift, subtask]:
+        if not day.can_visit[shift, subtask]:
             continue
-        labels.own[count], count, prize = subtask, count + 1, labels.prize[subtask]
+        labels.visitable[count], count, prize = subtask, count + 1, labels.prize[subtask]
         for slot in range(SLOTS - 1, -1, -1):
             prize[slot], post, later = 0.0, 0.0, slot + 1
             for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
@@ -131,7 +134,7 @@ def _set_prizes(day: Day, labels: Labels, price: Floats, shift: int) -> int:
                 later = labels.better[subtask, later]
             labels.better[subtask, slot] = later
         for cell in range(CELLS + 1):
-            labels.records[subtask, cell, 0] = labels.records[subtask, cell, 2] = -np.inf
+            labels.dominance[subtask, cell, 0] = labels.dominance[subtask, cell, 2] = -np.inf
     return count
 
 
@@ -143,30 +146,32 @@ def _everything_once(labels: Labels, cheapest: Floats, count: int) -> float:
     """
     total, visits = 0.0, 0
     for i in range(count):
-        subtask, slot = labels.own[i], 0
+        subtask, slot = labels.visitable[i], 0
         while labels.better[subtask, slot] < SLOTS:
             slot = labels.better[subtask, slot]
         if labels.prize[subtask, slot] > cheapest[subtask]:
             total += labels.prize[subtask, slot] - cheapest[subtask]
             labels.walk[visits, 0], labels.walk[visits, 1] = subtask, slot
             visits += 1
-    labels.counts[2] = visits
+    labels.counters[WALK_LENGTH] = visits
     return total
 
 
 @inlined
-def _reach(
+def _extend(
     day: Day, labels: Labels, shift: int, parent: int, subtask: int, free: float, slack: float
 ) -> None:
     """Extend a label to a subtask: one label for the earliest start and one for each better paid slot."""
     before = labels.subtask[parent] if parent >= 0 else -1
     cost = leg_cost(day, shift, subtask, distance_to(day, shift, before, subtask))
     start = max(day.opens[subtask], free + time_to(day, shift, before, subtask))
-    due = min(day.closes[subtask], day.leaves[shift] - day.duration[subtask])
+    due = min(day.closes[subtask], day.available_until[shift] - day.duration[subtask])
     if cost == np.inf or start > due:
         return
     earned, slot = (
-        (-day.opening[shift] if parent < 0 else labels.value[parent]) - cost - penalty(day, shift, subtask),
+        (-day.fixed_cost[shift] if parent < 0 else labels.value[parent])
+        - cost
+        - penalty(day, shift, subtask),
         part_of(day, subtask, start, SLOTS),
     )
     while slot < SLOTS and start <= due:
@@ -175,29 +180,29 @@ def _reach(
             back_by = start + day.duration[subtask] + time_to(day, shift, subtask, before)
             barred = before if back_by <= day.closes[before] else -1
         value, cell = earned + labels.prize[subtask, slot], part_of(day, subtask, start, CELLS)
-        if not _is_beaten(labels.records[subtask, cell], value - slack, barred):
+        if not _is_dominated(labels.dominance[subtask, cell], value - slack, barred):
             # Labels that wait for the window to open start together, so they dominate within their own cell.
             for later in range(cell + (start > day.opens[subtask]), CELLS):
-                if not _record(labels.records[subtask, later], value, barred):
+                if not _record(labels.dominance[subtask, later], value, barred):
                     break
-            label = labels.counts[0]
+            label = labels.counters[MADE]
             labels.subtask[label], labels.slot[label], labels.parent[label] = subtask, slot, parent
             labels.barred[label], labels.start[label], labels.value[label] = barred, start, value
-            labels.counts[0] += 1
+            labels.counters[MADE] += 1
             _push(labels, label)
         slot = labels.better[subtask, slot]
         start = max(start, slot_start(day, subtask, slot))
 
 
 @inlined
-def _is_beaten(record: Floats, value: float, barred: int) -> int:
+def _is_dominated(record: Floats, value: float, barred: int) -> int:
     return 1 if value <= record[2] or (value <= record[0] and (record[1] < 0 or record[1] == barred)) else 0
 
 
 @inlined
 def _record(record: Floats, value: float, barred: int) -> int:
     """Enter a label in a dominance record. Return 1, or 0 if the label is dominated."""
-    if _is_beaten(record, value, barred):
+    if _is_dominated(record, value, barred):
         return 0
     if value <= record[0]:
         record[2] = value
@@ -209,8 +214,8 @@ def _record(record: Floats, value: float, barred: int) -> int:
 
 @inlined
 def _push(labels: Labels, label: int) -> None:
-    position = labels.counts[1]
-    labels.counts[1] += 1
+    position = labels.counters[WAITING]
+    labels.counters[WAITING] += 1
     while position and labels.start[labels.heap[(position - 1) >> 1]] > labels.start[label]:
         labels.heap[position] = labels.heap[(position - 1) >> 1]
         position = (position - 1) >> 1
@@ -219,8 +224,8 @@ def _push(labels: Labels, label: int) -> None:
 
 @inlined
 def _pop(labels: Labels) -> int:
-    labels.counts[1] -= 1
-    heap, size, position = labels.heap, labels.counts[1], 0
+    labels.counters[WAITING] -= 1
+    heap, size, position = labels.heap, labels.counters[WAITING], 0
     first, last = heap[0], heap[size]
     while 2 * position + 1 < size:
         child = 2 * position + 1

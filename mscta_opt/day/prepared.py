@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mscta_opt.day.network.arrays import HOME, Routing, Visits, routing_of
-from mscta_opt.day.network.building import Moving, day_of, outsets_of
+from mscta_opt.day.network.building import MovePenalty, day_of, outsets_of
 from mscta_opt.day.network.presolve import presolve, travel_of
 from mscta_opt.day.network.timing import earliest_starts
 from mscta_opt.day.problem.checker import Judgement, judge_as_is
@@ -26,12 +26,12 @@ def exact_cost(judgement: Judgement) -> Fraction:
     return exact_sum(floats([cost.amount for cost in judgement.costs]))
 
 
-class Brief:
+class PreparedDay:
     def __init__(
         self,
         instance: Instance,
         past: Past,
-        moving: Moving = Moving(),
+        move_penalty: MovePenalty = MovePenalty(),
         most_work: float = math.inf,
         only: Container[str] | None = None,
     ) -> None:
@@ -40,12 +40,12 @@ class Brief:
         `most_work` is an extra limit on every worker's load. If `only` is given, subtasks outside it are
         ruled out unless they are required.
         """
-        self.instance, self.past, self.moving = instance, past, moving
-        day = day_of(instance, past, moving)
+        self.instance, self.past, self.move_penalty = instance, past, move_penalty
+        day = day_of(instance, past, move_penalty)
         self.worked = floats([past.worked(worker.id) for worker in instance.workers])
         day = day._replace(spare_work=np.minimum(day.spare_work, forgiven(floats(most_work)) - self.worked))
         if only is not None:
-            day.can[:, ~day.needed & [subtask.id not in only for subtask in instance.subtasks]] = False
+            day.can_visit[:, ~day.needed & [subtask.id not in only for subtask in instance.subtasks]] = False
         self.travel = travel_of(day)
         self.presolved = presolve(day, is_measured=instance.distances is None)
         self.day, self._outsets = self.presolved.day, outsets_of(instance, past)
@@ -69,14 +69,16 @@ class Brief:
         return min(abs(profit), cost) if index_of(self.instance).by_priority else stake_of(profit, cost)
 
     @cached_property
-    def point(self) -> float:
+    def priority_value(self) -> float:
         """What a point of priority is worth, or 0 if the budgets are real or nothing is left to plan."""
         points = self.day.budget / [subtask.priority for subtask in self.instance.subtasks]
         return float(points.max(initial=0)) * index_of(self.instance).by_priority
 
     def _moving_cost(self, judgement: Judgement) -> Fraction:
         assert judgement.case is not None
-        return len(self.past.moved(judgement.case.schedule, self.moving.slack)) * Fraction(self.moving.cost)
+        return len(self.past.moved(judgement.case.schedule, self.move_penalty.slack)) * Fraction(
+            self.move_penalty.cost
+        )
 
     def schedule_of(self, routing: Routing, starts: Floats) -> Schedule:
         """Return the schedule of a routing with these starts, each route preceded by its history."""
@@ -90,7 +92,7 @@ class Brief:
             times[subtasks[t].id] = float(starts[t])
         position = index_of(self.instance).subtasks
         return Schedule(
-            routes=routes, starts=dict(sorted(times.items(), key=lambda own: (own[1], position[own[0]])))
+            routes=routes, starts=dict(sorted(times.items(), key=lambda item: (item[1], position[item[0]])))
         )
 
     def earliest_schedule(self, routing: Routing) -> Schedule:
@@ -98,7 +100,7 @@ class Brief:
         assert starts is not None, "every routing that is kept has been timed"
         return self.schedule_of(routing, starts)
 
-    def salvaged(self, schedule: Schedule) -> Routing | None:
+    def repaired(self, schedule: Schedule) -> Routing | None:
         """Repair any schedule into a routing, which may lack required subtasks, or else return None.
 
         The routes get new start times if that is enough. Otherwise each subtask that breaks a rule is
@@ -127,8 +129,8 @@ class Brief:
                 return None  # the checker's tolerance accepts it, but the timing of our arrays does not
             kept -= {fault.subtask for fault in faults}
 
-    def salvaged_visits(self, visits: Visits, starts: Floats) -> Routing | None:
-        return self.salvaged(self.schedule_of(routing_of(visits), starts))
+    def repaired_visits(self, visits: Visits, starts: Floats) -> Routing | None:
+        return self.repaired(self.schedule_of(routing_of(visits), starts))
 
     def _routing_of(self, judgement: Judgement, unheld: set[str | None]) -> Routing:
         case, position = judgement.case, index_of(self.instance).subtasks
@@ -136,12 +138,16 @@ class Brief:
         shift_of = {id(outset): shift for shift, outset in enumerate(self._outsets)}
         visits, breaks = [], []
         for tour in (tour for tour in case.tours if tour.route):
-            shift, stops = shift_of[id(tour.outset)], [position[own] for own in tour.route]
+            shift, stops = shift_of[id(tour.outset)], [position[subtask_id] for subtask_id in tour.route]
             visits += [(shift, stop) for stop in stops]
             # Breaks that are alike are told apart by their order.
             owed = list(enumerate(tour.outset.breaks, self.day.first_break[shift]))
             for stop, taken in zip([*stops, HOME], tour.breaks, strict=True):
-                breaks += [(owed.pop([own for _, own in owed].index(rest))[0], stop) for rest in taken]
-        unmoved = self.past.later.keys() - set(self.past.moved(case.schedule, self.moving.slack)) - unheld
+                breaks += [
+                    (owed.pop([owed_break for _, owed_break in owed].index(rest))[0], stop) for rest in taken
+                ]
+        unmoved = (
+            self.past.later.keys() - set(self.past.moved(case.schedule, self.move_penalty.slack)) - unheld
+        )
         held = sorted(t for t in map(position.__getitem__, unmoved) if self.day.planned_size[t])
         return routing_of(visits, breaks, held)

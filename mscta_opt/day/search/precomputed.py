@@ -13,7 +13,7 @@ NEAR_LEGS = 5  # a typical leg is the mean of this many shortest legs into each 
 BLOCK = 500  # subtasks are processed this many at a time, which caps the memory in use
 
 
-class Guide(NamedTuple):
+class Precomputed(NamedTuple):
     """Precomputed facts about each subtask."""
 
     unlocks: Floats  # the budgets of the subtasks that cannot be done without it
@@ -29,16 +29,16 @@ class Scales(NamedTuple):
 
 
 @np.errstate(invalid="ignore")
-def guide_of(presolved: Presolved) -> tuple[Guide, Scales]:
+def precompute(presolved: Presolved) -> tuple[Precomputed, Scales]:
     day, possible, count = presolved.day, presolved.possible, len(presolved.possible)
     leg, span = (_typical_leg(*ways) for ways in ((day.between, day.out), (day.between_span, day.out_span)))
     trip, duration = span * typical(day.pace, 0), typical(day.duration, 0)
     lateness = (trip + duration) * (typical(day.late_cost, 0) + day.worst_late_cost / 10)
     others = (
-        typical(day.penalty, 0) + typical(day.opening, 0) / 10 + day.fee.std() + day.wage.std() * duration
+        typical(day.penalty, 0) + typical(day.fixed_cost, 0) / 10 + day.fee.std() + day.wage.std() * duration
     )
     budget = typical(day.budget[possible & ~day.needed], 0)
-    detour = day.rate * leg or lateness or others or budget / 10 or 1.0
+    detour = day.distance_cost * leg or lateness or others or budget / 10 or 1.0
 
     unlocks = np.zeros(count)
     for subtask in day.order[::-1].tolist():
@@ -46,7 +46,7 @@ def guide_of(presolved: Presolved) -> tuple[Guide, Scales]:
         unlocks[before] = np.minimum(
             unlocks[before] + (day.budget[subtask] + unlocks[subtask]) * possible[subtask], 1e300
         )
-    task = _rings(day.mate)
+    task = _whole_tasks(day.next_in_task)
     unlocks += sum_by(task, day.budget, count)[task] - day.budget
 
     ends = np.clip(day.late_after, day.opens, presolved.bounded.closes)
@@ -54,9 +54,16 @@ def guide_of(presolved: Presolved) -> tuple[Guide, Scales]:
         day.budget + (day.budget.sum() + 1) * day.needed,
         (day.duration + trip + 1e-9) * np.diff(day.first_need),
     )
-    orders = (-(value + unlocks), -value / effort, ends - day.opens, day.opens, -effort, day.can.sum(axis=0))
+    orders = (
+        -(value + unlocks),
+        -value / effort,
+        ends - day.opens,
+        day.opens,
+        -effort,
+        day.can_visit.sum(axis=0),
+    )
     keys = np.argsort(np.argsort(orders, axis=1), axis=1) / count
-    return Guide(unlocks, possible, _neighbours(day, ends, leg or 1.0), keys), Scales(
+    return Precomputed(unlocks, possible, _neighbours(day, ends, leg or 1.0), keys), Scales(
         budget, detour, duration + trip
     )
 
@@ -89,9 +96,9 @@ def _neighbours(day: Day, ends: Floats, leg: float) -> Ints:
     return near
 
 
-def _rings(mate: Ints) -> Ints:
+def _whole_tasks(next_in_task: Ints) -> Ints:
     """For each subtask, the first one of its whole task."""
-    first = np.arange(len(mate))
-    while (first[mate] < first).any():
-        first = np.minimum(first, first[mate])
+    first = np.arange(len(next_in_task))
+    while (first[next_in_task] < first).any():
+        first = np.minimum(first, first[next_in_task])
     return first

@@ -8,19 +8,21 @@ from mscta_opt.day.tree.rows import Rows
 from mscta_opt.problem.arrays import Floats, Ints
 
 if TYPE_CHECKING:
-    from mscta_opt.day.tree.labelling import Memory
-    from mscta_opt.day.tree.questions import Question
+    from mscta_opt.day.tree.labelling import NgSets
+    from mscta_opt.day.tree.rows import BranchingCandidate
 
 
-class Leaf(NamedTuple):
+class DualSolution(NamedTuple):
+    """Multipliers for some rows, and the Lagrangian bound that they give."""
+
     bound: float
     rows: Rows
     multipliers: Floats
-    work: int  # the number of labels that pricing made to find the bound
+    labels_made: int  # by the pricing that found the bound
 
 
-class Prices(NamedTuple):
-    """A leaf's multipliers, without the arrays of the day."""
+class SparseMultipliers(NamedTuple):
+    """A dual solution's multipliers, without the arrays of the day."""
 
     # For each slot: its subtask, and a list of its opening time followed by each need's price.
     slots: list[tuple[int, list[float]]]
@@ -30,22 +32,24 @@ class Prices(NamedTuple):
     counts: list[float]
 
 
-class Settled(NamedTuple):
-    """A message for the proof: a node's best multipliers so far, and the question that splits it, if any."""
+class NodeReport(NamedTuple):
+    """A message for the proof: a node's best multipliers so far, and the branch that splits it, if any."""
 
     number: int
     bound: float
-    prices: Prices
-    work: int
-    question: "Question | None"
+    prices: SparseMultipliers
+    labels_made: int
+    candidate: "BranchingCandidate | None"
     shifts: list[list[int]]  # by kind
-    neighbours: Ints  # a copy of `Memory.bit`, which is -1 where a subtask is not a neighbour
+    neighbours: Ints  # a copy of `NgSets.bit`, which is -1 where a subtask is not a neighbour
 
 
-def settled(number: int, leaf: Leaf, bound: float, question: "Question | None", memory: "Memory") -> Settled:
-    rows, links = leaf.rows, leaf.rows.relaxation.links
+def node_report(
+    number: int, dual: DualSolution, bound: float, candidate: "BranchingCandidate | None", ng_sets: "NgSets"
+) -> NodeReport:
+    rows, links = dual.rows, dual.rows.relaxation.links
     needs, orders, late, work, counts = np.split(
-        leaf.multipliers, [rows.first_order, rows.first_late, rows.first_work, rows.first_count]
+        dual.multipliers, [rows.first_order, rows.first_late, rows.first_work, rows.first_count]
     )
     by_slot = zip(
         rows.slots.subtask.tolist(),
@@ -54,15 +58,21 @@ def settled(number: int, leaf: Leaf, bound: float, question: "Question | None", 
         strict=False,
     )
     order_rows = links.first[rows.orders.link], links.then[rows.orders.link], rows.orders.moment, orders
-    prices = Prices(
-        [(subtask, [opens, *own.tolist()]) for subtask, opens, own in by_slot],
+    prices = SparseMultipliers(
+        [(subtask, [opens, *need_prices.tolist()]) for subtask, opens, need_prices in by_slot],
         _positive(*order_rows),
         dict(_positive(rows.late, late)),
-        dict(_positive(rows.relaxation.limited, work)),
+        dict(_positive(rows.relaxation.limited_workers, work)),
         counts.tolist(),
     )
-    return Settled(
-        number, bound, prices, leaf.work, question, rows.relaxation.shifts, memory.bit.astype(np.int8)
+    return NodeReport(
+        number,
+        bound,
+        prices,
+        dual.labels_made,
+        candidate,
+        rows.relaxation.shifts,
+        ng_sets.bit.astype(np.int8),
     )
 
 

@@ -1,9 +1,9 @@
 """Lagrangian relaxation of a day: we drop the rule that a crew meets its subtask's needs, and price them.
 
 Each subtask's time window is cut into slots, with a price for each need in each slot. A subtask buys its
-needs in the slot in which it starts, and each shift takes its best walk (see `walks`), selling the needs that
-it meets. In a real schedule a crew sells at least what its subtask buys, in the same slot. So the sum of what
-the subtasks and the shifts can earn independently is an upper bound, which subgradient steps lower.
+needs in the slot in which it starts, and each shift takes its best walk (see `labelling`), selling the needs
+that it meets. In a real schedule a crew sells at least what its subtask buys, in the same slot. So the sum of
+what the subtasks and the shifts can earn independently is an upper bound, which subgradient steps lower.
 
 The relaxation ignores lags, breaks, `max_work`, `whole` and the cost of the greatest lateness.
 """
@@ -13,7 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.day.bounds.walks import SLOTS, Labels, best_walk, labels_for, part_of, slot_start
+from mscta_opt.day.bounds.labelling import (
+    SLOTS,
+    WALK_LENGTH,
+    Labels,
+    best_walk,
+    labels_for,
+    part_of,
+    slot_start,
+)
 from mscta_opt.day.network.arrays import Day, prerequisites
 from mscta_opt.day.network.presolve import Presolved
 from mscta_opt.problem.arrays import Flags, Floats, Ints, ints
@@ -44,30 +52,30 @@ def descend(presolved: Presolved, clock: Clock, seed: int) -> Iterator[float]:
     ends = day.opens + day.duration
     parent = ints([max(prerequisites(day, t), key=ends.__getitem__, default=-1) for t in range(count)])
     forest = Forest(parent, presolved.possible, np.zeros((count, SLOTS)), np.zeros(count, np.int64))
-    labels, random = labels_for(day), np.random.default_rng(seed)
+    labels, rng = labels_for(day), np.random.default_rng(seed)
     price = np.repeat(presolved.shares[:, None], SLOTS, axis=1)
     apart = np.abs(np.arange(SLOTS)[:, None] - np.arange(SLOTS))
-    blur = SHARED + (1 - SHARED) * np.maximum(0, 1 - apart / REACH)
+    smoothing = SHARED + (1 - SHARED) * np.maximum(0, 1 - apart / REACH)
     scale, seconds, watch = _scale(presolved), clock.remaining + 1e-9, Clock()
     total, summed, rounds = np.zeros_like(price), 0, 0
     for passes in range(1, MOST_PASSES + 1):
         progress = min(1.0, max(passes / MOST_PASSES, watch.elapsed / (0.97 * seconds)))
         step = scale * FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
-        _pass(
+        _subgradient_step(
             day,
             forest,
             labels,
             presolved.cheapest,
             price,
-            step * blur,
-            random.permutation(len(day.fee)),
+            step * smoothing,
+            rng.permutation(len(day.fee)),
             SLACK * step,
         )
         total, summed = total + price, summed + 1
         if progress * ROUNDS >= rounds + 1:
             mean = total / summed
-            bound = _pass(
-                day, forest, labels, presolved.cheapest, mean, 0 * blur, np.arange(len(day.fee)), 0.0
+            bound = _subgradient_step(
+                day, forest, labels, presolved.cheapest, mean, 0 * smoothing, np.arange(len(day.fee)), 0.0
             )
             yield bound + ROUNDING * (
                 day.budget.sum() + day.move_cost * count + abs(bound) + len(day.fee) * mean.sum() / SLOTS
@@ -85,7 +93,7 @@ def _scale(presolved: Presolved) -> float:
 
 
 @compiled
-def _pass(
+def _subgradient_step(
     day: Day,
     forest: Forest,
     labels: Labels,
@@ -106,7 +114,7 @@ def _pass(
                 price[need, slot] += day.heads[need] * steps[forest.slot[subtask], slot]
     for shift in shifts:
         total += best_walk(day, labels, price, cheapest, shift, slack)
-        for visit in range(labels.counts[2]):
+        for visit in range(labels.counters[WALK_LENGTH]):
             subtask, sold_in = labels.walk[visit, 0], labels.walk[visit, 1]
             post = -1  # a worker fills only one post: the best paid
             for need in range(day.first_need[subtask], day.first_need[subtask + 1]):

@@ -6,9 +6,8 @@ They grow dynamically, to forbid the cycles that the LP's solution uses.
 import numpy as np
 
 from mscta_opt.day.network.arrays import owners
-from mscta_opt.day.tree.labelling import MOST_NEIGHBOURS, Memory
-from mscta_opt.day.tree.relaxation import Relaxation
-from mscta_opt.day.tree.walks import Walks
+from mscta_opt.day.tree.labelling import MOST_NEIGHBOURS, NgSets
+from mscta_opt.day.tree.relaxation import Relaxation, Walks
 from mscta_opt.problem.arrays import Flags, Ints, flags, ints, sum_by
 
 FIRST_NEIGHBOURS = 7
@@ -17,23 +16,26 @@ MOST_INSTANT = 30
 
 
 @np.errstate(invalid="ignore")
-def first_memory(relaxation: Relaxation) -> Memory:
+def first_ng_sets(relaxation: Relaxation) -> NgSets:
     """Return the first neighbourhoods: the nearest subtasks by round trip, and those that must precede."""
     day, count, barred = relaxation.day, relaxation.count, _barred(relaxation)
     round_trip = day.between_span + day.between_span.T
-    memory = Memory(
+    ng_sets = NgSets(
         np.zeros((count, MOST_NEIGHBOURS), np.int64), np.full((count, count), -1), np.zeros(count, np.int64)
     )
     for subtask, order in enumerate(np.argsort(round_trip, axis=1, kind="stable")):
         order = order[round_trip[subtask, order] < np.inf]
         instant = order[day.duration[order] + day.duration[subtask] == 0][:MOST_INSTANT]
         earlier = np.flatnonzero(barred[subtask])[:FIRST_NEIGHBOURS]
-        own = ints(
+        neighbours = ints(
             list(dict.fromkeys([*earlier.tolist(), *order[:FIRST_NEIGHBOURS].tolist(), *instant.tolist()]))
         )
-        memory.neighbour[subtask, : len(own)], memory.bit[subtask, own] = own, np.arange(len(own))
-        memory.barred[subtask] = (1 << len(earlier)) - 1
-    return memory
+        ng_sets.neighbour[subtask, : len(neighbours)], ng_sets.bit[subtask, neighbours] = (
+            neighbours,
+            np.arange(len(neighbours)),
+        )
+        ng_sets.barred[subtask] = (1 << len(earlier)) - 1
+    return ng_sets
 
 
 def _barred(relaxation: Relaxation) -> Flags:
@@ -47,25 +49,25 @@ def _barred(relaxation: Relaxation) -> Flags:
     return barred & (day.between < np.inf)
 
 
-def grown(memory: Memory, walks: Walks) -> Memory | None:
+def grown(ng_sets: NgSets, walks: Walks) -> NgSets | None:
     """Return neighbourhoods enlarged to forbid the walks' cycles, as far as they have room, or else None."""
     first, second = _repeats(walks)
     if not len(first):
         return None
-    neighbour, bit, has_grown = memory.neighbour.copy(), memory.bit.copy(), False
+    neighbour, bit, has_grown = ng_sets.neighbour.copy(), ng_sets.bit.copy(), False
     for begin, end in zip(first.tolist(), second.tolist(), strict=True):
         repeated = walks.subtask[begin]
         for subtask in set(walks.subtask[begin + 1 : end].tolist()):
             if bit[subtask, repeated] < 0 and (size := bit[subtask].max() + 1) < MOST_NEIGHBOURS:
                 neighbour[subtask, size], bit[subtask, repeated], has_grown = repeated, size, True
-    return Memory(neighbour, bit, memory.barred) if has_grown else None
+    return NgSets(neighbour, bit, ng_sets.barred) if has_grown else None
 
 
-def allowed_by(memory: Memory, walks: Walks) -> Flags:
+def allowed_by(ng_sets: NgSets, walks: Walks) -> Flags:
     first, second = _repeats(walks)
     cycle = np.arange(len(first)).repeat(second - first - 1)
     between = np.arange(len(cycle)) - np.searchsorted(cycle, cycle) + first[cycle] + 1
-    forgets = memory.bit[walks.subtask[between], walks.subtask[first[cycle]]] < 0
+    forgets = ng_sets.bit[walks.subtask[between], walks.subtask[first[cycle]]] < 0
     return ~flags(len(walks.kind), walks.walk[first[sum_by(cycle, forgets, len(first)) == 0]])
 
 
