@@ -23,7 +23,7 @@ from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.grid import Grid, text_of
 from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.formats.tables.columns import ADDRESS, IGNORE, TEXTS
-from mscta_opt.formats.tables.findings import Choice, Findings, Question, Unsettled
+from mscta_opt.formats.tables.findings import Choice, Findings, OpenQuestionsError, Question
 from mscta_opt.formats.tables.headers import VOCABULARIES, WORKERS, check_corrections
 from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.sheets import MAIN, MATRICES, grid_of, kinds_of, tables_in, with_its_rows
@@ -37,7 +37,7 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.reading import Understood
 
 
-class Files:
+class FileCache:
     """Reads each file once, however often an answer makes another pass necessary."""
 
     def __init__(self) -> None:
@@ -55,7 +55,7 @@ class Files:
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     """The arguments of `read`, with those of the mapping file."""
 
     path: PathLike
@@ -69,27 +69,30 @@ class Request:
     hints: Hints = field(default_factory=Hints)
     wants_priorities: bool = False  # even beside prices
     today: date = field(default_factory=date.today)
-    files: Files = field(default_factory=Files)
+    files: FileCache = field(default_factory=FileCache)
 
 
-class Pass:
-    """It has an `instance` only if no question is open and there is no `error`. `said` is not yet shown."""
+class ReadAttempt:
+    """One pass over the input. It has an `instance` only if no question is open and there is no `error`.
 
-    def __init__(self, request: Request) -> None:
+    `withheld` holds its warnings, which have not been shown yet.
+    """
+
+    def __init__(self, request: ReadRequest) -> None:
         self.request, self.findings, self.hints = request, Findings(), request.hints
         self.instance: Instance | None = None
         self.error: InputError | None = None
         self.reader: Reader | None = None
         self.understood: list[Understood] = []
         self.matrices: dict[str, Grid | PathLike] = {}
-        self._heads: list[Grid] = []  # of all tables, for the columns that an option names
-        self.said: Said
-        with withholding() as self.said:
+        self._all_grids: list[Grid] = []  # of all tables, for the columns that an option names
+        self.withheld: Said
+        with withholding() as self.withheld:
             try:
                 instance = self._instance()
                 self.instance = None if self.findings.open else instance
             except InputError as error:
-                self.error = None if isinstance(error, Unsettled) and self.findings.open else error
+                self.error = None if isinstance(error, OpenQuestionsError) and self.findings.open else error
         self.understood[:0] = self.reader.report() if self.reader else []
 
     @property
@@ -120,7 +123,7 @@ class Pass:
         if measured:
             instance = routed(
                 instance,
-                *(own.legs if (own := measured.get(f)) else None for f in ("distance", "travel_time")),
+                *(table.legs if (table := measured.get(f)) else None for f in ("distance", "travel_time")),
             )
         elif self.reader and instance.metric == "table":
             instance = self._with_no_places(instance)
@@ -128,8 +131,8 @@ class Pass:
         if changes := {name: value for name, value in given.items() if value is not None}:
             instance = instance.replace(**changes)
         if self.reader:
-            self._test_for_sense(instance, self.reader)
-        if is_metric and (measured or (self.reader and not self.reader.stamp)):
+            self._check_plausibility(instance, self.reader)
+        if is_metric and (measured or (self.reader and not self.reader.format_version)):
             checks.ask_about_units(instance, self.tables, measured, self.findings)
         return instance
 
@@ -167,17 +170,17 @@ class Pass:
                         "is one table, and an instance needs two: the workers, then the subtasks"
                     )
                 return parse_instance(parse_json(data))
-        grids = {title: own if isinstance(own, Grid) else None for title, own in sources.items()}
+        grids = {title: source if isinstance(source, Grid) else None for title, source in sources.items()}
         kinds = kinds_of(str(path), grids, self.hints, self.findings)
         self.matrices = {kind: sources[kinds.pop(kind)[0]] for kind in MATRICES if kind in kinds}
         if not kinds.keys() >= set(MAIN):
             self.findings.raise_any()
         sheets = {
-            kind: [self._grid(t, sources[t], kind) for t in own]
-            for kind, own in kinds.items()
+            kind: [self._grid(t, sources[t], kind) for t in titles]
+            for kind, titles in kinds.items()
             if kind != IGNORE
         }
-        self._heads = [grid for own in sheets.values() for grid in own]
+        self._all_grids = [grid for same_kind in sheets.values() for grid in same_kind]
         return sheets
 
     def _grid(self, title: str, source: Grid | PathLike, kind: str) -> Grid:
@@ -192,9 +195,9 @@ class Pass:
     def _choose_matrices(self) -> None:
         """Given distances or roads replace the input's own matrices."""
         request = self.request
-        own = {} if request.roads is not None or request.distances is not None else self.matrices
+        in_the_input = {} if request.roads is not None or request.distances is not None else self.matrices
         self.matrices = {
-            kind: source for kind in MATRICES if (source := getattr(request, kind) or own.get(kind))
+            kind: source for kind in MATRICES if (source := getattr(request, kind) or in_the_input.get(kind))
         }
 
     def _measured(self, instance: Instance, is_metric: bool) -> dict[str, matrix.Measured]:
@@ -203,7 +206,7 @@ class Pass:
         spare: dict[str, matrix.Measured] = {}
         for kind, source in self.matrices.items():
             if not isinstance(source, Grid) and _is_json(data := self.request.files.data(source)):
-                routes = self._answered(str(source), data, instance)
+                routes = self._from_router(str(source), data, instance)
                 spare |= routes
                 wanted = "distance" if kind == "distances" else "travel_time"
                 if kind == "travel_times" and wanted not in routes:
@@ -212,12 +215,12 @@ class Pass:
                     )
                 measured |= {wanted: routes[wanted]} if wanted in routes else {}
                 continue
-            for name, own in self._of_a_matrix(kind, source, instance, is_metric).items():
+            for name, table in self._from_matrix(kind, source, instance, is_metric).items():
                 if name in measured:
                     raise InputError(
                         f"{getattr(source, 'name', source)}: gives the {name} a second time; keep one"
                     )
-                measured[name] = own
+                measured[name] = table
         if self.matrices:
             self._check_corrections()
         if (roads := self.request.roads) is not None:
@@ -229,27 +232,27 @@ class Pass:
                 measured["distance"] = matrix.Measured(road_distances(instance, network), "roads")
         return spare | measured
 
-    def _answered(self, name: str, data: bytes, instance: Instance) -> dict[str, matrix.Measured]:
+    def _from_router(self, name: str, data: bytes, instance: Instance) -> dict[str, matrix.Measured]:
         in_order = [[item.id for item in items] for items in (instance.workers, instance.subtasks)]
         with within(name):
             answer = routers.parse_answer(parse_json(data))
             sites = sites_of(
                 instance,
                 self.tables,
-                [own for own in (*answer.sources, *answer.targets) if isinstance(own, str)],
+                [point for point in (*answer.sources, *answer.targets) if isinstance(point, str)],
             )
             listed = self.reader.listed if self.reader else in_order
             legs = routers.legs_of(name, answer, instance, sites, listed)
-        return {field: matrix.Measured(own, name) for field, own in legs.items()}
+        return {field: matrix.Measured(table, name) for field, table in legs.items()}
 
-    def _of_a_matrix(
+    def _from_matrix(
         self, kind: str, source: Grid | PathLike, instance: Instance, is_metric: bool
     ) -> dict[str, matrix.Measured]:
         if not isinstance(source, Grid):
             names = {loosely(item.id) for items in (instance.workers, instance.subtasks) for item in items}
             data = self.request.files.data(source)
             source = grid_of(str(source), data, self.hints, lambda line: matrix.header_fit(line, names))
-            self._heads.append(source)
+            self._all_grids.append(source)
         sites = sites_of(instance, self.tables, matrix.names_in(source, self.hints))
         measured, columns = matrix.parse_routes(source, kind, sites, self.hints, self.findings, is_metric)
         if is_metric and "distance" in measured and not measured["distance"].has_unit:
@@ -259,31 +262,33 @@ class Pass:
 
     def _with_no_places(self, instance: Instance) -> Instance:
         for table in self.tables:
-            fields = (own.field for own in table.taken if table.is_filled(own.position))
+            fields = (heading.field for heading in table.taken if table.is_filled(heading.position))
             if {ADDRESS, "site", "speed", "max_distance"}.intersection(fields) and not self.findings.open:
                 reason = "there are no places, so nobody would travel; add lat and lon, or give --distances"
                 self.tables[0].confirm("", "nobody travels", reason)
         return without_travel(instance)
 
-    def _test_for_sense(self, instance: Instance, reader: Reader) -> None:
+    def _check_plausibility(self, instance: Instance, reader: Reader) -> None:
         """What mscta wrote was an instance before it was a table, so it is taken at its word."""
         has_cost = self.request.cost_per_distance is not None or "cost_per_distance" in reader.settings
         if not has_cost:
             unit = "per km" if reader.has_units else ""
             self.understood.append(Understood("settings", "(none)", "cost_per_distance", unit, "1"))
         for table in reader.tables:
-            for own in [
+            for heading in [
                 table.columns[f] for f in ("site", "end_site") if f in table.columns and not self.matrices
             ]:
-                if own.position not in table.join_keys and not (own.is_answered or reader.has_open_headers):
+                if heading.position not in table.join_keys and not (
+                    heading.is_answered or reader.has_open_headers
+                ):
                     table.set_aside(
-                        own,
+                        heading,
                         "has no effect without a matrix by site",
                         ("match", table.vocabulary.columns["match"].holds),
                         is_clear=False,
                     )
             _warn_of_stale_answers(table)
-        if not reader.stamp:
+        if not reader.format_version:
             checks.ask_about_slips(instance, reader.tables)
             has_rule = (
                 self.request.budget_rule or "budget_rule" in reader.settings or instance.budget_rule != "pair"
@@ -292,7 +297,9 @@ class Pass:
 
     def _check_corrections(self) -> None:
         heads = (
-            (line for grid in self._heads for line in grid.lines[:HEAD_LINES]) if self.hints.columns else ()
+            (line for grid in self._all_grids for line in grid.lines[:HEAD_LINES])
+            if self.hints.columns
+            else ()
         )
         headers = [text_of(cell) for line in heads for cell in line.cells if cell != ""]
         check_corrections(self.hints.columns, [*headers, *self.matrices, ROW_NUMBER])

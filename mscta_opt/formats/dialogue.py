@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from mscta_opt.errors import Note, counted, listening, some, warn
-from mscta_opt.formats.assembly import Pass, Request
+from mscta_opt.formats.assembly import ReadAttempt, ReadRequest
 from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.questions import mapping as mappings
 from mscta_opt.formats.questions import terminal
@@ -25,7 +25,7 @@ from mscta_opt.problem.reading import Reading
 
 
 class Dialogue:
-    def __init__(self, request: Request, mapping: PathLike | None, may_be_new: bool = False) -> None:
+    def __init__(self, request: ReadRequest, mapping: PathLike | None, may_be_new: bool = False) -> None:
         """With no `mapping`, the one beside the input serves, if it is there."""
         self.request = request
         self.path = Path(
@@ -41,9 +41,9 @@ class Dialogue:
         return [self.path, *(options[name] for name in options.keys() & mappings.FILES)]
 
     @cached_property
-    def latest(self) -> Pass:
+    def latest(self) -> ReadAttempt:
         """The pass over the input with the answers so far."""
-        return Pass(self._answered_request())
+        return ReadAttempt(self._answered_request())
 
     @property
     def questions(self) -> list[Question]:
@@ -62,8 +62,8 @@ class Dialogue:
                 warn(summary, Note)
             elif summary and always_sums_up:
                 warnings.warn(summary, Note, stacklevel=2)
-            for said in dict.fromkeys(latest.said):
-                warn(*said)
+            for withheld in dict.fromkeys(latest.withheld):
+                warn(*withheld)
         if latest.reader is None:
             return latest.instance
         reading = Reading(
@@ -98,14 +98,14 @@ class Dialogue:
         """The answers so far, and lines to choose from for each question."""
         questions, folder = list(self.latest.findings.questions.values()), self.path.parent
         self.path = Path(path)
-        own = mappings.read_mapping(path) if os.path.exists(path) else {}  # any other file is not replaced
+        stored = mappings.read_mapping(path) if os.path.exists(path) else {}  # any other file is not replaced
         files = mappings.option_values(self.answers, folder)
         relative = {name: self._relative(files[name]) for name in files.keys() & mappings.FILES}
         self.answers = mappings.with_answer(self.answers, "options", relative)
         self._keep_options()
         for section, entries in self.answers.items():
-            own = mappings.with_answer(own, section, entries)
-        mappings.write_mapping_file(path, own, questions)
+            stored = mappings.with_answer(stored, section, entries)
+        mappings.write_mapping_file(path, stored, questions)
 
     def _ask_the_rest(self, skipped: set[object]) -> None:
         """Headers come first, and among them those that may bear on the plan. Optional ones come last.
@@ -114,16 +114,25 @@ class Dialogue:
         """
         asked, has_listed = set[object](), False
         while left := [
-            own for own in self.latest.findings.questions.values() if own.offers and own[:4] not in skipped
+            question
+            for question in self.latest.findings.questions.values()
+            if question.offers and question[:4] not in skipped
         ]:
-            first = min(left, key=lambda own: (own.is_optional, not own.is_about_headers, own.is_only_text))
-            texts = [own for own in left if own.is_only_text and first.is_only_text]
+            first = min(
+                left,
+                key=lambda question: (
+                    question.is_optional,
+                    not question.is_about_headers,
+                    question.is_only_text,
+                ),
+            )
+            texts = [question for question in left if question.is_only_text and first.is_only_text]
             if not (asked or has_listed):
                 terminal.say(f"Enter takes the answer in brackets. Answers are kept in {self.path}.")
             if texts[1:] and not has_listed:
                 has_listed = True
-                for own in texts if terminal.are_all_private(texts) else ():
-                    self._answer(Choice("", own.table, {own.column: PRIVATE}))
+                for question in texts if terminal.are_all_private(texts) else ():
+                    self._answer(Choice("", question.table, {question.column: PRIVATE}))
                 continue
             if choice := terminal.answer_to(first._replace(is_clear=False) if first[:4] in asked else first):
                 self._answer(choice)
@@ -148,14 +157,14 @@ class Dialogue:
         if value is None:
             del self.answers[section][key]
 
-    def _answered_request(self) -> Request:
+    def _answered_request(self) -> ReadRequest:
         """An option goes before the mapping file."""
         request, stored = self.request, mappings.option_values(self.answers, self.path.parent)
         if request.roads is not None or request.distances is not None:
             stored = {name: value for name, value in stored.items() if name not in ("roads", "distances")}
         hints, rest = (
-            {name: stored[name] for name in stored.keys() & vars(own) if getattr(own, name) is None}
-            for own in (request.hints, request)
+            {name: stored[name] for name in stored.keys() & vars(given) if getattr(given, name) is None}
+            for given in (request.hints, request)
         )
         return replace(request, hints=replace(request.hints, **hints, answers=self.answers), **rest)
 
@@ -171,15 +180,17 @@ class Dialogue:
         for theirs, ours in (self.request.hints.columns or {}).items():
             for kind in self._kinds_with(theirs, ours):
                 entries.setdefault(kind, {})[theirs] = ours
-        for section, own in entries.items():
-            self.answers = mappings.with_answer(self.answers, section, own) if own else self.answers
+        for section, additions in entries.items():
+            self.answers = (
+                mappings.with_answer(self.answers, section, additions) if additions else self.answers
+            )
 
     def _kinds_with(self, header: str, answer: str) -> Iterator[str]:
         reader = self.latest.reader
         tables = (*reader.with_settings, *reader.absences, *reader.closures) if reader else ()
-        own = [t for t in tables if key_of(header) in map(key_of, map(text_of, t.header.cells))]
-        yield from (table.kind for table in own if table.vocabulary.meaning(answer))
-        if not own and ROUTES.meaning(answer):
+        with_header = [t for t in tables if key_of(header) in map(key_of, map(text_of, t.header.cells))]
+        yield from (table.kind for table in with_header if table.vocabulary.meaning(answer))
+        if not with_header and ROUTES.meaning(answer):
             yield ROUTES.kind
 
     def _relative(self, file: PathLike) -> str:
@@ -204,7 +215,7 @@ class Dialogue:
             return "".join(clauses), self.is_found
         units = [f"{field} is in {unit}" for field, unit in reader.assumed.items()]
         clauses += [", ".join(units)] * bool(units)
-        if shown := [own.title for own in reader.subtasks.taken if own.field in (NOTE, ADDRESS)]:
+        if shown := [heading.title for heading in reader.subtasks.taken if heading.field in (NOTE, ADDRESS)]:
             clauses.append(f"the crew sees {some(shown, 6)}")
         sizes = counted(len(instance.workers), "worker"), counted(len(instance.subtasks), "subtask")
         return "; ".join([f"read {' and '.join(sizes)}", *clauses]), bool(clauses)

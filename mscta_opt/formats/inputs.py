@@ -135,13 +135,13 @@ def dialogue_about(
     **options: Any,
 ) -> "Dialogue":
     """`options` are those of `read`. With `may_be_new`, the `mapping` need not exist yet."""
-    from mscta_opt.formats.assembly import Request
+    from mscta_opt.formats.assembly import ReadRequest
     from mscta_opt.formats.dialogue import Dialogue
     from mscta_opt.formats.tables.hints import Hints
 
     names = ("decimal", "date_order", "encoding", "timezone", "columns")
     hints = Hints(**{name: options.pop(name) for name in names if name in options})
-    return Dialogue(Request(path, subtasks, hints=hints, **options), mapping, may_be_new)
+    return Dialogue(ReadRequest(path, subtasks, hints=hints, **options), mapping, may_be_new)
 
 
 def _plain_json(path: PathLike) -> Instance | None:

@@ -16,11 +16,13 @@ _MEANINGS = {
 }
 
 
-def settle_start_and_end(table: Table) -> None:
+def resolve_start_and_end(table: Table) -> None:
     """Only together, and with no other limits, do 'Start' and 'End' plainly make an appointment."""
     columns = table.columns
     is_plain = {"start", "end"} <= columns.keys() and not columns.keys() & {"opens", "windows", *LAST_TIMES}
-    is_plain &= all(own.minutes is not None for text in table.texts("start") for own in moments_in(text))
+    is_plain &= all(
+        moment.minutes is not None for text in table.texts("start") for moment in moments_in(text)
+    )
     for field in [field for field in _MEANINGS if field in columns]:
         if not (is_plain or columns[field].is_answered):
             table.set_aside(columns[field], "may be a fixed time or a limit", *_MEANINGS[field])
@@ -33,7 +35,7 @@ def place_in_time(
 ) -> None:
     """Give each subtask its limits. `deadline` is not yet a field of it."""
     is_one_window = not (
-        any(own[1:] for own in windows)
+        any(ranges[1:] for ranges in windows)
         or table.columns.keys() & {"opens", "deadline"}
         or ("windows" in table.columns and not table.columns["windows"].variant)
     )
@@ -47,7 +49,7 @@ def place_in_time(
         start, end = (
             fixed[position][0] if fixed[position] else (times["start"][position], times["end"][position])
         )
-        _fix(table, position, subtask, start, end)
+        _set_appointment(table, position, subtask, start, end)
         midnight = times["date_begins"][position] if "date_begins" in times else None
         if midnight and midnight > 0 and times["arrival"][position] is None:
             subtask.setdefault("opens", midnight)
@@ -70,7 +72,7 @@ def keep_to_their_dates(table: Table, subtasks: list[Record], times: Times, peop
         for subtask, last in loose:
             subtask["deadline"] = max(last, subtask.get("opens", last))
     elif not heading.is_answered and any(
-        own.get("arrival", 0) > min(last for _, last in loose) for own in people
+        person.get("arrival", 0) > min(last for _, last in loose) for person in people
     ):
         table.ask_column(
             "date",
@@ -80,7 +82,9 @@ def keep_to_their_dates(table: Table, subtasks: list[Record], times: Times, peop
         )
 
 
-def _fix(table: Table, position: int, subtask: Record, start: float | None, end: float | None) -> None:
+def _set_appointment(
+    table: Table, position: int, subtask: Record, start: float | None, end: float | None
+) -> None:
     """Work that is shorter than its appointment may lie anywhere in it."""
     last = "end" if "end" in table.columns else "appointment"
     if start is None:

@@ -23,7 +23,9 @@ _OF_SHIFTS = ("shifts", "arrival", "leaves")
 def leave_out_absent(table: Table) -> set[str]:
     """Return their ids."""
     ids = table.texts("id")
-    gone = {field: _unmarked(table, field) for field in sorted(table.columns.keys() & {"present", "absent"})}
+    gone = {
+        field: _excluded_rows(table, field) for field in sorted(table.columns.keys() & {"present", "absent"})
+    }
     if "done" in table.columns:
         gone["done"] = _called_off(table)
     if table.kind == "workers":
@@ -48,7 +50,7 @@ def _called_off(table: Table) -> set[int]:
     return {position for position, text in enumerate(texts) if text.lower() in CALLED_OFF}
 
 
-def _unmarked(table: Table, field: str) -> set[int]:
+def _excluded_rows(table: Table, field: str) -> set[int]:
     """The rows that a column of presence or absence leaves out."""
     stays, goes = _WORDS[table.kind]
     if field == "absent":  # under 'Cancelled', the word 'confirmed' may mean either

@@ -16,7 +16,7 @@ _DOTTED = re.compile(r"([01]?\d|2[0-4])[.,]([0-5]\d)")
 _JOINED = re.compile(r"([01]?\d|2[0-4])([0-5]\d)")
 
 
-class _Suspect(NamedTuple):
+class _PossibleClockTime(NamedTuple):
     table: Table
     field: str
     position: int
@@ -32,10 +32,10 @@ class _Suspect(NamedTuple):
         )
 
 
-def settle_clock_numbers(tables: Sequence[Table], has_units: bool) -> None:
+def resolve_clock_numbers(tables: Sequence[Table], has_units: bool) -> None:
     """Rewrite them as 08:30 where they are times of day, leave them where they cannot be, or ask."""
     found = [
-        _Suspect(table, field, position, digits)
+        _PossibleClockTime(table, field, position, digits)
         for table in tables
         for field in TIMED
         for position, cell in enumerate(table.cells(field))
@@ -76,7 +76,7 @@ def settle_clock_numbers(tables: Sequence[Table], has_units: bool) -> None:
         _ask(found[0], all(value < 13 for value in values))
 
 
-def _ask(first: _Suspect, is_small: bool) -> None:
+def _ask(first: _PossibleClockTime, is_small: bool) -> None:
     table, field, position, digits = first
     cause = f"{quote(digits)} may be a time of day or a number of minutes"
     if first.has_unit:
@@ -86,8 +86,8 @@ def _ask(first: _Suspect, is_small: bool) -> None:
         Choice("a time of day, on a 24-hour clock", "options", {"clock": "24h"}),
         Choice("a time of day, where 9-5 ends in the afternoon", "options", {"clock": "12h"}),
     ][:: -1 if is_small else 1]
-    own = table.vocabulary.heading(0, title := table.columns[field].text)
-    name = own.variant or own.field if own else field
+    heading = table.vocabulary.heading(0, title := table.columns[field].text)
+    name = heading.variant or heading.field if heading else field
     for unit, word in (("h", "hours"), ("min", "minutes"), ("s", "seconds")):
         choices.append(Choice(f"{word} since midnight", table.kind, {title: f"{name} ({unit})"}))
     table.fault(position, field, cause, choices)

@@ -1,16 +1,19 @@
-"""Cells that name other rows: prerequisites, and who must, may not or had better go to a job."""
+"""Cells that name other rows: prerequisites and lags, and who must, may not or had better go to a job."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from mscta_opt.errors import Note, quote, suggestion, warn
+from mscta_opt.errors import InputError, Note, quote, suggestion, warn
 from mscta_opt.formats.content import money
 from mscta_opt.formats.content.ids import has_ids
 from mscta_opt.formats.notation.words import loosely, parts_of, split
 from mscta_opt.formats.tables.findings import Choice, Question
-from mscta_opt.formats.tables.joins import namesakes
+from mscta_opt.formats.tables.joins import similar_name_choices
 from mscta_opt.formats.tables.table import Table
+from mscta_opt.formats.tables.values import numbers
+from mscta_opt.problem import fields
+from mscta_opt.problem.entities import Lag
 
 PENALTY = 20.0  # for a visit by someone other than the regular person, unless the user says otherwise
 _ANYONE = {"any", "anyone", "either", "all", "no preference"}
@@ -65,13 +68,13 @@ class Demands:
                     table.fault(position, field, f"the {kind} {quote(name)} is left out")
                 elif name not in every and has_ids(target):
                     cause = f"there is no {kind} {quote(name)}{suggestion(name, known)}"
-                    table.fault(position, field, cause, *namesakes(field, name, self.ids[target]))
+                    table.fault(position, field, cause, *similar_name_choices(field, name, self.ids[target]))
         return [[name for name in names if name in known and name not in absent] for names in lists]
 
     def _pairs(self, field: str) -> Pairs:
-        crowd, jobs = self.ids[self.workers], self.ids[self.subtasks]
-        by_worker = zip(crowd, self.references(self.workers, field, self.subtasks), strict=True)
-        by_subtask = zip(jobs, self.references(self.subtasks, field, self.workers), strict=True)
+        worker_ids, subtask_ids = self.ids[self.workers], self.ids[self.subtasks]
+        by_worker = zip(worker_ids, self.references(self.workers, field, self.subtasks), strict=True)
+        by_subtask = zip(subtask_ids, self.references(self.subtasks, field, self.workers), strict=True)
         pairs = [(w, t) for w, ts in by_worker for t in ts] + [(w, t) for t, ws in by_subtask for w in ws]
         return [pair for pair in dict.fromkeys(pairs) if pair[0] not in self.absent[self.workers]]
 
@@ -86,7 +89,7 @@ class Demands:
                     f"{table.columns['match'].text!r} needs a column `match` in the {other.kind} too"
                 )
                 return
-        has, asks = ([set(map(loosely, own)) for own in table.lists("match")] for table in tables)
+        has, asks = ([set(map(loosely, items)) for items in table.lists("match")] for table in tables)
         for subtask, wanted in zip(self.ids[self.subtasks], asks, strict=True):
             for worker, words in zip(self.ids[self.workers], has, strict=True):
                 if (
@@ -97,26 +100,41 @@ class Demands:
                     yield worker, subtask
 
     def _penalties(self) -> dict[str, dict[str, float]]:
-        crowd, jobs, found = self.ids[self.workers], self.ids[self.subtasks], dict[str, dict[str, float]]()
+        worker_ids, subtask_ids, found = (
+            self.ids[self.workers],
+            self.ids[self.subtasks],
+            dict[str, dict[str, float]](),
+        )
         by_worker = zip(
-            crowd, money.penalties(self.workers, {*jobs, *self.absent[self.subtasks]}), strict=True
+            worker_ids,
+            money.penalties(self.workers, {*subtask_ids, *self.absent[self.subtasks]}),
+            strict=True,
         )
         by_subtask = zip(
-            jobs, money.penalties(self.subtasks, {*crowd, *self.absent[self.workers]}), strict=True
+            subtask_ids,
+            money.penalties(self.subtasks, {*worker_ids, *self.absent[self.workers]}),
+            strict=True,
         )
-        listed = [(w, t, own[t]) for w, own in by_worker for t in own if t not in self.absent[self.subtasks]]
-        listed += [(w, t, own[w]) for t, own in by_subtask for w in own]
+        listed = [
+            (w, t, amounts[t])
+            for w, amounts in by_worker
+            for t in amounts
+            if t not in self.absent[self.subtasks]
+        ]
+        listed += [(w, t, amounts[w]) for t, amounts in by_subtask for w in amounts]
         for worker, subtask, amount in listed:
             if found.setdefault(worker, {}).setdefault(subtask, amount) != amount:
-                self.workers.fault(crowd.index(worker), "penalties", f"{quote(subtask)} has two amounts")
+                self.workers.fault(worker_ids.index(worker), "penalties", f"{quote(subtask)} has two amounts")
         amount = self._penalty() if "regular" in self.subtasks.columns else 0.0
         for subtask, regulars in zip(
-            jobs, self.references(self.subtasks, "regular", self.workers), strict=True
+            subtask_ids, self.references(self.subtasks, "regular", self.workers), strict=True
         ):
-            for worker in set(crowd).difference(regulars) if regulars and amount else ():
+            for worker in set(worker_ids).difference(regulars) if regulars and amount else ():
                 found.setdefault(worker, {}).setdefault(subtask, amount)
         return {
-            w: found[w] for w in dict.fromkeys(crowd) if w in found and w not in self.absent[self.workers]
+            w: found[w]
+            for w in dict.fromkeys(worker_ids)
+            if w in found and w not in self.absent[self.workers]
         }
 
     def _penalty(self) -> float:
@@ -131,3 +149,37 @@ class Demands:
             Question(table.kind, title, table.name, reason, [usual], example, is_optional=True)
         )
         return PENALTY
+
+
+def read_lags(
+    table: Table, ids: Sequence[str], depends_on: Sequence[Sequence[str]], absent: Collection[str]
+) -> list[Lag]:
+    """A row's lag is from the subtasks under `lag_after`, or else from its prerequisites."""
+    lags, named = [], table.lists("lag_after", {*ids, *absent})
+    firsts = [listed or before for listed, before in zip(named, depends_on, strict=True)]
+    items, rows = table.itemised("min_lag", "max_lag", "lag_from", counts=list(map(len, firsts)))
+    least, most = numbers(items, "min_lag", fields.Number), numbers(items, "max_lag", fields.Number)
+    known, ends = set(ids), items.texts("lag_from")
+    for position, (row, first) in enumerate(
+        zip(rows, (id for row_firsts in firsts for id in row_firsts), strict=True)
+    ):
+        given = {"min": least[position], "max": most[position], "from_": ends[position].lower() or None}
+        given = {name: value for name, value in given.items() if value is not None}
+        if first in known and (given or named[row]):
+            try:
+                lags.append(Lag(first, ids[row], **given))  # type: ignore[arg-type]
+            except InputError as error:
+                items.fault(position, next(iter(items.columns), "lag_after"), str(error))
+        elif named[row] and first not in absent:
+            table.fault(row, "lag_after", f"there is no subtask {quote(first)}{suggestion(first, known)}")
+
+    drying = dict(zip(ids, numbers(table, "drying_time", fields.Amount), strict=True))
+    waiting = [
+        (first, id) for id, before in zip(ids, depends_on, strict=True) for first in before if first != id
+    ]
+    awaited = {first for first, _ in waiting}
+    idle = [position for position, id in enumerate(ids) if drying[id] and id not in awaited]
+    if idle and not table.unused():  # a column that is still open may give the order
+        reason = f"delays nothing in {table.rows(idle)}, since no job depends on that one"
+        table.confirm("drying_time", "a drying time that delays nothing", reason)
+    return lags + [Lag(first, id, min=time) for first, id in waiting if (time := drying.get(first))]

@@ -18,8 +18,8 @@ def fold_columns(table: Table) -> None:
             [*_BETWEEN_DEGREES.split(text.strip("() "), maxsplit=1), ""] for text in table.texts("place")
         ]
         for at, axis in enumerate(("lat", "lon")):
-            table.derive(axis, columns["place"].text, [own[at] for own in halves])
-            table.respell(columns[axis].position, axis)
+            table.derive(axis, columns["place"].text, [pair[at] for pair in halves])
+            table.apply_word_answers(columns[axis].position, axis)
     if "done" in columns and not columns["done"].variant:  # a date of completion says yes
         table.rewrite("done", ["yes" if moments_in(text_of(cell)) else cell for cell in table.cells("done")])
     if {"stage", "id"} <= columns.keys() and "task" not in columns:
@@ -29,7 +29,7 @@ def fold_columns(table: Table) -> None:
     if _has_all(table, "duration_unit", "duration"):
         pairs = zip(table.texts("duration"), table.texts("duration_unit"), strict=True)
         table.rewrite("duration", [f"{number} {unit}".strip() if number else "" for number, unit in pairs])
-        table.respell(columns["duration"].position, "duration")
+        table.apply_word_answers(columns["duration"].position, "duration")
     for field, ends in ENDS_OF.items():
         is_filled = field in columns and columns[field].variant and any(table.cells(field))
         for end in (end for end in ends if is_filled and end in columns):
@@ -39,7 +39,7 @@ def fold_columns(table: Table) -> None:
     if _has_all(table, *split_shift):
         rows = zip(*map(table.texts, split_shift), strict=True)
         ranges = [[f"{a} to {b}" if b else a for a, b in (row[2:], row[:2]) if a] for row in rows]
-        table.derive("shifts", columns["arrival"].text, ["; ".join(own) for own in ranges])
+        table.derive("shifts", columns["arrival"].text, ["; ".join(row_ranges) for row_ranges in ranges])
         table.other_columns += (columns.pop(field) for field in split_shift)
 
 

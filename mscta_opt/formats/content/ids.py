@@ -49,17 +49,23 @@ def order_stages(table: Table) -> None:
 
     for field in table.columns.keys() & {"depends_on", "lag_after"} if "task" in table.columns else ():
         lists = zip(tasks, table.lists(field, known), strict=True)
-        meanings = [(own, [id for name in own for id in meant(task, name)]) for task, own in lists]
+        meanings = [(names, [id for name in names for id in meant(task, name)]) for task, names in lists]
         cells = zip(table.cells(field), meanings, strict=True)
-        table.rewrite(field, [cell if names == own else _listed(own) for cell, (names, own) in cells])
+        table.rewrite(
+            field, [cell if names == expanded else _listed(expanded) for cell, (names, expanded) in cells]
+        )
     stage = table.columns.get("stage")
     if stage is None or stage.variant or table.columns.keys() & {"depends_on", "start", "appointment"}:
         return
     numbers = [min(parse_quantity(text).values.values(), default=None) for text in stages]
     before: list[list[str]] = [[] for _ in ids]
-    for own in members.values():
-        number = (lambda at: at) if any(numbers[at] is None for at in own) else (lambda at: numbers[at] or 0)
-        for earlier, later in pairwise(list(same) for _, same in groupby(sorted(own, key=number), number)):
+    for positions in members.values():
+        number = (
+            (lambda at: at) if any(numbers[at] is None for at in positions) else (lambda at: numbers[at] or 0)
+        )
+        for earlier, later in pairwise(
+            list(same) for _, same in groupby(sorted(positions, key=number), number)
+        ):
             for position in later:
                 before[position] = [ids[at] for at in earlier]
     if any(before):

@@ -24,7 +24,7 @@ class Item(NamedTuple):
     marked: int = 0  # the number under it, in a table with a column for each skill
 
 
-def settle_columns(workers: Table, subtasks: Table) -> None:
+def resolve_level_columns(workers: Table, subtasks: Table) -> None:
     """A 'Level' in one table alone may be a floor or a pay grade."""
     is_listed = any(level_of(item) for text in set(workers.texts("skills")) for item in split(text))
     has_levels = "level" in workers.columns or workers.hints.levels in ("both", "workers") or is_listed
@@ -46,7 +46,7 @@ def with_levels(
     for position, title, item in marks:
         if item.marked > 1 and table.kind == "workers" and not table.hints.levels:
             ask(table, position, title, f"{item.marked} may be a level; or else mark a skill with x")
-        rows[position].append(_at(item.name, item.marked) if are_levels else item)
+        rows[position].append(_with_level(item.name, item.marked) if are_levels else item)
     for position, texts in enumerate(table.lists("level")):
         levels = [PROFICIENCY.get(text.lower()) or _number(text) for text in texts]
         if None in levels or len(levels) not in (0, 1, len(rows[position])):
@@ -55,7 +55,7 @@ def with_levels(
             )
         elif levels:
             rows[position] = [
-                _at(item.name, levels[at % len(levels)] or 0)._replace(marked=item.marked)
+                _with_level(item.name, levels[at % len(levels)] or 0)._replace(marked=item.marked)
                 for at, item in enumerate(rows[position])
             ]
     return rows
@@ -76,9 +76,15 @@ def ask_about_numbered_names(workers: Table, held: Sequence[Sequence[Item]], ask
     for parts in filter(None, map(_NUMBERED.fullmatch, asked)):
         lowest[parts[1]] = min(int(parts[2]), lowest.get(parts[1], 9))
     for position, items in enumerate(held if lowest and not workers.hints.levels else ()):
-        for own in filter(None, (_NUMBERED.fullmatch(item.name) for item in items if not item.is_quoted)):
-            if int(own[2]) > lowest.get(own[1], 9) and not level_of(own[0]) and own[1].lower() != "skill":
-                ask(workers, position, "skills", f"the number in {quote(own[0])} may be a level")
+        for numbered in filter(
+            None, (_NUMBERED.fullmatch(item.name) for item in items if not item.is_quoted)
+        ):
+            if (
+                int(numbered[2]) > lowest.get(numbered[1], 9)
+                and not level_of(numbered[0])
+                and numbered[1].lower() != "skill"
+            ):
+                ask(workers, position, "skills", f"the number in {quote(numbered[0])} may be a level")
 
 
 def without_number(name: str) -> str:
@@ -92,19 +98,19 @@ def level_of(name: str) -> tuple[str, int] | None:
 
 
 def meets(held: str, asked: str, stem: Callable[[str], str]) -> bool:
-    if (own := level_of(held)) is None:
+    if (held_level := level_of(held)) is None:
         return False
     skill, level = level_of(asked) or (asked, 0)
-    return stem(skill) == stem(own[0]) and level <= own[1]
+    return stem(skill) == stem(held_level[0]) and level <= held_level[1]
 
 
 def _with_its_number(item: Item, numbered: Callable[[str], Iterator[tuple[str, int]]]) -> Item:
     parts = _NUMBERED.fullmatch(item.name)
     reading = (parts[1], int(parts[2])) if parts else next(numbered(item.name), None)
-    return item if reading is None or level_of(item.name) else _at(*reading)
+    return item if reading is None or level_of(item.name) else _with_level(*reading)
 
 
-def _at(skill: str, level: int) -> Item:
+def _with_level(skill: str, level: int) -> Item:
     return Item(f"{skill} (level {level})")
 
 

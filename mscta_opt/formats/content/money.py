@@ -120,7 +120,7 @@ def penalties(table: Table, others: Collection[str]) -> list[dict[str, float]]:
     """From cells such as 'ann: 5; bo: 2.5', which name rows of the other table."""
     found: list[dict[str, float]] = []
     for position, text in enumerate(table.texts("penalties")):
-        found.append(own := dict[str, float]())
+        found.append(amounts := dict[str, float]())
         for item in as_json_list(text) or ([] if text.lower() in NOTHING else items_of(text)):
             id, _, amount = (part.strip() for part in item.rpartition(":"))
             values, words = parse_quantity(amount)
@@ -139,7 +139,7 @@ def penalties(table: Table, others: Collection[str]) -> list[dict[str, float]]:
                     position, "penalties", f"the other table has no {quote(id)}{suggestion(id, others)}"
                 )
             else:
-                own[id] = min(readings)
+                amounts[id] = min(readings)
     return found
 
 

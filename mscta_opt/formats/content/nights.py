@@ -24,7 +24,7 @@ class _Day(NamedTuple):
     has_only_nights: bool
 
 
-def follow_the_shifts(
+def align_with_shifts(
     table: Table,
     times: Times,
     shifts: Sequence[tuple[float | None, float | None]],
@@ -52,33 +52,33 @@ def follow_the_shifts(
     cells = {field: table.cells(field) for field in (*limits, "opens") if field in table.columns}
     moved, either = [], []
     for position in range(len(table.lines)):
-        own = {
+        undated = {
             f: t for f in cells if (t := times[f][position]) is not None and not has_date(cells[f][position])
         }
-        if not own:
+        if not undated:
             continue
-        day = day_at(midnight := calendar.midnight(min(own.values())))
-        if not calendar.is_dated and own.keys() & limits and _fits_both_mornings(own, day, calendar):
+        day = day_at(midnight := calendar.midnight(min(undated.values())))
+        if not calendar.is_dated and undated.keys() & limits and _fits_both_mornings(undated, day, calendar):
             if may_be_both:
                 either.append(position)
             elif table.hints.mornings == "next":
-                for field, time in own.items():
+                for field, time in undated.items():
                     times[field][position] = calendar.later(time)
             elif table.hints.mornings is None:
-                field = min(own, key=own.__getitem__)
+                field = min(undated, key=undated.__getitem__)
                 cause = (
                     f"{quote(cells[field][position])} may be on the first morning, or at the end of the night"
                 )
                 meanings = ("next", "at the end of the night shift"), ("first", "on the first morning")
                 table.ask_option(position, field, cause, "mornings", *meanings)
             continue
-        early = {field: time for field, time in own.items() if time < day.first}
+        early = {field: time for field, time in undated.items() if time < day.first}
         is_limit = bool(early.keys() & limits)
         if is_limit and early.get("opens", 0) > min(early.values()):
             del early["opens"]  # as in 21:00-02:00, where the shift begins at 22:00
         soonest, tomorrow = min(early.values(), default=inf), calendar.later(midnight)
         if early and calendar.later(soonest) <= day.night_ends:
-            is_at_night = is_limit or (day.has_only_nights and own.keys() == {"opens"})
+            is_at_night = is_limit or (day.has_only_nights and undated.keys() == {"opens"})
         else:
             is_at_night = (
                 is_limit and day.night_ends > tomorrow and (day.has_only_nights or not calendar.is_dated)
@@ -99,9 +99,11 @@ def follow_the_shifts(
             )
             meanings = ("12h", "in the afternoon"), ("24h", "as it is written")
             table.ask_option(position, field, cause, "clock", *meanings)
-        elif day.night_ends >= tomorrow and "opens" in own:
-            for field in (field for field in own.keys() & LAST_TIMES if own[field] < own["opens"]):
-                times[field][position] = calendar.later(own[field])
+        elif day.night_ends >= tomorrow and "opens" in undated:
+            for field in (
+                field for field in undated.keys() & LAST_TIMES if undated[field] < undated["opens"]
+            ):
+                times[field][position] = calendar.later(undated[field])
     if moved:
         warn(
             f"{table.name}: {table.rows(moved)}: times before the shifts begin are taken for that night", Note
@@ -120,7 +122,7 @@ def is_morning(cell: Cell) -> bool:
     return bool(re.fullmatch(r"(?i)0\d:\d\d|.*am", text_of(cell)))
 
 
-def into_the_hours(
+def offset_into_hours(
     span: tuple[float, float], hours: Sequence[tuple[float, float]], calendar: Calendar
 ) -> float:
     """By how many days a break or an absence must move to meet the hours: to that night, or past noon."""
@@ -130,8 +132,8 @@ def into_the_hours(
     is_small = begins - calendar.midnight(begins) < SMALL_HOURS
     for days in (0, 1, *[0.5] * is_small):
         night = calendar.later(calendar.midnight(begins), days)
-        own = [(a, b) for a, b in hours if days != 1 or a < night]
-        if any(calendar.later(begins, days) <= b and a <= calendar.later(ends, days) for a, b in own):
+        reachable = [(a, b) for a, b in hours if days != 1 or a < night]
+        if any(calendar.later(begins, days) <= b and a <= calendar.later(ends, days) for a, b in reachable):
             return days
     return 0
 

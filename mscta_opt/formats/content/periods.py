@@ -8,8 +8,8 @@ from typing import Any
 
 from mscta_opt.errors import quote
 from mscta_opt.formats.content.attendance import leave_out_absent
-from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
-from mscta_opt.formats.content.nights import into_the_hours
+from mscta_opt.formats.content.clock_numbers import resolve_clock_numbers
+from mscta_opt.formats.content.nights import offset_into_hours
 from mscta_opt.formats.content.rota import hours_of
 from mscta_opt.formats.content.spans import Span, by_row, spans_in
 from mscta_opt.formats.content.timetable import end_after_the_start, in_minutes, written_times
@@ -18,7 +18,7 @@ from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import Moment
 from mscta_opt.formats.notation.words import loosely
 from mscta_opt.formats.tables import values
-from mscta_opt.formats.tables.joins import namesakes
+from mscta_opt.formats.tables.joins import similar_name_choices
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem import fields
 
@@ -37,11 +37,11 @@ def read_periods(
 ) -> Periods:
     """`named` has the records that each name stands for, and `gone` the ids that are left out anyway."""
     periods: Periods = {}
-    records = {loosely(name): own for name, own in named.items()}
+    records = {loosely(name): group for name, group in named.items()}
     known = records.keys() | set(map(loosely, gone))
     for table in tables:
         leave_out_absent(table)  # such as leave that was declined
-        unsettled = len(table.findings.questions)
+        questions_before = len(table.findings.questions)
         names, kind = table.texts("id", needed="id" in table.columns), _KINDS[table.kind]
         is_complete = "id" in table.columns and table.columns.keys() & {"start", "end", "period", "date"}
         if not (is_complete or table.unused()):
@@ -50,12 +50,14 @@ def read_periods(
             name = name if loosely(name) in known else table.hints.word("id", name) or name
             if name not in ("", "-") and loosely(name) not in known:
                 cause = f"there is no {kind} {quote(name)}"
-                table.fault(position, "id", cause, *namesakes("id", name, [*named, *gone]))
+                table.fault(position, "id", cause, *similar_name_choices("id", name, [*named, *gone]))
             for record in (
-                records.get(loosely(name), ()) if len(table.findings.questions) == unsettled else ()
+                records.get(loosely(name), ()) if len(table.findings.questions) == questions_before else ()
             ):
                 hours = [
-                    own for person in ([record] if kind == "worker" else people) for own in hours_of(person)
+                    shift
+                    for person in ([record] if kind == "worker" else people)
+                    for shift in hours_of(person)
                 ]
                 periods.setdefault(record["id"], []).extend(_moved(span, hours, calendar) for span in spans)
     return periods
@@ -78,26 +80,26 @@ def windows_around(subtask: Record, closed: Sequence[Span]) -> list[Span]:
 
 
 def _moved(span: Span, hours: Sequence[Span], calendar: Calendar | None) -> Span:
-    days = into_the_hours(span, hours, calendar) if calendar and span[1] - span[0] < DAY else 0
+    days = offset_into_hours(span, hours, calendar) if calendar and span[1] - span[0] < DAY else 0
     return (calendar.later(span[0], days), calendar.later(span[1], days)) if calendar and days else span
 
 
 def _spans_of(table: Table, calendar: Calendar | None) -> list[list[Span]]:
     """With a date alone, it is that whole day, and an end that is a date includes its day."""
     ranges = spans_in(table, "period")
-    settle_clock_numbers([table, ranges.table], calendar is not None)
+    resolve_clock_numbers([table, ranges.table], calendar is not None)
     written = written_times(table) | {"date": values.times(table, "date")}
-    written = {field: _as_dates(own) for field, own in written.items()}
+    written = {field: _as_dates(column) for field, column in written.items()}
     every = chain(*written.values(), values.times(ranges.table, "opens"))
     if not (calendar and calendar.is_dated) and any(map(_has_a_day, every)):
         ask_for_the_date(table, "has dates, and the jobs have none")
         return [[] for _ in table.lines]
     times = in_minutes(table, written, calendar)
-    listed = by_row(ranges, _rolled(ranges.table, calendar), len(table.lines))
+    listed = by_row(ranges, _times_past_midnight(ranges.table, calendar), len(table.lines))
     if calendar:
         end_after_the_start(table, times, calendar, "start", "end")
     found, lengths = [], values.numbers(table, "days", fields.Amount)
-    for position, own in enumerate(listed):
+    for position, row_ranges in enumerate(listed):
         row = {field: written[field][position] for field in ("start", "end", "date")}
         first = "start" if row["start"] is not None else "date"
         last = "end" if row["end"] is not None or _is_open(table, row) else "date" if row["date"] else first
@@ -110,11 +112,11 @@ def _spans_of(table: Table, calendar: Calendar | None) -> list[list[Span]]:
         span = -inf if start is None else start, inf if end is None else end
         if span[1] <= span[0]:
             table.fault(position, last, "is not after the start")
-        found.append([span for _, span in own] or [span])
+        found.append([span for _, span in row_ranges] or [span])
     return found
 
 
-def _rolled(table: Table, calendar: Calendar | None) -> dict[str, list[float | None]]:
+def _times_past_midnight(table: Table, calendar: Calendar | None) -> dict[str, list[float | None]]:
     times = in_minutes(table, written_times(table), calendar)
     if calendar:
         end_after_the_start(table, times, calendar)
@@ -133,9 +135,11 @@ def _is_open(table: Table, row: Mapping[str, float | Moment | None]) -> bool:
 
 def _as_dates(written: list[float | Moment | None]) -> list[float | Moment | None]:
     """A workbook may show a column of dates with a midnight after each."""
-    if not all(own is None or (isinstance(own, Moment) and own.day and not own.minutes) for own in written):
+    if not all(
+        value is None or (isinstance(value, Moment) and value.day and not value.minutes) for value in written
+    ):
         return written
-    return [own._replace(minutes=None) if isinstance(own, Moment) else own for own in written]
+    return [value._replace(minutes=None) if isinstance(value, Moment) else value for value in written]
 
 
 def _has_a_day(value: float | Moment | None) -> bool:

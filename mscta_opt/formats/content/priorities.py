@@ -16,12 +16,12 @@ MOST_RANKS = 4  # numbers up to this may well be ranks, even if some are not in 
 _GRADES = URGENCY | dict.fromkeys(YES - {"1"}, URGENCY["urgent"]) | dict.fromkeys(NO, URGENCY["normal"])
 
 
-def priorities(table: Table, is_ours: bool) -> list[int]:
-    """`is_ours` says that mscta wrote the table, so that its numbers count upwards."""
+def priorities(table: Table, is_written_by_mscta: bool) -> list[int]:
+    """In a table that mscta wrote, the numbers count upwards."""
     texts, heading = [text.lower() for text in table.texts("priority")], table.columns.get("priority")
     is_numeric = all(re.fullmatch(r"[-\d.,]*", text) or text in NOTHING for text in texts)
     if heading is None or (is_numeric and not heading.variant):
-        return _as_numbers(table, is_ours)
+        return _as_numbers(table, is_written_by_mscta)
     grades = _grades(texts, heading.variant == "rank")
     for position, (text, grade) in enumerate(zip(texts, grades, strict=True)):
         if grade is None and text not in NOTHING:
@@ -79,13 +79,13 @@ def ask_beside_prices(table: Table) -> None:
         table.findings.add(Question(table.kind, heading.text, place, reason, choices, is_clear=False))
 
 
-def _as_numbers(table: Table, is_ours: bool) -> list[int]:
+def _as_numbers(table: Table, is_written_by_mscta: bool) -> list[int]:
     found = numbers(table, "priority", fields.Amount)
     for position, priority in enumerate(found):
         if priority is not None and not (priority.is_integer() and 1 <= priority <= 10**7):
             table.fault(position, "priority", "must be a whole number, 1 or more")
     given = {priority for priority in found if priority}
-    if len(given) > 1 and not (table.columns["priority"].is_answered or is_ours):
+    if len(given) > 1 and not (table.columns["priority"].is_answered or is_written_by_mscta):
         meanings = ("priority", "a larger number matters more"), ("rank", "1 matters most")
         could_be_ranks = max(given) <= max(MOST_RANKS, len(given) + 1)
         warn(f"{table.name}: under {table.columns['priority'].text!r}, a larger number counts for more", Note)

@@ -7,13 +7,12 @@ from typing import Any
 from mscta_opt.errors import InputError, Note, quote, some, warn
 from mscta_opt.formats.content import appointments, money, periods, rota, tasks, titles, units
 from mscta_opt.formats.content.attendance import leave_out_absent
-from mscta_opt.formats.content.clock_numbers import settle_clock_numbers
-from mscta_opt.formats.content.demands import Demands
+from mscta_opt.formats.content.clock_numbers import resolve_clock_numbers
+from mscta_opt.formats.content.demands import Demands, read_lags
 from mscta_opt.formats.content.folding import fold_columns
 from mscta_opt.formats.content.ids import has_ids, identify, order_stages
-from mscta_opt.formats.content.lags import read_lags
 from mscta_opt.formats.content.priorities import ask_beside_prices, priorities
-from mscta_opt.formats.content.settings import read_settings, settings_tables, stamp_of
+from mscta_opt.formats.content.settings import format_version_of, read_settings, settings_tables
 from mscta_opt.formats.content.skills import Skills
 from mscta_opt.formats.content.spans import Span, by_row, spans_in
 from mscta_opt.formats.content.suggestions import ask_about_columns
@@ -55,18 +54,19 @@ class Reader:
 
     def __init__(self, sheets: Sheets, hints: Hints, findings: Findings, now: float | Moment | None) -> None:
         self.findings, self._now = findings, now
-        self.stamp = stamp_of(grid for own in sheets.values() for grid in own)
-        self.is_literal = self.stamp == LITERAL_FORMAT
+        self.format_version = format_version_of(grid for same_kind in sheets.values() for grid in same_kind)
+        self.is_literal = self.format_version == LITERAL_FORMAT
         more = {
-            own: [*sheets.get(f"more_{own}", ()), *sheets.get("sites", ())] for own in ("workers", "subtasks")
+            kind: [*sheets.get(f"more_{kind}", ()), *sheets.get("sites", ())]
+            for kind in ("workers", "subtasks")
         }
         self.tables = self.workers, self.subtasks = (
             Table(sheets["workers"][0], WORKERS, hints, findings, self.is_literal, more["workers"]),
             Table(sheets["subtasks"][0], SUBTASKS, hints, findings, more=more["subtasks"]),
         )
         self.absences, self.closures = (
-            [Table(grid, own, hints, findings) for grid in sheets.get(own.kind, ())]
-            for own in (ABSENCES, CLOSURES)
+            [Table(grid, vocabulary, hints, findings) for grid in sheets.get(vocabulary.kind, ())]
+            for vocabulary in (ABSENCES, CLOSURES)
         )
         self.with_settings = [
             *self.tables,
@@ -88,7 +88,7 @@ class Reader:
             fold_columns(table)
             identify(table)
             titles.ask_about_titles(table)
-        appointments.settle_start_and_end(self.subtasks)
+        appointments.resolve_start_and_end(self.subtasks)
         self.listed = [list(dict.fromkeys(table.texts("id"))) for table in self.tables]
         first_day = self._now.day if isinstance(self._now, Moment) else None
         spread_over_days(*self.tables, [*self.absences, *self.closures], first_day)
@@ -103,7 +103,7 @@ class Reader:
         self._arrange()
         metric = self._check_headers()
         self._read_times(self._now)
-        skills = Skills(self.workers, self.subtasks, self.is_literal, bool(self.stamp))
+        skills = Skills(self.workers, self.subtasks, self.is_literal, bool(self.format_version))
         people, subtasks = self._people(skills), self._subtasks(skills, wants_priorities)
         people = self._without_absences(people)
         demands = Demands(*self.tables, self.absent, is_under_way=self._now is not None)
@@ -135,10 +135,15 @@ class Reader:
 
     def _texts(self) -> list[Record]:
         """Each job's `notes` and `private`. Older tables of ours called all text a note."""
-        table, is_older = self.subtasks, self.stamp not in ("", TABLES_FORMAT)
-        for at, own in enumerate(table.other_columns):
-            if is_older and own.field == NOTE and not own.is_answered and key_of(own.title) not in CREW_TEXT:
-                table.other_columns[at] = own._replace(field=PRIVATE)
+        table, is_older = self.subtasks, self.format_version not in ("", TABLES_FORMAT)
+        for at, heading in enumerate(table.other_columns):
+            if (
+                is_older
+                and heading.field == NOTE
+                and not heading.is_answered
+                and key_of(heading.title) not in CREW_TEXT
+            ):
+                table.other_columns[at] = heading._replace(field=PRIVATE)
         rows = zip(table.text_by_row(NOTE, ADDRESS), table.text_by_row(PRIVATE, "site"), strict=True)
         return [{"notes": notes, "private": private} for notes, private in rows]
 
@@ -149,7 +154,10 @@ class Reader:
     def report(self) -> list[Understood]:
         every = (*self.with_settings, *self.absences, *self.closures)
         return [
-            own for table in every for own in table.report(self.assumed) if own.taken_for != "mscta_format"
+            column
+            for table in every
+            for column in table.report(self.assumed)
+            if column.taken_for != "mscta_format"
         ]
 
     def _check_headers(self) -> str:
@@ -160,7 +168,7 @@ class Reader:
         if len(metrics) > 1:
             raise InputError(f"{workers.name}: the tables have x or y, and lat or lon too; keep one kind")
         metric = metrics[0] if metrics else "table"
-        is_swapped = any(own.field == "budget" for own in SUBTASKS.headings(workers.header))
+        is_swapped = any(heading.field == "budget" for heading in SUBTASKS.headings(workers.header))
         self.is_priced = (
             any(cell != "" for cell in subtasks.cells("budget")) or not subtasks.lines or is_swapped
         )
@@ -187,18 +195,19 @@ class Reader:
             "windows": spans_in(subtasks, "windows"),
             "appointment": spans_in(subtasks, "appointment"),
         }
-        ranges = {field: own.table for field, own in self.spans.items()}
+        ranges = {field: spans.table for field, spans in self.spans.items()}
         if not self.is_literal:
-            settle_clock_numbers([*self.with_settings, *ranges.values()], self.has_units)
-        self.timetable = read_timetable(self.with_settings, ranges, now, bool(self.stamp))
+            resolve_clock_numbers([*self.with_settings, *ranges.values()], self.has_units)
+        self.timetable = read_timetable(self.with_settings, ranges, now, bool(self.format_version))
         self.has_units |= bool(self.timetable.calendar)
 
     def _ranges(self, table: Table, field: str) -> list[list[Span]]:
         listed = by_row(self.spans[field], self.timetable.times[self.spans[field].table], len(table.lines))
         twice = self.timetable.either_morning if field == "windows" else ()
         return [
-            [span for _, span in own] + [(a + DAY, b + DAY) for at, (a, b) in own if at in twice]
-            for own in listed
+            [span for _, span in row_ranges]
+            + [(a + DAY, b + DAY) for at, (a, b) in row_ranges if at in twice]
+            for row_ranges in listed
         ]
 
     def _people(self, skills: Skills) -> list[Record]:
@@ -225,7 +234,9 @@ class Reader:
         for position, (arrival, leaves) in enumerate(zip(times["arrival"], times["leaves"], strict=True)):
             if leaves is not None and leaves < (arrival or 0):
                 table.fault(position, "leaves", "is before the arrival; a night shift needs clock times")
-        return rota.people(table, _records(columns | _plain(table, Worker, columns)), self.timetable.calendar)
+        return rota.people(
+            table, _records(columns | _other_fields(table, Worker, columns)), self.timetable.calendar
+        )
 
     def _without_absences(self, people: list[Record]) -> list[Record]:
         named, absent = {person["id"]: [person] for person in people}, self.absent[self.workers]
@@ -252,7 +263,7 @@ class Reader:
             "done": [text.lower() in finished for text in table.texts("done")],
         }
         elsewhere = ("budget", "priority", "depends_on", "windows", "opens", "ends_by", "late_after")
-        subtasks = _records(columns | _plain(table, Subtask, [*columns, *elsewhere]))
+        subtasks = _records(columns | _other_fields(table, Subtask, [*columns, *elsewhere]))
         windows, fixed = (self._ranges(table, field) for field in ("windows", "appointment"))
         appointments.place_in_time(table, subtasks, self.timetable.times[table], windows, fixed)
         self.is_priced_by_task = self.is_priced and money.is_priced_by_task(table)
@@ -260,15 +271,17 @@ class Reader:
         if self.is_priced_by_task:
             worth["budget"] = money.task_budgets(table)
         elif self.is_priced:
-            worth["budget"] = money.budgets(table, [own.get("duration") for own in subtasks], skills.needed)
+            worth["budget"] = money.budgets(
+                table, [subtask.get("duration") for subtask in subtasks], skills.needed
+            )
         elif not wants_priorities:
             warn(f"{table.name} has no prices, so the aim is the most priority, and then the least cost")
         if self.is_priced and not wants_priorities:
             ask_beside_prices(table)
         else:
-            worth["priority"] = priorities(table, bool(self.stamp))
+            worth["priority"] = priorities(table, bool(self.format_version))
         _check_rows(table, subtasks)
-        return [subtask | own for subtask, own in zip(subtasks, _records(worth), strict=True)]
+        return [subtask | value for subtask, value in zip(subtasks, _records(worth), strict=True)]
 
     def _tasks(self, subtasks: list[Record], people: list[Record]) -> list[Record]:
         table, times = self.subtasks, self.timetable.times[self.subtasks]
@@ -294,7 +307,12 @@ class Reader:
         )
 
     def _zone(self) -> str:
-        times = (time for own in self.timetable.times.values() for values in own.values() for time in values)
+        times = (
+            time
+            for by_field in self.timetable.times.values()
+            for values in by_field.values()
+            for time in values
+        )
         calendar = self.timetable.calendar
         return calendar.changing_zone(max((t for t in times if t and t < inf), default=0)) if calendar else ""
 
@@ -317,7 +335,7 @@ def _places(table: Table) -> Columns:
     return {"id": ids} | {axis: numbers(table, axis, kind, needed=True) for axis, kind in PLACES.items()}
 
 
-def _plain(table: Table, entity: type, done: Collection[str]) -> Columns:
+def _other_fields(table: Table, entity: type, done: Collection[str]) -> Columns:
     """The entity's other fields, each by its kind."""
     return {
         field: table.flags(field) if kind is fields.Flag else numbers(table, field, kind)

@@ -5,7 +5,7 @@ from math import inf
 from typing import Any
 
 from mscta_opt.errors import quote
-from mscta_opt.formats.content.nights import into_the_hours
+from mscta_opt.formats.content.nights import offset_into_hours
 from mscta_opt.formats.content.spans import Span, Spans, by_row
 from mscta_opt.formats.content.timetable import Timetable
 from mscta_opt.formats.notation.calendar import Calendar
@@ -30,9 +30,9 @@ def has_loose_breaks(table: Table) -> bool:
 def breaks(table: Table, spans: Spans, timetable: Timetable) -> list[list[Break]]:
     """A break lies wholly within its range, and with no duration it takes all of it."""
     durations, found = numbers(spans.table, "break_duration", fields.Amount), []
-    for own in by_row(spans, timetable.times[spans.table], len(table.lines)):
+    for row_ranges in by_row(spans, timetable.times[spans.table], len(table.lines)):
         found.append(rests := list[Break]())
-        for position, (opens, ends) in own:
+        for position, (opens, ends) in row_ranges:
             duration = max(0.0, ends - opens) if (given := durations[position]) is None else given
             if opens <= ends and duration > ends - opens + 1e-6:
                 spans.table.fault(position, "break_duration", "is longer than the range that it lies in")
@@ -45,7 +45,7 @@ def people(table: Table, rows: Sequence[Record], calendar: Calendar | None) -> l
     positions: dict[str, list[int]] = {}
     for position, row in enumerate(rows):
         positions.setdefault(row["id"], []).append(position)
-    return [_person(table, rows, _by_shift(rows, own), calendar) for own in positions.values()]
+    return [_person(table, rows, _by_shift(rows, its_rows), calendar) for its_rows in positions.values()]
 
 
 def _by_shift(rows: Sequence[Record], positions: list[int]) -> list[int]:
@@ -66,13 +66,13 @@ def _person(table: Table, rows: Sequence[Record], positions: list[int], calendar
     again = f"{quote(person['id'])} is in row {first} too"
     hours: list[tuple[Span, int]] = []
     for position, row in ((position, rows[position]) for position in positions):
-        own = row["shifts"] or (
+        row_hours = row["shifts"] or (
             [(row["arrival"], row["leaves"])] if {"arrival", "leaves"} <= row.keys() else []
         )
-        hours += ((span, position) for span in own)
+        hours += ((span, position) for span in row_hours)
         if position == positions[0]:
-            is_timed = bool(own)
-        elif not (own and is_timed):
+            is_timed = bool(row_hours)
+        elif not (row_hours and is_timed):
             table.fault(position, "id", again)
         else:
             for field in (field for field in row if field not in _BY_SHIFT and row[field] != set()):
@@ -108,6 +108,6 @@ def _person(table: Table, rows: Sequence[Record], positions: list[int], calendar
 
 def _in_a_shift(rest: Break, spans: list[Span], calendar: Calendar) -> Break:
     """A break at 02:00 is in the night, and one at 1:00 after noon, if only that puts it in a shift."""
-    days = into_the_hours((rest.opens, rest.opens), spans, calendar)
+    days = offset_into_hours((rest.opens, rest.opens), spans, calendar)
     opens, closes = (calendar.later(time, days) for time in (rest.opens, rest.closes))
     return Break(opens=opens, closes=closes, duration=rest.duration) if days else rest

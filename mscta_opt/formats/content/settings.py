@@ -18,7 +18,7 @@ from mscta_opt.formats.tables.table import Table
 _LABELS = re.compile(r"(setting|parameter|key|name|option|item|assumption)s?", re.IGNORECASE)
 
 
-def stamp_of(grids: Iterable[Grid]) -> str:
+def format_version_of(grids: Iterable[Grid]) -> str:
     """The version of the format, if mscta wrote the tables' rows. It must be known before they are read."""
     for grid in grids:
         head = (text_of(cell) for line in grid.lines[:HEAD_LINES] for cell in line.cells)
@@ -43,18 +43,18 @@ def settings_tables(sheet: Grid | None, workers: Table, subtasks: Table) -> Iter
             yield _as_table(Grid(table.name, table.settings, table.delimiter), table)
     if sheet is None:
         return
-    own = []
-    for line in map(_with_its_unit, _downwards(sheet.lines)):
+    setting_lines = []
+    for line in map(_with_its_unit, _one_setting_per_line(sheet.lines)):
         heading = SETTINGS.answered(workers.hints).heading(0, name := text_of(line.at(0)))
         if heading and heading.field in FOR_ALL:
             workers.fill(heading, line.at(1))
         elif heading or (line.at(1) != "" and not _LABELS.fullmatch(name)):
-            own.append(line)
+            setting_lines.append(line)
         if not heading:  # such as 'Distance unit | miles'
             for table in (workers, subtasks):
                 table.titles.append(f"{name} in {text_of(line.at(1))}".removesuffix(" in "))
-    if own:
-        yield _as_table(sheet._replace(lines=own), workers)
+    if setting_lines:
+        yield _as_table(sheet._replace(lines=setting_lines), workers)
 
 
 def read_settings(tables: Iterable[Table], timetable: Timetable) -> dict[str, Any]:
@@ -84,7 +84,7 @@ def read_settings(tables: Iterable[Table], timetable: Timetable) -> dict[str, An
     return {"epoch": timetable.epoch} | {key: settings[key] for key in kept if settings.get(key) is not None}
 
 
-def _downwards(lines: list[Line]) -> list[Line]:
+def _one_setting_per_line(lines: list[Line]) -> list[Line]:
     """The names may run along the top instead, above their values."""
     if len(lines) == 2 and not _LABELS.fullmatch(text_of(lines[0].at(0))) and SETTINGS.fit(lines[0]) > 1:
         return [

@@ -50,25 +50,27 @@ def names_a_skill(header: str, tables: Collection[Table]) -> bool:
     """Whether a column may be about one skill, because some table lists it or has a column for it."""
     items = [item for table in tables for text in set(table.texts("skills")) for item in split(text)]
     items += [part for item in items for part in (*parts_of(item), *_names_in(item))]
-    items += (own.variant or _skill_in(own.text) for table in tables for own in table.skill_columns)
+    items += (
+        heading.variant or _skill_in(heading.text) for table in tables for heading in table.skill_columns
+    )
     return _stem(_skill_in(header)) in set(map(_stem, items))
 
 
 class Skills:
     """`held` has each worker's skills, and `needed` how many holders of each skill a subtask needs."""
 
-    def __init__(self, workers: Table, subtasks: Table, is_literal: bool, is_ours: bool) -> None:
-        """`is_ours` says that mscta wrote the tables, and `is_literal` that it was in their first version."""
+    def __init__(self, workers: Table, subtasks: Table, is_literal: bool, is_written_by_mscta: bool) -> None:
+        """`is_literal` says that mscta wrote the tables in the first version of their format."""
         self._spellings: dict[str, str] = {}
         self._is_literal = is_literal
-        levels.settle_columns(workers, subtasks)
+        levels.resolve_level_columns(workers, subtasks)
         has, asks = (
             levels.with_levels(table, _listed(table), _marks(table), _readings)
             for table in (workers, subtasks)
         )
         if not is_literal:
             asked = {_stem(name) for items in asks for item in items for name in _names_in(item.name)}
-            has = [_parted(workers, at, items, asked) for at, items in enumerate(has)]
+            has = [_split_compound_items(workers, at, items, asked) for at, items in enumerate(has)]
         self.held = [{self._spelt(item.name) for item in items} for items in has]
         self._stems = {
             _stem(item.name): self._spelt(item.name) for items in has[::-1] for item in items[::-1]
@@ -87,9 +89,11 @@ class Skills:
             levels.ask_about_numbered_names(workers, has, set().union(*self.needed))
             self._grant_implied(
                 has,
-                is_open=not any(item.is_quoted and item.name.lower() == ANY for own in asks for item in own),
+                is_open=not any(
+                    item.is_quoted and item.name.lower() == ANY for items in asks for item in items
+                ),
             )
-        if not is_ours:
+        if not is_written_by_mscta:
             self._ask_about_misspellings(subtasks)
         self._ask_about_posts(subtasks, asks)
 
@@ -100,7 +104,7 @@ class Skills:
         for skill in list(rows)[:MOST_SKILLS_COMPARED]:
             words = set(re.findall(r"\w+", skill.casefold()))
             near = near_miss(skill, held) or self._stems.get(_stem(skill))
-            near = near or min((own for own in held if _stem(own) in map(_stem, words)), default="")
+            near = near or min((other for other in held if _stem(other) in map(_stem, words)), default="")
             if near and not levels.level_of(skill) and not subtasks.hints.word("skills", skill):
                 meanings = (near, "that skill is meant"), (skill, "it is a skill that nobody has")
                 cause = f"nobody has the skill {quote(skill)}; is it {quote(near)}?"
@@ -115,7 +119,7 @@ class Skills:
             {frozenset(need) for need in self.needed if len(need) > 1},
             set(map(frozenset, self.held)),
         )
-        doubled = {crew for crew in crews if any(len(crew & own) > 1 for own in held)}
+        doubled = {crew for crew in crews if any(len(crew & skills) > 1 for skills in held)}
         are_counted = any(
             sum(
                 bool(item.marked or (not item.is_quoted and self._spelt(item.name) not in need))
@@ -137,20 +141,22 @@ class Skills:
 
     def _ask_about_licences(self, subtasks: Table, asks: list[list[Item]]) -> None:
         """Beside counted posts, a listed skill may be a licence that one of those people must hold."""
-        marked = [own for own in subtasks.skill_columns if own.field == SKILL]
-        ignored = (own.text for own in subtasks.other_columns if own.field == IGNORE)
+        marked = [heading for heading in subtasks.skill_columns if heading.field == SKILL]
+        ignored = (heading.text for heading in subtasks.other_columns if heading.field == IGNORE)
         is_settled = not marked or any(self._held_as(_skill_in(title)) for title in ignored)
         rows = () if is_settled else zip(asks, subtasks.flags("posts"), strict=True)
         if not any(is_post and len({bool(item.marked) for item in items}) == 2 for items, is_post in rows):
             return
-        listed = next(own for own in subtasks.taken if own.field == "skills")
+        listed = next(heading for heading in subtasks.taken if heading.field == "skills")
         subtasks.confirm(
             "skills",
             f"{listed.text} is a post of its own",
             "would take one more person: mscta has no rule for a licence that a counted person holds",
             *(
-                Choice(f"its holder takes the place of {own.text!r}", subtasks.kind, {own.text: IGNORE})
-                for own in marked
+                Choice(
+                    f"its holder takes the place of {heading.text!r}", subtasks.kind, {heading.text: IGNORE}
+                )
+                for heading in marked
             ),
             Choice(f"plan without {listed.text!r}", subtasks.kind, {listed.text: IGNORE}),
         )
@@ -195,14 +201,14 @@ class Skills:
         rows = zip(table.lists("heads"), table.flags("pair"), self.needed, strict=True)
         teams = []
         for position, (items, is_pair, need) in enumerate(rows):
-            for item in [own for own in items if own != "-"] or ["2"] * bool(is_pair):
+            for item in [entry for entry in items if entry != "-"] or ["2"] * bool(is_pair):
                 bare = _count(item) if len(items) <= 1 and item.lower() not in YES - {"1"} else None
                 readings = [(self._spelt(name), count) for name, count in _readings(item)]
                 options = [(min(need), bare)] if bare and len(need) == 1 else readings
                 if (
                     bare
                     and bare < len(need)
-                    and any(set() < own & need.keys() < need.keys() for own in self.held)
+                    and any(set() < skills & need.keys() < need.keys() for skills in self.held)
                 ):
                     reason = "names fewer people than skills, and mscta has no limit on the size of a crew"
                     table.confirm("heads", "a crew may be larger, to have all its skills", reason)
@@ -237,7 +243,7 @@ class Skills:
                     levels.ask(workers, position, "skills", f"{quote(name)} {cause}")
 
 
-def _parted(workers: Table, position: int, items: list[Item], asked: set[str]) -> list[Item]:
+def _split_compound_items(workers: Table, position: int, items: list[Item], asked: set[str]) -> list[Item]:
     """A cell such as 'Chef / Driver' is a list. In a list, or with an 'and', it may be one skill."""
     found = []
     for item in items:

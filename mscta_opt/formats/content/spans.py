@@ -34,25 +34,27 @@ def spans_in(table: Table, field: str, *beside: str) -> Spans:
         table.rewrite(
             field, ["-" if text_of(cell).lower() in ANY_TIME else cell for cell in table.cells(field)]
         )
-    own, rows = table.itemised(field, *beside)
-    if heading := own.columns.pop(field, None):
-        width = len(own.header.cells)
-        for position, line in enumerate(own.lines):
+    ranges, rows = table.itemised(field, *beside)
+    if heading := ranges.columns.pop(field, None):
+        width = len(ranges.header.cells)
+        for position, line in enumerate(ranges.lines):
             text = text_of(line.cells[heading.position])
             may_be_a_moment = field in ("windows", "appointment") and text[:1].isdigit()
             ends = ends_of(text) or ((text, text) if may_be_a_moment else None)
             line.cells.extend(ends or ("", ""))
             if origin := (line.origins or {}).get(heading.position):
-                own.lines[position] = line._replace(origins={width: origin, width + 1: origin})
-        own.columns["opens"] = heading._replace(position=width, field="opens")
-        own.columns["deadline"] = heading._replace(position=width + 1, field="deadline", variant="last_day")
-        for position, line in enumerate(own.lines):
+                ranges.lines[position] = line._replace(origins={width: origin, width + 1: origin})
+        ranges.columns["opens"] = heading._replace(position=width, field="opens")
+        ranges.columns["deadline"] = heading._replace(
+            position=width + 1, field="deadline", variant="last_day"
+        )
+        for position, line in enumerate(ranges.lines):
             if not line.cells[width]:
                 word = text_of(line.cells[heading.position])
                 usual = (
                     [(_USUAL_RANGES[word.lower()], "those hours")] if word.lower() in _USUAL_RANGES else []
                 )
-                own.ask_word(
+                ranges.ask_word(
                     position,
                     "opens",
                     word,
@@ -60,7 +62,7 @@ def spans_in(table: Table, field: str, *beside: str) -> Spans:
                     *usual,
                     name=field,
                 )
-    return Spans(own, rows)
+    return Spans(ranges, rows)
 
 
 def by_row(spans: Spans, times: dict[str, list[float | None]], count: int) -> list[list[tuple[int, Span]]]:

@@ -127,24 +127,24 @@ _READS = {
 
 def ask_about_columns(table: Table, tables: Sequence[Table]) -> None:
     """`tables` are the workers' and the subtasks'."""
-    for heading in [own for own in table.taken if own.is_answered and own.field != IGNORE]:
+    for heading in [column for column in table.taken if column.is_answered and column.field != IGNORE]:
         _name_a_lacking_rule(table, heading)
     for position in table.unused():
         heading = Heading(position, table.title_at(position), NOT_READ)
         if not _name_a_lacking_rule(table, heading):
             kind = _kind_of(table.texts_at(position)[:200], tables)
-            scores = _likely(table, heading, kind, tables)
+            scores = _scored_meanings(table, heading, kind, tables)
             likely = sorted(scores, key=lambda meaning: -scores[meaning])
             is_clear = list(scores.values()).count(max(scores.values(), default=0)) == 1
             is_only_text = not likely and kind == "text" and not _may_bear_on_the_plan(table, heading)
-            meanings = dict((*likely, *table.as_text, *_fitting(table, kind))).items()
+            meanings = dict((*likely, *table.as_text, *_possible_meanings(table, kind))).items()
             table.ask_column(heading, WHAT, *meanings, is_clear=is_clear, is_only_text=is_only_text)
 
 
 def lacking_rule(kind: str, header: str) -> str:
     words = _words(header)
     for rule, groups in LACKING.get(kind, {}).items():
-        if all(words & set(own.split()) for own in groups) and words.isdisjoint(
+        if all(words & set(group.split()) for group in groups) and words.isdisjoint(
             _UNLESS.get(rule, "").split()
         ):
             return rule
@@ -166,10 +166,12 @@ def _name_a_lacking_rule(table: Table, heading: Heading) -> bool:
     return bool(rule)
 
 
-def _likely(table: Table, heading: Heading, kind: str, tables: Sequence[Table]) -> dict[Meaning, int]:
+def _scored_meanings(
+    table: Table, heading: Heading, kind: str, tables: Sequence[Table]
+) -> dict[Meaning, int]:
     """With how much speaks for each. Where two are level, Enter takes neither."""
     words, texts = _words(heading.text), table.texts_at(heading.position)
-    fitting, are_unique = dict(_fitting(table, kind)), len(set(texts)) == len(texts)
+    fitting, are_unique = dict(_possible_meanings(table, kind)), len(set(texts)) == len(texts)
     if table.kind == "subtasks":
         fitting |= _UNPLANNED
         fitting.pop("arrival", None)  # in a firm's words, 'from' is when a job opens
@@ -204,7 +206,7 @@ def _words(header: str) -> set[str]:
     return {form for word in words_of(header) for form in (word, word.removesuffix("s"))}
 
 
-def _fitting(table: Table, kind: str) -> Iterator[Meaning]:
+def _possible_meanings(table: Table, kind: str) -> Iterator[Meaning]:
     """The meanings that can read such cells, and that no column has yet."""
     for name, column in table.vocabulary.columns.items():
         is_free = (column.reads_as or name) not in table.columns or name in ("skills", "task")
@@ -224,7 +226,7 @@ def _kind_of(texts: list[str], tables: Sequence[Table]) -> str:
     tests: dict[str, Callable[[str], object]] = {
         "flag": lambda text: text.lower() in flags and loosely(text) not in ids(),  # AL, or Al?
         "range": lambda text: ends_of(text.partition(";")[0].strip()),
-        "date": lambda text: any(own.day for own in moments_in(text)),
+        "date": lambda text: any(moment.day for moment in moments_in(text)),
         "time": moments_in,
         "money": lambda text: _is_in(text, "money"),
         "number": lambda text: _is_in(text, "time", "length", "speed", ""),

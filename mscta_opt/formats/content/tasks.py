@@ -32,9 +32,11 @@ def gather(
         members.setdefault(name, []).append(position)
     tasks = []
     for name, positions in members.items():
-        own = [subtasks[position] for position in positions]
-        arrival = arrivals.get(name, now if now and any("wait" in subtask for subtask in own) else 0.0)
-        for position, subtask in zip(positions, own, strict=True):
+        its_subtasks = [subtasks[position] for position in positions]
+        arrival = arrivals.get(
+            name, now if now and any("wait" in subtask for subtask in its_subtasks) else 0.0
+        )
+        for position, subtask in zip(positions, its_subtasks, strict=True):
             if (deadline := subtask.pop("deadline", None)) is None:
                 continue
             field = next(
@@ -45,6 +47,6 @@ def gather(
             elif deadline < arrival:
                 table.fault(position, field, "is before the task's arrival")
             subtask["wait"] = deadline - arrival
-        whole = wholes.get(name, is_whole and len(own) > 1)
-        tasks.append({"id": name, "subtasks": own, "arrival": arrival, "whole": whole})
+        whole = wholes.get(name, is_whole and len(its_subtasks) > 1)
+        tasks.append({"id": name, "subtasks": its_subtasks, "arrival": arrival, "whole": whole})
     return tasks

@@ -9,7 +9,7 @@ from datetime import tzinfo
 from typing import NamedTuple
 
 from mscta_opt.errors import InputError, Note, quote, warn, within
-from mscta_opt.formats.content.nights import Times, follow_the_shifts, has_date, is_morning
+from mscta_opt.formats.content.nights import Times, align_with_shifts, has_date, is_morning
 from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import Moment, moments_in, parse_moment, parse_region
 from mscta_opt.formats.tables import values as column_values
@@ -54,20 +54,23 @@ def parse_now(now: float | str | None, hints: Hints) -> float | Moment | None:
 
 
 def read_timetable(
-    tables: Sequence[Table], spans: Mapping[str, Table], now: float | Moment | None, is_ours: bool
+    tables: Sequence[Table], spans: Mapping[str, Table], now: float | Moment | None, is_written_by_mscta: bool
 ) -> Timetable:
     """The workers' table comes first, and the subtasks' next. `spans` has one for each list of ranges.
 
-    `is_ours` says that mscta wrote the tables, in which 02:00 on the second day is 26:00.
+    In tables that mscta wrote, 02:00 on the second day is 26:00.
     """
     (workers, subtasks), zone = tables[:2], _zone_of(tables)
     written = {table: written_times(table) for table in (*tables, *spans.values())}
     every = (
-        value for own in (*written.values(), {"now": [now]}) for values in own.values() for value in values
+        value
+        for by_field in (*written.values(), {"now": [now]})
+        for values in by_field.values()
+        for value in values
     )
     moments = [value for value in every if isinstance(value, Moment)]
     calendar = Calendar.of(moments, zone) if moments else None
-    times = {table: in_minutes(table, own, calendar) for table, own in written.items()}
+    times = {table: in_minutes(table, by_field, calendar) for table, by_field in written.items()}
     either_morning = []
     if calendar is not None:
         nights = end_after_the_start(workers, times[workers], calendar, "arrival", "leaves", are_shifts=True)
@@ -76,13 +79,15 @@ def read_timetable(
         if nights:
             warn(f"{workers.name}: {', '.join(nights)}: the shift ends on the next day", Note)
         shifts = [*zip(times[spans["shifts"]]["opens"], times[spans["shifts"]]["deadline"], strict=True)]
-        own = zip(times[workers]["arrival"], times[workers]["leaves"], workers.cells("shifts"), strict=True)
-        shifts += ((begins, ends) for begins, ends, listed in own if not listed)
-        shifts = [] if is_ours and not nights else shifts
+        worker_hours = zip(
+            times[workers]["arrival"], times[workers]["leaves"], workers.cells("shifts"), strict=True
+        )
+        shifts += ((begins, ends) for begins, ends, listed in worker_hours if not listed)
+        shifts = [] if is_written_by_mscta and not nights else shifts
         for table in (subtasks, spans["windows"], spans["appointment"]):
             ends = ("start", "end") if table is subtasks else ("opens", "deadline")
             end_after_the_start(table, times[table], calendar, *ends)
-            either_morning += follow_the_shifts(
+            either_morning += align_with_shifts(
                 table,
                 times[table],
                 shifts,
@@ -115,7 +120,9 @@ def written_times(table: Table) -> Written:
             if isinstance(value := values[position], Moment) and not value.day:
                 values[position] = value._replace(day=dated.day)  # type: ignore[union-attr]
     for field in ("leaves", *LAST_TIMES):
-        dates = [at for at, own in enumerate(times[field]) if isinstance(own, Moment) and own.minutes is None]
+        dates = [
+            at for at, value in enumerate(times[field]) if isinstance(value, Moment) and value.minutes is None
+        ]
         if dates and table.columns[field].variant == "last_day":
             for at in dates:
                 times[field][at] = times[field][at]._replace(minutes=DAY - 1)  # type: ignore[union-attr]

@@ -31,19 +31,21 @@ def ask_about_titles(table: Table) -> None:
         for title in table.titles if dimension and not is_stated else ():
             unit = _unit_in(title, "length" if field == "cost_per_distance" else dimension)
             unit = f"per {unit}" if unit and field == "cost_per_distance" else unit
-            own = heading.measure.per if unit.startswith(("per", "hourly")) else heading.measure.scale != 1
-            if unit and not own and numbers_in(table, field, bare=dimension != "money"):
+            states_it = (
+                heading.measure.per if unit.startswith(("per", "hourly")) else heading.measure.scale != 1
+            )
+            if unit and not states_it and numbers_in(table, field, bare=dimension != "money"):
                 yes, no = (f"{name} ({unit})", "as the title says"), (f"{name} (as written)", "not at all")
                 table.ask_column(field, f"may be meant by the title {quote(title)}", yes, no)
 
 
 def ask_about_names(tables: Sequence[Table]) -> None:
     """A line such as 'Ann is off sick' or 'Max distance: 20' states a rule where none is read."""
-    for table, title in ((own, title) for own in tables for title in own.titles):
+    for table, title in ((each, title) for each in tables for title in each.titles):
         setting = SETTINGS.heading(0, re.split(r"[:=]|\s\d", title)[0])
         is_setting = setting and setting.field in FOR_ALL and re.search(r"\d", title)
         padded = f" {' '.join(tokens(title))} "
-        ids = (id for own in tables for id in own.texts("id") if not id.isdigit())
+        ids = (id for each in tables for id in each.texts("id") if not id.isdigit())
         is_news = NEWS.search(title) and any(
             f" {' '.join(tokens(id)[:2])} " in padded or f" {id.lower().partition(' ')[0]} " in padded
             for id in ids

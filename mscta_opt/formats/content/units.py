@@ -73,13 +73,13 @@ def assumed_units(tables: Sequence[Table], timetable: Timetable) -> dict[str, st
         and (values := numbers_in(table, field, bare=True))
     }
     for (table, field), values in bare.items():
-        own = sorted(stated[table].get(field, set()) - {defaults[field], "min"})
-        if own and any(values) and DIMENSIONS[field] != "money":
+        cell_units = sorted(stated[table].get(field, set()) - {defaults[field], "min"})
+        if cell_units and any(values) and DIMENSIONS[field] != "money":
             ask_unit(
                 table,
                 field,
-                f"has numbers with no unit among some in {own[0]}",
-                own[0],
+                f"has numbers with no unit among some in {cell_units[0]}",
+                cell_units[0],
                 defaults[field].removesuffix("utes"),
             )
         elif field in HOURS_AT_MOST and 0 < max(values) <= HOURS_AT_MOST[field]:
@@ -128,8 +128,8 @@ def ask_unit(table: Table, field: str, reason: str, *units: str) -> None:
 def ask_about_blanks(table: Table) -> None:
     """Where other rows have a value, a blank may be an oversight, and the default would favour that row."""
     for field in _BLANKS.keys() & table.columns.keys() - {"arrival"} if table.kind == "subtasks" else _BLANKS:
-        stand_ins, meanings, example = _BLANKS[field]
-        rows = zip(*map(table.texts, (field, *stand_ins)), strict=True)
+        substitutes, meanings, example = _BLANKS[field]
+        rows = zip(*map(table.texts, (field, *substitutes)), strict=True)
         blank = [at for at, texts in enumerate(rows) if all(text.lower() in NOTHING for text in texts)]
         if blank and any(text.lower() not in NOTHING for text in table.texts(field)):
             heading = table.columns[field]
@@ -146,4 +146,4 @@ def ask_about_blanks(table: Table) -> None:
 def numbers_in(table: Table, field: str, bare: bool) -> list[float]:
     """With `bare`, only those whose own cells state no unit."""
     texts = {text_of(cell) for cell in table.cells(field) if not (bare and words_of(cell))}
-    return [min(own) for text in texts if (own := parse_quantity(text).values.values())]
+    return [min(readings) for text in texts if (readings := parse_quantity(text).values.values())]

@@ -30,7 +30,7 @@ def adopt_day_columns(workers: Table) -> None:
         () if "date" in workers.columns or _has_dates(workers) else range(len(workers.header.cells))
     ):
         if position not in taken and _days_named(title := workers.title_at(position), [date.today()]):
-            workers.respell(position, "shifts")
+            workers.apply_word_answers(position, "shifts")
             workers.other_columns.append(Heading(position, title, "shifts", variant=DAY_COLUMNS))
 
 
@@ -51,12 +51,16 @@ def spread_over_days(
     near = sorted(
         {*known, *(day - _A_DAY for day in known)}
     )  # the eve of each day counts, for its night shifts
-    named = {own.position: _days_named(own.text, near) for own in workers.taken if own.variant == DAY_COLUMNS}
+    named = {
+        heading.position: _days_named(heading.text, near)
+        for heading in workers.taken
+        if heading.variant == DAY_COLUMNS
+    }
     is_by_day = bool(named or by_weekday)
     for question in unclear if is_by_day or "date" in subtasks.columns else ():
         workers.findings.add(question)
     if is_by_day and not days:
-        if not (first_day and _stands_alone(first_day, workers, named)):
+        if not (first_day and _is_unambiguous_day(first_day, workers, named)):
             return (
                 None
                 if unclear
@@ -74,14 +78,14 @@ def spread_over_days(
     if named and (lacking := sorted(set(days) - columns.keys())):
         reason = f"has no column for {lacking[0]:%A %d %B %Y}, so nobody would work then"
         workers.confirm("", f"nobody works on {lacking[0]}", reason)
-    _unfold(workers, days, columns, list(named))
+    _make_a_row_per_day(workers, days, columns, list(named))
     if not named:
         warn(f"{workers.name} has no dates, so its hours hold on each day that has jobs", Note)
     elif (dated := subtasks.columns.get("date")) and not dated.is_answered:
         subtasks.columns["date"] = dated._replace(variant="day")
 
 
-def _stands_alone(day: date, workers: Table, named: Mapping[int, list[date]]) -> bool:
+def _is_unambiguous_day(day: date, workers: Table, named: Mapping[int, list[date]]) -> bool:
     """Whether the rota has the day, and no shift may run into it. With one, 02:00 could be either night."""
     if named and not any(day in days for days in named.values()):
         return False
@@ -101,7 +105,9 @@ def ask_for_the_date(table: Table, reason: str) -> None:
     )
 
 
-def _unfold(table: Table, days: list[date], columns: Mapping[date, int], folded: Sequence[int]) -> None:
+def _make_a_row_per_day(
+    table: Table, days: list[date], columns: Mapping[date, int], folded: Sequence[int]
+) -> None:
     """A day's cell holds its shifts, or says whether the row's usual hours hold."""
     usual, eves = table.columns.get("shifts"), columns.keys() & {day - _A_DAY for day in days} - {*days}
     weekdays = [list(_days_in(table, field, [*days, *eves])) for field in ("work_days", "days_off")]
@@ -111,7 +117,7 @@ def _unfold(table: Table, days: list[date], columns: Mapping[date, int], folded:
         table.columns["shifts"] = table.columns["shifts"]._replace(measure=usual.measure)
     lines, at = [], table.columns["shifts"].position
     # Among marks an N is a no, and among the codes of shifts it is a night.
-    has_codes = any(_is_a_code(text) for own in folded for text in table.texts_at(own))
+    has_codes = any(_is_a_code(text) for column in folded for text in table.texts_at(column))
     for line, on, off in zip(table.lines, *weekdays, strict=True):
         for day in sorted({*days, *eves}):
             position = columns.get(day)
@@ -142,8 +148,8 @@ def _is_a_code(text: str) -> bool:
 def _runs_past_midnight(text: str) -> bool:
     ranges = ([moments_in(end) for end in ends_of(item) or ()] for item in items_of(text))
     return any(
-        len(own) == 2 and all(own) and 0 < (own[1][0].minutes or 0) < (own[0][0].minutes or 0)
-        for own in ranges
+        len(ends) == 2 and all(ends) and 0 < (ends[1][0].minutes or 0) < (ends[0][0].minutes or 0)
+        for ends in ranges
     )
 
 
@@ -169,29 +175,33 @@ def _days_named(title: str, days: Sequence[date]) -> list[date]:
     text = (title if weekday is None else rest).strip("() ")
     if weekday is not None and (not text or text.rstrip("stndrh").isdigit()):
         day = int(text.rstrip("stndrh") or 0)
-        return [own for own in days if own.weekday() == weekday and day in (0, own.day)] or [date.min]
+        return [other for other in days if other.weekday() == weekday and day in (0, other.day)] or [date.min]
     years = sorted({day.year for day in days})
     spellings = [text, *(f"{text.rstrip('.')}{gap}{year}" for year in years for gap in " /")]
     readings = [
-        m.day for own in spellings for m in moments_in(own.replace(".", "/")) if m.day and not m.minutes
+        m.day
+        for spelling in spellings
+        for m in moments_in(spelling.replace(".", "/"))
+        if m.day and not m.minutes
     ]
     readings = [day for day in readings if weekday in (None, day.weekday())] or [date.min] * bool(readings)
-    return [min(readings, key=lambda own: min(abs(own - day) for day in days))] if readings else []
+    return [min(readings, key=lambda reading: min(abs(reading - day) for day in days))] if readings else []
 
 
 def _days_of(subtasks: Table) -> tuple[list[date], list[Question]]:
     """Each day from a job's first date to its last, and what is unclear about those dates."""
     fields = [field for field in ("date", *TIMED) if field == "date" or _has_dates(subtasks, field)]
-    quiet = copy(subtasks)  # a column that turns out not to be needed has no faults
-    quiet.findings = Findings()
+    scratch = copy(subtasks)  # a column that turns out not to be needed has no faults
+    scratch.findings = Findings()
     days: set[date] = set()
     with suppress(InputError):
-        for row in zip(*(values.times(quiet, field) for field in fields), strict=True):
-            if own := [moment.day for moment in row if isinstance(moment, Moment) and moment.day]:
+        for row in zip(*(values.times(scratch, field) for field in fields), strict=True):
+            if row_days := [moment.day for moment in row if isinstance(moment, Moment) and moment.day]:
                 days.update(
-                    min(own) + n * _A_DAY for n in range(min((max(own) - min(own)).days, MOST_DAYS) + 1)
+                    min(row_days) + n * _A_DAY
+                    for n in range(min((max(row_days) - min(row_days)).days, MOST_DAYS) + 1)
                 )
-    return sorted(days), quiet.findings.open
+    return sorted(days), scratch.findings.open
 
 
 def _has_dates(table: Table, *fields: str) -> bool:

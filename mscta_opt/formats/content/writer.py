@@ -95,7 +95,7 @@ def _worker_columns(instance: Instance, blank: Collection[str]) -> dict[str, Seq
             float(f"{worker.wage * per_hour:.15g}") if is_paid else None for worker in workers
         ],
     }
-    columns |= _plain(Worker, workers, [*columns, *_DAY_RULES]) | _used(_worker_rules(instance), blank)
+    columns |= _other_fields(Worker, workers, [*columns, *_DAY_RULES]) | _used(_worker_rules(instance), blank)
     for name, pairs in (("locked", instance.locked), ("forbidden", instance.forbidden)):
         subtasks = defaultdict(list)
         for worker, subtask in pairs:
@@ -125,7 +125,7 @@ def _subtask_columns(instance: Instance, blank: Collection[str]) -> dict[str, Se
     }
     if any(stage.opens > -math.inf for stage in stages):
         columns |= _timed(instance, "opens", [stage.opens for stage in stages])
-    columns |= _plain(Subtask, stages, [*columns, "budget", "priority", "wait", "opens", *_DAY_RULES])
+    columns |= _other_fields(Subtask, stages, [*columns, "budget", "priority", "wait", "opens", *_DAY_RULES])
     return columns | _used(_subtask_rules(instance), blank)
 
 
@@ -162,19 +162,20 @@ def _subtask_rules(instance: Instance) -> dict[str, Sequence[Cell]]:
         "posts": ["yes" * stage.posts for stage in stages],
         "whole": ["yes" * instance.task_of(stage.id).whole for stage in stages],
         "done": ["yes" * stage.done for stage in stages],
-        "lag_after": [_listed([lag.first for lag in own]) for own in lags],
-        titled(instance, "min_lag", "min"): [_numbers(lag.min for lag in own) for own in lags],
+        "lag_after": [_listed([lag.first for lag in its_lags]) for its_lags in lags],
+        titled(instance, "min_lag", "min"): [_numbers(lag.min for lag in its_lags) for its_lags in lags],
         titled(instance, "max_lag", "min"): [
-            _numbers(lag.max for lag in own if any(other.max < math.inf for other in own)) for own in lags
+            _numbers(lag.max for lag in its_lags if any(other.max < math.inf for other in its_lags))
+            for its_lags in lags
         ],
         "lag_from": [
-            "; ".join(lag.from_ for lag in own if any(other.from_ == "start" for other in own))
-            for own in lags
+            "; ".join(lag.from_ for lag in its_lags if any(other.from_ == "start" for other in its_lags))
+            for its_lags in lags
         ],
         **{
-            f"{kind}: {title}": [own.get(title) for own in by_row]
+            f"{kind}: {title}": [by_title.get(title) for by_title in by_row]
             for kind, by_row in texts.items()
-            for title in {t: None for own in by_row for t in own}
+            for title in {t: None for by_title in by_row for t in by_title}
         },
     }
 
@@ -203,11 +204,13 @@ def _numbers(values: Iterable[float]) -> str:
     return "; ".join(re.sub(r"(\.\d{3})$", r"\g<1>0", text) for text in spelt)
 
 
-def _plain(entity: type, items: Sequence[object], done: Iterable[str]) -> dict[str, Sequence[Cell]]:
+def _other_fields(entity: type, items: Sequence[object], done: Iterable[str]) -> dict[str, Sequence[Cell]]:
     """The entity's other fields."""
     left = kinds_of(entity).keys() - {name.split()[0] for name in done} - {"x", "y", "lat", "lon"}
     cells = {field: [getattr(item, field) for item in items] for field in sorted(left)}
-    return {field: ["yes" * c if isinstance(c, bool) else c for c in own] for field, own in cells.items()}
+    return {
+        field: ["yes" * c if isinstance(c, bool) else c for c in column] for field, column in cells.items()
+    }
 
 
 def _settings(instance: Instance) -> dict[str, Sequence[Cell]]:

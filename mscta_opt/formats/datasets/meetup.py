@@ -42,14 +42,14 @@ def import_meetup(
     skipped: Counter[str] = Counter()
     groups, events = _usable(Path(source), fields.convert(skills, fields.PositiveCount, "skills"), skipped)
 
-    random = np.random.RandomState(fields.convert(seed, fields.Seed, "seed"))
-    groups = sample(groups, fields.convert(workers, fields.Count, "workers"), "groups", random, skipped)
-    events = sample(events, fields.convert(subtasks, fields.Count, "subtasks"), "events", random, skipped)
-    crowd, tasks = workers_and_tasks(
-        groups, events, random, stages=stages, max_distance=max_distance, budget=budget, arrival=arrival
+    rng = np.random.RandomState(fields.convert(seed, fields.Seed, "seed"))
+    groups = sample(groups, fields.convert(workers, fields.Count, "workers"), "groups", rng, skipped)
+    events = sample(events, fields.convert(subtasks, fields.Count, "subtasks"), "events", rng, skipped)
+    people, tasks = workers_and_tasks(
+        groups, events, rng, stages=stages, max_distance=max_distance, budget=budget, arrival=arrival
     )
     name = f"meetup-{workers}x{subtasks}-seed-{seed}"
-    instance = Instance(crowd, tasks, name=name, now=arrival[1], cost_per_distance=cost_per_distance)
+    instance = Instance(people, tasks, name=name, now=arrival[1], cost_per_distance=cost_per_distance)
     return Imported(instance, dict(+skipped))
 
 

@@ -25,18 +25,18 @@ class Entry(NamedTuple):
 
 
 def sample(
-    entries: list[Entry], size: int, name: str, random: np.random.RandomState, skipped: Counter[str]
+    entries: list[Entry], size: int, name: str, rng: np.random.RandomState, skipped: Counter[str]
 ) -> list[Entry]:
     if size > len(entries):
         raise InputError(f"{size} {name} were asked for, but only {len(entries)} are usable")
     skipped[f"usable {name} not drawn for the sample"] = len(entries) - size
-    return [entries[index] for index in sorted(random.permutation(len(entries))[:size])]
+    return [entries[index] for index in sorted(rng.permutation(len(entries))[:size])]
 
 
 def workers_and_tasks(
     people: list[Entry],
     events: list[Entry],
-    random: np.random.RandomState,
+    rng: np.random.RandomState,
     *,
     stages: int,
     max_distance: float,
@@ -55,20 +55,20 @@ def workers_and_tasks(
             y=y,
             skills=person.skills,
             max_distance=max_distance,
-            speed=random.uniform(*SPEED),
-            arrival=random.uniform(*arrival),
+            speed=rng.uniform(*SPEED),
+            arrival=rng.uniform(*arrival),
         )
         for person, (x, y) in zip(people, places, strict=False)
     )
     tasks = []
     for count, first in enumerate(range(0, len(events), stages), 1):
         chain = events[first : first + stages]
-        waits = np.sort(random.uniform(*WAIT, len(chain))).tolist()
+        waits = np.sort(rng.uniform(*WAIT, len(chain))).tolist()
         steps = [
-            Subtask(event.id, x=x, y=y, skills=event.skills, budget=random.uniform(*budget), wait=wait)
+            Subtask(event.id, x=x, y=y, skills=event.skills, budget=rng.uniform(*budget), wait=wait)
             for event, wait, (x, y) in zip(chain, waits, places, strict=False)
         ]
-        tasks.append(Task.chain(f"t{count}", steps, arrival=random.uniform(*arrival)))
+        tasks.append(Task.chain(f"t{count}", steps, arrival=rng.uniform(*arrival)))
     return workers, tuple(tasks)
 
 

@@ -33,24 +33,24 @@ def import_taxi(
     for _, kind, row in time_line(source, HEADER, LAYOUTS):
         id = f"{'taxi' if kind == 'w' else 'call'}{len(rows[kind]) + 1}"
         rows[kind].append(Entry(id, row["x"], row["y"], frozenset(), row["arrival"]))
-    random = np.random.RandomState(fields.convert(seed, fields.Seed, "seed"))
+    rng = np.random.RandomState(fields.convert(seed, fields.Seed, "seed"))
     skipped: Counter[str] = Counter()
 
     def skilled(entry: Entry, most: int) -> Entry:
-        drawn = random.permutation(skills)[: random.randint(most) + 1]
+        drawn = rng.permutation(skills)[: rng.randint(most) + 1]
         return entry._replace(skills=frozenset(f"s{skill + 1}" for skill in drawn.tolist()))
 
-    taxis = sample(rows["w"], fields.convert(workers, fields.Count, "workers"), "taxis", random, skipped)
-    calls = sample(rows["t"], fields.convert(subtasks, fields.Count, "subtasks"), "calls", random, skipped)
-    crowd, tasks = workers_and_tasks(
+    taxis = sample(rows["w"], fields.convert(workers, fields.Count, "workers"), "taxis", rng, skipped)
+    calls = sample(rows["t"], fields.convert(subtasks, fields.Count, "subtasks"), "calls", rng, skipped)
+    people, tasks = workers_and_tasks(
         [skilled(taxi, 1) for taxi in taxis],
         [skilled(call, MOST_SKILLS_PER_CALL) for call in calls],
-        random,
+        rng,
         stages=stages,
         max_distance=max_distance,
         budget=budget,
         arrival=arrival,
     )
     name = f"taxi-{workers}x{subtasks}-seed-{seed}"
-    instance = Instance(crowd, tasks, name=name, now=arrival[1], cost_per_distance=cost_per_distance)
+    instance = Instance(people, tasks, name=name, now=arrival[1], cost_per_distance=cost_per_distance)
     return Imported(instance, dict(+skipped))

@@ -92,7 +92,7 @@ def next_such_day(text: str, today: date) -> date | None:
         return today + timedelta(days=(weekday - today.weekday()) % 7)
     years = range(today.year - 1, today.year + 2)
     spellings = (f"{text.rstrip('.')}{gap}{year}" for year in years for gap in " /.")
-    days = [m.day for own in spellings for m in moments_in(own) if m.day and m.minutes is None]
+    days = [m.day for spelling in spellings for m in moments_in(spelling) if m.day and m.minutes is None]
     named = [day for day in days if weekday_of(text.partition(" ")[0]) == day.weekday()]
     return min(named or days, key=lambda day: abs(day - today), default=None)
 

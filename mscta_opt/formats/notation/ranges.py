@@ -35,8 +35,8 @@ def items_of(text: str) -> list[str]:
     parts = ([part.strip() for part in re.split(r",|&|\band\b", item)] for item in items)
     return [
         part
-        for item, own in zip(items, parts, strict=True)
-        for part in (own if all(map(simple_range, own)) else [item])
+        for item, pieces in zip(items, parts, strict=True)
+        for part in (pieces if all(map(simple_range, pieces)) else [item])
     ]
 
 
@@ -45,7 +45,7 @@ def _with_half_days(first: str, last: str) -> tuple[str, str]:
     a, b = _HALF_DAY.fullmatch(first), _HALF_DAY.fullmatch(last)
     if not (a and b) or bool(a[3]) == bool(b[3]) or not all(1 <= int(end[1]) <= 12 for end in (a, b)):
         return first, last
-    start, end = ((int(own[1]) % 12, own[2] or "00") for own in (a, b))
+    start, end = ((int(match[1]) % 12, match[2] or "00") for match in (a, b))
     half = (a[3] or b[3]).lower()
     half = half if start < end else "a" if half == "p" else "p"
     return (first, f"{last} {half}m") if a[3] else (f"{first} {half}m", last)

@@ -54,10 +54,10 @@ def mapping_beside(path: PathLike, subtasks: PathLike | None = None) -> Path:
     if last.name.lower() == "subtasks.csv":
         return last.with_name(IN_A_FOLDER)
     stem = Path(last.name.removesuffix(".gz")).stem
-    own, shared = (
+    dated, shared = (
         last.parent / f"{name}{SUFFIX}" for name in (stem, _DATE_OR_COPY.sub("", stem).strip(" _.-"))
     )
-    return own if os.path.exists(own) else last.parent / IN_A_FOLDER if shared.name == SUFFIX else shared
+    return dated if os.path.exists(dated) else last.parent / IN_A_FOLDER if shared.name == SUFFIX else shared
 
 
 def read_mapping(path: PathLike) -> Answers:
@@ -150,20 +150,20 @@ def write_mapping_file(path: PathLike, answers: Answers, questions: Sequence[Que
         document: Any = tomlkit.parse(text := _text_of(path) if os.path.exists(path) else start)
         document["format"] = MAPPING_FORMAT
         for name in SECTIONS:
-            own = [
+            asked = [
                 question for question in questions if question.offers and question.offers[0].section == name
             ]
             for key in [
                 key for key in document.get(name, ()) if key_of(key) not in map(key_of, answers.get(name, ()))
             ]:
                 del document[name][key]
-            if name not in document and (answers.get(name) or own):
+            if name not in document and (answers.get(name) or asked):
                 document[name] = tomlkit.table()
             for key, value in answers.get(name, {}).items():
                 key = next((old for old in document[name] if key_of(old) == key_of(key)), key)
                 if key not in document[name] or _as_text(name, key, document[name].unwrap()[key]) != value:
                     document[name][key] = value
-            for lines in map(list, map(_commented, own)):
+            for lines in map(list, map(_commented, asked)):
                 for line in lines if lines[0] not in text else ():
                     document[name].add(tomlkit.comment(line) if line else tomlkit.nl())
         write_text(path, tomlkit.dumps(document), is_update=True)
@@ -171,9 +171,9 @@ def write_mapping_file(path: PathLike, answers: Answers, questions: Sequence[Que
 
 def with_answer(answers: Answers, section: str, entries: Mapping[str, str]) -> Answers:
     """An answer that is changed keeps its place, and the spelling of its key."""
-    own = answers.get(section, {})
-    spellings = {key_of(key): key for key in own}
-    return answers | {section: own | {spellings.get(key_of(key), key): entries[key] for key in entries}}
+    existing = answers.get(section, {})
+    spellings = {key_of(key): key for key in existing}
+    return answers | {section: existing | {spellings.get(key_of(key), key): entries[key] for key in entries}}
 
 
 def _commented(question: Question) -> Iterable[str]:
@@ -185,9 +185,9 @@ def _commented(question: Question) -> Iterable[str]:
         if question.choices and question.offers[-1].name in ("-", IGNORE)
         else question.offers
     )
-    own = [choice for choice in offers if choice.section == offers[0].section]
+    in_section = [choice for choice in offers if choice.section == offers[0].section]
     for label, _, entries in (
-        c for at, c in enumerate(own) if at < CHOICES_WRITTEN or c.name in (*TEXTS, IGNORE)
+        c for at, c in enumerate(in_section) if at < CHOICES_WRITTEN or c.name in (*TEXTS, IGNORE)
     ):
         for at, (key, value) in enumerate(entries.items()):
             comment = "and this line with it" if at else plain(label)

@@ -16,7 +16,9 @@ SKIP, MORE, COLUMN, FORGET = "s", "m", "c", "forget"
 def answer_to(question: Question) -> Choice | None:
     """None leaves it open, and so does Enter where no answer is likely and safe."""
     say(f"\n{question}")
-    last = next((at for at, own in enumerate(question.choices) if own.name == IGNORE), len(question.choices))
+    last = next(
+        (at for at, choice in enumerate(question.choices) if choice.name == IGNORE), len(question.choices)
+    )
     shown, rest = list(question.choices[: last + 1]), list(question.choices[last + 1 :])
     _show(shown, 1)
     example = question.example
@@ -27,7 +29,7 @@ def answer_to(question: Question) -> Choice | None:
             ways.append(example.label + f" (such as {example.name})" * (example.name not in ("-", IGNORE)))
         ways += [f"{COLUMN} if the whole column means something else"] * bool(is_about_a_cell)
         text = _typed(f"Type {', '.join(ways)}, or {SKIP} to skip [{1 if question.default else SKIP}]: ")
-        named = [own for own in question.choices if text.lower() == own.name.lower()]
+        named = [choice for choice in question.choices if text.lower() == choice.name.lower()]
         if text.lower() in ("", SKIP):
             return None if text else question.default
         if named:
@@ -91,6 +93,6 @@ def _is_valid(section: str, key: str, text: str) -> bool:
 
 def _show(choices: list[Choice], first: int) -> None:
     """Each with the word that it puts into the mapping file."""
-    width = max((len(own.name) for own in choices), default=0) + 2
-    for number, own in enumerate(choices, first):
-        say(plain(f"  {number}. {own.name.ljust(width)}{own.label}"))
+    width = max((len(choice.name) for choice in choices), default=0) + 2
+    for number, choice in enumerate(choices, first):
+        say(plain(f"  {number}. {choice.name.ljust(width)}{choice.label}"))

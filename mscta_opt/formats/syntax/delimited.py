@@ -46,7 +46,7 @@ def text_in(data: bytes, encoding: str | None = None) -> str:
     readings = from_bytes(
         data, cp_isolation=["utf_8", "utf_16", page], threshold=inf, preemptive_behaviour=False
     )
-    if (found := max(readings, key=lambda own: own.encoding.startswith("utf"), default=None)) is None:
+    if (found := max(readings, key=lambda reading: reading.encoding.startswith("utf"), default=None)) is None:
         raise InputError(f"is neither Unicode nor {page}; name its code page with --encoding")
     return str(found)
 

@@ -111,15 +111,17 @@ class Cells:
 
     def ask_option(self, position: int, field: str, cause: str, option: str, *values: Meaning) -> None:
         """About a cell that one of the `values` of an option settles."""
-        self.fault(position, field, cause, [Choice(label, "options", {option: own}) for own, label in values])
+        self.fault(
+            position, field, cause, [Choice(label, "options", {option: value}) for value, label in values]
+        )
 
     def ask_for_all(
         self, field: str, reason: str, *values: Meaning, example: Meaning | None = None, **how: bool
     ) -> None:
         """About the value of the rows that have none."""
         choices = [
-            Choice(label, f"all_{self.kind}", {field: own})
-            for own, label in (*values, *filter(None, [example]))
+            Choice(label, f"all_{self.kind}", {field: value})
+            for value, label in (*values, *filter(None, [example]))
         ]
         typed = choices.pop() if example else None
         self.findings.add(Question(self.kind, field, self.name, reason, choices, typed, **how))

@@ -165,9 +165,9 @@ PLAN = {  # of a plan or a day that we wrote
     "format": Column("text", "the version of the format"),
 }
 _ALL = {
-    field: own
+    field: column
     for table in (SETTINGS, WORKERS, SUBTASKS, PERIODS, ROUTES, PLAN)
-    for field, own in table.items()
+    for field, column in table.items()
 }
 DIMENSIONS = {field: column.dimension for field, column in _ALL.items()}
 SPANS = tuple(field for field, column in _ALL.items() if column.kind == "span")

@@ -89,11 +89,11 @@ class Findings:
             raise refusal(self.open)
 
 
-class Unsettled(InputError):
+class OpenQuestionsError(InputError):
     """It says no more than the findings do."""
 
 
-def refusal(questions: Sequence[Question], advice: str = "") -> Unsettled:
+def refusal(questions: Sequence[Question], advice: str = "") -> OpenQuestionsError:
     lines = [" ".join(filter(None, [str(question), _remedy(question)])) for question in questions]
     if any(question.offers for question in questions):
         count = "one question is" if len(lines) == 1 else f"{len(lines)} questions are"
@@ -101,7 +101,7 @@ def refusal(questions: Sequence[Question], advice: str = "") -> Unsettled:
     elif lines[1:]:
         more = ", and reading stopped at the next" * (len(lines) > MOST_FAULTS)
         lines = [f"{min(len(lines), MOST_FAULTS)} errors{more}:", *lines[:MOST_FAULTS]]
-    error = Unsettled("\n  ".join(lines))
+    error = OpenQuestionsError("\n  ".join(lines))
     error.unread = tuple({"table": q.table, "column": q.column, "reason": str(q)} for q in questions)
     return error
 
@@ -119,8 +119,10 @@ def _remedy(question: Question) -> str:
     if choices and choices[0].section == "options" and choices[0].entries.keys() & {"decimal", "date_order"}:
         names = (f"--{key.replace('_', '-')} {quote(c.name)}" for c in choices for key in c.entries)
         return f"[give {' or '.join(names)}]"
-    likely = list(takewhile(lambda own: own.section == question.table and own.name not in _DROPPING, choices))
-    options = [" ".join(option(*entry) for entry in own.entries.items()) for own in likely[:3]]
+    likely = list(
+        takewhile(lambda choice: choice.section == question.table and choice.name not in _DROPPING, choices)
+    )
+    options = [" ".join(option(*entry) for entry in choice.entries.items()) for choice in likely[:3]]
     if not options:
         return ""
     return plain(f"[most likely {options[0]}]" if question.default else f"[perhaps {' or '.join(options)}]")

@@ -84,10 +84,14 @@ class Vocabulary:
             if name is None or ((column := self.columns[name]).by_answer and not is_an_answer):
                 continue
             alias = " ".join(words[:size])
-            own = re.sub(r".* (?=per )", "", alias) if words[size - 1] in UNITS else ""  # 'cost per mile'
-            own = own if column.dimension and column.kind != "moment" else ""  # but not 'first day'
+            alias_unit = (
+                re.sub(r".* (?=per )", "", alias) if words[size - 1] in UNITS else ""
+            )  # 'cost per mile'
+            alias_unit = (
+                alias_unit if column.dimension and column.kind != "moment" else ""
+            )  # but not 'first day'
             stated = measure(
-                " ".join([own, *rest, "" if aside == "s" and not column.dimension else aside]),
+                " ".join([alias_unit, *rest, "" if aside == "s" and not column.dimension else aside]),
                 column.dimension,
             )
             # A unit may also make it another header, as in 'Start day' or 'Lunch (min)'.
@@ -129,7 +133,9 @@ SETTINGS = Vocabulary(
 )
 ROUTES = Vocabulary("routes", columns.ROUTES)
 ABSENCES, CLOSURES = Vocabulary("absences", columns.PERIODS), Vocabulary("closures", columns.PERIODS)
-VOCABULARIES = {own.kind: own for own in (WORKERS, SUBTASKS, ABSENCES, CLOSURES, ROUTES, SETTINGS)}
+VOCABULARIES = {
+    vocabulary.kind: vocabulary for vocabulary in (WORKERS, SUBTASKS, ABSENCES, CLOSURES, ROUTES, SETTINGS)
+}
 
 
 def words_of(header: str) -> list[str]:
@@ -151,5 +157,7 @@ def check_corrections(corrections: Mapping[str, str] | None, headers: list[str])
 def check_meaning(answer: str, *vocabularies: Vocabulary) -> None:
     if not any(vocabulary.meaning(answer) for vocabulary in vocabularies):
         others = (*TEXTS, IGNORE, SKILL)
-        close = suggestion(answer, [*(field for own in vocabularies for field in own.columns), *others])
+        close = suggestion(
+            answer, [*(field for vocabulary in vocabularies for field in vocabulary.columns), *others]
+        )
         raise InputError(f"{quote(answer)} is no field{close}, nor one of {', '.join(others)}")

@@ -55,7 +55,9 @@ class Hints:
 
     @cached_property
     def _keyed(self) -> dict[tuple[str, str], str]:
-        return {(name, key_of(key)): own[key] for name, own in self.answers.items() for key in own}
+        return {
+            (name, key_of(key)): entries[key] for name, entries in self.answers.items() for key in entries
+        }
 
 
 def key_of(text: str) -> str:

@@ -25,7 +25,8 @@ def joined(
     if (key := _key(ours, theirs, grid, vocabulary, hints, findings)) is None:
         return ours, -1
     fields = [
-        {own.position: own.field for own in vocabulary.headings(side.header)} for side in (ours, theirs)
+        {heading.position: heading.field for heading in vocabulary.headings(side.header)}
+        for side in (ours, theirs)
     ]
     names = [
         [text_of(line.at(at)) for line in side.lines] for side, at in zip((ours, theirs), key, strict=True)
@@ -42,7 +43,13 @@ def joined(
                 place = f"{here}: row {side.lines[at].number}, column {title!r}"
                 cause = f"{quote(name)} is not in {there}"
                 findings.add(
-                    Question(vocabulary.kind, title, place, cause, *namesakes(field, name, known.values()))
+                    Question(
+                        vocabulary.kind,
+                        title,
+                        place,
+                        cause,
+                        *similar_name_choices(field, name, known.values()),
+                    )
                 )
     rows: dict[str, list[Line]] = defaultdict(list)
     for line, name in zip(theirs.lines, names[1], strict=True):
@@ -51,7 +58,10 @@ def joined(
     is_hours = [
         fields[1].get(at) in ("shifts", "arrival", "leaves", "date") for at in range(len(theirs.header.cells))
     ]
-    unnamed = Line(theirs.header.number, ["off" * (own and vocabulary.kind == "workers") for own in is_hours])
+    unnamed = Line(
+        theirs.header.number,
+        ["off" * (holds_hours and vocabulary.kind == "workers") for holds_hours in is_hours],
+    )
     width, lines = len(ours.header.cells), []
     for line, name in zip(ours.lines, names[0], strict=True):
         for other in rows.get(loosely(name), [unnamed]):
@@ -64,7 +74,7 @@ def joined(
     return Layout(header, lines, ours.titles + theirs.titles, ours.settings + theirs.settings), key[0]
 
 
-def namesakes(field: str, name: str, known: Collection[str]) -> tuple[list[Choice], Choice, bool]:
+def similar_name_choices(field: str, name: str, known: Collection[str]) -> tuple[list[Choice], Choice, bool]:
     """The answers for a name that matches nobody, as `Question` takes them. Only a sole namesake is clear."""
     words = set(loosely(name).split())
     alike = [id for id in known if words & set(loosely(id).split())][:4] or list(
@@ -94,9 +104,11 @@ def _key(
         ]
         for side in (ours, theirs)
     ]
-    shared = {(a, b): (f"{x} = {y}", len(own & other)) for a, x, own in sides[0] for b, y, other in sides[1]}
+    shared = {
+        (a, b): (f"{x} = {y}", len(names & other)) for a, x, names in sides[0] for b, y, other in sides[1]
+    }
     ids = [
-        [own.position for own in vocabulary.headings(side.header) if own.field == "id"]
+        [heading.position for heading in vocabulary.headings(side.header) if heading.field == "id"]
         for side in (ours, theirs)
     ]
     name = f"{grid.title}: {vocabulary.kind}"
@@ -111,7 +123,9 @@ def _key(
         ]
     if len(found) == 1:
         return found[0]
-    likely = sorted((own for own in shared.values() if own[1]), key=lambda own: -own[1])[:4]
+    likely = sorted((overlap for overlap in shared.values() if overlap[1]), key=lambda overlap: -overlap[1])[
+        :4
+    ]
     choices = [Choice(f"{counted(count, 'name')} in common", "joins", {name: text}) for text, count in likely]
     example = Choice("a header of each, with = between", "joins", {name: "Client = Name"})
     reason = f"which column of the {vocabulary.kind} names its rows, and which column of its own?"

@@ -64,7 +64,9 @@ def lay_out(grid: Grid, vocabulary: Vocabulary, hints: Hints, findings: Findings
         lines.pop()
     least = max(3, len(_filled(header)) - 1)  # sorting a sheet may have moved its header down
     rows = [
-        own for own in above if len(_filled(own)) >= least and not is_left_out(own, "a row above the header")
+        line
+        for line in above
+        if len(_filled(line)) >= least and not is_left_out(line, "a row above the header")
     ]
     for line in lines:
         if _is_a_heading(line):
@@ -82,7 +84,7 @@ def do_rows_count(grid: Grid, which: str, reason: str, hints: Hints, findings: F
     """As the user has said of such rows. None while that is a question."""
     if (answer := hints.answer("rows", key := f"{grid.title}: {which}")) is None:
         labels = {"include": "yes, like any other row", "leave out": "no"}
-        choices = [Choice(label, "rows", {key: own}) for own, label in labels.items()]
+        choices = [Choice(label, "rows", {key: choice}) for choice, label in labels.items()]
         findings.add(Question(grid.title, "", grid.name, reason, choices, is_clear=False))
     return None if answer is None else answer == "include"
 
@@ -116,15 +118,15 @@ def _without_settings(header: Line) -> tuple[Line, list[Line]]:
 
 def _holds_units(line: Line, header: Line, vocabulary: Vocabulary) -> bool:
     """Cells that are merged with the header's repeat them."""
-    own = [
+    unit_cells = [
         (h, line.at(h.position))
         for h in vocabulary.headings(header)
         if line.at(h.position) != h.text and text_of(line.at(h.position)).lower() not in NOTHING
     ]
-    return bool(own) and all(
+    return bool(unit_cells) and all(
         isinstance(cell, str) and DIMENSIONS.get(heading.field) and not re.fullmatch(r"[\d.,]+", cell)
         and measure(cell, DIMENSIONS[heading.field]).fits(DIMENSIONS[heading.field])
-        for heading, cell in own
+        for heading, cell in unit_cells
     )  # fmt: skip
 
 

@@ -47,7 +47,7 @@ KINDS = {
     IGNORE: Kind("nothing that the plan needs"),
 }
 _SEVERAL = ("absences", "closures", "more_workers", "more_subtasks", "sites", IGNORE)
-_TITLED = {key_of(title): kind for kind, own in KINDS.items() for title in own.titles.split()}
+_TITLED = {key_of(title): kind for kind, spec in KINDS.items() for title in spec.titles.split()}
 
 
 def grid_of(name: str, data: bytes, hints: Hints, header_fit: Callable[[Line], float]) -> Grid:
@@ -64,9 +64,13 @@ def tables_in(folder: PathLike) -> dict[str, Path]:
     """By their names. A folder also holds outputs, so a name must be a kind's, or suggest a rule."""
     files = {file.stem: file for file in sorted(Path(folder).glob("*.[cC][sS][vV]"))}
     cues = {"absences", "closures", "more_workers"}
-    own = {name: file for name, file in files.items() if key_of(name) in _TITLED or cues & {*_cued(name)}}
-    kinds = {_TITLED.get(key_of(name)) for name in own}
-    return {kind: Path(folder, f"{kind}.csv") for kind in MAIN if kind not in kinds} | own
+    tables = {
+        name: file
+        for name, file in files.items()
+        if key_of(name) in _TITLED or cues & {*_suggested_kinds(name)}
+    }
+    kinds = {_TITLED.get(key_of(name)) for name in tables}
+    return {kind: Path(folder, f"{kind}.csv") for kind in MAIN if kind not in kinds} | tables
 
 
 def kinds_of(
@@ -90,19 +94,19 @@ def kinds_of(
     for title, kind in titled.items():
         if kind and (kind in _SEVERAL or (kind not in found and list(titled.values()).count(kind) == 1)):
             found.setdefault(kind, []).append(title)
-    left = [title for title in sheets if all(title not in own for own in found.values())]
+    left = [title for title in sheets if all(title not in titles for titles in found.values())]
     if len(left) < len(lacking := [kind for kind in MAIN if kind not in found]):
         raise InputError(f"{name}: no sheet is left for the {lacking[0]}; name that one {lacking[0]!r}")
     free = [kind for kind in KINDS if kind in _SEVERAL or kind not in found]
     for title in left:
-        cued, grid = [kind for kind in _cued(title) if kind in free], sheets[title]
+        suggested, grid = [kind for kind in _suggested_kinds(title) if kind in free], sheets[title]
         choices = [
-            Choice(KINDS[kind].holds, "sheets", {title: kind}) for kind in dict.fromkeys((*cued, *free))
+            Choice(KINDS[kind].holds, "sheets", {title: kind}) for kind in dict.fromkeys((*suggested, *free))
         ]
         place = f"{grid.name}{sample_of(grid.lines[0].cells)}" if grid else f"{name}, table {title!r}"
-        findings.add(Question(title, "", place, WHAT, choices, is_clear=bool(cued)))
-        if cued and cued[0] in MAIN:
-            found.setdefault(cued[0], [title])
+        findings.add(Question(title, "", place, WHAT, choices, is_clear=bool(suggested)))
+        if suggested and suggested[0] in MAIN:
+            found.setdefault(suggested[0], [title])
     return found
 
 
@@ -116,10 +120,10 @@ def with_its_rows(grid: Grid, hints: Hints, findings: Findings) -> Grid:
     return grid
 
 
-def _cued(title: str) -> list[str]:
+def _suggested_kinds(title: str) -> list[str]:
     words = _stems(words_of(title))
-    cued = [kind for kind, own in KINDS.items() if words & _stems(f"{own.titles} {own.cues}".split())]
-    return sorted(cued, key=MAIN.__contains__)  # 'Staff holidays' are not the staff
+    suggested = [kind for kind, spec in KINDS.items() if words & _stems(f"{spec.titles} {spec.cues}".split())]
+    return sorted(suggested, key=MAIN.__contains__)  # 'Staff holidays' are not the staff
 
 
 def _stems(words: Iterable[str]) -> set[str]:

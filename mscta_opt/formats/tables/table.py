@@ -60,15 +60,15 @@ class Table(Cells):
         self.other_columns: list[Heading] = []  # text, and those that were folded into another column
         self.units: dict[str, dict[str, None]] = {}  # by field, those that its cells were read in
         headings = self.vocabulary.headings(self.header)
-        for heading in sorted(headings, key=lambda own: (not own.is_answered, key_of(own.text) != own.field)):
-            self.adopt(heading)
+        for heading in sorted(headings, key=lambda h: (not h.is_answered, key_of(h.text) != h.field)):
+            self.assign(heading)
         if self.kind == "workers":  # a job's key, such as its site, may be what its crew needs to see
             keys = (at for at in self.unused() if at in self.join_keys)
             self.other_columns += [Heading(at, self.title_at(at), PRIVATE) for at in keys]
 
-    def adopt(self, heading: Heading) -> None:
+    def assign(self, heading: Heading) -> None:
         """Most fields may come only once, so a second column for one is a question."""
-        self.respell(heading.position, heading.field)
+        self.apply_word_answers(heading.position, heading.field)
         first = self.columns.get(heading.field)
         is_further = bool(first and first.is_answered and heading.is_answered)
         if heading.field in (*TEXTS, IGNORE):
@@ -100,7 +100,7 @@ class Table(Cells):
             reason = f"gives the {heading.field}, and so does {first.text!r}"
             self.set_aside(heading, reason, *meanings, is_clear=False)
 
-    def respell(self, position: int, field: str) -> None:
+    def apply_word_answers(self, position: int, field: str) -> None:
         """Replace the words that the user has explained, such as a shift's code, in a field's column."""
         for line in self.lines if self.hints.section("words") and field not in _NAMING else ():
             text = text_of(line.cells[position])
@@ -132,7 +132,7 @@ class Table(Cells):
             cells = self.cells(heading.field)
             self.rewrite(heading.field, [stated if text_of(c).lower() in NOTHING else c for c in cells])
         else:
-            self.adopt(heading._replace(position=self.add_column(heading.text, [value] * len(self.lines))))
+            self.assign(heading._replace(position=self.add_column(heading.text, [value] * len(self.lines))))
 
     def itemised(self, *fields: str, counts: Sequence[int] | None = None) -> tuple["Table", list[int]]:
         """A table of columns whose cells are lists, with a row for each item, and the row that each is from.
@@ -141,12 +141,16 @@ class Table(Cells):
         """
         headings = [self.columns[field] for field in (*fields, "date") if field in self.columns]
         items, rows = copy(self), list[int]()
-        items.columns = {own.field: own._replace(position=at) for at, own in enumerate(headings)}
-        items.header, items.lines = self.header._replace(cells=[own.text for own in headings]), []
+        items.columns = {heading.field: heading._replace(position=at) for at, heading in enumerate(headings)}
+        items.header, items.lines = self.header._replace(cells=[heading.text for heading in headings]), []
         for row, line in enumerate(self.lines if headings or counts else ()):
-            lists = {own.field: _items(line.at(own.position)) for own in headings}
+            lists = {heading.field: _items(line.at(heading.position)) for heading in headings}
             moved = line.origins or {}
-            origins = {at: moved[own.position] for at, own in enumerate(headings) if own.position in moved}
+            origins = {
+                at: moved[heading.position]
+                for at, heading in enumerate(headings)
+                if heading.position in moved
+            }
             count = len(lists.get(fields[0], ())) if counts is None else counts[row]
             for field in (
                 field for field in fields if len(lists.get(field, ())) not in {0, count, min(1, count)}
@@ -154,7 +158,7 @@ class Table(Cells):
                 has = f"has {len(lists[field])} values, where there are {count}"
                 self.fault(row, field, has if count else f"has no effect without {_COUNTED_BY[fields[0]]}")
             for item in range(count):
-                cells = [own[item % len(own)] if own else "" for own in lists.values()]
+                cells = [values[item % len(values)] if values else "" for values in lists.values()]
                 items.lines.append(Line(line.number, cells, origins=origins))
                 rows.append(row)
         return items, rows
@@ -162,7 +166,7 @@ class Table(Cells):
     def text_by_row(self, *meanings: str) -> list[dict[str, str]]:
         """By row and title, the text in the columns with those meanings. All parts of an address make one."""
         found: list[dict[str, str]] = [{} for _ in self.lines]
-        for heading in (own for own in self.taken if own.field in meanings):
+        for heading in (column for column in self.taken if column.field in meanings):
             title, joint = ("Address", ", ") if heading.field == ADDRESS else (heading.title, "; ")
             for texts, text in zip(found, map(shown, self.cells_at(heading.position)), strict=True):
                 if text:
@@ -196,7 +200,7 @@ class Table(Cells):
 
     @property
     def as_text(self) -> list[Meaning]:
-        return [own for own in AS_TEXT if own[0] != NOTE or self.kind == "subtasks"]
+        return [meaning for meaning in AS_TEXT if meaning[0] != NOTE or self.kind == "subtasks"]
 
     def set_aside(self, heading: Heading, reason: str, *meanings: Meaning, **how: bool) -> None:
         """Leave a column unread until the user says what it is, unless it is empty."""

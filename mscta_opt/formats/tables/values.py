@@ -37,7 +37,7 @@ def numbers(
     """In kilometres and minutes. `scale` is for a number that has no unit. Money keeps its 'per'."""
     if field not in table.columns:
         return [None] * len(table.lines)
-    return _settled(
+    return _read_column(
         table, field, lambda cell: _number(table, field, cell, kind, scale), _decimal(table), needed
     )
 
@@ -50,7 +50,7 @@ def times(table: Table, field: str) -> list[float | Moment | None]:
     order = Conventions(
         "date_order", table.hints.date_order, lambda text: "dmy" if re.match(r"\d\d?\.", text) else None
     )
-    return list(_settled(table, field, _moment, order, needed=False))
+    return list(_read_column(table, field, _moment, order, needed=False))
 
 
 def has_moments(table: Table, field: str) -> bool:
@@ -72,7 +72,7 @@ def measure_of(table: Table, field: str, cell: Cell) -> Measure:
     )
 
 
-def _settled(
+def _read_column(
     table: Table, field: str, read: Callable[[Cell], Mapping[str, Value]], choice: Conventions, needed: bool
 ) -> list[Value | None]:
     """`read` gives a cell's value under each convention that it allows."""
@@ -110,8 +110,8 @@ def _settled(
 
 def _named(table: Table, field: str) -> str:
     """The ends of a range are read as columns of their own, but an answer is about the range's column."""
-    own = table.vocabulary.heading(0, table.columns[field].text)
-    return own.field if own and own.field != "place" else field
+    heading = table.vocabulary.heading(0, table.columns[field].text)
+    return heading.field if heading and heading.field != "place" else field
 
 
 def _number(table: Table, field: str, cell: Cell, kind: Any, scale: float) -> dict[str, float]:

@@ -59,10 +59,10 @@ def routed(instance: Instance, distances: Legs | None, times: Legs | None = None
         for name in TABLES:
             far, long = distances.get(name, {}), times.get(name, {})
             lost += cell_count(long) if name not in distances else 0
-            for own, table in ((name, far), (TIMES[name], long)):
+            for field, table in ((name, far), (TIMES[name], long)):
                 rows = map_rows(_where_both_lead, long, far, table)
                 kept = {start: row for start, row in rows.items() if row}
-                tables[own] = kept if kept or name == "distances" else None
+                tables[field] = kept if kept or name == "distances" else None
         if lost:
             warn(f"{lost} ways between subtasks or home have a travel time but no distance, and are left out")
         if any(worker.speed < inf for worker in instance.workers):

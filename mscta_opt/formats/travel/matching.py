@@ -3,7 +3,7 @@
 They are told by their names, their places or their order. An answer that fits in two ways is refused.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from mscta_opt.errors import InputError, quote, some
 from mscta_opt.formats.notation.words import loosely
-from mscta_opt.formats.travel.answer import SNAPPED_KM, Answer, Point, Snapped
 from mscta_opt.formats.travel.sites import Sites
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.entities import Subtask, Worker
@@ -20,12 +19,39 @@ from mscta_opt.problem.metrics import measured
 from mscta_opt.problem.pairs import MEASURES, places
 
 SAME_PLACE_KM, SAME_PLACE_MINUTES = 0.1, 1.0
+SNAPPED_KM = 1.0  # a router may move a place to a road, by no more than this
 ROUNDING_KM = 0.01  # of coordinates
 KINDS, AXES = ("worker", "subtask"), ("row", "column")  # rows must hold the workers, and columns the subtasks
 REMEDY = "ask for the workers and then the subtasks, in the tables' order, as both sources and destinations"
 
 Key = tuple[int, str]  # a position in KINDS, and an id
 Candidates = dict[Key, list[int]]  # the indices at which each may be, the likeliest first
+
+
+class Snapped(NamedTuple):
+    """The point on a road that stands for a place."""
+
+    lat: float
+    lon: float
+    moved_km: float | None  # from the place that was asked for, if the service says
+
+
+class Trip(NamedTuple):
+    """Both are None where there is no route, and one is if it was not asked for."""
+
+    km: float | None
+    minutes: float | None
+
+
+Point = str | Snapped  # text is an address
+
+
+class RouterAnswer(NamedTuple):
+    service: str
+    trips: Mapping[tuple[int, int], Trip]  # by row and column
+    shape: tuple[int, int]
+    sources: Sequence[Point]  # empty where the service does not repeat them
+    targets: Sequence[Point]
 
 
 class Side(NamedTuple):
@@ -44,7 +70,9 @@ class Side(NamedTuple):
         return members
 
 
-def match(answer: Answer, instance: Instance, sites: Sites, listed: Sequence[list[str]]) -> tuple[Side, Side]:
+def match(
+    answer: RouterAnswer, instance: Instance, sites: Sites, listed: Sequence[list[str]]
+) -> tuple[Side, Side]:
     """The rows and the columns. `listed` has the ids of each table in row order, with those left out."""
     sides = (_readings(answer, axis, instance, sites, listed) for axis in (0, 1))
     readings = list(product(*sides))
@@ -64,7 +92,7 @@ def match(answer: Answer, instance: Instance, sites: Sites, listed: Sequence[lis
 
 
 def _readings(
-    answer: Answer, axis: int, instance: Instance, sites: Sites, listed: Sequence[list[str]]
+    answer: RouterAnswer, axis: int, instance: Instance, sites: Sites, listed: Sequence[list[str]]
 ) -> list[Side]:
     points, size = (answer.sources, answer.targets)[axis], answer.shape[axis]
     known = index_of(instance).workers, index_of(instance).subtasks
@@ -185,18 +213,18 @@ def _likeliest(candidates: Candidates, axis: int, planned: list[list[str]]) -> d
     return index
 
 
-def _trips_to_itself(answer: Answer, sites: Sites, rows: Side, columns: Side) -> Iterator[Key]:
+def _trips_to_itself(answer: RouterAnswer, sites: Sites, rows: Side, columns: Side) -> Iterator[Key]:
     """Those who would have to travel to get where they are, which shows that the order is another."""
     if not (rows.is_by_order_alone or columns.is_by_order_alone):
         return
     for key, row in rows.indices.items():
         if key in columns.indices and (key[0] == 1 or sites.homes == sites.workers):
-            km, minutes = answer.ways[row, columns.indices[key]]
+            km, minutes = answer.trips[row, columns.indices[key]]
             if (minutes or 0) > SAME_PLACE_MINUTES if km is None else km > SAME_PLACE_KM:
                 yield key
 
 
-def _refuse_merged_places(answer: Answer, instance: Instance, rows: Side, columns: Side) -> None:
+def _refuse_merged_places(answer: RouterAnswer, instance: Instance, rows: Side, columns: Side) -> None:
     """Between two places that have one point on the road, the trip would be free."""
     first: dict[tuple[float, float], Worker | Subtask] = {}
     for side, points in ((rows, answer.sources), (columns, answer.targets)):

@@ -58,7 +58,11 @@ def names_in(grid: Grid, hints: Hints) -> set[str]:
     if _is_list(grid, hints):
         vocabulary = ROUTES.answered(hints)
         header, lines, *_ = lay_out(grid, vocabulary, hints, Findings(), is_literal=True)
-        ends = [own.position for own in vocabulary.headings(header) if own.field in ("worker", "subtask")]
+        ends = [
+            heading.position
+            for heading in vocabulary.headings(header)
+            if heading.field in ("worker", "subtask")
+        ]
         return {text_of(line.at(position)) for line in lines for position in ends}
     widths = [sum(cell != "" for cell in line.cells) for line in grid.lines[:HEAD_LINES]]
     top = next(
@@ -86,7 +90,9 @@ def parse_routes(
     for position in table.unused():
         table.set_aside(Heading(position, table.title_at(position), ""), WHAT, is_clear=False)
     odd = (
-        [own for own in _phrases(text_of(words.cells[0])) if measure(own, "length").unknown] if words else []
+        [phrase for phrase in _phrases(text_of(words.cells[0])) if measure(phrase, "length").unknown]
+        if words
+        else []
     )
     for field in (field for field in measured if odd and not measured[field].has_unit):
         units = ("km", "mi", "m") if field == "distance" else ("min", "s")

@@ -10,9 +10,8 @@ from itertools import product
 from typing import Any
 
 from mscta_opt.errors import InputError, Note, quote, warn
-from mscta_opt.formats.travel.answer import SNAPPED_KM, Answer, Point, Snapped, Way
 from mscta_opt.formats.travel.legs import Legs, legs_by_id
-from mscta_opt.formats.travel.matching import match
+from mscta_opt.formats.travel.matching import SNAPPED_KM, Point, RouterAnswer, Snapped, Trip, match
 from mscta_opt.formats.travel.sites import Sites
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
@@ -21,12 +20,12 @@ from mscta_opt.problem.reading import KM_PER_MILE
 SERVICES = "OSRM, openrouteservice, Valhalla or Google"
 KM_PER_UNIT = {"m": 0.001, "km": 1, "kilometers": 1, "mi": KM_PER_MILE, "miles": KM_PER_MILE}
 STANDSTILL_SECONDS = 5  # a trip that takes longer cannot be 0 m long
-NO_ROUTE = Way(None, None)
+NO_ROUTE = Trip(None, None)
 
-Element = tuple[tuple[int, int], Way]
+Element = tuple[tuple[int, int], Trip]
 
 
-def parse_answer(document: Any) -> Answer:
+def parse_answer(document: Any) -> RouterAnswer:
     try:
         if isinstance(document, list):
             _refuse_failure(next((element for element in document if "error" in element), {}))
@@ -48,7 +47,7 @@ def parse_answer(document: Any) -> Answer:
 
 
 def legs_of(
-    name: str, answer: Answer, instance: Instance, sites: Sites, listed: Sequence[list[str]]
+    name: str, answer: RouterAnswer, instance: Instance, sites: Sites, listed: Sequence[list[str]]
 ) -> dict[str, Legs]:
     """Under 'distance', 'travel_time' or both. `listed` has the ids of each table, in row order."""
     rows, columns = match(answer, instance, sites, listed)
@@ -57,8 +56,8 @@ def legs_of(
     )
     legs = {}
     for at, field in enumerate(("distance", "travel_time")):
-        ways = ((ends, value) for ends, way in answer.ways.items() if (value := way[at]) is not None)
-        if any((tables := legs_by_id(ways, rows.members, columns.members)).values()):
+        trips = ((ends, value) for ends, trip in answer.trips.items() if (value := trip[at]) is not None)
+        if any((tables := legs_by_id(trips, rows.members, columns.members)).values()):
             legs[field] = tables
     if not legs:
         raise InputError("has no route at all")
@@ -75,31 +74,31 @@ def _refuse_failure(document: dict[str, Any]) -> None:
 
 def _whole(
     service: str, elements: Iterator[Element], sources: Sequence[Point] = (), targets: Sequence[Point] = ()
-) -> Answer:
+) -> RouterAnswer:
     """Refuse a matrix in which an element is repeated or missing, or has only half of what others have."""
-    ways: dict[tuple[int, int], Way] = {}
-    for ends, way in elements:
-        if ends in ways:
+    trips: dict[tuple[int, int], Trip] = {}
+    for ends, trip in elements:
+        if ends in trips:
             raise _fault(ends, "is there twice; answers cannot be joined unless they are numbered as one")
-        ways[ends] = way
+        trips[ends] = trip
     rows, columns = (
-        max(len(points), 1 + max((ends[side] for ends in ways), default=-1))
+        max(len(points), 1 + max((ends[side] for ends in trips), default=-1))
         for side, points in enumerate((sources, targets))
     )
-    if len(ways) < rows * columns:
+    if len(trips) < rows * columns:
         every = ((row, column) for row in range(rows) for column in range(columns))
-        raise _fault(next(ends for ends in every if ends not in ways), "is missing")
+        raise _fault(next(ends for ends in every if ends not in trips), "is missing")
     for kind, points, size in (("source", sources, rows), ("destination", targets, columns)):
         if 0 < len(points) < size:
             raise InputError(f"lists {len(points)} {kind}s, and has elements for {size}")
     for at, measure in enumerate(("distance", "duration")):
-        lacking = [ends for ends, way in ways.items() if way[at] is None and way != NO_ROUTE]
-        if lacking and any(way[at] is not None for way in ways.values()):
+        lacking = [ends for ends, trip in trips.items() if trip[at] is None and trip != NO_ROUTE]
+        if lacking and any(trip[at] is not None for trip in trips.values()):
             raise _fault(lacking[0], f"has a route, but no {measure}")
-    return Answer(service, ways, (rows, columns), sources, targets)
+    return RouterAnswer(service, trips, (rows, columns), sources, targets)
 
 
-def _osrm(document: dict[str, Any]) -> Answer:
+def _osrm(document: dict[str, Any]) -> RouterAnswer:
     """openrouteservice answers in the same form, and repeats the request, which may name a unit."""
     request = (document.get("metadata") or document.get("info") or {}).get("query")
     if estimated := document.get("fallback_speed_cells"):
@@ -109,7 +108,7 @@ def _osrm(document: dict[str, Any]) -> Answer:
     return _whole("OSRM" if request is None else "openrouteservice", _cells(document, km_per_unit), *ends)
 
 
-def _valhalla(document: dict[str, Any]) -> Answer:
+def _valhalla(document: dict[str, Any]) -> RouterAnswer:
     km_per_unit, matrix = _km_per(document.get("units", "km")), document["sources_to_targets"]
     elements = _cells(matrix, km_per_unit) if isinstance(matrix, dict) else _verbose(matrix, km_per_unit)
     ends = (_snapped(_flat(document.get(f"{kind}s") or ()), kind) for kind in ("source", "target"))
@@ -121,7 +120,7 @@ def _verbose(matrix: list[Any], km_per_unit: float) -> Iterator[Element]:
         ends = _indices(element["from_index"], element["to_index"])
         if lacking := {"distance", "time"} - element.keys():
             raise _fault(ends, f"has no {min(lacking)}")
-        yield ends, _way(ends, element["distance"], km_per_unit, element["time"])
+        yield ends, _trip(ends, element["distance"], km_per_unit, element["time"])
 
 
 def _cells(document: dict[str, Any], km_per_unit: float) -> Iterator[Element]:
@@ -136,7 +135,7 @@ def _cells(document: dict[str, Any], km_per_unit: float) -> Iterator[Element]:
                 cells[name] = table[ends[0]][ends[1]]
             except (IndexError, TypeError):
                 raise _fault(ends, f"is missing from {name}") from None
-        yield (ends[0], ends[1]), _way(ends, cells.get("distances"), km_per_unit, cells.get("durations"))
+        yield (ends[0], ends[1]), _trip(ends, cells.get("distances"), km_per_unit, cells.get("durations"))
 
 
 def _distance_matrix_elements(document: dict[str, Any]) -> Iterator[Element]:
@@ -154,7 +153,7 @@ def _distance_matrix_elements(document: dict[str, Any]) -> Iterator[Element]:
             elif metres is None or seconds is None:
                 raise _fault(ends, f"has a route, but no {'distance' if metres is None else 'duration'}")
             else:
-                yield ends, _way(ends, metres, KM_PER_UNIT["m"], seconds)
+                yield ends, _trip(ends, metres, KM_PER_UNIT["m"], seconds)
 
 
 def _routes_elements(document: list[dict[str, Any]]) -> Iterator[Element]:
@@ -179,7 +178,7 @@ def _routes_elements(document: list[dict[str, Any]]) -> Iterator[Element]:
             metres = 0
         if metres is None and seconds is None:
             raise _fault(ends, "has no distanceMeters, no duration, and no condition that says why")
-        yield ends, _way(ends, metres, KM_PER_UNIT["m"], seconds)
+        yield ends, _trip(ends, metres, KM_PER_UNIT["m"], seconds)
 
 
 def _seconds(ends: tuple[int, int], duration: Any) -> float | None:
@@ -190,13 +189,13 @@ def _seconds(ends: tuple[int, int], duration: Any) -> float | None:
     return float(duration[:-1])
 
 
-def _way(ends: Sequence[int], distance: Any, km_per_unit: float, seconds: Any) -> Way:
+def _trip(ends: Sequence[int], distance: Any, km_per_unit: float, seconds: Any) -> Trip:
     try:
         far = None if distance is None else fields.convert(distance, fields.Amount, "distance") * km_per_unit
         long = None if seconds is None else fields.convert(seconds, fields.Amount, "duration") / 60
     except InputError as error:
         raise _fault(ends, f"is no trip: its {error}") from None
-    return Way(far, long)
+    return Trip(far, long)
 
 
 def _snapped(waypoints: Sequence[Any], kind: str) -> list[Snapped]:

@@ -21,7 +21,7 @@ class Sites(NamedTuple):
 def sites_of(instance: Instance, tables: Sequence[Table] = (), names: Collection[str] = ()) -> Sites:
     """`names` are a matrix's. A table's column `site` serves unless they are its ids instead."""
     ids = [[item.id for item in items] for items in (instance.workers, instance.subtasks)]
-    sides = [{id: [id] for id in own} for own in ids]
+    sides = [{id: [id] for id in side} for side in ids]
     known = set(map(loosely, names))
     for at, table in enumerate(tables):
         heading = table.columns.get("site")
@@ -47,6 +47,6 @@ def _members(table: Table, field: str, ids: Collection[str]) -> Members:
         table.texts(field, needed=field == "site"), table.texts("site"), table.texts("id"), strict=True
     )
     planned = set(ids)
-    for id, site in {id: site or own or id for site, own, id in sites if id in planned}.items():
+    for id, site in {id: site or start or id for site, start, id in sites if id in planned}.items():
         members.setdefault(spellings.setdefault(loosely(site), site), []).append(id)
     return members

@@ -27,7 +27,7 @@ def sheets_of(archive: ZipFile) -> list[Sheet]:
     if "sharedStrings" in parts:
         texts.read(archive.read(parts["sharedStrings"]))
     # Excel adds a second `workbookPr` among its extensions.
-    from_1904 = any(tag == "workbookPr" and own.get("date1904") in YES for tag, own in elements)
+    from_1904 = any(tag == "workbookPr" and attributes.get("date1904") in YES for tag, attributes in elements)
     is_uncalculated = settings.get("calcPr", {}).get("fullCalcOnLoad") in YES
     sheets = []
     for entry in (attributes for tag, attributes in elements if tag == "sheet"):
