@@ -113,8 +113,8 @@ def _lacking(subtask: Subtask, crew: list[Worker]) -> list[str]:
     if not subtask.posts:
         return [s for s in skills if sum(s in worker.skills for worker in crew) < heads_of(subtask, s)]
     filled = posts_filled(subtask, crew)
-    stand_ins = {s: Worker("stand-in", skills=frozenset([s])) for s in skills}
-    return [s for s in skills if posts_filled(subtask, [*crew, stand_ins[s]]) > filled]
+    extra_holder = {s: Worker("extra", skills=frozenset([s])) for s in skills}
+    return [s for s in skills if posts_filled(subtask, [*crew, extra_holder[s]]) > filled]
 
 
 def _arrival_if_free(case: Case, worker: Worker, stops: list[Stop], id: str) -> float:
