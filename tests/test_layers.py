@@ -1,23 +1,16 @@
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import networkx as nx
+import pytest
 
 import mscta_opt
 
 PACKAGE = Path(mscta_opt.__file__).parent
-LAYERS = [
-    "errors",
-    "limits",
-    "thresholds",
-    "notebook",
-    "runtime",
-    "problem",
-    "formats",
-    "heuristics",
-    "exact",
-]
-LAYERS += ["methods", "planning", "research", "teaching", "reporting", "cli"]
+LAYERS = ["errors", "limits", "thresholds", "notebook", "runtime", "problem", "formats", "pictures", "milp"]
+LAYERS += ["heuristics", "exact", "day", "online", "batch_or_day", "research", "teaching", "cli"]
 SOLVERS = {"highspy", "ortools", "pulp", "scipy.optimize", "mscta_opt.runtime.cp_sat"}
 
 
@@ -41,7 +34,8 @@ def test_imports_run_one_way():
             assert imported <= set(LAYERS[: LAYERS.index(layer) + 1]), path
 
 
-def test_no_circle_among_modules_or_folders():
+def module_graph():
+    """An edge from each of our files to each that it imports."""
     files = {
         ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
         for path in PACKAGE.rglob("*.py")
@@ -52,6 +46,11 @@ def test_no_circle_among_modules_or_folders():
         modules.add_edges_from(
             (path, files[target]) for target in targets if target in files and target != name
         )
+    return modules
+
+
+def test_no_circle_among_modules_or_folders():
+    modules = module_graph()
     # The modules at the top are layers of their own.
     folders = nx.DiGraph(
         [path if path.parent == PACKAGE else path.parent for path in edge] for edge in modules.edges
@@ -61,9 +60,46 @@ def test_no_circle_among_modules_or_folders():
         assert [knot for knot in nx.strongly_connected_components(graph) if len(knot) > 1] == []
 
 
-def test_the_checker_and_its_layer_import_no_solver():
-    for path in (PACKAGE / "problem").rglob("*.py"):
+@pytest.mark.parametrize("folder", ["problem", "day/problem"])
+def test_the_judges_import_no_solver_and_no_search(folder):
+    modules, judges = module_graph(), list((PACKAGE / folder).rglob("*.py"))
+    reached = {path for judge in judges if judge in modules for path in nx.descendants(modules, judge)}
+    assert PACKAGE / "problem/instance.py" in reached
+    for path in reached.union(judges):
+        assert path.parent in (PACKAGE, PACKAGE / "runtime", PACKAGE / "problem", PACKAGE / folder), path
         assert not [name for name in imports(path) if name.startswith(tuple(SOLVERS))], path
+
+
+ONE_BATCH = """
+import sys
+import mscta_opt
+from mscta_opt.cli import main
+
+batch = mscta_opt.read("example:crews")
+result = mscta_opt.solve(batch, proof="proof.json")
+assert mscta_opt.check(batch, result, proof="proof.json").proof.optimal
+mscta_opt.write(batch, "batch.json")
+mscta_opt.write_tables(batch, "workers.csv", "subtasks.csv")
+for line in (
+    "solve batch.json --proof proof.json -o plan.json -o plan.csv",
+    "solve workers.csv subtasks.csv --json -o plan.xlsx",
+    "check batch.json plan.json --proof proof.json",
+    "check workers.csv subtasks.csv plan.xlsx --against plan.csv -o again.csv",
+    "explain batch.json --plan plan.json --without dee --json",
+    "checker",
+):
+    assert not main(line.split(), standalone_mode=False), line
+print(*sys.modules)
+"""
+
+
+def test_work_on_one_batch_loads_nothing_of_the_day(tmp_path):
+    program = f"import sys; sys.path.insert(0, {str(PACKAGE.parent)!r})" + ONE_BATCH
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    loaded = done.stdout.splitlines()[-1].split()
+    assert "mscta_opt.exact.solve" in loaded
+    assert [name for name in loaded if name.startswith(("mscta_opt.day", "mscta_opt.online"))] == []
 
 
 def test_only_the_driver_runs_cp_sat():

@@ -67,9 +67,9 @@ def audit(
 
 
 def _document(report: "Audit") -> dict[str, Any]:
-    from mscta_opt.formats.documents import result_document
+    from mscta_opt.formats.documents import outcome_document
 
-    return {"format": "mscta-audit/1", **asdict(report), "optimum": result_document(report.optimum)}
+    return {"format": "mscta-audit/1", **asdict(report), "optimum": outcome_document(report.optimum)}
 
 
 def _show(instance: "Instance", report: "Audit") -> None:

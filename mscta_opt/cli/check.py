@@ -64,21 +64,23 @@ def check(
       mscta check example:weddings plan.csv --against plan.json
       mscta check example:weddings plan.csv -o plan.xlsx
     """
+    from mscta_opt.batch_or_day import is_schedule
+
     options.check_outputs(outputs, *source.files, *filter(None, [keep, proof]))
     under_way = source.under_way(instance := source.load(), keep)
     result = _outcome(instance, result_path, under_way)
-    if keep is not None and not isinstance(result, mscta_opt.Schedule):
+    if keep is not None and not is_schedule(result):
         raise InputError(f"{result_path}: is no schedule, and --keep is for a day")
     before = getattr(result, "details", {}).get("written_profit")
     if against is not None:
         other = _outcome(instance, against, {})
         judge: Any = (
-            mscta_opt.check if isinstance(other, mscta_opt.Result | mscta_opt.Schedule) else mscta_opt.replay
+            mscta_opt.check if isinstance(other, mscta_opt.Result) or is_schedule(other) else mscta_opt.replay
         )
         before = judge(instance, other).profit
     if isinstance(result, mscta_opt.Result):
         verdict = mscta_opt.check(instance, result, proof=proof)
-    elif isinstance(result, mscta_opt.Schedule):
+    elif is_schedule(result):
         verdict = mscta_opt.check(instance, result, proof=proof, **under_way)
     elif proof is not None:
         raise InputError(f"{result_path}: is a time line, and a proof is for one batch or a day")
@@ -86,7 +88,7 @@ def check(
         verdict = mscta_opt.replay(instance, result)
     is_sound = verdict.valid and (verdict.proof is None or verdict.proof.valid)
     if outputs and is_sound:
-        day_options = under_way if isinstance(result, mscta_opt.Schedule) else {}
+        day_options = under_way if is_schedule(result) else {}
         mscta_opt.hand_out(instance, result, *outputs, **day_options)  # type: ignore[arg-type]
     change = verdict.profit - before if isinstance(before, float) and math.isfinite(before) else None
     has_plan = getattr(result, "status", None) not in NO_PLAN
@@ -94,7 +96,7 @@ def check(
     profit = f"{done} completed, for a profit of {display.money(verdict.profit)}"
     if instance.aim == "priority":
         cost = sum(instance.subtask(id).budget for id in verdict.completed) - verdict.profit
-        cost = _cost(instance, result, **under_way) if isinstance(result, mscta_opt.Schedule) else cost
+        cost = _cost(instance, result, **under_way) if is_schedule(result) else cost
         profit = f"{done} completed, at a cost of {display.money(cost)}"
     if as_json:
         priced = getattr(result, "prices", None) is not None
@@ -166,14 +168,14 @@ def _claim_of(outcome: object) -> str:
 def _outcome(
     instance: "mscta_opt.Instance", path: str, under_way: dict[str, Any]
 ) -> "mscta_opt.Result | mscta_opt.Schedule | Simulation":
-    from mscta_opt.formats.storage import read_outcome
+    from mscta_opt.batch_or_day.storage import read_outcome
 
     is_table = path.lower().endswith(inputs.TABLES)
     return mscta_opt.read_plan(instance, path, **under_way) if is_table else read_outcome(path)
 
 
 def _cost(instance: "mscta_opt.Instance", day: "mscta_opt.Schedule", keep: Any, now: Any) -> float:
+    from mscta_opt.day.formats.times import past_of
     from mscta_opt.day.problem.checker import judge_schedule
-    from mscta_opt.formats.times import past_of
 
     return judge_schedule(instance, day, past_of(instance, keep, now)).cost

@@ -69,17 +69,15 @@ def compare(
 
 
 def _document(comparison: "Comparison") -> dict[str, Any]:
-    from mscta_opt.formats.documents import result_document, schedule_document
-
-    def document(found: "Result | Schedule") -> dict[str, Any]:
-        return result_document(found) if isinstance(found, mscta_opt.Result) else schedule_document(found)
+    from mscta_opt.formats.documents import outcome_document
 
     methods = {
-        name: {**vars(score), "result": document(score.result)} for name, score in comparison.methods.items()
+        name: {**vars(score), "result": outcome_document(score.result)}
+        for name, score in comparison.methods.items()
     }
     return {
         "format": "mscta-comparison/1",
-        "optimum": document(comparison.optimum),
+        "optimum": outcome_document(comparison.optimum),
         "methods": methods,
     }
 

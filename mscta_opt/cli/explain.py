@@ -16,8 +16,7 @@ from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule
-    from mscta_opt.exact.explaining.explanation import Explanation
-    from mscta_opt.exact.explaining.what_if import WhatIf
+    from mscta_opt.batch_or_day.explaining import Explanation, WhatIf
 
 REASONS_SHOWN = 100
 SKILLS_SHOWN = 10
@@ -127,13 +126,14 @@ def explain(
 
 
 def _schedule_in(plan: str, instance: "Instance") -> "Schedule | None":
+    from mscta_opt.batch_or_day import is_schedule
+    from mscta_opt.batch_or_day.storage import read_outcome
     from mscta_opt.exact.solve import METHODS
-    from mscta_opt.formats.storage import read_outcome
 
     if plan.lower().endswith(inputs.TABLES):
         return inputs.earlier_day(instance, plan)
     stored = read_outcome(plan) if plan not in METHODS and os.path.isfile(plan) else None
-    if not isinstance(stored, mscta_opt.Schedule):
+    if not is_schedule(stored):
         return None
     options.note_claims(plan, stored)
     return stored
@@ -147,23 +147,19 @@ def _for_a_day(settings: dict[str, Any]) -> dict[str, Any]:
     return given
 
 
-def _plan_document(plan: "Result | Schedule") -> dict[str, Any]:
-    from mscta_opt.formats.documents import result_document, schedule_document
-
-    return schedule_document(plan) if isinstance(plan, mscta_opt.Schedule) else result_document(plan)
-
-
 def _document(explanation: "Explanation", other: "WhatIf | None") -> dict[str, Any]:
+    from mscta_opt.formats.documents import outcome_document
+
     document = {
         "format": "mscta-explanation/1",
-        "result": _plan_document(explanation.result),
+        "result": outcome_document(explanation.result),
         "unfinished": {id: vars(reason) for id, reason in explanation.unfinished.items()},
         "scarce": list(map(vars, explanation.scarce)),
     }
     if other:
         changes = {"change": other.change, "proved": other.proved, "teams": list(map(asdict, other.teams))}
         document["what_if"] = {
-            "result": _plan_document(other.after),
+            "result": outcome_document(other.after),
             **changes,
             "within_gaps": other.within_gaps,
         }

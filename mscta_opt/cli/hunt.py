@@ -125,15 +125,15 @@ def _save_failure(instance: "Instance", output: str | None) -> str:
 
 
 def _document(catch: "Catch") -> dict[str, Any]:
-    from mscta_opt.formats.documents import instance_document, result_document
+    from mscta_opt.formats.documents import instance_document, outcome_document
 
     return {
         "format": "mscta-hunt/1",
         "ratio": catch.ratio,
         "tries": catch.tries,
         "instance": catch.instance and instance_document(catch.instance),
-        "result": catch.result and result_document(catch.result),
-        "optimum": catch.optimum and result_document(catch.optimum),
+        "result": catch.result and outcome_document(catch.result),
+        "optimum": catch.optimum and outcome_document(catch.optimum),
         "finding": catch.finding and asdict(catch.finding),
     }
 

@@ -201,11 +201,13 @@ def check_outputs(outputs: Sequence[str], *inputs: str | Path) -> list[str]:
     """For a plan's outputs. Return those that are handouts, and not JSON."""
     if not outputs:
         return []
-    from mscta_opt.day.handouts.handout import SUFFIXES, is_folder
+    from mscta_opt.formats.plans import HANDOUT_SUFFIXES, is_folder
 
-    handouts = [output for output in outputs if Path(output).suffix.lower() in SUFFIXES or is_folder(output)]
+    handouts = [
+        output for output in outputs if Path(output).suffix.lower() in HANDOUT_SUFFIXES or is_folder(output)
+    ]
     for output in (output for output in outputs if not is_folder(output)):
-        check_output(output, *inputs, suffixes=SUFFIXES if output in handouts else ())
+        check_output(output, *inputs, suffixes=HANDOUT_SUFFIXES if output in handouts else ())
     return handouts
 
 
@@ -216,7 +218,7 @@ def write_outputs(
     hand_out: Callable[[str], object],
 ) -> None:
     """Write what this run found: JSON, but for the `handouts`. One that fails does not cost the others."""
-    kind, failures = "schedule" if isinstance(found, mscta_opt.Schedule) else "plan", []
+    kind, failures = "plan" if isinstance(found, mscta_opt.Result) else "schedule", []
     for output in outputs:
         try:
             if output not in handouts:

@@ -60,7 +60,7 @@ def reduce(
       mscta reduce assignment costs.txt --solve
       mscta reduce assignment costs.txt -o matching.json
     """
-    from mscta_opt.formats.documents import result_document
+    from mscta_opt.formats.documents import outcome_document
 
     clock = Clock(time_limit)
     options.check_output(output, path)
@@ -76,7 +76,7 @@ def reduce(
         )
     if as_json:
         document = {"format": "mscta-reduction/1", "kind": kind, **vars(answer)}
-        display.show_json(document | {"result": result_document(answer.result)})
+        display.show_json(document | {"result": outcome_document(answer.result)})
     else:
         click.echo(f"{display.describe(reduction.instance)}\n{reduction.describe(answer)}")
     if answer.value is None:

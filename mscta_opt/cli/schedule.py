@@ -98,7 +98,7 @@ def schedule(
       mscta schedule example:day --keep day.json --now 11:00 --forbid bo paint
     """
     from mscta_opt.day.handouts.handout import check_handout
-    from mscta_opt.formats.documents import schedule_document
+    from mscta_opt.formats.documents import outcome_document
 
     clock = Clock(time_limit)
     kept = [keep] if keep else []  # `check` needs it afterwards
@@ -119,7 +119,7 @@ def schedule(
         )
     finally:  # a failed write must not lose a long search
         if as_json:
-            display.show_json(schedule_document(found))
+            display.show_json(outcome_document(found))
         else:
             show_day(instance, found)
             display.show_proof(found)

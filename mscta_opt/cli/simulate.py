@@ -68,7 +68,7 @@ def simulate(
       mscta generate --workers 20 --subtasks 12 --skills 4 --max-distance 1 --speed 0.1 -o city.json
       mscta simulate city.json --method greedy --interval 5 --serve-once --hindsight -o run.json
     """
-    from mscta_opt.formats.documents import simulation_document
+    from mscta_opt.online.storage import simulation_document
 
     options.check_output(output, *source.files)
     instance = source.load()

@@ -114,9 +114,9 @@ def _checked_outputs(outputs: tuple[str, ...], source: inputs.Source, start: str
 
 def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     if as_json:
-        from mscta_opt.formats.documents import result_document
+        from mscta_opt.formats.documents import outcome_document
 
-        display.show_json(result_document(result))
+        display.show_json(outcome_document(result))
         return
     click.echo(display.describe(instance))
     rows = []

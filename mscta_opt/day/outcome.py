@@ -82,7 +82,9 @@ def finalised(
     for waiver in waivers:
         warn(f"this can no longer be kept, and is waived: {waiver}")
     _warn_of_double_counts(prepared, case.teams)
-    reasons = {id: why._asdict() for id, why in left_out(prepared, found).items()}
+    reasons = {
+        id: {"reason": why.reason, "message": why.message} for id, why in left_out(prepared, found).items()
+    }
     return replace(found, details=details | {"left_out": reasons})
 
 
@@ -95,7 +97,9 @@ def no_schedule(state: DayState, settings: Settings, clock: Clock, proved: Money
         index_of(prepared.instance).subtasks,
     )
     reasons = left_out(prepared, found).items()
-    details["left_out"] = {id: why._asdict() for id, why in reasons if impossible[position[id]]}
+    details["left_out"] = {
+        id: {"reason": why.reason, "message": why.message} for id, why in reasons if impossible[position[id]]
+    }
     if conclusion.status == "infeasible":
         return replace(found, details=details | {"conflict": find_conflict(prepared, settings, clock)})
     if state.best_incomplete is not None:

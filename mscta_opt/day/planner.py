@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from mscta_opt import thresholds
 from mscta_opt.day import outcome, replanning
 from mscta_opt.day.balance import balanced
+from mscta_opt.day.formats.times import on_its_scale, past_of
 from mscta_opt.day.heuristics import by_heuristic, check_day_method
 from mscta_opt.day.network.building import MovePenalty, size_of
 from mscta_opt.day.prepared import PreparedDay
@@ -22,7 +23,6 @@ from mscta_opt.errors import InputError, listening, quote, warn
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.formats.proofs import check_proof_output, store_proof
 from mscta_opt.formats.syntax.files import PathLike
-from mscta_opt.formats.times import on_its_scale, past_of
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.limits import LIMITS, require_within
 from mscta_opt.problem import fields

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mscta_opt.day.formats.storage import day_document, day_problem
 from mscta_opt.day.network.arrays import HOME
 from mscta_opt.day.network.building import day_of
 from mscta_opt.day.problem import day_proof_checker as checker
@@ -20,7 +21,6 @@ from mscta_opt.day.tree.rows import ANY, BranchingCandidate, StartBranch
 from mscta_opt.day.tree_job import Exhausted
 from mscta_opt.errors import MethodError
 from mscta_opt.exact.parts.record import ROOT
-from mscta_opt.formats.proofs import day_document, day_problem
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.runtime.clock import Clock

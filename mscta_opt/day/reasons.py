@@ -1,7 +1,6 @@
 """Explains why a subtask is left out of a schedule, naming a cause only where it is proved."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +14,7 @@ from mscta_opt.problem.arrays import min_by
 from mscta_opt.problem.checker import exceeds
 from mscta_opt.problem.entities import Subtask, head_count, heads_of
 from mscta_opt.problem.instance import index_of, wording_of
-
-
-class Reason(NamedTuple):
-    reason: str  # a short code, which is empty if no cause is proved
-    message: str
+from mscta_opt.problem.reasons import Reason
 
 
 def left_out(prepared: PreparedDay, schedule: Schedule) -> dict[str, Reason]:

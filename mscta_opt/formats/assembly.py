@@ -11,7 +11,7 @@ from typing import Any
 from mscta_opt.errors import InputError, Note, Said, quote, suggestion, warn, withholding, within
 from mscta_opt.formats.content.ids import ROW_NUMBER
 from mscta_opt.formats.content.reader import Reader, Sheets
-from mscta_opt.formats.content.timetable import parse_now
+from mscta_opt.formats.content.timetable import in_its_time, parse_now
 from mscta_opt.formats.content.writer import has_units
 from mscta_opt.formats.documents import parse_instance
 from mscta_opt.formats.notation.moments import Moment, moments_in
@@ -28,7 +28,6 @@ from mscta_opt.formats.tables.headers import VOCABULARIES, WORKERS, check_correc
 from mscta_opt.formats.tables.hints import Hints, key_of
 from mscta_opt.formats.tables.sheets import MAIN, MATRICES, grid_of, kinds_of, tables_in, with_its_rows
 from mscta_opt.formats.tables.table import Table
-from mscta_opt.formats.times import in_its_time
 from mscta_opt.formats.travel import matrix, routers
 from mscta_opt.formats.travel.legs import routed, without_travel
 from mscta_opt.formats.travel.sites import sites_of

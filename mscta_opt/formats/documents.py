@@ -1,4 +1,4 @@
-"""Instances and results as JSON documents. Nothing here touches a file."""
+"""Instances and outcomes as JSON documents. Nothing here touches a file."""
 
 import json
 import warnings
@@ -7,27 +7,26 @@ from dataclasses import MISSING, fields, replace
 from functools import cache
 from typing import Any
 
-import msgspec
-
-from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote, suggestion
 from mscta_opt.formats.syntax.versions import check_format
-from mscta_opt.online.timeline import Simulation
 from mscta_opt.problem.entities import Break, Lag, Subtask, Task, Worker
 from mscta_opt.problem.instance import TABLES, TIMES, Instance
-from mscta_opt.problem.result import Result
+from mscta_opt.problem.result import AnyOutcome, Outcome
 from mscta_opt.problem.rows import require_room_for_copies
 
 # Version 2 tells the crew's notes from private ones. An instance that version 1 can hold is written in that.
 FIRST_FORMAT, INSTANCE_FORMAT = "mscta-instance/1", "mscta-instance/2"
 CREW_TITLES = ("customer", "address", "description")  # of the notes that version 1 shows to the crew
+_UNSTATED = (("prices", None), ("moved", None), ("warnings", ()), ("unread", ()))  # left out of an outcome
 
 Document = dict[str, Any]
 
 
 def parse_instance(document: Any) -> Instance:
     is_first = isinstance(document, dict) and document.get("format") == FIRST_FORMAT
-    values = _fields(Instance, _body(document, FIRST_FORMAT if is_first else INSTANCE_FORMAT), "the instance")
+    values = _fields(
+        Instance, body_of(document, FIRST_FORMAT if is_first else INSTANCE_FORMAT), "the instance"
+    )
     if _has_no_prices(values["tasks"]):
         values.setdefault("aim", "priority")
         values["tasks"] = [
@@ -62,26 +61,12 @@ def _has_no_prices(tasks: Any) -> bool:
         return False
 
 
-def parse_result(document: Any) -> Result:
-    return Result(**_known_fields(Result, _body(document, Result.format), "result"))
-
-
-def parse_schedule(document: Any) -> Schedule:
-    return Schedule(**_known_fields(Schedule, _body(document, Schedule.format), "schedule"))
-
-
-def _known_fields(cls: type, body: Document, name: str) -> Document:
-    known = _defaults(cls)
+def parse_outcome(cls: type[AnyOutcome], document: Any) -> AnyOutcome:
+    kind: type = cls
+    body, known, name = body_of(document, cls.format), _defaults(kind), cls.__name__.lower()
     for key in body.keys() - known:  # other programs may add keys, and none can change the plan
-        warnings.warn(f"the {name}'s field {key!r} is not checked{suggestion(key, known)}", stacklevel=3)
-    return _fields(cls, {key: body[key] for key in body.keys() & known}, f"the {name}")
-
-
-def parse_simulation(document: Any) -> Simulation:
-    try:
-        return msgspec.convert(_body(document, Simulation.format), Simulation)
-    except (msgspec.ValidationError, UnicodeError) as error:
-        raise InputError(f"not a simulation: {error}") from None
+        warnings.warn(f"the {name}'s field {key!r} is not checked{suggestion(key, known)}", stacklevel=2)
+    return cls(**_fields(cls, {key: body[key] for key in body.keys() & known}, f"the {name}"))
 
 
 def instance_document(instance: Instance) -> Document:
@@ -97,27 +82,9 @@ def instance_document(instance: Instance) -> Document:
     return {"format": FIRST_FORMAT if fits_first else INSTANCE_FORMAT, **document, **long}
 
 
-def result_document(result: Result) -> Document:
-    document = {"format": result.format, **vars(result)}
-    if result.prices is None:
-        del document["prices"]
-    return _without_silence(document)
-
-
-def schedule_document(schedule: Schedule) -> Document:
-    document = {"format": schedule.format, **vars(schedule)}
-    if schedule.moved is None:
-        del document["moved"]
-    return _without_silence(document)
-
-
-def _without_silence(document: Document) -> Document:
-    return {key: value for key, value in document.items() if value or key not in ("warnings", "unread")}
-
-
-def simulation_document(simulation: Simulation) -> Document:
-    document = msgspec.to_builtins(simulation)
-    return {"format": simulation.format, **document, "batches": list(document["batches"])}
+def outcome_document(outcome: Outcome) -> Document:
+    stated = {key: value for key, value in vars(outcome).items() if (key, value) not in _UNSTATED}
+    return {"format": outcome.format, **stated}
 
 
 def to_text(document: Document) -> str:
@@ -136,7 +103,7 @@ def to_text(document: Document) -> str:
     return "{" + ",\n ".join(f"{dump(key)}: {spread(value)}" for key, value in document.items()) + "}\n"
 
 
-def _body(document: Any, expected: str) -> Document:
+def body_of(document: Any, expected: str) -> Document:
     """The document without its `format`, which must be the expected one."""
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object with format {expected!r}, not {quote(document)}")

@@ -2,12 +2,12 @@
 
 import json
 import math
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, Note, within
 from mscta_opt.formats.content.writer import titled
 from mscta_opt.formats.id_cells import IdCells
@@ -22,7 +22,7 @@ from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem import travel
 from mscta_opt.problem.checker import checked_teams
 from mscta_opt.problem.entities import Subtask
-from mscta_opt.problem.instance import Instance, index_of, wording_of
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.provenance import as_known
 from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.result import Result, Teams
@@ -37,6 +37,7 @@ OUR_TITLES = (
     "task set_out with distance cost budget priority profit reason why status skills arrival done kind"
 )
 PLAN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
+HANDOUT_SUFFIXES = (".xlsx", ".html", ".csv", ".tsv", ".geojson")
 
 Record = dict[str, Any]
 
@@ -103,7 +104,8 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
                 ["cost", math.fsum(subtask["cost"] for subtask in subtasks)],
             ]
             sheets["summary"] = [["format", PLAN_FORMAT], *totals, *claims[:2]]
-        sheets |= remarks(instance, Result(assignment=teams, warnings=getattr(plan, "warnings", ())))
+        sheets |= remarks(instance, getattr(plan, "warnings", ()))
+        sheets[AS_ISSUED] = crews_as_issued(instance, teams)
     write_sheets(sheets, [path])
 
 
@@ -150,33 +152,27 @@ def in_cells(instance: Instance, records: list[Record]) -> list[Record]:
     return [{key: cell(record, key) for key in record} for record in records]
 
 
-def remarks(instance: Instance, plan: Result | Schedule) -> dict[str, Sheet]:
-    """The sheets that say what we warned of, how we read the tables, and what was issued."""
+def remarks(instance: Instance, plan_warnings: Iterable[str]) -> dict[str, Sheet]:
+    """The sheets that say what we warned of, and how we read the tables."""
     reading = instance.reading or Reading()
-    said = dict.fromkeys((*reading.warnings, *plan.warnings))
+    said = dict.fromkeys((*reading.warnings, *plan_warnings))
     columns_read = (own._replace(sample="") if own.taken_for == IGNORE else own for own in reading.columns)
     sheets: dict[str, Sheet] = {
         "warnings": [["warning"], *([text] for text in said)],
         "as read": [["table", "column", "taken for", "unit", "sample"], *columns_read],
     }
-    sheets = {title: sheet for title, sheet in sheets.items() if len(sheet) > 1}
-    return sheets | {AS_ISSUED: _as_issued(instance, plan)}
+    return {title: sheet for title, sheet in sheets.items() if len(sheet) > 1}
 
 
-def _as_issued(instance: Instance, plan: Result | Schedule) -> Sheet:
+def crews_as_issued(instance: Instance, teams: Teams) -> Sheet:
     workers, subtasks = id_cells(instance)
-    teams = plan.assignment if isinstance(plan, Result) else plan.teams
-    rows: Sheet = [[subtasks.cell(id), workers.joined(team)] for id, team in teams.items()]
-    if isinstance(plan, Result):
-        return [["subtask", "crew"], *rows]
-    spans = ((plan.starts[id], plan.starts[id] + instance.subtask(id).duration) for id in teams)
-    timed = ([*row, *(time_cell(instance, t) for t in span)] for row, span in zip(rows, spans, strict=True))
-    return [["subtask", "crew", "start", "end"], *timed]
+    return [["subtask", "crew"], *([subtasks.cell(id), workers.joined(team)] for id, team in teams.items())]
 
 
-def time_cell(instance: Instance, moment: float) -> str | float:
-    """To the minute, as a table holds it."""
-    return wording_of(instance).moment(round(moment)) if instance.epoch else round(moment, 6)
+def is_folder(path: PathLike) -> bool:
+    return str(path).endswith(("/", os.sep)) or (
+        os.path.isdir(path) and Path(path).suffix.lower() not in HANDOUT_SUFFIXES
+    )
 
 
 def check_plan_output(instance: Instance, path: PathLike) -> None:

@@ -1,13 +1,11 @@
-"""Writes instances, results, schedules and simulations by path, and reads the last three."""
+"""Reads a stored result, writes an instance's tables, and finds the bundled examples."""
 
 from pathlib import Path
 
-from mscta_opt.day.problem.schedule import Schedule
-from mscta_opt.errors import InputError, quote, within
-from mscta_opt.formats import documents
-from mscta_opt.formats.syntax.files import PathLike, read_unpacked, write_text
+from mscta_opt.errors import InputError, within
+from mscta_opt.formats.documents import parse_outcome
+from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.json_syntax import parse_json
-from mscta_opt.online.timeline import Simulation
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 
@@ -34,106 +32,7 @@ def read_result(path: PathLike) -> Result:
         {'lunch': ['ann']}
     """
     with within(path):
-        return documents.parse_result(parse_json(read_unpacked(path)))
-
-
-def read_schedule(path: PathLike) -> Schedule:
-    """Read a day's schedule from the JSON file that `write` or `mscta schedule` made.
-
-    For a schedule that was handed out as a workbook or a table, use `read_plan`.
-
-    Args:
-        path: The file, which may be compressed with gzip.
-
-    Returns:
-        The `Schedule`, as it was stored. Its claims are not tested until you give it to `check`.
-
-    Raises:
-        InputError: The file cannot be read, holds no schedule, or has a newer version of the format.
-
-    Example:
-        >>> from mscta_opt import Schedule, read_schedule, write
-        >>> write(Schedule(routes={"ann": ["lunch"]}, starts={"lunch": 720}), "day.json")
-        >>> read_schedule("day.json").starts
-        {'lunch': 720.0}
-    """
-    with within(path):
-        return documents.parse_schedule(parse_json(read_unpacked(path)))
-
-
-def read_simulation(path: PathLike) -> Simulation:
-    """Read a simulation from the JSON file that `write` or `mscta simulate` made.
-
-    Args:
-        path: The file, which may be compressed with gzip.
-
-    Returns:
-        The `Simulation`, as it was stored. Its claims are not tested until you give it to `replay`.
-
-    Raises:
-        InputError: The file cannot be read, holds no simulation, or has a newer version of the format.
-
-    Example:
-        >>> from mscta_opt import read, read_simulation, simulate, write
-        >>> write(simulate(read("example:stranded"), "game"), "run.json")
-        >>> read_simulation("run.json").profit
-        4.0
-    """
-    with within(path):
-        return documents.parse_simulation(parse_json(read_unpacked(path)))
-
-
-def read_outcome(path: PathLike) -> Result | Schedule | Simulation:
-    """Whichever the file says that it is."""
-    with within(path):
-        document = parse_json(read_unpacked(path))
-        kind = str(document.get("format")).partition("/")[0] if isinstance(document, dict) else ""
-        if kind == "mscta-schedule":
-            return documents.parse_schedule(document)
-        return (
-            documents.parse_simulation(document)
-            if kind == "mscta-simulation"
-            else documents.parse_result(document)
-        )
-
-
-def write(item: Instance | Result | Schedule | Simulation, path: PathLike) -> None:
-    """Store an instance, a result, a schedule or a simulation as JSON.
-
-    A file that exists is replaced in one step, so that nobody ever sees half of it. If it was edited, or
-    is not ours, it is kept with `-kept` in its name. `read`, `read_result`, `read_schedule` and
-    `read_simulation` take the four kinds back.
-
-    Args:
-        item: The `Instance`, `Result`, `Schedule` or `Simulation`.
-        path: The file to write. It is compressed with gzip if its name ends in `.gz`. An instance whose path
-            ends in `.xlsx` is written as a workbook instead, as by `write_tables`.
-
-    Raises:
-        InputError: The file cannot be written.
-
-    Example:
-        >>> from mscta_opt import read, write
-        >>> weddings = read("example:weddings")
-        >>> write(weddings, "weddings.json.gz")
-        >>> read("weddings.json.gz") == weddings
-        True
-    """
-    if isinstance(item, Instance) and Path(path).suffix.lower() == ".xlsx":
-        write_tables(item, path)
-        return
-    if isinstance(item, Instance):
-        document = documents.instance_document(item)
-    elif isinstance(item, Schedule):
-        document = documents.schedule_document(item)
-    elif isinstance(item, Simulation):
-        document = documents.simulation_document(item)
-    elif isinstance(item, Result):
-        document = documents.result_document(item)
-    else:
-        raise InputError(f"write takes an Instance, a Result, a Schedule or a Simulation, not {quote(item)}")
-    with within(path):
-        write_text(path, documents.to_text(document))
+        return parse_outcome(Result, parse_json(read_unpacked(path)))
 
 
 def write_tables(instance: Instance, *paths: PathLike) -> list[Path]:

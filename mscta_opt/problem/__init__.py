@@ -1,4 +1,4 @@
-"""The problem and its judges: `Instance`, valid pairs, `Result`, and the checkers of plans, days and proofs.
+"""The problem and one batch's judges: `Instance`, valid pairs, `Result`, the checkers of plans and proofs.
 
-It imports no solver, and of ours only the modules beside it at the top, such as `errors`.
+`Instance` has a day's fields too, but the rules that read them are in `day.problem`. No solver is imported.
 """

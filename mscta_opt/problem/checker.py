@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
-from mscta_opt.problem.result import Result, Teams, is_proved
+from mscta_opt.problem.result import Outcome, Result, Teams, is_proved
 from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE, Bounds, exact_total, stake_of
 from mscta_opt.runtime.watch import relative_gap
 
@@ -105,7 +104,7 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
 
     if isinstance(plan, Result):
         turnover = math.fsum(instance.subtask(subtask).budget for subtask in completed)
-        violations += false_claims(plan, profit, turnover)
+        violations += false_claims(plan, bool(plan.assignment), profit, turnover)
     if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
         violations.append(
             Violation("no-plan", f"the status is {plan.status!r}, so there is no plan to check")
@@ -259,16 +258,14 @@ def unmet_demands(
 
 
 def false_claims(
-    result: Result | Schedule, profit: float, turnover: float, moving: float = 0.0
+    result: Outcome, is_plan_given: bool, profit: float, turnover: float, moving: float = 0.0
 ) -> Iterator[Violation]:
     """What a result misstates by its own figures. That it is optimal is for a proof to show.
 
     The status, the bound and the gap are about the profit less `moving`, the cost of planning again.
     """
     has_plan, rounding = result.status not in ("infeasible", "unknown"), 1e-15 * turnover
-    if not has_plan and (
-        result.routes or result.starts if isinstance(result, Schedule) else result.assignment
-    ):
+    if not has_plan and is_plan_given:
         yield Violation("status", f"the status is {result.status!r}, yet a plan is given")
     if (
         result.profit is not None

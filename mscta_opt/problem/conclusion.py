@@ -3,17 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
-from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import plain
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import Result, Status
+from mscta_opt.problem.result import AnyOutcome, Outcome, Result, Status
 from mscta_opt.runtime.state import CHECKED_PROOF, OWN_SEARCH, Bounds
 from mscta_opt.runtime.watch import relative_gap
-
-Outcome = TypeVar("Outcome", Result, Schedule)
 
 SOURCES = {
     CHECKED_PROOF: "a checked proof",
@@ -46,7 +43,7 @@ class Conclusion:
     stopped: str = ""
 
     @classmethod
-    def of(cls, outcome: Result | Schedule) -> "Conclusion":
+    def of(cls, outcome: Outcome) -> "Conclusion":
         """Take it back from an outcome that was made in this run. One from a file holds only claims."""
         sources, stopped = outcome.details.get("rests_on", ()), outcome.details.get("stopped", "")
         return cls(outcome.status, outcome.profit, outcome.bound, outcome.gap, tuple(sources), stopped)
@@ -98,7 +95,7 @@ def conclude(bounds: Bounds, rests_on: Iterable[str], stopped: str = "") -> Conc
     return Conclusion("feasible", profit, bound, relative_gap(profit, bound), sources, stopped)
 
 
-def without_claims(outcome: Outcome) -> Outcome:
+def without_claims(outcome: AnyOutcome) -> AnyOutcome:
     """The plan alone. What an outcome says of the optimum is stale if the instance has changed since."""
     claims = ("rests_on", "proof", "price_bound", "count_bound", "conflict", "stopped", "guarantee")
     details = {key: value for key, value in outcome.details.items() if key not in claims}

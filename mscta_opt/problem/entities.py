@@ -392,3 +392,8 @@ def records_of(kind: type[Item], items: Any, name: str) -> tuple[Item, ...]:
 def _check_spans(spans: tuple[tuple[float, float], ...], name: str) -> None:
     for span in spans:
         fields.check_range(span, f"{name}: each")
+
+
+def hours_of(worker: Worker) -> tuple[tuple[float, float], ...]:
+    """When each of a worker's shifts begins and ends. With none stated, there is one for the whole stay."""
+    return worker.shifts or ((worker.arrival, worker.leaves),)

@@ -6,8 +6,9 @@ An outcome that was read from a file, changed by hand, or made for another insta
 import weakref
 from dataclasses import replace
 
-from mscta_opt.problem.conclusion import Outcome, without_claims
+from mscta_opt.problem.conclusion import without_claims
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.result import AnyOutcome
 
 # What a schedule's `details` say of the instance for which it was made, besides its optimum.
 _FINDINGS = ("left_out", "unplaced", "cost")
@@ -16,14 +17,14 @@ _FINDINGS = ("left_out", "unplaced", "cost")
 _made_for: dict[int, weakref.ref[Instance]] = {}
 
 
-def vouched(instance: Instance, outcome: Outcome) -> Outcome:
+def vouched(instance: Instance, outcome: AnyOutcome) -> AnyOutcome:
     """Record that the outcome has just been made for the instance."""
     _made_for[id(outcome)] = weakref.ref(instance)
     weakref.finalize(outcome, _made_for.pop, id(outcome), None)
     return outcome
 
 
-def as_known(instance: Instance, outcome: Outcome) -> Outcome:
+def as_known(instance: Instance, outcome: AnyOutcome) -> AnyOutcome:
     """The outcome itself if we made it for this instance, and otherwise its plan alone."""
     if id(outcome) in _made_for and _made_for[id(outcome)]() == instance:
         return outcome

@@ -1,8 +1,8 @@
 """What a method returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import Field, dataclass, field
 from math import inf
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol, TypeVar
 
 from msgspec import Meta
 
@@ -27,6 +27,27 @@ Figure = Annotated[
 StatusField = Annotated[Status, Meta(description="'optimal', 'feasible', 'infeasible' or 'unknown'")]
 Warnings = Annotated[tuple[str, ...], Meta(description="a list of texts")]
 History = Annotated[tuple[Progress, ...], Meta(description="a list of [seconds, profit, bound]")]
+
+
+class Outcome(Protocol):
+    """What a `Result` and a day's `Schedule` both say of their plan."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+    format: ClassVar[str]
+
+    @property
+    def status(self) -> Status: ...
+    @property
+    def profit(self) -> float | None: ...
+    @property
+    def bound(self) -> float | None: ...
+    @property
+    def gap(self) -> float | None: ...
+    @property
+    def details(self) -> dict[str, Any]: ...
+
+
+AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 
 
 @dataclass(frozen=True, kw_only=True)

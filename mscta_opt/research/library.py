@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from mscta_opt.batch_or_day.checking import check
 from mscta_opt.errors import InputError
 from mscta_opt.exact.solve import solve
 from mscta_opt.formats.inputs import read
-from mscta_opt.formats.proofs import check
 from mscta_opt.formats.storage import read_result
 from mscta_opt.formats.syntax.files import PathLike
 from mscta_opt.problem import travel

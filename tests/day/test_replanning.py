@@ -6,7 +6,7 @@ import pytest
 
 from mscta_opt import Break, InputError, Lag, Schedule, Task, check, explain, read, schedule, what_if
 from mscta_opt.day import forcing
-from mscta_opt.formats.times import past_of
+from mscta_opt.day.formats.times import past_of
 from mscta_opt.problem.provenance import vouched
 from tests.support.build import batch, job, worker
 

@@ -15,7 +15,7 @@ from click.testing import CliRunner
 from mscta_opt import Result, check, schedule, solve, write
 from mscta_opt.cli import main
 from mscta_opt.day.problem import day_proof_checker
-from mscta_opt.formats.documents import instance_document, result_document, schedule_document
+from mscta_opt.formats.documents import instance_document, outcome_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.runtime.state import Bounds, stake_of
 from tests.support.build import batch, job, tabled, tiny, worker
@@ -61,11 +61,11 @@ def honest_files(checker, seed, folder):
     aim = rng.choice(["profit", "profit", "priority"])
     if checker is proof_checker:
         instance = tiny(seed, demands=seed % 2).replace(aim=aim)
-        result = result_document(solve(instance, proof=path))
+        result = outcome_document(solve(instance, proof=path))
     else:
         rules = {rule for rules in rng.sample(RULES, 4) for rule in rules} - {"done"}
         instance = with_rules(rng, tiny_day(seed), rules).replace(aim=aim)
-        result = schedule_document(schedule(instance, proof=path))
+        result = outcome_document(schedule(instance, proof=path))
     return json.loads(json.dumps([instance_document(instance), result, json.loads(path.read_text())]))
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from unittest.mock import Mock
 
 from mscta_opt import check
+from mscta_opt.day.formats.storage import day_document
 from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem import day_proof_checker as checker
 from mscta_opt.day.problem.checker import judge_schedule
@@ -17,7 +18,6 @@ from mscta_opt.day.tree.pricing import Pricer
 from mscta_opt.day.tree.relaxation import Relaxation
 from mscta_opt.day.tree.search import Tree
 from mscta_opt.formats.documents import instance_document
-from mscta_opt.formats.proofs import day_document
 from mscta_opt.runtime.clock import Clock
 from tests.soak.draws import with_subtasks
 from tests.support.brute_day import best_day

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from mscta_opt import write
-from mscta_opt.formats.storage import read_outcome
+from mscta_opt.batch_or_day.storage import read_outcome
 
 
 def assert_optimal(found, optimum, earned, cost, instance):

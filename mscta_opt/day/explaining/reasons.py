@@ -1,21 +1,22 @@
 """For each subtask that a schedule lacks: the proved reason, or else what it would take to fit it in."""
 
-from typing import Any
+from collections import defaultdict
 
+from mscta_opt.day.explaining.questions import Question
 from mscta_opt.day.forcing import ForcedSchedule, best_schedules_with
 from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.reasons import left_out
 from mscta_opt.errors import quote, some
-from mscta_opt.exact.explaining.reasons import Reason
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.problem.entities import heads_of
-from mscta_opt.problem.instance import index_of, wording_of
+from mscta_opt.problem.instance import Instance, index_of, wording_of
+from mscta_opt.problem.reasons import Reason, Shortage, shortages
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.state import PROFIT_TOLERANCE, stake_of
 
 # An explanation has fewer kinds of reason than a schedule's `left_out`. The rest are 'unreachable'.
-_KINDS: dict[str, Any] = {
+_KINDS = {
     "no-skill": "no-skill",
     "prerequisite": "prerequisite",
     "whole": "prerequisite",
@@ -25,14 +26,26 @@ _BY_CHOICE = ("crowded-out", "")
 MOST_NAMED = 3
 
 
-def day_reasons(prepared: PreparedDay, plan: Schedule, settings: Settings, clock: Clock) -> dict[str, Reason]:
+def explain_day(instance: Instance, question: Question) -> tuple[dict[str, Reason], tuple[Shortage, ...]]:
+    """The reasons, and the skills that are short because nobody has them, or their holders are full."""
+    reasons = _reasons(question.prepared(), question.plan, question.settings, question.clock)
+    lacking = defaultdict(list)
+    busy = {worker.id for worker in instance.workers if question.plan.routes.get(worker.id)}
+    spare = {skill for worker in instance.workers if worker.id not in busy for skill in worker.skills}
+    for subtask, why in zip(map(instance.subtask, reasons), reasons.values(), strict=True):
+        for skill in subtask.skills - spare if why.reason == "crowded-out" else why.skills:
+            lacking[skill].append(subtask)
+    return reasons, shortages(instance, lacking, busy)
+
+
+def _reasons(prepared: PreparedDay, plan: Schedule, settings: Settings, clock: Clock) -> dict[str, Reason]:
     inquiry, proved = _Inquiry(prepared, plan), left_out(prepared, plan)
     ways = best_schedules_with(
         prepared, plan, [id for id in proved if proved[id].reason in _BY_CHOICE], settings, clock
     )
     return {
-        id: inquiry.by_its_way(id, ways.get(id)) if kind in _BY_CHOICE else inquiry.proved(id, kind, message)
-        for id, (kind, message) in proved.items()
+        id: inquiry.by_its_way(id, ways.get(id)) if why.reason in _BY_CHOICE else inquiry.proved(id, why)
+        for id, why in proved.items()
     }
 
 
@@ -41,16 +54,15 @@ class _Inquiry:
         self.prepared, self.instance, self.plan = prepared, prepared.instance, plan
         self.judgement = prepared.judge(Schedule(routes=plan.routes, starts=plan.starts))
 
-    def proved(self, id: str, kind: str, message: str) -> Reason:
+    def proved(self, id: str, why: Reason) -> Reason:
         subtask, workers = self.instance.subtask(id), self.instance.workers
         holders = {
             skill: sum(skill in worker.skills for worker in workers) for skill in sorted(subtask.skills)
         }
         skills = tuple(skill for skill in holders if holders[skill] < heads_of(subtask, skill))
         waiting = tuple(own for own in subtask.depends_on if own not in self.judgement.verdict.completed)
-        return Reason(
-            _KINDS.get(kind, "unreachable"), message, skills, subtasks=waiting * (kind == "prerequisite")
-        )
+        kind = _KINDS.get(why.reason, "unreachable")
+        return Reason(kind, why.message, skills, subtasks=waiting * (why.reason == "prerequisite"))
 
     def by_its_way(self, id: str, way: ForcedSchedule | None) -> Reason:
         able = self._able(id)
@@ -61,7 +73,7 @@ class _Inquiry:
         if way.schedule is None:
             verdict = "No schedule can hold it" if way.is_proved else "No way was found to fit it in"
             besides = " beside what is locked or required" * bool(self.prepared.day.needed.any())
-            kind: Any = "unreachable" if way.is_proved else "crowded-out"
+            kind = "unreachable" if way.is_proved else "crowded-out"
             return Reason(kind, f"{self._loads(able)} {verdict}{besides}.", workers=able)
 
         other, crew = self.prepared.judge(way.schedule), tuple(way.schedule.teams[id])

@@ -1,20 +1,29 @@
 """`write_schedule`: a workbook, a table, a map or a page."""
 
 import json
-import os
 from pathlib import Path
 
+from mscta_opt.day.formats.times import time_cell
 from mscta_opt.day.handouts.folder import files_for, pages_in
 from mscta_opt.day.handouts.records import Record, Records
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote, within
-from mscta_opt.formats.plans import HANDOUT_FORMAT, WAIVED, coordinates, feature, in_cells, remarks
+from mscta_opt.formats.plans import (
+    AS_ISSUED,
+    HANDOUT_FORMAT,
+    HANDOUT_SUFFIXES,
+    WAIVED,
+    coordinates,
+    crews_as_issued,
+    feature,
+    in_cells,
+    is_folder,
+    remarks,
+)
 from mscta_opt.formats.syntax.cells import Sheet
 from mscta_opt.formats.syntax.files import PathLike, encoded, make_folder, write_text, write_together
 from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem.instance import Instance, index_of
-
-SUFFIXES = (".xlsx", ".html", ".csv", ".tsv", ".geojson")
 
 
 def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> None:
@@ -69,22 +78,18 @@ def write_schedule(instance: Instance, schedule: Schedule, path: PathLike) -> No
         }
         sheets["people"] = _with_waivers(sheets["people"], schedule)
         summary: Sheet = [["format", HANDOUT_FORMAT], *in_cells(instance, [records.summary])[0].items()]
-        write_sheets(sheets | {"summary": summary} | remarks(instance, schedule), [path])
+        sheets |= {"summary": summary} | remarks(instance, schedule.warnings)
+        write_sheets(sheets | {AS_ISSUED: _as_issued(instance, schedule)}, [path])
     else:
         visits = in_cells(instance, records.with_text(records.visits, private=False))
         visits = [visit | {"format": HANDOUT_FORMAT} for visit in visits]
         write_sheets({"people": _with_waivers(_sheet(visits), schedule)}, [path])
 
 
-def is_folder(path: PathLike) -> bool:
-    return str(path).endswith(("/", os.sep)) or (
-        os.path.isdir(path) and Path(path).suffix.lower() not in SUFFIXES
-    )
-
-
 def check_handout(instance: Instance, path: PathLike) -> None:
-    if (suffix := Path(path).suffix.lower()) not in SUFFIXES and not is_folder(path):
-        raise InputError(f"{path}: name it {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}, or name a folder")
+    if (suffix := Path(path).suffix.lower()) not in HANDOUT_SUFFIXES and not is_folder(path):
+        *others, last = HANDOUT_SUFFIXES
+        raise InputError(f"{path}: name it {', '.join(others)} or {last}, or name a folder")
     if suffix == ".geojson" and not index_of(instance).axes:
         raise InputError(f"{path}: a map needs places, and the instance has only distances")
 
@@ -112,6 +117,13 @@ def _sheet(records: list[Record]) -> Sheet:
         list(records[0]) if records else ["worker", "subtask", "start"],
         *(list(record.values()) for record in records),
     ]
+
+
+def _as_issued(instance: Instance, schedule: Schedule) -> Sheet:
+    header, *rows = crews_as_issued(instance, schedule.teams)
+    spans = ((start := schedule.starts[id], start + instance.subtask(id).duration) for id in schedule.teams)
+    timed = ([*row, *(time_cell(instance, t) for t in span)] for row, span in zip(rows, spans, strict=True))
+    return [[*header, "start", "end"], *timed]
 
 
 def _with_waivers(sheet: Sheet, schedule: Schedule) -> Sheet:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from mscta_opt.day.handouts.changes import Changes
@@ -37,7 +38,7 @@ class Pages:
     def dispatchers(self) -> str:
         instance = self.records.instance
         return render(
-            "day.html",
+            Path(__file__).with_name("day.html"),
             title=instance.name or "The day's schedule",
             issued=self.issued,
             records=self.records,
@@ -53,7 +54,13 @@ class Pages:
         )
 
     def own(self, id: str) -> str:
-        return render("person.html", title=id, issued=self.issued, stamp=stamp_of(id), person=self.people[id])
+        return render(
+            Path(__file__).with_name("person.html"),
+            title=id,
+            issued=self.issued,
+            stamp=stamp_of(id),
+            person=self.people[id],
+        )
 
     def _crew_columns(self) -> list[str]:
         """Several columns may have been joined into the one note `Address`."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
+from mscta_opt.day.formats.times import time_cell
 from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.checker import judge_schedule, past_told_by, waivers_for
 from mscta_opt.day.problem.costs import lateness_of
@@ -13,7 +14,7 @@ from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.problem.waivers import waived
 from mscta_opt.day.reasons import left_out
 from mscta_opt.formats.content.writer import titled
-from mscta_opt.formats.plans import id_cells, notes_of, time_cell
+from mscta_opt.formats.plans import id_cells, notes_of
 from mscta_opt.problem.conclusion import Conclusion
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.provenance import as_known

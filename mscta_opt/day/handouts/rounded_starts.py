@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from mscta_opt.day.handouts.listings import Row
 from mscta_opt.day.problem.case import Case
 from mscta_opt.day.problem.checker import check_schedule
 from mscta_opt.day.problem.itinerary import itinerary
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.schedule import Schedule
+from mscta_opt.formats.listings import Row
 from mscta_opt.problem.instance import index_of
 
 MOST_RETOLD = 20

@@ -1,57 +1,36 @@
-"""Refuses the edits of a handout that its plan cannot honour.
-
-A plan is who does what, and from when. Every other cell follows from those. One that disagrees with the plan
-is either stale, because a start or a crew was edited, or was edited itself. It passes as stale only if the
-rest of the file shows that.
-"""
+"""Tells an edited time, crew or break in a day's handout from a cell that is only out of date."""
 
 import math
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
-from mscta_opt.day.handouts.listings import Listing, Row, name_of
+from mscta_opt.day.formats.times import time_cell
 from mscta_opt.day.problem.breaks import placed
 from mscta_opt.day.problem.case import Case, Tour
 from mscta_opt.day.problem.checker import judge_schedule
 from mscta_opt.day.problem.itinerary import Stop, itinerary
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.schedule import Schedule
-from mscta_opt.errors import Note, plain, quote, some, warn
-from mscta_opt.formats.notation.moments import moments_in
-from mscta_opt.formats.plans import OUR_TITLES, WAIVED, id_cells, notes_of, time_cell
-from mscta_opt.formats.tables.hints import key_of
+from mscta_opt.errors import quote, some
+from mscta_opt.formats.listings import Listing, Row
+from mscta_opt.formats.plans import id_cells
+from mscta_opt.formats.unread_edits import OR_CLEAR, Comparison, says
 from mscta_opt.problem import travel
-from mscta_opt.problem.instance import index_of
-from mscta_opt.problem.result import Result
 
 _FIGURES = ("distance", "cost")  # nobody can decide these, so they are simply worked out again
-_OUR_COLUMNS = set(map(key_of, (*OUR_TITLES.split(), "travel_time", "late by")))
 
 
-class Comparison:
-    """A handout's cells beside the plan that was read from it. `issued` is the plan before any edit."""
-
-    def __init__(
-        self, plan: Result | Schedule, listings: list[Listing], issued: Listing | None, past: Past
-    ) -> None:
-        self.instance, self.listings, self.issued = past.instance, listings, issued
-        self.index, self.workers = index_of(past.instance), id_cells(past.instance)[0]
-        self.notes = notes_of(past.instance, private=True)
-        self.teams = plan.assignment if isinstance(plan, Result) else plan.teams
-        self.starts = {} if isinstance(plan, Result) else plan.starts
+class DayComparison(Comparison):
+    def __init__(self, past: Past, day: Schedule, listings: list[Listing], issued: Listing | None) -> None:
+        super().__init__(past.instance, day.teams, listings, issued)
+        self.workers, self.starts = id_cells(past.instance)[0], day.starts
         self.rounding = 1.0 if self.instance.epoch else 1e-4  # of the difference of two shown times
+        judgement = judge_schedule(self.instance, self._known(day), past)
+        self.case, self.violations = judgement.case, judgement.verdict.violations
         self.stops: dict[tuple[str, str, str], list[Stop]] = defaultdict(list)
-        judgement = (
-            None if isinstance(plan, Result) else judge_schedule(self.instance, self._known(plan), past)
-        )
-        self.case, self.violations = (
-            (judgement.case, judgement.verdict.violations) if judgement else (None, ())
-        )
         for stop in itinerary(self.case) if self.case else ():
             self.stops[stop.worker, stop.kind, stop.subtask or ""].append(stop)
 
@@ -65,17 +44,8 @@ class Comparison:
         starts = {id: day.starts[id] for route in routes.values() for id in route}
         return Schedule(routes=routes, starts=starts, details=day.details)
 
-    @property
-    def is_up_to_date(self) -> bool:
-        return not any(self.disagreeing(listing, row) for listing in self.listings for row in listing.rows)
-
     def disagreeing(self, listing: Listing, row: Row) -> list[str]:
-        """The names of the row's columns that say something else than the plan."""
-        id, names = row.subtask, []
-        if id in self.index.subtasks:
-            names += [name for name, own in self._texts(id).items() if not _says(row, name, own)]
-            status = "completed" if id in self.teams else "unfinished"
-            names += ["status"] * (not _says(row, "status", status))
+        id, names = row.subtask, super().disagreeing(listing, row)
         if id in self.index.subtasks and id in self.starts and row.crew:
             names += ["end"] * (not self._ends_in_time(listing, row))
             names += ["with"] * ("with" in row.texts and self._mates(row) != {*self.teams[id]} - {*row.crew})
@@ -83,12 +53,11 @@ class Comparison:
             times = {"set out": (row.sets_out, stop.sets_out)}
             times |= {} if id else {"start": (row.start, stop.start), "end": (row.end, stop.end)}
             names += [name for name, pair in times.items() if row.texts.get(name) and not self._close(*pair)]
-            names += [name for name in _FIGURES if not _says(row, name, getattr(stop, name))]
+            names += [name for name in _FIGURES if not says(row, name, getattr(stop, name))]
         return names
 
     def objection(self, listing: Listing, row: Row, name: str) -> str:
-        """Why a cell that disagrees with the plan cannot be honoured. Empty if it is only stale."""
-        id, clear = row.subtask, "or clear the cell"
+        id = row.subtask
         if name in _FIGURES or self._was_for_another_job(listing, row):
             return ""
         if name == "end" and id:
@@ -96,39 +65,16 @@ class Comparison:
             cause = (
                 f"{quote(id)} takes {duration:g}{' min' * bool(self.instance.epoch)}, and so ends at {end}"
             )
-            return f"{cause}; change its start, or its duration in the input, {clear}" * (
+            return f"{cause}; change its start, or its duration in the input, {OR_CLEAR}" * (
                 not self._has_stale_end(row)
             )
         if name == "with":
             cause = f"the crew of {quote(id)} is {some(self.teams[id], 8)}, with a row for each"
             return f"{cause}; add or change a row, or make this cell agree" * (not self._has_new_crew(row))
-        if name == "status":
-            is_stale = self.issued and bool(self.issued.team(id)) != (id in self.teams)
-            return "a subtask is completed if it has a team; change that instead" * (not is_stale)
         if name in ("set out", "start", "end"):
-            cause = f"the jobs leave no room for that time; change their starts, {clear}"
+            cause = f"the jobs leave no room for that time; change their starts, {OR_CLEAR}"
             return cause * self._has_impossible_time(listing, row)
-        twins = (own for other in self.listings if other is not listing for own in other.jobs.get(id, ()))
-        if any(own.texts.get(name) == row.texts[name] for own in twins):
-            return ""  # both sheets have it, so it is the input that has changed
-        return f"the input has {quote(self._texts(id)[name])}; change it there, {clear}"
-
-    def added_columns(self, listing: Listing) -> Iterator[int]:
-        """Their positions. Text that has since been left out of the input is not among them."""
-        reading = self.instance.reading
-        known = {*self.notes(None), *(own.column for own in (reading.columns if reading else ()))}
-        for at in listing.table.unused():
-            title = listing.table.title_at(at)
-            is_ours = key_of(name_of(title)) in _OUR_COLUMNS or title.startswith(WAIVED)
-            if not is_ours and title not in known:
-                yield at
-
-    def _texts(self, id: str) -> dict[str, str | float]:
-        """What a subtask's rows copy from the input."""
-        subtask = self.instance.subtask(id)
-        notes = {name_of(title): text for title, text in self.notes(id).items()}
-        task = self.instance.task_of(id).id
-        return {**notes, "task": task, "budget": subtask.budget, "priority": subtask.priority}
+        return super().objection(listing, row, name)
 
     def _close(self, a: float | None, b: float | None, roundings: float = 1) -> bool:
         return a is not None and b is not None and abs(a - b) <= 1.01 * roundings * self.rounding
@@ -154,14 +100,12 @@ class Comparison:
         """Whether the row was added, or was written for another trip than the one that the plan makes."""
         if (stop := self._stop(row)) is None or not row.texts.get("distance"):
             return True
-        return not all(_says(row, name, getattr(stop, name)) for name in _FIGURES)
+        return not all(says(row, name, getattr(stop, name)) for name in _FIGURES)
 
     def _was_for_another_job(self, listing: Listing, row: Row) -> bool:
-        if not row.subtask or _says(row, "task", self.instance.task_of(row.subtask).id):
-            return False
-        if self.issued:
-            return row.subtask in listing.differences(self.issued)
-        return self._is_foreign(row) or not self._ends_in_time(listing, row)
+        return super()._was_for_another_job(listing, row) and (
+            self.issued is not None or self._is_foreign(row) or not self._ends_in_time(listing, row)
+        )
 
     def _has_stale_end(self, row: Row) -> bool:
         if self.issued and (rows := self.issued.jobs.get(row.subtask)):
@@ -196,7 +140,7 @@ class Comparison:
             trips |= {
                 travel.leg_time(instance, worker, before, id)
                 for worker, before in (*legs, *((legs[0][0], other) for other in self.index.subtasks))
-                if _says(row, "distance", travel.leg_distance(instance, worker, before, id))
+                if says(row, "distance", travel.leg_distance(instance, worker, before, id))
             }
         for arrival in (row.sets_out + trip for trip in trips):
             yield arrival
@@ -274,42 +218,3 @@ class Comparison:
             is not None
             for rest in tour.outset.shift.breaks
         )
-
-
-def refuse_unread_edits(comparison: Comparison) -> None:
-    for listing in comparison.listings:
-        table, stale = listing.table, defaultdict(list)
-        titles = {name_of(title): title for title in map(table.title_at, range(table.width))}
-        for title in map(table.title_at, comparison.added_columns(listing)):
-            remedy = f"delete it, or head it {quote(f'private: {title}')} if it is only a remark"
-            table.header_fault(
-                f"the column {quote(title)} was added, and cannot change the plan; {remedy}", title
-            )
-        for row in listing.rows:
-            for name in comparison.disagreeing(listing, row):
-                title = titles.get(name, name)
-                if cause := comparison.objection(listing, row, name):
-                    said = f"{quote(row.texts[name])} " if name in row.texts else "this "
-                    table.fault(row.position, title, f"{said}cannot be honoured: {cause}")
-                else:
-                    stale[title].append(row.position)
-        table.findings.raise_any()
-        if stale:
-            cells = "; ".join(f"{title!r} in {table.rows(rows)}" for title, rows in stale.items())
-            warn(f"{table.name}: these cells follow from the plan, and are worked out again: {cells}", Note)
-
-
-def _says(row: Row, name: str, value: str | float) -> bool:
-    """Whether a cell is empty or holds the value, perhaps as a spreadsheet has respelt it."""
-    if not (text := row.texts.get(name, "")):
-        return True
-    if not isinstance(value, str):
-        return any(math.isclose(own, value, abs_tol=0.0051) for own in row.figures(name))
-    is_respelt = re.fullmatch(r"[\d.,]+[eE]\+\d+", text) or (
-        moments_in(text) and moments_in(value) and not re.search(r"[^\W\d]{4}", value)
-    )
-    return bool(is_respelt) or _bare(text) == _bare(plain(value)) or _bare(text) == _bare(value)
-
-
-def _bare(text: str) -> str:
-    return re.sub(r"\W", "", re.sub(r"^[\W0]+|[.,]0+$", "", unicodedata.normalize("NFC", text.casefold())))

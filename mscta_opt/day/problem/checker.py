@@ -54,9 +54,11 @@ def past_told_by(instance: Instance, schedule: Schedule) -> Past:
 
 def judge_as_is(instance: Instance, schedule: Schedule, past: Past) -> Judgement:
     """With no demand waived. The profit is that of the schedule as given, whatever is wrong with it."""
+    is_given = bool(schedule.routes or schedule.starts)
     if schedule.status in ("infeasible", "unknown"):
         cause = f"the status is {schedule.status!r}, so there is no schedule"
-        return Judgement(Verdict(0.0, (), (Violation("no-plan", cause), *false_claims(schedule, 0.0, 0.0))))
+        claims = false_claims(schedule, is_given, 0.0, 0.0)
+        return Judgement(Verdict(0.0, (), (Violation("no-plan", cause), *claims)))
     if violations := list(_ill_formed(instance, schedule, past)):
         return Judgement(Verdict(0.0, (), tuple(violations)))
     case = Case(instance, schedule, past)
@@ -65,7 +67,7 @@ def judge_as_is(instance: Instance, schedule: Schedule, past: Past) -> Judgement
     completed = tuple(dict.fromkeys([*schedule.teams, *past.starts]))
     budgets = _budgets(instance, completed, schedule.profit, math.fsum(cost.amount for cost in costs))
     profit = math.fsum([*budgets, *(-cost.amount for cost in costs)])
-    violations += false_claims(schedule, profit, math.fsum(budgets), _cost_of_moving(schedule))
+    violations += false_claims(schedule, is_given, profit, math.fsum(budgets), _cost_of_moving(schedule))
     return Judgement(Verdict(profit, completed, tuple(violations)), case, budgets, costs)
 
 

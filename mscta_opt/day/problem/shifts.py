@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mscta_opt.problem.checker import exceeds
-from mscta_opt.problem.entities import Break, Worker
+from mscta_opt.problem.entities import Break, Worker, hours_of
 
 
 class Shift(NamedTuple):
@@ -19,7 +19,7 @@ def shifts_of(worker: Worker) -> list[Shift]:
     breaks = sorted(worker.breaks, key=lambda rest: (rest.opens, rest.closes))
     return [
         Shift(worker, begins, ends, tuple(rest for rest in breaks if begins <= rest.opens <= ends))
-        for begins, ends in worker.shifts or [(worker.arrival, worker.leaves)]
+        for begins, ends in hours_of(worker)
     ]
 
 

@@ -2,8 +2,6 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -15,39 +13,20 @@ from mscta_opt.problem.entities import Subtask, heads_of
 from mscta_opt.problem.instance import SLACK, Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.pairs import MEASURES, PairRules, places
+from mscta_opt.problem.reasons import Reason, Shortage, shortages
 from mscta_opt.problem.result import Teams
 from mscta_opt.runtime.clock import Clock
 
 
-@dataclass(frozen=True)
-class Reason:
-    """Why a plan leaves one subtask out. The last five fields are empty where they do not apply.
-
-    Attributes:
-        reason: The kind of reason, which is the first of these that is true.
-
-            - `'no-skill'` means that nobody has one of its skills, or that too few do.
-            - `'unreachable'` means that those who have such a skill cannot be sent there.
-            - `'prerequisite'` means that it waits for a subtask that is unfinished too.
-            - `'unprofitable'` means that its cheapest team costs all that it pays, or more.
-            - `'crowded-out'` means that the workers whom it needs are busy with other subtasks.
-            - `'overlooked'` means that doing it would improve the plan, which is therefore not optimal.
-        message: The reason in words.
-        skills: The skills that nobody has, or that nobody can bring.
-        workers: The ids of the team in question. For `'unreachable'` in one batch, it is the nearest miss,
-            which is the worker with the skill who comes closest to being allowed to go.
-        rules: The names of the rules that the nearest miss would break, such as `'reach'`.
-        subtasks: The ids of its unfinished prerequisites, or of the subtasks that compete for its workers.
-        cost: The money that the team in `workers` would cost, or `None` if no team is named.
-    """
-
-    reason: Literal["no-skill", "unreachable", "prerequisite", "unprofitable", "crowded-out", "overlooked"]
-    message: str
-    skills: tuple[str, ...] = ()
-    workers: tuple[str, ...] = ()
-    rules: tuple[str, ...] = ()
-    subtasks: tuple[str, ...] = ()
-    cost: float | None = None
+def explain_batch(instance: Instance, teams: Teams) -> tuple[dict[str, Reason], tuple[Shortage, ...]]:
+    """The reason for each unfinished subtask, and the skills that no idle worker can bring to them."""
+    inquiry, lacking = Inquiry(instance, teams), defaultdict(list)
+    unfinished = [subtask for subtask in instance.subtasks if subtask.id not in teams]
+    for subtask in filter(inquiry.is_open, unfinished):
+        for skill in inquiry.not_offered(subtask, idle_only=True):
+            lacking[skill].append(subtask)
+    reasons = {subtask.id: inquiry.reason(subtask) for subtask in unfinished}
+    return reasons, shortages(instance, lacking, inquiry.posts)
 
 
 class Inquiry:

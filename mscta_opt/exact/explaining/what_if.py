@@ -1,14 +1,13 @@
-"""`what_if`: the cost of forcing a subtask or a pair or of losing a worker, and the gain of one more."""
+"""Varies an instance by forcing work or by changing who is there, and solves one batch again for that."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
 import networkx as nx
 
-from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError, quote, suggestion, withholding
 from mscta_opt.exact.solve import as_result, solve
 from mscta_opt.problem import fields, travel
@@ -20,98 +19,14 @@ from mscta_opt.problem.result import Result, Teams
 from mscta_opt.runtime.state import Bounds, stake_of
 
 
-@dataclass(frozen=True)
-class TeamChange:
-    """A subtask whose team differs between two plans.
-
-    Attributes:
-        subtask: The subtask's id.
-        before: The ids of its workers in the plan as it was. It is empty if the subtask was unfinished.
-        after: The ids of its workers in the changed plan. It is empty if the subtask is unfinished there.
-    """
-
-    subtask: str
-    before: tuple[str, ...]
-    after: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class WhatIf:
-    """A plan beside the best plan that was found after some change.
-
-    Attributes:
-        before: The plan without the change, as a `Result` or a `Schedule`.
-        after: The plan with the change, in the same form.
-        change: The profit of `after` less that of `before`, in money. It is `None` if either holds no plan.
-        proved: Whether both plans are proved optimal, so that `change` is the true worth of the change.
-        teams: A `TeamChange` for each subtask whose team differs.
-        within_gaps: Whether `change` is smaller than the gaps that are still open between the profits and
-            their bounds. The two optima may then differ the other way.
-    """
-
-    before: Result | Schedule
-    after: Result | Schedule
-    change: float | None
-    proved: bool
-    teams: tuple[TeamChange, ...]
-    within_gaps: bool = False
-
-
-def what_if(
+def before_and_after(
     instance: Instance,
-    plan: Result | Schedule | Mapping[str, Iterable[str]] | None = None,
-    *,
-    force: Collection[str] = (),
-    force_pairs: Collection[tuple[str, str]] = (),
-    without: Collection[str] = (),
-    another: Collection[str] = (),
-    day: bool = False,
-    **options: Any,
-) -> WhatIf:
-    """Plan again with some changes, to see what they would gain or cost.
-
-    The search starts from the plan as it is, and keeps that plan's teams where others would only be as good.
-    All the changes that you give are made together.
-
-    Args:
-        instance: The workers and tasks.
-        plan: The plan to compare with, as a `Result`, a `Schedule`, or a mapping from subtask id to worker
-            ids. Defaults to `None`, in which case the best plan is sought first. It counts as proved only if
-            this process made it for this instance, and not if it was read from a file.
-        force: The ids of subtasks that must be completed, even at a loss. By default there are none.
-        force_pairs: The `(worker id, subtask id)` pairs that must be in the plan. By default there are none.
-        without: The ids of workers who stay away. Their locked pairs go with them. By default there are none.
-        another: The ids of workers, for each of whom one more just like them is added. A second `ann` is
-            called `ann (2)`. By default there are none.
-        day: Whether to plan a whole day, and not one batch. A `Schedule` as the plan implies this. Defaults
-            to `False`.
-        **options: For one batch, keywords of `solve` other than `start`, such as `time_limit`. They go to
-            each of the two solves, and the method must be `'exact'` or `'fast'`. For a day, `time_limit`,
-            `gap`, `threads`, `seed` and `on_progress`, as for `schedule`. A day's time limit is for the whole
-            call, and defaults to 60 seconds.
-
-    Returns:
-        A `WhatIf`, with both plans, the change in the profit, and the teams that differ.
-
-    Raises:
-        InputError: An id is unknown, a worker is both forced and removed, the plan is not valid, or an option
-            is not acceptable.
-
-    Example:
-        What is the worker `w1` worth?
-
-        >>> from mscta_opt import read, what_if
-        >>> answer = what_if(read("example:weddings"), without=["w1"])
-        >>> round(answer.change, 2), answer.proved
-        (-20.0, True)
-    """
-    variant = varied(instance, force, force_pairs, without, another)
-    if day or isinstance(plan, Schedule):
-        from mscta_opt.day.explaining.questions import Question
-
-        question = Question(instance, plan, options)
-        again = question.planned_again(varied(question.instance, force, force_pairs, without, another))
-        return _compared(instance, question.plan, again, question.plan.teams, again.teams)
+    variant: Instance,
+    plan: Result | Mapping[str, Iterable[str]] | None,
+    without: Collection[str],
+    options: dict[str, Any],
+) -> tuple[Result, Result]:
+    """The plan for the instance, and the best for its variant that a search from there finds."""
     if "start" in options:
         raise InputError("what_if takes no start, since it starts from the plan; pass that as `plan`")
     before = as_result(instance, plan, **options)
@@ -119,12 +34,12 @@ def what_if(
     options["proof"] = False  # a proof's file, if one is asked for, is that of the first plan
     after = solve(variant, start=start, **options)
     if before.profit is None or after.profit is None:
-        return WhatIf(before, after, None, False, ())
+        return before, after
     if (teams := _with_ties_undone(variant, before.assignment, after.assignment)) != after.assignment:
         after = _with_teams(variant, after, teams)
     with withholding():  # what one batch leaves undone has been said of the first plan
         hold_to_tables(with_reading(variant, instance.reading), teams)
-    return _compared(instance, before, after, before.assignment, teams)
+    return before, after
 
 
 def _with_teams(variant: Instance, result: Result, teams: Teams) -> Result:
@@ -136,22 +51,6 @@ def _with_teams(variant: Instance, result: Result, teams: Teams) -> Result:
     stake = stake_of(cost if index_of(variant).by_priority else profit, cost)
     conclusion = conclude(Bounds(profit, result.bound, stake), known.rests_on, known.stopped)
     return replace(result, assignment=teams, **conclusion.fields(result.details))
-
-
-def _compared(
-    instance: Instance, before: Result | Schedule, after: Result | Schedule, old: Teams, new: Teams
-) -> WhatIf:
-    if before.profit is None or after.profit is None:
-        return WhatIf(before, after, None, False, ())
-    teams = tuple(
-        TeamChange(id, tuple(old.get(id, ())), tuple(new.get(id, ()))) for id in _changed(instance, old, new)
-    )
-    change, proved = after.profit - before.profit, before.status == after.status == "optimal"
-    least, most = (
-        math.inf if plan.bound is None else max(0.0, plan.bound - (plan.profit or 0))
-        for plan in (before, after)
-    )
-    return WhatIf(before, after, change, proved, teams, not proved and -most <= change <= least)
 
 
 def varied(
@@ -199,7 +98,7 @@ def varied(
     )
 
 
-def _changed(instance: Instance, old: Teams, new: Teams) -> list[str]:
+def changed_subtasks(instance: Instance, old: Teams, new: Teams) -> list[str]:
     return [id for id in index_of(instance).subtasks if set(old.get(id, ())) != set(new.get(id, ()))]
 
 
@@ -217,7 +116,7 @@ def _with_ties_undone(variant: Instance, old: Teams, new: Teams) -> Teams:
 
 def _separate_changes(instance: Instance, old: Teams, new: Teams) -> Iterator[set[str]]:
     """Groups of changed subtasks that share no worker and no prerequisite with another group."""
-    changed = _changed(instance, old, new)
+    changed = changed_subtasks(instance, old, new)
     links = instance.dag.subgraph(changed).to_undirected()
     posts = {worker: id for id in changed for worker in old.get(id, ())}
     links.add_edges_from(

@@ -18,6 +18,7 @@ from mscta_opt.formats.tables.findings import Choice
 from mscta_opt.formats.tables.hints import Hints
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.problem import fields
+from mscta_opt.problem.instance import Instance
 
 NOON, LONGEST_SHIFT = 720, 960
 
@@ -219,3 +220,12 @@ def _find_their_dates(subtasks: Table, times: Times, calendar: Calendar) -> None
         if isinstance(date, Moment) and date.day:
             for field, at in (("date_begins", 0), ("date_ends", DAY - 1)):
                 times[field][position] = calendar.minutes(Moment(date.day, at, zone))
+
+
+def in_its_time(instance: Instance, time: float | Moment | None, hints: Hints, name: str) -> float | None:
+    if not isinstance(time, Moment):
+        return time
+    with within(name):
+        if not instance.epoch:
+            raise InputError("must be a number, as the instance's times are")
+        return Calendar.at(instance, parse_region(hints.timezone) if hints.timezone else None).minutes(time)

@@ -7,7 +7,6 @@ from statistics import median
 
 import numpy as np
 
-from mscta_opt.day.problem.shifts import shifts_of
 from mscta_opt.errors import quote, some
 from mscta_opt.formats.content.units import ask_unit
 from mscta_opt.formats.notation.calendar import DAY
@@ -17,7 +16,7 @@ from mscta_opt.formats.tables.headers import words_of
 from mscta_opt.formats.tables.table import Table
 from mscta_opt.formats.travel.matrix import Measured, unit_question
 from mscta_opt.problem import travel
-from mscta_opt.problem.entities import Subtask, Task, Worker
+from mscta_opt.problem.entities import Subtask, Task, Worker, hours_of
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.pairs import MEASURES, places
 
@@ -167,8 +166,9 @@ def _trips(instance: Instance) -> Iterator[tuple[float, float, bool]]:
     pairs = ((w, t) for t in instance.subtasks for w in instance.workers)
     for worker, subtask in islice(pairs, 500 * MOST_PAIRS):
         if worker.skills & subtask.skills and (far := instance.distance(worker.id, subtask.id)) < inf:
-            long, shifts = travel.leg_time(instance, worker.id, None, subtask.id), shifts_of(worker)
-            last = min(instance.task_of(subtask.id).arrival + subtask.wait, subtask.ends_by, shifts[-1].ends)
+            long, hours = travel.leg_time(instance, worker.id, None, subtask.id), hours_of(worker)
+            begins, ends = hours[0][0], hours[-1][1]
+            last = min(instance.task_of(subtask.id).arrival + subtask.wait, subtask.ends_by, ends)
             is_paid = instance.cost_per_distance * far <= travel.cost_limit(instance, subtask)
-            is_in_time = shifts[0].begins + long <= last or shifts[0].begins > last  # or no unit is to blame
+            is_in_time = begins + long <= last or begins > last  # or no unit is to blame
             yield far, long, far <= worker.max_distance and is_paid and is_in_time

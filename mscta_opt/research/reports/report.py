@@ -172,7 +172,7 @@ class _Report:
             ]
             return "\n".join([r"% Needs \usepackage{booktabs}. Means, with 95% intervals.", *floats]).encode()
         return render(
-            "report.html",
+            Path(__file__).with_name("report.html"),
             title=self.title,
             conclusions=[*self.overall, *self.conclusions],
             measures={name: MEASURES.get(name, "A further measure of this study.") for name in self.measures},

@@ -87,7 +87,7 @@ def trace(
     homes, sites = layout.on_map(instance)
     nodes, graph_height = layout.on_graph(instance)
     page = pages.render(
-        "trace.html",
+        Path(__file__).with_name("trace.html"),
         title=f"{instance.name or 'A heuristic'}, step by step",
         instance=instance,
         frames=with_turning_points(instance, list(steps), optimum, Clock(time_limit)),

@@ -1,4 +1,4 @@
-"""A time that a caller gives as a number or as text, on an instance's own scale."""
+"""The times that a caller gives as numbers or as text, and an earlier plan's, on the instance's own scale."""
 
 import re
 from dataclasses import replace
@@ -9,10 +9,10 @@ from mscta_opt.day.problem.itinerary import stated_stops
 from mscta_opt.day.problem.past import Past
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.problem.shifts import shifts_of
-from mscta_opt.errors import InputError, quote, within
-from mscta_opt.formats.content.timetable import parse_now
+from mscta_opt.errors import InputError, quote
+from mscta_opt.formats.content.timetable import in_its_time, parse_now
 from mscta_opt.formats.notation.calendar import DAY, Calendar
-from mscta_opt.formats.notation.moments import Moment, parse_region
+from mscta_opt.formats.notation.moments import Moment
 from mscta_opt.formats.tables.hints import Hints
 from mscta_opt.problem.instance import Instance, index_of, wording_of
 from mscta_opt.problem.reading import origin_of
@@ -115,10 +115,6 @@ def on_its_scale(instance: Instance, plan: Schedule) -> Schedule:
     return replace(plan, starts={id: start + shift for id, start in plan.starts.items()}, details=details)
 
 
-def in_its_time(instance: Instance, time: float | Moment | None, hints: Hints, name: str) -> float | None:
-    if not isinstance(time, Moment):
-        return time
-    with within(name):
-        if not instance.epoch:
-            raise InputError("must be a number, as the instance's times are")
-        return Calendar.at(instance, parse_region(hints.timezone) if hints.timezone else None).minutes(time)
+def time_cell(instance: Instance, moment: float) -> str | float:
+    """To the minute, as a table holds it."""
+    return wording_of(instance).moment(round(moment)) if instance.epoch else round(moment, 6)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
-from mscta_opt.day.problem.shifts import shifts_of
 from mscta_opt.errors import InputError, Note, quote, warn
 from mscta_opt.formats.notation.calendar import DAY, Calendar
 from mscta_opt.formats.notation.moments import Moment, moments_in, parse_moment
@@ -17,6 +16,7 @@ from mscta_opt.formats.tables import values
 from mscta_opt.formats.tables.findings import Findings
 from mscta_opt.formats.tables.hints import Hints
 from mscta_opt.formats.tables.table import Table
+from mscta_opt.problem.entities import hours_of
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.reading import origin_of
 
@@ -156,7 +156,7 @@ def _date_order(instance: Instance, table: Table) -> Any:
     if "T" not in instance.epoch:
         return given
     first = origin_of(instance.epoch).date()
-    ends = [shifts_of(worker)[-1].ends for worker in instance.workers]
+    ends = [hours_of(worker)[-1][1] for worker in instance.workers]
     span = max(ends) / DAY + 1 if max(ends, default=math.inf) < math.inf else LONGEST_PLAN
     fitting = [
         order
