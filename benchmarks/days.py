@@ -1,4 +1,4 @@
-"""Measures `mscta schedule` against a release, plain CP-SAT and PyVRP. Prints Markdown; needs 20 minutes."""
+"""Measures `mscta schedule` against plain CP-SAT and PyVRP. Prints Markdown; needs 20 minutes."""
 
 import argparse
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from drawn_days import SIZES, drawn, week
-from harness import MSCTA, PEERS, Run, machine, run_from, table, timed
+from harness import MSCTA, PEERS, Run, machine, table, timed
 
 import mscta_opt
 
@@ -37,19 +37,12 @@ def plain_peer(name: str, path: Path, seconds: float, ours: Run) -> Run:
     return theirs
 
 
-def small_days(days: list[tuple[str, str, Path]], release: Path, scratch: str) -> str:
+def small_days(days: list[tuple[str, str, Path]], scratch: str) -> str:
     """Each side's median time to prove the optimum, and the times to make a proof and to check it."""
     rows, ratios = [], []
     schedule, proof = Path(scratch, "schedule.json"), Path(scratch, "proof.json")
     for label, name, path in days:
-        turns = [
-            (
-                ours := scheduled(path, 60),
-                plain_peer(name, path, 60, ours),
-                run_from(release, "schedule", path),
-            )
-            for _ in range(3)
-        ]
+        turns = [(ours := scheduled(path, 60), plain_peer(name, path, 60, ours)) for _ in range(3)]
         assert all(run.answer["status"] == "optimal" for turn in turns for run in turn), label
         times = [median(run.seconds for run in side) for side in zip(*turns, strict=True)]
         ratios.append(times[1] / times[0])
@@ -57,16 +50,8 @@ def small_days(days: list[tuple[str, str, Path]], release: Path, scratch: str) -
         checking = timed(*MSCTA, "check", path, schedule, "--proof", proof, "--json")
         assert checking.answer["proof"]["optimal"], label
         times += [proving.seconds, checking.seconds]
-        rows.append([label, f"{ours.answer['profit']:.2f}", *(f"{own:.2f}" for own in times)])
-    header = [
-        "Day",
-        "Optimum",
-        "mscta (s)",
-        "CP-SAT (s)",
-        "The release (s)",
-        "With a proof (s)",
-        "To check it (s)",
-    ]
+        rows.append([label, f"{ours.answer['profit']:.2f}", *(f"{seconds:.2f}" for seconds in times)])
+    header = ["Day", "Optimum", "mscta (s)", "CP-SAT (s)", "With a proof (s)", "To check it (s)"]
     return (
         f"In the geometric mean mscta is {geometric_mean(ratios):.2f} times as fast as plain CP-SAT."
         f" It is the slower on {sum(ratio < 1 for ratio in ratios)} of {len(ratios)}."
@@ -74,18 +59,15 @@ def small_days(days: list[tuple[str, str, Path]], release: Path, scratch: str) -
     )
 
 
-def large_day(label: str, name: str, path: Path, release: Path) -> list[object]:
-    """The release and the peer run on the fresh seed alone."""
+def large_day(label: str, name: str, path: Path) -> list[object]:
+    """The peer runs on the fresh seed alone."""
     seconds, is_fresh = 20 if name.startswith("solo") else 60, label != name
     ours = scheduled(path, seconds)
     row: list[object] = [label, *outcome(ours), f"{ours.megabytes:.0f}"]
-    if is_fresh:
-        old = run_from(release, "schedule", path, "--time-limit", seconds)
-        row += [*outcome(old), f"{old.megabytes:.0f}"]
     if is_fresh and name != "day-300":
         row += outcome(plain_peer(name, path, seconds, ours))
     print(row, file=sys.stderr, flush=True)
-    return row + [""] * (9 - len(row))
+    return row + [""] * (6 - len(row))
 
 
 def hindsight(label: str, path: Path) -> list[object]:
@@ -140,9 +122,7 @@ def with_every_rule(workers: int, subtasks: int, scratch: str) -> list[object]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=Path, help="a folder of NAME.json.gz, to run beside a fresh seed")
-    parser.add_argument("--release", type=Path, required=True, help="a checkout of an earlier release")
-    arguments = parser.parse_args()
-    folder, release = arguments.instances, arguments.release
+    folder = parser.parse_args().instances
     with tempfile.TemporaryDirectory() as scratch:
         days = []
         for name in SIZES:
@@ -151,24 +131,13 @@ if __name__ == "__main__":
             mscta_opt.write(drawn(name, FRESH_SEED), path := Path(scratch, f"{name}.json.gz"))
             days.append((f"{name}, seed {FRESH_SEED}", name, path))
         timed(sys.executable, "-m", "mscta_opt.day.warm_up")
-        run_from(release, "schedule", days[-1][2], "--gap", 0.05)  # compiles its kernels
         print("# A whole day\n")
         print("Made by `python benchmarks/days.py`; [the method](README.md) is beside this page.")
         print(f"{machine()}, pyvrp {version('pyvrp')}.\n")
         small = [day for day in days if SIZES[day[1]][0] <= 10]
-        print(f"## Small days\n\n{small_days(small, release, scratch)}\n\n## Larger days\n")
-        header = [
-            "Day",
-            "Profit",
-            "Gap",
-            "Peak MB",
-            "The release's profit",
-            "Gap",
-            "Peak MB",
-            "The peer's profit",
-            "Gap",
-        ]
-        print(table(header, [large_day(*day, release) for day in days if day not in small]))
+        print(f"## Small days\n\n{small_days(small, scratch)}\n\n## Larger days\n")
+        header = ["Day", "Profit", "Gap", "Peak MB", "The peer's profit", "Gap"]
+        print(table(header, [large_day(*day) for day in days if day not in small]))
         print("\n## Planning again after one absence\n")
         rows = [planned_again(label, path, scratch) for label, name, path in days if name == "day-30"]
         print(

@@ -42,12 +42,6 @@ def solve(path: Path, *options: object) -> Run:
     return timed(*MSCTA, "solve", path, "--json", "--quiet", *options)
 
 
-def run_from(folder: Path, *arguments: object) -> Run:
-    """A command of the package that lies in `folder`, such as a checkout of a release."""
-    launch = "import sys; sys.path.insert(0, sys.argv.pop(1)); from mscta_opt.cli import main; main()"
-    return timed(sys.executable, "-c", launch, folder, *arguments, "--json", "--quiet")
-
-
 def generated(folder: Path, family: str, *options: object) -> Path:
     path = folder / ("".join(map(str, (family, *options))) + ".json.gz")
     timed(*MSCTA, "generate", family, *options, "-o", path, "--json")

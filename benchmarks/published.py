@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from harness import MSCTA, PEERS, Run, machine, run_from, table, timed
+from harness import MSCTA, PEERS, Run, machine, table, timed
 from published_days import SETS, best_known, hhcrsp_value, overloaded
 
 import mscta_opt
@@ -21,7 +21,7 @@ import mscta_opt
 Row = dict[str, Any]
 # How far a value may be from the best known and still count as equal: its table's last digit.
 PRECISION = {"hhcrsp": 0.002, "vrpsync": 0.0101}
-WITH_PEERS = ("vrpsync", "toptw", "solomon")  # the others have rules that the peers lack
+WITH_PEER = ("vrpsync", "toptw", "solomon")  # the others have rules that the plain CP-SAT model lacks
 
 
 def figures(run: Run, per_profit: float) -> Row:
@@ -33,15 +33,13 @@ def figures(run: Run, per_profit: float) -> Row:
     return row
 
 
-def measured(name: str, file: Path, best: float, seconds: float, release: Path | None) -> Row:
-    """With a `release`, that and the plain CP-SAT model run too."""
+def measured(name: str, file: Path, best: float, seconds: float, with_peer: bool) -> Row:
     instance, per_profit = SETS[name](text := file.read_text())
     with tempfile.TemporaryDirectory() as scratch:
         mscta_opt.write(instance, path := Path(scratch, "day.json.gz"))
         run = timed(*MSCTA, "schedule", path, "--time-limit", seconds, "--json", "--quiet")
         row = {"set": name, "file": file.name, "best known": best} | figures(run, per_profit)
-        if release:
-            row["release"] = figures(run_from(release, "schedule", path, "--time-limit", seconds), per_profit)
+        if with_peer:
             plain = timed(sys.executable, PEERS / "day_cp_sat.py", path, seconds, kill_after=seconds + 15)
             row["cp-sat"] = figures(plain, per_profit)
     if "value" not in row:
@@ -51,7 +49,7 @@ def measured(name: str, file: Path, best: float, seconds: float, release: Path |
     if name == "hhcrsp":
         assert abs(hhcrsp_value(text, found["routes"], found["starts"]) - row["value"]) < 1e-3, file.name
         patients = ([id.partition(".")[0] for id in route] for route in found["routes"].values())
-        row["is comparable"] = all(len(set(own)) == len(own) for own in patients)
+        row["is comparable"] = all(len(set(visited)) == len(visited) for visited in patients)
     elif name == "solomon":
         row["is comparable"] = not overloaded(text, found["routes"])
     return row
@@ -98,7 +96,6 @@ if __name__ == "__main__":
     parser.add_argument("--sets", nargs="+", choices=list(SETS), default=list(SETS))
     parser.add_argument("--rows", type=Path, default=Path("reports/published.jsonl"))
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--release", type=Path, help="a checkout, to run beside two instances of each set")
     arguments = parser.parse_args()
     arguments.rows.touch()
     rows = list(map(json.loads, arguments.rows.read_text().splitlines()))
@@ -106,9 +103,9 @@ if __name__ == "__main__":
     for name in arguments.sets:
         files = list(best_known(arguments.data / name))
         for number, (file, best) in enumerate(files):
-            release = arguments.release if name in WITH_PEERS and number in (0, len(files) // 2) else None
+            with_peer = name in WITH_PEER and number in (0, len(files) // 2)
             if not any(row["file"] == file.name for row in rows):
-                rows.append(measured(name, file, best, arguments.seconds, release))
+                rows.append(measured(name, file, best, arguments.seconds, with_peer))
                 with arguments.rows.open("a") as output:
                     print(json.dumps(rows[-1]), file=output)
     print("# Published sets, as days\n")
@@ -125,15 +122,14 @@ if __name__ == "__main__":
         "Worst gap",
     ]
     print(table(header, summary(rows)))
-    print("\n## Beside the release and a plain CP-SAT model\n")
+    print("\n## Beside a plain CP-SAT model\n")
     lines = [
         [
             f"`{row['set']}` {Path(row['file']).stem}",
             *outcome(row),
-            *outcome(row["release"]),
             *outcome(row["cp-sat"]),
         ]
         for row in rows
-        if "release" in row
+        if "cp-sat" in row
     ]
-    print(table(["Instance", "Value", "Gap", "The release's", "Its gap", "CP-SAT's", "Its gap"], lines))
+    print(table(["Instance", "Value", "Gap", "CP-SAT's", "Its gap"], lines))

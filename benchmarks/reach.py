@@ -1,4 +1,4 @@
-"""Measures mscta against the textbook model on HiGHS and CP-SAT, and against a release. Takes an hour.
+"""Measures mscta against the textbook model on HiGHS and CP-SAT. Takes an hour.
 
 Writes one JSON row per measurement to OUTPUT; `reach_report.py` turns the rows into a page. With `--parts`,
 the rows of the other parts stay as they are.
@@ -18,10 +18,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from harness import MSCTA, PEERS, Run, generated, machine, run_from, solve, timed
+from harness import MSCTA, PEERS, Run, generated, machine, solve, timed
 
 import mscta_opt
 
+PACKAGE = Path(mscta_opt.__file__).parent
 SECONDS = 60
 FRESH_SEED = 201  # tuning used seeds 0 to 2 and 101 to 104
 FIVE_SEEDS = range(FRESH_SEED, FRESH_SEED + 5)
@@ -90,7 +91,15 @@ def add_heads(path: Path, seed: int) -> None:
 
 
 def solve_with(folder: Path, path: Path, *options: object) -> Run:
-    return run_from(folder, "solve", path, *options)
+    """Solve with the copy of the package that lies in `folder`."""
+    launch = "import sys; sys.path.insert(0, sys.argv.pop(1)); from mscta_opt.cli import main; main()"
+    return timed(sys.executable, "-c", launch, folder, "solve", path, "--json", "--quiet", *options)
+
+
+def repeated(path: Path, times: int, *options: object) -> Row:
+    """The figures of the first run, with the median time of them all."""
+    runs = [solve(path, *options) for _ in range(times)]
+    return figures(runs[0]._replace(seconds=median(run.seconds for run in runs)))
 
 
 def peer(path: Path, solver: str, seconds: float) -> Row:
@@ -100,9 +109,8 @@ def peer(path: Path, solver: str, seconds: float) -> Row:
 
 
 class Benchmark:
-    def __init__(self, scratch: Path, release: Path, meetup: Path | None) -> None:
+    def __init__(self, scratch: Path, meetup: Path | None) -> None:
         self.scratch, self.meetup = scratch, meetup
-        self.folders = {"mscta": Path(__file__).parents[1], "release": release}
         self.families = [family for family in FAMILIES if meetup or family != "meetup-1k"]
 
     def made(self, family: str, *options: object) -> Path:
@@ -135,7 +143,6 @@ class Benchmark:
                         run = solve(path, "--time-limit", SECONDS, "--proof", self.scratch / "proof.json.gz")
                         is_proved = run.answer["details"]["proof"]["optimal"]
                         row["proof"] = figures(run) | {"status": "optimal" if is_proved else "feasible"}
-                    row["release"] = figures(solve_with(self.folders["release"], path, "--time-limit", most))
                     counted += 1
                 yield row
                 if counted == count:
@@ -152,11 +159,15 @@ class Benchmark:
     def large(self) -> Iterator[Row]:
         for family in LARGE:
             path = self.made(family, "--seed", FRESH_SEED)
-            row: Row = {"table": "large", "name": family, "seed": FRESH_SEED, "history": {}}
-            for side, folder in self.folders.items():
-                run = solve_with(folder, path, "--time-limit", SECONDS)
-                row[side] = figures(run)
-                row["history"][side] = [[round(v or 0, 4) for v in point] for point in run.answer["history"]]
+            run = solve(path, "--time-limit", SECONDS)
+            history = [[round(value or 0, 4) for value in point] for point in run.answer["history"]]
+            row = {
+                "table": "large",
+                "name": family,
+                "seed": FRESH_SEED,
+                "history": history,
+                "mscta": figures(run),
+            }
             yield row | self._peers(path)
 
     def first_runs(self) -> Iterator[Row]:
@@ -165,7 +176,7 @@ class Benchmark:
         for seconds, count in ((10, 1), (4, 6)):
             folder = Path(tempfile.mkdtemp(dir=self.scratch))
             bytecode = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(self.folders["mscta"] / "mscta_opt", folder / "mscta_opt", ignore=bytecode)
+            shutil.copytree(PACKAGE, folder / "mscta_opt", ignore=bytecode)
             compileall.compile_dir(folder, quiet=1)
             runs = [figures(solve_with(folder, path, "--time-limit", seconds)) for _ in range(count)]
             warm = figures(solve(path, "--time-limit", seconds))
@@ -173,32 +184,21 @@ class Benchmark:
 
     def quick(self) -> Iterator[Row]:
         for family in ("paper-default", "paper-wide", "paper-city"):
-            yield {"table": "sparse", "name": family} | self._in_turn(
-                self.made(family, "--seed", FRESH_SEED), 7
-            )
+            path = self.made(family, "--seed", FRESH_SEED)
+            yield {"table": "sparse", "name": family, "mscta": repeated(path, 7)}
         for family in self.families:
             path = self.made(family, "--seed", FRESH_SEED)
-            yield {"table": "fast", "name": family} | self._in_turn(path, 3, "--method", "fast")
+            yield {"table": "fast", "name": family, "mscta": repeated(path, 3, "--method", "fast")}
         path = self.made("city-10k", *TEN_CITIES, "--seed", FRESH_SEED)
-        yield {"table": "fast", "name": "ten times city-10k"} | self._in_turn(path, 1, "--method", "fast")
+        yield {"table": "fast", "name": "ten times city-10k", "mscta": repeated(path, 1, "--method", "fast")}
 
     def _peers(self, path: Path) -> Row:
         return {solver: peer(path, solver, SECONDS) for solver in ("highs", "cp-sat")}
-
-    def _in_turn(self, path: Path, times: int, *options: object) -> Row:
-        turns = [
-            [solve_with(folder, path, *options) for folder in self.folders.values()] for _ in range(times)
-        ]
-        return {
-            side: figures(runs[0]._replace(seconds=median(run.seconds for run in runs)))
-            for side, runs in zip(self.folders, zip(*turns, strict=True), strict=True)
-        }
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path)
-    parser.add_argument("--release", type=Path, required=True, help="a checkout of an earlier release")
     parser.add_argument("--meetup", type=Path, help="the Meetup data; without it that family is left out")
     parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
     arguments = parser.parse_args()
@@ -210,12 +210,12 @@ if __name__ == "__main__":
         if row["table"] not in remade
     ]
     with tempfile.TemporaryDirectory() as scratch, arguments.output.open("w") as output:
-        benchmark = Benchmark(Path(scratch), arguments.release, arguments.meetup)
+        benchmark = Benchmark(Path(scratch), arguments.meetup)
         measured = (row for part in arguments.parts for row in getattr(benchmark, part)())
         output.writelines(json.dumps(row) + "\n" for row in [{"table": "machine", "name": machine()}, *kept])
         output.flush()
-        for folder in benchmark.folders.values():  # bytecode and kernels, so that both sides start warm
-            compileall.compile_dir(folder / "mscta_opt", quiet=1)
-            solve_with(folder, benchmark.made("dense-300"), "--time-limit", 40, "--gap", 0.003)
+        # Bytecode and kernels, so that the timed runs start warm.
+        compileall.compile_dir(PACKAGE, quiet=1)
+        solve(benchmark.made("dense-300"), "--time-limit", 40, "--gap", 0.003)
         for row in measured:
             print(json.dumps(row), file=output, flush=True)

@@ -12,8 +12,8 @@ from matplotlib.ticker import FuncFormatter
 
 Row = dict[str, Any]
 PEERS = ("highs", "cp-sat")
-LABELS = {"mscta": "mscta", "release": "The release", "highs": "HiGHS", "cp-sat": "CP-SAT"}
-COLOURS = {"mscta": "#0072B2", "release": "#777777", "highs": "#D55E00", "cp-sat": "#009E73"}
+LABELS = {"mscta": "mscta", "highs": "HiGHS", "cp-sat": "CP-SAT"}
+COLOURS = {"mscta": "#0072B2", "highs": "#D55E00", "cp-sat": "#009E73"}
 PLOT_FLOOR = 0.01  # per cent
 
 
@@ -35,14 +35,9 @@ def gaps(rows: list[Row]) -> str:
     return table(["Instance", "Profit", *(LABELS[side] for side in sides)], lines)
 
 
-def large(rows: list[Row]) -> str:
-    shares = (f"{row['mscta']['gap'] / row['release']['gap']:.2f} on `{row['name']}`" for row in rows)
-    return f"As a share of the release's gap, mscta's is {', '.join(shares)}.\n\n{gaps(rows)}"
-
-
 def meetup(rows: list[Row]) -> str:
     ours, peers = ([min(row[side]["gap"] for side in sides) for row in rows] for sides in (["mscta"], PEERS))
-    behind = sum(own > max(peer, 1e-6) for own, peer in zip(ours, peers, strict=True))
+    behind = sum(our_gap > max(peer_gap, 1e-6) for our_gap, peer_gap in zip(ours, peers, strict=True))
     return (
         f"mscta's mean gap is {sum(ours) / sum(peers):.2f} of the peer's. It is the larger on {behind}"
         f" of {len(rows)}.\n\n{gaps(rows)}"
@@ -58,14 +53,13 @@ def first_runs(rows: list[Row]) -> str:
     return table(["Limit", "Run", "Profit", "Of a warm run's", "Gap"], lines)
 
 
-def beside_release(rows: list[Row]) -> str:
-    lines = []
-    for row in rows:
-        ours, old = row["mscta"], row["release"]
-        cells = [f"{ours['seconds']:.2f}", f"{ours['seconds'] / old['seconds']:.2f}", ours["megabytes"]]
-        cells += [f"{ours['megabytes'] / old['megabytes']:.2f}", f"{ours['gap']:.2%}", f"{old['gap']:.2%}"]
-        lines.append([row["name"], *cells])
-    return table(["Instance", "Seconds", "Ratio", "Peak MB", "Ratio", "Gap", "The release's gap"], lines)
+def time_and_memory(rows: list[Row]) -> str:
+    runs = {row["name"]: row["mscta"] for row in rows}
+    lines = [
+        [instance, f"{run['seconds']:.2f}", run["megabytes"], f"{run['gap']:.2%}"]
+        for instance, run in runs.items()
+    ]
+    return table(["Instance", "Seconds", "Peak MB", "Gap"], lines)
 
 
 def time_to_prove(run: Row) -> str:
@@ -92,23 +86,14 @@ def proofs(rows: list[Row]) -> str:
         seconds, solver = faster_peer(row)
         ours = row["mscta"]
         ratios.append(seconds / ours["seconds"])
-        times = (time_to_prove(row[side]) for side in ("release", "mscta"))
-        lines.append([name(row), solver, f"{seconds:.1f}", *times, f"{ratios[-1]:.2f}"])
-    on_release = geometric_mean(row["release"]["seconds"] / row["mscta"]["seconds"] for row in counted)
+        lines.append([name(row), solver, f"{seconds:.1f}", time_to_prove(ours), f"{ratios[-1]:.2f}"])
     proved = sum(row["mscta"]["status"] == "optimal" for row in counted)
     summary = (
         f"{len(counted)} of {len(rows)} draws count, and mscta proved {proved} of them. In the geometric mean"
         f" it was {geometric_mean(ratios):.2f} times as fast as the peer, and the slower on"
-        f" {sum(ratio < 1 for ratio in ratios)}. It was {on_release:.2f} times as fast as the release."
+        f" {sum(ratio < 1 for ratio in ratios)}."
     )
-    header = [
-        "Family",
-        "Faster peer",
-        "Peer (s)",
-        "The release (s)",
-        "mscta (s)",
-        "Times faster than the peer",
-    ]
+    header = ["Family", "Faster peer", "Peer (s)", "mscta (s)", "Times faster than the peer"]
     return summary + "\n\n" + table(header, lines)
 
 
@@ -123,12 +108,11 @@ def plot(rows: list[Row], path: Path) -> None:
     figure = Figure(figsize=(10, 3.4), layout="constrained")
     panels = figure.subplots(1, len(rows), sharex=True, sharey=True)
     for row, axes in zip(rows, panels, strict=True):
-        for side, history in row["history"].items():
-            start_up = row[side]["seconds"] - history[-1][0]
-            points = [
-                (t + start_up, max(PLOT_FLOOR, 100 * (1 - profit / bound))) for t, profit, bound in history
-            ]
-            axes.step(*zip(*points, strict=True), where="post", color=COLOURS[side], label=LABELS[side])
+        start_up = row["mscta"]["seconds"] - row["history"][-1][0]
+        points = [
+            (t + start_up, max(PLOT_FLOOR, 100 * (1 - profit / bound))) for t, profit, bound in row["history"]
+        ]
+        axes.step(*zip(*points, strict=True), where="post", color=COLOURS["mscta"], label=LABELS["mscta"])
         for side, marker in zip(PEERS, "s^", strict=True):
             end = row[side]["seconds"], max(PLOT_FLOOR, 100 * row[side]["gap"])
             axes.plot(*end, marker, color=COLOURS[side], label=f"{LABELS[side]}, at its end")
@@ -159,16 +143,16 @@ def main(path: Path) -> None:
         "## Gap after 60 seconds",
         gaps(of("dense-300")),
         *([meetup(of("meetup-1k"))] if of("meetup-1k") else []),
-        large(of("large")),
+        gaps(of("large")),
         f"![Gap against time]({path.stem}.png)",
         "## The first runs after installing",
         "On `dense-1k`, with no kernels compiled. The runs under one limit follow each other.",
         first_runs(of("first")),
-        "## Beside the release",
-        "Ratios are mscta's figure over the release's. The paper's families, solved to a proof:",
-        beside_release(of("sparse")),
+        "## Time and memory",
+        "The paper's families, solved to a proof:",
+        time_and_memory(of("sparse")),
         "With `--method fast`:",
-        beside_release(of("fast")),
+        time_and_memory(of("fast")),
     ]
     path.with_suffix(".md").write_text("\n\n".join(sections) + "\n")
 
