@@ -49,7 +49,7 @@ def hhcrsp_value(text: str, routes: dict[str, list[str]], starts: dict[str, floa
         here, free = 0, 0.0
         for id in routes.get(carer["id"], ()):
             (node, patient), service = patients[id.partition(".")[0]], id.partition(".")[2]
-            [need] = (own for own in patient["required_caregivers"] if own["service"] == service)
+            [need] = (entry for entry in patient["required_caregivers"] if entry["service"] == service)
             assert service in carer["abilities"], id
             assert starts[id] + 1e-6 >= max(
                 free + data["distances"][here][node], patient["time_window"][0]
@@ -153,7 +153,7 @@ def overloaded(text: str, routes: dict[str, list[str]]) -> bool:
 
 
 SETS: dict[str, Callable[[str], Published]] = {
-    own.__name__: own for own in (hhcrsp, mspsp, vrpsync, toptw, solomon)
+    converter.__name__: converter for converter in (hhcrsp, mspsp, vrpsync, toptw, solomon)
 }
 
 

@@ -1,7 +1,6 @@
 """The manual's site. Its pages are the repository's Markdown, and it needs no network to build or read."""
 
 import inspect
-import re
 import shutil
 import sys
 from pathlib import Path
@@ -28,7 +27,7 @@ include_patterns = [
     "instances/README.md",
 ]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_click", "sphinx_copybutton"]
-extensions += ["ranking"]
+extensions += ["menu", "ranking", "excerpts"]
 default_role = "code"
 smartquotes = False  # they would turn the two hyphens of an option into a dash
 myst_enable_extensions, myst_heading_anchors, myst_dmath_allow_digits = ["dollarmath"], 3, False
@@ -37,21 +36,14 @@ add_module_names = False
 copybutton_prompt_text, copybutton_prompt_is_regexp = r"\$ |>>> |\.\.\. (?=\s*\S)", True
 copybutton_selector = "div:not(.highlight-text) > div.highlight pre"  # that class is for output
 html_theme, html_title, html_copy_source = "furo", "mscta", False
-html_static_path, templates_path = ["theme/ranking.js"], ["theme"]
+html_static_path, templates_path = ["theme/ranking.js", "theme/excerpts.js"], ["theme"]
 html_math_renderer = "mathml"
-html_show_search_summary = False  # a browser fetches no summary from a file
+html_show_search_summary = False  # excerpts.py says why
 
 
 def completed(app, page, source):
-    """The menu comes from the lists of pages in the Markdown, and the references from the code."""
-    if page == "README":
-        source[0] += _menu(
-            source[0].partition("## Manual")[2],
-            r"(?:docs/[\w-]+|instances|reports)/README|docs/contributing|CHANGELOG",
-        )
-    elif page.endswith("/README"):
-        source[0] += _menu(source[0], r"[\w-]+")
-    elif page == "docs/reference/commands":
+    """The references of the commands and of Python come from the code."""
+    if page == "docs/reference/commands":
         source[0] += _rst(".. click:: mscta_opt.cli:main\n   :prog: mscta\n   :nested: full")
     elif page == "docs/reference/python":
         source[0] += "\n## Every public name\n" + "".join(map(_described, mscta_opt.__all__))
@@ -75,7 +67,7 @@ def returned_types():
         item = waiting.pop()
         if isinstance(item, type) and item.__module__.startswith("mscta_opt") and item not in found:
             found[item] = None
-            members = (own for name, own in vars(item).items() if not name.startswith("_"))
+            members = (member for name, member in vars(item).items() if not name.startswith("_"))
             waiting += [*inspect.get_annotations(item).values(), *filter(inspect.isfunction, members)]
         elif inspect.isfunction(item):
             waiting.append(inspect.signature(item).return_annotation)
@@ -87,11 +79,6 @@ def returned_types():
 def _is_a_field(member):
     """Of a named tuple, whose class describes it already."""
     return str(getattr(member, "__doc__", "")).startswith("Alias for field") or None
-
-
-def _menu(text, pattern):
-    pages = dict.fromkeys(re.findall(rf"\]\(({pattern})\.md\)", text))
-    return "\n```{toctree}\n:hidden:\n\n" + "\n".join(pages) + "\n```\n"
 
 
 def _returned(kind):

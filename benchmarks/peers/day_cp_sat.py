@@ -36,9 +36,9 @@ def main(path: str, seconds: float) -> None:
     profit = [round(STEPS * job["budget"]) * flag for job, flag in zip(jobs, done, strict=True)]
     visits, rate = [[] for _ in jobs], day.get("cost_per_distance", 1)
     for worker in day["workers"]:
-        own = [j for j, job in enumerate(jobs) if set(job["skills"]) & set(worker["skills"])]
+        skilled_jobs = [j for j, job in enumerate(jobs) if set(job["skills"]) & set(worker["skills"])]
         arcs, leaves = [(0, 0, idle := model.new_bool_var(""))], round(STEPS * worker["leaves"])
-        for j in own:
+        for j in skilled_jobs:
             visits[j].append((worker, there := model.new_bool_var("")))
             arcs += [(j + 1, j + 1, ~there), (j + 1, 0, last := model.new_bool_var(""))]
             model.add_implication(there, done[j])
@@ -49,7 +49,7 @@ def main(path: str, seconds: float) -> None:
                 home = start[j] + length[j] + round(STEPS * far / worker["speed"])
                 model.add(home <= leaves).only_enforce_if(last)
                 profit.append(-round(STEPS * rate * far) * last)
-            for i in (-1, *(i for i in own if i != j)):
+            for i in (-1, *(i for i in skilled_jobs if i != j)):
                 far = distance(day, worker if i < 0 else jobs[i], jobs[j])
                 ready = worker.get("arrival", 0) if i < 0 else opens[i] + jobs[i]["duration"]
                 can_pay = day.get("budget_rule") == "none" or rate * far <= jobs[j]["budget"]

@@ -41,10 +41,10 @@ def main(path: str, seconds: float) -> None:
         VehicleType(
             start_depot=w,
             end_depot=w,
-            tw_early=round(STEPS * own.get("arrival", 0)),
-            tw_late=round(STEPS * own["leaves"]),
+            tw_early=round(STEPS * worker.get("arrival", 0)),
+            tw_late=round(STEPS * worker["leaves"]),
         )
-        for w, own in enumerate(workers)
+        for w, worker in enumerate(workers)
     ]
     data = ProblemData(
         [Location(*place) for place in places],

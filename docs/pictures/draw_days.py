@@ -53,7 +53,7 @@ def window(opens: str, closes: str) -> tuple[float, float]:
 
 
 def day_of(workers: Sequence[Worker], jobs: Sequence[Subtask | Task], **fields: Any) -> Instance:
-    tasks = (own if isinstance(own, Task) else Task(own.id, (own,)) for own in jobs)
+    tasks = (job if isinstance(job, Task) else Task(job.id, (job,)) for job in jobs)
     return Instance(tuple(workers), tuple(tasks), epoch="00:00", **fields)
 
 
@@ -166,21 +166,23 @@ def staffing(has_posts: bool) -> Axes:
     """Who counts for which head of a job that needs two electricians and a ladder."""
     people = [person("ann", 0, "electric ladder"), person("bo", 15, "electric"), person("cem", 25, "ladder")]
     lamp = job("lamp", 5, 120, "electric ladder", heads={"electric": 2}, posts=has_posts)
-    crew = [own for own in people if own.id in planned(day_of(people, [lamp])).teams["lamp"]]
+    crew = [worker for worker in people if worker.id in planned(day_of(people, [lamp])).teams["lamp"]]
     heads = ["electric", "electric", "ladder"]
     choices = permutations(crew) if has_posts else ((*two, one) for two in permutations(crew) for one in crew)
     chosen = next(
-        choice for choice in choices if all(s in own.skills for s, own in zip(heads, choice, strict=True))
+        choice
+        for choice in choices
+        if all(s in worker.skills for s, worker in zip(heads, choice, strict=True))
     )
     axes = canvas(1.9, (0, 7), (2.5, -1))
     axes.text(1.8, -0.75, "The people and their skills", **CENTRED)
     axes.text(5.4, -0.75, "The heads that the job needs", **CENTRED)
-    for row, own in enumerate(people):
-        text = f"{own.id}: {', '.join(sorted(own.skills))}" + " (not sent)" * (own not in crew)
-        box(axes, 1.8, row, (2.2, 0.7), text, PANEL if own in crew else "white")
-    for row, (skill, own) in enumerate(zip(heads, chosen, strict=True)):
+    for row, worker in enumerate(people):
+        text = f"{worker.id}: {', '.join(sorted(worker.skills))}" + " (not sent)" * (worker not in crew)
+        box(axes, 1.8, row, (2.2, 0.7), text, PANEL if worker in crew else "white")
+    for row, (skill, worker) in enumerate(zip(heads, chosen, strict=True)):
         box(axes, 5.4, row, (1.4, 0.7), skill, ALLOWED)
-        arrow(axes, (2.9, people.index(own)), (4.7, row))
+        arrow(axes, (2.9, people.index(worker)), (4.7, row))
     return axes
 
 
@@ -232,9 +234,9 @@ def prerequisites() -> Axes:
 def together() -> Axes:
     people = [person("ann"), person("bo", 30, begins="09:00")]
     day = planned(day_of(people, [job("fuse box", 10, 120, heads={"repair": 2})]))
-    axes = time_line([f"{own.id}, from {clock(own.arrival)}" for own in people], "08:00", "12:00")
-    for row, own in enumerate(people):
-        work(axes, row, day, own.id)
+    axes = time_line([f"{worker.id}, from {clock(worker.arrival)}" for worker in people], "08:00", "12:00")
+    for row, person in enumerate(people):
+        work(axes, row, day, person.id)
     start = day.schedule.starts["fuse box"]
     limit(axes, start, f"bo cannot be there before {clock(start)}")
     return axes
@@ -342,7 +344,7 @@ def lateness() -> Axes:
 def penalties() -> Axes:
     plain = day_of([person("ann"), person("bo", 25)], [job("visit", 10, 90)])
     days = {"no penalty": plain, "a penalty of 8\non ann": plain.replace(penalties={"ann": {"visit": 8}})}
-    return comparison({title: planned(own) for title, own in days.items()}, "08:00", "11:00")
+    return comparison({title: planned(day) for title, day in days.items()}, "08:00", "11:00")
 
 
 def call_outs() -> Axes:

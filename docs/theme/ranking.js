@@ -1,4 +1,8 @@
 // Replaces Sphinx's search of the text. ranking.py says why, and writes WEIGHTS.
+const WORD = /[\p{Letter}\p{Number}_]+(?:\+\+|#)?/gu;
+splitQuery = (query) => query.match(WORD) ?? [];
+Scorer.objPartialMatch = 0; // a name that merely contains the word ranks below the best pages
+
 Search.performTermsSearch = (words) => {
   // Sphinx would mark a question's short words inside every longer word of the next page.
   localStorage.removeItem("sphinx_highlight_terms");

@@ -7,6 +7,7 @@ A page lists the other words that people use for its subject in a comment, `<!--
 
 import json
 import math
+import re
 from collections import Counter, defaultdict
 from pathlib import Path
 
@@ -14,11 +15,13 @@ from docutils import nodes
 
 SATURATION, LENGTH_SHARE = 1.5, 0.6  # BM25's k1 and b
 IN_A_HEADING, IN_THE_TITLE = 0.4, 1.2  # what a word adds there, where the text adds up to 1
+WORD = re.compile(r"\w+(?:\+\+|#)?")  # as in ranking.js, so that C++ and C# are words
+LISTS_OF_PAGES = {f"docs/{kind}/README" for kind in ("tutorials", "how-to", "explanation", "reference")}
 
 
 def words_in(app, node):
     language = app.builder.indexer.lang
-    words = (word.lower() for word in language.split(node.astext()))
+    words = (word.lower() for word in WORD.findall(node.astext()))
     return [language.stem(word) for word in words if word not in language.stopwords]
 
 
@@ -26,23 +29,19 @@ def write_weights(app, error):
     if error:
         return
     # A list of pages has all their words, and is never the answer.
-    pages = {
-        name: app.env.get_doctree(name)
-        for name in app.env.found_docs
-        if not name.endswith("/README") or "course" in name
-    }
+    pages = {name: app.env.get_doctree(name) for name in app.env.found_docs - LISTS_OF_PAGES}
     counts = {name: Counter(words_in(app, page)) for name, page in pages.items()}
-    usual_length = sum(own.total() for own in counts.values()) / len(counts)
-    pages_with = Counter(word for own in counts.values() for word in own)
+    usual_length = sum(page_counts.total() for page_counts in counts.values()) / len(counts)
+    pages_with = Counter(word for page_counts in counts.values() for word in page_counts)
     weights = defaultdict(dict)
-    for name, own in counts.items():
+    for name, page_counts in counts.items():
         title, *headings = (set(words_in(app, node)) for node in pages[name].findall(nodes.title))
         headed = set().union(*headings)
         for comment in pages[name].findall(nodes.raw):
             if comment.astext().startswith("<!-- keywords:"):
                 title.update(words_in(app, comment))
-        damping = SATURATION * (1 - LENGTH_SHARE + LENGTH_SHARE * own.total() / usual_length)
-        for word, count in own.items():
+        damping = SATURATION * (1 - LENGTH_SHARE + LENGTH_SHARE * page_counts.total() / usual_length)
+        for word, count in page_counts.items():
             rarity = math.log(1 + (len(pages) - pages_with[word] + 0.5) / (pages_with[word] + 0.5))
             weight = (
                 count / (count + damping) + IN_THE_TITLE * (word in title) + IN_A_HEADING * (word in headed)

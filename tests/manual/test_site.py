@@ -1,5 +1,6 @@
 """The site that `python3 run.py docs` builds works from a file, with no network."""
 
+import re
 from urllib.parse import urlencode
 
 import pytest
@@ -42,6 +43,12 @@ def site(browser_page):
     assert all(url.startswith((SITE.as_uri(), "data:")) for url in requests)
 
 
+def results_of(site, query):
+    page = site("search.html", "?" + urlencode({"q": query}))
+    page.wait_for_selector("p.search-summary:not(:empty)")
+    return page.locator("ul.search > li")
+
+
 def test_search_finds_a_page_and_a_function(site):
     for word, title in (("hindsight", "simulate"), ("write_schedule", "mscta_opt.write_schedule")):
         page = site("index.html")
@@ -66,13 +73,62 @@ def test_formulas_are_drawn(site):
 def test_a_newcomers_question_finds_its_page_among_the_first_three(site):
     missed = {}
     for question, answer in QUESTIONS.items():
-        page = site("search.html", "?" + urlencode({"q": question}))
-        # Results appear one by one, the best first.
-        page.wait_for_selector("ul.search > li:nth-child(3), p.search-summary:has-text('Search finished')")
-        first = [link.get_attribute("href") for link in page.locator("ul.search li > a").all()[:3]]
+        first = [link.get_attribute("href") for link in results_of(site, question).locator("> a").all()[:3]]
         if not any(link.startswith(f"docs/{answer}.html") for link in first):
             missed[question] = first
     assert missed == {}
+
+
+@pytest.mark.parametrize(
+    ("query", "answer", "marked"),
+    [
+        ("how do I install it", "docs/how-to/install", "install"),
+        ("installation", "docs/how-to/install", "install"),
+        ("benchmarks", "reports/README", "benchmark"),
+        ("c++", "docs/how-to/cpp-program", "c++"),
+        ("C++", "docs/how-to/cpp-program", "c++"),
+        ("lunch breaks", "docs/how-to/lunch-break", "break"),
+    ],
+)
+def test_the_first_result_is_the_page_and_quotes_the_word(site, query, answer, marked):
+    first = results_of(site, query).first
+    assert first.locator("> a").get_attribute("href").startswith(f"{answer}.html")
+    assert marked in first.locator("p.context").inner_text().lower()
+    assert first.locator("p.context mark").count()
+
+
+@pytest.mark.parametrize("query", ["hindsight", "write_schedule", "The model", "night shift"])
+def test_every_result_quotes_its_own_page(site, query):
+    results = results_of(site, query).all()[:5]
+    quotes = {
+        item.locator("> a").get_attribute("href"): item.locator("p.context").inner_text() for item in results
+    }
+    assert quotes
+    for link, quote in quotes.items():
+        words = " ".join(re.findall(r"\w+", quote))
+        text = site(link.partition("#")[0]).inner_text("article")
+        assert words
+        assert words in " ".join(re.findall(r"\w+", text)), link
+
+
+def test_a_function_is_quoted_by_its_summary(site):
+    summary = mscta_opt.write_schedule.__doc__.splitlines()[0].replace("`", "")
+    assert results_of(site, "write_schedule").first.locator("p.context").inner_text() == summary
+
+
+@pytest.mark.parametrize("query", ["<img src=x onerror=alert(1)>", "++", "constructor", "zzzqq"])
+def test_an_odd_query_ends_without_a_fault(site, query):
+    assert results_of(site, query).locator("img").count() == 0
+
+
+@pytest.mark.parametrize("name", ["index.html", "docs/how-to/own-headers.html", "docs/how-to/README.html"])
+def test_the_menu_keeps_the_planners_pages_apart(site, name):
+    kinds = site(name).locator(".sidebar-tree .toctree-l1").all()[:4]
+    menus = [kind.locator("> ul > li").all_text_contents() for kind in kinds]
+    assert all(menu.count("For researchers") == menu.count("For planners") == 1 for menu in menus)
+    place = menus[1].index
+    assert place("For researchers") < place("Benchmark a C++ program") < place("For planners")
+    assert place("For planners") < place("Give everyone a lunch break")
 
 
 def test_the_four_kinds_of_page_and_every_public_name(site):
