@@ -235,8 +235,8 @@ def together() -> Axes:
     people = [person("ann"), person("bo", 30, begins="09:00")]
     day = planned(day_of(people, [job("fuse box", 10, 120, heads={"repair": 2})]))
     axes = time_line([f"{worker.id}, from {clock(worker.arrival)}" for worker in people], "08:00", "12:00")
-    for row, person in enumerate(people):
-        work(axes, row, day, person.id)
+    for row, worker in enumerate(people):
+        work(axes, row, day, worker.id)
     start = day.schedule.starts["fuse box"]
     limit(axes, start, f"bo cannot be there before {clock(start)}")
     return axes

@@ -12,7 +12,7 @@ function stemOf(word) {
 function bestPassage(page, anchor, terms) {
   const { texts, openings } = PASSAGES[page];
   // A function or a section that was found by its name is best described by its opening.
-  if (anchor) return texts[openings[anchor]] ?? "";
+  if (anchor in openings) return texts[openings[anchor]];
   const weights = texts.map((text) => {
     const found = new Set(splitQuery(text).map(stemOf).filter((stem) => terms.has(stem)));
     return [...found].reduce((sum, stem) => sum + (WEIGHTS.get(stem)?.[page] ?? 0), 0);

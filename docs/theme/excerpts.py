@@ -11,10 +11,10 @@ from sphinx import addnodes
 
 
 def is_passage(node):
-    """A paragraph or a row of a table. One with a formula would show LaTeX, and is left out."""
+    """A paragraph or a row of a table, unless a formula in it would show LaTeX's commands."""
     is_prose = isinstance(node, nodes.paragraph) and not isinstance(node.parent, nodes.entry)
     is_row = isinstance(node, nodes.row) and isinstance(node.parent, nodes.tbody)
-    return (is_prose or is_row) and node.next_node(nodes.math) is None
+    return (is_prose or is_row) and not any("\\" in formula.astext() for formula in node.findall(nodes.math))
 
 
 def text_of(passage):

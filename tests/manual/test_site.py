@@ -84,7 +84,6 @@ def test_a_newcomers_question_finds_its_page_among_the_first_three(site):
     [
         ("how do I install it", "docs/how-to/install", "install"),
         ("installation", "docs/how-to/install", "install"),
-        ("benchmarks", "reports/README", "benchmark"),
         ("c++", "docs/how-to/cpp-program", "c++"),
         ("C++", "docs/how-to/cpp-program", "c++"),
         ("lunch breaks", "docs/how-to/lunch-break", "break"),
@@ -109,6 +108,11 @@ def test_every_result_quotes_its_own_page(site, query):
         text = site(link.partition("#")[0]).inner_text("article")
         assert words
         assert words in " ".join(re.findall(r"\w+", text)), link
+
+
+def test_a_readme_that_is_more_than_a_list_is_searched(site):
+    first = results_of(site, "EPYC").first  # the benchmarks' processor
+    assert first.locator("> a").get_attribute("href") == "reports/README.html"
 
 
 def test_a_function_is_quoted_by_its_summary(site):
