@@ -2,9 +2,10 @@
 
 Start with `planner`, the entry point, and `strategy`, which decides which method runs when.
 
-The folders that solve a day each import only from those before them:
+These folders each import only from those before them:
 
     problem/     the rules of a day, its `Schedule`, and the checkers of schedules and proofs
+    formats/     the files of schedules and proofs, and the times that planning again is given
     network/     the day as arrays, its presolve, and the temporal network that gives routes their start times
     search/      the greedy dispatcher, and ruin and recreate under simulated annealing
     bounds/      a Lagrangian bound by subgradient descent, for days that are too large for the tree
