@@ -150,7 +150,9 @@ def _nearest_reading(instance: Instance, text: str, near: float) -> float | None
 def _date_order(instance: Instance, table: Table) -> Any:
     """A spreadsheet saves 4 March as 04/03 or as 03/04. The day of the plan tells which, or else the user."""
     readings = [
-        own for text in set(table.texts("start")) if moments_in(text) and len(own := parse_moment(text)) == 2
+        by_order
+        for text in set(table.texts("start"))
+        if moments_in(text) and len(by_order := parse_moment(text)) == 2
     ]
     given = instance.reading.date_order if instance.reading else None
     if "T" not in instance.epoch:
@@ -161,7 +163,7 @@ def _date_order(instance: Instance, table: Table) -> Any:
     fitting = [
         order
         for order in ("dmy", "mdy")
-        if all(-1 <= (day - first).days <= span for own in readings if (day := own[order].day))
+        if all(-1 <= (day - first).days <= span for by_order in readings if (day := by_order[order].day))
     ]
     return fitting[0] if len(fitting) == 1 else given
 

@@ -88,7 +88,7 @@ def write_plan(instance: Instance, plan: Result | Mapping[str, Iterable[str]], p
     sheets: dict[str, Sheet] = {
         "plan": [
             [*header, "cost", "format", *notes(None)],
-            *([*own[:8], PLAN_FORMAT, *own[8:]] for own in rows),
+            *([*row[:8], PLAN_FORMAT, *row[8:]] for row in rows),
         ]
     }
     if suffix == ".xlsx":
@@ -134,8 +134,8 @@ def notes_of(instance: Instance, private: bool = False) -> Callable[[str | None]
     titles = {title: column(title) for title in titles}
 
     def notes(id: str | None) -> Record:
-        own = texts(instance.subtask(id)) if id else {}
-        return {titles[title]: own.get(title, "") for title in titles}
+        written = texts(instance.subtask(id)) if id else {}
+        return {titles[title]: written.get(title, "") for title in titles}
 
     return notes
 
@@ -156,7 +156,9 @@ def remarks(instance: Instance, plan_warnings: Iterable[str]) -> dict[str, Sheet
     """The sheets that say what we warned of, and how we read the tables."""
     reading = instance.reading or Reading()
     said = dict.fromkeys((*reading.warnings, *plan_warnings))
-    columns_read = (own._replace(sample="") if own.taken_for == IGNORE else own for own in reading.columns)
+    columns_read = (
+        column._replace(sample="") if column.taken_for == IGNORE else column for column in reading.columns
+    )
     sheets: dict[str, Sheet] = {
         "warnings": [["warning"], *([text] for text in said)],
         "as read": [["table", "column", "taken for", "unit", "sample"], *columns_read],

@@ -40,7 +40,7 @@ class Comparison:
         """The names of the row's columns that say something else than the plan."""
         id, names = row.subtask, []
         if id in self.index.subtasks:
-            names += [name for name, own in self._texts(id).items() if not says(row, name, own)]
+            names += [name for name, value in self._texts(id).items() if not says(row, name, value)]
             status = "completed" if id in self.teams else "unfinished"
             names += ["status"] * (not says(row, "status", status))
         return names
@@ -53,15 +53,15 @@ class Comparison:
         if name == "status":
             is_stale = self.issued and bool(self.issued.team(id)) != (id in self.teams)
             return "a subtask is completed if it has a team; change that instead" * (not is_stale)
-        twins = (own for other in self.listings if other is not listing for own in other.jobs.get(id, ()))
-        if any(own.texts.get(name) == row.texts[name] for own in twins):
+        twins = (twin for other in self.listings if other is not listing for twin in other.jobs.get(id, ()))
+        if any(twin.texts.get(name) == row.texts[name] for twin in twins):
             return ""  # both sheets have it, so it is the input that has changed
         return f"the input has {quote(self._texts(id)[name])}; change it there, {OR_CLEAR}"
 
     def added_columns(self, listing: Listing) -> Iterator[int]:
         """Their positions. Text that has since been left out of the input is not among them."""
         reading = self.instance.reading
-        known = {*self.notes(None), *(own.column for own in (reading.columns if reading else ()))}
+        known = {*self.notes(None), *(read.column for read in (reading.columns if reading else ()))}
         for at in listing.table.unused():
             title = listing.table.title_at(at)
             is_ours = key_of(name_of(title)) in _OUR_COLUMNS or title.startswith(WAIVED)
@@ -109,7 +109,7 @@ def says(row: Row, name: str, value: str | float) -> bool:
     if not (text := row.texts.get(name, "")):
         return True
     if not isinstance(value, str):
-        return any(math.isclose(own, value, abs_tol=0.0051) for own in row.figures(name))
+        return any(math.isclose(figure, value, abs_tol=0.0051) for figure in row.figures(name))
     is_respelt = re.fullmatch(r"[\d.,]+[eE]\+\d+", text) or (
         moments_in(text) and moments_in(value) and not re.search(r"[^\W\d]{4}", value)
     )

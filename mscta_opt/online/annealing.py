@@ -45,16 +45,20 @@ class Annealer:
         self.opens, self.comes = ticks.opens.tolist(), ticks.comes.tolist()
         self.before = [list(map(int, prerequisites(day, t))) for t in subtasks]
         needs = [range(*day.first_need[t : t + 2]) for t in subtasks]
-        self.heads = [day.heads[own].tolist() for own in needs]
+        self.heads = [day.heads[span].tolist() for span in needs]
         # By subtask and worker: the skills that the worker brings, and its legs keyed by their origin.
         self.brings = [
-            [[s for s, has in enumerate(row) if has] for row in day.holds[:, own].tolist()] for own in needs
+            [[s for s, has in enumerate(row) if has] for row in day.holds[:, span].tolist()] for span in needs
         ]
         self.legs: list[dict[int, dict[int, _Leg]]] = [{} for _ in subtasks]
-        for w, own in enumerate(legs):
-            facts = own.cost, own.distance / ticks.speed[w], ticks.last_for(w, own.end, own.distance)
+        for w, worker_legs in enumerate(legs):
+            facts = (
+                worker_legs.cost,
+                worker_legs.distance / ticks.speed[w],
+                ticks.last_for(w, worker_legs.end, worker_legs.distance),
+            )
             for start, end, *leg in zip(
-                *(column.tolist() for column in (own.start, own.end, *facts)), strict=True
+                *(column.tolist() for column in (worker_legs.start, worker_legs.end, *facts)), strict=True
             ):
                 self.legs[end].setdefault(w, {})[start] = _Leg(*leg)
 

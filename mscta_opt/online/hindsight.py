@@ -67,7 +67,9 @@ def look_back(
     best = _search(instance, ticks, run, settings, first_look)
     if not best.bounds.is_within(settings.gap):
         runs = [run, *_built_in_runs(instance, ticks, run, settings, clock)]
-        again = _search(instance, ticks, max(runs, key=lambda own: own.profit), settings, clock, anneals=True)
+        again = _search(
+            instance, ticks, max(runs, key=lambda candidate: candidate.profit), settings, clock, anneals=True
+        )
         best, other = (again, best) if again.bounds.profit >= best.bounds.profit else (best, again)
         best = best.bounded_by(other.bounds.bound, other.rests_on)
     conclusion = conclude(best.bounds, best.rests_on, clock.cause if clock.expired else "")

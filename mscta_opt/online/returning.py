@@ -56,7 +56,7 @@ def improved(
     day, budget = (day_of(instance), floats([subtask.budget for subtask in instance.subtasks]))
     day = day._replace(budget=budget, back=np.zeros_like(day.back), back_span=np.zeros_like(day.back))
     legs = list(timely_legs(day, ticks, legs_by_shift(day)))
-    if sum(len(own.end) for own in legs) > thresholds.HINDSIGHT_MODEL_LEGS or clock.expired:
+    if sum(len(worker_legs.end) for worker_legs in legs) > thresholds.HINDSIGHT_MODEL_LEGS or clock.expired:
         return known
 
     standing = RoutingState(budget, index_of(instance).by_priority, exact_sum(budget))

@@ -32,7 +32,12 @@ TIME_STEPS = 1_000_000
 class TickModel(RouteModel):
     def __init__(self, day: Day, ticks: Ticks, legs: list[Legs]) -> None:
         self.ticks, interval = ticks, ticks.interval
-        longest = max((own.distance.max(initial=0) * pace for own, pace in zip(legs, day.pace, strict=True)))
+        longest = max(
+            (
+                worker_legs.distance.max(initial=0) * pace
+                for worker_legs, pace in zip(legs, day.pace, strict=True)
+            )
+        )
         self._first = int(ticks.opens.min())
         # If everything is sent as early as it can be, all has ended by then.
         self._last = math.ceil(

@@ -90,8 +90,8 @@ class TimedModel(CompactModel):
         market = self.market
         moments, earliest = [floats()] * market.subtask_count, np.zeros(market.subtask_count)
         for subtask in market.order:
-            own = self.windows.first[market.first_pair[subtask] : market.first_pair[subtask + 1]]
-            ticks = np.union1d(own, moments[subtask])
+            first_ticks = self.windows.first[market.first_pair[subtask] : market.first_pair[subtask + 1]]
+            ticks = np.union1d(first_ticks, moments[subtask])
             ticks = ticks[ticks >= earliest[subtask]]
             covered = [valid.any(axis=1) for _, valid in self._holders(subtask, ticks)]
             moments[subtask] = ticks = ticks[np.all(covered, axis=0)]

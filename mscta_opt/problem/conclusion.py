@@ -54,9 +54,9 @@ class Conclusion:
 
     def fields(self, details: Mapping[str, Any]) -> dict[str, Any]:
         """The keywords that put this into a `Result` or a `Schedule`, along with its other details."""
-        own = {"stopped": self.stopped, "rests_on": list(self.rests_on)}
+        stated = {"stopped": self.stopped, "rests_on": list(self.rests_on)}
         figures = {"status": self.status, "profit": self.profit, "bound": self.bound, "gap": self.gap}
-        return figures | {"details": dict(details) | {key: value for key, value in own.items() if value}}
+        return figures | {"details": dict(details) | {key: value for key, value in stated.items() if value}}
 
     def sentence(self, found: str = "", limit: str = "", impossible: str = "") -> str:
         """The last line of a command.

@@ -371,8 +371,8 @@ def records_of(kind: type[Item], items: Any, name: str) -> tuple[Item, ...]:
     """Like `tuple_of`, but an item may also be a mapping of its fields, as it is in a file."""
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise InputError(f"{name} must be a list, not {quote(items)}")
-    defaults = {own.name: own.default for own in dataclass_fields(kind)}  # type: ignore[arg-type]
-    names = {own.rstrip("_"): own for own in defaults}
+    defaults = {declared.name: declared.default for declared in dataclass_fields(kind)}  # type: ignore[arg-type]
+    names = {attribute.rstrip("_"): attribute for attribute in defaults}
     records = []
     for position, item in enumerate(items):
         with within(f"{name}[{position}]"):

@@ -163,7 +163,7 @@ class Instance:
         self._check_places()
         self._check_references()
         for name, ends in TABLES.items():
-            values.update({own: self._frozen_table(own, *ends) for own in (name, TIMES[name])})
+            values.update({table: self._frozen_table(table, *ends) for table in (name, TIMES[name])})
         self._check_times()
         if self.penalties is not None:
             values["penalties"] = self._frozen("penalties", "worker", "subtask", "costs") or None
@@ -175,12 +175,12 @@ class Instance:
         return f"<Instance {self.name!r}: {len(self.workers)} workers, {len(self.subtasks)} subtasks>"
 
     def _repr_html_(self) -> str:
-        own = ("id", "skills", *self._index.axes)
+        common = ("id", "skills", *self._index.axes)
         tables = [
             notebook.table([kind, *names[1:]], map(attrgetter(*names), items), len(items))
             for kind, items, names in (
-                ("worker", self.workers, (*own, "max_distance", "speed")),
-                ("subtask", self.subtasks, (*own, "budget", "wait", "depends_on")),
+                ("worker", self.workers, (*common, "max_distance", "speed")),
+                ("subtask", self.subtasks, (*common, "budget", "wait", "depends_on")),
             )
         ]
         return notebook.paragraph(repr(self)[1:-1]) + "".join(tables)

@@ -66,7 +66,7 @@ class Reading:
 
 def names_of(unread: Unread) -> list[str]:
     """Of the columns, or of the whole tables."""
-    return list(dict.fromkeys(own.get("column") or own.get("table", "") for own in unread))
+    return list(dict.fromkeys(item.get("column") or item.get("table", "") for item in unread))
 
 
 class Wording(NamedTuple):

@@ -25,7 +25,7 @@ KINDS = {"worker": Worker, "task": Task, "subtask": Subtask, "instance": Instanc
 
 
 def _fields(**names: str) -> frozenset[tuple[str, str]]:
-    return frozenset((kind, name) for kind, own in names.items() for name in own.split())
+    return frozenset((kind, name) for kind, listed in names.items() for name in listed.split())
 
 
 # This includes what cannot bear on a mode's plans, as the distances between subtasks cannot in one batch.

@@ -27,8 +27,10 @@ def leg_time(instance: Instance, worker: str, before: str | None, subtask: str) 
 
 
 def leg_cost(instance: Instance, worker: str, subtask: str, distance: float) -> float:
-    own = instance.worker(worker)
-    return instance.cost_per_distance * distance + own.fee + own.wage * instance.subtask(subtask).duration
+    person = instance.worker(worker)
+    return (
+        instance.cost_per_distance * distance + person.fee + person.wage * instance.subtask(subtask).duration
+    )
 
 
 def home_distance(instance: Instance, worker: str, subtask: str) -> float:

@@ -58,7 +58,7 @@ class Question:
     def planned_again(self, variant: Instance) -> Schedule:
         """From the plan, which wins a tie. Its history stays."""
         kept = self.past.plan and Schedule(
-            routes={worker: own for worker, own in self.past.routes.items() if own},
+            routes={worker: route for worker, route in self.past.routes.items() if route},
             starts={id: self.past.starts[id] for id in self.past.teams},
         )
         past = Past(variant, kept, self.past.given_now, may_waive=False)

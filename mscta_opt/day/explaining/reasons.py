@@ -60,7 +60,9 @@ class _Inquiry:
             skill: sum(skill in worker.skills for worker in workers) for skill in sorted(subtask.skills)
         }
         skills = tuple(skill for skill in holders if holders[skill] < heads_of(subtask, skill))
-        waiting = tuple(own for own in subtask.depends_on if own not in self.judgement.verdict.completed)
+        waiting = tuple(
+            before for before in subtask.depends_on if before not in self.judgement.verdict.completed
+        )
         kind = _KINDS.get(why.reason, "unreachable")
         return Reason(kind, why.message, skills, subtasks=waiting * (why.reason == "prerequisite"))
 
@@ -78,19 +80,19 @@ class _Inquiry:
 
         other, crew = self.prepared.judge(way.schedule), tuple(way.schedule.teams[id])
         gain = float(self.prepared.net_profit(other) - self.prepared.net_profit(self.judgement))
-        dropped = tuple(own for own in self.plan.starts if own not in way.schedule.starts)
-        added = [own for own in way.schedule.starts if own not in self.plan.starts and own != id]
+        dropped = tuple(job for job in self.plan.starts if job not in way.schedule.starts)
+        added = [job for job in way.schedule.starts if job not in self.plan.starts and job != id]
         how = f"{some(crew)} would do it" + f", in place of {some(dropped)}" * bool(dropped)
         how += f", and {some(added)} would be done too" * bool(added)
         if self.instance.aim == "profit" and not index_of(self.instance).by_priority:
             real_profit, effect = self.judgement.verdict.profit, f"the profit would change by {gain:+.2f}"
         else:
-            points = sum(self.instance.subtask(own).priority for own in (id, *added))
-            points -= sum(self.instance.subtask(own).priority for own in dropped)
+            points = sum(self.instance.subtask(job).priority for job in (id, *added))
+            points -= sum(self.instance.subtask(job).priority for job in dropped)
             real_profit, dearer = self.judgement.cost, other.cost - self.judgement.cost
             effect = f"the priority done would change by {points:+d}, and the cost by {dearer:+.2f}"
         best = f"{'At best' if way.is_proved else 'In the best way found'}, {how}; {effect}."
-        cost = sum(own.amount for own in other.costs if own.subtask == id)
+        cost = sum(item.amount for item in other.costs if item.subtask == id)
         if gain > PROFIT_TOLERANCE * stake_of(real_profit, self.judgement.cost):
             return Reason("overlooked", best, workers=crew, subtasks=dropped, cost=cost)
         if not dropped:

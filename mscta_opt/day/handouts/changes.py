@@ -47,7 +47,9 @@ class Changes:
         bookings = {id: Booking(schedule.starts[id], team) for id, team in schedule.teams.items()}
         ids = dict.fromkeys([*details.was, *(id for id in details.new if id in bookings)])
         changes = (Change(id, details.was.get(id), bookings.get(id)) for id in ids)
-        self.jobs = sorted(changes, key=lambda change: min(own.start for own in change[1:] if own))
+        self.jobs = sorted(
+            changes, key=lambda change: min(booking.start for booking in change[1:] if booking)
+        )
         self._bookings = bookings
 
     def told_to(self, worker: str) -> Iterator[str]:

@@ -45,7 +45,7 @@ def charts_of(stops: Sequence[Stop], workers: Sequence[str], dial: Dial) -> Iter
         span = max(stop.end for stop in day) - first or 1.0
         for stop in day:
             lanes[stop.worker].append(stop)
-        lanes = {worker: own for worker, own in lanes.items() if own or len(days) == 1}
+        lanes = {worker: lane for worker, lane in lanes.items() if lane or len(days) == 1}
         yield Chart(first, span, list(_marks(first, span, dial)), lanes)
 
 

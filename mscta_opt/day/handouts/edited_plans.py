@@ -33,7 +33,7 @@ def _schedule(past: Past, all_listings: list[Listing], listing: Listing) -> Sche
     routes = {
         worker: [t for _, t in sorted(route, key=lambda visit: visit[0])] for worker, route in timed.items()
     }
-    return unrounded(routes, listing.starts, [row for own in all_listings for row in own.rows], past)
+    return unrounded(routes, listing.starts, [row for sheet in all_listings for row in sheet.rows], past)
 
 
 def with_its_past(day: Schedule, past: Past) -> Schedule:

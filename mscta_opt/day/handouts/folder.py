@@ -55,8 +55,10 @@ def files_for(workers: Iterable[str], folder: Path, earlier: Mapping[Path, str])
             taken.add(_key(name))
             files[folder / name] = worker
         if _key(f"{stem}.html") in foreign:
-            own = next(file.name for file, id in files.items() if id == worker)
-            warn(f"{folder / stem}.html is not a page of ours, and is left alone; {worker!r} has {own}")
+            given_name = next(file.name for file, id in files.items() if id == worker)
+            warn(
+                f"{folder / stem}.html is not a page of ours, and is left alone; {worker!r} has {given_name}"
+            )
     return files
 
 

@@ -107,7 +107,7 @@ def _write_pages(records: Records, path: PathLike) -> None:
     earlier = pages_in(Path(path))
     pages = Pages(records, earlier.values())
     files = {
-        file: encoded(pages.own(id)) for file, id in files_for(pages.people, Path(path), earlier).items()
+        file: encoded(pages.personal(id)) for file, id in files_for(pages.people, Path(path), earlier).items()
     }
     write_together(files)  # the crew must not get some pages of the new plan and some of the old
 

@@ -62,7 +62,9 @@ def drawing_of(
     centre = floats((width, height)) / 2
     spots = (spots - (spots.min(axis=0) + spots.max(axis=0)) / 2) * (1, -1)
     placed = map(tuple, (spots / ((np.abs(spots) / (centre - MARGIN)).max() or 1) + centre).round(1).tolist())
-    return Drawing(width, height, *({item.id: next(placed) for item in own} for own in (workers, subtasks)))
+    return Drawing(
+        width, height, *({item.id: next(placed) for item in items} for items in (workers, subtasks))
+    )
 
 
 def directions_to(subtask: Subtask) -> str | None:

@@ -29,8 +29,8 @@ class Pages:
         for id in (*self.changes.tell, *former):
             stops.setdefault(id, [])
         self.people = {
-            id: Person(id, number, own, records, self.dial, self.changes)
-            for number, (id, own) in enumerate(stops.items())
+            id: Person(id, number, their_stops, records, self.dial, self.changes)
+            for number, (id, their_stops) in enumerate(stops.items())
         }
         now = datetime.now().astimezone(ZoneInfo(instance.timezone) if instance.timezone else None)
         self.issued = f"Issued on {now.day} {now:%B %Y at %H:%M}"
@@ -53,7 +53,7 @@ class Pages:
             private_columns=self._private_columns(),
         )
 
-    def own(self, id: str) -> str:
+    def personal(self, id: str) -> str:
         return render(
             Path(__file__).with_name("person.html"),
             title=id,
@@ -64,7 +64,7 @@ class Pages:
 
     def _crew_columns(self) -> list[str]:
         """Several columns may have been joined into the one note `Address`."""
-        parts = [own.column for own in self.records.reading.columns if own.taken_for == "address"]
+        parts = [read.column for read in self.records.reading.columns if read.taken_for == "address"]
         titles = dict.fromkeys(title for t in self.records.instance.subtasks for title in t.notes or ())
         return [column for title in titles for column in (parts if parts and title == "Address" else [title])]
 

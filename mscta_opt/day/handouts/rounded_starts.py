@@ -102,6 +102,6 @@ def _fitted(routes: Routes, shown: Starts, spans: dict[str, Span], past: Past) -
     )
     # What is broken anyway is told in the sheet's own times.
     broken = check_schedule(instance, Schedule(routes=routes, starts=best), past).violations
-    for id in [id for id in nearest if any(own.subtask == id for own in broken)][:MOST_RETOLD]:
+    for id in [id for id in nearest if any(violation.subtask == id for violation in broken)][:MOST_RETOLD]:
         best = trial if shortcomings(trial := best | {id: nearest[id]})[0] == len(broken) else best
     return best, len(broken)

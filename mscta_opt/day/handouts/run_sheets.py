@@ -52,8 +52,8 @@ def run_sheets(name: str, date: str, entries: Iterable[Entry]) -> Iterator[RunSh
             left.append(room)
         sheets[-1].append(entry)
         left[-1] -= height
-    for number, (own, free) in enumerate(zip(sheets, left, strict=True)):
-        yield RunSheet(name, date, own, number == 0, free >= MAP_HEIGHT)
+    for number, (on_sheet, free) in enumerate(zip(sheets, left, strict=True)):
+        yield RunSheet(name, date, on_sheet, number == 0, free >= MAP_HEIGHT)
 
 
 def _parts(entry: Entry, room: int) -> Iterator[Entry]:

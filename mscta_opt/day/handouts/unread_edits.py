@@ -113,12 +113,12 @@ class DayComparison(Comparison):
         assert row.end is not None
         id, stop = row.subtask, self._stop(row)
         was, rows = row.end - self.instance.subtask(id).duration, list(self._rows_of(id))
-        if any(self._pays_until_its_end(own) for own in rows if own.end == row.end):
+        if any(self._pays_until_its_end(other) for other in rows if other.end == row.end):
             return True
-        is_sound = all(own.subtask != id for own in self.violations)
+        is_sound = all(violation.subtask != id for violation in self.violations)
         if stop and is_sound and self._close(row.sets_out, stop.sets_out):
             return False  # the start is still the one that was written
-        return any(self._close(start, was, 1.5) for own in rows for start in self._arrivals(own))
+        return any(self._close(start, was, 1.5) for other in rows for start in self._arrivals(other))
 
     def _pays_until_its_end(self, row: Row) -> bool:
         """Whether the wage in a person's cost shows that the job once took that long in the input."""
@@ -159,20 +159,27 @@ class DayComparison(Comparison):
             was, team = set(self.issued.team(id)), set(self.teams[id])
             return was != team and mates <= was | team
         extra = mates - set(self.teams[id])
-        if any(own.subtask == id and own.rule in ("coverage", "posts") for own in self.violations):
+        if any(
+            violation.subtask == id and violation.rule in ("coverage", "posts")
+            for violation in self.violations
+        ):
             return True  # we wrote no such crew
         is_written = bool(row.texts.get("distance")) or not extra
-        return is_written and any(self._is_foreign(own) for own in self._rows_of(id) if "with" in own.texts)
+        return is_written and any(
+            self._is_foreign(other) for other in self._rows_of(id) if "with" in other.texts
+        )
 
     def _has_impossible_time(self, listing: Listing, row: Row) -> bool:
         """For setting out, a break or getting home, in a day that has no other edit to explain it."""
         case, stop, worker = self.case, self._stop(row), row.crew[0]
-        day = [own for own in listing.rows if own.crew == row.crew and own.kind != "break"]
+        day = [other for other in listing.rows if other.crew == row.crew and other.kind != "break"]
         if (
             not (case and stop)
-            or any(own.worker == worker for own in self.violations)
-            or any(self._is_foreign(own) or own.subtask in self._edited_jobs for own in day)
-            or any({"set out", "end"} & {*self.disagreeing(listing, own)} for own in day if own is not row)
+            or any(violation.worker == worker for violation in self.violations)
+            or any(self._is_foreign(other) or other.subtask in self._edited_jobs for other in day)
+            or any(
+                {"set out", "end"} & {*self.disagreeing(listing, other)} for other in day if other is not row
+            )
         ):
             return False
         tours = [tour for tour in case.tours if tour.worker.id == worker]
@@ -189,9 +196,13 @@ class DayComparison(Comparison):
                 stop.sets_out, leaves, (row.start or stop.start) - trip, shift.ends - trip
             )
         # A start and an end that were moved together leave only this cell behind, so that must be ruled out.
-        witnesses = [own for own in self._rows_of(row.subtask) if own is not row and own.sets_out is not None]
-        witnesses += [own for own in day if own.kind == "home" and self._close(own.sets_out, stop.end)]
-        if not (self.issued or any("set out" not in self.disagreeing(listing, own) for own in witnesses)):
+        witnesses = [
+            other for other in self._rows_of(row.subtask) if other is not row and other.sets_out is not None
+        ]
+        witnesses += [
+            other for other in day if other.kind == "home" and self._close(other.sets_out, stop.end)
+        ]
+        if not (self.issued or any("set out" not in self.disagreeing(listing, other) for other in witnesses)):
             return False
         ends = (case.end(id) for id in (*tour.outset.history, *tour.route) if case.starts[id] < stop.start)
         return row.sets_out is None or not self._in_order(
@@ -210,7 +221,7 @@ class DayComparison(Comparison):
         if row.start is None or row.start < case.past.now:
             return True
         stretches = [case.stretch(tour, position) for position in range(len(tour.legs))]
-        stretches = [own._replace(until=own.until + self.rounding) for own in stretches]
+        stretches = [stretch._replace(until=stretch.until + self.rounding) for stretch in stretches]
         return any(
             self._in_order(rest.opens, row.start, rest.closes)
             and (row.end is None or self._close(row.end - row.start, rest.duration))

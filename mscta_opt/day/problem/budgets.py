@@ -61,9 +61,11 @@ def needs_stepping_stones(instance: Instance) -> bool:
         return True
     if instance.budget_rule == "none" or not (trip := instance.cost_per_distance * longest):
         return False
-    fee, wage = (max((getattr(own, name) for own in workers), default=0) for name in ("fee", "wage"))
+    fee, wage = (max((getattr(worker, name) for worker in workers), default=0) for name in ("fee", "wage"))
     legs = len(workers) if instance.budget_rule == "team" else 1
-    return any(legs * (trip + fee + wage * own.duration) > own.budget for own in instance.subtasks)
+    return any(
+        legs * (trip + fee + wage * subtask.duration) > subtask.budget for subtask in instance.subtasks
+    )
 
 
 def _factor(instance: Instance, now: float = -math.inf, move_cost: float = 0.0) -> float:
@@ -106,5 +108,5 @@ def _most_for_lateness(instance: Instance, now: float) -> float:
     horizon += math.fsum(rest.duration for worker in workers for rest in worker.breaks)
     horizon += math.fsum(max(0.0, lag.min, -lag.max) for lag in instance.lags)
     late = [max(0.0, horizon - subtask.late_after) for subtask in subtasks]
-    total = math.fsum(subtask.late_cost * own for subtask, own in zip(subtasks, late, strict=True))
+    total = math.fsum(subtask.late_cost * delay for subtask, delay in zip(subtasks, late, strict=True))
     return min(1e100, total + instance.worst_late_cost * max(late))

@@ -76,8 +76,8 @@ class Case:
                 stretches = [self.stretch(tour, position) for position in range(len(tour.legs))]
                 room = [min(1.0, self._leeway[id]) for id in tour.route]
                 widened = (
-                    own._replace(until=own.until + more)
-                    for own, more in zip(stretches, [*room, 0], strict=True)
+                    stretch._replace(until=stretch.until + more)
+                    for stretch, more in zip(stretches, [*room, 0], strict=True)
                 )
                 found = placed(list(widened), tour.outset.breaks)
                 tour.breaks, tour.has_room_for_breaks = found or tour.breaks, found is not None
@@ -120,7 +120,7 @@ class Case:
 
     def break_starts(self, tour: Tour) -> list[float]:
         stretches = (self.stretch(tour, position) for position in range(len(tour.legs)))
-        return [start for own in zip(stretches, tour.breaks, strict=True) for start in passage(*own)[1]]
+        return [start for leg in zip(stretches, tour.breaks, strict=True) for start in passage(*leg)[1]]
 
     def _tours(self, worker: Worker) -> Iterator[Tour]:
         route = [id for id in self.schedule.routes.get(worker.id, ()) if id in self.teams]
@@ -134,11 +134,11 @@ class Case:
         for id, position in zip(route, positions, strict=True):
             routes[position].append(id)
         last = None
-        for outset, own in zip(outsets, routes, strict=True):
-            if own or outset.history:
-                yield Tour(self.instance, outset, own, last)
-            if own and not worker.returns:
-                last = own[-1]
+        for outset, shift_route in zip(outsets, routes, strict=True):
+            if shift_route or outset.history:
+                yield Tour(self.instance, outset, shift_route, last)
+            if shift_route and not worker.returns:
+                last = shift_route[-1]
 
     def _put_off_rounded_starts(self) -> None:
         """A start that is too early by no more than the slack is put off until it can be kept.

@@ -37,9 +37,11 @@ def call_outs(case: Case) -> Iterator[Cost]:
 
 def penalties(case: Case) -> Iterator[Cost]:
     for tour in case.tours if case.instance.penalties else ():
-        own = (case.instance.penalties or {}).get(tour.worker.id, {})
+        penalty = (case.instance.penalties or {}).get(tour.worker.id, {})
         yield from (
-            Cost(own[id], id, tour.worker.id) for id in (*tour.outset.history, *tour.route) if id in own
+            Cost(penalty[id], id, tour.worker.id)
+            for id in (*tour.outset.history, *tour.route)
+            if id in penalty
         )
 
 

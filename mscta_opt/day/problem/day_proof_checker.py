@@ -567,7 +567,7 @@ class Problem(Instance):
         openings += [item["opens"] for item in subtasks + breaks]
         openings += [opens for t in subtasks for opens, _ in t["windows"]]
         openings += [shift.begins for shift in self.shifts]
-        for worker in (own for own in workers if own["shifts"][1:] and not own["returns"]):
+        for worker in (record for record in workers if record["shifts"][1:] and not record["returns"]):
             backs = (row.get(worker["id"], 0.0) for row in (self.rules["back_times"] or {}).values())
             openings.append(worker["shifts"][-2][1] + max(backs, default=0.0) - trip)  # home between shifts
         last_start = max(openings) + math.fsum(trip + t["duration"] for t in subtasks)

@@ -63,7 +63,7 @@ def stated_stops(schedule: Schedule) -> dict[str, list[Row]] | None:
 
 def _stops(case: Case, tour: Tour) -> Iterator[Stop]:
     worker, free = tour.worker.id, -math.inf
-    taken = zip(case.break_starts(tour), (rest for own in tour.breaks for rest in own), strict=True)
+    taken = zip(case.break_starts(tour), (rest for on_leg in tour.breaks for rest in on_leg), strict=True)
     breaks = [Stop("break", worker, None, start, start, start + rest.duration) for start, rest in taken]
     yield from breaks
     for leg in tour.all_legs:

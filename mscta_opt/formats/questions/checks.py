@@ -38,15 +38,15 @@ def ask_about_units(
         reason = f"gives a speed of {(max if is_fast else min)(speeds):,.6g} km/h"
         ask_unit(tables[0], "speed", reason, "m/h" if is_fast else "km/min", "km/h", "mph", "m/s")
     trips = list(islice(_trips(instance), MOST_PAIRS))
-    far, long = (median([own[at] for own in trips if own[0] or own[1]] or [0]) for at in (0, 1))
-    is_out_of_reach = bool(trips) and len(trips) < MOST_PAIRS and not any(own[2] for own in trips)
+    far, long = (median([trip[at] for trip in trips if trip[0] or trip[1]] or [0]) for at in (0, 1))
+    is_out_of_reach = bool(trips) and len(trips) < MOST_PAIRS and not any(trip[2] for trip in trips)
     if "distance" in measured and not measured["distance"].has_unit:
         is_timed = instance.travel_times is not None and far > 0 < long
         is_in_miles = any(
             "mi" in unit.split("/") or unit == "mph"
             for t in tables
-            for own in t.units.values()
-            for unit in own
+            for column_units in t.units.values()
+            for unit in column_units
         )
         if (
             is_in_miles
@@ -65,7 +65,7 @@ def ask_about_units(
 def ask_what_is_unsaid(instance: Instance, tables: Sequence[Table], has_cost: bool, has_rule: bool) -> None:
     """No column says these. Where the default would give a wrong plan, the question is not optional."""
     workers, subtasks = tables
-    travels = any(own[0] for own in islice(_trips(instance), MOST_PAIRS)) or len(_places(instance)) > 1
+    travels = any(trip[0] for trip in islice(_trips(instance), MOST_PAIRS)) or len(_places(instance)) > 1
     is_unsaid = workers.lines and NOTHING.issuperset(text.lower() for text in workers.texts("speed"))
     if travels and instance.travel_times is None and is_unsaid and _is_timed(instance):
         example = "30 km/h" if instance.epoch or "lat" in workers.columns else "1"
@@ -108,19 +108,23 @@ def ask_about_slips(instance: Instance, tables: Sequence[Table]) -> None:
             )
             tables[1].confirm("task", f"{task.id} is a task of its own", reason)
     _ask_about_people(instance, tables[0])
-    has_no_effect = not (instance.worst_late_cost or any(own.late_cost for own in instance.subtasks))
-    if has_no_effect and any(own.late_after < inf for own in instance.subtasks):
+    has_no_effect = not (instance.worst_late_cost or any(subtask.late_cost for subtask in instance.subtasks))
+    if has_no_effect and any(subtask.late_after < inf for subtask in instance.subtasks):
         tables[1].confirm("late_after", "lateness is free", "has no effect without a column `late_cost`")
     if "lat" not in index_of(instance).axes or not (instance.workers and instance.subtasks):
         return
     groups: list[Sequence[Worker | Subtask]] = [instance.workers, instance.subtasks]
     spots = [places("haversine", items) for items in groups]
-    for table, items, own, others in zip(tables, groups, spots, reversed(spots), strict=True):
+    for table, items, points, others in zip(tables, groups, spots, reversed(spots), strict=True):
         centre = np.median(others, axis=0, keepdims=True)
-        away, away_if_swapped = (MEASURES["haversine"](lat_lon, centre) for lat_lon in (own, own[:, ::-1]))
-        polar = (own[:, 0] < POLAR[0]) | (own[:, 0] > POLAR[1])
-        swapped = (np.abs(own[:, 1]) <= 90) & (polar | ((away > SWAPPED_KM) & (away > 5 * away_if_swapped)))
-        is_nowhere = ~own.any(axis=1) & (away > SWAPPED_KM)
+        away, away_if_swapped = (
+            MEASURES["haversine"](lat_lon, centre) for lat_lon in (points, points[:, ::-1])
+        )
+        polar = (points[:, 0] < POLAR[0]) | (points[:, 0] > POLAR[1])
+        swapped = (np.abs(points[:, 1]) <= 90) & (
+            polar | ((away > SWAPPED_KM) & (away > 5 * away_if_swapped))
+        )
+        is_nowhere = ~points.any(axis=1) & (away > SWAPPED_KM)
         for marked, slip in ((swapped, "lat and lon look swapped"), (is_nowhere, "the place is 0, 0")):
             if ids := [items[index].id for index in np.flatnonzero(marked).tolist()]:
                 table.confirm("lat", f"{slip} for {', '.join(ids[:20])}", f"{slip} for {some(ids)}")
@@ -137,7 +141,7 @@ def _ask_about_people(instance: Instance, table: Table) -> None:
             table.confirm("", f"{worker.id} has no time", reason)
     words = set(words_of(table.columns["max_work"].text)) if "max_work" in table.columns else set()
     has_several = any(
-        own.shifts and own.shifts[-1][0] - own.shifts[0][0] > DAY / 2 for own in instance.workers
+        worker.shifts and worker.shifts[-1][0] - worker.shifts[0][0] > DAY / 2 for worker in instance.workers
     )
     if words & {"week", "weekly", "month"} or (has_several and words & {"day", "daily", "shift"}):
         reason = "would hold for the whole plan, since mscta has no limit on each day's or week's work"

@@ -64,7 +64,10 @@ class Choices:
         for subtask in sorted(board.executable):
             team = earlier.get(row := self._rows[subtask], [])
             if not team or any(member.worker in board.post for member in team):
-                team, pool = [], (Priced(own.cost, own) for own in free_candidates(board, subtask))
+                team, pool = (
+                    [],
+                    (Priced(candidate.cost, candidate) for candidate in free_candidates(board, subtask)),
+                )
                 with suppress(TooHard):
                     team = [member for _, member in cheapest_team(board, subtask, pool)]
             if team:

@@ -124,7 +124,7 @@ class Canvas:
             if mark not in (here := depths[places[id]]):
                 here.append(mark)
             spots[mark, here.index(mark)].append(places[id])
-        for (mark, depth), own in spots.items():
+        for (mark, depth), coordinates in spots.items():
             grown = mark._replace(size=mark.size + 0.8 * depth)
             order = (2 if mark.hollow else 3) - depth / 10
-            axes.plot(*zip(*own, strict=True), zorder=order, **grown.keywords(self.points))
+            axes.plot(*zip(*coordinates, strict=True), zorder=order, **grown.keywords(self.points))
