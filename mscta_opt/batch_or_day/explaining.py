@@ -74,13 +74,13 @@ def explain(
         ('no-skill', "Nobody has 'gas'.")
     """
     if day or is_schedule(plan):
-        from mscta_opt.day.explaining.questions import Question
+        from mscta_opt.day.explaining.baseline import Baseline
         from mscta_opt.day.explaining.reasons import explain_day
 
-        question = Question(instance, plan, options)
-        if question.plan.profit is None:
-            return Explanation(question.plan, {}, ())
-        return Explanation(question.plan, *explain_day(instance, question))
+        baseline = Baseline(instance, plan, options)
+        if baseline.plan.profit is None:
+            return Explanation(baseline.plan, {}, ())
+        return Explanation(baseline.plan, *explain_day(instance, baseline))
     result = as_result(instance, plan, **options)
     if result.profit is None:
         return Explanation(result, {}, ())
@@ -174,11 +174,11 @@ def what_if(
     """
     variant = varied(instance, force, force_pairs, without, another)
     if day or is_schedule(plan):
-        from mscta_opt.day.explaining.questions import Question
+        from mscta_opt.day.explaining.baseline import Baseline
 
-        question = Question(instance, plan, options)
-        again = question.planned_again(varied(question.instance, force, force_pairs, without, another))
-        return _compared(instance, question.plan, again, question.plan.teams, again.teams)
+        baseline = Baseline(instance, plan, options)
+        again = baseline.planned_again(varied(baseline.instance, force, force_pairs, without, another))
+        return _compared(instance, baseline.plan, again, baseline.plan.teams, again.teams)
     before, after = before_and_after(instance, variant, plan, without, options)
     return _compared(instance, before, after, before.assignment, after.assignment)
 

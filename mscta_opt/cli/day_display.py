@@ -11,22 +11,22 @@ from mscta_opt.problem.conclusion import Conclusion, priority_line
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Schedule
-    from mscta_opt.day.handouts.dial import Dial
+    from mscta_opt.day.handouts.time_format import TimeFormat
 
 JOBS_SHOWN, REASONS_SHOWN = 25, 10
 
 
 def show_day(instance: "Instance", found: "Schedule") -> None:
-    from mscta_opt.day.handouts.dial import Dial
     from mscta_opt.day.handouts.records import Records
+    from mscta_opt.day.handouts.time_format import TimeFormat
 
     click.echo(display.describe(instance))
     records = Records(instance, found)
-    dial = Dial(instance, (time for stop in records.stops for time in (stop.start, stop.end)))
+    time_format = TimeFormat(instance, (time for stop in records.stops for time in (stop.start, stop.end)))
     rows = []
     for job in records.jobs[:JOBS_SHOWN]:
         start, duration = found.starts[job["subtask"]], instance.subtask(job["subtask"]).duration
-        times = [dial.time(start), dial.time(start + duration, start)]
+        times = [time_format.time(start), time_format.time(start + duration, start)]
         rows.append([job["subtask"], job["crew"], *times, f"{job['cost']:.2f}"])
     if rows:
         display.show_table(["Subtask", "Crew", "Start", "End", "Cost"], rows, text_columns=2)
@@ -38,7 +38,7 @@ def show_day(instance: "Instance", found: "Schedule") -> None:
     if hidden := len(records.jobs[JOBS_SHOWN:]) + len(reasons[REASONS_SHOWN:]):
         click.echo(f"{hidden} more subtasks are not shown; -o FILE and --json give them all.")
     if found.moved is not None:
-        _show_changes(found, dial)
+        _show_changes(found, time_format)
     _show_balance(instance, found)
     show_day_verdict(instance, found)
 
@@ -71,11 +71,11 @@ def show_day_verdict(instance: "Instance", found: "Schedule") -> None:
         display.show_conflict(conflict, [f"({', and '.join(misses)})"] if short else [])
 
 
-def _show_changes(found: "Schedule", dial: "Dial") -> None:
+def _show_changes(found: "Schedule", time_format: "TimeFormat") -> None:
     details, teams = found.details, found.teams
 
     def spelt(start: float, team: list[str]) -> str:
-        return f"{dial.time(start)} {', '.join(team)}"
+        return f"{time_format.time(start)} {', '.join(team)}"
 
     was = {id: spelt(own["start"], own["team"]) for id, own in details["was"].items()}
     now = dict.fromkeys(details.get("done", ()), "done")

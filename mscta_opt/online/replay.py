@@ -45,21 +45,21 @@ def replay(instance: Instance, simulation: Simulation) -> Verdict:
     """
     screen(instance, "serve-once" if simulation.serve_once else "simulate", "a simulation")
     fields.convert(simulation.interval, fields.Interval, "interval")
-    books = _Books(instance, simulation, simulation.batches)
-    violations = [*books.violations, *_false_figures(books, simulation)]
+    replayer = _Replayer(instance, simulation, simulation.batches)
+    violations = [*replayer.violations, *_false_figures(replayer, simulation)]
     if hindsight := simulation.hindsight:
-        best = _Books(instance, simulation, hindsight.batches)
+        best = _Replayer(instance, simulation, hindsight.batches)
         faults = [*best.violations, *_misstated("its", {"profit": best.profit}, hindsight)]
-        if not is_proved(hindsight.bound, max(best.profit, books.profit)):
+        if not is_proved(hindsight.bound, max(best.profit, replayer.profit)):
             faults.append(Violation("bound", f"the bound {hindsight.bound:.10g} is below a known profit"))
         if hindsight.status == "optimal" and not is_proved(hindsight.profit, hindsight.bound):
             faults.append(Violation("status", "the status is 'optimal', but no bound meets the profit"))
-        faults += _false_ratios(books.profit, hindsight)
+        faults += _false_ratios(replayer.profit, hindsight)
         violations += (replace(fault, message=f"in hindsight, {fault.message}") for fault in faults)
-    return Verdict(books.profit, tuple(books.start), tuple(violations))
+    return Verdict(replayer.profit, tuple(replayer.start), tuple(violations))
 
 
-class _Books:
+class _Replayer:
     """Follows the dispatches, and puts each before the checker as a small instance of its own."""
 
     def __init__(self, instance: Instance, rules: Simulation, dispatches: Sequence[Dispatch]) -> None:
@@ -168,20 +168,20 @@ class _Books:
         return sorted(lapse.values())
 
 
-def _false_figures(books: _Books, simulation: Simulation) -> Iterator[Violation]:
-    lapses, gone = books.lapses(), 0
-    for batch, profit in zip(simulation.batches, books.profits, strict=True):
+def _false_figures(replayer: _Replayer, simulation: Simulation) -> Iterator[Violation]:
+    lapses, gone = replayer.lapses(), 0
+    for batch, profit in zip(simulation.batches, replayer.profits, strict=True):
         before = gone
         while gone < len(lapses) and exceeds(0, lapses[gone] - batch.time):
             gone += 1
-        done = [id for id in batch.assignment if id in books.start]
-        true = books.figures(done) | {"profit": profit, "expired": gone - before}
+        done = [id for id in batch.assignment if id in replayer.start]
+        true = replayer.figures(done) | {"profit": profit, "expired": gone - before}
         yield from _misstated(f"at {batch.time:.12g}, the", true, batch)
         for id in done:
-            if not _agree(books.start[id], batch.starts.get(id)):
-                yield Violation("starts", f"{id!r} starts at {books.start[id]:.10g}, not as stated", id)
-    totals = {"profit": books.profit, "expired": gone, "unfinished": len(lapses) - gone}
-    yield from _misstated("in total, the", books.figures(list(books.start)) | totals, simulation)
+            if not _agree(replayer.start[id], batch.starts.get(id)):
+                yield Violation("starts", f"{id!r} starts at {replayer.start[id]:.10g}, not as stated", id)
+    totals = {"profit": replayer.profit, "expired": gone, "unfinished": len(lapses) - gone}
+    yield from _misstated("in total, the", replayer.figures(list(replayer.start)) | totals, simulation)
 
 
 def _false_ratios(profit: float, best: Hindsight) -> Iterator[Violation]:

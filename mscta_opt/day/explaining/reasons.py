@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from mscta_opt.day.explaining.questions import Question
+from mscta_opt.day.explaining.baseline import Baseline
 from mscta_opt.day.forcing import ForcedSchedule, best_schedules_with
 from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.schedule import Schedule
@@ -26,11 +26,11 @@ _BY_CHOICE = ("crowded-out", "")
 MOST_NAMED = 3
 
 
-def explain_day(instance: Instance, question: Question) -> tuple[dict[str, Reason], tuple[Shortage, ...]]:
+def explain_day(instance: Instance, baseline: Baseline) -> tuple[dict[str, Reason], tuple[Shortage, ...]]:
     """The reasons, and the skills that are short because nobody has them, or their holders are full."""
-    reasons = _reasons(question.prepared(), question.plan, question.settings, question.clock)
+    reasons = _reasons(baseline.prepared(), baseline.plan, baseline.settings, baseline.clock)
     lacking = defaultdict(list)
-    busy = {worker.id for worker in instance.workers if question.plan.routes.get(worker.id)}
+    busy = {worker.id for worker in instance.workers if baseline.plan.routes.get(worker.id)}
     spare = {skill for worker in instance.workers if worker.id not in busy for skill in worker.skills}
     for subtask, why in zip(map(instance.subtask, reasons), reasons.values(), strict=True):
         for skill in subtask.skills - spare if why.reason == "crowded-out" else why.skills:
@@ -39,17 +39,17 @@ def explain_day(instance: Instance, question: Question) -> tuple[dict[str, Reaso
 
 
 def _reasons(prepared: PreparedDay, plan: Schedule, settings: Settings, clock: Clock) -> dict[str, Reason]:
-    inquiry, proved = _Inquiry(prepared, plan), left_out(prepared, plan)
+    finder, proved = _ReasonFinder(prepared, plan), left_out(prepared, plan)
     ways = best_schedules_with(
         prepared, plan, [id for id in proved if proved[id].reason in _BY_CHOICE], settings, clock
     )
     return {
-        id: inquiry.by_its_way(id, ways.get(id)) if why.reason in _BY_CHOICE else inquiry.proved(id, why)
+        id: finder.by_its_way(id, ways.get(id)) if why.reason in _BY_CHOICE else finder.proved(id, why)
         for id, why in proved.items()
     }
 
 
-class _Inquiry:
+class _ReasonFinder:
     def __init__(self, prepared: PreparedDay, plan: Schedule) -> None:
         self.prepared, self.instance, self.plan = prepared, prepared.instance, plan
         self.judgement = prepared.judge(Schedule(routes=plan.routes, starts=plan.starts))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from mscta_opt.day.handouts.dial import Dial
+from mscta_opt.day.handouts.time_format import TimeFormat
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.errors import InputError
 from mscta_opt.problem.fields import Number
@@ -16,7 +16,7 @@ class Booking(msgspec.Struct):
     team: list[str]
 
 
-class Shortage(msgspec.Struct):
+class ShortHanded(msgspec.Struct):
     absent: list[str] = []
     lacking: list[str] = []
     offered: list[str] = []
@@ -26,7 +26,7 @@ class _Details(msgspec.Struct):
     was: dict[str, Booking] = {}
     new: list[str] = []
     tell: list[str] = []
-    short_handed: dict[str, Shortage] = {}
+    short_handed: dict[str, ShortHanded] = {}
     done: list[str] = []
 
 
@@ -37,13 +37,13 @@ class Change(NamedTuple):
 
 
 class Changes:
-    def __init__(self, schedule: Schedule, dial: Dial) -> None:
+    def __init__(self, schedule: Schedule, time_format: TimeFormat) -> None:
         try:
             details = msgspec.convert(schedule.details, _Details)
         except msgspec.ValidationError as error:
             raise InputError(f"the schedule's details cannot be read: {error}") from None
         self.tell, self.short_handed, self.done = details.tell, details.short_handed, details.done
-        self._dial = dial
+        self._dial = time_format
         bookings = {id: Booking(schedule.starts[id], team) for id, team in schedule.teams.items()}
         ids = dict.fromkeys([*details.was, *(id for id in details.new if id in bookings)])
         changes = (Change(id, details.was.get(id), bookings.get(id)) for id in ids)

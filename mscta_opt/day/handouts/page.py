@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 
 from mscta_opt.day.handouts.changes import Changes
 from mscta_opt.day.handouts.charts import charts_of
-from mscta_opt.day.handouts.dial import Dial
 from mscta_opt.day.handouts.folder import stamp_of
 from mscta_opt.day.handouts.maps import directions_to, drawing_of
 from mscta_opt.day.handouts.people import Person
 from mscta_opt.day.handouts.records import Records
+from mscta_opt.day.handouts.time_format import TimeFormat
 from mscta_opt.day.problem.itinerary import Stop
 from mscta_opt.pictures.pages import render
 from mscta_opt.problem.instance import index_of
@@ -21,15 +21,17 @@ class Pages:
     def __init__(self, records: Records, former: Iterable[str] = ()) -> None:
         """Those who are `former` had a page before, and get one whether or not the instance has them."""
         self.records, instance = records, records.instance
-        self.dial = Dial(instance, (time for stop in records.stops for time in (stop.sets_out, stop.end)))
-        self.changes = Changes(records.schedule, self.dial)
+        self.time_format = TimeFormat(
+            instance, (time for stop in records.stops for time in (stop.sets_out, stop.end))
+        )
+        self.changes = Changes(records.schedule, self.time_format)
         stops = {worker.id: list[Stop]() for worker in instance.workers}
         for stop in records.stops:
             stops.setdefault(stop.worker, []).append(stop)
         for id in (*self.changes.tell, *former):
             stops.setdefault(id, [])
         self.people = {
-            id: Person(id, number, their_stops, records, self.dial, self.changes)
+            id: Person(id, number, their_stops, records, self.time_format, self.changes)
             for number, (id, their_stops) in enumerate(stops.items())
         }
         now = datetime.now().astimezone(ZoneInfo(instance.timezone) if instance.timezone else None)
@@ -42,10 +44,10 @@ class Pages:
             title=instance.name or "The day's schedule",
             issued=self.issued,
             records=self.records,
-            dial=self.dial,
+            time_format=self.time_format,
             changes=self.changes,
             people=self.people,
-            charts=list(charts_of(self.records.stops, list(self.people), self.dial)),
+            charts=list(charts_of(self.records.stops, list(self.people), self.time_format)),
             drawing=drawing_of(instance.workers, instance.subtasks, 900, 560),
             numbers=index_of(instance).subtasks,
             directions_to=directions_to,

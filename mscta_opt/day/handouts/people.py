@@ -5,10 +5,10 @@ from functools import cached_property
 
 from mscta_opt.day.handouts.changes import Changes, listed
 from mscta_opt.day.handouts.charts import NIGHT
-from mscta_opt.day.handouts.dial import Dial
 from mscta_opt.day.handouts.maps import Drawing, Spot, directions_to, drawing_of
 from mscta_opt.day.handouts.records import Records
 from mscta_opt.day.handouts.run_sheets import Entry, Paragraph, RunSheet, run_sheets
+from mscta_opt.day.handouts.time_format import TimeFormat
 from mscta_opt.day.problem.itinerary import Stop
 from mscta_opt.problem.instance import index_of, wording_of
 from mscta_opt.problem.reading import KM_PER_MILE
@@ -18,10 +18,21 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#3
 
 class Person:
     def __init__(
-        self, id: str, number: int, stops: list[Stop], records: Records, dial: Dial, changes: Changes
+        self,
+        id: str,
+        number: int,
+        stops: list[Stop],
+        records: Records,
+        time_format: TimeFormat,
+        changes: Changes,
     ) -> None:
         self.id, self.number, self.colour = id, number, COLOURS[number % len(COLOURS)]
-        self._instance, self._records, self._dial, self._changes = records.instance, records, dial, changes
+        self._instance, self._records, self._dial, self._changes = (
+            records.instance,
+            records,
+            time_format,
+            changes,
+        )
         is_here = id in index_of(self._instance).workers  # someone who is gone has only history
         self._stops = [stop for stop in stops if is_here and id not in self._absent_from(stop)]
         self.days = list(self._by_day())

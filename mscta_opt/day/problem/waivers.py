@@ -64,10 +64,10 @@ def waived(instance: Instance, waivers: list[Waiver]) -> Instance:
 
 def evident_waivers(past: Past) -> list[Waiver]:
     """Those that need no search: each is impossible even if everyone had nothing else to do."""
-    return list(_Outlook(past).waivers()) if past.may_waive else []
+    return list(_EarliestStarts(past).waivers()) if past.may_waive else []
 
 
-class _Outlook:
+class _EarliestStarts:
     def __init__(self, past: Past) -> None:
         self.past, self.instance = past, past.instance
         self._is_direct, self._forbidden = (

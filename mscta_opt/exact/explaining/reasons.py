@@ -20,16 +20,16 @@ from mscta_opt.runtime.clock import Clock
 
 def explain_batch(instance: Instance, teams: Teams) -> tuple[dict[str, Reason], tuple[Shortage, ...]]:
     """The reason for each unfinished subtask, and the skills that no idle worker can bring to them."""
-    inquiry, lacking = Inquiry(instance, teams), defaultdict(list)
+    finder, lacking = _ReasonFinder(instance, teams), defaultdict(list)
     unfinished = [subtask for subtask in instance.subtasks if subtask.id not in teams]
-    for subtask in filter(inquiry.is_open, unfinished):
-        for skill in inquiry.not_offered(subtask, idle_only=True):
+    for subtask in filter(finder.is_open, unfinished):
+        for skill in finder.not_offered(subtask, idle_only=True):
             lacking[skill].append(subtask)
-    reasons = {subtask.id: inquiry.reason(subtask) for subtask in unfinished}
-    return reasons, shortages(instance, lacking, inquiry.posts)
+    reasons = {subtask.id: finder.reason(subtask) for subtask in unfinished}
+    return reasons, shortages(instance, lacking, finder.posts)
 
 
-class Inquiry:
+class _ReasonFinder:
     def __init__(self, instance: Instance, teams: Teams) -> None:
         self.instance, self.teams = instance, teams
         self.posts = {worker: subtask for subtask, team in teams.items() for worker in team}

@@ -24,7 +24,7 @@ from mscta_opt.runtime.watch import watch
 DEFAULTS: dict[str, Any] = {"time_limit": 60.0, "gap": 0.0, "threads": None, "seed": 0, "on_progress": None}
 
 
-class Question:
+class Baseline:
     def __init__(self, instance: Instance, plan: object, options: dict[str, Any]) -> None:
         """With no plan, half of the time goes into making one."""
         screen(instance, "schedule", "a schedule")

@@ -11,7 +11,7 @@ DAY = 1440
 LAST_MINUTE = 1e8  # that is shown on a clock
 
 
-class Dial:
+class TimeFormat:
     def __init__(self, instance: Instance, moments: Iterable[float]) -> None:
         """With no epoch, or with moments that no calendar has, times stay numbers."""
         moments = list(moments) or [0.0]
