@@ -1,10 +1,13 @@
 """Studies of a user's heuristic: its parameters, its repeats, its modules, and a notebook's function."""
 
+import os
+import py_compile
 from pathlib import Path
 
 import pytest
 
 from mscta_opt import InputError, compare, generate, read, solve, study
+from mscta_opt.research.studies import provenance
 
 WEDDINGS = '\n[[experiment]]\nfiles = ["example:weddings"]\n'
 MINE = """
@@ -95,3 +98,54 @@ def test_results_as_data_frames():
     }
     [(subtask, [worker])] = comparison.optimum.assignment.items()
     assert comparison.optimum.to_dataframe().to_dict("records") == [{"subtask": subtask, "worker": worker}]
+
+
+@pytest.mark.filterwarnings("ignore:.*out of date")
+def test_a_row_is_stale_when_a_module_that_failed_or_was_missing_is_mended(run):
+    Path("late.py").write_text("def plan(instance):\n    from parts import extra\n    return extra.PLAN")
+    text = 'methods = ["late:plan"]' + WEDDINGS
+    assert "No module named 'parts'" in run(text).rows[0].error
+    Path("parts").mkdir()
+    Path("parts/extra.py").write_text("PLAN = 1 / 0")
+    assert "ZeroDivisionError" in run(text).rows[0].error
+    py_compile.compile("parts/extra.py")
+    before = os.stat("parts/extra.py")
+    Path("parts/extra.py").write_text("PLAN = {   }")  # of the same size and time, so the bytecode looks good
+    os.utime("parts/extra.py", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert run(text).rows[0].status == "feasible"
+
+
+@pytest.mark.filterwarnings("ignore:.*out of date")
+def test_an_edit_during_a_study_does_not_reach_its_runs(run):
+    Path("helper.py").write_text("METHOD = 'game'")
+    Path("editor.py").write_text(
+        "import helper, mscta_opt, pathlib\ndef plan(instance):\n"
+        "    pathlib.Path('helper.py').write_text('METHOD = \"greedy\"')\n"
+        "    return mscta_opt.solve(instance, helper.METHOD).assignment"
+    )
+    text = 'methods = ["editor:plan"]\nseeds = 3\n[[experiment]]\nfiles = ["example:stranded"]'
+    assert [row.profit for row in run(text).rows] == [4, 4, 4]
+    assert [row.profit for row in run(text).rows] == [0, 0, 0]
+
+
+@pytest.mark.filterwarnings("ignore:.*out of date")
+def test_a_row_is_stale_when_a_module_that_a_measure_loads_changes(run):
+    Path("gauge.py").write_text("def size(instance, outcome): return __import__('scale').SIZE")
+    for size in (1, 2):
+        Path("scale.py").write_text(f"SIZE = {size}")
+        [row] = run('methods = ["greedy"]\nmeasures = ["gauge:size"]' + WEDDINGS).rows
+        assert row.measures["gauge:size"] == size
+
+
+def test_the_digest_of_our_code_covers_a_new_folder_and_misses_no_moved_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(provenance, "PACKAGE", tmp_path)
+    digest = provenance.code_digest.__wrapped__
+    with pytest.raises(KeyError):
+        digest()
+    digests = []
+    for folders in (provenance.PRESENTATION, ["cli/inner"], ["new"]):
+        for folder in folders:
+            (tmp_path / folder).mkdir(parents=True)
+            (tmp_path / folder / "__init__.py").write_text("x = 1")
+        digests.append(digest())
+    assert digests[0] == digests[1] != digests[2]

@@ -12,7 +12,7 @@ from queue import Empty, LifoQueue
 from typing import Any
 
 from mscta_opt.errors import InputError
-from mscta_opt.research.studies import imports
+from mscta_opt.research.studies import fingerprint
 from mscta_opt.research.studies.provenance import code_digest
 from mscta_opt.research.studies.rows import Row
 from mscta_opt.research.studies.runner import Runner
@@ -67,10 +67,13 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[Row, None, No
 
 def _with_modules_here(row: Row, run: Run) -> Row:
     """A module that only a worker has cannot be watched from this machine."""
-    if not (run.code and (modules := imports.recorded_in(row.details))):
+    if not (run.root and (modules := fingerprint.recorded_in(row.details))):
         return row
-    here = {file: digest for file, digest in modules.items() if Path(run.code.root, file).is_file()}
-    return replace(row, details=json.dumps(json.loads(row.details) | {"modules": here}))
+    here = {file: digest for file, digest in modules.items() if Path(run.root, file).is_file()}
+    details = json.loads(row.details) | {"modules": here}
+    if not here:
+        del details["modules"]
+    return replace(row, details=json.dumps(details))
 
 
 def _perform(run: Run, files: Files, digest: str) -> Row:

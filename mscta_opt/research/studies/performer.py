@@ -20,16 +20,16 @@ from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.exact.solve import solve
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.heuristics.own import custom
-from mscta_opt.heuristics.own.program import Program
+from mscta_opt.heuristics.own.program import Program, is_program
 from mscta_opt.heuristics.own.seeds import nth_seed, seeded
 from mscta_opt.online.simulator import simulate
 from mscta_opt.problem.aims import aimed
 from mscta_opt.problem.conclusion import conclude
 from mscta_opt.problem.instance import Instance
 from mscta_opt.research.measures import Outcome, measures_of, most_priority, priority_of
-from mscta_opt.research.studies import imports
+from mscta_opt.research.studies import fingerprint
 from mscta_opt.research.studies.runs import HINDSIGHT, WARM_UP, WARM_UP_DAYS, Run
-from mscta_opt.research.studies.watched import ProgramCode
+from mscta_opt.research.studies.user_code import UserCode
 from mscta_opt.runtime.processes import Parent
 from mscta_opt.runtime.state import Bounds
 
@@ -44,7 +44,7 @@ def main() -> None:
     """
     parent = Parent()
     _load_libraries()
-    imports.note_libraries()
+    fingerprint.note_libraries()
     sys.dont_write_bytecode = True  # or an edit within the same second could go unseen
     instance = Instance((), ())
     while True:
@@ -52,7 +52,7 @@ def main() -> None:
         try:
             if isinstance(message, Run):
                 with _method_of(message, parent) as method:
-                    answer = _perform(message, method, instance)
+                    answer = _perform(message, method, instance, parent)
             elif message in (WARM_UP, WARM_UP_DAYS):
                 warm_up() if message == WARM_UP else days.warm_up()
                 answer = {}
@@ -86,21 +86,29 @@ def _method_of(run: Run, parent: Parent) -> Iterator[str | custom.Heuristic]:
     if run.code is None:
         yield run.method
         return
-    if isinstance(run.code, ProgramCode):
+    if is_program(run.method):
         yield Program(run.method, run.code.root, run.parameters)
         return
-    with imports.afresh(), run.code.importable():
+    with _loaded(run.code, run.method, run, parent) as loaded:
+        function = partial(loaded, **run.parameters)
+        function.__module__, _, function.__qualname__ = run.method.rpartition(":")  # type: ignore[attr-defined]
+        yield function
+
+
+@contextmanager
+def _loaded(code: UserCode, name: str, run: Run, parent: Parent) -> Iterator[Any]:
+    """The user's function. The parent is told of its modules before it is called, and again afterwards."""
+    with code.importable():
         try:
             with seeded(run.source.seed):
-                function = partial(run.code.load(run.method), **run.parameters)
-            function.__module__, _, function.__qualname__ = run.method.rpartition(":")  # type: ignore[attr-defined]
-            parent.send({"modules": imports.imported(run.code.root)})
+                function = code.load(name)
+            parent.send({"modules": code.further_modules(run.root or code.root)})
             yield function
         finally:
-            parent.send({"modules": imports.imported(run.code.root)})
+            parent.send({"modules": code.further_modules(run.root or code.root)})
 
 
-def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Columns:
+def _perform(run: Run, method: str | custom.Heuristic, instance: Instance, parent: Parent) -> Columns:
     options: dict[str, Any] = run.options | {"seed": nth_seed(run.source.seed, run.repeat)}
     instance = aimed(instance, aim := options.pop("aim", None))
     outcome: Outcome
@@ -111,7 +119,9 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
             schedule(instance, method, **options) if run.day else solve(instance, method, aim=aim, **options)
         )
         columns = {name: getattr(outcome, name) for name in ("status", "profit", "bound", "seconds")}
-        details = {name: own for name, own in outcome.details.items() if name not in ("left_out", "notes")}
+        details = {
+            name: value for name, value in outcome.details.items() if name not in ("left_out", "notes")
+        }
     elif method == HINDSIGHT:
         began = time.perf_counter()
         best = simulate(instance, "task-greedy", hindsight=True, **options, **run.simulation).hindsight
@@ -126,7 +136,7 @@ def _perform(run: Run, method: str | custom.Heuristic, instance: Instance) -> Co
         details = {name: getattr(outcome, name) for name in figures}
     columns["completed"] = 0
     if columns["profit"] is not None:
-        details["measures"] = measures_of(instance, outcome) | _own_measures(run, instance, outcome)
+        details["measures"] = measures_of(instance, outcome) | _own_measures(run, instance, outcome, parent)
         columns["completed"] = details["measures"]["subtasks"]
         # A row's profit and bound are of what the study aims at.
         if aim == "count":
@@ -146,11 +156,10 @@ def _in_whole_numbers(reached: int, most: int | None) -> Columns:
     return {"status": status, "profit": float(reached), "bound": None if most is None else float(most)}
 
 
-def _own_measures(run: Run, instance: Instance, outcome: Outcome) -> dict[str, float]:
+def _own_measures(run: Run, instance: Instance, outcome: Outcome, parent: Parent) -> dict[str, float]:
     measures = {}
     for name, code in run.measures.items():
-        with imports.afresh(), code.importable():
-            function: Any = code.load(name)
+        with _loaded(code, name, run, parent) as function:
             try:
                 measures[name] = float(figure := function(instance, outcome))
             except Exception as error:

@@ -27,12 +27,11 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.research.days import DAY_FAMILY
 from mscta_opt.research.generator import check_parameters
 from mscta_opt.research.studies.design import Design, Experiment, Method, OverTime, Shared
-from mscta_opt.research.studies.live_code import LiveCode
-from mscta_opt.research.studies.own_code import OwnCode
+from mscta_opt.research.studies.fingerprint import matching, watched_digest
 from mscta_opt.research.studies.rows import BY, MEASURES, OPTIMUM
 from mscta_opt.research.studies.runs import BOUNDED, HINDSIGHT, Run
 from mscta_opt.research.studies.sources import Source, digest_of, load_files
-from mscta_opt.research.studies.watched import ProgramCode, matching, watched_digest
+from mscta_opt.research.studies.user_code import UserCode
 
 DEFAULTS = Shared(
     methods=list(PAPERS_HEURISTICS),
@@ -105,7 +104,7 @@ class Planner:
 
         for values in product(*experiment.vary.values()):
             point = dict(zip(experiment.vary, values, strict=True))
-            own = {
+            varied = {
                 key: point.pop(key) for key in experiment.vary if any(key in m.parameters for m in methods)
             }
             shown = _json(experiment.parameters | point)
@@ -131,7 +130,7 @@ class Planner:
                     "parameters": shown,
                 }
                 for method in methods:
-                    for run in self._runs(source, method, experiment, rules, own):
+                    for run in self._runs(source, method, experiment, rules, varied):
                         labels = texts | {
                             "method": method.name,
                             "options": _options(run, method.name == control),
@@ -189,14 +188,14 @@ class Planner:
         named |= {name for table in (self.design, *self.design.experiment) for name in table.measures or ()}
         return [name for name in self.functions if name not in named]
 
-    def _code_of(self, method: str) -> OwnCode | LiveCode | ProgramCode | None:
+    def _code_of(self, method: str) -> UserCode | None:
         if is_program(method):
-            return ProgramCode.of(method, self.code_folder)
+            return UserCode.of_program(method, self.code_folder)
         if method in self.functions:
-            return LiveCode.of(method, self.functions[method])
+            return UserCode.of_function(method, self.functions[method])
         if method.startswith("__main__:"):
-            return LiveCode.of(method, load(method))
-        return OwnCode.of(method, self.code_folder) if ":" in method else None
+            return UserCode.of_function(method, load(method))
+        return UserCode.of_module(method, self.code_folder) if ":" in method else None
 
     def _runs(
         self,
@@ -250,8 +249,8 @@ class Planner:
                 measures,
             )
 
-    def _measure(self, name: str) -> OwnCode | LiveCode:
-        if not isinstance(code := self._code(name), OwnCode | LiveCode):
+    def _measure(self, name: str) -> UserCode:
+        if is_program(name) or (code := self._code(name)) is None:
             choices = f"{', '.join(MEASURES)} or your own MODULE:FUNCTION"
             raise InputError(f"unknown measure {quote(name)}{suggestion(name, MEASURES)}; choose {choices}")
         return code

@@ -12,27 +12,20 @@ from typing import Any
 from mscta_opt import __version__
 from mscta_opt.runtime.cores import available_cores
 
-# The parts of the package that can change an outcome.
-DECISIVE = (
-    "problem/**/*.py",
-    "formats/**/*.py",
-    "heuristics/**/*.py",
-    "exact/**/*.py",
-    "methods.py",
-    "planning/day/**/*.py",
-    "planning/simulation/*.py",
-    "research/generator.py",
-    "research/traps.py",
-    "research/days.py",
-    "research/measures.py",
-)
+PACKAGE = Path(__file__).parents[2]
+# The folders that cannot change a row. All else counts, so a file that is added or moved is never missed.
+PRESENTATION = ("cli", "pictures", "teaching", "research/reports")
 
 
 @cache
 def code_digest() -> str:
     """A version number would miss an edit in a clone."""
-    files = sorted(file for pattern in DECISIVE for file in Path(__file__).parents[2].glob(pattern))
-    return sha256("".join(file.read_text(encoding="utf-8") for file in files).encode()).hexdigest()[:8]
+    files = set(PACKAGE.rglob("*.py"))
+    for folder in PRESENTATION:
+        files.remove(PACKAGE / folder / "__init__.py")  # raises if the folder has moved
+        files -= set((PACKAGE / folder).rglob("*.py"))
+    texts = (file.read_text(encoding="utf-8") for file in sorted(files, key=Path.as_posix))
+    return sha256("".join(texts).encode()).hexdigest()[:8]
 
 
 @cache

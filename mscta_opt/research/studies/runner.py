@@ -63,10 +63,10 @@ class Runner:
         # A fixed hash seed fixes the order in which a user's code meets the skills of a set.
         child = self._child = self._child or Child("mscta_opt.research.studies.performer", PYTHONHASHSEED="0")
         child.send(message)
-        clock, modules = Clock(seconds), {}
+        clock, modules = Clock(seconds), dict[str, str]()
         try:
             while "modules" in (answer := child.receive(clock)):
-                modules = answer["modules"]
+                modules = answer["modules"] | modules  # the first digest of a file is nearest to what ran
         except Died as death:
             answer = {"status": "crashed", "error": str(death)}
             self.close()

@@ -6,11 +6,9 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from mscta_opt.research.studies.live_code import LiveCode
-from mscta_opt.research.studies.own_code import OwnCode
 from mscta_opt.research.studies.provenance import code_digest
 from mscta_opt.research.studies.sources import Source
-from mscta_opt.research.studies.watched import ProgramCode
+from mscta_opt.research.studies.user_code import UserCode
 
 HINDSIGHT = "hindsight"
 BOUNDED = ("exact", "fast", HINDSIGHT)  # the methods that run the exact solver
@@ -24,12 +22,17 @@ class Run:
     options: dict[str, Any]  # keywords of `solve`, or of `schedule` for a day
     simulation: dict[str, Any] | None  # keywords of `simulate`, for a run over time
     timeout: float
-    code: OwnCode | LiveCode | ProgramCode | None
+    code: UserCode | None
     parameters: dict[str, Any]  # of the user's method
     repeat: int
     day: bool = False
     watched: str = ""  # a digest of the further files that the user's method rests on
-    measures: dict[str, OwnCode | LiveCode] = field(default_factory=dict)  # the user's own
+    measures: dict[str, UserCode] = field(default_factory=dict)  # the user's own
+
+    @property
+    def root(self) -> str | None:
+        """The folder from which its row names the user's modules. None if it runs no code of the user's."""
+        return next((code.root for code in (self.code, *self.measures.values()) if code), None)
 
     @cached_property
     def key(self) -> str:
@@ -44,6 +47,6 @@ class Run:
             self.parameters,
             self.repeat,
             self.day,
-            {name: own.digest for name, own in self.measures.items()},
+            {name: measure.digest for name, measure in self.measures.items()},
         ]
         return f"r{sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]}"

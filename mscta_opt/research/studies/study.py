@@ -16,9 +16,9 @@ from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.problem import fields
 from mscta_opt.research.studies.cluster import run_on_cluster
 from mscta_opt.research.studies.design import parse_design
-from mscta_opt.research.studies.ledger import Ledger
 from mscta_opt.research.studies.local import run_locally
 from mscta_opt.research.studies.planning import Planner
+from mscta_opt.research.studies.row_store import RowStore
 from mscta_opt.research.studies.rows import COLUMNS, Row
 from mscta_opt.research.studies.runs import HINDSIGHT
 from mscta_opt.runtime.cores import available_cores
@@ -128,21 +128,21 @@ def study(
         entries = Planner(design, folder, Path(data or folder), quick, _by_name(methods)).entries()
 
     with _alone_with(Path(output)):
-        ledger = Ledger(Path(output), entries, retry)
-        if ledger.set_aside:
+        store = RowStore(Path(output), entries, retry)
+        if store.set_aside:
             warnings.warn(
-                f"{ledger.set_aside} rows are out of date, and moved to {ledger.aside_path}", stacklevel=2
+                f"{store.set_aside} rows are out of date, and moved to {store.aside_path}", stacklevel=2
             )
-        if runs := ledger.missing:
+        if runs := store.missing:
             with closing(
                 run_on_cluster(runs, scheduler) if scheduler else run_locally(runs, jobs)
             ) as outcomes:
                 for done, outcome in enumerate(outcomes, 1):
-                    row = ledger.add(outcome)
+                    row = store.add(outcome)
                     if on_row:
                         on_row(row, len(runs) - done)
-            ledger.tidy()
-    return Study(tuple(ledger.rows), len(runs))
+            store.rewrite()
+    return Study(tuple(store.rows), len(runs))
 
 
 def _by_name(methods: Iterable[Heuristic] | Mapping[str, Heuristic]) -> dict[str, Heuristic]:

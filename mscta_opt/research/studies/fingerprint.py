@@ -1,43 +1,49 @@
-"""Which of the user's modules a run imported, however it found them, and whether they are still the same."""
+"""The fingerprint of a user's code, which is a digest of each file that it rests on.
 
+The files that are known before a run go into its key. A run may load further modules, through `sys.path` or
+by a computed name. Their digests go into its row, which is reused only while they still match.
+"""
+
+import glob
 import json
 import os
 import sys
 import sysconfig
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from functools import cache
 from hashlib import sha256
 from importlib import metadata
 from pathlib import Path
+
+from mscta_opt.errors import InputError
 
 INSTALLED = {"site-packages", "dist-packages"}
 
 Digests = dict[str, str]  # by a file's path from the method's folder
 
 
-@contextmanager
-def afresh() -> Iterator[None]:
-    """Forget what the user's code imports inside, so that the next run has to import it for itself."""
-    path, known = sys.path.copy(), set(sys.modules)
+def digest_of(contents: Iterable[bytes]) -> str:
+    return sha256(b"".join(sha256(content).digest() for content in contents)).hexdigest()[:16]
+
+
+def digest_of_files(*files: Path) -> str:
+    """Those that are missing or unreadable are left out."""
+    return digest_of(content for file in files if (content := content_of(file)) is not None)
+
+
+def content_of(file: Path) -> bytes | None:
     try:
-        yield
-    finally:
-        files = _users_files()
-        # Compiled code cannot be loaded twice, so its package stays.
-        lasting = {name.partition(".")[0] for name, file in files.items() if file.suffix != ".py"}
-        for name in files.keys() - known:
-            if name.partition(".")[0] not in lasting:
-                del sys.modules[name]
-        sys.path[:] = path
+        return file.read_bytes() if file.is_file() else None
+    except (OSError, ValueError):
+        return None
 
 
-def imported(root: str) -> Digests:
-    return {_from(root, file): digest_of(file) for file in _users_files().values()}
+def digests_of(files: Iterable[Path], root: str) -> Digests:
+    return {_relative(file, root): digest_of_files(file) for file in files}
 
 
 def are_unchanged(digests: Digests, root: str) -> bool:
-    return all(digest_of(Path(root, file)) == digest for file, digest in digests.items())
+    return all(digest_of_files(Path(root, file)) == digest for file, digest in digests.items())
 
 
 def recorded_in(details: str) -> Digests:
@@ -47,23 +53,33 @@ def recorded_in(details: str) -> Digests:
         return {}
 
 
-def digest_of(file: Path) -> str:
-    """Empty if there is no such file."""
-    try:
-        return sha256(file.read_bytes()).hexdigest()[:16] if file.is_file() else ""
-    except (OSError, ValueError):
-        return ""
-
-
-def _from(root: str, file: Path) -> str:
+def _relative(file: Path, root: str) -> str:
     try:
         return Path(os.path.relpath(file, root)).as_posix()
     except ValueError:  # on another drive
         return file.as_posix()
 
 
-def _users_files() -> dict[str, Path]:
-    """By module. Those that travel with the run are in its key already."""
+def matching(pattern: str, folder: Path) -> list[str]:
+    """The names in the folder that fit it. One that exists is taken as it is, brackets and all."""
+    if (folder / pattern).exists():
+        return [pattern]
+    return sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+
+
+def watched_digest(patterns: Iterable[str], folder: Path) -> str:
+    """A folder stands for all the files in it."""
+    files: list[Path] = []
+    for pattern in patterns:
+        if not (found := matching(pattern, folder)):
+            raise InputError(f"watch: there is no {str(folder / pattern)!r}")
+        for path in (folder / name for name in found):
+            files += sorted(path.rglob("*")) if path.is_dir() else [path]
+    return digest_of_files(*files) if files else ""
+
+
+def loaded_modules() -> dict[str, Path]:
+    """The files of the user's modules that this process has loaded, by the name of the module."""
     specs = {
         name: vars(module).get("__spec__")
         for name, module in sys.modules.copy().items()

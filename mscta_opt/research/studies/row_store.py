@@ -9,14 +9,14 @@ from pathlib import Path
 
 from mscta_opt.errors import InputError
 from mscta_opt.formats.syntax.files import Held
-from mscta_opt.research.studies import imports
+from mscta_opt.research.studies import fingerprint
 from mscta_opt.research.studies.planning import Entry
 from mscta_opt.research.studies.rows import Row, read_rows, to_lines, write_rows
 from mscta_opt.research.studies.runner import timeout_error
 from mscta_opt.research.studies.runs import Run
 
 
-class Ledger:
+class RowStore:
     """Rows that the study no longer asks for are set aside in a second file, and return if it asks again.
 
     While another program holds the file, the rows go to a third, until the file can be written again.
@@ -31,12 +31,12 @@ class Ledger:
             self._by_key[entry.run.key].append(entry)
 
         aside, current = _stored(self.aside_path), _stored(path) + _stored(self._pending)
-        self._known = {row.run: row for row in (*aside, *current) if self._serves(row, retry)}
-        unwanted = [row for row in current if not self._serves(row, retry)]
+        self._known = {row.run: row for row in (*aside, *current) if self._is_reusable(row, retry)}
+        unwanted = [row for row in current if not self._is_reusable(row, retry)]
         self.set_aside = len(unwanted)
         if unwanted:  # first, so that no kill can lose them
             write_rows(dict.fromkeys(aside + unwanted), self.aside_path)
-        self.tidy()
+        self.rewrite()
 
     @property
     def rows(self) -> list[Row]:
@@ -56,12 +56,12 @@ class Ledger:
                 file.flush()
                 os.fsync(file.fileno())
         except PermissionError:
-            self.tidy()
+            self.rewrite()
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
         return rows[0]
 
-    def tidy(self) -> None:
+    def rewrite(self) -> None:
         """Put the rows in the study's order."""
         try:
             write_rows(self.rows, self.path)
@@ -74,11 +74,11 @@ class Ledger:
             self._current = self.path
             self._pending.unlink(missing_ok=True)
 
-    def _serves(self, row: Row, retry: bool) -> bool:
+    def _is_reusable(self, row: Row, retry: bool) -> bool:
         if row.run not in self._by_key or (row.failed and retry):
             return False
         run = self._by_key[row.run][0].run
-        if run.code and not imports.are_unchanged(imports.recorded_in(row.details), run.code.root):
+        if run.root and not fingerprint.are_unchanged(fingerprint.recorded_in(row.details), run.root):
             return False
         if row.status == "timeout":
             return row.error == timeout_error(run.timeout)
