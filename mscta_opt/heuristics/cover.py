@@ -1,15 +1,15 @@
-"""The cheapest set of workers that covers some skills: weighted set cover, solved exactly."""
+"""The cheapest team with no redundant member: by branch and bound, or by a MILP among many workers."""
 
 from collections.abc import Sequence
 from itertools import accumulate
-from math import inf
 from operator import or_
 
-import numpy as np
-
+from mscta_opt.heuristics.small_milp import minimise
+from mscta_opt.problem.arrays import floats
+from mscta_opt.problem.subproblems import min_cost_cover
 from mscta_opt.runtime.clock import Clock
 
-# Above this many workers, plain branching could run for ever, and a MILP solver takes over.
+# Above this many workers, branch and bound could run for ever, and a MILP solver takes over.
 BRANCHING_LIMIT = 16
 
 
@@ -20,7 +20,10 @@ def cheapest_cover(needed: int, skills: Sequence[int], costs: Sequence[float], c
     """
     useful = [i for i, bits in enumerate(skills) if bits & needed]
     if len(useful) <= BRANCHING_LIMIT:
-        kept = _branch(needed, useful, skills, costs, inf)[1]
+        _, team = min_cost_cover(
+            needed, [skills[i] for i in useful], [costs[i] for i in useful], in_order=True
+        )
+        kept = [useful[position] for position in team]
     else:
         kept = _solve_milp(
             [needed >> bit & 1 for bit in range(needed.bit_length())], useful, skills, costs, clock.remaining
@@ -72,39 +75,12 @@ def _without_idlers(needed: int, team: list[int], skills: Sequence[int]) -> list
     return kept
 
 
-def _branch(
-    needed: int, pool: list[int], skills: Sequence[int], costs: Sequence[float], to_beat: float
-) -> tuple[float, list[int]]:
-    """The cheapest cover below `to_beat`, found by trying each holder of the lowest missing skill."""
-    if not needed:
-        return 0.0, []
-    best: tuple[float, list[int]] = (inf, [])
-    for i in [i for i in pool if skills[i] & needed & -needed]:
-        pool = [j for j in pool if j != i]
-        if costs[i] < to_beat:
-            cost, rest = _branch(needed & ~skills[i], pool, skills, costs, to_beat - costs[i])
-            if costs[i] + cost < to_beat:
-                to_beat = costs[i] + cost
-                best = (to_beat, [i, *rest])
-    return best
-
-
 def _solve_milp(
     heads: Sequence[int], pool: list[int], skills: Sequence[int], costs: Sequence[float], seconds: float
 ) -> list[int]:
     if seconds <= 0 or not any(costs[i] for i in pool):
         return pool
-
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
     holds = [[skills[i] >> bit & 1 for i in pool] for bit, count in enumerate(heads) if count > 0]
-    cost = np.array([costs[i] for i in pool])
-    answer = milp(
-        # Rescale and round: the solver's tolerances are absolute, and tiny costs upset its presolve.
-        np.round(cost * (1e6 / cost.max()), 7),
-        constraints=LinearConstraint(holds, lb=[count for count in heads if count > 0]),
-        integrality=np.ones(len(pool)),
-        bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0, "time_limit": seconds},
-    )
-    return pool if answer.x is None else [i for i, x in zip(pool, answer.x, strict=True) if x > 0.5]
+    wanted = [count for count in heads if count > 0]
+    chosen, _ = minimise(floats([costs[i] for i in pool]), holds, seconds, at_least=wanted)
+    return pool if chosen is None else [i for i, is_sent in zip(pool, chosen, strict=True) if is_sent]

@@ -1,1 +1,5 @@
-"""The compact MILP with names on it: to read, to relax, and to hand to another solver."""
+"""The mixed-integer linear program (MILP) of one batch. Start with `model`, which states it.
+
+`formulation` puts the user's ids on its variables and rows, `relaxation` solves its linear relaxation, and
+`export` writes it to a file. `program` is its matrix form, which the solvers in `backends` take.
+"""

@@ -1,7 +1,7 @@
-"""`formulate`: the solver's own rows, named by ids and in the user's money."""
+"""`formulate`: the rows of `model`, named by ids and in the user's money."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,9 +9,9 @@ import numpy as np
 
 from mscta_opt import notebook
 from mscta_opt.errors import MethodError, plain
-from mscta_opt.milp.model import CompactModel
-from mscta_opt.milp.program import Rows
-from mscta_opt.problem.instance import SLACK, Instance, index_of
+from mscta_opt.milp.model import CompactModel, Family
+from mscta_opt.problem.arrays import Ints, floats
+from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.support import screen
 
@@ -191,21 +191,9 @@ def formulate(instance: Instance) -> Formulation:
     pairs = zip(market.worker.tolist(), market.subtask.tolist(), strict=True)
     variables = [Name("x", workers[w], subtasks[t]) for w, t in pairs] + [Name("y", "", t) for t in subtasks]
 
-    needs = (Name("skill", "", t.id, skill) for t in instance.subtasks for skill in sorted(t.skills))
-    arcs = (Name("after", "", t.id, before) for t in instance.subtasks for before in t.depends_on)
-    rows = [
-        *_named(model.one_subtask_per_worker(), (Name("one_job", worker) for worker in workers)),
-        *_named(model.skills_covered(), needs),
-        *_named(model.prerequisites_first(), arcs),
-    ]
-    for t, id in enumerate(subtasks if market.team_budget else ()):
-        # The solver rounds this row to integers and mends what slips through. Here it stands as it is meant.
-        team = [(pair, float(market.cost[pair])) for pair in range(*market.first_pair[t : t + 2])]
-        rows.append(
-            Constraint(Name("budget", "", id), [*team, (int(model.y[t]), -market.budget[t] * (1 + SLACK))], 0)
-        )
+    rows = [row for family in model.families() for row in _constraints(family, instance)]
     rows += _demands(instance, {name: position for position, name in enumerate(variables)})
-    return Formulation(variables, np.concatenate([-market.cost, market.budget]).tolist(), rows)
+    return Formulation(variables, model.objective().tolist(), rows)
 
 
 def safe_names(model: Formulation) -> dict[Name, str]:
@@ -224,20 +212,37 @@ def in_pulp(model: Formulation, negated: bool = False) -> PulpModel:
     names, sign = safe_names(model), -1 if negated else 1
     problem = pulp.LpProblem("mscta", pulp.LpMinimize if negated else pulp.LpMaximize)
     columns = [problem.add_variable(names[name], 0, 1, pulp.LpInteger) for name in model.variables]
-    objective = pulp.lpSum(sign * value * own for own, value in zip(columns, model.objective, strict=True))
+    objective = pulp.lpSum(
+        sign * value * column for column, value in zip(columns, model.objective, strict=True)
+    )
     problem += objective, "negated_profit" if negated else "profit"
     for name, terms, at_most in model.rows:
         problem += pulp.lpSum(factor * columns[at] for at, factor in terms) <= at_most, names[name]
     named = list(zip(model.variables, columns, strict=True))
-    x = {(name.worker, name.subtask): own for name, own in named if name.kind == "x"}
-    return PulpModel(problem, x, {name.subtask: own for name, own in named if name.kind == "y"})
+    x = {(name.worker, name.subtask): column for name, column in named if name.kind == "x"}
+    return PulpModel(problem, x, {name.subtask: column for name, column in named if name.kind == "y"})
 
 
-def _named(family: Rows, names: Iterable[Name]) -> list[Constraint]:
-    rows = [Constraint(name, [], float(family.at_most)) for name in names]
-    for term in family.terms:
-        for row, variable, factor in np.column_stack(np.broadcast_arrays(*term)).tolist():
-            rows[row].terms.append((variable, float(factor)))
+def _constraints(family: Family, instance: Instance) -> list[Constraint]:
+    """List a family's rows, apart from the empty ones, each named by the ids of what it is about."""
+    size, terms, at_most, is_equation = family.rows
+    assert not is_equation, "a Constraint is an inequality, so state an equation as two families"
+
+    def ids(numbers: Ints | None, all_ids: list[str]) -> list[str]:
+        return [""] * size if numbers is None else [all_ids[number] for number in numbers.tolist()]
+
+    workers, subtasks = list(index_of(instance).workers), list(index_of(instance).subtasks)
+    skills = [skill for subtask in instance.subtasks for skill in sorted(subtask.skills)]
+    others = ids(family.prerequisite, subtasks) if family.need is None else ids(family.need, skills)
+    about = zip(ids(family.worker, workers), ids(family.subtask, subtasks), others, strict=True)
+    limits = floats(np.broadcast_to(at_most, size)).tolist()
+    rows = [
+        Constraint(Name(family.kind, *name), [], limit) for name, limit in zip(about, limits, strict=True)
+    ]
+    for term in terms:
+        factors = floats(np.broadcast_to(term.coefficient, len(term.row))).tolist()
+        for row, variable, factor in zip(term.row.tolist(), term.variable.tolist(), factors, strict=True):
+            rows[row].terms.append((variable, factor))
     return [row for row in rows if row.terms]
 
 

@@ -1,24 +1,40 @@
-"""The compact MILP.
+"""The compact MILP of one batch. This is its only statement: all that solves, prints or exports it reads it.
 
     maximise    sum of budget[t] y[t]  -  sum of cost[w,t] x[w,t]
-    subject to  sum over t of x[w,t] <= 1                    for each worker w
-                heads y[t] <= sum over holders w of x[w,t]   for each skill of each subtask t
-                y[t] <= y[p]                                 for each prerequisite p of t
-                sum over w of cost[w,t] x[w,t] <= budget[t]  under the `team` rule
+    subject to  sum over t of x[w,t] <= 1                         for each worker w
+                heads y[t] <= sum over holders w of x[w,t]        for each skill of each subtask t
+                y[t] <= y[p]                                      for each prerequisite p of t
+                sum over w of cost[w,t] x[w,t] <= budget[t] y[t]  for each subtask t, under the `team` rule
 
-x[w,t] = 1 sends worker w to subtask t, and exists for valid pairs only; y[t] = 1 completes t.
+x[w,t] = 1 sends worker w to subtask t, and exists for valid pairs only; y[t] = 1 completes t. A locked pair
+fixes its x at 1, and a required subtask its y.
+
+To add a family of constraints, write a method that returns its `Rows`, and list it in `families`.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mscta_opt.milp.program import Program, Rows, Term
-from mscta_opt.problem.arrays import Flags, Ints, flags, ints
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market, Plan
 
 BUDGET_STEPS = 100_000
+
+
+class Family(NamedTuple):
+    """A family of constraints, and what each of its rows is about, from which `formulate` names the row."""
+
+    kind: str
+    rows: Rows
+    # Each has one entry per row, in the market's numbers, or is None if the rows are about no such thing.
+    worker: Ints | None = None
+    subtask: Ints | None = None
+    need: Ints | None = None  # one required skill of one subtask
+    prerequisite: Ints | None = None
 
 
 class CompactModel:
@@ -33,17 +49,24 @@ class CompactModel:
         self.x = np.arange(market.pair_count)
         self.y = np.arange(market.subtask_count) + market.pair_count
 
-    def program(self, unit: float, too_dear: Sequence[Ints] = ()) -> Program:
-        """Build the program, with money divided by `unit`, and with the teams in `too_dear` cut off."""
-        market = self.market
-        objective = np.concatenate([-market.cost, market.budget]) / unit
-        return Program.of(objective, np.concatenate([market.locked, market.required]), self.rows(too_dear))
+    # The model
 
-    def rows(self, too_dear: Sequence[Ints]) -> list[Rows]:
-        rows = [self.one_subtask_per_worker(), self.skills_covered(), self.prerequisites_first()]
-        if self.market.team_budget:
-            rows += [self.team_within_budget(), *map(self.team_ruled_out, too_dear)]
-        return rows
+    def objective(self) -> Floats:
+        return np.concatenate([-self.market.cost, self.market.budget])
+
+    def families(self, in_integers: bool = False) -> list[Family]:
+        """List every family of constraints. With `in_integers`, no coefficient is a fraction."""
+        market = self.market
+        workers, subtasks = np.arange(market.worker_count), np.arange(market.subtask_count)
+        needs = np.arange(len(market.need_subtask))
+        families = [
+            Family("one_job", self.one_subtask_per_worker(), worker=workers),
+            Family("skill", self.skills_covered(), subtask=market.need_subtask, need=needs),
+            Family("after", self.prerequisites_first(), subtask=market.after, prerequisite=market.before),
+        ]
+        if market.team_budget:
+            families.append(Family("budget", self.team_within_budget(in_integers), subtask=subtasks))
+        return families
 
     def one_subtask_per_worker(self) -> Rows:
         return Rows(self.market.worker_count, [Term(self.market.worker, self.x)], at_most=1)
@@ -61,19 +84,32 @@ class CompactModel:
         terms = [Term(arcs, self.y[self.market.after]), Term(arcs, self.y[self.market.before], -1)]
         return Rows(len(arcs), terms, at_most=0)
 
-    def team_within_budget(self) -> Rows:
+    def team_within_budget(self, in_integers: bool) -> Rows:
         """Return the constraints of the `team` budget rule.
 
-        Costs are rounded down to whole fractions of the budget, so a solver's tolerance cannot exclude a
-        feasible team. A team that is over budget by less than the rounding is cut off later, by
-        `team_ruled_out`.
+        With `in_integers`, costs are rounded down to whole fractions of the budget, so a solver's tolerance
+        cannot exclude a feasible team. A team that is over budget by less than the rounding is cut off later,
+        by `team_ruled_out`.
         """
-        market = self.market
-        allowed = market.budget[market.subtask] * (1 + 2 * SLACK)
-        steps = ints(market.cost / np.where(allowed > 0, allowed, 1) * BUDGET_STEPS)
-        subtasks = np.arange(market.subtask_count)
-        terms = [Term(market.subtask, self.x, steps), Term(subtasks, self.y, -BUDGET_STEPS)]
+        market, subtasks = self.market, np.arange(self.market.subtask_count)
+        cost: Floats | Ints = market.cost
+        allowed: Floats | int = market.budget * (1 + SLACK)
+        if in_integers:
+            budget = market.budget[market.subtask] * (1 + 2 * SLACK)
+            cost, allowed = ints(cost / np.where(budget > 0, budget, 1) * BUDGET_STEPS), BUDGET_STEPS
+        terms = [Term(market.subtask, self.x, cost), Term(subtasks, self.y, -allowed)]
         return Rows(len(subtasks), terms, at_most=0)
+
+    # The model as a back end takes it
+
+    def program(self, unit: float, too_dear: Sequence[Ints] = ()) -> Program:
+        """Build the program, with money divided by `unit`, and with the teams in `too_dear` cut off."""
+        fixed = np.concatenate([self.market.locked, self.market.required])
+        return Program.of(self.objective() / unit, fixed, self.rows(too_dear))
+
+    def rows(self, too_dear: Sequence[Ints]) -> list[Rows]:
+        stated = [family.rows for family in self.families(in_integers=True)]
+        return [*stated, *map(self.team_ruled_out, too_dear)]
 
     def team_ruled_out(self, team: Ints) -> Rows:
         """Return an extended cover inequality that cuts off a team that is over budget.

@@ -19,7 +19,7 @@ class Term(NamedTuple):
 
     row: Ints
     variable: Ints
-    coefficient: Ints | int = 1
+    coefficient: Ints | Floats | int = 1
 
 
 class Rows(NamedTuple):
@@ -33,7 +33,10 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise objective @ v over binary v, with A @ v <= at_most and v = 1 where `fixed`. A is integer."""
+    """Maximise objective @ v over binary v, with A @ v <= at_most and v = 1 where `fixed`.
+
+    Back ends need an integer A, which CP-SAT cannot do without.
+    """
 
     objective: Floats
     fixed: Flags

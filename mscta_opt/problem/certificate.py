@@ -6,7 +6,6 @@ No plan earns more than the sum of all prices plus the best set of nets that is 
 
 import math
 from collections.abc import Mapping
-from fractions import Fraction
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from mscta_opt.problem.arrays import Floats, Ints, floats
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.proof_checker import Offer, cheapest_multicover
+from mscta_opt.problem.subproblems import best_closed_set, min_cost_cover
 
 # Past this many steps for one subtask, a lower bound on its cheapest team stands in.
 COVER_STEPS = 100_000
@@ -32,10 +32,8 @@ def market_price_bound(market: Market, price: Floats) -> float:
     net = {
         t: market.budget[t] - cheapest_team(market, t, price)[0] for t in np.flatnonzero(possible).tolist()
     }
-    bound = math.fsum(price.tolist()) + _best_closed_set(market, net)
-    rounding = 1e-14 * math.fsum(
-        [*price.tolist(), *market.budget[possible].tolist(), *map(abs, net.values())]
-    )
+    bound = math.fsum([*price.tolist(), *(net[t] for t in _best_subtasks(market, net))])
+    rounding = 1e-14 * math.fsum([*price.tolist(), *market.budget[possible].tolist()])
     return bound + rounding * (rounding > 1e-9 * abs(bound))  # it shows only where large sums cancel
 
 
@@ -52,8 +50,9 @@ def cheapest_team(market: Market, subtask: int, price: Floats) -> tuple[float, l
         cheapest.setdefault(skills, (cost, pair))
         if market.locked[pair]:
             needed, fixed_cost, fixed = needed & ~skills, fixed_cost + cost, [*fixed, pair]
-    least, team = _cheapest_cover(needed, cheapest)
-    return fixed_cost + least, fixed + team
+    offers = list(cheapest.values())
+    least, team = min_cost_cover(needed, list(cheapest), [cost for cost, _ in offers], COVER_STEPS)
+    return fixed_cost + least, fixed + [offers[position][1] for position in team]
 
 
 def _cheapest_with_heads(market: Market, subtask: int, pairs: Ints, costs: Floats) -> tuple[float, list[int]]:
@@ -68,82 +67,11 @@ def _cheapest_with_heads(market: Market, subtask: int, pairs: Ints, costs: Float
     return float(costs[is_locked].sum()) + least, locked.tolist() + team
 
 
-def _cheapest_cover(needed: int, workers: dict[int, tuple[float, int]]) -> tuple[float, list[int]]:
-    """Branch and bound. Skills get shares that no worker undercuts, so the missing cost at least theirs."""
-    holders = {bit: [skills for skills in workers if skills & bit] for bit in _bits(needed)}
-    surplus, share = {skills: cost for skills, (cost, _) in workers.items()}, {}
-    for bit in sorted(holders, key=lambda bit: -min(workers[skills][0] for skills in holders[bit])):
-        share[bit] = min(surplus[skills] for skills in holders[bit])
-        for skills in holders[bit]:
-            surplus[skills] -= share[bit]
-
-    best: tuple[float, list[int]] = (math.inf, [])
-    reached: dict[int, float] = {}  # the least spent to leave these skills missing
-    stack: list[tuple[float, float, int, list[int]]] = [(sum(share.values()), 0.0, needed, [])]
-    steps = 0
-    while stack and (steps < COVER_STEPS or best[0] == math.inf):
-        floor, spent, missing, team = stack.pop()
-        if floor >= best[0] or reached.get(missing, math.inf) <= spent:
-            continue
-        reached[missing] = spent
-        if not missing:
-            best = (spent, team)
-            continue
-        branches = []
-        for skills in holders[next(bit for bit in share if bit & missing)]:
-            cost, pair = workers[skills]
-            raised = floor + cost - sum(share[bit] for bit in _bits(skills & missing))
-            if raised < best[0]:
-                branches.append((raised, spent + cost, missing & ~skills, [*team, pair]))
-            steps += 1
-        stack += sorted(branches, reverse=True)
-    return min([best[0], *(floor for floor, *_ in stack)]), best[1]
-
-
-def _bits(mask: int) -> list[int]:
-    bits = []
-    while mask:
-        bits.append(mask & -mask)
-        mask &= mask - 1
-    return bits
-
-
-def _best_closed_set(market: Market, net: dict[int, float]) -> float:
-    """Leaves are folded into their one prerequisite; whatever is left is a minimum cut."""
+def _best_subtasks(market: Market, net: dict[int, float]) -> list[int]:
+    """The best set that is closed under prerequisites and holds the required subtasks."""
     needed = market.with_prerequisites(market.required)
-    total = math.fsum(net.pop(subtask) for subtask in np.flatnonzero(needed).tolist())
-    before: dict[int, list[int]] = {subtask: [] for subtask in net}
+    before: dict[int, list[int]] = {subtask: [] for subtask in market.order if not needed[subtask]}
     for first, then in zip(market.before.tolist(), market.after.tolist(), strict=True):
-        if first in net and then in net:
+        if not needed[first]:
             before[then].append(first)
-    for subtask in reversed(market.order):
-        if (
-            subtask in net
-            and len(before[subtask]) < 2
-            and not any(s in net for s in market.successors[subtask])
-        ):
-            gain = max(0.0, net.pop(subtask))
-            if before[subtask]:
-                net[before[subtask][0]] += gain
-            else:
-                total += gain
-    return total + (_by_minimum_cut(net, before) if net else 0.0)
-
-
-def _by_minimum_cut(net: dict[int, float], before: dict[int, list[int]]) -> float:
-    import networkx as nx
-
-    dag = nx.DiGraph([(subtask, first) for subtask in net for first in before[subtask]])
-    unit = Fraction(max(map(abs, net.values())) or 1) / 2**80
-    weight = {
-        subtask: math.ceil(Fraction(value) / unit) for subtask, value in net.items()
-    }  # flows need integers
-    total = 0
-    for component in nx.weakly_connected_components(dag):
-        network: nx.DiGraph[int | str] = nx.DiGraph(list(dag.out_edges(component)))
-        network.add_edges_from(("source", t, {"capacity": max(0, weight[t])}) for t in component)
-        network.add_edges_from((t, "sink", {"capacity": max(0, -weight[t])}) for t in component)
-        total += sum(max(0, weight[t]) for t in component) - int(
-            nx.maximum_flow_value(network, "source", "sink")
-        )
-    return float(total * unit)
+    return np.flatnonzero(needed).tolist() + best_closed_set(net, before)

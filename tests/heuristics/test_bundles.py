@@ -1,13 +1,9 @@
 """The task greedy and the task game. The soak run holds them against brute force."""
 
-import random
-from itertools import combinations
-
 import pytest
 
 from mscta_opt import InputError, audit, compare, generate, hunt, read, rounds, solve
 from mscta_opt.heuristics.bundles import program, search
-from mscta_opt.heuristics.bundles.groups import Group
 from tests.support.build import batch, job, worker
 
 OURS = ("task-greedy", "task-game")
@@ -62,17 +58,6 @@ def test_a_search_that_is_cut_short_claims_no_guarantee(monkeypatch):
     monkeypatch.setattr(search, "MOST_NODES", 0)
     monkeypatch.setattr(program, "MOST_SECONDS", 0)
     assert solve(instance, "task-game").details["guarantee"] is None
-
-
-def test_the_best_closed_set_is_the_least_of_the_best():
-    rng = random.Random(0)
-    for _ in range(300):
-        before = {t: rng.sample(range(t), min(t, rng.randint(0, 2))) for t in range(6)}
-        value = {t: float(rng.randint(-4, 4)) for t in before if rng.random() < 0.9}
-        sets = (own for size in range(7) for own in combinations(value, size))
-        lawful = [own for own in sets if all(first in own for t in own for first in before[t])]
-        best = max(lawful, key=lambda own: sum(map(value.get, own)))
-        assert Group(before, 0).best_closed_set(value) == list(best)
 
 
 def test_the_audit_upholds_the_guarantees():

@@ -7,6 +7,7 @@ from math import fsum, inf
 from mscta_opt.heuristics.board import Board, Candidate, Change, Step
 from mscta_opt.heuristics.bundles.groups import Group, groups_of
 from mscta_opt.heuristics.bundles.search import best_bundle
+from mscta_opt.problem.subproblems import best_closed_set
 from mscta_opt.runtime.clock import Clock
 
 Teams = dict[int, list[Candidate]]  # by subtask
@@ -36,7 +37,7 @@ class Holdings:
 
     def best_closed(self, group: Group, teams: Teams) -> Teams:
         profits = {t: self.gain({}, {t: team}) for t, team in teams.items()}
-        return {t: teams[t] for t in group.best_closed_set(profits)}
+        return {t: teams[t] for t in best_closed_set(profits, group.before)}
 
     def best_at(self, group: Group, prices: dict[int, float]) -> Teams:
         """Return the group's best bundle, when another group's worker costs its entry in `prices` extra.

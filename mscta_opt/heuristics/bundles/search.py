@@ -16,6 +16,7 @@ from mscta_opt.heuristics.board import Board
 from mscta_opt.heuristics.bundles.groups import Group
 from mscta_opt.heuristics.bundles.program import by_integer_program
 from mscta_opt.heuristics.bundles.teams import Priced, TooHard, cheapest_team
+from mscta_opt.problem.subproblems import best_closed_set
 from mscta_opt.runtime.clock import Clock
 
 MOST_NODES = 200  # beyond this many nodes, as when workers are much alike, a MILP solver is quicker
@@ -32,11 +33,11 @@ def best_bundle(board: Board, group: Group, price: Callable[[int], float], clock
     pools: dict[int, list[Priced]] = {}
     for subtask, before in group.before.items():
         if all(pools.get(first) for first in before):
-            priced = (Priced(own.cost + price(own.worker), own) for own in board.candidates(subtask))
+            priced = (Priced(pair.cost + price(pair.worker), pair) for pair in board.candidates(subtask))
             pools[subtask] = [member for member in priced if member.charge < inf]
     with suppress(TooHard):
         return _branch_and_bound(board, group, pools)
-    teams, is_exact = by_integer_program(board, group, pools, clock)
+    teams, is_exact = by_integer_program(board, pools, clock)
     board.is_cut_short |= not is_exact
     return _best_closed(board, group, teams)
 
@@ -47,7 +48,7 @@ def net_value(board: Board, bundle: Bundle) -> float:
 
 def _best_closed(board: Board, group: Group, teams: Bundle) -> Bundle:
     values = {t: net_value(board, {t: team}) for t, team in teams.items()}
-    return {t: teams[t] for t in group.best_closed_set(values)}
+    return {t: teams[t] for t in best_closed_set(values, group.before)}
 
 
 def _branch_and_bound(board: Board, group: Group, pools: dict[int, list[Priced]]) -> Bundle:
