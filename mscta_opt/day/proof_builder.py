@@ -1,7 +1,4 @@
-"""The proof of a day while its branch-and-price tree grows.
-
-It is valid at every moment, because a node that has not been solved keeps its parent's multipliers.
-"""
+"""The proof of a day while its branch-and-price tree grows."""
 
 import math
 from collections.abc import Iterator
@@ -20,11 +17,11 @@ from mscta_opt.day.tree.relaxation import TreeInput
 from mscta_opt.day.tree.rows import ANY, BranchingCandidate, StartBranch
 from mscta_opt.day.tree_job import Exhausted
 from mscta_opt.errors import MethodError
-from mscta_opt.exact.parts.record import ROOT
 from mscta_opt.problem.arrays import floats
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded
+from mscta_opt.runtime.proof_tree import ROOT, ProofTree
 from mscta_opt.runtime.state import Money
 
 # The checker's work is counted in legs: those out of each label that pricing made, and so many for a leaf.
@@ -65,11 +62,10 @@ class ProofBuilder:
             for amount in (bounds.floor, bounds.grain)
         )
         self.tree_input = TreeInput(day, index_of(instance).by_priority, (2 * floor - 1, grain))
-        self._nodes = {
-            ROOT: NodeReport(
-                ROOT, math.inf, SparseMultipliers([], [], {}, {}, []), 0, None, [], _NO_NEIGHBOURS
-            )
-        }
+        no_prices = SparseMultipliers([], [], {}, {}, [])
+        self._nodes: ProofTree[NodeReport, BranchingCandidate] = ProofTree(
+            NodeReport(ROOT, math.inf, no_prices, 0, None, [], _NO_NEIGHBOURS)
+        )
         self._neighbours = _NO_NEIGHBOURS
         self.proved: Money = math.inf  # the bound that the checker has found
         self.legs_to_check, self.bound, self.is_finished = LEGS_PER_LEAF, math.inf, False
@@ -109,30 +105,22 @@ class ProofBuilder:
 
     def _store(self, node: NodeReport) -> None:
         leaves = 1 if node.candidate is None else 2
-        legs = self.legs_to_check + leaves * self._legs(node) - self._legs(self._nodes[node.number])
+        legs = self.legs_to_check + leaves * self._legs(node) - self._legs(self._nodes.leaf[node.number])
         if LEG_SECONDS * legs > self._clock.remaining:
             self.is_finished = True
             return
         self.legs_to_check = legs
-        self._nodes[node.number], self._neighbours = node._replace(neighbours=_NO_NEIGHBOURS), node.neighbours
-        if node.candidate is not None:
-            self._nodes[2 * node.number] = self._nodes[2 * node.number + 1] = self._nodes[
-                node.number
-            ]._replace(candidate=None)
+        self._neighbours = node.neighbours
+        self._nodes.record(node.number, node._replace(neighbours=_NO_NEIGHBOURS), node.candidate)
 
     def _legs(self, node: NodeReport) -> int:
         return LEGS_PER_LEAF + self._legs_per_label * node.labels_made
 
     def _tree(self, ids: list[str]) -> Iterator[dict[str, Any]]:
         """Yield the proof's nodes depth first. One whose bound is within the tree's becomes a leaf."""
-        stack = [ROOT]
-        while stack:
-            node = self._nodes[number := stack.pop()]
-            if node.candidate is None or node.bound <= self.bound:
-                yield self._leaf(ids, node.prices)
-            else:
-                yield _branch(ids, node.candidate, node.shifts)
-                stack += [2 * number + 1, 2 * number]
+        for number, _, candidate in self._nodes.walk(self.bound):
+            node = self._nodes.leaf[number]
+            yield self._leaf(ids, node.prices) if candidate is None else _branch(ids, candidate, node.shifts)
 
     def _leaf(self, ids: list[str], prices: SparseMultipliers) -> dict[str, Any]:
         slots: dict[str, list[list[float]]] = {}

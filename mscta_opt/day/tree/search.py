@@ -19,11 +19,11 @@ from mscta_opt.day.tree.relaxation import NO_WALKS, Relaxation, Walks
 from mscta_opt.day.tree.rounding import routings_near, walks_of
 from mscta_opt.day.tree.rows import BranchingCandidate, Orders, Rows, StartBranch, child_rows
 from mscta_opt.day.tree.slots import first_slots
-from mscta_opt.exact.parts.record import ROOT
 from mscta_opt.problem.arrays import Floats, exact_sum, min_by, sum_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.frontier import Frontier
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
+from mscta_opt.runtime.proof_tree import ROOT
 from mscta_opt.runtime.state import stake_of
 
 FINEST_UNIT = 1e-6  # the least unit of money, as a fraction of the largest budget, to keep the LP well scaled

@@ -1,7 +1,7 @@
-"""A branch-and-price tree, recorded for a proof. Workers and subtasks have their numbers in a Market."""
+"""What a proof records of a branch-and-price tree. Workers and subtasks have their numbers in a Market."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,18 +9,17 @@ import numpy as np
 
 from mscta_opt.problem.arrays import Floats, Ints, floats, ints, sum_by
 from mscta_opt.problem.market import Market
-
-ROOT = 1  # node n has the children 2n for `no` and 2n + 1 for `yes`
+from mscta_opt.runtime.proof_tree import Path, ProofTree
 
 
 class Branch(NamedTuple):
-    """A branching question: is the subtask completed, or, if a worker is given, is that worker sent to it?"""
+    """What a node branches on: whether the subtask is completed, or whether `worker` is sent to it."""
 
     subtask: int
     worker: int | None = None
 
 
-Answers = tuple[tuple[Branch, bool], ...]
+BranchingDecisions = Path[Branch]
 
 
 class Leaf(NamedTuple):
@@ -37,7 +36,7 @@ class Leaf(NamedTuple):
 
 
 class Step(NamedTuple):
-    """The result of solving a node: its best multipliers, and the question on which it branches, if any."""
+    """The result of solving a node: its best multipliers, and what it branches on, if anything."""
 
     node: int
     leaf: Leaf
@@ -65,33 +64,6 @@ class RowNumbers:
         return ["gate", workers[worker], subtasks[gate]]
 
 
-class Record:
-    """The tree so far, which is a valid proof at every moment.
-
-    A node that has not been solved keeps its parent's multipliers, whose bound holds for it too.
-    """
-
-    def __init__(self) -> None:
-        self.leaf = {ROOT: Leaf(math.inf, ints(), ())}
-        self.branch: dict[int, Branch] = {}
-
-    def add(self, step: Step) -> None:
-        node, leaf, branch = step
-        if leaf.bound <= self.leaf[node].bound:
-            self.leaf[node] = leaf
-        if branch is not None:
-            self.branch[node] = branch
-            self.leaf[2 * node] = self.leaf[2 * node + 1] = self.leaf[node]
-
-    def walk(self, enough: float | Fraction) -> Iterator[tuple[int, Answers, Branch | None]]:
-        """Yield the nodes depth first, as in a proof. One whose bound is at most `enough` is a leaf."""
-        awaited: list[tuple[int, Answers]] = [(ROOT, ())]
-        while awaited:
-            node, answers = awaited.pop()
-            branch = self.branch.get(node) if self.leaf[node].bound > enough else None
-            yield node, answers, branch
-            if branch is not None:
-                awaited += [(2 * node + yes, (*answers, (branch, yes))) for yes in (True, False)]
-
-    def leaves(self, enough: float | Fraction) -> list[tuple[int, Answers]]:
-        return [(node, answers) for node, answers, branch in self.walk(enough) if branch is None]
+def new_tree() -> ProofTree[Leaf, Branch]:
+    """A tree of one node, which has no bound yet."""
+    return ProofTree(Leaf(math.inf, ints(), ()))

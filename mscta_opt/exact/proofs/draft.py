@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.record import Answers, Leaf, Record, RowNumbers
+from mscta_opt.exact.parts.record import BranchingDecisions, Leaf, RowNumbers, new_tree
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market
@@ -26,7 +26,7 @@ GRAIN_MARGIN = Fraction(1, 10_000)
 
 class Draft:
     def __init__(self, part: Part, whole: Market, problem: proof_checker.Problem) -> None:
-        self.part, self.problem, self.record = part, problem, Record()
+        self.part, self.problem, self.tree = part, problem, new_tree()
         self.numbers = RowNumbers(market := part.market)
         # The checker's numbers for the part's workers and subtasks, which keep their order.
         self.workers: list[int] = np.unique(whole.worker[market.origin]).tolist()
@@ -50,21 +50,21 @@ class Draft:
             self._rows[number] = self.checker.row(self._name(number))
         return [self._rows[number] for number in numbers.tolist()]
 
-    def translated(self, answers: Answers) -> proof_checker.Answers:
+    def translated(self, decisions: BranchingDecisions) -> proof_checker.Answers:
         return tuple(
             (proof_checker.Branch(self.subtasks[t], None if w is None else self.workers[w]), yes)
-            for (t, w), yes in answers
+            for (t, w), yes in decisions
         )
 
-    def judged(self, answers: Answers, leaf: Leaf) -> tuple[Leaf, dict[int, list[int]]]:
+    def judged(self, decisions: BranchingDecisions, leaf: Leaf) -> tuple[Leaf, dict[int, list[int]]]:
         """Return the leaf with the bound that the checker computes, and the teams that the checker chose."""
         whole, per = _as_whole(leaf.multipliers, None)
-        bound, teams = self.checker.bound(self.translated(answers), self.rows(leaf.rows), whole, per)
+        bound, teams = self.checker.bound(self.translated(decisions), self.rows(leaf.rows), whole, per)
         return leaf._replace(bound=-math.inf if bound is None else bound), teams
 
     def bound(self) -> Money:
         enough = self.enough(Fraction(0))
-        bound = max(self.record.leaf[node].bound for node, _ in self.record.leaves(enough))
+        bound = max(self.tree.leaf[node].bound for node, _ in self.tree.leaves(enough))
         if bound == -math.inf or (self.part.incumbent is None and bound <= enough):
             return -math.inf
         return bound if bound == math.inf else Fraction(bound) // self.checker.grain * self.checker.grain
@@ -74,9 +74,9 @@ class Draft:
 
         Unless `precise`, multipliers are rounded, which may raise the part's bound by about `allowance`.
         """
-        record, enough = self.record, self.enough(allowance)
-        nodes = list(record.walk(enough))
-        leaves = [record.leaf[node] for node, _, branch in nodes if branch is None]
+        enough = self.enough(allowance)
+        nodes = list(self.tree.walk(enough))
+        leaves = [self.tree.leaf[node] for node, _, branch in nodes if branch is None]
         highest = max(leaf.bound for leaf in leaves)
         if enough < highest < math.inf:
             ceiling = Fraction(highest) + (Fraction(highest) - enough) * OPEN_ROUNDING + allowance
@@ -88,21 +88,21 @@ class Draft:
         rows = sorted(uses, key=lambda row: (0, row) if row < self.numbers.first_gate else (1, -uses[row]))
         place = {row: place for place, row in enumerate(rows)}
 
-        tree: list[dict[str, Any]] = []
+        entries: list[dict[str, Any]] = []
         for node, _, branch in nodes:
             if branch is None:
-                leaf = record.leaf[node]
+                leaf = self.tree.leaf[node]
                 room = None if precise or not math.isfinite(leaf.bound) else ceiling - Fraction(leaf.bound)
                 whole, per = _as_whole(leaf.multipliers, room)
                 places = [place[row] for row in leaf.rows.tolist()]
                 multipliers = [0] * (max(places, default=-1) + 1)
                 for at, multiplier in zip(places, whole, strict=True):
                     multipliers[at] = multiplier
-                tree.append({"per": per, "multipliers": multipliers})
+                entries.append({"per": per, "multipliers": multipliers})
             else:
                 worker = {} if branch.worker is None else {"worker": self._worker_ids[branch.worker]}
-                tree.append(worker | {"subtask": self._subtask_ids[branch.subtask]})
-        return {"subtasks": self._subtask_ids, "rows": list(map(self._name, rows)), "tree": tree}
+                entries.append(worker | {"subtask": self._subtask_ids[branch.subtask]})
+        return {"subtasks": self._subtask_ids, "rows": list(map(self._name, rows)), "tree": entries}
 
     def plan(self, teams: dict[int, list[int]]) -> Ints:
         """Translate the checker's teams into pairs of the part."""

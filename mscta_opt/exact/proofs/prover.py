@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from mscta_opt import thresholds
 from mscta_opt.exact.parts.components import beyond_matching, split
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.record import ROOT, Record, Step
+from mscta_opt.exact.parts.record import Step, new_tree
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.warm_up import is_warm
 from mscta_opt.exact.proofs import rational
@@ -24,6 +24,7 @@ from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.proof_tree import ROOT
 from mscta_opt.runtime.state import PROFIT_TOLERANCE, Bounds, Money, bounds_of, exact_total
 
 # The search may leave this share of the gap that `optimal` allows, and rounding as much again.
@@ -93,7 +94,7 @@ class Prover:
         first_looks([draft.part for draft in matchings], self.settings, clock)
         for draft in matchings:
             if (plan := draft.part.incumbent) is not None:
-                draft.record.add(Step(ROOT, draft.judged((), matching_leaf(draft.part.market, plan))[0]))
+                draft.tree.improve(ROOT, draft.judged((), matching_leaf(draft.part.market, plan))[0])
         allowances = self._allowances()
         for draft in self.drafts:
             if draft.part.market.pair_count <= thresholds.PROOF_IN_EXACT_ARITHMETIC or draft in matchings:
@@ -113,19 +114,19 @@ class Prover:
                 return  # the tree so far stays valid, and the search goes on without a proof
             if draft in fresh:  # the search starts again from the root
                 fresh.remove(draft)
-                draft.record = Record()
-            draft.record.add(step)
-            size = len(draft.record.branch)
+                draft.tree = new_tree()
+            draft.tree.improve(*step)
+            size = len(draft.tree.branch)
             if clock.remaining < math.inf and self.settings.proof and step.branch and size & (size - 1) == 0:
                 self._time_a_leaf(draft, step)
 
         def is_over() -> bool:
-            checking = sum(s * (len(d.record.branch) + 1) for d, s in self._seconds_per_leaf.items())
+            checking = sum(s * (len(d.tree.branch) + 1) for d, s in self._seconds_per_leaf.items())
             if clock.remaining < CHECKING_MARGIN * checking:
                 self.ran_out = True
                 clock.stop()
             if not is_patient and all(_is_solved(draft.part, settings) for draft in drafts):
-                return sum(len(draft.record.branch) for draft in drafts if draft not in fresh) > most_branches
+                return sum(len(draft.tree.branch) for draft in drafts if draft not in fresh) > most_branches
             return bool(self.settings.gap) and not settings.gap and self.is_done()
 
         search_by_prices([draft.part for draft in drafts], settings, clock, on_step=on_step, is_over=is_over)
@@ -143,14 +144,14 @@ class Prover:
             clock.stop()
 
     def _time_a_leaf(self, draft: Draft, step: Step) -> None:
-        if len(draft.record.branch) in (1, 8, 64, 512):
+        if len(draft.tree.branch) in (1, 8, 64, 512):
             draft.rows(step.leaf.rows)
             watch = Clock()
             draft.judged((), step.leaf)
             self._seconds_per_leaf[draft] = watch.elapsed
 
     def _size(self) -> int:
-        return sum((len(draft.record.branch) + 1) * draft.part.market.pair_count for draft in self.drafts)
+        return sum((len(draft.tree.branch) + 1) * draft.part.market.pair_count for draft in self.drafts)
 
     def _profit(self) -> Money:
         return max(self._whole.exact_profit, exact_total([part.exact_profit for part in self.parts]))
@@ -193,7 +194,7 @@ def _is_solved(part: Part, settings: Settings) -> bool:
 
 
 def _is_nearly_closed(draft: Draft, allowance: Fraction) -> bool:
-    enough, record = draft.enough(allowance), draft.record
-    bounds = [record.leaf[node].bound for node, _ in record.leaves(enough)]
+    enough, tree = draft.enough(allowance), draft.tree
+    bounds = [tree.leaf[node].bound for node, _ in tree.leaves(enough)]
     is_near = max(bounds) - enough <= 1e-6 * float(draft.part.market.budget.sum())
     return is_near and sum(bound > enough for bound in bounds) <= FIRST_NODES

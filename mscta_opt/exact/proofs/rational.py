@@ -15,7 +15,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from mscta_opt.exact.parts.record import Answers, Branch, Leaf, Step
+from mscta_opt.exact.parts.record import Branch, BranchingDecisions, Leaf
 from mscta_opt.exact.proofs.draft import Draft
 from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import ints
@@ -30,23 +30,22 @@ Team = tuple[int, tuple[int, ...]]  # a subtask and its workers, by the checker'
 
 
 class _Column(NamedTuple):
-    loss: Fraction  # the reduced cost
+    reduced_cost: Fraction
     entries: dict[int, int]
 
 
 def close(draft: Draft, allowance: Fraction, nodes: float, clock: Clock) -> None:
     """Solve up to `nodes` leaves, highest bound first, while any has a gap of more than `allowance`."""
-    record, teams = draft.record, dict[Team, None]()
-    waiting = [(-record.leaf[node].bound, node, way) for node, way in record.leaves(draft.enough(allowance))]
+    tree, teams = draft.tree, dict[Team, None]()
+    waiting = [(-tree.leaf[node].bound, node, path) for node, path in tree.leaves(draft.enough(allowance))]
     heapq.heapify(waiting)
     while waiting and -waiting[0][0] > draft.enough(allowance) and nodes > 0 and not clock.expired:
-        _, node, answers = heapq.heappop(waiting)
-        leaf, branch = _Node(draft, answers, allowance, teams, clock).solve(record.leaf[node])
-        record.leaf[node] = leaf
-        record.add(Step(node, leaf, branch))
+        _, node, decisions = heapq.heappop(waiting)
+        leaf, branch = _Node(draft, decisions, allowance, teams, clock).solve(tree.leaf[node])
+        tree.record(node, leaf, branch)
         if branch is not None:
             for yes in (False, True):
-                heapq.heappush(waiting, (-leaf.bound, 2 * node + yes, (*answers, (branch, yes))))
+                heapq.heappush(waiting, (-leaf.bound, 2 * node + yes, (*decisions, (branch, yes))))
         nodes -= 1
         draft.part.nodes += 1
     draft.part.claim("exact", draft.bound())
@@ -54,17 +53,24 @@ def close(draft: Draft, allowance: Fraction, nodes: float, clock: Clock) -> None
 
 class _Node:
     def __init__(
-        self, draft: Draft, answers: Answers, allowance: Fraction, teams: dict[Team, None], clock: Clock
+        self,
+        draft: Draft,
+        decisions: BranchingDecisions,
+        allowance: Fraction,
+        teams: dict[Team, None],
+        clock: Clock,
     ) -> None:
-        self.draft, self.answers, self.allowance, self.teams, self.clock = (
+        self.draft, self.decisions, self.allowance, self.teams, self.clock = (
             draft,
-            answers,
+            decisions,
             allowance,
             teams,
             clock,
         )
         self.problem = draft.problem
-        self.done, self.undone, self.used, self.unused = draft.checker.consequences(draft.translated(answers))
+        self.done, self.undone, self.used, self.unused = draft.checker.consequences(
+            draft.translated(decisions)
+        )
         self.is_too_hard = False  # the checker gave up on some subtask's cheapest team
 
     def solve(self, inherited: Leaf) -> tuple[Leaf, Branch | None]:
@@ -98,7 +104,7 @@ class _Node:
         )
 
     def _priced(self, leaf: Leaf) -> Leaf:
-        leaf, teams = self.draft.judged(self.answers, leaf)
+        leaf, teams = self.draft.judged(self.decisions, leaf)
         if not all(self.problem.completes(t, team) for t, team in teams.items()):
             self.is_too_hard = True
             return leaf
@@ -130,8 +136,8 @@ class _Node:
         }.items():
             lp.setOptionValue(name, value)
         lp.addRows(len(limits), limits, limits, 0, [], [], [])
-        for loss, entries in columns:
-            cost = float(min(loss / gap, Fraction(LONGEST_STEP) ** 2))
+        for reduced_cost, entries in columns:
+            cost = float(min(reduced_cost / gap, Fraction(LONGEST_STEP) ** 2))
             lp.addCol(cost, 0, np.inf, len(entries), list(entries), list(entries.values()))
         for i, multiplier in enumerate(multipliers):  # add a slack and a surplus column for each row
             lp.addCol(float(min(multiplier / gap, Fraction(LONGEST_STEP))), 0, np.inf, 1, [i], [1])
@@ -149,16 +155,16 @@ class _Node:
 
     def _is_allowed(self, team: Team) -> bool:
         t, workers = team
-        holds_its_own = all(w in workers for w, post in self.used if post == t)
-        return t not in self.undone and holds_its_own and self.unused.isdisjoint((w, t) for w in workers)
+        holds_those_sent = all(w in workers for w, post in self.used if post == t)
+        return t not in self.undone and holds_those_sent and self.unused.isdisjoint((w, t) for w in workers)
 
     def _columns(self, teams: list[Team], leaf: Leaf) -> list[_Column]:
         """Return a column for each team, and then one for leaving out each subtask that may be left out."""
         rows, problem = self.draft.rows(leaf.rows), self.problem
         per = math.lcm(problem.unit, *(Fraction(multiplier).denominator for multiplier in leaf.multipliers))
         whole = [int(multiplier * per) for multiplier in leaf.multipliers]
-        own = {t: {len(rows) + i: 1} for i, t in enumerate(self.draft.subtasks)}
-        weights: dict[int, dict[int, int]] = {t: {} for t in own}
+        convexity = {t: {len(rows) + i: 1} for i, t in enumerate(self.draft.subtasks)}
+        weights: dict[int, dict[int, int]] = {t: {} for t in convexity}
         rows_of: dict[tuple[int, int], list[int]] = {}
         for i, row in enumerate(rows):
             for t, weight in row.weights.items():
@@ -174,9 +180,9 @@ class _Node:
                 per // problem.unit
             )
             options.append((t, profit - sum(whole[i] * count for i, count in entries.items()), dict(entries)))
-        options += [(t, 0, {}) for t in own if t not in self.done]
+        options += [(t, 0, {}) for t in convexity if t not in self.done]
         best = {t: net for t, net, _ in sorted(options, key=lambda option: option[1])}
-        return [_Column(Fraction(best[t] - net, per), entries | own[t]) for t, net, entries in options]
+        return [_Column(Fraction(best[t] - net, per), entries | convexity[t]) for t, net, entries in options]
 
     def _fractional(self, use: dict[Team, float]) -> Branch | None:
         """Return a branch on the most fractional subtask, or else on the most fractional pair, or None."""
@@ -185,7 +191,7 @@ class _Node:
             subtasks.update({(t, None): share})
             pairs.update({(t, w): share for w in workers})
         for shares in (subtasks, pairs):
-            doubt = {question: min(share, 1 - share) for question, share in shares.items()}
+            doubt = {variable: min(share, 1 - share) for variable, share in shares.items()}
             if max(doubt.values(), default=0) > FRACTIONAL:
                 return self._branch(*max(doubt, key=doubt.__getitem__))
         return None

@@ -6,7 +6,7 @@ from itertools import count
 from mscta_opt.exact.compact.runs import solve_model
 from mscta_opt.exact.compact.tunings import PROVER
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.record import ROOT, Step
+from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.core import CoreModel
 from mscta_opt.exact.priced.improver import Improver
@@ -17,6 +17,7 @@ from mscta_opt.exact.tree.search import Tree
 from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.proof_tree import ROOT
 
 MOST_PATTERNS = 500  # per subtask
 

@@ -18,7 +18,7 @@ PRIOR = 0.3  # the weight, in observations, of the average pseudo-cost of all su
 PAIR_PRIOR = 0.3  # scales down that average for pairs, so that we branch on subtasks first
 
 
-class Question(NamedTuple):
+class BranchingCandidate(NamedTuple):
     """A candidate for branching."""
 
     branch: Branch
@@ -36,17 +36,17 @@ class Brancher:
         self._trials = np.zeros_like(self._falls)
         self._falls_by_kind, self._trials_by_kind = np.zeros((2, 2)), np.zeros((2, 2))
 
-    def learn(self, question: Question, yes: bool, value: float) -> None:
-        rate = max(0.0, question.value - value) / (1 - question.share if yes else question.share)
-        side, kind = int(yes), int(question.branch.worker is not None)
-        self._falls[side, question.number] += rate
-        self._trials[side, question.number] += 1
+    def learn(self, candidate: BranchingCandidate, yes: bool, value: float) -> None:
+        rate = max(0.0, candidate.value - value) / (1 - candidate.share if yes else candidate.share)
+        side, kind = int(yes), int(candidate.branch.worker is not None)
+        self._falls[side, candidate.number] += rate
+        self._trials[side, candidate.number] += 1
         self._falls_by_kind[side, kind] += rate
         self._trials_by_kind[side, kind] += 1
 
     def choose(
         self, master: Master, solution: Solution, cutoff: float, depth: int, clock: Clock
-    ) -> Question | None:
+    ) -> BranchingCandidate | None:
         """Return the question to branch on, or None if no subtask is fractional and no worker is split."""
         share = master.shares(solution.point)
         number = np.flatnonzero((share > FRACTIONAL) & (share < 1 - FRACTIONAL))
@@ -63,16 +63,18 @@ class Brancher:
         best, best_score, no_better = None, -1.0, 0
         care = 1 + ROOT_CARE / (1 + depth / 3)  # a poor choice costs most near the root
         for i in np.argsort(-score, kind="stable")[: int(PROBES * care)].tolist():
-            question = Question(self._branch(int(number[i])), int(number[i]), float(share[i]), solution.value)
+            candidate = BranchingCandidate(
+                self._branch(int(number[i])), int(number[i]), float(share[i]), solution.value
+            )
             if trials[:, i].min() < RELIABLE and len(number) > 1 and not clock.expired:
                 score[i] = 1.0
                 for yes in (False, True):
-                    value = max(cutoff, master.probe(question.branch, yes, cutoff, PIVOTS))
-                    self.learn(question, yes, value)
+                    value = max(cutoff, master.probe(candidate.branch, yes, cutoff, PIVOTS))
+                    self.learn(candidate, yes, value)
                     score[i] *= max(least, (solution.value - value) / room)
             no_better += 1
             if score[i] > best_score:
-                best, best_score, no_better = question, score[i], 0
+                best, best_score, no_better = candidate, score[i], 0
             if no_better >= PATIENCE * care or best_score >= 1:
                 break
         return best

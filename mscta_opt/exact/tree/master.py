@@ -38,7 +38,7 @@ class Point(NamedTuple):
 
     teams: Teams
     cuts: Cuts
-    par: Floats  # by subtask: the dual of its row, which is what it can pay for a team
+    convexity_dual: Floats  # by subtask: the dual of its row, which is what it can pay for a team
     multipliers: Floats  # the duals of the other rows
     completion: Floats
     team_use: Floats
@@ -68,7 +68,7 @@ class Point(NamedTuple):
 class Solution(NamedTuple):
     value: float
     is_optimal: bool  # false if the simplex method stopped early
-    stand_in: float
+    artificial: float
     point: Point
 
 
@@ -88,7 +88,7 @@ class Master:
         cuts, teams = start.cuts, self.point.teams
         self._first_row = starts(np.bincount(cuts.pair, minlength=market.pair_count))
         self._row = cuts.cut[np.argsort(cuts.pair, kind="stable")] + self.first_cut
-        self._centre = np.append(start.par, -start.multipliers)
+        self._centre = np.append(start.convexity_dual, -start.multipliers)
         rows = np.arange(len(self._centre))
         self.first_team = count + len(rows)
 
@@ -150,11 +150,13 @@ class Master:
         level, shift = floats(solution.col_value), floats(solution.row_dual)
         if len(level) != len(self._upper) or len(shift) != len(self._centre) or not np.isfinite(shift).all():
             level, shift = np.zeros(len(self._upper)), np.zeros(len(self._centre))  # HiGHS gave up
-        completion, stand_in, slack, team_use = np.split(level, [count, 2 * count, self.first_team])
-        par, dual = np.split(self._centre + self.unit * shift, [count])
+        completion, artificial, slack, team_use = np.split(level, [count, 2 * count, self.first_team])
+        convexity_dual, dual = np.split(self._centre + self.unit * shift, [count])
         multipliers = np.where(dual < -1e-12 * self.unit, -dual, 0.0)
-        point = Point(self.point.teams, self.point.cuts, par, multipliers, completion, team_use, slack)
-        return Solution(value, self.highs.getModelStatus() == Status.kOptimal, stand_in.max(), point)
+        point = Point(
+            self.point.teams, self.point.cuts, convexity_dual, multipliers, completion, team_use, slack
+        )
+        return Solution(value, self.highs.getModelStatus() == Status.kOptimal, artificial.max(), point)
 
     def probe(self, branch: Branch, yes: bool, cutoff: float, pivots: int) -> float:
         """Strong branching: return the LP's value after at most `pivots` dual pivots on one side of a branch.

@@ -61,7 +61,7 @@ def solve_node(
                 point.multipliers + pull * (leaf.on(rows) - point.multipliers) if pull else point.multipliers
             )
             priced = pricer.price(domain, point.cuts, multipliers, NEW_TEAMS, WINDOW * worth)
-            found.append(priced.teams[priced.losses(priced.teams, master.market) <= WINDOW * worth])
+            found.append(priced.teams[priced.reduced_costs(priced.teams, master.market) <= WINDOW * worth])
             if steadiest is None or priced.bound < steadiest.bound:
                 steadiest = priced
             if priced.bound < leaf.bound:
@@ -82,7 +82,7 @@ def solve_node(
             master.load(point.extended(teams, cuts), domain, penalty)
         elif len(teams) and leaf.bound - solution.value > tail:
             master.add_teams(teams)
-        elif solution.stand_in > 1e-6 and penalty < HIGHEST_PENALTY * worth:
+        elif solution.artificial > 1e-6 and penalty < HIGHEST_PENALTY * worth:
             penalty *= 10
             master.load(point, domain, penalty)
         else:
@@ -92,11 +92,14 @@ def solve_node(
 
 def promising(priced: Priced, teams: Teams, market: Market, each: float) -> Flags:
     """Return a mask of the teams of least reduced cost, about `each` per worker and per subtask."""
-    loss, room = priced.losses(teams, market), int(each * (market.worker_count + market.subtask_count))
-    return loss <= (np.partition(loss, room)[room] if room < len(loss) else np.inf)
+    reduced_cost, room = (
+        priced.reduced_costs(teams, market),
+        int(each * (market.worker_count + market.subtask_count)),
+    )
+    return reduced_cost <= (np.partition(reduced_cost, room)[room] if room < len(reduced_cost) else np.inf)
 
 
-def legacy(solved: Solved, market: Market) -> Point:
+def warm_start_for_children(solved: Solved, market: Market) -> Point:
     """Return the warm start for a node's children: its used and promising teams, and its binding cuts."""
     point = solved.solution.point
     point = point.with_teams(promising(solved.priced, point.teams, market, KEPT_TEAMS) | (point.team_use > 0))

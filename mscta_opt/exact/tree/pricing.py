@@ -22,13 +22,13 @@ class Priced(NamedTuple):
     bound: float  # includes the allowance for rounding
     rounding: float
     pair_price: Floats  # by pair: its cost plus its multipliers; a last entry of 0 serves the padding
-    par: Floats  # by subtask: the price at which a team has a reduced cost of 0
+    convexity_dual: Floats  # by subtask: the price at which a team has a reduced cost of 0
     margin: Floats  # by subtask: what completing it adds to the bound
     teams: Teams
 
-    def losses(self, teams: Teams, market: Market) -> Floats:
+    def reduced_costs(self, teams: Teams, market: Market) -> Floats:
         """Return each team's reduced cost: how far below the bound any plan with that team must fall."""
-        return self.pair_price[teams].sum(axis=1) - self.par[market.subtask[teams[:, 0]]]
+        return self.pair_price[teams].sum(axis=1) - self.convexity_dual[market.subtask[teams[:, 0]]]
 
 
 class Pricer:
@@ -45,11 +45,15 @@ class Pricer:
         """Return the bound, and up to `most` teams per subtask, skipping reduced costs above `window`."""
         market, count = self.market, self.market.subtask_count
         workers, arcs = market.worker_count, len(market.after)
-        price, toll, cut_price = np.split(multipliers, [workers, workers + arcs])
+        price, precedence_dual, cut_price = np.split(multipliers, [workers, workers + arcs])
         pair_price = self.cost + sum_by(cuts.pair, cut_price[cuts.cut], len(self.cost))
         pair_price[:-1] += price[market.worker]
-        received = market.budget + sum_by(market.before, toll, count) + sum_by(cuts.gate, cut_price, count)
-        paid = sum_by(market.after, toll, count)
+        received = (
+            market.budget
+            + sum_by(market.before, precedence_dual, count)
+            + sum_by(cuts.gate, cut_price, count)
+        )
+        paid = sum_by(market.after, precedence_dual, count)
         reward = received - paid
 
         limits = Limits(np.where(domain.done, np.inf, reward + window), self._travel, self._allowance)
@@ -67,5 +71,5 @@ class Pricer:
         counted = domain.done | (margin > -ROUNDING * size)
         rounding = ROUNDING * float(price.sum() + size[counted].sum())
         bound = float(price.sum() + np.where(domain.done, margin, np.maximum(0, margin)).sum()) + rounding
-        par = np.where(domain.done, least, np.minimum(least, reward))
-        return Priced(bound, rounding, pair_price, par, margin, teams)
+        convexity_dual = np.where(domain.done, least, np.minimum(least, reward))
+        return Priced(bound, rounding, pair_price, convexity_dual, margin, teams)

@@ -12,17 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.record import ROOT, Answers, Branch, Leaf, RowNumbers, Step
-from mscta_opt.exact.tree.branching import Brancher, Question
+from mscta_opt.exact.parts.record import Branch, BranchingDecisions, Leaf, RowNumbers, Step
+from mscta_opt.exact.tree.branching import Brancher, BranchingCandidate
 from mscta_opt.exact.tree.cuts import Separator
 from mscta_opt.exact.tree.domain import Domain, domain_of
 from mscta_opt.exact.tree.master import Master, Point
-from mscta_opt.exact.tree.node import Solved, legacy, promising, solve_node
+from mscta_opt.exact.tree.node import Solved, promising, solve_node, warm_start_for_children
 from mscta_opt.exact.tree.pricing import Pricer
 from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import ints, min_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.frontier import Frontier
+from mscta_opt.runtime.proof_tree import ROOT
 from mscta_opt.runtime.simplex import DEAREST
 from mscta_opt.runtime.state import CLOSED_GAP
 
@@ -34,9 +35,11 @@ MOST_HELD = 100_000_000
 class Node(NamedTuple):
     number: int
     leaf: Leaf
-    answers: Answers
+    decisions: BranchingDecisions
     start: Point | None = None  # the warm start, or None for the root
-    question: Question | None = None  # the branch that led here, kept until its pseudo-cost is updated
+    candidate: BranchingCandidate | None = (
+        None  # the branch that led here, kept until its pseudo-cost is updated
+    )
     may_wait: bool = True  # whether it may be put back in favour of a node with a higher bound
 
 
@@ -81,12 +84,12 @@ class Tree:
 
     def solve(self, node: Node) -> None:
         leaf, children = node.leaf, list[Node]()
-        domain = domain_of(self.market, node.answers)
+        domain = domain_of(self.market, node.decisions)
         if (domain.done & domain.undone).any():
             leaf = leaf._replace(bound=-math.inf)
         elif leaf.bound > self.cutoff:
             leaf, children = self._expand(node, domain)
-        self.on_step(Step(node.number, leaf, children[0].answers[-1][0] if children[1:] else None))
+        self.on_step(Step(node.number, leaf, children[0].decisions[-1][0] if children[1:] else None))
         bound = (
             -math.inf if children or leaf.bound <= self._floor else self.market.to_grain(float(leaf.bound))
         )
@@ -100,8 +103,8 @@ class Tree:
             master, self.separator, domain, start, node.leaf, cutoff, self.clock, rival, node.number == ROOT
         )
         leaf, solution = solved.leaf, solved.solution
-        if node.question is not None:
-            self.brancher.learn(node.question, node.answers[-1][1], max(cutoff, solution.value))
+        if node.candidate is not None:
+            self.brancher.learn(node.candidate, node.decisions[-1][1], max(cutoff, solution.value))
         if solution.is_optimal and leaf.bound > cutoff:
             self._round(solution.point)
         # The LP clips amounts this large, so it would converge very slowly. Leave the node to exact
@@ -110,19 +113,19 @@ class Tree:
         if leaf.bound <= self.cutoff or self.clock.expired or is_blind:
             return leaf, []
 
-        question, start = None, legacy(solved, self.market)
+        candidate, start = None, warm_start_for_children(solved, self.market)
         # If another node now has a higher bound, put this one back: a better plan may yet prune it.
         is_behind = self.market.to_grain(float(leaf.bound)) < rival
         if solution.is_optimal and solution.value > self.cutoff and not is_behind:
-            question = self.brancher.choose(master, solution, self.cutoff, len(node.answers), self.clock)
+            candidate = self.brancher.choose(master, solution, self.cutoff, len(node.decisions), self.clock)
         # Also put it back if there is nothing to branch on but the incumbent has improved.
-        if is_behind or (question is None and cutoff < self.cutoff):
-            return leaf, [Node(node.number, leaf, node.answers, start)]
-        branch = self._out_of_scale(solved, domain) if question is None else question.branch
+        if is_behind or (candidate is None and cutoff < self.cutoff):
+            return leaf, [Node(node.number, leaf, node.decisions, start)]
+        branch = self._out_of_scale(solved, domain) if candidate is None else candidate.branch
         if branch is None:
             return leaf, []
         return leaf, [
-            Node(2 * node.number + yes, leaf, (*node.answers, (branch, yes)), start, question)
+            Node(2 * node.number + yes, leaf, (*node.decisions, (branch, yes)), start, candidate)
             for yes in (False, True)
         ]
 
@@ -132,8 +135,16 @@ class Tree:
         multipliers = leaf.on(np.append(np.arange(first_gate), cuts.row))
         priced = self.pricer.price(domain, cuts, multipliers, FIRST_TEAMS, FIRST_WINDOW * self.worth)
         teams = priced.teams[promising(priced, priced.teams, self.market, FIRST_KEPT)]
-        par = np.where(np.isfinite(priced.par), priced.par, 0)
-        return Point(teams, cuts, par, multipliers, 0 * par, np.zeros(len(teams)), 0 * multipliers)
+        convexity_dual = np.where(np.isfinite(priced.convexity_dual), priced.convexity_dual, 0)
+        return Point(
+            teams,
+            cuts,
+            convexity_dual,
+            multipliers,
+            0 * convexity_dual,
+            np.zeros(len(teams)),
+            0 * multipliers,
+        )
 
     def _round(self, point: Point) -> None:
         """If the LP solution splits no worker, offer it as a plan, with each subtask's cheapest cover."""
