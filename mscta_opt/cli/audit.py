@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mscta_opt.research.claims.findings import Audit, Plays
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.ResearchCommand)
 @click.option(
     "--method",
     "methods",

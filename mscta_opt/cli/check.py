@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 NO_PLAN = ("infeasible", "unknown")
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @click.argument("result_path", metavar="RESULT")
 @click.option(
     "--proof", metavar="FILE", help="Verify this proof, and recompute its bound in exact arithmetic."

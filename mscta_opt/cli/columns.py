@@ -11,7 +11,7 @@ from mscta_opt.formats.syntax import files
 from mscta_opt.problem.reading import Reading
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @click.option("--output", "-o", metavar="FILE.toml", help="Write a mapping file that is ready to fill in.")
 @json_option
 def columns(source: inputs.Source, output: str | None, as_json: bool) -> None:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mscta_opt.research.comparison import Comparison
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.ResearchCommand)
 @click.option(
     "--method",
     "extra",

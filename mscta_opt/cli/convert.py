@@ -9,7 +9,7 @@ from mscta_opt.cli import display, inputs, options
 from mscta_opt.formats.syntax import files
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @click.option(
     "--output",
     "-o",

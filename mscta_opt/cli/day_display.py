@@ -77,7 +77,7 @@ def _show_changes(found: "Schedule", time_format: "TimeFormat") -> None:
     def spelt(start: float, team: list[str]) -> str:
         return f"{time_format.time(start)} {', '.join(team)}"
 
-    was = {id: spelt(own["start"], own["team"]) for id, own in details["was"].items()}
+    was = {id: spelt(earlier["start"], earlier["team"]) for id, earlier in details["was"].items()}
     now = dict.fromkeys(details.get("done", ()), "done")
     now |= {id: spelt(found.starts[id], team) for id, team in teams.items()}
     if rows := [[id, was.get(id, "not planned"), now.get(id, "dropped")] for id in (*was, *details["new"])]:

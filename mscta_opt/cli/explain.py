@@ -23,7 +23,7 @@ SKILLS_SHOWN = 10
 DAY_SECONDS = 60
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @options.plan_option
 @click.option(
     "--force",

@@ -9,7 +9,7 @@ from mscta_opt.cli import display, inputs, options
 from mscta_opt.formats.syntax import files
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.ResearchCommand)
 @click.option(
     "--output", "-o", required=True, metavar="FILE", help="Write the model to FILE, named .lp or .mps."
 )

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +25,7 @@ def _option(name: str, help: str, **settings: Any) -> click.Option:
 
 
 _PAIR: dict[str, Any] = {"nargs": 2, "multiple": True, "metavar": "WORKER SUBTASK"}
-_OPTIONS = [
+_PROBLEM_OPTIONS = [
     _option(
         "--cost-per-distance",
         "What a km, or a bare unit of distance, costs.  [default: the input's, or else 1]",
@@ -41,6 +42,9 @@ _OPTIONS = [
         "What to maximise. count, the number of completed subtasks, is for solve.  [default: the input's]",
         type=click.Choice(["profit", "priority", "count"]),
     ),
+]
+_OPTIONS = [
+    *_PROBLEM_OPTIONS,
     _option("--now", "When the plan starts.  [default for one batch: the latest arrival]", metavar="TIME"),
     _option("--roads", "Travel along this street network.", metavar="FILE.graphml"),
     _option("--distances", "Take the distances from this matrix, list or router's JSON.", metavar="FILE"),
@@ -127,7 +131,7 @@ class Source:
     def _options(self) -> dict[str, Any]:
         """Those that `read` takes under the same name."""
         others = ("paths", "aim", "column", "lock", "forbid", "require", "ask", "strict")
-        return {own.name: getattr(self, own.name) for own in fields(self) if own.name not in others}
+        return {field.name: getattr(self, field.name) for field in fields(self) if field.name not in others}
 
     @property
     def is_plain_json(self) -> bool:
@@ -178,7 +182,7 @@ def earlier_day(instance: "Instance", path: str) -> "Schedule":
     return plan
 
 
-class Reading(click.Command):
+class InputCommand(click.Command):
     """A command whose function gets its input as `source`."""
 
     def __init__(self, name: str, params: list[click.Parameter], **keywords: Any) -> None:
@@ -203,9 +207,25 @@ class Reading(click.Command):
             raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        titles = ("Options", "INPUT is JSON, a workbook, or two tables (workers, then subtasks)")
-        options = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
-        for reading, title in enumerate(titles):
-            own = (option for option in options if (option in _OPTIONS) == reading)
-            with formatter.section(title):
-                formatter.write_dl([record for param in own if (record := param.get_help_record(ctx))])
+        _list("Options", [param for param in self.get_params(ctx) if param not in _OPTIONS], ctx, formatter)
+        self.format_input_options(ctx, formatter)
+
+    def format_input_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        _list("INPUT is JSON, a workbook, or two tables (workers, then subtasks)", _OPTIONS, ctx, formatter)
+
+
+class ResearchCommand(InputCommand):
+    """A command for researchers and teachers. It takes a planner's options, but its help leaves them out."""
+
+    def format_input_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        _list("Changes to INPUT", _PROBLEM_OPTIONS, ctx, formatter)
+        formatter.write_paragraph()
+        formatter.write_text("For more options on INPUT (tables, travel, locks), see `mscta solve --help`.")
+
+
+def _list(
+    title: str, params: Iterable[click.Parameter], ctx: click.Context, formatter: click.HelpFormatter
+) -> None:
+    options = (param for param in params if isinstance(param, click.Option))
+    with formatter.section(title):
+        formatter.write_dl([record for option in options if (record := option.get_help_record(ctx))])

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 MOST_VARIABLES = 2000
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.ResearchCommand)
 @options.time_limit_option(60, "Search for the optimum for at most S seconds.  [default: 60]")
 def model(source: inputs.Source, time_limit: float) -> None:
     """Print the model of a small batch, and its linear relaxation.

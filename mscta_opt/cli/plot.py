@@ -10,7 +10,7 @@ from mscta_opt.cli import display, inputs, options
 PICTURES = (".svg", ".pdf", ".png")
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @options.plan_option
 @click.option(
     "--against",

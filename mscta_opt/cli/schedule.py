@@ -10,7 +10,7 @@ from mscta_opt.cli.day_display import show_day
 from mscta_opt.runtime.clock import Clock
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @click.option(
     "--method",
     default="exact",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 BATCHES_SHOWN = 30
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @options.method_option
 @click.option(
     "--interval",

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 TEAMS_SHOWN = 20
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.InputCommand)
 @options.method_option
 @options.solver_options
 @click.option("--start", metavar="RESULT", help="Start the search from the plan in this earlier result file.")

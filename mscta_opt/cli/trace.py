@@ -14,7 +14,7 @@ class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
         return value if ":" in value else super().convert(value, param, ctx)
 
 
-@click.command(cls=inputs.Reading)
+@click.command(cls=inputs.ResearchCommand)
 @click.option(
     "--method",
     type=_Traceable(HEURISTICS),

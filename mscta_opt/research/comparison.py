@@ -70,7 +70,7 @@ class Comparison:
         import pandas
 
         found = (self.optimum, *(score.result for score in self.methods.values()))
-        own = _score(self.optimum, self.optimum, max(result.profit or 0.0 for result in found))
+        best = _score(self.optimum, self.optimum, max(result.profit or 0.0 for result in found))
         rows = [
             (
                 name,
@@ -81,7 +81,7 @@ class Comparison:
                 score.ratio_at_most,
                 score.result.seconds,
             )
-            for name, score in ({"optimum": own} | self.methods).items()
+            for name, score in ({"optimum": best} | self.methods).items()
         ]
         return pandas.DataFrame(
             rows, columns=["method", "status", "profit", "bound", "ratio", "ratio_at_most", "seconds"]
@@ -147,11 +147,13 @@ def compare(
     run = _schedule if day else solve
     results: dict[str, Result | Schedule] = {}
     for method in ("greedy",) if day and methods is PAPERS_HEURISTICS else methods:
-        own: dict[str, Any] = {"time_limit": time_limit if method == "exact" or is_program(method) else None}
-        own |= {"solver": "auto"} if method == "fast" and not day else {}
-        own |= {"gap": 0.0} if method != "exact" and day else {}
-        own |= {"proof": False} if proof is False and method == "exact" else {}
-        result = run(instance, method, **options | own)
+        overrides: dict[str, Any] = {
+            "time_limit": time_limit if method == "exact" or is_program(method) else None
+        }
+        overrides |= {"solver": "auto"} if method == "fast" and not day else {}
+        overrides |= {"gap": 0.0} if method != "exact" and day else {}
+        overrides |= {"proof": False} if proof is False and method == "exact" else {}
+        result = run(instance, method, **options | overrides)
         if result.details.get("stopped") == "interrupt":
             raise KeyboardInterrupt  # half a run of a heuristic has no ratio
         name = result.method if isinstance(result, Result) else result.details.get("method", "exact")

@@ -148,4 +148,6 @@ def _confirmed(instance: Instance, stored: Result, verdict: Verdict, fresh: Resu
     conclusions = (
         conclude(Bounds(profit, bound, stake), sources) for bound, sources in bounds if bound is not None
     )
-    return next((own for own in conclusions if own.is_settled), Conclusion("feasible", profit))
+    return next(
+        (conclusion for conclusion in conclusions if conclusion.is_settled), Conclusion("feasible", profit)
+    )

@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.processes import POLL_SECONDS, Kept
+from mscta_opt.runtime.processes import POLL_SECONDS, KeptProcess
 
 MOST_BYTES = 2**28  # of output: a program that prints in a loop must not fill the disk
 ERROR_BYTES = 2**16  # that are kept, from the end of its standard error
@@ -24,14 +24,14 @@ def run_command(words: list[str], given: bytes, folder: str, clock: Clock) -> En
     with TemporaryFile() as source, TemporaryFile() as output, TemporaryFile() as errors:
         source.write(given)
         source.seek(0)
-        with closing(Kept(words, stdin=source, stdout=output, stderr=errors, cwd=folder)) as process:
+        with closing(KeptProcess(words, stdin=source, stdout=output, stderr=errors, cwd=folder)) as process:
             fault = _awaited(process, [output, errors], clock)
         output.seek(0)
         errors.seek(max(0, _size(errors) - ERROR_BYTES))
         return Ended(b"" if fault else output.read(), errors.read().decode(errors="replace"), fault)
 
 
-def _awaited(process: Kept, files: list[IO[bytes]], clock: Clock) -> str:
+def _awaited(process: KeptProcess, files: list[IO[bytes]], clock: Clock) -> str:
     while (status := process.wait(POLL_SECONDS)) is None:
         if clock.expired:
             return f"was killed at its time limit, after {clock.elapsed:.1f} s"

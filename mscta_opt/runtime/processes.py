@@ -42,7 +42,7 @@ def next_message(mail: Mail, clock: Clock) -> Any:
             clock.checkpoint()
 
 
-class Kept:
+class KeptProcess:
     """A program that runs under a keeper, so that neither it nor its children outlive this process.
 
     Windows has no keeper. There the program is killed only by `signal` and `close`.
@@ -109,7 +109,7 @@ class Child:
         self._log = Path(self._scratch.name, "stderr")
         scratch = dict.fromkeys(("TMPDIR", "TMP", "TEMP", "MSCTA_SCRATCH"), self._scratch.name)
         with self._log.open("wb") as log:
-            self._process = Kept(
+            self._process = KeptProcess(
                 [sys.executable, "-c", LAUNCH.format(module=module), *sys.path],
                 self._scratch.name,
                 stdin=subprocess.PIPE,

@@ -25,7 +25,10 @@ def is_cached(kernel: Any, *arguments: Any) -> bool:
 
             return bool(object_code.Entry(function, Call(arguments).layout, refuse))
         return False
-    folder, names = cache.numba_folder(), (cache.name_for(function, str(own)) for own in (LEAN, PUBLIC))
+    folder, names = (
+        cache.numba_folder(),
+        (cache.name_for(function, str(options)) for options in (LEAN, PUBLIC)),
+    )
     return folder is not None and any(any(folder.rglob(f"*{name}*")) for name in names)
 
 

@@ -51,13 +51,13 @@ def watch(
 
     The clock that it gets ends with `clock`, once the bounds are enough, or if `on_progress` raises.
     """
-    own, history = Clock(parent=clock), list[Progress]()
+    search_clock, history = Clock(parent=clock), list[Progress]()
     with ThreadPoolExecutor(1) as pool:
-        work = pool.submit(search, own)
+        work = pool.submit(search, search_clock)
         try:
             while wait([work], WATCH_SECONDS).not_done:
                 if is_enough(now := bounds()):
-                    own.stop()
+                    search_clock.stop()
                 if not now.is_infeasible:
                     profit, bound = now.rounded()
                     progress = Progress(clock.elapsed, profit if profit > -math.inf else None, bound)
@@ -66,6 +66,6 @@ def watch(
                     if on_progress:
                         on_progress(progress)
         finally:
-            own.stop()
+            search_clock.stop()
     work.result()
     return history

@@ -1,4 +1,4 @@
-"""For teachers: the `milp` on display, `reductions`, the `frames` of a trace, and the `course`.
+"""For teachers: `reductions` from classic problems, `traces` of a heuristic's steps, and the `course`.
 
-The course's `exercises` have their judges here too. It may import `research` and all that lies below that.
+The judges of the course's `exercises` are here too. The model that the course teaches is in `mscta_opt.milp`.
 """

@@ -154,3 +154,19 @@ def test_highs_may_have_run_before_with_another_thread_count():
 )
 def test_highs_and_or_tools_share_a_process(order):
     assert subprocess.run([sys.executable, "-c", f"import {order}"], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("command", ["audit", "compare", "export", "model", "trace"])
+def test_a_researchers_help_points_to_the_options_for_tables(command):
+    shown = CliRunner().invoke(main, [command, "--help"]).output
+    assert ("--budget-rule" in shown, "--decimal" in shown, "mscta solve --help" in shown) == (
+        True,
+        False,
+        True,
+    )
+    assert "--decimal" in CliRunner().invoke(main, ["solve", "--help"]).output
+
+
+def test_an_option_that_the_help_leaves_out_still_works():
+    done = CliRunner().invoke(main, ["model", "example:triangle", "--require", "nowhere"])
+    assert (done.exit_code, "'nowhere'" in done.output) == (2, True)

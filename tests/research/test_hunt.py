@@ -4,7 +4,7 @@ import pytest
 
 from mscta_opt import InputError, MethodError, audit, hunt, solve
 from mscta_opt.research.worst_case.mutation import Mutator
-from mscta_opt.research.worst_case.optimum import optimum
+from mscta_opt.research.worst_case.objective import optimum
 from mscta_opt.research.worst_case.sketch import Limits
 from tests.support.oracles import brute_force
 

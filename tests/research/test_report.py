@@ -13,8 +13,8 @@ from mscta_opt.cli import main
 from mscta_opt.pictures import style
 from mscta_opt.research.reports import charts, tables
 from mscta_opt.research.reports.cases import cases_of
+from mscta_opt.research.reports.charts import profit_profile, time_profile
 from mscta_opt.research.reports.looks import looks_of
-from mscta_opt.research.reports.profiles import profit_profile, time_profile
 from mscta_opt.research.reports.summary import experiments_of
 from mscta_opt.research.studies.rows import write_rows
 from tests.support.rows import figures, row, summary

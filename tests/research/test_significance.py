@@ -12,8 +12,7 @@ from scipy.stats import binomtest, wilcoxon
 
 from mscta_opt.research.reports.cases import cases_of
 from mscta_opt.research.reports.conclusions import conclusions_of
-from mscta_opt.research.reports.pairs import LEVEL
-from mscta_opt.research.reports.signed_ranks import signed_rank_test
+from mscta_opt.research.reports.pairs import LEVEL, signed_rank_test
 from tests.support.rows import row
 
 

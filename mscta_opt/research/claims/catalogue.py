@@ -23,7 +23,7 @@ FREE_RULES = {
 }
 
 
-class Charge(NamedTuple):
+class ClaimDefinition(NamedTuple):
     statement: str
     readings: dict[str, Judge]
     free_headline: str | None = None  # where greedy's teams are free
@@ -48,7 +48,7 @@ def _from_both_starts(judge: Callable[..., Finding]) -> dict[str, Judge]:
 
 
 CLAIMS = {
-    "monotone": Charge(
+    "monotone": ClaimDefinition(
         "What greedy obtains never falls (Theorem 3). The ratio drawn from it needs that of all sets.",
         {
             "profit": set_function.monotone_profit,
@@ -56,54 +56,54 @@ CLAIMS = {
             "greedy-steps": set_function.monotone_along_greedy,
         },
     ),
-    "submodular": Charge(
+    "submodular": ClaimDefinition(
         "A pair adds no more to a set than to a subset of it (Theorem 3, proved in partial value).",
         {"profit": set_function.submodular_profit, "partial-value": set_function.submodular_partial_value},
     ),
-    "greedy-ratio": Charge(
+    "greedy-ratio": ClaimDefinition(
         "Greedy earns at least 1 - 1/e = 0.632 of the optimum (after Theorem 3).",
         {"profit": ratio.greedy_profit, "partial-value": ratio.greedy_partial_value},
     ),
-    "potential": Charge(
+    "potential": ClaimDefinition(
         "Each stage has an exact potential: the total of the teams' values (the proof of Theorem 4).",
         {
             "gain": convergence.potential_under_gain,
             "completion-first": convergence.potential_under_completion_first,
         },
     ),
-    "converges": Charge(
+    "converges": ClaimDefinition(
         "Best responses reach an equilibrium (Theorem 4).",
         {
             "completion-first": convergence.converges_under_completion_first,
             "gain": convergence.converges_under_gain,
         },
     ),
-    "rounds": Charge(
+    "rounds": ClaimDefinition(
         "A stage takes fewer rounds than its best potential, scaled to an integer (Lemma 1). A remark bounds"
         " that by the sum of its budgets, rounded up, which is what is judged here.",
         _under_all_rules(rounds.rounds, headline="gain/after-greedy") | _with_free_teams(rounds.rounds),
     ),
-    "pos": Charge(
+    "pos": ClaimDefinition(
         "The best play earns at most the optimum (Theorem 5).",
         _under_all_rules(anarchy.pos, headline="completion-first/from-empty"),
     ),
-    "poa": Charge(
+    "poa": ClaimDefinition(
         "No play earns less than greedy's least profitable team times its number of teams (Theorem 5).",
         _under_all_rules(anarchy.poa, headline="completion-first/after-greedy")
         | _with_free_teams(anarchy.poa_with_free_teams),
         free_headline="completion-first/free",
     ),
-    "task-greedy-ratio": Charge(
+    "task-greedy-ratio": ClaimDefinition(
         "The task greedy earns at least 1/(B + 1) of the optimum (ours).", {"profit": guarantees.greedy_ratio}
     ),
-    "task-game-settles": Charge(
+    "task-game-settles": ClaimDefinition(
         "Every move of the task game raises the profit, so it settles (ours).",
         _from_both_starts(guarantees.settles),
     ),
-    "task-game-pos": Charge(
+    "task-game-pos": ClaimDefinition(
         "The optimum is an equilibrium of the task game (ours).", {"profit": guarantees.optimum_is_stable}
     ),
-    "task-game-poa": Charge(
+    "task-game-poa": ClaimDefinition(
         "An equilibrium of the task game earns at least 1/(B + 1) of the optimum (ours).",
         _from_both_starts(guarantees.equilibrium_ratio),
     ),

@@ -51,7 +51,7 @@ def optimum_is_stable(trial: Trial) -> Finding:
     board, plan = holdings.board, to_plan(trial.instance, trial.market, optimum.assignment)
     pairs = set(trim_plan(trial.market, plan, trial.clock).tolist())
     for group in holdings.groups:
-        teams = {t: [own for own in board.candidates(t) if own.pair in pairs] for t in group.before}
+        teams = {t: [offer for offer in board.candidates(t) if offer.pair in pairs] for t in group.before}
         holdings.replace({}, holdings.best_closed(group, {t: team for t, team in teams.items() if team}))
     list(task_game(holdings))
     profit = trial.referee.profit(settled := _plan(trial, holdings))

@@ -33,15 +33,15 @@ def _profit_of(trial: Trial, method: str, plan: Teams) -> Finding:
 
 def greedy_partial_value(trial: Trial) -> Finding:
     trial.clock.checkpoint()
-    own, value_of = trial.teams(sum(trial.greedy, ())), trial.referee.partial_value
+    greedy, value_of = trial.teams(sum(trial.greedy, ())), trial.referee.partial_value
     plan, bound = best_partial_plan(trial.market, trial.clock.share(PARTIAL_OPTIMUM_SHARE))
     better = max(
-        own, trial.optimum.assignment, to_assignment(trial.instance, trial.market, plan), key=value_of
+        greedy, trial.optimum.assignment, to_assignment(trial.instance, trial.market, plan), key=value_of
     )
     require(trial.referee.keeps_order(better), "the better plan skips a prerequisite")
-    value, best = value_of(own), value_of(better)
+    value, best = value_of(greedy), value_of(better)
     ratios = shares(value, best, best if Bounds(best, bound, best).is_optimal else bound)
-    return _judge("Greedy's teams have a partial value of", value, best, ratios, own, better)
+    return _judge("Greedy's teams have a partial value of", value, best, ratios, greedy, better)
 
 
 def _judge(subject: str, value: float, best: float, ratios: Shares, plan: Teams, better: Teams) -> Finding:

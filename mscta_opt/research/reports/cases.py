@@ -7,10 +7,12 @@ from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple, TypeVar
 
+from scipy.cluster.hierarchy import DisjointSet
+
 from mscta_opt.errors import InputError, plain, quote
 from mscta_opt.problem.conclusion import conclude
+from mscta_opt.research.generator import FAMILIES
 from mscta_opt.research.measures import ROUNDING
-from mscta_opt.research.reports.samples import sample_labels
 from mscta_opt.research.studies.rows import OPTIMUM, Row, aim_of, checked_bound_of, instance_of, option_of
 from mscta_opt.runtime.state import CHECKED_PROOF, OPTIMALITY_TOLERANCE, Bounds
 from mscta_opt.runtime.watch import relative_gap
@@ -19,6 +21,37 @@ Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 RULES = ("interval", "serve_once", "priority", "until", "day", "aim")  # the options that change the problem
+
+
+def sample_labels(rows: Sequence[Row]) -> list[Hashable]:
+    """Label each row with its sample.
+
+    Rows are alike if they share an instance, a file that their instances were made from, or a seed that drew
+    them. That holds across points and experiments, and whatever the rules under which they were solved.
+    """
+    drawn = _sources_that_seeds_draw_from(rows)
+
+    def origin(row: Row) -> Hashable:
+        if row.source in FAMILIES:  # they are settings of one generator, and a seed gives them alike draws
+            return ("seed", row.seed)
+        return ("seed", row.seed, row.source) if row.source in drawn else ("file", row.source)
+
+    links = [(origin(row), instance_of(row)) for row in rows]
+    alike = DisjointSet(end for link in links for end in link)
+    for link in links:
+        alike.merge(*link)
+    return [alike[instance] for _, instance in links]
+
+
+def _sources_that_seeds_draw_from(rows: Sequence[Row]) -> set[str]:
+    """Where an experiment has several files, each counts once, whatever the seeds draw from it."""
+    instances, sources = defaultdict(set), defaultdict(set)
+    for row in rows:
+        sources[row.study, row.experiment].add(row.source)
+        if not row.failed:
+            instances[row.source, row.study, row.experiment, row.value].add(instance_of(row))
+    varying = {source for (source, *_), found in instances.items() if len(found) > 1}
+    return varying.difference(*(several for several in sources.values() if len(several) > 1))
 
 
 class Span(NamedTuple):
@@ -69,7 +102,9 @@ class Case:
         )
 
     def measure(self, method: str, name: str) -> float | None:
-        figures = [own for row in self.runs.get(method, ()) if (own := row.measures.get(name)) is not None]
+        figures = [
+            figure for row in self.runs.get(method, ()) if (figure := row.measures.get(name)) is not None
+        ]
         return fmean(figures) if figures else None
 
     @cached_property
@@ -219,7 +254,9 @@ def distinct(cases: Sequence[Case]) -> list[Case]:
     for same in grouped(cases, lambda case: case.problem).values():
         variants: list[Case] = []
         for case in same:
-            if (at := next((at for at, own in enumerate(variants) if agree(own, case)), None)) is None:
+            if (
+                at := next((at for at, variant in enumerate(variants) if agree(variant, case)), None)
+            ) is None:
                 variants.append(case)
             else:
                 variants[at] = _merged([variants[at], case])

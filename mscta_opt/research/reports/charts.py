@@ -15,10 +15,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from mscta_opt.pictures import style
-from mscta_opt.research.reports.cases import Case
+from mscta_opt.research.reports.cases import Case, methods_of
 from mscta_opt.research.reports.looks import Looks
 from mscta_opt.research.reports.means import Mean
-from mscta_opt.research.reports.profiles import profit_profile, time_profile
 from mscta_opt.research.reports.summary import Experiment, Score
 from mscta_opt.research.studies.rows import OPTIMUM
 
@@ -27,6 +26,40 @@ CLAIM = "1 − 1/e, claimed for greedy"
 EARNINGS = {"profit": "Profit", "count": "Subtasks", "priority": "Priority"}  # by the aim
 NARROW = 5.0  # inches, below which panels stand above each other
 BAR_WIDTH = 0.1
+SHORTEST_SECONDS = 1e-4
+
+# A performance profile, after Dolan and Moré (2002): for each method, a figure for each instance.
+Profile = dict[str, list[float | None]]  # None for a run that never got there
+
+
+def profit_profile(cases: Sequence[Case]) -> Profile:
+    """Profit over the best plan known, which is the optimum where that is proved. It must be above 0."""
+
+    def share(case: Case, method: str) -> float | None:
+        gave_none = all(row.profit is None for row in case.runs[method])
+        return None if gave_none or not case.best else case.profit(method) / case.best
+
+    gainful = [case for case in cases if (case.best or 0) > 0]
+    return {
+        method: [share(case, method) for case in gainful if method in case.runs]
+        for method in methods_of(gainful)
+    }
+
+
+def time_profile(cases: Sequence[Case]) -> Profile:
+    """Time over that of the quickest method. The optimum counts only where it was proved."""
+    profile: Profile = {}
+    for case in cases:
+        seconds = {
+            method: max(SHORTEST_SECONDS, taken)
+            for method, rows in case.runs.items()
+            if (taken := case.seconds(method)) is not None
+            and (method != OPTIMUM or rows[0].status == "optimal")
+        }
+        for method in case.runs:
+            factor = seconds[method] / min(seconds.values()) if method in seconds else None
+            profile.setdefault(method, []).append(factor)
+    return profile
 
 
 def experiment_figure(experiment: Experiment, looks: Looks, width: float = style.SCREEN) -> Figure:
@@ -57,7 +90,7 @@ def experiment_figure(experiment: Experiment, looks: Looks, width: float = style
 def measures_figure(experiment: Experiment, names: Sequence[str], looks: Looks, width: float) -> Figure:
     title, titles = f"{experiment.title}: more than profit", {name: style.label(name) for name in names}
     figure, _, looks = _means_figure(
-        experiment, title, titles, lambda own, name: own.measures.get(name), looks, width
+        experiment, title, titles, lambda score, name: score.measures.get(name), looks, width
     )
     _legend(figure, _keys(looks))
     return figure

@@ -5,13 +5,48 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mscta_opt.errors import counted, plain
+from mscta_opt.problem.conclusion import Conclusion as Optimality
+from mscta_opt.problem.conclusion import percent
 from mscta_opt.research.measures import ROUNDING
 from mscta_opt.research.reports.cases import Case, Span, control_of, distinct, grouped, methods_of
-from mscta_opt.research.reports.evidence import evidence_of
 from mscta_opt.research.reports.means import Mean, samples_of
 from mscta_opt.research.reports.pairs import LEVEL, Pairing, pairings_of, samples_needed
+from mscta_opt.runtime.state import CHECKED_PROOF
 
 OVERALL = "Overall"
+
+
+def evidence_of(cases: Sequence[Case]) -> str:
+    """What a conclusion stands on: how many optima were checked, whose word the others are, and what failed.
+
+    An instance or a run that several experiments share counts once.
+    """
+    instances = [
+        max(same, key=lambda case: (case.checked, case.is_settled, case.checked_gap is not None))
+        for same in grouped(cases, lambda case: case.problem).values()
+    ]
+    return " ".join([*_optima(instances), _failures(cases)])
+
+
+def _optima(instances: list[Case]) -> Iterator[str]:
+    words = Counter(case.rests_on for case in instances if case.is_settled)
+    checked = words.pop((CHECKED_PROOF,), 0)
+    yield f"The optimum has a checked proof on {checked} of {counted(len(instances), 'instance')}."
+    for sources, count in words.most_common():
+        yield f"On {count} it is proved but not checked."
+        yield Optimality("optimal", rests_on=sources).basis or "The rows do not say whose word that is."
+    if unproved := [case for case in instances if not case.is_settled]:
+        yield f"On {len(unproved)} it is not proved."
+        if gaps := [gap for case in unproved if (gap := case.checked_gap) is not None]:
+            yield f"On {len(gaps)} of those, a checked bound leaves a gap of {percent(max(gaps))} or less."
+
+
+def _failures(cases: Sequence[Case]) -> str:
+    runs = {
+        (case.problem, row.method, row.seed, row.repeat, row.run): row for case in cases for row in case.rows
+    }
+    failed = sum(row.profit is None and row.status != "infeasible" for row in runs.values())
+    return f"{failed} of {counted(len(runs), 'run')} failed."
 
 
 class Conclusion(NamedTuple):
@@ -58,7 +93,8 @@ def conclusions_of(
     experiments = list(grouped(cases, lambda case: case.experiment).values())
     wide = list(_wide_scopes(experiments, control))
     narrow = [
-        _Scope.of(own[0].labels.title or own[0].labels.experiment, [own], control) for own in experiments
+        _Scope.of(group[0].labels.title or group[0].labels.experiment, [group], control)
+        for group in experiments
     ]
     tested = sum(scope.can_be_significant for scope in (*wide, *narrow))
 
@@ -95,14 +131,16 @@ def _findings(scope: _Scope, shares: int) -> Iterator[str]:
     if not others:
         yield f"{best} has {score}."
         return
-    level = [own for own in others if means[best].low - means[own].low <= ROUNDING * abs(means[best].low)]
-    if not (others := [own for own in others if own not in level]):
+    level = [
+        method for method in others if means[best].low - means[method].low <= ROUNDING * abs(means[best].low)
+    ]
+    if not (others := [method for method in others if method not in level]):
         yield f"The methods are level, with {score}."
         return
     yield f"{', '.join([best, *level])} {'are level, and best' if level else 'is best'}, with {score}."
     best = str(control) if control in level else best
     rival, role = (str(control), "the control") if control in others else (others[0], "the next best")
-    pairing = next(own for own in scope.pairings if {own.first, own.second} == {best, rival})
+    pairing = next(pair for pair in scope.pairings if {pair.first, pair.second} == {best, rival})
     yield _lead(pairing if pairing.first == best else pairing.reversed(), role, shares)
     if rival != others[0]:
         yield f"The next best is {others[0]}, with a mean {figures[others[0]]}; that lead is not tested."
@@ -156,7 +194,7 @@ def _lead(pairing: Pairing, role: str, shares: int) -> str:
 def _too_few(pairings: list[Pairing], shares: int) -> str:
     if not pairings or (samples := pairings[0].samples) >= (needed := samples_needed(shares * len(pairings))):
         return ""
-    control = ", or name a control to make fewer comparisons" * (len({own.second for own in pairings}) > 1)
+    control = ", or name a control to make fewer comparisons" * (len({pair.second for pair in pairings}) > 1)
     cause = "There are too few independent samples to tell a lead from chance"
     remedy = f"Add files, or seeds that draw new instances{control}"
     return f"{cause}: {samples}, where {needed} are needed. {remedy}."

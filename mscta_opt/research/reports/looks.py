@@ -26,8 +26,8 @@ BUILT_IN = {
     "exact": ("#555555", "H"),
 }
 # For other names. Two may share a colour, and then seldom a marker too.
-OWN_COLOURS = ["#CC3311", "#7F3FBF", "#117733", "#EE3377", "#8C6D31", "#008B9E", "#B8860B"]
-OWN_MARKERS = "os^vDPX<>"
+SPARE_COLOURS = ["#CC3311", "#7F3FBF", "#117733", "#EE3377", "#8C6D31", "#008B9E", "#B8860B"]
+SPARE_MARKERS = "os^vDPX<>"
 
 
 def looks_of(methods: Iterable[str]) -> Looks:
@@ -38,6 +38,6 @@ def looks_of(methods: Iterable[str]) -> Looks:
 
 def _look(method: str) -> dict[str, Any]:
     number = list(BUILT_IN).index(method) if method in BUILT_IN else crc32(method.encode(errors="replace"))
-    own = OWN_COLOURS[number % len(OWN_COLOURS)], OWN_MARKERS[number % len(OWN_MARKERS)]
-    colour, marker = BUILT_IN.get(method, own)
+    fallback = SPARE_COLOURS[number % len(SPARE_COLOURS)], SPARE_MARKERS[number % len(SPARE_MARKERS)]
+    colour, marker = BUILT_IN.get(method, fallback)
     return {"color": colour, "marker": marker, "markersize": 4.5, "linestyle": DASHES[number % len(DASHES)]}

@@ -66,7 +66,7 @@ def experiment_table(experiment: Experiment) -> Table:
 
 
 def measure_table(experiment: Experiment) -> Table | None:
-    scores = [(value, *own) for value, point in experiment.points.items() for own in point.items()]
+    scores = [(value, *scored) for value, point in experiment.points.items() for scored in point.items()]
     names = list(dict.fromkeys(name for *_, score in scores for name in score.measures))
     rows = [
         [value, method, *(_mean(score.measures.get(name), 4) for name in names)]
@@ -192,8 +192,8 @@ def measures_csv(experiments: Sequence[Experiment]) -> str:
             for method, score in point.items():
                 labels = MEASURES_FORMAT, experiment.name, experiment.axis, value, method
                 lines += (
-                    [*labels, name, own.low, *(own.interval or [None] * 2)]
-                    for name, own in score.measures.items()
+                    [*labels, name, mean.low, *(mean.interval or [None] * 2)]
+                    for name, mean in score.measures.items()
                 )
     return to_csv(lines)
 

@@ -122,7 +122,11 @@ class Row:
         """
         stored = _object_in(self.details).get("measures")
         figures = stored.items() if isinstance(stored, dict) else ()
-        return {name: own for name, own in figures if isinstance(own, int | float) and abs(own) <= 1e100}
+        return {
+            name: figure
+            for name, figure in figures
+            if isinstance(figure, int | float) and abs(figure) <= 1e100
+        }
 
     @property
     def rests_on(self) -> tuple[str, ...]:

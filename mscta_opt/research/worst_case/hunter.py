@@ -17,7 +17,7 @@ from mscta_opt.research.worst_case.mutation import Mutator
 from mscta_opt.research.worst_case.objective import Objective
 from mscta_opt.research.worst_case.shrinking import shrink
 from mscta_opt.research.worst_case.sketch import Limits, Sketch
-from mscta_opt.research.worst_case.watchdog import HUNG, Breakdown, Watchdog
+from mscta_opt.research.worst_case.watchdog import HUNG, MethodFailure, Watchdog
 from mscta_opt.runtime.clock import Clock
 
 SEARCH_SHARE = 0.8  # the rest of the time is for shrinking
@@ -132,7 +132,7 @@ def hunt(
         instance = sketch.instance(f"worst-for-{claim or objective.name}")
         result, optimum = objective.result(sketch), solve(instance)
         finding = objective.finding(sketch) if claim else None
-    except Breakdown as breakdown:
+    except MethodFailure as breakdown:
         raise _failure(objective, breakdown, shrunk) from breakdown.__cause__
     finally:
         watchdog.close()
@@ -141,7 +141,7 @@ def hunt(
 
 
 def _failure(
-    objective: Objective, first: Breakdown, shrunk: Callable[[Sketch, Callable[[Sketch], bool]], Sketch]
+    objective: Objective, first: MethodFailure, shrunk: Callable[[Sketch, Callable[[Sketch], bool]], Sketch]
 ) -> MethodError:
     """The error on the smallest instance that still causes one of its kind."""
     last = first
@@ -150,7 +150,7 @@ def _failure(
         nonlocal last
         try:
             objective.result(sketch)
-        except Breakdown as again:
+        except MethodFailure as again:
             last = again if again.kind == first.kind else last
         return last.sketch is sketch
 

@@ -3,7 +3,7 @@
 from random import Random
 from typing import Any
 
-from mscta_opt.research.worst_case.sketch import LARGEST_NUMBER, Hand, Job, Limits, Sketch
+from mscta_opt.research.worst_case.sketch import LARGEST_NUMBER, Limits, Sketch, SketchSubtask, SketchWorker
 
 
 class Mutator:
@@ -19,21 +19,24 @@ class Mutator:
         def some_skills(most: int) -> frozenset[int]:
             return frozenset(rng.sample(pool, rng.randint(1, min(most, len(pool)))))
 
-        hands = [
-            Hand(rng.randint(0, width), some_skills(len(pool))) for _ in range(rng.randint(1, limits.workers))
+        workers = [
+            SketchWorker(rng.randint(0, width), some_skills(len(pool)))
+            for _ in range(rng.randint(1, limits.workers))
         ]
-        jobs, stage = [], limits.stages
+        subtasks, stage = [], limits.stages
         for _ in range(rng.randint(1, limits.subtasks)):
             follows = stage < limits.stages and rng.random() < chained
             stage = stage + 1 if follows else 1
             budget = richest if limits.equal_budgets else rng.randint(1, richest)
-            jobs.append(Job(rng.randint(0, width), some_skills(limits.subtask_skills), budget, follows))
-        return Sketch(tuple(hands), tuple(jobs))
+            subtasks.append(
+                SketchSubtask(rng.randint(0, width), some_skills(limits.subtask_skills), budget, follows)
+            )
+        return Sketch(tuple(workers), tuple(subtasks))
 
     def changed(self, sketch: Sketch) -> Sketch:
         """After one change or a few."""
         while True:
-            hands, jobs = list(sketch.hands), list(sketch.jobs)
+            workers, subtasks = list(sketch.workers), list(sketch.subtasks)
             changes = (
                 self._move,
                 self._rebudget,
@@ -46,60 +49,64 @@ class Mutator:
             for change in self._dice.choices(
                 changes, (4, 4, 6, 3, 2, 1, 1), k=self._dice.choice([1, 1, 2, 3])
             ):
-                change(hands, jobs)
-            if (result := Sketch(tuple(hands), tuple(jobs))) != sketch and self._limits.allow(result):
+                change(workers, subtasks)
+            if (result := Sketch(tuple(workers), tuple(subtasks))) != sketch and self._limits.allow(result):
                 return result
 
-    def _move(self, hands: list[Hand], jobs: list[Job]) -> None:
-        items, at = self._pick(hands, jobs)
-        items[at] = items[at]._replace(x=self._near(items[at].x, Sketch(tuple(hands), tuple(jobs)).places))
+    def _move(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
+        items, at = self._pick(workers, subtasks)
+        items[at] = items[at]._replace(
+            x=self._near(items[at].x, Sketch(tuple(workers), tuple(subtasks)).places)
+        )
 
-    def _rebudget(self, hands: list[Hand], jobs: list[Job]) -> None:
-        at = self._dice.randrange(len(jobs))
-        old = jobs[at].budget
-        new = max(1, self._near(old, [job.budget for job in jobs]))
+    def _rebudget(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
+        at = self._dice.randrange(len(subtasks))
+        old = subtasks[at].budget
+        new = max(1, self._near(old, [subtask.budget for subtask in subtasks]))
         together = self._limits.equal_budgets or self._dice.random() < 0.3
-        jobs[:] = [
-            job._replace(budget=new) if position == at or (together and job.budget == old) else job
-            for position, job in enumerate(jobs)
+        subtasks[:] = [
+            subtask._replace(budget=new)
+            if position == at or (together and subtask.budget == old)
+            else subtask
+            for position, subtask in enumerate(subtasks)
         ]
 
-    def _reskill(self, hands: list[Hand], jobs: list[Job]) -> None:
-        items, at = self._pick(hands, jobs)
-        used = sorted(set(Sketch(tuple(hands), tuple(jobs)).skills))
+    def _reskill(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
+        items, at = self._pick(workers, subtasks)
+        used = sorted(set(Sketch(tuple(workers), tuple(subtasks)).skills))
         skill = frozenset([self._dice.choice(used if self._dice.random() < 0.8 else self._limits.skills)])
         toggled = items[at].skills ^ skill
-        fits = toggled and (items is hands or len(toggled) <= self._limits.subtask_skills)
+        fits = toggled and (items is workers or len(toggled) <= self._limits.subtask_skills)
         items[at] = items[at]._replace(skills=toggled if fits and self._dice.random() < 0.8 else skill)
 
-    def _add(self, hands: list[Hand], jobs: list[Job]) -> None:
+    def _add(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
         """A twin of a worker or of a subtask, or one of each with a skill to share."""
         rng = self._dice
-        hand, job = rng.choice(hands), rng.choice(jobs)._replace(follows=False)
-        kind = rng.choice(["hand", "job", "both"])
+        worker, subtask = rng.choice(workers), rng.choice(subtasks)._replace(follows=False)
+        kind = rng.choice(["worker", "subtask", "both"])
         if kind == "both":
             skill = frozenset([rng.choice(self._limits.skills)])
-            hand, job = hand._replace(skills=hand.skills | skill), job._replace(skills=skill)
-        if kind != "job":
-            hands.insert(rng.randint(0, len(hands)), hand)
-        if kind != "hand":
-            jobs.insert(rng.randint(0, len(jobs)), job)
+            worker, subtask = worker._replace(skills=worker.skills | skill), subtask._replace(skills=skill)
+        if kind != "subtask":
+            workers.insert(rng.randint(0, len(workers)), worker)
+        if kind != "worker":
+            subtasks.insert(rng.randint(0, len(subtasks)), subtask)
 
-    def _remove(self, hands: list[Hand], jobs: list[Job]) -> None:
-        items, at = self._pick(hands, jobs)
+    def _remove(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
+        items, at = self._pick(workers, subtasks)
         if len(items) > 1:
             del items[at]
 
-    def _reorder(self, hands: list[Hand], jobs: list[Job]) -> None:
-        items, at = self._pick(hands, jobs)
+    def _reorder(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
+        items, at = self._pick(workers, subtasks)
         items.insert(self._dice.randrange(len(items)), items.pop(at))
 
-    def _link(self, hands: list[Hand], jobs: list[Job]) -> None:
-        at = self._dice.randrange(len(jobs))
-        jobs[at] = jobs[at]._replace(follows=not jobs[at].follows)
+    def _link(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
+        at = self._dice.randrange(len(subtasks))
+        subtasks[at] = subtasks[at]._replace(follows=not subtasks[at].follows)
 
-    def _pick(self, hands: list[Hand], jobs: list[Job]) -> tuple[list[Any], int]:
-        items: list[Any] = hands if self._dice.random() < 0.5 else jobs
+    def _pick(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> tuple[list[Any], int]:
+        items: list[Any] = workers if self._dice.random() < 0.5 else subtasks
         return items, self._dice.randrange(len(items))
 
     def _near(self, number: int, others: list[int]) -> int:

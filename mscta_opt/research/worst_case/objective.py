@@ -1,5 +1,6 @@
 """What a hunt is after: a score for each sketch, which is 0 when nothing worse need be found."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from mscta_opt.errors import InputError, quote, suggestion
@@ -9,12 +10,45 @@ from mscta_opt.research.claims.catalogue import CLAIMS, hear
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.claims.ratio import CLAIMED_RATIO, method_profit
 from mscta_opt.research.claims.trial import Trial
-from mscta_opt.research.worst_case.optimum import MOST_WORKERS, optimum
-from mscta_opt.research.worst_case.sketch import Sketch
-from mscta_opt.research.worst_case.watchdog import Breakdown, Watchdog
+from mscta_opt.research.worst_case.sketch import Sketch, SketchSubtask, SketchWorker
+from mscta_opt.research.worst_case.watchdog import MethodFailure, Watchdog
 from mscta_opt.runtime.clock import Clock
 
 TRIAL_SECONDS, FINAL_SECONDS = 1.0, 30.0
+MOST_WORKERS = 9  # beyond this, the solver is quicker
+
+
+def optimum(sketch: Sketch) -> int:
+    """By dynamic programming over sets of workers, which is far quicker than starting a solver."""
+    best = {0: 0}  # by the set of workers used, as bits
+    for chain in sketch.chains():
+        reached = best  # with every stage so far completed
+        best = dict(best)
+        for subtask in chain:
+            teams, before, reached = (
+                dict(_teams(sketch.workers, subtask, subtask.skills, 0, subtask.budget)),
+                reached,
+                {},
+            )
+            for used, profit in before.items():
+                for team, earned in teams.items():
+                    if not used & team:
+                        reached[used | team] = max(profit + earned, reached.get(used | team, profit + earned))
+            for used, profit in reached.items():
+                best[used] = max(profit, best.get(used, profit))
+    return max(best.values())
+
+
+def _teams(
+    workers: tuple[SketchWorker, ...], subtask: SketchSubtask, missing: frozenset[int], team: int, earned: int
+) -> Iterator[tuple[int, int]]:
+    if not missing:
+        yield team, earned
+        return
+    skill = min(missing)
+    for number, worker in enumerate(workers):
+        if skill in worker.skills and (cost := abs(worker.x - subtask.x)) <= subtask.budget:
+            yield from _teams(workers, subtask, missing - worker.skills, team | 1 << number, earned - cost)
 
 
 class Objective:
@@ -36,7 +70,7 @@ class Objective:
                 )
         self._claim, self._reading = claim, reading
         if claim and not watchdog.is_function:  # a slip in its name must not show only after the search
-            with suppress(Breakdown):
+            with suppress(MethodFailure):
                 watchdog.run(Sketch((), ()))
 
     def score(self, sketch: Sketch) -> float:
@@ -66,6 +100,6 @@ class Objective:
 
     def _ratio(self, sketch: Sketch) -> float:
         profit = self.result(sketch).profit or 0.0
-        is_small = len(sketch.hands) <= MOST_WORKERS
+        is_small = len(sketch.workers) <= MOST_WORKERS
         best = optimum(sketch) if is_small else solve(sketch.instance(), proof=False).profit
         return profit / best if best else 1.0

@@ -27,12 +27,12 @@ def shrink(sketch: Sketch, still_shows: Callable[[Sketch], bool], limits: Limits
 
 
 def _intricacy(sketch: Sketch) -> tuple[int, ...]:
-    hands, jobs = sketch
-    numbers = sketch.places + [job.budget for job in jobs]
+    workers, subtasks = sketch
+    numbers = sketch.places + [subtask.budget for subtask in subtasks]
     return (
-        len(hands),
-        len(jobs),
-        sum(job.follows for job in jobs),
+        len(workers),
+        len(subtasks),
+        sum(subtask.follows for subtask in subtasks),
         len(sketch.skills),
         sum(len(str(number).rstrip("0")) for number in numbers),
         sum(numbers),
@@ -40,26 +40,31 @@ def _intricacy(sketch: Sketch) -> tuple[int, ...]:
 
 
 def _with_less(sketch: Sketch) -> Iterator[Sketch]:
-    hands, jobs = sketch
-    fewer_hands = [hands[:at] + hands[at + 1 :] for at in range(len(hands))]
-    fewer_jobs = [jobs[:at] + jobs[at + 1 :] for at in range(len(jobs))]
-    yield from (Sketch(rest, jobs) for rest in fewer_hands)
-    yield from (Sketch(hands, rest) for rest in fewer_jobs)
-    yield from (Sketch(*rests) for rests in product(fewer_hands, fewer_jobs))
-    for at, job in enumerate(jobs):
-        yield Sketch(hands, _edited(jobs, at, follows=False))
-        yield from (Sketch(hands, _edited(jobs, at, skills=job.skills - {s})) for s in sorted(job.skills))
-    for at, hand in enumerate(hands):
-        yield from (Sketch(_edited(hands, at, skills=hand.skills - {s}), jobs) for s in sorted(hand.skills))
+    workers, subtasks = sketch
+    fewer_workers = [workers[:at] + workers[at + 1 :] for at in range(len(workers))]
+    fewer_subtasks = [subtasks[:at] + subtasks[at + 1 :] for at in range(len(subtasks))]
+    yield from (Sketch(rest, subtasks) for rest in fewer_workers)
+    yield from (Sketch(workers, rest) for rest in fewer_subtasks)
+    yield from (Sketch(*rests) for rests in product(fewer_workers, fewer_subtasks))
+    for at, subtask in enumerate(subtasks):
+        yield Sketch(workers, _edited(subtasks, at, follows=False))
+        yield from (
+            Sketch(workers, _edited(subtasks, at, skills=subtask.skills - {s}))
+            for s in sorted(subtask.skills)
+        )
+    for at, worker in enumerate(workers):
+        yield from (
+            Sketch(_edited(workers, at, skills=worker.skills - {s}), subtasks) for s in sorted(worker.skills)
+        )
         # One worker may do the harm of two.
         for other in range(at):
-            merged = _edited(hands, other, skills=hands[other].skills | hand.skills)
-            yield Sketch(merged[:at] + merged[at + 1 :], jobs)
+            merged = _edited(workers, other, skills=workers[other].skills | worker.skills)
+            yield Sketch(merged[:at] + merged[at + 1 :], subtasks)
 
 
 def _with_other_numbers(sketch: Sketch) -> Iterator[Sketch]:
-    hands, jobs = sketch
-    places, budgets = sorted(set(sketch.places)), sorted({job.budget for job in jobs})
+    workers, subtasks = sketch
+    places, budgets = sorted(set(sketch.places)), sorted({subtask.budget for subtask in subtasks})
     yield _mapped(sketch, {x: x - places[0] for x in places}, {})
     yield _mapped(sketch, {x: rank for rank, x in enumerate(places)}, {})
     for top in (10, 100, LARGEST_NUMBER):  # the rich subtasks keep their differences, or lose them
@@ -72,12 +77,14 @@ def _with_other_numbers(sketch: Sketch) -> Iterator[Sketch]:
     yield from (
         _mapped(sketch, {}, {b: rounder}) for b in budgets for rounder in (*budgets, *_rounder(b)) if rounder
     )
-    for at, hand in enumerate(hands):
-        yield from (Sketch(_edited(hands, at, x=x), jobs) for x in (*places, *_rounder(hand.x)))
-    for at, job in enumerate(jobs):
-        yield from (Sketch(hands, _edited(jobs, at, x=x)) for x in (*places, *_rounder(job.x)))
+    for at, worker in enumerate(workers):
+        yield from (Sketch(_edited(workers, at, x=x), subtasks) for x in (*places, *_rounder(worker.x)))
+    for at, subtask in enumerate(subtasks):
+        yield from (Sketch(workers, _edited(subtasks, at, x=x)) for x in (*places, *_rounder(subtask.x)))
         yield from (
-            Sketch(hands, _edited(jobs, at, budget=b)) for b in (*budgets, *_rounder(job.budget)) if b
+            Sketch(workers, _edited(subtasks, at, budget=b))
+            for b in (*budgets, *_rounder(subtask.budget))
+            if b
         )
 
 
@@ -88,10 +95,12 @@ def _rounder(number: int) -> list[int]:
 
 def _mapped(sketch: Sketch, places: dict[int, int], budgets: dict[int, int]) -> Sketch:
     return Sketch(
-        tuple(hand._replace(x=places.get(hand.x, hand.x)) for hand in sketch.hands),
+        tuple(worker._replace(x=places.get(worker.x, worker.x)) for worker in sketch.workers),
         tuple(
-            job._replace(x=places.get(job.x, job.x), budget=budgets.get(job.budget, job.budget))
-            for job in sketch.jobs
+            subtask._replace(
+                x=places.get(subtask.x, subtask.x), budget=budgets.get(subtask.budget, subtask.budget)
+            )
+            for subtask in sketch.subtasks
         ),
     )
 

@@ -15,16 +15,12 @@ LARGEST_NUMBER = 1000
 _Size = Annotated[int, Meta(ge=1, le=20, description="a whole number from 1 to 20")]
 
 
-class Hand(NamedTuple):
-    """A worker."""
-
+class SketchWorker(NamedTuple):
     x: int
     skills: frozenset[int]
 
 
-class Job(NamedTuple):
-    """A subtask."""
-
+class SketchSubtask(NamedTuple):
     x: int
     skills: frozenset[int]
     budget: int
@@ -32,22 +28,24 @@ class Job(NamedTuple):
 
 
 class Sketch(NamedTuple):
-    hands: tuple[Hand, ...]
-    jobs: tuple[Job, ...]
+    workers: tuple[SketchWorker, ...]
+    subtasks: tuple[SketchSubtask, ...]
 
     @property
     def places(self) -> list[int]:
-        return [hand.x for hand in self.hands] + [job.x for job in self.jobs]
+        return [worker.x for worker in self.workers] + [subtask.x for subtask in self.subtasks]
 
     @property
     def skills(self) -> list[int]:
         """Each as often as it is held or needed."""
-        sets = [hand.skills for hand in self.hands] + [job.skills for job in self.jobs]
+        sets = [worker.skills for worker in self.workers] + [subtask.skills for subtask in self.subtasks]
         return sorted(skill for skills in sets for skill in skills)
 
-    def chains(self) -> list[list[Job]]:
-        numbered = zip(accumulate(not job.follows for job in self.jobs), self.jobs, strict=True)
-        return [[job for _, job in chain] for _, chain in groupby(numbered, key=lambda item: item[0])]
+    def chains(self) -> list[list[SketchSubtask]]:
+        numbered = zip(
+            accumulate(not subtask.follows for subtask in self.subtasks), self.subtasks, strict=True
+        )
+        return [[subtask for _, subtask in chain] for _, chain in groupby(numbered, key=lambda item: item[0])]
 
     def instance(self, name: str = "") -> Instance:
         letter = dict(zip(dict.fromkeys(self.skills), ascii_lowercase, strict=False))
@@ -56,20 +54,20 @@ class Sketch(NamedTuple):
             return frozenset(letter[skill] for skill in skills)
 
         workers = (
-            Worker(f"w{n}", x=x, y=0, skills=named(skills)) for n, (x, skills) in enumerate(self.hands, 1)
+            Worker(f"w{n}", x=x, y=0, skills=named(skills)) for n, (x, skills) in enumerate(self.workers, 1)
         )
         tasks = []
         for number, chain in enumerate(self.chains(), 1):
             stages = (
                 Subtask(
                     f"t{number}.{stage + 1}",
-                    x=job.x,
+                    x=subtask.x,
                     y=0,
-                    skills=named(job.skills),
-                    budget=job.budget,
+                    skills=named(subtask.skills),
+                    budget=subtask.budget,
                     depends_on=(f"t{number}.{stage}",) if stage else (),
                 )
-                for stage, job in enumerate(chain)
+                for stage, subtask in enumerate(chain)
             )
             tasks.append(Task(f"t{number}", tuple(stages)))
         return Instance(tuple(workers), tuple(tasks), name=name)
@@ -91,12 +89,12 @@ class Limits:
         return range(min(len(ascii_lowercase), max(self.subtasks, self.subtask_skills + 2)))
 
     def allow(self, sketch: Sketch) -> bool:
-        hands, jobs = sketch
+        workers, subtasks = sketch
         return (
-            0 < len(hands) <= self.workers
-            and 0 < len(jobs) <= self.subtasks
-            and all(hand.skills for hand in hands)
-            and all(0 < len(job.skills) <= self.subtask_skills for job in jobs)
+            0 < len(workers) <= self.workers
+            and 0 < len(subtasks) <= self.subtasks
+            and all(worker.skills for worker in workers)
+            and all(0 < len(subtask.skills) <= self.subtask_skills for subtask in subtasks)
             and all(len(chain) <= self.stages for chain in sketch.chains())
-            and not (self.equal_budgets and len({job.budget for job in jobs}) > 1)
+            and not (self.equal_budgets and len({subtask.budget for subtask in subtasks}) > 1)
         )

@@ -22,7 +22,7 @@ from mscta_opt.runtime.processes import Child, Died, Mail, Parent, next_message
 GRACE_SECONDS = 2.0
 
 
-class Breakdown(Exception):
+class MethodFailure(Exception):
     """The method raised, returned an invalid plan, or did not return."""
 
     def __init__(self, sketch: Sketch, error: MethodError, kind: str) -> None:
@@ -55,7 +55,7 @@ class Watchdog:
             return outcome
         error, kind = outcome
         if isinstance(error, MethodError):
-            raise Breakdown(sketch, error, kind) from error.__cause__
+            raise MethodFailure(sketch, error, kind) from error.__cause__
         raise error
 
     def close(self) -> None:
@@ -93,7 +93,7 @@ class Watchdog:
         except Expired:
             give_up()
             error = MethodError(f"method {self.name!r} was still running after {grace.elapsed:.0f} s")
-            raise Breakdown(sketch, error, HUNG) from None
+            raise MethodFailure(sketch, error, HUNG) from None
         self._slowest = max(self._slowest, grace.elapsed)
         return answer
 

@@ -56,9 +56,9 @@ def numba_folder() -> Path | None:
     """A folder for numba's own cache. It is closed to others, since numba sets the permissions inside."""
     for folder in _writable_folders():
         with suppress(OSError):
-            (own := folder / "numba").mkdir(0o700, exist_ok=True)
-            if _is_trusted(own.stat()) and os.access(own, os.W_OK):
-                return own
+            (subfolder := folder / "numba").mkdir(0o700, exist_ok=True)
+            if _is_trusted(subfolder.stat()) and os.access(subfolder, os.W_OK):
+                return subfolder
     return None
 
 

@@ -93,7 +93,9 @@ def _field(context: Any, builder: Any, record: Record, block: Any, name: str) ->
         if isinstance(kind, Record):
             return builder.gep(block, [WORD(offset)], inbounds=True)
         if isinstance(kind, types.BaseTuple):
-            return context.make_tuple(builder, kind, [read(*own) for own in enumerate(layout[1:], offset)])
+            return context.make_tuple(
+                builder, kind, [read(*field) for field in enumerate(layout[1:], offset)]
+            )
         if not isinstance(kind, types.Array):
             return word(offset, context.get_value_type(kind))
         array, item = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)

@@ -13,9 +13,9 @@ from random import Random
 
 from mscta_opt.errors import InputError, MethodError, quote, suggestion
 from mscta_opt.teaching.exercises import bounds, heuristics, modelling
-from mscta_opt.teaching.exercises.feedback import Wrong
+from mscta_opt.teaching.exercises.feedback import WrongAnswer
 
-# Each takes a random generator and the answers. It raises Wrong, or may return a remark on a right answer.
+# Each takes a random generator and the answers. It raises WrongAnswer, or may return a remark.
 JUDGES: dict[str, Callable[..., str | None]] = {
     "profit-by-hand": modelling.profit_by_hand,
     "plan-without-w1": modelling.plan_without_w1,
@@ -69,7 +69,7 @@ def judge(exercise: str, *answers: object, seed: int | None = None) -> None:
         remark = JUDGES[exercise](Random(seed), *answers)
     except NotImplementedError:
         print("Not answered yet.")
-    except Wrong as fault:
+    except WrongAnswer as fault:
         print(f"Not right. {fault}")
     except (InputError, MethodError) as refusal:
         print(f"Not right. mscta cannot use your answer: {refusal}")

@@ -11,7 +11,7 @@ from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 from mscta_opt.teaching.exercises import cases, draws, feedback, oracles
-from mscta_opt.teaching.exercises.feedback import Wrong, brief, is_close, number, require, trial
+from mscta_opt.teaching.exercises.feedback import WrongAnswer, brief, is_close, number, require, trial
 
 
 def prices_for_lunch(rng: Random, answer: object) -> None:
@@ -28,7 +28,7 @@ def prices_beat_the_lp(rng: Random, answer: object) -> None:
     instance = feedback.an_instance(answer)
     priced, relaxed = check(instance, Result(assignment={}, prices={})).price_bound, relax(instance).bound
     if priced is None or relaxed is None:
-        raise Wrong("Your instance has no valid plan.")
+        raise WrongAnswer("Your instance has no valid plan.")
     require(
         priced < relaxed - 1e-6 * max(1, abs(relaxed)),
         f"Prices of 0 give {priced:g}, and the LP relaxation gives {relaxed:g}. The first must be lower.",
@@ -81,6 +81,6 @@ def _require_proof(instance: Instance, tree: list[object]) -> None:
     try:
         bound = proof_checker.bound_of(problem, {"format": PROOF_FORMAT, "parts": [part]})
     except proof_checker.Refused as fault:
-        raise Wrong(f"The checker refuses your tree: {fault}.") from None
+        raise WrongAnswer(f"The checker refuses your tree: {fault}.") from None
     best = oracles.optimum(instance)
     require(bound == Fraction(best), f"Your tree proves a bound of {bound}, and the optimum is {best:g}.")

@@ -22,13 +22,13 @@ _BRIEF.maxstring = _BRIEF.maxother = 60
 brief = _BRIEF.repr
 
 
-class Wrong(Exception):
+class WrongAnswer(Exception):
     """The answer is wrong. The message says how, and never what the solution is."""
 
 
 def require(condition: object, complaint: str) -> None:
     if not condition:
-        raise Wrong(complaint)
+        raise WrongAnswer(complaint)
 
 
 def is_close(first: float, second: float) -> bool:
@@ -37,25 +37,25 @@ def is_close(first: float, second: float) -> bool:
 
 def number(value: object, what: str = "The answer") -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not value < 1e300 or value < -1e300:
-        raise Wrong(f"{what} must be a finite number, and not {brief(value)}.")
+        raise WrongAnswer(f"{what} must be a finite number, and not {brief(value)}.")
     return float(value)
 
 
 def mapping(value: object, what: str = "The answer") -> dict[Any, Any]:
     if not isinstance(value, Mapping):
-        raise Wrong(f"{what} must be a dictionary, and not {brief(value)}.")
+        raise WrongAnswer(f"{what} must be a dictionary, and not {brief(value)}.")
     return dict(value)
 
 
 def sequence(value: object, what: str = "The answer") -> list[Any]:
     if not isinstance(value, list | tuple | set | frozenset):
-        raise Wrong(f"{what} must be a list, and not {brief(value)}.")
+        raise WrongAnswer(f"{what} must be a list, and not {brief(value)}.")
     return list(value)
 
 
 def an_instance(value: object, what: str = "The answer") -> Instance:
     if not isinstance(value, Instance):
-        raise Wrong(f"{what} must be an Instance, and not {brief(value)}.")
+        raise WrongAnswer(f"{what} must be an Instance, and not {brief(value)}.")
     return value
 
 
@@ -64,9 +64,11 @@ def plan(instance: Instance, value: object) -> Teams:
     try:
         teams = as_teams(value)
     except InputError:
-        raise Wrong(f"A plan maps subtask ids to lists of worker ids, and {brief(value)} does not.") from None
+        raise WrongAnswer(
+            f"A plan maps subtask ids to lists of worker ids, and {brief(value)} does not."
+        ) from None
     for violation in broken_pairs(instance, teams):
-        raise Wrong(f"The plan {brief(teams)} breaks a rule: {violation.message}.")
+        raise WrongAnswer(f"The plan {brief(teams)} breaks a rule: {violation.message}.")
     return teams
 
 
@@ -90,9 +92,11 @@ def call(function: Any, *arguments: object) -> Any:
     except Exception as error:
         # The innermost line of the student's own code, which may have called a library.
         frames = traceback.extract_tb(error.__traceback__)[1:]
-        own = [frame for frame in frames if frame.filename == frames[0].filename]
-        place = f" in line {own[-1].lineno}, in {own[-1].name}" if own else ""
-        raise Wrong(f"Your function raises {type(error).__name__}{place}: {error}") from None
+        students_frames = [frame for frame in frames if frame.filename == frames[0].filename]
+        place = (
+            f" in line {students_frames[-1].lineno}, in {students_frames[-1].name}" if students_frames else ""
+        )
+        raise WrongAnswer(f"Your function raises {type(error).__name__}{place}: {error}") from None
 
 
 @contextmanager
@@ -100,12 +104,12 @@ def showing(**arguments: object) -> Iterator[None]:
     """Add the arguments to a complaint from within the block, as code that the student can paste."""
     try:
         yield
-    except Wrong as fault:
+    except WrongAnswer as fault:
         lines = [f"{name} = {_code(value)}" for name, value in arguments.items()]
         if any(isinstance(value, Instance) for value in arguments.values()):
             lines.insert(0, "from mscta_opt import Instance, Subtask, Task, Worker")
         advice = "To try that input yourself, paste this into a cell:"
-        raise Wrong("\n".join([str(fault), advice, "", *lines])) from None
+        raise WrongAnswer("\n".join([str(fault), advice, "", *lines])) from None
 
 
 @contextmanager

@@ -54,9 +54,9 @@ def _first_round(instance: Instance, by_gain_alone: bool = False) -> dict[str, s
         if ranks := [(w in preferred, gain, w) for w, gain in gains.items() if gain > 0]:
             _, gain, worker = max(ranks)
             offers.setdefault(worker, []).append((gain, subtask.id))
-    if any(_has_tie([gain for gain, _ in own]) for own in offers.values()):
+    if any(_has_tie([gain for gain, _ in choices]) for choices in offers.values()):
         return None
-    return {worker: max(own)[1] for worker, own in offers.items()}
+    return {worker: max(choices)[1] for worker, choices in offers.items()}
 
 
 def _has_tie(values: Collection[float]) -> bool:

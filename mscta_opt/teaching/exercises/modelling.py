@@ -13,7 +13,15 @@ from mscta_opt.formats.inputs import read
 from mscta_opt.problem.entities import Task
 from mscta_opt.problem.instance import Instance
 from mscta_opt.teaching.exercises import cases, draws, feedback, oracles
-from mscta_opt.teaching.exercises.feedback import ROUNDING, Wrong, brief, is_close, number, require, trial
+from mscta_opt.teaching.exercises.feedback import (
+    ROUNDING,
+    WrongAnswer,
+    brief,
+    is_close,
+    number,
+    require,
+    trial,
+)
 
 Point = frozenset[str]  # the variables that are 1
 
@@ -76,10 +84,10 @@ def write_the_rows(rng: Random, function: object) -> str:
             allowed = _allowed(instance, feedback.sequence(rows, "What your function returns"), list(points))
             for point, fault, is_plan, is_allowed in zip(points, faults, are_plans, allowed, strict=True):
                 if fault and is_allowed:
-                    raise Wrong(f"Your rows allow {_named(point)}, although {fault}.")
+                    raise WrongAnswer(f"Your rows allow {_named(point)}, although {fault}.")
                 # A model may well forbid trips to a subtask that is not completed.
                 if is_plan and not is_allowed:
-                    raise Wrong(f"Your rows forbid {_named(point)}, although that is a valid plan.")
+                    raise WrongAnswer(f"Your rows forbid {_named(point)}, although that is a valid plan.")
     return feedback.passed(count)
 
 
@@ -112,7 +120,7 @@ def _allowed(instance: Instance, rows: list[object], points: list[Point]) -> lis
     matrix, limits = np.zeros((len(rows), len(names))), np.zeros(len(rows))
     for at, row in enumerate(rows):
         if not isinstance(row, tuple | list) or len(row) != 2:
-            raise Wrong(f"A row is a pair of a dictionary and a number, and {brief(row)} is not.")
+            raise WrongAnswer(f"A row is a pair of a dictionary and a number, and {brief(row)} is not.")
         limits[at] = number(row[1], "A row's right-hand side")
         for name, factor in feedback.mapping(row[0], "A row's left-hand side").items():
             require(name in names, f"There is no variable {brief(name)}. They are {', '.join(names)}.")

@@ -89,7 +89,7 @@ def _team_frames(instance: Instance, method: str, seed: int, optimum: Result) ->
     for step in rounds(instance, method, seed=seed):
         later = posts | {move.worker: move.target or "" for move in step.moves}
         later = {worker: subtask for worker, subtask in later.items() if subtask}
-        before, after = (check(instance, _teams(own)).profit for own in (posts, later))
+        before, after = (check(instance, _teams(profile)).profit for profile in (posts, later))
         story = " ".join(
             [
                 *(f"{_going(move)}." for move in step.moves),
