@@ -17,8 +17,8 @@ HEURISTICS_FIRST = (
 )
 
 # The priced search.
-STAND_IN_HIGHS = 60_000  # up to here HiGHS stands in while the kernels compile
-STAND_IN_PRICES = 500_000  # up to here plans from prices in numpy stand in
+FALLBACK_HIGHS = 60_000  # up to here HiGHS stands in while the kernels compile
+FALLBACK_PRICES = 500_000  # up to here plans from prices in numpy stand in
 TREE_AT_ONCE = 100_000  # beyond this the first LP takes minutes, so the tree waits until the plan stalls
 
 # Certificates and proofs. Up to these sizes, the work is done before the kernels could be loaded.

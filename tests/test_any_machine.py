@@ -104,8 +104,7 @@ def test_cbc_works_in_a_folder_with_a_space(tmp_path, monkeypatch):
 def test_cbc_is_warm_started_by_a_bare_file_name(monkeypatch):
     import numpy as np
 
-    from mscta_opt.milp.program import Program, Rows, Term
-    from mscta_opt.milp.requests import Request
+    from mscta_opt.milp.program import Program, Request, Rows, Term
 
     logs = []
     monkeypatch.setattr(cbc, "logged_bound", logs.append)

@@ -1,8 +1,8 @@
 """The exact solver for one batch: presolve, Lagrangian relaxation and branch-and-price.
 
-Start with `modes`, which lists the steps of each kind of solve. `ledger` holds the plans and bounds found so
-far, and `strategy` chooses a method for each independent part of the batch.
+Start with `modes`, which lists the steps of each kind of solve. `state` holds the plans and bounds found so
+far, and `strategy` chooses a method for each independent part of the batch. The MILP itself is stated in
+`mscta_opt.milp.model`, and `compact` runs a back end on it.
 
-Each folder imports only from those before it: `parts`, `programs`, `backends`, `compact`, `priced`, `tree`,
-`search`, `proofs`. It may import `runtime`, `problem`, `formats` and `heuristics`.
+Each of these imports only from those before it: `parts`, `compact`, `priced`, `tree`, `search`, `proofs`.
 """

@@ -1,4 +1,4 @@
-"""The modes of an exact solve. Each is a short list of steps, which record what they find in the ledger."""
+"""The modes of an exact solve. Each is a short list of steps, which record what they find in the state."""
 
 import math
 from collections.abc import Callable
@@ -33,7 +33,7 @@ def fast(state: SolveState, clock: Clock) -> None:
     """Spend a small, fixed effort on a Lagrangian bound and on the first plans built from its prices."""
     with steps.game_as_floor(state, clock):
         steps.find_certificate(state, clock)
-        steps.glance_at_parts(state, clock)
+        steps.solve_parts_briefly(state, clock)
 
 
 def named(state: SolveState, clock: Clock) -> None:
@@ -49,7 +49,7 @@ def named(state: SolveState, clock: Clock) -> None:
 def solve_exactly(
     state: SolveState, clock: Clock, on_progress: Callable[[Progress], None] | None
 ) -> list[Progress]:
-    """Run the mode that the ledger's settings ask for, and return the history of profit and bound."""
+    """Run the mode that the settings ask for, and return the history of profit and bound."""
     settings = state.settings
     mode = named if settings.solver != "auto" else fast if settings.fast else tuned
 

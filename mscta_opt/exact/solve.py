@@ -244,11 +244,11 @@ def _most_completed(
 ) -> Result:
     """`bound` is on the profit of the best plan by this aim, and `count_bound` on its count."""
     market = Market.of(instance)
-    stand_in, prefix = aims.instance_with_bonus(instance, market)
+    with_bonus, prefix = aims.instance_with_bonus(instance, market)
     begun = start and start | {prefix + id: [prefix + id] for id in start}
-    state = SolveState(stand_in, begun, settings, bonuses=len(instance.subtasks))
+    state = SolveState(with_bonus, begun, settings, bonuses=len(instance.subtasks))
     solve_exactly(state, clock, on_progress)
-    (reached, sources), assignment = state.strongest_word(), state.assignment()
+    (reached, sources), assignment = state.reported_bounds(), state.assignment()
     details = _details(state, instance, clock) | {"aim": "count"}
     if assignment is None:
         conclusion = replace(conclude(reached, sources, _stop(state, clock)), bound=None)
@@ -265,7 +265,7 @@ def _most_completed(
 
 def _bounded(state: SolveState, history: list[Progress], clock: Clock) -> Result:
     instance, settings, certificate = state.instance, state.settings, state.certificate
-    (bounds, sources), details = state.strongest_word(), _details(state, instance, clock)
+    (bounds, sources), details = state.reported_bounds(), _details(state, instance, clock)
     if state.proof is not None:
         proved = conclude(bounds._replace(bound=state.proof.bound), [CHECKED_PROOF])
         settled = {status: proved.status == status for status in ("infeasible", "optimal")}

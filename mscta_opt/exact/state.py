@@ -66,7 +66,7 @@ class SolveState:
         best, bound = max(all_bounds), min(bounds.bound for bounds in all_bounds)
         return best._replace(bound=max(bound, best.profit) if bound > -math.inf else bound)
 
-    def strongest_word(self) -> tuple[Bounds, list[str]]:
+    def reported_bounds(self) -> tuple[Bounds, list[str]]:
         """Return the bounds to report, and what the upper one rests on.
 
         A checked proof that settles the solve goes before a bound that is a hair tighter but unchecked.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from mscta_opt import thresholds
 from mscta_opt.exact import strategy
-from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.compact import Engine, solve_whole
 from mscta_opt.exact.parts.components import split
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve
@@ -33,7 +33,7 @@ CERTIFICATE_TIME_SHARE = 0.5
 
 
 def find_pairs(state: SolveState, clock: Clock) -> None:
-    """List the valid pairs, and add the whole batch to the ledger.
+    """List the valid pairs, and add the whole batch to the state.
 
     With a starting plan or a proof, the time limit does not interrupt this, since neither may be lost.
     """
@@ -119,8 +119,8 @@ def run_named_solver(state: SolveState, clock: Clock) -> None:
     solve_whole(state.whole, Engine(settings.solver, threads=settings.threads), settings, clock)
 
 
-def glance_at_parts(state: SolveState, clock: Clock) -> None:
-    strategy.glance(_presolved_parts(state, clock), state.settings, clock)
+def solve_parts_briefly(state: SolveState, clock: Clock) -> None:
+    strategy.solve_briefly(_presolved_parts(state, clock), state.settings, clock)
 
 
 def search_parts(state: SolveState, clock: Clock) -> None:

@@ -6,7 +6,7 @@ A matching goes to a minimum-cost flow, a small part to HiGHS, and what remains 
 import math
 from dataclasses import replace
 
-from mscta_opt.exact.compact.runs import Engine, solve_whole
+from mscta_opt.exact.compact import Engine, solve_whole
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.search.first_look import first_looks, is_small
@@ -39,7 +39,7 @@ def close_by_cp_sat(parts: list[Part], settings: Settings, clock: Clock) -> None
             )
 
 
-def glance(parts: list[Part], settings: Settings, clock: Clock) -> None:
+def solve_briefly(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Give every part a small effort that does not depend on timing or on the number of cores."""
     settings = replace(settings, fast=True)
     still_open = _still_open(first_looks(parts, settings, clock), settings, clock)

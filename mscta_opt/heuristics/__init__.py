@@ -1,4 +1,4 @@
 """Heuristics for one batch: the `builtin` ones, users' `own`, and the routines that they share.
 
-It may import `problem` and `formats`.
+A built-in heuristic places workers on a `board`, and `release` then trims the plan to those who are needed.
 """

@@ -49,4 +49,4 @@ def beats(one: Rank, other: Rank) -> bool:
 def best_responses(ranks: Sequence[Rank | None]) -> list[int]:
     """Return the positions of the best options, ties included. If there are none, the worker idles."""
     top = max(filter(None, ranks), default=None)
-    return [position for position, own in enumerate(ranks) if own and top and not beats(top, own)]
+    return [position for position, rank in enumerate(ranks) if rank and top and not beats(top, rank)]

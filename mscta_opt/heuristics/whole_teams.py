@@ -71,7 +71,8 @@ def cheapest_among(board: Board, candidates: list[Candidate], clock: Clock) -> T
     pool = sorted(cheapest.values())
     if not pool or skills_of(pool).bit_count() < board.skill_count[pool[0].subtask]:
         return []
-    cover = cheapest_cover(skills_of(pool), [own.skills for own in pool], [own.cost for own in pool], clock)
+    skills, costs = [member.skills for member in pool], [member.cost for member in pool]
+    cover = cheapest_cover(skills_of(pool), skills, costs, clock)
     return [pool[position] for position in sorted(cover)]
 
 

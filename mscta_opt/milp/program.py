@@ -1,7 +1,12 @@
-"""A binary program in the form that every back end takes. It knows nothing of workers or subtasks."""
+"""A binary program in matrix form, and the request that hands it to a back end.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+A back end knows nothing of workers or subtasks. It replies with the messages `Found`, `Bounded` and perhaps
+`Finished`. Its own status of "optimal" is not passed on: optimality follows only from a bound that meets a
+plan.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,6 +17,8 @@ from mscta_opt.problem.arrays import Flags, Floats, Ints, ints, starts
 # HiGHS's presolve can declare a feasible program infeasible if a cost is nonzero but below about 1e-8. So
 # objective coefficients smaller than this are rounded.
 DUST = 1e-7
+# The absolute gap at which a back end stops, in the program's own units. It replaces the solver's default.
+ABSOLUTE_GAP = 1e-6
 
 
 class Term(NamedTuple):
@@ -89,3 +96,22 @@ class Program:
             entries, self.at_most.tolist(), self.exactly.tolist(), strict=True
         ):
             yield variable[begin:end], coefficient[begin:end], at_most, exactly
+
+
+@dataclass(frozen=True)
+class Request:
+    backend: str
+    program: Program
+    start: Flags | None  # a warm start: a feasible value for every variable
+    gap: float  # the relative gap at which to stop
+    threads: int
+    seed: int
+    tuning: Mapping[str, object] = field(default_factory=dict)  # options of HiGHS
+
+    def promised_bound(self, objective: float) -> float:
+        """Return the bound that a finished run implies: the objective plus the gap that was asked for."""
+        return objective + max(ABSOLUTE_GAP, self.gap / (1 - self.gap) * abs(objective))
+
+
+class Finished:
+    """The back end reached the gap that it was asked for, rather than a limit."""

@@ -11,14 +11,13 @@ import numpy as np
 
 from mscta_opt import thresholds
 from mscta_opt.errors import InputError
-from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import FIRST_LOOK, FIRST_LOOK_NODES
+from mscta_opt.exact.compact import FIRST_LOOK, FIRST_LOOK_NODES, Engine, solve_whole
 from mscta_opt.exact.parts.components import beyond_matching, split
 from mscta_opt.exact.parts.part import Part, joined_plan
 from mscta_opt.exact.parts.presolve import drop_impossible, presolve
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.solve import METHODS
-from mscta_opt.exact.strategy import glance, solve_parts
+from mscta_opt.exact.strategy import solve_briefly, solve_parts
 from mscta_opt.online.loop import run_policy
 from mscta_opt.online.platform import Platform
 from mscta_opt.online.policy import Policy
@@ -181,7 +180,7 @@ def _relax(part: Part, windows: Windows, settings: Settings, clock: Clock) -> li
     never_clash = not len(beyond_matching(market)) or windows.first.max() <= windows.last.min()
     early = clock if never_clash else clock.share(RELAXATION_TIME_SHARE)
     relaxed = list(map(Part, split(presolve(market, early))))
-    (solve_parts if never_clash else glance)(relaxed, settings, early)
+    (solve_parts if never_clash else solve_briefly)(relaxed, settings, early)
     part.offer(windows.timely(market.origin.searchsorted(joined_plan(relaxed))))
     part.claim(Witness(RELAXATION, None), exact_total([piece.exact_bound for piece in relaxed]))
     part.failures += (failure for piece in relaxed for failure in piece.failures)

@@ -10,9 +10,8 @@ import numpy as np
 from mscta_opt.errors import MethodError
 from mscta_opt.exact.solve import METHODS, solve, solve_by_own
 from mscta_opt.heuristics.own import custom
-from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.heuristics.own.calls import Call, nth_seed
 from mscta_opt.heuristics.own.custom import Heuristic
-from mscta_opt.heuristics.own.seeds import nth_seed
 from mscta_opt.online.platform import Job, Platform
 from mscta_opt.problem.arrays import floats, ints
 from mscta_opt.problem.fields import UNSEEDED

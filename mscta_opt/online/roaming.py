@@ -13,8 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.exact.compact.runs import Engine, solve_whole
-from mscta_opt.exact.compact.tunings import FIRST_LOOK_NODES, PROVER
+from mscta_opt.exact.compact import FIRST_LOOK_NODES, PROVER, Engine, solve_whole
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.milp.model import CompactModel

@@ -146,7 +146,9 @@ class SearchState(Generic[Plan]):
             bound, claims = self.exact_bound, dict(self._claims)
         if bound >= self._ceiling:
             return OWN_SEARCH
-        apart = {source: 0.0 if own == bound else abs(float(own - bound)) for source, own in claims.items()}
+        apart = {
+            source: 0.0 if claim == bound else abs(float(claim - bound)) for source, claim in claims.items()
+        }
         source = min(apart, key=apart.__getitem__)
         return source.name if isinstance(source, Witness) else OWN_SEARCH
 

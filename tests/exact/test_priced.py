@@ -10,9 +10,8 @@ import numpy as np
 import pytest
 
 from mscta_opt import generate, solve, thresholds
-from mscta_opt.exact import strategy
-from mscta_opt.exact.compact import runs
-from mscta_opt.exact.compact.tunings import PROVER
+from mscta_opt.exact import compact, strategy
+from mscta_opt.exact.compact import PROVER
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import presolve
 from mscta_opt.exact.parts.settings import Settings
@@ -37,7 +36,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 def claims(monkeypatch, in_process):
     """Sends every part to the priced search, in this process. Lists each bound claimed, refuted or not."""
     monkeypatch.setattr(thresholds, "HIGHS_IN_PROCESS", -1)
-    monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
+    monkeypatch.setattr(jobs, "run_fallback", lambda *_: None)
     monkeypatch.setattr(strategy, "solve_whole", None)  # no fallback may come to the rescue
     seen, claim = [], Part.claim
 
@@ -69,7 +68,7 @@ def test_tiny_instances_equal_brute_force(claims, demands):
 @cache
 def plainly_solved(seed):
     plain = Part(Market.of(instance := mid_size(seed)))
-    runs.solve_whole(plain, runs.Engine("highs", isolated=False), Settings("highs", 0, 1, 0), Clock())
+    compact.solve_whole(plain, compact.Engine("highs", isolated=False), Settings("highs", 0, 1, 0), Clock())
     return instance, plain
 
 
@@ -100,7 +99,7 @@ def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled
 def test_the_search_takes_up_a_plan_that_is_sent_to_it():
     market = presolve(Market.of(generate("dense-300", workers=60, subtasks=60)), Clock())
     best = Part(market)
-    runs.solve_whole(best, PROVER, Settings("auto", 0, 1, 0), Clock())
+    compact.solve_whole(best, PROVER, Settings("auto", 0, 1, 0), Clock())
     news, unsent = [], [Found(best.incumbent)]
     job = jobs.PricedSearch([market], [None], Settings("auto", 0, 1, 0))
     run_job(job, news.append, Clock(), replies=lambda: [unsent.pop()] if unsent else [])
@@ -183,7 +182,7 @@ def test_a_subtask_of_hundreds_of_skills(claims):
 
 def test_a_node_limit_is_not_a_proof():
     part = Part(Market.of(generate("crew-400", workers=100, subtasks=30, max_distance=0.5)))
-    runs.solve_whole(part, PROVER.within_nodes(1), Settings("auto", 0, 1, 0), Clock())
+    compact.solve_whole(part, PROVER.within_nodes(1), Settings("auto", 0, 1, 0), Clock())
     assert part.bound > 266.8633
 
 
@@ -201,7 +200,7 @@ def test_one_thread_gives_one_proof():
     assert (first.status, first.assignment) == ("optimal", second.assignment)
 
 
-def test_a_priced_search_that_dies_has_a_stand_in(monkeypatch):
+def test_a_priced_search_that_dies_has_a_fallback(monkeypatch):
     def broken(*_, **__):
         raise RuntimeError("no luck")
 

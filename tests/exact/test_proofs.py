@@ -31,7 +31,7 @@ def proved(tmp_path):
 def compiled_only(monkeypatch, in_process):
     """Every part goes to the compiled search, in this process."""
     monkeypatch.setattr(thresholds, "PROOF_IN_EXACT_ARITHMETIC", -1)
-    monkeypatch.setattr(jobs, "stand_in", lambda *_: None)
+    monkeypatch.setattr(jobs, "run_fallback", lambda *_: None)
     monkeypatch.setattr(prover, "first_looks", lambda parts, *_: parts)
 
 

@@ -101,7 +101,7 @@ def test_hindsight_equals_brute_force_and_no_policy_beats_it(chunk):
 
 def test_the_timed_model_alone_equals_brute_force(monkeypatch):
     monkeypatch.setattr(hindsight, "solve_parts", lambda *_: None)
-    monkeypatch.setattr(hindsight, "glance", lambda *_: None)
+    monkeypatch.setattr(hindsight, "solve_briefly", lambda *_: None)
     for seed in range(200, 280):
         instance = tiny_time_line(seed)
         found = simulate(instance, lambda _: {}, serve_once=True, hindsight=True).hindsight

@@ -22,10 +22,10 @@ def least_team_cost(market: Market) -> Floats:
 
 def unlocked_value(market: Market, value: Floats, successors: list[list[int]]) -> Floats:
     """Return an upper bound on what each subtask's descendants add, given a bound `value` on each subtask."""
-    own, unlocked = value.tolist(), [0.0] * market.subtask_count
+    values, unlocked = value.tolist(), [0.0] * market.subtask_count
     for subtask in reversed(market.order):
         for successor in successors[subtask]:
-            unlocked[subtask] += max(0.0, own[successor] + unlocked[successor])
+            unlocked[subtask] += max(0.0, values[successor] + unlocked[successor])
     return np.array(unlocked)
 
 

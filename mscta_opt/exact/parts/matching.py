@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from mscta_opt.problem.arrays import Flags, Floats, Ints, exact_sum, flags, ints, spans, starts
+from mscta_opt.exact.parts.record import Leaf
+from mscta_opt.problem.arrays import Flags, Floats, Ints, exact_sum, flags, ints, min_by, spans, starts
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.state import CLOSED_GAP, Money, stake_of
 
@@ -99,3 +100,22 @@ def _potentials(tail: Ints, head: Ints, cost: Ints, used: Flags, node_count: int
         if not len(improved := np.flatnonzero(distance < before)):
             return distance
     raise RuntimeError("the flow solver's flow is not the cheapest")
+
+
+def matching_leaf(market: Market, plan: Plan) -> Leaf:
+    """Return the least prices at which no subtask prefers another worker to its own, or to none.
+
+    They prove the matching optimal with no linear program. They are the lengths of longest alternating paths,
+    found by the Bellman-Ford method.
+    """
+    price, kept = np.zeros(market.worker_count), market.budget.copy()
+    for _ in range(len(plan) + 1):
+        kept[market.subtask[plan]] = market.cost[plan] + price[market.worker[plan]]  # the most that it pays
+        offered = kept[market.subtask] - market.cost
+        offered[plan] = 0
+        raised = np.maximum(price, -min_by(market.worker, -offered, market.worker_count))
+        if np.allclose(raised, price, rtol=1e-13, atol=0):
+            break
+        price = raised
+    workers = np.flatnonzero(price)
+    return Leaf(math.inf, workers, price[workers])

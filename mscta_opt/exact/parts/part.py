@@ -51,7 +51,7 @@ class Part(SearchState[Plan]):
         """Return whether the search of this part may stop.
 
         It may once the gap is at most `gap` times the bound or `closed` times the profit, give or take what
-        floating point cannot resolve. The ledger decides separately whether the whole batch is solved.
+        floating point cannot resolve. `SolveState` decides separately whether the whole batch is solved.
         """
         bound, profit = self.exact_bound, self.exact_profit
         if -math.inf in (bound, profit):

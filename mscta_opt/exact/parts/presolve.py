@@ -58,8 +58,8 @@ def _least_cost_with_pair(market: Market) -> Floats:
     """Return, for each pair, a lower bound on the cost of any team that contains it."""
     shares = np.nan_to_num(need_shares(market), posinf=0)
     whole = sum_by(market.need_subtask, shares, market.subtask_count)
-    own = sum_by(market.offer_pair, shares[market.offer_need], market.pair_count)
-    return market.cost + np.maximum(0, whole[market.subtask] - own)
+    brought = sum_by(market.offer_pair, shares[market.offer_need], market.pair_count)
+    return market.cost + np.maximum(0, whole[market.subtask] - brought)
 
 
 def _drop_replaceable(market: Market) -> Market:

@@ -30,8 +30,8 @@ class Beliefs(NamedTuple):
     idle_odds: Floats  # by worker
     pattern_odds: Floats
     candidate_odds: Floats
-    own: Floats  # by subtask: the log odds from its budget, and from what it unlocks
-    unlocks: Floats  # by arc: what the successor adds to the prerequisite's `own`
+    prior: Floats  # by subtask: the log odds from its budget, and from what it unlocks
+    unlocks: Floats  # by arc: what the successor adds to the prerequisite's `prior`
     bid: Floats  # by candidate
     candidate: Floats  # the probability of each candidate
     subtask: Floats  # the log odds of each subtask
@@ -108,7 +108,7 @@ def propagate(
 def _complete(graph: Graph, beliefs: Beliefs, subtask: int, team: float) -> float:
     """Exchange messages with the prerequisites, and return the probability that the subtask is completed."""
     arcs = range(graph.first_arc[subtask], graph.first_arc[subtask + 1])
-    belief = team + beliefs.own[subtask]
+    belief = team + beliefs.prior[subtask]
     for arc in arcs:
         belief -= np.logaddexp(0.0, beliefs.unlocks[arc] - beliefs.subtask[graph.before[arc]])
     for arc in arcs:
@@ -116,7 +116,7 @@ def _complete(graph: Graph, beliefs: Beliefs, subtask: int, team: float) -> floa
         given_before = belief + np.logaddexp(0.0, beliefs.unlocks[arc] - beliefs.subtask[before])
         change = min(np.logaddexp(0.0, given_before), 1e6) - beliefs.unlocks[arc]
         beliefs.unlocks[arc] += change
-        beliefs.own[before] += change
+        beliefs.prior[before] += change
         beliefs.subtask[before] += change
     beliefs.subtask[subtask] = belief
     return 1 / (1 + np.exp(-max(belief, -200.0)))

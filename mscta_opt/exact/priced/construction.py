@@ -45,13 +45,13 @@ def construct(
         pricing.candidate_cost - skillset_costs(all_skillsets, pricing.candidate_cost)[all_skillsets.skillset]
     )[candidates]
     candidate_odds = np.exp(random.normal(0, noise, len(candidates)) - excess / temperature)
-    own = np.clip((pricing.reward - pricing.covers.least) / temperature, -CERTAIN, CERTAIN)
-    own += random.normal(0, noise, len(own))
+    prior = np.clip((pricing.reward - pricing.covers.least) / temperature, -CERTAIN, CERTAIN)
+    prior += random.normal(0, noise, len(prior))
     beliefs = Beliefs(
         idle_odds=np.exp(-np.minimum(pricing.price / temperature, 100)),
         pattern_odds=np.exp((reduced.subtask[patterns.subtask] - reduced.pattern[listed]) / temperature),
         candidate_odds=candidate_odds,
-        own=np.where(relaxation.forest.needed, CERTAIN, own),
+        prior=np.where(relaxation.forest.needed, CERTAIN, prior),
         unlocks=np.zeros(len(market.after)),
         bid=0.3 * candidate_odds,
         candidate=np.zeros(len(candidates)),

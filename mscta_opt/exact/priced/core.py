@@ -1,6 +1,6 @@
 """The core problem: the compact MILP restricted to candidates of low reduced cost.
 
-It is strengthened by variables for patterns and by branch cuts. The improver solves it on regions of the
+It is strengthened by variables for patterns and by gate cuts. The improver solves it on regions of the
 incumbent, and the search solves it on the whole part when the Lagrangian bound is weak.
 """
 
@@ -87,7 +87,7 @@ class CoreModel:
             *self._compact.rows(teams),
             self.one_pattern(),
             self.skillsets_filled(),
-            self.branch_cuts(),
+            self.gate_cuts(),
             self.teams_at_their_price(),
         ]
         objective = np.concatenate([-core.cost, core.budget, np.zeros(len(self._z))]) / unit
@@ -115,13 +115,13 @@ class CoreModel:
             exactly=True,
         )
 
-    def branch_cuts(self) -> Rows:
+    def gate_cuts(self) -> Rows:
         cuts = self._pricing.cuts
         present = self._candidates[cuts.candidate]
-        cut = np.repeat(np.arange(len(cuts.head)), np.diff(cuts.first_candidate))[present]
+        cut = np.repeat(np.arange(len(cuts.gate)), np.diff(cuts.first_candidate))[present]
         live = ints(np.unique(cut))
-        terms = [Term(cut, self._x[cuts.candidate[present]]), Term(live, self._y[cuts.head[live]], -1)]
-        return Rows(len(cuts.head), terms, at_most=0)
+        terms = [Term(cut, self._x[cuts.candidate[present]]), Term(live, self._y[cuts.gate[live]], -1)]
+        return Rows(len(cuts.gate), terms, at_most=0)
 
     def teams_at_their_price(self) -> Rows:
         """Return cuts that say that no team costs less, at the current prices, than the cheapest team.

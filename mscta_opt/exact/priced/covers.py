@@ -192,17 +192,17 @@ def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -
         for skill in range(skills):
             rise[skill] = np.inf
         for place in range(usable):
-            own, takers = (
+            brought, takers = (
                 range(
                     skillsets.first_skill[space.skillset[place]],
                     skillsets.first_skill[space.skillset[place] + 1],
                 ),
                 0.0,
             )
-            for i in own:
+            for i in brought:
                 takers += rising[skillsets.skill[i]]
             each = space.surplus[place] / max(1.0, takers)
-            for i in own:
+            for i in brought:
                 rise[skillsets.skill[i]] = min(rise[skillsets.skill[i]], each)
         risen = 0.0
         for skill in range(skills):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.branches import Cuts
 from mscta_opt.exact.priced.forest import Forest, best_closure
+from mscta_opt.exact.priced.gate_cuts import Cuts
 from mscta_opt.exact.priced.patterns import Patterns, Skillsets
 from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.kernels.compiled import compiled
@@ -47,8 +47,8 @@ def descend(
 ) -> Averages:
     """Take one step for each step size in `rates`, and return the averages.
 
-    `multipliers` is updated in place. It holds the workers' prices, then the tolls (see `forest`), and then
-    one multiplier per cut.
+    `multipliers` is updated in place. It holds the workers' prices, then the precedence duals (see
+    `forest`), and then one multiplier per cut.
     """
     sizes = len(skillsets.cost), len(skillsets.subtask), len(budget)
     by_size = [np.zeros(size, kind) for size in sizes for kind in (np.float64, np.int64)]
@@ -72,8 +72,8 @@ def _descend(
     mean: Averages,
     scratch: _Scratch,
 ) -> None:
-    first_cut = len(multipliers) - len(cuts.head)
-    first_toll = first_cut - len(forest.after)
+    first_cut = len(multipliers) - len(cuts.gate)
+    first_arc = first_cut - len(forest.after)
     cost, used_at, margin, pick = scratch.cost, scratch.used_at, scratch.margin, scratch.pick
     skillset_cost, skillset_candidate = scratch.skillset_cost, scratch.skillset_candidate
     slope, velocity = scratch.slope, scratch.velocity
@@ -84,15 +84,15 @@ def _descend(
             margin[subtask] = budget[subtask]
         for candidate in cuts.candidate:
             cost[candidate] = skillsets.cost[candidate]
-        for cut in range(len(cuts.head)):
-            margin[cuts.head[cut]] += multipliers[first_cut + cut]
+        for cut in range(len(cuts.gate)):
+            margin[cuts.gate[cut]] += multipliers[first_cut + cut]
             for i in range(cuts.first_candidate[cut], cuts.first_candidate[cut + 1]):
                 cost[cuts.candidate[i]] += multipliers[first_cut + cut]
         _fill_skillsets(skillsets, cost, multipliers, skillset_cost, skillset_candidate)
         _pick_patterns(patterns, skillset_cost, pick, margin)
-        best_closure(forest, multipliers[first_toll:first_cut], margin)
+        best_closure(forest, multipliers[first_arc:first_cut], margin)
 
-        for worker in range(first_toll):
+        for worker in range(first_arc):
             slope[worker] = -1.0
         for subtask in range(len(budget)):
             if margin[subtask] > 0:
@@ -103,9 +103,9 @@ def _descend(
                     mean.candidate_use[candidate] += weight
                     used_at[candidate] = step
         for arc in range(len(forest.after)):
-            slope[first_toll + arc] = 1.0 * (margin[forest.after[arc]] > 0) - (margin[forest.before[arc]] > 0)
-        for cut in range(len(cuts.head)):
-            slope[first_cut + cut] = -1.0 * (margin[cuts.head[cut]] > 0)
+            slope[first_arc + arc] = 1.0 * (margin[forest.after[arc]] > 0) - (margin[forest.before[arc]] > 0)
+        for cut in range(len(cuts.gate)):
+            slope[first_cut + cut] = -1.0 * (margin[cuts.gate[cut]] > 0)
             for i in range(cuts.first_candidate[cut], cuts.first_candidate[cut + 1]):
                 slope[first_cut + cut] += used_at[cuts.candidate[i]] == step
 

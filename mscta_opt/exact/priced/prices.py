@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.branches import Branches, Cuts
 from mscta_opt.exact.priced.covers import Covers, cheapest_patterns
 from mscta_opt.exact.priced.descent import descend
 from mscta_opt.exact.priced.forest import best_closure, forest_of
+from mscta_opt.exact.priced.gate_cuts import Cuts, GateCuts
 from mscta_opt.exact.priced.patterns import merge, pattern_costs, select, skillset_costs, skillsets_of
 from mscta_opt.problem.arrays import Floats, ints, sum_by
 from mscta_opt.problem.market import Market
@@ -49,7 +49,7 @@ class Pricing:
     bound: float
     error: float  # the most that rounding can have taken off the bound, or added to a reduced cost
     price: Floats  # by worker
-    tolls: Floats
+    precedence_duals: Floats
     cuts: Cuts
     cut_price: Floats
     candidate_cost: Floats  # by candidate: its cost, plus the prices of its worker and its cuts
@@ -73,14 +73,14 @@ class Relaxation:
         """
         steps, rounds, last_rate = effort
         skillsets, fixed = self.skillsets, self.market.worker_count + len(self.forest.after)
-        branches, active = Branches(skillsets, self.forest), ints()
+        all_cuts, active = GateCuts(skillsets, self.forest), ints()
         multipliers = np.zeros(fixed)
-        best = self._evaluate(multipliers, branches.cuts(active))
+        best = self._evaluate(multipliers, all_cuts.cuts(active))
         patterns = best.covers.patterns
         yield best
 
         for high, low in pairwise(np.geomspace(FIRST_RATE, last_rate, rounds + 1)):
-            cuts, rates = branches.cuts(active), np.geomspace(high, low, steps // rounds)
+            cuts, rates = all_cuts.cuts(active), np.geomspace(high, low, steps // rounds)
             mean = descend(
                 skillsets, patterns, self.forest, cuts, self.market.budget, multipliers, self.scale, rates
             )
@@ -95,7 +95,7 @@ class Relaxation:
             patterns = merge(skillsets, pricing.covers.patterns, select(skillsets, patterns, close))
             if with_cuts:
                 kept = np.flatnonzero(pricing.cut_price > 0)
-                new = np.setdiff1d(branches.violated(mean.candidate_use, mean.completion), active[kept])
+                new = np.setdiff1d(all_cuts.violated(mean.candidate_use, mean.completion), active[kept])
                 active = np.concatenate([active[kept], new])
                 multipliers = np.concatenate(
                     [multipliers[:fixed], multipliers[fixed + kept], np.zeros(len(new))]
@@ -103,22 +103,22 @@ class Relaxation:
 
     def _evaluate(self, multipliers: Floats, cuts: Cuts) -> Pricing:
         market, skillsets = self.market, self.skillsets
-        price, tolls, cut_price = np.split(
+        price, precedence_duals, cut_price = np.split(
             multipliers, np.cumsum([market.worker_count, len(self.forest.after)])
         )
         surcharge = sum_by(
             cuts.candidate, np.repeat(cut_price, np.diff(cuts.first_candidate)), len(skillsets.cost)
         )
         candidate_cost = skillsets.cost + price[skillsets.worker] + surcharge
-        reward = market.budget + sum_by(cuts.head, cut_price, market.subtask_count)
+        reward = market.budget + sum_by(cuts.gate, cut_price, market.subtask_count)
         covers = self.covers(candidate_cost, PATTERNS_PER_ROUND, self.scale)
         margin = reward - covers.least
-        bound = float(price.sum() + best_closure(self.forest, tolls, margin))
+        bound = float(price.sum() + best_closure(self.forest, precedence_duals, margin))
         return Pricing(
             bound,
-            1e-13 * float(price.sum() + reward.sum() + tolls.sum()),
+            1e-13 * float(price.sum() + reward.sum() + precedence_duals.sum()),
             price,
-            tolls,
+            precedence_duals,
             cuts,
             cut_price,
             candidate_cost,

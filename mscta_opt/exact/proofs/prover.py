@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from mscta_opt import thresholds
 from mscta_opt.exact.parts.components import beyond_matching, split
+from mscta_opt.exact.parts.matching import matching_leaf
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step, new_tree
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.warm_up import is_warm
 from mscta_opt.exact.proofs import rational
 from mscta_opt.exact.proofs.draft import Draft
-from mscta_opt.exact.proofs.duals import matching_leaf
 from mscta_opt.exact.proofs.effort import usable_pairs
 from mscta_opt.exact.search.first_look import first_looks
 from mscta_opt.exact.search.jobs import search_by_prices

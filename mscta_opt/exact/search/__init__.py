@@ -1,5 +1,5 @@
 """The *priced search*, which interleaves the heuristics of `priced` with the branch-and-price of `tree`.
 
-It runs on every core, in a child process that can be killed. `jobs` is the way in, and `agenda` shares out
-the time.
+It runs on every core, in a child process that can be killed. `jobs` is the way in, and `scheduler` shares
+out the time.
 """

@@ -15,7 +15,7 @@ from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.warm_up import warm_up
-from mscta_opt.exact.search.stopgap import stand_in
+from mscta_opt.exact.search.fallback import run_fallback
 from mscta_opt.problem.arrays import Floats
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock
@@ -43,7 +43,7 @@ def search_by_prices(
 ) -> None:
     """Run the priced search until the parts are solved, time runs out, or it can do no more.
 
-    While its kernels load, a spare core runs `stopgap.stand_in`. For parts that are `for_proof`, `on_step` is
+    While its kernels load, a spare core runs `run_fallback`. For parts that are `for_proof`, `on_step` is
     called with the part's index and each step of its tree. Their trees are wanted even once another solver
     has solved them, so `is_over` then says when to give up.
     """
@@ -89,7 +89,7 @@ def search_by_prices(
         # Other work slows the loading of kernels. So wait until the delay suggests that they are being
         # compiled.
         loading.wait(0 if is_small else min(LOADING_SECONDS, clock.remaining / 8))
-        stand_in(parts, settings, loading)
+        run_fallback(parts, settings, loading)
         loading.stop()
 
     has_spare_core = settings.threads > 1 and not settings.fast

@@ -113,11 +113,11 @@ class Scheduler:
     def _improve(self) -> Work:
         return self._booked(self._improving, self.search.improve, lambda: self.search.part.profit)
 
-    def _booked(self, account: _Account, work: Work, standing: Callable[[], float]) -> Work:
+    def _booked(self, account: _Account, work: Work, progress: Callable[[], float]) -> Work:
         def run() -> None:
-            watch, before = Clock(), standing()
+            watch, before = Clock(), progress()
             work()
-            gain = standing() - before
+            gain = progress() - before
             is_timed = self.search.settings.threads > 1
             account.book(
                 watch.elapsed if is_timed else account.usual_seconds, gain if 0 < gain < 1e300 else 0

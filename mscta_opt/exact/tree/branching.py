@@ -11,7 +11,7 @@ from mscta_opt.problem.market import Market
 from mscta_opt.runtime.clock import Clock
 
 PIVOTS = 50
-PROBES, PATIENCE = 8, 4  # the most questions to examine, and how many in a row may fail to improve
+PROBES, PATIENCE = 8, 4  # the most candidates to examine, and how many in a row may fail to improve
 RELIABLE = 1  # after this many observations of each side, pseudo-costs replace strong branching
 ROOT_CARE = 1.5  # at the root, PROBES and PATIENCE are multiplied by 1 + this
 PRIOR = 0.3  # the weight, in observations, of the average pseudo-cost of all subtasks or of all pairs
@@ -19,7 +19,7 @@ PAIR_PRIOR = 0.3  # scales down that average for pairs, so that we branch on sub
 
 
 class BranchingCandidate(NamedTuple):
-    """A candidate for branching."""
+    """A fractional subtask or pair on which a node could branch."""
 
     branch: Branch
     number: int  # the subtask's number, or for a pair, the number of subtasks plus the pair's number
@@ -28,7 +28,7 @@ class BranchingCandidate(NamedTuple):
 
 
 class Brancher:
-    """Keeps pseudo-costs: for each side of each question, the fall of the bound per unit of change."""
+    """Keeps pseudo-costs: for each side of each candidate, the fall of the bound per unit of change."""
 
     def __init__(self, market: Market) -> None:
         self.market = market
@@ -47,7 +47,7 @@ class Brancher:
     def choose(
         self, master: Master, solution: Solution, cutoff: float, depth: int, clock: Clock
     ) -> BranchingCandidate | None:
-        """Return the question to branch on, or None if no subtask is fractional and no worker is split."""
+        """Return the candidate to branch on, or None if no subtask is fractional and no worker is split."""
         share = master.shares(solution.point)
         number = np.flatnonzero((share > FRACTIONAL) & (share < 1 - FRACTIONAL))
         share, kind = share[number], ints(number >= self.market.subtask_count)

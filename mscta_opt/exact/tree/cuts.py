@@ -48,7 +48,7 @@ class Separator:
             for successor in market.successors[t]:
                 gates[successor] |= gates[t]
         self._first_gate = starts(ints(list(map(len, gates))))
-        self._gate = ints([gate for own in gates for gate in own])
+        self._gate = ints([gate for nearest in gates for gate in nearest])
 
     def violated(self, use: Floats, completion: Floats, known: Cuts) -> Cuts:
         """Return the cuts that an LP solution violates, apart from the `known` ones."""

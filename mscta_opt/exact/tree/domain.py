@@ -14,7 +14,7 @@ class Domain(NamedTuple):
 
 
 def domain_of(market: Market, decisions: BranchingDecisions) -> Domain:
-    """Propagate the branching decisions (`decisions`) that lead to a node.
+    """Propagate the branching decisions that lead to a node.
 
     We infer nothing that the proof checker does not, so the checker's bound is never higher than ours. A
     worker who is sent to a subtask is only barred from the others, which is weaker but simpler to price.

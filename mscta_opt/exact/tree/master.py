@@ -6,7 +6,7 @@
                 y[t] <= y[p]                                 for each prerequisite p of t
                 and the gate cuts
 
-A subtask that must be completed also has an artificial column (a *stand-in*) with a penalty, so a lack of
+A subtask that must be completed also has an artificial column with a penalty, so a lack of
 teams cannot make the LP infeasible. No bound rests on this LP: it only suggests multipliers, from which
 pricing computes a Lagrangian bound.
 
@@ -73,7 +73,7 @@ class Solution(NamedTuple):
 
 
 class Master:
-    """The LP in HiGHS. The columns are y, the stand-ins, the slacks and z; the rows are ordered as above."""
+    """The LP in HiGHS. The columns are y, artificials, slacks and z; the rows are ordered as above."""
 
     def __init__(self, pricer: Pricer, unit: float) -> None:
         self.pricer, self.market, self.unit = pricer, pricer.market, unit
@@ -211,8 +211,8 @@ class Master:
         pair = teams[team, place]
         begin, end = self._first_row[pair], self._first_row[pair + 1]
         column = np.concatenate([np.arange(len(teams)), team, np.repeat(team, end - begin)])
-        own, workers = market.subtask[teams[:, 0]], market.worker[pair] + market.subtask_count
-        row = np.concatenate([own, workers, self._row[spans(begin, end)]])
+        subtasks, workers = market.subtask[teams[:, 0]], market.worker[pair] + market.subtask_count
+        row = np.concatenate([subtasks, workers, self._row[spans(begin, end)]])
         cost = self.pricer.cost[teams].sum(axis=1) - sum_by(column, self._centre[row], len(teams))
         return cost, np.bincount(column, minlength=len(teams)), row[np.argsort(column, kind="stable")]
 

@@ -30,7 +30,7 @@ def root_leaf(relaxation: Relaxation, pricing: Pricing) -> Leaf:
 
     cuts = pricing.cuts
     workers = relaxation.skillsets.worker[cuts.candidate[cuts.first_candidate[:-1]]]
-    gates, cut = np.unique(numbers.gates(workers, cuts.head), return_inverse=True)
+    gates, cut = np.unique(numbers.gates(workers, cuts.gate), return_inverse=True)
     rows = np.append(np.arange(numbers.first_gate), gates)
     multipliers = np.concatenate(
         [pricing.price, precedence_duals, sum_by(cut, pricing.cut_price, len(gates))]

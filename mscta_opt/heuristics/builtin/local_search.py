@@ -22,7 +22,7 @@ def steps(board: Board, context: Context) -> Iterator[Step]:
     coverable = board.market.coverable()
     for number in range(1, PASSES + 1):
         for group in holdings.groups:
-            wanted = [own.worker for t in group.before if coverable[t] for own in board.candidates(t)]
+            wanted = [pair.worker for t in group.before if coverable[t] for pair in board.candidates(t)]
             rivals = [rival for rival in map(holdings.holder, wanted) if rival not in (None, group)]
             drawn = rng.sample(rivals, min(RIVALS, len(rivals)))
             if wanted and (change := _recreate(holdings, [group, *filter(None, dict.fromkeys(drawn))])):

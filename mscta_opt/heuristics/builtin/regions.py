@@ -37,7 +37,7 @@ def steps(board: Board, context: Context) -> Iterator[Step]:
 
         def team_for(subtask: int) -> Team:
             free = free_candidates(board, subtask) if subtask in subtasks else []
-            return cheapest_among(board, [own for own in free if own.worker in workers], context.clock)
+            return cheapest_among(board, [pair for pair in free if pair.worker in workers], context.clock)
 
         yield from best_first(board, team_for, board.executable & subtasks)
 

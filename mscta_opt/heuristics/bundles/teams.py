@@ -38,7 +38,7 @@ def cheapest_team(board: Board, subtask: int, pool: Iterable[Priced]) -> list[Pr
     heads, limit, pool = heads_of(board, subtask), cost_limit(board, subtask), sorted(pool)
     if limit == inf:
         pool = _undominated(pool, max(heads))
-    offers = [Offer(charge, own.cost, at, own.skills) for at, (charge, own) in enumerate(pool)]  # type: ignore[arg-type]
+    offers = [Offer(charge, pair.cost, at, pair.skills) for at, (charge, pair) in enumerate(pool)]  # type: ignore[arg-type]
     if (found := cheapest_multicover(heads, offers, affords=lambda cost: cost <= limit)) is None:
         return []
     team = [pool[at] for at in sorted(found[1])]

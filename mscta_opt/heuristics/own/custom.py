@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from mscta_opt.errors import InputError, MethodError
-from mscta_opt.heuristics.own.calls import Call
+from mscta_opt.heuristics.own.calls import Call, seeded
 from mscta_opt.heuristics.own.program import Program, is_program
-from mscta_opt.heuristics.own.seeds import seeded
 from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.checker import Violation, as_teams, broken_pairs
 from mscta_opt.problem.fields import UNSEEDED
@@ -111,4 +110,8 @@ def _open_parameters(function: Heuristic) -> dict[str, inspect.Parameter]:
         parameters = inspect.signature(function).parameters
     except (TypeError, ValueError):  # compiled functions may have no signature
         return {}
-    return {name: own for name, own in parameters.items() if name not in getattr(function, "keywords", ())}
+    return {
+        name: parameter
+        for name, parameter in parameters.items()
+        if name not in getattr(function, "keywords", ())
+    }

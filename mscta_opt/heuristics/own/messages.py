@@ -85,7 +85,7 @@ def _plain_lines(instance: Instance, call: Call) -> Iterator[list[float]]:
     for subtask in subtasks:
         arrival = instance.task_of(subtask.id).arrival
         times = [max(arrival, subtask.opens), arrival + subtask.wait, subtask.duration]
-        needs = [own for skill in sorted(subtask.skills) for own in (number[skill], heads_of(subtask, skill))]
+        needs = [n for skill in sorted(subtask.skills) for n in (number[skill], heads_of(subtask, skill))]
         before = [index.subtasks[id] for id in subtask.depends_on]
         yield [*place(subtask), subtask.budget, *times, len(subtask.skills), *needs, len(before), *before]
     for pair in pairs:

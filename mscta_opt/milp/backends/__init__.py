@@ -1,6 +1,6 @@
 """The back ends: adapters for third-party MILP solvers.
 
-Each module here is one value of `--solver`, and defines `solve(request, tell, clock)`, which reports
+Each public module here is one value of `--solver`, and defines `solve(request, tell, clock)`, which reports
 solutions and bounds by calling `tell`. A module is imported only when it runs.
 """
 
@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 from mscta_opt.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from mscta_opt.milp.requests import Request
+    from mscta_opt.milp.program import Request
     from mscta_opt.runtime.clock import Clock
     from mscta_opt.runtime.jobs import Tell
 
-BACKENDS = tuple(module.name.replace("_", "-") for module in iter_modules(__path__))
+BACKENDS = tuple(module.name.replace("_", "-") for module in iter_modules(__path__) if module.name[0] != "_")
 
 
 def check_solver(name: object) -> str:

@@ -22,8 +22,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mscta_opt.milp.program import Program
-from mscta_opt.milp.requests import ABSOLUTE_GAP, Request
+from mscta_opt.milp.program import ABSOLUTE_GAP, Program, Request
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
 
@@ -53,7 +52,7 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
 
 
 def _run_built_in(request: Request, tell: Tell, clock: Clock) -> None:
-    from mscta_opt.milp.linear_solver import Solver, solved
+    from mscta_opt.milp.backends._or_tools import Solver, solved
 
     _, status, values = solved("CBC", request, clock)
     if values is not None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from mscta_opt.milp.requests import Request
+from mscta_opt.milp.program import Request
 from mscta_opt.problem.arrays import ints
 from mscta_opt.runtime import cp_sat
 from mscta_opt.runtime.clock import Clock

@@ -6,8 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from mscta_opt.milp.program import Program
-from mscta_opt.milp.requests import ABSOLUTE_GAP, Finished, Request
+from mscta_opt.milp.program import ABSOLUTE_GAP, Finished, Program, Request
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
 

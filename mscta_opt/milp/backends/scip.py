@@ -2,8 +2,8 @@
 
 import math
 
-from mscta_opt.milp.linear_solver import Solver, solved
-from mscta_opt.milp.requests import ABSOLUTE_GAP, Request
+from mscta_opt.milp.backends._or_tools import Solver, solved
+from mscta_opt.milp.program import ABSOLUTE_GAP, Request
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
 

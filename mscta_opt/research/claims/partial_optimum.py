@@ -12,8 +12,7 @@ import numpy as np
 
 from mscta_opt import thresholds
 from mscta_opt.milp import backends
-from mscta_opt.milp.program import Program, Rows, Term
-from mscta_opt.milp.requests import ABSOLUTE_GAP, Request
+from mscta_opt.milp.program import ABSOLUTE_GAP, Program, Request, Rows, Term
 from mscta_opt.problem.arrays import Floats, flags, spans
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock

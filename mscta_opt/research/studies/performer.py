@@ -20,8 +20,8 @@ from mscta_opt.exact.priced.warm_up import warm_up
 from mscta_opt.exact.solve import solve
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.calls import nth_seed, seeded
 from mscta_opt.heuristics.own.program import Program, is_program
-from mscta_opt.heuristics.own.seeds import nth_seed, seeded
 from mscta_opt.online.simulator import simulate
 from mscta_opt.problem.aims import aimed
 from mscta_opt.problem.conclusion import conclude

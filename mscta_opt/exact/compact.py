@@ -10,8 +10,7 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.heuristics.release import over_budget, release_surplus, trim_plan
 from mscta_opt.milp import backends
 from mscta_opt.milp.model import CompactModel
-from mscta_opt.milp.program import Program
-from mscta_opt.milp.requests import ABSOLUTE_GAP, Finished, Request
+from mscta_opt.milp.program import ABSOLUTE_GAP, Finished, Program, Request
 from mscta_opt.problem.arrays import Flags, Ints
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.clock import Clock
@@ -42,6 +41,29 @@ class Engine(NamedTuple):
     def within_nodes(self, nodes: int) -> "Engine":
         """Return this engine with a node limit for HiGHS, which is repeatable where a time limit is not."""
         return self._replace(tuning={**self.tuning, "mip_max_nodes": nodes})
+
+
+# The options with which `--solver auto` runs HiGHS. Each was chosen by timing it on mid-size instances.
+FIRST_LOOK_NODES = 100  # the node limit of a short run of HiGHS
+
+# On these models, HiGHS's strong branching and cut pool cost more than they save.
+_LEAN = {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 2,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+FIRST_LOOK = Engine("highs", _LEAN, isolated=False)
+PROVER = Engine("highs", _LEAN | _NO_HEURISTICS, isolated=False)
 
 
 def solve_whole(

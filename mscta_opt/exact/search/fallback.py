@@ -6,8 +6,7 @@ The heuristic picks each team greedily rather than optimally, so its prices give
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.exact.compact.runs import solve_whole
-from mscta_opt.exact.compact.tunings import FIRST_LOOK
+from mscta_opt.exact.compact import FIRST_LOOK, solve_whole
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.heuristics.release import trim_plan
@@ -19,13 +18,13 @@ FIRST_RATE, LAST_RATE, STEPS, STEPS_PER_PLAN = 0.04, 0.002, 240, 40
 CORE_STEPS = 25
 
 
-def stand_in(parts: list[Part], settings: Settings, clock: Clock) -> None:
+def run_fallback(parts: list[Part], settings: Settings, clock: Clock) -> None:
     """Give small parts to HiGHS at once. Larger ones first get the heuristic, as HiGHS is slow there."""
     for part in parts:
-        if thresholds.HIGHS_IN_PROCESS < part.market.pair_count <= thresholds.STAND_IN_PRICES:
+        if thresholds.HIGHS_IN_PROCESS < part.market.pair_count <= thresholds.FALLBACK_PRICES:
             _price(part, settings, clock)
     for part in parts:
-        if (size := part.market.pair_count) <= thresholds.STAND_IN_HIGHS and not part.is_ill_scaled:
+        if (size := part.market.pair_count) <= thresholds.FALLBACK_HIGHS and not part.is_ill_scaled:
             solve_whole(
                 part, FIRST_LOOK._replace(isolated=size > thresholds.HIGHS_IN_PROCESS), settings, clock
             )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from mscta_opt.milp.requests import Request
+from mscta_opt.milp.program import Request
 from mscta_opt.problem.arrays import Flags
 from mscta_opt.runtime.clock import Clock
 

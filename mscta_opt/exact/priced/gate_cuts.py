@@ -1,13 +1,11 @@
-"""Cuts for the Lagrangian relaxation, which stop a worker from serving two stages of a task fractionally.
+"""The gate cuts of the Lagrangian relaxation, which stop a worker from serving two stages fractionally.
 
-A *branch* here is a subtree of the prerequisite forest: a subtask with its descendants. If the subtask is not
-completed, nothing in its branch is; if it is, a worker still takes one job at most. So for each worker w and
-subtask a:
+They are the inequalities of `tree.cuts`, with descendants taken in the prerequisite forest only. For each
+worker w and subtask p (the *gate*):
 
-    sum of x[w,t] over t in the branch of a  <=  y[a]
+    sum of x[w,t] over p and its descendants t  <=  y[p]
 
 Worker prices alone do not enforce this, and it matters where a chain needs one rare worker at two stages.
-`tree.cuts` has the same inequalities for the whole prerequisite graph, and calls them gate cuts.
 """
 
 from typing import NamedTuple
@@ -22,12 +20,12 @@ LEAST_VIOLATION = 0.02
 
 
 class Cuts(NamedTuple):
-    head: Ints  # by cut: the subtask a
+    gate: Ints  # by cut: the subtask p
     first_candidate: Ints  # by cut, into `candidate`
     candidate: Ints
 
 
-class Branches:
+class GateCuts:
     """All such cuts. With candidates sorted by worker and then depth first, each is a contiguous range."""
 
     def __init__(self, skillsets: Skillsets, forest: Forest) -> None:
@@ -42,17 +40,17 @@ class Branches:
         opening = inner[np.diff(tree[inner], prepend=-1) > 0]
         opening = opening[subtask[opening] != root[subtask[opening]]]
         self._begin = np.concatenate([inner, opening])
-        self._head = np.concatenate([subtask[inner], root[subtask[opening]]])
-        self._end = np.searchsorted(key, np.concatenate([key[inner], tree[opening]]) + size[self._head])
+        self._gate = np.concatenate([subtask[inner], root[subtask[opening]]])
+        self._end = np.searchsorted(key, np.concatenate([key[inner], tree[opening]]) + size[self._gate])
 
     def violated(self, candidate_use: Floats, completion: Floats) -> Ints:
         running = np.concatenate([[0], np.cumsum(candidate_use[self._candidate])])
-        excess = running[self._end] - running[self._begin] - completion[self._head]
+        excess = running[self._end] - running[self._begin] - completion[self._gate]
         return np.flatnonzero(excess > LEAST_VIOLATION)
 
     def cuts(self, chosen: Ints) -> Cuts:
         begin, end = self._begin[chosen], self._end[chosen]
-        return Cuts(self._head[chosen], starts(end - begin), self._candidate[spans(begin, end)])
+        return Cuts(self._gate[chosen], starts(end - begin), self._candidate[spans(begin, end)])
 
 
 def _depth_first(forest: Forest) -> tuple[Ints, Ints, Ints]:
