@@ -38,7 +38,8 @@ def passages_of(page):
             for anchor in anchors_above(passage):
                 openings.setdefault(f"#{anchor}", len(texts))
             texts.append(text)
-    return {"texts": texts, "openings": openings}
+    _, *headings = map(text_of, page.findall(nodes.title))  # last, so that prose wins a tie
+    return {"texts": texts + headings, "openings": openings}
 
 
 def write_passages(app, error):

@@ -1,7 +1,7 @@
 // Replaces Sphinx's search of the text. ranking.py says why, and writes WEIGHTS.
 const WORD = /[\p{Letter}\p{Number}_]+(?:\+\+|#)?/gu;
 splitQuery = (query) => query.match(WORD) ?? [];
-Scorer.objPartialMatch = 0; // a name that merely contains the word ranks below the best pages
+Scorer.objPrio[1] = 0; // so that a name that merely contains the word ranks below the best pages
 
 Search.performTermsSearch = (words) => {
   // Sphinx would mark a question's short words inside every longer word of the next page.

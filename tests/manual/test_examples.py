@@ -15,10 +15,19 @@ import pytest
 from mscta_opt.cli import main
 from mscta_opt.runtime.kernels import cache
 from tests.support.browser import chromium_page
-from tests.support.manual import HAS_A_SITE, MANUAL, ROOT, SITE, blocks_of, follow, name_of, run_command
+from tests.support.manual import (
+    HAS_A_SITE,
+    MANUAL,
+    PAGES,
+    ROOT,
+    SITE,
+    blocks_of,
+    follow,
+    name_of,
+    run_command,
+)
 from tests.support.wheel import unpacked_wheel
 
-PAGES = [*MANUAL, *sorted(ROOT.glob("reports/*.md")), ROOT / "instances/README.md"]
 TUTORIALS = [page for page in MANUAL if page.parent.name == "tutorials" and page.stem != "README"]
 # The course's own tests follow each lesson, so only those with commands to copy are followed here too.
 OTHERS = [

@@ -26,6 +26,7 @@ from mscta_opt.formats.documents import parse_instance
 
 ROOT = Path(__file__).parents[2]
 MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*MANUAL, *sorted(ROOT.glob("reports/*.md")), ROOT / "instances/README.md"]
 SITE = ROOT / "site"
 HAS_A_SITE = SITE.exists() or "MSCTA_REQUIRE_BROWSER" in os.environ
 _BLOCK = re.compile(r"(?:`([\w./-]+\.\w+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
