@@ -91,8 +91,11 @@ def add_heads(path: Path, seed: int) -> None:
 
 
 def solve_with(folder: Path, path: Path, *options: object) -> Run:
-    """Solve with the copy of the package that lies in `folder`."""
-    launch = "import sys; sys.path.insert(0, sys.argv.pop(1)); from mscta_opt.cli import main; main()"
+    """Solve with the copy of the package in `folder`, and with only the kernels that this copy compiled."""
+    launch = (
+        "import os, sys; folder = os.environ['NUMBA_CACHE_DIR'] = sys.argv.pop(1);"
+        " sys.path.insert(0, folder); from mscta_opt.cli import main; main()"
+    )
     return timed(sys.executable, "-c", launch, folder, "solve", path, "--json", "--quiet", *options)
 
 
