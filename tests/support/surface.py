@@ -1,4 +1,7 @@
-"""Lists all that is public, a line each. Run as a program, it prints the list, and needs only the package."""
+"""Lists what the manual documents of the Python names, the options and the JSON, a line each.
+
+Run as a program, it prints the list. It needs only the package, and writes files into the current folder.
+"""
 
 import inspect
 import json
@@ -10,7 +13,7 @@ from typing import get_args
 from click.testing import CliRunner
 
 import mscta_opt
-from mscta_opt.cli import main
+from mscta_opt.cli import inputs, main
 
 FILES = {
     "goma.txt": "1 1 20 2\n0 w 0 0 1 1 300 0.5\n10 t 0 1 300 8\n",
@@ -56,8 +59,10 @@ KEYED_BY_DATA = {
     "left_out",
     "breaks",
     "notes",
+    "stops",
 }
-NOT_FIXED = {"witness", "figures", "skipped", "statuses", "instance", "worst_play", "best_play"}
+NOT_FIXED = {"witness", "figures", "instance", "worst_play", "best_play"}
+UNDOCUMENTED_KEYS = {"skipped", "statuses", "ran", "faults", "unconfirmed"}
 
 
 def parameters(name, function):
@@ -65,7 +70,8 @@ def parameters(name, function):
     for position, p in enumerate(inspect.signature(function).parameters.values()):
         place = position if p.kind == p.POSITIONAL_OR_KEYWORD else p.kind.name.lower()
         default = "" if p.default is p.empty else f" = {p.default!r}"
-        yield f"{name}({p.name}{default}) {place}"
+        if p.name not in ("self", "cls"):
+            yield f"{name}({p.name}{default}) {place}"
 
 
 def types_within(hint):
@@ -87,8 +93,10 @@ def python_names():
             hints.append(item if isinstance(item, type) else inspect.signature(item).return_annotation)
     while unseen := {kind for hint in hints for kind in types_within(hint)} - seen:
         seen |= unseen
-        for kind in (base for one in unseen for base in one.__mro__ if any(types_within(base))):
-            members = {**vars(kind), **inspect.get_annotations(kind)}
+        for kind in unseen:
+            members = {}
+            for base in reversed([base for base in kind.__mro__ if any(types_within(base))]):
+                members |= {**vars(base), **inspect.get_annotations(base)}
             members = {name: getattr(member, "__func__", member) for name, member in members.items()}
             for name, member in members.items():
                 if name.startswith("_"):
@@ -102,25 +110,32 @@ def python_names():
 
 
 def flags():
+    """Those that say how to read INPUT are listed once."""
     for name, command in main.commands.items():
+        if isinstance(command, inputs.InputCommand):
+            assert set(inputs._OPTIONS) <= set(command.params)
         for param in command.params:
+            owner = "INPUT" if param in inputs._OPTIONS else name
             choices = getattr(param.type, "choices", [""])
             spellings = (
                 param.opts + param.secondary_opts if param.param_type_name == "option" else [param.metavar]
             )
             for spelling in spellings:
-                yield from (f"mscta {name} {spelling or param.name.upper()} {c}".strip() for c in choices)
+                yield from (f"mscta {owner} {spelling or param.name.upper()} {c}".strip() for c in choices)
 
 
 def keys(path, value):
+    """The keys of a document that has a format are listed once, under that format."""
     if isinstance(value, list):
         for item in value:
             yield from keys(f"{path}[]", item)
     elif isinstance(value, dict) and (last := path.rpartition(".")[2]) not in NOT_FIXED:
-        for key, item in value.items():
-            name = f"{path}.{'*' if last in KEYED_BY_DATA else key}"
-            yield f"{name} = {item}" if key == "format" else name
-            yield from keys(name, item)
+        if "format" in value:
+            yield f"{path.strip()} is {value['format']}"
+            path = f"json {value['format']} "
+        for key in value.keys() - UNDOCUMENTED_KEYS:
+            yield (name := f"{path}.{'*' if last in KEYED_BY_DATA else key}")
+            yield from keys(name, value[key])
 
 
 def json_keys():
