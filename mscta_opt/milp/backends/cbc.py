@@ -1,7 +1,12 @@
 """The back end for CBC, which reports only when it ends, and handles SIGINT itself.
 
-CBC's executable is used if one is installed. Otherwise we use the copy inside OR-Tools, which takes no warm
-start, and gives no bound unless it finishes.
+CBC's executable is used if one is installed, because neither library call serves as well:
+
+- The copy inside OR-Tools is about as quick, and serves where there is no executable. But it takes no warm
+  start, and its time limit counts CPU time. On `dense-300`, sharing a core with one busy process, it took
+  6.0 s under a limit of 3 s, and the executable took 3.2 s. A run that overstays is killed, and loses its
+  plan. We take no bound from it unless it finishes.
+- `pulp.COIN_CMD` (3.3.2) returns no bound, and fails if the temporary folder has a space in its name.
 
 The executable runs inside a temporary folder and is given bare file names, because its parser splits a path
 at a space, and mistakes a path with a drive letter for a relative one.
