@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.exact.compact import Engine, solve_whole
+from mscta_opt.exact.parts.compact import Engine, solve_whole
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve
 from mscta_opt.exact.parts.settings import Settings

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from mscta_opt import thresholds
 from mscta_opt.exact import strategy
-from mscta_opt.exact.compact import Engine, solve_whole
+from mscta_opt.exact.parts.compact import Engine, solve_whole
 from mscta_opt.exact.parts.components import split
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import Infeasible, presolve

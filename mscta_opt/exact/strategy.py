@@ -6,7 +6,7 @@ A matching goes to a minimum-cost flow, a small part to HiGHS, and what remains 
 import math
 from dataclasses import replace
 
-from mscta_opt.exact.compact import Engine, solve_whole
+from mscta_opt.exact.parts.compact import Engine, solve_whole
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.search.first_look import first_looks, is_small

@@ -11,7 +11,7 @@ import numpy as np
 
 from mscta_opt import thresholds
 from mscta_opt.errors import InputError
-from mscta_opt.exact.compact import FIRST_LOOK, FIRST_LOOK_NODES, Engine, solve_whole
+from mscta_opt.exact.parts.compact import FIRST_LOOK, FIRST_LOOK_NODES, Engine, solve_whole
 from mscta_opt.exact.parts.components import beyond_matching, split
 from mscta_opt.exact.parts.part import Part, joined_plan
 from mscta_opt.exact.parts.presolve import drop_impossible, presolve

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.exact.compact import FIRST_LOOK_NODES, PROVER, Engine, solve_whole
+from mscta_opt.exact.parts.compact import FIRST_LOOK_NODES, PROVER, Engine, solve_whole
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.milp.model import CompactModel

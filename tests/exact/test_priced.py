@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from mscta_opt import generate, solve, thresholds
-from mscta_opt.exact import compact, strategy
-from mscta_opt.exact.compact import PROVER
+from mscta_opt.exact import strategy
+from mscta_opt.exact.parts import compact
+from mscta_opt.exact.parts.compact import PROVER
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.presolve import presolve
 from mscta_opt.exact.parts.settings import Settings

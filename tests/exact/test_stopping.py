@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from mscta_opt import check, generate, read, read_result, solve, thresholds, write
-from mscta_opt.exact import compact
+from mscta_opt.exact.parts import compact
 from mscta_opt.milp import backends
 from mscta_opt.milp.backends import highs
 from mscta_opt.milp.backends.cbc import executable, logged_bound

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from mscta_opt.exact.compact import PROVER, solve_model
+from mscta_opt.exact.parts.compact import PROVER, solve_model
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.annealing import annealed

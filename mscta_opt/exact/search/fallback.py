@@ -6,7 +6,7 @@ The heuristic picks each team greedily rather than optimally, so its prices give
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.exact.compact import FIRST_LOOK, solve_whole
+from mscta_opt.exact.parts.compact import FIRST_LOOK, solve_whole
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.heuristics.release import trim_plan

@@ -3,7 +3,7 @@
 from functools import partial
 
 from mscta_opt import thresholds
-from mscta_opt.exact.compact import FIRST_LOOK, FIRST_LOOK_NODES, solve_whole
+from mscta_opt.exact.parts.compact import FIRST_LOOK, FIRST_LOOK_NODES, solve_whole
 from mscta_opt.exact.parts.components import beyond_matching
 from mscta_opt.exact.parts.matching import best_matching
 from mscta_opt.exact.parts.part import Part

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import count
 
-from mscta_opt.exact.compact import PROVER, solve_model
+from mscta_opt.exact.parts.compact import PROVER, solve_model
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
