@@ -61,6 +61,7 @@ def test_one_person_two_posts(case):
     assert len(planned(case("one-person-two-posts", posts=["yes"]), skills)["routes"]) == 6
 
 
+@pytest.mark.slow
 def test_balance(case):
     assert list(map(len, planned(case("balance"))["routes"].values())) == [6]
     assert list(map(len, planned(case("balance"), "--balance 3")["routes"].values())) == [2, 2, 2]

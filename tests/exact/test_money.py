@@ -101,6 +101,7 @@ def test_a_profit_of_exactly_nothing_is_proved(tmp_path):
     ).proof.optimal
 
 
+@pytest.mark.slow
 def test_a_huge_budget_that_cannot_be_earned_hides_nothing_in_a_larger_instance():
     """The prize needs the one holder of a rare skill, and so does its prerequisite."""
     plain = generate("dense-300", workers=70, subtasks=60, skills=6)

@@ -10,6 +10,7 @@ import pytest
 from mscta_opt import Instance, Task, generate, solve, valid_pairs
 from mscta_opt.milp import backends
 from tests.support.build import batch, job, rescaled, tiny, worker
+from tests.support.marks import slow_after_first
 from tests.support.oracles import brute_force
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")  # a back end that fails must not go unseen
@@ -26,7 +27,7 @@ def assert_optimum(instance, expected, **options):
         assert result.bound >= result.profit
 
 
-@pytest.mark.parametrize("first", range(0, 1500, 250))
+@pytest.mark.parametrize("first", slow_after_first(range(0, 1500, 250)))
 def test_the_tuned_path_equals_brute_force(first):
     for instance in map(tiny, range(first, first + 250)):
         assert_optimum(instance, brute_force(instance))

@@ -22,7 +22,7 @@ from mscta_opt.runtime import processes
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, run_job
 from tests.support.build import stubborn
-from tests.support.marks import posix_only
+from tests.support.marks import posix_only, slow_after_first
 
 SOLVERS = ["auto", *backends.BACKENDS]
 
@@ -32,7 +32,7 @@ def best_heuristic(instance):
     return max(solve(instance, method).profit for method in ("greedy", "game", "mssc"))
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", slow_after_first(SOLVERS))
 def test_a_time_out_keeps_the_best_plan(solver):
     result = solve(stubborn(), solver=solver, time_limit=3)
     assert (result.status, result.details["stopped"]) == ("feasible", "time-limit")
@@ -179,7 +179,7 @@ def all_end(processes):
 
 
 @posix_only
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", slow_after_first(SOLVERS))
 def test_ctrl_c_keeps_the_best_plan(tmp_path, solver):
     command, helpers = started(tmp_path, solver)
     command.send_signal(signal.SIGINT)
@@ -193,7 +193,7 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path, solver):
 
 
 @posix_only
-@pytest.mark.parametrize("solver", backends.BACKENDS)
+@pytest.mark.parametrize("solver", slow_after_first(backends.BACKENDS))
 def test_back_ends_die_with_a_killed_parent(tmp_path, solver):
     command, helpers = started(tmp_path, solver)
     command.kill()

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from mscta_opt import InputError, Instance, read, using_limits, write
 from mscta_opt.formats.workbooks.writing import workbook_bytes
 from tests.support.build import batch, job, worker
+from tests.support.marks import slow_after_first
 from tests.support.tables import SUBTASKS, WORKERS, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -85,7 +86,7 @@ OVERSIZED = {
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
-@pytest.mark.parametrize("case", OVERSIZED)
+@pytest.mark.parametrize("case", slow_after_first(OVERSIZED))
 def test_past_a_limit_is_refused_under_a_memory_cap(case):
     limit, arguments = OVERSIZED[case]
     capped = "import resource as r; r.setrlimit(r.RLIMIT_AS, (2 * 10**9,) * 2); import mscta_opt.__main__"

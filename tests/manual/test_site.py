@@ -9,7 +9,10 @@ import mscta_opt
 from tests.manual.test_docstrings import RETURNED
 from tests.support.manual import HAS_A_SITE, SITE
 
-pytestmark = pytest.mark.skipif(not HAS_A_SITE, reason="python3 run.py docs has not been run")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not HAS_A_SITE, reason="python3 run.py docs has not been run"),
+]
 
 QUESTIONS = {
     "installation": "how-to/install",

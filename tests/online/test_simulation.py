@@ -137,6 +137,7 @@ def test_hindsight_is_proved_on_the_reference_days(reference, name):
     assert (run.hindsight.status, run.profit <= run.hindsight.profit) == ("optimal", True)
 
 
+@pytest.mark.slow
 def test_the_bound_for_returning_workers_is_valid_and_often_tight(monkeypatch):
     monkeypatch.setattr("mscta_opt.thresholds.HINDSIGHT_MODEL_SUBTASKS", 0)
     tight = 0

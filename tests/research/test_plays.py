@@ -24,7 +24,7 @@ def assert_equals_enumeration(instance):
     return none, spread
 
 
-@pytest.mark.parametrize(("make", "count"), [(tiny, 300), (quarrel, 100)])
+@pytest.mark.parametrize(("make", "count"), [pytest.param(tiny, 300, marks=pytest.mark.slow), (quarrel, 100)])
 def test_the_search_equals_enumeration(make, count):
     none, spread = map(
         sum, zip(*(assert_equals_enumeration(make(seed)) for seed in range(count)), strict=True)
@@ -33,6 +33,7 @@ def test_the_search_equals_enumeration(make, count):
     assert none > 5 or make is tiny
 
 
+@pytest.mark.slow
 def test_cp_sat_equals_enumeration(monkeypatch):
     monkeypatch.setattr(plays, "SEARCH_STEPS", 0)
     monkeypatch.setattr(plays, "_sample", lambda *_: [])

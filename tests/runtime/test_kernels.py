@@ -136,7 +136,7 @@ def test_the_name_follows_the_settings_and_versions_that_shape_the_code(monkeypa
 
 
 @linux_only
-@pytest.mark.parametrize("package", ["exact.priced", "planning.day"])
+@pytest.mark.parametrize("package", ["exact.priced", "day"])
 def test_a_warm_search_does_without_numba(package, monkeypatch):
     monkeypatch.undo()
     script = f"import sys, mscta_opt.{package}.warm_up as w; w.warm_up(); sys.exit('numba' in sys.modules)"

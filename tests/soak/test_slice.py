@@ -1,13 +1,10 @@
 import pytest
 
 from tests.soak.run import soak
+from tests.support.marks import slow_after_first
 
 
-@pytest.mark.parametrize(
-    "tenths",
-    [range(1), *(pytest.param(rest, marks=pytest.mark.slow) for rest in (range(1, 5), range(5, 10)))],
-    ids=str,
-)
+@pytest.mark.parametrize("tenths", slow_after_first([range(1), range(1, 5), range(5, 10)]), ids=str)
 @pytest.mark.parametrize(
     ("kind", "count"), [("days", 300), ("batches", 100), ("time-lines", 40), ("guarantees", 80)]
 )
@@ -40,5 +37,6 @@ def test_a_slice_of_the_soak_run(kind, count, tenths):
         ("days", 930831),  # the tree listed a worker's later shift first
     ],
 )
+@pytest.mark.slow
 def test_a_seed_that_once_failed(kind, seed):
     assert soak(kind, [seed], lambda _, error: pytest.fail(repr(error)))

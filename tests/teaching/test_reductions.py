@@ -189,6 +189,7 @@ def test_a_bad_file_is_named(reduced, kind, text, cause):
         reduced(kind, text)
 
 
+@pytest.mark.slow
 def test_published_optima(reference):
     """A few of each kind; benchmarks/reductions.py runs them all."""
     data = reference / "data"
