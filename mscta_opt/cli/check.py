@@ -132,7 +132,7 @@ def check(
 def certified(instance: "mscta_opt.Instance", result: "mscta_opt.Result", price_bound: float) -> str:
     """What a result's prices prove, and whether it claims more than that."""
     from mscta_opt.problem.checker import prices_show_optimal
-    from mscta_opt.runtime.watch import relative_gap
+    from mscta_opt.runtime.progress import relative_gap
 
     if result.status not in NO_PLAN and prices_show_optimal(instance, result, price_bound):
         return "The prices alone prove that the plan is optimal."

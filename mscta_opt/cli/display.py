@@ -19,7 +19,7 @@ from mscta_opt.runtime.state import CHECKED_PROOF
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result, Schedule
-    from mscta_opt.runtime.watch import Progress
+    from mscta_opt.runtime.progress import Progress
 
 QUIET_START_SECONDS = 1.0
 LOG_EVERY_SECONDS = 5.0
@@ -84,7 +84,7 @@ def show_conflict(conflict: Mapping[str, Any], remarks: Sequence[str]) -> None:
 
 def proved(profit: float | None, bound: float | None, optimal: bool) -> str:
     """What a valid proof shows."""
-    from mscta_opt.runtime.watch import relative_gap
+    from mscta_opt.runtime.progress import relative_gap
 
     if bound is None:
         return "The proof is checked: no plan meets the locked pairs and required subtasks."

@@ -32,8 +32,9 @@ from mscta_opt.problem.reading import Reading
 from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
+from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import CHECKED_PROOF
-from mscta_opt.runtime.watch import Progress, watch
+from mscta_opt.runtime.watch import watch
 
 if TYPE_CHECKING:
     from mscta_opt.day.proof_builder import ProofBuilder

@@ -10,8 +10,9 @@ from mscta_opt.exact import steps
 from mscta_opt.exact.parts.presolve import Infeasible
 from mscta_opt.exact.state import SolveState
 from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import Bounds
-from mscta_opt.runtime.watch import Progress, watch
+from mscta_opt.runtime.watch import watch
 
 NAMED_SOLVER_TIME_SHARE = 0.5  # the named solver's share of the time limit when a proof is to follow
 

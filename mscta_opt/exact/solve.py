@@ -32,8 +32,8 @@ from mscta_opt.problem.result import Result, Teams
 from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.cores import available_cores
+from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import CHECKED_PROOF, Bounds
-from mscta_opt.runtime.watch import Progress
 
 METHODS = ("exact", "fast", *HEURISTICS)
 

@@ -11,7 +11,7 @@ from mscta_opt.problem.entities import Task
 from mscta_opt.problem.instance import Instance, derived_from, index_of
 from mscta_opt.problem.result import Teams, is_proved
 from mscta_opt.problem.support import screen
-from mscta_opt.runtime.watch import relative_gap
+from mscta_opt.runtime.progress import relative_gap
 
 
 def replay(instance: Instance, simulation: Simulation) -> Verdict:

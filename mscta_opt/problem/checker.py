@@ -13,8 +13,8 @@ from mscta_opt.errors import InputError, quote
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
 from mscta_opt.problem.result import Outcome, Result, Teams, is_proved
+from mscta_opt.runtime.progress import relative_gap
 from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE, Bounds, exact_total, stake_of
-from mscta_opt.runtime.watch import relative_gap
 
 
 @dataclass(frozen=True)

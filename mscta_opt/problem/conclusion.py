@@ -9,8 +9,8 @@ from mscta_opt.errors import plain
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import AnyOutcome, Outcome, Result, Status
+from mscta_opt.runtime.progress import relative_gap
 from mscta_opt.runtime.state import CHECKED_PROOF, OWN_SEARCH, Bounds
-from mscta_opt.runtime.watch import relative_gap
 
 SOURCES = {
     CHECKED_PROOF: "a checked proof",

@@ -9,8 +9,8 @@ from msgspec import Meta
 from mscta_opt import notebook
 from mscta_opt.problem import fields
 from mscta_opt.problem.reading import Unread
+from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE
-from mscta_opt.runtime.watch import Progress
 
 if TYPE_CHECKING:
     import pandas

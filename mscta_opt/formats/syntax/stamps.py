@@ -10,7 +10,6 @@ import time
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
 
 SECOND = 10**9
 _PAGE_MARK = b"content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -41,6 +40,8 @@ def _checksum(data: bytes) -> int:
 
 def _is_unsaved_workbook(data: bytes) -> bool:
     """Ours are streamed by openpyxl, and so state no dimension. Saving one changes that, or its maker."""
+    from zipfile import BadZipFile, ZipFile
+
     try:
         with ZipFile(io.BytesIO(data)) as book:
             if b"Openpyxl" not in book.read("docProps/app.xml"):

@@ -14,8 +14,8 @@ from mscta_opt.problem.conclusion import conclude
 from mscta_opt.research.generator import FAMILIES
 from mscta_opt.research.measures import ROUNDING
 from mscta_opt.research.studies.rows import OPTIMUM, Row, aim_of, checked_bound_of, instance_of, option_of
+from mscta_opt.runtime.progress import relative_gap
 from mscta_opt.runtime.state import CHECKED_PROOF, OPTIMALITY_TOLERANCE, Bounds
-from mscta_opt.runtime.watch import relative_gap
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)

@@ -14,8 +14,8 @@ from mscta_opt.exact.solve import as_result
 from mscta_opt.problem.conclusion import STOPS, Conclusion, conclude, money, percent, without_claims
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result, Status, Teams
+from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import Bounds, Money
-from mscta_opt.runtime.watch import Progress
 
 # An instance holds the file's decimals as doubles, and its profit and bound are rounded once more.
 ROUNDING = Fraction(1, 2**51)
