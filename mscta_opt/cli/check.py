@@ -29,12 +29,7 @@ NO_PLAN = ("infeasible", "unknown")
     "workbook states]",
 )
 @options.keep_option
-@click.option(
-    "--output",
-    "-o",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
+@options.outputs_option(
     help="If the plan is valid, write it in any form that `schedule` or `solve` writes, such as a folder of "
     "pages. May be repeated.",
 )

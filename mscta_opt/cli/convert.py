@@ -10,12 +10,7 @@ from mscta_opt.formats.syntax import files
 
 
 @click.command(cls=inputs.InputCommand)
-@click.option(
-    "--output",
-    "-o",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
+@options.outputs_option(
     help="Write to FILE.json, FILE.json.gz, FILE.xlsx or a folder. Or repeat the option, with a .csv or "
     ".tsv file for each table.  [default: print JSON]",
 )

@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -53,6 +54,7 @@ json_option = click.option(
     is_flag=True,
     help="Print one JSON document for programs to read, in place of the text.",
 )
+outputs_option = partial(click.option, "--output", "-o", "outputs", multiple=True, metavar="FILE")
 method_option = click.option(
     "--method",
     default="exact",

@@ -11,12 +11,7 @@ from mscta_opt.cli import display, options
 
 @click.command()
 @click.argument("paths", metavar="ROWS...", nargs=-1, required=True)
-@click.option(
-    "--output",
-    "-o",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
+@options.outputs_option(
     help="Write a page (.html), the means (.csv), LaTeX tables (.tex), the figures (.pdf) or a leaderboard "
     "(.md). A folder gets all but the leaderboard, and the figures as SVG too. May be repeated.  "
     "[default: the name of ROWS, with .html]",

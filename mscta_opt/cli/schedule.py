@@ -61,12 +61,7 @@ from mscta_opt.runtime.clock import Clock
     help="Spread the work evenly, giving up at most this share of the profit, where 0.05 is 5%. With no "
     "prices, it is the share by which the cost may rise.  [default: no balancing]",
 )
-@click.option(
-    "--output",
-    "-o",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
+@options.outputs_option(
     help="Write the schedule as .json, or as a handout named .xlsx, .html, .csv, .tsv or .geojson. A name "
     "that ends in / is a folder, which gets a page for each person. May be repeated.",
 )

@@ -31,12 +31,7 @@ TEAMS_SHOWN = 20
 )
 @options.proof_option
 @options.no_proof_option
-@click.option(
-    "--output",
-    "-o",
-    "outputs",
-    multiple=True,
-    metavar="FILE",
+@options.outputs_option(
     help="Write the whole result (.json, .json.gz), or the plan as a table (.csv, .tsv, .xlsx) or a map "
     "(.geojson). May be repeated.",
 )

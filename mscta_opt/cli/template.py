@@ -14,13 +14,8 @@ BLANK_COLUMNS = ("breaks", "break_duration", "posts", "whole", "lag_after", "min
 
 
 @click.command()
-@click.option(
-    "--output",
-    "-o",
-    "outputs",
-    multiple=True,
+@options.outputs_option(
     default=["crews.xlsx"],
-    metavar="FILE",
     help="A workbook (.xlsx), a folder, or a .csv or .tsv file for each table.  [default: crews.xlsx]",
 )
 @click.option("--firm", is_flag=True, help="Write a made-up firm's workbook, to try --ask on.")
