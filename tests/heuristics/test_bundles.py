@@ -3,7 +3,7 @@
 import pytest
 
 from mscta_opt import InputError, audit, compare, generate, hunt, read, rounds, solve
-from mscta_opt.heuristics.bundles import program, search
+from mscta_opt.heuristics.bundles import program, search, teams
 from tests.support.build import batch, job, worker
 
 OURS = ("task-greedy", "task-game")
@@ -58,6 +58,38 @@ def test_a_search_that_is_cut_short_claims_no_guarantee(monkeypatch):
     monkeypatch.setattr(search, "MOST_NODES", 0)
     monkeypatch.setattr(program, "MOST_SECONDS", 0)
     assert solve(instance, "task-game").details["guarantee"] is None
+
+
+def long_chain(stages):
+    """Anyone can do any stage, and only the last one pays."""
+    jobs = [job(f"t{i}", "a", 500 * (i == stages - 1), after=[f"t{i - 1}"] * bool(i)) for i in range(stages)]
+    return batch([worker(f"w{i}", "a") for i in range(stages)], jobs)
+
+
+@pytest.mark.parametrize("method", [*OURS, "local-search"])
+def test_a_time_limit_within_the_first_search_still_gives_a_plan(method, monkeypatch):
+    def use_up_the_time(board, pools, clock):
+        clock.stop()
+        return {}, False
+
+    monkeypatch.setattr(search, "by_integer_program", use_up_the_time)
+    result = solve(long_chain(search.MOST_NODES + 2), method, time_limit=600)
+    assert (result.profit, result.details["guarantee"], "stopped" in result.details) == (500, None, True)
+
+
+def test_a_milp_that_finds_nothing_still_gives_a_plan(monkeypatch):
+    monkeypatch.setattr(program, "MOST_SECONDS", 0)
+    monkeypatch.setattr(search, "MOST_NODES", 0)
+    assert solve(long_chain(30), "task-greedy").profit == 500
+
+
+def test_a_cover_that_is_cut_short_goes_to_the_milp(monkeypatch):
+    instance = generate(
+        "dense-300", workers=90, subtasks=12, stages=1, subtask_skills=(5, 6), budget=(30, 40)
+    )
+    exact = solve(instance, "task-greedy")
+    monkeypatch.setattr(teams, "MOST_STEPS", 0)
+    assert solve(instance, "task-greedy").profit == pytest.approx(exact.profit)
 
 
 def test_the_audit_upholds_the_guarantees():

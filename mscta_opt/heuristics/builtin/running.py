@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
+from math import inf
 from typing import Any
 
 from mscta_opt.errors import InputError, suggestion
 from mscta_opt.heuristics.board import Board, Step
 from mscta_opt.heuristics.builtin import BY_BUNDLES, HEURISTICS
+from mscta_opt.heuristics.bundles.first_fit import first_fit
 from mscta_opt.heuristics.bundles.groups import guaranteed_ratio
 from mscta_opt.heuristics.context import Context
 from mscta_opt.heuristics.release import trim_plan
@@ -124,6 +127,10 @@ def run(market: Market, method: str, context: Context) -> tuple[Plan, dict[str, 
     details: dict[str, Any] = {"rounds": 0}
     if method == "game":
         details |= {**context.rules.stated, "stages": 0, "passes": 0, "cycles": 0}
+    # One search for a best bundle can use up a time limit, so under a limit the fallback is found first.
+    fallback = cache(lambda: first_fit(market, clock))
+    if method in BY_BUNDLES and clock.remaining < inf:
+        fallback()
     try:
         for step in _steps(board, method, context):
             if not step.stage:
@@ -134,12 +141,16 @@ def run(market: Market, method: str, context: Context) -> tuple[Plan, dict[str, 
                 details["cycles"] += step.cycle
             else:
                 details["moves"] = details.get("moves", 0) + 1
+        if board.is_cut_short:
+            clock.checkpoint()
     except Expired:
         details["stopped"] = clock.cause
+    plan = board.plan()
     if method in BY_BUNDLES:
         is_exact = not (board.is_cut_short or "stopped" in details)
         details["guarantee"] = guaranteed_ratio(market) if is_exact else None
-    return trim_plan(market, board.plan(), clock), details
+        plan = plan if is_exact else max(plan, fallback(), key=market.exact_profit)
+    return trim_plan(market, plan, clock), details
 
 
 def _steps(board: Board, method: str, context: Context) -> Iterator[Step]:

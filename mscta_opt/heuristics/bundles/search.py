@@ -6,7 +6,7 @@ bars it there.
 """
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import count
@@ -19,7 +19,7 @@ from mscta_opt.heuristics.bundles.teams import Priced, TooHard, cheapest_team
 from mscta_opt.problem.subproblems import best_closed_set
 from mscta_opt.runtime.clock import Clock
 
-MOST_NODES = 200  # beyond this many nodes, as when workers are much alike, a MILP solver is quicker
+MOST_NODES = 100  # beyond this many nodes, as when workers are much alike, a MILP solver is quicker
 
 Bundle = dict[int, list[Priced]]  # each subtask's team
 Barred = dict[int, frozenset[int]]  # by subtask: the workers whom it may not have
@@ -52,38 +52,47 @@ def _best_closed(board: Board, group: Group, teams: Bundle) -> Bundle:
 
 
 def _branch_and_bound(board: Board, group: Group, pools: dict[int, list[Priced]]) -> Bundle:
+    workers = {t: {member.candidate.worker for member in pool} for t, pool in pools.items()}
+
     @cache
     def team_of(subtask: int, barred: frozenset[int]) -> list[Priced]:
         board.checkpoint()
         return cheapest_team(board, subtask, (m for m in pools[subtask] if m.candidate.worker not in barred))
 
-    def relax(barred: Barred) -> None:
-        teams: Bundle = {}
-        for t in pools:
-            if all(first in teams for first in group.before[t]) and (team := team_of(t, barred[t])):
-                teams[t] = team
+    def relax(barred: Barred, teams: Bundle) -> None:
         bundle = _best_closed(board, group, teams)
-        heapq.heappush(queue, (-net_value(board, bundle), -next(numbers), barred, bundle))
+        heapq.heappush(queue, (-net_value(board, bundle), -next(numbers), barred, teams, bundle))
 
-    queue: list[tuple[float, int, Barred, Bundle]] = []
+    def bar(worker: int, subtasks: list[int], barred: Barred, teams: Bundle) -> None:
+        """A team that does without the worker is still the cheapest, so only the others are found again."""
+        barred = barred | {t: barred[t] | {worker} for t in subtasks}
+        broken = (t for t in subtasks if any(member.candidate.worker == worker for member in teams[t]))
+        teams = teams | {t: team_of(t, barred[t]) for t in broken}
+        relax(barred, {t: team for t, team in teams.items() if team})
+
+    queue: list[tuple[float, int, Barred, Bundle, Bundle]] = []
     numbers = count()
-    relax(dict.fromkeys(pools, frozenset()))
-    for _ in range(MOST_NODES):
-        *_, barred, bundle = heapq.heappop(queue)
-        if (clash := _clash_in(bundle)) is None:
+    teams: Bundle = {}
+    for t in pools:
+        if all(first in teams for first in group.before[t]) and (team := team_of(t, frozenset())):
+            teams[t] = team
+    relax(dict.fromkeys(teams, frozenset()), teams)
+    for nodes_left in reversed(range(MOST_NODES)):
+        *_, barred, teams, bundle = heapq.heappop(queue)
+        if not (clashes := list(_clashes_in(bundle))):
             return bundle
-        worker, subtask = clash
-        relax(barred | {subtask: barred[subtask] | {worker}})
-        rivals = (t for t in pools if t != subtask and any(m.candidate.worker == worker for m in pools[t]))
-        relax(barred | {t: barred[t] | {worker} for t in rivals})
+        if len(clashes) > nodes_left:  # a branch seldom settles more than one
+            break
+        worker, subtask = clashes[0]
+        bar(worker, [subtask], barred, teams)
+        bar(worker, [t for t in teams if t != subtask and worker in workers[t]], barred, teams)
     raise TooHard
 
 
-def _clash_in(bundle: Bundle) -> tuple[int, int] | None:
-    """Return a worker who is in two teams and the first of those subtasks, or None if there is none."""
+def _clashes_in(bundle: Bundle) -> Iterator[tuple[int, int]]:
+    """Yield a worker and the first subtask whose team it is in, once for each further team that it is in."""
     posts: dict[int, int] = {}
     for subtask, team in bundle.items():
         for _, member in team:
             if posts.setdefault(member.worker, subtask) != subtask:
-                return member.worker, posts[member.worker]
-    return None
+                yield member.worker, posts[member.worker]

@@ -2,13 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from math import inf
+from operator import add
 from typing import NamedTuple
 
-from mscta_opt.heuristics.board import Board, Candidate
+from mscta_opt.heuristics.board import Board, Candidate, skills_of
 from mscta_opt.heuristics.cover import meets, without_surplus
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.proof_checker import Offer, cheapest_multicover
+from mscta_opt.problem.subproblems import min_cost_cover
+
+MOST_STEPS = 50_000
 
 
 class TooHard(Exception):
@@ -38,6 +43,8 @@ def cheapest_team(board: Board, subtask: int, pool: Iterable[Priced]) -> list[Pr
     heads, limit, pool = heads_of(board, subtask), cost_limit(board, subtask), sorted(pool)
     if limit == inf:
         pool = _undominated(pool, max(heads))
+        if max(heads) == 1:
+            return _cheapest_cover(heads, pool)
     offers = [Offer(charge, pair.cost, at, pair.skills) for at, (charge, pair) in enumerate(pool)]  # type: ignore[arg-type]
     if (found := cheapest_multicover(heads, offers, affords=lambda cost: cost <= limit)) is None:
         return []
@@ -45,6 +52,17 @@ def cheapest_team(board: Board, subtask: int, pool: Iterable[Priced]) -> list[Pr
     if not meets(heads, [member.candidate.skills for member in team]):
         raise TooHard
     return trimmed(heads, team)
+
+
+def _cheapest_cover(heads: list[int], pool: list[Priced]) -> list[Priced]:
+    """With one head for each skill and no budget rule, this is plain set cover, which is quicker."""
+    if (held := skills_of(member.candidate for member in pool)).bit_count() < len(heads):
+        return []
+    skills, charges = [member.candidate.skills for member in pool], [member.charge for member in pool]
+    floor, cover = min_cost_cover(held, skills, charges, MOST_STEPS)
+    if floor < reduce(add, (charges[at] for at in cover)):  # summed as the search sums them
+        raise TooHard
+    return trimmed(heads, [pool[at] for at in sorted(cover)])
 
 
 def trimmed(heads: Sequence[int], team: Sequence[Priced]) -> list[Priced]:
