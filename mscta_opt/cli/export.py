@@ -26,9 +26,9 @@ def export(source: inputs.Source, output: str, as_json: bool) -> None:
       mscta export example:weddings -o model.lp
       mscta export example:weddings -o model.mps
     """
-    from mscta_opt.milp.export import COMMENTS, names_path
+    from mscta_opt.milp.export import WRITERS, names_path
 
-    options.check_output(output, *source.files, suffixes=list(COMMENTS))
+    options.check_output(output, *source.files, suffixes=list(WRITERS))
     files.check_output(names_path(output), source.files)
     instance = source.load()
     display.show_written([Path(output), mscta_opt.export(instance, output)], as_json)

@@ -1,21 +1,18 @@
 """`export`: the model as an LP or MPS file, and a table that maps its names back to the ids."""
 
-import re
-import tempfile
+import io
+from collections.abc import Iterator
 from pathlib import Path
 
-from mscta_opt.errors import InputError, within
-from mscta_opt.formats.syntax.files import PathLike, encoded, write_together, writing
+from mscta_opt.errors import InputError
+from mscta_opt.formats.syntax.files import PathLike, write_together
 from mscta_opt.formats.tables.saving import table_bytes
-from mscta_opt.milp.formulation import Formulation, formulate, in_pulp, safe_names
+from mscta_opt.milp.formulation import SafeNames, named_model
+from mscta_opt.milp.model_files import NamedProgram, lp_text, mps_text
 from mscta_opt.problem.instance import Instance
 
 NAMES_FORMAT = "mscta-names/1"
-# Many readers of MPS ignore a request to maximise, so that file minimises.
-COMMENTS = {
-    ".lp": "\\ mscta: the objective is the profit.\n",
-    ".mps": "* mscta: free-format MPS. The objective is negated: its minimum is minus the greatest profit.\n",
-}
+WRITERS = {".lp": lp_text, ".mps": mps_text}
 
 
 def export(instance: Instance, path: PathLike) -> Path:
@@ -46,26 +43,25 @@ def export(instance: Instance, path: PathLike) -> Path:
         True
     """
     suffix = Path(path).suffix.lower()
-    if suffix not in COMMENTS:
+    if suffix not in WRITERS:
         raise InputError(f"{path}: name the model .lp or .mps")
-    model = formulate(instance)
-    names = safe_names(model)
-    with within(path), writing(", in the folder for temporary files"):  # PuLP writes only to a file
-        text = COMMENTS[suffix] + _text(model, suffix)
-    header = ["name", "kind", "worker", "subtask", "skill_or_prerequisite", "format"]
-    rows = ([safe, *name, NAMES_FORMAT] for name, safe in names.items())
-    table = names_path(path)
-    write_together({Path(path): encoded(text), table: table_bytes([header, *rows], table)})
+    variables, objective, rows = named_model(instance)
+    program, names, table = NamedProgram(objective), SafeNames(), names_path(path)
+
+    def fill_program_and_list_names() -> Iterator[list[str]]:
+        yield ["name", "kind", "worker", "subtask", "skill_or_prerequisite", "format"]
+        for name in variables:
+            program.variables.append(safe := names.next_for(name))
+            yield [safe, *name, NAMES_FORMAT]
+        for name, terms, at_most in rows:
+            program.add_row(safe := names.next_for(name), terms, at_most)
+            yield [safe, *name, NAMES_FORMAT]
+
+    listed, model = table_bytes(fill_program_and_list_names(), table), io.BytesIO()
+    model.writelines(map(str.encode, WRITERS[suffix](program)))
+    write_together({Path(path): model.getvalue(), table: listed})
     return table
 
 
 def names_path(path: PathLike) -> Path:
     return Path(path).with_suffix(".names.csv")
-
-
-def _text(model: Formulation, suffix: str) -> str:
-    problem = in_pulp(model, negated=suffix == ".mps").problem
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "model")
-        (problem.writeLP if suffix == ".lp" else problem.writeMPS)(str(draft))
-        return re.sub(r"(?m)^NAME .*", "NAME          mscta FREE", draft.read_text(), count=1)

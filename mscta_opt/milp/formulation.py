@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from mscta_opt import notebook
 from mscta_opt.errors import MethodError, plain
 from mscta_opt.milp.model import CompactModel, Family
-from mscta_opt.problem.arrays import Ints, floats
+from mscta_opt.problem.arrays import Floats, Ints, floats, starts
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.support import screen
@@ -131,7 +132,22 @@ class Formulation:
         Returns:
             A fresh `PulpModel`, with the `problem` and its variables by id.
         """
-        return in_pulp(self)
+        import pulp
+
+        names, problem = SafeNames(), pulp.LpProblem("mscta", pulp.LpMaximize)
+        columns = [
+            problem.add_variable(names.next_for(name), 0, 1, pulp.LpInteger) for name in self.variables
+        ]
+        objective = zip(columns, self.objective, strict=True)
+        problem += pulp.lpSum(value * column for column, value in objective), "profit"
+        for name, terms, at_most in self.rows:
+            problem += (
+                pulp.lpSum(factor * columns[at] for at, factor in terms) <= at_most,
+                names.next_for(name),
+            )
+        named = list(zip(self.variables, columns, strict=True))
+        x = {(name.worker, name.subtask): column for name, column in named if name.kind == "x"}
+        return PulpModel(problem, x, {name.subtask: column for name, column in named if name.kind == "y"})
 
     def _repr_html_(self) -> str:
         return notebook.listing(str(self))
@@ -184,47 +200,35 @@ def formulate(instance: Instance) -> Formulation:
           skill[lunch,cook]:   y[lunch] <= x[ann,lunch]
         every x and y is 0 or 1
     """
+    variables, objective, rows = named_model(instance)
+    return Formulation(list(variables), objective.tolist(), list(rows))
+
+
+def named_model(instance: Instance) -> tuple[Iterator[Name], Floats, Iterator[Constraint]]:
+    """The parts of a `Formulation`. Its names and rows come one at a time, as a large model has millions."""
     screen(instance, "solve", "the compact model")
     market = Market.of(instance)
     model = CompactModel(market)
     workers, subtasks = list(index_of(instance).workers), list(index_of(instance).subtasks)
-    pairs = zip(market.worker.tolist(), market.subtask.tolist(), strict=True)
-    variables = [Name("x", workers[w], subtasks[t]) for w, t in pairs] + [Name("y", "", t) for t in subtasks]
-
-    rows = [row for family in model.families() for row in _constraints(family, instance)]
-    rows += _demands(instance, {name: position for position, name in enumerate(variables)})
-    return Formulation(variables, model.objective().tolist(), rows)
+    pairs = zip(market.worker.data, market.subtask.data, strict=True)
+    x, y = (Name("x", workers[w], subtasks[t]) for w, t in pairs), (Name("y", "", t) for t in subtasks)
+    rows = (row for family in model.families() for row in _constraints(family, instance))
+    return chain(x, y), model.objective(), chain(rows, _demands(instance, model))
 
 
-def safe_names(model: Formulation) -> dict[Name, str]:
+class SafeNames:
     """No id enters a solver's names, where it could be taken for a keyword, a number or a new line."""
-    counts: Counter[str] = Counter()
-    safe = {}
-    for name in (*model.variables, *(row.name for row in model.rows)):
-        counts[name.kind] += 1
-        safe[name] = f"{name.kind}{counts[name.kind]}"
-    return safe
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+
+    def next_for(self, name: Name) -> str:
+        self._counts[name.kind] += 1
+        return f"{name.kind}{self._counts[name.kind]}"
 
 
-def in_pulp(model: Formulation, negated: bool = False) -> PulpModel:
-    import pulp
-
-    names, sign = safe_names(model), -1 if negated else 1
-    problem = pulp.LpProblem("mscta", pulp.LpMinimize if negated else pulp.LpMaximize)
-    columns = [problem.add_variable(names[name], 0, 1, pulp.LpInteger) for name in model.variables]
-    objective = pulp.lpSum(
-        sign * value * column for column, value in zip(columns, model.objective, strict=True)
-    )
-    problem += objective, "negated_profit" if negated else "profit"
-    for name, terms, at_most in model.rows:
-        problem += pulp.lpSum(factor * columns[at] for at, factor in terms) <= at_most, names[name]
-    named = list(zip(model.variables, columns, strict=True))
-    x = {(name.worker, name.subtask): column for name, column in named if name.kind == "x"}
-    return PulpModel(problem, x, {name.subtask: column for name, column in named if name.kind == "y"})
-
-
-def _constraints(family: Family, instance: Instance) -> list[Constraint]:
-    """List a family's rows, apart from the empty ones, each named by the ids of what it is about."""
+def _constraints(family: Family, instance: Instance) -> Iterator[Constraint]:
+    """Yield a family's rows, apart from the empty ones, each named by the ids of what it is about."""
     size, terms, at_most, is_equation = family.rows
     assert not is_equation, "a Constraint is an inequality, so state an equation as two families"
 
@@ -236,23 +240,26 @@ def _constraints(family: Family, instance: Instance) -> list[Constraint]:
     others = ids(family.prerequisite, subtasks) if family.need is None else ids(family.need, skills)
     about = zip(ids(family.worker, workers), ids(family.subtask, subtasks), others, strict=True)
     limits = floats(np.broadcast_to(at_most, size)).tolist()
-    rows = [
-        Constraint(Name(family.kind, *name), [], limit) for name, limit in zip(about, limits, strict=True)
-    ]
-    for term in terms:
-        factors = floats(np.broadcast_to(term.coefficient, len(term.row))).tolist()
-        for row, variable, factor in zip(term.row.tolist(), term.variable.tolist(), factors, strict=True):
-            rows[row].terms.append((variable, factor))
-    return [row for row in rows if row.terms]
+    row, variable = (np.concatenate([term[part] for term in terms]) for part in (0, 1))
+    factor = floats(np.concatenate([np.broadcast_to(term.coefficient, len(term.row)) for term in terms]))
+    by_row, first = np.argsort(row, kind="stable"), starts(np.bincount(row, minlength=size)).tolist()
+    for name, limit, (begin, end) in zip(about, limits, pairwise(first), strict=True):
+        if len(entries := by_row[begin:end]):
+            listed = list(zip(variable[entries].tolist(), factor[entries].tolist(), strict=True))
+            yield Constraint(Name(family.kind, *name), listed, limit)
 
 
-def _demands(instance: Instance, position: dict[Name, int]) -> Iterator[Constraint]:
+def _demands(instance: Instance, model: CompactModel) -> Iterator[Constraint]:
+    market, index = model.market, index_of(instance)
+    x = {(market.worker[pair], market.subtask[pair]): pair for pair in np.flatnonzero(market.locked).tolist()}
+
+    def y(subtask: str) -> int:
+        return int(model.y[index.subtasks[subtask]])
+
     for worker, subtask in dict.fromkeys(instance.locked):
-        if (pair := Name("x", worker, subtask)) in position:
-            yield Constraint(Name("locked", worker, subtask), [(position[pair], -1)], -1)
+        if (pair := (index.workers[worker], index.subtasks[subtask])) in x:
+            yield Constraint(Name("locked", worker, subtask), [(x[pair], -1)], -1)
         else:  # the pair has no variable, so a row that nothing can meet stands in
-            yield Constraint(
-                Name("invalid_lock", worker, subtask), [(position[Name("y", "", subtask)], -1)], -2
-            )
+            yield Constraint(Name("invalid_lock", worker, subtask), [(y(subtask), -1)], -2)
     for subtask in dict.fromkeys([*instance.required, *(subtask for _, subtask in instance.locked)]):
-        yield Constraint(Name("required", "", subtask), [(position[Name("y", "", subtask)], -1)], -1)
+        yield Constraint(Name("required", "", subtask), [(y(subtask), -1)], -1)

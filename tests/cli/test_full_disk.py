@@ -68,5 +68,5 @@ def test_export_with_no_room_for_its_draft(tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
     )
     assert status == 2
-    assert said == "Error: model.lp: cannot be written: File too large, in the folder for temporary files\n"
+    assert said == "Error: model.lp: cannot be written: File too large\n"
     assert (tmp_path / "model.lp").read_text() == "old"

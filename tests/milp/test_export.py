@@ -5,9 +5,10 @@ import re
 import subprocess
 
 import highspy
+import pulp
 import pytest
 
-from mscta_opt import Instance, check, export, generate, solve
+from mscta_opt import Instance, check, export, formulate, generate, solve
 from mscta_opt.milp.backends.cbc import executable
 from mscta_opt.problem.instance import index_of
 from tests.support.build import batch, job, tiny, worker
@@ -56,3 +57,20 @@ def test_highs_and_cbc_find_our_optimum(case, suffix, sign, tmp_path):
         plan = {t: [row["worker"] for row in rows if (row["kind"], row["subtask"]) == ("x", t)] for t in done}
         verdict = check(instance, plan)
         assert (verdict.valid, verdict.profit) == (True, pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.skipif(not pulp.__version__.startswith("3."), reason="the layout is that of PuLP 3")
+@pytest.mark.parametrize("budget", [0, 1e14 / 3])
+def test_a_model_file_is_what_pulp_would_write(suffix, budget, tmp_path):
+    """With long rows, names that sort as text, and sums that have no terms."""
+    workers = [worker(f"w{n}", "a", x=n / 7 * bool(budget)) for n in range(15)]
+    instance = batch(workers, [job("t", "a", budget), job("u", "b", 0)], budget_rule="team", required=["t"])
+    export(instance, ours := tmp_path / f"ours.{suffix}")
+    problem, theirs = formulate(instance).to_pulp().problem, tmp_path / "theirs"
+    if suffix == "mps":
+        problem.sense = pulp.LpMinimize
+        problem.setObjective(-problem.objective)
+        problem.objective.name = "negated_profit"
+    (problem.writeLP if suffix == "lp" else problem.writeMPS)(str(theirs))
+    assert ours.read_text().replace(" FREE", "").splitlines()[1:] == theirs.read_text().splitlines()

@@ -140,12 +140,12 @@ def write_together(contents: Mapping[Path, bytes]) -> None:
 
 
 @contextmanager
-def writing(place: str = "") -> Iterator[None]:
-    """Turn a failure to write into an InputError. `place` says where, if it is not the file itself."""
+def writing() -> Iterator[None]:
+    """Turn a failure to write into an InputError."""
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}{place}") from None
+        raise InputError(f"cannot be written: {error.strerror}") from None
 
 
 @contextmanager

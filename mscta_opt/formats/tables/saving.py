@@ -1,10 +1,10 @@
 """Writes sheets to a workbook, to a folder, or to a file each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from mscta_opt.errors import InputError, within
-from mscta_opt.formats.syntax.cells import Sheet, to_csv
+from mscta_opt.formats.syntax.cells import Cell, Sheet, to_csv
 from mscta_opt.formats.syntax.files import PathLike, make_folder, write_together
 from mscta_opt.formats.tables.sheets import tables_in
 
@@ -44,6 +44,6 @@ def write_sheets(sheets: Mapping[str, Sheet], paths: Sequence[PathLike]) -> list
     return files
 
 
-def table_bytes(sheet: Sheet, file: Path) -> bytes:
+def table_bytes(sheet: Iterable[Iterable[Cell]], file: Path) -> bytes:
     text = to_csv(sheet, "\t" if file.suffix.lower() == ".tsv" else ",")
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
