@@ -2,20 +2,30 @@
 
 A job is a function of `tell` and a clock. It calls `tell` with each piece of news, and returns when it is
 done or the clock has ended. A job that wants news from its caller has a method `hear`.
+
+A process runs one job after another, so a job must leave nothing behind in it but imports and compiled code.
 """
 
+import math
 import os
 import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
-from threading import Thread
+from contextlib import contextmanager, suppress
+from enum import Enum, auto
+from pkgutil import resolve_name
+from threading import Thread, active_count
 from typing import Any, NamedTuple
 
+from mscta_opt.runtime import spares
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.processes import POLL_SECONDS, Child, Died, Parent
 from mscta_opt.runtime.state import OWN_SEARCH, Money
+
+STOPPING_SECONDS = 1.0  # a job that is no longer needed is killed unless it returns so soon
+SIGNAL_DELAY_SECONDS = 0.05  # a job may be about to return, and a signal would cost it its process
+MOST_KEPT_BYTES = 400_000_000  # a process that has ever taken more ends with its job
 
 Tell = Callable[[Any], object]
 Job = Callable[[Tell, Clock], object]
@@ -38,6 +48,20 @@ class Bounded(NamedTuple):
 
 class Loaded:
     """The job's compiled code is ready, so whatever stood in for it can stop."""
+
+
+class _Order(NamedTuple):
+    job: Job
+    deadline: float  # processes share the clock that it is on
+    folder: str
+
+
+class _Stage(Enum):
+    """Each job's messages end with these three, so that none can be taken for one of the next job."""
+
+    STOP = auto()  # the parent's last message, which it sends even if the job has returned
+    RETURNED = auto()
+    READY = auto()  # the child's last message
 
 
 _may_isolate = True
@@ -65,8 +89,9 @@ def run_job(
 ) -> None:
     """Run a job, and pass its news to `hear`. Whatever `replies` yields meanwhile goes to `job.hear`.
 
-    When the clock ends, an isolated job is interrupted, and killed `grace` seconds later. Should its process
-    die before that, this raises Died.
+    When the clock ends, an isolated job is told to stop, and is heard for `grace` seconds more. Past its time
+    limit it is then killed, and otherwise it has a moment to return while the caller goes on. The process of
+    a job that returns is kept for the next one. Should it die before the clock ends, this raises Died.
     """
     if not (isolated and _may_isolate):
 
@@ -77,36 +102,117 @@ def run_job(
 
         job(tell, Clock(parent=clock))
         return
-    with closing(Child(__name__)) as child:
-        child.send((job, clock.deadline))
-        try:
-            while not clock.expired:
-                with suppress(Expired):
-                    hear(child.receive(Clock(POLL_SECONDS)))
-                for reply in replies():
-                    child.send(reply)
-        except Died as death:
-            if death.status != 0:
-                raise
-            return
-        child.signal(hard=False)
-        with suppress(Expired, Died):
-            last_moments = Clock(grace)
-            while not last_moments.expired:
-                hear(child.receive(last_moments))
+    child, is_kept = spares.take(clock) or Child(__name__), False
+    try:
+        is_kept = _attend(child, _Order(job, clock.deadline, _working_folder()), hear, clock, grace, replies)
+    finally:
+        if is_kept:
+            spares.keep(child, _recover)
+        else:
+            child.close()
+
+
+def prepare(loader: str) -> None:
+    """Start a process for a job that is likely to come. It first calls `loader`, a 'MODULE:FUNCTION'."""
+    if _may_isolate and not spares.is_any():
+        with suppress(OSError):  # the job itself will report it
+            child = Child(__name__)
+            child.send(loader)
+            spares.keep(child)
+
+
+def _attend(
+    child: Child,
+    order: _Order,
+    hear: Tell,
+    clock: Clock,
+    grace: float,
+    replies: Callable[[], Iterable[object]],
+) -> bool:
+    """See a job through, and return whether its process is worth keeping."""
+
+    def returns_within(listening: Clock) -> bool:
+        with suppress(Expired):
+            while not listening.expired:
+                if (news := child.receive(listening)) is _Stage.RETURNED:
+                    return True
+                hear(news)
+        return False
+
+    child.send(order)
+    news = None
+    while news is not _Stage.RETURNED and not clock.expired:
+        with suppress(Expired):
+            if (news := child.receive(Clock(POLL_SECONDS))) is not _Stage.RETURNED:
+                hear(news)
+        for reply in replies():
+            child.send(reply)
+    child.send(_Stage.STOP)
+    if news is _Stage.RETURNED:
+        return True
+    if not grace:
+        return not math.isfinite(order.deadline) or time.perf_counter() < order.deadline
+    with suppress(Died):
+        if returns_within(Clock(SIGNAL_DELAY_SECONDS)):
+            return True
+        child.signal(hard=False)  # some solvers heed nothing else; it could come late, and hit the next job
+        returns_within(Clock(grace))
+    return False
+
+
+def _recover(child: Child) -> bool:
+    stopping = Clock(STOPPING_SECONDS)
+    with suppress(Expired, Died):
+        while child.receive(stopping) is not _Stage.READY:
+            stopping.checkpoint()
+        return True
+    return False
+
+
+def _working_folder() -> str:
+    with suppress(OSError):  # it may have been removed
+        return os.getcwd()
+    return os.curdir
 
 
 def main() -> None:
     """The child's side of `run_job`."""
-    parent, interrupt = Parent(), Clock()
-    signal.signal(signal.SIGINT, lambda *_: interrupt.stop())
+    parent = Parent()
     sys.setswitchinterval(1e-4)  # HiGHS calls back often, and each time waits for the other threads
-    job, deadline = parent.receive()  # processes share the clock that the deadline is on
+    threads = active_count()
+    while _serve(parent) and active_count() == threads and _peak_bytes() <= MOST_KEPT_BYTES:
+        os.chdir(os.environ["MSCTA_SCRATCH"])  # an idle process must not hold on to the user's folder
+        parent.send(_Stage.READY)
+    os._exit(0)  # freeing a large model takes longer than the parent should wait
+
+
+def _serve(parent: Parent) -> bool:
+    """Run the next job, and return whether all of its messages were delivered."""
+    while isinstance(order := parent.receive(), str):
+        resolve_name(order)()
+    interrupt, is_delivered = Clock(), False
+    signal.signal(signal.SIGINT, lambda *_: interrupt.stop())
 
     def deliver() -> None:
-        while True:
-            job.hear(parent.receive())
+        nonlocal is_delivered
+        while (reply := parent.receive()) is not _Stage.STOP:
+            order.job.hear(reply)
+        interrupt.stop()
+        is_delivered = True
 
-    Thread(target=deliver, daemon=True).start()
-    job(parent.send, Clock(deadline - time.perf_counter(), interrupt))
-    os._exit(0)  # freeing a large model takes longer than the parent should wait
+    (courier := Thread(target=deliver, daemon=True)).start()
+    with suppress(OSError):
+        os.chdir(order.folder)
+    order.job(parent.send, Clock(order.deadline - time.perf_counter(), interrupt))
+    parent.send(_Stage.RETURNED)
+    courier.join()
+    return is_delivered
+
+
+def _peak_bytes() -> int:
+    """The most memory that this process has taken, or 0 where the system does not say."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import signal
 import socket
 import subprocess
@@ -62,6 +63,7 @@ class KeptProcess:
                     [*launch, *words], pass_fds=[far_end.fileno()], start_new_session=True, **options
                 )
         self.stdin, self.stdout = self._process.stdin, self._process.stdout
+        _running.add(self)
 
     def wait(self, seconds: float | None = None) -> int | None:
         """Its status, as `Popen` gives it, or None if it still runs. Raise OSError if it could not start."""
@@ -99,24 +101,47 @@ class KeptProcess:
             with self._lifeline, suppress(OSError):
                 self._lifeline.shutdown(socket.SHUT_RDWR)  # a forked copy of this process may hold it too
         self._process.wait()
+        _running.discard(self)
+
+    def disown(self) -> None:
+        """In a forked copy of this process, let go of the lifeline, or the program would live as long."""
+        if self._lifeline is not None:
+            self._lifeline.close()
+
+
+_running: set[KeptProcess] = set()
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=lambda: [process.disown() for process in _running])
+
+
+def _surroundings() -> tuple[object, ...]:
+    """What a child inherits, other than the working folder."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    return sys.executable, list(sys.path), dict(os.environ), cores
 
 
 class Child:
     """Runs a module's `main()`, which talks to this process through a `Parent`."""
 
     def __init__(self, module: str, **environment: str) -> None:
-        self._scratch = tempfile.TemporaryDirectory(prefix="mscta-", ignore_cleanup_errors=True)
-        self._log = Path(self._scratch.name, "stderr")
-        scratch = dict.fromkeys(("TMPDIR", "TMP", "TEMP", "MSCTA_SCRATCH"), self._scratch.name)
-        with self._log.open("wb") as log:
-            self._process = KeptProcess(
-                [sys.executable, "-c", LAUNCH.format(module=module), *sys.path],
-                self._scratch.name,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                env=os.environ | scratch | {"OPENBLAS_NUM_THREADS": "1"} | environment,
-            )
+        # A TemporaryDirectory would be removed at the exit of a forked copy of this process.
+        self._scratch, self._surroundings = tempfile.mkdtemp(prefix="mscta-"), _surroundings()
+        self._log = Path(self._scratch, "stderr")
+        scratch = dict.fromkeys(("TMPDIR", "TMP", "TEMP", "MSCTA_SCRATCH"), self._scratch)
+        try:
+            with self._log.open("wb") as log:
+                self._process = KeptProcess(
+                    [sys.executable, "-c", LAUNCH.format(module=module), *sys.path],
+                    self._scratch,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=log,
+                    env=os.environ | scratch | {"OPENBLAS_NUM_THREADS": "1"} | environment,
+                )
+        except BaseException:
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            raise
         self._inbox: Mail = SimpleQueue()
         self._outbox: Mail = SimpleQueue()
         self._couriers = [
@@ -126,6 +151,16 @@ class Child:
         for courier in self._couriers:
             courier.start()
 
+    @property
+    def is_outdated(self) -> bool:
+        """Whether a new child would inherit other settings than this one did."""
+        return self._surroundings != _surroundings()
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether it still runs, and has sent nothing that is unread."""
+        return self._inbox.empty()
+
     def send(self, message: object) -> None:
         """Return at once, even if the child is not reading yet."""
         self._outbox.put(message)
@@ -134,8 +169,9 @@ class Child:
         """The child's next message. Raise Died if it has ended, and Expired if the clock ends first."""
         if (message := next_message(self._inbox, clock)) is not None:
             return message
-        status, last_words = self._process.wait(0.5), []
-        with suppress(OSError):
+        status, last_words = None, []
+        with suppress(OSError):  # another thread may have closed it
+            status = self._process.wait(0.5)
             last_words = self._log.read_text(errors="replace").strip().splitlines()[-1:]
         raise Died(status, last_words)
 
@@ -150,7 +186,7 @@ class Child:
         self._outbox.put(None)
         while self._couriers:
             self._couriers.pop().join()
-        self._scratch.cleanup()
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _send(self, pipe: IO[bytes]) -> None:
         # Should this fail, the closed pipe ends the child, which would else wait.
@@ -158,6 +194,7 @@ class Child:
             for message in iter(self._outbox.get, None):
                 pickle.dump(message, pipe)
                 pipe.flush()
+                del message  # it may be large, and the next may be long in coming
 
     def _receive(self, pipe: IO[bytes]) -> None:
         try:

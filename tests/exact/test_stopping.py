@@ -18,7 +18,7 @@ from mscta_opt.milp import backends
 from mscta_opt.milp.backends import highs
 from mscta_opt.milp.backends.cbc import executable, logged_bound
 from mscta_opt.problem.market import Market
-from mscta_opt.runtime import processes
+from mscta_opt.runtime import processes, spares
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, run_job
 from tests.support.build import stubborn
@@ -37,6 +37,7 @@ def test_a_time_out_keeps_the_best_plan(solver):
     result = solve(stubborn(), solver=solver, time_limit=3)
     assert (result.status, result.details["stopped"]) == ("feasible", "time-limit")
     assert best_heuristic(stubborn()) <= result.profit < result.bound
+    spares.close_all()
     assert not [child for child in psutil.Process().children(recursive=True) if child.is_running()]
 
 
@@ -94,6 +95,7 @@ def test_one_thread_and_a_seed_give_one_answer(solver, tmp_path):
 
 
 def test_a_back_end_that_hangs_is_killed(monkeypatch):
+    spares.close_all()
     monkeypatch.setattr(
         processes, "LAUNCH", "import signal, time; signal.signal(2, signal.SIG_IGN); time.sleep(1e6)"
     )
@@ -103,6 +105,7 @@ def test_a_back_end_that_hangs_is_killed(monkeypatch):
 
 
 def test_a_back_end_that_dies_costs_no_plan(monkeypatch):
+    spares.close_all()
     monkeypatch.setattr(processes, "LAUNCH", "raise SystemExit('out of luck')")
     with pytest.warns(RuntimeWarning, match="highs failed: .* status 1: out of luck"):
         result = solve(stubborn(), solver="highs")
