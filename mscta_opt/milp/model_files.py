@@ -67,7 +67,7 @@ def lp_text(program: NamedProgram) -> Iterator[str]:
             yield f"_dummy: {DUMMY} = 0\n"
         words = [*_lp_terms(row or [(DUMMY, 1)]), f" <= {program.at_most[at]:.12g}"]
         yield from _wrapped(f"{program.rows[at]}:", words)
-    if has_dummy_row or not any(objective):
+    if not any(objective):
         yield f"Bounds\n {DUMMY} = 0\n"
     if program.variables:
         yield "Binaries\n"
