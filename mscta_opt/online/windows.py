@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import tee
 
 import numpy as np
 
@@ -30,8 +31,8 @@ class Windows:
 
     @classmethod
     def of(cls, instance: Instance, ticks: Ticks, clock: Clock) -> "Windows":
-        offers = list(_offers(instance, ticks, clock))
-        market = Market.of_offers(instance, offers, clock.checkpoint)
+        found, offers = tee(_offers(instance, ticks, clock))  # one by one, so that too many are refused early
+        market = Market.of_offers(instance, found, clock.checkpoint)
         keys, last = market.subtask * market.worker_count + market.worker, np.zeros(market.pair_count)
         for worker, subtask, _, distance in offers:
             last[keys.searchsorted(subtask * market.worker_count + worker)] = ticks.last_for(

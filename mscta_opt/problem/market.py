@@ -1,14 +1,15 @@
 """An instance reduced to its valid pairs, as arrays: what every method works on."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.limits import require_within
+from mscta_opt.limits import limit, require_within
 from mscta_opt.problem.arrays import (
     Flags,
     Floats,
@@ -23,9 +24,10 @@ from mscta_opt.problem.arrays import (
 )
 from mscta_opt.problem.entities import heads_of
 from mscta_opt.problem.instance import Instance, index_of
-from mscta_opt.problem.pairs import Offers, Tariff, find_offers
+from mscta_opt.problem.pairs import Offers, Tariff, find_offers, most_offers, offer_counts
 
 Plan = Ints  # the indices of the chosen pairs, ascending
+COUNT_AHEAD = 0.05  # of the limit on pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ class Market:
     @classmethod
     def of(cls, instance: Instance, checkpoint: Callable[[], None] = lambda: None) -> "Market":
         """`checkpoint` is called now and then, and may raise to abandon the work."""
-        return cls.of_offers(instance, find_offers(instance), checkpoint)
+        return cls.of_offers(instance, _offers_within_limit(instance, checkpoint), checkpoint)
 
     @classmethod
     def of_offers(
@@ -268,6 +270,19 @@ class Market:
     def meets_demands(self, plan: Plan) -> bool:
         """Whether a plan holds every locked pair and staffs every required subtask."""
         return bool(self.locked[plan].sum() == self.locked.sum() and self.staffed(plan)[self.required].all())
+
+
+def _offers_within_limit(instance: Instance, checkpoint: Callable[[], None]) -> Iterator[Offers]:
+    """If the offers are many, count them all first, to refuse too many before they fill the memory."""
+    blocks, count = find_offers(instance), 0
+    for block in blocks:
+        yield block
+        if (count := count + len(block.worker)) > COUNT_AHEAD * limit("pairs"):
+            for total in accumulate(offer_counts(instance)) if most_offers(instance) > limit("pairs") else ():
+                require_within("pairs", total)
+                checkpoint()
+            break
+    yield from blocks
 
 
 def _heads(instance: Instance, need_count: int) -> Ints:

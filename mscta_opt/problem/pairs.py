@@ -1,6 +1,6 @@
 """Finds the valid pairs, skill by skill, through a spatial index."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from operator import attrgetter
@@ -21,6 +21,7 @@ LOADING_COST = 100  # loading the index's library takes as long as testing this 
 # Candidates are drawn from the index in blocks of at most this many, which caps the memory in use.
 BLOCK_CANDIDATES = 2_000_000
 SMALL_BLOCK = 2000
+ROUGHNESS = 1e-7  # numpy's distance is within this share of the checker's
 
 Block = tuple[Ints, Ints, Ints]  # candidates: the first three fields of `Offers`
 
@@ -43,6 +44,24 @@ def find_offers(instance: Instance) -> Iterator[Offers]:
     blocks = _nearby(instance, limits) if instance.distances is None else _tabled(instance, limits)
     for block in blocks:
         yield block.only(limits.allow(block))
+
+
+def offer_counts(instance: Instance) -> Iterator[int]:
+    """Count the offers block by block, keeping none. Those that hang on a last digit may be left out."""
+    limits = PairRules(instance)
+    if instance.distances is not None:
+        blocks = _tabled(instance, limits)
+    else:
+        blocks = (
+            near._replace(distance=near.distance * (1 + ROUGHNESS)) for near in _measured(instance, limits)
+        )
+    return (int(np.count_nonzero(limits.allow(block))) for block in blocks)
+
+
+def most_offers(instance: Instance) -> int:
+    """The number of offers if skills were the only rule."""
+    holders = Counter(skill for worker in instance.workers for skill in worker.skills)
+    return sum(holders[skill] for subtask in instance.subtasks for skill in subtask.skills)
 
 
 class Tariff:
@@ -150,15 +169,20 @@ def _holders(instance: Instance, workers: Iterable[int]) -> dict[str, list[int]]
 
 
 def _nearby(instance: Instance, limits: PairRules) -> Iterator[Offers]:
-    homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
-    listed = homes.tolist(), sites.tolist()
-    for worker, subtask, position in _joined(_candidates(instance, limits, homes, sites)):
-        distance = MEASURES[instance.metric](homes.take(worker, 0), sites.take(subtask, 0))
-        near = Offers(worker, subtask, position, distance * (1 - 1e-7))
-        near = near.only(limits.allow(near))
+    listed = [places(instance.metric, items).tolist() for items in (instance.workers, instance.subtasks)]
+    for near in _measured(instance, limits):
+        near = near.only(limits.allow(near._replace(distance=near.distance * (1 - ROUGHNESS))))
         # numpy's last digit may differ from the checker's, and a thin margin hangs on it.
         ends = (map(spots.__getitem__, end.tolist()) for spots, end in zip(listed, near[:2], strict=True))
         yield near._replace(distance=np.fromiter(map(DISTANCES[instance.metric], *ends), np.float64))
+
+
+def _measured(instance: Instance, limits: PairRules) -> Iterator[Offers]:
+    """The candidates, with their distances as numpy works them out."""
+    homes, sites = places(instance.metric, instance.workers), places(instance.metric, instance.subtasks)
+    for worker, subtask, position in _joined(_candidates(instance, limits, homes, sites)):
+        distance = MEASURES[instance.metric](homes.take(worker, 0), sites.take(subtask, 0))
+        yield Offers(worker, subtask, position, distance)
 
 
 def _candidates(instance: Instance, limits: PairRules, homes: Floats, sites: Floats) -> Iterator[Block]:
@@ -216,6 +240,11 @@ def _within_radius(
     tree, step = KDTree(sites), max(1, BLOCK_CANDIDATES // len(sites))
     for start in range(0, len(homes), step):
         block = slice(start, start + step)
+        sample = slice(start, start + step, 16)
+        if tree.query_ball_point(homes[sample], radius[sample], return_length=True).mean() > len(sites) / 2:
+            # Listing most of the sites takes the index longer than testing them all.
+            yield from ((start + home, site) for home, site in _every_pair(len(homes[block]), len(sites)))
+            continue
         found = tree.query_ball_point(homes[block], radius[block], return_sorted=False)
         home = np.repeat(np.arange(start, start + len(found)), [len(near) for near in found])
         yield home, np.fromiter(chain.from_iterable(found), np.int64, len(home))

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from mscta_opt import Subtask, Worker, check, generate, valid_pairs
-from mscta_opt.problem import pairs
+from mscta_opt import InputError, Subtask, Worker, check, generate, using_limits, valid_pairs
+from mscta_opt.problem import market, pairs
 from tests.support.build import batch, job, tiny, worker
 from tests.support.oracles import slow_pairs
 
@@ -61,3 +61,30 @@ def test_each_limit_has_its_slack(rule, excess, valid):
     )
     assert bool(found(instance)) is valid
     assert check(instance, {"t": ["w"]}).valid is valid
+
+
+def crowd(metric):
+    """Forty workers and forty subtasks, of which each worker can reach thirty."""
+    workers, jobs = [f"w{i}" for i in range(40)], [job(f"t{i}", "a", 50, x=i) for i in range(40)]
+    table = {id: {f"t{i}": i for i in range(30)} for id in workers}
+    extra = {"metric": "routed", "distances": table} if metric == "routed" else {}
+    return batch([worker(id, "a", max_distance=29.5) for id in workers], jobs, **extra)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "routed"])
+def test_too_many_pairs_are_refused_before_most_are_kept(metric, monkeypatch):
+    kept = []
+
+    def find_offers(instance):
+        for block in pairs.find_offers(instance):
+            kept.extend(block.worker)
+            yield block
+
+    monkeypatch.setattr(pairs, "DIRECT_CANDIDATES", min(50, pairs.DIRECT_CANDIDATES))
+    monkeypatch.setattr(pairs, "SMALL_BLOCK", 5)
+    monkeypatch.setattr(market, "find_offers", find_offers)
+    with using_limits(pairs=1199), pytest.raises(InputError, match="the limit of 1,199 pairs"):
+        valid_pairs(crowd(metric))
+    assert len(kept) < 200
+    with using_limits(pairs=1200):
+        assert len(valid_pairs(crowd(metric))) == 1200
