@@ -512,11 +512,11 @@ class Problem(Instance):
             raise Refused(f"one batch cannot honour `{given[0]}`, which is for a day")
 
     def _usable_pairs(self) -> list[dict[int, tuple[float, int]]]:
-        holders: dict[str, list[int]] = {}  # those who are present, by skill
+        holders: dict[str, set[int]] = {}  # those who are present, by skill
         for w, worker in enumerate(self.workers):
             if worker["arrival"] <= forgiven(self.now) and self.now <= forgiven(worker["leaves"]):
-                for skill in set(worker["skills"]):
-                    holders.setdefault(skill, []).append(w)
+                for skill in worker["skills"]:
+                    holders.setdefault(skill, set()).add(w)
         locked_to = dict(self.locked)  # of two locks on a worker one is lost, and no plan can then meet it
         reach = [forgiven(worker["max_distance"]) for worker in self.workers]
         pairs: list[dict[int, tuple[float, int]]] = [{} for _ in self.subtasks]
@@ -524,33 +524,41 @@ class Problem(Instance):
             subtask = self.subtasks[t]
             if subtask["arrival"] > forgiven(self.now) or not all(pairs[p] for p in self.before[t]):
                 continue
-            brought: dict[int, int] = {}
-            for s, skill in enumerate(subtask["heads"]):
-                for w in holders.get(skill, ()):
-                    brought[w] = brought.get(w, 0) | 1 << s
-            for w, bits in brought.items():
-                cost = self._cost(self.workers[w], subtask, reach[w])
-                if cost is not None and locked_to.get(w, t) == t and (w, t) not in self.forbidden:
-                    pairs[t][w] = cost, bits
-            if any(self.lacking(t, [bits for _, bits in pairs[t].values()])):
+            skilled = [holders.get(skill, set()) for skill in subtask["heads"]]
+            near = self._distances(subtask, set[int]().union(*skilled), reach)
+            brought = dict.fromkeys(near, 0)
+            for s, workers in enumerate(skilled):
+                for w in workers.intersection(near):
+                    brought[w] |= 1 << s
+            for w, cost in self._costs(subtask, near):
+                if locked_to.get(w, t) == t and (w, t) not in self.forbidden:
+                    pairs[t][w] = cost, brought[w]
+            counts = [len(workers.intersection(pairs[t])) for workers in skilled]
+            if any(count < heads for count, heads in zip(counts, self.heads[t], strict=True)):
                 pairs[t] = {}
         return pairs
 
-    def _cost(self, worker: dict[str, Any], subtask: dict[str, Any], reach: float) -> float | None:
-        """None where the trip is not in the table, or is too long, too dear or too slow."""
-        rules = self.rules
-        if rules["distances"] is None:
-            distance = self.measure(worker["place"], subtask["place"])
-        else:
-            distance = rules["distances"].get(worker["id"], {}).get(subtask["id"], inf)
-        if distance > reach or distance == inf:
-            return None
-        times = rules["travel_times"]
-        time = distance / worker["speed"] if times is None else times[worker["id"]][subtask["id"]]
-        cost = rules["cost_per_distance"] * distance + worker["fee"] + worker["wage"] * subtask["duration"]
-        is_in_time = time <= forgiven(subtask["arrival"] + subtask["wait"] - self.now)
-        is_affordable = rules["budget_rule"] == "none" or cost <= subtask["budget"] * (1 + SLACK)
-        return cost if is_in_time and is_affordable else None
+    def _distances(self, subtask: dict[str, Any], among: set[int], reach: list[float]) -> dict[int, float]:
+        """By worker, without the trips that are too long or are not in the table."""
+        workers, table, measure, there = self.workers, self.rules["distances"], self.measure, subtask["place"]
+        if table is None:
+            return {w: far for w in among if (far := measure(workers[w]["place"], there)) <= reach[w]}
+        listed = {w: table.get(workers[w]["id"], {}).get(subtask["id"], inf) for w in among}
+        return {w: far for w, far in listed.items() if far <= reach[w] and far < inf}
+
+    def _costs(self, subtask: dict[str, Any], distances: dict[int, float]) -> Iterator[tuple[int, float]]:
+        """By worker, without the trips that are too dear or too slow."""
+        rules, times = self.rules, self.rules["travel_times"]
+        most_time = forgiven(subtask["arrival"] + subtask["wait"] - self.now)
+        most_cost = inf if rules["budget_rule"] == "none" else subtask["budget"] * (1 + SLACK)
+        for w, distance in sorted(distances.items()):
+            worker = self.workers[w]
+            time = distance / worker["speed"] if times is None else times[worker["id"]][subtask["id"]]
+            cost = (
+                rules["cost_per_distance"] * distance + worker["fee"] + worker["wage"] * subtask["duration"]
+            )
+            if time <= most_time and cost <= most_cost:
+                yield w, cost
 
     def _whole(self, amount: float) -> int:
         numerator, denominator = amount.as_integer_ratio()
@@ -600,12 +608,14 @@ def examine(problem: Problem, result: dict[str, Any]) -> tuple[Earnings | None, 
 # 3. The bound at one leaf
 
 COVER_STEPS = 200_000  # after these, a cost that no team is below stands in for the cheapest team's
+# A `Covers` table may have so many steps for each further leaf that it serves, and so many in all.
+TABLE_STEPS, MOST_TABLE_STEPS = 20, 2000
 
 
 class Row(NamedTuple):
     """Every plan obeys: (how many of `pairs` it uses) + (the `weights` of what it completes) <= `limit`."""
 
-    pairs: list[tuple[int, int]]
+    pairs: list[int]  # by their numbers in the part
     weights: dict[int, int]
     limit: int
 
@@ -621,34 +631,41 @@ Answers = tuple[tuple[Branch, bool], ...]
 
 
 class Part:
-    """Some subtasks, and a bound on what any plan earns from them."""
+    """Some subtasks, and a bound on what any plan earns from them.
+
+    `pairs` lists each (w, t) by subtask, and then by the skills brought. `span[t]` is a subtask's stretch of
+    that list, and `jobs[w][t]` is a pair's number in it.
+    """
 
     def __init__(self, problem: Problem, subtasks: set[int]) -> None:
         self.problem, self.subtasks = problem, subtasks
-        self.jobs: dict[int, set[int]] = {}  # by worker
+        self.pairs: list[tuple[int, int]] = []
+        self.span: dict[int, slice] = {}
+        self.jobs: dict[int, dict[int, int]] = {}
         for t in subtasks:
-            for w in problem.pairs[t]:
-                self.jobs.setdefault(w, set()).add(t)
+            self.span[t] = slice(len(self.pairs), len(self.pairs) + len(problem.pairs[t]))
+            self.pairs += [(w, t) for w, _ in sorted(problem.pairs[t].items(), key=lambda item: item[1][1])]
+        for i, (w, t) in enumerate(self.pairs):
+            self.jobs.setdefault(w, {})[t] = i
+        self.cost = [problem.pairs[t][w][0] for w, t in self.pairs]
+        self._scaled = 1, self.cost  # the costs times the latest `per`
         # No plan earns less here, so a leaf with a lower bound holds no plan.
-        self.floor = -sum(max(problem.pairs[t][w][0] for t in jobs) for w, jobs in self.jobs.items())
+        self.floor = -sum(max([self.cost[i] for i in jobs.values()]) for jobs in self.jobs.values())
         # What a plan earns here is a multiple of this.
-        costs = (cost for t in subtasks for cost, _ in problem.pairs[t].values())
-        self.grain = Fraction(math.gcd(*costs, *(problem.budget[t] for t in subtasks)) or 1, problem.unit)
+        self.grain = Fraction(math.gcd(*self.cost, *(problem.budget[t] for t in subtasks)) or 1, problem.unit)
 
     def row(self, named: list[Any]) -> Row:
         problem = self.problem
         match named:
             case ["worker", worker]:  # it does one subtask at most
-                w = find(problem.worker, worker, "worker")
-                return Row([(w, t) for t in self.jobs.get(w, ())], {}, 1)
+                return Row(list(self.jobs.get(find(problem.worker, worker, "worker"), {}).values()), {}, 1)
             case ["order", first, then]:  # no subtask without its prerequisite
                 p, t = self.member(first), self.member(then)
                 require(p in problem.before[t], f"{first!r} is no prerequisite of {then!r}", Invalid)
                 return Row([], {t: 1, p: -1}, 0)
             case ["gate", worker, gate]:  # it does one of all that rests on the gate, or none without it
-                w, p = find(problem.worker, worker, "worker"), self.member(gate)
-                behind = reachable({p}, problem.after) & self.jobs.get(w, set())
-                return Row([(w, t) for t in behind], {p: -1}, 0)
+                jobs, p = self.jobs.get(find(problem.worker, worker, "worker"), {}), self.member(gate)
+                return Row([jobs[t] for t in reachable({p}, problem.after) if t in jobs], {p: -1}, 0)
         raise Refused("a row is not one of ['worker', w], ['order', p, t] and ['gate', w, p]")
 
     def member(self, id: Any) -> int:
@@ -672,7 +689,12 @@ class Part:
         return reachable(done, self.problem.before), reachable(undone, self.problem.after), used, unused
 
     def bound(
-        self, answers: Answers, rows: list[Row], multipliers: list[int], per: int
+        self,
+        answers: Answers,
+        rows: list[Row],
+        multipliers: list[int],
+        per: int,
+        tables: "dict[int, Covers] | None" = None,
     ) -> tuple[Fraction | None, dict[int, list[int]]]:
         """What plans with these answers earn at most, or None if there are none; and the teams behind that.
 
@@ -681,33 +703,98 @@ class Part:
         member of its team. Letting each subtask choose its best team alone, or none, can only raise that sum.
 
         Row i has the multiplier `multipliers[i] / per`, so money is counted in 1 / (`per` * `unit`) here.
+        `tables` give the same bound sooner, but leave out the teams.
         """
         problem = self.problem
         done, undone, used, unused = self.consequences(answers)
-        total, reward = 0, {t: problem.budget[t] * per for t in self.subtasks}
-        price = {t: {w: cost * per for w, (cost, _) in problem.pairs[t].items()} for t in self.subtasks}
-        for row, multiplier in zip(rows, multipliers, strict=False):
+        if self._scaled[0] != per:
+            self._scaled = per, [cost * per for cost in self.cost]
+        total, reward, price = 0, {t: problem.budget[t] * per for t in self.subtasks}, self._scaled[1].copy()
+        for (pairs, weights, limit), multiplier in zip(rows, multipliers, strict=False):
             if multiplier := multiplier * problem.unit:
-                total += multiplier * row.limit
-                for t, weight in row.weights.items():
-                    reward[t] -= multiplier * weight
-                for w, t in row.pairs:
-                    price[t][w] += multiplier
+                total += multiplier * limit
+                for t in weights:
+                    reward[t] -= multiplier * weights[t]
+                for i in pairs:
+                    price[i] += multiplier
+        too_dear = 2 * max([0, *reward.values()]) + 1
         for w, t in unused:
-            price.get(t, {}).pop(w, None)
+            if t in self.jobs.get(w, ()):
+                price[self.jobs[w][t]] = too_dear  # so a team that costs less has no barred pair
         members: dict[int, list[int]] = {}
         for w, t in used:
             members.setdefault(t, []).append(w)
 
+        if done & undone & self.subtasks:
+            return None, {}
         teams = {}
-        for t in self.subtasks:
+        for t in self.subtasks - undone:
+            if tables and t in tables and t not in members:
+                least = tables[t].least(price, too_dear)
+                if least >= reward[t] and t not in done:
+                    continue
+                # A team's travel is at most its price, so at a price within the budget it is lawful.
+                if least < too_dear and (not problem.team_rule or least <= problem.budget[t] * per):
+                    total += reward[t] - least
+                    continue
+            offered = zip(self.pairs[self.span[t]], price[self.span[t]], strict=True)
+            allowed = {pair[0]: amount for pair, amount in offered if pair not in unused}
             ceiling = inf if t in done else reward[t]  # a dearer team does worse than none
-            best = None if t in undone else cheapest_team(problem, t, price[t], members.get(t, []), ceiling)
-            if best:
+            if best := cheapest_team(problem, t, allowed, members.get(t, []), ceiling):
                 total, teams[t] = total + reward[t] - best[0], best[1]
             elif t in done:
                 return None, {}
         return Fraction(total, per * problem.unit) if total >= self.floor * per else None, teams
+
+
+class Covers(NamedTuple):
+    """A dynamic program for the price of a subtask's cheapest team, laid out once to serve many leaves.
+
+    Workers who bring the same skills are a *group*, and a cheapest team takes the cheapest of each group. A
+    *state* is how many holders each skill lacks, and the groups of the members so far who hold such a skill.
+    Somebody must bring the first skill that is lacking, so a *step* adds the next worker of a group with it.
+    """
+
+    slots: list[tuple[slice, int]]  # a group's stretch of the part's pairs, and a rank by price within it
+    steps: list[tuple[int, int, int]]  # a state, the slot that is added, and the state that results
+    states: int  # 0 is the complete team, and 1 the empty one
+
+    def least(self, price: list[int], ceiling: int) -> int:
+        """The least price of a team with all the heads, or the ceiling if that is lower."""
+        paid = [sorted(price[group])[rank] if rank else min(price[group]) for group, rank in self.slots]
+        rest = [ceiling] * self.states  # what it costs to complete each state
+        rest[0] = 0
+        for state, slot, result in self.steps:
+            if (amount := paid[slot] + rest[result]) < rest[state]:
+                rest[state] = amount
+        return rest[1]
+
+
+def covers_of(part: Part, t: int, most_steps: int) -> Covers | None:
+    """None if the table would take more steps."""
+    heads, groups = part.problem.heads[t], dict[int, slice]()
+    for i, (w, _) in enumerate(part.pairs[part.span[t]], part.span[t].start):
+        bits = part.problem.pairs[t][w][1]
+        groups[bits] = slice(groups[bits].start if bits in groups else i, i + 1)
+    holders = [[bits for bits in groups if bits >> s & 1] for s in range(len(heads))]
+    skills = sorted(range(len(heads)), key=lambda s: len(holders[s]))  # rare ones first make fewer states
+
+    states: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((0,) * len(heads), ()), (tuple(heads), ())]
+    numbers, slots, steps = {states[0]: 0, states[1]: 1}, dict[tuple[int, int], int](), []
+    for state, (lacking, taken) in islice(enumerate(states), 1, None):
+        for bits in holders[next(s for s in skills if lacking[s])]:
+            if (rank := taken.count(bits)) < groups[bits].stop - groups[bits].start:
+                left = tuple([count and count - (bits >> s & 1) for s, count in enumerate(lacking)])
+                wanted = sum([1 << s for s, count in enumerate(left) if count])
+                result = left, tuple(sorted([group for group in (*taken, bits) if group & wanted]))
+                if result not in numbers:
+                    numbers[result] = len(states)
+                    states.append(result)
+                steps.append((state, slots.setdefault((bits, rank), len(slots)), numbers[result]))
+        if len(steps) > most_steps:
+            return None
+    steps.sort(key=lambda step: sum(states[step[0]][0]))  # a state comes after all that it leads to
+    return Covers([(groups[bits], rank) for bits, rank in slots], steps, len(states))
 
 
 def cheapest_team(
@@ -883,7 +970,10 @@ PART = record("a part", subtasks=list_of(TEXT), rows=list_of(list_of(TEXT)), tre
 PROOF = record("the proof", format=one_of("mscta-proof/1"), parts=list_of(PART))
 
 
-def leaves(part: Part, tree: list[Any], row_count: int) -> Iterator[tuple[Answers, list[int], int]]:
+Leaf = tuple[Answers, list[int], int]  # with its multipliers, and their `per`
+
+
+def leaves(part: Part, tree: list[Any], row_count: int) -> Iterator[Leaf]:
     """A tree is a list in which a branch is followed by all of its `no` side, then by its `yes` side."""
     awaited: list[Answers] = [()]
     for node in tree:
@@ -906,8 +996,23 @@ def leaves(part: Part, tree: list[Any], row_count: int) -> Iterator[tuple[Answer
     require(not awaited, "a tree ends before each of its branches has two sides")
 
 
-def bound_of(problem: Problem, document: Any) -> Fraction | None:
-    """The bound on the optimum that a proof proves, or None if it proves that there is no plan."""
+def greatest_bound(part: Part, rows: list[Row], tree: list[Leaf]) -> Fraction | None:
+    """The bound of the highest of these leaves, or None if they hold no plan."""
+    most_steps = min(TABLE_STEPS * (len(tree) - 1), MOST_TABLE_STEPS)
+    tables = {t: table for t in part.subtasks if most_steps and (table := covers_of(part, t, most_steps))}
+    by_per = sorted(tree, key=lambda leaf: leaf[2])
+    bounds = (part.bound(answers, rows, multipliers, per, tables)[0] for answers, multipliers, per in by_per)
+    return max((bound for bound in bounds if bound is not None), default=None)
+
+
+Greatest = Callable[[Part, list[Row], list[Leaf]], Fraction | None]
+
+
+def bound_of(problem: Problem, document: Any, greatest_of: Greatest = greatest_bound) -> Fraction | None:
+    """The bound on the optimum that a proof proves, or None if it proves that there is no plan.
+
+    Another `greatest_of` may share out the leaves among several cores.
+    """
     rest, trees = set(range(len(problem.subtasks))), []
     for given in PROOF(document)["parts"]:  # all is read first, so that damage is found before the long work
         subtasks = {find(problem.subtask, id, "subtask") for id in given["subtasks"]}
@@ -921,8 +1026,7 @@ def bound_of(problem: Problem, document: Any) -> Fraction | None:
 
     total = Fraction(0)
     for part, rows, tree in trees:
-        bounds = (part.bound(answers, rows, multipliers, per)[0] for answers, multipliers, per in tree)
-        if (greatest := max((bound for bound in bounds if bound is not None), default=None)) is None:
+        if (greatest := greatest_of(part, rows, tree)) is None:
             return None
         total += greatest // part.grain * part.grain
     return min(total, Fraction(sum(problem.budget), problem.unit))  # no plan earns more than all the budgets

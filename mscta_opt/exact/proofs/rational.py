@@ -170,7 +170,7 @@ class _Node:
             for t, weight in row.weights.items():
                 weights[t][i] = weight
             for pair in row.pairs:
-                rows_of.setdefault(pair, []).append(i)
+                rows_of.setdefault(self.draft.checker.pairs[pair], []).append(i)
 
         options = []
         for t, workers in teams:
