@@ -11,7 +11,7 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.market import Plan, to_assignment
+from mscta_opt.problem.market import Market, Plan, to_assignment
 from mscta_opt.problem.result import Teams
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.state import CHECKED_PROOF, OWN_SEARCH, Bounds, bounds_of
@@ -29,6 +29,7 @@ class SolveState:
         # the whole batch.
         self.splits: list[list[Part]] = []
         self.certificate: tuple[dict[str, float], float] | None = None  # worker prices, and their bound
+        self.presolved: Market | None = None  # the whole batch, until it is split
         self.prover: Prover | None = None
         self.proof: Proof | None = None
 

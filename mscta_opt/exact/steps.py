@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from mscta_opt import thresholds
@@ -152,9 +153,9 @@ def grow_proof(state: SolveState, clock: Clock) -> None:
 
     They are also the quickest way to close a small batch exactly.
     """
-    settings = state.settings
+    settings, presolved = state.settings, partial(_presolved, state, clock)
     is_wanted = (settings.cheap_proof or state.closes_exactly) and not clock.expired
-    if settings.proof or (is_wanted and effort.is_cheap(state.instance, state.whole.market, clock)):
+    if settings.proof or (is_wanted and effort.is_cheap(state.instance, state.whole.market, presolved)):
         _begin_proof(state, clock).search(clock, is_patient=settings.proof)
 
 
@@ -183,8 +184,14 @@ def _begin_proof(state: SolveState, clock: Clock) -> "Prover":
     return prover
 
 
+def _presolved(state: SolveState, clock: Clock) -> Market:
+    if state.presolved is None:
+        state.presolved = presolve(state.whole.market, clock)
+    return state.presolved
+
+
 def _presolved_parts(state: SolveState, clock: Clock) -> list[Part]:
-    parts = list(map(Part, split(presolve(state.whole.market, clock))))
+    parts, state.presolved = list(map(Part, split(_presolved(state, clock)))), None
     return state.add_split(parts, clock, _may_start_warm(state))
 
 

@@ -770,7 +770,13 @@ class Covers(NamedTuple):
         return rest[1]
 
 
-def covers_of(part: Part, t: int, most_steps: int) -> Covers | None:
+def tables_of(part: Part, leaf_count: float) -> dict[int, Covers]:
+    """A table for each subtask where that pays."""
+    most_steps = min(TABLE_STEPS * (leaf_count - 1), MOST_TABLE_STEPS)
+    return {t: table for t in part.subtasks if most_steps and (table := _covers(part, t, most_steps))}
+
+
+def _covers(part: Part, t: int, most_steps: float) -> Covers | None:
     """None if the table would take more steps."""
     heads, groups = part.problem.heads[t], dict[int, slice]()
     for i, (w, _) in enumerate(part.pairs[part.span[t]], part.span[t].start):
@@ -998,9 +1004,7 @@ def leaves(part: Part, tree: list[Any], row_count: int) -> Iterator[Leaf]:
 
 def greatest_bound(part: Part, rows: list[Row], tree: list[Leaf]) -> Fraction | None:
     """The bound of the highest of these leaves, or None if they hold no plan."""
-    most_steps = min(TABLE_STEPS * (len(tree) - 1), MOST_TABLE_STEPS)
-    tables = {t: table for t in part.subtasks if most_steps and (table := covers_of(part, t, most_steps))}
-    by_per = sorted(tree, key=lambda leaf: leaf[2])
+    tables, by_per = tables_of(part, len(tree)), sorted(tree, key=lambda leaf: leaf[2])
     bounds = (part.bound(answers, rows, multipliers, per, tables)[0] for answers, multipliers, per in by_per)
     return max((bound for bound in bounds if bound is not None), default=None)
 

@@ -28,10 +28,12 @@ class ProofTree(Generic[Leaf, Branch]):
     def __init__(self, root: Leaf) -> None:
         self.leaf = {ROOT: root}
         self.branch: dict[int, Branch] = {}
+        self.revision = 0  # counts the changes
 
     def record(self, node: int, leaf: Leaf, branch: Branch | None = None) -> None:
         """Replace a node's multipliers, and with a `branch`, give it two children."""
         self.leaf[node] = leaf
+        self.revision += 1
         if branch is not None:
             self.branch[node] = branch
             self.leaf[2 * node] = self.leaf[2 * node + 1] = leaf

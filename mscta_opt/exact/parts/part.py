@@ -27,6 +27,7 @@ class Part(SearchState[Plan]):
         self.market, self.for_proof = market, for_proof
         self.too_dear: list[Ints] = []  # teams that a solver chose, but that just break the `team` rule
         self.nodes = 0  # of our own trees
+        self.lock = self._lock  # whoever holds it sees no new plan or claim
         self.largest = float(market.budget.max(initial=0))
         if not for_proof:
             self.claim("simple", simple_bound(market), 1e-14 * float(market.budget @ market.skill_count))

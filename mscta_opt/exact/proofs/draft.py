@@ -1,7 +1,6 @@
 """One part's proof while it is being made. It translates the recorded tree for the checker and the file."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +13,7 @@ from mscta_opt.exact.parts.record import BranchingDecisions, Leaf, RowNumbers, n
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.state import Money
 
 # To keep the file short, multipliers are rounded. That may raise an open leaf's bound by this fraction of the
@@ -22,6 +22,8 @@ OPEN_ROUNDING = Fraction(1, 2000)
 # Every profit is a multiple of the *grain*, so a bound less than one grain above the profit closes a leaf.
 # This fraction of a grain is reserved for rounding.
 GRAIN_MARGIN = Fraction(1, 10_000)
+TYPICAL_ROOM = Fraction(1, 10_000)  # for rounding a leaf's multipliers
+EXACT_IN_DOUBLES = 10**15
 
 
 class Draft:
@@ -34,10 +36,14 @@ class Draft:
         self._worker_ids = [problem.workers[w]["id"] for w in self.workers]
         self._subtask_ids = [problem.subtasks[t]["id"] for t in self.subtasks]
         self._rows: dict[int, proof_checker.Row] = {}
+        self._bound: tuple[object, Money] = None, math.inf  # the latest, after what it depends on
 
     @cached_property
     def checker(self) -> proof_checker.Part:
         return proof_checker.Part(self.problem, set(self.subtasks))
+
+    def is_open(self, allowance: Fraction) -> bool:
+        return self.bound() == math.inf or self.bound() > self.enough(allowance)
 
     def enough(self, allowance: Fraction) -> Fraction:
         """Return the bound at or below which a leaf is closed. With no plan, it must be infeasible."""
@@ -62,7 +68,27 @@ class Draft:
         bound, teams = self.checker.bound(self.translated(decisions), self.rows(leaf.rows), whole, per)
         return leaf._replace(bound=-math.inf if bound is None else bound), teams
 
+    def seconds_to_check(self, leaf: Leaf) -> float:
+        """Time the checker on a leaf like this one, as part of a large tree."""
+        rows, tables, times = self.rows(leaf.rows), self._tables, []
+        for _ in range(3):  # the search competes for the cores
+            watch = Clock()
+            self.checker.bound((), rows, *_as_whole(leaf.multipliers, TYPICAL_ROOM), tables)
+            times.append(watch.elapsed)
+        return min(times)
+
+    @cached_property
+    def _tables(self) -> dict[int, proof_checker.Covers]:
+        return proof_checker.tables_of(self.checker, math.inf)
+
     def bound(self) -> Money:
+        if self._bound[0] != (state := (self.tree, self.tree.revision, self.part.exact_profit)):
+            self._bound = state, self._highest_bound()
+        return self._bound[1]
+
+    def _highest_bound(self) -> Money:
+        if not self.tree.revision:
+            return math.inf
         enough = self.enough(Fraction(0))
         bound = max(self.tree.leaf[node].bound for node, _ in self.tree.leaves(enough))
         if bound == -math.inf or (self.part.incumbent is None and bound <= enough):
@@ -84,9 +110,9 @@ class Draft:
             is_coarse = self.part.incumbent is None or self.checker.grain > allowance
             ceiling = enough + (self.checker.grain * GRAIN_MARGIN / 2 if is_coarse else allowance)
         # The least used cuts come last, so that most leaves can omit them as trailing zeros.
-        uses = Counter(row for leaf in leaves for row in leaf.rows.tolist())
-        rows = sorted(uses, key=lambda row: (0, row) if row < self.numbers.first_gate else (1, -uses[row]))
-        place = {row: place for place, row in enumerate(rows)}
+        used, uses = np.unique(np.concatenate([leaf.rows for leaf in leaves]), return_counts=True)
+        order = np.lexsort((used, np.where(used < self.numbers.first_gate, -np.inf, -uses)))
+        rows, place = used[order].tolist(), np.argsort(order)
 
         entries: list[dict[str, Any]] = []
         for node, _, branch in nodes:
@@ -94,11 +120,10 @@ class Draft:
                 leaf = self.tree.leaf[node]
                 room = None if precise or not math.isfinite(leaf.bound) else ceiling - Fraction(leaf.bound)
                 whole, per = _as_whole(leaf.multipliers, room)
-                places = [place[row] for row in leaf.rows.tolist()]
-                multipliers = [0] * (max(places, default=-1) + 1)
-                for at, multiplier in zip(places, whole, strict=True):
-                    multipliers[at] = multiplier
-                entries.append({"per": per, "multipliers": multipliers})
+                places = place[np.searchsorted(used, leaf.rows)]
+                multipliers = np.zeros(places.max(initial=-1) + 1, dtype=object)
+                multipliers[places] = whole
+                entries.append({"per": per, "multipliers": multipliers.tolist()})
             else:
                 worker = {} if branch.worker is None else {"worker": self._worker_ids[branch.worker]}
                 entries.append(worker | {"subtask": self._subtask_ids[branch.subtask]})
@@ -122,10 +147,14 @@ def _as_whole(multipliers: Any, room: Fraction | None) -> tuple[list[int], int]:
     They are exact if there is no `room`. Otherwise they may be rounded to a power of 10 that moves the bound
     by less than `room`.
     """
+    # Rounding a multiplier by e moves the bound by about e at most.
+    enough = 10 ** len(str(int(len(multipliers) / room))) if room else math.inf
+    if isinstance(multipliers, np.ndarray) and enough < EXACT_IN_DOUBLES / float(multipliers.max(initial=1)):
+        rounded = np.rint(multipliers.astype(float) * enough).astype(np.int64)
+        common = math.gcd(int(enough), int(np.gcd.reduce(rounded)))
+        return (rounded // common).tolist(), int(enough) // common
     ratios: Sequence[tuple[int, int]] = [multiplier.as_integer_ratio() for multiplier in multipliers]
-    per = math.lcm(*(denominator for _, denominator in ratios))
-    if room:  # rounding a multiplier by e moves the bound by about e at most
-        per = min(per, 10 ** len(str(int(len(ratios) / room))))
+    per = int(min(math.lcm(*(denominator for _, denominator in ratios)), enough))
     return [
         (2 * numerator * per + denominator) // (2 * denominator) for numerator, denominator in ratios
     ], per

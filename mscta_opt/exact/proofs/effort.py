@@ -1,23 +1,24 @@
 """Decides whether a proof is cheap. It counts work and never reads a clock, so the answer is repeatable."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from mscta_opt import thresholds
 from mscta_opt.exact.parts.components import component_labels
-from mscta_opt.exact.parts.presolve import presolve
 from mscta_opt.problem.arrays import flags, sum_by
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market
 from mscta_opt.problem.rows import cell_count
-from mscta_opt.runtime.clock import Clock
 
 STEPS_PER_ITEM, STEPS_PER_DISTANCE = 10, 2  # to read a worker or a subtask, and an entry of a table
 KEPT_BY_PRESOLVE = 0.8  # presolve does not pay where it keeps this share of the pairs
+CHEAP_CHECK = 3_500_000  # the checker's steps at all the leaves, of which ten million take a second
+TABLED_HEADS = 10  # beyond this, each further head makes the search for a subtask's team much longer
 
 
-def is_cheap(instance: Instance, whole: Market, clock: Clock) -> bool:
+def is_cheap(instance: Instance, whole: Market, presolved: Callable[[], Market]) -> bool:
     """Whether growing and checking a proof is likely to add under half a second, or a fifth of the solve."""
     if _listing_steps(instance, whole) > thresholds.CHEAP_LISTING:
         return False
@@ -31,9 +32,16 @@ def is_cheap(instance: Instance, whole: Market, clock: Clock) -> bool:
         and sizes[sizes <= thresholds.PROOF_IN_EXACT_ARITHMETIC].sum() <= thresholds.CHEAP_SMALL_PARTS
         and (
             market.pair_count <= thresholds.CHEAP_WITHOUT_PRESOLVE
-            or presolve(market, clock).pair_count >= KEPT_BY_PRESOLVE * market.pair_count
+            or presolved().pair_count >= KEPT_BY_PRESOLVE * market.pair_count
         )
     )
+
+
+def steps_per_leaf(market: Market) -> int:
+    """The checker prices each pair, and then tries each kind of worker for each head of a subtask."""
+    heads = sum_by(market.need_subtask, market.heads, market.subtask_count)
+    kinds = np.minimum(np.diff(market.first_pair), 2.0 ** np.minimum(heads, 30))
+    return market.pair_count + int((heads * kinds * np.maximum(1, heads - TABLED_HEADS + 1)).sum() / 2)
 
 
 def usable_pairs(market: Market, lock_count: int) -> Market | None:

@@ -6,6 +6,7 @@ Presolve is not used, because the checker could not verify its reductions.
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from mscta_opt import thresholds
@@ -15,14 +16,14 @@ from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step, new_tree
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.warm_up import is_warm
-from mscta_opt.exact.proofs import rational
+from mscta_opt.exact.proofs import effort, rational
 from mscta_opt.exact.proofs.draft import Draft
-from mscta_opt.exact.proofs.effort import usable_pairs
 from mscta_opt.exact.search.first_look import first_looks
-from mscta_opt.exact.search.jobs import search_by_prices
+from mscta_opt.exact.search.jobs import prepare_search, search_by_prices
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.proof_sharing import greatest_on_cores
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.proof_tree import ROOT
 from mscta_opt.runtime.state import PROFIT_TOLERANCE, Bounds, Money, bounds_of, exact_total
@@ -31,7 +32,8 @@ from mscta_opt.runtime.state import PROFIT_TOLERANCE, Bounds, Money, bounds_of, 
 SEARCH_SHARE = Fraction(2, 5)
 FIRST_NODES = 30  # a small part first gets this many nodes in exact arithmetic, which needs no compiled code
 CHECKING_MARGIN = 1.3
-SECONDS_PER_PAIR = 1.5e-6  # about what the checker takes at each leaf
+SECONDS_PER_STEP = 2e-7  # of the checker, on a slow machine
+FIRST_LEAVES = 4  # the checker's work before the leaves is about that of so many more
 
 
 class Proof(NamedTuple):
@@ -41,18 +43,21 @@ class Proof(NamedTuple):
 
 class Prover:
     def __init__(self, instance: Instance, whole: Part, settings: Settings, closes_exactly: bool) -> None:
-        self.settings, self.ran_out = settings, False
-        self.problem = proof_checker.Problem(instance_document(instance))
-        usable = usable_pairs(whole.market, len(set(instance.locked)))
+        self.settings, self.ran_out, self._is_outgrown = settings, False, False
+        usable = effort.usable_pairs(whole.market, len(set(instance.locked)))
         self.has_no_plan = usable is None
         self.parts = [] if usable is None else [Part(m, for_proof=True) for m in split(usable, bundle=False)]
+        if settings.threads > 1 and any(map(_needs_the_search, self.parts)):
+            prepare_search()
+        self.problem = proof_checker.Problem(instance_document(instance))
         self.drafts = [Draft(part, whole.market, self.problem) for part in self.parts]
         self._whole, self._tolerance = whole, Fraction(0) if closes_exactly else PROFIT_TOLERANCE
-        self._seconds_per_leaf = dict.fromkeys(self.drafts, 0.0)
+        self._seconds_per_leaf: dict[Draft, float] = {}
+        self._steps_per_leaf = cache(lambda draft: effort.steps_per_leaf(draft.part.market))
 
     def search(self, clock: Clock, is_patient: bool) -> None:
         """Grow the trees until they close the gap. Unless `is_patient`, give up where that is not cheap."""
-        clock = Clock(parent=clock)
+        clock, self._is_outgrown = Clock(parent=clock), False
         self._start(clock)
         # If a part makes a loss, all parts can meet the relative gap while their sum does not. So try again
         # with a gap of 0.
@@ -60,6 +65,8 @@ class Prover:
             drafts = [draft for draft in self._open() if not draft.part.hides_its_costs]
             if drafts and not (clock.expired or self.is_done()):
                 self._grow(drafts, replace(self.settings, gap=gap), clock, is_patient)
+            if self._is_outgrown:
+                return
         # A better plan in one part changes the gap allowed to the others, so repeat until the profit settles.
         profit = None
         while not clock.expired and not self.is_done() and profit != (profit := self._profit()):
@@ -69,7 +76,7 @@ class Prover:
 
     def is_worth_checking(self, clock: Clock) -> bool:
         """Whether the trees close the gap, and there is time to check them."""
-        return self.is_done() and SECONDS_PER_PAIR * self._size() < max(clock.remaining, 0.1)
+        return self.is_done() and SECONDS_PER_STEP * self._checking_steps() < max(clock.remaining, 0.1)
 
     def finish(self) -> Proof:
         """Write the proof as it stands, and return it with the bound that the checker confirms."""
@@ -78,7 +85,9 @@ class Prover:
         for precise in (False, True):
             parts = [draft.document(allowances[draft], precise) for draft in self.drafts]
             document = {"format": "mscta-proof/1", "parts": parts}
-            bound = proof_checker.bound_of(self.problem, document)
+            bound = proof_checker.bound_of(
+                self.problem, document, partial(greatest_on_cores, self.settings.threads)
+            )
             if bound is None or not self.is_done() or self._meets(bound) or not self._meets(expected):
                 break
         return Proof(document, -math.inf if bound is None else bound)
@@ -106,27 +115,33 @@ class Prover:
     def _grow(self, drafts: list[Draft], settings: Settings, clock: Clock, is_patient: bool) -> None:
         """Grow the trees with the compiled search, stopping early enough to leave time for checking them."""
         most_branches = thresholds.CHEAP_BRANCHES if is_warm() else -1
-        fresh = set(drafts)
+        fresh, steps_left = set(drafts), math.inf if is_patient else effort.CHEAP_CHECK
+        is_timed = self.settings.proof and clock.remaining < math.inf
 
-        def on_step(index: int, step: Step) -> None:
-            draft = drafts[index]
-            if not is_patient and self._size() > thresholds.CHEAP_TREE:
-                return  # the tree so far stays valid, and the search goes on without a proof
-            if draft in fresh:  # the search starts again from the root
+        def on_step(index: int, step: Step) -> bool:
+            nonlocal steps_left
+            if (draft := drafts[index]) in fresh:  # the search starts again from the root
                 fresh.remove(draft)
                 draft.tree = new_tree()
             draft.tree.improve(*step)
-            size = len(draft.tree.branch)
-            if clock.remaining < math.inf and self.settings.proof and step.branch and size & (size - 1) == 0:
-                self._time_a_leaf(draft, step)
+            if step.branch is not None:
+                steps_left -= self._steps_per_leaf(draft)
+                if is_timed and len(draft.tree.branch) in (1, 8, 64, 512):
+                    self._seconds_per_leaf[draft] = draft.seconds_to_check(step.leaf)
+            if steps_left < 0:  # the search goes on without a proof
+                self._is_outgrown = True
+                for each in drafts:
+                    each.tree = new_tree()
+            return not self._is_outgrown
 
         def is_over() -> bool:
-            checking = sum(s * (len(d.tree.branch) + 1) for d, s in self._seconds_per_leaf.items())
-            if clock.remaining < CHECKING_MARGIN * checking:
+            checking = sum(s * (len(d.tree.branch) + 1) for d, s in list(self._seconds_per_leaf.items()))
+            if clock.remaining < CHECKING_MARGIN * checking / math.sqrt(settings.threads):
                 self.ran_out = True
                 clock.stop()
             if not is_patient and all(_is_solved(draft.part, settings) for draft in drafts):
-                return sum(len(draft.tree.branch) for draft in drafts if draft not in fresh) > most_branches
+                branches = sum(len(draft.tree.branch) for draft in drafts if draft not in fresh)
+                return self._is_outgrown or branches > most_branches
             return bool(self.settings.gap) and not settings.gap and self.is_done()
 
         search_by_prices([draft.part for draft in drafts], settings, clock, on_step=on_step, is_over=is_over)
@@ -143,15 +158,10 @@ class Prover:
             self.ran_out = True
             clock.stop()
 
-    def _time_a_leaf(self, draft: Draft, step: Step) -> None:
-        if len(draft.tree.branch) in (1, 8, 64, 512):
-            draft.rows(step.leaf.rows)
-            watch = Clock()
-            draft.judged((), step.leaf)
-            self._seconds_per_leaf[draft] = watch.elapsed
-
-    def _size(self) -> int:
-        return sum((len(draft.tree.branch) + 1) * draft.part.market.pair_count for draft in self.drafts)
+    def _checking_steps(self) -> int:
+        return sum(
+            (len(draft.tree.branch) + FIRST_LEAVES) * self._steps_per_leaf(draft) for draft in self.drafts
+        )
 
     def _profit(self) -> Money:
         return max(self._whole.exact_profit, exact_total([part.exact_profit for part in self.parts]))
@@ -169,7 +179,7 @@ class Prover:
 
     def _open(self) -> list[Draft]:
         allowances = self._allowances()
-        return [draft for draft in self.drafts if draft.bound() > draft.enough(allowances[draft])]
+        return [draft for draft in self.drafts if draft.is_open(allowances[draft])]
 
     def _is_infeasible(self) -> bool:
         return any(draft.part.incumbent is None and draft.bound() == -math.inf for draft in self.drafts)
@@ -187,6 +197,13 @@ class Prover:
         stake = Fraction(max(self._whole.bounds, bounds_of(self.parts)).stake)
         allowed = max(self._tolerance * stake, Fraction(self.settings.gap * abs(float(bound))))
         return Bounds(profit, bound, stake).headroom <= Fraction(margin) * allowed
+
+
+def _needs_the_search(part: Part) -> bool:
+    return (
+        part.market.pair_count > thresholds.PROOF_IN_EXACT_ARITHMETIC
+        and len(beyond_matching(part.market)) > 0
+    )
 
 
 def _is_solved(part: Part, settings: Settings) -> bool:

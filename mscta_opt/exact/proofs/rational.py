@@ -12,7 +12,6 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from mscta_opt.exact.parts.record import Branch, BranchingDecisions, Leaf
@@ -122,6 +121,8 @@ class _Node:
 
     def _corrected(self, leaf: Leaf, gap: Fraction) -> tuple[Leaf, dict[Team, float]]:
         """Solve the LP over the known teams. Return the corrected multipliers and each team's value."""
+        import highspy
+
         multipliers, rows = list(map(Fraction, leaf.multipliers)), self.draft.rows(leaf.rows)
         teams = list(filter(self._is_allowed, self.teams))
         columns = self._columns(teams, leaf)
