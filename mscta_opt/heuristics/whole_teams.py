@@ -7,7 +7,7 @@ from mscta_opt.heuristics.board import Board, Candidate, Change, Step, skills_of
 from mscta_opt.heuristics.cover import cheapest_cover, without_surplus
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import Instance
-from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.clock import Clock, Expired
 
 Team = list[Candidate]
 
@@ -23,18 +23,25 @@ def best_first(board: Board, team_for: Callable[[int], Team], subtasks: Iterable
         if (team := team_for(subtask)) and (profit := profit_of(board, team)) > 0:
             heapq.heappush(queue, (-profit, subtask, team))
 
-    for subtask in sorted(subtasks):
-        enqueue(subtask)
-    while queue:
-        _, subtask, team = heapq.heappop(queue)
-        # Lazy greedy: profits only fall as workers are taken, so a team is recomputed only at the top.
-        if any(member.worker in board.post for member in team):
+    def is_free(team: Team) -> bool:
+        return not any(member.worker in board.post for member in team)
+
+    try:
+        for subtask in sorted(subtasks):
             enqueue(subtask)
-            continue
-        step, opened = _send(board, team)
-        yield step
-        for successor in opened:
-            enqueue(successor)
+        while queue:
+            _, subtask, team = heapq.heappop(queue)
+            # Lazy greedy: profits only fall as workers are taken, so a team is recomputed only at the top.
+            if not is_free(team):
+                enqueue(subtask)
+                continue
+            step, opened = _send(board, team)
+            yield step
+            for successor in opened:
+                enqueue(successor)
+    except Expired:  # the teams that are found already take no time to send
+        yield from (_send(board, team)[0] for _, _, team in sorted(queue) if is_free(team))
+        raise
 
 
 def in_turn(board: Board, turn: Callable[[int], float], rank: Callable[[Candidate], float]) -> Iterator[Step]:

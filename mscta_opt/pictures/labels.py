@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain, compress
 from typing import NamedTuple
+
+from mscta_opt.problem.arrays import Flags, floats
 
 RINGS, DIRECTIONS = 14, (90, 270, 0, 180, 45, 135, 315, 225, 67, 113, 293, 247, 22, 158, 338, 202)
 
@@ -12,10 +15,6 @@ class Box(NamedTuple):
     y: float
     width: float
     height: float
-
-    def meets(self, other: "Box") -> bool:
-        across, up = abs(self.x - other.x), abs(self.y - other.y)
-        return 2 * across < self.width + other.width and 2 * up < self.height + other.height
 
     def holds(self, other: "Box") -> bool:
         across, up = abs(self.x - other.x), abs(self.y - other.y)
@@ -31,10 +30,21 @@ def place(names: Sequence[Box], marks: Sequence[Box], frame: Box, gap: float) ->
     """Each of `names` is given at its mark, and moves at least `gap` off it. None: nothing is free."""
     taken = list(marks)
     for name in names:
-        free = (at for at in _around(name, gap) if frame.holds(at.box) and not any(map(at.box.meets, taken)))
-        if placed := next(free, None):
+        options = [at for at in _around(name, gap) if frame.holds(at.box)]
+        is_free = ~_overlaps([at.box for at in options], taken).any(axis=1)
+        if placed := next(compress(options, is_free), None):
             taken.append(placed.box)
         yield placed
+
+
+def _overlaps(boxes: Sequence[Box], others: Sequence[Box]) -> Flags:
+    """Whether each of the boxes meets each of the others."""
+    x, y, width, height = floats(list(chain(*boxes))).reshape(-1, 4).T[:, :, None]
+    other_x, other_y, other_width, other_height = floats(list(chain(*others))).reshape(-1, 4).T
+    meet: Flags = (2 * abs(x - other_x) < width + other_width) & (
+        2 * abs(y - other_y) < height + other_height
+    )
+    return meet
 
 
 def _around(name: Box, gap: float) -> Iterator[Placed]:

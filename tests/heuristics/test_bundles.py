@@ -2,8 +2,16 @@
 
 import pytest
 
-from mscta_opt import InputError, audit, compare, generate, hunt, read, rounds, solve
+from mscta_opt import InputError, audit, check, compare, generate, hunt, read, rounds, solve
+from mscta_opt.heuristics.board import Board
+from mscta_opt.heuristics.builtin import task_game
+from mscta_opt.heuristics.builtin.task_greedy import task_greedy
 from mscta_opt.heuristics.bundles import program, search, teams
+from mscta_opt.heuristics.bundles.first_fit import first_fit
+from mscta_opt.heuristics.bundles.holdings import Holdings
+from mscta_opt.problem.market import Market, to_assignment
+from mscta_opt.runtime.clock import Clock
+from tests.soak.draws import a_batch
 from tests.support.build import batch, job, worker
 
 OURS = ("task-greedy", "task-game")
@@ -77,6 +85,17 @@ def test_a_time_limit_within_the_first_search_still_gives_a_plan(method, monkeyp
     assert (result.profit, result.details["guarantee"], "stopped" in result.details) == (500, None, True)
 
 
+def test_the_first_fit_is_valid_and_never_loses():
+    profits = []
+    for seed in range(60):
+        market = Market.of(instance := a_batch(seed).replace(locked=(), required=()))
+        verdict = check(instance, to_assignment(instance, market, first_fit(market, Clock())))
+        assert verdict.valid, seed
+        profits.append(verdict.profit)
+    assert min(profits) >= 0
+    assert sum(map(bool, profits)) > 20
+
+
 def test_a_milp_that_finds_nothing_still_gives_a_plan(monkeypatch):
     monkeypatch.setattr(program, "MOST_SECONDS", 0)
     monkeypatch.setattr(search, "MOST_NODES", 0)
@@ -90,6 +109,16 @@ def test_a_cover_that_is_cut_short_goes_to_the_milp(monkeypatch):
     exact = solve(instance, "task-greedy")
     monkeypatch.setattr(teams, "MOST_STEPS", 0)
     assert solve(instance, "task-greedy").profit == pytest.approx(exact.profit)
+
+
+def test_prices_in_a_forest_are_the_losses_of_the_best_closed_set():
+    instance = generate("dense-300", workers=200, subtasks=60, stages=15, shape="tree", budget=(0.5, 6))
+    holdings = Holdings(Board(Market.of(instance)), Clock())
+    assert len(list(task_greedy(holdings))) > 1
+    for group in holdings.groups:
+        held = holdings.teams(group)
+        losses = {t: task_game._loss(holdings, group, held, t) for t in held}
+        assert task_game._losses_in_a_forest(holdings, group, held) == losses
 
 
 def test_the_audit_upholds_the_guarantees():

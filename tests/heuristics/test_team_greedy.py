@@ -3,6 +3,8 @@ from dataclasses import replace
 import pytest
 
 from mscta_opt import rounds, solve
+from mscta_opt.heuristics.board import Board
+from mscta_opt.runtime.clock import Expired
 from tests.support.build import batch, job, rescaled, tiny, worker
 from tests.support.oracles import brute_force, covering_teams, slow_pairs
 
@@ -40,3 +42,18 @@ def test_the_guarantee_is_tight():
     crew = [worker("u", "ax"), worker("v", "by"), worker("spare", "ab", 1)]
     instance = batch(crew, [job("t", "ab", 101), job("p", "x", 100), job("q", "y", 100)])
     assert (solve(instance, "team-greedy").profit, solve(instance).profit) == (101, 300)
+
+
+def test_out_of_time_it_sends_the_teams_that_it_has_found(monkeypatch):
+    """Ann is found for both `low` and `high`, and time runs out before `last` is looked at."""
+    candidates = Board.candidates
+
+    def until_the_last(board, subtask):
+        if subtask == 2:
+            raise Expired
+        return candidates(board, subtask)
+
+    monkeypatch.setattr(Board, "candidates", until_the_last)
+    instance = batch([worker("ann", "a")], [job("low", "a", 1), job("high", "a", 2), job("last", "a", 3)])
+    result = solve(instance, "team-greedy")
+    assert (result.assignment, "stopped" in result.details) == ({"high": ["ann"]}, True)

@@ -12,6 +12,7 @@ from mscta_opt.heuristics.builtin.task_greedy import task_greedy
 from mscta_opt.heuristics.bundles.groups import Group
 from mscta_opt.heuristics.bundles.holdings import Holdings, Teams, members_of
 from mscta_opt.heuristics.context import Context
+from mscta_opt.problem.arrays import exact_sum, floats
 
 ROUNDING = 1e-13  # an improvement below this fraction of the budgets is a tie
 
@@ -50,11 +51,29 @@ def task_game(holdings: Holdings) -> Iterator[Step]:
 
 def _prices(holdings: Holdings, group: Group) -> dict[int, float]:
     """Return each of the group's workers' prices: what the group would lose without that worker's team."""
-    teams, prices = holdings.teams(group), dict[int, float]()
-    for subtask, team in teams.items():
-        rest = holdings.best_closed(group, {t: other for t, other in teams.items() if t != subtask})
-        prices |= dict.fromkeys((member.worker for member in team), max(0.0, holdings.gain(rest, teams)))
-    return prices
+    teams = holdings.teams(group)
+    if all(len(group.before[subtask]) < 2 for subtask in teams):
+        losses = _losses_in_a_forest(holdings, group, teams)
+    else:
+        losses = {subtask: _loss(holdings, group, teams, subtask) for subtask in teams}
+    return {member.worker: max(0.0, losses[subtask]) for subtask, team in teams.items() for member in team}
+
+
+def _loss(holdings: Holdings, group: Group, teams: Teams, lost: int) -> float:
+    holdings.board.checkpoint()
+    return holdings.gain(holdings.best_closed(group, {t: teams[t] for t in teams if t != lost}), teams)
+
+
+def _losses_in_a_forest(holdings: Holdings, group: Group, teams: Teams) -> dict[int, float]:
+    """Without a team, the group gives up the least profitable subtree that holds it."""
+    subtree = {t: exact_sum(floats([holdings.board.budget[t], *(-m.cost for m in teams[t])])) for t in teams}
+    for subtask in reversed(teams):
+        for first in group.before[subtask]:
+            subtree[first] += subtree[subtask]
+    losses: dict[int, float] = {}
+    for subtask in teams:
+        losses[subtask] = min([float(subtree[subtask]), *(losses[first] for first in group.before[subtask])])
+    return losses
 
 
 def _best_response(holdings: Holdings, mover: Group, prices: dict[int, float]) -> tuple[Teams, Teams] | None:

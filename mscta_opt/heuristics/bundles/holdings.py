@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from functools import cached_property
-from math import fsum, inf
+from math import fsum
 
 from mscta_opt.heuristics.board import Board, Candidate, Change, Step
 from mscta_opt.heuristics.bundles.groups import Group, groups_of
 from mscta_opt.heuristics.bundles.search import best_bundle
+from mscta_opt.heuristics.bundles.teams import Priced
 from mscta_opt.problem.subproblems import best_closed_set
 from mscta_opt.runtime.clock import Clock
 
@@ -44,11 +45,18 @@ class Holdings:
 
         Another group's worker who has no price cannot be taken.
         """
+        post, own = self.board.post, group.before
 
-        def price(worker: int) -> float:
-            return 0.0 if self.holder(worker) in (None, group) else prices.get(worker, inf)
+        def pool_of(subtask: int) -> list[Priced]:
+            pool = []
+            for pair in self.board.candidates(subtask):
+                if (worker := pair.worker) not in post or post[worker].subtask in own:
+                    pool.append(Priced(pair.cost, pair))
+                elif worker in prices:
+                    pool.append(Priced(pair.cost + prices[worker], pair))
+            return pool
 
-        bundle = best_bundle(self.board, group, price, self.clock)
+        bundle = best_bundle(self.board, group, pool_of, self.clock)
         return self.best_closed(group, {t: [member for _, member in team] for t, team in bundle.items()})
 
     def replace(self, before: Teams, after: Teams) -> None:

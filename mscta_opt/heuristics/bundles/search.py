@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import count
-from math import fsum, inf
+from math import fsum
 
 from mscta_opt.heuristics.board import Board
 from mscta_opt.heuristics.bundles.groups import Group
@@ -25,16 +25,15 @@ Bundle = dict[int, list[Priced]]  # each subtask's team
 Barred = dict[int, frozenset[int]]  # by subtask: the workers whom it may not have
 
 
-def best_bundle(board: Board, group: Group, price: Callable[[int], float], clock: Clock) -> Bundle:
-    """The bundle with the greatest profit less its workers' prices. An infinite price bars a worker.
+def best_bundle(board: Board, group: Group, pool_of: Callable[[int], list[Priced]], clock: Clock) -> Bundle:
+    """The bundle with the greatest profit less its workers' prices, from each subtask's pool of workers.
 
     If a limit cuts the search short, the bundle is the best one found, and `board.is_cut_short` is set.
     """
     pools: dict[int, list[Priced]] = {}
     for subtask, before in group.before.items():
         if all(pools.get(first) for first in before):
-            priced = (Priced(pair.cost + price(pair.worker), pair) for pair in board.candidates(subtask))
-            pools[subtask] = [member for member in priced if member.charge < inf]
+            pools[subtask] = pool_of(subtask)
     with suppress(TooHard):
         return _branch_and_bound(board, group, pools)
     teams, is_exact = by_integer_program(board, pools, clock)
