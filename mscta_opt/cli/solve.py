@@ -1,6 +1,8 @@
 """mscta solve"""
 
+import math
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +14,16 @@ from mscta_opt.cli.check import certified
 from mscta_opt.errors import within
 from mscta_opt.problem import travel
 from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.cores import available_cores
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
 
 TEAMS_SHOWN = 20
+# The bytes of an input for which the search is loaded at once, on a spare core. A smaller one seldom needs
+# the search. A larger one is often sparse, and else keeps this process busy while the search loads.
+EARLY_SEARCH_BYTES = range(15_000, 250_000)
+GZIP_RATIO = 5
 
 
 @click.command(cls=inputs.InputCommand)
@@ -64,6 +71,8 @@ def solve(
     clock = Clock(time_limit)  # loading counts towards the limit
     if method in ("exact", "fast"):  # numpy's idle threads would spin on the search's cores
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        if settings["solver"] == "auto":
+            _load_search_early(source, settings["threads"])
     from mscta_opt.problem.checker import require_valid
 
     plans = _checked_outputs(outputs, source, start) if outputs else []
@@ -92,6 +101,18 @@ def solve(
     display.require_written(result)
     if result.profit is None:
         raise SystemExit(1)
+
+
+def _load_search_early(source: inputs.Source, threads: int | None) -> None:
+    with suppress(OSError, ValueError):  # reading the input reports what is wrong with it
+        size = sum(
+            Path(path).stat().st_size * (GZIP_RATIO if path.endswith(".gz") else 1) for path in source.paths
+        )
+        if size in EARLY_SEARCH_BYTES and min(threads or math.inf, available_cores()) > 1:
+            from mscta_opt.exact import LOAD_SEARCH
+            from mscta_opt.runtime.jobs import prepare
+
+            prepare(LOAD_SEARCH)
 
 
 def _checked_outputs(outputs: tuple[str, ...], source: inputs.Source, start: str | None) -> list[str]:

@@ -37,9 +37,18 @@ def keep(lifeline: int, scratch: str, words: list[str]) -> None:
         while scratch and os.read(lifeline, 1):  # mscta may yet read the program's last words
             pass
     if scratch:
+        _remove(scratch)
+
+
+def _remove(folder: str) -> None:
+    try:  # mscta waits for this, and importing shutil would take most of that time
+        for name in os.listdir(folder):
+            os.unlink(os.path.join(folder, name))
+        os.rmdir(folder)
+    except OSError:
         import shutil
 
-        shutil.rmtree(scratch, ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _start(words: list[str], lifeline: int) -> int:

@@ -31,8 +31,8 @@ class Draft:
         self.part, self.problem, self.tree = part, problem, new_tree()
         self.numbers = RowNumbers(market := part.market)
         # The checker's numbers for the part's workers and subtasks, which keep their order.
-        self.workers: list[int] = np.unique(whole.worker[market.origin]).tolist()
-        self.subtasks: list[int] = np.unique(whole.subtask[market.origin]).tolist()
+        self.workers: list[int] = sorted(set(whole.worker[market.origin].tolist()))
+        self.subtasks: list[int] = sorted(set(whole.subtask[market.origin].tolist()))
         self._worker_ids = [problem.workers[w]["id"] for w in self.workers]
         self._subtask_ids = [problem.subtasks[t]["id"] for t in self.subtasks]
         self._rows: dict[int, proof_checker.Row] = {}

@@ -10,6 +10,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from mscta_opt import thresholds
+from mscta_opt.exact import LOAD_SEARCH
 from mscta_opt.exact.parts.components import beyond_matching, split
 from mscta_opt.exact.parts.matching import matching_leaf
 from mscta_opt.exact.parts.part import Part
@@ -19,12 +20,13 @@ from mscta_opt.exact.priced.warm_up import is_warm
 from mscta_opt.exact.proofs import effort, rational
 from mscta_opt.exact.proofs.draft import Draft
 from mscta_opt.exact.search.first_look import first_looks
-from mscta_opt.exact.search.jobs import prepare_search, search_by_prices
+from mscta_opt.exact.search.jobs import search_by_prices
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.proof_sharing import greatest_on_cores
 from mscta_opt.runtime.clock import Clock
+from mscta_opt.runtime.jobs import prepare
 from mscta_opt.runtime.proof_tree import ROOT
 from mscta_opt.runtime.state import PROFIT_TOLERANCE, Bounds, Money, bounds_of, exact_total
 
@@ -48,7 +50,7 @@ class Prover:
         self.has_no_plan = usable is None
         self.parts = [] if usable is None else [Part(m, for_proof=True) for m in split(usable, bundle=False)]
         if settings.threads > 1 and any(map(_needs_the_search, self.parts)):
-            prepare_search()
+            prepare(LOAD_SEARCH)  # it loads while this process lists the checker's pairs
         self.problem = proof_checker.Problem(instance_document(instance))
         self.drafts = [Draft(part, whole.market, self.problem) for part in self.parts]
         self._whole, self._tolerance = whole, Fraction(0) if closes_exactly else PROFIT_TOLERANCE

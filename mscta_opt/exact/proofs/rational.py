@@ -74,8 +74,8 @@ class _Node:
 
     def solve(self, inherited: Leaf) -> tuple[Leaf, Branch | None]:
         """Return the best multipliers found, with a branch unless the node is closed or given up."""
-        rows = np.union1d(inherited.rows, np.arange(self.draft.numbers.first_gate))
         known = dict(zip(inherited.rows.tolist(), map(Fraction, inherited.multipliers), strict=True))
+        rows = ints(sorted({*known, *range(self.draft.numbers.first_gate)}))
         best = self._priced(Leaf(math.inf, rows, [known.get(row, Fraction(0)) for row in rows.tolist()]))
         use: dict[Team, float] = {}
         for _ in range(ROUNDS):

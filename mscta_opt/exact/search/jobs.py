@@ -22,7 +22,7 @@ from mscta_opt.problem.arrays import Floats
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime import spares
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.jobs import Bounded, Found, Loaded, Tell, prepare, run_job
+from mscta_opt.runtime.jobs import Bounded, Found, Loaded, Tell, run_job
 from mscta_opt.runtime.proof_tree import ROOT
 from mscta_opt.runtime.state import Witness
 from mscta_opt.runtime.threads import run_side_by_side
@@ -46,11 +46,6 @@ class _Grown(NamedTuple):
 
 class _NoMoreSteps:
     """A message to the child process that nobody keeps its trees any longer."""
-
-
-def prepare_search() -> None:
-    """Start the process for a search that is about to come, so that it loads while this one is busy."""
-    prepare(f"{__name__}:load")
 
 
 def load() -> None:
