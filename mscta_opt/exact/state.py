@@ -29,6 +29,7 @@ class SolveState:
         # the whole batch.
         self.splits: list[list[Part]] = []
         self.certificate: tuple[dict[str, float], float] | None = None  # worker prices, and their bound
+        self.has_late_heuristics = False  # whether they run beside the search
         self.presolved: Market | None = None  # the whole batch, until it is split
         self.prover: Prover | None = None
         self.proof: Proof | None = None

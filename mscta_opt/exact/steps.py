@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 HEURISTICS = ("game", "greedy", "mssc")
 # On a large batch, each group of heuristics waits up to this many seconds, so that the search starts first.
 HEAD_STARTS = ((HEURISTICS[:1], 5.0), (HEURISTICS[1:], 10.0))
+# A batch of middling size is often solved before they would begin. So they wait too, if there is time to.
+BRIEF_HEAD_STARTS, UNHURRIED_SECONDS = ((HEURISTICS, 0.5),), 2.0
 CERTIFICATE_TIME_SHARE = 0.5
 
 
@@ -60,16 +62,18 @@ def run_heuristics(state: SolveState, clock: Clock, methods: Sequence[str] = HEU
 def heuristics_as_floor(state: SolveState, clock: Clock) -> AbstractContextManager[None]:
     """Run the paper's heuristics with a `with` block, so that the result is no worse than theirs.
 
-    On a small batch, or with one core, they run first. On a large one they seldom beat the search and would
+    On a small batch, or with one core, they run first. On a larger one they seldom beat the search and would
     slow its start, so they run beside it after a delay.
     """
 
     def late(searching: Clock, unproved: Clock) -> None:
-        for methods, seconds in HEAD_STARTS:
+        for methods, seconds in BRIEF_HEAD_STARTS if _is_small(state) else HEAD_STARTS:
             searching.wait(min(seconds, clock.remaining / 4))
             run_heuristics(state, unproved, methods)
 
-    return _floor(state, clock, HEURISTICS, late)
+    may_end_soon = state.settings.gap > 0 or clock.remaining < UNHURRIED_SECONDS
+    is_tiny = state.whole.market.pair_count <= thresholds.HIGHS_ALONE
+    return _floor(state, clock, HEURISTICS, None if is_tiny or (may_end_soon and _is_small(state)) else late)
 
 
 def game_as_floor(state: SolveState, clock: Clock) -> AbstractContextManager[None]:
@@ -83,19 +87,21 @@ def game_as_floor(state: SolveState, clock: Clock) -> AbstractContextManager[Non
         searching.until(lambda: len(state.splits) > 1).wait(clock.remaining / 4)
         run_heuristics(state, unproved, HEURISTICS[:1])
 
-    return _floor(state, clock, HEURISTICS if _is_small(state) else HEURISTICS[:1], late)
+    if _is_small(state):
+        return _floor(state, clock, HEURISTICS, None)
+    return _floor(state, clock, HEURISTICS[:1], late)
 
 
 @contextmanager
 def _floor(
-    state: SolveState, clock: Clock, methods: Sequence[str], late: Callable[[Clock, Clock], None]
+    state: SolveState, clock: Clock, methods: Sequence[str], late: Callable[[Clock, Clock], None] | None
 ) -> Iterator[None]:
-    """Run `methods` before the block. On a large batch with a spare core, run `late` beside it instead."""
-    if _is_small(state) or state.settings.threads == 1:
+    """Run `methods` before the block. With a spare core, run `late` beside it instead, if that is given."""
+    if late is None or state.settings.threads == 1:
         run_heuristics(state, clock, methods)
         yield
         return
-    unproved = Clock(parent=clock)
+    unproved, state.has_late_heuristics = Clock(parent=clock), True
     searching = Clock(parent=unproved)
     with beside(lambda: late(searching, unproved), unproved):
         yield
@@ -200,7 +206,8 @@ def _may_start_warm(state: SolveState) -> bool:
 
     They may not if that plan could come from heuristics that run beside the search, as it depends on timing.
     """
-    return bool(_is_small(state) or state.start or state.splits[1:] or state.settings.solver != "auto")
+    is_settled = _is_small(state) and not state.has_late_heuristics
+    return bool(is_settled or state.start or state.splits[1:] or state.settings.solver != "auto")
 
 
 def _is_small(state: SolveState) -> bool:

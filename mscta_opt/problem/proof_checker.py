@@ -733,8 +733,10 @@ class Part:
                 least = tables[t].least(price, too_dear)
                 if least >= reward[t] and t not in done:
                     continue
-                # A team's travel is at most its price, so at a price within the budget it is lawful.
-                if least < too_dear and (not problem.team_rule or least <= problem.budget[t] * per):
+                # The table ignores the `team` rule. But the travel of its team is at most that team's price.
+                if least < too_dear and (
+                    not problem.team_rule or problem.affords(t, min(least // per, tables[t].most_travel))
+                ):
                     total += reward[t] - least
                     continue
             offered = zip(self.pairs[self.span[t]], price[self.span[t]], strict=True)
@@ -758,6 +760,7 @@ class Covers(NamedTuple):
     slots: list[tuple[slice, int]]  # a group's stretch of the part's pairs, and a rank by price within it
     steps: list[tuple[int, int, int]]  # a state, the slot that is added, and the state that results
     states: int  # 0 is the complete team, and 1 the empty one
+    most_travel: int  # of a team with a worker for each head
 
     def least(self, price: list[int], ceiling: int) -> int:
         """The least price of a team with all the heads, or the ceiling if that is lower."""
@@ -800,7 +803,8 @@ def _covers(part: Part, t: int, most_steps: float) -> Covers | None:
         if len(steps) > most_steps:
             return None
     steps.sort(key=lambda step: sum(states[step[0]][0]))  # a state comes after all that it leads to
-    return Covers([(groups[bits], rank) for bits, rank in slots], steps, len(states))
+    most_travel = sum(sorted(part.cost[part.span[t]])[-sum(heads) :])
+    return Covers([(groups[bits], rank) for bits, rank in slots], steps, len(states), most_travel)
 
 
 def cheapest_team(

@@ -63,7 +63,7 @@ class Clock:
         """Sleep that long, or until the clock runs out."""
         nap = Clock(seconds, self)
         while not nap.expired:
-            time.sleep(min(nap.remaining, 0.005))
+            time.sleep(min(nap.remaining, 0.005, 0.0005 + nap.elapsed / 50))  # a short wait must end promptly
 
     def checkpoint(self) -> None:
         if self.expired:

@@ -6,9 +6,10 @@ from fractions import Fraction
 import pytest
 
 from mscta_opt import InputError, check, compare, generate, read, solve, thresholds
-from mscta_opt.exact.proofs import prover, rational
+from mscta_opt.exact.proofs import effort, prover, rational
 from mscta_opt.exact.search import jobs
 from mscta_opt.problem import proof_checker
+from mscta_opt.runtime.jobs import run_job
 from tests.support.build import batch, job, mid_size, stubborn, tiny, worker
 from tests.support.oracles import brute_force
 
@@ -144,3 +145,29 @@ def test_compare_proves_the_optimum_only(tmp_path):
 def test_a_proof_that_cannot_be_had_is_refused_before_the_work(options, complaint):
     with pytest.raises(InputError, match=complaint):
         solve(stubborn(), **options)
+
+
+@pytest.mark.parametrize("gap", [0, 1e-5])
+@pytest.mark.usefixtures("compiled_only")
+def test_a_tree_that_outgrows_a_default_proof_is_no_longer_sent_and_the_search_goes_on(monkeypatch, gap):
+    instance, sent = generate("dense-300", workers=60, subtasks=60, skills=6, max_distance=0.4), []
+    monkeypatch.setattr(jobs, "REPORT_SIZE", 0)
+
+    def spied(job, hear, *more, **named):
+        sent.append(steps := [])
+
+        def overhear(news):
+            steps.extend(getattr(news, "steps", ()))
+            hear(news)
+
+        run_job(job, overhear, *more, **named)
+
+    monkeypatch.setattr(jobs, "run_job", spied)
+    whole = solve(instance, threads=1, gap=gap)
+    monkeypatch.setattr(effort, "CHEAP_CHECK", 0)
+    cut = solve(instance, threads=1, gap=gap)
+    assert (whole.details["rests_on"], cut.details["rests_on"]) == (["proof"], ["search"])
+    assert cut.gap <= max(gap, 1e-6)
+    assert cut.profit == whole.profit
+    [all_steps, first_steps] = sent  # each solve searched only once
+    assert 0 < len(first_steps) < len(all_steps)

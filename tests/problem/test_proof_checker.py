@@ -20,8 +20,9 @@ from hypothesis import strategies as st
 
 from mscta_opt import InputError, check, read, solve, write
 from mscta_opt.formats.documents import instance_document, parse_instance
-from mscta_opt.problem import proof_checker
+from mscta_opt.problem import proof_checker, proof_sharing
 from mscta_opt.problem.proof_checker import Invalid, Problem, Refused, bound_of, cheapest_team, profit_of
+from mscta_opt.runtime import processes, spares
 from tests.support.build import batch, job, tabled, tiny, worker
 from tests.support.oracles import brute_force, exact_profit, slow_pairs
 
@@ -358,3 +359,58 @@ def test_alone_it_refuses_the_slips_that_read_does(change):
         parse_instance(document)
     with pytest.raises(Refused):
         Problem(document)
+
+
+def crowded(rng):
+    """Few skills and many workers, so that teams have much choice and workers are alike."""
+    crew = [worker(f"w{i}", rng.sample("abcd", rng.randint(1, 3)), rng.randint(0, 4)) for i in range(9)]
+    jobs = []
+    for i in range(3):
+        heads = {skill: rng.choice([1, 1, 1, 2, 3]) for skill in rng.sample("abcd", rng.randint(1, 4))}
+        after = [f"t{i - 1}"] * (i > 0 and rng.random() < 0.5)
+        jobs.append(job(f"t{i}", set(heads), rng.randint(3, 14), heads=heads, after=after))
+    return problem_of(batch(crew, jobs, budget_rule=rng.choice(["pair", "team"])))
+
+
+def random_leaf(rng, row_count):
+    answers = tuple(
+        (proof_checker.Branch(rng.randrange(3), rng.choice([None, rng.randrange(9)])), rng.random() < 0.4)
+        for _ in range(rng.randint(0, 4))
+    )
+    return answers, [rng.choice([0, 0, rng.randint(0, 9), 40]) for _ in range(row_count)], rng.randint(1, 4)
+
+
+def with_rows(problem):
+    part = proof_checker.Part(problem, {0, 1, 2})
+    named = [["worker", w] for w in problem.worker] + [["gate", w, "t0"] for w in ("w0", "w1")]
+    named += [["order", f"t{p}", f"t{t}"] for t in range(3) for p in problem.before[t]]
+    return part, list(map(part.row, named))
+
+
+def test_tables_give_the_bound_that_the_search_for_teams_does():
+    rng, kinds = random.Random(0), Counter()
+    for _ in range(100):
+        part, rows = with_rows(crowded(rng))
+        tables = proof_checker.tables_of(part, 1000)
+        assert len(tables) == 3
+        for answers, multipliers, per in (random_leaf(rng, len(rows)) for _ in range(12)):
+            bound, teams = part.bound(answers, rows, multipliers, per)
+            assert part.bound(answers, rows, multipliers, per, tables)[0] == bound
+            kinds[bound is None, bool(teams)] += 1
+    assert min(kinds[True, False], kinds[False, True]) > 150
+
+
+@pytest.mark.parametrize("launch", [processes.LAUNCH, "raise SystemExit(1)"], ids=["sound", "dying"])
+def test_several_cores_find_the_highest_leaf_in_any_share(monkeypatch, launch):
+    spares.close_all()
+    monkeypatch.setattr(processes, "LAUNCH", launch)
+    monkeypatch.setattr(proof_sharing, "LEAST_SHARE", 1)
+    monkeypatch.setattr(proof_sharing, "LEAST_LEAVES", 1)
+    part = proof_checker.Part(problem_of(TWO_STAGES), {0, 1})
+    rows, both_ways = (
+        [part.row(["worker", "w"])],
+        tuple((proof_checker.Branch(0), yes) for yes in (True, False)),
+    )
+    empty, low, high = (both_ways, [], 1), ((), [2], 1), ((), [20], 1)
+    for tree, bound in [([high, low], 20), ([low, high], 20), ([low, empty], 10), ([empty, empty], None)]:
+        assert proof_sharing.greatest_on_cores(2, part, rows, tree) == bound
