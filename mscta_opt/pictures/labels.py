@@ -31,20 +31,19 @@ def place(names: Sequence[Box], marks: Sequence[Box], frame: Box, gap: float) ->
     taken = list(marks)
     for name in names:
         options = [at for at in _around(name, gap) if frame.holds(at.box)]
-        is_free = ~_overlaps([at.box for at in options], taken).any(axis=1)
+        is_free = _are_clear([at.box for at in options], taken)
         if placed := next(compress(options, is_free), None):
             taken.append(placed.box)
         yield placed
 
 
-def _overlaps(boxes: Sequence[Box], others: Sequence[Box]) -> Flags:
-    """Whether each of the boxes meets each of the others."""
+def _are_clear(boxes: Sequence[Box], others: Sequence[Box]) -> Flags:
+    """For each of the boxes, whether it meets none of the others."""
     x, y, width, height = floats(list(chain(*boxes))).reshape(-1, 4).T[:, :, None]
     other_x, other_y, other_width, other_height = floats(list(chain(*others))).reshape(-1, 4).T
-    meet: Flags = (2 * abs(x - other_x) < width + other_width) & (
-        2 * abs(y - other_y) < height + other_height
-    )
-    return meet
+    meet = (2 * abs(x - other_x) < width + other_width) & (2 * abs(y - other_y) < height + other_height)
+    is_clear: Flags = ~meet.any(axis=1)
+    return is_clear
 
 
 def _around(name: Box, gap: float) -> Iterator[Placed]:

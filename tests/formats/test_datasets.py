@@ -1,6 +1,6 @@
 import pytest
 
-from mscta_opt import InputError, import_data, solve, valid_pairs
+from mscta_opt import InputError, import_data, solve, using_limits, valid_pairs
 
 GOMA = """2 3 20 5
 10 t 0 1 300 8
@@ -14,6 +14,16 @@ GOMA = """2 3 20 5
 def saved(tmp_path, text, name="data.txt"):
     (tmp_path / name).write_text(text)
     return tmp_path / name
+
+
+@pytest.mark.parametrize(("limit", "most"), [("pairs", 19), ("rows", 9)])
+def test_goma_keeps_to_the_limits(limit, most, tmp_path):
+    """One line stands for ten workers, each of whom can do both tasks."""
+    path = saved(tmp_path, "1 2 10 12\n0 w 0 0 1 10 300 0.5\n0 t 0 0 300 8\n0 t 0 0 300 8\n")
+    with using_limits(**{limit: most}), pytest.raises(InputError, match=f"--limit {limit}=N"):
+        import_data("goma", path, offline=True)
+    with using_limits(**{limit: most + 1}):
+        assert len(import_data("goma", path, offline=True).instance.workers) == 10
 
 
 def test_goma_offline_is_the_authors_problem(tmp_path):

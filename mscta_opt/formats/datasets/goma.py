@@ -1,5 +1,6 @@
 """gMission and EverySender, from Tong, She, Ding, Wang and Chen (ICDE, 2016)."""
 
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.datasets.rows import ONLY_SKILL, Imported, time_line, timed_task, timed_worker
 from mscta_opt.formats.syntax.files import PathLike
-from mscta_opt.problem.arrays import floats
+from mscta_opt.limits import require_within
+from mscta_opt.problem.arrays import Ints, floats
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 
@@ -34,6 +36,7 @@ def import_goma(source: PathLike, *, offline: bool = False, cost_per_distance: f
                 raise InputError(
                     f"capacity must be a whole number up to {MOST_CAPACITY}, not {row['capacity']:g}"
                 )
+            require_within("rows", len(workers) + row["capacity"])
             unable += not row["capacity"]
             for _ in range(int(row["capacity"])):  # one who takes k tasks counts as k workers
                 workers.append(timed_worker(f"w{len(workers) + 1}", row))
@@ -51,12 +54,18 @@ def _offline(timed: Instance, success: list[float]) -> Instance:
     sites = floats([(stage.x, stage.y) for stage in stages]).reshape(-1, 2)
     wait = floats([stage.wait for stage in stages])
     arrival = floats([task.arrival for task in timed.tasks])
-    distances = {}
-    for worker, rate in zip(timed.workers, success, strict=True):
+
+    def near(worker: Worker) -> Ints:
         meets = np.flatnonzero((arrival < worker.leaves) & (worker.arrival < arrival + wait))
         offset = sites[meets] - floats([worker.x, worker.y])
-        near = meets[np.hypot(*offset.T) <= worker.max_distance]
-        distances[worker.id] = {stages[t].id: stages[t].budget * (1 - rate) for t in near.tolist()}
+        return meets[np.hypot(*offset.T) <= worker.max_distance]
+
+    for count in accumulate(len(near(worker)) for worker in timed.workers):
+        require_within("pairs", count)
+    distances = {
+        worker.id: {stages[t].id: stages[t].budget * (1 - rate) for t in near(worker).tolist()}
+        for worker, rate in zip(timed.workers, success, strict=True)
+    }
     return Instance(
         tuple(Worker(worker.id, skills=ONLY_SKILL) for worker in timed.workers),
         tuple(

@@ -59,6 +59,8 @@ def _cheapest_cover(heads: list[int], pool: list[Priced]) -> list[Priced]:
     if (held := skills_of(member.candidate for member in pool)).bit_count() < len(heads):
         return []
     skills, charges = [member.candidate.skills for member in pool], [member.charge for member in pool]
+    if sum(map(int.bit_count, skills)) == len(heads):  # each skill has one holder left
+        return pool
     floor, cover = min_cost_cover(held, skills, charges, MOST_STEPS)
     if floor < reduce(add, (charges[at] for at in cover)):  # summed as the search sums them
         raise TooHard
