@@ -35,10 +35,15 @@ class Brancher:
             (q for *_, q in ranked if _key(q) in self._scores), key=lambda q: -self._scores[_key(q)]
         )
         fresh = [candidate for *_, candidate in ranked if _key(candidate) not in self._scores]
+        # Among twins, a branch on one leg looks decisive only until pricing finds the same walk by another.
+        # No twin evades a branch on the number of routes, so that is tried first, and wins a tie.
+        trials = [
+            *_fleet_size_candidates(fractional),
+            *known[: max(MOST_CANDIDATES // 2, MOST_CANDIDATES - len(fresh))],
+            *fresh,
+        ]
         best, chosen = -1.0, None
-        for candidate in [*known[: max(MOST_CANDIDATES // 2, MOST_CANDIDATES - len(fresh))], *fresh][
-            :MOST_CANDIDATES
-        ]:
+        for candidate in trials[:MOST_CANDIDATES]:
             drops = [(solution.value - value) / gap for value in _probed(master, candidate, cutoff)]
             score = math.prod(max(drop, 1e-4) for drop in drops)
             self._scores[_key(candidate)] = (score + self._scores.get(_key(candidate), score)) / 2
@@ -77,6 +82,11 @@ def _probed(master: Master, candidate: BranchingCandidate, cutoff: float) -> lis
         cutoff,
         PIVOTS_PER_PROBE,
     )
+
+
+def _fleet_size_candidates(fractional: FractionalSchedule) -> Iterator[BranchingCandidate]:
+    if abs((routes := float(fractional.use.sum())) - round(routes)) > FRACTIONAL:
+        yield FlowBranch(Legs(ANY, HOME, ANY), int(routes))
 
 
 def _candidates(rows: Rows, fractional: FractionalSchedule) -> list[list[tuple[float, BranchingCandidate]]]:

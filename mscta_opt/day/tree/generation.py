@@ -24,7 +24,7 @@ TAILING_OFF = 0.1
 MOST_STALLED_ROUNDS = (
     3  # the most rounds in a row without a pivot, as when new walks' gains are lost in rounding
 )
-WALKS_PER_ROW, FEWEST_WALKS = 3, 100  # these set how many walks to keep; an LP with twice as many is thinned
+FEWEST_WALKS = 100
 
 
 class TreeContext(NamedTuple):
@@ -75,10 +75,19 @@ class ColumnGeneration:
         reduced_profits = np.where(
             solution.walk_use > 0, np.inf, self.master.reduced_profits(solution.walks, solution.duals)
         )
-        most = FEWEST_WALKS + WALKS_PER_ROW * self.master.rows.relaxation.count
         return reduced_profits >= min(
-            -1e-9 * self.context.unit, np.sort(reduced_profits)[-most:].min(initial=0)
+            -1e-9 * self.context.unit, np.sort(reduced_profits)[-self._walks_to_keep :].min(initial=0)
         )
+
+    @property
+    def _walks_to_keep(self) -> int:
+        """An LP with twice as many is thinned.
+
+        It must keep more walks than it has rows. With fewer it loses some that hold its duals in place, and
+        pricing finds the same ones again without end.
+        """
+        rows = self.master.rows
+        return FEWEST_WALKS + 2 * rows.relaxation.count + rows.size
 
     def _load(self, walks: Walks) -> None:
         self.master = Master(self.centre, self.context.unit, self._penalty)
@@ -125,7 +134,7 @@ class ColumnGeneration:
         reduced_profits = self.master.reduced_profits(walks, solution.duals)
         if not (reduced_profits > 1e-8 * self.context.unit + 1e-14 * np.abs(solution.duals).max()).any():
             return False
-        if len(solution.walk_use) > 2 * (FEWEST_WALKS + WALKS_PER_ROW * self.master.rows.relaxation.count):
+        if len(solution.walk_use) > 2 * self._walks_to_keep:
             self.master.keep(self.promising(solution))
         self.master.add(walks.only(reduced_profits > 0))
         return True

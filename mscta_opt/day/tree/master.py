@@ -84,12 +84,12 @@ class Master:
         )
 
     def add(self, walks: Walks) -> None:
+        self._strategy = PRIMAL if self._highs.getModelStatus() == Status.kOptimal else DUAL
         cost, first, row, value = self._columns(-walks.cost, self._entries(walks))
         self._highs.addCols(
             len(cost), cost, np.zeros(len(cost)), np.full(len(cost), np.inf), len(row), first, row, value
         )
         self.walks = self.walks.joined(walks)
-        self._strategy = PRIMAL if self._highs.getModelStatus() == Status.kOptimal else DUAL
 
     def reduced_profits(self, walks: Walks, duals: Floats) -> Floats:
         """Return the walks' reduced profits at these duals."""

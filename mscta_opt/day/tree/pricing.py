@@ -29,7 +29,8 @@ from mscta_opt.day.tree.rows import Rows
 from mscta_opt.problem.arrays import Floats, floats, ints, min_by, sum_by
 
 MOST_LABELS = 1_000_000
-WALKS_IN_ALL, FEWEST_WALKS = 30, 2  # one pricing aims at 30 walks in all, but allows 2 for each kind
+WALKS_IN_ALL = 100  # what one pricing aims at
+FEWEST_WALKS, MOST_WALKS = 2, 30  # for each kind
 ROUNDING = 1e-13
 
 
@@ -51,7 +52,7 @@ class Pricer:
         """`kernel` may stand in for `price_kinds`, to count or limit its work."""
         self._kernel = kernel
         self.relaxation, count, kinds = relaxation, relaxation.count, len(relaxation.kind_sizes)
-        self._most_walks = min(count, max(FEWEST_WALKS, WALKS_IN_ALL // max(1, kinds)))
+        self._most_walks = min(count, MOST_WALKS, max(FEWEST_WALKS, WALKS_IN_ALL // max(1, kinds)))
         walks, visits = kinds * self._most_walks, kinds * self._most_walks * (2 * count + 10)
         by_label: dict[str, np.ndarray] = {
             name: np.empty(MOST_LABELS, np.int64) for name in ("subtask", "parent", "memory", "heap")
