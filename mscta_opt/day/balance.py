@@ -16,6 +16,7 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.state import Money
 
 STEP_SHARE = 0.25  # each limit that is tried gets this fraction of the remaining time
+LAST_SHARE = 0.5  # and the last search this
 LEAST_STEP = 1e-6  # the smallest reduction worth trying, as a fraction of the heaviest load
 
 
@@ -31,7 +32,8 @@ def heaviest_load(prepared: PreparedDay, routing: Routing) -> float:
 def balanced(state: DayState, share: float, settings: Settings, clock: Clock) -> Routing:
     """Return the routing with the lowest heaviest load found, by bisection on a limit for all workers.
 
-    Each step searches the day under one limit. If all those searches finish, the result is optimal.
+    Each step asks only whether some routing keeps one limit and earns enough. A last search then finds the
+    most profitable one under the lowest limit. If all those searches finish, the result is optimal.
     """
     prepared, best = state.prepared, state.incumbent
     assert best is not None
@@ -48,20 +50,34 @@ def balanced(state: DayState, share: float, settings: Settings, clock: Clock) ->
     while not clock.expired and too_low < (just_below := heaviest_load(prepared, best) * (1 - LEAST_STEP)):
         # Loads take discrete values, so after each failure, test whether any lower load is feasible at all.
         limit = just_below if last_step_failed else (too_low + just_below) / 2
-        found = _within(state, best, limit, floor, settings, clock.share(STEP_SHARE))
+        found = _within(state, best, limit, floor, floor, settings, clock.share(STEP_SHARE))
         best, too_low, last_step_failed = (best, limit, True) if found is None else (found, too_low, False)
-    return best
+    if best is state.incumbent:
+        return best
+    load, clock = heaviest_load(prepared, best), clock.share(LAST_SHARE)
+    return _within(state, best, load, floor, state.exact_profit, settings, clock, has_bound=True) or best
 
 
 def _within(
-    state: DayState, start: Routing, limit: float, floor: Money, settings: Settings, clock: Clock
+    state: DayState,
+    start: Routing,
+    limit: float,
+    floor: Money,
+    enough: Money,
+    settings: Settings,
+    clock: Clock,
+    has_bound: bool = False,
 ) -> Routing | None:
-    """Return the best routing found with no load above `limit`, or None if it earns less than `floor`."""
+    """Return the best routing found with no load above `limit`, or None if it earns less than `floor`.
+
+    The search ends as soon as one earns `enough`.
+    """
     prepared = state.prepared
     limited = DayState(PreparedDay(prepared.instance, prepared.past, prepared.move_penalty, most_work=limit))
     if (lighter := limited.prepared.repaired(_lightened(prepared, start, limit))) is not None:
         limited.offer(lighter)
-    Strategy(limited, settings, has_bound=False).run(clock.until(lambda: limited.exact_bound < floor))
+    undecided = clock.until(lambda: limited.exact_bound < floor or limited.exact_profit >= enough)
+    Strategy(limited, settings, has_bound).run(undecided)
     state.failures += limited.failures
     return limited.incumbent if limited.exact_profit >= floor else None
 

@@ -17,6 +17,7 @@ from ortools.sat.python import cp_model
 
 from mscta_opt.day.network.arrays import Day, Routing, penalties, prerequisites
 from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.problem.arrays import Floats
 from mscta_opt.runtime import cp_sat
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
@@ -131,13 +132,26 @@ class CrewModel(ABC):
             if day.planned_size[subtask]:
                 self._hold(subtask, crew)
         for worker in np.flatnonzero((day.spare_work > 0) & (day.spare_work < np.inf)).tolist():
-            worker_visits = (
-                (t, visit) for (shift, t), visit in self.visits.items() if day.worker[shift] == worker
+            self._limit_work(worker)
+
+    def _limit_work(self, worker: int) -> None:
+        """Keep a worker within `max_work`.
+
+        Rounding could let in every route that is a hair too long, and each would have to be cut off in turn.
+        So durations on a grid are counted exactly, and the number of visits is limited too.
+        """
+        day, limit = self.day, float(self.day.spare_work[worker]) * (1 + 1e-12)
+        keys = [key for key in self.visits if day.worker[key[0]] == worker]
+        visits, durations = [self.visits[key] for key in keys], day.duration[[t for _, t in keys]]
+        if step := grid_of(durations, STEPS / limit):
+            weights, most = (
+                [round(min(length, 2 * limit) / step) for length in durations],
+                int(limit / step + 1e-6),
             )
-            model.add(
-                sum(_steps(day.duration[t], day.spare_work[worker]) * visit for t, visit in worker_visits)
-                <= STEPS
-            )
+        else:
+            weights, most = [_steps(length, limit) for length in durations], STEPS
+        self.model.add(cp_model.LinearExpr.weighted_sum(visits, weights) <= most)
+        self.model.add(sum(visits) <= int((np.sort(durations).cumsum() <= limit).sum()))
 
     def _cover_needs(self, subtask: int, crew: dict[int, Variable]) -> None:
         day, model, posts = self.day, self.model, defaultdict(list)
@@ -167,3 +181,14 @@ class CrewModel(ABC):
 
 def _steps(amount: float, limit: float) -> int:
     return int(min(2.0, amount / limit) * STEPS * (1 - 1e-12))
+
+
+def grid_of(times: Floats, finest: float) -> float:
+    """Return a power of 10 of which all the times are multiples, or 0 if there is none.
+
+    At most `finest` steps may make up one unit of time.
+    """
+    for per_unit in (10**decimals for decimals in range(5) if 10**decimals <= finest):
+        if np.allclose(times * per_unit, np.round(times * per_unit), rtol=1e-14, atol=1e-9):
+            return 1 / per_unit
+    return 0.0

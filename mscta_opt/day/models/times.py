@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from mscta_opt.day.models.crews import CrewModel, Variable
+from mscta_opt.day.models.crews import CrewModel, Variable, grid_of
 from mscta_opt.day.network.arrays import Day, Routing
 from mscta_opt.day.network.timing import earliest_starts, without_slack
 from mscta_opt.problem.arrays import Floats, floats
@@ -44,8 +44,10 @@ class Times:
         self._origin = float(np.append(day.opens[live], day.breaks[:, 0]).min())
         last = np.append((day.closes + day.duration)[live], day.breaks[:, 1] + day.breaks[:, 2]).max()
         self._most = STEPS_WITH_LATENESS if has_lateness else TIME_STEPS
-        times = _given_times(day, trips)
-        grid = _grid(times, self._most / max(float(last) - self._origin, 1e-9))
+        fixed = _given_times(day, trips)
+        # Presolve leaves its openings a hair early, but no start is ever reckoned from those.
+        self._terms, times = np.append(fixed, day.delay), np.append(fixed, day.opens[live])
+        grid = grid_of(times, self._most / max(float(last) - self._origin, 1e-9))
         self.is_exact, self.step = bool(grid), grid or (float(last) - self._origin) / self._most or 1.0
         self._errors = self._errors_of(times, max(abs(self._origin), abs(float(last))))
         self.starts: dict[int, Variable] = {t: self._new_start(t) for t in np.flatnonzero(live).tolist()}
@@ -103,7 +105,10 @@ class Times:
         starts = earliest_starts(day, routing)
         assert starts is not None
         late = done[(starts > day.late_after)[done]]
-        sooner = self._errors.rounding + self._errors.holding * bool(len(routing.held))
+        # Only breaks and ways home are added in another order than the checker's.
+        is_reordered = len(routing.breaks) or day.homeward.any()
+        is_rounded = is_reordered and (np.append(self._terms, starts[done]) % BINARY_STEP).any()
+        sooner = self._errors.rounding * bool(is_rounded) + self._errors.holding * bool(len(routing.held))
         return sooner * float(day.late_cost[late].sum() + day.worst_late_cost * bool(len(late)))
 
     def _errors_of(self, times: Floats, largest: float) -> _Errors:
@@ -113,7 +118,7 @@ class Times:
         rounding = links * math.ulp(largest)
         return _Errors(
             steps=rounding + links * self.is_exact * float(np.abs(off_grid).max(initial=0)),
-            rounding=rounding * bool((np.append(times, day.delay) % BINARY_STEP).any()),
+            rounding=rounding,
             holding=SLACK * max(1.0, day.move_slack) * bool(day.planned_size.any()),
         )
 
@@ -130,9 +135,8 @@ class Times:
 
 
 def _given_times(day: Day, trips: Iterable[Floats]) -> Floats:
-    """Return the moments and the lengths of time of which every earliest start is a sum."""
+    """Return the moments and the lengths of time of which, with the openings, every start is a sum."""
     moments = [
-        day.opens[day.can_visit.any(axis=0)],
         day.available_from,
         day.sets_out,
         day.windows[:, 0],
@@ -142,14 +146,3 @@ def _given_times(day: Day, trips: Iterable[Floats]) -> Floats:
     spans = [day.duration, without_slack(day.delay), day.breaks[:, 2], floats([day.worst_late]), *trips]
     times = np.concatenate([*moments, *spans, day.planned_start[day.planned_size > 0] - day.move_slack])
     return times[np.isfinite(times)]
-
-
-def _grid(times: Floats, finest: float) -> float:
-    """Return a power of 10 of which all the times are multiples, or 0 if there is none.
-
-    At most `finest` steps may make up one unit of time.
-    """
-    for per_unit in (10**decimals for decimals in range(5) if 10**decimals <= finest):
-        if np.allclose(times * per_unit, np.round(times * per_unit), rtol=1e-14, atol=1e-9):
-            return 1 / per_unit
-    return 0.0

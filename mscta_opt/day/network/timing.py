@@ -68,8 +68,10 @@ class TemporalNetwork:
         np.minimum.at(
             self.closes, start[home], (day.available_until[shift] - travel - day.duration[start])[home]
         )
-        self._arcs.append((start[on], end[on], (day.duration[start] + travel)[on]))
-        self.first, self.then, self.delay = map(np.concatenate, zip(*self._arcs, strict=True))
+        self._arcs.append((start[on], end[on], day.duration[start[on]]))
+        self.first, self.then, self._delay = map(np.concatenate, zip(*self._arcs, strict=True))
+        # A trip is added after the duration, as the checker does it, so that both round alike.
+        self._trip = np.append(np.zeros(len(self.first) - on.sum()), travel[on])
 
     def earliest(self, floors: Floats | None = None, tolerance: float = 0.0) -> Floats | None:
         """Return each node's earliest start, no sooner than `floors`, or None if no timing is feasible."""
@@ -78,7 +80,7 @@ class TemporalNetwork:
             start = self._within_windows(start, forwards=True)
             if not (start <= self.closes)[self.is_used].all():
                 return None
-            ready = start[self.first] + self.delay
+            ready = start[self.first] + self._delay + self._trip
             if not (later := ready > start[self.then] + tolerance).any():
                 return start
             np.maximum.at(start, self.then[later], ready[later])
@@ -89,7 +91,7 @@ class TemporalNetwork:
         start = np.minimum(self.closes, ceilings)
         for _ in range(self._most_passes):
             start = self._within_windows(start, forwards=False)
-            due = start[self.then] - self.delay
+            due = start[self.then] - self._trip - self._delay
             if not (sooner := due < start[self.first] - tolerance).any():
                 break
             np.minimum.at(start, self.first[sooner], due[sooner])
