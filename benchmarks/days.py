@@ -1,11 +1,13 @@
-"""Measures `mscta schedule` against plain CP-SAT and PyVRP. Prints Markdown; needs 20 minutes."""
+"""Measures `mscta schedule` against plain CP-SAT and PyVRP. Prints Markdown; needs 25 minutes."""
 
 import argparse
+import os
 import sys
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean, median
+from unittest.mock import patch
 
 from drawn_days import SIZES, drawn, week
 from harness import MSCTA, PEERS, Run, machine, table, timed
@@ -14,6 +16,7 @@ import mscta_opt
 
 MID_DAY = 300  # minutes, in days whose shifts run from 0 to 600
 FRESH_SEED = 201  # tuning used seeds 0 to 2, and the reference files
+SPREAD_SEEDS = range(301, 321)  # tuning for days of ten people used seeds below 200
 
 
 def outcome(run: Run) -> list[str]:
@@ -56,6 +59,42 @@ def small_days(days: list[tuple[str, str, Path]], scratch: str) -> str:
         f"In the geometric mean mscta is {geometric_mean(ratios):.2f} times as fast as plain CP-SAT."
         f" It is the slower on {sum(ratio < 1 for ratio in ratios)} of {len(ratios)}."
         f"\n\n{table(header, rows)}"
+    )
+
+
+def spread(seeds: range, seconds: float, scratch: str) -> str:
+    """How long days of ten people take to prove. The peer runs only where they are not proved."""
+    runs, rows = [], []
+    for seed in seeds:
+        mscta_opt.write(drawn("day-10", seed), path := Path(scratch, "spread.json.gz"))
+        runs.append(ours := scheduled(path, seconds))
+        is_proved = ours.answer["status"] == "optimal"
+        theirs = ["", ""] if is_proved else outcome(plain_peer("day-10", path, seconds, ours))
+        rows.append([seed, *outcome(ours), *theirs])
+        print(rows[-1], file=sys.stderr, flush=True)
+    proved = [run.seconds for run in runs if run.answer["status"] == "optimal"]
+    within = ", ".join(f"{sum(time <= limit for time in proved)} within {limit} s" for limit in (2, 5, 20))
+    return (
+        f"Of {len(runs)} days of 10 people and 30 jobs, {len(proved)} are proved within {seconds:g} s:"
+        f" {within}. The median run takes {median(run.seconds for run in runs):.1f} s."
+        f"\n\n{table(['Seed', 'Profit', 'Gap', 'Profit of CP-SAT', 'Gap'], rows)}"
+    )
+
+
+def first_runs(label: str, path: Path) -> list[object]:
+    """Three runs in a row, of which the first finds no compiled kernels, as after `pip install`."""
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        runs = [scheduled(path, 60) for _ in range(3)]
+    runs.append(plain_peer("day-10", path, 60, runs[-1]))
+    return [label, *(outcome(run)[1] for run in runs)]
+
+
+def tens(days: list[tuple[str, str, Path]], seeds: range, seconds: float, scratch: str) -> str:
+    rows = [first_runs(label, path) for label, name, path in days if name == "day-10"]
+    return (
+        f"## Days of ten people\n\n{spread(seeds, seconds, scratch)}\n\n"
+        "## The first runs after an install\n\n"
+        f"{table(['Day', 'First', 'Second', 'Third', 'CP-SAT'], rows)}"
     )
 
 
@@ -122,7 +161,11 @@ def with_every_rule(workers: int, subtasks: int, scratch: str) -> list[object]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=Path, help="a folder of NAME.json.gz, to run beside a fresh seed")
-    folder = parser.parse_args().instances
+    parser.add_argument(
+        "--tens", action="store_true", help="only the tables on days of ten people; 5 minutes"
+    )
+    arguments = parser.parse_args()
+    folder = arguments.instances
     with tempfile.TemporaryDirectory() as scratch:
         days = []
         for name in SIZES:
@@ -131,11 +174,15 @@ if __name__ == "__main__":
             mscta_opt.write(drawn(name, FRESH_SEED), path := Path(scratch, f"{name}.json.gz"))
             days.append((f"{name}, seed {FRESH_SEED}", name, path))
         timed(sys.executable, "-m", "mscta_opt.day.warm_up")
+        if arguments.tens:
+            print(tens(days, SPREAD_SEEDS, 60, scratch))
+            sys.exit()
         print("# A whole day\n")
         print("Made by `python benchmarks/days.py`; [the method](README.md) is beside this page.")
         print(f"{machine()}, pyvrp {version('pyvrp')}.\n")
         small = [day for day in days if SIZES[day[1]][0] <= 10]
-        print(f"## Small days\n\n{small_days(small, scratch)}\n\n## Larger days\n")
+        print(f"## Small days\n\n{small_days(small, scratch)}\n")
+        print(f"{tens(days, SPREAD_SEEDS, 60, scratch)}\n\n## Larger days\n")
         header = ["Day", "Profit", "Gap", "Peak MB", "The peer's profit", "Gap"]
         print(table(header, [large_day(*day) for day in days if day not in small]))
         print("\n## Planning again after one absence\n")

@@ -29,21 +29,21 @@ class SearchJob:
     bound_share: float
 
     def __call__(self, tell: Tell, clock: Clock) -> None:
-        from mscta_opt.day.warm_up import warm_up
+        self._run(range(self.settings.threads), tell, Clock(clock.remaining - SHUTDOWN_SECONDS, clock))
 
-        warm_up(bounds=False)
+    def hear(self, message: object) -> None:
+        if isinstance(message, Found):
+            self.start = message.plan
+
+    def _run(self, threads: range, tell: Tell, clock: Clock) -> None:
+        from mscta_opt.day.warm_up import load_annealing
+
+        load_annealing()
         tell(Loaded())
-        clock = Clock(clock.remaining - SHUTDOWN_SECONDS, clock)
-        self._prepare(tell, clock)
         annealing = Clock(self.seconds, clock)
-        jobs = [partial(self._work, thread, tell, annealing) for thread in range(self.settings.threads)]
-        run_side_by_side(jobs, len(jobs), clock)
-
-    def hear(self, found: Found) -> None:
-        self.start = found.plan
-
-    def _prepare(self, tell: Tell, clock: Clock) -> None:
-        """A hook to set up what the cores share. `clock` is the job's, and may outlast the annealing."""
+        run_side_by_side(
+            [partial(self._work, thread, tell, annealing) for thread in threads], len(threads), clock
+        )
 
     def _work(self, thread: int, tell: Tell, clock: Clock) -> None:
         from mscta_opt.day.bounds.subgradient import descend
@@ -56,14 +56,20 @@ class SearchJob:
         for _ in self._rounds(thread, tell, clock, is_late=is_bounding and not is_alone):
             pass
 
-    def _rounds(self, thread: int, tell: Tell, clock: Clock, is_late: bool = False) -> Iterator[float]:
-        """Anneal in rounds, and yield each one's seconds. With `is_late`, the first starts half cooled."""
+    def _rounds(self, stream: int, tell: Tell, clock: Clock, is_late: bool = False) -> Iterator[float]:
+        """Anneal in rounds, and yield each one's seconds. With `is_late`, the first starts half cooled.
+
+        While the rounds gain nothing, two of every three diversify. Each `stream` has its own random numbers.
+        """
         from mscta_opt.day.search.annealing import Search
 
-        search, longest = Search(self.presolved, self.settings.seed * 1024 + thread), 0.0
+        search, longest = Search(self.presolved, self.settings.seed * 1024 + stream), 0.0
+        fruitless = 0
         while not clock.expired:
             is_short, is_late, watch = is_late or clock.remaining < longest, False, Clock()
-            for routing in search.round(self.start, clock, POLISH if is_short else 0.0):
+            diversifies, fruitless = fruitless % 3 > 0 and not is_short, fruitless + 1
+            for routing in search.round(self.start, clock, POLISH if is_short else 0.0, diversifies):
+                fruitless = 0
                 tell(Found(routing))
             longest = max(longest, watch.elapsed)
             yield watch.elapsed

@@ -14,18 +14,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mscta_opt import thresholds
-from mscta_opt.day.jobs import SearchJob, solve_intervals, solve_routes
+from mscta_opt.day.jobs import SHUTDOWN_SECONDS, SearchJob, solve_intervals, solve_routes
 from mscta_opt.day.network.arrays import routing_of
 from mscta_opt.day.network.presolve import leg_count
 from mscta_opt.day.search.dispatch import dispatched
 from mscta_opt.day.state import DayState
 from mscta_opt.day.tree.relaxation import TreeInput
-from mscta_opt.day.tree_job import Annealed, TreeJob
+from mscta_opt.day.tree_job import Annealed, TreeJob, Turn
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.problem.arrays import flags
 from mscta_opt.problem.instance import index_of
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.jobs import Found, Loaded, run_job
+from mscta_opt.runtime.jobs import Bounded, Found, Loaded, run_job
 from mscta_opt.runtime.threads import beside
 
 if TYPE_CHECKING:
@@ -36,6 +36,9 @@ Model = Callable[[Clock, int], None]  # runs a CP-SAT model, given a clock and a
 LOADING_SECONDS = 2.0  # after this long, a model stops waiting for a search that is still compiling
 SHORT_SEARCH_SECONDS = 1.5  # the search's time before a model that is likely to finish soon
 LONG_SEARCH_SECONDS = 120.0  # the most time that the search gets before any other model
+TRIAL_SECONDS, TURN_SECONDS = 3.0, 10.0  # the model's least time in a race with the tree, and the search's
+LAG = 1.5  # a model lags if its gap is more than this many times the tree's
+LEAST_PROGRESS = 0.05  # the share of the gap that the search must close in a turn, to get another
 BOUND_SHARE = 0.7  # the fraction of the first core's time that goes to the bound
 LITTLE_TRAVEL = 0.25  # travel is little if no trip exceeds this fraction of the mean duration
 
@@ -48,6 +51,7 @@ class Strategy:
         self._bound_share = BOUND_SHARE * (has_bound and self.legs <= thresholds.DAY_PRICES)
         self._has_tree = has_bound and self._suits_tree()
         self._is_loaded = self._is_annealed = False
+        self._model_bound, self._turns = math.inf, list[Turn]()
 
     def run(self, clock: Clock) -> None:
         """Run the methods that suit the day, until the gap is small enough or time runs out."""
@@ -144,8 +148,36 @@ class Strategy:
             searching.until(lambda: self._is_annealed or (loading.expired and not self._is_loaded)).wait(
                 math.inf
             )
-            model(clock, self.settings.threads - (keeps_tree and not searching.expired))
+            if keeps_tree:
+                self._race(model, max(TRIAL_SECONDS, seconds / 3), clock, searching)
+            else:
+                model(clock, self.settings.threads)
             searching.stop()
+
+    def _race(self, model: Model, trial: float, clock: Clock, searching: Clock) -> None:
+        """Give the cores that the tree leaves to whichever is likelier to close the gap.
+
+        The model has them for a `trial` of some seconds, and keeps them unless its bound then lags far behind
+        the tree's. The search keeps them while it narrows the gap. After that the model gets a longer trial.
+        """
+        state = self.state
+
+        def lags(trying: Clock) -> bool:
+            is_judged = trying.expired and not searching.expired
+            return is_judged and self._model_bound - state.profit > LAG * state.bounds.headroom
+
+        while not searching.expired:
+            trying = Clock(trial)
+            model(clock.until(partial(lags, trying)), self.settings.threads - 1)
+            if not trying.expired:  # it has ended by itself
+                return
+            gap, trial = math.inf, 4 * trial
+            while not searching.expired and state.bounds.headroom < (1 - LEAST_PROGRESS) * gap:
+                gap = float(state.bounds.headroom)
+                self._turns.append(Turn(TURN_SECONDS))
+                searching.wait(TURN_SECONDS)
+        if clock.remaining > SHUTDOWN_SECONDS:
+            model(clock, self.settings.threads)
 
     def _search(
         self, seconds: float, clock: Clock, keeps_tree: bool = False, builder: "ProofBuilder | None" = None
@@ -159,8 +191,10 @@ class Strategy:
             if builder is not None:
                 builder.hear(message)
 
-        def better_routing() -> Iterator[Found]:
+        def replies() -> Iterator[Found | Turn]:
             nonlocal told
+            while self._turns:
+                yield self._turns.pop()
             if state.best is not None and state.best is not told:
                 yield Found(told := state.best)
 
@@ -173,7 +207,7 @@ class Strategy:
             job = TreeJob(*search, tree_input if builder is None else builder.tree_input, keeps_tree)
         with state.attempting("the search"):
             if not clock.expired:
-                run_job(job, hear, clock, replies=better_routing)
+                run_job(job, hear, clock, replies=replies)
 
     def _routes(self, clock: Clock, threads: int) -> None:
         is_large = self.legs > thresholds.DAY_MODEL_SOON
@@ -185,7 +219,12 @@ class Strategy:
         )
 
     def _model(self, solve: Callable[..., None], isolated: bool, clock: Clock, threads: int) -> None:
+        def hear(message: object) -> None:
+            if isinstance(message, Bounded):
+                self._model_bound = float(message.bound + self.prepared.offset)
+            self.state.hear(message, "cp-sat")
+
         with self.state.attempting("cp-sat"):
             if not clock.expired:
                 job = partial(solve, self.state.incumbent, replace(self.settings, threads=threads))
-                run_job(job, partial(self.state.hear, source="cp-sat"), clock, isolated=isolated)
+                run_job(job, hear, clock, isolated=isolated)

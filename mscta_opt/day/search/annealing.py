@@ -3,6 +3,10 @@
 A step removes strings of consecutive visits from routes that pass near each other. It then inserts subtasks
 one at a time, each with a whole crew, and each followed by the subtasks that it unlocks.
 
+Such steps seldom change the crew of an early stage: its later stages are removed with it, and the cheapest
+crew is picked again. So a round may *diversify* instead. It stays hot, makes small ruins that leave the later
+stages in place, and bars one member from the subtask at the centre of each ruin.
+
 The search may pass through schedules that lack a required subtask, at a penalty for each. As in
 PyVRP, the penalties rise while the schedule is seldom complete, and fall while it nearly always is.
 """
@@ -25,7 +29,7 @@ from mscta_opt.day.search.routes import (
     copy,
     profit,
     remove,
-    remove_broken_tasks,
+    remove_unsupported,
     routes_of,
     routing_in,
 )
@@ -35,6 +39,7 @@ from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
 RANDOM_SUBTASKS = 10  # the number of random subtasks, near or not, that each step also tries to insert
 MOST_REMOVED, LONGEST_STRING = 16, 8
+DIVERSIFYING_SHARE, DIVERSIFYING_COLD = 0.85, 0.25  # of a round's steps, and of its first temperature
 HOT, COLD = 0.35, 0.02  # the first and last temperature, as fractions of a typical budget
 HOT_BY_DETOUR, COLD_BY_DETOUR = 3.0, 0.1  # the same, as multiples of a typical detour
 # A missing subtask's first penalty includes FIRST_PENALTY typical detours. Penalties fall while more than
@@ -69,6 +74,12 @@ class BatchParameters(NamedTuple):
     temperature: float
     time_price: float  # what a unit of a worker's time typically earns
     focus: int  # the subtask around which every ruin is made, or NOWHERE
+    diversifying_share: float
+
+
+class Assignment(NamedTuple):
+    shift: int
+    subtask: int
 
 
 class Search:
@@ -84,7 +95,9 @@ class Search:
         self._penalties = np.full(count, FIRST_PENALTY * self.scales.detour + 3 * self.scales.budget)
         self._batch = 1
 
-    def round(self, start: Routing, clock: Clock, first: float = 0.0) -> Iterator[Routing]:
+    def round(
+        self, start: Routing, clock: Clock, first: float = 0.0, diversifies: bool = False
+    ) -> Iterator[Routing]:
         """Run one round of annealing, and yield each better routing, complete or not.
 
         The round skips the fraction `first` of the cooling schedule.
@@ -94,10 +107,12 @@ class Search:
         budget, detour, busy = self.scales
         hot = HOT * budget or HOT_BY_DETOUR * detour
         cold = min(COLD * budget or np.inf, COLD_BY_DETOUR * detour)
+        cold, share = (DIVERSIFYING_COLD * hot, DIVERSIFYING_SHARE) if diversifies else (cold, 0.0)
+        time_price = (budget or detour) / busy if busy else 0.0
         steps, most_steps, seconds = 0, 500 + STEPS_PER_SQUARED_SUBTASK * size**2, clock.remaining
         while (progress := max(steps / most_steps, watch.elapsed / (seconds + 1e-9))) < 1:
             temperature = hot * (cold / hot) ** (first + (1 - first) * progress)
-            parameters = BatchParameters(temperature, (budget or detour) / busy if busy else 0.0, NOWHERE)
+            parameters = BatchParameters(temperature, time_price, NOWHERE, share)
             record, began = (-schedules.best_lacks[0], schedules.best_profit[0]), watch.elapsed
             complete = _anneal(
                 day,
@@ -131,7 +146,7 @@ class Search:
             workspace,
             self._pool,
             penalties,
-            BatchParameters(0.0, 0.0, subtask),
+            BatchParameters(0.0, 0.0, subtask, 0.0),
             steps,
         )
         return None if schedules.best_lacks[0] else routing_in(day, schedules.best)
@@ -193,7 +208,12 @@ def _anneal(
         copy(current, trial)
         centre = parameters.focus if parameters.focus != NOWHERE else int(draw(rng) * len(day.budget))
         centre = missing_subtask if lacks and draw(rng) < 0.5 else centre
-        _ruin(day, trial, precomputed, pool, stack, rng, centre)
+        barred = Assignment(NOWHERE, centre)
+        diversifies = parameters.diversifying_share > 0 and draw(rng) < parameters.diversifying_share
+        if diversifies and trial.crew_size[centre]:
+            member = trial.first_visit[centre] + int(draw(rng) * trial.crew_size[centre])
+            barred = Assignment(trial.shift[member], centre)
+        _ruin(day, trial, precomputed, pool, stack, rng, centre, diversifies)
         if not retime(day, trial, stack):
             continue
         _recreate(
@@ -204,8 +224,9 @@ def _anneal(
             pool,
             _fill_pool(day, current, trial, precomputed, pool, rng, centre),
             parameters,
+            barred,
         )
-        if remove_broken_tasks(day, trial, stack) and not retime(day, trial, stack):
+        if remove_unsupported(day, trial, stack) and not retime(day, trial, stack):
             continue
         earned, (now_lacks, total_penalty, other) = (
             profit(day, trial),
@@ -236,9 +257,17 @@ def _missing_required(day: Day, routes: Routes, penalties: Floats, rng: Ints) ->
 
 @compiled
 def _ruin(
-    day: Day, routes: Routes, precomputed: Precomputed, pool: Pool, stack: Stack, rng: Ints, centre: int
+    day: Day,
+    routes: Routes,
+    precomputed: Precomputed,
+    pool: Pool,
+    stack: Stack,
+    rng: Ints,
+    centre: int,
+    is_small: bool,
 ) -> None:
-    wanted, longest = 1 + int(draw(rng) * MOST_REMOVED), 1 + int(draw(rng) ** 2 * LONGEST_STRING)
+    wanted = 1 + int(draw(rng) * (MOST_REMOVED // 2 if is_small else MOST_REMOVED))
+    longest = 1 + int(draw(rng) ** 2 * LONGEST_STRING)
     for shift in range(len(routes.first)):
         pool.is_ruined[shift] = False
     for rank in range(precomputed.near.shape[1]):
@@ -258,7 +287,7 @@ def _ruin(
         while visit >= 0 and listed < length:
             pool.pending[listed], listed, visit = routes.subtask[visit], listed + 1, routes.next[visit]
         for position in range(listed):
-            wanted -= remove(day, routes, stack, pool.pending[position])
+            wanted -= remove(day, routes, stack, pool.pending[position], not is_small)
 
 
 @compiled
@@ -303,10 +332,11 @@ def _recreate(
     pool: Pool,
     count: int,
     parameters: BatchParameters,
+    barred: Assignment,
 ) -> None:
     rng = workspace.rng
     time_price = parameters.time_price * (1e-3 + draw(rng) ** 3)
-    weights = ScoreWeights(time_price, max(0.0, 2 * draw(rng) - 1), max(0.0, 3 * draw(rng) - 2))
+    delay_weight, noise = max(0.0, 2 * draw(rng) - 1), max(0.0, 3 * draw(rng) - 2)
     lookahead = 1.0 if draw(rng) < 0.8 else 0.0
     # Sometimes allow a loss, since distant jobs may pay only together.
     budget_factor = 1.0 if draw(rng) < 0.9 else 1 + 3 * draw(rng)
@@ -326,6 +356,8 @@ def _recreate(
                 if day.needed[subtask]
                 else budget_factor * (day.budget[subtask] + lookahead * precomputed.unlocks[subtask])
             )
+            barred_shift = barred.shift if subtask == barred.subtask else NOWHERE
+            weights = ScoreWeights(time_price, delay_weight, noise, barred_shift)
             if not (
                 _is_ready(day, routes, subtask) and insert(day, routes, workspace, subtask, most, weights)
             ):

@@ -58,6 +58,7 @@ class ScoreWeights(NamedTuple):
     time_price: float
     delay_weight: float  # the weight with which a later start counts as time taken
     noise: float
+    barred_shift: int  # the shift that gets no candidate, or -1
 
 
 def candidates_for(routes: Routes, day: Day) -> Candidates:
@@ -93,6 +94,8 @@ def find_candidates(
     count, duration = 0, day.duration[subtask]
     for shift in range(len(routes.first)):
         if not day.can_visit[shift, subtask] or (window.is_held and not day.was_on[shift, subtask]):
+            continue
+        if shift == weights.barred_shift:
             continue
         previous, following, free = -1, routes.first[shift], first_free(day, routes, shift)
         while free <= window.closes:

@@ -204,6 +204,9 @@ def _creates_cycle(
         )
         if following >= 0 and routes.early[routes.subtask[following]] <= last_start:
             height = push(stack, height, routes.subtask[following])
+    for arc in range(day.first_after[subtask], day.first_after[subtask + 1]):
+        if routes.crew_size[day.after[arc]] and routes.early[day.after[arc]] <= last_start:
+            height = push(stack, height, day.after[arc])
     done = 0
     while done < height:
         for number in range(successor_count(day, routes, stack.items[done])):

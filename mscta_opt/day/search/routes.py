@@ -223,8 +223,11 @@ def unlink(routes: Routes, visit: int) -> None:
 
 
 @compiled
-def remove(day: Day, routes: Routes, stack: Stack, first: int) -> int:
-    """Remove a subtask, with all that depend on it or cannot be reached without it. Return how many went."""
+def remove(day: Day, routes: Routes, stack: Stack, first: int, with_dependants: bool) -> int:
+    """Remove a subtask, with all that cannot be reached without it. Return how many went.
+
+    Without `with_dependants`, those that depend on it stay, and `remove_unsupported` must follow.
+    """
     height, removed = push(stack, 0, first), 0
     while height:
         height -= 1
@@ -256,20 +259,23 @@ def remove(day: Day, routes: Routes, stack: Stack, first: int) -> int:
         for position in range(day.first_out[subtask], day.first_out[subtask + 1]):
             routes.is_stale[day.arc_to[day.out_arc[position]]] = True
         for arc in range(day.first_after[subtask], day.first_after[subtask + 1]):
-            if routes.crew_size[day.after[arc]]:
+            if with_dependants and routes.crew_size[day.after[arc]]:
                 height = push(stack, height, day.after[arc])
     return removed
 
 
 @compiled
-def remove_broken_tasks(day: Day, routes: Routes, stack: Stack) -> int:
-    """Take out each whole task that lacks a subtask. Return how many subtasks went."""
+def remove_unsupported(day: Day, routes: Routes, stack: Stack) -> int:
+    """Remove each subtask that lacks a prerequisite or a part of its whole task. Return how many went."""
     removed, before = 0, -1
     while removed > before:
         before = removed
         for subtask in range(len(routes.crew_size)):
-            if routes.crew_size[subtask] and not routes.crew_size[day.next_in_task[subtask]]:
-                removed += remove(day, routes, stack, subtask)
+            is_unsupported = not routes.crew_size[day.next_in_task[subtask]]
+            for arc in range(day.first_before[subtask], day.first_before[subtask + 1]):
+                is_unsupported |= not routes.crew_size[day.before[arc]]
+            if routes.crew_size[subtask] and is_unsupported:
+                removed += remove(day, routes, stack, subtask, True)
     return removed
 
 
