@@ -1,7 +1,8 @@
 """Times many small solves in one Python process that has solved before. Takes a minute or two.
 
 It uses only the public interface, so PYTHONPATH can point it at any source tree. With `--against FILE`, it
-compares each solve with the rows that `-o FILE` wrote for another tree.
+compares each solve with the rows that `-o FILE` wrote for another tree, and gives the geometric mean of the
+ratios and the ratio of the total times.
 """
 
 import argparse
@@ -64,8 +65,9 @@ def rows(draws: int, first_seed: int) -> Iterator[Row]:
 def summary(name: str, group: list[Row]) -> list[object]:
     seconds, ratios = [row["seconds"] for row in group], [row["ratio"] for row in group if "ratio" in row]
     times = (f"{1000 * figure:.1f}" for figure in (median(seconds), sum(seconds) / len(seconds)))
-    speed_up = f"{geometric_mean(ratios):.2f}" if ratios else ""
-    return [name, len(group), sum(row["proved"] for row in group), *times, speed_up]
+    in_all = sum(row["seconds"] * row.get("ratio", 0) for row in group) / sum(seconds)
+    speed_ups = (f"{geometric_mean(ratios):.2f}", f"{in_all:.2f}") if ratios else ("", "")
+    return [name, len(group), sum(row["proved"] for row in group), *times, *speed_ups]
 
 
 def main() -> None:
@@ -85,7 +87,7 @@ def main() -> None:
             ours["ratio"] = theirs["seconds"] / ours["seconds"]
     groups = {row["work"]: [other for other in found if other["work"] == row["work"]] for row in found}
     groups["all batches"] = [row for row in found if row["work"] in SIZES]
-    header = ["Work", "Solves", "With a proof", "Median, ms", "Mean, ms", "Times as fast (geometric mean)"]
+    header = ["Work", "Solves", "With a proof", "Median, ms", "Mean, ms", "Times as fast, each", "In all"]
     print(Path(mscta_opt.__file__).parent, end="\n\n")
     print(table(header, [summary(name, group) for name, group in groups.items()]))
 

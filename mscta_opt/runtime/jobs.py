@@ -182,6 +182,7 @@ def main() -> None:
     threads = active_count()
     while _serve(parent) and active_count() == threads and _peak_bytes() <= MOST_KEPT_BYTES:
         os.chdir(os.environ["MSCTA_SCRATCH"])  # an idle process must not hold on to the user's folder
+        os.ftruncate(2, os.lseek(2, 0, os.SEEK_SET))  # what this job printed is not the next one's last words
         parent.send(_Stage.READY)
     os._exit(0)  # freeing a large model takes longer than the parent should wait
 

@@ -111,8 +111,14 @@ class KeptProcess:
 
 _running: set[KeptProcess] = set()
 
+
+def _disown_all() -> None:
+    for process in _running:
+        process.disown()
+
+
 if sys.platform != "win32":
-    os.register_at_fork(after_in_child=lambda: [process.disown() for process in _running])
+    os.register_at_fork(after_in_child=_disown_all)
 
 
 def _surroundings() -> tuple[object, ...]:

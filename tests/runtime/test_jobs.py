@@ -73,6 +73,12 @@ def test_a_process_that_failed_or_was_killed_while_idle_is_replaced():
     assert news_of(process_id) not in ([id], [])
 
 
+def test_a_death_is_not_put_down_to_the_words_of_an_earlier_job():
+    news_of(small_jobs.mutter)
+    with pytest.raises(Died, match=r"status 3$"):
+        news_of(small_jobs.vanish)
+
+
 def test_a_job_sees_the_callers_environment_folder_and_path(monkeypatch, tmp_path):
     news_of(process_id)
     monkeypatch.chdir(tmp_path)

@@ -29,6 +29,14 @@ def fail(tell, clock):
     raise RuntimeError("no luck")
 
 
+def mutter(tell, clock):
+    print("all is well", flush=True)
+
+
+def vanish(tell, clock):
+    os._exit(3)
+
+
 def surroundings(tell, clock):
     tell((os.getcwd(), os.environ.get("COLOUR"), sys.path))
 
