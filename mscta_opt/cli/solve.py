@@ -109,7 +109,7 @@ def _load_search_early(source: inputs.Source, threads: int | None) -> None:
             Path(path).stat().st_size * (GZIP_RATIO if path.endswith(".gz") else 1) for path in source.paths
         )
         if size in EARLY_SEARCH_BYTES and min(threads or math.inf, available_cores()) > 1:
-            from mscta_opt.exact import LOAD_SEARCH
+            from mscta_opt.exact.search import LOAD_SEARCH
             from mscta_opt.runtime.jobs import prepare
 
             prepare(LOAD_SEARCH)

@@ -6,6 +6,3 @@ far, and `strategy` chooses a method for each independent part of the batch. The
 
 Each folder imports only from those before it: `parts`, `priced`, `tree`, `search`, `proofs`.
 """
-
-# For `runtime.jobs.prepare`. It goes by name, so that the command can start it before importing numpy.
-LOAD_SEARCH = "mscta_opt.exact.search.jobs:load"

@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from mscta_opt import generate, write
 from mscta_opt.cli import main, solve
-from mscta_opt.exact import LOAD_SEARCH
+from mscta_opt.exact.search import LOAD_SEARCH
 from mscta_opt.runtime import jobs
 
 

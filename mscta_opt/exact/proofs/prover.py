@@ -10,7 +10,6 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from mscta_opt import thresholds
-from mscta_opt.exact import LOAD_SEARCH
 from mscta_opt.exact.parts.components import beyond_matching, split
 from mscta_opt.exact.parts.matching import matching_leaf
 from mscta_opt.exact.parts.part import Part
@@ -19,6 +18,7 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.warm_up import is_warm
 from mscta_opt.exact.proofs import effort, rational
 from mscta_opt.exact.proofs.draft import Draft
+from mscta_opt.exact.search import LOAD_SEARCH
 from mscta_opt.exact.search.first_look import first_looks
 from mscta_opt.exact.search.jobs import search_by_prices
 from mscta_opt.formats.documents import instance_document
