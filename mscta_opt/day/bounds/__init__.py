@@ -1,4 +1,5 @@
 """A Lagrangian upper bound on a day's profit, for the days that do not suit branch-and-price.
 
-`subgradient` adjusts the prices, and `labelling` finds each shift's best walk at those prices.
+`relaxation` states the bound, `labelling` finds each shift's best walk at given prices, and `subgradient`
+adjusts the prices.
 """

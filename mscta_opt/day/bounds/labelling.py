@@ -1,236 +1,311 @@
-"""Finds one shift's most profitable walk at given prices, by labelling with 2-cycle elimination.
+"""Finds one shift's most profitable walk at given prices, by labelling in order of time.
 
-A *walk* is a relaxed route: it may visit a subtask again, but not go straight back to the one it just left.
+A *walk* is an ng-route (Baldacci, Mingozzi and Roberti, 2011): it may return to a subtask that it no longer
+remembers. A *label* is a partial walk that has arrived at a subtask, where it may start at once or wait for a
+better paid slot. Its *memory* has a bit for each neighbour that it may not visit again, and one more
+(OWES_BREAK) until it has taken its break. A label dominates another at the same subtask if it is no later,
+has earned no less, and its memory is a subset of the other's.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.day.network.arrays import Day
+from mscta_opt.day.bounds.completion import MARGIN, bound_completions, bucket_of
+from mscta_opt.day.bounds.ng_sets import recall
+from mscta_opt.day.bounds.prizes import list_visits, prize_of
+from mscta_opt.day.bounds.relaxation import Prices
+from mscta_opt.day.bounds.workspace import (
+    CELLS,
+    FRONT,
+    MADE,
+    QUEUED,
+    REMEMBERED,
+    SLACK,
+    THRESHOLD,
+    VISITABLE,
+    WALK_LENGTH,
+    Workspace,
+)
+from mscta_opt.day.network.arrays import HOME, Day
 from mscta_opt.day.search.routes import distance_to, leg_cost, penalty, time_to
-from mscta_opt.problem.arrays import Flags, Floats, Ints, flags
+from mscta_opt.problem.arrays import Floats
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-SLOTS = 16  # a subtask's window is cut into this many slots, each with its own prices
-CELLS = 24  # it is also cut into this many cells, for a quick test of dominance
-MOST_LABELS = 500_000
-MADE, WAITING, WALK_LENGTH = range(3)  # indices into `Labels.counters`
-
-
-class Labels(NamedTuple):
-    """The arrays of the labelling algorithm. A *label* is a partial walk.
-
-    A label's `barred` subtask is its predecessor if there is still time to go back there, and otherwise -1.
-    """
-
-    subtask: Ints
-    slot: Ints
-    parent: Ints
-    barred: Ints
-    start: Floats
-    value: Floats
-    heap: Ints
-    counters: Ints  # the numbers of labels made, of labels in the heap, and of visits in the best walk
-    walk: Ints  # the best walk, last visit first, as rows of a subtask and a slot
-    # By subtask.
-    visitable: Ints  # a list of the subtasks that the shift can visit
-    prize: Floats  # by subtask and slot: what a visit earns
-    better: Ints  # by subtask and slot: the next slot with a higher prize
-    # By subtask and cell, three facts about the labels that start by then: the best value, the subtask that
-    # its label bars, and the best value of a label that bars another. The last cell is for extended labels.
-    dominance: Floats
-    has_overflowed: Flags  # by shift: whether its labelling has ever hit MOST_LABELS
-
-
-def labels_for(day: Day) -> Labels:
-    count = len(day.budget)
-    whole, real = (np.zeros((rows, MOST_LABELS), kind) for rows, kind in ((5, np.int64), (2, np.float64)))
-    return Labels(
-        *(whole[0], whole[1], whole[2], whole[3], real[0], real[1], whole[4]),
-        counters=np.zeros(3, np.int64),
-        walk=np.zeros((max(count, MOST_LABELS), 2), np.int64),
-        visitable=np.zeros(count, np.int64),
-        prize=np.zeros((count, SLOTS)),
-        better=np.zeros((count, SLOTS), np.int64),
-        dominance=np.zeros((count, CELLS + 1, 3)),
-        has_overflowed=flags(len(day.fee), ()),
-    )
-
-
-@inlined
-def part_of(day: Day, subtask: int, time: float, parts: int) -> int:
-    """Return which of `parts` equal intervals of the subtask's window contains `time`."""
-    width = day.closes[subtask] - day.opens[subtask]
-    return max(0, min(parts - 1, int((time - day.opens[subtask]) / width * parts))) if width > 0 else 0
-
-
-@inlined
-def slot_start(day: Day, subtask: int, slot: int) -> float:
-    return day.opens[subtask] + (day.closes[subtask] - day.opens[subtask]) * slot / SLOTS
+OWES_BREAK = 1 << 62
+ARRIVED, WAITED = -1, -2  # a label's slot, until it starts
 
 
 @compiled
-def best_walk(day: Day, labels: Labels, price: Floats, cheapest: Floats, shift: int, slack: float) -> float:
-    """Return an upper bound on what a route of the shift earns, in prizes less costs.
+def best_walk(
+    day: Day, prices: Prices, space: Workspace, cheapest: Floats, shift: int, slack: float
+) -> float:
+    """Return an upper bound on what a route of the shift earns, and leave the best walk in the workspace.
 
-    The best walk is left in `labels`. With a positive `slack`, labels that lead by less than that are
-    dropped, which is quicker but gives no valid bound.
+    A positive `slack` is quicker but gives no valid bound: visits that do not pay are then left out, and so
+    are labels that lead by less than that.
+
+    The search looks only for walks that beat a threshold, which falls until one does.
     """
-    count = _set_prizes(day, labels, price, shift)
-    if labels.has_overflowed[shift]:
-        return _everything_once(labels, cheapest[shift], count) + max(0.0, -day.fixed_cost[shift])
-    labels.counters[MADE] = labels.counters[WAITING] = 0
-    for i in range(count):
-        free = (
-            day.available_from[shift] if labels.visitable[i] == day.bound_for[shift] else day.sets_out[shift]
-        )
-        _extend(day, labels, shift, -1, labels.visitable[i], free, slack)
-    best, last = 0.0, -1
-    while labels.counters[WAITING]:
-        label = _pop(labels)
-        subtask, value, barred = labels.subtask[label], labels.value[label], labels.barred[label]
-        if _is_dominated(labels.dominance[subtask, CELLS], value - slack, barred):
-            continue
-        _record(labels.dominance[subtask, CELLS], value, barred)
-        end, home = labels.start[label] + day.duration[subtask], day.back[shift, subtask]
-        if (
-            home < np.inf
-            and end + time_to(day, shift, subtask, -1) <= day.available_until[shift]
-            and value - day.distance_cost * home > best
-        ):
-            best, last = value - day.distance_cost * home, label
-        if labels.counters[MADE] + count * SLOTS > MOST_LABELS:
-            labels.has_overflowed[shift] = True
-            return _everything_once(labels, cheapest[shift], count) + max(0.0, -day.fixed_cost[shift])
-        for i in range(count):
-            after = labels.visitable[i]
-            if end <= day.closes[after] and after != barred:
-                _extend(day, labels, shift, label, after, end, slack)
+    space.numbers[SLACK] = slack
+    list_visits(day, prices, space, shift)
+    bound_completions(day, prices, space, shift)
+    most, best = _most_from_home(day, space, shift), 0.0
+    margin = 1.25 * space.looseness[shift] + max(most / 64, 1e-300)
+    space.counters[WALK_LENGTH] = 0
+    while most > 0 and not space.has_overflowed[shift]:
+        threshold = max(best, most - margin) if most < np.inf else 0.0
+        space.numbers[THRESHOLD], margin = threshold, 2 * margin
+        best = _label(day, prices, space, shift, best)
+        if best >= threshold:
+            space.looseness[shift] = max(0.0, most - best) if most < np.inf else 0.0
+            break
+    return _everything_once(day, prices, space, cheapest, shift) if space.has_overflowed[shift] else best
+
+
+@inlined
+def _arrival(day: Day, shift: int, here: int, to: int, free: float) -> float:
+    sets_out = day.sets_out[shift] if here == HOME and to != day.bound_for[shift] else free
+    return sets_out + time_to(day, shift, here, to)
+
+
+@inlined
+def _most_from_home(day: Day, space: Workspace, shift: int) -> float:
+    """Return the completion bound of the empty walk."""
+    most = -np.inf
+    for position in range(space.counters[VISITABLE]):
+        to = space.visitable[position]
+        time = max(_arrival(day, shift, HOME, to, day.available_from[shift]), space.earliest[to])
+        cost = leg_cost(day, shift, to, day.out[shift, to])
+        if time <= space.latest[to] and cost < np.inf:
+            most = max(most, space.on_arrival[to, bucket_of(space, time, -MARGIN)] - cost)
+    return most - day.fixed_cost[shift]
+
+
+@compiled
+def _label(day: Day, prices: Prices, space: Workspace, shift: int, best: float) -> float:
+    """Return the value of the best walk if it beats the threshold. Keep any walk that beats `best`."""
+    space.counters[MADE] = space.counters[QUEUED] = 0
+    for position in range(space.counters[VISITABLE]):
+        subtask = space.visitable[position]
+        width = space.pays_until[subtask] - space.earliest[subtask]
+        space.cell_rate[subtask] = (CELLS - 2) / width if width > 1e-300 else 0.0
+        space.open_slot[subtask] = space.first_slot[subtask]
+        space.front_size[2 * subtask] = space.front_size[2 * subtask + 1] = 0
+        for cell in range(CELLS):
+            space.cell_value[subtask, cell] = -np.inf
+    last, label, value = -1, -1, -day.fixed_cost[shift]
+    while True:
+        if space.counters[MADE] + 2 * len(day.budget) > len(space.time):
+            space.has_overflowed[shift] = True
+            break
+        _extend(day, space, shift, label, value)
+        label = _next_start(day, prices, space, shift)
+        if label < 0:
+            break
+        subtask, start = space.subtask[label], space.time[label]
+        value = space.value[label] + prize_of(day, prices, shift, subtask, space.slot[label], start)
+        home = start + day.duration[subtask] + time_to(day, shift, subtask, HOME)
+        if space.memory[label] & OWES_BREAK:
+            home = _after_break(day, space.rest[shift], home)
+        earned = value - day.distance_cost * day.back[shift, subtask]
+        if day.back[shift, subtask] < np.inf and home <= day.available_until[shift] and earned > best:
+            best, last, space.numbers[THRESHOLD] = earned, label, max(earned, space.numbers[THRESHOLD])
     visits = 0
     while last >= 0:
-        labels.walk[visits, 0], labels.walk[visits, 1] = labels.subtask[last], labels.slot[last]
-        visits, last = visits + 1, labels.parent[last]
-    labels.counters[WALK_LENGTH] = visits
+        _write_visit(space, visits, space.subtask[last], space.slot[last], space.time[last])
+        visits, last = visits + 1, space.parent[last]
     return best
 
 
-@compiled
-def _set_prizes(day: Day, labels: Labels, price: Floats, shift: int) -> int:
-    count = 0
-    for subtask in range(len(day.budget)):
-        if not day.can_visit[shift, subtask]:
-            continue
-        labels.visitable[count], count, prize = subtask, count + 1, labels.prize[subtask]
-        for slot in range(SLOTS - 1, -1, -1):
-            prize[slot], post, later = 0.0, 0.0, slot + 1
-            for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
-                if day.holds[shift, need] and day.is_post[need]:
-                    post = max(post, price[need, slot])
-                elif day.holds[shift, need]:
-                    prize[slot] += price[need, slot]
-            prize[slot] += post
-            while later < SLOTS and prize[later] <= prize[slot]:
-                later = labels.better[subtask, later]
-            labels.better[subtask, slot] = later
-        for cell in range(CELLS + 1):
-            labels.dominance[subtask, cell, 0] = labels.dominance[subtask, cell, 2] = -np.inf
-    return count
+@inlined
+def _write_visit(space: Workspace, visit: int, subtask: int, slot: int, start: float) -> None:
+    space.walk[visit, 0], space.walk[visit, 1], space.walk_start[visit] = subtask, slot, start
+    space.counters[WALK_LENGTH] = visit + 1
 
 
 @compiled
-def _everything_once(labels: Labels, cheapest: Floats, count: int) -> float:
+def _everything_once(day: Day, prices: Prices, space: Workspace, cheapest: Floats, shift: int) -> float:
     """Return a weaker bound that ignores time: visit each profitable subtask once, at its best prize.
 
     This is the fallback when labels run out, as they do if a walk can cycle without time passing.
     """
-    total, visits = 0.0, 0
-    for i in range(count):
-        subtask, slot = labels.visitable[i], 0
-        while labels.better[subtask, slot] < SLOTS:
-            slot = labels.better[subtask, slot]
-        if labels.prize[subtask, slot] > cheapest[subtask]:
-            total += labels.prize[subtask, slot] - cheapest[subtask]
-            labels.walk[visits, 0], labels.walk[visits, 1] = subtask, slot
-            visits += 1
-    labels.counters[WALK_LENGTH] = visits
+    total, space.counters[WALK_LENGTH] = max(0.0, -day.fixed_cost[shift]), 0
+    for position in range(space.counters[VISITABLE]):
+        subtask = space.visitable[position]
+        best = space.first_slot[subtask]
+        for slot in range(space.first_slot[subtask], space.last_slot[subtask] + 1):
+            if space.prize[slot] > space.prize[best]:
+                best = slot
+        # Both the prize and the cheapest cost count the penalty.
+        gain = space.prize[best] + penalty(day, shift, subtask) - cheapest[shift, subtask]
+        if gain > 0:
+            start = max(prices.opens[best], space.earliest[subtask])
+            _write_visit(space, space.counters[WALK_LENGTH], subtask, best, start)
+            total += gain
     return total
 
 
 @inlined
-def _extend(
-    day: Day, labels: Labels, shift: int, parent: int, subtask: int, free: float, slack: float
-) -> None:
-    """Extend a label to a subtask: one label for the earliest start and one for each better paid slot."""
-    before = labels.subtask[parent] if parent >= 0 else -1
-    cost = leg_cost(day, shift, subtask, distance_to(day, shift, before, subtask))
-    start = max(day.opens[subtask], free + time_to(day, shift, before, subtask))
-    due = min(day.closes[subtask], day.available_until[shift] - day.duration[subtask])
-    if cost == np.inf or start > due:
-        return
-    earned, slot = (
-        (-day.fixed_cost[shift] if parent < 0 else labels.value[parent])
-        - cost
-        - penalty(day, shift, subtask),
-        part_of(day, subtask, start, SLOTS),
+def _after_break(day: Day, rest: int, arrival: float) -> float:
+    """Return when a trip that would end at `arrival` is over, if it holds the break too."""
+    return max(arrival, day.breaks[rest, 0]) + day.breaks[rest, 2]
+
+
+@compiled
+def _extend(day: Day, space: Workspace, shift: int, label: int, value: float) -> None:
+    """Extend a label (or -1, for home) along every leg. If it owes its break, try with and without it."""
+    here, free, rest = HOME, day.available_from[shift], space.rest[shift]
+    owed, space.counters[REMEMBERED] = OWES_BREAK if rest >= 0 else 0, 0
+    if label >= 0:
+        here = space.subtask[label]
+        free, owed = space.time[label] + day.duration[here], space.memory[label] & OWES_BREAK
+        recall(day, space, here, space.memory[label] ^ owed)
+        for out in range(day.first_out[here], day.first_out[here + 1]):
+            arc = day.out_arc[out]
+            space.not_before[day.arc_to[arc]] = space.time[label] + day.delay[arc]
+    for position in range(space.counters[VISITABLE]):
+        to = space.visitable[position]
+        arrival = _arrival(day, shift, here, to, free)
+        if arrival > space.latest[to]:
+            continue
+        earned = value - leg_cost(day, shift, to, distance_to(day, shift, here, to))
+        for has_rested in range(2 if owed else 1):
+            time = _after_break(day, rest, arrival) if has_rested else arrival
+            time = max(time, space.not_before[to], space.earliest[to])
+            if time > space.latest[to] or not _is_promising(space, to, time, earned):
+                break
+            if has_rested or not owed or time + day.duration[to] <= day.breaks[rest, 1]:
+                _arrive(day, space, label, to, time, earned, 0 if has_rested else owed)
+    for out in range(day.first_out[here], day.first_out[here + 1] if label >= 0 else 0):
+        space.not_before[day.arc_to[day.out_arc[out]]] = -np.inf
+
+
+@inlined
+def _is_promising(space: Workspace, subtask: int, arrival: float, value: float) -> bool:
+    return bool(
+        value + space.on_arrival[subtask, bucket_of(space, arrival, -MARGIN)] > space.numbers[THRESHOLD]
     )
-    while slot < SLOTS and start <= due:
-        barred = -1
-        if before >= 0 and day.between[subtask, before] < np.inf:
-            back_by = start + day.duration[subtask] + time_to(day, shift, subtask, before)
-            barred = before if back_by <= day.closes[before] else -1
-        value, cell = earned + labels.prize[subtask, slot], part_of(day, subtask, start, CELLS)
-        if not _is_dominated(labels.dominance[subtask, cell], value - slack, barred):
-            # Labels that wait for the window to open start together, so they dominate within their own cell.
-            for later in range(cell + (start > day.opens[subtask]), CELLS):
-                if not _record(labels.dominance[subtask, later], value, barred):
-                    break
-            label = labels.counters[MADE]
-            labels.subtask[label], labels.slot[label], labels.parent[label] = subtask, slot, parent
-            labels.barred[label], labels.start[label], labels.value[label] = barred, start, value
-            labels.counters[MADE] += 1
-            _push(labels, label)
-        slot = labels.better[subtask, slot]
-        start = max(start, slot_start(day, subtask, slot))
 
 
 @inlined
-def _is_dominated(record: Floats, value: float, barred: int) -> int:
-    return 1 if value <= record[2] or (value <= record[0] and (record[1] < 0 or record[1] == barred)) else 0
+def _arrive(day: Day, space: Workspace, parent: int, to: int, time: float, value: float, memory: int) -> None:
+    """Queue a label unless it is dominated. So far, `memory` says only whether it owes its break."""
+    # The first cell is for the labels that are there when the window opens, which all start together.
+    wait, slack = time - space.earliest[to], space.numbers[SLACK]
+    cell = 1 + int(min(CELLS - 2, wait * space.cell_rate[to])) if wait > 0 else 0
+    is_behind = value <= space.cell_value[to, cell] + slack
+    if is_behind and not space.cell_memory[to, cell] & ~memory:
+        return
+    for position in range(space.counters[REMEMBERED]):
+        other = space.remembered[position]
+        if other == to:
+            return
+        if space.bit[other, to] >= 0 and time + day.duration[to] <= space.pays_until[other]:
+            memory |= 1 << int(space.bit[other, to])
+    if is_behind and not space.cell_memory[to, cell] & ~memory:
+        return
+    if _is_dominated(space, 2 * to, value - slack, memory):
+        return
+    for later in range(cell + (cell > 0), CELLS):
+        if value <= space.cell_value[to, later]:
+            break
+        space.cell_value[to, later], space.cell_memory[to, later] = value, memory
+    _queue(space, parent, to, time, value, memory, ARRIVED)
+
+
+@compiled
+def _next_start(day: Day, prices: Prices, space: Workspace, shift: int) -> int:
+    """Return the earliest label that starts its subtask undominated, or -1 if none is left.
+
+    Each label that is taken from the queue on the way goes back into it, to wait for a better paid slot.
+    """
+    slack = space.numbers[SLACK]
+    while space.counters[QUEUED]:
+        label = _pop(space)
+        subtask, time = space.subtask[label], space.time[label]
+        value, memory = space.value[label], space.memory[label]
+        if space.slot[label] == WAITED:  # it is in the front already, and must not count against itself
+            if _is_dominated(space, 2 * subtask, np.nextafter(value, np.inf), memory):
+                continue
+        elif not _enter(space, 2 * subtask, value, memory, slack):
+            continue
+        while prices.closes[space.open_slot[subtask]] < time:
+            space.open_slot[subtask] += 1
+        slot = space.open_slot[subtask]
+        later, prize = slot, -np.inf
+        if prices.opens[slot] <= time:
+            later, prize = slot + 1, prize_of(day, prices, shift, subtask, slot, time)
+        while later <= space.last_slot[subtask] and space.prize[later] <= prize + slack:
+            later += 1
+        if later <= space.last_slot[subtask] and _is_promising(space, subtask, prices.opens[later], value):
+            if space.counters[MADE] == len(space.time):
+                space.has_overflowed[shift] = True
+                break
+            _queue(space, space.parent[label], subtask, prices.opens[later], value, memory, WAITED)
+        if memory & OWES_BREAK and time + day.duration[subtask] > day.breaks[space.rest[shift], 1]:
+            continue
+        most = value + prize + space.after_start[subtask, bucket_of(space, time, -MARGIN)]
+        if most > space.numbers[THRESHOLD] and _enter(space, 2 * subtask + 1, value + prize, memory, slack):
+            space.slot[label] = slot
+            return label
+    return -1
 
 
 @inlined
-def _record(record: Floats, value: float, barred: int) -> int:
-    """Enter a label in a dominance record. Return 1, or 0 if the label is dominated."""
-    if _is_dominated(record, value, barred):
+def _is_dominated(space: Workspace, front: int, value: float, memory: int) -> int:
+    for position in range(space.front_size[front]):
+        if space.front_value[front, position] < value:
+            return 0
+        if not space.front_memory[front, position] & ~memory:
+            return 1
+    return 0
+
+
+@inlined
+def _enter(space: Workspace, front: int, value: float, memory: int, slack: float) -> int:
+    """Enter a label in a front and return 1, or return 0 if it is dominated."""
+    if _is_dominated(space, front, value - slack, memory):
         return 0
-    if value <= record[0]:
-        record[2] = value
-    else:
-        record[2] = record[2] if record[1] == barred else record[0]
-        record[0], record[1] = value, barred
+    values, memories, size = space.front_value[front], space.front_memory[front], 0
+    for position in range(min(space.front_size[front], FRONT - 1)):
+        if values[position] > value or memory & ~memories[position]:
+            values[size], memories[size], size = values[position], memories[position], size + 1
+    space.front_size[front] = size + 1
+    while size and values[size - 1] < value:
+        values[size], memories[size], size = values[size - 1], memories[size - 1], size - 1
+    values[size], memories[size] = value, memory
     return 1
 
 
 @inlined
-def _push(labels: Labels, label: int) -> None:
-    position = labels.counters[WAITING]
-    labels.counters[WAITING] += 1
-    while position and labels.start[labels.heap[(position - 1) >> 1]] > labels.start[label]:
-        labels.heap[position] = labels.heap[(position - 1) >> 1]
+def _queue(
+    space: Workspace, parent: int, subtask: int, time: float, value: float, memory: int, slot: int
+) -> None:
+    label, position = space.counters[MADE], space.counters[QUEUED]
+    space.counters[MADE], space.counters[QUEUED] = label + 1, position + 1
+    space.subtask[label], space.parent[label], space.slot[label] = subtask, parent, slot
+    space.time[label], space.value[label], space.memory[label] = time, value, memory
+    while position and _is_before(space, label, space.heap[(position - 1) >> 1]):
+        space.heap[position] = space.heap[(position - 1) >> 1]
         position = (position - 1) >> 1
-    labels.heap[position] = label
+    space.heap[position] = label
 
 
 @inlined
-def _pop(labels: Labels) -> int:
-    labels.counters[WAITING] -= 1
-    heap, size, position = labels.heap, labels.counters[WAITING], 0
+def _is_before(space: Workspace, label: int, other: int) -> int:
+    if space.time[label] != space.time[other]:
+        return 1 if space.time[label] < space.time[other] else 0
+    return 1 if space.value[label] > space.value[other] else 0
+
+
+@inlined
+def _pop(space: Workspace) -> int:
+    space.counters[QUEUED] -= 1
+    heap, size, position = space.heap, space.counters[QUEUED], 0
     first, last = heap[0], heap[size]
     while 2 * position + 1 < size:
         child = 2 * position + 1
-        child += child + 1 < size and labels.start[heap[child + 1]] < labels.start[heap[child]]
-        if labels.start[heap[child]] >= labels.start[last]:
+        child += child + 1 < size and _is_before(space, heap[child + 1], heap[child])
+        if not _is_before(space, heap[child], last):
             break
         heap[position], position = heap[child], child
     heap[position] = last

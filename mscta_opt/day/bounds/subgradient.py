@@ -1,11 +1,7 @@
-"""Lagrangian relaxation of a day: we drop the rule that a crew meets its subtask's needs, and price them.
+"""Lowers the Lagrangian bound by incremental subgradient steps: the prices move after each shift's walk.
 
-Each subtask's time window is cut into slots, with a price for each need in each slot. A subtask buys its
-needs in the slot in which it starts, and each shift takes its best walk (see `labelling`), selling the needs
-that it meets. In a real schedule a crew sells at least what its subtask buys, in the same slot. So the sum of
-what the subtasks and the shifts can earn independently is an upper bound, which subgradient steps lower.
-
-The relaxation ignores lags, breaks, `max_work`, `whole` and the cost of the greatest lateness.
+Were they moved only once in a pass over the shifts, all the shifts that are alike would take the same walk.
+The bound is computed at the mean of the recent multipliers, which is far steadier than the last of them.
 """
 
 from collections.abc import Iterator
@@ -13,165 +9,142 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.day.bounds.labelling import (
-    SLOTS,
-    WALK_LENGTH,
-    Labels,
-    best_walk,
-    labels_for,
-    part_of,
-    slot_start,
-)
-from mscta_opt.day.network.arrays import Day, prerequisites
+from mscta_opt.day.bounds.labelling import best_walk
+from mscta_opt.day.bounds.ng_sets import forbid_cycles
+from mscta_opt.day.bounds.prizes import price_of, split_of
+from mscta_opt.day.bounds.relaxation import Multipliers, Prices, Relaxation
+from mscta_opt.day.bounds.workspace import WALK_LENGTH, Workspace, workspace_for
+from mscta_opt.day.network.arrays import Day
 from mscta_opt.day.network.presolve import Presolved
-from mscta_opt.problem.arrays import Flags, Floats, Ints, ints
+from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
 
-FIRST_STEP, LAST_STEP = 0.03, 0.001  # as shares of a typical budget
-ROUNDS, MOST_PASSES = 12, 20_000
-# Steps are smoothed over time. A step in one slot moves all the need's slots by the fraction SHARED, and
-# those fewer than REACH slots away by more.
-SHARED, REACH = 0.4, 3
-SLACK = 2.0  # during descent, a label must lead by this many step sizes to be kept, which is quicker
-ROUNDING = 1e-12
+FIRST_STEP, LAST_STEP = 0.03, 0.0005  # as shares of a typical amount of money
+MOST_PASSES = 20_000
+# A bound is computed at so many even intervals, and in between whenever the number of passes has doubled.
+ROUNDS, FIRST_PASSES = 12, 50
+# The steps of the other multipliers, as shares of that of a subtask's worth.
+WORK_STEP, ORDER_STEP, LATE_STEP = 1.0, 0.05, 0.1
+# A step in one slot's split moves all the subtask's slots by the fraction SHARED, and those fewer than REACH
+# slots away by more.
+SHARED, REACH = 0.4, 3.0
+MOST_TRIES = 4  # for a bound, a shift is priced again while its best walk has a cycle, up to this many times
+SLACK = 0.5  # during descent, a label must lead by this many step sizes to be kept, which is quicker
 
 
-class Forest(NamedTuple):
-    """The prerequisites relaxed to a forest, one per subtask, with the arrays of its dynamic program."""
+class Steps(NamedTuple):
+    worth: float
+    slack: float
+    shared: float
+    reach: float
+    work: Floats  # by worker, or 0 if it has no `max_work`
+    hours: Floats  # by worker: an equal part of its `max_work` for each shift
 
-    parent: Ints
-    possible: Flags
-    value: Floats  # by subtask and slot: its net profit plus what its descendants add
-    slot: Ints  # by subtask: the slot in which it starts, or -1 if it is left out
+
+class Use(NamedTuple):
+    """What the walks of one pass have done, in which each head counts as its share of a subtask."""
+
+    slots: Floats
+    lateness: Floats  # by subtask
 
 
 def descend(presolved: Presolved, clock: Clock, seed: int) -> Iterator[float]:
     """Run subgradient descent and yield upper bounds. The step size shrinks to its least as time runs out."""
-    day, count = presolved.bounded, len(presolved.possible)
-    ends = day.opens + day.duration
-    parent = ints([max(prerequisites(day, t), key=ends.__getitem__, default=-1) for t in range(count)])
-    forest = Forest(parent, presolved.possible, np.zeros((count, SLOTS)), np.zeros(count, np.int64))
-    labels, rng = labels_for(day), np.random.default_rng(seed)
-    price = np.repeat(presolved.shares[:, None], SLOTS, axis=1)
-    apart = np.abs(np.arange(SLOTS)[:, None] - np.arange(SLOTS))
-    smoothing = SHARED + (1 - SHARED) * np.maximum(0, 1 - apart / REACH)
-    scale, seconds, watch = _scale(presolved), clock.remaining + 1e-9, Clock()
-    total, summed, rounds = np.zeros_like(price), 0, 0
+    relaxation, rng = Relaxation(presolved), np.random.default_rng(seed)
+    day, orders, multipliers = relaxation.day, relaxation.orders, relaxation.first_multipliers
+    slot_count = len(relaxation.prices(multipliers).opens)
+    space, seconds, watch = workspace_for(day, slot_count), clock.remaining + 1e-9, Clock()
+    hours = relaxation.spare_work / np.bincount(day.worker, minlength=len(day.spare_work)).clip(1)
+    work_step = WORK_STEP * (day.spare_work < np.inf) / relaxation.time**2
+    order_step = np.where(orders.is_timed, ORDER_STEP, 1.0)
+
+    def walk(at: Multipliers, step: float) -> tuple[float, Use]:
+        use = Use(np.zeros(slot_count), np.zeros(len(day.budget)))
+        steps = Steps(step, SLACK * step, SHARED, REACH, step * work_step, hours)
+        shifts = rng.permutation(len(day.fee))
+        return _pass(day, relaxation.prices(at), space, presolved.cheapest, shifts, steps, use), use
+
+    total, summed, rounds = [0 * part for part in multipliers], 0, 0
     for passes in range(1, MOST_PASSES + 1):
         progress = min(1.0, max(passes / MOST_PASSES, watch.elapsed / (0.97 * seconds)))
-        step = scale * FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
-        _subgradient_step(
-            day,
-            forest,
-            labels,
-            presolved.cheapest,
-            price,
-            step * smoothing,
-            rng.permutation(len(day.fee)),
-            SLACK * step,
+        step = relaxation.money * FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
+        _, use = walk(multipliers, step)
+        late = multipliers.late + LATE_STEP * step / relaxation.time**2 * (use.lateness - day.worst_late)
+        multipliers = multipliers._replace(
+            order=(multipliers.order + step * order_step * orders.excess(use.slots)).clip(0),
+            late=_within_sum(late, day.worst_late_cost),
         )
-        total, summed = total + price, summed + 1
-        if progress * ROUNDS >= rounds + 1:
-            mean = total / summed
-            bound = _subgradient_step(
-                day, forest, labels, presolved.cheapest, mean, 0 * smoothing, np.arange(len(day.fee)), 0.0
-            )
-            yield bound + ROUNDING * (
-                day.budget.sum() + day.move_cost * count + abs(bound) + len(day.fee) * mean.sum() / SLOTS
-            )
-            total, summed, rounds = 0 * total, 0, int(progress * ROUNDS)
-        if progress == 1 or clock.expired:
+        total, summed = list(map(np.add, total, multipliers)), summed + 1
+        is_over = progress == 1 or clock.expired
+        if is_over or progress * ROUNDS >= rounds + 1 or summed >= max(FIRST_PASSES, passes / 2):
+            mean = Multipliers._make(part / summed for part in total)
+            yield relaxation.bound(mean, walk(mean, 0.0)[0])
+            total, summed, rounds = [0 * part for part in total], 0, int(progress * ROUNDS)
+        if is_over:
             return
 
 
-def _scale(presolved: Presolved) -> float:
-    """Estimate how high prices will go, from the optional subtasks' budgets or else the visits' costs."""
-    day, possible = presolved.day, presolved.possible
-    optional = day.budget[possible & ~day.needed]
-    return float(optional.mean()) if optional.any() else 10 * float(presolved.least_costs[possible].mean())
+def _within_sum(values: Floats, most: float) -> Floats:
+    """Return the nearest values that are not negative and add up to no more than `most`."""
+    excess = (np.cumsum(-np.sort(-values)) - most) / np.arange(1, len(values) + 1)
+    values = (values - excess.max(initial=0)).clip(0)
+    return values * min(1.0, most / (values.sum() or 1))  # in case of rounding
 
 
 @compiled
-def _subgradient_step(
-    day: Day,
-    forest: Forest,
-    labels: Labels,
-    cheapest: Floats,
-    price: Floats,
-    steps: Floats,
-    shifts: Ints,
-    slack: float,
+def _pass(
+    day: Day, prices: Prices, space: Workspace, cheapest: Floats, shifts: Ints, steps: Steps, use: Use
 ) -> float:
-    """Take one incremental subgradient step: raise the prices of needs bought, and lower those of needs sold.
+    """Let each shift in turn take its best walk, and return what they earn. With no steps, no price moves.
 
-    With zero `steps` and `slack`, the prices stay as they are, and the value returned is their bound.
+    Every subtask's worth rises steadily, and falls whenever a walk sells it a need.
     """
-    total = _best_starts(day, forest, price)
-    for subtask in range(len(day.budget)):
-        for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
-            for slot in range(SLOTS if forest.slot[subtask] >= 0 else 0):
-                price[need, slot] += day.heads[need] * steps[forest.slot[subtask], slot]
+    total, rise = 0.0, steps.worth / len(shifts)
     for shift in shifts:
-        total += best_walk(day, labels, price, cheapest, shift, slack)
-        for visit in range(labels.counters[WALK_LENGTH]):
-            subtask, sold_in = labels.walk[visit, 0], labels.walk[visit, 1]
-            post = -1  # a worker fills only one post: the best paid
-            for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
-                if (
-                    day.is_post[need]
-                    and day.holds[shift, need]
-                    and (post < 0 or price[need, sold_in] > price[post, sold_in])
-                ):
-                    post = need
-            for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
-                is_sold = day.holds[shift, need] and (need == post or not day.is_post[need])
-                for slot in range(SLOTS if is_sold else 0):
-                    price[need, slot] = max(0.0, price[need, slot] - steps[sold_in, slot])
-    return total
-
-
-@compiled
-def _best_starts(day: Day, forest: Forest, price: Floats) -> float:
-    for subtask in range(len(day.budget)):
-        for slot in range(SLOTS):
-            late = max(0.0, slot_start(day, subtask, slot) - day.late_after[subtask]) * (1 - ROUNDING)
-            value = day.budget[subtask] + day.move_cost * (day.planned_size[subtask] > 0)
-            forest.value[subtask, slot] = (
-                value - day.late_cost[subtask] * late if forest.possible[subtask] else -np.inf
-            )
-            for need in range(day.first_need[subtask], day.first_need[subtask + 1]):
-                forest.value[subtask, slot] -= day.heads[need] * price[need, slot]
-    for position in range(len(day.order) - 1, -1, -1):
-        subtask = day.order[position]
-        parent = forest.parent[subtask]
-        for slot in range(SLOTS if parent >= 0 else 0):
-            best = _best_slot(day, forest, subtask, slot_start(day, parent, slot) + day.duration[parent])
-            if best >= 0 or day.needed[subtask]:
-                forest.value[parent, slot] += forest.value[subtask, best] if best >= 0 else -np.inf
-    total = 0.0
-    for subtask in day.order:
-        parent = forest.parent[subtask]
-        if parent < 0:
-            slot = _best_slot(day, forest, subtask, day.opens[subtask])
-            total += forest.value[subtask, slot] if slot >= 0 else 0.0
-        elif forest.slot[parent] >= 0:
-            slot = _best_slot(
-                day, forest, subtask, slot_start(day, parent, forest.slot[parent]) + day.duration[parent]
-            )
-        else:
-            slot = -1
-        forest.slot[subtask] = slot
+        earned = np.inf
+        for _ in range(1 if steps.worth else MOST_TRIES):
+            earned = min(earned, best_walk(day, prices, space, cheapest, shift, steps.slack))
+            if not forbid_cycles(day, space):
+                break
+        total += earned
+        worker, worked = day.worker[shift], 0.0
+        for visit in range(space.counters[WALK_LENGTH] if steps.worth else 0):
+            subtask = space.walk[visit, 0]
+            _sell(day, prices, shift, subtask, space.walk[visit, 1], space.walk_start[visit], steps, use)
+            worked += day.duration[subtask]
+        prices.work[worker] = max(
+            0.0, prices.work[worker] + steps.work[worker] * (worked - steps.hours[worker])
+        )
+        for subtask in range(len(day.budget)):
+            worth = prices.worth[subtask] + rise / prices.head_share[subtask]
+            prices.worth[subtask] = min(worth, prices.most_worth[subtask])
     return total
 
 
 @inlined
-def _best_slot(day: Day, forest: Forest, subtask: int, earliest: float) -> int:
-    """Return the best slot from `earliest` on, or -1 if there is none or the subtask is best left out."""
-    best, most = -1, -np.inf if day.needed[subtask] else 0.0
-    for slot in range(
-        part_of(day, subtask, earliest, SLOTS), SLOTS if earliest <= day.closes[subtask] else 0
-    ):
-        if forest.value[subtask, slot] > most:
-            best, most = slot, forest.value[subtask, slot]
-    return best
+def _sell(
+    day: Day, prices: Prices, shift: int, subtask: int, slot: int, start: float, steps: Steps, use: Use
+) -> None:
+    """Lower the prices of the needs that a visit sells."""
+    first, last, share = day.first_need[subtask], day.first_need[subtask + 1], prices.head_share[subtask]
+    post, best = -1, 0.0
+    for need in range(first, last):
+        price = price_of(day, prices, subtask, slot, start, need)
+        if day.holds[shift, need] and day.is_post[need] and price > best:
+            post, best = need, price
+    sold = 0
+    for need in range(first, last):
+        is_paid = day.holds[shift, need] and price_of(day, prices, subtask, slot, start, need) > 0
+        if need != post and (day.is_post[need] or not is_paid):
+            continue
+        sold += 1
+        for other in range(prices.first_slot[subtask], prices.first_slot[subtask + 1] * (last - first > 1)):
+            apart = abs(prices.opens[other] - prices.opens[slot]) / prices.slot_length[subtask]
+            step = steps.worth * (steps.shared + (1 - steps.shared) * max(0.0, 1 - apart / steps.reach))
+            split = split_of(day, prices, subtask, other)
+            for each in range(first, last):
+                prices.split[split + each] += step * (day.heads[need] * share - (each == need))
+    prices.worth[subtask] -= steps.worth * sold
+    use.slots[slot] += sold * share
+    use.lateness[subtask] += sold * share * max(0.0, start - prices.late_after[subtask])
