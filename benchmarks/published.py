@@ -1,6 +1,7 @@
 """Measures `mscta schedule` on published sets, for 60 s each. Prints Markdown; needs two hours or more.
 
-Each row is appended to the file of rows as it ends, and a row that is there already is not measured again.
+Each row is stored in the file of rows as it ends. One that is there already is measured again only with
+`--again`, so `--sets hhcrsp --sizes 75 100 --again` renews those rows and prints the whole page.
 """
 
 import argparse
@@ -55,9 +56,13 @@ def measured(name: str, file: Path, best: float, seconds: float, with_peer: bool
     return row
 
 
+def size_of(file: str) -> int | None:
+    size = re.search(r"(?:HCSRP|case_\d)_(\d+)", file)
+    return int(size[1]) if size else None
+
+
 def group_of(row: Row) -> str:
-    size = re.search(r"HCSRP_(\d+)|case_\d_(\d+)", row["file"])
-    return f"`{row['set']}`" + (f", {size[1] or size[2]}" if size else "")
+    return f"`{row['set']}`" + (f", {size}" if (size := size_of(row["file"])) else "")
 
 
 def summary(rows: list[Row]) -> Iterator[list[object]]:
@@ -94,20 +99,25 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with one for each set")
     parser.add_argument("--sets", nargs="+", choices=list(SETS), default=list(SETS))
+    parser.add_argument("--sizes", nargs="+", type=int, help="only these numbers of patients or visits")
+    parser.add_argument("--again", action="store_true", help="replace the rows that are there already")
     parser.add_argument("--rows", type=Path, default=Path("reports/published.jsonl"))
     parser.add_argument("--seconds", type=float, default=60)
     arguments = parser.parse_args()
     arguments.rows.touch()
-    rows = list(map(json.loads, arguments.rows.read_text().splitlines()))
+    by_file = {row["file"]: row for row in map(json.loads, arguments.rows.read_text().splitlines())}
     timed(sys.executable, "-m", "mscta_opt.day.warm_up")
     for name in arguments.sets:
         files = list(best_known(arguments.data / name))
         for number, (file, best) in enumerate(files):
             with_peer = name in WITH_PEER and number in (0, len(files) // 2)
-            if not any(row["file"] == file.name for row in rows):
-                rows.append(measured(name, file, best, arguments.seconds, with_peer))
-                with arguments.rows.open("a") as output:
-                    print(json.dumps(rows[-1]), file=output)
+            is_chosen = not arguments.sizes or size_of(file.name) in arguments.sizes
+            if is_chosen and (arguments.again or file.name not in by_file):
+                by_file[file.name] = measured(name, file, best, arguments.seconds, with_peer)
+                partial = arguments.rows.with_suffix(".partial")
+                partial.write_text("".join(json.dumps(row) + "\n" for row in by_file.values()))
+                partial.replace(arguments.rows)
+    rows = list(by_file.values())
     print("# Published sets, as days\n")
     print("Made by `python benchmarks/published.py`; [the method](README.md) is beside this page.")
     print(f"{machine()}. Each run is in [published.jsonl](published.jsonl).\n")
