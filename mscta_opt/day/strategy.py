@@ -40,6 +40,8 @@ TRIAL_SECONDS, TURN_SECONDS = 3.0, 10.0  # the model's least time in a race with
 LAG = 1.5  # a model lags if its gap is more than this many times the tree's
 LEAST_PROGRESS = 0.05  # the share of the gap that the search must close in a turn, to get another
 BOUND_SHARE = 0.7  # the fraction of the first core's time that goes to the bound
+# Beyond both of these sizes, the tree waits until the Lagrangian bound leaves a gap of at most TREE_GAP.
+TREE_AT_ONCE_SUBTASKS, TREE_AT_ONCE_TIED, TREE_GAP = 60, 25, 0.04
 LITTLE_TRAVEL = 0.25  # travel is little if no trip exceeds this fraction of the mean duration
 
 
@@ -62,6 +64,10 @@ class Strategy:
         self._dispatch(unproved)
         if self._suits_intervals():
             self._by_intervals(unproved)
+        if self._has_tree and self._is_slow_for_tree():
+            self._narrow_gap(unproved)
+            if clock.remaining <= SHUTDOWN_SECONDS:
+                return
         if self.legs <= thresholds.DAY_MODEL_ALONE:
             self._routes(unproved, threads)
         elif self.legs <= thresholds.DAY_MODEL_SOON:
@@ -114,14 +120,35 @@ class Strategy:
         of moves, so it is of little use for planning again.
         """
         day, possible = self.prepared.day, self.prepared.presolved.possible
-        is_tied = np.add.reduceat(day.heads, day.first_need[:-1]) > 1 if len(day.heads) else possible
-        is_tied |= flags(len(possible), np.append(day.arc_from, day.arc_to))
         return bool(
             0 < possible.sum() <= len(possible) <= thresholds.DAY_TREE_SUBTASKS
-            and (is_tied & possible).sum() <= thresholds.DAY_TREE_TIED
+            and self._tied_count() <= thresholds.DAY_TREE_TIED
             and self.legs <= thresholds.DAY_TREE_LEGS
             and not day.planned_size.any()
         )
+
+    def _tied_count(self) -> int:
+        """Return how many subtasks have their times tied to those of other routes, by a crew or a link."""
+        day, possible = self.prepared.day, self.prepared.presolved.possible
+        is_tied = np.add.reduceat(day.heads, day.first_need[:-1]) > 1
+        is_tied |= flags(len(possible), np.append(day.arc_from, day.arc_to))
+        return int((is_tied & possible).sum())
+
+    def _is_slow_for_tree(self) -> bool:
+        """Return whether the tree's root takes so long that the subgradient gives a better bound sooner."""
+        return bool(
+            self.legs > thresholds.DAY_MODEL
+            and self.prepared.presolved.possible.sum() > TREE_AT_ONCE_SUBTASKS
+            and self._tied_count() > TREE_AT_ONCE_TIED
+        )
+
+    def _narrow_gap(self, clock: Clock) -> None:
+        """Search beside the Lagrangian bound, until the gap is so small that the tree may close it."""
+        self._has_tree = False
+        self._search(
+            min(LONG_SEARCH_SECONDS, clock.remaining), clock.until(lambda: self.state.is_within(TREE_GAP))
+        )
+        self._has_tree = True
 
     def _by_intervals(self, clock: Clock) -> None:
         """Run the interval model. Where it is not exact, leave two thirds of the time to other methods."""
