@@ -14,7 +14,7 @@ from mscta_opt.day.tree.rows import ANY, BranchingCandidate, FlowBranch, Legs, R
 from mscta_opt.problem.arrays import Floats, sum_by
 
 FRACTIONAL = 1e-5
-MOST_CANDIDATES, PIVOTS_PER_PROBE = 12, 60
+MOST_CANDIDATES, PIVOTS_PER_PROBE = 12, 30
 
 
 class Brancher:

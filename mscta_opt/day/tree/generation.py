@@ -21,6 +21,9 @@ CHEAP_LABELS = 3000  # below this many labels, exact pricing costs no more than 
 SLACK = 1e-3  # the dominance slack of heuristic pricing, as a fraction of the unit
 # Tailing off: stop once the bound exceeds the LP's value by at most this fraction of the gap to the cutoff.
 TAILING_OFF = 0.1
+# Below the root, the fraction rises by as much again every few rounds, up to a limit. A node that converges
+# so slowly is better split.
+ROUNDS_PER_RISE, MOST_TAILING_OFF = 5, 0.5
 MOST_STALLED_ROUNDS = (
     3  # the most rounds in a row without a pivot, as when new walks' gains are lost in rounding
 )
@@ -38,8 +41,8 @@ class TreeContext(NamedTuple):
 
 
 class ColumnGeneration:
-    def __init__(self, context: TreeContext) -> None:
-        self.context, self._smoothing = context, 0.5
+    def __init__(self, context: TreeContext, is_root: bool) -> None:
+        self.context, self._is_root, self._smoothing = context, is_root, 0.5
         self._penalty = 100 * context.unit + 2 * context.pricer.relaxation.reward.max(initial=0)
         self._most_penalty = DEAREST / 100 * context.unit
         self.tailing_off = TAILING_OFF
@@ -56,7 +59,7 @@ class ColumnGeneration:
         if self._is_closed():
             return None
         self._load(walks.joined(self.centre.walks))
-        stalled_rounds = 0
+        stalled_rounds = self._rounds = 0
         while (solution := self.master.solve(context.clock)) is not None:
             stalled_rounds = 0 if solution.pivots else stalled_rounds + 1
             has_grown = stalled_rounds <= MOST_STALLED_ROUNDS and self._add_walks(solution)
@@ -101,9 +104,9 @@ class ColumnGeneration:
     def _add_walks(self, solution: Solution) -> bool:
         """Price, heuristically and then exactly, and add improving walks. Return whether any were added."""
         rows, cutoff, unit = self.master.rows, self.context.cutoff(), self.context.unit
-        enough = solution.value + self.tailing_off * max(
-            0.0, min(solution.value - cutoff, 0.1 * abs(solution.value))
-        )
+        self._rounds += not self._is_root
+        share = min(MOST_TAILING_OFF, self.tailing_off * (1 + self._rounds / ROUNDS_PER_RISE))
+        enough = solution.value + share * max(0.0, min(solution.value - cutoff, 0.1 * abs(solution.value)))
         enough = -np.inf if solution.artificial > 1e-7 else enough + 1e-10 * unit
         if not self.centre.is_exact and (
             self.centre.bound <= enough or self._heuristic_labels > 5 * self._exact_labels

@@ -126,7 +126,9 @@ class Tree:
                     self._record(ROOT, dual, None)
                     self._on_bound(self._to_grain(dual.bound))
 
-        generation = ColumnGeneration(TreeContext(pricer, self.unit, lambda: self.cutoff, on_bound, clock))
+        generation = ColumnGeneration(
+            TreeContext(pricer, self.unit, lambda: self.cutoff, on_bound, clock), is_root
+        )
         patience, value = ROOT_PATIENCE if is_root else PATIENCE, math.inf
         for _ in range(MOST_ROUNDS):
             ng_sets, walks = self.ng_sets, walks.joined(self._best_walks) if is_root else walks
