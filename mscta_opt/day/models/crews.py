@@ -150,8 +150,15 @@ class CrewModel(ABC):
             )
         else:
             weights, most = [_steps(length, limit) for length in durations], STEPS
-        self.model.add(cp_model.LinearExpr.weighted_sum(visits, weights) <= most)
-        self.model.add(sum(visits) <= int((np.sort(durations).cumsum() <= limit).sum()))
+        total, count = (
+            cp_model.LinearExpr.weighted_sum(visits, weights),
+            (np.sort(durations).cumsum() <= limit).sum(),
+        )
+        # With one shift, the LP must then pay for as many routes as the work takes.
+        shifts = [used for shift, used in self.used.items() if day.worker[shift] == worker]
+        works = shifts[0] if len(shifts) == 1 else 1
+        self.model.add(total <= most * works)
+        self.model.add(sum(visits) <= int(count) * works)
 
     def _cover_needs(self, subtask: int, crew: dict[int, Variable]) -> None:
         day, model, posts = self.day, self.model, defaultdict(list)
