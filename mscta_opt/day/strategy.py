@@ -53,7 +53,8 @@ class Strategy:
         self._bound_share = BOUND_SHARE * (has_bound and self.legs <= thresholds.DAY_PRICES)
         self._has_tree = has_bound and self._suits_tree()
         self._is_loaded = self._is_annealed = False
-        self._model_bound, self._turns = math.inf, list[Turn]()
+        self._model_bound = math.inf
+        self._turn: Turn | None = None  # one that the search has yet to hear of
 
     def run(self, clock: Clock) -> None:
         """Run the methods that suit the day, until the gap is small enough or time runs out."""
@@ -187,24 +188,28 @@ class Strategy:
         The model has them for a `trial` of some seconds, and keeps them unless its bound then lags far behind
         the tree's. The search keeps them while it narrows the gap. After that the model gets a longer trial.
         """
-        state = self.state
-
-        def lags(trying: Clock) -> bool:
-            is_judged = trying.expired and not searching.expired
-            return is_judged and self._model_bound - state.profit > LAG * state.bounds.headroom
-
         while not searching.expired:
-            trying = Clock(trial)
-            model(clock.until(partial(lags, trying)), self.settings.threads - 1)
-            if not trying.expired:  # it has ended by itself
+            if not self._run_until_it_lags(model, Clock(trial), clock, searching):
                 return
             gap, trial = math.inf, 4 * trial
-            while not searching.expired and state.bounds.headroom < (1 - LEAST_PROGRESS) * gap:
-                gap = float(state.bounds.headroom)
-                self._turns.append(Turn(TURN_SECONDS))
+            while not searching.expired and self.state.bounds.headroom < (1 - LEAST_PROGRESS) * gap:
+                gap, self._turn = float(self.state.bounds.headroom), Turn(TURN_SECONDS)
                 searching.wait(TURN_SECONDS)
         if clock.remaining > SHUTDOWN_SECONDS:
             model(clock, self.settings.threads)
+
+    def _run_until_it_lags(self, model: Model, trial: Clock, clock: Clock, searching: Clock) -> bool:
+        """Run the model beside the tree, and return whether it was stopped for lagging."""
+        state, has_lagged = self.state, False
+
+        def lags() -> bool:
+            nonlocal has_lagged
+            if trial.expired and not searching.expired:
+                has_lagged |= self._model_bound - state.profit > LAG * state.bounds.headroom
+            return has_lagged
+
+        model(clock.until(lags), self.settings.threads - 1)
+        return has_lagged
 
     def _search(
         self, seconds: float, clock: Clock, keeps_tree: bool = False, builder: "ProofBuilder | None" = None
@@ -220,8 +225,9 @@ class Strategy:
 
         def replies() -> Iterator[Found | Turn]:
             nonlocal told
-            while self._turns:
-                yield self._turns.pop()
+            if (turn := self._turn) is not None:
+                self._turn = None
+                yield turn
             if state.best is not None and state.best is not told:
                 yield Found(told := state.best)
 

@@ -1,10 +1,12 @@
 """Days on which the search, the tree or CP-SAT once stalled. Work is counted, and never timed."""
 
+import math
 from unittest.mock import Mock
 
 import pytest
 
 from mscta_opt import generate, schedule
+from mscta_opt.day import strategy
 from mscta_opt.day.network.arrays import routing_of
 from mscta_opt.day.prepared import PreparedDay
 from mscta_opt.day.problem.past import Past
@@ -14,6 +16,7 @@ from mscta_opt.day.tree.labelling import price_kinds
 from mscta_opt.day.tree.pricing import Pricer
 from mscta_opt.day.tree.relaxation import Relaxation, TreeInput
 from mscta_opt.day.tree.search import Tree
+from mscta_opt.day.tree_job import TreeJob, Turn
 from mscta_opt.runtime import cp_sat
 from mscta_opt.runtime.clock import Clock
 from tests.soak.run import soak
@@ -65,6 +68,18 @@ def test_diversifying_finds_an_optimum_that_needs_dearer_crews():
 @pytest.mark.slow
 def test_column_generation_does_not_circle_when_the_gap_is_small():
     assert closes(annealed(generate("day", seed=24)), most_pricings=500)
+
+
+@pytest.mark.slow
+def test_a_model_that_lags_hands_its_core_back_to_the_search(monkeypatch, in_process):
+    heard, hear = [], TreeJob.hear
+    monkeypatch.setattr(TreeJob, "hear", lambda job, message: (heard.append(message), hear(job, message)))
+    monkeypatch.setattr(strategy, "solve_routes", lambda *arguments: arguments[-1].wait(math.inf))
+    for name in ("SHORT_SEARCH_SECONDS", "TRIAL_SECONDS", "LOADING_SECONDS"):
+        monkeypatch.setattr(strategy, name, 0.0)
+    found = schedule(generate("day", seed=33), threads=2, proof=False, time_limit=None)
+    assert (found.status, found.profit) == ("optimal", pytest.approx(3346.58, abs=0.01))
+    assert Turn(strategy.TURN_SECONDS) in heard
 
 
 def test_the_tree_settles_twins_by_the_number_of_routes():
