@@ -37,7 +37,7 @@ def install(*extras: str) -> None:
     print("Compiling the inner loops.", file=sys.stderr)
     compilers = [
         subprocess.Popen([str(PYTHON), "-m", f"mscta_opt.{package}.warm_up"], cwd=ROOT, stdout=sys.stderr)
-        for package in ("exact.priced", "day")
+        for package in ("exact.search", "day")
     ]
     for compiler in compilers:
         compiler.wait()

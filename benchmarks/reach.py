@@ -1,4 +1,4 @@
-"""Measures mscta against the textbook model on HiGHS and CP-SAT. Takes an hour.
+"""Measures mscta against the textbook model on HiGHS and CP-SAT. Takes an hour and a half.
 
 Writes one JSON row per measurement to OUTPUT; `reach_report.py` turns the rows into a page. With `--parts`,
 the rows of the other parts stay as they are.
@@ -19,12 +19,13 @@ from statistics import median
 from typing import Any
 
 from harness import MSCTA, PEERS, Run, generated, machine, solve, timed
+from ties import TIES
 
 import mscta_opt
 
 PACKAGE = Path(mscta_opt.__file__).parent
 SECONDS = 60
-FRESH_SEED = 201  # tuning used seeds 0 to 2 and 101 to 104
+FRESH_SEED = 301  # tuning used seeds below 300
 FIVE_SEEDS = range(FRESH_SEED, FRESH_SEED + 5)
 LARGE = ["crew-400", "dense-1k", "city-10k"]
 FAMILIES = ["city-10k", "dense-300", "dense-1k", "meetup-1k", "crew-400", "tags-1k", "dag-600"]
@@ -48,6 +49,10 @@ WITH_HEADS = {
 }
 RACES = {"mid-size": (MID_SIZE, 20), "heads": (WITH_HEADS, 10)}  # the sizes, and how many draws count
 RACE_SECONDS = 2, 60
+# The harder race. A family's size grows after a draw that is too easy for the peer, or else shrinks.
+HARD_SECONDS, HARD_DRAWS, HARD_SEED = (10, 120), 3, 401
+FIRST_SCALE, GROWTH = 1.1, 1.06
+TIES_SECONDS = 5
 # Ten times as many in the same square, with distances shrunk by the root of ten: the same density.
 TEN_CITIES = [
     "--workers",
@@ -64,7 +69,9 @@ PARTS = {
     "quick": ["sparse", "fast"],
     "first_runs": ["first"],
     "mid_size": ["mid-size"],
+    "hard": ["hard"],
     "heads": ["heads"],
+    "ties": ["ties"],
     "five_seeds": ["dense-300", "meetup-1k"],
     "large": ["large"],
 }
@@ -74,6 +81,7 @@ Row = dict[str, Any]
 
 def figures(run: Run) -> Row:
     kept = {key: run.answer.get(key) for key in ("status", "profit", "bound", "gap")}
+    kept["rests_on"] = run.answer.get("details", {}).get("rests_on")
     return kept | {"seconds": round(run.seconds, 2), "megabytes": round(run.megabytes)}
 
 
@@ -111,6 +119,17 @@ def peer(path: Path, solver: str, seconds: float) -> Row:
     return row | {"gap": 1.0, "bound": None} if row["gap"] in (None, 1.0) else row
 
 
+def raced(path: Path, least: float, most: float) -> Row:
+    """mscta runs only if the faster peer proves the optimum in `least` to `most` seconds."""
+    row = {"cp-sat": peer(path, "cp-sat", most)}
+    if row["cp-sat"]["seconds"] >= least:
+        row["highs"] = peer(path, "highs", min(most, row["cp-sat"]["seconds"]))
+    proofs = [run["seconds"] for run in row.values() if run["status"] == "optimal"]
+    if proofs and min(proofs) >= least:
+        row["mscta"] = figures(solve(path, "--time-limit", most))
+    return row
+
+
 class Benchmark:
     def __init__(self, scratch: Path, meetup: Path | None) -> None:
         self.scratch, self.meetup = scratch, meetup
@@ -130,26 +149,57 @@ class Benchmark:
         return self._race("heads")
 
     def _race(self, name: str) -> Iterator[Row]:
-        (sizes, count), (least, most), counted = RACES[name], RACE_SECONDS, 0
+        (sizes, count), counted = RACES[name], 0
         for seed in itertools.count(FRESH_SEED):
             for family in (family for family in self.families if family in sizes):
                 path = self.made(family, *sizes[family], "--seed", seed)
                 if sizes is WITH_HEADS:
                     add_heads(path, seed)
-                first = peer(path, "cp-sat", most)
-                second = peer(path, "highs", min(most, first["seconds"]))  # only the faster of the two counts
-                row = {"table": name, "name": family, "seed": seed, "cp-sat": first, "highs": second}
-                proofs = [run["seconds"] for run in (first, second) if run["status"] == "optimal"]
-                if proofs and min(proofs) >= least:
-                    row["mscta"] = figures(solve(path, "--time-limit", SECONDS))
-                    if sizes is WITH_HEADS:
-                        run = solve(path, "--time-limit", SECONDS, "--proof", self.scratch / "proof.json.gz")
-                        is_proved = run.answer["details"]["proof"]["optimal"]
-                        row["proof"] = figures(run) | {"status": "optimal" if is_proved else "feasible"}
-                    counted += 1
+                row = {"table": name, "name": family, "seed": seed} | raced(path, *RACE_SECONDS)
+                if "mscta" in row and sizes is WITH_HEADS:
+                    run = solve(path, "--time-limit", SECONDS, "--proof", self.scratch / "proof.json.gz")
+                    is_proved = run.answer["details"]["proof"]["optimal"]
+                    row["proof"] = figures(run) | {"status": "optimal" if is_proved else "feasible"}
+                counted += "mscta" in row
                 yield row
                 if counted == count:
                     return
+
+    def hard(self) -> Iterator[Row]:
+        scales, counts = dict.fromkeys(self.families, FIRST_SCALE), dict.fromkeys(self.families, 0)
+        for seed in itertools.count(HARD_SEED):
+            if not (wanted := [family for family, count in counts.items() if count < HARD_DRAWS]):
+                return
+            for family in wanted:
+                _, workers, _, subtasks, *others = MID_SIZE[family]
+                size = [round(scales[family] * number) for number in (workers, subtasks)]
+                path = self.made(family, "--workers", size[0], "--subtasks", size[1], *others, "--seed", seed)
+                row = {"table": "hard", "name": family, "seed": seed, "size": size} | raced(
+                    path, *HARD_SECONDS
+                )
+                if "mscta" in row:
+                    counts[family] += 1
+                else:
+                    is_easy = any(
+                        row.get(side, {}).get("status") == "optimal" for side in ("cp-sat", "highs")
+                    )
+                    scales[family] *= GROWTH if is_easy else 1 / GROWTH
+                yield row
+
+    def ties(self) -> Iterator[Row]:
+        """The peer is our own command with `--solver highs`, which a user can always fall back on."""
+        path = self.scratch / "ties.json"
+        for (name, draw), seed in itertools.product(TIES.items(), FIVE_SEEDS[:3]):
+            mscta_opt.write(draw(seed), path)
+            ours = solve(path, "--time-limit", SECONDS)
+            theirs = solve(path, "--time-limit", max(TIES_SECONDS, ours.seconds), "--solver", "highs")
+            yield {
+                "table": "ties",
+                "name": name,
+                "seed": seed,
+                "mscta": figures(ours),
+                "highs": figures(theirs),
+            }
 
     def five_seeds(self) -> Iterator[Row]:
         for family, seed in itertools.product(("dense-300", "meetup-1k"), FIVE_SEEDS):

@@ -18,7 +18,8 @@ PLOT_FLOOR = 0.01  # per cent
 
 
 def name(row: Row) -> str:
-    return f"{row['name']}, seed {row['seed']}"
+    size = ", {} by {}".format(*row["size"]) if "size" in row else ""
+    return f"{row['name']}{size}, seed {row['seed']}"
 
 
 def gap(run: Row) -> str:
@@ -63,7 +64,7 @@ def time_and_memory(rows: list[Row]) -> str:
 
 
 def time_to_prove(run: Row) -> str:
-    return f"{run['seconds']:.1f}" + " (not proved)" * (run["status"] != "optimal")
+    return f"{run['seconds']:.2f}" + " (not proved)" * (run["status"] != "optimal")
 
 
 def faster_peer(row: Row) -> tuple[float, str]:
@@ -86,15 +87,31 @@ def proofs(rows: list[Row]) -> str:
         seconds, solver = faster_peer(row)
         ours = row["mscta"]
         ratios.append(seconds / ours["seconds"])
-        lines.append([name(row), solver, f"{seconds:.1f}", time_to_prove(ours), f"{ratios[-1]:.2f}"])
+        checked = "yes" if ours["rests_on"] == ["proof"] else "no"
+        lines.append([name(row), solver, f"{seconds:.1f}", time_to_prove(ours), f"{ratios[-1]:.1f}", checked])
     proved = sum(row["mscta"]["status"] == "optimal" for row in counted)
     summary = (
         f"{len(counted)} of {len(rows)} draws count, and mscta proved {proved} of them. In the geometric mean"
         f" it was {geometric_mean(ratios):.2f} times as fast as the peer, and the slower on"
         f" {sum(ratio < 1 for ratio in ratios)}."
     )
-    header = ["Family", "Faster peer", "Peer (s)", "mscta (s)", "Times faster than the peer"]
+    header = ["Family", "Faster peer", "Peer (s)", "mscta (s)", "Times as fast", "Proof checked"]
     return summary + "\n\n" + table(header, lines)
+
+
+def by_family(rows: list[Row]) -> str:
+    ratios: dict[str, list[float]] = {}
+    for row in (row for row in rows if "mscta" in row):
+        ratios.setdefault(row["name"], []).append(faster_peer(row)[0] / row["mscta"]["seconds"])
+    lines = [[family, len(some), f"{geometric_mean(some):.1f}"] for family, some in ratios.items()]
+    return table(["Family", "Draws", "Times as fast"], lines)
+
+
+def ties(rows: list[Row]) -> str:
+    lines = [[name(row), time_to_prove(row["mscta"]), time_to_prove(row["highs"])] for row in rows]
+    worst = max(row["mscta"]["seconds"] / row["highs"]["seconds"] for row in rows)
+    summary = f"At worst, the default takes {worst:.2f} times as long as `--solver highs`."
+    return summary + "\n\n" + table(["Family", "Default (s)", "`--solver highs` (s)"], lines)
 
 
 def check_consistent(rows: list[Row]) -> None:
@@ -135,11 +152,16 @@ def main(path: Path) -> None:
     sections = [
         "# Reach on dense instances",
         f"Made from `{path.name}`; [the method](README.md) is beside this page.\n{of('machine')[0]['name']}.",
-        "## Time to a proof",
+        "## Time to a proof, where the peer needs 10 to 120 seconds",
+        proofs(of("hard")),
+        by_family(of("hard")),
+        "## Time to a proof, where it needs 2 to 60 seconds",
         proofs(of("mid-size")),
         "## With head counts",
         proofs(of("heads")),
         with_checked_proofs(of("heads")),
+        "## With many ties",
+        ties(of("ties")),
         "## Gap after 60 seconds",
         gaps(of("dense-300")),
         *([meetup(of("meetup-1k"))] if of("meetup-1k") else []),

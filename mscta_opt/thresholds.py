@@ -19,7 +19,6 @@ HEURISTICS_FIRST = (
 # The priced search.
 FALLBACK_HIGHS = 60_000  # up to here HiGHS stands in while the kernels compile
 FALLBACK_PRICES = 500_000  # up to here plans from prices in numpy stand in
-TREE_AT_ONCE = 100_000  # beyond this the first LP takes minutes, so the tree waits until the plan stalls
 
 # Certificates and proofs. Up to these sizes, the work is done before the kernels could be loaded.
 CERTIFICATE_BY_LP = 1500
@@ -32,7 +31,6 @@ CHEAP_SKILLS = 12  # of a subtask, with a choice of holders; the search for a te
 CHEAP_SMALL_PARTS = 1000  # the pairs in small parts, which are proved one by one in exact arithmetic
 CHEAP_WITHOUT_PRESOLVE = 2000  # beyond this, presolve is given up only if it would keep most of the pairs
 CHEAP_BRANCHES = 30  # what the trees may grow to, once another solver has found the optimum
-CHEAP_TREE = 50_000_000  # leaves times pairs; a larger tree takes too much memory to keep
 
 # A day, in legs: the ways that a shift could take to a subtask, added over the shifts.
 DAY_MODEL_ALONE = 300  # up to here CP-SAT starts at once

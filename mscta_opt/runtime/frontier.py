@@ -28,6 +28,11 @@ class Frontier(Generic[Node]):
         with self._lock:
             return [entry[-1] for entry in self._waiting]
 
+    def first(self, count: int) -> list[Node]:
+        """Return the first of `waiting`."""
+        with self._lock:
+            return [entry[-1] for entry in self._waiting[:count]]
+
     @property
     def next_bound(self) -> float:
         with self._lock:

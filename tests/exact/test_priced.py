@@ -21,7 +21,7 @@ from mscta_opt.exact.priced.annealing import annealed
 from mscta_opt.exact.priced.covers import cheapest_patterns
 from mscta_opt.exact.priced.patterns import pattern_costs, skillsets_of
 from mscta_opt.exact.search import jobs, search
-from mscta_opt.exact.tree import node
+from mscta_opt.exact.tree import root
 from mscta_opt.exact.tree import search as tree_search
 from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.market import Market
@@ -73,19 +73,19 @@ def plainly_solved(seed):
     return instance, plain
 
 
-@pytest.mark.parametrize("crippled", ["nothing", "teams", "lists", "prices", "plans"])
+@pytest.mark.parametrize("crippled", ["nothing", "teams", "lanes", "lists", "prices", "plans"])
 def test_mid_size_instances_equal_a_plain_back_end(claims, monkeypatch, crippled):
     """With a step crippled, a proof may take longer, but it must stay right."""
     if crippled == "teams":
-        monkeypatch.setattr(tree_search, "FIRST_TEAMS", 1)
+        monkeypatch.setattr(root, "MOST_PATTERNS", 1)
         monkeypatch.setattr(tree_search, "MOST_HELD", 0)
-        monkeypatch.setattr(node, "NEW_TEAMS", 1)
+    if crippled == "lanes":
+        monkeypatch.setattr(tree_search, "PHASES", 0)
     if crippled == "lists":
         monkeypatch.setattr(search, "MOST_PATTERNS", 2)
         monkeypatch.setattr(prices, "NODES_PER_SUBTASK", 3)
     if crippled == "prices":
         monkeypatch.setattr(search, "quick_effort", lambda _, final: prices.Effort(20, 2, 0.01))
-        monkeypatch.setattr(search, "THOROUGH", prices.Effort(60, 3, 0.01))
     if crippled == "plans":
         monkeypatch.setattr(search.Search, "improve", lambda _: None)
         monkeypatch.setattr(search.Search, "first_plan", lambda *_: np.arange(0))

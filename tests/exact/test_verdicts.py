@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from mscta_opt import Instance, Subtask, Task, Worker, check, generate, read, read_result, solve, thresholds
-from mscta_opt.exact.priced.warm_up import warm_up
+from mscta_opt.exact.search.warm_up import warm_up
 from mscta_opt.problem.conclusion import conclude, last_line
 from mscta_opt.runtime.state import Bounds, stake_of
 from tests.soak.draws import with_subtasks
@@ -69,7 +69,7 @@ def test_huge_budgets_hide_no_dearer_plan_in_a_larger_batch(factor, proof):
 
 @pytest.mark.parametrize("name", ["paper-default", "small-towns", "matching-500", "dag-120"])
 def test_a_proof_is_checked_by_default(name):
-    warm_up(everything=False)
+    warm_up()
     instance = read(LIBRARY / f"{name}.json.gz")
     result, unchecked = solve(instance, threads=1), solve(instance, proof=False)
     assert (result.status, result.details["rests_on"]) == ("optimal", ["proof"])

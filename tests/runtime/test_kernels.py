@@ -13,6 +13,17 @@ import pytest
 from mscta_opt.runtime.kernels import cache, object_code
 from mscta_opt.runtime.kernels import compiled as ways
 from mscta_opt.runtime.kernels.compiled import compiled
+from mscta_opt.runtime.kernels.vectors import (
+    Vectors,
+    aligned,
+    greater,
+    if_less,
+    lesser,
+    load,
+    root,
+    spread,
+    store,
+)
 from tests.support.marks import posix_only
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps object code")
@@ -136,7 +147,7 @@ def test_the_name_follows_the_settings_and_versions_that_shape_the_code(monkeypa
 
 
 @linux_only
-@pytest.mark.parametrize("package", ["exact.priced", "day"])
+@pytest.mark.parametrize("package", ["exact.search", "day"])
 def test_a_warm_search_does_without_numba(package, monkeypatch):
     monkeypatch.undo()
     script = f"import sys, mscta_opt.{package}.warm_up as w; w.warm_up(); sys.exit('numba' in sys.modules)"
@@ -151,3 +162,20 @@ def test_with_the_compiler_off_the_kernels_run_as_python():
     )
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "MSCTA_OBJECT_CODE": "0"}
     subprocess.run([sys.executable, "-c", script], check=True, env=environment, cwd=Path(__file__).parents[2])
+
+
+@compiled
+def mixed(given: Vectors, out: Vectors) -> None:
+    one, other = load(given, 0), load(given, 1)
+    store(out, 0, (one + other) * spread(0.5) - one / other)
+    store(out, 1, root(greater(one, other)) - lesser(one, other))
+    store(out, 2, if_less(one, other, spread(1), other))
+
+
+def test_vectors_compile_to_what_they_are_in_python():
+    given, compiled_out, python_out = aligned(2), aligned(3), aligned(3)
+    given[:] = np.random.default_rng(0).uniform(1, 2, given.shape)
+    mixed(given, compiled_out)
+    mixed.__wrapped__(given, python_out)
+    assert compiled_out == pytest.approx(python_out, abs=1e-6)
+    assert given.ctypes.data % 32 == 0

@@ -1,10 +1,15 @@
 """One batch: the tuned path, the priced search, back ends, proofs, certificates, reasons and conflicts."""
 
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from unittest.mock import patch
 
+import numpy as np
+
 from mscta_opt import check, explain, solve, thresholds
+from mscta_opt.exact import steps
+from mscta_opt.exact.priced.prices import Effort
+from mscta_opt.exact.search import search
 from mscta_opt.milp.backends import BACKENDS
 from tests.soak.draws import a_batch
 from tests.soak.verdicts import assert_optimal, assert_stored_whole
@@ -30,10 +35,13 @@ def hold(seed, folder):
     paths = {name: {"solver": name} for name in ("auto", *BACKENDS)}
     paths |= {"proof": {"proof": proof, "certificate": True}, "unchecked": {"proof": False}}
     paths |= {"large, unchecked": {"proof": False}, "priced": {}, "priced, unchecked": {"proof": False}}
-    paths |= {"priced, proof": {"proof": proof}, "no tree": {}}
+    paths |= {"priced, proof": {"proof": proof}, "priced, by the lanes alone": {}, "no tree": {}}
     for name, options in paths.items():
         sizes = SIZES.get(name.partition(",")[0])
-        with patch.multiple(thresholds, **sizes) if sizes else nullcontext():
+        with (
+            patch.multiple(thresholds, **sizes) if sizes else nullcontext(),
+            _lanes_alone() if name.endswith("alone") else nullcontext(),
+        ):
             result = solve(instance, threads=1, time_limit=60, **options)
         try:
             assert result.seconds < 30, "it hangs"
@@ -49,6 +57,17 @@ def hold(seed, folder):
         confirm_conflict(instance, result.details["conflict"])
         return [*paths, "infeasible"]
     return [*paths, *(f"reason {reason}" for reason in confirm(instance, explain(instance, result)))]
+
+
+@contextmanager
+def _lanes_alone():
+    """Descent and the first plan would settle most tiny batches before the tree has begun."""
+    with (
+        patch.object(search, "quick_effort", lambda *_, **__: Effort(steps=2, rounds=1, last_rate=0.01)),
+        patch.object(search.Search, "first_plan", lambda *_: np.arange(0)),
+        patch.object(steps, "run_heuristics", lambda *_: None),
+    ):
+        yield
 
 
 def _judge(instance, result, optimum, proof):

@@ -39,14 +39,19 @@ def beyond_matching(market: Market) -> Ints:
 
 
 def component_labels(market: Market) -> Ints:
-    """Label each subtask with the first subtask of its connected component.
+    """Label each subtask with the first subtask of its connected component."""
+    return labels_under(market, slice(None), slice(None))
+
+
+def labels_under(market: Market, pairs: Ints | slice, arcs: Ints | slice) -> Ints:
+    """Likewise, if only these pairs and arcs connect the subtasks.
 
     This is label propagation with pointer jumping; loading scipy's routine takes longer than a small solve.
     """
     anchor = np.zeros(market.worker_count, dtype=np.int64)
-    anchor[market.worker] = market.subtask
-    left = np.concatenate([market.subtask, market.before])
-    right = np.concatenate([anchor[market.worker], market.after])
+    anchor[market.worker[pairs]] = market.subtask[pairs]
+    left = np.concatenate([market.subtask[pairs], market.before[arcs]])
+    right = np.concatenate([anchor[market.worker[pairs]], market.after[arcs]])
     label = np.arange(market.subtask_count)
     while (apart := label[left] != label[right]).any():
         left, right = label[left[apart]], label[right[apart]]

@@ -8,7 +8,7 @@ from mscta_opt.exact.priced.beliefs import Beliefs, Graph, propagate
 from mscta_opt.exact.priced.patterns import Patterns, Skillsets, select, skillset_costs
 from mscta_opt.exact.priced.prices import Relaxation
 from mscta_opt.exact.priced.reduced_costs import ReducedCosts
-from mscta_opt.problem.arrays import Flags, Floats, Ints, starts
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints, starts
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.kernels.compiled import compiled
@@ -16,6 +16,7 @@ from mscta_opt.runtime.kernels.compiled import compiled
 WINDOW = 8  # candidates and patterns whose reduced cost exceeds this many temperatures are left out
 HARDENING = 16  # the log of the factor by which a candidate of probability 1 is reinforced over a whole run
 READ_OUTS = 5
+UNHEARD_OF = 30.0  # the doubt about a candidate that was left out
 CERTAIN = 1e4  # the log odds that stand for certainty
 
 
@@ -35,9 +36,6 @@ def construct(
         _only_candidates(all_skillsets, candidates),
         select(all_skillsets, reduced.patterns, listed),
     )
-    by_successor = np.argsort(market.after, kind="stable")
-    first_arc = starts(np.bincount(market.after, minlength=market.subtask_count))
-    graph = Graph(relaxation.forest.order, first_arc, market.before[by_successor])
 
     # Odds are taken relative to the prices, which changes no probability but keeps the numbers in range.
     random = np.random.default_rng(seed)
@@ -61,23 +59,39 @@ def construct(
         skillset_odds=np.zeros(len(skillsets.subtask)),
         skillset_share=np.zeros(len(skillsets.subtask)),
     )
-    ceiling = market.budget * (1 + SLACK) if market.team_budget else np.full(market.subtask_count, np.inf)
     for stage, hardening in enumerate(
         np.array_split(np.linspace(0, 2 * HARDENING / sweeps, sweeps), 2 * READ_OUTS)
     ):
-        propagate(skillsets, patterns, graph, beliefs, hardening)
+        propagate(skillsets, patterns, relaxation.graph, beliefs, hardening)
         if stage >= READ_OUTS:
-            doubt = 30 + pricing.candidate_cost / relaxation.scale
-            doubt[candidates] -= 30 + np.log(beliefs.candidate + 1e-12)
-            wanted = np.where(relaxation.forest.needed, np.inf, np.minimum(beliefs.subtask, 20))
-            taken = np.zeros(market.worker_count, dtype=np.bool_)
-            chosen = np.zeros(len(doubt), dtype=np.bool_)
-            done = np.zeros(market.subtask_count, dtype=np.bool_)
-            queue = _surest_first(graph, wanted)
-            state = done, taken, chosen, np.zeros(len(skillsets.subtask), np.int64)
-            _staff(all_skillsets, reduced.patterns, graph, queue[wanted[queue] > 0], doubt, ceiling, *state)
-            _staff(all_skillsets, reduced.patterns, graph, queue, all_skillsets.cost, market.budget, *state)
-            yield np.sort(all_skillsets.pair[chosen])
+            doubt = np.full(market.pair_count, UNHEARD_OF)
+            doubt[candidates] = -np.log(beliefs.candidate + 1e-12)
+            yield rounded(relaxation, reduced, doubt, np.minimum(beliefs.subtask, 20), ints())
+
+
+def rounded(
+    relaxation: Relaxation, reduced: ReducedCosts, doubt: Floats, wanted: Floats, begun: Plan
+) -> Plan:
+    """Staff the subtasks with a positive `wanted`, surest first, and then any other that pays its way.
+
+    `doubt` is by candidate: the log of its probability, with a minus. `begun` is a plan to add to.
+    """
+    market, skillsets, graph = relaxation.market, relaxation.skillsets, relaxation.graph
+    ceiling = market.budget * (1 + SLACK) if market.team_budget else np.full(market.subtask_count, np.inf)
+    doubt = doubt + reduced.pricing.candidate_cost / relaxation.scale
+    wanted = np.where(relaxation.forest.needed, np.inf, wanted)
+    done, taken, chosen = (
+        market.staffed(begun),
+        flags(market.worker_count, market.worker[begun]),
+        flags(len(doubt), ()),
+    )
+    queue, state = (
+        _surest_first(graph, wanted),
+        (done, taken, chosen, np.zeros(len(skillsets.subtask), np.int64)),
+    )
+    _staff(skillsets, reduced.patterns, graph, queue[wanted[queue] > 0], doubt, ceiling, *state)
+    _staff(skillsets, reduced.patterns, graph, queue, skillsets.cost, market.budget, *state)
+    return np.sort(np.append(begun, skillsets.pair[chosen]))
 
 
 def _only_candidates(skillsets: Skillsets, candidates: Ints) -> Skillsets:

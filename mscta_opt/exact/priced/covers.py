@@ -52,7 +52,7 @@ def cheapest_patterns(
     return Covers(patterns, np.minimum(best, unlisted), unlisted)
 
 
-class _Workspace(NamedTuple):
+class Workspace(NamedTuple):
     """Working arrays for the search of one subtask.
 
     A *place* is an index into `skillset`, which lists the usable skillsets. A *share* is a skill's dual
@@ -83,6 +83,22 @@ class _Workspace(NamedTuple):
     price: Floats
 
 
+def workspace(skillsets: Skillsets, most: int) -> Workspace:
+    """Return the working arrays for listing up to `most` patterns of any subtask."""
+    places, skills = np.diff(skillsets.first_skillset), skillsets.skill_count.max(initial=0) + 1
+    by_place, holders = (
+        places.max(initial=0),
+        np.diff(skillsets.first_skill[skillsets.first_skillset]).max(initial=0),
+    )
+    shapes: list[tuple[Any, type]] = [(by_place, kind) for kind in (np.int64, np.float64, np.int64)]
+    shapes += [(holders, np.int64)]
+    shapes += [(skills, np.int64)] * 2 + [(skills, np.float64)] * 3 + [(skills, np.int64)] * 2
+    levels = skillsets.largest_team.max(initial=0) + 1
+    shapes += [(levels, np.int64)] * 4 + [(levels, np.float64)] * 2
+    shapes += [((most + 1, levels), np.int64), (most + 1, np.float64)]
+    return Workspace._make(np.zeros(shape, kind) for shape, kind in shapes)
+
+
 def search_covers(
     skillsets: Skillsets,
     skillset_cost: Floats,
@@ -97,18 +113,7 @@ def search_covers(
     The arrays hold the patterns' sizes, their skillsets concatenated, and for each subtask a lower bound on
     the cost of any pattern that is not listed.
     """
-    places, skills = np.diff(skillsets.first_skillset), skillsets.skill_count.max(initial=0) + 1
-    by_place, holders = (
-        places.max(initial=0),
-        np.diff(skillsets.first_skill[skillsets.first_skillset]).max(initial=0),
-    )
-    shapes: list[tuple[Any, type]] = [(by_place, kind) for kind in (np.int64, np.float64, np.int64)]
-    shapes += [(holders, np.int64)]
-    shapes += [(skills, np.int64)] * 2 + [(skills, np.float64)] * 3 + [(skills, np.int64)] * 2
-    levels = skillsets.largest_team.max(initial=0) + 1
-    shapes += [(levels, np.int64)] * 4 + [(levels, np.float64)] * 2
-    shapes += [((most + 1, levels), np.int64), (most + 1, np.float64)]
-    space = _Workspace._make(np.zeros(shape, kind) for shape, kind in shapes)
+    space = workspace(skillsets, most)
     sizes, unlisted = np.empty(len(subtasks) * most, np.int64), np.empty(len(subtasks))
     slots = np.empty(skillsets.largest_team[subtasks].sum() * most, np.int64)
     listed = int(
@@ -127,21 +132,16 @@ def _search_all(
     subtasks: Ints,
     margin: float,
     nodes: int,
-    space: _Workspace,
+    space: Workspace,
     sizes: Ints,
     slots: Ints,
     unlisted: Floats,
 ) -> float:
     listed = filled = 0
     for at in range(len(subtasks)):
-        subtask = subtasks[at]
-        count, least = 0, limits.ceiling[subtask]
-        usable = _usable(skillsets, skillset_cost, subtask, least, space)
-        if usable > 0:
-            _shares(skillsets, usable, skillsets.skill_count[subtask], space)
-            _holders(skillsets, usable, least - space.floor[0], space)
-            count, least = _search(skillsets, limits, subtask, margin, nodes, space)
-        unlisted[at] = least
+        count, unlisted[at] = search_subtask(
+            skillsets, skillset_cost, limits, subtasks[at], margin, nodes, space
+        )
         for i in range(count):
             sizes[listed] = space.found[i, 0]
             listed += 1
@@ -152,8 +152,28 @@ def _search_all(
 
 
 @compiled
+def search_subtask(
+    skillsets: Skillsets,
+    skillset_cost: Floats,
+    limits: Limits,
+    subtask: int,
+    margin: float,
+    nodes: int,
+    space: Workspace,
+) -> tuple[int, float]:
+    """Fill `found` and `price`. Return the number of patterns, and a lower bound on the cost of any other."""
+    ceiling = limits.ceiling[subtask]
+    usable = _usable(skillsets, skillset_cost, subtask, ceiling, space)
+    if usable == 0:
+        return 0, ceiling
+    _shares(skillsets, usable, skillsets.skill_count[subtask], space)
+    _holders(skillsets, usable, ceiling - space.floor[0], space)
+    return _search(skillsets, limits, subtask, margin, nodes, space)
+
+
+@compiled
 def _usable(
-    skillsets: Skillsets, skillset_cost: Floats, subtask: int, ceiling: float, space: _Workspace
+    skillsets: Skillsets, skillset_cost: Floats, subtask: int, ceiling: float, space: Workspace
 ) -> int:
     """List the skillsets within the ceiling. Return their number, or 0 if a skill has too few holders."""
     count = 0
@@ -179,7 +199,7 @@ def _usable(
 
 
 @compiled
-def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -> None:
+def _shares(skillsets: Skillsets, usable: int, skills: int, space: Workspace) -> None:
     """Find a share for each skill by dual ascent, such that no skillset costs less than its skills' shares.
 
     Any cover then costs at least one share for each head, which is the lower bound at the root, `floor[0]`.
@@ -221,7 +241,7 @@ def _shares(skillsets: Skillsets, usable: int, skills: int, space: _Workspace) -
 
 
 @compiled
-def _holders(skillsets: Skillsets, usable: int, room: float, space: _Workspace) -> None:
+def _holders(skillsets: Skillsets, usable: int, room: float, space: Workspace) -> None:
     """Sort each skill's holders by surplus, leaving out those whose surplus exceeds `room`."""
     holder, surplus = space.holder, space.surplus
     for place in range(usable):
@@ -240,7 +260,7 @@ def _holders(skillsets: Skillsets, usable: int, room: float, space: _Workspace) 
 
 @compiled
 def _search(
-    skillsets: Skillsets, limits: Limits, subtask: int, margin: float, nodes: int, space: _Workspace
+    skillsets: Skillsets, limits: Limits, subtask: int, margin: float, nodes: int, space: Workspace
 ) -> tuple[int, float]:
     """Fill `found` by depth-first search. Return the number of patterns, and a lower bound on any other.
 
@@ -335,7 +355,7 @@ def _search(
 
 
 @compiled
-def _least_surplus(space: _Workspace, begin: int, end: int, wanted: int) -> float:
+def _least_surplus(space: Workspace, begin: int, end: int, wanted: int) -> float:
     """Return the total surplus of the first `wanted` unbarred holders in a range, or infinity if too few."""
     total = 0.0
     for i in range(begin, end):
@@ -348,7 +368,7 @@ def _least_surplus(space: _Workspace, begin: int, end: int, wanted: int) -> floa
 
 
 @compiled
-def _count_alone(skillsets: Skillsets, space: _Workspace, levels: int, skill: int, change: int) -> float:
+def _count_alone(skillsets: Skillsets, space: Workspace, levels: int, skill: int, change: int) -> float:
     """Add `change` to `alone` for each earlier pick that holds the skill, and return the least result."""
     least = np.inf
     for level in range(levels):

@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mscta_opt.exact.priced.beliefs import Graph
 from mscta_opt.exact.priced.covers import Covers, cheapest_patterns
 from mscta_opt.exact.priced.descent import descend
 from mscta_opt.exact.priced.forest import best_closure, forest_of
 from mscta_opt.exact.priced.gate_cuts import Cuts, GateCuts
 from mscta_opt.exact.priced.patterns import merge, pattern_costs, select, skillset_costs, skillsets_of
-from mscta_opt.problem.arrays import Floats, ints, sum_by
+from mscta_opt.problem.arrays import Floats, ints, starts, sum_by
 from mscta_opt.problem.market import Market
 
 FIRST_RATE = 0.03
@@ -62,6 +63,10 @@ class Relaxation:
     def __init__(self, market: Market, threads: int) -> None:
         self.market, self.threads = market, threads
         self.skillsets, self.forest = skillsets_of(market), forest_of(market)
+        first_arc = starts(np.bincount(market.after, minlength=market.subtask_count))
+        self.graph = Graph(
+            self.forest.order, first_arc, market.before[np.argsort(market.after, kind="stable")]
+        )
         shares = market.budget / np.sqrt(sum_by(market.need_subtask, market.heads, market.subtask_count))
         # The scale is what a typical worker earns. Step sizes and temperatures are measured in it.
         self.scale = float(np.median(shares[shares > 0])) if shares.any() else 1.0

@@ -15,12 +15,12 @@ from mscta_opt.exact.parts.matching import matching_leaf
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step, new_tree
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.priced.warm_up import is_warm
 from mscta_opt.exact.proofs import effort, rational
 from mscta_opt.exact.proofs.draft import Draft
 from mscta_opt.exact.search import LOAD_SEARCH
 from mscta_opt.exact.search.first_look import first_looks
 from mscta_opt.exact.search.jobs import search_by_prices
+from mscta_opt.exact.search.warm_up import is_warm
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance

@@ -7,7 +7,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from importlib import import_module
 from threading import Event
 from typing import NamedTuple
@@ -16,8 +16,8 @@ from mscta_opt import thresholds
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
-from mscta_opt.exact.priced.warm_up import is_warm, warm_up
 from mscta_opt.exact.search.fallback import run_fallback
+from mscta_opt.exact.search.warm_up import is_warm, warm_up_prices, warm_up_tree
 from mscta_opt.problem.arrays import Floats
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime import spares
@@ -51,13 +51,8 @@ class _NoMoreSteps:
 def load() -> None:
     """Load all that a search needs, unless that takes compiling, which only a job's clock could stop."""
     if is_warm():
-        _warm_up_once()
+        warm_up_tree()
         import_module("mscta_opt.exact.search.pool")
-
-
-@cache
-def _warm_up_once() -> None:
-    warm_up(everything=False)
 
 
 def search_by_prices(
@@ -145,7 +140,7 @@ class PricedSearch:
     sends_steps: bool = True
 
     def __call__(self, tell: Tell, clock: Clock) -> None:
-        _warm_up_once()
+        warm_up_prices()
         tell(Loaded())
         from mscta_opt.exact.search.pool import search_parts
 
@@ -227,7 +222,7 @@ def find_prices(market: Market, settings: Settings, clock: Clock) -> tuple[Float
 
 
 def _price(market: Market, settings: Settings, tell: Tell, _: Clock) -> None:
-    _warm_up_once()
+    warm_up_prices()
     from mscta_opt.exact.priced.prices import THOROUGH, Relaxation, quick_effort
 
     relaxation, least = Relaxation(market, settings.threads), math.inf

@@ -4,21 +4,19 @@ from bisect import bisect_right
 from collections.abc import Callable
 from functools import partial
 
-from mscta_opt import thresholds
 from mscta_opt.exact.search.search import Search
+from mscta_opt.exact.search.warm_up import is_warm
 from mscta_opt.runtime.clock import Clock
 
-STALLED_SECONDS = 120.0  # on a very large part, the tree waits this long and until the plan stops improving
 LEAST_SHARE = 0.12  # the least fraction of the time that each kind of work gets
-# A best-first tree stays small even without a good plan. So it gets a head start, and at first at least half
-# of the time.
-HEAD_START_SECONDS, EARLY_SECONDS = 1.0, 8.0
+# A best-first tree stays small even without a good plan, so at first it gets at least half of the time.
+EARLY_SECONDS = 8.0
 # Once the tree has run this long, the heuristics get half of the time until they have had FIRST_TRIALS steps.
-TRIALS_BEGIN_SECONDS, FIRST_TRIALS = 4.0, 8
+TRIALS_BEGIN_SECONDS, FIRST_TRIALS = 1.0, 8
 TREES_CHANCE_SECONDS = 1.0  # the time that the tree gets before HiGHS takes over a part with a weak bound
 # With one core, the duration of work is estimated from these instead of measured, so that a run is
 # repeatable.
-SECONDS_PER_SQUARED_ROW, SECONDS_PER_PLAN = 2.5e-7, 0.4
+SECONDS_PER_ROW, ROUNDS_PER_PLAN = 3e-6, 25
 
 Work = Callable[[], None]
 
@@ -60,36 +58,25 @@ class Scheduler:
     def __init__(self, search: Search) -> None:
         self.search, self.steps = search, 0
         market = search.part.market
-        self._proving = _Account(
-            SECONDS_PER_SQUARED_ROW * (100 + market.worker_count + market.subtask_count) ** 2
-        )
-        self._improving = _Account(SECONDS_PER_PLAN)
+        self._proving = _Account(SECONDS_PER_ROW * (200 + market.worker_count + market.subtask_count))
+        self._improving = _Account(ROUNDS_PER_PLAN * self._proving.usual_seconds)
         self._is_cutting = False
-        self._openings: list[Work] = [partial(self._open, attempt) for attempt in range(2)]
-        if market.pair_count > thresholds.TREE_AT_ONCE:
-            self._openings.insert(0, search.refine)
-        else:
-            search.plant()
-            if search.settings.threads > 1:
-                self._openings.insert(1, self._prove() or search.improve)
+        self._openings: list[Work] = [partial(self._open, 0), search.plant]
 
     def next_work(self) -> Work | None:
-        """Return the next piece of work, or None if it is better to wait for a node that is being solved."""
-        tree, proving, improving = self.search.tree, self._proving, self._improving
+        """Return the next piece of work, or None if it is better to wait for a round that is under way."""
+        proving, improving = self._proving, self._improving
         if self._openings:
             return self._openings.pop(0)
-        if tree is None and improving.seconds > STALLED_SECONDS and not improving.rate:
-            tree = self.search.plant()
-        if tree is None:
-            return self._improve()
+        if (tree := self.search.tree) is None or tree.root is None:
+            return self._prove() or (None if tree or is_warm() else self._improve())
         share = improving.rate / (improving.rate + proving.rate) if improving.rate else 0.0
         most = 0.5 if proving.seconds < EARLY_SECONDS else 1 - LEAST_SHARE
         is_untried = improving.finished < FIRST_TRIALS and proving.seconds > TRIALS_BEGIN_SECONDS
         share = min(max(share, 0.5 if self.search.is_loose or is_untried else LEAST_SHARE), most)
-        if improving.seconds * (1 - share) < (proving.seconds - HEAD_START_SECONDS) * share:
+        if improving.seconds * (1 - share) <= proving.seconds * share:
             return self._improve()
-        is_slow = self._is_cutting or proving.usual_seconds > SECONDS_PER_PLAN / 2
-        return self._prove() or (self._improve() if is_slow else None)
+        return self._prove() or (self._improve() if self._is_cutting else None)
 
     def _open(self, attempt: int) -> None:
         self.search.part.offer(self.search.first_plan(attempt))
@@ -102,9 +89,9 @@ class Scheduler:
                 return None
             self._is_cutting = True
             return self._booked(self._proving, self._cut, lambda: -part.bound)
-        if tree is None or (node := tree.take()) is None:
+        if tree is None or not tree.has_waiting:
             return None
-        return self._booked(self._proving, partial(tree.solve, node), lambda: -part.bound)
+        return self._booked(self._proving, tree.run_round, lambda: -part.bound)
 
     def _cut(self) -> None:
         self.search.cut()

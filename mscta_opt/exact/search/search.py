@@ -8,12 +8,12 @@ from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.record import Step
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.priced.core import CoreModel
-from mscta_opt.exact.priced.improver import Improver
-from mscta_opt.exact.priced.prices import THOROUGH, Effort, Pricing, Relaxation, quick_effort
+from mscta_opt.exact.priced.prices import Effort, Pricing, Relaxation, quick_effort
 from mscta_opt.exact.priced.reduced_costs import ReducedCosts, reduced_costs_of
+from mscta_opt.exact.search.improver import Improver
+from mscta_opt.exact.search.warm_up import warm_up_tree
 from mscta_opt.exact.tree.root import root_leaf
 from mscta_opt.exact.tree.search import Tree
-from mscta_opt.problem.arrays import ints
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.proof_tree import ROOT
@@ -27,9 +27,9 @@ class Search:
     ) -> None:
         self.part, self.settings, self.clock, self.on_step = part, settings, clock, on_step
         self.relaxation = Relaxation(part.market, settings.threads)
-        self.improver = Improver(part, self.relaxation, settings, clock)
         self.reduced = self._reduced_costs(self._price(quick_effort(part.market, final=settings.fast)))
-        self._refinements, self._turns, self._is_solved = count(), count(), False
+        self.improver = Improver(part, self.relaxation, self.reduced, settings, clock)
+        self._turns, self._is_solved = count(), False
         self.tree: Tree | None = None
 
     @property
@@ -56,24 +56,15 @@ class Search:
 
     def first_plan(self, attempt: int) -> Plan:
         sweeps = min(500, max(100, 20_000_000 // self.part.market.pair_count))
-        return self.improver.constructed(self.reduced, attempt, sweeps)
+        return self.improver.constructed(attempt, sweeps)
 
-    def refine(self) -> None:
-        """Run a long subgradient descent, and keep its prices if they give a tighter bound."""
-        pricing = min(self.reduced.pricing, self._price(THOROUGH), key=lambda pricing: pricing.bound)
-        self.reduced = self._reduced_costs(pricing)
-
-    def plant(self) -> Tree:
-        """Start the branch-and-price tree from the current Lagrange multipliers."""
-        root = root_leaf(self.relaxation, self.reduced.pricing)
-        self.tree = Tree(self.part, self.relaxation.scale, root, self.clock, self.on_step)
-        return self.tree
+    def plant(self) -> None:
+        """Start the branch-and-price tree from the Lagrange multipliers."""
+        warm_up_tree()
+        self.tree = Tree(self.part, self.relaxation, self.reduced.pricing, self.clock, self.on_step)
 
     def improve(self) -> None:
-        if self.tree is not None and not self.is_loose and next(self._refinements) == 0:
-            self.refine()
-            return
-        self.improver.step(self.reduced, ints() if self.tree is None else self.tree.support)
+        self.improver.step(self.tree)
 
     def _price(self, effort: Effort) -> Pricing:
         for pricing in self.relaxation.improve(effort, with_cuts=True):

@@ -1,75 +1,150 @@
-"""Pricing: given a node's multipliers, compute their Lagrangian bound and the teams of least reduced cost."""
+"""Exact pricing: compute the Lagrangian bound of a lane's multipliers, and admit the cheapest teams.
+
+Every bound of the tree comes from here. It is worked out in double precision and over all teams, so it is
+valid however poor the multipliers are.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mscta_opt.exact.priced.covers import Limits, search_covers
-from mscta_opt.exact.priced.patterns import skillsets_of
-from mscta_opt.exact.tree.cuts import Cuts
-from mscta_opt.exact.tree.domain import Domain
-from mscta_opt.problem.arrays import Floats, Ints, min_by, sum_by
+from mscta_opt.exact.priced.covers import Limits, Workspace, search_subtask, workspace
+from mscta_opt.exact.tree.columns import Columns, admit
+from mscta_opt.exact.tree.domain import Domains
+from mscta_opt.exact.tree.model import TeamModel
+from mscta_opt.problem.arrays import Floats, Ints
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market
+from mscta_opt.runtime.kernels.compiled import compiled
 
 COVER_STEPS = 50_000
 ROUNDING = 1e-14  # the rounding error allowed for in a bound, relative to the size of its terms
-
-Teams = Ints  # a matrix with one row per team, which lists its pairs and is padded with -1
-
-
-class Priced(NamedTuple):
-    bound: float  # includes the allowance for rounding
-    rounding: float
-    pair_price: Floats  # by pair: its cost plus its multipliers; a last entry of 0 serves the padding
-    convexity_dual: Floats  # by subtask: the price at which a team has a reduced cost of 0
-    margin: Floats  # by subtask: what completing it adds to the bound
-    teams: Teams
-
-    def reduced_costs(self, teams: Teams, market: Market) -> Floats:
-        """Return each team's reduced cost: how far below the bound any plan with that team must fall."""
-        return self.pair_price[teams].sum(axis=1) - self.convexity_dual[market.subtask[teams[:, 0]]]
+NEW_TEAMS = 3  # the most for one subtask
 
 
-class Pricer:
-    def __init__(self, market: Market) -> None:
-        self.market, self._skillsets = market, skillsets_of(market, apart=True)
-        self.width = int(self._skillsets.largest_team.max(initial=1))
-        self.cost = np.append(market.cost, 0.0)
-        self.token = np.append(np.random.default_rng(0).integers(2**63, size=market.pair_count), 0)
-        self._travel = market.cost * market.team_budget
-        # Allow slightly more than the rule does, so that summing in another order excludes no feasible team.
-        self._allowance = market.budget * (1 + SLACK) * (1 + ROUNDING)
+class Prices(NamedTuple):
+    """Working arrays."""
 
-    def price(self, domain: Domain, cuts: Cuts, multipliers: Floats, most: int, window: float) -> Priced:
-        """Return the bound, and up to `most` teams per subtask, skipping reduced costs above `window`."""
-        market, count = self.market, self.market.subtask_count
-        workers, arcs = market.worker_count, len(market.after)
-        price, precedence_dual, cut_price = np.split(multipliers, [workers, workers + arcs])
-        pair_price = self.cost + sum_by(cuts.pair, cut_price[cuts.cut], len(self.cost))
-        pair_price[:-1] += price[market.worker]
-        received = (
-            market.budget
-            + sum_by(market.before, precedence_dual, count)
-            + sum_by(cuts.gate, cut_price, count)
-        )
-        paid = sum_by(market.after, precedence_dual, count)
-        reward = received - paid
+    pair: Floats  # the cost plus the multipliers, or infinity if it is unused
+    skillset: Floats
+    reward: Floats  # by subtask: the budget, plus what its cuts and its successors pay it
+    limits: Limits
+    space: Workspace
 
-        limits = Limits(np.where(domain.done, np.inf, reward + window), self._travel, self._allowance)
-        live, least = np.flatnonzero(~domain.undone), np.full(count, np.inf)
-        offered = np.where(domain.unused, np.inf, pair_price)
-        sizes, slots, least[live] = search_covers(
-            self._skillsets, offered, limits, live, most, window, COVER_STEPS
-        )
-        teams = np.full((len(sizes), self.width), -1)
-        teams[np.arange(self.width) < sizes[:, None]] = slots
-        least = np.minimum(least, min_by(market.subtask[teams[:, 0]], pair_price[teams].sum(axis=1), count))
 
-        margin = reward - least
-        size = received + paid + np.where(np.isfinite(least), least, 0)
-        counted = domain.done | (margin > -ROUNDING * size)
-        rounding = ROUNDING * float(price.sum() + size[counted].sum())
-        bound = float(price.sum() + np.where(domain.done, margin, np.maximum(0, margin)).sum()) + rounding
-        convexity_dual = np.where(domain.done, least, np.minimum(least, reward))
-        return Priced(bound, rounding, pair_price, convexity_dual, margin, teams)
+def limits_of(market: Market, model: TeamModel) -> Limits:
+    travel = model.skillsets.cost[model.skillsets.first_candidate[:-1]] * market.team_budget
+    # Allow slightly more than the rule does, so that summing in another order excludes no feasible team.
+    return Limits(np.full(market.subtask_count, np.inf), travel, market.budget * (1 + SLACK) * (1 + ROUNDING))
+
+
+def empty_prices(market: Market, model: TeamModel) -> Prices:
+    pair, skillset, reward = map(np.zeros, (len(model.cost), len(model.skillsets.subtask), len(model.budget)))
+    return Prices(pair, skillset, reward, limits_of(market, model), workspace(model.skillsets, NEW_TEAMS))
+
+
+@compiled
+def lagrangian_bound(
+    model: TeamModel,
+    columns: Columns,
+    domains: Domains,
+    lane: int,
+    cuts: Ints,
+    multipliers: Floats,
+    window: float,
+    prices: Prices,
+) -> float:
+    """Return the bound in which each subtask takes its cheapest team or none. Admit those within `window`.
+
+    Going from the last subtasks to the first, each hands all that it earns to its prerequisites, in the
+    proportions of their rows' multipliers. That never raises the bound, and it overwrites those multipliers.
+    """
+    count, reward, ceiling = len(model.budget), prices.reward, prices.limits.ceiling
+    first_arc, bound = count + len(model.first_job) - 1, 0.0
+    _charge(model, columns, domains, lane, cuts, multipliers, prices)
+    for row in range(count, first_arc):
+        bound += multipliers[row]
+    size = bound
+    for place in range(count - 1, -1, -1):
+        subtask = model.order[place]
+        is_done, earned, least = domains.done[subtask] >> lane & 1, 0.0, np.inf
+        if not domains.undone[subtask] >> lane & 1:
+            ceiling[subtask] = window + min(ceiling[subtask], np.inf if is_done else reward[subtask])
+            least = _cheapest(model, columns, domains, subtask, window, prices)
+        if is_done or least < reward[subtask] * (1 + ROUNDING):
+            earned = reward[subtask] - least if is_done else max(0.0, reward[subtask] - least)
+            size += reward[subtask] + (least if least < np.inf else 0.0)
+        arcs, total = range(model.first_arc[subtask], model.first_arc[subtask + 1]), 0.0
+        for i in arcs:
+            total += multipliers[first_arc + model.arc[i]] + 1e-100
+        for i in arcs:
+            row = first_arc + model.arc[i]
+            share = (multipliers[row] + 1e-100) / total
+            multipliers[row] = earned * share if share > 1e-9 and not is_done else 0.0
+            reward[model.before[model.arc[i]]] += multipliers[row]
+        for i in arcs:
+            earned -= multipliers[first_arc + model.arc[i]]
+        bound += earned if is_done else max(0.0, earned)
+    return bound + ROUNDING * size
+
+
+@compiled
+def _charge(
+    model: TeamModel,
+    columns: Columns,
+    domains: Domains,
+    lane: int,
+    cuts: Ints,
+    multipliers: Floats,
+    prices: Prices,
+) -> None:
+    """Add the multipliers to costs and budgets. A subtask's cheapest column caps the search for its team."""
+    count, price, ceiling = len(model.budget), prices.pair, prices.limits.ceiling
+    for pair in range(len(model.cost)):
+        charged = model.cost[pair] + multipliers[np.uint64(count + model.worker[pair])]
+        price[pair] = np.inf if domains.unused[pair] >> lane & 1 else charged
+    for subtask in range(count):
+        prices.reward[subtask], ceiling[subtask] = model.budget[subtask], np.inf
+    for cut in cuts:
+        multiplier = multipliers[columns.row_of_cut[cut]]
+        if multiplier > 0:
+            prices.reward[model.gate[cut]] += multiplier
+            for i in range(model.first_member[cut], model.first_member[cut + 1]):
+                price[model.member[i]] += multiplier
+    for column in range(count, columns.program.x.size[0]):
+        subtask, total = model.subtask[columns.teams[column, 0]], 0.0
+        for place in range(columns.teams.shape[1]):
+            if columns.teams[column, place] < 0:
+                break
+            total += price[np.uint64(columns.teams[column, place])]
+        ceiling[subtask] = min(ceiling[subtask], total)
+
+
+@compiled
+def _cheapest(
+    model: TeamModel, columns: Columns, domains: Domains, subtask: int, window: float, prices: Prices
+) -> float:
+    """Admit a subtask's cheapest teams, and return a lower bound on the price of any of its teams."""
+    skillsets, space, first = model.skillsets, prices.space, model.skillsets.first_candidate
+    for skillset in range(skillsets.first_skillset[subtask], skillsets.first_skillset[subtask + 1]):
+        lowest = np.inf
+        for candidate in range(np.uint64(first[skillset]), np.uint64(first[skillset + 1])):
+            price = prices.pair[np.uint64(skillsets.pair[candidate])]
+            lowest = price if price < lowest else lowest
+        prices.skillset[skillset] = lowest
+    found, least = search_subtask(
+        skillsets, prices.skillset, prices.limits, subtask, window, COVER_STEPS, space
+    )
+    for i in range(found):
+        least = min(least, space.price[i])
+        if space.price[i] < prices.limits.ceiling[subtask] * (1 - ROUNDING):
+            for place in range(len(columns.team)):
+                columns.team[place] = -1
+            for place in range(space.found[i, 0]):
+                skillset = space.found[i, place + 1]
+                candidate = first[skillset]
+                while prices.pair[skillsets.pair[candidate]] > prices.skillset[skillset]:
+                    candidate += 1
+                columns.team[place] = skillsets.pair[candidate]
+            admit(model, columns, domains)
+    return least

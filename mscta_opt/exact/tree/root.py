@@ -1,10 +1,17 @@
-"""Converts the multipliers of subgradient descent into those of the root of the branch-and-price tree."""
+"""Turns the multipliers of subgradient descent into the start of the branch-and-price tree."""
 
 import numpy as np
 
 from mscta_opt.exact.parts.record import Leaf, RowNumbers
+from mscta_opt.exact.priced.covers import search_covers
+from mscta_opt.exact.priced.patterns import Patterns, gather, skillset_costs
 from mscta_opt.exact.priced.prices import Pricing, Relaxation
+from mscta_opt.exact.tree.model import Point, TeamModel
+from mscta_opt.exact.tree.pricing import COVER_STEPS, limits_of
 from mscta_opt.problem.arrays import sum_by
+from mscta_opt.problem.market import Market
+
+MOST_PATTERNS, PATTERNS = 150, 100_000  # for one subtask, and for all
 
 
 def root_leaf(relaxation: Relaxation, pricing: Pricing) -> Leaf:
@@ -36,3 +43,23 @@ def root_leaf(relaxation: Relaxation, pricing: Pricing) -> Leaf:
         [pricing.price, precedence_duals, sum_by(cut, pricing.cut_price, len(gates))]
     )
     return Leaf(pricing.bound + pricing.error, rows[multipliers > 0], multipliers[multipliers > 0])
+
+
+def root_point(model: TeamModel, leaf: Leaf, pricing: Pricing) -> Point:
+    """Return a point with the leaf's multipliers, and as yet no teams."""
+    cuts = np.flatnonzero(np.isin(model.proof_row, leaf.rows))
+    rows = np.append(np.arange(len(model.first_job) - 1 + len(model.after)), model.proof_row[cuts])
+    dual = np.append(-np.nan_to_num(pricing.covers.least, posinf=0), leaf.on(rows))
+    teams = np.zeros((0, model.skillsets.largest_team.max(initial=1)), np.int32)
+    return Point(teams, (pricing.margin > 0).astype(np.float32), cuts, dual)
+
+
+def likely_patterns(market: Market, model: TeamModel, point: Point, margin: float) -> Patterns:
+    """List the patterns that are cheapest at a point's prices for the workers."""
+    skillsets, count = model.skillsets, market.subtask_count
+    cost = skillset_costs(skillsets, skillsets.cost + point.dual[count + skillsets.worker])
+    most = min(MOST_PATTERNS, 8 + PATTERNS // count)
+    sizes, slots, _ = search_covers(
+        skillsets, cost, limits_of(market, model), np.arange(count), most, margin, COVER_STEPS
+    )
+    return gather(skillsets, sizes, slots)

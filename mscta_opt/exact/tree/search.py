@@ -1,69 +1,75 @@
 """The branch-and-price tree of one part. Several threads may work on it, while the incumbent changes.
 
-The search is best-first: the node with the highest bound goes next. That solves no node that an optimal plan
-would have pruned, so the tree is about as small as if that plan had been known from the start.
+The search is best-first: the nodes with the highest bounds go next. That solves few nodes that an optimal
+plan would have pruned, so the tree is about as small as if that plan had been known from the start.
+
+A node gets rounds in the lanes until it is pruned or *settled*, which means that more rounds would gain less
+than a branch. Then its probes get rounds, and the best of them become its children.
 """
 
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from threading import local
 
 import numpy as np
 
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.record import Branch, BranchingDecisions, Leaf, RowNumbers, Step
-from mscta_opt.exact.tree.branching import Brancher, BranchingCandidate
-from mscta_opt.exact.tree.cuts import Separator
-from mscta_opt.exact.tree.domain import Domain, domain_of
-from mscta_opt.exact.tree.master import Master, Point
-from mscta_opt.exact.tree.node import Solved, promising, solve_node, warm_start_for_children
-from mscta_opt.exact.tree.pricing import Pricer
+from mscta_opt.exact.parts.record import Branch, Step
+from mscta_opt.exact.priced.prices import Pricing, Relaxation
+from mscta_opt.exact.tree.branching import Brancher, Candidate, Choice
+from mscta_opt.exact.tree.domain import domains_of
+from mscta_opt.exact.tree.lanes import Bounded, Lanes
+from mscta_opt.exact.tree.model import Start, pair_use, team_model
+from mscta_opt.exact.tree.node import FINE, ROUGH, Node
+from mscta_opt.exact.tree.root import likely_patterns, root_leaf, root_point
+from mscta_opt.exact.tree.simplex import solve_by_simplex
 from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.problem.arrays import ints, min_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.frontier import Frontier
+from mscta_opt.runtime.kernels.vectors import LANES
 from mscta_opt.runtime.proof_tree import ROOT
 from mscta_opt.runtime.simplex import DEAREST
 from mscta_opt.runtime.state import CLOSED_GAP
 
-FIRST_TEAMS, FIRST_WINDOW, FIRST_KEPT = 30, 0.1, 2.5
-# A memory limit on the entries of the open nodes' teams. Beyond it the deepest node goes first, to free some.
-MOST_HELD = 100_000_000
-
-
-class Node(NamedTuple):
-    number: int
-    leaf: Leaf
-    decisions: BranchingDecisions
-    start: Point | None = None  # the warm start, or None for the root
-    candidate: BranchingCandidate | None = (
-        None  # the branch that led here, kept until its pseudo-cost is updated
-    )
-    may_wait: bool = True  # whether it may be put back in favour of a node with a higher bound
+PHASES = 6  # in a round
+MOST_HELD = 1_000_000_000  # the bytes of the open nodes. Beyond it the deepest node goes first, to free some.
 
 
 class Tree:
     def __init__(
-        self, part: Part, worth: float, root: Leaf, clock: Clock, on_step: Callable[[Step], object]
+        self,
+        part: Part,
+        relaxation: Relaxation,
+        pricing: Pricing,
+        clock: Clock,
+        on_step: Callable[[Step], object],
     ) -> None:
-        """`worth` is what a typical worker earns, and sets the scale of the LPs."""
-        self.part, self.worth, self.clock, self.on_step = part, worth, clock, on_step
+        self.part, self.unit, self.clock, self.on_step = part, relaxation.scale, clock, on_step
         market = self.market = part.market
-        self.pricer, self.separator, self.brancher = Pricer(market), Separator(market), Brancher(market)
-        self.support = ints()  # the pairs that the latest LP uses
+        self.model, self.brancher = team_model(market), Brancher(market, self.unit)
+        leaf = root_leaf(relaxation, pricing)
+        point = root_point(self.model, leaf, pricing)
+        self.root: Start | None = None  # once it is settled
+        self._patterns, self._threads = likely_patterns(market, self.model, point, self.unit), local()
         # No plan earns less than this floor, at which every worker makes its costliest trip for nothing. So a
         # bound below it proves a node infeasible.
         self._floor = (
-            float(min_by(market.worker, -market.cost, market.worker_count).sum()) * (1 + 1e-9) - worth
+            float(min_by(market.worker, -market.cost, market.worker_count).sum()) * (1 + 1e-9) - self.unit
         )
         self._frontier = Frontier(
-            Node(ROOT, root, ()), lambda node: (market.to_grain(float(node.leaf.bound)), node.number)
+            Node(ROOT, leaf, ints(), point, point),
+            lambda node: (market.to_grain(float(node.leaf.bound)), node.number),
         )
 
     @property
     def is_finished(self) -> bool:
         return self._frontier.is_finished
+
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._frontier.first(1))
 
     @property
     def cutoff(self) -> float:
@@ -74,88 +80,138 @@ class Tree:
             else profit + max(CLOSED_GAP / 4 * self.part.stake, 0.999 * self.market.grain)
         )
 
-    def take(self) -> Node | None:
-        """Take a node to pass to `solve`, or return None if no node is waiting."""
-        taken = self._frontier.take(
-            lambda node: 0 if node.start is None else node.start.teams.size, MOST_HELD
-        )
-        # A node that was taken to free memory may not wait, or it would be put back and taken for ever.
-        return taken and (taken[0]._replace(may_wait=False) if taken[1] else taken[0])
+    @property
+    def lanes(self) -> Lanes:
+        """Those of this thread."""
+        if not hasattr(self._threads, "lanes"):
+            self._threads.lanes = Lanes(self.market, self.model, self._patterns, self.unit)
+        lanes: Lanes = self._threads.lanes
+        return lanes
 
-    def solve(self, node: Node) -> None:
-        leaf, children = node.leaf, list[Node]()
-        domain = domain_of(self.market, node.decisions)
-        if (domain.done & domain.undone).any():
-            leaf = leaf._replace(bound=-math.inf)
-        elif leaf.bound > self.cutoff:
-            leaf, children = self._expand(node, domain)
-        self.on_step(Step(node.number, leaf, children[0].decisions[-1][0] if children[1:] else None))
-        bound = (
-            -math.inf if children or leaf.bound <= self._floor else self.market.to_grain(float(leaf.bound))
-        )
-        self._frontier.replace(node.number, children, bound, partial(self.part.claim, "tree"))
+    def best_waiting(self) -> list[Start]:
+        return [node.start for node in self._frontier.first(8 * LANES)]
 
-    def _expand(self, node: Node, domain: Domain) -> tuple[Leaf, list[Node]]:
-        """Solve a node. Return its best leaf, and the nodes to queue: none, itself, or its two children."""
-        master, start = Master(self.pricer, self.worth), node.start or self._first_point(node.leaf, domain)
-        cutoff, rival = self.cutoff, self._frontier.next_bound if node.may_wait else -math.inf
-        solved = solve_node(
-            master, self.separator, domain, start, node.leaf, cutoff, self.clock, rival, node.number == ROOT
-        )
-        leaf, solution = solved.leaf, solved.solution
-        if node.candidate is not None:
-            self.brancher.learn(node.candidate, node.decisions[-1][1], max(cutoff, solution.value))
-        if solution.is_optimal and leaf.bound > cutoff:
-            self._round(solution.point)
-        # The LP clips amounts this large, so it would converge very slowly. Leave the node to exact
-        # arithmetic.
-        is_blind = leaf.bound - self.cutoff > DEAREST * self.worth
-        if leaf.bound <= self.cutoff or self.clock.expired or is_blind:
-            return leaf, []
+    def run_round(self) -> None:
+        """Fill the lanes with the best waiting nodes, or with their probes."""
+        cutoff, starts, is_priced = self.cutoff, list[Start](), list[bool]()
+        if not (jobs := self._take(cutoff)):
+            return
+        for node, probes in jobs:
+            paths = [np.append(node.path, 2 * probe.variable + yes) for probe in probes for yes in (0, 1)]
+            starts += [Start(path, node.point) for path in paths] or [node.start]
+            is_priced += [False] * len(paths) or [True]
+        self.lanes.load(starts)
+        self.lanes.improve(PHASES)
+        results = iter(self.lanes.unload(is_priced))
+        for node, probes in jobs:
+            leaf = node.leaf
+            if node.choice is None:
+                cutoff = self._settle(node, next(results), cutoff)
+            else:
+                for probe in probes:
+                    self.brancher.note_probe(node.choice, probe, [next(results), next(results)], cutoff)
+            if node.leaf.bound <= cutoff:
+                self._close(node)
+                continue
+            if node.leaf is not leaf:
+                self.on_step(Step(node.number, node.leaf))
+            self._replace(node, [node])
 
-        candidate, start = None, warm_start_for_children(solved, self.market)
-        # If another node now has a higher bound, put this one back: a better plan may yet prune it.
-        is_behind = self.market.to_grain(float(leaf.bound)) < rival
-        if solution.is_optimal and solution.value > self.cutoff and not is_behind:
-            candidate = self.brancher.choose(master, solution, self.cutoff, len(node.decisions), self.clock)
-        # Also put it back if there is nothing to branch on but the incumbent has improved.
-        if is_behind or (candidate is None and cutoff < self.cutoff):
-            return leaf, [Node(node.number, leaf, node.decisions, start)]
-        branch = self._out_of_scale(solved, domain) if candidate is None else candidate.branch
-        if branch is None:
-            return leaf, []
-        return leaf, [
-            Node(2 * node.number + yes, leaf, (*node.decisions, (branch, yes)), start, candidate)
-            for yes in (False, True)
+    def _take(self, cutoff: float) -> list[tuple[Node, list[Candidate]]]:
+        """Take nodes with their probes until the lanes are full. Close or split those that need no lane."""
+        jobs, free = list[tuple[Node, list[Candidate]]](), LANES
+        while free and (taken := self._frontier.take(lambda node: 2 * node.point.nbytes, MOST_HELD)):
+            node = taken[0]
+            if node.leaf.bound <= cutoff:
+                self._close(node)
+            elif not node.margin:
+                jobs.append((node, []))
+                free -= 1
+            elif not (choice := self._choice(node, cutoff)).unprobed:
+                self._branch(node, choice, cutoff)
+            elif free == 1:
+                self._replace(node, [node])
+                break
+            else:
+                jobs.append((node, choice.unprobed[: free // 2]))
+                del choice.unprobed[: free // 2]
+                free -= 2 * len(jobs[-1][1])
+        return jobs
+
+    def _settle(self, node: Node, result: Bounded, cutoff: float) -> float:
+        """Take in the result of a node's round. Return the cutoff, which a new plan may have raised."""
+        assert result.leaf is not None
+        node.note(result)
+        if node.leaf.bound > cutoff:
+            needed = node.needs(self.market, float(result.leaf.bound), cutoff, self.brancher.usual_fall)
+            if needed == "round":
+                return cutoff
+            if needed == "simplex":
+                self._offer(node, 0.5)
+                node.note(solve_by_simplex(self.lanes, node.start, node.leaf, self.cutoff, self.clock))
+                self._offer(node, FINE)
+                cutoff = self.cutoff
+            node.margin, node.safest = FINE if needed == "simplex" else ROUGH, node.point
+            self.root = self.root or node.start
+        if node.cause is not None:
+            self.brancher.learn(node.cause, node.path[-1] % 2, max(cutoff, node.estimate))
+        return cutoff
+
+    def _choice(self, node: Node, cutoff: float) -> Choice:
+        if node.choice is None:
+            # Only rounding keeps such a node open, which no branch on a fraction would mend.
+            is_spent = node.margin == FINE and node.estimate <= cutoff
+            node.choice = (
+                Choice(None, [])
+                if is_spent
+                else self.brancher.choice(node.point, node.estimate, cutoff, node.margin, len(node.path))
+            )
+        return node.choice
+
+    def _branch(self, node: Node, choice: Choice, cutoff: float) -> None:
+        market, best = self.market, choice.best
+        variable = self._out_of_scale(node) if best is None else best.variable
+        # The LP clips amounts this large and would hardly converge, so leave them to exact arithmetic.
+        if variable is None or node.leaf.bound - cutoff > DEAREST * self.unit:
+            self._close(node)
+            return
+        if best is not None:
+            self.brancher.note_branch(best, cutoff)
+        pair = variable - market.subtask_count
+        branch = Branch(variable) if pair < 0 else Branch(int(market.subtask[pair]), int(market.worker[pair]))
+        self.on_step(Step(node.number, node.leaf, branch))
+        cause = None if choice.sides else best
+        children = [
+            Node(
+                2 * node.number + yes,
+                node.leaf,
+                np.append(node.path, 2 * variable + yes),
+                point,
+                node.point,
+                cause,
+            )
+            for yes, point in enumerate(choice.sides or [node.point] * 2)
         ]
+        self._replace(node, children)
 
-    def _first_point(self, leaf: Leaf, domain: Domain) -> Point:
-        first_gate = RowNumbers(self.market).first_gate
-        cuts = self.separator.cuts(leaf.rows[leaf.rows >= first_gate])
-        multipliers = leaf.on(np.append(np.arange(first_gate), cuts.row))
-        priced = self.pricer.price(domain, cuts, multipliers, FIRST_TEAMS, FIRST_WINDOW * self.worth)
-        teams = priced.teams[promising(priced, priced.teams, self.market, FIRST_KEPT)]
-        convexity_dual = np.where(np.isfinite(priced.convexity_dual), priced.convexity_dual, 0)
-        return Point(
-            teams,
-            cuts,
-            convexity_dual,
-            multipliers,
-            0 * convexity_dual,
-            np.zeros(len(teams)),
-            0 * multipliers,
-        )
+    def _close(self, node: Node) -> None:
+        self.on_step(Step(node.number, node.leaf))
+        bound = float(node.leaf.bound)
+        self._replace(node, [], -math.inf if bound <= self._floor else self.market.to_grain(bound))
 
-    def _round(self, point: Point) -> None:
-        """If the LP solution splits no worker, offer it as a plan, with each subtask's cheapest cover."""
-        market, sent = self.market, point.teams[point.team_use > 1e-5]
-        self.support = plan = ints(np.unique(sent[sent >= 0]))
+    def _replace(self, node: Node, children: list[Node], leaf: float = -math.inf) -> None:
+        self._frontier.replace(node.number, children, leaf, partial(self.part.claim, "tree"))
+
+    def _offer(self, node: Node, least: float) -> None:
+        """If the pairs that the node uses by more than `least` split no worker, offer them as a plan."""
+        market = self.market
+        plan = np.flatnonzero(pair_use(node.point.teams, node.point.team_use, market.pair_count) > least)
         if np.bincount(market.worker[plan]).max(initial=0) <= 1:
             self.part.offer(trim_plan(market, plan, self.clock))
 
-    def _out_of_scale(self, solved: Solved, domain: Domain) -> Branch | None:
-        """Return a branch on an undone subtask whose budget is so large that rounding keeps the leaf open."""
-        unearned = ~(domain.done | domain.undone) & (solved.solution.point.completion < 0.5)
-        budget = np.where(unearned, self.market.budget, 0)
-        is_large = budget.max() > 1e4 * max(self.worth, abs(self.cutoff))
-        return Branch(int(budget.argmax())) if is_large else None
+    def _out_of_scale(self, node: Node) -> int | None:
+        """Return a subtask left out by the LP, with a budget so large that rounding keeps the leaf open."""
+        domains = domains_of(self.model, [node.path])
+        is_unearned = ((domains.done | domains.undone) & 1 == 0) & (node.point.completion < 0.5)
+        budget = np.where(is_unearned, self.market.budget, 0)
+        return int(budget.argmax()) if budget.max() > 1e4 * max(self.unit, abs(self.cutoff)) else None

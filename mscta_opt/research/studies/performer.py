@@ -16,7 +16,7 @@ from typing import Any
 from mscta_opt.day import warm_up as days
 from mscta_opt.day.planner import schedule
 from mscta_opt.errors import InputError, MethodError, quote
-from mscta_opt.exact.priced.warm_up import warm_up
+from mscta_opt.exact.search.warm_up import warm_up
 from mscta_opt.exact.solve import solve
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.heuristics.own import custom

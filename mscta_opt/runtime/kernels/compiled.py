@@ -106,6 +106,8 @@ class _Kernel:
         """numba's version of the function, in which the kernels that it calls are numba's too."""
         import numba
 
+        from mscta_opt.runtime.kernels import vector_code  # noqa: F401 (importing it teaches numba)
+
         if (options, is_cached) not in self._dispatchers:
             function, names = self._function, dict(self._function.__globals__)
             for name in function.__code__.co_names:
