@@ -87,9 +87,11 @@ def begin(model: TeamModel, columns: Columns, domains: Domains, cuts: Ints) -> N
 
 @inlined
 def _enter(program: Program, place: int, row: int, is_filling: int) -> None:
-    program.first[place] += -1 if is_filling else 1
     if is_filling:
+        program.first[place] -= 1
         program.row[program.first[place]] = row
+    else:
+        program.first[place] += 1
 
 
 @inlined
