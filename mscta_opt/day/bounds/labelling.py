@@ -50,7 +50,7 @@ def best_walk(
     bound_completions(day, prices, space, shift)
     most, best = _most_from_home(day, space, shift), 0.0
     margin = 1.25 * space.looseness[shift] + max(most / 64, 1e-300)
-    space.counters[WALK_LENGTH] = 0
+    space.counters[WALK_LENGTH], had_overflowed = 0, space.has_overflowed[shift]
     while most > 0 and not space.has_overflowed[shift]:
         threshold = max(best, most - margin) if most < np.inf else 0.0
         space.numbers[THRESHOLD], margin = threshold, 2 * margin
@@ -58,7 +58,11 @@ def best_walk(
         if best >= threshold:
             space.looseness[shift] = max(0.0, most - best) if most < np.inf else 0.0
             break
-    return _everything_once(day, prices, space, cheapest, shift) if space.has_overflowed[shift] else best
+    if not space.has_overflowed[shift]:
+        return best
+    # An exact search needs far more labels, so its overflow does not stop later searches.
+    space.has_overflowed[shift] = had_overflowed or slack > 0
+    return min(max(0.0, most), _everything_once(day, prices, space, cheapest, shift))
 
 
 @inlined
@@ -93,8 +97,9 @@ def _label(day: Day, prices: Prices, space: Workspace, shift: int, best: float) 
         for cell in range(CELLS):
             space.cell_value[subtask, cell] = -np.inf
     last, label, value = -1, -1, -day.fixed_cost[shift]
+    room = len(space.time) // (4 if space.numbers[SLACK] else 1) - 2 * len(day.budget)
     while True:
-        if space.counters[MADE] + 2 * len(day.budget) > len(space.time):
+        if space.counters[MADE] > room:
             space.has_overflowed[shift] = True
             break
         _extend(day, space, shift, label, value)

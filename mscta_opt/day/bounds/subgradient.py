@@ -25,12 +25,12 @@ MOST_PASSES = 20_000
 # A bound is computed at so many even intervals, and in between whenever the number of passes has doubled.
 ROUNDS, FIRST_PASSES = 12, 50
 # The steps of the other multipliers, as shares of that of a subtask's worth.
-WORK_STEP, ORDER_STEP, LATE_STEP = 1.0, 0.05, 0.1
+WORK_STEP, ORDER_STEP, LATE_STEP = 1.0, 0.03, 0.1
 # A step in one slot's split moves all the subtask's slots by the fraction SHARED, and those fewer than REACH
 # slots away by more.
 SHARED, REACH = 0.4, 3.0
-MOST_TRIES = 4  # for a bound, a shift is priced again while its best walk has a cycle, up to this many times
-SLACK = 0.5  # during descent, a label must lead by this many step sizes to be kept, which is quicker
+MOST_TRIES = 3  # for a bound, a shift is priced again while its best walk has a cycle, up to this many times
+SLACK = 1.0  # during descent, a label must lead by this many step sizes to be kept, which is quicker
 
 
 class Steps(NamedTuple):

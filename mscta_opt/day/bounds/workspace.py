@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from mscta_opt.day.network.arrays import Day
 from mscta_opt.problem.arrays import Flags, Floats, Ints, flags
 
-MOST_LABELS = 500_000
-FIRST_NEIGHBOURS, MOST_NEIGHBOURS = 4, 12
+MOST_LABELS = 2_000_000  # a search with a slack may use a quarter of them
+FIRST_NEIGHBOURS, MOST_NEIGHBOURS = 4, 8
 CELLS = 16  # a subtask's window is cut into this many cells, for a quick test of dominance
-FRONT = 64  # the most labels in a Pareto front. One that is left out only fails to dominate others.
+FRONT = 256  # the most labels in a Pareto front. One that is left out only fails to dominate others.
 MOST_BUCKETS = 256  # of time, for completion bounds
 
 MADE, QUEUED, VISITABLE, REMEMBERED, WALK_LENGTH = range(5)  # indices into `Workspace.counters`
@@ -67,7 +67,7 @@ class Workspace(NamedTuple):
     # By shift.
     rest: Ints  # the break that it must take, or -1
     looseness: Floats  # by how much its completion bound last exceeded its best walk
-    has_overflowed: Flags  # whether its labelling has ever run out of labels
+    has_overflowed: Flags  # whether even a search with a slack has run out of labels
 
 
 def workspace_for(day: Day, slot_count: int) -> Workspace:
