@@ -13,7 +13,7 @@ from mscta_opt.day.bounds.labelling import best_walk
 from mscta_opt.day.bounds.ng_sets import forbid_cycles
 from mscta_opt.day.bounds.prizes import price_of, split_of
 from mscta_opt.day.bounds.relaxation import Multipliers, Prices, Relaxation
-from mscta_opt.day.bounds.workspace import WALK_LENGTH, Workspace, workspace_for
+from mscta_opt.day.bounds.workspace import MADE, WALK_LENGTH, Workspace, workspace_for
 from mscta_opt.day.network.arrays import Day
 from mscta_opt.day.network.presolve import Presolved
 from mscta_opt.problem.arrays import Floats, Ints
@@ -24,20 +24,20 @@ FIRST_STEP, LAST_STEP = 0.03, 0.0005  # as shares of a typical amount of money
 MOST_PASSES = 20_000
 # A bound is computed at so many even intervals, and in between whenever the number of passes has doubled.
 ROUNDS, FIRST_PASSES = 12, 50
-# The steps of the other multipliers, as shares of that of a subtask's worth.
+MOST_DEARNESS = 10  # a subtask's step grows with its worth, up to this factor, since worths differ widely
+# The steps of the other multipliers, as shares of the common step.
 WORK_STEP, ORDER_STEP, LATE_STEP = 1.0, 0.03, 0.1
 # A step in one slot's split moves all the subtask's slots by the fraction SHARED, and those fewer than REACH
 # slots away by more.
 SHARED, REACH = 0.4, 3.0
-MOST_TRIES = 3  # for a bound, a shift is priced again while its best walk has a cycle, up to this many times
+# For a bound, a shift is priced again while its best walk has a cycle and pricing it is cheap.
+MOST_TRIES, CHEAP_LABELS = 4, 200_000
 SLACK = 1.0  # during descent, a label must lead by this many step sizes to be kept, which is quicker
 
 
 class Steps(NamedTuple):
-    worth: float
-    slack: float
-    shared: float
-    reach: float
+    size: float
+    worth: Floats  # by subtask
     work: Floats  # by worker, or 0 if it has no `max_work`
     hours: Floats  # by worker: an equal part of its `max_work` for each shift
 
@@ -61,7 +61,8 @@ def descend(presolved: Presolved, clock: Clock, seed: int) -> Iterator[float]:
 
     def walk(at: Multipliers, step: float) -> tuple[float, Use]:
         use = Use(np.zeros(slot_count), np.zeros(len(day.budget)))
-        steps = Steps(step, SLACK * step, SHARED, REACH, step * work_step, hours)
+        dearness = np.clip(0.5 + 2 * np.abs(at.worth) / relaxation.money, 0, MOST_DEARNESS)
+        steps = Steps(step, step * dearness, step * work_step, hours)
         shifts = rng.permutation(len(day.fee))
         return _pass(day, relaxation.prices(at), space, presolved.cheapest, shifts, steps, use), use
 
@@ -100,16 +101,16 @@ def _pass(
 
     Every subtask's worth rises steadily, and falls whenever a walk sells it a need.
     """
-    total, rise = 0.0, steps.worth / len(shifts)
+    total = 0.0
     for shift in shifts:
         earned = np.inf
-        for _ in range(1 if steps.worth else MOST_TRIES):
-            earned = min(earned, best_walk(day, prices, space, cheapest, shift, steps.slack))
-            if not forbid_cycles(day, space):
+        for _ in range(1 if steps.size else MOST_TRIES):
+            earned = min(earned, best_walk(day, prices, space, cheapest, shift, SLACK * steps.size))
+            if not forbid_cycles(day, space) or space.counters[MADE] > CHEAP_LABELS:
                 break
         total += earned
         worker, worked = day.worker[shift], 0.0
-        for visit in range(space.counters[WALK_LENGTH] if steps.worth else 0):
+        for visit in range(space.counters[WALK_LENGTH] if steps.size else 0):
             subtask = space.walk[visit, 0]
             _sell(day, prices, shift, subtask, space.walk[visit, 1], space.walk_start[visit], steps, use)
             worked += day.duration[subtask]
@@ -117,7 +118,7 @@ def _pass(
             0.0, prices.work[worker] + steps.work[worker] * (worked - steps.hours[worker])
         )
         for subtask in range(len(day.budget)):
-            worth = prices.worth[subtask] + rise / prices.head_share[subtask]
+            worth = prices.worth[subtask] + steps.worth[subtask] / (len(shifts) * prices.head_share[subtask])
             prices.worth[subtask] = min(worth, prices.most_worth[subtask])
     return total
 
@@ -141,10 +142,10 @@ def _sell(
         sold += 1
         for other in range(prices.first_slot[subtask], prices.first_slot[subtask + 1] * (last - first > 1)):
             apart = abs(prices.opens[other] - prices.opens[slot]) / prices.slot_length[subtask]
-            step = steps.worth * (steps.shared + (1 - steps.shared) * max(0.0, 1 - apart / steps.reach))
+            step = steps.size * (SHARED + (1 - SHARED) * max(0.0, 1 - apart / REACH))
             split = split_of(day, prices, subtask, other)
             for each in range(first, last):
                 prices.split[split + each] += step * (day.heads[need] * share - (each == need))
-    prices.worth[subtask] -= steps.worth * sold
+    prices.worth[subtask] -= steps.worth[subtask] * sold
     use.slots[slot] += sold * share
     use.lateness[subtask] += sold * share * max(0.0, start - prices.late_after[subtask])
