@@ -30,7 +30,7 @@ def bound_completions(day: Day, prices: Prices, space: Workspace, shift: int) ->
         first, last = min(first, space.earliest[subtask]), max(last, space.latest[subtask])
         shortest = min(shortest, day.duration[subtask])
     width = min(max(last - first, shortest) / BUCKETS, shortest / (1 + 2 * MARGIN))
-    if not (last - first < (MOST_BUCKETS - 1) * width and count * count <= len(space.leg_from)):
+    if not (last - first < (MOST_BUCKETS - 1) * width and 0 < count * count <= len(space.leg_from)):
         space.numbers[ORIGIN] = space.numbers[BUCKET_RATE] = 0.0
         for position in range(count):
             subtask = space.visitable[position]

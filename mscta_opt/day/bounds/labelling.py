@@ -170,7 +170,7 @@ def _extend(day: Day, space: Workspace, shift: int, label: int, value: float) ->
     for position in range(space.counters[VISITABLE]):
         to = space.visitable[position]
         arrival = _arrival(day, shift, here, to, free)
-        if arrival > space.latest[to]:
+        if not arrival <= space.latest[to]:  # a missing leg at an infinite speed takes NaN
             continue
         earned = value - leg_cost(day, shift, to, distance_to(day, shift, here, to))
         for has_rested in range(2 if owed else 1):

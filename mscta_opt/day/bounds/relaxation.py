@@ -82,7 +82,8 @@ class Relaxation:
         count, possible = len(day.budget), presolved.possible
         self.reward = (day.budget + day.move_cost * (day.planned_size > 0)) * possible
         self.spare_work = np.where(day.spare_work < np.inf, day.spare_work.clip(0), 0)
-        self.money, self.time = _typical_money(presolved, time := _typical_time(presolved)), time
+        self.time = _typical_time(presolved)
+        self.money = _typical_money(presolved, self.time)
         subtask, moment, slot_length = _grid(day, SLOT_LENGTH * self.time, self.money)
         slots, self.orders = _order_rows(day, first_slots(day, np.inf).cut(subtask, moment), subtask, moment)
         first_slot = starts(np.bincount(slots.subtask, minlength=count))
@@ -135,7 +136,7 @@ def _typical_money(presolved: Presolved, time: float) -> float:
     legs = day.between[day.between < np.inf]
     travel = day.distance_cost * legs.mean() if len(legs) else 0.0
     lateness = time * (day.late_cost[possible].mean() + day.worst_late_cost)
-    return float(max(10 * presolved.least_costs[possible].mean(), 2 * travel + lateness))
+    return float(max(10 * presolved.least_costs[possible].mean(), 2 * travel + lateness)) or 1.0
 
 
 def _typical_time(presolved: Presolved) -> float:
@@ -143,7 +144,7 @@ def _typical_time(presolved: Presolved) -> float:
     day = presolved.day
     spans = day.between_span.min(axis=0)
     travel = spans[spans < np.inf].sum() / len(spans) * np.median(day.pace)
-    return float(day.duration[presolved.possible].mean() + travel) or 1.0
+    return float(np.clip(day.duration[presolved.possible].mean() + travel or 1.0, 1e-100, 1e100))
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")

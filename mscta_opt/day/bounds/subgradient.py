@@ -51,6 +51,8 @@ class Use(NamedTuple):
 
 def descend(presolved: Presolved, clock: Clock, seed: int) -> Iterator[float]:
     """Run subgradient descent and yield upper bounds. The step size shrinks to its least as time runs out."""
+    if not presolved.possible.any():
+        return
     relaxation, rng = Relaxation(presolved), np.random.default_rng(seed)
     day, orders, multipliers = relaxation.day, relaxation.orders, relaxation.first_multipliers
     slot_count = len(relaxation.prices(multipliers).opens)
