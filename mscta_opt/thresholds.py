@@ -10,8 +10,10 @@ BUNDLED_COMPONENT = 60  # the largest component that goes in a bundle
 BUNDLE = 300  # the size of a bundle
 
 # A first look at a part.
-HIGHS_ALONE = 400  # up to here HiGHS is done at once; beyond it, a spare core races it with the priced search
-HIGHS_IN_PROCESS = 1500  # up to here HiGHS gets a short run in this process, which is usually all it needs
+HIGHS_ALONE = 400  # up to here HiGHS is done at once; beyond it, the priced search is the quicker
+HIGHS_IN_PROCESS = (
+    1500  # up to here HiGHS runs in this process, and may be done before that search has loaded
+)
 HEURISTICS_FIRST = (
     5000  # up to here the paper's heuristics take moments; beyond it they run beside the search
 )

@@ -16,7 +16,7 @@ from mscta_opt.exact.tree.pricing import Prices, empty_prices, lagrangian_bound
 from mscta_opt.exact.tree.quick_pricing import Menu, admit_cheap_teams, menu_of
 from mscta_opt.problem.arrays import Flags, Floats, Ints
 from mscta_opt.problem.market import Market
-from mscta_opt.runtime.kernels.compiled import compiled
+from mscta_opt.runtime.kernels.compiled import compiled, with_first
 from mscta_opt.runtime.kernels.vectors import LANES
 
 KEPT = 0.01  # a point keeps the unused teams whose reduced cost is below this share of `Lanes.unit`
@@ -52,9 +52,8 @@ class Lanes:
         self.model, self.unit = model, unit
         self._menu, self._prices = menu_of(model, patterns), empty_prices(market, model)
         self._fixed_rows = market.subtask_count + market.worker_count + len(market.after)
-        self._load = np.zeros(len(model.gate))
         self._reserve = 2 * LANES * market.subtask_count  # columns that only exact pricing may fill
-        self._make_room(0, 0)
+        self._make_room(3 * self._reserve, 0)
 
     def load(self, starts: list[Start]) -> None:
         """Give a lane to each node, which goes on from its point."""
@@ -65,18 +64,17 @@ class Lanes:
         if columns > len(self.columns.hash) or rows > len(self.columns.program.limit):
             self._make_room(columns * 5 // 4, 2 * len(cuts))
         self.nodes = Nodes(domains_of(model, paths), cuts, np.zeros((len(points), rows)))
-        _load(model, self.columns, self.nodes, start)
+        self._load(self.nodes, start)
 
     def improve(self, phases: int) -> None:
-        room = len(self.columns.hash) - self._reserve
-        _improve(self.model, self.columns, self.nodes, self._menu, phases, room)
+        self._improve(self.nodes, phases)
 
     def unload(self, is_priced: Sequence[bool], window: float = 0.0) -> list[Bounded]:
         """Price exactly the lanes that ask for it. That also admits teams within `window` of the cheapest."""
         model, nodes, count = self.model, self.nodes, len(self.model.budget)
         values = _Values(nodes.dual.copy(), np.array(is_priced), *np.zeros((2, len(is_priced))))
         kept = max(window, KEPT * self.unit)
-        _unload(model, self.columns, nodes, self._prices, values, window, kept, self._load, self._end)
+        self._unload(nodes, values, window, kept)
         rows, results = np.append(np.arange(self._fixed_rows - count), model.proof_row[nodes.cuts]), []
         for lane, point in enumerate(parted(self._end, len(is_priced), count, self._fixed_rows)):
             leaf, multipliers = None, values.multipliers[lane, count:]
@@ -87,8 +85,12 @@ class Lanes:
         return results
 
     def _make_room(self, teams: int, cuts: int) -> None:
-        self.columns = empty_columns(self.model, self.unit, teams, cuts + 100)
-        self._end = empty_points(self.columns)
+        model = self.model
+        columns = self.columns = empty_columns(model, self.unit, teams, cuts + 100)
+        self._end = empty_points(columns)
+        self._load = with_first(_load, model, columns)
+        self._improve = with_first(_improve, model, columns, self._menu, len(columns.hash) - self._reserve)
+        self._unload = with_first(_unload, model, columns, self._prices, np.zeros(len(model.gate)), self._end)
 
 
 @compiled
@@ -98,29 +100,28 @@ def _load(model: TeamModel, columns: Columns, nodes: Nodes, start: Points) -> No
 
 
 @compiled
-def _improve(model: TeamModel, columns: Columns, nodes: Nodes, menu: Menu, phases: int, room: int) -> None:
+def _improve(model: TeamModel, columns: Columns, menu: Menu, room: int, nodes: Nodes, phases: int) -> None:
     for _ in range(phases):
         admit_cheap_teams(model, columns, nodes.domains, nodes.cuts, menu, room)
         run_phase(columns.program)
     for lane in range(len(nodes.dual)):
         for row in range(nodes.dual.shape[1]):
             value = columns.program.y.value[row, lane]
-            nodes.dual[lane, row] = (
-                value * columns.unit if abs(value) < FIXED else 0.0
-            )  # it may have run wild
+            # A dual may run wild, and one that is not finite would spoil the bound.
+            nodes.dual[lane, row] = value * columns.unit if abs(value) < FIXED else 0.0
 
 
 @compiled
 def _unload(
     model: TeamModel,
     columns: Columns,
-    nodes: Nodes,
     prices: Prices,
+    load: Floats,
+    end: Points,
+    nodes: Nodes,
     values: _Values,
     window: float,
     kept: float,
-    load: Floats,
-    end: Points,
 ) -> None:
     for lane in range(len(nodes.dual)):
         values.estimate[lane] = _estimate(model, columns, nodes.dual[lane], lane)

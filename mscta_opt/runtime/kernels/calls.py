@@ -16,9 +16,12 @@ _BITS, _REAL = struct.Struct("q"), struct.Struct("d")
 class Call:
     """A number is one word, and an array is its address and then its shape. A tuple is its items in turn."""
 
-    def __init__(self, arguments: tuple[Any, ...]) -> None:
-        self.arguments, self._words = arguments, array("q")
-        self.layout = self._taken_apart(arguments)
+    def __init__(self, arguments: tuple[Any, ...], begun: "Call | None" = None) -> None:
+        """The arguments follow those of `begun`."""
+        self.arguments: tuple[Any, ...] = begun.arguments + arguments if begun else arguments
+        self._words: array[int] = begun._words[:] if begun else array("q")  # noqa: SLF001
+        layout = self._taken_apart(arguments)
+        self.layout: Layout = begun.layout + layout[1:] if begun else layout
         self.address = self._words.buffer_info()[0]
 
     def _taken_apart(self, values: tuple[Any, ...]) -> Layout:

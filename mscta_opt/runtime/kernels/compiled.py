@@ -53,6 +53,13 @@ def inlined(function: Function) -> Function:
     return cast(Function, kernel)
 
 
+def with_first(kernel: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
+    """Like `partial`, but these arguments are taken apart only once. A hundred arrays take 0.1 ms."""
+    return (
+        partial(kernel, begun=Call(arguments)) if isinstance(kernel, _Kernel) else partial(kernel, *arguments)
+    )
+
+
 class _Kernel:
     own_options: Options = ()
     _compiling = Lock()
@@ -62,8 +69,8 @@ class _Kernel:
         self._entries: dict[Layout, Entry] = {}
         self._dispatchers: dict[tuple[Options, bool], Any] = {}
 
-    def __call__(self, *arguments: Any) -> float:
-        call = Call(arguments)
+    def __call__(self, *arguments: Any, begun: Call | None = None) -> float:
+        call = Call(arguments, begun)
         if (entry := self._entries.get(call.layout)) is None:
             with self._compiling:
                 entry = self._entries.get(call.layout) or self._entry(call)
