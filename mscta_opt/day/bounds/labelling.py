@@ -229,7 +229,8 @@ def _next_start(day: Day, prices: Prices, space: Workspace, shift: int) -> int:
         subtask, time = space.subtask[label], space.time[label]
         value, memory = space.value[label], space.memory[label]
         if space.slot[label] == WAITED:  # it is in the front already, and must not count against itself
-            if _is_dominated(space, 2 * subtask, np.nextafter(value, np.inf), memory):
+            above = value + abs(value) * 3e-16 + 1e-300  # object code cannot call `nextafter`
+            if _is_dominated(space, 2 * subtask, above, memory):
                 continue
         elif not _enter(space, 2 * subtask, value, memory, slack):
             continue

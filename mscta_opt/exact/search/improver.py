@@ -32,9 +32,10 @@ WARMTHS = (0.03, 0.012, 0.06)
 NOISES = (0.1, 0.1, 0.5, 1.0)
 SWEEPS, FEWEST_SWEEPS, SWEEPING_EFFORT = 700, 300, 100_000_000  # longer runs find no better plans
 # A `dive` starts from the tree's root, and a `deep dive` from its best open nodes.
-# There are two LNS moves. `cross` admits the candidates of recent plans, and `widen` admits all candidates of
-# low reduced cost.
+# There are two LNS moves. `cross` admits the candidates of recent plans and of an open node's LP, and `widen`
+# admits all candidates of low reduced cost.
 BUILDS, REGIONS = ("dive", "deep dive", "deep dive", "build"), ("cross", "widen", "cross")
+MOST_DIVED = 4000  # subtasks; beyond this, constructions find as much in a sixth of the time
 SUBTASKS_PER_ROUND = 2000  # for every so many subtasks, one more round of LNS runs between constructions
 REGION_NODES, REGION_SECONDS = 50, 1.0  # the time limit applies only with several threads
 # If the relative gap exceeds LOOSE_GAP, most steps are annealing.
@@ -52,7 +53,8 @@ class Improver:
         self.part, self.relaxation, self.reduced = part, relaxation, reduced
         self.settings, self.clock = settings, clock
         self._steps, self._builds, size = count(), count(1), part.market.subtask_count
-        self._moves = BUILDS + REGIONS * (1 + size // SUBTASKS_PER_ROUND)
+        builds = BUILDS if size <= MOST_DIVED else ("build",) * 3
+        self._moves = builds + REGIONS * (1 + size // SUBTASKS_PER_ROUND)
         self._recent: deque[Plan] = deque(maxlen=8)
         # The number of subtasks in a region grows when HiGHS solves one, and shrinks when it does not.
         self._region_size = {"cross": max(80, size / 3), "widen": max(60, size / 10)}
@@ -72,7 +74,7 @@ class Improver:
         moves = LOOSE_MOVES if self.is_loose and (step >= len(self._moves) or is_poor) else self._moves
         move = moves[step % len(moves)]
         if plan is not None and move in REGIONS:
-            self._solve_region(plan, move, random)
+            self._solve_region(plan, move, tree, random)
             return
         if move.endswith("dive") and tree is not None and tree.root is not None:
             starts = (move == "deep dive" and tree.best_waiting()) or [tree.root]
@@ -110,11 +112,15 @@ class Improver:
         if best is None or not np.array_equal(plan, best):
             self.part.offer(trim_plan(market, plan, self.clock))
 
-    def _solve_region(self, plan: Plan, move: str, random: np.random.Generator) -> None:
+    def _solve_region(self, plan: Plan, move: str, tree: Tree | None, random: np.random.Generator) -> None:
         scale, gap = self.relaxation.scale, self.reduced.pricing.bound - self.part.profit
         region = pick_region(self.relaxation, self.reduced, plan, int(self._region_size[move]), random)
         if move == "cross":
             limit, welcome = min(0.01 * scale, gap / 4), np.concatenate([plan, *self._recent.copy()])
+            if starts := [] if tree is None else tree.best_waiting():
+                point = starts[random.integers(len(starts))].point
+                sent = point.teams[point.team_use > 0.01]
+                welcome = np.append(welcome, sent[sent >= 0])
         else:
             limit, welcome = min(random.uniform(0.03, 0.2) * scale, gap), plan
         trial = Part(self.part.market, for_proof=True)  # `for_proof` skips the needless simple bound

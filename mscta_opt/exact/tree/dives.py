@@ -14,7 +14,11 @@ from mscta_opt.problem.arrays import Floats
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.kernels.vectors import LANES
 
-FIRST_STRENGTH, LAST_STRENGTH = 0.02, 5.0  # in what a typical worker earns
+# The lanes range from a gentle dive that decides the subtasks first, which suits long chains, to a firm one,
+# which suits large teams. Strengths are in what a typical worker earns.
+FIRST_STRENGTH, LAST_STRENGTH, SUBTASKS_FIRST = np.geomspace(
+    [0.003, 1, 4], [0.02, 5, 1], LANES, dtype=np.float32
+).T
 ZEAL = 0.3  # the standard deviation of the log of each variable's own factor
 # Halves that hold each other in place would keep equal bonuses for ever, so fractions are also shaken.
 SHAKE, PHASES_PER_SHAKE = 0.5, 5
@@ -33,7 +37,7 @@ def dive(
     lanes.load(starts)
     count, program = len(lanes.model.budget), lanes.columns.program
     noise = zeal = bonus = np.zeros((0, LANES), np.float32)
-    for phase, strength in enumerate(np.geomspace(FIRST_STRENGTH, LAST_STRENGTH, phases).tolist()):
+    for phase, strength in enumerate(np.geomspace(FIRST_STRENGTH, LAST_STRENGTH, phases, dtype=np.float32)):
         if clock.expired:
             break
         level = program.x.value[: (size := program.x.size[0])]
@@ -42,7 +46,7 @@ def dive(
             noise, bonus = np.concatenate([noise, more]), np.concatenate([bonus, 0 * more])
             zeal = np.exp(ZEAL * noise)
         new = level * (level + SHAKE * (1 - level) * noise[1 + phase // PHASES_PER_SHAKE :][:size])
-        new[:count] = level[:count] - 0.5  # unlike a team, a subtask has no rivals that would push it down
+        new[:count] = SUBTASKS_FIRST * (level[:count] - 0.5)  # a subtask has no rivals to push it down
         new *= strength * zeal[:size]
         program.gain[:size] += new - bonus[:size]
         bonus[:size] = new

@@ -15,6 +15,7 @@ from mscta_opt.runtime.proof_tree import ROOT
 # How far from 0 and 1 a variable must be to count as fractional, after PDHG and after the simplex method.
 ROUGH, FINE = 0.05, 1e-5
 ACCURACY = 0.5  # how near the bound must be to the estimate, as a share of what a branch would take off
+FAR = 0.01  # far above the cutoff, this share of the node's gap is near enough
 PATIENCE = 8  # the rounds after which a node that is hardly above the cutoff is split all the same
 TOO_FINE = 2e-7  # a relative gap that single precision cannot close, as where a node ties with the incumbent
 ROWS_PER_ROUND = 100  # the simplex method costs about one more round for every so many rows
@@ -49,7 +50,7 @@ class Node:
         error, room = abs(bound - self.estimate), self.estimate - cutoff
         if self.leaf.bound - cutoff < TOO_FINE * abs(cutoff):
             return "simplex"
-        if error <= ACCURACY * fall:
+        if error <= max(ACCURACY * fall, min(FAR * room, 2 * fall)):
             if not len(fractional(market, self.point, ROUGH)[0]):
                 return "simplex"
             if error <= ACCURACY * room or (self.rounds >= PATIENCE and room > 0):
