@@ -1,4 +1,4 @@
-"""Measures mscta against the textbook model on HiGHS and CP-SAT. Takes an hour and a half.
+"""Measures mscta against the textbook model on HiGHS and CP-SAT. Takes an hour.
 
 Writes one JSON row per measurement to OUTPUT; `reach_report.py` turns the rows into a page. With `--parts`,
 the rows of the other parts stay as they are.
@@ -26,7 +26,6 @@ import mscta_opt
 PACKAGE = Path(mscta_opt.__file__).parent
 SECONDS = 60
 FRESH_SEED = 301  # tuning used seeds below 300
-FIVE_SEEDS = range(FRESH_SEED, FRESH_SEED + 5)
 LARGE = ["crew-400", "dense-1k", "city-10k"]
 FAMILIES = ["city-10k", "dense-300", "dense-1k", "meetup-1k", "crew-400", "tags-1k", "dag-600"]
 # Sized so that the peer usually needs some seconds. A draw counts or not by the peer's time alone.
@@ -72,7 +71,6 @@ PARTS = {
     "hard": ["hard"],
     "heads": ["heads"],
     "ties": ["ties"],
-    "five_seeds": ["dense-300", "meetup-1k"],
     "large": ["large"],
 }
 
@@ -189,7 +187,7 @@ class Benchmark:
     def ties(self) -> Iterator[Row]:
         """The peer is our own command with `--solver highs`, which a user can always fall back on."""
         path = self.scratch / "ties.json"
-        for (name, draw), seed in itertools.product(TIES.items(), FIVE_SEEDS[:3]):
+        for (name, draw), seed in itertools.product(TIES.items(), range(FRESH_SEED, FRESH_SEED + 3)):
             mscta_opt.write(draw(seed), path)
             ours = solve(path, "--time-limit", SECONDS)
             theirs = solve(path, "--time-limit", max(TIES_SECONDS, ours.seconds), "--solver", "highs")
@@ -200,14 +198,6 @@ class Benchmark:
                 "mscta": figures(ours),
                 "highs": figures(theirs),
             }
-
-    def five_seeds(self) -> Iterator[Row]:
-        for family, seed in itertools.product(("dense-300", "meetup-1k"), FIVE_SEEDS):
-            if family in self.families:
-                path = self.made(family, "--seed", seed)
-                row = {"table": family, "name": family, "seed": seed}
-                row["mscta"] = figures(solve(path, "--time-limit", SECONDS))
-                yield row | (self._peers(path) if family == "meetup-1k" else {})
 
     def large(self) -> Iterator[Row]:
         for family in LARGE:

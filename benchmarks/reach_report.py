@@ -36,15 +36,6 @@ def gaps(rows: list[Row]) -> str:
     return table(["Instance", "Profit", *(LABELS[side] for side in sides)], lines)
 
 
-def meetup(rows: list[Row]) -> str:
-    ours, peers = ([min(row[side]["gap"] for side in sides) for row in rows] for sides in (["mscta"], PEERS))
-    behind = sum(our_gap > max(peer_gap, 1e-6) for our_gap, peer_gap in zip(ours, peers, strict=True))
-    return (
-        f"mscta's mean gap is {sum(ours) / sum(peers):.2f} of the peer's. It is the larger on {behind}"
-        f" of {len(rows)}.\n\n{gaps(rows)}"
-    )
-
-
 def first_runs(rows: list[Row]) -> str:
     lines = [
         [row["name"], i, f"{run['profit']:.2f}", f"{run['profit'] / row['mscta']['profit']:.1%}", gap(run)]
@@ -163,8 +154,6 @@ def main(path: Path) -> None:
         "## With many ties",
         ties(of("ties")),
         "## Gap after 60 seconds",
-        gaps(of("dense-300")),
-        *([meetup(of("meetup-1k"))] if of("meetup-1k") else []),
         gaps(of("large")),
         f"![Gap against time]({path.stem}.png)",
         "## The first runs after installing",

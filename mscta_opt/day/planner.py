@@ -217,6 +217,8 @@ class Planner:
             self.state.tighten(self.builder.finish(), CHECKED_PROOF)
         proves_first = searching.remaining >= AMPLE_SECONDS
         if self.proves_cheaply and proves_first:
+            # Of equally good schedules the first is kept, and the dispatcher's has the natural order.
+            Strategy(self.state, self.settings).dispatch(searching)
             self._prove_cheaply(searching)
         if self.past.may_waive:
             self._search_or_waive(searching)

@@ -62,7 +62,7 @@ class Strategy:
             clock.until(lambda: self.state.is_within(self.settings.gap)),
             self.settings.threads,
         )
-        self._dispatch(unproved)
+        self.dispatch(unproved)
         if self._suits_intervals():
             self._by_intervals(unproved)
         if self._has_tree and self._is_slow_for_tree():
@@ -85,11 +85,11 @@ class Strategy:
             is_enough = builder.bound - self.state.profit < self.settings.gap * abs(builder.bound) < math.inf
             return builder.is_finished or is_enough or clock.remaining < builder.seconds_to_check
 
-        self._dispatch(clock)
+        self.dispatch(clock)
         if self.prepared.day.budget.size:
             self._search(min(LONG_SEARCH_SECONDS, clock.remaining), clock.until(is_over), True, builder)
 
-    def _dispatch(self, clock: Clock) -> None:
+    def dispatch(self, clock: Clock) -> None:
         prepared = self.prepared
         if (
             not clock.expired

@@ -77,7 +77,10 @@ class _ReasonFinder:
 
     def _nearest_miss(self, subtask: Subtask, skill: str) -> str:
         """The holder whose distance is the least multiple of what the rules allow. The absent come last."""
-        holders = np.setdiff1d(self._holders[skill], self._market.worker[self._pairs(subtask, False)])
+        holders = ints(self._holders[skill])
+        holders = holders[
+            ~flags(self._market.worker_count, self._market.worker[self._pairs(subtask, False)])[holders]
+        ]
         distance = self._distances(holders, subtask)
         allowed = self._rules.radius(holders, ints([index_of(self.instance).subtasks[subtask.id]]))
         with np.errstate(all="ignore"):
