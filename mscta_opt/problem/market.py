@@ -243,12 +243,16 @@ class Market:
 
     @cached_property
     def grain(self) -> float:
-        """The round sum of which every profit is a multiple, or 0 if there is none."""
-        money = np.append(self.budget, self.cost) * 1024
+        """The greatest sum of which every profit is a multiple, or 0 if that is too small to be of use."""
+        money = np.append(self.budget, self.cost)
+        if not len(money := money[money > 0]):
+            return 0.0
+        fraction, exponent = np.frexp(money)
+        whole = ints(np.ldexp(fraction, 53))
+        twos = whole & -whole  # each amount is an odd number times a power of 2
+        grain = float(np.gcd.reduce(whole // twos) * np.ldexp(floats(twos), exponent - 53).min())
         return (
-            float(np.gcd.reduce(ints(money))) / 1024
-            if (money % 1 == 0).all() and (money < 2**53).all()
-            else 0.0
+            grain if grain >= min(2.0**-10, money.max() * 2.0**-40) and money.max() < 2**53 * grain else 0.0
         )
 
     def to_grain(self, bound: float) -> float:

@@ -122,3 +122,11 @@ def test_everyone_at_one_place_is_proved_in_few_nodes():
     result = solve(batch(crew, jobs), threads=1)
     assert (result.status, result.profit) == ("optimal", 400)
     assert result.details["nodes"] < 100
+
+
+@pytest.mark.parametrize(
+    ("budgets", "grain"), [((49.9, 49.9), 49.9), ((6, 0, 15), 3), ((1e-4, 2e-4), 1e-4), ((0.1, 0.3), 0)]
+)
+def test_equal_budgets_give_a_grain_even_if_they_are_not_round(budgets, grain):
+    jobs = [job(f"t{i}", "a", budget) for i, budget in enumerate(budgets)]
+    assert Market.of(batch([worker("w", "a")], jobs)).grain == grain
