@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from harness import table
+from harness import machine, table
 
 import mscta_opt
 from mscta_opt import Instance
@@ -88,8 +88,12 @@ def main() -> None:
     groups = {row["work"]: [other for other in found if other["work"] == row["work"]] for row in found}
     groups["all batches"] = [row for row in found if row["work"] in SIZES]
     header = ["Work", "Solves", "With a proof", "Median, ms", "Mean, ms", "Times as fast, each", "In all"]
-    print(Path(mscta_opt.__file__).parent, end="\n\n")
-    print(table(header, [summary(name, group) for name, group in groups.items()]))
+    print("# Many small solves\n")
+    print(
+        f"Made by `python benchmarks/many.py`; [the method](README.md) is beside this page.\n{machine()}.\n"
+    )
+    shown = slice(None if arguments.against else -2)
+    print(table(header[shown], [summary(name, group)[shown] for name, group in groups.items()]))
 
 
 if __name__ == "__main__":

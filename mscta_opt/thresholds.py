@@ -21,6 +21,7 @@ HEURISTICS_FIRST = (
 # The priced search.
 FALLBACK_HIGHS = 60_000  # up to here HiGHS stands in while the kernels compile
 FALLBACK_PRICES = 500_000  # up to here plans from prices in numpy stand in
+DIVED_SUBTASKS = 4000  # beyond this, constructions find as good plans as dives in a sixth of the time
 
 # Certificates and proofs. Up to these sizes, the work is done before the kernels could be loaded.
 CERTIFICATE_BY_LP = 1500
@@ -32,6 +33,7 @@ CHEAP_LISTING = 500_000  # the checker's steps to list the valid pairs, of which
 CHEAP_SKILLS = 12  # of a subtask, with a choice of holders; the search for a team is exponential in them
 CHEAP_SMALL_PARTS = 1000  # the pairs in small parts, which are proved one by one in exact arithmetic
 CHEAP_WITHOUT_PRESOLVE = 2000  # beyond this, presolve is given up only if it would keep most of the pairs
+CHEAP_CHECK = 3_500_000  # the checker's steps at all the leaves, of which ten million take a second
 CHEAP_BRANCHES = 30  # what the trees may grow to, once another solver has found the optimum
 
 # A day, in legs: the ways that a shift could take to a subtask, added over the shifts.
@@ -41,6 +43,7 @@ DAY_MODEL = 6000  # up to here it gets half of a time limit
 # The tree's LP grows with the subtasks whose times are tied to those of other routes, by a crew or a link.
 # Beyond these, the subgradient gives the better bound in a minute.
 DAY_TREE_SUBTASKS, DAY_TREE_TIED, DAY_TREE_LEGS = 250, 80, 2_000_000
+DAY_TREE_AT_ONCE_SUBTASKS, DAY_TREE_AT_ONCE_TIED = 60, 25  # beyond both, the subgradient goes first
 DAY_PRICES = 3_000_000  # beyond this the Lagrangian bound would take too long to settle
 DAY_INTERVALS_ALONE = 600  # in visits, with no travel: up to here CP-SAT's intervals start at once
 DAY_INTERVALS = 4000  # in visits, with little travel: up to here they are used

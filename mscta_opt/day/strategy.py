@@ -40,8 +40,7 @@ TRIAL_SECONDS, TURN_SECONDS = 3.0, 10.0  # the model's least time in a race with
 LAG = 1.5  # a model lags if its gap is more than this many times the tree's
 LEAST_PROGRESS = 0.05  # the share of the gap that the search must close in a turn, to get another
 BOUND_SHARE = 0.7  # the fraction of the first core's time that goes to the bound
-# Beyond both of these sizes, the tree waits until the Lagrangian bound leaves a gap of at most TREE_GAP.
-TREE_AT_ONCE_SUBTASKS, TREE_AT_ONCE_TIED, TREE_GAP = 60, 25, 0.04
+TREE_GAP = 0.04  # on a day that is slow for the tree, it waits until the Lagrangian bound leaves this gap
 LITTLE_TRAVEL = 0.25  # travel is little if no trip exceeds this fraction of the mean duration
 
 
@@ -139,8 +138,8 @@ class Strategy:
         """Return whether the tree's root takes so long that the subgradient gives a better bound sooner."""
         return bool(
             self.legs > thresholds.DAY_MODEL
-            and self.prepared.presolved.possible.sum() > TREE_AT_ONCE_SUBTASKS
-            and self._tied_count() > TREE_AT_ONCE_TIED
+            and self.prepared.presolved.possible.sum() > thresholds.DAY_TREE_AT_ONCE_SUBTASKS
+            and self._tied_count() > thresholds.DAY_TREE_AT_ONCE_TIED
         )
 
     def _narrow_gap(self, clock: Clock) -> None:

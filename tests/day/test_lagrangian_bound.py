@@ -117,8 +117,8 @@ def test_the_tree_takes_over_once_the_gap_is_small(monkeypatch):
 
     run = strategy.run_job
     monkeypatch.setattr(strategy, "run_job", run_job)
-    monkeypatch.setattr(strategy, "TREE_AT_ONCE_SUBTASKS", 0)
-    monkeypatch.setattr(strategy, "TREE_AT_ONCE_TIED", 0)
+    monkeypatch.setattr(strategy.thresholds, "DAY_TREE_AT_ONCE_SUBTASKS", 0)
+    monkeypatch.setattr(strategy.thresholds, "DAY_TREE_AT_ONCE_TIED", 0)
     for name in ("DAY_MODEL_ALONE", "DAY_MODEL_SOON", "DAY_MODEL"):
         monkeypatch.setattr(thresholds, name, 0)
     found = schedule(generate("day", seed=1, workers=6, subtasks=16), time_limit=100, proof=False)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from mscta_opt import InputError, check, compare, generate, read, solve, thresholds
-from mscta_opt.exact.proofs import effort, prover, rational
+from mscta_opt.exact.proofs import prover, rational
 from mscta_opt.exact.search import jobs
 from mscta_opt.problem import proof_checker
 from mscta_opt.runtime.jobs import run_job
@@ -164,7 +164,7 @@ def test_a_tree_that_outgrows_a_default_proof_is_no_longer_sent_and_the_search_g
 
     monkeypatch.setattr(jobs, "run_job", spied)
     whole = solve(instance, threads=1, gap=gap)
-    monkeypatch.setattr(effort, "CHEAP_CHECK", 0)
+    monkeypatch.setattr(thresholds, "CHEAP_CHECK", 0)
     cut = solve(instance, threads=1, gap=gap)
     assert (whole.details["rests_on"], cut.details["rests_on"]) == (["proof"], ["search"])
     assert cut.gap <= max(gap, 1e-6)

@@ -14,7 +14,6 @@ from mscta_opt.problem.rows import cell_count
 
 STEPS_PER_ITEM, STEPS_PER_DISTANCE = 10, 2  # to read a worker or a subtask, and an entry of a table
 KEPT_BY_PRESOLVE = 0.8  # presolve does not pay where it keeps this share of the pairs
-CHEAP_CHECK = 3_500_000  # the checker's steps at all the leaves, of which ten million take a second
 TABLED_HEADS = 10  # beyond this, each further head makes the search for a subtask's team much longer
 
 

@@ -117,7 +117,7 @@ class Prover:
     def _grow(self, drafts: list[Draft], settings: Settings, clock: Clock, is_patient: bool) -> None:
         """Grow the trees with the compiled search, stopping early enough to leave time for checking them."""
         most_branches = thresholds.CHEAP_BRANCHES if is_warm() else -1
-        fresh, steps_left = set(drafts), math.inf if is_patient else effort.CHEAP_CHECK
+        fresh, steps_left = set(drafts), math.inf if is_patient else thresholds.CHEAP_CHECK
         is_timed = self.settings.proof and clock.remaining < math.inf
 
         def on_step(index: int, step: Step) -> bool:

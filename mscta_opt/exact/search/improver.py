@@ -10,6 +10,7 @@ from itertools import count
 
 import numpy as np
 
+from mscta_opt import thresholds
 from mscta_opt.exact.parts.compact import PROVER, solve_model
 from mscta_opt.exact.parts.part import Part
 from mscta_opt.exact.parts.settings import Settings
@@ -35,7 +36,6 @@ SWEEPS, FEWEST_SWEEPS, SWEEPING_EFFORT = 700, 300, 100_000_000  # longer runs fi
 # There are two LNS moves. `cross` admits the candidates of recent plans and of an open node's LP, and `widen`
 # admits all candidates of low reduced cost.
 BUILDS, REGIONS = ("dive", "deep dive", "deep dive", "build"), ("cross", "widen", "cross")
-MOST_DIVED = 4000  # subtasks; beyond this, constructions find as much in a sixth of the time
 SUBTASKS_PER_ROUND = 2000  # for every so many subtasks, one more round of LNS runs between constructions
 REGION_NODES, REGION_SECONDS = 50, 1.0  # the time limit applies only with several threads
 # If the relative gap exceeds LOOSE_GAP, most steps are annealing.
@@ -53,7 +53,7 @@ class Improver:
         self.part, self.relaxation, self.reduced = part, relaxation, reduced
         self.settings, self.clock = settings, clock
         self._steps, self._builds, size = count(), count(1), part.market.subtask_count
-        builds = BUILDS if size <= MOST_DIVED else ("build",) * 3
+        builds = BUILDS if size <= thresholds.DIVED_SUBTASKS else ("build",) * 3
         self._moves = builds + REGIONS * (1 + size // SUBTASKS_PER_ROUND)
         self._recent: deque[Plan] = deque(maxlen=8)
         # The number of subtasks in a region grows when HiGHS solves one, and shrinks when it does not.
