@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from mscta_opt.errors import InputError, quote, within
@@ -37,15 +36,12 @@ def check_batch(
 
 def _judge_proof(instance: Instance, teams: Teams, verdict: Verdict, path: PathLike) -> ProofVerdict:
     from mscta_opt.problem import proof_checker
-    from mscta_opt.problem.proof_sharing import greatest_on_cores
-    from mscta_opt.runtime.cores import available_cores
 
     with provable(proof_checker.Refused):
         problem = proof_checker.Problem(instance_document(instance))
     earned = proof_checker.profit_of(problem, teams) if verdict.valid else None
     with opened_proof(path, PROOF_FORMAT, proof_checker.Refused) as document:
-        shared_out = partial(greatest_on_cores, available_cores())
-        return ProofVerdict(**proof_checker.verdict_on(problem, earned, document, shared_out))
+        return ProofVerdict(**proof_checker.verdict_on(problem, earned, document))
 
 
 @contextmanager

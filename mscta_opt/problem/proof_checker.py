@@ -1116,11 +1116,9 @@ def judge(problem: Problem, earned: Earnings | None, bound: Fraction | None) -> 
     return verdict | {"bound": shown, "optimal": is_optimal(problem, profit, cost, bound)}
 
 
-def verdict_on(
-    problem: Problem, earned: Earnings | None, proof: Any, greatest_of: Greatest = greatest_bound
-) -> dict[str, Any]:
+def verdict_on(problem: Problem, earned: Earnings | None, proof: Any) -> dict[str, Any]:
     try:
-        return judge(problem, earned, bound_of(problem, proof, greatest_of))
+        return judge(problem, earned, bound_of(problem, proof))
     except Invalid as fault:
         return {"valid": False, "bound": None, "infeasible": False, "optimal": False, "fault": str(fault)}
 
