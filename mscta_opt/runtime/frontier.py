@@ -22,14 +22,8 @@ class Frontier(Generic[Node]):
         with self._lock:
             return not (self._waiting or self._taken)
 
-    @property
-    def waiting(self) -> list[Node]:
-        """The nodes that wait to be solved, with the highest bound first and the rest in heap order."""
-        with self._lock:
-            return [entry[-1] for entry in self._waiting]
-
     def first(self, count: int) -> list[Node]:
-        """Return the first of `waiting`."""
+        """Return so many waiting nodes: the one with the highest bound, and then others in heap order."""
         with self._lock:
             return [entry[-1] for entry in self._waiting[:count]]
 

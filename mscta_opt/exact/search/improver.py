@@ -39,7 +39,7 @@ BUILDS, REGIONS = ("dive", "deep dive", "deep dive", "build"), ("cross", "widen"
 SUBTASKS_PER_ROUND = 2000  # for every so many subtasks, one more round of LNS runs between constructions
 REGION_NODES, REGION_SECONDS = 50, 1.0  # the time limit applies only with several threads
 # If the relative gap exceeds LOOSE_GAP, most steps are annealing.
-LOOSE_GAP, LOOSE_MOVES = 0.04, ("anneal",) * 12 + BUILDS + REGIONS
+LOOSE_GAP, ANNEALINGS = 0.04, ("anneal",) * 12
 # Each run of annealing is longer than the last, up to LONGEST_ANNEALING times ANNEALING_EFFORT.
 ANNEALING_EFFORT, LONGEST_ANNEALING = 20_000_000, 40
 DIVE_PHASES, LONGEST_DIVE = 50, 250  # later dives are longer, which finds better plans for large teams
@@ -55,6 +55,7 @@ class Improver:
         self._steps, self._builds, size = count(), count(1), part.market.subtask_count
         builds = BUILDS if size <= thresholds.DIVED_SUBTASKS else ("build",) * 3
         self._moves = builds + REGIONS * (1 + size // SUBTASKS_PER_ROUND)
+        self._loose_moves = ANNEALINGS + builds + REGIONS
         self._recent: deque[Plan] = deque(maxlen=8)
         # The number of subtasks in a region grows when HiGHS solves one, and shrinks when it does not.
         self._region_size = {"cross": max(80, size / 3), "widen": max(60, size / 10)}
@@ -71,7 +72,7 @@ class Improver:
         random = np.random.default_rng([self.settings.seed, step])
         # Try the usual moves once before annealing, unless the profit is below half of the bound.
         is_poor = step and 2 * self.part.profit < self.reduced.pricing.bound
-        moves = LOOSE_MOVES if self.is_loose and (step >= len(self._moves) or is_poor) else self._moves
+        moves = self._loose_moves if self.is_loose and (step >= len(self._moves) or is_poor) else self._moves
         move = moves[step % len(moves)]
         if plan is not None and move in REGIONS:
             self._solve_region(plan, move, tree, random)

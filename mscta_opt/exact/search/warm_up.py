@@ -64,11 +64,13 @@ def is_warm() -> bool:
 
 
 def _marker() -> str:
-    files = sorted(
-        path for folder in ("priced", "tree") for path in Path(__file__).parents[1].glob(f"{folder}/*.py")
-    )
-    sources = (path.read_text("utf-8") for path in files)
-    return cache.name_for(is_warm, "".join([os.environ.get("NUMBA_DISABLE_JIT", ""), *sources]))
+    return cache.name_for(is_warm, os.environ.get("NUMBA_DISABLE_JIT", "") + _sources())
+
+
+@once
+def _sources() -> str:
+    files = (path for name in ("priced", "tree") for path in Path(__file__).parents[1].glob(f"{name}/*.py"))
+    return "".join(path.read_text("utf-8") for path in sorted(files))
 
 
 if __name__ == "__main__":

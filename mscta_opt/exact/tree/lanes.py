@@ -9,7 +9,7 @@ from mscta_opt.exact.parts.record import Leaf
 from mscta_opt.exact.priced.patterns import Patterns
 from mscta_opt.exact.tree.columns import Columns, begin, empty_columns
 from mscta_opt.exact.tree.domain import Domains, domains_of
-from mscta_opt.exact.tree.model import Point, Start, TeamModel
+from mscta_opt.exact.tree.model import Point, Start, TeamModel, proof_rows
 from mscta_opt.exact.tree.pdhg import FIXED, run_phase
 from mscta_opt.exact.tree.points import Points, empty_points, joined, load_points, parted, unload_points
 from mscta_opt.exact.tree.pricing import Prices, empty_prices, lagrangian_bound
@@ -75,7 +75,7 @@ class Lanes:
         values = _Values(nodes.dual.copy(), np.array(is_priced), *np.zeros((2, len(is_priced))))
         kept = max(window, KEPT * self.unit)
         self._unload(nodes, values, window, kept)
-        rows, results = np.append(np.arange(self._fixed_rows - count), model.proof_row[nodes.cuts]), []
+        rows, results = proof_rows(model, nodes.cuts), []
         for lane, point in enumerate(parted(self._end, len(is_priced), count, self._fixed_rows)):
             leaf, multipliers = None, values.multipliers[lane, count:]
             if is_priced[lane]:

@@ -110,6 +110,11 @@ def team_model(market: Market) -> TeamModel:
     )
 
 
+def proof_rows(model: TeamModel, cuts: Ints) -> Ints:
+    """Return the numbers in a proof of an LP's rows, from the workers' rows on, if it has these cuts."""
+    return np.append(np.arange(len(model.first_job) - 1 + len(model.after)), model.proof_row[cuts])
+
+
 def pair_use(teams: Teams, team_use: Singles, pair_count: int) -> Floats:
     """Return x, the extent to which each pair is used."""
     sent = np.flatnonzero(team_use)

@@ -43,10 +43,13 @@ class Node:
         if result.leaf is not None and result.leaf.bound < self.leaf.bound:
             self.leaf, self.safest = result.leaf, result.point
 
-    def needs(
+    def prepare_next(
         self, market: Market, bound: float, cutoff: float, fall: float
     ) -> Literal["round", "simplex", "branch"]:
-        """`bound` is that of the latest round, and `fall` is what a branch usually takes off."""
+        """Say what the node needs next. If its rounds have led nowhere, go back to its safest point.
+
+        `bound` is that of the latest round, and `fall` is what a branch usually takes off.
+        """
         error, room = abs(bound - self.estimate), self.estimate - cutoff
         if self.leaf.bound - cutoff < TOO_FINE * abs(cutoff):
             return "simplex"

@@ -6,7 +6,7 @@ from mscta_opt.exact.parts.record import Leaf, RowNumbers
 from mscta_opt.exact.priced.covers import search_covers
 from mscta_opt.exact.priced.patterns import Patterns, gather, skillset_costs
 from mscta_opt.exact.priced.prices import Pricing, Relaxation
-from mscta_opt.exact.tree.model import Point, TeamModel
+from mscta_opt.exact.tree.model import Point, TeamModel, proof_rows
 from mscta_opt.exact.tree.pricing import COVER_STEPS, limits_of
 from mscta_opt.problem.arrays import sum_by
 from mscta_opt.problem.market import Market
@@ -48,8 +48,7 @@ def root_leaf(relaxation: Relaxation, pricing: Pricing) -> Leaf:
 def root_point(model: TeamModel, leaf: Leaf, pricing: Pricing) -> Point:
     """Return a point with the leaf's multipliers, and as yet no teams."""
     cuts = np.flatnonzero(np.isin(model.proof_row, leaf.rows))
-    rows = np.append(np.arange(len(model.first_job) - 1 + len(model.after)), model.proof_row[cuts])
-    dual = np.append(-np.nan_to_num(pricing.covers.least, posinf=0), leaf.on(rows))
+    dual = np.append(-np.nan_to_num(pricing.covers.least, posinf=0), leaf.on(proof_rows(model, cuts)))
     teams = np.zeros((0, model.skillsets.largest_team.max(initial=1)), np.int32)
     return Point(teams, (pricing.margin > 0).astype(np.float32), cuts, dual)
 

@@ -143,7 +143,8 @@ class Tree:
         assert result.leaf is not None
         node.note(result)
         if node.leaf.bound > cutoff:
-            needed = node.needs(self.market, float(result.leaf.bound), cutoff, self.brancher.usual_fall)
+            bound = float(result.leaf.bound)
+            needed = node.prepare_next(self.market, bound, cutoff, self.brancher.usual_fall)
             if needed == "round":
                 return cutoff
             if needed == "simplex":

@@ -7,7 +7,7 @@ import numpy as np
 from mscta_opt.exact.parts.record import Leaf
 from mscta_opt.exact.tree.lanes import Bounded, Lanes
 from mscta_opt.exact.tree.master import Master
-from mscta_opt.exact.tree.model import Point, Start
+from mscta_opt.exact.tree.model import Point, Start, proof_rows
 from mscta_opt.runtime.clock import Clock
 
 # Amounts of money here are multiples of what a typical worker earns, which is `Lanes.unit`.
@@ -34,7 +34,7 @@ def solve_by_simplex(lanes: Lanes, start: Start, leaf: Leaf, cutoff: float, cloc
     master = Master(lanes, penalty)
     for _ in range(ROUNDS):
         value, is_optimal, artificial, point = master.solve(cutoff - OVERSHOOT * unit, clock)
-        rows = np.append(np.arange(len(point.dual) - count - len(point.cuts)), model.proof_row[point.cuts])
+        rows = proof_rows(model, point.cuts)
         towards = np.append(np.zeros(count), leaf.on(rows) - point.dual[count:])
         results = priced([point._replace(dual=point.dual + pull * towards) for pull in PULLS])
         leaf = min([leaf, *(result.leaf for result in results if result.leaf)], key=lambda leaf: leaf.bound)
