@@ -13,6 +13,7 @@ from .day.problem.schedule import Schedule as Schedule
 from .errors import InputError as InputError
 from .errors import MethodError as MethodError
 from .exact.solve import solve as solve
+from .exporting.export import export as export
 from .formats.datasets import import_data as import_data
 from .formats.inputs import read as read
 from .formats.inputs import write_mapping as write_mapping
@@ -21,7 +22,6 @@ from .formats.storage import read_result as read_result
 from .formats.storage import write_tables as write_tables
 from .heuristics.builtin.running import rounds as rounds
 from .limits import using_limits as using_limits
-from .milp.export import export as export
 from .milp.formulation import formulate as formulate
 from .milp.relaxation import relax as relax
 from .online.learning import as_method as as_method

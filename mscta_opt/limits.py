@@ -14,6 +14,7 @@ LIMITS = {
     "nesting": (100, "levels of nesting"),
     "rows": (2_000_000, "rows or records"),
     "pairs": (20_000_000, "pairs of a worker and a subtask"),
+    "teams": (1_000_000, "teams for value_teams to try"),
 }
 MEGABYTE = 10**6
 CELLS_PER_ROW = 25  # a wider row counts as several
@@ -46,6 +47,8 @@ def using_limits(**values: float | str) -> Iterator[None]:
             - `rows` is the number of rows or records in a file. It defaults to 2,000,000.
             - `pairs` is the number of pairs of a worker and a subtask, where a pair counts once for each
               skill that the two share. It defaults to 20,000,000.
+            - `teams` is the number of teams that a variant's `value_teams` has to try, which are all the sets
+              of up to `largest` workers who may go to one subtask. It defaults to 1,000,000.
 
     Returns:
         A context manager, which puts the earlier limits back when the block ends.

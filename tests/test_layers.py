@@ -10,7 +10,18 @@ import mscta_opt
 
 PACKAGE = Path(mscta_opt.__file__).parent
 LAYERS = ["errors", "limits", "thresholds", "notebook", "runtime", "problem", "formats", "pictures", "milp"]
-LAYERS += ["heuristics", "exact", "day", "online", "batch_or_day", "research", "teaching", "cli"]
+LAYERS += [
+    "heuristics",
+    "variants",
+    "exporting",
+    "exact",
+    "day",
+    "online",
+    "batch_or_day",
+    "research",
+    "teaching",
+    "cli",
+]
 SOLVERS = {"highspy", "ortools", "pulp", "scipy.optimize", "mscta_opt.runtime.cp_sat"}
 
 

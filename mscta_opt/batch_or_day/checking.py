@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mscta_opt.batch_or_day import is_schedule
-from mscta_opt.errors import InputError, within
+from mscta_opt.errors import InputError, quote, warn, within
 from mscta_opt.formats.proofs import check_batch
 from mscta_opt.formats.syntax.files import PathLike, check_output, write_bytes
 from mscta_opt.problem.checker import Verdict
@@ -14,6 +14,7 @@ from mscta_opt.problem.result import Result
 
 if TYPE_CHECKING:
     from mscta_opt.day.problem.schedule import Schedule
+    from mscta_opt.variants.function import Variant
 
 
 def check(
@@ -23,6 +24,7 @@ def check(
     proof: PathLike | None = None,
     keep: "Schedule | None" = None,
     now: float | str | None = None,
+    variant: "Variant | None" = None,
 ) -> Verdict:
     """Name every rule that a plan or a schedule breaks, and recompute its profit.
 
@@ -40,6 +42,9 @@ def check(
             had started in it by `now` is not judged again. Defaults to `None`.
         now: For such a day, the time that `schedule` was given as `now`, as a number in the instance's unit
             or as text such as `'11:00'`. Defaults to `None`.
+        variant: The variant by which to judge a plan for one batch, as for `solve`. The violations then name
+            the rows that the plan breaks, and a plan that breaks any earns 0. HiGHS is called for the
+            variant's own variables, if it has any. Defaults to `None`, which is the plain problem.
 
     Returns:
         A `Verdict`. A broken rule is not an error, so look at its `valid` and `violations`. What the proof
@@ -48,7 +53,7 @@ def check(
     Raises:
         InputError: The plan has the wrong form, the proof file cannot be read or is damaged, one batch cannot
             honour a field of the instance, or `keep` or `now` comes with a proof or with a plan for one
-            batch.
+            batch. Or a variant raises, or comes with a proof or a schedule.
 
     Example:
         >>> from mscta_opt import check, read, solve
@@ -60,13 +65,23 @@ def check(
         >>> verdict.valid, verdict.profit, verdict.proof.optimal
         (True, 4.0, True)
     """
+    if variant is not None and (proof is not None or is_schedule(plan)):
+        raise InputError("a variant is for the plan of one batch, with no proof")
     if is_schedule(plan):
         from mscta_opt.day.formats.storage import check_day
 
         return check_day(instance, plan, proof, keep, now)
     if keep is not None or now is not None:
         raise InputError("keep and now are for a schedule, and not for one batch")
-    return check_batch(instance, plan, proof)
+    if variant is not None:
+        from mscta_opt.variants import judge
+        from mscta_opt.variants.model import edited_model
+
+        return judge.check(edited_model(instance, variant), plan)
+    verdict = check_batch(instance, plan, proof)
+    if isinstance(plan, Result) and (name := plan.details.get("variant")) and not verdict.valid:
+        warn(f"the result is of the variant {quote(name)}, and was checked without it")
+    return verdict
 
 
 def write_checker(path: PathLike, day: bool = False) -> None:

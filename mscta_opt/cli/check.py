@@ -12,7 +12,7 @@ from mscta_opt.errors import InputError, plain
 
 if TYPE_CHECKING:
     from mscta_opt.online.timeline import Simulation
-    from mscta_opt.problem.checker import ProofVerdict
+    from mscta_opt.problem.checker import ProofVerdict, Verdict
 
 NO_PLAN = ("infeasible", "unknown")
 
@@ -28,6 +28,7 @@ NO_PLAN = ("infeasible", "unknown")
     help="Say how much more or less the plan earns than this other one.  [default: the profit that a "
     "workbook states]",
 )
+@options.variant_option
 @options.keep_option
 @options.outputs_option(
     help="If the plan is valid, write it in any form that `schedule` or `solve` writes, such as a folder of "
@@ -39,6 +40,7 @@ def check(
     result_path: str,
     proof: str | None,
     against: str | None,
+    variant: str | None,
     keep: str | None,
     outputs: tuple[str, ...],
     as_json: bool,
@@ -49,8 +51,9 @@ def check(
     wrote, which you may have edited. If options such as `--lock` changed the instance when it was planned,
     give them here too.
 
-    No solver is used. That a plan is optimal is confirmed only by a proof, or by worker prices in the result.
-    The exit status is 1 if a rule is broken, or if the proof is not valid.
+    No solver is used, except for a variant's own variables. That a plan is optimal is confirmed only by a
+    proof, or by worker prices in the result. The exit status is 1 if a rule is broken, or if the proof is not
+    valid.
 
     \b
     Examples:
@@ -66,21 +69,25 @@ def check(
     result = _outcome(instance, result_path, under_way)
     if keep is not None and not is_schedule(result):
         raise InputError(f"{result_path}: is no schedule, and --keep is for a day")
-    before = getattr(result, "details", {}).get("written_profit")
-    if against is not None:
-        other = _outcome(instance, against, {})
-        judge: Any = (
-            mscta_opt.check if isinstance(other, mscta_opt.Result) or is_schedule(other) else mscta_opt.replay
+    if variant and outputs:
+        raise InputError(
+            f"{outputs[0]}: `check` writes a plan out for the plain problem only, not for a variant"
         )
-        before = judge(instance, other).profit
-    if isinstance(result, mscta_opt.Result):
-        verdict = mscta_opt.check(instance, result, proof=proof)
-    elif is_schedule(result):
-        verdict = mscta_opt.check(instance, result, proof=proof, **under_way)
-    elif proof is not None:
-        raise InputError(f"{result_path}: is a time line, and a proof is for one batch or a day")
-    else:
-        verdict = mscta_opt.replay(instance, result)
+
+    def judged(outcome: Any, path: str, proof: str | None, under_way: dict[str, Any]) -> "Verdict":
+        if isinstance(outcome, mscta_opt.Result) or is_schedule(outcome):
+            day = under_way if is_schedule(outcome) else {}
+            with options.hosting([variant]):
+                return mscta_opt.check(instance, outcome, proof=proof, variant=variant, **day)
+        if proof is not None or variant:
+            refused = "a variant is for one batch" if variant else "a proof is for one batch or a day"
+            raise InputError(f"{path}: is a time line, and {refused}")
+        return mscta_opt.replay(instance, outcome)
+
+    before = None if variant else getattr(result, "details", {}).get("written_profit")
+    if against is not None:
+        before = judged(_outcome(instance, against, {}), against, None, {}).profit
+    verdict = judged(result, result_path, proof, under_way)
     is_sound = verdict.valid and (verdict.proof is None or verdict.proof.valid)
     if outputs and is_sound:
         day_options = under_way if is_schedule(result) else {}
@@ -107,17 +114,18 @@ def check(
         if isinstance(result, mscta_opt.Result) and verdict.price_bound is not None:
             click.echo(certified(instance, replace(result, profit=verdict.profit), verdict.price_bound))
         elif proof is None and (claim := _claim_of(result)):
-            click.echo(f"The file also says that {claim}. That was not checked, since it takes a --proof.")
+            cause = "a variant has no proof" if variant else "it takes a --proof"
+            click.echo(f"The file also says that {claim}. That was not checked, since {cause}.")
     else:
         rows = ([violation.rule, violation.message] for violation in verdict.violations)
         display.show_table(["Rule", "How it is broken"], rows, text_columns=2)
-        click.echo(f"Not valid. As it stands, {profit}.")
+        click.echo("Not valid." if variant else f"Not valid. As it stands, {profit}.")
     if change is not None and not as_json and instance.aim == "profit":
         than = f"the {display.money(before)} " + (f"of {against}" if against else "as written")
         amount = f"{display.money(abs(change))} {'less' if change < 0 else 'more'} than"
         click.echo(f"That is {amount if abs(change) > 1e-6 else 'the same as'} {than}.")
-    if (judged := verdict.proof) and not as_json:
-        click.echo(_proved(instance, judged, verdict.profit if verdict.valid and has_plan else None))
+    if verdict.proof and not as_json:
+        click.echo(_proved(instance, verdict.proof, verdict.profit if verdict.valid and has_plan else None))
     if outputs and not as_json:
         click.echo(plain(f"Wrote {', '.join(outputs)}.") if is_sound else "Nothing is written.")
     if not is_sound:

@@ -13,8 +13,9 @@ from mscta_opt.formats.syntax import files
 @click.option(
     "--output", "-o", required=True, metavar="FILE", help="Write the model to FILE, named .lp or .mps."
 )
+@options.variant_option
 @options.json_option
-def export(source: inputs.Source, output: str, as_json: bool) -> None:
+def export(source: inputs.Source, output: str, variant: str | None, as_json: bool) -> None:
     """Write the model of one batch for another solver.
 
     The model is a mixed-integer linear program (MILP). An LP file maximises the profit. An MPS file minimises
@@ -26,9 +27,11 @@ def export(source: inputs.Source, output: str, as_json: bool) -> None:
       mscta export example:weddings -o model.lp
       mscta export example:weddings -o model.mps
     """
-    from mscta_opt.milp.export import WRITERS, names_path
+    from mscta_opt.exporting.export import WRITERS, names_path
 
     options.check_output(output, *source.files, suffixes=list(WRITERS))
     files.check_output(names_path(output), source.files)
     instance = source.load()
-    display.show_written([Path(output), mscta_opt.export(instance, output)], as_json)
+    with options.hosting([variant]):
+        names = mscta_opt.export(instance, output, variant=variant)
+    display.show_written([Path(output), names], as_json)

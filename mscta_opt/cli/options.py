@@ -63,6 +63,12 @@ method_option = click.option(
     f"built-in heuristics are {', '.join(HEURISTICS)}. Your own is MODULE:FUNCTION or exec:COMMAND.  "
     "[default: exact]",
 )
+variant_option = click.option(
+    "--variant",
+    metavar="MODULE:FUNCTION",
+    help="Change the problem by this function of your own, which edits the model. Every plan is then scored "
+    "by the edited model.",
+)
 proof_option = click.option(
     "--proof",
     metavar="FILE",
@@ -272,9 +278,9 @@ def note_claims(path: str, stored: "Result | Schedule") -> None:
 
 
 @contextmanager
-def hosting(methods: Iterable[str]) -> Iterator[None]:
-    """Let a user's heuristic be found in the working directory, and keep its prints out of our output."""
-    if any(":" in method for method in methods):
+def hosting(names: Iterable[str | None]) -> Iterator[None]:
+    """Let a user's functions be found in the working directory, and keep their prints out of our output."""
+    if any(":" in name for name in names if name):
         sys.path.append(os.getcwd())
     with redirect_stdout(sys.stderr):
         yield

@@ -11,7 +11,7 @@ import click
 import mscta_opt
 from mscta_opt.cli import display, inputs, options
 from mscta_opt.cli.check import certified
-from mscta_opt.errors import within
+from mscta_opt.errors import InputError, Note, plain, warn
 from mscta_opt.problem import travel
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
@@ -28,6 +28,7 @@ GZIP_RATIO = 5
 
 @click.command(cls=inputs.InputCommand)
 @options.method_option
+@options.variant_option
 @options.solver_options
 @click.option("--start", metavar="RESULT", help="Start the search from the plan in this earlier result file.")
 @click.option(
@@ -71,11 +72,13 @@ def solve(
     clock = Clock(time_limit)  # loading counts towards the limit
     if method in ("exact", "fast"):  # numpy's idle threads would spin on the search's cores
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        if settings["solver"] == "auto":
+        if settings["solver"] == "auto" and settings["variant"] is None:
             _load_search_early(source, settings["threads"])
-    from mscta_opt.problem.checker import require_valid
-
     plans = _checked_outputs(outputs, source, start) if outputs else []
+    if plans and settings["variant"]:
+        raise InputError(
+            f"{plans[0]}: a table or a map is for the plain problem; name a variant's result .json"
+        )
     options.check_proof_output(settings["proof"], *source.files, *outputs, *filter(None, [start]))
     settings["proof"] = options.proof_wanted(settings["proof"], no_proof)
     instance = source.load()
@@ -85,10 +88,9 @@ def solve(
         check_plan_output(instance, output)
     if start is not None:
         settings["start"] = mscta_opt.read_result(start)
-        with within(start):
-            require_valid(instance, settings["start"].assignment)
+        _note_dropped(instance, settings["start"], start)
     is_priced = instance.aim == "profit" and source.aim != "count"
-    with options.hosting([method]), display.progress_display(quiet, is_priced) as show:
+    with options.hosting([method, settings["variant"]]), display.progress_display(quiet, is_priced) as show:
         result = mscta_opt.solve(
             instance, method, time_limit=clock.remaining, on_progress=show, aim=source.aim, **settings
         )
@@ -101,6 +103,13 @@ def solve(
     display.require_written(result)
     if result.profit is None:
         raise SystemExit(1)
+
+
+def _note_dropped(instance: "Instance", start: "Result", path: str) -> None:
+    from mscta_opt.problem.checker import broken_pairs
+
+    if faults := [fault for fault in broken_pairs(instance, start.assignment) if fault.rule != "reused"]:
+        warn(f"{path}: what is no longer valid is left out of the start: {faults[0].message}", Note)
 
 
 def _load_search_early(source: inputs.Source, threads: int | None) -> None:
@@ -140,7 +149,7 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
         budget = instance.subtask(subtask).budget
         spent = travel.team_cost(instance, subtask, team)
         rows.append([subtask, ", ".join(team), *map(display.money, (budget, spent, budget - spent))])
-    if rows and instance.aim == "priority":
+    if rows and (instance.aim == "priority" or "variant" in result.details):  # a team's profit is not known
         display.show_table(["Subtask", "Team", "Cost"], [[*row[:2], row[3]] for row in rows], text_columns=2)
     elif rows:
         cost = "Cost" if any(worker.fee or worker.wage for worker in instance.workers) else "Travel"
@@ -148,7 +157,8 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     if hidden := len(result.assignment) - len(rows):
         click.echo(f"{hidden} more teams are not shown; -o FILE and --json give them all.")
     completed = f"{len(result.assignment)} of {len(instance.subtasks)} subtasks"
-    click.echo(f"Method {result.method} completed {completed} in {result.seconds:.2f} s.")
+    under = plain(f" of the variant {result.details['variant']}") if "variant" in result.details else ""
+    click.echo(f"Method {result.method} completed {completed}{under} in {result.seconds:.2f} s.")
     if counts := [
         f"{name} {result.details[name]}"
         for name in ("rounds", "stages", "passes", "cycles", "moves")

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from mscta_opt.errors import InputError, MethodError, listening, quote, suggestion
 from mscta_opt.exact.conflict import IS_WANTED, find_conflict
@@ -22,7 +22,7 @@ from mscta_opt.heuristics.release import trim_plan
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.milp.backends import check_solver
 from mscta_opt.problem import aims, fields
-from mscta_opt.problem.checker import as_teams, check, checked_teams, require_valid
+from mscta_opt.problem.checker import as_teams, check, checked_teams, still_valid
 from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
@@ -35,6 +35,9 @@ from mscta_opt.runtime.cores import available_cores
 from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import CHECKED_PROOF, Bounds
 
+if TYPE_CHECKING:
+    from mscta_opt.variants.function import Variant
+
 METHODS = ("exact", "fast", *HEURISTICS)
 
 
@@ -42,7 +45,7 @@ def solve(
     instance: Instance,
     method: str | custom.Heuristic = "exact",
     *,
-    solver: str = "auto",
+    solver: Any = "auto",
     time_limit: float | None = None,
     gap: float = 0.0,
     threads: int | None = None,
@@ -54,6 +57,7 @@ def solve(
     proof: PathLike | Literal[False] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     aim: str | None = None,
+    variant: "Variant | None" = None,
 ) -> Result:
     """Find the most profitable plan for one batch, or run a heuristic on it.
 
@@ -79,7 +83,9 @@ def solve(
             - `'exec:COMMAND'` and `'exec-plain:COMMAND'` run a program in any language.
         solver: Which solver the method `'exact'` uses. Defaults to `'auto'`, which picks a search to suit
             each part of the instance. `'highs'`, `'cp-sat'`, `'scip'` and `'cbc'` give the whole
-            mixed-integer model to that solver.
+            mixed-integer model to that solver. So does a solver object of PuLP's, such as `pulp.GUROBI()`,
+            which runs in this process. It gets the time limit, and its bound is used if it is one of `HiGHS`,
+            `GUROBI`, `CPLEX_PY`, `SCIP_PY` and `COIN_CMD`. From any other, only the plan is taken.
         time_limit: The longest time to run, in seconds. At the limit, a built-in method returns its best plan
             so far, and `details["stopped"]` says so. A program is killed, and a function of your own cannot
             be stopped. Defaults to `None`, which means no limit.
@@ -95,7 +101,8 @@ def solve(
         greedy_teams: Whether the method `'game'`, which starts from greedy's plan, may break up the teams
             that greedy completed. With the default, `'frozen'`, it may not, and with `'free'` it may.
         start: A plan for `'exact'` or `'fast'` to improve on, as a `Result` or a mapping from subtask id to
-            worker ids. Its bound is not taken on trust. Defaults to `None`, which starts from nothing.
+            worker ids. It may be from before a change: its bound is not taken on trust, and the pairs that
+            are no longer valid are dropped. Defaults to `None`, which starts from nothing.
         certificate: Whether to add a price for each worker to the result, as `prices`. From those prices
             `check` recomputes a bound on the optimum, with no solver. This is for `'exact'` and `'fast'`.
             Defaults to `False`.
@@ -111,14 +118,19 @@ def solve(
             of priorities, and then the least cost. `'count'` is the most completed subtasks, and then the
             greatest profit; it allows no proof and no certificate. Defaults to `None`, which takes the
             instance's own aim.
+        variant: A function `variant(instance, model)` that edits the `PulpModel`, or its name as
+            `'MODULE:FUNCTION'`. The method `'exact'` then solves the edited model, with no proof, and any
+            other method's plan is scored by that model. Defaults to `None`, which is the plain problem.
 
     Returns:
         A `Result`, with the teams, their profit and what is proved. If no plan meets the instance's locked
         pairs and required subtasks, that is no error. The status is then `'infeasible'`, or `'unknown'` if
-        time ran out before this was settled.
+        time ran out before this was settled. It is also `'unknown'` if a built-in heuristic's plan breaks a
+        variant.
 
     Raises:
-        InputError: An argument is not acceptable, or the method cannot honour a field of the instance.
+        InputError: An argument is not acceptable, the method cannot honour a field of the instance, or a
+            variant raises or leaves the model unbounded.
         MethodError: Your own method failed, or returned a plan that breaks a rule.
 
     Example:
@@ -156,29 +168,43 @@ def solve(
             raise InputError("a proof is for the method 'exact' only")
         check_proof_output(proof)
 
-    if method in ("exact", "fast"):
-        teams = None if start is None else as_teams(start.assignment if isinstance(start, Result) else start)
-        require_valid(instance, teams or {})
-        with clock.catching_ctrl_c():
-            if by_count:
-                return with_warnings(instance, _most_completed(instance, teams, settings, clock, on_progress))
-            history = solve_exactly(state := SolveState(instance, teams, settings), clock, on_progress)
-            result = with_warnings(instance, _bounded(state, history, clock))
-        if proof is not None and state.proof is not None:
-            store_proof(state.proof.document, result.details["proof"], result, proof)
-        return result
-    if start is not None or certificate:
+    if method not in ("exact", "fast") and (start is not None or certificate):
         raise InputError("a start and a certificate are for the methods 'exact' and 'fast' only")
-    seed = fields.convert(seed, fields.Seed, "seed")
-    if isinstance(method, str) and method in HEURISTICS:
-        with clock.catching_ctrl_c():
-            context = Context(clock, GameRules(preference, greedy_teams), seed, instance)
-            result = _heuristic(method, context, by_count)
-    else:
-        result = solve_by_own(instance, *custom.resolved(method, seed), Call(seed, clock))
-    return with_warnings(
-        instance, replace(result, details=result.details | {"aim": "count"}) if by_count else result
-    )
+    teams = as_teams({} if start is None else start.assignment if isinstance(start, Result) else start)
+    call = Call(fields.convert(seed, fields.Seed, "seed"), clock)
+
+    def plain() -> Result:
+        if method in ("exact", "fast"):
+            begun = still_valid(instance, teams)
+            if not by_count:
+                return _most_profitable(instance, begun, settings, clock, on_progress, proof)
+            with clock.catching_ctrl_c():
+                return with_warnings(instance, _most_completed(instance, begun, settings, clock, on_progress))
+        if isinstance(method, str) and method in HEURISTICS:
+            with clock.catching_ctrl_c():
+                context = Context(clock, GameRules(preference, greedy_teams), call.seed, instance)
+                result = _heuristic(method, context, by_count)
+        else:
+            result = solve_by_own(instance, *custom.resolved(method, call.seed), call)
+        return with_warnings(
+            instance, replace(result, details=result.details | {"aim": "count"}) if by_count else result
+        )
+
+    if variant is None:
+        return plain()
+    if by_count or certificate or proof is not None:
+        raise InputError(
+            "a proof, a certificate and the aim 'count' are for the plain problem, not a variant"
+        )
+    from mscta_opt.exact.variants import results
+    from mscta_opt.variants.model import edited_model
+
+    model = edited_model(instance, variant)
+    if method == "exact":
+        return with_warnings(instance, results.optimum(model, teams, settings, clock, on_progress))
+    if method in METHODS:
+        return results.rescored(model, plain())
+    return with_warnings(instance, results.of_own(model, *custom.resolved(method, call.seed), call))
 
 
 def solve_by_own(instance: Instance, name: str, function: custom.Heuristic, call: Call) -> Result:
@@ -192,7 +218,7 @@ def with_warnings(instance: Instance, result: Result) -> Result:
         with listening() as heard:
             hold_to_tables(instance, result.assignment)
         result = replace(result, warnings=(*reading.warnings, *heard))
-    return vouched(instance, result)
+    return result if "variant" in result.details else vouched(instance, result)
 
 
 def as_result(
@@ -235,9 +261,25 @@ def _heuristic(method: str, context: Context, by_count: bool) -> Result:
     return _checked(instance, method, to_assignment(instance, market, plan), clock, details)
 
 
+def _most_profitable(
+    instance: Instance,
+    start: Teams,
+    settings: Settings,
+    clock: Clock,
+    on_progress: Callable[[Progress], None] | None,
+    proof: PathLike | None,
+) -> Result:
+    with clock.catching_ctrl_c():
+        history = solve_exactly(state := SolveState(instance, start, settings), clock, on_progress)
+        result = with_warnings(instance, _bounded(state, history, clock))
+    if proof is not None and state.proof is not None:
+        store_proof(state.proof.document, result.details["proof"], result, proof)
+    return result
+
+
 def _most_completed(
     instance: Instance,
-    start: dict[str, list[str]] | None,
+    start: Teams,
     settings: Settings,
     clock: Clock,
     on_progress: Callable[[Progress], None] | None,
@@ -245,7 +287,7 @@ def _most_completed(
     """`bound` is on the profit of the best plan by this aim, and `count_bound` on its count."""
     market = Market.of(instance)
     with_bonus, prefix = aims.instance_with_bonus(instance, market)
-    begun = start and start | {prefix + id: [prefix + id] for id in start}
+    begun = start | {prefix + id: [prefix + id] for id in start}
     state = SolveState(with_bonus, begun, settings, bonuses=len(instance.subtasks))
     solve_exactly(state, clock, on_progress)
     (reached, sources), assignment = state.reported_bounds(), state.assignment()
@@ -278,7 +320,7 @@ def _bounded(state: SolveState, history: list[Progress], clock: Clock) -> Result
         result.details["price_bound"] = certificate[1]
     elif settings.certificate:
         warnings.warn(
-            "no prices were found in time; the certificate has them all at 0", RuntimeWarning, stacklevel=3
+            "no prices were found in time; the certificate has them all at 0", RuntimeWarning, stacklevel=5
         )
     return replace(
         result,
@@ -297,10 +339,10 @@ def _stop(state: SolveState, clock: Clock) -> str:
 
 
 def _details(state: SolveState, instance: Instance, clock: Clock) -> dict[str, Any]:
-    details: dict[str, Any] = {"solver": state.settings.solver, "nodes": state.nodes}
+    details: dict[str, Any] = {"solver": str(state.settings.solver), "nodes": state.nodes}
     for failure in dict.fromkeys(state.failures):
         details.setdefault("failures", []).append(failure)
-        warnings.warn(failure, RuntimeWarning, stacklevel=4)
+        warnings.warn(failure, RuntimeWarning, stacklevel=6)
     if state.bounds().is_infeasible and IS_WANTED.get():
         details["conflict"] = find_conflict(instance, state.settings, clock)
     return details

@@ -1,7 +1,7 @@
 """`formulate`: the rows of `model`, named by ids and in the user's money."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mscta_opt import notebook
-from mscta_opt.errors import MethodError, plain
+from mscta_opt.errors import plain
 from mscta_opt.milp.model import CompactModel, Family
+from mscta_opt.milp.pulp_model import PulpModel
 from mscta_opt.problem.arrays import Floats, Ints, floats, starts
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.problem.market import Market
@@ -56,42 +57,6 @@ class Constraint(NamedTuple):
     at_most: float
 
 
-@dataclass
-class PulpModel:
-    """The model in PuLP. Add your own constraints to `problem`, and solve it with any of PuLP's solvers.
-
-    Attributes:
-        problem: The `pulp.LpProblem`, which maximises the profit.
-        x: The binary variable of each valid pair, by `(worker id, subtask id)`. It is 1 if the worker is sent
-            there.
-        y: The binary variable of each subtask, by its id. It is 1 if the subtask is completed.
-    """
-
-    problem: Any
-    x: dict[tuple[str, str], Any]
-    y: dict[str, Any]
-
-    def assignment(self) -> dict[str, list[str]]:
-        """Read the plan from the variables, once `problem` is solved.
-
-        Returns:
-            A mapping from the id of each completed subtask to a list of worker ids, which `check` can judge.
-
-        Raises:
-            MethodError: `problem` has not been solved, or its solver found no solution.
-        """
-        import pulp
-
-        if self.problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-            status = pulp.LpStatus[self.problem.status]
-            raise MethodError(f"the model has no solution to read a plan from: its status is {status!r}")
-        teams: dict[str, list[str]] = {}
-        for (worker, subtask), sent in self.x.items():
-            if min(sent.value() or 0, self.y[subtask].value() or 0) > 0.5:
-                teams.setdefault(subtask, []).append(worker)
-        return teams
-
-
 @dataclass(frozen=True, repr=False)
 class Formulation:
     """A model that maximises a weighted sum of binary variables, subject to rows. Print it to read it.
@@ -102,11 +67,13 @@ class Formulation:
         objective: The coefficient of each variable, in money. It is minus the pair's cost for an `x`, and the
             budget for a `y`.
         rows: A `Constraint` for each row.
+        instance: The batch that it is the model of.
     """
 
     variables: list[Name]
     objective: list[float]
     rows: list[Constraint]
+    instance: Instance
 
     def __repr__(self) -> str:
         return f"<Formulation: {len(self.variables)} variables, {len(self.rows)} rows>"
@@ -138,16 +105,20 @@ class Formulation:
         columns = [
             problem.add_variable(names.next_for(name), 0, 1, pulp.LpInteger) for name in self.variables
         ]
-        objective = zip(columns, self.objective, strict=True)
-        problem += pulp.lpSum(value * column for column, value in objective), "profit"
+
+        def total(terms: Iterable[tuple[int, float]]) -> Any:
+            return pulp.LpAffineExpression([(columns[at], factor) for at, factor in terms if factor])
+
+        problem += total(enumerate(self.objective)), "profit"
+        one_job = {worker.id: total(()) <= 1 for worker in self.instance.workers}
         for name, terms, at_most in self.rows:
-            problem += (
-                pulp.lpSum(factor * columns[at] for at, factor in terms) <= at_most,
-                names.next_for(name),
-            )
+            problem += total(terms) <= at_most, (safe := names.next_for(name))
+            if name.kind == "one_job":
+                one_job[name.worker] = problem.get_constraint_by_name(safe)
         named = list(zip(self.variables, columns, strict=True))
         x = {(name.worker, name.subtask): column for name, column in named if name.kind == "x"}
-        return PulpModel(problem, x, {name.subtask: column for name, column in named if name.kind == "y"})
+        y = {name.subtask: column for name, column in named if name.kind == "y"}
+        return PulpModel(problem, x, y, one_job, self.instance)
 
     def _repr_html_(self) -> str:
         return notebook.listing(str(self))
@@ -201,7 +172,7 @@ def formulate(instance: Instance) -> Formulation:
         every x and y is 0 or 1
     """
     variables, objective, rows = named_model(instance)
-    return Formulation(list(variables), objective.tolist(), list(rows))
+    return Formulation(list(variables), objective.tolist(), list(rows), instance)
 
 
 def named_model(instance: Instance) -> tuple[Iterator[Name], Floats, Iterator[Constraint]]:

@@ -1,18 +1,19 @@
-"""A binary program in matrix form, and the request that hands it to a back end.
+"""A mixed-integer program in matrix form, and the request that hands it to a back end.
 
-A back end knows nothing of workers or subtasks. It replies with the messages `Found`, `Bounded` and perhaps
-`Finished`. Its own status of "optimal" is not passed on: optimality follows only from a bound that meets a
-plan.
+A back end knows nothing of workers or subtasks. It replies with the messages `Found`, which has the value of
+each variable, `Bounded` and perhaps `Finished`. Its own status of "optimal" is not passed on: optimality
+follows only from a bound that meets a plan.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mscta_opt.problem.arrays import Flags, Floats, Ints, ints, starts
+from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints, starts, sum_by
 
 # HiGHS's presolve can declare a feasible program infeasible if a cost is nonzero but below about 1e-8. So
 # objective coefficients smaller than this are rounded.
@@ -34,28 +35,31 @@ class Rows(NamedTuple):
 
     size: int
     terms: list[Term]
-    at_most: Ints | int
+    at_most: Ints | Floats | int
     exactly: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise objective @ v over binary v, with A @ v <= at_most and v = 1 where `fixed`.
+    """Maximise objective @ v, with A @ v <= at_most and lower <= v <= upper.
 
-    Back ends need an integer A, which CP-SAT cannot do without.
+    CP-SAT takes only whole numbers, in v and in A; see `whole_numbers`.
     """
 
     objective: Floats
-    fixed: Flags
+    lower: Floats
+    upper: Floats
+    is_integer: Flags
     # The matrix A, in compressed sparse row form.
     first_entry: Ints
     variable: Ints
-    coefficient: Ints
-    at_most: Ints
+    coefficient: Ints | Floats
+    at_most: Ints | Floats
     exactly: Flags  # the rows that are equations
 
     @classmethod
     def of(cls, objective: Floats, fixed: Flags, families: Sequence[Rows]) -> "Program":
+        """A binary program, with v = 1 where `fixed`. Rows that are empty and hold anyway are left out."""
         offsets = starts(ints([rows.size for rows in families]))
         terms = [
             (term, offset) for rows, offset in zip(families, offsets, strict=False) for term in rows.terms
@@ -71,7 +75,9 @@ class Program:
         stated = (lengths > 0) | (at_most < 0) | (exactly & (at_most != 0))
         return cls(
             objective,
-            fixed,
+            floats(fixed),
+            np.ones(len(objective)),
+            np.ones(len(objective), np.bool_),
             starts(lengths[stated]),
             variable[by_row],
             coefficient[by_row],
@@ -83,12 +89,31 @@ class Program:
     def size(self) -> int:
         return len(self.objective)
 
+    @cached_property
+    def row(self) -> Ints:
+        """The row of each entry of A."""
+        return np.repeat(np.arange(len(self.at_most)), np.diff(self.first_entry))
+
+    def sums(self, terms: Floats) -> Floats:
+        """Add up, row by row, an amount for each entry of A."""
+        return sum_by(self.row, terms, len(self.at_most))
+
+    def extended(self, objective: Floats, families: Sequence[Rows]) -> "Program":
+        """Return a copy with further binary variables, which have this objective, and further rows."""
+        more = Program.of(objective, np.zeros(len(objective), np.bool_), families)
+        more = replace(more, first_entry=more.first_entry[1:] + self.first_entry[-1])
+        return Program(*(np.append(getattr(self, f.name), getattr(more, f.name)) for f in fields(self)))
+
     def without_dust(self) -> "Program":
         """Return a copy with tiny objective coefficients rounded up to 0 or DUST, so bounds stay valid."""
-        is_dust = np.abs(self.objective) < DUST
+        is_dust = (np.abs(self.objective) < DUST) & (self.lower >= 0) & (self.upper <= 1)
         return replace(self, objective=np.where(is_dust, DUST * (self.objective > 0), self.objective))
 
-    def rows(self) -> Iterator[tuple[list[int], list[int], int, bool]]:
+    def columns(self) -> Iterator[tuple[float, float, bool]]:
+        """Each variable's lower and upper bound, and whether it is an integer."""
+        return zip(self.lower.tolist(), self.upper.tolist(), self.is_integer.tolist(), strict=True)
+
+    def rows(self) -> Iterator[tuple[list[int], list[Any], Any, bool]]:
         """Each row's variables, coefficients and right-hand side, and whether it is an equation."""
         variable, coefficient = self.variable.tolist(), self.coefficient.tolist()
         entries = pairwise(self.first_entry.tolist())

@@ -53,6 +53,17 @@ def exact_sum(values: Floats) -> Fraction:
     return total
 
 
+def grain_of(money: Floats) -> float:
+    """The greatest sum of which every amount is a multiple, or 0 if that is too small to be of use."""
+    if not len(money := np.abs(money[money != 0])):
+        return 0.0
+    fraction, exponent = np.frexp(money)
+    whole = ints(np.ldexp(fraction, 53))
+    twos = whole & -whole  # each amount is an odd number times a power of 2
+    grain = float(np.gcd.reduce(whole // twos) * np.ldexp(floats(twos), exponent - 53).min())
+    return grain if grain >= min(2.0**-10, money.max() * 2.0**-40) and money.max() < 2**53 * grain else 0.0
+
+
 def sum_by(group: Ints, values: NDArray[Any], size: int) -> Floats:
     return floats(np.bincount(group, values, minlength=size))
 

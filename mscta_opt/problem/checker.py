@@ -105,12 +105,7 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
     if isinstance(plan, Result):
         turnover = math.fsum(instance.subtask(subtask).budget for subtask in completed)
         violations += false_claims(plan, bool(plan.assignment), profit, turnover)
-    if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
-        violations.append(
-            Violation("no-plan", f"the status is {plan.status!r}, so there is no plan to check")
-        )
-    else:
-        violations += unmet_demands(instance, teams, completed)
+    violations += list(no_plan(plan)) or unmet_demands(instance, teams, completed)
 
     bound = None
     if isinstance(plan, Result) and plan.prices is not None:
@@ -140,14 +135,25 @@ def as_teams(assignment: object) -> Teams:
     return teams
 
 
-def require_valid(instance: Instance, teams: Teams) -> None:
-    """Refuse a plan to start from, unless it is an assignment of this instance."""
-    for violation in broken_pairs(instance, teams):
-        raise InputError(f"the plan to start from is not valid here: {violation.message}")
+def no_plan(plan: object) -> Iterator[Violation]:
+    if isinstance(plan, Result) and plan.status in ("infeasible", "unknown"):
+        yield Violation("no-plan", f"the status is {plan.status!r}, so there is no plan to check")
+
+
+def still_valid(instance: Instance, teams: Teams) -> Teams:
+    """What is left of an earlier plan, once the pairs that are not valid in this instance are dropped."""
+    broken = {(fault.worker, fault.subtask) for fault in broken_pairs(instance, teams)}
+    return {
+        id: kept
+        for id, team in teams.items()
+        if (None, id) not in broken and (kept := [w for w in team if (w, id) not in broken])
+    }
 
 
 def checked_teams(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Teams:
     """The teams of a plan that is to be shown or explained, unless it breaks a rule."""
+    if isinstance(plan, Result) and (variant := plan.details.get("variant")):
+        raise InputError(f"the result is of the variant {quote(variant)}, and this is for the plain problem")
     teams = as_teams(plan.assignment if isinstance(plan, Result) else plan)
     for violation in check(instance, plan if isinstance(plan, Result) else teams).violations:
         raise InputError(f"the plan is not valid: {violation.message}")

@@ -106,6 +106,10 @@ def without_claims(outcome: AnyOutcome) -> AnyOutcome:
 def last_line(instance: Instance, result: Result) -> str:
     """The sentence for one batch, in the terms of its aim."""
     conclusion = Conclusion.of(result)
+    if broken := result.details.get("broken"):
+        return plain(f"Its plan breaks the variant, and so earns nothing: {broken[0]}.")
+    if "variant" in result.details and result.profit is None:
+        return conclusion.sentence().replace(DEMANDS, "the variant's rules")
     if result.profit is not None and result.details.get("aim") == "count":
         count, most = len(result.assignment), result.details.get("count_bound")
         done = f"{count} of {len(instance.subtasks)} subtasks are done"

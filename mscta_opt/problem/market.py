@@ -18,6 +18,7 @@ from mscta_opt.problem.arrays import (
     exact_sum,
     flags,
     floats,
+    grain_of,
     ints,
     spans,
     starts,
@@ -243,17 +244,8 @@ class Market:
 
     @cached_property
     def grain(self) -> float:
-        """The greatest sum of which every profit is a multiple, or 0 if that is too small to be of use."""
-        money = np.append(self.budget, self.cost)
-        if not len(money := money[money > 0]):
-            return 0.0
-        fraction, exponent = np.frexp(money)
-        whole = ints(np.ldexp(fraction, 53))
-        twos = whole & -whole  # each amount is an odd number times a power of 2
-        grain = float(np.gcd.reduce(whole // twos) * np.ldexp(floats(twos), exponent - 53).min())
-        return (
-            grain if grain >= min(2.0**-10, money.max() * 2.0**-40) and money.max() < 2**53 * grain else 0.0
-        )
+        """Every profit is a multiple of this, unless it is 0."""
+        return grain_of(np.append(self.budget, self.cost))
 
     def to_grain(self, bound: float) -> float:
         """For a bound that is sure, rounding included: the greatest profit that it allows."""

@@ -90,6 +90,8 @@ class Result:
             - `nodes` counts the nodes of mscta's own search trees.
             - `price_bound` is the bound that `prices` proves, and `proof` says what a checked proof shows.
             - `conflict` names locked pairs, forbidden pairs and required subtasks that cannot all be met.
+            - `variant` names the variant by which the plan is scored. If a built-in heuristic's plan breaks
+              it, the result has no plan, and `broken` lists up to ten of the ways.
             - `aim` is there under the aim `'count'`, and `count_bound` is then the most subtasks that any
               plan can complete.
             - `rounds`, `stages`, `passes`, `cycles` and `moves` count a heuristic's steps, and `guarantee` is

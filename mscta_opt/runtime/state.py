@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 PROFIT_TOLERANCE, COST_TOLERANCE = Fraction(1, 10**6), Fraction(1, 10**5)
 OPTIMALITY_TOLERANCE = float(PROFIT_TOLERANCE)
 CLOSED_GAP = 1e-8  # the relative gap at which a search in floating point stops
+GRAIN_DOUBT = Fraction(1, 2000)  # a bound this close below a multiple of the grain counts as reaching it
 FAILURES = (RuntimeError, OSError, ImportError, MemoryError)  # of a solver; another may yet succeed
 
 Money = float | Fraction
@@ -83,10 +84,13 @@ class Bounds(NamedTuple):
 class SearchState(Generic[Plan]):
     """Several threads may keep plans and claim bounds at once. No solver's word outweighs a known plan."""
 
-    def __init__(self, ceiling: Money, income: Callable[[Plan], tuple[Money, Money]]) -> None:
+    def __init__(
+        self, ceiling: Money, income: Callable[[Plan], tuple[Money, Money]], grain: float = 0.0
+    ) -> None:
         """`ceiling` is a bound that needs no solver.
 
-        `income` gives the sum of a plan's budgets, and the part of that sum which is made up.
+        `income` gives the sum of a plan's budgets, and the part of that sum which is made up. If there is a
+        `grain`, every profit is a multiple of it, and so is the best bound.
         """
         self.incumbent: Plan | None = None
         self.exact_profit: Money = -math.inf
@@ -96,7 +100,7 @@ class SearchState(Generic[Plan]):
         self.failures: list[str] = []
         self.on_plan: Callable[[Plan], object] = lambda _: None
         self.on_claim: Callable[[], object] = lambda: None
-        self._ceiling, self._income = ceiling, income
+        self._ceiling, self._income, self.grain = ceiling, income, Fraction(grain)
         self._claims: dict[Hashable, Money] = {}
         self._lock = RLock()
 
@@ -111,6 +115,8 @@ class SearchState(Generic[Plan]):
 
     def claim(self, source: Hashable, bound: Money, error: float = 0.0) -> None:
         """Record a source's latest bound, which may be too low by up to `error`."""
+        if (grain := self.grain) and math.isfinite(bound):
+            bound, error = math.floor((Fraction(bound) + Fraction(error)) / grain + GRAIN_DOUBT) * grain, 0.0
         with self._lock:
             self._claims[source] = bound + error if error else bound
         self.on_claim()

@@ -42,9 +42,9 @@ def test_a_start_is_kept_even_with_no_time(mscta):
     first = json.loads(mscta("solve a.json --json -o r.json").stdout)
     again = json.loads(mscta("solve a.json --start r.json --time-limit 0 --json").stdout)
     assert (again["assignment"], again["status"]) == (first["assignment"], "feasible")
-    failed = mscta("solve example:stranded --start r.json")
-    assert failed.exit_code == 2
-    assert "r.json: the plan to start from is not valid here" in failed.stderr
+    other = mscta("solve example:stranded --start r.json")
+    assert other.exit_code == 0
+    assert "r.json: what is no longer valid is left out of the start: there is no subtask" in other.stderr
 
 
 def test_compare_for_programs(mscta):

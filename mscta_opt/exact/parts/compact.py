@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple, Protocol
 
 from mscta_opt.exact.parts.part import RESOLUTION, Part
@@ -14,11 +13,9 @@ from mscta_opt.milp.program import ABSOLUTE_GAP, Finished, Program, Request
 from mscta_opt.problem.arrays import Flags, Ints
 from mscta_opt.problem.market import Plan
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.jobs import Bounded, Found, run_job
+from mscta_opt.runtime.jobs import Bounded, Found
 from mscta_opt.runtime.state import CLOSED_GAP, Witness
 
-# Back ends that are not STREAMING report their best plan only when they end, so they get a grace period.
-GRACE_SECONDS, STREAMING = 1.0, ("highs", "cp-sat")
 # CP-SAT needs another solve for each further digit, so it stops at a tenth of the gap that `optimal` allows.
 CP_SAT_GAP = 10 * CLOSED_GAP
 
@@ -97,12 +94,12 @@ def solve_model(
         nonlocal finished
         match news:
             case Found(values):
-                plan = release_surplus(market, model.plan(values), clock)
+                plan = release_surplus(market, model.plan(values > 0.5), clock)
                 for subtask in over_budget(market, plan).nonzero()[0]:
                     part.too_dear.append(plan[market.subtask[plan] == subtask])
                 part.offer(trim_plan(market, plan, clock) if market.team_budget else plan)
             case Bounded(bound) if model.is_whole:
-                part.claim(Witness(engine.backend, run), bound * Fraction(unit), error)
+                part.claim(Witness(str(engine.backend), run), bound * Fraction(unit), error)
             case Finished():
                 finished = True
 
@@ -117,8 +114,7 @@ def solve_model(
         seed=settings.seed,
         tuning=engine.tuning,
     )
-    grace = GRACE_SECONDS * (engine.backend not in STREAMING)
-    run_job(partial(backends.run, request), hear, running, isolated=engine.isolated, grace=grace)
+    backends.ask(request, hear, running, engine.isolated)
     return finished
 
 

@@ -1,29 +1,25 @@
 """An independent part of a batch, with its incumbent (the best plan so far) and its upper bounds."""
 
 import math
-from collections.abc import Hashable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 
 import numpy as np
 
 from mscta_opt.exact.parts.bounds import simple_bound
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market, Plan
-from mscta_opt.runtime.state import CLOSED_GAP, COST_TOLERANCE, Money, SearchState
+from mscta_opt.runtime.state import CLOSED_GAP, COST_TOLERANCE, SearchState
 
 # Solvers' tolerances are absolute, so money is rescaled until the largest budget lies in this range.
 COARSEST_SCALE, FINEST_SCALE = 1e3, 1e7
 # A floating-point solver cannot resolve amounts below this fraction of the largest budget.
 RESOLUTION = 1e-9
-GRAIN_DOUBT = Fraction(
-    1, 2000
-)  # a bound that is this close below a multiple of the grain counts as reaching it
 
 
 class Part(SearchState[Plan]):
     def __init__(self, market: Market, for_proof: bool = False) -> None:
         """With `for_proof`, the first bound is the sum of the budgets, and no gap is put down to rounding."""
-        super().__init__(math.fsum(market.budget.tolist()) * (1 + 1e-15), market.income)
+        super().__init__(math.fsum(market.budget.tolist()) * (1 + 1e-15), market.income, market.grain)
         self.market, self.for_proof = market, for_proof
         self.too_dear: list[Ints] = []  # teams that a solver chose, but that just break the `team` rule
         self.nodes = 0  # of our own trees
@@ -42,12 +38,6 @@ class Part(SearchState[Plan]):
         if profit > self.exact_profit and self.market.meets_demands(plan):
             self.keep(plan, profit)
 
-    def claim(self, source: Hashable, bound: Money, error: float = 0.0) -> None:
-        """Where every profit is a multiple of a round sum, so is the best bound."""
-        if (grain := Fraction(self.market.grain)) and math.isfinite(bound):
-            bound, error = math.floor((Fraction(bound) + Fraction(error)) / grain + GRAIN_DOUBT) * grain, 0.0
-        super().claim(source, bound, error)
-
     def is_within(self, gap: float, closed: float = CLOSED_GAP / 2) -> bool:
         """Return whether the search of this part may stop.
 
@@ -63,8 +53,7 @@ class Part(SearchState[Plan]):
     @property
     def unit(self) -> float:
         """The amount of money that a solver should count as 1, small enough to resolve the current profit."""
-        largest = self.largest or 1.0
-        return min(max(self.stake, largest * COARSEST_SCALE / FINEST_SCALE), largest) / COARSEST_SCALE
+        return unit_for(self.stake, self.largest or 1.0)
 
     @property
     def hides_its_costs(self) -> bool:
@@ -76,6 +65,11 @@ class Part(SearchState[Plan]):
         """Whether both profit and smallest budget are too small beside the largest for floating point."""
         smallest = float(self.market.budget[self.market.budget > 0].min(initial=self.largest))
         return self.largest * 1e-5 > max(abs(self.profit) if self.incumbent is not None else 0, smallest)
+
+
+def unit_for(stake: float, largest: float) -> float:
+    """The unit of money that resolves a profit of `stake`, beside an amount as large as `largest`."""
+    return min(max(stake, largest * COARSEST_SCALE / FINEST_SCALE), largest) / COARSEST_SCALE
 
 
 def joined_plan(parts: Sequence[Part]) -> Plan:

@@ -10,7 +10,7 @@ from mscta_opt.heuristics.bundles.teams import Priced, cost_limit, heads_of, tri
 from mscta_opt.heuristics.small_milp import minimise
 from mscta_opt.milp.model import CompactModel
 from mscta_opt.milp.program import Program, Rows
-from mscta_opt.problem.arrays import Ints, flags, floats, ints
+from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints
 from mscta_opt.runtime.clock import Clock
 
 MOST_SECONDS = 10.0
@@ -41,7 +41,7 @@ def by_integer_program(
     return lawful, is_optimal and len(lawful) == len(teams)
 
 
-def _constraints(model: CompactModel) -> tuple[Any, Ints]:
+def _constraints(model: CompactModel) -> tuple[Any, Ints | Floats]:
     """Return the model's matrix and right-hand side.
 
     The order of the rows decides between equally good bundles: first the workers', then subtask by subtask.

@@ -28,9 +28,8 @@ def load(reference: str) -> Heuristic:
     """The function that 'MODULE:FUNCTION' names, or the program of 'exec:COMMAND'."""
     if is_program(reference):
         return Program(reference)
-    module_name, _, function_name = reference.partition(":")
     try:
-        function = reduce(getattr, function_name.split("."), import_module(module_name))
+        function: Heuristic = named(reference)
     except Exception as error:
         raise InputError(f"cannot load method {reference!r}: {type(error).__name__}: {error}") from None
     if not callable(function):
@@ -38,7 +37,13 @@ def load(reference: str) -> Heuristic:
     return function
 
 
-def name_of(function: Heuristic) -> str:
+def named(reference: str) -> Any:
+    """Import what 'MODULE:FUNCTION' names."""
+    module_name, _, function_name = reference.partition(":")
+    return reduce(getattr, function_name.split("."), import_module(module_name))
+
+
+def name_of(function: Callable[..., object]) -> str:
     if isinstance(function, Program):
         return function.name
     name = getattr(function, "__qualname__", type(function).__name__)
@@ -59,13 +64,18 @@ def scored(instance: Instance, teams: Teams) -> Teams:
 
 def run(instance: Instance, function: Heuristic, name: str, call: Call) -> Teams:
     """Run the heuristic on one batch and return its teams. Raise MethodError if a pair breaks a rule."""
-    answer = ask(instance, function, name, call)
-    try:
-        teams = as_teams(answer)
-    except InputError as error:
-        raise MethodError(f"method {name!r} returned no plan: {error}") from None
+    teams = teams_from(instance, function, name, call)
     refuse(name, list(broken_pairs(instance, teams)))
     return teams
+
+
+def teams_from(instance: Instance, function: Heuristic, name: str, call: Call) -> Teams:
+    """Run the heuristic on one batch, and return its teams without judging them."""
+    answer = ask(instance, function, name, call)
+    try:
+        return as_teams(answer)
+    except InputError as error:
+        raise MethodError(f"method {name!r} returned no plan: {error}") from None
 
 
 def ask(instance: Instance, function: Heuristic, name: str, call: Call) -> Any:

@@ -7,18 +7,18 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from mscta_opt.milp.program import Request
-from mscta_opt.problem.arrays import Flags
+from mscta_opt.problem.arrays import Floats
 from mscta_opt.runtime.clock import Clock
 
 Solver = pywraplp.Solver
 
 
-def solved(name: str, request: Request, clock: Clock, settings: str = "") -> tuple[Any, int, Flags | None]:
+def solved(name: str, request: Request, clock: Clock, settings: str = "") -> tuple[Any, int, Floats | None]:
     """Minimise the negated objective. Return the solver, its status, and its best solution or None."""
     program, solver = request.program, Solver.CreateSolver(name)
     if solver is None:
         raise RuntimeError(f"this build of OR-Tools has no {name}")
-    columns = [solver.IntVar(int(fixed), 1, "") for fixed in program.fixed.tolist()]
+    columns = [solver.Var(*column, "") for column in program.columns()]
     for variables, coefficients, at_most, exactly in program.rows():
         row = solver.Constraint(at_most if exactly else -solver.infinity(), at_most)
         for variable, coefficient in zip(variables, coefficients, strict=True):
@@ -36,7 +36,7 @@ def solved(name: str, request: Request, clock: Clock, settings: str = "") -> tup
 
     status = solver.Solve(parameters)
     if status in (Solver.OPTIMAL, Solver.FEASIBLE):
-        return solver, status, np.array([column.solution_value() for column in columns]) > 0.5
+        return solver, status, np.array([column.solution_value() for column in columns])
     if status not in (Solver.INFEASIBLE, Solver.NOT_SOLVED):
         raise RuntimeError(f"{name} ended with status {status}")
     return solver, status, None

@@ -63,7 +63,7 @@ def _run_built_in(request: Request, tell: Tell, clock: Clock) -> None:
     if values is not None:
         tell(Found(values))
         if status == Solver.OPTIMAL and not clock.expired:
-            objective = float(request.program.objective[values].sum())
+            objective = float(request.program.objective @ values)
             tell(Bounded(request.promised_bound(objective) + BUILT_IN_INCREMENT))
     elif status == Solver.INFEASIBLE and not clock.expired:
         tell(Bounded(-math.inf))
@@ -96,13 +96,13 @@ def _run_program(path: str, request: Request, tell: Tell, clock: Clock) -> None:
     # lacks. So its status counts as a proof only if time was left.
     unhurried = not clock.expired
     if status.startswith(("Optimal", "Stopped")) and "no integer solution" not in status:
-        values = np.zeros(program.size, np.bool_)
+        values = np.zeros(program.size)
         for *_, name, value, _ in map(str.split, rows):
-            values[int(name[1:])] = float(value) > 0.5
+            values[int(name[1:])] = float(value)
         tell(Found(values))
         bounds = [logged_bound(log)]
         if unhurried and status.startswith("Optimal"):
-            bounds.append(request.promised_bound(float(program.objective[values].sum())))
+            bounds.append(request.promised_bound(float(program.objective @ values)))
         if known := [bound for bound in bounds if bound is not None]:
             tell(Bounded(min(known)))
     elif unhurried and "nfeasible" in status:
@@ -117,11 +117,16 @@ def _mps(program: Program) -> Iterator[str]:
         yield f" {'E' if exactly else 'L'} r{row}"
         for variable, coefficient in zip(variables, coefficients, strict=True):
             entries[variable].append(f" v{variable} r{row} {coefficient}")
-    yield from ("COLUMNS", " M 'MARKER' 'INTORG'", *(line for lines in entries for line in lines))
-    yield from (" M 'MARKER' 'INTEND'", "RHS")
+    yield "COLUMNS"
+    for kind, markers in ((True, (" M 'MARKER' 'INTORG'", " M 'MARKER' 'INTEND'")), (False, ())):
+        lines = (line for i in np.flatnonzero(program.is_integer == kind).tolist() for line in entries[i])
+        yield from (*markers[:1], *lines, *markers[1:])
+    yield "RHS"
     yield from (f" B r{row} {at_most}" for row, at_most in enumerate(program.at_most.tolist()))
     yield "BOUNDS"
-    yield from (f" {'FX' if fixed else 'UP'} B v{i} 1" for i, fixed in enumerate(program.fixed))
+    for i, (lower, upper, _) in enumerate(program.columns()):
+        yield f" LO B v{i} {lower!r}" if lower > -math.inf else f" MI B v{i}"
+        yield f" UP B v{i} {upper!r}" if upper < math.inf else f" PL B v{i}"
     yield "ENDATA\n"
 
 

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from mscta_opt.milp.program import Request
-from mscta_opt.problem.arrays import ints
+from mscta_opt.problem.arrays import floats, ints
 from mscta_opt.runtime import cp_sat
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Found, Tell
@@ -19,9 +18,7 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
     """
 
     def hear(news: object) -> None:
-        tell(
-            Found(np.array(news.plan[: request.program.size], np.bool_)) if isinstance(news, Found) else news
-        )
+        tell(Found(floats(news.plan[: request.program.size])) if isinstance(news, Found) else news)
 
     objective = dict(enumerate(request.program.objective.tolist()))
     for _ in cp_sat.maximise(
@@ -34,8 +31,8 @@ def _load(request: Request) -> Any:
     program = request.program
     model = cp_model.CpModel()
     proto = model.proto
-    for fixed in program.fixed.tolist():
-        proto.variables.add().domain.extend([int(fixed), 1])
+    for lower, upper, _ in program.columns():
+        proto.variables.add().domain.extend([int(lower), int(upper)])
     for variables, coefficients, at_most, exactly in program.rows():
         row = proto.constraints.add().linear
         row.vars.extend(variables)

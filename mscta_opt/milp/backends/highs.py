@@ -11,6 +11,8 @@ from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
 
 Status = highspy.HighsModelStatus
+KINDS = {True: highspy.HighsVarType.kInteger, False: highspy.HighsVarType.kContinuous}
+NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no caller gives an unbounded program
 
 
 def solve(request: Request, tell: Tell, clock: Clock) -> None:
@@ -33,7 +35,7 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
     known = None
 
     def on_solution(event: Any) -> None:
-        tell(Found(np.asarray(event.data_out.mip_solution) > 0.5))
+        tell(Found(np.array(event.data_out.mip_solution)))
 
     def on_bound(minimised: float) -> None:
         nonlocal known
@@ -56,14 +58,14 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
         highs.resetGlobalScheduler(True)
 
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == Status.kInfeasible:
+    if status in NO_SOLUTION:
         tell(Bounded(-math.inf))
     elif status not in (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit, Status.kInterrupt):
         raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
     elif info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        tell(Found(np.asarray(highs.getSolution().col_value) > 0.5))
+        tell(Found(np.array(highs.getSolution().col_value)))
         on_bound(info.mip_dual_bound)
-    if status in (Status.kOptimal, Status.kInfeasible):
+    if status in (Status.kOptimal, *NO_SOLUTION):
         tell(Finished())
 
 
@@ -71,12 +73,12 @@ def _load(program: Program) -> Any:
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = program.size, len(program.at_most)
     lp.col_cost_ = -program.objective
-    lp.col_lower_, lp.col_upper_ = program.fixed.astype(float), np.ones(program.size)
+    lp.col_lower_, lp.col_upper_ = program.lower, program.upper
     lp.row_lower_, lp.row_upper_ = (
         np.where(program.exactly, program.at_most, -np.inf),
         program.at_most.astype(float),
     )
-    lp.integrality_ = [highspy.HighsVarType.kInteger] * program.size
+    lp.integrality_ = list(map(KINDS.__getitem__, program.is_integer.tolist()))
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_ = program.first_entry.tolist()
     lp.a_matrix_.index_ = program.variable.tolist()

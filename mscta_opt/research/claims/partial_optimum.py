@@ -6,8 +6,6 @@ subject to  sum over t of x[w,t] <= 1
             u[t,s] <= y[p]    for each prerequisite p of t
 """
 
-from functools import partial
-
 import numpy as np
 
 from mscta_opt import thresholds
@@ -16,7 +14,7 @@ from mscta_opt.milp.program import ABSOLUTE_GAP, Program, Request, Rows, Term
 from mscta_opt.problem.arrays import Floats, flags, spans
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock
-from mscta_opt.runtime.jobs import Bounded, Found, run_job
+from mscta_opt.runtime.jobs import Bounded, Found
 from mscta_opt.runtime.state import CLOSED_GAP
 
 LARGEST_SUM = 1e4  # in the solver's units
@@ -36,15 +34,15 @@ def best_partial_plan(market: Market, clock: Clock) -> tuple[Plan, float]:
         nonlocal plan, bound
         match news:
             case Found(values):
-                sent, counted, _ = np.split(values, np.cumsum([market.pair_count, len(market.need_subtask)]))
+                ends = np.cumsum([market.pair_count, len(market.need_subtask)])
+                sent, counted, _ = np.split(values > 0.5, ends)
                 earning = flags(market.subtask_count, market.need_subtask[counted])
                 plan = np.flatnonzero(sent & earning[market.subtask])
             case Bounded(most):
                 bound = min(bound, (most + 2 * ABSOLUTE_GAP) * unit)
 
     request = Request("highs", _program(market, share, unit), None, CLOSED_GAP, threads=1, seed=0)
-    isolated = market.pair_count > thresholds.HIGHS_IN_PROCESS
-    run_job(partial(backends.run, request), hear, clock, isolated=isolated)
+    backends.ask(request, hear, clock, isolated=market.pair_count > thresholds.HIGHS_IN_PROCESS)
     return plan, bound
 
 

@@ -1,8 +1,10 @@
-"""The LP and MPS formats, line by line, for a binary program whose rows are all inequalities."""
+"""The LP and MPS formats, line by line."""
 
+import math
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +12,27 @@ from mscta_opt.milp.formulation import Terms
 from mscta_opt.problem.arrays import Floats, floats, ints, starts
 
 LP_WIDTH = 78
+MARKER = "    MARK      'MARKER'                 "
 DUMMY = "__dummy"  # a variable fixed at 0, which stands in a sum that has no terms, as a reader needs one
+
+
+class Range(NamedTuple):
+    lower: float
+    upper: float
+    is_integer: bool
+
+
+BINARY = Range(0, 1, True)
 
 
 class NamedProgram:
     """The rows are kept in flat arrays, as a list of terms for each would take ten times the memory."""
 
-    def __init__(self, objective: Floats) -> None:
-        self.objective = objective
+    def __init__(
+        self, objective: Floats, ranges: Mapping[int, Range] = {}, equations: Container[int] = ()
+    ) -> None:
+        """A variable is binary unless it has a range, and a row is a <= unless it is among the equations."""
+        self.objective, self.ranges, self.equations = objective, ranges, equations
         self.variables: list[str] = []
         self.rows: list[str] = []
         self.at_most: list[float] = []
@@ -65,13 +80,20 @@ def lp_text(program: NamedProgram) -> Iterator[str]:
         if not (row := program.row(at)) and not has_dummy_row:
             has_dummy_row = True
             yield f"_dummy: {DUMMY} = 0\n"
-        words = [*_lp_terms(row or [(DUMMY, 1)]), f" <= {program.at_most[at]:.12g}"]
+        relation = "=" if at in program.equations else "<="
+        words = [*_lp_terms(row or [(DUMMY, 1)]), f" {relation} {program.at_most[at] + 0.0:.12g}"]
         yield from _wrapped(f"{program.rows[at]}:", words)
-    if not any(objective):
-        yield f"Bounds\n {DUMMY} = 0\n"
-    if program.variables:
-        yield "Binaries\n"
-        yield from (f"{program.variables[at]}\n" for at in program.by_name)
+    if not any(objective) or program.ranges:
+        yield "Bounds\n" + f" {DUMMY} = 0\n" * (not any(objective))
+    for at, (lower, upper, _) in program.ranges.items():
+        yield f" {lower:+.12g} <= {program.variables[at]} <= {upper:+.12g}\n"
+    generals = [at for at, kind in program.ranges.items() if kind.is_integer]
+    binaries = (
+        [at for at in program.by_name if at not in program.ranges] if program.ranges else program.by_name
+    )
+    for title, listed in (("Generals", generals), ("Binaries", binaries)):
+        yield f"{title}\n" * bool(len(listed))
+        yield from (f"{program.variables[at]}\n" for at in listed)
     yield "End\n"
 
 
@@ -95,7 +117,7 @@ def mps_text(program: NamedProgram) -> Iterator[str]:
     """Many readers of MPS ignore a request to maximise, so this file minimises."""
     yield "* mscta: free-format MPS. The objective is negated: its minimum is minus the greatest profit.\n"
     yield "*SENSE:Minimize\nNAME          mscta FREE\nROWS\n N  negated_profit\n"
-    yield from (f" L  {row}\n" for row in program.rows)
+    yield from (f" {'E' if at in program.equations else 'L'}  {row}\n" for at, row in enumerate(program.rows))
     yield "COLUMNS\n"
     objective, rows = program.objective.data, [f"{row:8}" for row in program.rows]
     if not any(objective):
@@ -103,12 +125,14 @@ def mps_text(program: NamedProgram) -> Iterator[str]:
     number = lru_cache(1024)("{: .12e}".format)  # nearly all are 1 or -1
     for at, entries in program.columns():
         name = f"{program.variables[at]:8}"
-        text = "    MARK      'MARKER'                 'INTORG'\n"
-        for row, coefficient in entries:
-            text += f"    {name}  {rows[row]}  {number(coefficient)}\n"
+        text = "".join(f"    {name}  {rows[row]}  {number(coefficient)}\n" for row, coefficient in entries)
         if objective[at]:
             text += f"    {name}  negated_profit  {-objective[at]: .12e}\n"
-        yield text + "    MARK      'MARKER'                 'INTEND'\n"
+        yield (
+            f"{MARKER}'INTORG'\n{text}{MARKER}'INTEND'\n"
+            if program.ranges.get(at, BINARY).is_integer
+            else text
+        )
     yield "RHS\n"
     yield from (
         f"    RHS       {row}  {most: .12e}\n" for row, most in zip(rows, program.at_most, strict=True)
@@ -116,5 +140,19 @@ def mps_text(program: NamedProgram) -> Iterator[str]:
     yield "BOUNDS\n"
     if not any(objective):
         yield f" FX BND       {DUMMY:8}  {0: .12e}\n"
-    yield from (f" BV BND       {program.variables[at]:8}\n" for at in program.by_name)
+    for at in program.by_name:
+        name = f"{program.variables[at]:8}"
+        if (kind := program.ranges.get(at)) is None:
+            yield f" BV BND       {name}\n"
+            continue
+        yield (
+            f" LO BND       {name}  {kind.lower: .12e}\n"
+            if kind.lower > -math.inf
+            else f" MI BND       {name}\n"
+        )
+        yield (
+            f" UP BND       {name}  {kind.upper: .12e}\n"
+            if kind.upper < math.inf
+            else f" PL BND       {name}\n"
+        )
     yield "ENDATA\n"

@@ -1,0 +1,151 @@
+"""Lets a variant edit the model in PuLP, and reads the edited model back as a matrix."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from inspect import iscoroutine, isgenerator
+from typing import Any
+
+import numpy as np
+import pulp
+
+from mscta_opt.errors import InputError, some, within
+from mscta_opt.milp.formulation import Formulation, Name, formulate
+from mscta_opt.milp.program import Program
+from mscta_opt.milp.pulp_model import PulpModel
+from mscta_opt.milp.teams import Bonus, Valuation
+from mscta_opt.problem.arrays import floats, ints, starts
+from mscta_opt.problem.fields import LARGEST
+from mscta_opt.problem.instance import Instance
+from mscta_opt.variants import own_variables
+from mscta_opt.variants.function import Variant, blamed, place_of, resolved
+
+
+@dataclass(frozen=True, eq=False)
+class EditedModel:
+    """The variables are the x, then the y, and then the variant's own. Each row is a <= or an equation."""
+
+    name: str
+    instance: Instance
+    program: Program
+    variables: list[Name]
+    rows: list[Name]
+    signs: list[int]  # by row: -1 if it was written as a >=, and so has been negated
+    valuations: list[Valuation]
+
+    @cached_property
+    def x(self) -> dict[tuple[str, str], int]:
+        return {(name.worker, name.subtask): at for at, name in enumerate(self.variables) if name.kind == "x"}
+
+    @cached_property
+    def y(self) -> dict[str, int]:
+        return {subtask.id: len(self.x) + at for at, subtask in enumerate(self.instance.subtasks)}
+
+    @property
+    def first_own(self) -> int:
+        return len(self.x) + len(self.y)
+
+
+@dataclass
+class _Draft(PulpModel):
+    """It lists no teams, since a plan can be scored by the bonuses of its own teams alone."""
+
+    valuations: list[Valuation] = field(default_factory=list)
+
+    def value_teams(self, bonus: Bonus, largest: int | None = None) -> None:
+        self.valuations.append(Valuation(bonus, largest))
+
+
+def edited_model(instance: Instance, variant: "Variant | EditedModel") -> EditedModel:
+    """A model that is edited already is handed back, so that several runs on an instance can share one."""
+    if isinstance(variant, EditedModel):
+        assert variant.instance is instance
+        return variant
+    name, function = resolved(variant)
+    if instance.aim != "profit":
+        raise InputError("a variant edits the profit, so it needs subtasks with prices and the aim 'profit'")
+    plain = formulate(instance)
+    draft = _Draft(**vars(plain.to_pulp()))
+    columns, rows = [*draft.x.values(), *draft.y.values()], draft.problem.constraints()
+    names = {row.name: stated.name for row, stated in zip(rows, plain.rows, strict=True)}
+    for number, (worker, row) in enumerate(draft.one_job.items()):
+        if not len(row):  # it has no pair, but the variant may give it terms
+            names[safe := f"idle{number}"] = Name("one_job", worker)
+            draft.problem += row, safe
+    with blamed(name):
+        answer = function(instance, draft)
+    try:
+        with within(f"variant {name!r}"):
+            _require_honoured(draft.problem, answer)
+            model = _read(name, plain, draft, columns, names)
+            _require_sound(model)
+    except InputError as error:
+        raise InputError(f"{error}{place_of(function)}") from None
+    return model
+
+
+def _require_honoured(problem: Any, answer: object) -> None:
+    if isinstance(answer, pulp.LpConstraint | pulp.LpAffineExpression) or isgenerator(answer):
+        raise InputError("what it returns or yields is not used; it must add that to `model.problem`")
+    if iscoroutine(answer):
+        answer.close()
+        raise InputError("it must be a plain function, and not `async`")
+    if not isinstance(problem, pulp.LpProblem) or problem.objective is None:
+        raise InputError("`model.problem` must stay a PuLP problem with an objective")
+    if problem.sense != pulp.LpMaximize:
+        raise InputError("the objective is a profit and must be maximised; negate it to minimise")
+    if getattr(problem, "sos1", None) or getattr(problem, "sos2", None):
+        raise InputError("special ordered sets (sos1, sos2) cannot be honoured; state them as rows")
+
+
+def _read(
+    name: str, plain: Formulation, draft: _Draft, columns: list[Any], names: dict[str, Name]
+) -> EditedModel:
+    problem, place = draft.problem, {column: at for at, column in enumerate(columns)}
+    rows, entries, lengths = problem.constraints(), list[tuple[int, float]](), []
+    for row in (*rows, problem.objective):
+        terms = [(place.setdefault(column, len(place)), factor) for column, factor in row.items() if factor]
+        entries += terms
+        lengths.append(len(terms))
+    first, (variable, factor) = starts(ints(lengths[:-1])), floats(entries).reshape(-1, 2).T
+    end, signs = first[-1], [-1 if row.sense == pulp.LpConstraintGE else 1 for row in rows]
+    # A variable that is fixed at 1 earns the objective's constant.
+    constant = [float(problem.objective.constant)] if problem.objective.constant else []
+    objective = np.append(np.zeros(len(place)), constant)
+    objective[ints(variable[end:])] = factor[end:]
+    ones = [1.0] * len(constant)
+    program = Program(
+        objective,
+        floats([-math.inf if column.lowBound is None else column.lowBound for column in place] + ones),
+        floats([math.inf if column.upBound is None else column.upBound for column in place] + ones),
+        np.array([column.cat != pulp.LpContinuous for column in place] + ones, np.bool_),
+        first,
+        ints(variable[:end]),
+        factor[:end] * floats(signs).repeat(lengths[:-1]),
+        -floats([row.constant for row in rows]) * signs,
+        np.array([row.sense == pulp.LpConstraintEQ for row in rows], np.bool_),
+    )
+    own = [Name("own", other=column.name) for column in list(place)[len(columns) :]]
+    variables = [*plain.variables, *own, *[Name("constant")] * len(constant)]
+    labels = [names.get(row.name) or Name("row", other=row.name or "") for row in rows]
+    return EditedModel(name, plain.instance, program, variables, labels, signs, draft.valuations)
+
+
+def _require_sound(model: EditedModel) -> None:
+    program, ours = model.program, slice(model.first_own)
+    numbers = np.concatenate([program.objective, program.coefficient, program.at_most])
+    if not (abs(numbers) <= LARGEST).all():
+        raise InputError("the model has a coefficient that is not a finite number")
+    is_binary = program.is_integer & (program.lower >= 0) & (program.upper <= 1)
+    for at in np.flatnonzero(~is_binary[ours]):
+        raise InputError(f"{model.variables[at]} must stay a variable that is 0 or 1")
+    for at in np.flatnonzero(~(program.lower <= program.upper)):
+        raise InputError(f"the lower bound of {label_of(model.variables[at])} is above its upper bound")
+    if len(growing := own_variables.unbounded(program, model.first_own)):
+        names = some([model.variables[at].other for at in growing])
+        raise InputError(f"the model is unbounded: the profit grows without end along with {names}")
+
+
+def label_of(name: Name) -> str:
+    """A variable or a row as its author knows it."""
+    return repr(name.other) if name.kind in ("own", "row") else str(name)
