@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mscta_opt.problem.arrays import Flags, Floats, Ints, floats, ints, starts, sum_by
 
@@ -94,7 +95,7 @@ class Program:
         """The row of each entry of A."""
         return np.repeat(np.arange(len(self.at_most)), np.diff(self.first_entry))
 
-    def sums(self, terms: Floats) -> Floats:
+    def sums(self, terms: NDArray[Any]) -> Floats:
         """Add up, row by row, an amount for each entry of A."""
         return sum_by(self.row, terms, len(self.at_most))
 

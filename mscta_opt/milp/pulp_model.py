@@ -46,7 +46,7 @@ class PulpModel:
 
         problem, first = self.problem, self.problem.numVariables()
         teams_of: dict[Any, list[Any]] = {key: [] for key in (*self.y, *self.x)}
-        terms = []
+        terms: list[tuple[Any, float]] = []
         for subtask, team, value in Valuation(bonus, largest).teams(self.instance, self.x):
             column = problem.add_variable(f"team{first + len(terms)}", 0, 1, pulp.LpInteger)
             terms.append((column, value))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.milp.program import Program
-from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, ints, min_by, spans, starts
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, floats, ints, min_by, spans, starts
 
 STEP_BITS = 20  # a continuous variable has up to 2**20 steps
 ROW_BITS, STEPPED_ROW_BITS = 20, 30  # the size of the largest coefficient in a row that is rounded
@@ -40,9 +40,9 @@ def in_whole_numbers(program: Program) -> Restated:
     lost = np.where(is_integer | (upper == lower), 0, step)  # how far a value may be above its step
     least, most = np.floor((lower - origin) / step), np.floor((upper - origin) / step)
 
-    a, v = program.coefficient, program.variable
+    a, v = floats(program.coefficient), program.variable
     at_most = program.at_most - program.sums(a * origin[v] + np.minimum(a, 0) * lost[v])
-    at_most += ROUNDING * (abs(program.at_most) + program.sums(abs(a) * np.maximum(-lower, upper)[v]))
+    at_most += ROUNDING * (abs(floats(program.at_most)) + program.sums(abs(a) * np.maximum(-lower, upper)[v]))
     scale = _scales(program, a := a * step[v], lost[v] > 0)
     coefficient = np.floor(a * scale[program.row])
     reach = 1 + program.sums(abs(coefficient) * most[v])  # a limit beyond this says no more

@@ -134,7 +134,7 @@ def _read(
 def _require_sound(model: EditedModel) -> None:
     program, ours = model.program, slice(model.first_own)
     numbers = np.concatenate([program.objective, program.coefficient, program.at_most])
-    if not (abs(numbers) <= LARGEST).all():
+    if not (np.abs(numbers) <= LARGEST).all():
         raise InputError("the model has a coefficient that is not a finite number")
     is_binary = program.is_integer & (program.lower >= 0) & (program.upper <= 1)
     for at in np.flatnonzero(~is_binary[ours]):

@@ -8,7 +8,7 @@ import numpy as np
 from mscta_opt.errors import MethodError
 from mscta_opt.milp import backends
 from mscta_opt.milp.program import Program, Request, Rows, Term
-from mscta_opt.problem.arrays import Floats, Ints, flags, ints, min_by
+from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints, min_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Found
 
@@ -26,7 +26,9 @@ def remainder(program: Program, values: Floats) -> tuple[Program, Ints]:
     known = np.append(values, np.zeros(program.size - first))
     at_most = (program.at_most - program.sums(program.coefficient * known[program.variable]))[rows]
     # The solver's tolerances are absolute, so each row is scaled to a largest coefficient near 1.
-    scale = np.ldexp(1.0, 1 - np.frexp(-min_by(row, -abs(program.coefficient[is_own]), len(rows)))[1])
+    scale = np.ldexp(
+        1.0, 1 - np.frexp(-min_by(row, -np.abs(floats(program.coefficient[is_own])), len(rows)))[1]
+    )
     left = Program(
         program.objective[first:],
         program.lower[first:],
