@@ -12,8 +12,10 @@ from msgspec import Meta
 
 from mscta_opt.errors import InputError, quote, suggestion, within
 from mscta_opt.problem import fields
+from mscta_opt.problem.user_data import frozen_data
 
 Item = TypeVar("Item")
+_Entity = TypeVar("_Entity", bound="_Replaceable")
 _Notes = Annotated[dict[str, str], Meta(description="a map from a title to text")]
 
 
@@ -99,10 +101,28 @@ class Lag:
 
 
 @dataclass(frozen=True)
-class Worker:
+class _Replaceable:
+    def replace(self: _Entity, **changes: Any) -> _Entity:
+        """Make a copy with some fields changed.
+
+        Args:
+            **changes: New values for any of the fields, by name. The others keep their values.
+
+        Returns:
+            The copy, which has been checked like a new one.
+
+        Raises:
+            InputError: The changed copy is not acceptable.
+            TypeError: A name is not that of a field.
+        """
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Worker(_Replaceable):
     """A person who has skills, and who travels to subtasks to join their teams.
 
-    A worker cannot be changed once it is built; `dataclasses.replace` makes a variant. Every field but `id`
+    A worker cannot be changed once it is built; `replace` makes a changed copy. Every field but `id`
     is given by keyword. Distances, times and money are in the units of the `Instance`. Its `metric` also
     decides whether a place is `x` and `y`, is `lat` and `lon`, or is left out.
 
@@ -135,6 +155,9 @@ class Worker:
             This is for a day only. By default there is no limit.
         call_out: The money that each shift costs in which the worker has a subtask. This is for a day only.
             Defaults to 0.
+        data: A JSON object of your own, such as `{"rating": 4}`, for your variant or heuristic. It is stored
+            and handed back, and no built-in method reads it. It is a copy that cannot be changed in place.
+            By default it is empty.
 
     Raises:
         InputError: A field is not acceptable, `leaves` is before `arrival`, or the shifts are out of order.
@@ -164,10 +187,12 @@ class Worker:
     breaks: tuple[Break, ...] = ()
     max_work: fields.Limit = inf
     call_out: fields.Amount = 0.0
+    data: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         label = f"worker {quote(self.id)}: "
         fields.validate(self, label)
+        vars(self)["data"] = frozen_data(self.data, f"{label}data")
         if self.leaves < self.arrival:
             raise InputError(f"{label}leaves ({self.leaves:g}) is before arrival ({self.arrival:g})")
         if self.shifts:
@@ -181,13 +206,13 @@ class Worker:
 
 
 @dataclass(frozen=True)
-class Subtask:
+class Subtask(_Replaceable):
     """One job, or one stage of a task, which a team of workers does together.
 
     A subtask is completed, and earns its budget, once its team has all of its skills between them and all of
     its prerequisites are completed.
 
-    A subtask cannot be changed once it is built; `dataclasses.replace` makes a variant. Every field but `id`
+    A subtask cannot be changed once it is built; `replace` makes a changed copy. Every field but `id`
     is given by keyword. Distances, times and money are in the units of the `Instance`. Its `metric` also
     decides whether a place is `x` and `y`, is `lat` and `lon`, or is left out.
 
@@ -226,6 +251,9 @@ class Subtask:
         notes: Text for its crew and the dispatcher, by title, such as `{"Address": "7 Model Lane"}`. The one
             titled `Address` also makes the link to a map. It has no effect on a plan. Defaults to `None`.
         private: Text that only the dispatcher sees, by title. Defaults to `None`.
+        data: A JSON object of your own, such as `{"risk": 4}`, for your variant or heuristic. It is stored
+            and handed back, and no built-in method reads it. It is a copy that cannot be changed in place.
+            By default it is empty.
 
     Raises:
         InputError: A field is not acceptable, there is no skill, or `heads` names a skill that is not in
@@ -263,10 +291,12 @@ class Subtask:
     done: fields.Flag = False
     notes: Mapping[str, str] | None = field(default=None, compare=False)
     private: Mapping[str, str] | None = field(default=None, compare=False)
+    data: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         label = f"subtask {quote(self.id)}: "
         fields.validate(self, label)
+        vars(self)["data"] = frozen_data(self.data, f"{label}data")
         if not self.skills:
             raise InputError(f"{label}skills is empty, and a subtask needs at least one skill")
         vars(self)["depends_on"] = tuple(dict.fromkeys(self.depends_on))

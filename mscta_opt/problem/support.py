@@ -30,9 +30,9 @@ def _fields(**names: str) -> frozenset[tuple[str, str]]:
 
 # This includes what cannot bear on a mode's plans, as the distances between subtasks cannot in one batch.
 _COMMON = _fields(
-    worker="id x y lat lon skills max_distance speed arrival leaves fee wage",
+    worker="id x y lat lon skills max_distance speed arrival leaves fee wage data",
     task="id subtasks arrival",
-    subtask="id x y lat lon skills budget wait duration depends_on priority notes private",
+    subtask="id x y lat lon skills budget wait duration depends_on priority notes private data",
     instance="workers tasks name now cost_per_distance budget_rule metric forbidden epoch timezone aim"
     " between back between_times back_times",
 )
