@@ -27,7 +27,7 @@ include_patterns = [
     "instances/README.md",
 ]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_click", "sphinx_copybutton"]
-extensions += ["menu", "ranking", "excerpts"]
+extensions += ["menu", "ranking", "excerpts", "browser"]
 default_role = "code"
 smartquotes = False  # they would turn the two hyphens of an option into a dash
 myst_enable_extensions, myst_heading_anchors, myst_dmath_allow_digits = ["dollarmath"], 3, False

@@ -17,11 +17,11 @@ class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
 @click.command(cls=inputs.ResearchCommand)
 @click.option(
     "--method",
-    type=_Traceable(HEURISTICS),
+    type=_Traceable([*HEURISTICS, "exact"]),
     default="game",
     metavar="M",
     help="The heuristic to follow, built in or your own as MODULE:FUNCTION or exec:COMMAND. game begins "
-    "with the rounds of greedy.  [default: game]",
+    "with the rounds of greedy. exact shows the branch-and-bound tree.  [default: game]",
 )
 @options.game_options
 @options.seed_option
@@ -34,7 +34,7 @@ class _Traceable(click.Choice):  # type: ignore[type-arg,unused-ignore]
     help="Write the page to FILE, named .html.  [default: trace.html]",
 )
 def trace(source: inputs.Source, method: str, output: str, **settings: Any) -> None:
-    """Write a web page that steps through a heuristic.
+    """Write a web page that steps through a heuristic, or the exact search.
 
     Each step shows the map, the prerequisites and each worker's gain, beside the optimum. For each method,
     the page marks the first step after which the optimum is out of its reach. It needs no network, and shows
@@ -43,6 +43,7 @@ def trace(source: inputs.Source, method: str, output: str, **settings: Any) -> N
     \b
     Examples:
       mscta trace example:weddings --method greedy -o weddings.html
+      mscta trace example:triangle --method exact -o tree.html
     """
     options.check_output(output, *source.files, suffixes=(".html", ".htm"))
     instance = source.load()

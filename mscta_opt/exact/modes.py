@@ -10,6 +10,7 @@ from mscta_opt.exact import steps
 from mscta_opt.exact.parts.presolve import Infeasible
 from mscta_opt.exact.state import SolveState
 from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.cores import IN_A_BROWSER
 from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import Bounds
 from mscta_opt.runtime.watch import watch
@@ -47,12 +48,19 @@ def named(state: SolveState, clock: Clock) -> None:
         steps.close_by_tree(state, clock)
 
 
+def in_a_browser(state: SolveState, clock: Clock) -> None:
+    """Use only what needs no compiled code but an LP solver. That suits a small batch."""
+    steps.run_heuristics(state, clock)
+    steps.grow_small_tree(state, clock)
+
+
 def solve_exactly(
     state: SolveState, clock: Clock, on_progress: Callable[[Progress], None] | None
 ) -> list[Progress]:
     """Run the mode that the settings ask for, and return the history of profit and bound."""
     settings = state.settings
     mode = named if settings.solver != "auto" else fast if settings.fast else tuned
+    mode = in_a_browser if IN_A_BROWSER else mode
 
     def is_enough(bounds: Bounds) -> bool:
         """Stop all parts if one is infeasible or their total gap is small enough, which no part can see."""

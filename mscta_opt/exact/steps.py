@@ -154,6 +154,11 @@ def close_by_tree(state: SolveState, clock: Clock) -> None:
         (state.prover or _begin_proof(state, clock)).search(clock, is_patient=True)
 
 
+def grow_small_tree(state: SolveState, clock: Clock) -> None:
+    """Solve by the tree in exact arithmetic alone."""
+    _begin_proof(state, clock).close(Clock(parent=clock), is_patient=True)
+
+
 def grow_proof(state: SolveState, clock: Clock) -> None:
     """Grow a proof's trees to the end if a proof was asked for, and otherwise as far as that is cheap.
 

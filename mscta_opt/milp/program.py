@@ -139,5 +139,12 @@ class Request:
         return objective + max(ABSOLUTE_GAP, self.gap / (1 - self.gap) * abs(objective))
 
 
+class Vertex(NamedTuple):
+    """An optimal solution of a linear program."""
+
+    values: Floats
+    duals: Floats  # by row: the rate at which the objective grows with its `at_most`
+
+
 class Finished:
     """The back end reached the gap that it was asked for, rather than a limit."""

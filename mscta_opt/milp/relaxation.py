@@ -1,14 +1,16 @@
 """`relax`: the compact model with every variable free between 0 and 1."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from mscta_opt.errors import MethodError
+from mscta_opt.milp import backends
 from mscta_opt.milp.formulation import Formulation, formulate
-from mscta_opt.problem.arrays import floats
+from mscta_opt.milp.program import Program, Rows, Term
+from mscta_opt.problem.arrays import flags, floats, ints
 from mscta_opt.problem.instance import Instance
 from mscta_opt.runtime.state import Bounds
 
@@ -79,32 +81,31 @@ def relax_exactly(model: Formulation) -> tuple[Relaxation, Bounds]:
     A solver overlooks amounts that are tiny beside the largest. So this is iterative refinement: each round
     solves again for the exact reduced costs that the last one left, magnified.
     """
-    from scipy.optimize import linprog
-    from scipy.sparse import coo_array, eye_array, hstack
-
     if not (size := len(model.variables)):
         return Relaxation(0.0, {}, {}, {}), Bounds(0, 0, 0)
     # Each row is divided by its largest coefficient, and gets a slack variable to carry its dual.
     scales = [max(abs(factor) for _, factor in row.terms) or 1.0 for row in model.rows]
     entries = [(i, at, factor / scales[i]) for i, row in enumerate(model.rows) for at, factor in row.terms]
-    rows, columns, factors = zip(*entries, strict=True)
-    matrix = hstack(
-        [coo_array((factors, (rows, columns)), shape=(len(scales), size)), eye_array(len(scales))]
-    )
-    at_most, bounds = [row.at_most for row in model.rows], [(0, 1)] * size + [(0, None)] * len(scales)
+    (rows, columns, factors), slack = zip(*entries, strict=True), np.arange(len(scales))
+    terms = [Term(ints(rows), ints(columns), floats(factors)), Term(slack, size + slack)]
+    stated = Rows(len(scales), terms, floats([row.at_most for row in model.rows]), exactly=True)
+    program = Program.of(np.zeros(size + len(slack)), flags(size + len(slack), ()), [stated])
+    program.upper[size:] = np.inf
 
     stake = min((abs(amount) for amount in model.objective if amount), default=1.0)
     duals, gains = [Fraction(0)] * len(scales), floats([*model.objective, *[0] * len(scales)])
     error = float(np.abs(gains).max()) or 1.0
     for _ in range(MOST_ROUNDS):
         unit = error / 1e3  # the solver's tolerances are absolute
-        answer = linprog(np.clip(-gains / unit, -1e9, 1e9), A_eq=matrix, b_eq=at_most, bounds=bounds)
-        if answer.status == 2:
+        try:
+            vertex = backends.solve_linear(replace(program, objective=np.clip(gains / unit, -1e9, 1e9)))
+        except RuntimeError as failure:
+            raise MethodError(f"the LP was not solved: {failure}") from None
+        if vertex is None:
             return Relaxation(None, {}, {}, {}), Bounds(-math.inf, -math.inf, stake)
-        if not answer.success:
-            raise MethodError(f"the LP was not solved: {answer.message}")
-        values = np.where(np.abs(answer.x - answer.x.round()) < DUST, answer.x.round(), answer.x)
-        steps = zip(duals, (-answer.eqlin.marginals * unit / scales).tolist(), strict=True)
+        whole = vertex.values.round()
+        values = np.where(np.abs(vertex.values - whole) < DUST, whole, vertex.values)
+        steps = zip(duals, (vertex.duals * unit / scales).tolist(), strict=True)
         duals = [max(dual + Fraction(step), Fraction(0)) for dual, step in steps]
         reduced = _reduced_costs(model, duals)
         gains = np.append(floats(reduced), -floats(duals) * scales)

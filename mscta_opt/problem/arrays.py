@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
+Ints = NDArray[np.intp]  # of 32 bits in WebAssembly
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 
 def ints(values: Any = ()) -> Ints:
-    return np.asarray(values, dtype=np.int64)
+    return np.asarray(values, dtype=np.intp)
 
 
 def floats(values: Any = ()) -> Floats:
@@ -28,7 +28,7 @@ def flags(size: int, true_at: Any) -> Flags:
 
 def starts(counts: Ints) -> Ints:
     """Where each of a row of blocks begins, given their lengths, and then where the last one ends."""
-    first = np.zeros(len(counts) + 1, np.int64)
+    first = np.zeros(len(counts) + 1, np.intp)
     first[1:] = ints(counts).cumsum()
     return first
 
@@ -41,7 +41,7 @@ def spans(begin: Ints, end: Ints) -> Ints:
 
 def bit_masks(bit: Ints, first: Ints) -> NDArray[Any]:
     """For each block of distinct bit positions, the integer with those bits set, however long."""
-    return np.add.reduceat(1 << (bit if bit.max(initial=0) < 63 else bit.astype(object)), first[:-1])
+    return np.add.reduceat(1 << bit.astype(np.int64 if bit.max(initial=0) < 63 else object), first[:-1])
 
 
 def exact_sum(values: Floats) -> Fraction:
@@ -58,7 +58,7 @@ def grain_of(money: Floats) -> float:
     if not len(money := np.abs(money[money != 0])):
         return 0.0
     fraction, exponent = np.frexp(money)
-    whole = ints(np.ldexp(fraction, 53))
+    whole = np.ldexp(fraction, 53).astype(np.int64)
     twos = whole & -whole  # each amount is an odd number times a power of 2
     grain = float(np.gcd.reduce(whole // twos) * np.ldexp(floats(twos), exponent - 53).min())
     return grain if grain >= min(2.0**-10, money.max() * 2.0**-40) and money.max() < 2**53 * grain else 0.0

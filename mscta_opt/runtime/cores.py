@@ -6,11 +6,14 @@ only, and importing it would add 55 ms of CPU time to each solve, where this mod
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+# Python in a browser has one core, and no threads, processes or compiled solvers.
+IN_A_BROWSER: bool = sys.platform == "emscripten"
 CONTROL_GROUPS, OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 

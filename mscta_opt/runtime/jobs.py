@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 
 from mscta_opt.runtime import spares
 from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.cores import IN_A_BROWSER
 from mscta_opt.runtime.processes import POLL_SECONDS, Child, Died, Parent
 from mscta_opt.runtime.state import OWN_SEARCH, Money
 
@@ -64,7 +65,7 @@ class _Stage(Enum):
     READY = auto()  # the child's last message
 
 
-_may_isolate = True
+_may_isolate = not IN_A_BROWSER
 
 
 @contextmanager

@@ -117,7 +117,7 @@ def _disown_all() -> None:
         process.disown()
 
 
-if sys.platform != "win32":
+if hasattr(os, "fork"):
     os.register_at_fork(after_in_child=_disown_all)
 
 

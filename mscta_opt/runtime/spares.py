@@ -6,7 +6,6 @@ surroundings. It ends with this process, or after a while with no job.
 
 import atexit
 import os
-import sys
 from collections.abc import Callable
 from threading import Event, Lock, Thread
 
@@ -109,5 +108,5 @@ def _forget() -> None:
     _minders.clear()
 
 
-if sys.platform != "win32":
+if hasattr(os, "fork"):
     os.register_at_fork(after_in_child=_forget)

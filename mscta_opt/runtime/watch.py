@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import Bounds
+from mscta_opt.runtime.threads import pool_of
 
 WATCH_SECONDS = 0.1
 
@@ -23,7 +24,7 @@ def watch(
     The clock that it gets ends with `clock`, once the bounds are enough, or if `on_progress` raises.
     """
     search_clock, history = Clock(parent=clock), list[Progress]()
-    with ThreadPoolExecutor(1) as pool:
+    with pool_of(1) as pool:
         work = pool.submit(search, search_clock)
         try:
             while wait([work], WATCH_SECONDS).not_done:

@@ -48,7 +48,7 @@ def labels_under(market: Market, pairs: Ints | slice, arcs: Ints | slice) -> Int
 
     This is label propagation with pointer jumping; loading scipy's routine takes longer than a small solve.
     """
-    anchor = np.zeros(market.worker_count, dtype=np.int64)
+    anchor = np.zeros(market.worker_count, dtype=np.intp)
     anchor[market.worker[pairs]] = market.subtask[pairs]
     left = np.concatenate([market.subtask[pairs], market.before[arcs]])
     right = np.concatenate([anchor[market.worker[pairs]], market.after[arcs]])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mscta_opt.exact.parts.part import Part
-from mscta_opt.exact.parts.record import BranchingDecisions, Leaf, RowNumbers, new_tree
+from mscta_opt.exact.parts.record import Branch, BranchingDecisions, Leaf, RowNumbers, new_tree
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market
@@ -61,6 +61,10 @@ class Draft:
             (proof_checker.Branch(self.subtasks[t], None if w is None else self.workers[w]), yes)
             for (t, w), yes in decisions
         )
+
+    def branch(self, t: int, w: int | None) -> Branch:
+        """The branch on a subtask or a pair that is given in the checker's numbers."""
+        return Branch(self.subtasks.index(t), None if w is None else self.workers.index(w))
 
     def judged(self, decisions: BranchingDecisions, leaf: Leaf) -> tuple[Leaf, dict[int, list[int]]]:
         """Return the leaf with the bound that the checker computes, and the teams that the checker chose."""

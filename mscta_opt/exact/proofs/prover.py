@@ -69,6 +69,10 @@ class Prover:
                 self._grow(drafts, replace(self.settings, gap=gap), clock, is_patient)
             if self._is_outgrown:
                 return
+        self.close(clock, is_patient)
+
+    def close(self, clock: Clock, is_patient: bool) -> None:
+        """Grow the trees in exact arithmetic alone."""
         # A better plan in one part changes the gap allowed to the others, so repeat until the profit settles.
         profit = None
         while not clock.expired and not self.is_done() and profit != (profit := self._profit()):

@@ -8,7 +8,9 @@ helps, branching goes on until every pair is decided, and the bound is then a pl
 
 import heapq
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,7 +19,9 @@ import numpy as np
 from mscta_opt.exact.parts.record import Branch, BranchingDecisions, Leaf
 from mscta_opt.exact.proofs.draft import Draft
 from mscta_opt.heuristics.release import trim_plan
-from mscta_opt.problem.arrays import ints
+from mscta_opt.milp import backends
+from mscta_opt.milp.program import Program, Rows, Term
+from mscta_opt.problem.arrays import flags, floats, ints
 from mscta_opt.runtime.clock import Clock
 
 ROUNDS = 200
@@ -26,6 +30,7 @@ FINEST_STEP = 2**24  # multipliers are rounded to this many steps per unit of th
 FRACTIONAL = 1e-6
 
 Team = tuple[int, tuple[int, ...]]  # a subtask and its workers, by the checker's numbers
+Variable = tuple[int, int | None]  # a subtask, or a subtask and a worker, by the same numbers
 
 
 class _Column(NamedTuple):
@@ -33,21 +38,65 @@ class _Column(NamedTuple):
     entries: dict[int, int]
 
 
+class Solved(NamedTuple):
+    """A node that has been bounded."""
+
+    node: int
+    decisions: BranchingDecisions
+    leaf: Leaf
+    branch: Branch | None  # the solver's choice, unless the node is closed or given up
+    use: dict[Team, float]  # the solution of its last LP
+
+
+class SmallTree:
+    """Takes the leaves highest bound first, while any has a gap of more than `allowance`."""
+
+    def __init__(self, draft: Draft, allowance: Fraction, clock: Clock) -> None:
+        self.draft, self.allowance, self.clock, self._teams = draft, allowance, clock, dict[Team, None]()
+        leaves = draft.tree.leaves(draft.enough(allowance))
+        self._waiting = [(-draft.tree.leaf[node].bound, node, path) for node, path in leaves]
+        heapq.heapify(self._waiting)
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self._waiting) and -self._waiting[0][0] > self.draft.enough(self.allowance)
+
+    def solve_next(self, to_the_end: bool = False) -> Solved:
+        """With `to_the_end`, a node's LP is solved even when its bound is low enough already."""
+        _, number, decisions = heapq.heappop(self._waiting)
+        node = _Node(self.draft, decisions, self.allowance, self._teams, self.clock)
+        leaf, branch = node.solve(self.draft.tree.leaf[number])
+        if to_the_end and branch is None:
+            leaf = node.finish(leaf)
+        self.draft.tree.record(number, leaf)
+        self.draft.part.nodes += 1
+        return Solved(number, decisions, leaf, branch, node.use)
+
+    def split(self, solved: Solved, branch: Branch) -> None:
+        self.draft.tree.record(solved.node, solved.leaf, branch)
+        for yes in (False, True):
+            child = -solved.leaf.bound, 2 * solved.node + yes, (*solved.decisions, (branch, yes))
+            heapq.heappush(self._waiting, child)
+
+
 def close(draft: Draft, allowance: Fraction, nodes: float, clock: Clock) -> None:
-    """Solve up to `nodes` leaves, highest bound first, while any has a gap of more than `allowance`."""
-    tree, teams = draft.tree, dict[Team, None]()
-    waiting = [(-tree.leaf[node].bound, node, path) for node, path in tree.leaves(draft.enough(allowance))]
-    heapq.heapify(waiting)
-    while waiting and -waiting[0][0] > draft.enough(allowance) and nodes > 0 and not clock.expired:
-        _, node, decisions = heapq.heappop(waiting)
-        leaf, branch = _Node(draft, decisions, allowance, teams, clock).solve(tree.leaf[node])
-        tree.record(node, leaf, branch)
-        if branch is not None:
-            for yes in (False, True):
-                heapq.heappush(waiting, (-leaf.bound, 2 * node + yes, (*decisions, (branch, yes))))
+    """Solve up to `nodes` leaves."""
+    tree = SmallTree(draft, allowance, clock)
+    while tree.is_open and nodes > 0 and not clock.expired:
+        if (solved := tree.solve_next()).branch is not None:
+            tree.split(solved, solved.branch)
         nodes -= 1
-        draft.part.nodes += 1
     draft.part.claim("exact", draft.bound())
+
+
+def shares_in(use: dict[Team, float]) -> list[dict[Variable, float]]:
+    """Return the share of each subtask, and then that of each pair, in an LP's solution."""
+    subtasks, pairs = defaultdict[Variable, float](float), defaultdict[Variable, float](float)
+    for (t, workers), share in use.items():
+        subtasks[t, None] += share
+        for w in workers:
+            pairs[t, w] += share
+    return [subtasks, pairs]
 
 
 class _Node:
@@ -71,29 +120,46 @@ class _Node:
             draft.translated(decisions)
         )
         self.is_too_hard = False  # the checker gave up on some subtask's cheapest team
+        self.use: dict[Team, float] = {}
 
     def solve(self, inherited: Leaf) -> tuple[Leaf, Branch | None]:
         """Return the best multipliers found, with a branch unless the node is closed or given up."""
-        known = dict(zip(inherited.rows.tolist(), map(Fraction, inherited.multipliers), strict=True))
-        rows = ints(sorted({*known, *range(self.draft.numbers.first_gate)}))
-        best = self._priced(Leaf(math.inf, rows, [known.get(row, Fraction(0)) for row in rows.tolist()]))
-        use: dict[Team, float] = {}
+        best = self._priced(self._with_all_rows(inherited))
         for _ in range(ROUNDS):
             if self._gap(best) <= 0 or self.is_too_hard or self.clock.expired:
                 break
             team_count, gap = len(self.teams), self._gap(best)
-            corrected, use = self._corrected(best, gap)
-            self._offer({t: list(team) for (t, team), share in use.items() if share > 0.5 + FRACTIONAL})
-            best = min(best, self._priced(corrected), key=lambda leaf: leaf.bound)
+            best = self._improved(best, gap)
             if len(self.teams) == team_count and self._gap(best) > gap / 2:
                 break
-        branch = self._fractional(use)
+        branch = self._fractional()
         if branch is None and self._gap(best) > 0:
             best = min(best, self._priced(Leaf(math.inf, ints(), ())), key=lambda leaf: leaf.bound)
             branch = self._undecided()
-        kept = [i for i, multiplier in enumerate(best.multipliers) if multiplier]
-        best = Leaf(best.bound, best.rows[kept], [Fraction(best.multipliers[i]) for i in kept])
-        return best, None if self._gap(best) <= 0 or self.is_too_hard or self.clock.expired else branch
+        is_over = self._gap(best) <= 0 or self.is_too_hard or self.clock.expired
+        return _without_zeros(best), None if is_over else branch
+
+    def finish(self, leaf: Leaf) -> Leaf:
+        """Solve the LP of a node that is closed already, for its solution and its true value."""
+        best, scale = self._with_all_rows(leaf), Fraction(self.draft.part.largest or 1)
+        for _ in range(ROUNDS):
+            if best.bound == -math.inf or self.is_too_hard or self.clock.expired:
+                break
+            team_count = len(self.teams)
+            best = self._improved(best, scale)
+            if len(self.teams) == team_count:
+                break
+        return _without_zeros(best)
+
+    def _with_all_rows(self, leaf: Leaf) -> Leaf:
+        known = dict(zip(leaf.rows.tolist(), map(Fraction, leaf.multipliers), strict=True))
+        rows = ints(sorted({*known, *range(self.draft.numbers.first_gate)}))
+        return Leaf(leaf.bound, rows, [known.get(row, Fraction(0)) for row in rows.tolist()])
+
+    def _improved(self, best: Leaf, scale: Fraction) -> Leaf:
+        corrected, self.use = self._corrected(best, scale)
+        self._offer({t: list(team) for (t, team), share in self.use.items() if share > 0.5 + FRACTIONAL})
+        return min(best, self._priced(corrected), key=lambda leaf: leaf.bound)
 
     def _gap(self, leaf: Leaf) -> Fraction:
         return (
@@ -121,38 +187,27 @@ class _Node:
 
     def _corrected(self, leaf: Leaf, gap: Fraction) -> tuple[Leaf, dict[Team, float]]:
         """Solve the LP over the known teams. Return the corrected multipliers and each team's value."""
-        import highspy
-
         multipliers, rows = list(map(Fraction, leaf.multipliers)), self.draft.rows(leaf.rows)
         teams = list(filter(self._is_allowed, self.teams))
-        columns = self._columns(teams, leaf)
-        limits = [row.limit for row in rows] + [1] * len(self.draft.subtasks)
-
-        lp = highspy.Highs()
-        for name, value in {
-            "output_flag": False,
-            "presolve": "off",
-            "solver": "simplex",
-            "threads": 1,
-        }.items():
-            lp.setOptionValue(name, value)
-        lp.addRows(len(limits), limits, limits, 0, [], [], [])
-        for reduced_cost, entries in columns:
-            cost = float(min(reduced_cost / gap, Fraction(LONGEST_STEP) ** 2))
-            lp.addCol(cost, 0, np.inf, len(entries), list(entries), list(entries.values()))
+        columns = [
+            (float(min(reduced_cost / gap, Fraction(LONGEST_STEP) ** 2)), entries)
+            for reduced_cost, entries in self._columns(teams, leaf)
+        ]
         for i, multiplier in enumerate(multipliers):  # add a slack and a surplus column for each row
-            lp.addCol(float(min(multiplier / gap, Fraction(LONGEST_STEP))), 0, np.inf, 1, [i], [1])
-            lp.addCol(LONGEST_STEP, 0, np.inf, 1, [i], [-1])
-        lp.setOptionValue("time_limit", self.clock.remaining)
-        lp.run()
-        if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            columns += [
+                (float(min(multiplier / gap, Fraction(LONGEST_STEP))), {i: 1}),
+                (LONGEST_STEP, {i: -1}),
+            ]
+        program = _cheapest_mix(columns, [row.limit for row in rows] + [1] * len(self.draft.subtasks))
+        vertex = None
+        with suppress(RuntimeError):  # branching goes on without it
+            vertex = backends.solve_linear(program, presolve="off", time_limit=self.clock.remaining)
+        if vertex is None:
             return leaf, {}
-        solution, grid = lp.getSolution(), self.problem.unit * FINEST_STEP
-        moved = (
-            old - gap * Fraction(dual) for old, dual in zip(multipliers, solution.row_dual, strict=False)
-        )
+        grid, duals = self.problem.unit * FINEST_STEP, vertex.duals.tolist()
+        moved = (old + gap * Fraction(dual) for old, dual in zip(multipliers, duals, strict=False))
         corrected = [Fraction(max(0, round(multiplier * grid)), grid) for multiplier in moved]
-        return leaf._replace(multipliers=corrected), dict(zip(teams, solution.col_value, strict=False))
+        return leaf._replace(multipliers=corrected), dict(zip(teams, vertex.values.tolist(), strict=False))
 
     def _is_allowed(self, team: Team) -> bool:
         t, workers = team
@@ -185,27 +240,33 @@ class _Node:
         best = {t: net for t, net, _ in sorted(options, key=lambda option: option[1])}
         return [_Column(Fraction(best[t] - net, per), entries | convexity[t]) for t, net, entries in options]
 
-    def _fractional(self, use: dict[Team, float]) -> Branch | None:
+    def _fractional(self) -> Branch | None:
         """Return a branch on the most fractional subtask, or else on the most fractional pair, or None."""
-        subtasks, pairs = Counter[tuple[int, None]](), Counter[tuple[int, int]]()
-        for (t, workers), share in use.items():
-            subtasks.update({(t, None): share})
-            pairs.update({(t, w): share for w in workers})
-        for shares in (subtasks, pairs):
+        for shares in shares_in(self.use):
             doubt = {variable: min(share, 1 - share) for variable, share in shares.items()}
             if max(doubt.values(), default=0) > FRACTIONAL:
-                return self._branch(*max(doubt, key=doubt.__getitem__))
+                return self.draft.branch(*max(doubt, key=doubt.__getitem__))
         return None
 
     def _undecided(self) -> Branch | None:
         """Return a branch on the undecided subtask with the highest budget, or else on any undecided pair."""
         if subtasks := sorted(set(self.draft.subtasks) - self.done - self.undone):
-            return self._branch(max(subtasks, key=self.problem.budget.__getitem__), None)
+            return self.draft.branch(max(subtasks, key=self.problem.budget.__getitem__), None)
         for t in sorted(self.done.intersection(self.draft.subtasks)):
             for w in self.problem.pairs[t]:
                 if (w, t) not in self.used and (w, t) not in self.unused:
-                    return self._branch(t, w)
+                    return self.draft.branch(t, w)
         return None
 
-    def _branch(self, t: int, w: int | None) -> Branch:
-        return Branch(self.draft.subtasks.index(t), None if w is None else self.draft.workers.index(w))
+
+def _without_zeros(leaf: Leaf) -> Leaf:
+    kept = [i for i, multiplier in enumerate(leaf.multipliers) if multiplier]
+    return Leaf(leaf.bound, leaf.rows[kept], [Fraction(leaf.multipliers[i]) for i in kept])
+
+
+def _cheapest_mix(columns: list[tuple[float, dict[int, int]]], limits: list[int]) -> Program:
+    """The LP that meets each limit exactly at the least cost. A column is a cost, and entries by row."""
+    entries = [(row, at, count) for at, (_, counts) in enumerate(columns) for row, count in counts.items()]
+    stated = Rows(len(limits), [Term(*ints(entries).reshape(-1, 3).T)], ints(limits), exactly=True)
+    program = Program.of(-floats([cost for cost, _ in columns]), flags(len(columns), ()), [stated])
+    return replace(program, upper=np.full(len(columns), np.inf))

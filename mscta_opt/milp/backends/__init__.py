@@ -2,7 +2,7 @@
 
 Each public module here is one value of `--solver`, and defines `solve(request, tell, clock)`, which reports
 solutions and bounds by calling `tell`. A module is imported only when it runs. `_pulp` runs a solver object
-of the user's own.
+of the user's own, and `_highs_js` solves linear programs in a browser.
 """
 
 from dataclasses import replace
@@ -12,9 +12,10 @@ from pkgutil import iter_modules
 from typing import TYPE_CHECKING, Any
 
 from mscta_opt.errors import InputError, quote
+from mscta_opt.runtime.cores import IN_A_BROWSER
 
 if TYPE_CHECKING:
-    from mscta_opt.milp.program import Request
+    from mscta_opt.milp.program import Program, Request, Vertex
     from mscta_opt.runtime.clock import Clock
     from mscta_opt.runtime.jobs import Tell
 
@@ -33,6 +34,8 @@ class PulpSolver(str):
 
 
 def check_solver(given: Any) -> str:
+    if IN_A_BROWSER and given != "auto":
+        raise InputError(f"in a browser the solver must be 'auto', not {quote(given)}")
     if isinstance(given, str) and given in ("auto", *BACKENDS):
         return str(given)
     if isinstance(given, type) or not hasattr(given, "actualSolve"):
@@ -54,6 +57,15 @@ def ask(request: "Request", hear: "Tell", clock: "Clock", isolated: bool) -> Non
     isolated = isolated and not isinstance(request.backend, PulpSolver)
     grace = GRACE_SECONDS * (request.backend not in STREAMING)
     run_job(partial(run, request), hear, clock, isolated=isolated, grace=grace)
+
+
+def solve_linear(program: "Program", **options: object) -> "Vertex | None":
+    """Solve a program's linear relaxation, with these options of HiGHS. Return None if it has no solution.
+
+    Raise RuntimeError if that is not settled, as at a time limit.
+    """
+    module = import_module(f"{__name__}.{'_highs_js' if IN_A_BROWSER else 'highs'}")
+    return module.solve_linear(program, {"output_flag": False, "solver": "simplex", "threads": 1} | options)
 
 
 def run(request: "Request", tell: "Tell", clock: "Clock") -> None:

@@ -1,12 +1,14 @@
 """The back end for HiGHS. We use highspy, because OR-Tools' wrapper reports the objective as the bound."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
 
-from mscta_opt.milp.program import ABSOLUTE_GAP, Finished, Program, Request
+from mscta_opt.milp.program import ABSOLUTE_GAP, Finished, Program, Request, Vertex
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
 
@@ -49,13 +51,7 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
-    # HiGHS refuses a thread count that differs from that of its previous run on this thread. The user's own
-    # code may run HiGHS here too, so reset its scheduler both before and after.
-    highs.resetGlobalScheduler(True)
-    try:
-        _must(highs.run())
-    finally:
-        highs.resetGlobalScheduler(True)
+    _run(highs)
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in NO_SOLUTION:
@@ -67,6 +63,29 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
         on_bound(info.mip_dual_bound)
     if status in (Status.kOptimal, *NO_SOLUTION):
         tell(Finished())
+
+
+def solve_linear(program: Program, options: Mapping[str, object]) -> Vertex | None:
+    highs = _load(replace(program, is_integer=program.is_integer[:0]))
+    for name, value in options.items():
+        _must(highs.setOptionValue(name, value))
+    _run(highs)
+    if (status := highs.getModelStatus()) in NO_SOLUTION:
+        return None
+    if status != Status.kOptimal:
+        raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
+    solution = highs.getSolution()
+    return Vertex(np.array(solution.col_value), -np.array(solution.row_dual))
+
+
+def _run(highs: Any) -> None:
+    # HiGHS refuses a thread count that differs from that of its previous run on this thread. The user's own
+    # code may run HiGHS here too, so reset its scheduler both before and after.
+    highs.resetGlobalScheduler(True)
+    try:
+        _must(highs.run())
+    finally:
+        highs.resetGlobalScheduler(True)
 
 
 def _load(program: Program) -> Any:

@@ -1,4 +1,4 @@
-"""`trace`: every frame is drawn here, and the page's script only chooses which one shows."""
+"""`trace`: a page that steps through a heuristic's frames, or through the nodes of the exact search."""
 
 import math
 from pathlib import Path
@@ -21,6 +21,7 @@ from mscta_opt.problem.arrays import Floats, floats
 from mscta_opt.problem.instance import Instance, index_of
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.teaching.traces.frames import frames, own_frames, plan_frame
+from mscta_opt.teaching.traces.tree import shown_tree, tree_document
 from mscta_opt.teaching.traces.turning_point import with_turning_points
 
 MOST_ITEMS = 50  # of workers, and of subtasks
@@ -76,17 +77,18 @@ def trace(
     seed: int = fields.UNSEEDED,
     time_limit: float | None = 60.0,
 ) -> None:
-    """Write a web page that steps through a heuristic, and marks the step at which it loses the optimum.
+    """Write a web page that steps through a heuristic, or through the search for the optimum.
 
-    Each step shows the map, the prerequisites and the workers' gains, beside the optimal plan. The page is
-    one file, and needs no network. The game begins with the rounds of greedy, and each gets a mark.
+    A heuristic's step shows the map, the prerequisites and the workers' gains, beside the optimal plan, and
+    the step at which it loses the optimum is marked. The page is one file, and needs no network.
 
     Args:
         instance: The batch, with at most 50 workers and 50 subtasks.
         output: The file to write, named `.html`.
-        method: A built-in heuristic, or your own in any form that `solve` takes. Your own has no rounds to
-            show, so the page shows the plan that it returned, and how that is scored. Defaults to `'game'`,
-            which begins with the rounds of greedy.
+        method: A built-in heuristic, `'exact'`, or your own in any form that `solve` takes. Your own has no
+            rounds to show, so the page shows the plan that it returned, and how that is scored. `'exact'`
+            shows up to 200 nodes of the branch-and-bound tree, each with its bound, its fractional solution
+            and why it was pruned. Defaults to `'game'`, which begins with the rounds of greedy.
         preference: How the workers of `'game'` rank subtasks, as for `solve`. It is `'gain'` or the default,
             `'completion-first'`.
         greedy_teams: Whether `'game'` may break up greedy's teams, as for `solve`. It is `'free'` or the
@@ -96,8 +98,8 @@ def trace(
             step that loses it, and a program of your own. `None` means no limit. Defaults to 60.
 
     Raises:
-        InputError: The instance is too large, the method is not a heuristic or cannot honour a field, or the
-            file is not named `.html` or cannot be written.
+        InputError: The instance is too large, the method is not one of these or cannot honour a field, or
+            the file is not named `.html` or cannot be written.
         MethodError: Your own method failed or broke a rule, or no plan was found that meets the locked pairs
             and required subtasks.
 
@@ -111,14 +113,40 @@ def trace(
     if Path(output).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: name the page .html")
     is_own = callable(method) or ":" in str(method)
-    if not is_own and method not in HEURISTICS:
+    if not is_own and method not in (*HEURISTICS, "exact"):
         raise InputError(
-            f"a trace follows {', '.join(HEURISTICS)}, MODULE:FUNCTION or exec:COMMAND, not {quote(method)}"
+            f"a trace follows {', '.join(HEURISTICS)}, exact, MODULE:FUNCTION or exec:COMMAND,"
+            f" not {quote(method)}"
         )
     if max(len(instance.workers), len(instance.subtasks)) > MOST_ITEMS:
         raise InputError(f"a trace shows up to {MOST_ITEMS} workers and subtasks; plot draws a larger plan")
     rules, seed = GameRules(preference, greedy_teams), fields.convert(seed, fields.Seed, "seed")
-    if not is_own:
+    if method == "exact":
+        page = _search_page(instance, Clock(time_limit))
+    else:
+        page = _heuristic_page(instance, method, rules, seed, time_limit)
+    with within(output):
+        write_text(output, page)
+
+
+def _search_page(instance: Instance, clock: Clock) -> str:
+    homes, sites = on_map(instance)
+    return pages.render(
+        Path(__file__).with_name("search.html"),
+        title=f"{instance.name or 'The search'}, node by node",
+        tree=tree_document(shown_tree(instance, clock=clock)),
+        size={"width": WIDTH, "map": MAP_HEIGHT},
+        homes=homes,
+        sites=sites,
+        label=label,
+    )
+
+
+def _heuristic_page(
+    instance: Instance, method: str | Heuristic, rules: GameRules, seed: int, time_limit: float | None
+) -> str:
+    """Every frame is drawn here, and the page's script only chooses which one shows."""
+    if not (is_own := method not in HEURISTICS):
         screen_for(instance, str(method))
     optimum = solve(instance, time_limit=time_limit)
     if optimum.profit is None:
@@ -130,17 +158,15 @@ def trace(
         steps = frames(instance, str(method), rules, seed, optimum)
     homes, sites = on_map(instance)
     nodes, graph_height = on_graph(instance)
-    page = pages.render(
+    return pages.render(
         Path(__file__).with_name("trace.html"),
         title=f"{instance.name or 'A heuristic'}, step by step",
         instance=instance,
         frames=with_turning_points(instance, list(steps), optimum, Clock(time_limit)),
         optimum=plan_frame(f"{best} earns {optimum.profit:.6g}", "", optimum),
-        rules={"method": None if is_own else method, "preference": preference},
+        rules={"method": None if is_own else method, "preference": rules.preference},
         size={"width": WIDTH, "map": MAP_HEIGHT, "graph": graph_height},
         places={"homes": homes, "sites": sites, "nodes": nodes},
         arcs=[arc(nodes[before], nodes[after]) for before, after in instance.dag.edges],
         label=label,
     )
-    with within(output):
-        write_text(output, page)

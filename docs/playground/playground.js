@@ -1,0 +1,288 @@
+// The playground's state, and what changes it. Every figure and verdict comes from the package, through python.js.
+
+import { Python, Refusal, Stopped } from "../browser/python.js";
+import catalogue from "./catalogue.js";
+import { byId, html } from "./elements.js";
+import * as edits from "./instance.js";
+import { linkTo, textIn } from "./links.js";
+import { InstanceMap } from "./map.js";
+import { drawChallenges, drawEditor, drawPlan, drawSearch, say } from "./panels.js";
+import { METHODS, scoreboard } from "./scores.js";
+import { treeKey } from "./tree.js";
+
+const PATIENCE = 1000; // the milliseconds after which work can be stopped
+const MET = "mscta-playground-met/1";
+
+const python = new Python();
+const ask = (name, keywords) => python.call(`playground.answers:${name}`, keywords);
+const state = {
+  instance: null,
+  history: [], // earlier instances, for undoing
+  selected: null,
+  tab: "edit",
+  shown: "exact", // the method whose plan is on the map
+  posts: new Map(), // the reader's plan: a subtask for each worker who is sent
+  choices: null, // the reader's branches, by a node's path, or null for the solver's tree
+  node: "1",
+  met: new Set(attempt(() => JSON.parse(localStorage.getItem(MET)))),
+  // What Python has said. Each is kept on show until its successor arrives, and `stale` names those that are due.
+  answers: null,
+  own: null,
+  trees: {},
+  stale: new Set(),
+};
+let [isWorking, isLoaded, notice] = [false, false, ""];
+
+/** A browser may refuse to store anything. */
+function attempt(work) {
+  try {
+    return work();
+  } catch {
+    return null;
+  }
+}
+
+// Changes
+
+function change(instance, isNewStep = true) {
+  if (isNewStep && state.instance) state.history.push(state.instance);
+  const keys = new Set(edits.itemsOf(instance).map(({ key }) => key));
+  state.posts = new Map([...state.posts].filter(([worker, to]) => keys.has(`worker:${worker}`) && keys.has(`subtask:${to}`)));
+  Object.assign(state, { instance, choices: state.choices && {}, stale: new Set(["answers", "own", "solver", "ownTree"]) });
+  byId("link").hidden = true;
+  notice = "";
+  update();
+}
+
+function edit(apply, isNewStep) {
+  const copy = structuredClone(state.instance);
+  apply(copy);
+  change(copy, isNewStep);
+}
+
+function begin(instance, name = "") {
+  Object.assign(state, { selected: null, posts: new Map(), answers: null, own: null, trees: {} });
+  byId("start").value = name;
+  byId("about").textContent = catalogue.starts[name]?.about ?? "";
+  map.frame(instance);
+  change(instance);
+}
+
+function add(kind) {
+  const most = catalogue.most[`${kind}s`];
+  if (edits.itemsOf(state.instance).filter((each) => each.kind === kind).length >= most) {
+    return say(`The playground takes up to ${most} ${kind}s. Save the instance, and the command mscta solves larger ones.`, true);
+  }
+  edit((copy) => (state.selected = edits.add(copy, kind, map.freePlace(copy))));
+}
+
+function send(worker, subtask) {
+  if (subtask) state.posts.set(worker, subtask);
+  else state.posts.delete(worker);
+  state.stale.add("own");
+  update({ shown: "own", selected: null });
+}
+
+function pick(key) {
+  const [from, to] = [state.selected, key].map((each) => edits.itemAt(state.instance, each));
+  if (state.tab === "plan" && from?.kind === "worker" && to?.kind === "subtask") {
+    send(from.item.id, state.posts.get(from.item.id) === to.item.id ? "" : to.item.id);
+  } else update({ selected: key });
+}
+
+function branch(choices) {
+  state.stale.add("ownTree");
+  update({ choices, trees: { solver: state.trees.solver }, node: "1" });
+}
+
+function update(changes = {}) {
+  Object.assign(state, changes);
+  draw();
+  work();
+}
+
+// Questions to Python
+
+/** The next thing that is out of date and on show: its name, the question, and where the answer goes. */
+function nextQuestion() {
+  const { instance, choices, stale, tab } = state;
+  const plan = Object.fromEntries([...Map.groupBy(state.posts.keys(), (worker) => state.posts.get(worker))]);
+  const grown = (whose) => (tree) => {
+    state.trees[whose] = tree;
+    state.node = tree.nodes.find(({ fate }) => fate === "choice")?.path ?? "1";
+  };
+  return [
+    ["answers", "answers", { instance }, noteAnswers],
+    ["own", "judged", { instance, plan }, (own) => (state.own = own)],
+    tab === "search" && ["solver", "search", { instance }, grown("solver")],
+    tab === "search" && choices && ["ownTree", "search", { instance, choices }, grown("own")],
+  ].find((question) => question && stale.has(question[0]));
+}
+
+function noteAnswers(answers) {
+  state.answers = answers;
+  for (const name of answers.met) state.met.add(name);
+  attempt(() => localStorage.setItem(MET, JSON.stringify([...state.met])));
+}
+
+/** Ask one question at a time, so that during a drag only the latest instance waits. */
+async function work() {
+  if (isWorking || !nextQuestion()) return;
+  isWorking = true;
+  byId("methods").ariaBusy = true;
+  if (!isLoaded) say("Python is loading, which takes a few seconds the first time.");
+  for (let question; (question = nextQuestion()); ) {
+    const [[name, asked, keywords, note], { instance, stale }] = [question, state];
+    const slow = setTimeout(() => isLoaded && showWork(), PATIENCE);
+    stale.delete(name);
+    try {
+      const answer = await ask(asked, keywords);
+      isLoaded = true;
+      if (state.answers || instance === state.instance) note(answer);
+      if (name === "answers" || !byId("stop").hidden) say(notice || proofLine(), Boolean(notice));
+    } catch (error) {
+      isLoaded = error instanceof Refusal;
+      if (instance === state.instance || error instanceof Stopped) giveUp(name, error);
+    }
+    clearTimeout(slow);
+    byId("stop").hidden = true;
+    draw(name);
+  }
+  isWorking = false;
+  byId("methods").ariaBusy = false;
+}
+
+function showWork() {
+  say("This one takes a while.");
+  byId("stop").hidden = false;
+}
+
+function giveUp(name, error) {
+  state.stale.clear();
+  if (["answers", "own"].includes(name)) Object.assign(state, { answers: null, own: null });
+  state.trees = {};
+  say(error instanceof Stopped ? "Stopped. Change the instance to go on." : error.message, true);
+}
+
+const proofLine = () => (state.answers?.is_proved ? "The optimum's proof was checked in this page." : "");
+
+// Drawing
+
+/** After an answer, the editor is left alone: the reader may be typing in it. */
+function draw(answered) {
+  const { instance, tab, answers, own, trees, choices } = state;
+  const methods = { ...answers?.methods, own: state.posts.size ? own : null };
+  const tree = tab === "search" && (choices ? trees.own : trees.solver);
+  if (tree && !tree.nodes.some(({ path }) => path === state.node)) state.node = "1";
+  const node = tree && tree.nodes.find(({ path }) => path === state.node);
+  const faults = state.shown === "own" && !node ? (own?.violations ?? []) : [];
+  map.draw({
+    instance,
+    shares: (node || methods[state.shown])?.shares ?? [],
+    offers: answers?.pairs ?? [],
+    selected: state.selected,
+    faulty: faults.flatMap(({ worker, subtask }) => [`worker:${worker}`, `subtask:${subtask}`]),
+  });
+  byId("subject").textContent = node ? "the LP's solution at the chosen node" : METHODS[state.shown].plan;
+  showScores(methods, node ? null : state.shown);
+  byId("methods").classList.toggle("stale", !answered && state.stale.has("answers"));
+  byId("undo").disabled = !state.history.length;
+
+  for (const button of byId("tabs").children) {
+    button.setAttribute("aria-pressed", button.dataset.tab === tab);
+    byId(button.dataset.tab).hidden = button.dataset.tab !== tab;
+  }
+  if (tab === "edit" && !answered) drawEditorSoon();
+  if (tab === "plan") drawPlan(state, send);
+  if (tab === "challenges") drawChallenges(state);
+  for (const id of ["tree", "node", "tree-size"]) byId(id).hidden = !tree;
+  if (tab === "search") drawSearch(state, { select: (node) => update({ node }), branch: (path, choice) => branch({ ...choices, [path]: choice }) });
+}
+
+/** A box reports its change as the focus leaves it, and the focus must arrive at the next control first. */
+function drawEditorSoon() {
+  const remove = () => edit((copy) => edits.remove(copy, state.selected));
+  const redraw = () => (isPressed ? addEventListener("pointerup", () => setTimeout(redraw), { once: true }) : drawEditor(state, { edit, pick, add, remove }));
+  setTimeout(redraw);
+}
+let isPressed = false;
+byId("edit").onpointerdown = () => (isPressed = true);
+for (const event of ["pointerup", "pointercancel"]) addEventListener(event, () => (isPressed = false), true);
+
+// Files and links
+
+async function open(source, read) {
+  try {
+    begin(await ask("opened", { text: await read() }));
+  } catch (error) {
+    const damaged = error instanceof RangeError ? "it is too large for the playground" : "it is damaged or cut short";
+    notice = `${source} was not opened: ${error instanceof Refusal ? error.message : damaged}`;
+    if (state.instance) say(notice, true);
+    else throw error;
+  }
+}
+
+async function follow() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const name = Object.hasOwn(catalogue.starts, asked.get("start")) ? asked.get("start") : "weddings";
+  if (["edit", "plan", "search", "challenges"].includes(asked.get("tab"))) state.tab = asked.get("tab");
+  if (!asked.has("instance")) return begin(catalogue.starts[name].instance, name);
+  say("Python is loading, and will then open the link.");
+  await open("The link", () => textIn(asked.get("instance"), catalogue.most.bytes)).catch(() => {
+    const refusal = notice;
+    begin(catalogue.starts[name].instance, name);
+    notice = refusal;
+  });
+}
+
+byId("share").onclick = async () => {
+  const link = await linkTo(state.instance);
+  history.replaceState(null, "", link);
+  Object.assign(byId("link"), { value: link, hidden: false }).select();
+  const copied = navigator.clipboard?.writeText(link) ?? Promise.reject();
+  copied.then(() => say("The link is copied."), () => say("Copy the link from the box above the map."));
+};
+byId("save").onclick = async () => {
+  try {
+    const href = URL.createObjectURL(new Blob([await ask("saved", { instance: state.instance })], { type: "application/json" }));
+    html("a", { href, download: "instance.json" }).click();
+    say("Saved as instance.json, which mscta solve reads.");
+  } catch (error) {
+    say(error.message, true);
+  }
+};
+byId("open").onclick = () => byId("file").click();
+byId("file").onchange = async ({ target }) => {
+  const [file] = target.files;
+  await open(`The file ${file.name}`, () => (file.size > catalogue.most.bytes ? Promise.reject(new RangeError()) : file.text()));
+  target.value = "";
+};
+
+// The start
+
+const map = new InstanceMap(byId("map"), {
+  onMove: (key, [x, y], isFirst) => edit((copy) => Object.assign(edits.itemAt(copy, (state.selected = key)).item, { x, y }), isFirst),
+  onPick: pick,
+});
+const showScores = scoreboard(byId("methods"), (shown) => update({ shown, tab: shown === "own" ? "plan" : state.tab === "search" ? "edit" : state.tab }));
+
+byId("start").append(html("option", { value: "", hidden: true }, "A file or a link"));
+for (const [label, starts] of Map.groupBy(Object.entries(catalogue.starts), ([, start]) => start.group)) {
+  byId("start").append(html("optgroup", { label }, ...starts.map(([name, start]) => new Option(start.title, name))));
+}
+byId("start").onchange = ({ target }) => begin(catalogue.starts[target.value].instance, target.value);
+byId("undo").onclick = () => {
+  const earlier = state.history.pop();
+  if (earlier.name !== state.instance.name) map.frame(earlier);
+  change(earlier, false);
+};
+byId("stop").onclick = () => python.stop();
+byId("solvers-tree").onclick = () => update({ choices: null, node: "1" });
+byId("own-tree").onclick = () => branch({});
+byId("search").append(treeKey());
+for (const { dataset: { tab } } of byId("tabs").children) {
+  const shown = () => (tab === "plan" ? "own" : state.shown === "own" ? "exact" : state.shown);
+  byId("tabs").querySelector(`[data-tab=${tab}]`).onclick = () => update({ tab, shown: shown() });
+}
+addEventListener("hashchange", follow);
+follow();
