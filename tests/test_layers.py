@@ -38,7 +38,7 @@ def imports(path):
 def test_imports_run_one_way():
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if layer not in ("__init__", "__main__", "cli"):
+        if layer not in ("__init__", "__main__", "cli", "examples"):
             # The package's own public names belong to the top, for they reach every layer.
             ours = [name.split(".") for name in imports(path) if name.startswith("mscta_opt")]
             imported = {parts[1] if parts[1:] else "cli" for parts in ours} - {"__version__"}

@@ -7,7 +7,7 @@ import traceback
 
 from tests.soak.run import KINDS, soak
 
-COUNTS = {"days": 20_000, "batches": 20_000, "time-lines": 2000, "guarantees": 5000}
+COUNTS = {"days": 20_000, "batches": 20_000, "time-lines": 2000, "guarantees": 5000, "variants": 2000}
 
 parser = argparse.ArgumentParser("python3 run.py soak", description=__doc__)
 parser.add_argument("kinds", nargs="*", metavar="KIND", help=f"any of {', '.join(KINDS)}; all by default")

@@ -6,9 +6,15 @@ from collections import Counter
 from pathlib import Path
 
 from mscta_opt.runtime.jobs import in_this_process
-from tests.soak import batches, days, guarantees, time_lines
+from tests.soak import batches, days, guarantees, time_lines, variants
 
-KINDS = {"days": days, "batches": batches, "time-lines": time_lines, "guarantees": guarantees}
+KINDS = {
+    "days": days,
+    "batches": batches,
+    "time-lines": time_lines,
+    "guarantees": guarantees,
+    "variants": variants,
+}
 
 
 def soak(kind, seeds, on_fault):

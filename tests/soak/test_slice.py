@@ -6,7 +6,8 @@ from tests.support.marks import slow_after_first
 
 @pytest.mark.parametrize("tenths", slow_after_first([range(1), range(1, 5), range(5, 10)]), ids=str)
 @pytest.mark.parametrize(
-    ("kind", "count"), [("days", 300), ("batches", 100), ("time-lines", 40), ("guarantees", 80)]
+    ("kind", "count"),
+    [("days", 300), ("batches", 100), ("time-lines", 40), ("guarantees", 80), ("variants", 30)],
 )
 def test_a_slice_of_the_soak_run(kind, count, tenths):
     def fail(seed, error):

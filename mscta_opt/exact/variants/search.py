@@ -21,7 +21,7 @@ from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.milp import backends
 from mscta_opt.milp.program import ABSOLUTE_GAP, Program, Request, Rows, Term
 from mscta_opt.milp.whole_numbers import TooWide, in_whole_numbers
-from mscta_opt.problem.arrays import Flags, floats, grain_of, ints
+from mscta_opt.problem.arrays import Flags, floats, grain_of, ints, min_by
 from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.result import Teams
 from mscta_opt.runtime.clock import Clock, Expired
@@ -36,6 +36,7 @@ from mscta_opt.variants.whole_model import whole_model
 NO_BOUND = 1e300  # stands for infinity, which exact arithmetic lacks
 # How many valid plans a solver may cut off. More would be needed only where that many plans all but tie.
 TIES, TIES_BEFORE_CP_SAT = 50, 2
+ROW_BITS = 10  # a row over x and y reaches a solver with a largest coefficient from 1 to 2**10
 
 
 class Scored(NamedTuple):
@@ -75,16 +76,21 @@ class VariantSearch:
         with suppress(Expired):
             program, solver = whole_model(self.model, clock.checkpoint).program, self.settings.solver
             self._use(program)
+            first = "highs" if solver == "auto" else solver
+            if (
+                first != "cp-sat"
+                and self._solve(program, first, TIES_BEFORE_CP_SAT, clock)
+                and solver != "auto"
+            ):
+                return
             try:
-                if solver == "auto":
-                    self._solve(program, "highs", TIES_BEFORE_CP_SAT, clock)
-                self._solve(program, "cp-sat" if solver == "auto" else solver, TIES, clock)
+                self._solve(program, "cp-sat", TIES, clock)
             except TooWide as error:
-                if solver != "auto":
+                if solver == "cp-sat":
                     variable = label_of(self.model.variables[error.args[0]])
                     cause = f"CP-SAT needs bounds on {variable}, and for an integer under 16 million apart"
                     raise InputError(f"variant {self.model.name!r}: {cause}") from None
-                self._solve(program, "highs", TIES, clock)
+                self._solve(program, first, TIES, clock)
 
     def _use(self, program: Program) -> None:
         """Note what the objective alone says of any profit."""
@@ -95,13 +101,15 @@ class VariantSearch:
         if np.isfinite(most).all():
             self.state.claim(OWN_SEARCH, math.fsum(most), 1e-15 * math.fsum(abs(most)))
 
-    def _solve(self, program: Program, backend: str, ties: int, clock: Clock) -> None:
+    def _solve(self, program: Program, backend: str, ties: int, clock: Clock) -> bool:
+        """Return False if the solver met more plans than `ties` that it could not tell apart."""
         with self.state.attempting(backend):
             while ties >= 0 and not (clock.expired or self._is_done()):
                 if (sent := self._solve_once(program, backend, clock)) is None or self._is_done():
-                    return
+                    break
                 ties -= self._offer(self._teams(sent))
                 self._cut_off.append(sent)
+        return ties >= 0
 
     def _solve_once(self, program: Program, backend: str, clock: Clock) -> Flags | None:
         """Return the x of the solver's last plan, or None if it has no plan or no bound."""
@@ -114,7 +122,7 @@ class VariantSearch:
             error = 1e-15 * abs(offset)
         else:
             offset, unit = 0.0, unit_for(state.stake if self._cut_off else largest, largest)
-            program = replace(program, objective=program.objective / unit)
+            program = replace(_in_scale(program, self.model.first_own), objective=program.objective / unit)
             error = RESOLUTION / 10 * largest + 2 * ABSOLUTE_GAP * unit
 
         def hear(news: object) -> None:
@@ -164,6 +172,20 @@ class VariantSearch:
         pairs = ints([self.model.x[worker, id] for id, team in plan.teams.items() for worker in team])
         cost = math.fsum(np.maximum(0, -self.model.program.objective[pairs]))
         return plan.profit + Fraction(cost), 0
+
+
+def _in_scale(program: Program, first_own: int) -> Program:
+    """A solver's tolerances are absolute, and HiGHS refuses a coefficient of 1e15.
+
+    Rows over x and y alone are safe to scale, as a term that is then too small to keep is within tolerance.
+    """
+    size = abs(floats(program.coefficient))
+    bits = np.frexp(np.maximum(0, -min_by(program.row, -size, len(program.at_most))))[1]
+    is_direct = program.sums(1.0 * (program.variable >= first_own)) == 0
+    scale = np.ldexp(1.0, is_direct * (bits.clip(1, ROW_BITS) - bits))
+    reach = np.where(is_direct, 1 + scale * program.sums(size), math.inf)  # a limit beyond this says no more
+    at_most = (program.at_most * scale).clip(-reach, reach)
+    return replace(program, coefficient=program.coefficient * scale[program.row], at_most=at_most)
 
 
 def _ruled_out(sent: Flags) -> Rows:

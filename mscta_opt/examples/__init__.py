@@ -1,0 +1,1 @@
+"""The bundled examples: instances and a study, named as `example:NAME`, and four worked `variants`."""
