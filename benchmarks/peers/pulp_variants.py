@@ -51,7 +51,7 @@ def main(path: str, variant: str, solver: str) -> None:
                 model += done <= y[before]
 
             if variant == "cooperation":
-                for w, v in ((w, v) for w in x for v in workers[w]["data"]["mates"] if v in x):
+                for w, v in [(a, b) for a in x for b in workers[a]["data"]["mates"] if b in x]:
                     both, gain = model.add_variable(f"z_{w}_{v}_{id}", 0, 1), workers[w]["data"]["mates"][v]
                     objective.append((both, gain))
                     for row in (both <= x[w], both <= x[v]) if gain > 0 else (both >= x[w] + x[v] - 1,):
