@@ -116,7 +116,8 @@ def test_the_examples_in_a_commands_help_work_as_they_are_copied(name, copied, e
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+    link = r'\]\((?!http)([^)#\s]*)#?([^)\s]*)(?: "[^"]*")?\)'
+    for path, anchor in re.findall(link, page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
