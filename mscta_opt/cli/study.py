@@ -45,6 +45,7 @@ FAILURES_SHOWN = 10
     metavar="ADDRESS",
     help="Run on the Dask cluster whose scheduler has this address.  [default: run on this machine]",
 )
+@options.variant_option
 @click.option("--retry", is_flag=True, help="Repeat the runs that failed before.")
 @options.quiet_option
 @options.json_option
@@ -72,12 +73,14 @@ def study(path: str, output: str | None, quiet: bool, as_json: bool, **settings:
     failed = [row for row in done.rows if row.failed]
     for row in failed[:FAILURES_SHOWN]:
         click.echo(f"Warning: {_name(row)}: {row.status}: {row.error}", err=True)
-    statuses = Counter(row.status for row in done.rows)
+    statuses = Counter("broken" if row.broken else row.status for row in done.rows)
     if as_json:
         display.show_json({"file": output, "rows": len(done.rows), "ran": done.ran, "statuses": statuses})
         return
     counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
     click.echo(f"{output} has {len(done.rows)} rows ({counts or 'none'}). {done.ran} runs were needed.")
+    if statuses["broken"]:
+        click.echo("A broken run is a built-in heuristic's plan that breaks the variant, and has no profit.")
     if failed:
         click.echo(f"{len(failed)} failed, and their rows say why. --retry repeats them.")
 

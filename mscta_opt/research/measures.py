@@ -31,11 +31,10 @@ def measures_of(instance: Instance, outcome: Outcome) -> dict[str, float]:
         case = judge_schedule(instance, outcome).case
         stops = [stop for stop in itinerary(case) if stop.kind != "break"] if case else []
         trips = [_Trip(stop.worker, stop.subtask, stop.distance, stop.start) for stop in stops]
+    elif isinstance(outcome, Result):
+        trips = list(_trips(instance, [Dispatch(instance.now, outcome.assignment)], workers_move=False))
     else:
-        batches = (
-            [Dispatch(instance.now, outcome.assignment)] if isinstance(outcome, Result) else outcome.batches
-        )
-        trips = list(_trips(instance, batches))
+        trips = list(_trips(instance, outcome.batches, workers_move=True))
     starts = {trip.subtask: trip.start for trip in trips if trip.subtask is not None}
     whole = (task for task in instance.tasks if task.subtasks and all(t.id in starts for t in task.subtasks))
     measures = {
@@ -74,7 +73,8 @@ def _evenness(instance: Instance, visits: list[tuple[str, str]]) -> float:
     return fsum(loads.values()) ** 2 / (len(instance.workers) * fsum(load**2 for load in loads.values()))
 
 
-def _trips(instance: Instance, batches: Sequence[Dispatch]) -> Iterator[_Trip]:
+def _trips(instance: Instance, batches: Sequence[Dispatch], workers_move: bool) -> Iterator[_Trip]:
+    """A variant may waive a prerequisite, or give a worker several subtasks, each costed from one place."""
     rank = {instance.subtasks[t].id: rank for rank, t in enumerate(index_of(instance).order)}
     places: dict[str, str] = {}
     ends: dict[str, float] = {}
@@ -82,7 +82,8 @@ def _trips(instance: Instance, batches: Sequence[Dispatch]) -> Iterator[_Trip]:
         for id in sorted(batch.assignment, key=rank.__getitem__):
             subtask, legs = instance.subtask(id), [(w, places.get(w), id) for w in batch.assignment[id]]
             gathered = batch.time + max(travel.leg_time(instance, *leg) for leg in legs)
-            start = max([gathered, *(ends[before] for before in subtask.depends_on)])
+            start = max([gathered, *(ends[before] for before in subtask.depends_on if before in ends)])
             ends[id] = start + subtask.duration
-            places |= dict.fromkeys(batch.assignment[id], id)
+            if workers_move:
+                places |= dict.fromkeys(batch.assignment[id], id)
             yield from (_Trip(leg[0], id, travel.leg_distance(instance, *leg), start) for leg in legs)

@@ -20,7 +20,13 @@ from mscta_opt.runtime.state import CHECKED_PROOF, OPTIMALITY_TOLERANCE, Bounds
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
-RULES = ("interval", "serve_once", "priority", "until", "day", "aim")  # the options that change the problem
+# The options that change the problem.
+VARIANT = ("variant", "variant_digest")
+RULES = ("interval", "serve_once", "priority", "until", "day", "aim", *VARIANT)
+BROKEN_COUNTS = (
+    "A plan that breaks the variant counts as earning nothing or, if a valid plan on that instance makes a "
+    "loss, as twice the worst loss."
+)
 
 
 def sample_labels(rows: Sequence[Row]) -> list[Hashable]:
@@ -32,7 +38,8 @@ def sample_labels(rows: Sequence[Row]) -> list[Hashable]:
     drawn = _sources_that_seeds_draw_from(rows)
 
     def origin(row: Row) -> Hashable:
-        if row.source in FAMILIES:  # they are settings of one generator, and a seed gives them alike draws
+        # Ours are settings of one generator, and a user's may call it, so a seed gives them alike draws.
+        if row.source in FAMILIES or option_of(row, "own_family"):
             return ("seed", row.seed)
         return ("seed", row.seed, row.source) if row.source in drawn else ("file", row.source)
 
@@ -93,13 +100,16 @@ class Case:
         """What its rows' profits are: money, a `count` of subtasks, or their `priority`."""
         return next((aim for row in self.rows if (aim := aim_of(row)) != "profit"), "profit")
 
+    @property
+    def variant(self) -> str:
+        return self.labels.variant
+
     def has_claimed_ratio(self, method: str) -> bool:
         """The paper claims 1 - 1/e for its greedy, on the profit of one batch."""
         rows = self.runs.get(method, ())
         is_greedy = any((option_of(row, "method") or row.method) == "greedy" for row in rows)
-        return is_greedy and not (
-            option_of(self.labels, "interval") or option_of(self.labels, "day") or self.aim != "profit"
-        )
+        is_plain = not any(option_of(self.labels, rule) for rule in ("interval", "day", "variant"))
+        return is_greedy and is_plain and self.aim == "profit"
 
     def measure(self, method: str, name: str) -> float | None:
         figures = [
@@ -175,22 +185,31 @@ class Case:
     @property
     def is_rated(self) -> bool:
         """Whether it has ratios. It needs a bound, and a share of nothing or of a loss means nothing."""
-        return self.optimum is not None and self.optimum.low >= 0 and not self.is_worthless
+        if self.optimum is None or self.is_worthless:
+            return False
+        return self.optimum.low > 0 or self._worst_loss == 0
+
+    @cached_property
+    def _worst_loss(self) -> float:
+        return min(0.0, *(row.profit or 0.0 for row in self.rows))
 
     def profits(self, method: str) -> list[float]:
-        """A run that gave no plan sent nobody. Where plans make a loss, it counts as the worst of them."""
-        nothing = min(0.0, *(row.profit or 0.0 for row in self.rows)) if (self.best or 0) < 0 else 0.0
+        """A run that gave no plan sent nobody. Where plans make a loss, it counts as the worst of them.
+
+        Under a variant it is common to have no valid plan, and that must be worse than any valid loss.
+        """
+        nothing = 2 * self._worst_loss if self.variant else self._worst_loss if (self.best or 0) < 0 else 0.0
         return [nothing if row.profit is None else row.profit for row in self.runs.get(method, ())]
 
     def profit(self, method: str) -> float:
         return fmean(self.profits(method))
 
     def seconds(self, method: str) -> float | None:
-        """None unless all its runs gave a plan."""
+        """None unless all its runs gave a plan, even one that breaks the variant."""
         times = [
             row.seconds
             for row in self.runs.get(method, ())
-            if row.profit is not None and row.seconds is not None
+            if (row.profit is not None or row.broken) and row.seconds is not None
         ]
         return fmean(times) if times and len(times) == len(self.runs[method]) else None
 
@@ -200,10 +219,54 @@ class Case:
     def ratio(self, method: str) -> Span | None:
         return self._share(self.profit(method)) if self.is_rated and method in self.runs else None
 
+    def valid_ratio(self, method: str) -> Span | None:
+        """Over only those of its runs that gave a valid plan."""
+        profits = [row.profit for row in self.runs.get(method, ()) if row.profit is not None]
+        return self._share(fmean(profits)) if self.is_rated and profits else None
+
     def _share(self, profit: float) -> Span:
         assert self.optimum
         low, high = self.optimum
         return Span(*sorted((profit / high, min(1.0, profit / (low or high)))))
+
+
+class Breaches(NamedTuple):
+    """How often a method's plan broke the variant."""
+
+    broken: int
+    runs: int
+
+    @classmethod
+    def of(cls, cases: Iterable[Case], method: str) -> "Breaches":
+        rows = [row for case in cases for row in case.runs.get(method, ())]
+        return cls(sum(bool(row.broken) for row in rows), len(rows))
+
+    def __str__(self) -> str:
+        return f"{self.broken} of {self.runs}"
+
+
+def by_variant(cases: Iterable[Case]) -> list[tuple[str, list[Case]]]:
+    """Each variant is a problem of its own. It comes with the words that tell it apart in a title."""
+    groups = grouped(cases, lambda case: _variant_of(case.labels)).values()
+    plainly = " on the plain problem" * (len(groups) > 1)
+    return [(f" under {group[0].variant}" if group[0].variant else plainly, group) for group in groups]
+
+
+def _variant_of(row: Row) -> str:
+    return repr([option_of(row, name) for name in VARIANT])
+
+
+def _require_one_problem(rows: list[Row]) -> None:
+    """Rows from several files, or from before and after a change, could give ratios to the wrong optimum."""
+    for same in grouped(rows, lambda row: (row.study, row.experiment)).values():
+        if len(set(map(_variant_of, same))) > 1:
+            cause = "its rows are of different variants, or of different versions of one"
+            raise InputError(f"{plain(same[0].experiment)}: {cause}")
+    drawn = (row for row in rows if option_of(row, "own_family") and not row.failed)
+    for same in grouped(drawn, lambda row: (row.study, name_of(row))).values():
+        if len(set(map(instance_of, same))) > 1:
+            remedy = "list the files that it reads under `watch`, and run the study again"
+            raise InputError(f"{name_of(same[0])}: the family gave its runs different instances; {remedy}")
 
 
 def name_of(row: Row) -> str:
@@ -223,6 +286,7 @@ def cases_of(rows: Iterable[Row]) -> list[Case]:
         if any(other.run != first.run for other in others):
             raise InputError(f"{name_of(first)}: there are two different runs of {quote(first.method)}")
     once = [first for first, *_ in runs]
+    _require_one_problem(once)
     samples = dict(zip(once, sample_labels(once), strict=True))
     by_seed = grouped(once, lambda row: (place(row), row.seed)).values()
     cases = [Case(grouped(same, lambda row: row.method), samples[same[0]]) for same in by_seed]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -15,7 +16,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from mscta_opt.pictures import style
-from mscta_opt.research.reports.cases import Case, methods_of
+from mscta_opt.research.reports.cases import Breaches, Case, methods_of
 from mscta_opt.research.reports.looks import Looks
 from mscta_opt.research.reports.means import Mean
 from mscta_opt.research.reports.summary import Experiment, Score
@@ -54,6 +55,7 @@ def time_profile(cases: Sequence[Case]) -> Profile:
             method: max(SHORTEST_SECONDS, taken)
             for method, rows in case.runs.items()
             if (taken := case.seconds(method)) is not None
+            and not any(row.broken for row in rows)
             and (method != OPTIMUM or rows[0].status == "optimal")
         }
         for method in case.runs:
@@ -68,12 +70,17 @@ def experiment_figure(experiment: Experiment, looks: Looks, width: float = style
     titles = {"profit": EARNINGS[experiment.aim], "seconds": "Seconds"}
     if any(score.ratio for point in points for score in point.values()):
         titles["ratio"] = "Ratio to the optimum"
-    figure, panels, looks = _means_figure(experiment, experiment.title, titles, getattr, looks, width)
+    if experiment.has_broken:
+        titles["broken"] = "Runs that break the variant"
+    figure, panels, looks = _means_figure(experiment, experiment.title, titles, _mean_of, looks, width)
+    if experiment.has_broken:
+        panels["broken"].set_ylim(-0.05, 1.05)
+        panels["broken"].yaxis.set_major_formatter(PercentFormatter(1))
     panels["profit"].axhline(0, linewidth=0)
     if any(score.seconds and score.seconds.low > 0 for point in points for score in point.values()):
         panels["seconds"].set_yscale("log")
         _plain_powers(panels["seconds"].yaxis)
-    keys = _keys(looks)
+    keys = _keys(looks, experiment.breaches)
     if "ratio" in panels:
         low = min(0.99, panels["ratio"].get_ylim()[0])
         panels["ratio"].set_ylim(low, 1 + 0.05 * (1 - low))
@@ -87,12 +94,17 @@ def experiment_figure(experiment: Experiment, looks: Looks, width: float = style
     return figure
 
 
+def _mean_of(score: Score, name: str) -> Mean | None:
+    share = score.broken / score.runs
+    return Mean(share, share, None) if name == "broken" else getattr(score, name)
+
+
 def measures_figure(experiment: Experiment, names: Sequence[str], looks: Looks, width: float) -> Figure:
     title, titles = f"{experiment.title}: more than profit", {name: style.label(name) for name in names}
     figure, _, looks = _means_figure(
         experiment, title, titles, lambda score, name: score.measures.get(name), looks, width
     )
-    _legend(figure, _keys(looks))
+    _legend(figure, _keys(looks, experiment.breaches))
     return figure
 
 
@@ -128,10 +140,12 @@ def _means_figure(
     return figure, panels, looks
 
 
-def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Looks, width: float) -> Figure:
+def worst_case_figure(
+    cases: Sequence[Case], methods: Sequence[str], looks: Looks, width: float, under: str = ""
+) -> Figure:
     """Every ratio of every method, with the worst marked."""
     figure = Figure(figsize=(width, 1.5 + 0.5 * len(methods)))
-    figure.suptitle(style.title("Ratio to the optimum on each instance", width))
+    figure.suptitle(style.title(f"Ratio to the optimum on each instance{under}", width))
     axes = figure.subplots()
     for row, method in enumerate(methods):
         low, high = np.array([ratio for case in cases for ratio in sorted({*case.ratios(method)})]).T
@@ -144,7 +158,10 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
     claimed = [
         row for row, method in enumerate(methods) if any(case.has_claimed_ratio(method) for case in cases)
     ]
-    axes.set_yticks(range(len(methods)), [style.label(method, int(4 * width)) for method in methods])
+    axes.set_yticks(
+        range(len(methods)),
+        [label_of(method, Breaches.of(cases, method), int(4 * width)) for method in methods],
+    )
     axes.set(ylim=(len(methods) - 0.5, -0.5), xlim=(left, 1 + 0.02 * (1 - left)))
     keys = [
         ("the worst", Line2D([], [], color=style.INK, marker="|", markersize=12, linestyle="")),
@@ -159,8 +176,8 @@ def worst_case_figure(cases: Sequence[Case], methods: Sequence[str], looks: Look
     return figure
 
 
-def profile_figure(cases: Sequence[Case], looks: Looks, width: float) -> Figure:
-    figure, (by_profit, by_time) = _panels("Performance profiles", 2, width)
+def profile_figure(cases: Sequence[Case], looks: Looks, width: float, under: str = "") -> Figure:
+    figure, (by_profit, by_time) = _panels(f"Performance profiles{under}", 2, width)
     by_time.sharey(by_profit)
     times, profits = time_profile(cases), profit_profile(cases)
     slowest = 1.5 * max((factor or 1 for factors in times.values() for factor in factors), default=1)
@@ -181,7 +198,8 @@ def profile_figure(cases: Sequence[Case], looks: Looks, width: float) -> Figure:
     by_profit.set_xlabel("Profit is at least this share of the best known")
     by_time.set(xscale="log", xlim=(0.9, slowest), xlabel="Time is at most this many times the quickest")
     _plain_powers(by_time.xaxis)
-    _legend(figure, _keys({method: look for method, look in looks.items() if method in times}))
+    timed = {method: look for method, look in looks.items() if method in times}
+    _legend(figure, _keys(timed, partial(Breaches.of, cases)))
     return figure
 
 
@@ -237,8 +255,12 @@ def _plain_powers(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _keys(looks: Looks) -> list[tuple[str, Artist]]:
-    return [(style.label(method), Line2D([], [], **look)) for method, look in looks.items()]
+def label_of(method: str, breaches: Breaches, *longest: int) -> str:
+    return style.label(method, *longest) + f" ({breaches} broken)" * bool(breaches.broken)
+
+
+def _keys(looks: Looks, breaches: Callable[[str], Breaches]) -> list[tuple[str, Artist]]:
+    return [(label_of(method, breaches(method)), Line2D([], [], **look)) for method, look in looks.items()]
 
 
 def _legend(figure: Figure, keys: Sequence[tuple[str, Artist]]) -> None:

@@ -8,7 +8,17 @@ from mscta_opt.errors import counted, plain
 from mscta_opt.problem.conclusion import Conclusion as Optimality
 from mscta_opt.problem.conclusion import percent
 from mscta_opt.research.measures import ROUNDING
-from mscta_opt.research.reports.cases import Case, Span, control_of, distinct, grouped, methods_of
+from mscta_opt.research.reports.cases import (
+    BROKEN_COUNTS,
+    Breaches,
+    Case,
+    Span,
+    by_variant,
+    control_of,
+    distinct,
+    grouped,
+    methods_of,
+)
 from mscta_opt.research.reports.means import Mean, samples_of
 from mscta_opt.research.reports.pairs import LEVEL, Pairing, pairings_of, samples_needed
 from mscta_opt.runtime.state import CHECKED_PROOF
@@ -31,7 +41,11 @@ def evidence_of(cases: Sequence[Case]) -> str:
 def _optima(instances: list[Case]) -> Iterator[str]:
     words = Counter(case.rests_on for case in instances if case.is_settled)
     checked = words.pop((CHECKED_PROOF,), 0)
-    yield f"The optimum has a checked proof on {checked} of {counted(len(instances), 'instance')}."
+    total = counted(len(instances), "instance")
+    if variant := instances[0].variant:
+        yield f"The optimum is that of the variant {plain(variant)}, on {total}."
+    else:
+        yield f"The optimum has a checked proof on {checked} of {total}."
     for sources, count in words.most_common():
         yield f"On {count} it is proved but not checked."
         yield Optimality("optimal", rests_on=sources).basis or "The rows do not say whose word that is."
@@ -45,7 +59,9 @@ def _failures(cases: Sequence[Case]) -> str:
     runs = {
         (case.problem, row.method, row.seed, row.repeat, row.run): row for case in cases for row in case.rows
     }
-    failed = sum(row.profit is None and row.status != "infeasible" for row in runs.values())
+    failed = sum(
+        row.profit is None and row.status != "infeasible" and not row.broken for row in runs.values()
+    )
     return f"{failed} of {counted(len(runs), 'run')} failed."
 
 
@@ -91,7 +107,9 @@ def conclusions_of(
     Each conclusion is a further chance of a false finding, so those that can have one share the level.
     """
     experiments = list(grouped(cases, lambda case: case.experiment).values())
-    wide = list(_wide_scopes(experiments, control))
+    wide = [
+        scope for under, same in by_variant(cases) for scope in _wide_scopes(same, OVERALL + under, control)
+    ]
     narrow = [
         _Scope.of(group[0].labels.title or group[0].labels.experiment, [group], control)
         for group in experiments
@@ -100,7 +118,7 @@ def conclusions_of(
 
     def concluded(scope: _Scope) -> Conclusion:
         shares = tested if scope.can_be_significant else tested + 1
-        text = " ".join([*_findings(scope, shares), *_omissions(scope)])
+        text = " ".join([*_findings(scope, shares), *_breaches(scope), *_omissions(scope)])
         return Conclusion(
             scope.title, plain(text), evidence_of(scope.cases), _too_few(scope.pairings, shares)
         )
@@ -108,20 +126,24 @@ def conclusions_of(
     return list(map(concluded, wide)), list(map(concluded, narrow))
 
 
-def _wide_scopes(experiments: list[list[Case]], control: str | None) -> Iterator[_Scope]:
+def _wide_scopes(cases: list[Case], title: str, control: str | None) -> Iterator[_Scope]:
     """Everything. If an experiment with a lone method leaves nothing to compare, then also the others."""
+    experiments = list(grouped(cases, lambda case: case.experiment).values())
     if len(experiments) > 1:
-        yield _Scope.of(OVERALL, experiments, control)
+        yield _Scope.of(title, experiments, control)
     comparing = [cases for cases in experiments if len(methods_of(cases)) > 1]
     lone = [cases[0].labels.experiment for cases in experiments if len(methods_of(cases)) <= 1]
     if lone and len(comparing) > 1:
-        yield _Scope.of(f"{OVERALL}, without {', '.join(lone)}", comparing, control)
+        yield _Scope.of(f"{title}, without {', '.join(lone)}", comparing, control)
 
 
 def _findings(scope: _Scope, shares: int) -> Iterator[str]:
     cases, control = [case for case in scope.cases if case.counts_for(scope.methods)], scope.control
     if not (scope.methods and cases):
         yield "There is nothing to compare."
+        return
+    if cases[0].variant and not any(_has_plan(cases, method) for method in scope.methods):
+        yield "No method gave a valid plan."
         return
     by_ratio = all(case.is_rated for case in cases)
     means = {method: _mean(cases, method, by_ratio) for method in scope.methods}
@@ -146,6 +168,16 @@ def _findings(scope: _Scope, shares: int) -> Iterator[str]:
         yield f"The next best is {others[0]}, with a mean {figures[others[0]]}; that lead is not tested."
 
 
+def _has_plan(cases: list[Case], method: str) -> bool:
+    return any(row.profit is not None for case in cases for row in case.runs[method])
+
+
+def _breaches(scope: _Scope) -> Iterator[str]:
+    breaches = {method: Breaches.of(scope.cases, method) for method in methods_of(scope.cases)}
+    if told := [f"{method} in {runs}" for method, runs in breaches.items() if runs.broken]:
+        yield f"Some runs broke the variant: {', '.join(told)}. {BROKEN_COUNTS}"
+
+
 def _omissions(scope: _Scope) -> Iterator[str]:
     if len({case.aim for case in scope.cases}) > 1 and not scope.methods:
         yield "The experiments have different aims, and share no method with a ratio on every instance."
@@ -157,6 +189,11 @@ def _omissions(scope: _Scope) -> Iterator[str]:
     }
     for cause, count in Counter(causes.values()).items():
         yield f"The means leave out {counted(count, 'instance')} on which {cause}."
+    if losing := {
+        case.problem for case in scope.cases if case.variant and case.optimum and case.optimum.low < 0
+    }:
+        where = counted(len(losing), "instance")
+        yield f"The methods are compared by profit, as the best plan makes a loss on {where}."
 
 
 def _mean(cases: list[Case], method: str, by_ratio: bool) -> Mean:

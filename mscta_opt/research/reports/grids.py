@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mscta_opt.pictures import style
+from mscta_opt.research.reports.charts import label_of
 from mscta_opt.research.reports.summary import Experiment
 from mscta_opt.research.studies.rows import BY, OPTIMUM
 
@@ -40,9 +41,11 @@ def grid_figure(experiment: Experiment, width: float) -> Figure:
         axes = figure.add_subplot(rows, columns, number)
         axes.pcolormesh(table, cmap="Blues", vmin=least, vmax=least + 2 * (most - least or 1))
         for row, column in np.argwhere(~np.isnan(table)).tolist():
-            axes.text(column + 0.5, row + 0.5, f"{table[row, column]:.3g}", ha="center", va="center")
+            broken = points[across[column], up[row]][method].broken
+            text = f"{table[row, column]:.3g}" + f"\n{broken} broken" * bool(broken)
+            axes.text(column + 0.5, row + 0.5, text, ha="center", va="center")
         axes.set_xticks(np.arange(len(across)) + 0.5, [style.label(value, 12) for value in across])
         axes.set_yticks(np.arange(len(up)) + 0.5, [style.label(value, 12) for value in up])
         x_name, y_name = map(style.label, experiment.axis.split(BY))
-        axes.set(title=style.label(method), xlabel=x_name, ylabel=y_name)
+        axes.set(title=label_of(method, experiment.breaches(method)), xlabel=x_name, ylabel=y_name)
     return figure

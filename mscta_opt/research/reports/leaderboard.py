@@ -1,8 +1,10 @@
 """A report as Markdown, with no figures: for each experiment, the methods from the best down."""
 
 from collections.abc import Sequence
+from math import inf
 
 from mscta_opt.research.reports import tables
+from mscta_opt.research.reports.charts import EARNINGS
 from mscta_opt.research.reports.conclusions import Conclusion
 from mscta_opt.research.reports.summary import Experiment
 from mscta_opt.research.studies.rows import OPTIMUM, Row
@@ -13,7 +15,16 @@ a range, whose lower end is the ratio to the bound. Figures are means over the i
 give 95% intervals. A *checked* optimum or bound has been recomputed from its proof in exact arithmetic. A run
 that *failed* gave no plan, and counts as earning nothing. A *sample* holds the instances that are alike, such
 as those of one seed. Each *p* is from Wilcoxon's test, corrected for all the comparisons on this page."""
-COLUMNS = ("Method", "Ratio", "Worst ratio", "Profit", "Subtasks", "Priority", "Seconds", "Failed")
+COLUMNS = (
+    "Method",
+    "Ratio",
+    "Broken",
+    "Ratio if valid",
+    "Worst ratio",
+    *EARNINGS.values(),
+    "Seconds",
+    "Failed",
+)
 
 
 def leaderboard(
@@ -23,6 +34,7 @@ def leaderboard(
     rows: Sequence[Row],
 ) -> str:
     parts = [f"# {tables.as_markdown(title)}", KEY]
+    parts += [tables.BROKEN_KEY] * any(row.broken for row in rows)
     parts += (f"**{tables.as_markdown(conclusion.title)}.** {_told(conclusion)}" for conclusion in overall)
     for experiment, conclusion in experiments:
         heading = f"## {tables.as_markdown(experiment.title)}"
@@ -38,8 +50,9 @@ def _told(conclusion: Conclusion) -> str:
 def _ranked(experiment: Experiment) -> tables.Table:
     def rank(row: list[str]) -> tuple[int, bool, float]:
         score = experiment.points[row[0]][row[1]]
-        mean = score.ratio or score.profit
-        return list(experiment.points).index(row[0]), row[1] != OPTIMUM, -mean.low if mean else 0.0
+        # Ratios that leave out the instances with a loss would rank otherwise than the conclusion does.
+        mean = score.profit if score.losing else score.ratio or score.profit
+        return list(experiment.points).index(row[0]), row[1] != OPTIMUM, -mean.low if mean else inf
 
     header, rows, _ = tables.experiment_table(experiment)
     kept = [0] * (len(experiment.points) > 1) + [

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from scipy.stats import rankdata
 
 from mscta_opt.research.measures import ROUNDING
-from mscta_opt.research.reports.cases import Case, Span, grouped, methods_of
+from mscta_opt.research.reports.cases import Breaches, Case, Span, grouped, methods_of
 from mscta_opt.research.reports.means import Mean, samples_of
 
 DIGITS = 9  # significant ones, so that differences which rounding alone tells apart get one rank
@@ -62,6 +62,7 @@ class Pairing(NamedTuple):
     p: float  # two-sided, by Wilcoxon's signed-rank test
     sign: int  # 1 if the ranks favour the first method, and -1 if the second
     holm: float = 1.0  # p, corrected for all the comparisons at its point
+    broken: tuple[int, int] = (0, 0)  # the runs of each whose plans broke the variant
 
     @property
     def samples(self) -> int:
@@ -71,7 +72,7 @@ class Pairing(NamedTuple):
         low, high, interval = self.difference
         lead = Mean(-high, -low, interval and Span(-interval.high, -interval.low))
         turned = self._replace(first=self.second, second=self.first, wins=self.losses, losses=self.wins)
-        return turned._replace(difference=lead, sign=-self.sign)
+        return turned._replace(difference=lead, sign=-self.sign, broken=self.broken[::-1])
 
 
 def pairings_by_value(cases: Sequence[Case], control: str | None = None) -> dict[str, list[Pairing]]:
@@ -112,7 +113,10 @@ def _pairings(cases: list[Case], pairs: Iterable[tuple[str, str]]) -> Iterator[P
         is_share = by_ratio and all(abs(span.low) <= 1 for sample in samples for span in sample)
         mean, measure = Mean.of(samples, Span(-1, 1) if is_share else None), "ratio" if by_ratio else "profit"
         ties = len(leads) - wins - losses
-        yield Pairing(first, second, wins, ties, losses, measure, mean, *signed_rank_test(leads))
+        broken = Breaches.of(cases, first).broken, Breaches.of(cases, second).broken
+        yield Pairing(
+            first, second, wins, ties, losses, measure, mean, *signed_rank_test(leads), broken=broken
+        )
 
 
 def _difference(case: Case, first: str, second: str, by_ratio: bool) -> Span:

@@ -15,11 +15,11 @@ from mscta_opt.formats.syntax.files import PathLike, check_output, make_folder, 
 from mscta_opt.pictures import style
 from mscta_opt.pictures.pages import render
 from mscta_opt.research.reports import charts, grids, tables
-from mscta_opt.research.reports.cases import Case, cases_of, distinct, methods_of
+from mscta_opt.research.reports.cases import BROKEN_COUNTS, Case, by_variant, cases_of, distinct, methods_of
 from mscta_opt.research.reports.conclusions import conclusions_of
 from mscta_opt.research.reports.leaderboard import leaderboard
-from mscta_opt.research.reports.looks import looks_of
-from mscta_opt.research.reports.summary import experiments_of
+from mscta_opt.research.reports.looks import Looks, looks_of
+from mscta_opt.research.reports.summary import Experiment, experiments_of
 from mscta_opt.research.studies.rows import MEASURES, Row, read_rows
 
 WHOLE = {".html": "report.html", ".csv": "summary.csv", ".tex": "summary.tex"}  # their names in a folder
@@ -161,7 +161,7 @@ class _Report:
             return leaderboard(self.title, self.overall, experiments, self.rows).encode()
         if suffix == ".tex":
             floats = [
-                tables.latex(section.title + more, table)
+                tables.latex(". ".join(filter(None, [section.title + more, section.caption])), table)
                 for section in self.sections
                 for more, table in (
                     ("", section.table),
@@ -180,6 +180,7 @@ class _Report:
             proofs=tables.proof_table(self.cases),
             sections=self.sections,
             drawn=lambda figure: style.inline(self._picture(figure, ".svg")),
+            broken=tables.BROKEN_KEY * any(row.broken for row in self.rows),
             failures=tables.failure_table(self.cases),
             machines=tables.machine_table(self.rows),
         ).encode()
@@ -197,7 +198,7 @@ class _Report:
                 experiment.title,
                 figure,
                 table,
-                "",
+                _caption(experiment),
                 pairings,
                 tables.measure_table(experiment),
             )
@@ -206,13 +207,24 @@ class _Report:
                 yield Section(
                     f"{experiment.name}-measures", f"{experiment.title}: more than profit", figure, None
                 )
-        if rated := [method for method in methods_of(cases) if any(case.ratio(method) for case in cases)]:
-            figure = charts.worst_case_figure(cases, rated, looks, width)
-            yield Section("worst-case", "The worst case", figure, tables.worst_case_table(cases, rated))
-        caption = "Higher is better. A run with no plan never counts, nor the time of an unproved optimum."
-        yield Section(
-            "profiles", "Performance profiles", charts.profile_figure(cases, looks, width), None, caption
-        )
+        for under, same in by_variant(cases):
+            yield from _pooled_sections(same, under, looks, width)
+
+
+def _pooled_sections(cases: list[Case], under: str, looks: Looks, width: float) -> Iterator[Section]:
+    note = BROKEN_COUNTS * any(row.broken for case in cases for row in case.rows)
+    if rated := [method for method in methods_of(cases) if any(case.ratio(method) for case in cases)]:
+        figure = charts.worst_case_figure(cases, rated, looks, width, under)
+        table = tables.worst_case_table(cases, rated)
+        yield Section(f"worst-case{under}", f"The worst case{under}", figure, table, note)
+    caption = "Higher is better. A run with no plan never counts, nor the time of an unproved optimum."
+    figure = charts.profile_figure(cases, looks, width, under)
+    yield Section(f"profiles{under}", f"Performance profiles{under}", figure, None, caption)
+
+
+def _caption(experiment: Experiment) -> str:
+    scored = f"Every plan is scored by the variant {experiment.variant}." * bool(experiment.variant)
+    return f"{scored} {BROKEN_COUNTS}" if experiment.has_broken else scored
 
 
 def _require_among(kind: str, names: Iterable[str], known: Sequence[str]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from math import fsum, inf, sqrt
 from statistics import fmean, variance
 
-from mscta_opt.research.reports.cases import Case, Span, comparable, control_of, grouped, methods_of
+from mscta_opt.research.reports.cases import Breaches, Case, Span, comparable, control_of, grouped, methods_of
 from mscta_opt.research.reports.means import Mean, samples_of
 from mscta_opt.research.reports.pairs import Pairing, pairings_by_value
 from mscta_opt.research.studies.rows import OPTIMUM
@@ -18,15 +18,18 @@ class Score:
     """One method on the instances of one point."""
 
     runs: int
-    failed: int
+    failed: int  # gave no plan at all
+    broken: int  # gave one that breaks the variant
     instances: int  # that all the methods have run on
     worthless: int  # those of them whose optimum is 0, and that are in no mean
+    losing: int  # those of them whose optimum may be a loss, and that have no ratio
     profit: Mean | None
     seconds: Mean | None
     ratio: Mean | None = None
     totals: Span | None = None  # the sum of the profits over the sum of the optima
     worst: Span | None = None
     spread: float | None = None  # the standard deviation of the ratio between repeats on one instance
+    valid_ratio: Mean | None = None  # over the valid plans alone, if others broke the variant
     measures: dict[str, Mean] = field(default_factory=dict)
 
 
@@ -39,6 +42,15 @@ class Experiment:
     pairings: dict[str, list[Pairing]]  # by value
     aim: str = "profit"  # what its profits are
     has_claimed_ratio: bool = False  # the paper claims 1 - 1/e for one of its methods
+    variant: str = ""
+
+    def breaches(self, method: str) -> Breaches:
+        scores = [point[method] for point in self.points.values() if method in point]
+        return Breaches(sum(score.broken for score in scores), sum(score.runs for score in scores))
+
+    @property
+    def has_broken(self) -> bool:
+        return any(score.broken for point in self.points.values() for score in point.values())
 
 
 def experiments_of(cases: Sequence[Case], control: str | None = None) -> list[Experiment]:
@@ -69,26 +81,34 @@ def _experiment(cases: list[Case], control: str | None) -> Experiment:
     is_claimed = any(map(cases[0].has_claimed_ratio, methods_of(cases)))
     pairings = pairings_by_value(cases, control)
     aim = next((case.aim for case in cases if case.aim != "profit"), "profit")
-    return Experiment(row.experiment, title, axis, scores, pairings, aim, is_claimed)
+    return Experiment(row.experiment, title, axis, scores, pairings, aim, is_claimed, row.variant)
 
 
 def _score(cases: list[Case], method: str) -> Score:
     rows, common = [row for case in cases for row in case.runs.get(method, ())], comparable(cases)
-    failed = sum(row.profit is None for row in rows)
+    broken = Breaches.of(cases, method).broken
+    failed = sum(row.profit is None for row in rows) - broken
     methods = set(methods_of(cases))
     worthless = {case.problem for case in cases if case.is_worthless and methods <= case.runs.keys()}
-    counts = len(rows), failed, len({case.problem for case in common} | worthless), len(worthless)
+    losing = {case.problem for case in common if case.optimum and not case.is_rated}
+    instances = {case.problem for case in common} | worthless
+    counts = len(rows), failed, broken, len(instances), len(worthless), len(losing)
     seconds = _mean(_timed(common), lambda case: _exactly(case.seconds(method)), Span(0, inf))
     if method == OPTIMUM:  # over fewer instances than the methods, it could seem to lie below them
         is_known = all(case.optimum for case in common)
         return Score(*counts, _mean(common, lambda case: case.optimum) if is_known else None, seconds)
 
-    profit = _mean(common, lambda case: _exactly(case.profit(method)))
+    has_no_valid_plan = broken and broken + failed == len(rows)
+    profit = None if has_no_valid_plan else _mean(common, lambda case: _exactly(case.profit(method)))
     rated = [case for case in common if case.is_rated]
     if (worst := worst_of(rated, method)) is None:
         return Score(*counts, profit, seconds)
-    ratio = _mean(rated, lambda case: case.ratio(method), Span(0 if worst.low >= 0 else -inf, 1))
-    return Score(*counts, profit, seconds, ratio, _totals(rated, method), worst, _spread(rated, method))
+    possible = Span(0 if worst.low >= 0 else -inf, 1)
+    ratio = _mean(rated, lambda case: case.ratio(method), possible)
+    valid = _mean(rated, lambda case: case.valid_ratio(method), possible) if broken else None
+    return Score(
+        *counts, profit, seconds, ratio, _totals(rated, method), worst, _spread(rated, method), valid
+    )
 
 
 def _measures(cases: list[Case], method: str) -> dict[str, Mean]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mscta_opt.errors import plain
 from mscta_opt.formats.syntax.cells import Cell, to_csv
-from mscta_opt.research.reports.cases import Case, Span, grouped, name_of
+from mscta_opt.research.reports.cases import BROKEN_COUNTS, Breaches, Case, Span, grouped, name_of
 from mscta_opt.research.reports.charts import CLAIMED_RATIO, EARNINGS
 from mscta_opt.research.reports.means import Mean
 from mscta_opt.research.reports.summary import Experiment, worst_of
@@ -18,6 +18,11 @@ SUMMARY_FORMAT = "mscta-summary/1"
 PAIRINGS_FORMAT = "mscta-pairings/1"
 MEASURES_FORMAT = "mscta-measures/1"
 _MORE_COLUMNS = ("ratio_of_totals", "ratio_of_totals_at_most", "spread", "instances", "zero_optimum")
+_VARIANT_COLUMNS = ("negative_optimum", "variant", "broken", "ratio_if_valid")
+BROKEN_KEY = (
+    f"A run is broken if a built-in heuristic's plan breaks the variant. {BROKEN_COUNTS} The ratio if valid "
+    "and the measures besides profit leave such runs out, which flatters a method, so they decide no ranking."
+)
 
 _LATEX = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -41,6 +46,10 @@ class Table(NamedTuple):
     rows: list[list[str]]
     text_columns: int  # the rest hold figures
 
+    def with_column(self, name: str, cells: Sequence[object]) -> "Table":
+        rows = [[*row, str(cell)] for row, cell in zip(self.rows, cells, strict=True)]
+        return self._replace(header=[*self.header, name], rows=rows)
+
 
 def experiment_table(experiment: Experiment) -> Table:
     """Columns that would be empty are left out."""
@@ -50,9 +59,12 @@ def experiment_table(experiment: Experiment) -> Table:
             "Method": method,
             "Runs": str(score.runs),
             "Failed": str(score.failed),
+            "Broken": str(score.broken) if experiment.variant else "",
             "Optimum 0": str(score.worthless) if score.worthless else "",
+            "Optimum below 0": str(score.losing) if score.losing else "",
             EARNINGS[experiment.aim]: _mean(score.profit, 5),
             "Ratio": _share(score.ratio),
+            "Ratio if valid": _share(score.valid_ratio),
             "Of totals": _span(score.totals, 3),
             "Worst ratio": _span(score.worst, 3),
             "Spread": "" if score.spread is None else f"{score.spread:.3f}",
@@ -72,7 +84,10 @@ def measure_table(experiment: Experiment) -> Table | None:
         [value, method, *(_mean(score.measures.get(name), 4) for name in names)]
         for value, method, score in scores
     ]
-    return Table([experiment.axis, "Method", *names], rows, 2) if names else None
+    table = Table([experiment.axis, "Method", *names], rows, 2)
+    if experiment.has_broken:
+        table = table.with_column("Broken, left out", [Breaches(s.broken, s.runs) for *_, s in scores])
+    return table if names else None
 
 
 def pairing_table(experiment: Experiment) -> Table | None:
@@ -102,7 +117,11 @@ def pairing_table(experiment: Experiment) -> Table | None:
         "p",
         "p (Holm)",
     ]
-    return Table(header, rows, 3) if rows else None
+    table = Table(header, rows, 3)
+    if experiment.has_broken:
+        pairings = (pairing for pairings in experiment.pairings.values() for pairing in pairings)
+        table = table.with_column("Broken", ["{} against {}".format(*pairing.broken) for pairing in pairings])
+    return table if rows else None
 
 
 def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
@@ -120,7 +139,9 @@ def worst_case_table(cases: Sequence[Case], methods: Sequence[str]) -> Table:
         below = f"{sum(ratio.high < CLAIMED_RATIO for ratio in claimed)} of {len(claimed)}" if claimed else ""
         rows.append([method, min(ratios)[1], _span(worst_of(cases, method), 3), below])
     header = ["Method", "Worst instance", "Ratio", "Proved below 1 − 1/e"][: 3 + any(row[-1] for row in rows)]
-    return Table(header, [row[: len(header)] for row in rows], 2)
+    table = Table(header, [row[: len(header)] for row in rows], 2)
+    breaches = [Breaches.of(cases, method) for method in methods]
+    return table.with_column("Broken", breaches) if cases[0].variant else table
 
 
 def proof_table(cases: Sequence[Case]) -> Table:
@@ -138,7 +159,7 @@ def proof_table(cases: Sequence[Case]) -> Table:
 
 def failure_table(cases: Sequence[Case]) -> Table:
     rows = [
-        [name_of(row), row.method, row.status, row.error]
+        [name_of(row), row.method, *(("broken", row.broken[0]) if row.broken else (row.status, row.error))]
         for case in cases
         for row in case.rows
         if row.profit is None
@@ -158,7 +179,7 @@ def summary_csv(experiments: Sequence[Experiment]) -> str:
         header += [name, f"{name}_at_most", f"{name}_ci_low", f"{name}_ci_high"]
 
     def lines() -> Iterator[Sequence[Cell]]:
-        yield [*header, "worst_ratio", "worst_ratio_at_most", *_MORE_COLUMNS]
+        yield [*header, "worst_ratio", "worst_ratio_at_most", *_MORE_COLUMNS, *_VARIANT_COLUMNS]
         for experiment in experiments:
             for value, point in experiment.points.items():
                 for method, score in point.items():
@@ -167,32 +188,40 @@ def summary_csv(experiments: Sequence[Experiment]) -> str:
                     for mean in (score.profit, score.ratio, score.seconds):
                         cells += [*mean[:2], *(mean.interval or [None] * 2)] if mean else [None] * 4
                     cells += [*(score.worst or [None] * 2), *(score.totals or [None] * 2)]
-                    yield [*cells, score.spread, score.instances, score.worthless]
+                    cells += [score.spread, score.instances, score.worthless, score.losing]
+                    yield [
+                        *cells,
+                        experiment.variant,
+                        score.broken,
+                        score.valid_ratio.low if score.valid_ratio else None,
+                    ]
 
     return to_csv(lines())
 
 
 def pairings_csv(experiments: Sequence[Experiment]) -> str:
     header = "format experiment parameter value method against wins ties losses measure lead"
-    lines: list[Sequence[Cell]] = [[*header.split(), "lead_ci_low", "lead_ci_high", "p", "p_holm"]]
+    lines: list[Sequence[Cell]] = [
+        f"{header} lead_ci_low lead_ci_high p p_holm broken against_broken".split()
+    ]
     for experiment in experiments:
         for value, pairings in experiment.pairings.items():
             for pairing in pairings:
                 lead = pairing.difference.low, *(pairing.difference.interval or [None] * 2)
                 labels = PAIRINGS_FORMAT, experiment.name, experiment.axis, value
-                lines.append([*labels, *pairing[:6], *lead, pairing.p, pairing.holm])
+                lines.append([*labels, *pairing[:6], *lead, pairing.p, pairing.holm, *pairing.broken])
     return to_csv(lines)
 
 
 def measures_csv(experiments: Sequence[Experiment]) -> str:
-    header = "format experiment parameter value method measure mean ci_low ci_high"
+    header = "format experiment parameter value method measure mean ci_low ci_high broken"
     lines: list[Sequence[Cell]] = [header.split()]
     for experiment in experiments:
         for value, point in experiment.points.items():
             for method, score in point.items():
                 labels = MEASURES_FORMAT, experiment.name, experiment.axis, value, method
                 lines += (
-                    [*labels, name, mean.low, *(mean.interval or [None] * 2)]
+                    [*labels, name, mean.low, *(mean.interval or [None] * 2), score.broken]
                     for name, mean in score.measures.items()
                 )
     return to_csv(lines)

@@ -58,6 +58,7 @@ class Shared(_Table):
     aim: Literal["profit", "priority", "count"] | None = None
     measures: list[fields.Id] | None = None
     control: fields.Id | None = None
+    variant: str | None = None  # in an experiment, '' is the plain problem
 
 
 class Experiment(Shared):

@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -19,7 +19,7 @@ from mscta_opt.exact.solve import METHODS, check_method
 from mscta_opt.formats.datasets import check_options
 from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
 from mscta_opt.heuristics.builtin import PAPERS_HEURISTICS
-from mscta_opt.heuristics.own.custom import Heuristic, load
+from mscta_opt.heuristics.own.custom import load
 from mscta_opt.heuristics.own.program import Program, is_program
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.milp.backends import check_solver
@@ -60,7 +60,7 @@ class Planner:
     code_folder: Path
     data_folder: Path
     quick: bool
-    functions: Mapping[str, Heuristic]
+    functions: Mapping[str, Callable[..., object]]
 
     def __post_init__(self) -> None:
         self._code = cache(self._code_of)
@@ -95,6 +95,7 @@ class Planner:
         for listed in experiment.vary.values():
             _refuse_repeats("value", map(_label, listed))
         self._check_mode(experiment)
+        generator = self._code(experiment.family or "", "family")
         methods, origins = self._methods(experiment), self._origins(name, experiment)
         control, names = self._setting("control", experiment), [m.name for m in methods if m.name != OPTIMUM]
         if control not in (None, *names):
@@ -112,9 +113,15 @@ class Planner:
             if rules is not None:
                 rules = _rules(rules | {key: point.pop(key) for key in rules if key in point})
             parameters = experiment.parameters | point
-            _check_parameters(experiment, parameters)
+            if "seed" in parameters:
+                raise InputError("seed is not a parameter; set seeds")
+            if not generator:
+                _check_parameters(experiment, parameters)
             for (label, path), seed in product(origins, seeds[:QUICK_SEEDS] if self.quick else seeds):
-                if path is None:
+                if generator:
+                    digest = generator.digest + self._watched(tuple(self._setting("watch", experiment)))
+                    source = Source("family", label, parameters, seed, digest, code=generator)
+                elif path is None:
                     source = Source("family", label, parameters, seed)
                 elif experiment.data:
                     source = Source("data", experiment.data, parameters, seed, self._digest(path), path)
@@ -143,6 +150,17 @@ class Planner:
         is_day, is_over_time = _is_day(experiment), experiment.simulate is not None
         if is_day and is_over_time:
             raise InputError("give day or simulate, not both")
+        if self._variant(experiment):
+            aim = self._setting("aim", experiment)
+            for name, is_set in {
+                "a day": is_day,
+                "simulate": is_over_time,
+                f"the aim {aim!r}": aim not in (None, "profit"),
+                "proofs = true": self._setting("proofs", experiment),
+            }.items():
+                if is_set:
+                    cause = "edits the profit of one batch, and has no proof"
+                    raise InputError(f"a variant does not go with {name}, as it {cause}")
         if self._setting("aim", experiment) == "count":
             if is_day or is_over_time:
                 raise InputError("the aim 'count' is for one batch")
@@ -185,17 +203,27 @@ class Planner:
             method for table in (self.design, *self.design.experiment) for method in table.methods or ()
         )
         named = {method if isinstance(method, str) else method.method for method in listed}
-        named |= {name for table in (self.design, *self.design.experiment) for name in table.measures or ()}
+        for table in (self.design, *self.design.experiment):
+            named |= {*(table.measures or ()), table.variant or "", getattr(table, "family", "")}
         return [name for name in self.functions if name not in named]
 
-    def _code_of(self, method: str) -> UserCode | None:
-        if is_program(method):
-            return UserCode.of_program(method, self.code_folder)
-        if method in self.functions:
-            return UserCode.of_function(method, self.functions[method])
-        if method.startswith("__main__:"):
-            return UserCode.of_function(method, load(method))
-        return UserCode.of_module(method, self.code_folder) if ":" in method else None
+    def _code_of(self, name: str, role: str) -> UserCode | None:
+        if is_program(name):
+            if role != "method":
+                raise InputError(f"a {role} is a Python function, and not a program such as {quote(name)}")
+            return UserCode.of_program(name, self.code_folder)
+        if name in self.functions:
+            return UserCode.of_function(name, self.functions[name], role)
+        if name.startswith("__main__:"):
+            return UserCode.of_function(name, load(name), role)
+        return UserCode.of_module(name, self.code_folder, role) if ":" in name else None
+
+    def _variant(self, experiment: Experiment) -> UserCode | None:
+        if not (name := self._setting("variant", experiment)):
+            return None
+        if (code := self._code(name, "variant")) is None:
+            raise InputError(f"variant must name a function as MODULE:FUNCTION, not {quote(name)}")
+        return code
 
     def _runs(
         self,
@@ -225,9 +253,12 @@ class Planner:
             method.name == OPTIMUM if proofs else proofs is False and method.method == "exact"
         ):
             options["proof"] = proofs
-        code, timeout = self._code(method.method), 2 * limit + 5 if timeout is None else timeout
+        code, timeout = self._code(method.method, "method"), 2 * limit + 5 if timeout is None else timeout
         parameters = {name: varied.get(name, value) for name, value in method.parameters.items()}
         watched = self._watched(tuple(self._setting("watch", method, experiment))) if code else ""
+        if variant := self._variant(experiment):
+            options["variant"] = self._setting("variant", experiment)
+            watched += self._watched(tuple(self._setting("watch", experiment)))
         measures = {
             name: self._measure(name)
             for name in self._setting("measures", experiment)
@@ -247,10 +278,11 @@ class Planner:
                 is_day,
                 watched,
                 measures,
+                variant,
             )
 
     def _measure(self, name: str) -> UserCode:
-        if is_program(name) or (code := self._code(name)) is None:
+        if is_program(name) or (code := self._code(name, "measure")) is None:
             choices = f"{', '.join(MEASURES)} or your own MODULE:FUNCTION"
             raise InputError(f"unknown measure {quote(name)}{suggestion(name, MEASURES)}; choose {choices}")
         return code
@@ -289,12 +321,11 @@ def _options(run: Run, is_control: bool) -> str:
     rules = {name: value for name, value in (run.simulation or {}).items() if value is not None}
     options = {"method": run.method, **run.options, **rules, "timeout": run.timeout}
     further = {"parameters": run.parameters, "repeat": run.repeat, "day": run.day, "control": is_control}
+    further |= {"own_family": bool(run.source.code), "variant_digest": run.variant and run.variant.digest}
     return _json(options | {name: value for name, value in further.items() if value})
 
 
 def _check_parameters(experiment: Experiment, parameters: dict[str, Any]) -> None:
-    if "seed" in parameters:
-        raise InputError("seed is not a parameter; set seeds")
     if experiment.family is not None:
         check_parameters(experiment.family, parameters)
     elif experiment.data is not None:

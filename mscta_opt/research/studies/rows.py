@@ -104,6 +104,17 @@ class Row:
         return self.status in ("error", "crashed", "timeout")
 
     @property
+    def variant(self) -> str:
+        """The name of the variant that scored the run. It is empty for the plain problem."""
+        return str(option_of(self, "variant") or "")
+
+    @property
+    def broken(self) -> tuple[str, ...]:
+        """How a built-in heuristic's plan breaks the variant, if it does. The run then has no profit."""
+        ways = _object_in(self.details).get("broken")
+        return tuple(map(str, ways)) if isinstance(ways, list) else ()
+
+    @property
     def repeat(self) -> int:
         """Which of a method's repeated runs on one instance this is, counted from 0."""
         try:

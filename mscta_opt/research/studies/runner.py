@@ -48,15 +48,18 @@ class Runner:
 
     def _attempt(self, run: Run, files: Files) -> dict[str, Any]:
         # Compiling must not count towards a run's time.
-        if run.method in BOUNDED and (kernels := WARM_UP_DAYS if run.day else WARM_UP) not in self._warmed:
+        uses_kernels = run.method in BOUNDED and not (run.variant and run.method == "exact")
+        if uses_kernels and (kernels := WARM_UP_DAYS if run.day else WARM_UP) not in self._warmed:
             self._warmed.add(kernels)
             self._ask(kernels, BUILD_SECONDS)
         if self.source != run.source:
             self.source = run.source
             self._built = self._ask((run.source, files), max(BUILD_SECONDS, run.timeout))
         columns = self._built | ({} if "error" in self._built else self._ask(run, run.timeout))
-        if digest := columns.pop("instance", None):
-            columns["details"] = json.dumps(json.loads(columns.get("details", "{}")) | {"instance": digest})
+        modules = columns.pop("modules", {}) | self._built.get("modules", {})
+        digests = {"modules": modules, "instance": columns.pop("instance", None)}
+        if digests := {name: digest for name, digest in digests.items() if digest}:
+            columns["details"] = json.dumps(json.loads(columns.get("details", "{}")) | digests)
         return columns
 
     def _ask(self, message: object, seconds: float) -> dict[str, Any]:
@@ -73,6 +76,4 @@ class Runner:
         except Expired:
             answer = {"status": "timeout", "error": timeout_error(seconds)}
             self.close()
-        if modules:
-            answer["details"] = json.dumps(json.loads(answer.get("details", "{}")) | {"modules": modules})
-        return answer
+        return answer | {"modules": modules}

@@ -26,18 +26,29 @@ class Run:
     parameters: dict[str, Any]  # of the user's method
     repeat: int
     day: bool = False
-    watched: str = ""  # a digest of the further files that the user's method rests on
+    watched: str = ""  # a digest of the further files that the user's code rests on
     measures: dict[str, UserCode] = field(default_factory=dict)  # the user's own
+    variant: UserCode | None = None  # its name is among the options
+
+    @property
+    def codes(self) -> list[UserCode]:
+        """The generator comes first, so that all the runs on its instance have one root."""
+        return [code for code in (self.source.code, self.code, self.variant, *self.measures.values()) if code]
 
     @property
     def root(self) -> str | None:
         """The folder from which its row names the user's modules. None if it runs no code of the user's."""
-        return next((code.root for code in (self.code, *self.measures.values()) if code), None)
+        return next((code.root for code in self.codes), None)
 
     @cached_property
     def key(self) -> str:
         """Runs with one key have one outcome. The timeout is no part of that unless it strikes."""
-        code = [code_digest(), self.code and self.code.digest, self.watched]
+        code = [
+            code_digest(),
+            self.code and self.code.digest,
+            self.watched,
+            self.variant and self.variant.digest,
+        ]
         identity = [
             self.source.identity,
             self.method,

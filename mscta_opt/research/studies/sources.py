@@ -13,6 +13,7 @@ from mscta_opt.formats.inputs import read
 from mscta_opt.formats.syntax.files import read_bytes
 from mscta_opt.problem.instance import Instance, with_reading
 from mscta_opt.research.generator import generate
+from mscta_opt.research.studies.user_code import UserCode
 
 Files = dict[str, bytes]
 
@@ -38,8 +39,9 @@ class Source:
     name: str  # of the family or the kind of data
     parameters: dict[str, Any]
     seed: int
-    digest: str = ""  # of the files
+    digest: str = ""  # of the files, or of the user's generator and what it reads
     path: Path | None = field(default=None, compare=False)
+    code: UserCode | None = field(default=None, compare=False)  # the user's generator
 
     @property
     def identity(self) -> list[Any]:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,7 @@ import filelock
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.storage import EXAMPLES, located
 from mscta_opt.formats.syntax.files import PathLike, read_text
-from mscta_opt.heuristics.own.custom import Heuristic
+from mscta_opt.heuristics.own.custom import name_of
 from mscta_opt.problem import fields
 from mscta_opt.research.studies.cluster import run_on_cluster
 from mscta_opt.research.studies.design import parse_design
@@ -25,6 +25,10 @@ from mscta_opt.runtime.cores import available_cores
 
 if TYPE_CHECKING:
     import pandas
+
+    from mscta_opt.variants.function import Variant
+
+Function = Callable[..., object]  # a method, a measure, a variant or a generator
 
 # A function may have the name of any other built-in method, and then takes its place. Scripts already did.
 TAKEN = ("exact", "fast", "greedy", "game", "mssc", "team-greedy", HINDSIGHT)
@@ -46,21 +50,21 @@ class Study:
         """Give the rows as a table.
 
         Returns:
-            A pandas `DataFrame` with a row for each run, a column for each field of `Row`, and a column
-            `repeat`.
+            A pandas `DataFrame` with a row for each run, a column for each field of `Row`, and the columns
+            `repeat`, `variant` and `broken`. The last is true where a plan breaks the variant.
         """
         import pandas
 
-        return pandas.DataFrame(
-            [vars(row) | {"repeat": row.repeat} for row in self.rows], columns=[*COLUMNS, "repeat"]
-        )
+        lines = [(*astuple(row), row.repeat, row.variant, bool(row.broken)) for row in self.rows]
+        return pandas.DataFrame(lines, columns=[*COLUMNS, "repeat", "variant", "broken"])
 
 
 def study(
     path: PathLike,
     output: PathLike,
     *,
-    methods: Iterable[Heuristic] | Mapping[str, Heuristic] = (),
+    methods: Iterable[Function] | Mapping[str, Function] = (),
+    variant: "Variant | None" = None,
     data: PathLike | None = None,
     quick: bool = False,
     jobs: int | None = None,
@@ -79,8 +83,12 @@ def study(
         output: The file for the rows, named `.csv`. Rows in it that are out of date, because the instance,
             the options or the code have changed, move to `NAME.old.csv`.
         methods: Functions of your own that are in no module, such as a notebook's. Give a list, or a mapping
-            from names to functions. The study file can use their names, and those that it does not name join
-            every experiment. By default there are none.
+            from names to functions. The study file can use their names, for a method, a measure, a `variant`
+            or a `family`. Those that it does not name join every experiment as methods. By default there are
+            none.
+        variant: A function that edits the model, or its name as `'MODULE:FUNCTION'`, as for `solve`. It holds
+            for each experiment that names no variant of its own. Defaults to `None`, which leaves that to the
+            study file.
         data: The folder from which the relative paths in the study file start. Defaults to `None`, which
             means the study file's own folder, or the working directory for the bundled study.
         quick: Whether to run only the first seed, with no repeats and a time limit of at most one second, as
@@ -125,7 +133,15 @@ def study(
         folder = Path() if file.parent == EXAMPLES else file.parent
         design = parse_design(read_text(file))
         design.name = design.name or file.stem
-        entries = Planner(design, folder, Path(data or folder), quick, _by_name(methods)).entries()
+        functions = _by_name(methods)
+        if variant is not None:
+            if design.variant is not None:
+                raise InputError("it names a variant for the whole study, so no other can be given")
+            design.variant = (
+                name_of(variant) if callable(variant) else fields.convert(variant, fields.Id, "variant")
+            )
+            functions |= {design.variant: variant} if callable(variant) else {}
+        entries = Planner(design, folder, Path(data or folder), quick, functions).entries()
 
     with _alone_with(Path(output)):
         store = RowStore(Path(output), entries, retry)
@@ -145,7 +161,7 @@ def study(
     return Study(tuple(store.rows), len(runs))
 
 
-def _by_name(methods: Iterable[Heuristic] | Mapping[str, Heuristic]) -> dict[str, Heuristic]:
+def _by_name(methods: Iterable[Function] | Mapping[str, Function]) -> dict[str, Function]:
     if isinstance(methods, Mapping):
         named = list(methods.items())
     else:

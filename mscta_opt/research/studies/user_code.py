@@ -1,11 +1,12 @@
-"""A user's method or measure, in a form that can travel to another process or machine."""
+"""A user's method, measure, variant or generator, in a form that can travel to another process or machine."""
 
 import ast
 import io
 import os
 import pickle
 import sys
-from collections.abc import Iterator
+import traceback
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib import invalidate_caches
@@ -33,25 +34,25 @@ class UserCode:
     pickled: bytes | None = None
 
     @classmethod
-    def of_module(cls, method: str, folder: Path) -> "UserCode":
+    def of_module(cls, reference: str, folder: Path, role: str) -> "UserCode":
         """The module, and those beside it that it imports. None is run, for one might crash the study."""
-        name = method.partition(":")[0]
+        name = reference.partition(":")[0]
         for root in (folder, Path.cwd(), *map(Path, sys.path), *_editable_roots(name)):
             if _file_of(name, root):
                 sources = _sources(name, root)
                 return cls(str(root.resolve()), digest_of([repr(sorted(sources.items())).encode()]), sources)
-        raise InputError(f"cannot load method {method!r}: there is no {name.replace('.', '/')}.py")
+        raise InputError(f"cannot load {role} {reference!r}: there is no {name.replace('.', '/')}.py")
 
     @classmethod
-    def of_function(cls, name: str, function: custom.Heuristic) -> "UserCode":
+    def of_function(cls, name: str, function: Callable[..., object], role: str) -> "UserCode":
         """A function that may be in no file, such as a notebook's, with all that it refers to."""
         if not callable(function):
-            raise InputError(f"method {name!r} is not a function")
+            raise InputError(f"{role} {name!r} is not a function")
         try:
             _PicklerWithoutLines(content := io.BytesIO()).dump(function)
             return cls(os.getcwd(), digest_of([content.getvalue()]), pickled=cloudpickle.dumps(function))
         except Exception as error:
-            raise InputError(f"method {name!r} cannot be sent to another process: {error}") from None
+            raise InputError(f"{role} {name!r} cannot be sent to another process: {error}") from None
 
     @classmethod
     def of_program(cls, method: str, folder: Path) -> "UserCode":
@@ -59,8 +60,14 @@ class UserCode:
         words = Program(method, root := str(folder.resolve())).words
         return cls(root, fingerprint.digest_of_files(*(Path(root, word) for word in words)))
 
-    def load(self, method: str) -> custom.Heuristic:
-        return custom.load(method) if self.pickled is None else pickle.loads(self.pickled)
+    def load(self, name: str, role: str) -> Any:
+        try:
+            function = custom.named(name) if self.pickled is None else pickle.loads(self.pickled)
+        except Exception as error:
+            raise InputError(f"cannot load {role} {name!r}: {described(error)}") from None
+        if not callable(function):
+            raise InputError(f"{role} {name!r} is not a function")
+        return function
 
     def further_modules(self, root: str) -> Digests:
         """Those of the user's loaded modules that `digest` does not vouch for."""
@@ -103,6 +110,16 @@ class UserCode:
         for name in names - known:
             sys.modules.pop(name, None)
         sys.path[:] = path
+
+
+def described(error: BaseException) -> str:
+    """An exception, with the innermost line of the user's own code that led to it."""
+    files = set(fingerprint.loaded_modules().values())
+    frames = traceback.extract_tb(error.__traceback__)
+    # A module that fails as it is imported does not count as loaded.
+    frames = [f for f in frames if f.name == "<module>" or Path(f.filename).resolve() in files]
+    place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"
 
 
 class _PicklerWithoutLines(cloudpickle.Pickler):  # type: ignore[misc]
