@@ -7,7 +7,7 @@ from mscta_opt import InputError, generate, solve
 from mscta_opt.milp.backends.cbc import executable
 
 # It has too many pairs for our own tree to finish the solver's work.
-BATCH = generate("dense-300", workers=40, subtasks=24, skills=5, seed=3)
+BATCH = generate("dense-300", workers=70, subtasks=40, skills=5, seed=4)
 
 
 @pytest.fixture(scope="module")
