@@ -101,20 +101,26 @@ class Formulation:
         """
         import pulp
 
+        from mscta_opt.milp import pulp_versions
+
         names, problem = SafeNames(), pulp.LpProblem("mscta", pulp.LpMaximize)
         columns = [
             problem.add_variable(names.next_for(name), 0, 1, pulp.LpInteger) for name in self.variables
         ]
 
         def total(terms: Iterable[tuple[int, float]]) -> Any:
-            return pulp.LpAffineExpression([(columns[at], factor) for at, factor in terms if factor])
+            return pulp_versions.total([(columns[at], factor) for at, factor in terms if factor])
 
         problem += total(enumerate(self.objective)), "profit"
-        one_job = {worker.id: total(()) <= 1 for worker in self.instance.workers}
+        one_job = {}
         for name, terms, at_most in self.rows:
             problem += total(terms) <= at_most, (safe := names.next_for(name))
             if name.kind == "one_job":
                 one_job[name.worker] = problem.get_constraint_by_name(safe)
+        for worker in self.instance.workers:
+            if worker.id not in one_job:  # it has no pair, but a variant may give its row terms
+                problem += total(()) <= 1, (safe := names.next_for(Name("one_job")))
+                one_job[worker.id] = problem.get_constraint_by_name(safe)
         named = list(zip(self.variables, columns, strict=True))
         x = {(name.worker, name.subtask): column for name, column in named if name.kind == "x"}
         y = {name.subtask: column for name, column in named if name.kind == "y"}

@@ -7,6 +7,8 @@ from mscta_opt.errors import MethodError
 from mscta_opt.milp.teams import Bonus, Valuation
 from mscta_opt.problem.instance import Instance
 
+ROUNDING = 1e-4  # by which a solver's values may break a row
+
 
 @dataclass
 class PulpModel:
@@ -44,6 +46,8 @@ class PulpModel:
         """
         import pulp
 
+        from mscta_opt.milp.pulp_versions import total
+
         problem, first = self.problem, self.problem.numVariables()
         teams_of: dict[Any, list[Any]] = {key: [] for key in (*self.y, *self.x)}
         terms: list[tuple[Any, float]] = []
@@ -52,7 +56,7 @@ class PulpModel:
             terms.append((column, value))
             for key in (subtask, *((worker, subtask) for worker in team)):
                 teams_of[key].append(column)
-        problem.objective += pulp.LpAffineExpression(terms)
+        problem.objective += total(terms)
         for key, variable in (*self.y.items(), *self.x.items()):
             problem += pulp.lpSum(teams_of[key]) == variable
 
@@ -65,11 +69,10 @@ class PulpModel:
         Raises:
             MethodError: `problem` has not been solved, or its solver found no solution.
         """
-        import pulp
-
-        if self.problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-            status = pulp.LpStatus[self.problem.status]
-            raise MethodError(f"the model has no solution to read a plan from: its status is {status!r}")
+        if any(done.value() is None for done in self.y.values()) or not self.problem.valid(ROUNDING):
+            raise MethodError(
+                "the model has no solution to read a plan from: it is not solved, or infeasible"
+            )
         teams: dict[str, list[str]] = {}
         for (worker, subtask), sent in self.x.items():
             if min(sent.value() or 0, self.y[subtask].value() or 0) > 0.5:

@@ -10,6 +10,7 @@ import numpy as np
 import pulp
 
 from mscta_opt.errors import InputError, some, within
+from mscta_opt.milp import pulp_versions
 from mscta_opt.milp.formulation import Formulation, Name, formulate
 from mscta_opt.milp.program import Program
 from mscta_opt.milp.pulp_model import PulpModel
@@ -67,11 +68,8 @@ def edited_model(instance: Instance, variant: "Variant | EditedModel") -> Edited
     plain = formulate(instance)
     draft = _Draft(**vars(plain.to_pulp()))
     columns, rows = [*draft.x.values(), *draft.y.values()], draft.problem.constraints()
-    names = {row.name: stated.name for row, stated in zip(rows, plain.rows, strict=True)}
-    for number, (worker, row) in enumerate(draft.one_job.items()):
-        if not len(row):  # it has no pair, but the variant may give it terms
-            names[safe := f"idle{number}"] = Name("one_job", worker)
-            draft.problem += row, safe
+    names = {row.name: stated.name for row, stated in zip(rows, plain.rows, strict=False)}
+    names |= {row.name: Name("one_job", worker) for worker, row in draft.one_job.items()}
     with blamed(name):
         answer = function(instance, draft)
     try:
@@ -94,8 +92,8 @@ def _require_honoured(problem: Any, answer: object) -> None:
         raise InputError("`model.problem` must stay a PuLP problem with an objective")
     if problem.sense != pulp.LpMaximize:
         raise InputError("the objective is a profit and must be maximised; negate it to minimise")
-    if getattr(problem, "sos1", None) or getattr(problem, "sos2", None):
-        raise InputError("special ordered sets (sos1, sos2) cannot be honoured; state them as rows")
+    if pulp_versions.has_ordered_sets(problem):
+        raise InputError("special ordered sets cannot be honoured; state them as rows")
 
 
 def _read(
@@ -127,7 +125,7 @@ def _read(
     )
     own = [Name("own", other=column.name) for column in list(place)[len(columns) :]]
     variables = [*plain.variables, *own, *[Name("constant")] * len(constant)]
-    labels = [names.get(row.name) or Name("row", other=row.name or "") for row in rows]
+    labels = [names.get(row.name) or Name("row", other=pulp_versions.name_of(row)) for row in rows]
     return EditedModel(name, plain.instance, program, variables, labels, signs, draft.valuations)
 
 

@@ -16,7 +16,7 @@ def optimum():
 
 
 class Unknown(pulp.LpSolver):
-    """It calls the same value of every variable optimal."""
+    """It is HiGHS under a name that we cannot read, and may then overwrite the values."""
 
     name = "UNKNOWN"
 
@@ -24,13 +24,17 @@ class Unknown(pulp.LpSolver):
         return True
 
     def actualSolve(self, problem):
+        if self.optionsDict.get("no_solution"):
+            problem += problem.variables()[0] >= 2
+        answer = pulp.HiGHS(msg=False, gapRel=0.5).actualSolve(problem)
         for variable in problem.variables():
             variable.varValue = self.optionsDict["value"]
-        problem.assignStatus(self.optionsDict.get("status", pulp.LpStatusOptimal))
-        return problem.status
+        return answer
 
 
 def cbc(**options):
+    if not executable():
+        pytest.skip("CBC's own program is not installed")
     return pulp.COIN_CMD(path=executable(), msg=False, **options)
 
 
@@ -48,9 +52,10 @@ def test_a_bound_that_can_be_read_shows_the_optimum(make, optimum):
     [
         lambda: pulp.HiGHS(msg=False, gapRel=0.5),
         lambda: cbc(gapRel=0.5),
+        lambda: cbc(gapAbs=5000),
         lambda: cbc(options=["increment 500"]),
         lambda: Unknown(value=0),
-        lambda: Unknown(value=0, status=pulp.LpStatusInfeasible),
+        lambda: Unknown(value=0, no_solution=True),
     ],
 )
 def test_the_word_optimal_is_not_believed(make, optimum):

@@ -83,11 +83,11 @@ def test_the_relaxation_sees_small_costs_beside_huge_budgets():
 
 def test_a_model_with_no_solution_gives_no_plan():
     model = formulate(read("example:stranded")).to_pulp()
-    with pytest.raises(MethodError, match="Not Solved"):
+    with pytest.raises(MethodError, match="no solution"):
         model.assignment()
     model.problem.solve(pulp.HiGHS(msg=False))
     assert model.assignment() == {"lunch": ["ann"]}
     model.problem += model.y["dinner"] == 1
     model.problem.solve(pulp.HiGHS(msg=False))
-    with pytest.raises(MethodError, match="Infeasible"):
+    with pytest.raises(MethodError, match="no solution"):
         model.assignment()

@@ -112,7 +112,7 @@ def test_the_optimum_is_the_sum_on_paper(variant, solver):
 @pytest.mark.parametrize("variant", ON_PAPER)
 def test_a_file_and_a_script_have_the_same_optimum(variant, tmp_path):
     for suffix, sign in (("lp", 1), ("mps", -1)):
-        export(SHOP, path := tmp_path / f"model.{suffix}", variant=variant)
+        export(SHOP, path := tmp_path / f"{suffix}-model.{suffix}", variant=variant)
         assert [by_highs(path)[0], by_cbc(path)] == [pytest.approx(sign * ON_PAPER[variant])] * 2
     variant(SHOP, model := formulate(SHOP).to_pulp())
     model.problem.solve(pulp.HiGHS(msg=False))

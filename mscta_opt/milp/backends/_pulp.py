@@ -15,8 +15,9 @@ import numpy as np
 import pulp
 
 from mscta_opt.milp.backends import PulpSolver
-from mscta_opt.milp.backends.cbc import BUILT_IN_INCREMENT, logged_bound
+from mscta_opt.milp.backends.cbc import logged_bound
 from mscta_opt.milp.program import Program, Request
+from mscta_opt.milp.pulp_versions import Ending, solved, total
 from mscta_opt.problem.arrays import Floats, floats
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Bounded, Found, Tell
@@ -29,6 +30,7 @@ LOWER_BOUNDS: dict[str, Callable[[Any], float]] = {
     "SCIP_PY": lambda model: model.getDualbound(),
 }
 CBC = "COIN_CMD"  # its bound is in its log
+CBC_INCREMENT = 1e-4  # by default, CBC ignores solutions that are better by up to this
 LEAST_GAP = 1e-12  # PuLP takes a gap of 0 for Gurobi's default
 TOLERANCE = 1e-4  # a solution that breaks the program by more is no solver's rounding
 
@@ -38,23 +40,21 @@ def solve(request: Request, tell: Tell, clock: Clock) -> None:
     kind = next((c.__name__ for c in type(solver).__mro__ if c.__name__ in (*LOWER_BOUNDS, CBC)), None)
     (problem, columns), allowed = _load(program), Clock(solver.timeLimit, clock)
     try:
-        log = _run_cbc(problem, solver) if kind == CBC else problem.solve(solver)
+        ending, log = _run_cbc(problem, solver) if kind == CBC else (solved(problem, solver), "")
     except Exception as error:  # each solver has errors of its own
         raise RuntimeError(f"{type(error).__name__}: {error}") from error
-    if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+    if ending.has_solution:
         values = floats([column.value() or 0 for column in columns])
         if not _is_solution(program, values):
             raise RuntimeError("its answer breaks the model")
         tell(Found(values))
         if kind == CBC:
-            bound = logged_bound(log)
-            if "Result - Optimal solution found\n" in log and not allowed.expired:
-                bound = float(program.objective @ values) + _cbc_slack(log)
+            bound = _cbc_bound(log, float(program.objective @ values), solver, is_hurried=allowed.expired)
         else:
             bound = None if kind is None else -LOWER_BOUNDS[kind](problem.solverModel)
         if bound is not None and math.isfinite(bound):
             tell(Bounded(bound))
-    elif kind and problem.status == pulp.LpStatusInfeasible and not allowed.expired:
+    elif kind and ending.is_infeasible and not allowed.expired:
         tell(Bounded(-math.inf))
 
 
@@ -81,28 +81,32 @@ def _load(program: Program) -> tuple[Any, list[Any]]:
         )
         for at, (lower, upper, is_integer) in enumerate(program.columns())
     ]
-    problem += pulp.LpAffineExpression(zip(columns, (-program.objective).tolist(), strict=True))
+    problem += total(zip(columns, (-program.objective).tolist(), strict=True))
     for variables, coefficients, at_most, exactly in program.rows():
-        total = pulp.LpAffineExpression(zip(map(columns.__getitem__, variables), coefficients, strict=True))
-        problem += total == at_most if exactly else total <= at_most
+        left = total(zip(map(columns.__getitem__, variables), coefficients, strict=True))
+        problem += left == at_most if exactly else left <= at_most
     return problem, columns
 
 
-def _run_cbc(problem: Any, solver: Any) -> str:
-    """Return the log."""
+def _run_cbc(problem: Any, solver: Any) -> tuple[Ending, str]:
+    """Return its log too."""
     is_shown, solver.msg = solver.msg and "logPath" not in solver.optionsDict, False
     with tempfile.TemporaryDirectory() as folder:
         path = solver.optionsDict.setdefault("logPath", str(Path(folder, "log.txt")))
-        problem.solve(solver)
+        ending = solved(problem, solver)
         log = Path(path).read_text(errors="replace")
     if is_shown:
         print(log)
-    return log
+    return ending, log
 
 
-def _cbc_slack(log: str) -> float:
-    """CBC calls a solution optimal although one may be better by its increment, which is an option."""
-    return math.inf if "increment was changed" in log or "cutoff was changed" in log else BUILT_IN_INCREMENT
+def _cbc_bound(log: str, objective: float, solver: Any, is_hurried: bool) -> float | None:
+    """The bound in the log is rounded, so a run that finished is also held to the gap that it was given."""
+    bounds, gap = [logged_bound(log)], solver.optionsDict["gapRel"]
+    is_loosened = any(f"{option} was changed" in log for option in ("increment", "cutoff", "allowableGap"))
+    if "Result - Optimal solution found" in log and gap < 1 and not (is_hurried or is_loosened):
+        bounds.append(objective + gap / (1 - gap) * abs(objective) + CBC_INCREMENT)
+    return min((bound for bound in bounds if bound is not None), default=None)
 
 
 def _is_solution(program: Program, values: Floats) -> bool:
