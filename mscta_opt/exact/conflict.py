@@ -128,10 +128,10 @@ def _can_be_met(
         return False
     required = flags(len(subtasks), [subtasks[d.subtask] for d in demands if d.kind != "forbidden"])
     needed = market.with_prerequisites(required)
-    # Costs matter only under the `team` rule. Either way no plan makes a loss, so the first plan found is
+    # Outlays matter only under the `team` rule. Either way no plan makes a loss, so the first plan found is
     # within a relative gap of 1 and ends the search.
-    cost = market.cost if market.team_budget else np.zeros(market.pair_count)
-    demanded = replace(market, required=needed, locked=locked, cost=cost)
+    cost = market.outlay if market.team_budget else np.zeros(market.pair_count)
+    demanded = replace(market, required=needed, locked=locked, cost=cost, outlay=cost)
     try:
         kept = np.flatnonzero(allowed & needed[market.subtask])
         part = Part(presolve(demanded.subset(np.flatnonzero(needed), kept), clock))

@@ -198,7 +198,7 @@ def _trips(instance: Instance, teams: Teams) -> Iterator[Record]:
                 "distance": distance,
                 "travel_time": trip,
                 "arrival": calendar.spell(arrival) if calendar else arrival,
-                "cost": travel.leg_cost(instance, worker.id, subtask.id, distance),
+                "cost": travel.pair_cost(instance, worker.id, subtask.id),
             }
 
 

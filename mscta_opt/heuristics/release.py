@@ -5,7 +5,7 @@ from operator import or_
 
 import numpy as np
 
-from mscta_opt.heuristics.cover import cheapest_cover, cheapest_multicover
+from mscta_opt.heuristics.cover import cheapest_cover, cheapest_multicover, meets, without_surplus
 from mscta_opt.problem.arrays import Flags, Ints, flags, sum_by
 from mscta_opt.problem.instance import SLACK
 from mscta_opt.problem.market import Market, Plan
@@ -20,7 +20,37 @@ def trim_plan(market: Market, plan: Plan, clock: Clock) -> Plan:
 
 
 def release_surplus(market: Market, plan: Plan, clock: Clock) -> Plan:
-    """Keep the teams that complete their subtasks, each cut to its cheapest cover with its locked workers."""
+    """Keep the teams that complete their subtasks, each cut to its cheapest cover with its locked workers.
+
+    A cover that obeys the `team` rule goes before one that does not.
+    """
+    kept = _cheapest_covers(market, plan, clock)
+    if market.team_budget and market.has_penalties and (too_dear := over_budget(market, kept)).any():
+        # Penalties can make a cover that is within the budget dearer than one that is not.
+        frugal = _cheapest_covers(market.without_penalties(), plan, clock)
+        for subtask in np.flatnonzero(too_dear & ~over_budget(market, frugal)).tolist():
+            team, fallback = (pairs[market.subtask[pairs] == subtask] for pairs in (plan, frugal))
+            kept = np.union1d(kept[market.subtask[kept] != subtask], _within_budget(market, team, fallback))
+    return kept
+
+
+def _within_budget(market: Market, team: Ints, fallback: Ints) -> Ints:
+    """The cheapest cover among a team that obeys the `team` rule, or `fallback` if the search is too long."""
+    from mscta_opt.problem import proof_checker
+
+    subtask, locked, free = market.subtask[team[0]], team[market.locked[team]], team[~market.locked[team]]
+    needs = slice(*market.first_need[subtask : subtask + 2])
+    lacking = (market.heads - _holder_counts(market, locked))[needs].clip(0).tolist()
+    skills, costs, outlays = market.masks(free), market.cost[free].tolist(), market.outlay[free].tolist()
+    room = market.budget[subtask] * (1 + SLACK) - market.outlay[locked].sum()
+    offers = list(map(proof_checker.Offer, costs, outlays, range(len(free)), skills))
+    found = proof_checker.cheapest_multicover(lacking, offers, affords=lambda outlay: outlay <= room)
+    if found is None or not meets(lacking, [skills[at] for at in found[1]]):
+        return fallback
+    return np.append(locked, free[without_surplus(lacking, found[1], skills, costs)])
+
+
+def _cheapest_covers(market: Market, plan: Plan, clock: Clock) -> Plan:
     uncovered = flags(market.subtask_count, market.need_subtask[_holder_counts(market, plan) < market.heads])
     plan = plan[market.closed_within(~uncovered)[market.subtask[plan]]]
 
@@ -49,8 +79,8 @@ def release_surplus(market: Market, plan: Plan, clock: Clock) -> Plan:
 
 def over_budget(market: Market, plan: Plan) -> Flags:
     """The subtasks whose teams break the `team` budget rule, where it is in force."""
-    cost = sum_by(market.subtask[plan], market.cost[plan], market.subtask_count)
-    return (cost > market.budget * (1 + SLACK)) & market.team_budget
+    outlay = sum_by(market.subtask[plan], market.outlay[plan], market.subtask_count)
+    return (outlay > market.budget * (1 + SLACK)) & market.team_budget
 
 
 def _holder_counts(market: Market, plan: Plan) -> Ints:

@@ -4,10 +4,10 @@
     subject to  sum over t of x[w,t] <= 1                         for each worker w
                 heads y[t] <= sum over holders w of x[w,t]        for each skill of each subtask t
                 y[t] <= y[p]                                      for each prerequisite p of t
-                sum over w of cost[w,t] x[w,t] <= budget[t] y[t]  for each subtask t, under the `team` rule
+                sum over w of outlay[w,t] x[w,t] <= budget[t] y[t]    for each t, under the `team` rule
 
 x[w,t] = 1 sends worker w to subtask t, and exists for valid pairs only; y[t] = 1 completes t. A locked pair
-fixes its x at 1, and a required subtask its y.
+fixes its x at 1, and a required subtask its y. A pair's outlay is its cost without its penalty.
 
 To add a family of constraints, write a method that returns its `Rows`, and list it in `families`.
 """
@@ -87,17 +87,17 @@ class CompactModel:
     def team_within_budget(self, in_integers: bool) -> Rows:
         """Return the constraints of the `team` budget rule.
 
-        With `in_integers`, costs are rounded down to whole fractions of the budget, so a solver's tolerance
+        With `in_integers`, outlays are rounded down to whole fractions of the budget, so a solver's tolerance
         cannot exclude a feasible team. A team that is over budget by less than the rounding is cut off later,
         by `team_ruled_out`.
         """
         market, subtasks = self.market, np.arange(self.market.subtask_count)
-        cost: Floats | Ints = market.cost
+        outlay: Floats | Ints = market.outlay
         allowed: Floats | int = market.budget * (1 + SLACK)
         if in_integers:
             budget = market.budget[market.subtask] * (1 + 2 * SLACK)
-            cost, allowed = ints(cost / np.where(budget > 0, budget, 1) * BUDGET_STEPS), BUDGET_STEPS
-        terms = [Term(market.subtask, self.x, cost), Term(subtasks, self.y, -allowed)]
+            outlay, allowed = ints(outlay / np.where(budget > 0, budget, 1) * BUDGET_STEPS), BUDGET_STEPS
+        terms = [Term(market.subtask, self.x, outlay), Term(subtasks, self.y, -allowed)]
         return Rows(len(subtasks), terms, at_most=0)
 
     # The model as a back end takes it
@@ -114,11 +114,11 @@ class CompactModel:
     def team_ruled_out(self, team: Ints) -> Rows:
         """Return an extended cover inequality that cuts off a team that is over budget.
 
-        It also cuts off the teams made by swapping members for workers who cost at least as much as the most
-        expensive member.
+        It also cuts off the teams made by swapping members for workers whose outlay is at least that of the
+        most expensive member.
         """
         market = self.market
-        as_dear = (market.subtask == market.subtask[team[0]]) & (market.cost >= market.cost[team].max())
+        as_dear = (market.subtask == market.subtask[team[0]]) & (market.outlay >= market.outlay[team].max())
         pairs = np.union1d(team, np.flatnonzero(as_dear))
         return Rows(1, [Term(np.zeros_like(pairs), self.x[pairs])], at_most=len(team) - 1)
 

@@ -50,8 +50,9 @@ def instance_with_bonus(instance: Instance, market: Market) -> tuple[Instance, s
     workers, subtasks, bonus = instance.workers, instance.subtasks, bonus_in(market)
     prefix = "+" * (1 + max((len(item.id) for items in (workers, subtasks) for item in items), default=0))
     costs: dict[str, dict[str, float]] = {prefix + t.id: {prefix + t.id: 0.0} for t in subtasks}
-    for w, t, cost in zip(market.worker.tolist(), market.subtask.tolist(), market.cost.tolist(), strict=True):
-        costs.setdefault(workers[w].id, {})[subtasks[t].id] = cost
+    pairs = zip(market.worker.tolist(), market.subtask.tolist(), market.outlay.tolist(), strict=True)
+    for w, t, outlay in pairs:
+        costs.setdefault(workers[w].id, {})[subtasks[t].id] = outlay
     skill = frozenset(["bonus"])
     crew = [Worker(w.id, skills=w.skills) for w in workers]
     crew += (Worker(prefix + t.id, skills=skill) for t in subtasks)
@@ -69,5 +70,6 @@ def instance_with_bonus(instance: Instance, market: Market) -> tuple[Instance, s
         locked=instance.locked,
         forbidden=instance.forbidden,
         required=instance.required,
+        penalties=instance.penalties,
     )
     return stand_in, prefix

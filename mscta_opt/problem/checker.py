@@ -91,14 +91,16 @@ def check(instance: Instance, plan: Result | Mapping[str, Iterable[str]]) -> Ver
     }
 
     completed: dict[str, list[float]] = {}  # its budget, and minus each cost
+    by_team = instance.budget_rule == "team"
     for index in index_of(instance).order:
         subtask = instance.subtasks[index].id
         if teams.get(subtask):
             team = [worker for worker in dict.fromkeys(teams[subtask]) if (worker, subtask) not in refused]
-            costs = [travel.leg_cost(instance, w, subtask, instance.distance(w, subtask)) for w in team]
-            faults = list(broken_team(instance, subtask, team, math.fsum(costs), completed))
+            outlay = math.fsum(travel.outlay(instance, w, subtask) for w in team) if by_team else 0.0
+            faults = list(broken_team(instance, subtask, team, outlay, completed))
             violations += faults
             if not faults:
+                costs = (travel.pair_cost(instance, w, subtask) for w in team)
                 completed[subtask] = [instance.subtasks[index].budget, *(-cost for cost in costs)]
     profit = math.fsum(chain.from_iterable(completed.values()))  # exact, and rounded once
 
@@ -299,9 +301,7 @@ def prices_show_optimal(instance: Instance, result: Result, price_bound: float) 
     """
     teams = {subtask: team for subtask, team in result.assignment.items() if team}
     budgets = exact_total([instance.subtask(subtask).budget for subtask in teams])
-    cost = exact_total(
-        [travel.leg_cost(instance, w, t, instance.distance(w, t)) for t, team in teams.items() for w in team]
-    )
+    cost = exact_total([travel.pair_cost(instance, w, t) for t, team in teams.items() for w in team])
     stake = stake_of(-cost if instance.aim == "priority" else budgets - cost, cost)
     summed = [abs(price_bound), *(t.budget for t in instance.subtasks), *(result.prices or {}).values()]
     rounding = min(

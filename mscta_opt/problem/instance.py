@@ -149,8 +149,8 @@ class Instance:
         lags: Limits on the time between two subtasks, each a `Lag` or a mapping of its fields. This is for a
             day only. By default there are none.
         penalties: The further money that it costs to put a worker on a subtask, such as
-            `{"ann": {"bath": 5}}`. It states a preference, and the budget rule does not count it. This is for
-            a day only. Defaults to `None`.
+            `{"ann": {"bath": 5}}`. It states a preference: it lowers the profit, but the budget rule does not
+            count it. Defaults to `None`.
         worst_late_cost: The money that each unit of the greatest lateness of any subtask costs. This is for a
             day only. Defaults to 0.
 
@@ -423,7 +423,7 @@ class Instance:
     def _make_up_budgets(self) -> None:
         trip = self.cost_per_distance * longest_leg_of(self)
         point = point_of_priority(
-            self.workers, self.subtasks, trip, lambda t: head_count(t) + len(self.locked)
+            self.workers, self.subtasks, trip, lambda t: head_count(t) + len(self.locked), all_penalties(self)
         )
         vars(self).update(tasks=priced_by_priority(self.tasks, point), budget_rule="none")
         del vars(self)["subtasks"]
@@ -439,6 +439,11 @@ def derived_from(instance: Instance, **changes: Any) -> Instance:
     copy._index.by_priority = instance._index.by_priority
     copy._index.day_budget_factor = instance._index.day_budget_factor
     return copy
+
+
+def all_penalties(instance: Instance) -> float:
+    """The sum of the penalties, which no plan pays more than."""
+    return math.fsum(amount for row in (instance.penalties or {}).values() for amount in row.values())
 
 
 def longest_leg_of(instance: Instance) -> float:

@@ -1,7 +1,7 @@
 """An instance reduced to its valid pairs, as arrays: what every method works on."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -54,7 +54,10 @@ class Market:
     # One entry per pair.
     worker: Ints
     subtask: Ints
-    cost: Floats
+    cost: Floats  # what it takes from the profit
+    outlay: (
+        Floats  # the cost without its penalty, which the budget rule counts; `cost` itself if none has one
+    )
     locked: Flags
     origin: Ints  # its index in the market of the whole instance
     # One entry per offer, sorted by pair.
@@ -89,6 +92,7 @@ class Market:
         before, after = ints(arcs).reshape(-1, 2).T
         locks = [index[t] * len(instance.workers) + index_of(instance).workers[w] for w, t in instance.locked]
         required = [index[t] for t in (*instance.required, *(t for _, t in instance.locked))]
+        outlay = Tariff(instance)(worker[pairs], subtask[pairs], distance[pairs])
         return cls(
             worker_count=len(instance.workers),
             team_budget=instance.budget_rule == "team",
@@ -102,7 +106,8 @@ class Market:
             after=after,
             worker=worker[pairs],
             subtask=subtask[pairs],
-            cost=Tariff(instance)(worker[pairs], subtask[pairs], distance[pairs]),
+            cost=outlay + _penalties(instance, key[pairs]) if instance.penalties else outlay,
+            outlay=outlay,
             locked=np.isin(key[pairs], ints(locks)),
             origin=np.arange(len(pairs)),
             offer_pair=np.cumsum(opens_pair) - 1,
@@ -119,7 +124,7 @@ class Market:
         number = np.full(self.subtask_count, -1)
         number[subtasks] = np.arange(len(subtasks))
         arcs = number[self.after] >= 0
-        offers = self.offers_of(pairs)
+        offers, cost = self.offers_of(pairs), self.cost[pairs]
         return Market(
             worker_count=len(workers),
             team_budget=self.team_budget,
@@ -133,7 +138,8 @@ class Market:
             after=number[self.after[arcs]],
             worker=worker,
             subtask=number[self.subtask[pairs]],
-            cost=self.cost[pairs],
+            cost=cost,
+            outlay=self.outlay[pairs] if self.has_penalties else cost,
             locked=self.locked[pairs],
             origin=self.origin[pairs],
             offer_pair=np.repeat(np.arange(len(pairs)), self.offer_count[pairs]),
@@ -147,6 +153,13 @@ class Market:
     @property
     def pair_count(self) -> int:
         return len(self.cost)
+
+    @property
+    def has_penalties(self) -> bool:
+        return self.outlay is not self.cost
+
+    def without_penalties(self) -> "Market":
+        return replace(self, cost=self.outlay) if self.has_penalties else self
 
     @cached_property
     def first_pair(self) -> Ints:
@@ -281,6 +294,18 @@ def _offers_within_limit(instance: Instance, checkpoint: Callable[[], None]) -> 
     yield from blocks
 
 
+def _penalties(instance: Instance, keys: Ints) -> Floats:
+    """The penalty of each pair. A pair's key is its subtask times the number of workers, plus its worker."""
+    index, rows = index_of(instance), (instance.penalties or {}).items()
+    listed = ints(
+        [index.subtasks[t] * len(instance.workers) + index.workers[w] for w, row in rows for t in row]
+    )
+    _, pairs, entries = np.intersect1d(keys, listed, assume_unique=True, return_indices=True)
+    penalty = np.zeros(len(keys))
+    penalty[pairs] = floats([amount for _, row in rows for amount in row.values()])[entries]
+    return penalty
+
+
 def _heads(instance: Instance, need_count: int) -> Ints:
     if not index_of(instance).headed:
         return np.broadcast_to(ints(1), need_count)
@@ -314,7 +339,8 @@ class Pair(NamedTuple):
         worker: The worker's id.
         subtask: The subtask's id.
         cost: The money that sending the worker costs. It is the cost of the trip, plus the worker's fee, plus
-            the worker's wage for the subtask's duration.
+            the worker's wage for the subtask's duration, plus any of the instance's `penalties` on the pair.
+            The budget rule counts all of it but the penalty.
     """
 
     worker: str

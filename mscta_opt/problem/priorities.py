@@ -15,7 +15,7 @@ def point_of_priority(
     subtasks: Sequence[Subtask],
     dearest_trip: float,
     largest_team: Callable[[Subtask], int],
-    further_costs: float = 0.0,
+    further_costs: float,
 ) -> float:
     """A power of two that is more than twice what any plan can cost."""
     fee, wage = (max((getattr(worker, name) for worker in workers), default=0) for name in ("fee", "wage"))

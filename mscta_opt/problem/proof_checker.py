@@ -8,7 +8,7 @@ cannot be understood.
 
 The problem: a plan sends each worker to one subtask at most. A subtask is completed if its team has the
 skills that it needs and its prerequisites are completed. The profit is the completed budgets less the
-workers' costs.
+workers' costs, which include any penalties. The budget rule limits the costs without them.
 
 The proof is a branch-and-bound tree with a Lagrangian bound at each leaf. It splits the subtasks into
 *parts*, and has a tree for each. A *branch* asks a question that every plan answers with no or yes, so every
@@ -194,6 +194,7 @@ WORKER = record(
     breaks=(list_of(record("a break", opens=FINITE, closes=FINITE, duration=AMOUNT)), []),
     max_work=(LIMIT, inf),
     call_out=(AMOUNT, 0.0),
+    data=(OBJECT, {}),  # the user's own, which no rule reads
 )
 SUBTASK = record(
     "subtask",
@@ -215,6 +216,7 @@ SUBTASK = record(
     late_cost=(AMOUNT, 0.0),
     posts=(FLAG, False),
     done=(FLAG, False),
+    data=(OBJECT, {}),
 )
 TASK = record("task", id=NAME, subtasks=list_of(SUBTASK), arrival=(FINITE, 0.0), whole=(FLAG, False))
 LAG = record(
@@ -343,12 +345,12 @@ class Instance:
         self.rules["aim"] = self.rules["aim"] or ("priority" if is_unpriced else "profit")
         if self.rules["aim"] == "priority":
             self.rules["budget_rule"] = "none"
-            self.point = self.point_of_priority(extra_members=len(self.locked))
+            self.point = self.point_of_priority(len(self.locked), math.fsum(self.amounts_in("penalties")))
             for subtask in self.subtasks:
                 subtask["budget"] = self.point * subtask["priority"]
                 require(subtask["budget"] <= 1e100, "the costs are too large for priorities to outweigh")
 
-    def point_of_priority(self, extra_members: float, further_costs: float = 0.0) -> float:
+    def point_of_priority(self, extra_members: float, further_costs: float) -> float:
         """The first power of two above twice the cost of any plan, so that priority outweighs all costs.
 
         No team is counted as having more than `extra_members` beyond its heads.
@@ -455,7 +457,7 @@ DAY_RULES: dict[str, dict[str, object]] = {
         "posts": False,
         "done": False,
     },
-    "instance": {"lags": [], "penalties": {}, "worst_late_cost": 0},
+    "instance": {"lags": [], "worst_late_cost": 0},
 }
 RESULT: dict[str, Any] = {
     "format": one_of("mscta-result/1"),
@@ -469,6 +471,7 @@ class Problem(Instance):
     """What follows from the fields, with money in whole multiples of 1 / `unit`.
 
     `pairs[t][w]` is the cost of a pair that a plan may use, and the skills that it brings, as bits.
+    `travel[t][w]` is what the `team` rule counts of that cost: all but its penalty, or 0 under another rule.
     A subtask that can never be completed has no pairs. `heads[t][s]` is how many must have its skill s.
     """
 
@@ -481,13 +484,24 @@ class Problem(Instance):
         self.heads = [list(subtask["heads"].values()) for subtask in self.subtasks]
         costs = self._usable_pairs()
         money = [t["budget"] for t in self.subtasks] + [cost for t in costs for cost, _ in t.values()]
+        penalised = {
+            (w, t): costs[t][w][0] + penalty
+            for worker, row in self.rules["penalties"].items()
+            for subtask, penalty in row.items()
+            for w, t in [(self.worker[worker], self.subtask[subtask])]
+            if w in costs[t]
+        }
+        money += penalised.values()
         self.unit = max((amount.as_integer_ratio()[1] for amount in money), default=1)  # a power of 2
         self.budget = [self._whole(subtask["budget"]) for subtask in self.subtasks]
         self.pairs = [{w: (self._whole(cost), bits) for w, (cost, bits) in t.items()} for t in costs]
+        self.travel = [{w: t[w][0] for w in t} if self.team_rule else dict.fromkeys(t, 0) for t in self.pairs]
+        for (w, t), cost in penalised.items():
+            self.pairs[t][w] = self._whole(cost), self.pairs[t][w][1]
 
-    def affords(self, t: int, cost: int) -> bool:
-        """Whether a team may cost that much. The division rounds the sum once, as the rules do."""
-        return not self.team_rule or cost / self.unit <= self.subtasks[t]["budget"] * (1 + SLACK)
+    def affords(self, t: int, travel: int) -> bool:
+        """Whether a team may have that much `travel`. The division rounds the sum once, as the rules do."""
+        return not self.team_rule or travel / self.unit <= self.subtasks[t]["budget"] * (1 + SLACK)
 
     def lacking(self, t: int, brought: list[int]) -> list[int]:
         """For each skill, how many more holders a team needs whose members bring these bits."""
@@ -547,7 +561,7 @@ class Problem(Instance):
         return {w: far for w, far in listed.items() if far <= reach[w] and far < inf}
 
     def _costs(self, subtask: dict[str, Any], distances: dict[int, float]) -> Iterator[tuple[int, float]]:
-        """By worker, without the trips that are too dear or too slow."""
+        """By worker, before penalties, and without the trips that are too dear or too slow."""
         rules, times = self.rules, self.rules["travel_times"]
         most_time = forgiven(subtask["arrival"] + subtask["wait"] - self.now)
         most_cost = inf if rules["budget_rule"] == "none" else subtask["budget"] * (1 + SLACK)
@@ -584,12 +598,11 @@ def profit_of(problem: Problem, assignment: dict[str, list[str]]) -> Earnings | 
     teams: dict[int, list[int]] = {}
     for w, t in chosen:
         teams.setdefault(t, []).append(w)
-    cost = {t: sum(problem.pairs[t][w][0] for w in team) for t, team in teams.items()}
     valid = chosen.issuperset(problem.locked) and problem.required <= teams.keys()
     for t, team in teams.items():
-        valid &= problem.completes(t, team) and problem.affords(t, cost[t])
+        valid &= problem.completes(t, team) and problem.affords(t, sum(problem.travel[t][w] for w in team))
         valid &= problem.before[t] <= teams.keys()
-    total = sum(cost.values())
+    total = sum(problem.pairs[t][w][0] for w, t in chosen)
     return Earnings(sum(problem.budget[t] for t in teams) - total, total) if valid else None
 
 
@@ -803,7 +816,7 @@ def _covers(part: Part, t: int, most_steps: float) -> Covers | None:
         if len(steps) > most_steps:
             return None
     steps.sort(key=lambda step: sum(states[step[0]][0]))  # a state comes after all that it leads to
-    most_travel = sum(sorted(part.cost[part.span[t]])[-sum(heads) :])
+    most_travel = sum(sorted(part.problem.travel[t].values())[-sum(heads) :])
     return Covers([(groups[bits], rank) for bits, rank in slots], steps, len(states), most_travel)
 
 
@@ -843,7 +856,7 @@ def _cheapest_cover(
         return None
     share, reduced_price = _dual_ascent(holders, price)
 
-    travel = sum(pairs[w][0] for w in members) if problem.team_rule else 0
+    travel = sum(problem.travel[t][w] for w in members)
     queue = [(sum(price[w] for w in members) + sum(share.values()), missing, travel, members)]
     least_travel, shares_of, steps = dict[int, int](), {0: 0}, 0
     while queue:
@@ -873,7 +886,7 @@ def _undominated(
     for w in sorted(price, key=price.__getitem__):
         if price[w] >= ceiling:
             break
-        travel, bits = pairs[w][0] if problem.team_rule else 0, pairs[w][1] & missing
+        travel, bits = problem.travel[t][w], pairs[w][1] & missing
         if bits not in least_travel or travel < least_travel[bits]:
             least_travel[bits] = travel
             candidates.append((w, bits, travel))
@@ -899,10 +912,10 @@ def _cheapest_with_heads(
     problem: Problem, t: int, price: dict[int, int], members: list[int], ceiling: float
 ) -> tuple[int, list[int]] | None:
     pairs = problem.pairs[t]
-    paid, travel = sum(price[w] for w in members), sum(pairs[w][0] for w in members)
+    paid, travel = sum(price[w] for w in members), sum(problem.travel[t][w] for w in members)
     found = cheapest_multicover(
         problem.lacking(t, [pairs[w][1] for w in members]),
-        [Offer(price[w], pairs[w][0] * problem.team_rule, w, pairs[w][1]) for w in price if w not in members],
+        [Offer(price[w], problem.travel[t][w], w, pairs[w][1]) for w in price if w not in members],
         ceiling if ceiling == inf else ceiling - paid,
         lambda more: problem.affords(t, travel + more),
     )

@@ -38,23 +38,24 @@ _COMMON = _fields(
 )
 _DEMANDS = _fields(instance="locked required")
 _HEADS = _fields(subtask="heads")
+_PENALTIES = _fields(instance="penalties")
 _DISTANCES = _fields(instance="distances")
 _TRAVEL_TIMES = _fields(instance="travel_times")
 _DAY_RULES = _fields(
     worker="returns shifts breaks max_work call_out",
     task="whole",
     subtask="opens windows ends_by late_after late_cost posts done",
-    instance="lags penalties worst_late_cost",
+    instance="lags worst_late_cost",
 )
 _ONE_BATCH = _COMMON | _DISTANCES | _TRAVEL_TIMES
 HONOURED: dict[Mode, frozenset[tuple[str, str]]] = {
-    "solve": _ONE_BATCH | _HEADS | _DEMANDS,
-    "bundles": _ONE_BATCH | _HEADS,
-    "heuristic": _ONE_BATCH,
+    "solve": _ONE_BATCH | _PENALTIES | _HEADS | _DEMANDS,
+    "bundles": _ONE_BATCH | _PENALTIES | _HEADS,
+    "heuristic": _ONE_BATCH | _PENALTIES,
     "audit": _ONE_BATCH,
     "simulate": _COMMON | _HEADS,
     "serve-once": _COMMON | _HEADS | _DISTANCES,
-    "schedule": _ONE_BATCH | _HEADS | _DEMANDS | _DAY_RULES,
+    "schedule": _ONE_BATCH | _PENALTIES | _HEADS | _DEMANDS | _DAY_RULES,
 }
 # For a mode that refuses a field, the modes to recommend, with the most alike first.
 _EXACT: tuple[Mode, str] = ("solve", "`mscta solve` with the method 'exact' can")

@@ -60,6 +60,16 @@ def cost_limit(instance: Instance, subtask: Subtask) -> float:
     return math.inf if instance.budget_rule == "none" else subtask.budget * (1 + SLACK)
 
 
+def outlay(instance: Instance, worker: str, subtask: str) -> float:
+    """What the budget rule counts of a pair in one batch, where everyone comes from their own place."""
+    return leg_cost(instance, worker, subtask, instance.distance(worker, subtask))
+
+
+def pair_cost(instance: Instance, worker: str, subtask: str) -> float:
+    """What a pair takes from the profit of one batch: its outlay and its penalty."""
+    return outlay(instance, worker, subtask) + (instance.penalties or {}).get(worker, {}).get(subtask, 0.0)
+
+
 def team_cost(instance: Instance, subtask: str, team: Iterable[str]) -> float:
-    """In one batch, where everyone comes from their own place."""
-    return math.fsum(leg_cost(instance, w, subtask, instance.distance(w, subtask)) for w in team)
+    """In one batch, penalties included."""
+    return math.fsum(pair_cost(instance, worker, subtask) for worker in team)

@@ -90,6 +90,23 @@ def with_odd_times(rng, instance):
     return with_subtasks(moved, lambda t: replace(t, opens=t.opens + epoch))
 
 
+def with_penalties(rng, instance):
+    """Of the size of the costs, of the size of the budgets, or so large that they all but forbid a pair."""
+    number, share = rng.choice([rng.randint, rng.uniform]), rng.choice([0.2, 0.5, 0.9])
+    sizes = rng.choice([["cost"], ["cost"], ["budget"], ["cost", "budget", "huge"]])
+
+    def penalty(subtask):
+        budget = subtask.budget if instance.aim == "profit" else 100
+        return number(0, 12) * {"cost": 1, "budget": budget / 8, "huge": 1e9}[rng.choice(sizes)]
+
+    return instance.replace(
+        penalties={
+            w.id: {t.id: penalty(t) for t in instance.subtasks if rng.random() < share}
+            for w in instance.workers
+        }
+    )
+
+
 def in_one_batch(instance):
     """Without the fields that a batch would warn of."""
     workers = [replace(worker, returns=False) for worker in instance.workers]
@@ -98,7 +115,10 @@ def in_one_batch(instance):
 
 def a_batch(seed):
     instance, rng = _a_batch(random.Random(f"batch {seed}"), seed), random.Random(f"budgets {seed}")
-    return with_huge_budgets(rng, instance) if rng.random() < 0.25 and instance.aim == "profit" else instance
+    if rng.random() < 0.25 and instance.aim == "profit":
+        instance = with_huge_budgets(rng, instance)
+    rng = random.Random(f"penalties {seed}")
+    return with_penalties(rng, instance) if rng.random() < 0.25 else instance
 
 
 def _a_batch(rng, seed):

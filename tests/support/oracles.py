@@ -5,8 +5,13 @@ from functools import lru_cache
 from itertools import combinations, product
 
 
+def outlay(instance, w, t):
+    """What the budget rule counts of a pair."""
+    return instance.cost_per_distance * instance.distance(w.id, t.id) + w.fee + w.wage * t.duration
+
+
 def slow_pairs(instance):
-    """The cost of each valid pair, by a double loop."""
+    """The cost of each valid pair, its penalty included, by a double loop."""
 
     def within(value, limit):
         return value <= limit + 1e-9 * max(1, abs(limit))
@@ -15,7 +20,7 @@ def slow_pairs(instance):
     for task in instance.tasks:
         for t, w in product(task.subtasks, instance.workers):
             distance = instance.distance(w.id, t.id)
-            cost = instance.cost_per_distance * distance + w.fee + w.wage * t.duration
+            cost = outlay(instance, w, t)
             times = instance.travel_times
             if (
                 w.skills & t.skills
@@ -27,7 +32,7 @@ def slow_pairs(instance):
                 and within(times[w.id][t.id] if times else distance / w.speed, task.arrival + t.wait - now)
                 and (instance.budget_rule == "none" or cost <= t.budget * (1 + 1e-9))
             ):
-                costs[w.id, t.id] = cost
+                costs[w.id, t.id] = cost + (instance.penalties or {}).get(w.id, {}).get(t.id, 0)
     return costs
 
 
@@ -50,7 +55,8 @@ def covering_teams(instance, costs, subtask, pool, money=float):
     for size in range(1, len(pool) + 1):
         for team in combinations(pool, size):
             cost = sum(money(costs[w, subtask.id]) for w in team)
-            affordable = instance.budget_rule != "team" or float(cost) <= subtask.budget * (1 + 1e-9)
+            spent = (money(outlay(instance, instance.worker(w), subtask)) for w in team)
+            affordable = instance.budget_rule != "team" or float(sum(spent)) <= subtask.budget * (1 + 1e-9)
             if affordable and locked <= set(team) and covered(instance, subtask, team) == subtask.skills:
                 yield frozenset(team), money(subtask.budget) - cost
 

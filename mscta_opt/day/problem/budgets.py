@@ -4,7 +4,7 @@ import math
 
 from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.problem.fields import LARGEST
-from mscta_opt.problem.instance import Instance, derived_from, index_of, longest_leg_of
+from mscta_opt.problem.instance import Instance, all_penalties, derived_from, index_of, longest_leg_of
 from mscta_opt.problem.priorities import point_of_priority
 
 
@@ -73,7 +73,7 @@ def _factor(instance: Instance, now: float = -math.inf, move_cost: float = 0.0) 
     trip = instance.cost_per_distance * longest_leg_of(instance)
     shifts = [(max(1, len(worker.shifts)), worker.call_out) for worker in workers]
     further = math.fsum(count * call_out + (count - 1) * trip for count, call_out in shifts)
-    further += math.fsum(amount for row in (instance.penalties or {}).values() for amount in row.values())
+    further += all_penalties(instance)
     further += _most_for_lateness(instance, now) + move_cost * len(instance.subtasks)
     # On a day under way, a trip that has begun makes its end a stepping stone too.
     if not (further or now > -math.inf or needs_stepping_stones(instance)):

@@ -199,6 +199,7 @@ WORKER = record(
     breaks=(list_of(record("a break", opens=FINITE, closes=FINITE, duration=AMOUNT)), []),
     max_work=(LIMIT, inf),
     call_out=(AMOUNT, 0.0),
+    data=(OBJECT, {}),  # the user's own, which no rule reads
 )
 SUBTASK = record(
     "subtask",
@@ -220,6 +221,7 @@ SUBTASK = record(
     late_cost=(AMOUNT, 0.0),
     posts=(FLAG, False),
     done=(FLAG, False),
+    data=(OBJECT, {}),
 )
 TASK = record("task", id=NAME, subtasks=list_of(SUBTASK), arrival=(FINITE, 0.0), whole=(FLAG, False))
 LAG = record(
@@ -348,12 +350,12 @@ class Instance:
         self.rules["aim"] = self.rules["aim"] or ("priority" if is_unpriced else "profit")
         if self.rules["aim"] == "priority":
             self.rules["budget_rule"] = "none"
-            self.point = self.point_of_priority(extra_members=len(self.locked))
+            self.point = self.point_of_priority(len(self.locked), math.fsum(self.amounts_in("penalties")))
             for subtask in self.subtasks:
                 subtask["budget"] = self.point * subtask["priority"]
                 require(subtask["budget"] <= 1e100, "the costs are too large for priorities to outweigh")
 
-    def point_of_priority(self, extra_members: float, further_costs: float = 0.0) -> float:
+    def point_of_priority(self, extra_members: float, further_costs: float) -> float:
         """The first power of two above twice the cost of any plan, so that priority outweighs all costs.
 
         No team is counted as having more than `extra_members` beyond its heads.

@@ -30,7 +30,7 @@ def presolve(market: Market, clock: Clock) -> Market:
 
 def drop_impossible(market: Market) -> Market:
     """Drop the subtasks with an uncovered skill or no affordable team, and a locked worker's other pairs."""
-    least = least_team_cost(market)
+    least = least_team_cost(market.without_penalties())
     possible = least <= market.budget * (1 + 2 * SLACK) if market.team_budget else np.isfinite(least)
     if market.headed.any():
         possible &= market.coverable()
@@ -50,7 +50,10 @@ def _drop_unprofitable(market: Market) -> Market:
     least_with_pair = _least_cost_with_pair(market)
     useful = (least_with_pair < ceiling[market.subtask]) | needed[market.subtask]
     if market.team_budget:
-        useful &= least_with_pair <= market.budget[market.subtask] * (1 + 2 * SLACK)
+        outlay = (
+            _least_cost_with_pair(market.without_penalties()) if market.has_penalties else least_with_pair
+        )
+        useful &= outlay <= market.budget[market.subtask] * (1 + 2 * SLACK)
     return _keep(market, (least < ceiling) | needed, useful)
 
 
@@ -71,8 +74,10 @@ def _drop_replaceable(market: Market) -> Market:
     )
     replacement = sum_by(market.offer_pair, cheapest[market.offer_need], market.pair_count)
     replacement *= 1 + ROUNDING * (market.offer_count > 1)
+    # Under the `team` rule a replacement must not raise the outlay either. Its own is at most its cost.
+    saved = market.outlay if market.team_budget else market.cost
     # A private worker is dropped only if it costs strictly more, or it would count as its own replacement.
-    stays = np.where(private, market.cost <= replacement, market.cost < replacement)
+    stays = np.where(private, saved <= replacement, saved < replacement)
     return _keep(
         market,
         np.ones(market.subtask_count, dtype=np.bool_),

@@ -89,7 +89,9 @@ def rounded(
         _surest_first(graph, wanted),
         (done, taken, chosen, np.zeros(len(skillsets.subtask), np.int64)),
     )
-    _staff(skillsets, reduced.patterns, graph, queue[wanted[queue] > 0], doubt, ceiling, *state)
+    # The budget rule limits a team's outlay, whereas a team pays its way only if it covers its penalties too.
+    by_outlay = skillsets._replace(cost=market.outlay[skillsets.pair]) if market.has_penalties else skillsets
+    _staff(by_outlay, reduced.patterns, graph, queue[wanted[queue] > 0], doubt, ceiling, *state)
     _staff(skillsets, reduced.patterns, graph, queue, skillsets.cost, market.budget, *state)
     return np.sort(np.append(begun, skillsets.pair[chosen]))
 

@@ -33,7 +33,7 @@ class Prices(NamedTuple):
 
 
 def limits_of(market: Market, model: TeamModel) -> Limits:
-    travel = model.skillsets.cost[model.skillsets.first_candidate[:-1]] * market.team_budget
+    travel = market.outlay[model.skillsets.pair[model.skillsets.first_candidate[:-1]]] * market.team_budget
     # Allow slightly more than the rule does, so that summing in another order excludes no feasible team.
     return Limits(np.full(market.subtask_count, np.inf), travel, market.budget * (1 + SLACK) * (1 + ROUNDING))
 

@@ -1,10 +1,8 @@
 """A quick plan of bundles, to fall back on when a limit stops the search for the best ones."""
 
-from math import fsum
-
 from mscta_opt.heuristics.board import Board, Candidate
 from mscta_opt.heuristics.bundles.holdings import Holdings, Teams
-from mscta_opt.heuristics.bundles.teams import Priced, cost_limit, heads_of, trimmed
+from mscta_opt.heuristics.bundles.teams import Priced, heads_of, is_affordable, trimmed
 from mscta_opt.heuristics.whole_teams import Team, free_candidates
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.clock import Clock
@@ -38,4 +36,4 @@ def _greedy_team(board: Board, subtask: int) -> Team:
         pool.remove(best)
         lacking = [count - (best.skills >> bit & 1) for bit, count in enumerate(lacking)]
     team = [pair for _, pair in trimmed(heads, [Priced(pair.cost, pair) for pair in chosen])]
-    return team if fsum(pair.cost for pair in team) <= cost_limit(board, subtask) else []
+    return team if is_affordable(board, subtask, team) else []

@@ -1,12 +1,11 @@
 """Finds a group's best bundle by MILP, when the branch and bound of `search` reaches its limit."""
 
-from math import fsum
 from typing import Any
 
 import numpy as np
 
 from mscta_opt.heuristics.board import Board
-from mscta_opt.heuristics.bundles.teams import Priced, cost_limit, heads_of, trimmed
+from mscta_opt.heuristics.bundles.teams import Priced, heads_of, is_affordable, trimmed
 from mscta_opt.heuristics.small_milp import minimise
 from mscta_opt.milp.model import CompactModel
 from mscta_opt.milp.program import Program, Rows
@@ -37,7 +36,7 @@ def by_integer_program(
         for t, is_done in zip(pools, chosen[model.y], strict=True)
         if is_done
     }
-    lawful = {t: team for t, team in teams.items() if fsum(m.cost for _, m in team) <= cost_limit(board, t)}
+    lawful = {t: team for t, team in teams.items() if is_affordable(board, t, (pair for _, pair in team))}
     return lawful, is_optimal and len(lawful) == len(teams)
 
 

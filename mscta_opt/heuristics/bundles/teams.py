@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from math import inf
+from math import fsum, inf
 from operator import add
 from typing import NamedTuple
 
@@ -30,9 +30,13 @@ def heads_of(board: Board, subtask: int) -> list[int]:
     return market.heads[market.first_need[subtask] : market.first_need[subtask + 1]].tolist()
 
 
-def cost_limit(board: Board, subtask: int) -> float:
-    """Return the most that the subtask's team may cost, which is infinite unless the `team` rule applies."""
+def outlay_limit(board: Board, subtask: int) -> float:
+    """Return the greatest outlay of the subtask's team, which is infinite unless the `team` rule applies."""
     return board.budget[subtask] * (1 + SLACK) if board.market.team_budget else inf
+
+
+def is_affordable(board: Board, subtask: int, team: Iterable[Candidate]) -> bool:
+    return fsum(board.market.outlay[member.pair] for member in team) <= outlay_limit(board, subtask)
 
 
 def cheapest_team(board: Board, subtask: int, pool: Iterable[Priced]) -> list[Priced]:
@@ -40,13 +44,14 @@ def cheapest_team(board: Board, subtask: int, pool: Iterable[Priced]) -> list[Pr
 
     Raise TooHard if the search reaches its limit.
     """
-    heads, limit, pool = heads_of(board, subtask), cost_limit(board, subtask), sorted(pool)
+    heads, limit, pool = heads_of(board, subtask), outlay_limit(board, subtask), sorted(pool)
     if limit == inf:
         pool = _undominated(pool, max(heads))
         if max(heads) == 1:
             return _cheapest_cover(heads, pool)
-    offers = [Offer(charge, pair.cost, at, pair.skills) for at, (charge, pair) in enumerate(pool)]  # type: ignore[arg-type]
-    if (found := cheapest_multicover(heads, offers, affords=lambda cost: cost <= limit)) is None:
+    outlays = board.market.outlay[[pair.pair for _, pair in pool]].tolist()
+    offers = [Offer(charge, outlays[at], at, pair.skills) for at, (charge, pair) in enumerate(pool)]
+    if (found := cheapest_multicover(heads, offers, affords=lambda outlay: outlay <= limit)) is None:
         return []
     team = [pool[at] for at in sorted(found[1])]
     if not meets(heads, [member.candidate.skills for member in team]):
