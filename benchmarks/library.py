@@ -81,7 +81,7 @@ def rewrite_table() -> None:
     content = table(["Instance", "Best profit", "Checked bound", "Gap", "`mscta generate`"], rows)
     page = FOLDER / "README.md"
     page.write_text(
-        re.sub(r"(?m)(^\|.*\n)+", content.replace("---: |\n", "--- |\n") + "\n", page.read_text())
+        re.sub(r"(?m)(^\|.*\n)+", content.replace("---: |\n", "--- |\n") + "\n", page.read_text(), count=1)
     )
 
 

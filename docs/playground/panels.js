@@ -62,8 +62,8 @@ export function drawPlan({ instance, posts, answers, own }, send) {
   const places = [["", "stays home"], ...subtasksOf(instance).map(({ id }) => [id, id])];
   const selects = instance.workers.map(({ id }, at) => labelled(id, choice(`post-${at}`, places, posts.get(id) ?? "", (to) => send(id, to))));
   const faults = (own?.violations ?? []).map(({ rule, message }) => html("li", { className: "bad" }, html("b", {}, `${rule}: `), message));
-  const isBest = own && answers && own.value >= answers.methods.exact.value * (1 - 1e-9);
-  const praise = `This plan keeps every rule${isBest ? ", and it is optimal." : ". There is a better one."}`;
+  const isBest = !(own?.value < answers?.methods.exact.value * (1 - 1e-9));
+  const praise = `This plan keeps every rule${!isBest ? ". There is a better one." : answers?.is_proved ? ", and it is optimal." : "."}`;
   refill(
     byId("plan"),
     html("p", {}, "Tap a worker on the map and then a subtask, or choose here."),

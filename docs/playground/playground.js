@@ -164,7 +164,10 @@ function giveUp(name, error) {
   say(error instanceof Stopped ? "Stopped. Change the instance to go on." : error.message, true);
 }
 
-const proofLine = () => (state.answers?.is_proved ? "The optimum's proof was checked in this page." : "");
+const proofLine = () =>
+  state.answers?.is_proved === false
+    ? "The best plan found is not proved optimal, so the ratios may be too high."
+    : state.answers ? "The optimum's proof was checked in this page." : "";
 
 // Drawing
 
@@ -183,8 +186,9 @@ function draw(answered) {
     selected: state.selected,
     faulty: faults.flatMap(({ worker, subtask }) => [`worker:${worker}`, `subtask:${subtask}`]),
   });
-  byId("subject").textContent = node ? "the LP's solution at the chosen node" : METHODS[state.shown].plan;
-  showScores(methods, node ? null : state.shown);
+  const plan = state.shown === "exact" && answers?.is_proved === false ? "the best plan found" : METHODS[state.shown].plan;
+  byId("subject").textContent = node ? "the LP's solution at the chosen node" : plan;
+  showScores(methods, node ? null : state.shown, answers?.is_proved ?? true);
   byId("methods").classList.toggle("stale", !answered && state.stale.has("answers"));
   byId("undo").disabled = !state.history.length;
 
@@ -211,15 +215,21 @@ for (const event of ["pointerup", "pointercancel"]) addEventListener(event, () =
 
 // Files and links
 
-async function open(source, read) {
+/** Begin with the instance in a file or a link, or else return why not. */
+async function open(source, text) {
+  const unread = (error) => {
+    throw new Refusal(error instanceof RangeError ? "it is too large for the playground" : "it is damaged or cut short");
+  };
   try {
-    begin(await ask("opened", { text: await read() }));
+    begin(await ask("opened", { text: await text.catch(unread) }));
   } catch (error) {
-    const damaged = error instanceof RangeError ? "it is too large for the playground" : "it is damaged or cut short";
-    notice = `${source} was not opened: ${error instanceof Refusal ? error.message : damaged}`;
-    if (state.instance) say(notice, true);
-    else throw error;
+    return `${source} was not opened: ${error.message}`;
   }
+}
+
+/** It stays up until the instance changes. */
+function complain(fault) {
+  if (fault) say((notice = fault), true);
 }
 
 async function follow() {
@@ -228,11 +238,11 @@ async function follow() {
   if (["edit", "plan", "search", "challenges"].includes(asked.get("tab"))) state.tab = asked.get("tab");
   if (!asked.has("instance")) return begin(catalogue.starts[name].instance, name);
   say("Python is loading, and will then open the link.");
-  await open("The link", () => textIn(asked.get("instance"), catalogue.most.bytes)).catch(() => {
-    const refusal = notice;
-    begin(catalogue.starts[name].instance, name);
-    notice = refusal;
-  });
+  byId("source").inert = byId("scores").inert = byId("panels").inert = !state.instance;
+  const fault = await open("The link", textIn(asked.get("instance"), catalogue.most.bytes));
+  byId("source").inert = byId("scores").inert = byId("panels").inert = false;
+  if (!state.instance) begin(catalogue.starts[name].instance, name);
+  complain(fault);
 }
 
 byId("share").onclick = async () => {
@@ -254,7 +264,7 @@ byId("save").onclick = async () => {
 byId("open").onclick = () => byId("file").click();
 byId("file").onchange = async ({ target }) => {
   const [file] = target.files;
-  await open(`The file ${file.name}`, () => (file.size > catalogue.most.bytes ? Promise.reject(new RangeError()) : file.text()));
+  complain(await open(`The file ${file.name}`, file.size > catalogue.most.bytes ? Promise.reject(new RangeError()) : file.text()));
   target.value = "";
 };
 

@@ -39,11 +39,13 @@ def answers(instance: Document) -> dict[str, Any]:
         for method, result in results.items()
     }
     shares = [*((t, None, share) for t, share in lp.y.items()), *((t, w, x) for (w, t), x in lp.x.items())]
+    is_proved = best.status == "optimal" and best.details["rests_on"] == ["proof"]
+    met = [name for name, challenge in CHALLENGES.items() if optimum > 0 and challenge.is_met(figures)]
     return {
         "methods": plans | {"lp": {"value": lp.bound, "shares": shares}},
-        "is_proved": best.status == "optimal" and best.details["rests_on"] == ["proof"],
+        "is_proved": is_proved,
         "pairs": valid_pairs(batch),
-        "met": [name for name, challenge in CHALLENGES.items() if optimum > 0 and challenge.is_met(figures)],
+        "met": met if is_proved else [],
     }
 
 
