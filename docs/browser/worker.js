@@ -14,7 +14,9 @@ async function load() {
     import("./pyodide/pyodide.mjs").then((module) => module.loadPyodide({ indexURL: here("pyodide/") })),
     import("./highs/highs.mjs").then((module) => module.default()),
   ]);
-  pyodide.unpackArchive(packages, "zip", { extractDir: pyodide.runPython("import site; site.getsitepackages()[0]") });
+  pyodide.unpackArchive(packages, "zip", {
+    extractDir: pyodide.runPython("import site; site.getsitepackages()[0]"),
+  });
   pyodide.registerJsModule("highs_js", highs);
   return pyodide.pyimport("mscta_opt.teaching.playground.bridge").call;
 }

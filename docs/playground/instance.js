@@ -20,7 +20,8 @@ function freshId(prefix, items) {
 export function add(instance, kind, [x, y]) {
   const subtasks = subtasksOf(instance);
   const skills = [(kind === "worker" ? subtasks : instance.workers)[0]?.skills[0] ?? "a"];
-  const id = kind === "worker" ? freshId("w", instance.workers) : freshId("j", [...subtasks, ...instance.tasks]);
+  const id =
+    kind === "worker" ? freshId("w", instance.workers) : freshId("j", [...subtasks, ...instance.tasks]);
   if (kind === "worker") instance.workers.push({ id, x, y, skills });
   else instance.tasks.push({ id, subtasks: [{ id, x, y, skills, budget: 10 }] });
   return `${kind}:${id}`;

@@ -3,7 +3,9 @@
 const through = (bytes, stream) => new Blob([bytes]).stream().pipeThrough(stream);
 
 export async function linkTo(instance) {
-  const packed = await new Response(through(JSON.stringify(instance), new CompressionStream("deflate"))).arrayBuffer();
+  const packed = await new Response(
+    through(JSON.stringify(instance), new CompressionStream("deflate")),
+  ).arrayBuffer();
   const code = btoa(String.fromCharCode(...new Uint8Array(packed)));
   const link = new URL(location);
   link.hash = `instance=${code.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
@@ -12,10 +14,12 @@ export async function linkTo(instance) {
 
 /** The instance's text. This throws if the code is damaged, or unpacks to more than `most` bytes. */
 export async function textIn(code, most) {
-  const packed = Uint8Array.from(atob(code.replaceAll("-", "+").replaceAll("_", "/")), (letter) => letter.charCodeAt(0));
+  const packed = Uint8Array.from(atob(code.replaceAll("-", "+").replaceAll("_", "/")), (letter) =>
+    letter.charCodeAt(0),
+  );
   const reader = through(packed, new DecompressionStream("deflate")).getReader();
   const chunks = [];
-  for (let size = 0, next; !(next = await reader.read()).done; ) {
+  for (let size = 0, next; !(next = await reader.read()).done;) {
     if ((size += next.value.length) > most) throw new RangeError();
     chunks.push(next.value);
   }

@@ -22,18 +22,33 @@ export class InstanceMap {
   /** `onMove(key, [x, y], isFirst)` hears of each step of a drag or a key, and `onPick(key)` of a tap. */
   constructor(holder, listeners) {
     [this.#holder, this.#listeners] = [holder, listeners];
-    const head = { id: "arrow", viewBox: "0 0 10 10", refX: 9, refY: 5, markerWidth: 7, markerHeight: 7, orient: "auto" };
+    const head = {
+      id: "arrow",
+      viewBox: "0 0 10 10",
+      refX: 9,
+      refY: 5,
+      markerWidth: 7,
+      markerHeight: 7,
+      orient: "auto",
+    };
     holder.append(svg("marker", head, svg("path", { d: "M0,0 L10,5 L0,10 z" })), this.#lines);
     new ResizeObserver(() => this.#shown && this.draw(this.#shown)).observe(holder);
     // Not every browser heeds `touch-action` inside a picture, and the page would scroll in place of the drag.
-    holder.addEventListener("touchstart", (event) => event.target.closest(".item") && event.preventDefault(), { passive: false });
+    holder.addEventListener(
+      "touchstart",
+      (event) => event.target.closest(".item") && event.preventDefault(),
+      { passive: false },
+    );
   }
 
   /** Choose the part of the plane to show. */
   frame(instance) {
     const items = itemsOf(instance).map(({ item }) => item);
     const [xs, ys] = ["x", "y"].map((axis) => (items.length ? items.map((item) => item[axis]) : [0]));
-    const [middle, extent] = [(v) => (Math.min(...v) + Math.max(...v)) / 2, (v) => Math.max(...v) - Math.min(...v)];
+    const [middle, extent] = [
+      (v) => (Math.min(...v) + Math.max(...v)) / 2,
+      (v) => Math.max(...v) - Math.min(...v),
+    ];
     const [wide, tall] = [extent(xs), extent(ys)];
     const side = Math.max(wide, tall) * (wide && tall && items.length > 2 ? 1 : 2) || 10;
     this.#frame = { x: middle(xs), y: middle(ys), side };
@@ -43,8 +58,11 @@ export class InstanceMap {
   freePlace(instance) {
     const { x, y, side } = this.#frame;
     const grid = [0, -0.2, 0.2, -0.4, 0.4];
-    const places = grid.flatMap((across) => grid.map((up) => this.#rounded([x + across * side, y + up * side])));
-    const room = ([x, y]) => Math.min(...itemsOf(instance).map(({ item }) => Math.hypot(item.x - x, item.y - y)));
+    const places = grid.flatMap((across) =>
+      grid.map((up) => this.#rounded([x + across * side, y + up * side])),
+    );
+    const room = ([x, y]) =>
+      Math.min(...itemsOf(instance).map(({ item }) => Math.hypot(item.x - x, item.y - y)));
     return places.reduce((best, place) => (room(place) > room(best) ? place : best));
   }
 
@@ -54,13 +72,16 @@ export class InstanceMap {
     const items = itemsOf(instance);
     const spots = this.#spots(items);
     const between = (worker, subtask) => [spots.get(`worker:${worker}`), spots.get(`subtask:${subtask}`)];
-    const line = ([from, to], kind) => (from && to ? [svg("line", { class: kind, x1: from[0], y1: from[1], x2: to[0], y2: to[1] })] : []);
+    const line = ([from, to], kind) =>
+      from && to ? [svg("line", { class: kind, x1: from[0], y1: from[1], x2: to[0], y2: to[1] })] : [];
 
     const lines = offers
       .filter(([worker, subtask]) => [`worker:${worker}`, `subtask:${subtask}`].includes(selected))
       .flatMap(([worker, subtask]) => line(between(worker, subtask), "offer"));
     for (const { id, depends_on = [] } of subtasksOf(instance)) {
-      lines.push(...depends_on.map((before) => arc(spots.get(`subtask:${before}`), spots.get(`subtask:${id}`))));
+      lines.push(
+        ...depends_on.map((before) => arc(spots.get(`subtask:${before}`), spots.get(`subtask:${id}`))),
+      );
     }
     for (const [subtask, worker, share] of shares.filter(([, worker]) => worker !== null)) {
       const [from, to] = between(worker, subtask);
@@ -76,13 +97,19 @@ export class InstanceMap {
       if (!spots.has(key) && this.#marks.delete(key)) mark.remove();
     }
     for (const { kind, item, key } of items) {
-      const done = shares.find(([subtask, worker]) => kind === "subtask" && subtask === item.id && worker === null)?.[2] ?? 0;
+      const done =
+        shares.find(
+          ([subtask, worker]) => kind === "subtask" && subtask === item.id && worker === null,
+        )?.[2] ?? 0;
       const mark = this.#marks.get(key) ?? this.#newMark(key);
       const budget = kind === "subtask" ? `, budget ${item.budget}` : "";
       mark.setAttribute("class", `item ${kind} ${faulty.includes(key) ? "faulty" : ""}`);
       mark.setAttribute("transform", `translate(${spots.get(key).join(" ")})`);
       mark.setAttribute("aria-pressed", key === selected);
-      mark.setAttribute("aria-label", `${kind} ${item.id} at ${item.x}, ${item.y}, skills ${item.skills.join(" ")}${budget}`);
+      mark.setAttribute(
+        "aria-label",
+        `${kind} ${item.id} at ${item.x}, ${item.y}, skills ${item.skills.join(" ")}${budget}`,
+      );
       mark.lastChild.replaceChildren(...look(kind, item, done));
     }
   }
@@ -101,7 +128,12 @@ export class InstanceMap {
   }
 
   #place(spot) {
-    const [[x, y], frame, scale, { clientWidth, clientHeight }] = [this.#inView(spot), this.#frame, this.#scale, this.#holder];
+    const [[x, y], frame, scale, { clientWidth, clientHeight }] = [
+      this.#inView(spot),
+      this.#frame,
+      this.#scale,
+      this.#holder,
+    ];
     return this.#rounded([frame.x + (x - clientWidth / 2) / scale, frame.y - (y - clientHeight / 2) / scale]);
   }
 
@@ -112,14 +144,20 @@ export class InstanceMap {
 
   /** Marks that would overlap are drawn a little apart, and the one that is being dragged stays put. */
   #spots(items) {
-    const spots = items.map(({ item }, at) => this.#spot(item).map((value, axis) => value + 0.1 * (axis ? at : at % 2)));
+    const spots = items.map(({ item }, at) =>
+      this.#spot(item).map((value, axis) => value + 0.1 * (axis ? at : at % 2)),
+    );
     for (let round = 0; round < 40; round++) {
       items.forEach(({ key }, at) => {
         for (const other of key === this.#drag?.key && this.#drag.hasMoved ? [] : spots.toSpliced(at, 1)) {
           const apart = other.map((value, axis) => (spots[at][axis] - value) / ROOM[axis]);
           const distance = Math.hypot(...apart);
           if (distance >= 1 || !distance) continue;
-          spots[at] = this.#inView(spots[at].map((value, axis) => value + (apart[axis] / distance) * (1 - distance) * ROOM[axis] * 0.4));
+          spots[at] = this.#inView(
+            spots[at].map(
+              (value, axis) => value + (apart[axis] / distance) * (1 - distance) * ROOM[axis] * 0.4,
+            ),
+          );
         }
       });
     }
@@ -128,7 +166,12 @@ export class InstanceMap {
 
   /** A mark outlives each redrawing, so that it keeps the focus and the pointer. */
   #newMark(key) {
-    const mark = svg("g", { role: "button", tabindex: 0, "data-key": key }, svg("circle", { class: "grip", r: 22 }), svg("g"));
+    const mark = svg(
+      "g",
+      { role: "button", tabindex: 0, "data-key": key },
+      svg("circle", { class: "grip", r: 22 }),
+      svg("g"),
+    );
     const { onMove, onPick } = this.#listeners;
     mark.onpointerdown = (event) => {
       mark.setPointerCapture(event.pointerId);
@@ -163,7 +206,10 @@ export class InstanceMap {
 
 function look(kind, item, done) {
   const skills = item.skills.join(" ");
-  const words = [svg("text", { class: "name", y: -16 }, clipped(item.id, 12)), svg("text", { y: 25 }, skills === item.id ? "" : clipped(skills, 20))];
+  const words = [
+    svg("text", { class: "name", y: -16 }, clipped(item.id, 12)),
+    svg("text", { y: 25 }, skills === item.id ? "" : clipped(skills, 20)),
+  ];
   if (kind === "worker") return [svg("circle", { class: "shape", r: 11 }), ...words];
   const width = Math.max(28, 10 + 8 * money(item.budget).length);
   return [
@@ -179,6 +225,10 @@ function arc([x, y], [toX, toY]) {
   const length = Math.hypot(toX - x, toY - y) || 1;
   const bend = length < 70 ? 0.9 : 0.12;
   const control = [(x + toX) / 2 + (toY - y) * bend, (y + toY) / 2 - (toX - x) * bend];
-  const short = (end) => end.map((at, axis) => at + ((control[axis] - at) * 20) / (Math.hypot(control[0] - end[0], control[1] - end[1]) || 1));
+  const short = (end) =>
+    end.map(
+      (at, axis) =>
+        at + ((control[axis] - at) * 20) / (Math.hypot(control[0] - end[0], control[1] - end[1]) || 1),
+    );
   return svg("path", { class: "arc", d: `M${short([x, y])} Q${control} ${short([toX, toY])}` });
 }

@@ -47,8 +47,14 @@ function attempt(work) {
 function change(instance, isNewStep = true) {
   if (isNewStep && state.instance) state.history.push(state.instance);
   const keys = new Set(edits.itemsOf(instance).map(({ key }) => key));
-  state.posts = new Map([...state.posts].filter(([worker, to]) => keys.has(`worker:${worker}`) && keys.has(`subtask:${to}`)));
-  Object.assign(state, { instance, choices: state.choices && {}, stale: new Set(["answers", "own", "solver", "ownTree"]) });
+  state.posts = new Map(
+    [...state.posts].filter(([worker, to]) => keys.has(`worker:${worker}`) && keys.has(`subtask:${to}`)),
+  );
+  Object.assign(state, {
+    instance,
+    choices: state.choices && {},
+    stale: new Set(["answers", "own", "solver", "ownTree"]),
+  });
   byId("link").hidden = true;
   notice = "";
   update();
@@ -71,7 +77,10 @@ function begin(instance, name = "") {
 function add(kind) {
   const most = catalogue.most[`${kind}s`];
   if (edits.itemsOf(state.instance).filter((each) => each.kind === kind).length >= most) {
-    return say(`The playground takes up to ${most} ${kind}s. Save the instance, and the command mscta solves larger ones.`, true);
+    return say(
+      `The playground takes up to ${most} ${kind}s. Save the instance, and the command mscta solves larger ones.`,
+      true,
+    );
   }
   edit((copy) => (state.selected = edits.add(copy, kind, map.freePlace(copy))));
 }
@@ -131,7 +140,7 @@ async function work() {
   isWorking = true;
   byId("methods").ariaBusy = true;
   if (!isLoaded) say("Python is loading, which takes a few seconds the first time.");
-  for (let question; (question = nextQuestion()); ) {
+  for (let question; (question = nextQuestion());) {
     const [[name, asked, keywords, note], { instance, stale }] = [question, state];
     const slow = setTimeout(() => isLoaded && showWork(), PATIENCE);
     stale.delete(name);
@@ -167,7 +176,9 @@ function giveUp(name, error) {
 const proofLine = () =>
   state.answers?.is_proved === false
     ? "The best plan found is not proved optimal, so the ratios may be too high."
-    : state.answers ? "The optimum's proof was checked in this page." : "";
+    : state.answers
+      ? "The optimum's proof was checked in this page."
+      : "";
 
 // Drawing
 
@@ -186,7 +197,10 @@ function draw(answered) {
     selected: state.selected,
     faulty: faults.flatMap(({ worker, subtask }) => [`worker:${worker}`, `subtask:${subtask}`]),
   });
-  const plan = state.shown === "exact" && answers?.is_proved === false ? "the best plan found" : METHODS[state.shown].plan;
+  const plan =
+    state.shown === "exact" && answers?.is_proved === false
+      ? "the best plan found"
+      : METHODS[state.shown].plan;
   byId("subject").textContent = node ? "the LP's solution at the chosen node" : plan;
   showScores(methods, node ? null : state.shown, answers?.is_proved ?? true);
   byId("methods").classList.toggle("stale", !answered && state.stale.has("answers"));
@@ -200,13 +214,20 @@ function draw(answered) {
   if (tab === "plan") drawPlan(state, send);
   if (tab === "challenges") drawChallenges(state);
   for (const id of ["tree", "node", "tree-size"]) byId(id).hidden = !tree;
-  if (tab === "search") drawSearch(state, { select: (node) => update({ node }), branch: (path, choice) => branch({ ...choices, [path]: choice }) });
+  if (tab === "search")
+    drawSearch(state, {
+      select: (node) => update({ node }),
+      branch: (path, choice) => branch({ ...choices, [path]: choice }),
+    });
 }
 
 /** A box reports its change as the focus leaves it, and the focus must arrive at the next control first. */
 function drawEditorSoon() {
   const remove = () => edit((copy) => edits.remove(copy, state.selected));
-  const redraw = () => (isPressed ? addEventListener("pointerup", () => setTimeout(redraw), { once: true }) : drawEditor(state, { edit, pick, add, remove }));
+  const redraw = () =>
+    isPressed
+      ? addEventListener("pointerup", () => setTimeout(redraw), { once: true })
+      : drawEditor(state, { edit, pick, add, remove });
   setTimeout(redraw);
 }
 let isPressed = false;
@@ -218,7 +239,9 @@ for (const event of ["pointerup", "pointercancel"]) addEventListener(event, () =
 /** Begin with the instance in a file or a link, or else return why not. */
 async function open(source, text) {
   const unread = (error) => {
-    throw new Refusal(error instanceof RangeError ? "it is too large for the playground" : "it is damaged or cut short");
+    throw new Refusal(
+      error instanceof RangeError ? "it is too large for the playground" : "it is damaged or cut short",
+    );
   };
   try {
     begin(await ask("opened", { text: await text.catch(unread) }));
@@ -250,11 +273,16 @@ byId("share").onclick = async () => {
   history.replaceState(null, "", link);
   Object.assign(byId("link"), { value: link, hidden: false }).select();
   const copied = navigator.clipboard?.writeText(link) ?? Promise.reject();
-  copied.then(() => say("The link is copied."), () => say("Copy the link from the box above the map."));
+  copied.then(
+    () => say("The link is copied."),
+    () => say("Copy the link from the box above the map."),
+  );
 };
 byId("save").onclick = async () => {
   try {
-    const href = URL.createObjectURL(new Blob([await ask("saved", { instance: state.instance })], { type: "application/json" }));
+    const href = URL.createObjectURL(
+      new Blob([await ask("saved", { instance: state.instance })], { type: "application/json" }),
+    );
     html("a", { href, download: "instance.json" }).click();
     say("Saved as instance.json, which mscta solve reads.");
   } catch (error) {
@@ -264,21 +292,31 @@ byId("save").onclick = async () => {
 byId("open").onclick = () => byId("file").click();
 byId("file").onchange = async ({ target }) => {
   const [file] = target.files;
-  complain(await open(`The file ${file.name}`, file.size > catalogue.most.bytes ? Promise.reject(new RangeError()) : file.text()));
+  complain(
+    await open(
+      `The file ${file.name}`,
+      file.size > catalogue.most.bytes ? Promise.reject(new RangeError()) : file.text(),
+    ),
+  );
   target.value = "";
 };
 
 // The start
 
 const map = new InstanceMap(byId("map"), {
-  onMove: (key, [x, y], isFirst) => edit((copy) => Object.assign(edits.itemAt(copy, (state.selected = key)).item, { x, y }), isFirst),
+  onMove: (key, [x, y], isFirst) =>
+    edit((copy) => Object.assign(edits.itemAt(copy, (state.selected = key)).item, { x, y }), isFirst),
   onPick: pick,
 });
-const showScores = scoreboard(byId("methods"), (shown) => update({ shown, tab: shown === "own" ? "plan" : state.tab === "search" ? "edit" : state.tab }));
+const showScores = scoreboard(byId("methods"), (shown) =>
+  update({ shown, tab: shown === "own" ? "plan" : state.tab === "search" ? "edit" : state.tab }),
+);
 
 byId("start").append(html("option", { value: "", hidden: true }, "A file or a link"));
 for (const [label, starts] of Map.groupBy(Object.entries(catalogue.starts), ([, start]) => start.group)) {
-  byId("start").append(html("optgroup", { label }, ...starts.map(([name, start]) => new Option(start.title, name))));
+  byId("start").append(
+    html("optgroup", { label }, ...starts.map(([name, start]) => new Option(start.title, name))),
+  );
 }
 byId("start").onchange = ({ target }) => begin(catalogue.starts[target.value].instance, target.value);
 byId("undo").onclick = () => {
@@ -290,7 +328,9 @@ byId("stop").onclick = () => python.stop();
 byId("solvers-tree").onclick = () => update({ choices: null, node: "1" });
 byId("own-tree").onclick = () => branch({});
 byId("search").append(treeKey());
-for (const { dataset: { tab } } of byId("tabs").children) {
+for (const {
+  dataset: { tab },
+} of byId("tabs").children) {
   const shown = () => (tab === "plan" ? "own" : state.shown === "own" ? "exact" : state.shown);
   byId("tabs").querySelector(`[data-tab=${tab}]`).onclick = () => update({ tab, shown: shown() });
 }

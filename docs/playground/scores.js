@@ -21,14 +21,26 @@ export function scoreboard(holder, onChoose) {
     row.append(span("figure value"), span("bar", span("fill"), span("claim")), span("figure ratio"));
     return row;
   });
-  const axis = html("div", { className: "method axis" }, span(""), span(""), span("bar", span("claim", "1 − 1/e")));
+  const axis = html(
+    "div",
+    { className: "method axis" },
+    span(""),
+    span(""),
+    span("bar", span("claim", "1 − 1/e")),
+  );
   holder.append(...rows, axis);
 
   return (methods, shown, isProved) => {
     rows[0].firstChild.textContent = isProved ? METHODS.exact.title : "Best found";
     const optimum = methods.exact?.value;
-    const longest = Math.max(1, ...Object.values(methods).map((each) => (each?.value ?? 0) / optimum || 0).filter(Number.isFinite));
-    for (const line of holder.querySelectorAll(".claim")) line.style.left = `${(100 * catalogue.claimed_ratio) / longest}%`;
+    const longest = Math.max(
+      1,
+      ...Object.values(methods)
+        .map((each) => (each?.value ?? 0) / optimum || 0)
+        .filter(Number.isFinite),
+    );
+    for (const line of holder.querySelectorAll(".claim"))
+      line.style.left = `${(100 * catalogue.claimed_ratio) / longest}%`;
     for (const row of rows) {
       const value = methods[row.dataset.method]?.value ?? null;
       const ratio = value !== null && optimum > 0 ? value / optimum : null;

@@ -22,7 +22,9 @@ export const money = (amount) => (amount === null ? "none" : String(Number(amoun
 /** The decisions on the way from the root to a node, as a sentence. */
 export function decisionsOf(tree, node) {
   const above = tree.nodes.filter((other) => node.path.startsWith(other.path) && other.decision);
-  return above.length ? `Here ${above.map((other) => other.decision).join(", and ")}.` : "At the root, nothing is decided.";
+  return above.length
+    ? `Here ${above.map((other) => other.decision).join(", and ")}.`
+    : "At the root, nothing is decided.";
 }
 
 /** What the tree has shown, by the word of the proof checker. */
@@ -41,20 +43,38 @@ export function drawTree(holder, tree, selected, onSelect) {
   const places = new Map();
   let leaves = 0;
   const place = (path) => {
-    const x = nodes.has(`${path}0`) ? (place(`${path}0`) + place(`${path}1`)) / 2 : (leaves++ + 0.5) * NODE.across;
+    const x = nodes.has(`${path}0`)
+      ? (place(`${path}0`) + place(`${path}1`)) / 2
+      : (leaves++ + 0.5) * NODE.across;
     places.set(path, [x + 30, (path.length - 0.7) * NODE.down]);
     return x;
   };
   place("1");
 
-  const [width, height] = [leaves * NODE.across + 60, Math.max(...[...places.values()].map(([, y]) => y)) + NODE.height];
-  const picture = svg("svg", { class: "tree", width, height, role: "group", "aria-label": "The search tree" });
+  const [width, height] = [
+    leaves * NODE.across + 60,
+    Math.max(...[...places.values()].map(([, y]) => y)) + NODE.height,
+  ];
+  const picture = svg("svg", {
+    class: "tree",
+    width,
+    height,
+    role: "group",
+    "aria-label": "The search tree",
+  });
   for (const [path, [x, y]] of places) {
     const [fromX, fromY] = places.get(path.slice(0, -1)) ?? [];
     if (fromX === undefined) continue;
     const isYes = path.endsWith("1");
-    const word = { x: (x + fromX) / 2 + (isYes ? 10 : -10), y: (y + fromY) / 2 + 12, "text-anchor": isYes ? "start" : "end" };
-    picture.append(svg("line", { x1: fromX, y1: fromY, x2: x, y2: y }), svg("text", word, isYes ? "yes" : "no"));
+    const word = {
+      x: (x + fromX) / 2 + (isYes ? 10 : -10),
+      y: (y + fromY) / 2 + 12,
+      "text-anchor": isYes ? "start" : "end",
+    };
+    picture.append(
+      svg("line", { x1: fromX, y1: fromY, x2: x, y2: y }),
+      svg("text", word, isYes ? "yes" : "no"),
+    );
   }
   for (const [path, [x, y]] of places) {
     const node = nodes.get(path);
@@ -85,8 +105,10 @@ export function drawTree(holder, tree, selected, onSelect) {
   holder.replaceChildren(picture);
   if (hadFocus) picture.querySelector("[aria-pressed=true]")?.focus({ preventScroll: true });
   const [x, y] = places.get(selected) ?? places.get("1");
-  if (x < holder.scrollLeft + 40 || x > holder.scrollLeft + holder.clientWidth - 40) holder.scrollLeft = x - holder.clientWidth / 2;
-  if (y < holder.scrollTop + 20 || y > holder.scrollTop + holder.clientHeight - 30) holder.scrollTop = y - holder.clientHeight / 2;
+  if (x < holder.scrollLeft + 40 || x > holder.scrollLeft + holder.clientWidth - 40)
+    holder.scrollLeft = x - holder.clientWidth / 2;
+  if (y < holder.scrollTop + 20 || y > holder.scrollTop + holder.clientHeight - 30)
+    holder.scrollTop = y - holder.clientHeight / 2;
 }
 
 /** The meaning of each look of a node. */
@@ -94,8 +116,14 @@ export function treeKey() {
   const key = document.createElement("ul");
   key.className = "tree-key";
   for (const fate of ["branched", "plan", "bound", "infeasible", "waiting"]) {
-    const sample = svg("g", { class: `node ${fate}` }, svg("rect", { x: 2, y: 2, width: 20, height: 14, rx: 4 }));
-    key.appendChild(document.createElement("li")).append(svg("svg", { class: "tree", width: 24, height: 18 }, sample), FATES[fate]);
+    const sample = svg(
+      "g",
+      { class: `node ${fate}` },
+      svg("rect", { x: 2, y: 2, width: 20, height: 14, rx: 4 }),
+    );
+    key
+      .appendChild(document.createElement("li"))
+      .append(svg("svg", { class: "tree", width: 24, height: 18 }, sample), FATES[fate]);
   }
   return key;
 }
