@@ -59,7 +59,9 @@ mscta generate --workers {n}00 --subtasks {n}00 -o out.json.gz
 mscta import goma goma.txt -o out.json
 mscta library shelf
 audit(toy, time_limit=2)
+best_plans(batch, 5, time_limit=2)
 check(city, city_plan)
+check(city, city_plan.to_dataframe(city))
 list(check_library("shelf"))
 compare(day, ["greedy"], day=True, time_limit=1)
 play(environment(timeline, interval=60))
@@ -73,6 +75,7 @@ import_data("goma", "goma.txt", offline=True)
 plot(city, city_plan, "out.svg")
 read("city.json")
 read("batch.xlsx")
+read(*city.to_dataframes())
 read_plan(batch, "plan.csv")
 read_result("city.result.json")
 read_schedule("rota.json")

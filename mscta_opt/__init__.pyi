@@ -12,6 +12,7 @@ from .day.planner import schedule as schedule
 from .day.problem.schedule import Schedule as Schedule
 from .errors import InputError as InputError
 from .errors import MethodError as MethodError
+from .exact.ranking import best_plans as best_plans
 from .exact.solve import solve as solve
 from .exporting.export import export as export
 from .formats.datasets import import_data as import_data

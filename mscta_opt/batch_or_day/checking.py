@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from mscta_opt.batch_or_day import is_schedule
 from mscta_opt.errors import InputError, quote, warn, within
+from mscta_opt.formats.frames import is_frame, teams_in_frame
 from mscta_opt.formats.proofs import check_batch
 from mscta_opt.formats.syntax.files import PathLike, check_output, write_bytes
 from mscta_opt.problem.checker import Verdict
@@ -13,13 +14,15 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from mscta_opt.day.problem.schedule import Schedule
     from mscta_opt.variants.function import Variant
 
 
 def check(
     instance: Instance,
-    plan: "Result | Schedule | Mapping[str, Iterable[str]]",
+    plan: "Result | Schedule | Mapping[str, Iterable[str]] | DataFrame",
     *,
     proof: PathLike | None = None,
     keep: "Schedule | None" = None,
@@ -34,7 +37,8 @@ def check(
 
     Args:
         instance: The instance that the plan is for.
-        plan: A `Result`, a `Schedule`, or a mapping from subtask id to worker ids. It is scored as it is
+        plan: A `Result`, a `Schedule`, a mapping from subtask id to worker ids, or a pandas table with
+            the columns `subtask` and `worker`, whose other columns are not read. It is scored as it is
             given, so a worker whom a team does not need still costs money.
         proof: A proof file that `solve` or `schedule` wrote. Its bound is recomputed in exact arithmetic.
             Defaults to `None`, which checks the plan alone.
@@ -65,6 +69,7 @@ def check(
         >>> verdict.valid, verdict.profit, verdict.proof.optimal
         (True, 4.0, True)
     """
+    plan = teams_in_frame(plan) if is_frame(plan) else plan
     if variant is not None and (proof is not None or is_schedule(plan)):
         raise InputError("a variant is for the plan of one batch, with no proof")
     if is_schedule(plan):

@@ -55,13 +55,13 @@ class FileCache:
 
 @dataclass(frozen=True)
 class ReadRequest:
-    """The arguments of `read`, with those of the mapping file."""
+    """The arguments of `read`, with those of the mapping file. A pandas table has become a grid."""
 
-    path: PathLike
-    subtasks: PathLike | None = None
+    path: PathLike | Grid
+    subtasks: PathLike | Grid | None = None
     roads: PathLike | None = None
-    distances: PathLike | None = None
-    travel_times: PathLike | None = None
+    distances: PathLike | Grid | None = None
+    travel_times: PathLike | Grid | None = None
     now: float | str | None = None
     cost_per_distance: float | None = None
     budget_rule: str | None = None
@@ -158,6 +158,8 @@ class ReadAttempt:
         sources: Mapping[str, Grid | PathLike]
         if self.request.subtasks is not None:
             sources = {"workers": path, "subtasks": self.request.subtasks}
+        elif isinstance(path, Grid):
+            raise InputError("an instance needs two tables: the workers, then the subtasks")
         elif Path(path).is_dir():
             sources = tables_in(path)
         elif is_workbook(data := files.data(path)):
@@ -170,7 +172,7 @@ class ReadAttempt:
                     )
                 return parse_instance(parse_json(data))
         grids = {title: source if isinstance(source, Grid) else None for title, source in sources.items()}
-        kinds = kinds_of(str(path), grids, self.hints, self.findings)
+        kinds = kinds_of(path.name if isinstance(path, Grid) else str(path), grids, self.hints, self.findings)
         self.matrices = {kind: sources[kinds.pop(kind)[0]] for kind in MATRICES if kind in kinds}
         if not kinds.keys() >= set(MAIN):
             self.findings.raise_any()
@@ -251,7 +253,7 @@ class ReadAttempt:
             names = {loosely(item.id) for items in (instance.workers, instance.subtasks) for item in items}
             data = self.request.files.data(source)
             source = grid_of(str(source), data, self.hints, lambda line: matrix.header_fit(line, names))
-            self._all_grids.append(source)
+        self._all_grids.append(source)
         sites = sites_of(instance, self.tables, matrix.names_in(source, self.hints))
         measured, columns = matrix.parse_routes(source, kind, sites, self.hints, self.findings, is_metric)
         if is_metric and "distance" in measured and not measured["distance"].has_unit:

@@ -9,13 +9,13 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from mscta_opt.errors import Note, counted, listening, some, warn
+from mscta_opt.errors import InputError, Note, counted, listening, some, warn
 from mscta_opt.formats.assembly import ReadAttempt, ReadRequest
 from mscta_opt.formats.notation.moments import moments_in
 from mscta_opt.formats.questions import mapping as mappings
 from mscta_opt.formats.questions import terminal
 from mscta_opt.formats.syntax.files import PathLike, check_output
-from mscta_opt.formats.syntax.grid import text_of
+from mscta_opt.formats.syntax.grid import Grid, text_of
 from mscta_opt.formats.tables.columns import ADDRESS, NOTE, PRIVATE
 from mscta_opt.formats.tables.findings import Choice, Question, refusal
 from mscta_opt.formats.tables.headers import ROUTES
@@ -26,12 +26,14 @@ from mscta_opt.problem.reading import Reading
 
 class Dialogue:
     def __init__(self, request: ReadRequest, mapping: PathLike | None, may_be_new: bool = False) -> None:
-        """With no `mapping`, the one beside the input serves, if it is there."""
-        self.request = request
-        self.path = Path(
-            mappings.mapping_beside(request.path, request.subtasks) if mapping is None else mapping
-        )
-        self.is_found = os.path.exists(self.path) or not (mapping is None or may_be_new)
+        """With no `mapping`, the one beside the input serves, if it is there. Nothing lies beside pandas."""
+        self.request, is_named = request, mapping is not None
+        if not (is_named or isinstance(request.path, Grid) or isinstance(request.subtasks, Grid)):
+            mapping = mappings.mapping_beside(request.path, request.subtasks)
+        if mapping is None and may_be_new:
+            raise InputError("the answers about a pandas table need a file to be kept in; name it as mapping")
+        self.path = Path(mapping or "")
+        self.is_found = mapping is not None and (os.path.exists(self.path) or (is_named and not may_be_new))
         self.answers = mappings.read_mapping(self.path) if self.is_found else {}
 
     @property
@@ -171,7 +173,7 @@ class Dialogue:
     def _keep_options(self) -> None:
         """So that tomorrow's run needs none of today's options."""
         given = vars(self.request) | vars(self.request.hints)
-        options = {name: given[name] for name in mappings.OPTIONS if given[name] is not None}
+        options = {name: given[name] for name in mappings.OPTIONS if not isinstance(given[name], Grid | None)}
         texts = {
             n: self._relative(v) if n in mappings.FILES else f"{v:.15g}" if isinstance(v, float) else str(v)
             for n, v in options.items()
@@ -202,6 +204,8 @@ class Dialogue:
     @property
     def advice(self) -> str:
         request = self.request
+        if any(isinstance(given, Grid) for given in vars(request).values()):
+            return 'Answer with columns={"THEIRS": "ours"}, or once for all with ask=True and mapping=FILE.'
         words = ["mscta", "columns", *map(str, filter(None, (request.path, request.subtasks)))]
         for name in (name for name in mappings.FILES if getattr(request, name) is not None):
             words += [f"--{name.replace('_', '-')}", str(getattr(request, name))]

@@ -1,26 +1,30 @@
 """`read`: an instance from any kind of file, with its distances and its time."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mscta_opt.errors import InputError, within
+from mscta_opt.errors import InputError, quote, within
 from mscta_opt.formats.documents import parse_instance
+from mscta_opt.formats.frames import grid_of_frame, is_frame
 from mscta_opt.formats.storage import EXAMPLE_PREFIX, located
 from mscta_opt.formats.syntax.files import PathLike, read_unpacked
 from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.problem.instance import Instance
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from mscta_opt.formats.dialogue import Dialogue
 
 
 def read(
-    path: PathLike,
-    subtasks: PathLike | None = None,
+    path: "PathLike | DataFrame",
+    subtasks: "PathLike | DataFrame | None" = None,
     *,
     roads: PathLike | None = None,
-    distances: PathLike | None = None,
+    distances: "PathLike | DataFrame | None" = None,
     now: float | str | None = None,
     cost_per_distance: float | None = None,
     budget_rule: str | None = None,
@@ -28,7 +32,7 @@ def read(
     date_order: str | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
-    travel_times: PathLike | None = None,
+    travel_times: "PathLike | DataFrame | None" = None,
     columns: Mapping[str, str] | None = None,
     mapping: PathLike | None = None,
     ask: bool = False,
@@ -39,6 +43,9 @@ def read(
     Nothing in the tables is guessed: a sheet, a column or a cell that is not settled is a question, and is
     refused until it is answered. The result's `reading` shows what each column was taken for. An argument
     goes before the mapping file, and that goes before the input itself.
+
+    Any table or matrix may be a pandas `DataFrame`. Its cells may then be lists, sets and timestamps too, a
+    missing value is an empty cell, and an index that has a name is a column.
 
     Args:
         path: An instance file, a workbook, a folder with `workers.csv` and `subtasks.csv`, the table of
@@ -92,7 +99,7 @@ def read(
     if ask and strict:
         raise InputError("strict never asks, so it cannot be given together with ask")
     is_plain = not ask and all(given is None for given in (subtasks, mapping, *options.values()))
-    if is_plain and (instance := _plain_json(path)):
+    if is_plain and not is_frame(path) and (instance := _plain_json(path)):
         return instance
     dialogue = dialogue_about(path, subtasks, mapping=mapping, may_be_new=ask, **options)
     if ask:
@@ -100,7 +107,12 @@ def read(
     return dialogue.instance()
 
 
-def write_mapping(output: PathLike, path: PathLike, subtasks: PathLike | None = None, **options: Any) -> None:
+def write_mapping(
+    output: PathLike,
+    path: "PathLike | DataFrame",
+    subtasks: "PathLike | DataFrame | None" = None,
+    **options: Any,
+) -> None:
     """Write a mapping file that is ready to fill in, even for tables that `read` refuses.
 
     Each question gets a commented line for each likely answer. The file keeps its answers and comments.
@@ -127,8 +139,8 @@ def write_mapping(output: PathLike, path: PathLike, subtasks: PathLike | None = 
 
 
 def dialogue_about(
-    path: PathLike,
-    subtasks: PathLike | None = None,
+    path: "PathLike | DataFrame",
+    subtasks: "PathLike | DataFrame | None" = None,
     *,
     mapping: PathLike | None = None,
     may_be_new: bool = False,
@@ -141,7 +153,12 @@ def dialogue_about(
 
     names = ("decimal", "date_order", "encoding", "timezone", "columns")
     hints = Hints(**{name: options.pop(name) for name in names if name in options})
-    return Dialogue(ReadRequest(path, subtasks, hints=hints, **options), mapping, may_be_new)
+    for table in (path, subtasks):
+        if not (is_frame(table) or isinstance(table, str | os.PathLike | None)):
+            raise InputError(f"read takes files or pandas tables, not {quote(table)}")
+    given: dict[str, Any] = {"workers": path, "subtasks": subtasks, **options}
+    given |= {kind: grid_of_frame(table, kind) for kind, table in given.items() if is_frame(table)}
+    return Dialogue(ReadRequest(given.pop("workers"), hints=hints, **given), mapping, may_be_new)
 
 
 def _plain_json(path: PathLike) -> Instance | None:

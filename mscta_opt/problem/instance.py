@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
+from importlib import import_module
 from itertools import filterfalse
 from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -23,6 +24,7 @@ from mscta_opt.problem.rows import Distances, Row, map_rows, shared_rows
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas
 
 SLACK = 1e-9  # every limit is forgiven by this share of itself, so that rounding decides nothing
 
@@ -248,6 +250,25 @@ class Instance:
             TypeError: A name is not that of a field.
         """
         return replace(self, **changes)
+
+    def to_dataframes(self, *, distances: bool = False) -> "tuple[pandas.DataFrame, ...]":
+        """Give the workers and the subtasks as two pandas tables, from which `read` makes the instance again.
+
+        Settings such as `cost_per_distance` are columns of the subtasks.
+
+        Args:
+            distances: Whether to add a third table, for the argument `distances` of `read`. An instance that
+                lists its distances needs it. Defaults to `False`.
+
+        Returns:
+            The `DataFrame` of the workers, that of the subtasks, and that of the distances if it is asked
+            for.
+
+        Raises:
+            InputError: The tables would lose something, which the message names.
+        """
+        # By name, so that the problem and its judges do not depend on the formats.
+        return import_module("mscta_opt.formats.instance_frames").frames_of(self, distances)
 
     @property
     def reading(self) -> Reading | None:

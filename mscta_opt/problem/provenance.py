@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from mscta_opt.problem.conclusion import without_claims
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.result import AnyOutcome
+from mscta_opt.problem.result import AnyOutcome, Result, with_costs
 
 # What a schedule's `details` say of the instance for which it was made, besides its optimum.
 _FINDINGS = ("left_out", "unplaced", "cost")
@@ -21,6 +21,8 @@ def vouched(instance: Instance, outcome: AnyOutcome) -> AnyOutcome:
     """Record that the outcome has just been made for the instance."""
     _made_for[id(outcome)] = weakref.ref(instance)
     weakref.finalize(outcome, _made_for.pop, id(outcome), None)
+    if isinstance(outcome, Result) and outcome.profit is not None:
+        with_costs(instance, outcome)
     return outcome
 
 

@@ -1,13 +1,16 @@
 """What a method returns."""
 
+import weakref
 from dataclasses import Field, dataclass, field
-from math import inf
+from math import inf, nan
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Protocol, TypeVar
 
 from msgspec import Meta
 
 from mscta_opt import notebook
-from mscta_opt.problem import fields
+from mscta_opt.errors import InputError, quote
+from mscta_opt.problem import fields, travel
+from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.reading import Unread
 from mscta_opt.runtime.progress import Progress
 from mscta_opt.runtime.state import OPTIMALITY_TOLERANCE
@@ -92,6 +95,7 @@ class Result:
             - `conflict` names locked pairs, forbidden pairs and required subtasks that cannot all be met.
             - `variant` names the variant by which the plan is scored. If a built-in heuristic's plan breaks
               it, the result has no plan, and `broken` lists up to ten of the ways.
+            - `rank`, `rank_proved`, `rank_rests_on` and `exhausted` come from `best_plans`.
             - `aim` is there under the aim `'count'`, and `count_bound` is then the most subtasks that any
               plan can complete.
             - `rounds`, `stages`, `passes`, `cycles` and `moves` count a heuristic's steps, and `guarantee` is
@@ -134,22 +138,50 @@ class Result:
     def __post_init__(self) -> None:
         fields.validate(self, "")
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, instance: Instance | None = None) -> "pandas.DataFrame":
         """Give the plan as a table.
 
+        Args:
+            instance: The instance by which to work out the costs. Defaults to `None`, with which a result
+                that `solve` returned has its own costs, and a copy or one from a file has none.
+
         Returns:
-            A pandas `DataFrame` with the columns `subtask` and `worker`, and a row for each worker who is
-            sent.
+            A pandas `DataFrame` with a row for each worker who is sent, which `check` takes too. Its columns
+            are `subtask`, `worker` and, if the costs are known, `cost`. That is what sending the worker there
+            costs, without any terms of a variant.
+
+        Raises:
+            InputError: The plan names a worker or a subtask that the instance lacks.
         """
         import pandas
 
         pairs = [(subtask, worker) for subtask, team in self.assignment.items() for worker in team]
-        return pandas.DataFrame(pairs, columns=["subtask", "worker"])
+        table = pandas.DataFrame(pairs, columns=["subtask", "worker"])
+        costs = _known_costs.get(id(self)) if instance is None else _costs(instance, self.assignment)
+        return table if costs is None else table.assign(cost=[costs.get(pair, nan) for pair in pairs])
 
     def _repr_html_(self) -> str:
         names = ("method", "status", "profit", "bound", "gap", "seconds")
         summary = notebook.table(names, [[getattr(self, name) for name in names]], 1)
         return summary + notebook.table(("subtask", "team"), self.assignment.items(), len(self.assignment))
+
+
+# By the identity of each result. They are no field of it, since a result's fields are those of its file.
+_known_costs: dict[int, dict[tuple[str, str], float]] = {}
+
+
+def with_costs(instance: Instance, result: Result) -> Result:
+    """Note the costs for the result's table. To keep the instance for that could take far more memory."""
+    _known_costs[id(result)] = _costs(instance, result.assignment)
+    weakref.finalize(result, _known_costs.pop, id(result), None)
+    return result
+
+
+def _costs(instance: Instance, teams: Teams) -> dict[tuple[str, str], float]:
+    try:
+        return {(t, w): travel.team_cost(instance, t, [w]) for t, team in teams.items() for w in team}
+    except KeyError as error:
+        raise InputError(f"the plan names {quote(error.args[0])}, which the instance lacks") from None
 
 
 def is_proved(profit: float, bound: float) -> bool:

@@ -17,6 +17,7 @@ from mscta_opt.formats.content.skills import Skills
 from mscta_opt.formats.content.spans import Span, by_row, spans_in
 from mscta_opt.formats.content.suggestions import ask_about_columns
 from mscta_opt.formats.content.timetable import read_timetable
+from mscta_opt.formats.content.user_data import data_in
 from mscta_opt.formats.content.week import adopt_day_columns, spread_over_days
 from mscta_opt.formats.notation.calendar import DAY
 from mscta_opt.formats.notation.moments import Moment
@@ -215,6 +216,7 @@ class Reader:
         hour = 60 if self.has_units else 1  # tables with only bare numbers and no latitudes have no units
         columns: Columns = _places(table) | {
             "skills": skills.held,
+            "data": data_in(table),
             "speed": numbers(table, "speed", fields.Speed, scale=1 / hour),
             "arrival": times["arrival"],
             "leaves": times["leaves"],
@@ -259,6 +261,7 @@ class Reader:
         columns: Columns = _places(table) | {
             "skills": list(map(set, skills.needed)),
             "heads": list(map(dict, skills.needed)),
+            "data": data_in(table),
             "late_cost": money.rates(table, "late_cost"),
             "done": [text.lower() in finished for text in table.texts("done")],
         }

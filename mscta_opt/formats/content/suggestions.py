@@ -114,6 +114,7 @@ _UNPLANNED = {
 # By a column's kind, those of the cells that it can read.
 _READS = {
     "flag": ("flag",),
+    "object": (),
     "number": ("number", "text", "flag"),
     "money": ("number", "money"),
     "moment": ("time", "date"),

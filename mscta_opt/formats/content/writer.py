@@ -1,5 +1,6 @@
 """Lays an instance out as tables that read back as the same problem."""
 
+import csv
 import json
 import math
 import re
@@ -9,6 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from mscta_opt.errors import InputError, plain, quote
 from mscta_opt.formats.content.skills import is_plain, spelling_of
 from mscta_opt.formats.notation.calendar import Calendar
+from mscta_opt.formats.notation.quantities import spelt_number
 from mscta_opt.formats.notation.words import FAILED_FORMULA, NOTHING
 from mscta_opt.formats.syntax.cells import Cell, Sheet
 from mscta_opt.formats.tables.columns import LIMITS, NOTE, PRIVATE, TABLES_FORMAT, TEMPLATE_FORMAT
@@ -17,6 +19,7 @@ from mscta_opt.problem.fields import kinds_of
 from mscta_opt.problem.instance import TABLES, TIMES, Instance, index_of
 from mscta_opt.problem.rows import require_room_for_copies
 
+LONGEST_IN_A_WORKBOOK = 32_767  # characters in a cell
 _DAY_RULES = [
     "shifts",
     "max_work",
@@ -49,7 +52,7 @@ def instance_sheets(instance: Instance, is_workbook: bool, blank: Collection[str
         "workers": _sheet(_worker_columns(instance, blank)),
         "subtasks": _sheet(_subtask_columns(instance, blank)),
     }
-    settings = _sheet(_settings(instance) | {"mscta_format": [TEMPLATE_FORMAT if blank else TABLES_FORMAT]})
+    settings = _sheet(settings_of(instance) | {"mscta_format": [TEMPLATE_FORMAT if blank else TABLES_FORMAT]})
     if is_workbook:
         sheets["settings"] = [["setting", "value"], *zip(*settings, strict=True)]
     else:
@@ -57,42 +60,58 @@ def instance_sheets(instance: Instance, is_workbook: bool, blank: Collection[str
         stated = [f"{name} = {value}" for name, value in zip(*settings, strict=True)]
         sheets["subtasks"] = [[*header, *stated], *([*row, *[""] * len(stated)] for row in rows)]
     if instance.distances is not None:
-        if (instance.between or instance.back) and (
-            both := index_of(instance).workers.keys() & index_of(instance).subtasks
-        ):
-            raise InputError(
-                f"a table of distances cannot tell the worker {quote(min(both))} from the subtask"
-            )
-        require_room_for_copies(instance.distances, instance.between)
-        ends = ("from", "to") if instance.between or instance.back else ("worker", "subtask")
-        is_timed = instance.travel_times is not None
-        sheets["distances"] = [
-            [*ends, titled(instance, "distance", "km"), *[titled(instance, "travel_time", "min")] * is_timed]
-        ]
-        for name in TABLES:
-            times = getattr(instance, TIMES[name])
-            for start, row in (getattr(instance, name) or {}).items():
-                sheets["distances"] += [
-                    [start, end, distance, *([times[start][end]] if is_timed else [])]
-                    for end, distance in row.items()
-                ]
+        sheets["distances"] = distance_sheet(instance)
+    _refuse_long_cells(sheets, LONGEST_IN_A_WORKBOOK if is_workbook else csv.field_size_limit())
     return sheets
 
 
-def _worker_columns(instance: Instance, blank: Collection[str]) -> dict[str, Sequence[Cell]]:
-    workers, per_hour = instance.workers, 60 if has_units(instance) else 1
+def exact_columns(instance: Instance) -> tuple[dict[str, Sequence[Cell]], dict[str, Sequence[Cell]]]:
+    """Of the workers and of the subtasks. Rates stay per minute, since per hour they would be rounded."""
+    _refuse_lossy_names(instance)
+    return _worker_columns(instance, (), by_the_hour=False), _subtask_columns(instance, ())
+
+
+def distance_sheet(instance: Instance) -> Sheet:
+    if (instance.between or instance.back) and (
+        both := index_of(instance).workers.keys() & index_of(instance).subtasks
+    ):
+        raise InputError(f"a table of distances cannot tell the worker {quote(min(both))} from the subtask")
+    require_room_for_copies(instance.distances, instance.between)
+    ends = ("from", "to") if instance.between or instance.back else ("worker", "subtask")
+    is_timed = instance.travel_times is not None
+    sheet: Sheet = [
+        [*ends, titled(instance, "distance", "km"), *[titled(instance, "travel_time", "min")] * is_timed]
+    ]
+    for name in TABLES:
+        times = getattr(instance, TIMES[name])
+        for start, row in (getattr(instance, name) or {}).items():
+            sheet += [
+                [start, end, distance, *([times[start][end]] if is_timed else [])]
+                for end, distance in row.items()
+            ]
+    return sheet
+
+
+def _worker_columns(
+    instance: Instance, blank: Collection[str], by_the_hour: bool = True
+) -> dict[str, Sequence[Cell]]:
+    workers, period = instance.workers, "h" if by_the_hour else "min"
     is_paid = any(worker.wage for worker in workers)
+
+    def rate(amount: float) -> float:
+        return float(f"{amount * 60:.15g}") if by_the_hour and has_units(instance) else amount
+
     columns: dict[str, Sequence[Cell]] = {
         "id": [worker.id for worker in workers],
         **{axis: [getattr(worker, axis) for worker in workers] for axis in index_of(instance).axes},
         "skills": [_skills(worker.skills) for worker in workers],
         titled(instance, "max_distance", "km"): [worker.max_distance for worker in workers],
-        titled(instance, "speed", "km/h"): [float(f"{worker.speed * per_hour:.15g}") for worker in workers],
+        titled(instance, "speed", f"km/{period}"): [rate(worker.speed) for worker in workers],
         **_timed(instance, "arrival", [worker.arrival for worker in workers]),
         **_timed(instance, "leaves", [worker.leaves for worker in workers]),
         "fee": [worker.fee or None for worker in workers],
-        titled(instance, "wage", "per h"): [
-            float(f"{worker.wage * per_hour:.15g}") if is_paid else None for worker in workers
+        titled(instance, "wage", f"per {period}"): [
+            rate(worker.wage) if is_paid else None for worker in workers
         ],
     }
     columns |= _other_fields(Worker, workers, [*columns, *_DAY_RULES]) | _used(_worker_rules(instance), blank)
@@ -101,7 +120,7 @@ def _worker_columns(instance: Instance, blank: Collection[str]) -> dict[str, Seq
         for worker, subtask in pairs:
             subtasks[worker].append(subtask)
         columns[name] = [_listed(subtasks[worker.id]) for worker in workers]
-    return columns
+    return columns | _data(workers)
 
 
 def _subtask_columns(instance: Instance, blank: Collection[str]) -> dict[str, Sequence[Cell]]:
@@ -126,7 +145,12 @@ def _subtask_columns(instance: Instance, blank: Collection[str]) -> dict[str, Se
     if any(stage.opens > -math.inf for stage in stages):
         columns |= _timed(instance, "opens", [stage.opens for stage in stages])
     columns |= _other_fields(Subtask, stages, [*columns, "budget", "priority", "wait", "opens", *_DAY_RULES])
-    return columns | _used(_subtask_rules(instance), blank)
+    return columns | _used(_subtask_rules(instance), blank) | _data(stages)
+
+
+def _data(items: Sequence[Worker | Subtask]) -> dict[str, Sequence[Cell]]:
+    """In ASCII, JSON has no character that a cell would spell otherwise."""
+    return _used({"data": [json.dumps(item.data) if item.data else "" for item in items]}, ())
 
 
 def _worker_rules(instance: Instance) -> dict[str, Sequence[Cell]]:
@@ -199,9 +223,7 @@ def _ranges(
 
 
 def _numbers(values: Iterable[float]) -> str:
-    """A third decimal gets a fourth, lest 1.234 be taken for a thousand."""
-    spelt = ("no limit" if value == math.inf else repr(float(value)).removesuffix(".0") for value in values)
-    return "; ".join(re.sub(r"(\.\d{3})$", r"\g<1>0", text) for text in spelt)
+    return "; ".join("no limit" if value == math.inf else spelt_number(value) for value in values)
 
 
 def _other_fields(entity: type, items: Sequence[object], done: Iterable[str]) -> dict[str, Sequence[Cell]]:
@@ -213,7 +235,7 @@ def _other_fields(entity: type, items: Sequence[object], done: Iterable[str]) ->
     }
 
 
-def _settings(instance: Instance) -> dict[str, Sequence[Cell]]:
+def settings_of(instance: Instance) -> dict[str, Sequence[Cell]]:
     arrivals = [task.arrival for task in instance.tasks]
     settings: dict[str, Sequence[Cell]] = {
         titled(instance, "cost_per_distance", "per km"): [instance.cost_per_distance]
@@ -264,6 +286,15 @@ def _listed(names: Sequence[str]) -> str:
     if any(re.search(r"[;,|]|^[\[#]", name) or name.lower() in NOTHING for name in names):
         return json.dumps(list(names), ensure_ascii=False)
     return "; ".join(names)
+
+
+def _refuse_long_cells(sheets: dict[str, Sheet], most: int) -> None:
+    for header, *rows in sheets.values():
+        for row in rows:
+            for title, cell in zip(header, row, strict=True):
+                if isinstance(cell, str) and len(cell) > most:
+                    cause = f"it has {len(cell):,} characters, and a cell holds {most:,}"
+                    raise InputError(f"a table cannot hold {quote(title)} of {quote(row[0])}: {cause}")
 
 
 def _refuse_lossy_names(instance: Instance) -> None:

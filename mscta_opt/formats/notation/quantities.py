@@ -49,6 +49,11 @@ def parse_quantity(text: str) -> Quantity:
     return Quantity(values, f"{parts[2] or ''} {parts[4]}".strip())
 
 
+def spelt_number(value: float) -> str:
+    """With all its digits. A third decimal gets a fourth, lest 1.234 be taken for a thousand."""
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(float(value)).removesuffix(".0"))
+
+
 def parse_span(text: str, is_hours: bool) -> float | None:
     """The minutes in 1:30, 1h 30m or PT1H30M. `is_hours` unless the column has another unit."""
     clock, words = (pattern.fullmatch(text[:100].lower()) for pattern in (_CLOCK, _SPAN))

@@ -79,6 +79,7 @@ WORKERS = {
     "forbidden": Column("ids", "jobs that they may not do"),
     "penalties": Column("text", "jobs on which they cost more, with the amounts"),
     "match": _by_answer("text", "words, such as an area or a language, that a job may ask for"),
+    "data": Column("object", "a JSON object of your own, which no built-in method reads"),
 }
 SUBTASKS = {
     "id": Column("text", "the job's name or number", "subtask id, subtask, job id, job, name"),
@@ -136,6 +137,7 @@ SUBTASKS = {
     "regular": _by_answer("ids", "who had better go"),
     "penalties": Column("text", "who costs more on it, with the amounts"),
     "match": _by_answer("text", "words, such as an area or a language, of which a person must have one"),
+    "data": Column("object", "a JSON object of your own, which no built-in method reads"),
 }
 CREW_TEXT = {"customer": NOTE, "description": NOTE, "address": ADDRESS}  # the headers that need no answer
 PERIODS = {  # in which a worker is away, or a subtask cannot be worked on

@@ -61,10 +61,15 @@ class Table(Cells):
         self.units: dict[str, dict[str, None]] = {}  # by field, those that its cells were read in
         headings = self.vocabulary.headings(self.header)
         for heading in sorted(headings, key=lambda h: (not h.is_answered, key_of(h.text) != h.field)):
-            self.assign(heading)
+            if heading.field != "data" or heading.is_answered or self._holds_objects(heading.position):
+                self.assign(heading)
         if self.kind == "workers":  # a job's key, such as its site, may be what its crew needs to see
             keys = (at for at in self.unused() if at in self.join_keys)
             self.other_columns += [Heading(at, self.title_at(at), PRIVATE) for at in keys]
+
+    def _holds_objects(self, position: int) -> bool:
+        """In several languages 'Data' is the date, so the header alone does not settle it."""
+        return any(text.startswith("{") for text in self.texts_at(position))
 
     def assign(self, heading: Heading) -> None:
         """Most fields may come only once, so a second column for one is a question."""
@@ -191,6 +196,7 @@ class Table(Cells):
         for heading in sorted((*self.taken, *rest), key=lambda heading: heading.position):
             unit = ", ".join(self.units.get(heading.field, ())) or str(heading.measure)
             sample = next((cell for cell in self.cells_at(heading.position) if cell != ""), "")
+            sample = "" if heading.field == "data" else sample  # handouts show the samples
             field = (
                 heading.variant if heading.variant in DIMENSIONS and heading.field != SKILL else heading.field
             )
