@@ -56,7 +56,7 @@ def best_plans(
 ) -> list[Result]:
     """List the most profitable plans for one batch, the best first.
 
-    No plan has a surplus member, whom nothing would be lost without, so no two differ only by such members.
+    No plan has a surplus member, so no two plans differ only by workers who are not needed.
     Sending nobody is a plan too, and so is one that makes a loss. Each plan has passed the checker.
 
     Args:
@@ -85,6 +85,7 @@ def best_plans(
 
     Raises:
         InputError: An argument is not acceptable, or `solve` refuses the instance.
+        MethodError: A variant does not score a plan the same each time.
 
     Example:
         >>> from mscta_opt import best_plans, read
@@ -127,6 +128,8 @@ def best_plans(
             found.append(_without_surplus(instance, next_best, judged))
         is_cut_short = clock.expired and (len(found) < count or not Conclusion.of(found[-1]).is_settled)
         stopped = clock.cause if is_cut_short and found[-1].status != "infeasible" else ""
+        if found[-1].status == "unknown" and not stopped:
+            warnings.warn("no further plan was found, though none is ruled out", RuntimeWarning, stacklevel=2)
         ranked = list(_ranked(instance, found, stopped))
         for violation in (violation for result in ranked for violation in judged(result).violations):
             raise MethodError(f"best_plans gave an invalid plan: {violation.message}")
