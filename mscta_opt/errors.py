@@ -19,6 +19,8 @@ class InputError(ValueError):
     Attributes:
         unread: What is not settled, if tables were refused. Each item is a dictionary with the `table`, the
             `column` and the `reason`. Otherwise it is empty.
+        instance: The instance on which a variant failed, if `hunt` raised this error. Otherwise it keeps its
+            default of `None`.
 
     Example:
         >>> from mscta_opt import InputError, Worker
@@ -30,6 +32,7 @@ class InputError(ValueError):
     """
 
     unread: tuple[dict[str, str], ...] = ()
+    instance: Any = None
 
 
 class MethodError(RuntimeError):

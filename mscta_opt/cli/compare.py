@@ -6,6 +6,7 @@ import click
 
 import mscta_opt
 from mscta_opt.cli import day_display, display, inputs, options
+from mscta_opt.errors import plain
 from mscta_opt.runtime.clock import Clock
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 )
 @click.option("--day", is_flag=True, help="Compare schedules for a whole day, and not plans for one batch.")
 @options.solver_options
+@options.variant_option
 @options.proof_option
 @options.no_proof_option
 @options.json_option
@@ -57,7 +59,7 @@ def compare(
     settings["proof"] = options.proof_wanted(settings["proof"], no_proof)
     instance = source.load()
     methods = dict.fromkeys(["greedy", *(() if settings["day"] else ("game", "mssc")), *extra])
-    with options.hosting(methods), display.progress_display(quiet) as show:
+    with options.hosting([*methods, settings["variant"]]), display.progress_display(quiet) as show:
         comparison = mscta_opt.compare(
             instance, methods, time_limit=clock.remaining, on_progress=show, **settings
         )
@@ -88,6 +90,8 @@ def _show(instance: "Instance", comparison: "Comparison") -> None:
     by_priority = instance.aim == "priority"
 
     def row(name: str, result: "Result | Schedule", ratio: str) -> list[str]:
+        if "broken" in result.details:
+            return [name, "broken", "-", "-", f"{result.seconds:.2f}"]
         return [
             name,
             str(priority_of(instance, result)) if by_priority else display.money(result.profit),
@@ -107,8 +111,12 @@ def _show(instance: "Instance", comparison: "Comparison") -> None:
     click.echo(display.describe(instance))
     earned = "Priority" if by_priority else "Profit"
     display.show_table(["Method", earned, "Ratio", "Completed", "Seconds"], rows)
-    if is_proved and optimum.profit == 0:
-        click.echo("There is nothing to earn here, so no method has a ratio.")
+    for name, score in comparison.methods.items():
+        if score.broken:
+            click.echo(plain(f"The plan of {name} breaks the variant: {score.broken[0]}."))
+    if is_proved and (optimum.profit == 0 or not (is_gainful or by_priority)):
+        cause = "Even the best plan makes a loss" if optimum.profit else "There is nothing to earn here"
+        click.echo(f"{cause}, so no method has a ratio.")
     if isinstance(optimum, mscta_opt.Result):
         display.show_verdict(instance, optimum)
     else:

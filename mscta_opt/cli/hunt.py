@@ -55,6 +55,7 @@ if TYPE_CHECKING:
 )
 @click.option("--equal-budgets", is_flag=True, help="Give all subtasks the same budget.")
 @options.game_options
+@options.variant_option
 @options.time_limit_option(30, "Search and shrink for at most S seconds.  [default: 30]")
 @click.option(
     "--tries",
@@ -82,7 +83,8 @@ def hunt(
 
     To test the function `cheapest` in your own file `mine.py`, give `--method mine:cheapest`. If your method
     raises, hangs or breaks a rule, the instance that caused it is saved in FILE, or else in
-    hunt-failure.json, and the exit status is 1.
+    hunt-failure.json, and the exit status is 1. If a variant fails, the instance is saved too, and the
+    status is 2.
 
     \b
     Examples:
@@ -96,12 +98,12 @@ def hunt(
             raise InputError(f"--no-prerequisites means --stages 1, not {settings['stages']}")
         settings["stages"] = 1
     try:
-        with options.hosting([method]):
+        with options.hosting([method, settings["variant"]]):
             catch = mscta_opt.hunt(method, time_limit=clock.remaining, **options.given(settings))
-    except MethodError as error:
+    except (MethodError, InputError) as error:
         if error.instance is None:
             raise
-        raise MethodError(f"{error}\n{_save_failure(error.instance, output)}") from None
+        raise type(error)(f"{error}\n{_save_failure(error.instance, output)}") from None
     try:
         if output and catch.instance:
             mscta_opt.write(catch.instance, output)
@@ -131,6 +133,7 @@ def _document(catch: "Catch") -> dict[str, Any]:
         "format": "mscta-hunt/1",
         "ratio": catch.ratio,
         "tries": catch.tries,
+        "broken": catch.broken,
         "instance": catch.instance and instance_document(catch.instance),
         "result": catch.result and outcome_document(catch.result),
         "optimum": catch.optimum and outcome_document(catch.optimum),
@@ -140,10 +143,12 @@ def _document(catch: "Catch") -> dict[str, Any]:
 
 def _show(catch: "Catch", claim: str | None) -> None:
     instance, result, optimum = catch.instance, catch.result, catch.optimum
+    if catch.broken:
+        where = f"{catch.broken} of {catch.tries} instances"
+        click.echo(f"The method's plan broke the variant on {where}, which have no ratio.")
     if not (instance and result and optimum):
-        click.echo(
-            f"None of {catch.tries} instances violates {claim}. That is no proof, and nothing is saved."
-        )
+        sought = f"violates {claim}" if claim else "has both a valid plan and a proved optimum above 0"
+        click.echo(f"None of {catch.tries} instances {sought}. That is no proof, and nothing is saved.")
         return
     click.echo(f"{display.describe(instance)}, after {catch.tries} tries. Travel costs 1 per unit of x.")
     rows = [[worker.id, " ".join(sorted(worker.skills)), f"{worker.x:g}"] for worker in instance.workers]

@@ -22,6 +22,8 @@ from mscta_opt.runtime.clock import Clock
 if TYPE_CHECKING:
     import pandas
 
+    from mscta_opt.variants.function import Variant
+
 Shares = tuple[float, float] | tuple[None, None]  # the least and the most
 
 DAY_SECONDS = 60.0
@@ -34,17 +36,20 @@ class Score:
 
     Attributes:
         result: What the method returned, as a `Result` or a `Schedule`.
-        profit: The money that its plan earns, or 0 if it has no plan.
+        profit: The money that its plan earns, or 0 if it has no plan. It is `None` if the plan breaks a
+            variant.
         ratio: The least that its profit can be as a share of the optimum, where 1 is optimal. Under the aim
             `'priority'` it is the share of the optimum's priority. It is `None` if there is no bound, if the
-            optimum is 0 or a loss, or if the method found no schedule.
+            optimum is 0 or a loss, if the method found no schedule, or if its plan breaks a variant.
         ratio_at_most: The most that this share can be. It equals `ratio` once the optimum is proved.
+        broken: The ways in which a built-in heuristic's plan breaks the variant. By default there are none.
     """
 
     result: Result | Schedule
-    profit: float
+    profit: float | None
     ratio: float | None
     ratio_at_most: float | None
+    broken: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,8 @@ class Comparison:
 
         Returns:
             A pandas `DataFrame` with a row for the optimum, and one for each method. Its columns are
-            `method`, `status`, `profit`, `bound`, `ratio`, `ratio_at_most` and `seconds`.
+            `method`, `status`, `profit`, `bound`, `ratio`, `ratio_at_most` and `seconds`. The status is
+            `'broken'` for a plan that breaks a variant.
         """
         import pandas
 
@@ -74,7 +80,7 @@ class Comparison:
         rows = [
             (
                 name,
-                score.result.status,
+                "broken" if score.broken else score.result.status,
                 score.result.profit,
                 score.result.bound,
                 score.ratio,
@@ -91,7 +97,9 @@ class Comparison:
         proved = self.optimum.status == "optimal"
         share = 1 if proved and (self.optimum.profit or 0) > 0 else None
         best = ("optimum" if proved else "best found", self.optimum.profit, share)
-        rows = [best, *((name, score.profit, score.ratio) for name, score in self.methods.items())]
+        rows: list[tuple[object, ...]] = [best]
+        for name, score in self.methods.items():
+            rows.append((name, "breaks the variant" if score.broken else score.profit, score.ratio))
         return notebook.table(("method", "profit", "ratio" if proved else "ratio, at least"), rows, len(rows))
 
 
@@ -102,6 +110,7 @@ def compare(
     time_limit: float | None = None,
     proof: PathLike | Literal[False] | None = None,
     day: bool = False,
+    variant: "Variant | None" = None,
     **options: Any,
 ) -> Comparison:
     """Measure heuristics against the optimum of one instance.
@@ -120,6 +129,9 @@ def compare(
             Defaults to `None`, which checks a proof wherever that is cheap, and writes none. `False` checks
             none.
         day: Whether to compare schedules for a whole day, and not plans for one batch. Defaults to `False`.
+        variant: A function that edits the model, or its name as `'MODULE:FUNCTION'`, as for `solve`. The
+            edited model gives the optimum, and scores every plan. It does not go with `day` or a `proof`.
+            Defaults to `None`, which is the plain problem.
         **options: Keywords that every run gets. For one batch they are `solver`, `gap`, `threads`, `seed`,
             `preference`, `greedy_teams` and `on_progress`, as for `solve`. For a day they are `gap`,
             `threads`, `seed` and `on_progress`, as for `schedule`.
@@ -128,7 +140,8 @@ def compare(
         A `Comparison`, with the `optimum` and a score for each of the `methods`.
 
     Raises:
-        InputError: An argument is not acceptable, or a method cannot honour a field of the instance.
+        InputError: An argument is not acceptable, a method cannot honour a field of the instance, or a
+            variant raises or leaves the model unbounded.
         MethodError: Your own method failed, or returned a plan that breaks a rule.
 
     Example:
@@ -144,6 +157,12 @@ def compare(
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))
     if options.get("aim") is not None:
         raise InputError("a comparison is by profit; a study can set another aim")
+    if variant is not None:
+        if day or proof:
+            raise InputError(f"{'a day' if day else 'a proof'} is for the plain problem, not a variant")
+        from mscta_opt.variants.model import edited_model
+
+        options["variant"] = edited_model(instance, variant)
     run = _schedule if day else solve
     results: dict[str, Result | Schedule] = {}
     for method in ("greedy",) if day and methods is PAPERS_HEURISTICS else methods:
@@ -158,7 +177,7 @@ def compare(
             raise KeyboardInterrupt  # half a run of a heuristic has no ratio
         name = result.method if isinstance(result, Result) else result.details.get("method", "exact")
         results[name if name not in results else f"{name} #{len(results) + 1}"] = result
-    if day:
+    if day or variant is not None:
         plans = [result for result in results.values() if result.profit is not None]
         options["start"] = max(plans, key=lambda result: result.profit or 0.0, default=None)
     optimum = run(instance, "exact", time_limit=clock.remaining, proof=proof, **options)
@@ -197,9 +216,12 @@ def shares(value: float, best: float, bound: float | None) -> Shares:
 
 
 def _score(result: Result | Schedule, optimum: Result | Schedule, best: float) -> Score:
+    if broken := result.details.get("broken"):
+        return Score(result, None, None, None, tuple(broken))
     profit = result.profit or 0.0
-    if not _is_rated(result, optimum) or (optimum.profit or 0) < 0:
-        return Score(result, profit, None, None)  # a share of a loss means nothing
+    # A share of a loss means nothing, and nor does a loss as a share of what may be 0.
+    if not _is_rated(result, optimum) or (optimum.profit or 0) < 0 or (profit < 0 and best <= 0):
+        return Score(result, profit, None, None)
     return Score(result, profit, *share_of(profit, optimum, best))
 
 
@@ -211,4 +233,5 @@ def _priority_score(
 
 
 def _is_rated(result: Result | Schedule, optimum: Result | Schedule) -> bool:
-    return optimum.bound is not None and not (result.profit is None and isinstance(result, Schedule))
+    needs_plan = isinstance(result, Schedule) or "variant" in result.details
+    return optimum.bound is not None and not (result.profit is None and needs_plan)

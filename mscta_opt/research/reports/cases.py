@@ -24,8 +24,8 @@ Key = TypeVar("Key", bound=Hashable)
 VARIANT = ("variant", "variant_digest")
 RULES = ("interval", "serve_once", "priority", "until", "day", "aim", *VARIANT)
 BROKEN_COUNTS = (
-    "A plan that breaks the variant counts as earning nothing or, if a valid plan on that instance makes a "
-    "loss, as twice the worst loss."
+    "Under a variant, a run with no valid plan counts as earning nothing or, if a valid plan on that "
+    "instance makes a loss, as twice the worst loss."
 )
 
 

@@ -34,7 +34,7 @@ def leaderboard(
     rows: Sequence[Row],
 ) -> str:
     parts = [f"# {tables.as_markdown(title)}", KEY]
-    parts += [tables.BROKEN_KEY] * any(row.broken for row in rows)
+    parts += filter(None, [tables.broken_key(rows)])
     parts += (f"**{tables.as_markdown(conclusion.title)}.** {_told(conclusion)}" for conclusion in overall)
     for experiment, conclusion in experiments:
         heading = f"## {tables.as_markdown(experiment.title)}"

@@ -180,7 +180,7 @@ class _Report:
             proofs=tables.proof_table(self.cases),
             sections=self.sections,
             drawn=lambda figure: style.inline(self._picture(figure, ".svg")),
-            broken=tables.BROKEN_KEY * any(row.broken for row in self.rows),
+            broken=tables.broken_key(self.rows),
             failures=tables.failure_table(self.cases),
             machines=tables.machine_table(self.rows),
         ).encode()

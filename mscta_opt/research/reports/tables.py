@@ -19,7 +19,7 @@ PAIRINGS_FORMAT = "mscta-pairings/1"
 MEASURES_FORMAT = "mscta-measures/1"
 _MORE_COLUMNS = ("ratio_of_totals", "ratio_of_totals_at_most", "spread", "instances", "zero_optimum")
 _VARIANT_COLUMNS = ("negative_optimum", "variant", "broken", "ratio_if_valid")
-BROKEN_KEY = (
+_BROKEN_KEY = (
     f"A run is broken if a built-in heuristic's plan breaks the variant. {BROKEN_COUNTS} The ratio if valid "
     "and the measures besides profit leave such runs out, which flatters a method, so they decide no ranking."
 )
@@ -49,6 +49,11 @@ class Table(NamedTuple):
     def with_column(self, name: str, cells: Sequence[object]) -> "Table":
         rows = [[*row, str(cell)] for row, cell in zip(self.rows, cells, strict=True)]
         return self._replace(header=[*self.header, name], rows=rows)
+
+
+def broken_key(rows: Sequence[Row]) -> str:
+    """How runs with no valid plan count under a variant. It is empty if there are none."""
+    return _BROKEN_KEY * any(row.variant and row.profit is None for row in rows)
 
 
 def experiment_table(experiment: Experiment) -> Table:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
+from typing import TYPE_CHECKING
 
-from mscta_opt.errors import MethodError
+from mscta_opt.errors import InputError, MethodError
 from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
@@ -20,6 +21,9 @@ from mscta_opt.research.worst_case.sketch import Limits, Sketch
 from mscta_opt.research.worst_case.watchdog import HUNG, MethodFailure, Watchdog
 from mscta_opt.runtime.clock import Clock
 
+if TYPE_CHECKING:
+    from mscta_opt.variants.function import Variant
+
 SEARCH_SHARE = 0.8  # the rest of the time is for shrinking
 LEAST_SHRINKING_SECONDS = 1.0
 SHRINKING_SLACK = 0.01  # how much of a ratio may be given up for a simpler instance
@@ -27,10 +31,15 @@ FRESH_DRAWS = 30  # a climb starts from the best of these
 CLIMB_STEPS = 1200  # it ends after this many with no progress
 TEMPERATURE = 0.01
 
+Score = Callable[[Sketch], float]
+
 
 @dataclass(frozen=True)
 class Catch:
-    """What a hunt found. If it looked for a violation and found none, every field but `tries` is `None`.
+    """What a hunt found.
+
+    Every field but the two counts is `None` if it looked for a violation and found none, or if under a
+    variant no instance had a ratio.
 
     Attributes:
         tries: The number of instances that the search tried.
@@ -39,6 +48,7 @@ class Catch:
         result: The method's `Result` on that instance.
         optimum: The exact solver's `Result` on it.
         finding: The `Finding` on the claim, with its witness. It is `None` if no claim was given.
+        broken: The number of tries on which a built-in method's plan broke the variant. They have no ratio.
     """
 
     tries: int
@@ -47,6 +57,7 @@ class Catch:
     result: Result | None = None
     optimum: Result | None = None
     finding: Finding | None = None
+    broken: int = 0
 
 
 def hunt(
@@ -64,6 +75,7 @@ def hunt(
     equal_budgets: bool = False,
     preference: str = "completion-first",
     greedy_teams: str = "frozen",
+    variant: "Variant | None" = None,
 ) -> Catch:
     """Search for a small instance on which a method does worst, or on which a claim fails.
 
@@ -79,8 +91,8 @@ def hunt(
             instance that violates it. Defaults to `None`, which seeks the worst ratio.
         reading: Which reading of that claim to test, by its name in `Claim.readings`. Defaults to `None`,
             which takes the headline.
-        time_limit: The time for searching and shrinking, in seconds. A ratio of 0 ends the search sooner.
-            Defaults to 30.
+        time_limit: The time for searching and shrinking, in seconds. A ratio of 0 ends the search sooner,
+            except under a variant. Defaults to 30.
         tries: The most instances to try. A hunt that ends by this limit gives the same answer on every run.
             Defaults to `None`, which leaves only the time limit.
         seed: The seed of the search, and of your own method. Defaults to 0.
@@ -94,12 +106,17 @@ def hunt(
             `'completion-first'`.
         greedy_teams: Whether `'game'` may break up greedy's teams, as for `solve`. It is `'free'` or the
             default, `'frozen'`.
+        variant: A function that edits the model, or its name as `'MODULE:FUNCTION'`, as for `solve`. The
+            ratio is then the variant's, and may be below 0. An instance has none if its optimum is not above
+            0, or if a built-in method's plan breaks the variant. It does not go with `claim`. Defaults to
+            `None`, which is the plain problem.
 
     Returns:
         A `Catch`, with the `instance`, the method's `ratio` on it, and both plans.
 
     Raises:
-        InputError: An argument is not acceptable, or the claim or its reading is unknown.
+        InputError: An argument is not acceptable, or the claim or its reading is unknown. If the variant
+            fails on an instance, the error's `instance` is the smallest one found on which it does so.
         MethodError: Your own method raised, hung or broke a rule. The error's `instance` is the smallest one
             found on which it does so.
 
@@ -114,57 +131,81 @@ def hunt(
     most_tries = math.inf if tries is None else fields.convert(tries, fields.PositiveCount, "tries")
     rng = Random(fields.convert(seed, fields.Seed, "seed"))
     rules = GameRules(preference, greedy_teams)
-    watchdog = Watchdog(method, {"seed": seed, **vars(rules)}, clock)
+    watchdog = Watchdog(method, {"seed": seed, **vars(rules)}, clock, judges=variant is None)
+    if variant is not None and (claim, reading) != (None, None):
+        raise InputError("a claim and its reading are about the plain problem, and not a variant")
+
+    def searched(score: Score, floor: float) -> tuple[float, Sketch, int]:
+        with clock.catching_ctrl_c():
+            annealer = _Annealer(
+                score, floor, Mutator(limits, rng), rng, clock.share(SEARCH_SHARE), most_tries
+            )
+            return *annealer.run(), annealer.tries
 
     def shrunk(sketch: Sketch, still_shows: Callable[[Sketch], bool]) -> Sketch:
         return shrink(sketch, still_shows, limits, Clock(max(clock.remaining, LEAST_SHRINKING_SECONDS)))
 
+    def simplest(sketch: Sketch, score: Score, least: float) -> Sketch:
+        return shrunk(sketch, lambda simpler: score(simpler) <= least + SHRINKING_SLACK * (least > 0))
+
+    name = f"worst-for-{claim or watchdog.name}"
+    attempt: Callable[[Sketch], object] = watchdog.run
     try:
-        with clock.catching_ctrl_c():
+        if variant is None:
             objective = Objective(watchdog, rules, claim, reading)
-            annealer = _Annealer(objective, Mutator(limits, rng), rng, clock.share(SEARCH_SHARE), most_tries)
-            score, sketch = annealer.run()
-        if claim and score:
-            return Catch(annealer.tries)
-        sketch = shrunk(
-            sketch, lambda variant: objective.score(variant) <= score + SHRINKING_SLACK * (score > 0)
-        )
-        instance = sketch.instance(f"worst-for-{claim or objective.name}")
-        result, optimum = objective.result(sketch), solve(instance)
-        finding = objective.finding(sketch) if claim else None
+            least, sketch, tried = searched(objective.score, 0.0)
+            if claim and least:
+                return Catch(tried)
+            sketch, broken = simplest(sketch, objective.score, least), 0
+            result, optimum = watchdog.run(sketch), solve(sketch.instance(name))
+            finding = objective.finding(sketch) if claim else None
+        else:
+            from mscta_opt.research.worst_case.variant_objective import VariantObjective
+
+            edited = VariantObjective(watchdog, variant, clock)
+            attempt = edited.plans
+            least, sketch, tried = searched(edited.score, -math.inf)
+            broken, finding = edited.broken, None
+            if least == math.inf:
+                return Catch(tried, broken=broken)
+            result, optimum = edited.plans(sketch := simplest(sketch, edited.score, least))
     except MethodFailure as breakdown:
-        raise _failure(objective, breakdown, shrunk) from breakdown.__cause__
+        raise _failure(watchdog.name, attempt, breakdown, shrunk) from breakdown.__cause__
     finally:
         watchdog.close()
     ratio = (result.profit or 0.0) / optimum.profit if optimum.profit else 1.0
-    return Catch(annealer.tries, instance, ratio, result, optimum, finding)
+    return Catch(tried, sketch.instance(name), ratio, result, optimum, finding, broken)
 
 
 def _failure(
-    objective: Objective, first: MethodFailure, shrunk: Callable[[Sketch, Callable[[Sketch], bool]], Sketch]
-) -> MethodError:
+    name: str,
+    attempt: Callable[[Sketch], object],
+    first: MethodFailure,
+    shrunk: Callable[[Sketch, Callable[[Sketch], bool]], Sketch],
+) -> MethodError | InputError:
     """The error on the smallest instance that still causes one of its kind."""
     last = first
 
     def still_fails(sketch: Sketch) -> bool:
         nonlocal last
         try:
-            objective.result(sketch)
+            attempt(sketch)
         except MethodFailure as again:
             last = again if again.kind == first.kind else last
         return last.sketch is sketch
 
     if first.kind != HUNG:
         shrunk(first.sketch, still_fails)
-    last.error.instance = last.sketch.instance(f"breaks-{objective.name}")
+    last.error.instance = last.sketch.instance(f"breaks-{name}")
     return last.error
 
 
 class _Annealer:
     def __init__(
-        self, objective: Objective, mutator: Mutator, rng: Random, clock: Clock, most_tries: float
+        self, score: Score, floor: float, mutator: Mutator, rng: Random, clock: Clock, most_tries: float
     ) -> None:
-        self._objective, self._mutator, self._dice = objective, mutator, rng
+        """The search ends early at a score of `floor`."""
+        self._score, self._floor, self._mutator, self._dice = score, floor, mutator, rng
         self._clock, self._most_tries = clock, most_tries
         self.tries = 0
         first = mutator.fresh()
@@ -187,10 +228,10 @@ class _Annealer:
 
     def _try(self, sketch: Sketch) -> tuple[float, Sketch]:
         self.tries += 1
-        scored = self._objective.score(sketch), sketch
+        scored = self._score(sketch), sketch
         if scored[0] < self._best[0]:
             self._best = scored
         return scored
 
     def _is_over(self) -> bool:
-        return self._best[0] <= 0 or self.tries >= self._most_tries or self._clock.expired
+        return self._best[0] <= self._floor or self.tries >= self._most_tries or self._clock.expired

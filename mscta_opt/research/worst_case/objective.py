@@ -53,7 +53,7 @@ def _teams(
 
 class Objective:
     def __init__(self, watchdog: Watchdog, rules: GameRules, claim: str | None, reading: str | None) -> None:
-        self.name, self.result = watchdog.name, watchdog.run
+        self.result = watchdog.run
         self._greedy_teams, self._free = rules.greedy_teams, rules.greedy_teams == "free"
         if claim is None and reading is not None:
             raise InputError("a reading needs a claim")

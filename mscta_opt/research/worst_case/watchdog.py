@@ -13,6 +13,7 @@ from typing import Any
 from mscta_opt.errors import InputError, MethodError
 from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.own import custom
+from mscta_opt.heuristics.own.calls import Call
 from mscta_opt.problem.result import Result
 from mscta_opt.research.worst_case.sketch import Sketch
 from mscta_opt.runtime.clock import Clock, Expired
@@ -23,9 +24,9 @@ GRACE_SECONDS = 2.0
 
 
 class MethodFailure(Exception):
-    """The method raised, returned an invalid plan, or did not return."""
+    """The method raised, returned an invalid plan, or did not return. Or the variant failed."""
 
-    def __init__(self, sketch: Sketch, error: MethodError, kind: str) -> None:
+    def __init__(self, sketch: Sketch, error: MethodError | InputError, kind: str) -> None:
         self.sketch, self.error, self.kind = sketch, error, kind
 
 
@@ -35,12 +36,16 @@ HUNG = "hung"  # a kind of breakdown; the others are named after the exception
 class Watchdog:
     """A 'MODULE:FUNCTION' runs in a process, which can be killed. A function may keep notes in this
     process, and so runs in a thread, which can only be interrupted or left behind.
+
+    Unless it `judges`, a user's plan comes back as it was given, for a variant to judge.
     """
 
-    def __init__(self, method: str | custom.Heuristic, options: dict[str, Any], clock: Clock) -> None:
+    def __init__(
+        self, method: str | custom.Heuristic, options: dict[str, Any], clock: Clock, judges: bool = True
+    ) -> None:
         self.name = custom.name_of(method) if callable(method) else method
         self.is_function, self._clock = callable(method), clock
-        self._attempt = partial(_attempt, method, options)
+        self._attempt = partial(_attempt, method, options, judges)
         self._child: Child | None = None
         self._slowest = 0.0
 
@@ -52,6 +57,9 @@ class Watchdog:
         else:
             outcome = self._attempt(sketch)
         if isinstance(outcome, Result):
+            if outcome.details.get("stopped") == "interrupt":  # half a run has no ratio
+                self._clock.stop()
+                return self.run(sketch)
             return outcome
         error, kind = outcome
         if isinstance(error, MethodError):
@@ -99,10 +107,14 @@ class Watchdog:
 
 
 def _attempt(
-    method: str | custom.Heuristic, options: dict[str, Any], sketch: Sketch
+    method: str | custom.Heuristic, options: dict[str, Any], judges: bool, sketch: Sketch
 ) -> Result | tuple[BaseException, str]:
     try:
-        return solve(sketch.instance(), method, threads=1, proof=False, **options)
+        if judges or not (callable(method) or ":" in method):
+            return solve(sketch.instance(), method, threads=1, proof=False, **options)
+        name, function = custom.resolved(method, (call := Call(options["seed"], Clock())).seed)
+        teams = custom.teams_from(sketch.instance(), function, name, call)
+        return Result(method=name, assignment=teams, seconds=call.clock.elapsed)
     except BaseException as error:  # it belongs to whoever waits for the answer
         return error, type(error.__cause__).__name__
 
