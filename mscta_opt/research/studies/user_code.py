@@ -115,9 +115,9 @@ class UserCode:
 def described(error: BaseException) -> str:
     """An exception, with the innermost line of the user's own code that led to it."""
     files = set(fingerprint.loaded_modules().values())
-    frames = traceback.extract_tb(error.__traceback__)
+    stack = traceback.extract_tb(error.__traceback__)
     # A module that fails as it is imported does not count as loaded.
-    frames = [f for f in frames if f.name == "<module>" or Path(f.filename).resolve() in files]
+    frames = [f for f in stack if f.name == "<module>" or Path(f.filename).resolve() in files]
     place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {error}{place}"
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from math import inf
+from typing import cast
 
 from mscta_opt.errors import InputError, MethodError
 from mscta_opt.exact.solve import METHODS, solve
@@ -48,7 +49,7 @@ class VariantObjective:
                 result = replace(result, seconds=plain.seconds)
             if result and result.profit is None:
                 return result, result
-            optimum = solve(model.instance, variant=model, time_limit=seconds, threads=1)
+            optimum = solve(model.instance, variant=cast(Variant, model), time_limit=seconds, threads=1)
         if optimum.details.get("stopped") == "interrupt":
             self._clock.stop()
         return result or optimum, optimum
