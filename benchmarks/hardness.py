@@ -1,4 +1,4 @@
-"""Measures where instances turn hard, as density and team size grow. Draws `reports/hardness.svg`."""
+"""Measures where instances turn hard, as density and team size grow. Draws two pictures of that."""
 
 import csv
 import sys
@@ -31,26 +31,29 @@ def measure(path: Path) -> None:
             rows.writerow([size, reach, seed, len(mscta_opt.valid_pairs(instance)), result.status, *figures])
 
 
-def draw(path: Path) -> Figure:
+def draw(path: Path) -> dict[str, Figure]:
     rows = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
     rows = rows.reshape(len(TEAM_SIZES), len(REACHES), len(SEEDS))
     unproved = rows["status"] != "optimal"
     seconds = np.median(np.where(unproved, np.inf, rows["seconds"]), axis=2)
     gap = 100 * (1 - rows["profit"].sum(axis=2) / np.maximum(1e-9, rows["relaxation"].sum(axis=2)))
     panels = {
-        "Seconds to a proof (median)": (
+        "hardness-seconds": (
+            "Seconds to a proof (median)",
             np.minimum(seconds, LIMIT),
             LogNorm(0.01, LIMIT, clip=True),
             lambda at: f"{seconds[at]:.2f}" if seconds[at] < np.inf else f"> {LIMIT}",
         ),
-        "Integrality gap of the compact model": (
+        "hardness-gap": (
+            "The compact model's integrality gap, %",
             gap,
             PowerNorm(0.5, 0, max(gap.max(), 1)),
-            lambda at: f"{'≤ ' * int(unproved[at].any())}{abs(gap[at]):.1f}%",
+            lambda at: f"{'≤' * int(unproved[at].any())}{abs(gap[at]):.1f}",
         ),
     }
-    figure = Figure(figsize=(10, 3.6))
-    for axes, (title, (values, norm, text)) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+    figures = {name: Figure(figsize=(style.WIDTHS["column"], 2.8)) for name in panels}
+    for name, (title, values, norm, text) in panels.items():
+        axes = figures[name].subplots()
         axes.pcolormesh(range(len(REACHES)), range(len(TEAM_SIZES)), values, norm=norm, cmap="Blues")
         for at in np.ndindex(values.shape):
             colour = "white" if norm(values[at]) > 0.6 else style.INK
@@ -58,11 +61,12 @@ def draw(path: Path) -> Figure:
         axes.set_xticks(range(len(REACHES)), REACHES)
         axes.set_yticks(range(len(TEAM_SIZES)), TEAM_SIZES)
         axes.set(title=title, xlabel="Density: workers' reach", ylabel="Team size: skills per subtask")
-    return figure
+    return figures
 
 
 if __name__ == "__main__":
     if not (table := Path(sys.argv[1])).exists():
         measure(table)
     with style.styled():
-        table.with_suffix(".svg").write_bytes(style.picture(draw(table), ".svg"))
+        for name, figure in draw(table).items():
+            table.with_name(f"{name}.svg").write_bytes(style.picture(figure, ".svg"))

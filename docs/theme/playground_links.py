@@ -1,6 +1,6 @@
 """Leads from the manual to the playground, which exists only on the built site.
 
-In the Markdown, a link to it goes to its how-to page, so that it works on a Git host too. The link's title has
+In the Markdown, a link to it goes to its how-to page, so that it works on a Git host too. Its title has
 the address on the site, as in `[the gate](../how-to/use-the-playground.md "playground/#start=gate")`.
 """
 
