@@ -183,7 +183,7 @@ def _spare_members(instance: Instance, teams: Teams) -> Iterator[tuple[str, str]
 def _ranked(instance: Instance, found: list[Result], stopped: str) -> Iterator[Result]:
     """Each search's bound holds only for the plans that were left to it. A result's must hold for all."""
     best, plans = found[0], [result for result in found if result.profit is not None]
-    shared = {key: best.details[key] for key in ("solver", "variant") if key in best.details}
+    shared: dict[str, Any] = {key: best.details[key] for key in ("solver", "variant") if key in best.details}
     shared |= {"stopped": stopped} if stopped else {}
     for rank, plan in enumerate(sorted(plans, key=lambda plan: -_money(instance, best, plan)[0]), 1):
         is_proved = all(search.status == "optimal" for search in found[:rank])

@@ -15,7 +15,7 @@ from mscta_opt.formats.frames import grid_of_frame
 from mscta_opt.formats.notation.words import split
 from mscta_opt.formats.syntax.cells import Cell
 from mscta_opt.formats.tables.columns import SUBTASKS, TABLES_FORMAT, WORKERS
-from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.instance import TABLES, TIMES, Instance
 from mscta_opt.problem.reading import origin_of
 
 _ALWAYS = ("id", "task", "x", "y", "lat", "lon", "skills", "budget", "depends_on")
@@ -56,7 +56,7 @@ def frames_of(instance: Instance, with_distances: bool) -> tuple[DataFrame, ...]
 
 def _frame(columns: dict[str, Sequence[Cell]]) -> DataFrame:
     native = {title: [_native(title, cell) for cell in cells] for title, cells in columns.items()}
-    unused = (None, [], {})
+    unused: tuple[object, ...] = (None, [], {})
     return DataFrame(
         {
             title: values
@@ -89,15 +89,16 @@ def _refuse_losses(instance: Instance, frames: list[DataFrame]) -> None:
 
 def _comparable(instance: Instance) -> Document:
     """Without what makes no other problem: the order of pairs and lags, and the spelling of the epoch."""
-    document = instance_document(instance) | {
+    document: Document = instance_document(instance) | {
         "format": "",
         "epoch": instance.epoch and origin_of(instance.epoch),
     }
     document |= {name: sorted(set(getattr(instance, name))) for name in _UNORDERED}
     document["lags"] = sorted(document.get("lags", ()), key=str)
-    for name in ("distances", "between", "back", "travel_times", "between_times", "back_times", "penalties"):
+    for name in (*TABLES, *TIMES.values(), "penalties"):
         document[name] = {id: row for id, row in document.get(name, {}).items() if row}
-    return {"epoch": None, **document}  # another epoch would shift all the times, so it is named first
+    # Another epoch would shift all the times, so it is named first.
+    return {"epoch": document.pop("epoch"), **document}
 
 
 def _differences(ours: Any, theirs: Any, place: tuple[str, ...]) -> Iterator[tuple[str, ...]]:

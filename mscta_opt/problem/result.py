@@ -148,7 +148,7 @@ class Result:
         Returns:
             A pandas `DataFrame` with a row for each worker who is sent, which `check` takes too. Its columns
             are `subtask`, `worker` and, if the costs are known, `cost`. That is what sending the worker there
-            costs, without any terms of a variant.
+            costs, with any penalty, and without any terms of a variant.
 
         Raises:
             InputError: The plan names a worker or a subtask that the instance lacks.

@@ -16,7 +16,7 @@ def every_plan(instance):
     costs, plans = slow_pairs(instance), {frozenset(): 0.0}
     for t in instance.subtasks:
         teams = [
-            (team, gain - sum((instance.penalties or {}).get(w, {}).get(t.id, 0) for w in team))
+            (team, gain)
             for team, gain in covering_teams(instance, costs, t, [w.id for w in instance.workers])
             if all((w, t.id) in instance.locked or covered(instance, t, team - {w}) != t.skills for w in team)
         ]
@@ -74,6 +74,19 @@ def test_a_locked_member_is_not_surplus_and_heads_count():
     crew = [worker(id, "a", x=x) for id, x in zip("pqrs", (0, 0, 1, 2), strict=True)]
     jobs = [job("t", "a", 9, heads={"a": 2}), job("u", "a", 1, x=5)]
     hold_to_brute_force(batch(crew, jobs, locked=[("s", "t")], budget_rule="none"), 20)
+
+
+def test_penalties_count_and_so_may_another_solver():
+    instance = read("example:weddings").replace(penalties={"w2": {"t2.1": 5}, "w4": {"t1.1": 1}})
+    hold_to_brute_force(instance, 3, solver="highs")
+    table = (best := best_plans(instance, 1)[0]).to_dataframe()
+    assert sum(instance.subtask(t).budget for t in best.assignment) - table.cost.sum() == pytest.approx(
+        best.profit
+    )
+
+
+def test_with_nothing_to_do_there_is_one_plan():
+    hold_to_brute_force(batch([worker("p", "a")], []))
 
 
 def test_by_priority():

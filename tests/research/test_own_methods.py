@@ -97,7 +97,9 @@ def test_results_as_data_frames():
         "mssc": 0,
     }
     [(subtask, [worker])] = comparison.optimum.assignment.items()
-    assert comparison.optimum.to_dataframe().to_dict("records") == [{"subtask": subtask, "worker": worker}]
+    assert comparison.optimum.to_dataframe().to_dict("records") == [
+        {"subtask": subtask, "worker": worker, "cost": 0}
+    ]
 
 
 @pytest.mark.filterwarnings("ignore:.*out of date")
