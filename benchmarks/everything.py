@@ -47,6 +47,7 @@ mscta columns workers.csv subtasks.csv
 mscta convert city.json -o out.xlsx
 mscta export city.json -o out.mps
 mscta course out
+mscta mark class -o out.csv
 mscta model toy.json
 mscta trace toy.json -o out.html
 mscta reduce assignment costs.txt --solve
@@ -72,6 +73,7 @@ generate("day", workers={n}0, subtasks={n}00)
 hand_out(day, rota, "out/", "out.xlsx")
 hunt("task-greedy", tries={n}0)
 import_data("goma", "goma.txt", offline=True)
+mark("class", jobs=1)
 plot(city, city_plan, "out.svg")
 read("city.json")
 read("batch.xlsx")

@@ -57,6 +57,11 @@ def write_inputs(n: int, seed: int) -> None:
     write(timeline := mscta_opt.import_data("goma", "goma.txt").instance, "timeline.json")
     write(mscta_opt.simulate(timeline, "greedy", interval=60), "run.json")
 
+    solved = mscta_opt.write_course("lessons")[-2].read_bytes()
+    Path("class").mkdir()
+    for student in range(1 + n // 5):
+        Path(f"class/{student}.ipynb").write_bytes(solved)
+
     side = round(20 / shrink)
     Path("costs.txt").write_text(" ".join(map(str, [side, *rng.choices(range(1, 1000), k=side**2)])))
     Path("study.toml").write_text(STUDY.format(n=n))

@@ -47,6 +47,7 @@ from .research.reports.report import report as report
 from .research.studies.study import study as study
 from .research.worst_case.hunter import hunt as hunt
 from .teaching.course import write_course as write_course
+from .teaching.marking.marks import mark as mark
 from .teaching.reductions import reduce as reduce
 from .teaching.traces.trace import trace as trace
 

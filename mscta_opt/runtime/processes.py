@@ -206,9 +206,23 @@ class Child:
         try:
             with suppress(OSError, EOFError, pickle.UnpicklingError), pipe:
                 while True:
-                    self._inbox.put(pickle.load(pipe))
+                    self._inbox.put(self._read(pipe))
         finally:
             self._inbox.put(None)
+
+    def _read(self, pipe: IO[bytes]) -> Any:
+        return pickle.load(pipe)
+
+
+class DistrustedChild(Child):
+    """Its messages are lines of bytes, from `Parent.send_line`, since unpickling could run its code here."""
+
+    LONGEST_LINE = 10**7
+
+    def _read(self, pipe: IO[bytes]) -> bytes:
+        if not (line := pipe.readline(self.LONGEST_LINE)).endswith(b"\n"):
+            raise EOFError
+        return line
 
 
 class Parent:
@@ -229,6 +243,11 @@ class Parent:
     def send(self, message: object) -> None:
         with self._sending:
             pickle.dump(message, self._outbox)
+            self._outbox.flush()
+
+    def send_line(self, line: str) -> None:
+        with self._sending:
+            self._outbox.write(f"{line}\n".encode())
             self._outbox.flush()
 
     def _listen(self) -> None:

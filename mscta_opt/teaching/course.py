@@ -1,40 +1,14 @@
-"""`write_course`: the manual's lessons as notebooks, once to hand out and once with the solutions.
-
-On a lesson's page, an exercise is a Python block for the student to fill in, its solution inside
-`<details>`, and a Python block that calls `judge`. A notebook gets either the first of these or the second.
-"""
+"""`write_course`: the manual's lessons as notebooks, once to hand out and once with the solutions."""
 
 import json
 import re
 from base64 import b64encode
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from mscta_opt.errors import InputError, within
 from mscta_opt.formats.syntax.files import PathLike, make_folder, write_text
-
-# A wheel carries its own copy of the lessons and their pictures.
-_ROOTS = (Path(__file__).parents[2], Path(__file__).parent / "manual")
-LESSONS = (
-    next((root for root in _ROOTS if (root / "docs/course/1-weddings.md").exists()), _ROOTS[1])
-    / "docs/course"
-)
-
-_BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-_FILE = re.compile(r"`([\w-]+\.[\w.]+)`:\n\n\Z")  # prose that ends so names the file that the next block is
-_EXERCISE = re.compile(
-    r"^```python\n([^`]*)```\n\n<details><summary>Solution</summary>(.*?)</details>", re.MULTILINE | re.DOTALL
-)
-_COMMAND = """# This lets the notebook run a command, as if you had typed `mscta ...` in a terminal.
-import subprocess
-import sys
-
-
-def mscta(line):
-    command = [sys.executable, "-m", "mscta_opt", *line.split()]
-    print(subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout)
-"""
+from mscta_opt.teaching.lessons import LESSONS, Lesson, Part, lessons
 
 Cell = dict[str, Any]
 
@@ -68,9 +42,9 @@ def write_course(folder: PathLike) -> list[Path]:
         'solutions'
     """
     notebooks = {
-        Path(folder, "solutions" * is_solved, f"{lesson.stem}.ipynb"): _notebook(lesson, is_solved)
+        Path(folder, "solutions" * is_solved, f"{lesson.name}.ipynb"): _notebook(lesson, is_solved)
         for is_solved in (False, True)
-        for lesson in sorted(LESSONS.glob("[0-9]*.md"))
+        for lesson in lessons()
     }
     for path in filter(Path.exists, notebooks):
         raise InputError(f"{path}: exists already, and may hold somebody's work; name another folder")
@@ -82,14 +56,11 @@ def write_course(folder: PathLike) -> list[Path]:
     return list(notebooks)
 
 
-def _notebook(lesson: Path, is_solved: bool) -> dict[str, Any]:
-    pieces = _EXERCISE.split(lesson.read_text(encoding="utf-8"))
-    cells = list(_cells(pieces[0]))
-    for blank, solution, rest in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
-        cells += _cells(solution) if is_solved else [_code(blank, "answer")]
-        cells += _cells(rest)
-    if commands := [number for number, cell in enumerate(cells) if cell["source"].startswith("mscta(")]:
-        cells.insert(commands[0], _code(_COMMAND))
+def _notebook(lesson: Lesson, is_solved: bool) -> dict[str, Any]:
+    cells = [
+        _prose(part.text) if part.kind == "prose" else _code(part)
+        for part in (lesson.solved if is_solved else lesson.blank)
+    ]
     return {
         "cells": [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)],
         "metadata": {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}},
@@ -98,20 +69,7 @@ def _notebook(lesson: Path, is_solved: bool) -> dict[str, Any]:
     }
 
 
-def _cells(text: str) -> Iterator[Cell]:
-    pieces = _BLOCK.split(text)
-    yield from _prose(pieces[0])
-    for before, language, code, prose in zip(*(pieces[start::3] for start in range(4)), strict=False):
-        if file := _FILE.search(before):
-            yield _code(f"%%writefile {file[1]}\n{code}")
-        elif language == "console":
-            yield _code("\n".join(f'mscta("{line}")' for line in re.findall(r"(?m)^\$ mscta (.*)", code)))
-        elif language == "python":
-            yield _code(code, "check") if code.startswith("judge(") else _code(code)
-        yield from _prose(prose)  # a block of text is output, which the notebook makes itself
-
-
-def _prose(text: str) -> Iterator[Cell]:
+def _prose(text: str) -> Cell:
     """Pictures travel inside the notebook. Links to the rest of the manual become plain text.
 
     JupyterLab does not show an SVG attachment, so `docs/pictures/draw.py` keeps a PNG of each picture.
@@ -126,11 +84,11 @@ def _prose(text: str) -> Iterator[Cell]:
             return f"![{words}](attachment:{name})"
         return f"[{words}]({Path(target).stem}.ipynb)" if target[0].isdigit() else words
 
-    if text := re.sub(r"(!?)\[([^\[\]]+)\]\(([^)]+)\)", linked, text).strip():
-        yield {"cell_type": "markdown", "metadata": {}, "source": text, "attachments": pictures}
+    text = re.sub(r"(!?)\[([^\[\]]+)\]\(([^)]+)\)", linked, text)
+    return {"cell_type": "markdown", "metadata": {}, "source": text, "attachments": pictures}
 
 
-def _code(source: str, *tags: str) -> Cell:
-    """A lecturer's script can find the cells that are tagged `answer` and `check`."""
-    cell = {"cell_type": "code", "metadata": {"tags": list(tags)} if tags else {}, "source": source.strip()}
+def _code(part: Part) -> Cell:
+    metadata = {"tags": [part.kind]} if part.kind in ("answer", "check") else {}
+    cell = {"cell_type": "code", "metadata": metadata, "source": part.text}
     return cell | {"execution_count": None, "outputs": []}

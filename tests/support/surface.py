@@ -17,6 +17,7 @@ from mscta_opt.cli import inputs, main
 
 FILES = {
     "goma.txt": "1 1 20 2\n0 w 0 0 1 1 300 0.5\n10 t 0 1 300 8\n",
+    "class/ann.json": '{"format": "mscta-answers/1", "student": "Ann", "answers": {"drop-a-row": ""}}',
     "costs.txt": "2\n1 2\n4 3\n",
     "study.toml": 'format = "mscta-study/1"\nseeds = 1\n[[experiment]]\nfiles = ["example:weddings"]\n',
 }
@@ -36,6 +37,7 @@ LINES = [
     "plot example:weddings",
     "export example:weddings -o model.lp --json",
     "course lessons --json",
+    "mark class --json",
     "model example:triangle",
     "trace example:weddings",
     "reduce assignment costs.txt --solve --json",
@@ -50,6 +52,7 @@ LINES = [
 KEYED_BY_DATA = {
     "assignment",
     "prices",
+    "verdicts",
     "starts",
     "unfinished",
     "methods",
@@ -141,6 +144,7 @@ def keys(path, value):
 def json_keys():
     assert {line.split()[0] for line in LINES} == set(main.commands)
     Path("shelf").mkdir()
+    Path("class").mkdir()
     for name, text in FILES.items():
         Path(name).write_text(text)
     for line in LINES:

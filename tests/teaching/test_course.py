@@ -2,10 +2,8 @@
 
 import io
 import re
-import runpy
-import sys
 from base64 import b64decode
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from fractions import Fraction
 from hashlib import sha256
 from pathlib import Path
@@ -17,10 +15,10 @@ import pytest
 from nbclient import NotebookClient
 from PIL import Image
 
-from mscta_opt import InputError, Result, check, rounds, solve, valid_pairs, write_course
+from mscta_opt import InputError, Result, check, compare, formulate, rounds, solve, valid_pairs, write_course
 from mscta_opt.teaching import exercises
-from mscta_opt.teaching.course import LESSONS
 from mscta_opt.teaching.exercises import cases, draws, heuristics, judge, oracles
+from mscta_opt.teaching.lessons import LESSONS
 from tests.support.manual import blocks_of, follow, run_command
 
 PAGES = sorted(LESSONS.glob("[0-9]*.md"))
@@ -331,21 +329,6 @@ def test_a_real_kernel_writes_files_and_runs_commands(course, tmp_path):
     assert printed.count("Not answered yet.") == 3
 
 
-def test_the_readme_s_script_marks_by_the_lecturer_s_checks(course, here, monkeypatch, capsys):
-    page = LESSONS / "8-branching.md"
-    notebook, solutions = opened(course, page), list(map(code_of, solutions_of(page)))
-    first, second, third = tagged(notebook, "answer")
-    first.source, second.source = solutions[0], solutions[1].replace("max(0, net)", "net")
-    third.source = "a syntax error"
-    tagged(notebook, "check")[1].source = "print('Right.')"
-    nbformat.write(notebook, "ann.ipynb")
-
-    follow([block for block in blocks_of(LESSONS / "README.md") if block.file])
-    monkeypatch.setattr(sys, "argv", ["mark.py", str(course / "8-branching.ipynb"), "ann.ipynb"])
-    runpy.run_path("mark.py")
-    assert capsys.readouterr().out == "ann.ipynb: 1 of 3 right wrong wrong\n"
-
-
 def test_the_entry_point_that_students_notebooks_keep(course):
     notebooks = [opened(course, page) for page in PAGES]
     code = "\n".join(cell.source for notebook in notebooks for cell in notebook.cells)
@@ -362,7 +345,7 @@ def test_a_failure_shows_an_input_that_can_be_pasted():
 
     def crashes_late(instance, plan):
         seen.append((instance, dict(plan)))
-        profit = check(instance, plan).profit
+        profit = oracles.profit(instance, plan)
         plan.clear()
         return profit / (len(seen) < 150)
 
@@ -401,6 +384,35 @@ def test_other_right_answers_pass():
         ("share-on-a-matching", Fraction(1, 2)),
     ]:
         assert verdict(exercise, answer).startswith("Right."), exercise
+
+
+def caught(instance):
+    with suppress(BaseException):
+        solve(instance)
+    return solve(instance).assignment
+
+
+@pytest.mark.parametrize(
+    ("exercise", "answer", "name"),
+    [
+        ("profit-of-a-plan", lambda instance, plan: check(instance, plan).profit, "check"),
+        ("write-the-rows", formulate, "formulate"),
+        ("best-matching", lambda instance, alias=solve: alias(instance).assignment, "solve"),
+        ("best-matching", lambda instance: compare(instance).optimum.assignment, "compare"),
+        ("best-matching", caught, "solve"),
+        ("bound-from-prices", lambda i, p: check(i, Result(assignment={}, prices=p)).price_bound, "check"),
+        ("first-round", lambda instance: list(rounds(instance, "greedy")), "rounds"),
+        ("own-heuristic", lambda instance: solve(instance, "task-game").assignment, "solve"),
+        ("guaranteed-share", lambda i: solve(i, "task-greedy").details["guarantee"], "solve"),
+    ],
+)
+def test_a_function_that_the_exercise_forbids_fails(exercise, answer, name, in_process):
+    assert verdict(exercise, answer).startswith(f"Not right. Your function calls {name}")
+
+
+def test_a_student_s_own_function_may_have_a_forbidden_name():
+    exec("def check(*given): return profit(*given)", own := {"profit": oracles.profit})
+    assert verdict("profit-of-a-plan", own["check"]).startswith("Right.")
 
 
 def test_the_oracles_agree_with_the_product(in_process):

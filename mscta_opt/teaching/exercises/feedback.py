@@ -1,12 +1,10 @@
-"""Calls a student's function, reads what it returns, and says what is wrong in words that they can act on."""
+"""Reads a student's answer, and says what is wrong in words that they can act on."""
 
 import reprlib
-import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from copy import deepcopy
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from mscta_opt.errors import InputError
 from mscta_opt.problem.checker import as_teams, broken_pairs
@@ -20,6 +18,15 @@ _BRIEF = reprlib.Repr()
 _BRIEF.maxdict = _BRIEF.maxlist = _BRIEF.maxset = _BRIEF.maxtuple = 12
 _BRIEF.maxstring = _BRIEF.maxother = 60
 brief = _BRIEF.repr
+
+
+class Verdict(NamedTuple):
+    status: Literal["right", "wrong", "unanswered"]
+    remark: str = ""
+
+    def __str__(self) -> str:
+        opening = {"right": "Right.", "wrong": "Not right.", "unanswered": "Not answered yet."}[self.status]
+        return f"{opening} {self.remark}".strip()
 
 
 class WrongAnswer(Exception):
@@ -81,22 +88,10 @@ def passed(count: int) -> str:
     return f"Your function passed on {count} fresh instances."
 
 
-def call(function: Any, *arguments: object) -> Any:
-    """The function gets copies of the arguments, so that it may change them."""
-    require(callable(function), f"The answer must be a function, and not {brief(function)}.")
-    copies = [given if isinstance(given, Instance) else deepcopy(given) for given in arguments]
-    try:
-        return function(*copies)
-    except NotImplementedError:
-        raise
-    except Exception as error:
-        # The innermost line of the student's own code, which may have called a library.
-        frames = traceback.extract_tb(error.__traceback__)[1:]
-        students_frames = [frame for frame in frames if frame.filename == frames[0].filename]
-        place = (
-            f" in line {students_frames[-1].lineno}, in {students_frames[-1].name}" if students_frames else ""
-        )
-        raise WrongAnswer(f"Your function raises {type(error).__name__}{place}: {error}") from None
+def a_function(value: object) -> Callable[..., Any]:
+    if not callable(value):
+        raise WrongAnswer(f"The answer must be a function, and not {brief(value)}.")
+    return value
 
 
 @contextmanager
@@ -115,9 +110,9 @@ def showing(**arguments: object) -> Iterator[None]:
 @contextmanager
 def trial(function: object, **arguments: object) -> Iterator[Any]:
     """Give what the function returns for the arguments, which are passed by position."""
-    require(callable(function), f"The answer must be a function, and not {brief(function)}.")
+    call = a_function(function)
     with showing(**arguments):
-        yield call(function, *arguments.values())
+        yield call(*arguments.values())
 
 
 def _code(value: object) -> str:

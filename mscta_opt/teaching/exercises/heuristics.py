@@ -145,7 +145,7 @@ def own_heuristic(rng: Random, function: object) -> str:
 
 def _earned(function: object, instance: Instance) -> float:
     """As `compare` scores it, which releases surplus workers."""
-    plan = feedback.plan(instance, feedback.call(function, instance))
+    plan = feedback.plan(instance, feedback.a_function(function)(instance))
     return solve(instance, lambda _: plan).profit or 0
 
 
