@@ -13,6 +13,7 @@ from .day.problem.schedule import Schedule as Schedule
 from .errors import InputError as InputError
 from .errors import MethodError as MethodError
 from .exact.ranking import best_plans as best_plans
+from .exact.relaxation import relax as relax
 from .exact.solve import solve as solve
 from .exporting.export import export as export
 from .formats.datasets import import_data as import_data
@@ -24,7 +25,6 @@ from .formats.storage import write_tables as write_tables
 from .heuristics.builtin.running import rounds as rounds
 from .limits import using_limits as using_limits
 from .milp.formulation import formulate as formulate
-from .milp.relaxation import relax as relax
 from .online.learning import as_method as as_method
 from .online.learning import environment as environment
 from .online.replay import replay as replay

@@ -10,7 +10,7 @@ from mscta_opt.errors import InputError
 
 if TYPE_CHECKING:
     from mscta_opt import Instance, Result
-    from mscta_opt.milp.relaxation import Relaxation
+    from mscta_opt.exact.relaxation import Relaxation
     from mscta_opt.runtime.state import Bounds
 
 MOST_VARIABLES = 2000
@@ -29,7 +29,7 @@ def model(source: inputs.Source, time_limit: float) -> None:
     Examples:
       mscta model example:triangle
     """
-    from mscta_opt.milp.relaxation import relax_exactly
+    from mscta_opt.exact.relaxation import relax_exactly
 
     instance = source.load()
     formulation = mscta_opt.formulate(instance)

@@ -4,9 +4,9 @@ from fractions import Fraction
 from random import Random
 
 from mscta_opt.batch_or_day.checking import check
+from mscta_opt.exact.relaxation import relax
 from mscta_opt.formats.documents import instance_document
 from mscta_opt.formats.proofs import PROOF_FORMAT
-from mscta_opt.milp.relaxation import relax
 from mscta_opt.problem import proof_checker
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result

@@ -3,10 +3,10 @@
 from typing import Any
 
 from mscta_opt.errors import InputError
+from mscta_opt.exact.relaxation import relax
 from mscta_opt.exact.solve import solve
 from mscta_opt.formats.documents import Document, instance_document, parse_instance, to_text
 from mscta_opt.formats.syntax.json_syntax import parse_json
-from mscta_opt.milp.relaxation import relax
 from mscta_opt.problem.checker import check
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import valid_pairs

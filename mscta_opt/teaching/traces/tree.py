@@ -99,7 +99,7 @@ def shown_tree(
         nodes,
         is_finished=not any(node.fate in ("waiting", "choice") for node in nodes),
         assignment=teams,
-        profit=verdict and verdict.profit,
+        profit=verdict.profit if verdict else None,
         proof=proof_checker.verdict_on(problem, earned, document),
     )
 

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from mscta_opt import MethodError, Result, Task, check, formulate, read, relax, valid_pairs, write
 from mscta_opt.cli import main
-from mscta_opt.milp.relaxation import relax_exactly
+from mscta_opt.exact.relaxation import relax_exactly
 from tests.support.build import batch, job, rescaled, tiny, worker
 from tests.support.oracles import brute_force
 
