@@ -63,3 +63,8 @@ HINDSIGHT_CAPACITIES = 100_000  # up to here its bound counts how many jobs fit 
 
 # The equilibria of the game.
 PLAYS_MODEL = 3000  # beyond this the plays of a part are only sampled
+
+# A user's own variant.
+UNTIMED_VARIANT_IN_PROCESS = 5000  # with no time limit, HiGHS takes up to this many variables in this process
+SHORTLISTED_TEAMS_PER_SUBTASK = 10  # so many teams, by their reduced costs, are tried before the others
+TEAM_LP_IN_PROCESS = 50_000  # up to this many teams their LP is solved in this process

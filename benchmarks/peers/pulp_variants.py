@@ -1,6 +1,6 @@
 """What the author of a variant would write instead of mscta: the whole model in PuLP, twist and all.
 
-Usage: python pulp_variants.py INSTANCE.json.gz VARIANT SOLVER
+Usage: python pulp_variants.py INSTANCE.json.gz VARIANT SOLVER, where SOLVER is highs or the path of CBC
 """
 
 import gzip
@@ -11,8 +11,6 @@ from collections import defaultdict
 from itertools import combinations, compress, product
 
 import pulp
-
-SOLVERS = {"highs": pulp.HiGHS, "cbc": pulp.PULP_CBC_CMD}
 
 
 def chance_of_cover(skills: set[str], team: tuple[dict, ...]) -> float:
@@ -73,7 +71,10 @@ def main(path: str, variant: str, solver: str) -> None:
     for w, choices in jobs.items():
         model += pulp.lpSum(choices) <= (workers[w]["data"]["capacity"] if variant == "capacity" else 1)
     model += pulp.LpAffineExpression(objective)
-    model.solve(SOLVERS[solver](msg=False, gapRel=0, threads=1))
+    exactly = {"msg": False, "gapRel": 0}
+    model.solve(
+        pulp.HiGHS(threads=1, **exactly) if solver == "highs" else pulp.COIN_CMD(path=solver, **exactly)
+    )
     print(json.dumps({"status": pulp.LpStatus[model.status].lower(), "profit": model.objective.value()}))
 
 

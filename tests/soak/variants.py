@@ -5,8 +5,9 @@ import random
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations, count
+from unittest.mock import patch
 
-from mscta_opt import Task, check, solve
+from mscta_opt import Task, check, solve, thresholds
 from mscta_opt.examples import variants
 from mscta_opt.milp.backends import BACKENDS
 from tests.soak.draws import a_batch
@@ -125,7 +126,8 @@ def hold(seed, folder):
     for turn, kind in enumerate((Plain, Cooperation, Capacity, SharedBudget, NoShows), seed):
         rules, solver = kind(instance), SOLVERS[turn % len(SOLVERS)]
         optimum = brute_force(instance, Fraction) if kind is Plain else rules.optimum()
-        result = solve(instance, variant=rules.variant, solver=solver, threads=1, time_limit=60)
+        with patch.object(thresholds, "SHORTLISTED_TEAMS_PER_SUBTASK", rng.choice([1, 1, 100])):
+            result = solve(instance, variant=rules.variant, solver=solver, threads=1, time_limit=60)
         try:
             _hold_result(rules, result, optimum)
             assert_stored_whole(result, folder)

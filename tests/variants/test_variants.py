@@ -17,10 +17,15 @@ from mscta_opt import (
     formulate,
     generate,
     solve,
+    thresholds,
     using_limits,
     write_plan,
 )
+from mscta_opt.exact.variants.reduced_costs import team_bounds
 from mscta_opt.milp.backends import BACKENDS
+from mscta_opt.runtime.clock import Clock
+from mscta_opt.variants.model import edited_model
+from mscta_opt.variants.whole_model import whole_model
 from tests.milp.test_export import by_cbc, by_highs
 from tests.support.build import batch, job, tiny, worker
 from tests.support.oracles import brute_force
@@ -366,3 +371,46 @@ def test_cp_sat_names_a_variable_that_it_cannot_bound():
     assert solve(SHOP, variant=overtime).profit == 26
     with pytest.raises(InputError, match="CP-SAT needs bounds on 'hours'"):
         solve(SHOP, variant=overtime, solver="cp-sat")
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_cp_sat_closes_the_gap_that_huge_budgets_leave_to_any_solver(solver):
+    rich = batch(CREW, [job("big", "a", 2e16), job("small", "a", 1e12)], budget_rule="team")
+    result = solve(rich, variant=friends, solver=solver, threads=1)
+    assert (result.status, result.details["rests_on"]) == ("optimal", ["cp-sat"])
+    assert result.assignment in (
+        {"big": ["ann", "cy"], "small": ["bo"]},
+        {"big": ["bo"], "small": ["ann", "cy"]},
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_plan_earns_more_than_the_bound_of_a_team_in_it(seed):
+    def twist(instance, model):
+        random_variant(seed)(instance, model)
+        for unit in (1, 3):
+            model.value_teams(lambda t, team, unit=unit: unit * len(team) ** 2 - t.budget * team[0].x / 9)
+
+    whole, posts = whole_model(model := edited_model(SHOP, twist)), product(["", "big", "small"], repeat=3)
+    bounds = team_bounds(model, whole.program, Clock())
+    assert len(set(bounds)) > 1
+    for each in posts:
+        plan = {t: tuple(w.id for w, at in zip(CREW, each, strict=True) if at == t) for t in set(each) - {""}}
+        verdict = check(SHOP, plan, variant=model)
+        for team, bound in zip(whole.teams, bounds, strict=True):
+            assert not verdict.valid or plan.get(team.subtask) != team.members or verdict.profit <= bound
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shortlist_of_teams_loses_no_optimum(seed, monkeypatch):
+    instance, profits = generate("dense-300", workers=14, subtasks=8, skills=4, max_distance=1, seed=seed), []
+
+    def moody(instance, model):
+        model.value_teams(lambda t, team: random.Random(str([t.id, *(w.id for w in team)])).random() * 9, 2)
+
+    for shortlist in (1, 1000):
+        monkeypatch.setattr(thresholds, "SHORTLISTED_TEAMS_PER_SUBTASK", shortlist)
+        result = solve(instance, variant=moody, threads=1)
+        assert result.status == "optimal"
+        profits.append(result.profit)
+    assert profits[0] == pytest.approx(profits[1])

@@ -18,6 +18,7 @@ from mscta_opt import thresholds
 from mscta_opt.errors import InputError
 from mscta_opt.exact.parts.part import RESOLUTION, unit_for
 from mscta_opt.exact.parts.settings import Settings
+from mscta_opt.exact.variants.reduced_costs import team_bounds, with_teams
 from mscta_opt.milp import backends
 from mscta_opt.milp.program import ABSOLUTE_GAP, Program, Request, Rows, Term
 from mscta_opt.milp.whole_numbers import TooWide, in_whole_numbers
@@ -49,6 +50,7 @@ class VariantSearch:
         self.model, self.settings = model, settings
         self.state = SearchState[Scored](NO_BOUND, self._income)
         self._cut_off: list[Flags] = []  # the x of plans that have been judged
+        self._left_out = -math.inf  # a bound on the plans that use a team which has been left out
         self._unjudged: list[Flags] = []
         self._judging = Lock()
 
@@ -75,8 +77,9 @@ class VariantSearch:
             return
         with suppress(Expired):
             program, solver = whole_model(self.model, clock.checkpoint).program, self.settings.solver
-            self._use(program)
+            self._use(program := _in_scale(program, self.model.first_own))
             first = "highs" if solver == "auto" else solver
+            program = self._without_poor_teams(program, first, clock)
             if (
                 first != "cp-sat"
                 and self._solve(program, first, TIES_BEFORE_CP_SAT, clock)
@@ -101,6 +104,22 @@ class VariantSearch:
         if np.isfinite(most).all():
             self.state.claim(OWN_SEARCH, math.fsum(most), 1e-15 * math.fsum(abs(most)))
 
+    def _without_poor_teams(self, whole: Program, backend: str, clock: Clock) -> Program:
+        """Solve with only the most promising teams, and return the model with all that could do as well."""
+        shortlist = thresholds.SHORTLISTED_TEAMS_PER_SUBTASK * len(self.model.y)
+        if whole.size - self.model.program.size <= 2 * shortlist:
+            return whole
+        bounds = team_bounds(self.model, whole, clock)
+
+        def with_teams_from(least: float) -> Program:
+            self._left_out = bounds[bounds < least].max(initial=-math.inf)
+            return with_teams(whole, bounds >= least)
+
+        if (least := np.sort(bounds)[-shortlist]) > max(self.state.profit, bounds.min()):
+            with self.state.attempting(backend), suppress(TooWide):
+                self._solve_once(with_teams_from(least), backend, clock)
+        return with_teams_from(float(self._bounds().profit))
+
     def _solve(self, program: Program, backend: str, ties: int, clock: Clock) -> bool:
         """Return False if the solver met more plans than `ties` that it could not tell apart."""
         with self.state.attempting(backend):
@@ -114,7 +133,9 @@ class VariantSearch:
     def _solve_once(self, program: Program, backend: str, clock: Clock) -> Flags | None:
         """Return the x of the solver's last plan, or None if it has no plan or no bound."""
         state, settings, run, last, is_bounded = self.state, self.settings, object(), None, False
-        floor, largest = state.exact_profit, float(abs(program.objective).max()) or 1.0
+        largest = float(abs(program.objective).max()) or 1.0
+        # The plans that this run does not see earn no more than `floor`, which needs no allowance for error.
+        floor = max(state.exact_profit if self._cut_off else -math.inf, float(self._left_out))
         if self._cut_off:
             program = program.extended(floats(), list(map(_ruled_out, self._cut_off)))
         if backend == "cp-sat":
@@ -122,7 +143,7 @@ class VariantSearch:
             error = 1e-15 * abs(offset)
         else:
             offset, unit = 0.0, unit_for(state.stake if self._cut_off else largest, largest)
-            program = replace(_in_scale(program, self.model.first_own), objective=program.objective / unit)
+            program = replace(program, objective=program.objective / unit)
             error = RESOLUTION / 10 * largest + 2 * ABSOLUTE_GAP * unit
 
         def hear(news: object) -> None:
@@ -132,13 +153,17 @@ class VariantSearch:
                     self._unjudged.append(last := values[: len(self.model.x)] > 0.5)
                 case Bounded(bound):
                     is_bounded, rest = True, bound * Fraction(unit) + Fraction(offset)
-                    # The plans that are cut off earn no more than `floor`, which is known exactly.
-                    is_below = bool(self._cut_off) and rest + Fraction(error) <= floor
+                    is_below = rest + Fraction(error) <= floor
                     state.claim(Witness(str(backend), run), *((floor, 0.0) if is_below else (rest, error)))
 
         gap = max(settings.gap / (1 + settings.gap), CLOSED_GAP / 10)
         request = Request(backend, program, None, gap, settings.threads, settings.seed)
-        is_small = backend == "highs" and program.size <= thresholds.HIGHS_IN_PROCESS
+        most = (
+            thresholds.HIGHS_IN_PROCESS
+            if clock.remaining < math.inf
+            else thresholds.UNTIMED_VARIANT_IN_PROCESS
+        )
+        is_small = backend == "highs" and program.size <= most
         # CP-SAT goes on to ever more digits until it is stopped.
         running = clock.until(self._is_done) if backend == "cp-sat" else clock
         backends.ask(request, hear, running, isolated=not is_small)
