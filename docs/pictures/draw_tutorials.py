@@ -34,6 +34,8 @@ if __name__ == "__main__":
     PICTURES.mkdir(exist_ok=True)
     followed("measure")
     shutil.copy("figures/workers.svg", PICTURES)
+    followed("variant")
+    shutil.copy("figures/ratings.svg", PICTURES)
     followed("workbook")
     photograph("morning.html", "dispatcher.png", 900, 680)
     photograph("people/day-dot.html", "person.png", 390, 640)

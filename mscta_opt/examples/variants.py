@@ -70,7 +70,7 @@ def no_shows(instance: Instance, model: PulpModel) -> None:
     model.value_teams(expected_loss, largest=3)
 
 
-def town(seed: int, workers: int = 40, subtasks: int = 24) -> Instance:
+def town(seed: int, workers: int = 60, subtasks: int = 36) -> Instance:
     """Tasks of three stages, with the `data` that each of the four variants reads."""
     sizes = {"workers": workers, "subtasks": subtasks, "stages": 3, "skills": 6, "subtask_skills": (1, 3)}
     plain, rng = generate("dense-300", seed=seed, **sizes), random.Random(seed)
@@ -90,7 +90,7 @@ def town(seed: int, workers: int = 40, subtasks: int = 24) -> Instance:
     return plain.replace(workers=list(map(with_facts, plain.workers)), tasks=tasks)
 
 
-def choosy_town(seed: int, workers: int = 40, subtasks: int = 24) -> Instance:
+def choosy_town(seed: int, workers: int = 60, subtasks: int = 36) -> Instance:
     """The same town, in which each worker dislikes a third of the subtasks within reach."""
     instance, rng = town(seed, workers, subtasks), random.Random(f"dislikes {seed}")
     penalties: dict[str, dict[str, float]] = {}
