@@ -75,4 +75,6 @@ if __name__ == "__main__":
     (HERE / "variants").mkdir(exist_ok=True)
     for page, twist in PAGES.items():
         with style.styled():
-            (HERE / "variants" / f"{page}.svg").write_bytes(style.picture(picture(example(page), *twist), ".svg"))
+            (HERE / "variants" / f"{page}.svg").write_bytes(
+                style.picture(picture(example(page), *twist), ".svg")
+            )

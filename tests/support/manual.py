@@ -31,7 +31,9 @@ SITE = ROOT / "site"
 HAS_A_SITE = SITE.exists() or "MSCTA_REQUIRE_BROWSER" in os.environ
 _BLOCK = re.compile(r"(?:`([\w./-]+\.\w+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 _ANSWER = re.compile(r"(?m)(^Type .*\]:) ?(.*)$")
-_FAILS = re.compile(r"(?m)^(Error:|Not valid|No plan|The proof is not valid)|\"valid\": false")
+_FAILS = re.compile(
+    r"(?m)^(Error:|Not valid|No plan|Its plan breaks|The proof is not valid)|\"valid\": false"
+)
 
 
 class Block(NamedTuple):
