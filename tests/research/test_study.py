@@ -69,6 +69,17 @@ def design(tmp_path, monkeypatch):
     return save
 
 
+TWIST = """
+from mscta_opt import read
+
+def drawn(seed):
+    return read("example:stranded")
+
+def rent(instance, model):
+    model.problem.objective += 100
+"""
+
+
 def untimed(rows):
     return [replace(row, seconds=None) for row in rows]
 
@@ -180,7 +191,11 @@ def test_a_killed_study_resumes_to_the_same_rows(design):
 
 def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(design, tmp_path):
     """The workers start elsewhere, and the method's file is taken away midway."""
-    path = design('methods = ["mine:gated"]\nseeds = 3', '\n[[experiment]]\nfiles = ["a.json"]' + EXPERIMENT)
+    twisted = '\n[[experiment]]\nname = "twisted"\nfamily = "twist:drawn"\nvariant = "twist:rent"\n'
+    path = design(
+        'methods = ["mine:gated"]\nseeds = 3', '\n[[experiment]]\nfiles = ["a.json"]' + twisted + EXPERIMENT
+    )
+    Path("code/twist.py").write_text(TWIST)
     write(read("example:weddings"), "code/a.json")
     (elsewhere := tmp_path / "elsewhere").mkdir()
     processes = []
@@ -211,6 +226,7 @@ def test_a_dask_cluster_gives_the_same_rows_though_a_worker_is_killed(design, tm
             process.wait()
     Path("code/gone.py").rename("code/mine.py")
     assert not any(row.failed for row in read_rows("rows.csv"))
+    assert max(row.profit for row in read_rows("rows.csv") if row.variant) == 104
     assert untimed(read_rows("rows.csv")) == untimed(study(path, "local.csv").rows)
 
 
