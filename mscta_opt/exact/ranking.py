@@ -27,7 +27,7 @@ from mscta_opt.problem.checker import Verdict, check
 from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.entities import heads_of
 from mscta_opt.problem.instance import Instance, derived_from
-from mscta_opt.problem.result import Result, Teams, with_costs
+from mscta_opt.problem.result import Result, Teams
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
 from mscta_opt.runtime.progress import Progress
@@ -133,7 +133,7 @@ def best_plans(
         ranked = list(_ranked(instance, found, stopped))
         for violation in (violation for result in ranked for violation in judged(result).violations):
             raise MethodError(f"best_plans gave an invalid plan: {violation.message}")
-        return [with_costs(instance, with_warnings(instance, result)) for result in ranked]
+        return [with_warnings(instance, result) for result in ranked]
 
 
 def _plain_problem(instance: Instance, model: object) -> None:

@@ -28,7 +28,7 @@ from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.one_batch import hold_to_tables
 from mscta_opt.problem.provenance import as_known, vouched
-from mscta_opt.problem.result import Result, Teams
+from mscta_opt.problem.result import Result, Teams, with_costs
 from mscta_opt.problem.support import screen
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.cores import available_cores
@@ -203,7 +203,7 @@ def solve(
     if method == "exact":
         return with_warnings(instance, results.optimum(model, teams, settings, clock, on_progress))
     if method in METHODS:
-        return results.rescored(model, plain())
+        return with_costs(instance, results.rescored(model, plain()))
     return with_warnings(instance, results.of_own(model, *custom.resolved(method, call.seed), call))
 
 
@@ -218,7 +218,7 @@ def with_warnings(instance: Instance, result: Result) -> Result:
         with listening() as heard:
             hold_to_tables(instance, result.assignment)
         result = replace(result, warnings=(*reading.warnings, *heard))
-    return result if "variant" in result.details else vouched(instance, result)
+    return with_costs(instance, result) if "variant" in result.details else vouched(instance, result)
 
 
 def as_result(

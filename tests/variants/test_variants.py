@@ -261,6 +261,12 @@ def test_an_own_heuristic_keeps_its_team_mates_and_loses_only_idle_teams():
     assert (result.assignment, result.profit) == ({"big": ["ann", "cy"]}, 20 - 5 + 9)
 
 
+@pytest.mark.parametrize("method", ["exact", "greedy"])
+def test_a_result_s_table_has_its_costs(method):
+    table = solve(SHOP, method, variant=vans).to_dataframe()
+    assert (table["cost"].sum(), check(SHOP, table, variant=vans).profit) == (3, 20)
+
+
 def test_an_own_heuristic_is_held_to_the_variant():
     def twice(_):
         return {"big": ["ann"], "small": ["ann"]}
