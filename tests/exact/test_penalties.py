@@ -83,6 +83,12 @@ def test_surplus_workers_are_released_down_to_the_cheapest_team_within_budget():
     assert solve(instance, lambda _: everyone).assignment == LAWFUL
 
 
+@pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
+def test_a_huge_penalty_is_not_taken_for_a_ban(solver):
+    result = solve(gated(penalty=1e30, required=["gate"]), solver=solver, threads=1)
+    assert (result.status, result.assignment["gate"], result.profit) == ("optimal", ["cem"], -1e30)
+
+
 def test_a_conflict_does_not_blame_a_penalty():
     instance = gated(required=["gate"], forbidden=[("cem", "gate")])
     conflict = solve(instance, threads=1).details["conflict"]

@@ -1,6 +1,7 @@
 """Runs a back end on a MILP model of a part, checks its plans, and widens its bounds by its tolerances."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
@@ -86,8 +87,9 @@ def solve_model(
 ) -> bool:
     """Run a back end once, and pass its plans and bounds to the part. Return whether HiGHS finished."""
     market, run, finished, is_exact = part.market, object(), False, engine.backend == "cp-sat"
+    largest = part.largest  # read before the unit, as another thread's plan may lower both
     unit = 1.0 if is_exact else part.unit
-    error = 0.0 if is_exact else RESOLUTION / 10 * part.largest + 2 * ABSOLUTE_GAP * unit
+    error = 0.0 if is_exact else RESOLUTION / 10 * largest + 2 * ABSOLUTE_GAP * unit
     running = Clock(parent=clock, until=lambda: _is_enough(part, engine, settings))
 
     def hear(news: object) -> None:
@@ -103,10 +105,13 @@ def solve_model(
             case Finished():
                 finished = True
 
+    program = model.program(unit, list(part.too_dear))
+    if not is_exact:  # a solver takes a huge cost for an infinite one, and may then find no plan at all
+        program = replace(program, objective=program.objective.clip(-part.prohibitive_cost / unit))
     least_gap = 0.0 if market.made_up.any() else CLOSED_GAP / 10
     request = Request(
         backend=engine.backend,
-        program=model.program(unit, list(part.too_dear)),
+        program=program,
         start=None if start is None else model.values(start),
         # Some solvers divide the gap by the profit, whereas we divide it by the bound.
         gap=max(settings.gap / (1 + settings.gap), least_gap),

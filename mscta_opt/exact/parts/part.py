@@ -10,9 +10,9 @@ from mscta_opt.problem.arrays import Ints, ints
 from mscta_opt.problem.market import Market, Plan
 from mscta_opt.runtime.state import CLOSED_GAP, COST_TOLERANCE, SearchState
 
-# Solvers' tolerances are absolute, so money is rescaled until the largest budget lies in this range.
+# Solvers' tolerances are absolute, so money is rescaled until the largest amount lies in this range.
 COARSEST_SCALE, FINEST_SCALE = 1e3, 1e7
-# A floating-point solver cannot resolve amounts below this fraction of the largest budget.
+# A floating-point solver cannot resolve amounts below this fraction of the largest.
 RESOLUTION = 1e-9
 
 
@@ -24,9 +24,11 @@ class Part(SearchState[Plan]):
         self.too_dear: list[Ints] = []  # teams that a solver chose, but that just break the `team` rule
         self.nodes = 0  # of our own trees
         self.lock = self._lock  # whoever holds it sees no new plan or claim
-        self.largest = float(market.budget.max(initial=0))
+        self._largest_budget = float(market.budget.max(initial=0))
+        self._largest_cost = float(market.cost.max(initial=0))
         if not for_proof:
-            self.claim("simple", simple_bound(market), 1e-14 * float(market.budget @ market.skill_count))
+            loss = -bound if -math.inf < (bound := simple_bound(market)) < 0 else 0.0
+            self.claim("simple", bound, 1e-14 * (float(market.budget @ market.skill_count) + loss))
         self.offer(np.arange(0))
 
     def offer(self, plan: Plan) -> None:
@@ -49,6 +51,16 @@ class Part(SearchState[Plan]):
             return bound == -math.inf
         blur = 0.0 if self.for_proof else RESOLUTION * self.largest
         return bound - profit <= max(gap * abs(float(bound)), closed * self.stake) + blur
+
+    @property
+    def largest(self) -> float:
+        """The largest amount that matters: a budget, or a cost that locks and requirements may force."""
+        return max(self._largest_budget, min(self._largest_cost, -self.profit))
+
+    @property
+    def prohibitive_cost(self) -> float:
+        """A plan with a pair that costs this much is clearly worse than the incumbent."""
+        return 2 * (float(self.market.budget.sum()) - self.profit) + (self.largest or 1.0)
 
     @property
     def unit(self) -> float:

@@ -119,9 +119,10 @@ class Relaxation:
         covers = self.covers(candidate_cost, PATTERNS_PER_ROUND, self.scale)
         margin = reward - covers.least
         bound = float(price.sum() + best_closure(self.forest, precedence_duals, margin))
+        loss = -bound if -np.inf < bound < 0 else 0.0  # required subtasks may cost far more than any reward
         return Pricing(
             bound,
-            1e-13 * float(price.sum() + reward.sum() + precedence_duals.sum()),
+            1e-13 * float(price.sum() + reward.sum() + precedence_duals.sum() + loss),
             price,
             precedence_duals,
             cuts,
