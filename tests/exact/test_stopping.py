@@ -126,7 +126,7 @@ def test_the_tuned_path_falls_back_on_another_back_end(monkeypatch):
 
 @pytest.mark.parametrize("bound", [1.0, float("-inf")])
 def test_a_bound_below_a_known_plan_is_not_believed(monkeypatch, bound):
-    monkeypatch.setattr(compact, "run_job", lambda _, hear, *__, **___: hear(Bounded(bound)))
+    monkeypatch.setattr(compact.backends, "ask", lambda _, hear, *__, **___: hear(Bounded(bound)))
     result = solve(read("example:weddings"), solver="highs")
     assert result.bound >= result.profit == pytest.approx(73.4437)
 
