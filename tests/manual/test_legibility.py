@@ -14,8 +14,9 @@ MEASURE = """() => ({
     pictures: [...document.querySelectorAll("article img")].map(picture => [picture.src, picture.width]),
     clipped: [...document.querySelectorAll("article :is(table, math, math *)")]
         .filter(each => {
-            const [own, column] = [each, each.closest("article")].map(box => box.getBoundingClientRect());
-            return own.width && (own.left < column.left - 1 || own.right > column.right + 1);
+            const holder = each.closest(".table-wrapper, .math-wrapper, article");
+            const [own, room] = [each, holder].map(box => box.getBoundingClientRect());
+            return own.width && (own.left < room.left - 1 || own.right > room.right + 1);
         })
         .map(each => each.textContent),
 })"""
