@@ -1,7 +1,6 @@
 """Measures where instances turn hard, as density and team size grow. Draws two pictures of that."""
 
 import csv
-import sys
 from itertools import product
 from pathlib import Path
 
@@ -65,8 +64,6 @@ def draw(path: Path) -> dict[str, Figure]:
 
 
 if __name__ == "__main__":
-    if not (table := Path(sys.argv[1])).exists():
-        measure(table)
-    with style.styled():
-        for name, figure in draw(table).items():
-            table.with_name(f"{name}.svg").write_bytes(style.picture(figure, ".svg"))
+    from figures import measure_and_draw
+
+    measure_and_draw(measure, draw)

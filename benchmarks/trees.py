@@ -2,7 +2,6 @@
 
 import csv
 import heapq
-import sys
 from itertools import combinations, product
 from pathlib import Path
 from random import Random
@@ -106,8 +105,6 @@ def draw(path: Path) -> dict[str, Figure]:
 
 
 if __name__ == "__main__":
-    if not (table := Path(sys.argv[1])).exists():
-        measure(table)
-    with style.styled():
-        for name, figure in draw(table).items():
-            table.with_name(f"{name}.svg").write_bytes(style.picture(figure, ".svg"))
+    from figures import measure_and_draw
+
+    measure_and_draw(measure, draw)
