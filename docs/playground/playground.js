@@ -15,6 +15,9 @@ const MET = "mscta-playground-met/1";
 
 const python = new Python();
 const ask = (name, keywords) => python.call(`playground.answers:${name}`, keywords);
+// The name of the start from which each instance comes, if any.
+const origins = new WeakMap(Object.entries(catalogue.starts).map(([name, { instance }]) => [instance, name]));
+const isUnedited = (instance) => instance === catalogue.starts[origins.get(instance)]?.instance;
 const state = {
   instance: null,
   history: [], // earlier instances, for undoing
@@ -63,13 +66,12 @@ function change(instance, isNewStep = true) {
 function edit(apply, isNewStep) {
   const copy = structuredClone(state.instance);
   apply(copy);
+  origins.set(copy, origins.get(state.instance));
   change(copy, isNewStep);
 }
 
-function begin(instance, name = "") {
+function begin(instance) {
   Object.assign(state, { selected: null, posts: new Map(), answers: null, own: null, trees: {} });
-  byId("start").value = name;
-  byId("about").textContent = catalogue.starts[name]?.about ?? "";
   map.frame(instance);
   change(instance);
 }
@@ -128,9 +130,9 @@ function nextQuestion() {
   ].find((question) => question && stale.has(question[0]));
 }
 
-function noteAnswers(answers) {
+function noteAnswers(answers, instance) {
   state.answers = answers;
-  for (const name of answers.met) state.met.add(name);
+  for (const name of isUnedited(instance) ? [] : answers.met) state.met.add(name);
   attempt(() => localStorage.setItem(MET, JSON.stringify([...state.met])));
 }
 
@@ -147,7 +149,7 @@ async function work() {
     try {
       const answer = await ask(asked, keywords);
       isLoaded = true;
-      if (state.answers || instance === state.instance) note(answer);
+      if (state.answers || instance === state.instance) note(answer, instance);
       if (name === "answers" || !byId("stop").hidden) say(notice || proofLine(), Boolean(notice));
     } catch (error) {
       isLoaded = error instanceof Refusal;
@@ -204,6 +206,8 @@ function draw(answered) {
   byId("subject").textContent = node ? "the LP's solution at the chosen node" : plan;
   showScores(methods, node ? null : state.shown, answers?.is_proved ?? true);
   byId("methods").classList.toggle("stale", !answered && state.stale.has("answers"));
+  byId("start").value = isUnedited(instance) ? origins.get(instance) : "";
+  byId("about").textContent = catalogue.starts[origins.get(instance)]?.about ?? "";
   byId("undo").disabled = !state.history.length;
 
   for (const button of byId("tabs").children) {
@@ -259,12 +263,12 @@ async function follow() {
   const asked = new URLSearchParams(location.hash.slice(1));
   const name = Object.hasOwn(catalogue.starts, asked.get("start")) ? asked.get("start") : "weddings";
   if (["edit", "plan", "search", "challenges"].includes(asked.get("tab"))) state.tab = asked.get("tab");
-  if (!asked.has("instance")) return begin(catalogue.starts[name].instance, name);
+  if (!asked.has("instance")) return begin(catalogue.starts[name].instance);
   say("Python is loading, and will then open the link.");
   byId("source").inert = byId("scores").inert = byId("panels").inert = !state.instance;
   const fault = await open("The link", textIn(asked.get("instance"), catalogue.most.bytes));
   byId("source").inert = byId("scores").inert = byId("panels").inert = false;
-  if (!state.instance) begin(catalogue.starts[name].instance, name);
+  if (!state.instance) begin(catalogue.starts[name].instance);
   complain(fault);
 }
 
@@ -312,16 +316,17 @@ const showScores = scoreboard(byId("methods"), (shown) =>
   update({ shown, tab: shown === "own" ? "plan" : state.tab === "search" ? "edit" : state.tab }),
 );
 
-byId("start").append(html("option", { value: "", hidden: true }, "A file or a link"));
+byId("start").append(html("option", { value: "", hidden: true }, "Your own instance"));
 for (const [label, starts] of Map.groupBy(Object.entries(catalogue.starts), ([, start]) => start.group)) {
   byId("start").append(
     html("optgroup", { label }, ...starts.map(([name, start]) => new Option(start.title, name))),
   );
 }
-byId("start").onchange = ({ target }) => begin(catalogue.starts[target.value].instance, target.value);
+byId("start").onchange = ({ target }) => begin(catalogue.starts[target.value].instance);
 byId("undo").onclick = () => {
   const earlier = state.history.pop();
-  if (earlier.name !== state.instance.name) map.frame(earlier);
+  if (origins.get(earlier) !== origins.get(state.instance) || earlier.name !== state.instance.name)
+    map.frame(earlier);
   change(earlier, false);
 };
 byId("stop").onclick = () => python.stop();

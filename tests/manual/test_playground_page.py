@@ -112,6 +112,9 @@ def test_a_student_s_visit(page):
     page.click("[data-tab=challenges]")
     assert "✓" in page.inner_text("#challenge-lp-gap")
     assert "✓" not in page.inner_text("#challenge-lp-double")
+    assert "lp-gap" not in page.evaluate(
+        "JSON.stringify(localStorage)"
+    )  # the start is not the student's work
 
     page.click("[data-tab=search]")
     page.click("#own-tree")

@@ -1,7 +1,6 @@
 """What the playground shows before Python has loaded: the instances to start from, and the challenges."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mscta_opt.formats.classics import Graph, SetSystem
@@ -28,10 +27,7 @@ class Start(NamedTuple):
 
 def catalogue() -> dict[str, Any]:
     return {
-        "starts": {
-            name: start._asdict() | {"instance": instance_document(start.instance.replace(name=name))}
-            for name, start in starts()
-        },
+        "starts": {name: _document(name, start) for name, start in starts()},
         "challenges": {name: {"title": each.title, "hint": each.hint} for name, each in CHALLENGES.items()},
         "claimed_ratio": CLAIMED_RATIO,
         "most": {
@@ -39,6 +35,16 @@ def catalogue() -> dict[str, Any]:
             "subtasks": answers.MOST_SUBTASKS,
             "bytes": answers.MOST_BYTES,
         },
+    }
+
+
+def _document(name: str, start: Start) -> dict[str, Any]:
+    about = start.about + " Travel is free here, until you give it a cost." * (
+        not start.instance.cost_per_distance
+    )
+    return start._asdict() | {
+        "about": about,
+        "instance": instance_document(start.instance.replace(name=name)),
     }
 
 
@@ -89,12 +95,12 @@ def _spread(instance: Instance) -> Instance:
     first, crew, tasks = instance.subtasks[0].id, instance.workers, instance.tasks
     depth = max(len(task.subtasks) for task in tasks)
     workers = [
-        replace(worker, x=0.0, y=_along(at, len(crew)), fee=instance.distance(worker.id, first))
+        worker.replace(x=0.0, y=_along(at, len(crew)), fee=instance.distance(worker.id, first))
         for at, worker in enumerate(crew)
     ]
     stages = [
         [
-            replace(subtask, x=round(SIDE * (stage + 1) / depth, 1), y=_along(at, len(tasks)))
+            subtask.replace(x=round(SIDE * (stage + 1) / depth, 1), y=_along(at, len(tasks)))
             for stage, subtask in enumerate(task.subtasks)
         ]
         for at, task in enumerate(tasks)
