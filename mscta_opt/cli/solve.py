@@ -152,7 +152,8 @@ def _show(instance: "Instance", result: "Result", as_json: bool) -> None:
     if rows and (instance.aim == "priority" or "variant" in result.details):  # a team's profit is not known
         display.show_table(["Subtask", "Team", "Cost"], [[*row[:2], row[3]] for row in rows], text_columns=2)
     elif rows:
-        cost = "Cost" if any(worker.fee or worker.wage for worker in instance.workers) else "Travel"
+        is_paid = instance.penalties or any(worker.fee or worker.wage for worker in instance.workers)
+        cost = "Cost" if is_paid else "Travel"
         display.show_table(["Subtask", "Team", "Budget", cost, "Profit"], rows, text_columns=2)
     if hidden := len(result.assignment) - len(rows):
         click.echo(f"{hidden} more teams are not shown; -o FILE and --json give them all.")

@@ -118,7 +118,8 @@ def find_certificate(state: SolveState, clock: Clock) -> None:
             prices, bound = found
             priced = zip(state.instance.workers, prices.tolist(), strict=True)
             state.certificate = {worker.id: price for worker, price in priced if price > 0}, bound
-            state.whole.claim("certificate", bound, 1e-13 * (prices.sum() + state.all_budgets))
+            loss = -bound if -math.inf < bound < 0 else 0.0
+            state.whole.claim("certificate", bound, 1e-13 * (prices.sum() + state.all_budgets + loss))
 
 
 def run_named_solver(state: SolveState, clock: Clock) -> None:

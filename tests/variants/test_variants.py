@@ -186,6 +186,12 @@ def test_a_large_constant_leaks_no_profit():
     assert (result.status, result.profit) == ("optimal", 27)
 
 
+def test_a_variant_counts_penalties_as_the_plain_problem_does():
+    fussy = SHOP.replace(penalties={"ann": {"big": 30, "small": 0.5}}, budget_rule="team")
+    assert solve(fussy, variant=nothing).profit == solve(fussy).profit == 30 - 2 - 1.5
+    assert check(fussy, {"big": ["ann"]}, variant=nothing).profit == 20 - 1 - 30
+
+
 def test_nobody_is_sent_to_a_subtask_that_is_not_completed():
     def paid_to_travel(instance, model):
         model.problem.objective += 100 * pulp.lpSum(model.x.values())
