@@ -19,9 +19,9 @@ from mscta_opt.milp.backends.cbc import executable
 MOST_RATIO, MOST_MILLISECONDS = 1.3, 50
 # The workers, for HiGHS and for CBC, at which the script takes a few seconds.
 WORKERS = {
-    "cooperation": (90, 90),
-    "capacity": (450, 450),
-    "shared_budget": (200, 200),
+    "cooperation": (100, 105),
+    "capacity": (420, 420),
+    "shared_budget": (330, 330),
     "no_shows": (100, 90),
 }
 TREE_WORKERS = (60, 100, 150)

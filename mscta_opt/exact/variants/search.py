@@ -16,6 +16,7 @@ import numpy as np
 
 from mscta_opt import thresholds
 from mscta_opt.errors import InputError
+from mscta_opt.exact.parts.compact import FIRST_LOOK
 from mscta_opt.exact.parts.part import RESOLUTION, unit_for
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.variants.reduced_costs import team_bounds, with_teams
@@ -157,7 +158,7 @@ class VariantSearch:
                     state.claim(Witness(str(backend), run), *((floor, 0.0) if is_below else (rest, error)))
 
         gap = max(settings.gap / (1 + settings.gap), CLOSED_GAP / 10)
-        request = Request(backend, program, None, gap, settings.threads, settings.seed)
+        request = Request(backend, program, None, gap, settings.threads, settings.seed, FIRST_LOOK.tuning)
         most = (
             thresholds.HIGHS_IN_PROCESS
             if clock.remaining < math.inf
