@@ -41,7 +41,7 @@ def main(path: str, variant: str, solver: str) -> None:
                     jobs[w].append(x[w])
                     objective.append((x[w], -cost))
                     spent.append((x[w], cost))
-                    if variant != "no_shows":  # its teams imply this
+                    if variant == "cooperation":  # the others never gain by idle members
                         model += x[w] <= done
             for skill in sorted(skills):
                 model += done <= pulp.lpSum(x[w] for w in x if skill in workers[w]["skills"])

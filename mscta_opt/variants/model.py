@@ -15,7 +15,7 @@ from mscta_opt.milp.formulation import Formulation, Name, formulate
 from mscta_opt.milp.program import Program
 from mscta_opt.milp.pulp_model import PulpModel
 from mscta_opt.milp.teams import Bonus, Valuation
-from mscta_opt.problem.arrays import floats, ints, starts
+from mscta_opt.problem.arrays import Ints, floats, ints, starts
 from mscta_opt.problem.fields import LARGEST
 from mscta_opt.problem.instance import Instance
 from mscta_opt.variants import own_variables
@@ -41,6 +41,10 @@ class EditedModel:
     @cached_property
     def y(self) -> dict[str, int]:
         return {subtask.id: len(self.x) + at for at, subtask in enumerate(self.instance.subtasks)}
+
+    @cached_property
+    def y_of_x(self) -> Ints:
+        return ints([self.y[subtask] for _, subtask in self.x])
 
     @property
     def first_own(self) -> int:

@@ -50,9 +50,18 @@ def whole_model(model: EditedModel, checkpoint: Callable[[], None] = lambda: Non
     return WholeModel(model, program, teams)
 
 
+def may_reward_idlers(model: EditedModel) -> bool:
+    """Whether sending a worker to a subtask that is not completed could earn money or meet a row."""
+    program, pairs = model.program, len(model.x)
+    is_ours = np.array([row.kind in ("skill", "locked") for row in model.rows], np.bool_)
+    helps = ((program.coefficient < 0) | program.exactly[program.row]) & ~is_ours[program.row]
+    is_wanted = (program.objective[:pairs] > 0) | (program.lower[:pairs] > 0)
+    return bool(is_wanted.any() or (helps & (program.variable < pairs)).any())
+
+
 def _staffing_rows(model: EditedModel) -> Rows:
     """A row for each x and each y, with the same number."""
-    ours, x, y = np.arange(model.first_own), np.arange(len(model.x)), ints([model.y[t] for _, t in model.x])
+    ours, x, y = np.arange(model.first_own), np.arange(len(model.x)), model.y_of_x
     return Rows(len(ours), [Term(ours, ours), Term(x, y, -1), Term(y, x, -1)], at_most=0)
 
 

@@ -33,7 +33,7 @@ from mscta_opt.runtime.state import CLOSED_GAP, OWN_SEARCH, Bounds, Money, Searc
 from mscta_opt.runtime.watch import watch
 from mscta_opt.variants import judge
 from mscta_opt.variants.model import EditedModel, label_of
-from mscta_opt.variants.whole_model import whole_model
+from mscta_opt.variants.whole_model import may_reward_idlers, whole_model
 
 NO_BOUND = 1e300  # stands for infinity, which exact arithmetic lacks
 # How many valid plans a solver may cut off. More would be needed only where that many plans all but tie.
@@ -134,11 +134,13 @@ class VariantSearch:
     def _solve_once(self, program: Program, backend: str, clock: Clock) -> Flags | None:
         """Return the x of the solver's last plan, or None if it has no plan or no bound."""
         state, settings, run, last, is_bounded = self.state, self.settings, object(), None, False
-        largest = float(abs(program.objective).max()) or 1.0
+        model, largest = self.model, float(abs(program.objective).max()) or 1.0
         # The plans that this run does not see earn no more than `floor`, which needs no allowance for error.
         floor = max(state.exact_profit if self._cut_off else -math.inf, float(self._left_out))
         if self._cut_off:
             program = program.extended(floats(), list(map(_ruled_out, self._cut_off)))
+        elif not (model.valuations or may_reward_idlers(model)):
+            program = _in_scale(model.program, model.first_own)  # a relaxation that is as good, and quicker
         if backend == "cp-sat":
             (program, offset), unit = in_whole_numbers(program), 1.0
             error = 1e-15 * abs(offset)
@@ -151,7 +153,8 @@ class VariantSearch:
             nonlocal last, is_bounded
             match news:
                 case Found(values):
-                    self._unjudged.append(last := values[: len(self.model.x)] > 0.5)
+                    last = np.minimum(values[: len(model.x)], values[model.y_of_x]) > 0.5
+                    self._unjudged.append(last)
                 case Bounded(bound):
                     is_bounded, rest = True, bound * Fraction(unit) + Fraction(offset)
                     is_below = rest + Fraction(error) <= floor
