@@ -20,8 +20,8 @@ MOST_RATIO, MOST_MILLISECONDS = 1.3, 50
 # The workers, for HiGHS and for CBC, at which the script takes a few seconds.
 WORKERS = {
     "cooperation": (100, 105),
-    "capacity": (420, 420),
-    "shared_budget": (330, 330),
+    "capacity": (650, 650),
+    "shared_budget": (420, 400),
     "no_shows": (100, 90),
 }
 TREE_WORKERS = (60, 100, 150)
@@ -110,7 +110,7 @@ def against_the_tree(seeds: range) -> Iterator[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=3, help="for each row")
+    parser.add_argument("--draws", type=int, default=4, help="for each row")
     parser.add_argument("--first-seed", type=int, default=301)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.draws)
