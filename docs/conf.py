@@ -27,7 +27,7 @@ include_patterns = [
     "instances/README.md",
 ]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_click", "sphinx_copybutton"]
-extensions += ["menu", "ranking", "excerpts", "browser", "playground_links"]
+extensions += ["menu", "ranking", "excerpts", "browser", "playground_links", "exercises"]
 default_role = "code"
 smartquotes = False  # they would turn the two hyphens of an option into a dash
 myst_enable_extensions, myst_heading_anchors, myst_dmath_allow_digits = ["dollarmath"], 3, False
@@ -37,7 +37,7 @@ copybutton_prompt_text, copybutton_prompt_is_regexp = r"\$ |>>> |\.\.\. (?=\s*\S
 copybutton_selector = "div:not(.highlight-text) > div.highlight pre"  # that class is for output
 html_theme, html_title, html_copy_source = "furo", "mscta", False
 html_static_path, templates_path = ["theme/ranking.js", "theme/excerpts.js"], ["theme"]
-html_static_path += ["theme/manual.css"]
+html_static_path += ["theme/manual.css", "theme/exercises.css", "theme/exercises.js"]
 html_css_files = ["manual.css"]
 html_math_renderer = "mathml"
 html_show_search_summary = False  # excerpts.py says why

@@ -67,6 +67,9 @@ def _add_python(folder):
     with tempfile.TemporaryDirectory() as packages:
         shutil.copytree(downloads / "wheels", packages, ignore=UNUSED, dirs_exist_ok=True)
         shutil.copytree(ROOT / "mscta_opt", Path(packages, "mscta_opt"), ignore=UNUSED)
+        (course := Path(packages, "mscta_opt/teaching/manual/docs/course")).mkdir(parents=True)
+        for lesson in (ROOT / "docs/course").glob("[0-9]*.md"):
+            shutil.copy(lesson, course)
         subprocess.run([_program("node"), HERE / "bytecode.mjs", folder.resolve(), packages], check=True)
         shutil.make_archive(folder / "packages", "zip", packages)
 

@@ -14,6 +14,9 @@ from mscta_opt.teaching.playground.bridge import call
 weddings = {"instance": json.loads(Path("/packages/mscta_opt/examples/weddings.json").read_text())}
 for name in ("answers", "search"):
     assert "value" in json.loads(call(f"playground.answers:{name}", json.dumps(weddings)))
+for exercise in ("profit-by-hand", "prices-for-lunch", "gain-of-a-worker"):  # one for each module of judges
+    attempt = {"exercise": exercise, "answers": {exercise: "hand_profit = lunch_prices = gain = 0"}}
+    assert "value" in json.loads(call("playground.attempts:attempt", json.dumps(attempt)))
 
 UNCHECKED = py_compile.PycInvalidationMode.UNCHECKED_HASH  # unpacking changes the times of files
 modules = [module for module in sys.modules.values() if isinstance(module, ModuleType)]

@@ -15,7 +15,18 @@ import pytest
 from nbclient import NotebookClient
 from PIL import Image
 
-from mscta_opt import InputError, Result, check, compare, formulate, rounds, solve, valid_pairs, write_course
+from mscta_opt import (
+    InputError,
+    Result,
+    audit,
+    check,
+    compare,
+    formulate,
+    rounds,
+    solve,
+    valid_pairs,
+    write_course,
+)
 from mscta_opt.teaching import exercises
 from mscta_opt.teaching.exercises import cases, draws, heuristics, judge, oracles
 from mscta_opt.teaching.lessons import LESSONS
@@ -68,9 +79,9 @@ WRONG = {
     "best-matching": [
         "lambda instance: {'meal': ['ann']}",
         "lambda instance: solve(instance, 'team-greedy').assignment",
-        ("maximize=True", "maximize=False"),
+        ("matching(graph)", "matching(graph, maxcardinality=True)"),
         (".budget - cost", ".budget"),
-        (" if (w, t) in worth", ""),
+        (" or (t, w) in matching", ""),
     ],
     "reduce-independent-set": [
         "lambda weights, edges: independent_set_instance({'a': 3, 'b': 5, 'c': 4}, [('a', 'b')])",
@@ -427,6 +438,13 @@ def test_the_oracles_agree_with_the_product(in_process):
         if (moves := heuristics._first_round(instance)) is not None:
             first = [move for step in rounds(instance, "greedy") if step.number == 1 for move in step.moves]
             assert moves == {move.worker: move.target for move in first}
+
+
+@pytest.mark.parametrize("far", [-3, 0, 8, 9.9, 11])
+def test_the_judge_s_price_of_anarchy_is_the_audit_s(far, in_process):
+    assert verdict("price-of-anarchy", far).endswith(
+        f" {audit(cases.meal(far)).plays['from_empty'].poa:.12g}.\n"
+    )
 
 
 def test_a_student_s_work_is_never_replaced(tmp_path):

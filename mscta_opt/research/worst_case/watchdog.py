@@ -17,6 +17,7 @@ from mscta_opt.heuristics.own.calls import Call
 from mscta_opt.problem.result import Result
 from mscta_opt.research.worst_case.sketch import Sketch
 from mscta_opt.runtime.clock import Clock, Expired
+from mscta_opt.runtime.cores import IN_A_BROWSER
 from mscta_opt.runtime.processes import Child, Died, Mail, Parent, next_message
 
 # Once the hunt is over, a call may last this long, or three times as long as the slowest one before it.
@@ -50,7 +51,9 @@ class Watchdog:
         self._slowest = 0.0
 
     def run(self, sketch: Sketch) -> Result:
-        if self.is_function:
+        if IN_A_BROWSER:  # there the page itself can stop Python
+            outcome = self._attempt(sketch)
+        elif self.is_function:
             outcome = self._in_thread(sketch)
         elif ":" in self.name:
             outcome = self._in_process(sketch)

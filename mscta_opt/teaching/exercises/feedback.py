@@ -103,7 +103,7 @@ def showing(**arguments: object) -> Iterator[None]:
         lines = [f"{name} = {_code(value)}" for name, value in arguments.items()]
         if any(isinstance(value, Instance) for value in arguments.values()):
             lines.insert(0, "from mscta_opt import Instance, Subtask, Task, Worker")
-        advice = "To try that input yourself, paste this into a cell:"
+        advice = "To try that input yourself, paste this into your code:"
         raise WrongAnswer("\n".join([str(fault), advice, "", *lines])) from None
 
 

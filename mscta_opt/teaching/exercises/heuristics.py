@@ -5,13 +5,10 @@ from itertools import combinations, product
 from random import Random
 from statistics import fmean
 
-import networkx as nx
-
 from mscta_opt.exact.solve import solve
 from mscta_opt.formats.inputs import read
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Teams
-from mscta_opt.research.claims.audit import audit
 from mscta_opt.teaching.exercises import cases, draws, feedback, oracles
 from mscta_opt.teaching.exercises.feedback import ROUNDING, brief, is_close, number, require, trial
 
@@ -80,7 +77,9 @@ def _require_ratio_below(limit: float, who: str, earned: float, instance: Instan
 
 
 def price_of_anarchy(rng: Random, answer: object) -> None:
-    poa = audit(cases.meal(number(answer))).plays["from_empty"].poa or 0
+    """Any cook who gains by the meal may come first, and the other then stays at home."""
+    profits = [profit for profit in oracles.teams(cases.meal(number(answer)))["meal"].values() if profit > 0]
+    poa = min(profits) / max(profits)
     require(is_close(poa, 0.025), f"With far standing there, the price of anarchy is {poa:.12g}.")
 
 
@@ -174,6 +173,8 @@ def share_on_a_matching(rng: Random, answer: object) -> None:
 
 
 def guaranteed_share(rng: Random, function: object) -> str:
+    import networkx as nx
+
     for instance in draws.instances(rng, "any", largest=6):
         groups = nx.weakly_connected_components(instance.dag)
         most = max(sum(len(instance.subtask(id).skills) for id in group) for group in groups)
