@@ -75,8 +75,9 @@ def town(seed: int, workers: int = 60, subtasks: int = 36) -> Instance:
     sizes = {"workers": workers, "subtasks": subtasks, "stages": 3, "skills": 6, "subtask_skills": (1, 3)}
     plain, rng = generate("dense-300", seed=seed, **sizes), random.Random(seed)
     mates: dict[str, dict[str, float]] = {worker.id: {} for worker in plain.workers}
+    places: dict[str, Any] = {worker.id: (worker.x, worker.y) for worker in plain.workers}
     for one, other in combinations(plain.workers, 2):
-        if math.dist((one.x, one.y), (other.x, other.y)) < 0.3 and rng.random() < 0.15:
+        if math.dist(places[one.id], places[other.id]) < 0.3 and rng.random() < 0.15:
             mates[one.id][other.id] = round(rng.uniform(-3, 3), 2)
 
     def with_facts(worker: Worker) -> Worker:
