@@ -11,8 +11,9 @@ from click.testing import CliRunner
 
 from mscta_opt import InputError, mark, read, write_course
 from mscta_opt.cli import main
-from mscta_opt.teaching.exercises import verdict_on
+from mscta_opt.teaching.exercises import JUDGES, verdict_on
 from mscta_opt.teaching.lessons import lessons
+from mscta_opt.teaching.marking.first_edition import FIRST_EDITION
 from mscta_opt.teaching.marking.plain import decoded, encoded
 from mscta_opt.teaching.marking.session import Session
 from mscta_opt.teaching.marking.submissions import read_submission
@@ -65,7 +66,7 @@ CLASS = {
     "truncated.ipynb": (notebook(TREE)[:900], "", "not valid JSON at line 1"),
     "empty.ipynb": ("", "", "the file is empty"),
     "essay.json": ("[1]", "", "neither a notebook nor a file of answers"),
-    "other.ipynb": ('{"cells": []}', "", "no exercise that has a judge"),
+    "other.ipynb": ('{"cells": []}', "", "no exercise of the course"),
     "newer.json": (saved("x").replace("/1", "/2"), "", "upgrade mscta"),
     "typo.json": (saved("x", drop_a_rov=""), "", "did you mean 'drop-a-row'"),
     "kernel.ipynb": (notebook(TREE, kernel="conda-env-mine"), "ruu", ""),
@@ -138,6 +139,7 @@ def test_stored_files_are_marked():
     assert [(m.student, m.lesson, *m.verdicts.values()) for m in mark(HANDED_IN)] == [
         ("Zoë O'Neil", "2-milp", "right", "wrong", "unanswered"),
         ("Zoë O'Neil", "8-branching", "unanswered", "right", "unanswered"),
+        ("notebook-0.1", "6-equilibria of 0.1", "right", "right"),
         ("notebook-0.2", "9-guarantees", "right", "right", "right"),
     ]
 
@@ -184,6 +186,23 @@ def test_a_notebook_s_lesson_is_known_by_its_content(tmp_path):
 def test_an_answer_gets_the_same_verdict_as_plain_data(exercise, answer):
     carried = decoded(json.loads(json.dumps(encoded(answer))))
     assert verdict_on(exercise, [carried], 0) == verdict_on(exercise, [answer], 0)
+
+
+def test_the_questions_of_the_first_edition_have_judges():
+    row = "x[ann,party] + 2 x[bo,party] + 3 x[cem,party] <= 20 y[party]"
+    answers = {
+        "profit-of-a-wedding": (57.17, 57.2),
+        "worker-most-missed": ("w1", "w2"),
+        "budget-row": (row, row.replace("20 y[party]", "20")),
+        "workers-for-a-triangle": (6, 7),
+        "least-bound": (15, 10),
+        "trap-for-team-greedy": ("trap-gate", "trap-queue"),
+        "dear-anarchy": (9.99, 9.9),
+        "profit-of-the-chase": (0, 1),
+    }
+    assert {it.name for lesson in FIRST_EDITION for it in lesson.exercises} - JUDGES.keys() == answers.keys()
+    for name, pair in answers.items():
+        assert [verdict_on(name, [answer], 0).status for answer in pair] == ["right", "wrong"], name
 
 
 def test_a_lesson_s_names_are_there_whatever_the_student_has_redefined(here):

@@ -70,10 +70,11 @@ def judge(exercise: str, *answers: object, seed: int | None = None) -> None:
 
 def verdict_on(exercise: str, answers: Sequence[object], seed: int | None) -> Verdict:
     """A function among the answers must be `watched`, in this process or in another."""
+    place = JUDGES.get(exercise, f"retired:{exercise.replace('-', '_')}")
     try:
         if any(answer is None for answer in answers):
             raise NotImplementedError
-        remark = resolve_name(f"{__name__}.{JUDGES[exercise]}")(Random(seed), *answers)
+        remark = resolve_name(f"{__name__}.{place}")(Random(seed), *answers)
     except NotImplementedError:
         return Verdict("unanswered")
     except WrongAnswer as fault:

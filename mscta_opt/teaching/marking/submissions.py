@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from mscta_opt.formats.documents import body_of
 from mscta_opt.formats.syntax.files import read_unpacked
 from mscta_opt.formats.syntax.json_syntax import parse_json
 from mscta_opt.teaching.lessons import Exercise, Lesson, lessons
+from mscta_opt.teaching.marking.first_edition import FIRST_EDITION, is_check
 
 ANSWERS_FORMAT = "mscta-answers/1"
 
@@ -101,12 +103,24 @@ def _from_notebook(notebook: _Notebook) -> list[Work]:
         for number, (cell, text) in enumerate(zip(notebook.cells, texts, strict=True), 1)
         if cell.cell_type == "code" and text.strip()
     ]
-    works = []
+    if works := list(_of_first_edition(cells)):
+        return works
     for lesson in _lessons_in(cells):
         checks: dict[str, Any] = {exercise.check: exercise for exercise in lesson.exercises}
         own = [cell for cell in cells if cell.source.strip() not in lesson.code]
         works.append(Work(lesson, [checks.get(cell.source.strip(), cell) for cell in own]))
     return works
+
+
+def _of_first_edition(cells: list[Cell]) -> Iterator[Work]:
+    """In place of each check, its answer gets a name of its own."""
+    for lesson in FIRST_EDITION:
+        steps: list[Cell | Exercise] = []
+        for cell in cells:
+            it = next((it for it in lesson.exercises if is_check(cell.source, it)), None)
+            steps += [Cell(cell.name, f"{it.variables[0]} = answer"), it] if it else [cell]
+        if len(steps) > len(cells):
+            yield Work(lesson, steps)
 
 
 def _lessons_in(cells: list[Cell]) -> list[Lesson]:
@@ -116,5 +130,5 @@ def _lessons_in(cells: list[Cell]) -> list[Lesson]:
         return checked
     counts = [sum(whole.defines(it.variables[-1]) for it in lesson.exercises) for lesson in lessons()]
     if not any(counts):
-        raise InputError("it holds no exercise that has a judge in this version of the course")
+        raise InputError("it holds no exercise of the course")
     return [lesson for lesson, count in zip(lessons(), counts, strict=True) if count == max(counts)]
