@@ -9,7 +9,7 @@ from queue import Empty, SimpleQueue
 from textwrap import shorten
 
 from mscta_opt.errors import InputError, within
-from mscta_opt.formats.syntax.cells import Cell
+from mscta_opt.formats.syntax.cells import Cell, Sheet
 from mscta_opt.formats.syntax.files import PathLike, check_output
 from mscta_opt.formats.tables.saving import write_sheets
 from mscta_opt.problem import fields
@@ -147,12 +147,10 @@ def _marks(path: Path, name: Path, examiner: Examiner, seed: int) -> Iterator[Ma
         yield Mark(submission.student or student, file, work.lesson.name, right, statuses, brief, seed)
 
 
-def _table(marks: list[Mark]) -> list[list[Cell]]:
+def _table(marks: list[Mark]) -> Sheet:
     most = max(len(lesson.exercises) for lesson in lessons())
     exercises = (f"exercise_{number}" for number in range(1, most + 1))
-    table: list[list[Cell]] = [
-        ["student", "lesson", "right", *exercises, "problems", "file", "seed", "format"]
-    ]
+    table: Sheet = [["student", "lesson", "right", *exercises, "problems", "file", "seed", "format"]]
     for mark in marks:
         verdicts = [*mark.verdicts.values(), *[""] * most][:most]
         rest: list[Cell] = [" | ".join(mark.problems), mark.file, mark.seed, MARKS_FORMAT]

@@ -56,7 +56,7 @@ def encoded(value: Any) -> Any:
             return [name, list(map(encoded, value))]
     if callable(value):
         return ["function", brief(value)]
-    if isinstance(value, Iterable) and getattr(value, "ndim", 1):
+    if isinstance(value, Iterable) and getattr(value, "shape", None) != ():  # NumPy's scalar array
         return ["items", brief(value), list(map(encoded, value))]
     return ["opaque", brief(value)]
 
