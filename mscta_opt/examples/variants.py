@@ -28,8 +28,8 @@ def cooperation(instance: Instance, model: PulpModel) -> None:
                     problem += both <= x[mate, subtask]
                 else:
                     problem += both >= x[worker, subtask] + x[mate, subtask] - 1
-                gains.append((both, gain))
-    problem.objective += pulp.LpAffineExpression(gains)
+                gains.append(gain * both)
+    problem.objective += pulp.lpSum(gains)
 
 
 def capacity(instance: Instance, model: PulpModel) -> None:
@@ -43,9 +43,9 @@ def shared_budget(instance: Instance, model: PulpModel) -> None:
     costs: dict[str, list[Any]] = {task.id: [] for task in instance.tasks}
     for pair in valid_pairs(instance):
         sent = model.x[pair.worker, pair.subtask]
-        costs[instance.task_of(pair.subtask).id].append((sent, pair.cost))
+        costs[instance.task_of(pair.subtask).id].append(pair.cost * sent)
     for task in instance.tasks:
-        spent = pulp.LpAffineExpression(costs[task.id])
+        spent = pulp.lpSum(costs[task.id])
         pooled = sum(subtask.data["allowance"] for subtask in task.subtasks)
         model.problem += spent <= pooled, f"budget_of_{task.id}"
 
