@@ -26,6 +26,7 @@ def test_a_slice_of_the_soak_run(kind, count, tenths):
         ("days", 1027),  # the checker let a late start be a last bit sooner than the bound did
         ("days", 1528),  # a start that was put off to save waiting became late by its last bit
         ("days", 1543),  # lateness that cost nothing kept a gap open
+        ("days", 2032),  # the steps of a day that took no time were too fine to count its lateness
         ("days", 6294),  # a node of the tree never settled
         ("days", 15921),  # a start was moved by its last bit
         ("days", 18412),  # lateness was lost in the rounding of money, so routes were tried one by one

@@ -16,6 +16,7 @@ from mscta_opt.problem.pairs import forgiven
 
 TIME_STEPS = 1_000_000  # the most steps from the first opening to the last closing
 STEPS_WITH_LATENESS = 100_000_000  # finer, since rounded times then affect the profit
+OVERDUE_SHARE = 0.01  # the steps span at least this share of the time since the first soft deadline
 BINARY_STEP = 2.0**-10  # multiples of this are added with no rounding
 
 
@@ -47,8 +48,11 @@ class Times:
         fixed = _given_times(day, trips)
         # Presolve leaves its openings a hair early, but no start is ever reckoned from those.
         self._terms, times = np.append(fixed, day.delay), np.append(fixed, day.opens[live])
-        grid = grid_of(times, self._most / max(float(last) - self._origin, 1e-9))
-        self.is_exact, self.step = bool(grid), grid or (float(last) - self._origin) / self._most or 1.0
+        # Lateness is counted in the same steps, and may far exceed a day whose work takes almost no time.
+        overdue = self._origin - float(day.late_after[live].min()) if has_lateness else 0.0
+        length = max(float(last) - self._origin, OVERDUE_SHARE * overdue)
+        grid = grid_of(times, self._most / max(length, 1e-9))
+        self.is_exact, self.step = bool(grid), grid or length / self._most or 1.0
         self._errors = self._errors_of(times, max(abs(self._origin), abs(float(last))))
         self.starts: dict[int, Variable] = {t: self._new_start(t) for t in np.flatnonzero(live).tolist()}
 
