@@ -6,11 +6,12 @@ left to a solver.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 
 import numpy as np
 
 from mscta_opt.errors import InputError, quote
-from mscta_opt.problem.arrays import Floats
+from mscta_opt.problem.arrays import Floats, exact_sum, floats
 from mscta_opt.problem.checker import Verdict, Violation, as_teams, broken_pairs, false_claims, no_plan
 from mscta_opt.problem.instance import index_of
 from mscta_opt.problem.result import Result, Teams
@@ -47,6 +48,12 @@ def check(model: EditedModel, plan: Result | Mapping[str, Iterable[str]]) -> Ver
         elif not violations:
             violations += false_claims(plan, bool(teams), profit, math.fsum(map(abs, terms)))
     return Verdict(profit, completed, tuple(violations))
+
+
+def exact_profit(model: EditedModel, teams: Teams) -> Fraction | None:
+    """The plan's profit with no rounding, or None if it is not valid."""
+    violations, terms = _judged(model, teams)
+    return None if violations else exact_sum(floats(terms))
 
 
 def without_incomplete(model: EditedModel, teams: Teams) -> tuple[Teams, Verdict]:

@@ -22,6 +22,8 @@ def test_a_slice_of_the_soak_run(kind, count, tenths):
     [
         ("batches", 1354),  # HiGHS's presolve lost the optimum over tiny costs
         ("batches", 11157),  # CP-SAT never reached an optimum of zero
+        ("variants", 977),  # SCIP took a profit of 32 for 0 beside budgets of 1e11, and was believed
+        ("variants", 1267),  # a profit that was rounded to a double never met CP-SAT's exact bound
         ("days", 182),  # with Unix times, the allowance for rounding kept a gap open
         ("days", 1027),  # the checker let a late start be a last bit sooner than the bound did
         ("days", 1528),  # a start that was put off to save waiting became late by its last bit

@@ -89,7 +89,9 @@ def solve_model(
     market, run, finished, is_exact = part.market, object(), False, engine.backend == "cp-sat"
     largest = part.largest  # read before the unit, as another thread's plan may lower both
     unit = 1.0 if is_exact else part.unit
-    error = 0.0 if is_exact else RESOLUTION / 10 * largest + 2 * ABSOLUTE_GAP * unit
+    # SCIP's tolerance is relative, so where budgets and costs all but cancel it overlooks a share of each.
+    blurred = max(largest, float(market.budget.sum())) if engine.backend == "scip" else largest / 10
+    error = 0.0 if is_exact else RESOLUTION * blurred + 2 * ABSOLUTE_GAP * unit
     running = Clock(parent=clock, until=lambda: _is_enough(part, engine, settings))
 
     def hear(news: object) -> None:

@@ -147,7 +147,9 @@ class VariantSearch:
         else:
             offset, unit = 0.0, unit_for(state.stake if self._cut_off else largest, largest)
             program = replace(program, objective=program.objective / unit)
-            error = RESOLUTION / 10 * largest + 2 * ABSOLUTE_GAP * unit
+            # Where budgets and costs all but cancel, a solver can overlook this share of each budget.
+            budgets = float(abs(model.program.objective[len(model.x) : model.first_own]).sum())
+            error = RESOLUTION * max(largest, budgets) + 2 * ABSOLUTE_GAP * unit
 
         def hear(news: object) -> None:
             nonlocal last, is_bounded
@@ -186,9 +188,9 @@ class VariantSearch:
 
     def _offer(self, teams: Teams) -> bool:
         """Keep a plan if it is the best so far, and return whether it is valid."""
-        if (verdict := judge.check(self.model, teams)).valid:
-            self.state.keep(Scored(teams, profit := Fraction(verdict.profit)), profit)
-        return verdict.valid
+        if (profit := judge.exact_profit(self.model, teams)) is not None:
+            self.state.keep(Scored(teams, profit), profit)
+        return profit is not None
 
     def _teams(self, sent: Flags) -> Teams:
         teams: Teams = {}
