@@ -26,8 +26,6 @@ with ZipFile("/runtime/pyodide/python_stdlib.zip", "a", ZIP_DEFLATED) as standar
         if file.is_relative_to("/packages"):
             py_compile.compile(file, doraise=True, invalidation_mode=UNCHECKED)
         elif (name := str(file).partition(".zip/")[2]) in standard.namelist():
-            Path("/tmp/source.py").write_bytes(standard.read(name))
-            py_compile.compile(
-                "/tmp/source.py", "/tmp/code.pyc", str(file), True, invalidation_mode=UNCHECKED
-            )
-            standard.write("/tmp/code.pyc", f"{name}c")
+            Path("source.py").write_bytes(standard.read(name))
+            py_compile.compile("source.py", "code.pyc", str(file), True, invalidation_mode=UNCHECKED)
+            standard.write("code.pyc", f"{name}c")
