@@ -111,17 +111,28 @@ class BruteForce:
             if best is not None and at_most <= best:
                 break
             sizes = range(len(same) * bool(self.move_cost) + 1)
-            for chosen, held in product(
-                product(*options), [own for n in sizes for own in combinations(same, n)]
-            ):
-                profit = (
-                    earned - sum(cost for cost, _ in chosen) - self.move_cost * (len(self.later) - len(held))
-                )
-                tours = [tour for _, own in chosen for tour in own]
-                is_promising = (best is None or profit > best) and self.is_affordable(tours)
-                if is_promising and (starts := self.starts(tours, held)) is not None:
-                    profit -= 0 if only_the_cost_of else self.lateness(starts)
-                    best = profit if best is None else max(best, profit)
+            for held in (own for n in sizes for own in combinations(same, n)):
+                left = earned - self.move_cost * (len(self.later) - len(held))
+                best = self.bettered(best, left, [], options, held, only_the_cost_of)
+        return best
+
+    def bettered(self, best, left, tours, options, held, only_the_cost_of):
+        """The better of `best` and all that add one way of each remaining worker to the tours.
+
+        More tours make no start earlier, so what is late or impossible now stays so.
+        """
+        at_most = left - sum(own[0][0] for own in options)
+        if (best is not None and at_most <= best) or not self.is_affordable(tours):
+            return best
+        if (starts := self.starts(tours, held)) is None:
+            return best
+        at_most -= 0 if only_the_cost_of else self.lateness(starts)
+        if best is not None and at_most <= best:
+            return best
+        if not options:
+            return at_most
+        for cost, own in options[0]:
+            best = self.bettered(best, left - cost, [*tours, *own], options[1:], held, only_the_cost_of)
         return best
 
     def days_of(self, worker, only):
@@ -230,7 +241,8 @@ class BruteForce:
         instance = self.instance
         fresh = {leg.to.id: leg.to for tour in tours for leg in tour.legs[tour.old : -1]}
         starts = {id: max(instance.task_of(id).arrival, t.opens, self.now) for id, t in fresh.items()}
-        starts |= {id: max(starts[id], self.later[id] - self.slack) for id in held} | self.past
+        starts |= {id: max(starts[id], self.later[id] - self.slack) for id in held if id in fresh}
+        starts |= self.past
         for _ in range(12 * len(fresh) + 2):
             before = dict(starts)
             for id, earliest in self.limits(tours, fresh, starts):
