@@ -15,7 +15,6 @@ from mscta_opt.day.bounds.prizes import list_visits, prize_of
 from mscta_opt.day.bounds.relaxation import Prices
 from mscta_opt.day.bounds.workspace import (
     CELLS,
-    FRONT,
     MADE,
     QUEUED,
     REMEMBERED,
@@ -26,6 +25,7 @@ from mscta_opt.day.bounds.workspace import (
     Workspace,
 )
 from mscta_opt.day.network.arrays import HOME, Day
+from mscta_opt.day.network.fronts import enter, is_dominated
 from mscta_opt.day.search.routes import distance_to, leg_cost, penalty, time_to
 from mscta_opt.problem.arrays import Floats
 from mscta_opt.runtime.kernels.compiled import compiled, inlined
@@ -258,12 +258,7 @@ def _next_start(day: Day, prices: Prices, space: Workspace, shift: int) -> int:
 
 @inlined
 def _is_dominated(space: Workspace, front: int, value: float, memory: int) -> int:
-    for position in range(space.front_size[front]):
-        if space.front_value[front, position] < value:
-            return 0
-        if not space.front_memory[front, position] & ~memory:
-            return 1
-    return 0
+    return is_dominated(space.front_size, space.front_value, space.front_memory, front, value, memory)
 
 
 @inlined
@@ -271,14 +266,7 @@ def _enter(space: Workspace, front: int, value: float, memory: int, slack: float
     """Enter a label in a front and return 1, or return 0 if it is dominated."""
     if _is_dominated(space, front, value - slack, memory):
         return 0
-    values, memories, size = space.front_value[front], space.front_memory[front], 0
-    for position in range(min(space.front_size[front], FRONT - 1)):
-        if values[position] > value or memory & ~memories[position]:
-            values[size], memories[size], size = values[position], memories[position], size + 1
-    space.front_size[front] = size + 1
-    while size and values[size - 1] < value:
-        values[size], memories[size], size = values[size - 1], memories[size - 1], size - 1
-    values[size], memories[size] = value, memory
+    enter(space.front_size, space.front_value, space.front_memory, front, value, memory)
     return 1
 
 

@@ -11,7 +11,7 @@ from mscta_opt.problem.arrays import Flags, Floats, Ints, flags
 MOST_LABELS = 2_000_000  # a search with a slack may use a quarter of them
 FIRST_NEIGHBOURS, MOST_NEIGHBOURS = 4, 16
 CELLS = 16  # a subtask's window is cut into this many cells, for a quick test of dominance
-FRONT = 256  # the most labels in a Pareto front. One that is left out only fails to dominate others.
+FRONT = 256  # the most labels in a Pareto front
 MOST_BUCKETS = 256  # of time, for completion bounds
 
 MADE, QUEUED, VISITABLE, REMEMBERED, WALK_LENGTH = range(5)  # indices into `Workspace.counters`

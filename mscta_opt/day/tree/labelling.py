@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mscta_opt.day.network.arrays import HOME
+from mscta_opt.day.network.fronts import enter, is_dominated
 from mscta_opt.day.tree.relaxation import Fleet
 from mscta_opt.day.tree.rows import ANY
 from mscta_opt.problem.arrays import Floats, Ints
@@ -18,7 +19,6 @@ from mscta_opt.runtime.kernels.compiled import compiled, inlined
 MOST_NEIGHBOURS = 62
 OWES_BREAK = 1 << MOST_NEIGHBOURS
 CELLS = 32  # a subtask's slots are cut into about this many cells, for a quick test of dominance
-FRONT = 2048  # the most labels that a subtask keeps in its Pareto front, for the full test
 
 
 class NgSets(NamedTuple):
@@ -249,12 +249,7 @@ def _record_unless_dominated(
 
 @inlined
 def _is_dominated(labels: Labels, subtask: int, value: float, mask: int) -> int:
-    for position in range(labels.front_size[subtask]):
-        if labels.front_value[subtask, position] < value:
-            return 0
-        if not labels.front_memory[subtask, position] & ~mask:
-            return 1
-    return 0
+    return is_dominated(labels.front_size, labels.front_value, labels.front_memory, subtask, value, mask)
 
 
 @inlined
@@ -309,14 +304,7 @@ def _next_label(labels: Labels, slack: float) -> int:
             labels.counters[FREED] += 1
             heap[len(heap) - labels.counters[FREED]] = label
             continue
-        values, masks, size = labels.front_value[subtask], labels.front_memory[subtask], 0
-        for position in range(min(labels.front_size[subtask], FRONT - 1)):
-            if values[position] > value or mask & ~masks[position]:
-                values[size], masks[size], size = values[position], masks[position], size + 1
-        labels.front_size[subtask] = size + 1
-        while size and values[size - 1] < value:
-            values[size], masks[size], size = values[size - 1], masks[size - 1], size - 1
-        values[size], masks[size] = value, mask
+        enter(labels.front_size, labels.front_value, labels.front_memory, subtask, value, mask)
         return label
     return -1
 

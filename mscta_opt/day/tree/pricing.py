@@ -12,7 +12,6 @@ import numpy as np
 from mscta_opt.day.network.arrays import owners
 from mscta_opt.day.tree.labelling import (
     CELLS,
-    FRONT,
     MADE_IN_ALL,
     MOST_NEIGHBOURS,
     VISITS,
@@ -29,6 +28,7 @@ from mscta_opt.day.tree.rows import Rows
 from mscta_opt.problem.arrays import Floats, floats, ints, min_by, sum_by
 
 MOST_LABELS = 1_000_000
+FRONT = 2048  # the most labels that a subtask keeps in its Pareto front
 WALKS_IN_ALL = 100  # what one pricing aims at
 FEWEST_WALKS, MOST_WALKS = 2, 30  # for each kind
 ROUNDING = 1e-13
