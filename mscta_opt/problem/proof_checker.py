@@ -32,6 +32,7 @@ import math
 import sys
 import zlib
 import zoneinfo
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import islice, pairwise
@@ -526,19 +527,24 @@ class Problem(Instance):
             raise Refused(f"one batch cannot honour `{given[0]}`, which is for a day")
 
     def _usable_pairs(self) -> list[dict[int, tuple[float, int]]]:
-        holders: dict[str, set[int]] = {}  # those who are present, by skill
-        for w, worker in enumerate(self.workers):
+        holders: dict[str, list[int]] = {}  # those who are present, by skill, along the first axis
+        along = [sum(worker["place"][:1]) for worker in self.workers]
+        for w, worker in sorted(enumerate(self.workers), key=lambda item: along[item[0]]):
             if worker["arrival"] <= forgiven(self.now) and self.now <= forgiven(worker["leaves"]):
                 for skill in worker["skills"]:
-                    holders.setdefault(skill, set()).add(w)
+                    holders.setdefault(skill, []).append(w)
         locked_to = dict(self.locked)  # of two locks on a worker one is lost, and no plan can then meet it
         reach = [forgiven(worker["max_distance"]) for worker in self.workers]
+        # Nobody comes from further along the first axis than this. A degree of latitude is over 111 km.
+        width = 1.01 * max(reach, default=0) / (111 if "lat" in self.axes else 1)
+        margins = (-width, width) if self.rules["distances"] is None else (-inf, inf)
         pairs: list[dict[int, tuple[float, int]]] = [{} for _ in self.subtasks]
         for t in self.order:
             subtask = self.subtasks[t]
             if subtask["arrival"] > forgiven(self.now) or not all(pairs[p] for p in self.before[t]):
                 continue
-            skilled = [holders.get(skill, set()) for skill in subtask["heads"]]
+            low, high = (sum(subtask["place"][:1]) + margin for margin in margins)
+            skilled = [between(holders.get(skill, []), along, low, high) for skill in subtask["heads"]]
             near = self._distances(subtask, set[int]().union(*skilled), reach)
             brought = dict.fromkeys(near, 0)
             for s, workers in enumerate(skilled):
@@ -577,6 +583,12 @@ class Problem(Instance):
     def _whole(self, amount: float) -> int:
         numerator, denominator = amount.as_integer_ratio()
         return numerator * (self.unit // denominator)
+
+
+def between(ordered: list[int], values: list[float], low: float, high: float) -> set[int]:
+    """Of some numbers in the order of their values, those with a value from `low` to `high`."""
+    key = values.__getitem__
+    return set(ordered[bisect_left(ordered, low, key=key) : bisect_right(ordered, high, key=key)])
 
 
 class Earnings(NamedTuple):

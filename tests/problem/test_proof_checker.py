@@ -18,7 +18,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mscta_opt import InputError, check, read, solve, write
+from mscta_opt import InputError, Subtask, Worker, check, read, solve, write
 from mscta_opt.formats.documents import instance_document, parse_instance
 from mscta_opt.problem import proof_checker, proof_sharing
 from mscta_opt.problem.proof_checker import Invalid, Problem, Refused, bound_of, cheapest_team, profit_of
@@ -87,6 +87,25 @@ def test_pairs_and_plans_are_judged_as_the_plan_checker_does():
             assert (earned is not None) == is_valid
             assert not is_valid or Fraction(earned.profit, problem.unit) == exact_profit(instance, plan)
     assert min(verdicts[True], verdicts[False]) > 100
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "haversine", "routed"])
+def test_no_pair_is_lost_at_the_edge_of_a_workers_reach(metric):
+    """The workers lie along the first axis, and the one with the longest reach has none to spare."""
+    axes = ("lat", "lon") if metric == "haversine" else ("x", "y")
+    for seed in range(100):
+        rng = random.Random(seed)
+        middle, spread = rng.uniform(-80, 80), 10 ** rng.uniform(-12, 1)
+        places = [dict(zip(axes, (middle + rng.uniform(-spread, spread), 7), strict=True)) for _ in range(6)]
+        workers = [Worker(f"w{n}", skills=["a"], **place) for n, place in enumerate(places[1:])]
+        table = {w.id: {"t": spread * rng.random() / 100} for w in workers} if metric == "routed" else None
+        subtask = Subtask("t", skills=["a"], budget=1e6, **places[0])
+        free = batch(workers, [subtask], metric=metric, distances=table)
+        reach = free.distance("w0", "t")
+        instance = free.replace(workers=[replace(w, max_distance=reach) for w in workers])
+        found = {(workers[w].id, "t") for w in problem_of(instance).pairs[0]}
+        assert ("w0", "t") in found
+        assert found == slow_pairs(instance).keys()
 
 
 @pytest.mark.parametrize("heads", [1, 3])

@@ -55,7 +55,7 @@ def usable_pairs(market: Market, lock_count: int) -> Market | None:
 
 
 def _listing_steps(instance: Instance, market: Market) -> int:
-    """The checker tries each holder of each skill of each subtask whose prerequisites can be covered.
+    """At most, the checker tries each holder of each skill of each subtask whose prerequisites are covered.
 
     It reads the instance as a file has it, so a row that many ids share counts once for each of them.
     """
