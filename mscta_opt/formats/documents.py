@@ -18,6 +18,7 @@ from mscta_opt.problem.rows import require_room_for_copies
 FIRST_FORMAT, INSTANCE_FORMAT = "mscta-instance/1", "mscta-instance/2"
 CREW_TITLES = ("customer", "address", "description")  # of the notes that version 1 shows to the crew
 _UNSTATED = (("prices", None), ("moved", None), ("warnings", ()), ("unread", ()))  # left out of an outcome
+_RECORDS, _SCALARS = (Instance, Worker, Task, Subtask, Lag, Break), (str, float)
 
 Document = dict[str, Any]
 
@@ -150,16 +151,19 @@ def _defaults(cls: type) -> Document:
 
 def _plain(value: Any) -> Any:
     """JSON values, less the fields that hold their defaults."""
-    if isinstance(value, str | float):
+    if isinstance(value, _SCALARS):
         return value
-    if isinstance(value, Instance | Worker | Task | Subtask | Lag | Break):
+    if isinstance(value, _RECORDS):
         cls: type = type(value)
-        given = ((key, getattr(value, key), default) for key, default in _defaults(cls).items())
-        return {key.rstrip("_"): _plain(item) for key, item, default in given if item != default}
+        return {
+            key.rstrip("_"): _plain(item)
+            for key, default in _defaults(cls).items()
+            if (item := getattr(value, key)) != default
+        }
     if isinstance(value, frozenset):
         return sorted(value)
     if isinstance(value, tuple):
-        return [_plain(item) for item in value]
+        return list(map(_plain, value))
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     return value
