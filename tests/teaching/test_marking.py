@@ -135,6 +135,27 @@ def test_sixty_submissions_in_one_run(tmp_path, here):
 
 
 @pytest.mark.slow
+def test_other_files_and_second_versions_are_named_as_such(tmp_path):
+    files = {
+        "cut.ipynb": notebook()[:900].encode(),
+        "li (1).json": saved("Li", drop_a_row="optimum_without_after = 19").encode(),
+        "li.json": saved("li", drop_a_row="").encode(),
+        "notes.pdf": b"%PDF\n\xff\xfe",
+        "notes.py": b"x = 1",
+        "work.zip": b"PK\x03\x04\xff",
+    }
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    cut, second, first, *others = mark(tmp_path, jobs=1)
+    assert "it is damaged: not valid JSON" in cut.problems[0]
+    assert (first.right, first.problems) == (0, ("The same name and lesson are in 'li (1).json'.",))
+    assert (second.right, second.problems) == (1, ("The same name and lesson are in 'li.json'.",))
+    assert [row.problems[0].removeprefix("The file cannot be marked: it is ") for row in others] == [
+        *["neither a notebook nor a file of answers"] * 2,
+        "an archive, so unpack it first",
+    ]
+
+
 def test_stored_files_are_marked():
     assert [(m.student, m.lesson, *m.verdicts.values()) for m in mark(HANDED_IN)] == [
         ("Zoë O'Neil", "2-milp", "right", "wrong", "unanswered"),

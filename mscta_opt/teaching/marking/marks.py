@@ -1,14 +1,15 @@
 """`mark`: the marks of a whole class."""
 
 import random
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from textwrap import shorten
 
-from mscta_opt.errors import InputError, within
+from mscta_opt.errors import InputError, some, within
 from mscta_opt.formats.syntax.cells import Cell, Sheet
 from mscta_opt.formats.syntax.files import PathLike, check_output
 from mscta_opt.formats.tables.saving import write_sheets
@@ -36,7 +37,8 @@ class Mark:
         verdicts: For the name of each exercise, in the lesson's order, `"right"`, `"wrong"` or
             `"unanswered"`.
         problems: A sentence or two for each cell that failed and each answer that is wrong, or else the
-            reason why the file could not be marked.
+            reason why the file could not be marked. Another says so if other files have the same student
+            and lesson.
         seed: The seed of the instances that the functions were tried on.
     """
 
@@ -122,7 +124,7 @@ def mark(
                     on_progress(len(done), len(files))
 
     run_side_by_side([work] * min(jobs, len(files)), jobs, clock)
-    marks = [mark for file in files for mark in done[file]]
+    marks = list(_with_namesakes_noted([mark for file in files for mark in done[file]]))
     if output is not None:
         write_sheets({"marks": _table(marks)}, [output])
     return marks
@@ -145,6 +147,17 @@ def _marks(path: Path, name: Path, examiner: Examiner, seed: int) -> Iterator[Ma
         )
         right = list(statuses.values()).count("right")
         yield Mark(submission.student or student, file, work.lesson.name, right, statuses, brief, seed)
+
+
+def _with_namesakes_noted(marks: list[Mark]) -> Iterator[Mark]:
+    """A second version, or a second student of that name, would otherwise be counted twice or overlooked."""
+    files = defaultdict(list)
+    for mark in marks:
+        files[mark.student.casefold(), mark.lesson].append(mark.file)
+    for mark in marks:
+        others = [file for file in files[mark.student.casefold(), mark.lesson] if file != mark.file]
+        note = [f"The same name and lesson are in {some(others)}."] if others and mark.lesson else []
+        yield replace(mark, problems=(*note, *mark.problems))
 
 
 def _table(marks: list[Mark]) -> Sheet:

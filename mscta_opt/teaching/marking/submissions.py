@@ -16,6 +16,7 @@ from mscta_opt.teaching.lessons import Exercise, Lesson, lessons
 from mscta_opt.teaching.marking.first_edition import FIRST_EDITION, is_check
 
 ANSWERS_FORMAT = "mscta-answers/1"
+_NEITHER = "it is neither a notebook nor a file of answers"
 
 
 class Cell(NamedTuple):
@@ -70,13 +71,20 @@ def read_submission(path: Path) -> Submission:
     """Its content says which kind of file it is, and which lessons it is about."""
     if not path.is_file():
         raise InputError("it is not a regular file")
-    document = parse_json(read_unpacked(path))
+    if path.suffix.lower() == ".zip":
+        raise InputError("it is an archive, so unpack it first")
+    content = read_unpacked(path)
+    try:
+        document = parse_json(content)
+    except InputError as error:
+        is_ours = path.suffix.lower() in (".ipynb", ".json")
+        raise InputError(f"it is damaged: {error}" if is_ours else _NEITHER) from None
     try:
         if isinstance(document, dict) and "format" in document:
             return _from_page(msgspec.convert(body_of(document, ANSWERS_FORMAT), _Answers))
         return Submission("", _from_notebook(msgspec.convert(document, _Notebook)))
     except msgspec.ValidationError as error:
-        raise InputError(f"it is neither a notebook nor a file of answers: {error}") from None
+        raise InputError(f"{_NEITHER}: {error}") from None
 
 
 def _from_page(saved: _Answers) -> Submission:
