@@ -60,9 +60,27 @@ def arrow(axes, start, end):
 
 
 def weddings() -> Figure:
-    """What `mscta plot` draws, for the pages outside the course."""
+    """What `mscta plot` draws, with shorter titles and no axes, so that both plans fit across a phone."""
     instance = read("example:weddings")
-    return plot(instance, solve(instance), against=solve(instance, "greedy"))
+    plans = {"The optimum": solve(instance), "Greedy": solve(instance, "greedy")}
+    figure = plot(instance, plans["The optimum"], against=plans["Greedy"])
+    figure.set_size_inches(3.95, 4.5)
+    figure.suptitle("")
+    for (name, plan), on_map, chains in zip(plans.items(), figure.axes[:2], figure.axes[2:], strict=True):
+        on_map.set(title=f"{name} earns {plan.profit:.2f}", xticks=[], yticks=[])
+        on_map.spines[:].set(visible=True, color=style.PALE)
+        chains.set_title("Prerequisites", size=9)
+    key = figure.legends.pop()
+    meanings = [text.get_text() for text in key.texts]
+    figure.legend(
+        key.legend_handles, meanings, loc="outside lower center", ncols=2, fontsize=8, columnspacing=1
+    )
+    return figure
+
+
+def enlarged(svg: bytes, times: float) -> bytes:
+    """On a screen that has the room."""
+    return re.sub(rb'([\d.]+)pt"', lambda size: b'%gpt"' % (float(size[1]) * times), svg, count=2)
 
 
 def wedding_plan(method: str, name: str) -> Figure:
@@ -249,7 +267,7 @@ def of_the_lessons() -> dict[str, Figure]:
 
 if __name__ == "__main__":
     with style.styled():
-        (HERE / "weddings.svg").write_bytes(style.picture(weddings(), ".svg"))
+        (HERE / "weddings.svg").write_bytes(enlarged(style.picture(weddings(), ".svg"), 1.5))
         for name, figure in of_the_lessons().items():
             (svg := HERE / f"{name}.svg").write_bytes(style.picture(figure, ".svg"))
             save_for_notebooks(figure, svg)

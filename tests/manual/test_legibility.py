@@ -36,6 +36,7 @@ def test_each_picture_is_drawn_for_a_phone():
         for page in PAGES
         for path in re.findall(r"!\[.*\]\((.*)\)", page.read_text(encoding="utf-8"))
     }
+    sizes["the README's"] = smallest_text(ROOT / "docs/pictures/weddings.svg")
     assert min(sizes.values()) >= LEAST_TEXT, sizes
 
 
