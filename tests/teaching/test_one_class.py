@@ -80,6 +80,9 @@ def test_the_trees(after):
         return len(tree["nodes"]), tree["is_finished"]
 
     assert size("set-packing") == (5, True)
+    _, no, yes, *_ = answers.search(STARTS["set-packing"]["instance"])["nodes"]
+    assert (no["bound"], yes["bound"], yes["fate"]) == (36, 36, "plan")  # so why was the first one split?
+    assert float(re.search(r"known by then, which earned (\d+)", no["why"])[1]) < 36
     assert size("set-packing", "set2") == (3, True)
     assert size("set-packing", "set7") == (3, False)  # so one more branch is due
     assert size("set-cover") == (1, True)

@@ -129,9 +129,7 @@ class _Growth:
         options = doubts or [self._asked(solved.branch)]
         if choices is not None and node.number not in choices:
             node.fate, node.options = "choice", options
-            node.why = (
-                f"Its bound of {_money(node.bound)} leaves room for a better plan, so it needs a branch."
-            )
+            node.why = f"{self._why_open(node)} So it needs a branch."
             return False
         self._split(
             node, solved, solved.branch if choices is None else self._chosen(choices[node.number], options)
@@ -143,6 +141,13 @@ class _Growth:
             if node.fate == "waiting" and self._is_beaten(node.number):
                 node.fate = "bound"
                 node.why = f"It was never solved, as it has its parent's bound. {self._why_beaten(node)}"
+
+    def _why_open(self, node: Node) -> str:
+        """It names the best plan of that moment, since a later one may earn as much as this bound."""
+        part, room = self.draft.part, f"Its bound of {_money(node.bound)} left room"
+        if part.incumbent is None:
+            return f"{room} for a plan."
+        return f"{room} to beat the best plan known by then, which earned {_money(part.profit)}."
 
     def _why_beaten(self, node: Node) -> str:
         bound, best = _money(node.bound), _money(self.draft.part.profit)
@@ -174,7 +179,7 @@ class _Growth:
         no, yes = (f"{subtask} is not done", f"{subtask} is done")
         if worker:
             no, yes = f"{worker} does not go to {subtask}", f"{worker} goes to {subtask}"
-        node.why = f"Its bound of {_money(node.bound)} left room for a better plan. So either {no}, or {yes}."
+        node.why = f"{self._why_open(node)} So it asks whether {yes}."
         for number, decision in enumerate((no, yes), 2 * node.number):
             self.nodes[number] = Node(number, decision, node.bound)
 
