@@ -23,6 +23,7 @@ export function start({ format, exercises }, solutions) {
 
 function editor({ name, number, blank }, drafts, answers) {
   const code = html("textarea", { wrap: "off", spellcheck: false, ariaLabel: `Your answer to exercise ${number}` });
+  code.placeholder = blank; // for a student who has deleted it
   for (const help of ["autocapitalize", "autocorrect", "autocomplete"]) code.setAttribute(help, "off");
   const verdict = html("div", { role: "status" });
   const printed = html("pre", { tabIndex: 0, role: "group", ariaLabel: "What your code printed" });

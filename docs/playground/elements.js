@@ -10,9 +10,12 @@ export function html(tag, properties = {}, ...children) {
 
 export const button = (text, onclick, properties = {}) => html("button", { onclick, ...properties }, text);
 
-/** Replace the content, and keep the focus on the control that has the same id. */
+/** Replace the content. The focus goes to the control that has the same id, or else stays on the holder. */
 export function refill(holder, ...children) {
   const focused = holder.contains(document.activeElement) && document.activeElement.id;
   holder.replaceChildren(...children.filter((child) => child !== false));
-  if (focused) byId(focused)?.focus({ preventScroll: true });
+  if (!focused) return;
+  const heir = byId(focused) ?? Object.assign(holder, { tabIndex: -1 });
+  heir.focus({ preventScroll: true });
+  heir.select?.(); // as Tab leaves a box, so that typing replaces its value
 }

@@ -2,14 +2,12 @@
 
 const through = (bytes, stream) => new Blob([bytes]).stream().pipeThrough(stream);
 
-export async function linkTo(instance) {
+export async function codeOf(instance) {
   const packed = await new Response(
     through(JSON.stringify(instance), new CompressionStream("deflate")),
   ).arrayBuffer();
   const code = btoa(String.fromCharCode(...new Uint8Array(packed)));
-  const link = new URL(location);
-  link.hash = `instance=${code.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
-  return link.href;
+  return code.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
 /** The instance's text. This throws if the code is damaged, or unpacks to more than `most` bytes. */

@@ -1,14 +1,24 @@
 // The map, on which workers and subtasks are dragged. It is drawn in pixels, so that its text is legible at any size.
 
+import { BENDS, curve, gap, pathOf, pointOn, shortened } from "./curves.js";
 import { itemsOf, subtasksOf } from "./instance.js";
 import { money, svg } from "./tree.js";
 
 const MARGIN = 40;
-const ROOM = [60, 58]; // that a mark and its two lines of text take
+const HEIGHT = 58; // of a mark with its two lines of text
+const LETTER = 8; // the width of one, or a little more
+const SLIP = 8; // how far a tap may move before it is a drag
 const STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const clipped = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+const amountOf = (item) => (item.budget === undefined && !item.fee ? "" : money(item.budget ?? item.fee));
+const wordsOf = ({ id, skills }) => [clipped(id, 12), skills.join(" ") === id ? "" : clipped(skills.join(" "), 20)];
+
+function widthOf(item) {
+  const [name, skills] = wordsOf(item);
+  return 6 + LETTER * Math.max(4, name.length, 0.8 * skills.length, amountOf(item).length + 1);
+}
 
 export class InstanceMap {
   #holder;
@@ -16,6 +26,7 @@ export class InstanceMap {
   #lines = svg("g");
   #marks = new Map();
   #frame = { x: 0, y: 0, side: 1 };
+  #size; // read once for each drawing, since asking the page is slow
   #shown;
   #drag;
 
@@ -69,25 +80,28 @@ export class InstanceMap {
   /** A share is [subtask, worker, value], with no worker for how far the subtask is done. An offer is a valid pair. */
   draw(shown) {
     const { instance, shares, offers, selected, faulty } = (this.#shown = shown);
+    this.#size = [this.#holder.clientWidth, this.#holder.clientHeight];
     const items = itemsOf(instance);
     const spots = this.#spots(items);
     const between = (worker, subtask) => [spots.get(`worker:${worker}`), spots.get(`subtask:${subtask}`)];
-    const line = ([from, to], kind) =>
-      from && to ? [svg("line", { class: kind, x1: from[0], y1: from[1], x2: to[0], y2: to[1] })] : [];
+    const curveOf = (ends, bends) => ends.every(Boolean) && curve(...ends, [...spots.values()], bends);
+    const line = (along, kind) => (along ? [svg("path", { class: kind, d: pathOf(along) })] : []);
 
     const lines = offers
       .filter(([worker, subtask]) => [`worker:${worker}`, `subtask:${subtask}`].includes(selected))
-      .flatMap(([worker, subtask]) => line(between(worker, subtask), "offer"));
+      .flatMap(([worker, subtask]) => line(curveOf(between(worker, subtask), BENDS), "offer"));
     for (const { id, depends_on = [] } of subtasksOf(instance)) {
-      lines.push(
-        ...depends_on.map((before) => arc(spots.get(`subtask:${before}`), spots.get(`subtask:${id}`))),
-      );
+      for (const before of depends_on) {
+        const ends = [before, id].map((each) => spots.get(`subtask:${each}`));
+        const along = curveOf(ends, gap(...ends) < 70 ? [0.9, -0.9] : BENDS.slice(1));
+        lines.push(...line(shortened(along), "arc"));
+      }
     }
     for (const [subtask, worker, share] of shares.filter(([, worker]) => worker !== null)) {
-      const [from, to] = between(worker, subtask);
-      lines.push(...line([from, to], share < 1 ? "trip part" : "trip"));
-      if (share < 1 && from && to) {
-        const [x, y] = [0, 1].map((axis) => 0.6 * from[axis] + 0.4 * to[axis]);
+      const along = curveOf(between(worker, subtask), BENDS);
+      lines.push(...line(along, share < 1 ? "trip part" : "trip"));
+      if (share < 1 && along) {
+        const [x, y] = pointOn(along, 0.4);
         lines.push(svg("text", { class: "share", x, y }, String(Number(share.toFixed(2)))));
       }
     }
@@ -102,39 +116,35 @@ export class InstanceMap {
           ([subtask, worker]) => kind === "subtask" && subtask === item.id && worker === null,
         )?.[2] ?? 0;
       const mark = this.#marks.get(key) ?? this.#newMark(key);
-      const budget = kind === "subtask" ? `, budget ${item.budget}` : "";
+      const amount = amountOf(item) && `, ${kind === "worker" ? "fee" : "budget"} ${amountOf(item)}`;
       mark.setAttribute("class", `item ${kind} ${faulty.includes(key) ? "faulty" : ""}`);
       mark.setAttribute("transform", `translate(${spots.get(key).join(" ")})`);
       mark.setAttribute("aria-pressed", key === selected);
       mark.setAttribute(
         "aria-label",
-        `${kind} ${item.id} at ${item.x}, ${item.y}, skills ${item.skills.join(" ")}${budget}`,
+        `${kind} ${item.id} at ${item.x}, ${item.y}, skills ${item.skills.join(" ")}${amount}`,
       );
       mark.lastChild.replaceChildren(...look(kind, item, done));
     }
   }
 
   get #scale() {
-    return (Math.min(this.#holder.clientWidth, this.#holder.clientHeight) - 2 * MARGIN) / this.#frame.side;
+    return (Math.min(...this.#size) - 2 * MARGIN) / this.#frame.side;
   }
 
   #spot({ x, y }) {
-    const [frame, scale, { clientWidth, clientHeight }] = [this.#frame, this.#scale, this.#holder];
-    return this.#inView([clientWidth / 2 + (x - frame.x) * scale, clientHeight / 2 - (y - frame.y) * scale]);
+    const [frame, scale, [width, height]] = [this.#frame, this.#scale, this.#size];
+    return this.#inView([width / 2 + (x - frame.x) * scale, height / 2 - (y - frame.y) * scale]);
   }
 
-  #inView([x, y]) {
-    return [clamp(x, 28, this.#holder.clientWidth - 28), clamp(y, 32, this.#holder.clientHeight - 32)];
+  #inView([x, y], width = 0) {
+    const edge = Math.max(28, width / 2);
+    return [clamp(x, edge, this.#size[0] - edge), clamp(y, 32, this.#size[1] - 32)];
   }
 
   #place(spot) {
-    const [[x, y], frame, scale, { clientWidth, clientHeight }] = [
-      this.#inView(spot),
-      this.#frame,
-      this.#scale,
-      this.#holder,
-    ];
-    return this.#rounded([frame.x + (x - clientWidth / 2) / scale, frame.y - (y - clientHeight / 2) / scale]);
+    const [[x, y], frame, scale, [width, height]] = [this.#inView(spot), this.#frame, this.#scale, this.#size];
+    return this.#rounded([frame.x + (x - width / 2) / scale, frame.y - (y - height / 2) / scale]);
   }
 
   #rounded(place) {
@@ -144,21 +154,23 @@ export class InstanceMap {
 
   /** Marks that would overlap are drawn a little apart, and the one that is being dragged stays put. */
   #spots(items) {
+    const widths = items.map(({ item }) => widthOf(item));
     const spots = items.map(({ item }, at) =>
-      this.#spot(item).map((value, axis) => value + 0.1 * (axis ? at : at % 2)),
+      this.#inView(this.#spot(item), widths[at]).map((value, axis) => value + 0.1 * (axis ? at : at % 2)),
     );
-    for (let round = 0; round < 40; round++) {
+    for (let round = 0, isCrowded = true; isCrowded && round < 80; round++) {
+      isCrowded = false;
       items.forEach(({ key }, at) => {
-        for (const other of key === this.#drag?.key && this.#drag.hasMoved ? [] : spots.toSpliced(at, 1)) {
-          const apart = other.map((value, axis) => (spots[at][axis] - value) / ROOM[axis]);
-          const distance = Math.hypot(...apart);
-          if (distance >= 1 || !distance) continue;
-          spots[at] = this.#inView(
-            spots[at].map(
-              (value, axis) => value + (apart[axis] / distance) * (1 - distance) * ROOM[axis] * 0.4,
-            ),
-          );
-        }
+        if (key === this.#drag?.key && this.#drag.hasMoved) return;
+        spots.forEach((other, index) => {
+          const room = [(widths[at] + widths[index]) / 2, HEIGHT];
+          const apart = other.map((value, axis) => (spots[at][axis] - value) / room[axis]);
+          const [overlap, distance] = [1 - Math.max(...apart.map(Math.abs)), Math.hypot(...apart)];
+          if (overlap < 0.02 || !distance) return;
+          isCrowded = true;
+          const pushed = (value, axis) => value + (apart[axis] / distance) * overlap * room[axis] * 0.4;
+          spots[at] = this.#inView(spots[at].map(pushed), widths[at]);
+        });
       });
     }
     return new Map(items.map(({ key }, at) => [key, spots[at]]));
@@ -174,12 +186,13 @@ export class InstanceMap {
     );
     const { onMove, onPick } = this.#listeners;
     mark.onpointerdown = (event) => {
+      if (event.button) return; // a menu would swallow the release
       mark.setPointerCapture(event.pointerId);
       this.#drag = { key, x: event.clientX, y: event.clientY, hasMoved: false };
     };
     mark.onpointermove = ({ clientX, clientY }) => {
       const drag = this.#drag;
-      if (drag?.key !== key || !(drag.hasMoved || Math.hypot(clientX - drag.x, clientY - drag.y) > 5)) return;
+      if (drag?.key !== key || !(drag.hasMoved || Math.hypot(clientX - drag.x, clientY - drag.y) > SLIP)) return;
       const { left, top } = this.#holder.getBoundingClientRect();
       const isFirst = !drag.hasMoved;
       drag.hasMoved = true;
@@ -205,30 +218,14 @@ export class InstanceMap {
 }
 
 function look(kind, item, done) {
-  const skills = item.skills.join(" ");
-  const words = [
-    svg("text", { class: "name", y: -16 }, clipped(item.id, 12)),
-    svg("text", { y: 25 }, skills === item.id ? "" : clipped(skills, 20)),
-  ];
-  if (kind === "worker") return [svg("circle", { class: "shape", r: 11 }), ...words];
-  const width = Math.max(28, 10 + 8 * money(item.budget).length);
+  const [[name, skills], amount] = [wordsOf(item), amountOf(item)];
+  const [least, rx] = kind === "worker" ? [22, 11] : [28, 4];
+  const width = Math.max(least, 10 + LETTER * amount.length);
   return [
-    svg("rect", { class: "shape", x: -width / 2, y: -11, width, height: 22, rx: 4 }),
+    svg("rect", { class: "shape", x: -width / 2, y: -11, width, height: 22, rx }),
     svg("rect", { class: "filled", x: 1 - width / 2, y: -10, width: (width - 2) * done, height: 20, rx: 3 }),
-    svg("text", { class: "budget", y: 4 }, money(item.budget)),
-    ...words,
+    svg("text", { class: "amount", y: 4 }, amount),
+    svg("text", { class: "name", y: -16 }, name),
+    svg("text", { y: 25 }, skills),
   ];
-}
-
-/** A curve that stops short of the marks, and so hides behind none on its way. */
-function arc([x, y], [toX, toY]) {
-  const length = Math.hypot(toX - x, toY - y) || 1;
-  const bend = length < 70 ? 0.9 : 0.12;
-  const control = [(x + toX) / 2 + (toY - y) * bend, (y + toY) / 2 - (toX - x) * bend];
-  const short = (end) =>
-    end.map(
-      (at, axis) =>
-        at + ((control[axis] - at) * 20) / (Math.hypot(control[0] - end[0], control[1] - end[1]) || 1),
-    );
-  return svg("path", { class: "arc", d: `M${short([x, y])} Q${control} ${short([toX, toY])}` });
 }

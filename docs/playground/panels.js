@@ -29,7 +29,7 @@ export function drawEditor({ instance, selected }, { edit, pick, add, remove }) 
     });
     return labelled(title, box);
   };
-  // An empty box stands for the field's default.
+  // An empty box stands for the field's default. A budget has none, and becomes 0.
   const number = (title, owner, name, placeholder) =>
     input(
       name,
@@ -37,7 +37,7 @@ export function drawEditor({ instance, selected }, { edit, pick, add, remove }) 
       owner(instance)[name] ?? "",
       { type: "number", min: 0, step: "any", placeholder },
       (copy, text) => {
-        if (text) owner(copy)[name] = Number(text);
+        if (text || !placeholder) owner(copy)[name] = Number(text);
         else delete owner(copy)[name];
       },
     );
@@ -46,7 +46,7 @@ export function drawEditor({ instance, selected }, { edit, pick, add, remove }) 
   const fields = [
     labelled(
       "Worker or subtask",
-      choice("item", [["", "Choose, or tap the map"], ...items], selected ?? "", pick),
+      choice("item", [["", "Choose one"], ...items], selected ?? "", pick),
     ),
   ];
   const more = [];
@@ -80,6 +80,7 @@ export function drawEditor({ instance, selected }, { edit, pick, add, remove }) 
   }
   refill(
     byId("edit"),
+    html("p", {}, "Tap a worker or subtask on the map, or choose here."),
     html("div", { className: "card" }, html("div", { className: "fields" }, ...fields), ...more),
     html(
       "p",
@@ -146,6 +147,7 @@ export function drawSearch({ trees, choices, node: path }, { select, branch }) {
   refill(
     byId("node"),
     html("p", {}, `${decisionsOf(tree, node)} ${node.why}`),
+    options.length > 0 && html("p", {}, html("b", {}, "Choose a fraction to branch on:")),
     html("p", { className: "buttons" }, ...options),
   );
   const size = (each) =>
@@ -188,7 +190,8 @@ export function drawChallenges({ answers, met }) {
       details,
     );
   });
-  refill(byId("challenges"), html("ul", {}, ...items));
+  const rule = html("p", {}, "Change the instance under Edit. Its optimum must be above 0.");
+  refill(byId("challenges"), rule, html("ul", {}, ...items));
 }
 
 export function say(text, isFault = false) {

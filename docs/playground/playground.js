@@ -4,17 +4,18 @@ import { Python, Refusal, Stopped } from "../browser/python.js";
 import catalogue from "./catalogue.js";
 import { byId, html } from "./elements.js";
 import * as edits from "./instance.js";
-import { linkTo, textIn } from "./links.js";
+import { codeOf, textIn } from "./links.js";
 import { InstanceMap } from "./map.js";
 import { drawChallenges, drawEditor, drawPlan, drawSearch, say } from "./panels.js";
 import { METHODS, scoreboard } from "./scores.js";
 import { treeKey } from "./tree.js";
 
 const PATIENCE = 1000; // the milliseconds after which work can be stopped
+const PAUSE = 300; // the milliseconds before the address follows, since browsers limit how often it may change
 const MET = "mscta-playground-met/1";
 
 const python = new Python();
-const ask = (name, keywords) => python.call(`playground.answers:${name}`, keywords);
+const ask = (name, keywords) => python.call(`playground.answers:${name}`, keywords).finally(() => (isLoaded = true));
 // The name of the start from which each instance comes, if any.
 const origins = new WeakMap(Object.entries(catalogue.starts).map(([name, { instance }]) => [instance, name]));
 const isUnedited = (instance) => instance === catalogue.starts[origins.get(instance)]?.instance;
@@ -32,9 +33,10 @@ const state = {
   answers: null,
   own: null,
   trees: {},
+  refusal: "", // why the instance is not valid
   stale: new Set(),
 };
-let [isWorking, isLoaded, notice] = [false, false, ""];
+let [isWorking, isLoaded, notice, addressTimer] = [false, false, "", 0];
 
 /** A browser may refuse to store anything. */
 function attempt(work) {
@@ -55,6 +57,7 @@ function change(instance, isNewStep = true) {
   );
   Object.assign(state, {
     instance,
+    refusal: "",
     choices: state.choices && {},
     stale: new Set(["answers", "own", "solver", "ownTree"]),
   });
@@ -79,9 +82,8 @@ function begin(instance) {
 function add(kind) {
   const most = catalogue.most[`${kind}s`];
   if (edits.itemsOf(state.instance).filter((each) => each.kind === kind).length >= most) {
-    return say(
+    return complain(
       `The playground takes up to ${most} ${kind}s. Save the instance, and the command mscta solves larger ones.`,
-      true,
     );
   }
   edit((copy) => (state.selected = edits.add(copy, kind, map.freePlace(copy))));
@@ -103,7 +105,12 @@ function pick(key) {
 
 function branch(choices) {
   state.stale.add("ownTree");
-  update({ choices, trees: { solver: state.trees.solver }, node: "1" });
+  update({ choices });
+}
+
+/** The map shows the reader's plan under its own tab, and under no other. */
+function turnTo(tab) {
+  Object.assign(state, { tab, shown: tab === "plan" ? "own" : state.shown === "own" ? "exact" : state.shown });
 }
 
 function update(changes = {}) {
@@ -148,11 +155,9 @@ async function work() {
     stale.delete(name);
     try {
       const answer = await ask(asked, keywords);
-      isLoaded = true;
       if (state.answers || instance === state.instance) note(answer, instance);
       if (name === "answers" || !byId("stop").hidden) say(notice || proofLine(), Boolean(notice));
     } catch (error) {
-      isLoaded = error instanceof Refusal;
       if (instance === state.instance || error instanceof Stopped) giveUp(name, error);
     }
     clearTimeout(slow);
@@ -161,6 +166,7 @@ async function work() {
   }
   isWorking = false;
   byId("methods").ariaBusy = false;
+  keepAddress();
 }
 
 function showWork() {
@@ -170,6 +176,7 @@ function showWork() {
 
 function giveUp(name, error) {
   state.stale.clear();
+  if (name === "answers" && error instanceof Refusal) state.refusal = error.message;
   if (["answers", "own"].includes(name)) Object.assign(state, { answers: null, own: null });
   state.trees = {};
   say(error instanceof Stopped ? "Stopped. Change the instance to go on." : error.message, true);
@@ -259,11 +266,31 @@ function complain(fault) {
   if (fault) say((notice = fault), true);
 }
 
+async function address({ instance, tab }) {
+  const what = isUnedited(instance) ? `start=${origins.get(instance)}` : `instance=${await codeOf(instance)}`;
+  return new URL(`#${what}&tab=${tab}`, location).href;
+}
+
+/** So that a reload, or a visit to another page, loses nothing. An instance with no answer might not open again. */
+function keepAddress() {
+  clearTimeout(addressTimer);
+  if (!state.answers || isWorking) return;
+  const [before, now] = [location.href, { ...state }];
+  addressTimer = setTimeout(async () => {
+    const link = await address(now);
+    if (location.href === before) history.replaceState(null, "", link);
+  }, PAUSE);
+}
+
 async function follow() {
   const asked = new URLSearchParams(location.hash.slice(1));
-  const name = Object.hasOwn(catalogue.starts, asked.get("start")) ? asked.get("start") : "weddings";
-  if (["edit", "plan", "search", "challenges"].includes(asked.get("tab"))) state.tab = asked.get("tab");
-  if (!asked.has("instance")) return begin(catalogue.starts[name].instance);
+  const start = asked.get("start") ?? "weddings";
+  const name = Object.hasOwn(catalogue.starts, start) ? start : "weddings";
+  if (["edit", "plan", "search", "challenges"].includes(asked.get("tab"))) turnTo(asked.get("tab"));
+  if (!asked.has("instance")) {
+    begin(catalogue.starts[name].instance);
+    return complain(name !== start && `The link was not opened: there is no start called "${start}"`);
+  }
   say("Python is loading, and will then open the link.");
   byId("source").inert = byId("scores").inert = byId("panels").inert = !state.instance;
   const fault = await open("The link", textIn(asked.get("instance"), catalogue.most.bytes));
@@ -273,7 +300,8 @@ async function follow() {
 }
 
 byId("share").onclick = async () => {
-  const link = await linkTo(state.instance);
+  if (state.refusal) return say(`There is no link until this is mended: ${state.refusal}`, true);
+  const link = await address(state);
   history.replaceState(null, "", link);
   Object.assign(byId("link"), { value: link, hidden: false }).select();
   const copied = navigator.clipboard?.writeText(link) ?? Promise.reject();
@@ -331,13 +359,17 @@ byId("undo").onclick = () => {
 };
 byId("stop").onclick = () => python.stop();
 byId("solvers-tree").onclick = () => update({ choices: null, node: "1" });
-byId("own-tree").onclick = () => branch({});
+byId("own-tree").onclick = () => {
+  delete state.trees.own;
+  branch({});
+};
 byId("search").append(treeKey());
-for (const {
-  dataset: { tab },
-} of byId("tabs").children) {
-  const shown = () => (tab === "plan" ? "own" : state.shown === "own" ? "exact" : state.shown);
-  byId("tabs").querySelector(`[data-tab=${tab}]`).onclick = () => update({ tab, shown: shown() });
+for (const button of byId("tabs").children) {
+  button.onclick = () => {
+    turnTo(button.dataset.tab);
+    update();
+    keepAddress();
+  };
 }
 addEventListener("hashchange", follow);
 follow();

@@ -33,6 +33,7 @@ export function scoreboard(holder, onChoose) {
   return (methods, shown, isProved) => {
     rows[0].firstChild.textContent = isProved ? METHODS.exact.title : "Best found";
     const optimum = methods.exact?.value;
+    holder.classList.toggle("answered", optimum !== undefined);
     const longest = Math.max(
       1,
       ...Object.values(methods)

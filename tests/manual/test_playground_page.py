@@ -8,6 +8,7 @@ import pytest
 
 from mscta_opt import Instance, Subtask, Task, Worker, read, relax, solve
 from mscta_opt.formats.documents import instance_document
+from mscta_opt.teaching.playground.catalogue import starts
 from tests.support.manual import ROOT
 from tests.support.site import open_file, served, visiting
 
@@ -15,6 +16,23 @@ pytestmark = pytest.mark.slow
 
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 METHODS = ("exact", "greedy", "game", "lp")
+# The words on the map that are cut off or overlap, and the marks that a trip runs through.
+CLUTTER = """() => {
+    const words = [...map.querySelectorAll(".item text")].filter(each => each.textContent);
+    const box = each => each.getBoundingClientRect(), room = box(map);
+    const meet = (a, b) =>
+        Math.min(a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top) > 2;
+    const isHidden = word => box(word).left < room.left || box(word).right > room.right
+        || words.some(other => other.parentNode !== word.parentNode && meet(box(word), box(other)));
+    const isCrossed = mark => [...map.querySelectorAll(".trip")].some(trip => {
+        const { e: x, f: y } = mark.transform.baseVal[0].matrix, length = trip.getTotalLength();
+        const points = Array.from({ length: 101 }, (_, at) => trip.getPointAtLength((at * length) / 100));
+        const gaps = points.map(point => Math.hypot(point.x - x, point.y - y));
+        return gaps[0] > 1 && gaps[100] > 1 && Math.min(...gaps) < 12;
+    });
+    return [...words.filter(isHidden), ...[...map.querySelectorAll(".item")].filter(isCrossed)]
+        .map(each => each.textContent);
+}"""
 
 
 def a_small_instance(seed):
@@ -135,8 +153,12 @@ def test_bad_input_leaves_the_page_alive(page, server):
     page.locator("[data-key='subtask:t1.1']").press("Enter")
     page.get_by_label("t1.3", exact=True).check()
     assert (figures(page)["exact"], "form a cycle" in page.inner_text("#status")) == (None, True)
+    page.click("#share")
+    assert "no link until this is mended" in page.inner_text("#status")
     page.click("#undo")
     assert figures(page) == first
+    page.goto(f"{server.url}playground/#start=gat")
+    page.get_by_text('there is no start called "gat"').wait_for()
 
     name = "<img src=x onerror=alert(1)>"
     open_file(
@@ -156,8 +178,62 @@ def test_a_long_solve_can_be_stopped(page):
     open_file(page, "hard.json", json.dumps(instance_document(Instance(crew, [Task("all", jobs)]))))
     page.click("#stop")
     assert (figures(page)["exact"], "Stopped" in page.inner_text("#status")) == (None, True)
+    page.press("[data-key='worker:w0']", "ArrowUp")  # while Python loads again
+    page.click("#stop")
+    page.click("#share")
+    page.wait_for_selector("#link")
+    link = page.input_value("#link")
+    page.click("#undo")
+    page.click("#stop")
     page.click("#undo")
     assert figures(page) == first
+
+    page.goto("about:blank")
+    page.goto(link)
+    page.click("#stop")
+    assert "Stopped" in page.inner_text("#status")
+
+
+def test_the_class_by_keyboard(page, server):
+    page.goto(f"{server.url}playground/#start=weddings&tab=plan")
+    page.wait_for_selector("#plan")
+    assert (page.inner_text("#subject"), page.locator(".trip").count()) == ("your plan", 0)
+    page.goto(f"{server.url}playground/#start=gate&tab=edit")
+    page.press("[data-key='subtask:prize']", "Enter")
+    assert page.inner_text("#subject") == "the optimal plan"
+
+    page.fill("#skills", "carry,")
+    page.keyboard.press("Tab")
+    figures(page)
+    page.keyboard.type("99\n")
+    assert figures(page)["exact"] == 100
+    page.fill("#budget", "")
+    page.keyboard.press("Enter")
+    assert figures(page)["exact"] == 2
+    page.click("#undo")
+    page.click("[data-tab=challenges]")
+    page.wait_for_url("**/#instance=*&tab=challenges")
+    page.reload()
+    assert figures(page)["exact"] == 100
+    assert "This instance does it" in page.inner_text("#challenge-greedy-tenth")
+
+    page.goto(f"{server.url}playground/#start=set-packing&tab=search")
+    page.press("#own-tree", "Enter")
+    page.get_by_role("button", name="set2 (0.5)", exact=True).press("Enter")
+    figures(page)
+    assert "The solver's tree has 5 nodes. Your tree has 3 nodes." in page.inner_text("#tree-size")
+    assert page.evaluate("document.activeElement.id") == "node"
+
+
+@pytest.mark.parametrize("page", [{}, PHONE], indirect=True)
+def test_each_start_can_be_read(page):
+    for name, start in starts():
+        page.select_option("#start", name)
+        figures(page)
+        assert page.evaluate(CLUTTER) == [], name
+        fees = [f"{worker.fee:g}" if worker.fee else "" for worker in start.instance.workers]
+        shown = [page.text_content(f"[data-key='worker:{w.id}'] .amount") for w in start.instance.workers]
+        assert shown == fees
 
 
 @pytest.mark.parametrize("page", [PHONE], indirect=True)
@@ -172,6 +248,12 @@ def test_by_touch_on_a_phone(page):
         page.tap(f"[data-tab={tab}]")
         figures(page)
         assert page.evaluate("document.documentElement.scrollWidth") == 390
+    page.tap("[data-tab=search]")
+    page.tap("#tree .node")
+    assert page.locator("#map").bounding_box()["y"] >= 0
+    page.evaluate("location.hash = 'instance=eJyr'; scrollTo(0, 0)")
+    fault = page.get_by_text("The link was not opened").bounding_box()
+    assert fault["y"] + fault["height"] <= 800
 
 
 def test_without_npm_the_page_says_what_is_missing(tmp_path, monkeypatch):

@@ -50,7 +50,10 @@ def _document(name: str, start: Start) -> dict[str, Any]:
 
 def starts() -> Iterator[tuple[str, Start]]:
     group = "Examples"
-    about = "Two weddings of three stages each compete for six workers. Drag anyone, and watch the figures."
+    about = (
+        "A subtask pays its budget, less travel, to a team that has all its skills. Two weddings of three"
+        " stages compete for six workers. Drag anyone, and watch the bars."
+    )
     yield "weddings", Start(group, "Two weddings", about, read("example:weddings"))
     about = "Each subtask needs two of the three workers, so only one can be done. The LP does half of each."
     yield "triangle", Start(group, "The triangle", about, read("example:triangle"))
@@ -81,7 +84,10 @@ def starts() -> Iterator[tuple[str, Start]]:
     cover = SetCover(_sets(sets_to_cover, [4, 2, 4, 2, 2, 3, 5])).instance
     yield "set-cover", Start(group, "Set cover", about, _spread(cover))
     star = {frozenset((vertex, 4)) for vertex in (1, 2, 3)}
-    about = "Each chain is a vertex. Two with no edge need the same worker, so a plan is a clique."
+    about = (
+        "Each chain is a vertex of a star, with v4 at its centre. Two with no edge need the same worker,"
+        " so a plan is a clique."
+    )
     yield "clique", Start(group, "Clique", about, _spread(Clique(Graph(4, star, {})).instance))
 
 

@@ -37,7 +37,7 @@ def _has_prerequisites(instance: Instance) -> bool:
 CHALLENGES = {
     "greedy-tenth": Challenge(
         "Make greedy earn under 10% of the optimum.",
-        "Greedy looks one stage ahead. Hide a rich subtask behind a poor one.",
+        "Greedy sees only the subtasks that are ready. Hide a rich subtask behind a poor one.",
         lambda f: f.greedy * CLEARLY < 0.1 * f.optimum,
     ),
     "game-below": Challenge(
@@ -52,12 +52,12 @@ CHALLENGES = {
     ),
     "lp-gap": Challenge(
         "Open a gap of over 25% between the LP bound and the optimum.",
-        "The LP can send half a worker. Let three subtasks each need two of the same three people.",
+        "The LP can send half a worker. With free travel, let three subtasks each need two of three people.",
         lambda f: f.lp > 1.25 * CLEARLY * f.optimum,
     ),
     "lp-double": Challenge(
         "Make the LP bound more than twice the optimum.",
-        "Take five subtasks. Give every two of them a worker whom both need, and nobody else does.",
+        "Take five subtasks and free travel. For every two, add a worker with a skill that only they need.",
         lambda f: f.lp > 2 * CLEARLY * f.optimum,
     ),
     "lp-chains": Challenge(
