@@ -42,6 +42,7 @@ MOST_REMOVED, LONGEST_STRING = 16, 8
 DIVERSIFYING_SHARE, DIVERSIFYING_COLD = 0.85, 0.25  # of a round's steps, and of its first temperature
 HOT, COLD = 0.35, 0.02  # the first and last temperature, as fractions of a typical budget
 HOT_BY_DETOUR, COLD_BY_DETOUR = 3.0, 0.1  # the same, as multiples of a typical detour
+HOT_BY_LATENESS = 7.0  # a change of order makes many visits late, and the search must be able to pass that
 # A missing subtask's first penalty includes FIRST_PENALTY typical detours. Penalties fall while more than
 # COMPLETE_SHARE of the steps have a complete schedule.
 FIRST_PENALTY, COMPLETE_SHARE = 30.0, 0.8
@@ -104,8 +105,8 @@ class Search:
         """
         day, size, watch = self.day, int(self.precomputed.possible.sum()), Clock()
         schedules, workspace = self._set_up(day, start)
-        budget, detour, busy = self.scales
-        hot = HOT * budget or HOT_BY_DETOUR * detour
+        budget, detour, lateness, busy = self.scales
+        hot = HOT * budget or max(HOT_BY_DETOUR * detour, HOT_BY_LATENESS * lateness)
         cold = min(COLD * budget or np.inf, COLD_BY_DETOUR * detour)
         cold, share = (DIVERSIFYING_COLD * hot, DIVERSIFYING_SHARE) if diversifies else (cold, 0.0)
         time_price = (budget or detour) / busy if busy else 0.0

@@ -25,6 +25,7 @@ class Precomputed(NamedTuple):
 class Scales(NamedTuple):
     budget: float  # the budget of a typical optional subtask, or 0 if there is none
     detour: float  # what a typical change of route costs
+    lateness: float  # what it costs to be late by one typical visit
     busy: float  # how long a typical visit takes, with its leg
 
 
@@ -64,7 +65,7 @@ def precompute(presolved: Presolved) -> tuple[Precomputed, Scales]:
     )
     keys = np.argsort(np.argsort(orders, axis=1), axis=1) / count
     return Precomputed(unlocks, possible, _neighbours(day, ends, leg or 1.0), keys), Scales(
-        budget, detour, duration + trip
+        budget, detour, lateness, duration + trip
     )
 
 
