@@ -23,14 +23,18 @@ LAYERS += [
     "cli",
 ]
 SOLVERS = {"highspy", "ortools", "pulp", "scipy.optimize", "mscta_opt.runtime.cp_sat"}
+# `Instance.to_dataframes` is a way out for users, which nothing of ours calls.
+WAY_OUT = (PACKAGE / "problem/instance.py", "mscta_opt.formats.instance_frames")
 
 
 def imports(path):
-    """Full names, also of what a function imports late."""
+    """Full names, also of what a function imports late or by name."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+            yield from (name.value for name in node.args if isinstance(name, ast.Constant))
+        elif isinstance(node, ast.ImportFrom) and (path, node.module) != WAY_OUT:
             assert not node.level, path
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
@@ -43,6 +47,12 @@ def test_imports_run_one_way():
             ours = [name.split(".") for name in imports(path) if name.startswith("mscta_opt")]
             imported = {parts[1] if parts[1:] else "cli" for parts in ours} - {"__version__"}
             assert imported <= set(LAYERS[: LAYERS.index(layer) + 1]), path
+
+
+def test_nothing_of_ours_takes_the_way_out():
+    for path in PACKAGE.rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        assert "to_dataframes" not in {node.attr for node in nodes if isinstance(node, ast.Attribute)}, path
 
 
 def module_graph():

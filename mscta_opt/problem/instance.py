@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
-from importlib import import_module
 from itertools import filterfalse
 from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -267,8 +266,9 @@ class Instance:
         Raises:
             InputError: The tables would lose something, which the message names.
         """
-        # By name, so that the problem and its judges do not depend on the formats.
-        return import_module("mscta_opt.formats.instance_frames").frames_of(self, distances)
+        from mscta_opt.formats.instance_frames import frames_of  # the one import from a later layer
+
+        return frames_of(self, distances)
 
     @property
     def reading(self) -> Reading | None:
