@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mscta_opt.errors import InputError, MethodError, quote
+from mscta_opt.errors import InputError, MethodError
 from mscta_opt.exact.conflict import without_conflicts
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.solve import solve, with_warnings
@@ -28,6 +28,7 @@ from mscta_opt.problem.conclusion import Conclusion, conclude
 from mscta_opt.problem.entities import heads_of
 from mscta_opt.problem.instance import Instance, derived_from
 from mscta_opt.problem.result import Result, Teams
+from mscta_opt.problem.support import require_instance
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
 from mscta_opt.runtime.progress import Progress
@@ -92,8 +93,7 @@ def best_plans(
         >>> [(round(plan.profit, 2), plan.status) for plan in best_plans(read("example:weddings"), 3)]
         [(73.44, 'optimal'), (69.75, 'feasible'), (62.57, 'feasible')]
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"best_plans takes an Instance, such as read() returns, not {quote(instance)}")
+    require_instance(instance, "best_plans")
     count = fields.convert(count, fields.PositiveCount, "count")
     if aim == "count":
         raise InputError("best_plans ranks by profit or by priority, and not by the aim 'count'")

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import MISSING, Field, fields
 from typing import Any, Literal
 
-from mscta_opt.errors import InputError, some
+from mscta_opt.errors import InputError, quote, some
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
 
@@ -66,8 +66,14 @@ _REMEDIES: dict[Mode, list[tuple[Mode, str]]] = {
 }
 
 
+def require_instance(instance: object, who: str) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"{who} takes an Instance, such as read() returns, not {quote(instance)}")
+
+
 def screen(instance: Instance, mode: Mode, who: str) -> None:
     """Refuse the instance if it sets a field that `who`, which works in that mode, does not honour."""
+    require_instance(instance, who)
     refused: dict[str, list[str]] = {}  # by remedy
     for kind, name, ids in _unhonoured(instance, mode):
         remedies = _REMEDIES.get(mode, [_EXACT, _DAY])

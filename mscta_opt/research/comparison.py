@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from mscta_opt import notebook
 from mscta_opt.day.problem.schedule import Schedule
-from mscta_opt.errors import InputError
+from mscta_opt.errors import InputError, quote
 from mscta_opt.exact.solve import solve
 from mscta_opt.formats.proofs import check_proof_output
 from mscta_opt.formats.syntax.files import PathLike
@@ -163,6 +163,8 @@ def compare(
         from mscta_opt.variants.model import edited_model
 
         options["variant"] = edited_model(instance, variant)
+    if isinstance(methods, str) or callable(methods):
+        raise InputError(f"methods must be a list, such as ['greedy'], not {quote(methods)}")
     run = _schedule if day else solve
     results: dict[str, Result | Schedule] = {}
     for method in ("greedy",) if day and methods is PAPERS_HEURISTICS else methods:

@@ -101,6 +101,7 @@ def test_answers_are_kept_in_a_mapping(tmp_path, monkeypatch):
         ((staff(), jobs(deadline=pd.to_datetime(["2036-03-04"] * 2))), "dates with no time"),
         ((pd.concat({"top": staff()}, axis=1), jobs()), "several levels"),
         ((pd.DataFrame(), jobs()), "table of workers: is empty"),
+        ((jobs(), staff()), "table of subtasks: there is no column 'budget'"),
         ((staff(),), "needs two tables"),
         ((staff(), {"id": [1]}), "files or pandas tables"),
     ],

@@ -79,7 +79,8 @@ class Cells:
 
     def header_fault(self, cause: str, field: str = "") -> None:
         title = self.columns[field].text if field in self.columns else field
-        self.findings.add(Question(self.kind, title, f"{self.name}: row {self.header.number}", cause))
+        row = f": row {self.header.number}" if self.header.number >= 0 else ""  # in pandas it is no row
+        self.findings.add(Question(self.kind, title, self.name + row, cause))
 
     def fault(
         self,

@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from functools import partial
 
-from mscta_opt.errors import InputError, quote
 from mscta_opt.exact.solve import solve
 from mscta_opt.heuristics.own.custom import Heuristic
 from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.support import screen
+from mscta_opt.problem.support import require_instance, screen
 from mscta_opt.research.claims import ratio
 from mscta_opt.research.claims.catalogue import CLAIMS, hear
 from mscta_opt.research.claims.findings import Audit, Claim, Plays
@@ -56,8 +55,7 @@ def audit(
         >>> claim.verdict, claim.reason
         ('violated', 'Greedy earns 0, and the best plan found 4: the ratio is 0.0000.')
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"audit takes an Instance, such as read() returns, not {quote(instance)}")
+    require_instance(instance, "audit")
     screen(instance, "audit", "the paper's claims")
     free = GameRules(greedy_teams=greedy_teams).greedy_teams == "free"
     clock = Clock(fields.convert(time_limit, fields.Limit, "time_limit"))
