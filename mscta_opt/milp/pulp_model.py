@@ -1,5 +1,6 @@
 """The model in PuLP, which users edit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,9 +27,9 @@ class PulpModel:
     """
 
     problem: Any
-    x: dict[tuple[str, str], Any]
-    y: dict[str, Any]
-    one_job: dict[str, Any]
+    x: Mapping[tuple[str, str], Any]
+    y: Mapping[str, Any]
+    one_job: Mapping[str, Any]
     instance: Instance
 
     def value_teams(self, bonus: Bonus, largest: int | None = None) -> None:

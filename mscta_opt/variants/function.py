@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pulp
+
 from mscta_opt.errors import InputError, quote
 from mscta_opt.heuristics.own import custom
 from mscta_opt.heuristics.own.calls import seeded
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 Function = Callable[["Instance", "PulpModel"], object]
 Variant = str | Function  # the function, or its name as 'MODULE:FUNCTION'
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE, PULP = Path(__file__).parents[1], Path(pulp.__file__).parent
 
 
 def resolved(variant: Variant) -> tuple[str, Function]:
@@ -60,5 +62,6 @@ def place_of(function: Function) -> str:
 
 def _is_users(filename: str) -> bool:
     path = Path(filename)
-    is_plumbing = "importlib" in filename or path.name == "contextlib.py"
-    return not (is_plumbing or (path.is_relative_to(PACKAGE) and "examples" not in path.parts))
+    if path.is_relative_to(PACKAGE):
+        return path.is_relative_to(PACKAGE / "examples")
+    return not ("importlib" in filename or path.name == "contextlib.py" or path.is_relative_to(PULP))

@@ -17,9 +17,8 @@ from mscta_opt.problem.instance import index_of
 from mscta_opt.problem.result import Result, Teams
 from mscta_opt.variants import own_variables
 from mscta_opt.variants.function import blamed
-from mscta_opt.variants.model import EditedModel, label_of
+from mscta_opt.variants.model import TOO_FAR_APART, EditedModel
 
-ROUNDING = 1e-12  # a row is forgiven this share of the size of its terms
 VARIANT = "variant"
 # The rule that each kind of row in the plain model stands for.
 RULES = {
@@ -88,10 +87,13 @@ def _judged(model: EditedModel, teams: Teams) -> tuple[list[Violation], list[flo
     if (own := own_variables.best_values(left)) is None:
         cause = "no values of the variant's own variables meet"
         broken = [
-            f"{cause} {_spelt(model, row)} with the others" for row in rows[own_variables.broken_rows(left)]
+            f"{cause} {model.spelt(row)} with the others" for row in rows[own_variables.broken_rows(left)]
         ]
         return [Violation(VARIANT, message) for message in broken or [f"{cause} its rows"]], []
-    return [], [*(program.objective * np.append(values, own)).tolist(), *bonuses]
+    values = np.append(values, own)
+    for row in np.flatnonzero(own_variables.missed_rows(program, values)).tolist():
+        raise InputError(f"variant {model.name!r}: {model.spelt(row)} {TOO_FAR_APART}")
+    return [], [*(program.objective * values).tolist(), *bonuses]
 
 
 def _invalid_pairs(model: EditedModel, teams: Teams) -> Iterator[Violation]:
@@ -107,15 +109,14 @@ def _broken_directly(model: EditedModel, values: Floats) -> Iterator[Violation]:
         name = model.variables[at]
         message = f"the variant's bounds do not let {name} be {values[at]:g}"
         yield Violation(VARIANT, message, name.subtask, name.worker or None)
-    terms = program.coefficient * np.append(values, np.zeros(program.size - first))[program.variable]
-    left = program.sums(terms)
-    excess = np.where(program.exactly, abs(left - program.at_most), left - program.at_most)
+    values = np.append(values, np.zeros(program.size - first))
+    left = program.sums(program.coefficient * values[program.variable])
     is_direct = program.sums(1.0 * (program.variable >= first)) == 0
-    for row in np.flatnonzero(is_direct & (excess > ROUNDING * program.sums(abs(terms)))).tolist():
+    for row in np.flatnonzero(is_direct & own_variables.missed_rows(program, values)).tolist():
         name, sign = model.rows[row], model.signs[row]
         relation = "exactly" if program.exactly[row] else "at most" if sign > 0 else "at least"
         total, limit = (f"{sign * amount + 0.0:.12g}" for amount in (left[row], program.at_most[row]))
-        message = f"{_spelt(model, row)} comes to {total}, and must be {relation} {limit}"
+        message = f"{model.spelt(row)} comes to {total}, and must be {relation} {limit}"
         yield Violation(RULES.get(name.kind, VARIANT), message, name.subtask or None, name.worker or None)
 
 
@@ -130,12 +131,3 @@ def _bonuses(model: EditedModel, teams: Teams) -> list[tuple[str, list[str], flo
             for valuation in model.valuations
             for id, team in listed
         ]
-
-
-def _spelt(model: EditedModel, row: int) -> str:
-    """A row by its name, or if it has none by its first variables."""
-    if (name := model.rows[row]).kind != "row" or name.other:
-        return f"the row {label_of(name)}"
-    variables = model.program.variable[slice(*model.program.first_entry[row : row + 2])]
-    shown = ", ".join(label_of(model.variables[at]) for at in variables[:3]) or "no variable"
-    return f"the row over {shown}" + f" and {len(variables) - 3} more" * (len(variables) > 3)

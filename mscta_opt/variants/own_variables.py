@@ -8,13 +8,15 @@ import numpy as np
 from mscta_opt.errors import MethodError
 from mscta_opt.milp import backends
 from mscta_opt.milp.program import Program, Request, Rows, Term
-from mscta_opt.problem.arrays import Floats, Ints, flags, floats, ints, min_by
+from mscta_opt.problem.arrays import Flags, Floats, Ints, flags, floats, ints, min_by
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.jobs import Found
 
 LARGEST_GAIN = 1e6  # in the solver's units
 # At HiGHS's own tolerances, a large constant on a binary variable would let profit leak through a row.
 TOLERANCE = 1e-9
+LEAK = 1e-7  # by which a solver may miss the value of a continuous variable
+SPREAD_BITS = 16
 STRICT = {"mip_feasibility_tolerance": TOLERANCE, "primal_feasibility_tolerance": TOLERANCE}
 
 
@@ -24,11 +26,16 @@ def remainder(program: Program, values: Floats) -> tuple[Program, Ints]:
     is_own = program.variable >= first
     rows, row = np.unique(program.row[is_own], return_inverse=True)
     known = np.append(values, np.zeros(program.size - first))
-    at_most = (program.at_most - program.sums(program.coefficient * known[program.variable]))[rows]
-    # The solver's tolerances are absolute, so each row is scaled to a largest coefficient near 1.
-    scale = np.ldexp(
-        1.0, 1 - np.frexp(-min_by(row, -np.abs(floats(program.coefficient[is_own])), len(rows)))[1]
-    )
+    terms, size = program.coefficient * known[program.variable], abs(floats(program.coefficient[is_own]))
+    at_most = (program.at_most - program.sums(terms))[rows]
+    least, most = min_by(row, size, len(rows)), -min_by(row, -size, len(rows))
+    # A row whose own terms are whole multiples of one constant is rounded here, however large that is.
+    is_whole = (least == most) & ~program.exactly[rows]
+    is_whole[row[~program.is_integer[program.variable[is_own]]]] = False
+    forgiven = _rounding(program.sums(abs(terms))[rows] + abs(at_most))
+    at_most = np.where(is_whole, np.floor((at_most + forgiven) / most) * most, at_most)
+    # The solver's tolerances are absolute, so a row's least coefficient is scaled to near 1 if that is safe.
+    scale = np.ldexp(1.0, 1 - np.frexp(np.maximum(least, most / 2**SPREAD_BITS))[1])
     left = Program(
         program.objective[first:],
         program.lower[first:],
@@ -56,6 +63,21 @@ def best_values(program: Program) -> Floats | None:
         raise MethodError(f"the variant's own variables could not be solved for: {error}") from None
     found = [item.plan for item in news if isinstance(item, Found)]
     return np.where(program.is_integer, found[-1].round(), found[-1]) if found else None
+
+
+def missed_rows(program: Program, values: Floats) -> Flags:
+    """The rows that these values break by more than rounding explains."""
+    terms = program.coefficient * values[program.variable]
+    excess, play = program.sums(terms) - program.at_most, LEAK * ~program.is_integer[program.variable]
+    forgiven = _rounding(program.sums(abs(terms))) + program.sums(
+        play * (abs(program.coefficient) + abs(terms))
+    )
+    return np.where(program.exactly, abs(excess), excess) > forgiven
+
+
+def _rounding(size: Floats) -> Floats:
+    """What a row is forgiven, by the size of its terms. The share falls, or a big M would hide a breach."""
+    return np.minimum(1e-12 * size, 1e-6 + 1e-14 * size)
 
 
 def broken_rows(program: Program) -> Ints:

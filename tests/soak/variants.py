@@ -101,7 +101,8 @@ class SharedBudget(Plain):
         if isinstance(thing, str):
             return 1
         (task,) = (task for task in self.instance.tasks if (task.id,) == thing)
-        return math.fsum(t.data["allowance"] for t in task.subtasks) * (1 + 1e-12)
+        pooled = math.fsum(t.data["allowance"] for t in task.subtasks)
+        return pooled + min(1e-12 * pooled, 1e-6 + 1e-14 * pooled)
 
 
 class NoShows(Plain):

@@ -2,7 +2,9 @@
 
 import json
 import random
+from functools import partial
 from itertools import product
+from operator import setitem
 
 import numpy as np
 import pulp
@@ -13,6 +15,7 @@ from mscta_opt import (
     MethodError,
     Result,
     check,
+    compare,
     export,
     formulate,
     generate,
@@ -186,6 +189,89 @@ def test_a_large_constant_leaks_no_profit():
     assert (result.status, result.profit) == ("optimal", 27)
 
 
+def call_out(big):
+    def variant(instance, model):
+        is_open = model.problem.add_variable("open", cat=pulp.LpBinary)
+        model.problem += 0.1 * pulp.lpSum(model.y.values()) <= big * is_open
+        model.problem.objective -= 5 * is_open
+
+    return variant
+
+
+def permit(big):
+    """A second person needs a permit, which costs 4, and then costs 1 more."""
+
+    def variant(instance, model):
+        has, extra = (model.problem.add_variable(*spec) for spec in (("has", 0, 1, "Integer"), ("extra", 0)))
+        model.problem += pulp.lpSum(model.x.values()) <= 1 + extra
+        model.problem += extra <= big * has, "permit"
+        model.problem.objective -= 4 * has + extra
+
+    return variant
+
+
+def prize(big):
+    """It is won if the trips come to 2.999 or less."""
+
+    def variant(instance, model):
+        won = model.problem.add_variable("won", cat=pulp.LpBinary)
+        trips = pulp.lpSum(instance.distance(*pair) * sent for pair, sent in model.x.items())
+        model.problem += trips <= 2.999 + big * (1 - won), "prize"
+        model.problem.objective += 3 * won
+
+    return variant
+
+
+@pytest.mark.parametrize(
+    ("twist", "big", "profit"),
+    [*product([call_out, permit], [1e3, 1e9, 1e12], [22]), *product([prize], [1e3, 1e10], [27])],
+)
+def test_a_big_m_changes_no_profit(twist, big, profit):
+    assert check(SHOP, {"big": ["ann"], "small": ["bo"]}, variant=twist(big)).profit == pytest.approx(profit)
+    result = solve(SHOP, variant=twist(big), threads=1)
+    assert (result.status, result.profit) == ("optimal", pytest.approx(profit))
+
+
+@pytest.mark.parametrize("twist", [permit, prize])
+def test_a_big_m_that_floating_point_cannot_hold_is_refused(twist):
+    with pytest.raises(InputError, match=f"the row '{twist.__name__}' has numbers too far apart"):
+        solve(SHOP, variant=twist(1e18), threads=1)
+
+
+def test_a_huge_cost_beside_small_ones_is_no_big_m():
+    def dear(instance, model):
+        model.problem += 3e12 * model.x["ann", "big"] + model.x["bo", "big"] <= 2e12
+
+    assert solve(SHOP, variant=dear).assignment == {"big": ["bo"], "small": ["ann"]}
+
+
+def test_the_objective_may_be_a_lone_variable():
+    def max_min(instance, model):
+        model.problem.objective = least = model.problem.add_variable("least")
+        for subtask in instance.subtasks:
+            model.problem += least <= subtask.budget * model.y[subtask.id]
+
+    assert solve(SHOP, variant=max_min).profit == 10
+
+
+def test_a_solver_object_s_own_gap_ends_the_search():
+    runs = []
+
+    class Counted(pulp.HiGHS):
+        def actualSolve(self, *arguments, **options):
+            runs.append(self)
+            return super().actualSolve(*arguments, **options)
+
+    def knapsack(instance, model):
+        rng = random.Random(0)
+        for _ in range(5):
+            model.problem += pulp.lpSum(rng.uniform(1, 9) * sent for sent in model.x.values()) <= 40
+
+    instance = generate("dense-300", workers=40, subtasks=20, skills=4, max_distance=1)
+    result = solve(instance, variant=knapsack, solver=Counted(msg=False, gapRel=0.5), threads=1)
+    assert (result.status, result.details["rests_on"], len(runs)) == ("feasible", ["HiGHS"], 1)
+
+
 def test_a_variant_counts_penalties_as_the_plain_problem_does():
     fussy = SHOP.replace(penalties={"ann": {"big": 30, "small": 0.5}}, budget_rule="team")
     assert solve(fussy, variant=nothing).profit == solve(fussy).profit == 30 - 2 - 1.5
@@ -320,6 +406,13 @@ def minimises(instance, model):
     model.problem.sense = pulp.LpMinimize
 
 
+def with_own(*kind):
+    def variant(instance, model):
+        model.problem.objective += model.problem.add_variable("own", *kind)
+
+    return variant
+
+
 def halves(instance, model):
     model.y["big"].cat = pulp.LpContinuous
 
@@ -335,6 +428,13 @@ def halves(instance, model):
         (minimises, "must be maximised"),
         (halves, r"y\[big\] must stay"),
         (lambda instance, model: model.y["big"] <= 0, "is not used"),
+        (lambda instance, model: [model.y["big"] <= 0], "is not used"),
+        (lambda instance, model: pulp.LpProblem("other", pulp.LpMaximize), "is not used"),
+        (lambda subtask, team: 1.5, "is not used"),
+        (lambda instance, model: setattr(model, "objective", 0), "`model.objective` cannot be set"),
+        (lambda instance, model: setattr(model, "problem", pulp.LpProblem("new")), "cannot be set"),
+        (lambda instance, model: setitem(model.one_job, "ann", 2), "does not support item assignment"),
+        (with_own(0.5, 0.5, pulp.LpInteger), "the bounds of 'own' leave it no value"),
         (
             lambda instance, model: model.value_teams(lambda *_: 1 / 0),
             "(?s)ZeroDivisionError.*test_variants.py",
@@ -356,6 +456,18 @@ def test_a_faulty_variant_gets_a_clear_error(variant, message, entry):
 def test_what_assumes_the_plain_problem_is_refused(options):
     with pytest.raises(InputError, match="variant"):
         solve(SHOP, variant=nothing, **options)
+
+
+def test_an_error_shows_none_of_pulp_s_own_lines():
+    with pytest.raises(InputError, match="KeyError") as caught:
+        solve(SHOP, variant=lambda instance, model: pulp.lpSum(model.y[id] for id in "?"))
+    assert all("test_variants.py" in line for line in str(caught.value).splitlines() if "File " in line)
+
+
+def test_a_file_s_name_is_no_instance(tmp_path):
+    for entry in (partial(check, plan={}), partial(export, path=tmp_path / "model.lp"), compare):
+        with pytest.raises(InputError, match="takes an Instance"):
+            entry("shop.json", variant=nothing)
 
 
 def test_too_many_teams_are_refused_before_any_is_valued():

@@ -38,6 +38,7 @@ from mscta_opt.variants.whole_model import may_reward_idlers, whole_model
 NO_BOUND = 1e300  # stands for infinity, which exact arithmetic lacks
 # How many valid plans a solver may cut off. More would be needed only where that many plans all but tie.
 TIES, TIES_BEFORE_CP_SAT = 50, 2
+SHORT = 1e-6  # a share of the bound, by which no run that finished misses it
 ROW_BITS = 10  # a row over x and y reaches a solver with a largest coefficient from 1 to 2**10
 
 
@@ -132,8 +133,9 @@ class VariantSearch:
         return ties >= 0
 
     def _solve_once(self, program: Program, backend: str, clock: Clock) -> Flags | None:
-        """Return the x of the solver's last plan, or None if it has no plan or no bound."""
-        state, settings, run, last, is_bounded = self.state, self.settings, object(), None, False
+        """Return the x of the solver's last plan, or None if another run without that plan would not help."""
+        state, settings, run, last = self.state, self.settings, object(), None
+        reached, top = 0.0, math.inf  # the solver's own objective and bound
         model, largest = self.model, float(abs(program.objective).max()) or 1.0
         # The plans that this run does not see earn no more than `floor`, which needs no allowance for error.
         floor = max(state.exact_profit if self._cut_off else -math.inf, float(self._left_out))
@@ -152,13 +154,14 @@ class VariantSearch:
             error = RESOLUTION * max(largest, budgets) + 2 * ABSOLUTE_GAP * unit
 
         def hear(news: object) -> None:
-            nonlocal last, is_bounded
+            nonlocal last, reached, top
             match news:
                 case Found(values):
                     last = np.minimum(values[: len(model.x)], values[model.y_of_x]) > 0.5
+                    reached = program.objective @ values
                     self._unjudged.append(last)
                 case Bounded(bound):
-                    is_bounded, rest = True, bound * Fraction(unit) + Fraction(offset)
+                    top, rest = float(bound), bound * Fraction(unit) + Fraction(offset)
                     is_below = rest + Fraction(error) <= floor
                     state.claim(Witness(str(backend), run), *((floor, 0.0) if is_below else (rest, error)))
 
@@ -173,7 +176,9 @@ class VariantSearch:
         # CP-SAT goes on to ever more digits until it is stopped.
         running = clock.until(self._is_done) if backend == "cp-sat" else clock
         backends.ask(request, hear, running, isolated=not is_small)
-        return last if is_bounded else None
+        if isinstance(backend, backends.PulpSolver) and top - reached > (gap + SHORT) * (abs(top) + 1e3):
+            return None  # it has stopped at a gap or a time limit of its own
+        return last if top < math.inf else None
 
     def _is_done(self) -> bool:
         return self._bounds().is_within(self.settings.gap)
