@@ -1,5 +1,6 @@
 """mscta hunt"""
 
+import json
 from dataclasses import asdict
 from itertools import count
 from os.path import lexists
@@ -56,6 +57,11 @@ if TYPE_CHECKING:
 @click.option("--equal-budgets", is_flag=True, help="Give all subtasks the same budget.")
 @options.game_options
 @options.variant_option
+@click.option(
+    "--data-from",
+    metavar="FILE",
+    help="Give the workers and subtasks the ids and `data` of those in this instance.  [default: no data]",
+)
 @options.time_limit_option(30, "Search and shrink for at most S seconds.  [default: 30]")
 @click.option(
     "--tries",
@@ -92,7 +98,9 @@ def hunt(
       mscta hunt --claim greedy-ratio --tries 200
     """
     clock = Clock(time_limit)
-    options.check_output(output)
+    options.check_output(output, *filter(None, [source := settings["data_from"]]))
+    if source is not None:
+        settings["data_from"] = mscta_opt.read(source)
     if no_prerequisites:
         if settings["stages"] not in (None, 1):
             raise InputError(f"--no-prerequisites means --stages 1, not {settings['stages']}")
@@ -158,6 +166,9 @@ def _show(catch: "Catch", claim: str | None) -> None:
         for t in instance.subtasks
     ]
     display.show_table(["Subtask", "Skills", "After", "x", "Budget"], rows, text_columns=3)
+    for id, data in [(w.id, w.data) for w in instance.workers] + [(t.id, t.data) for t in instance.subtasks]:
+        if data:
+            click.echo(plain(f"{id} has the data {json.dumps(data, ensure_ascii=False)}."))
     for name, plan in ((plain(result.method), result), ("The optimum", optimum)):
         click.echo(f"{name} earns {plan.profit:g} ({display.teams(plan.assignment)}).")
     click.echo(

@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from mscta_opt import write
+from mscta_opt.examples.variants import town
+
 TWIST = """
 import pulp
 
@@ -24,6 +27,13 @@ def twist(mscta, monkeypatch):
     monkeypatch.setattr(sys, "path", sys.path.copy())
     yield
     sys.modules.pop("my_twist", None)
+
+
+def test_a_hunt_shows_the_data_and_never_writes_over_their_source(mscta):
+    write(town(0, workers=2, subtasks=3), "town.json")
+    line = "hunt --variant mscta_opt.examples.variants:capacity --data-from town.json --tries 5"
+    assert 'has the data {"capacity": ' in mscta(line).stdout
+    assert mscta(f"{line} -o town.json").exit_code == 2
 
 
 def test_solve_check_and_export(mscta):

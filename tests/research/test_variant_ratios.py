@@ -4,6 +4,7 @@ import pulp
 import pytest
 
 from mscta_opt import InputError, Instance, MethodError, Subtask, Task, Worker, check, compare, hunt, solve
+from mscta_opt.examples.variants import capacity, town
 
 # Either worker does either subtask at no cost, so greedy completes both.
 PAIR = Instance(
@@ -49,6 +50,11 @@ def test_a_ratio_needs_an_optimum_above_0(rent, ratio):
     assert (score.profit, score.ratio) == (-rent, ratio)
 
 
+def test_one_method_is_no_list_of_them():
+    with pytest.raises(InputError, match="methods must be a list"):
+        compare(PAIR, "greedy", variant=taxed)
+
+
 def test_a_variant_with_no_plan_has_no_ratios():
     comparison = compare(PAIR, ["greedy", "exact"], variant=impossible)
     assert comparison.optimum.status == "infeasible"
@@ -79,8 +85,26 @@ def test_a_broken_plan_is_not_taken_for_a_ratio_of_0():
     assert (catch.tries, catch.broken, catch.ratio, catch.instance) == (5, 5, None, None)
 
 
+def test_a_hunt_takes_ids_and_data_from_the_user_s_instance():
+    source, seen = town(0, workers=5, subtasks=3), []
+
+    def noting(instance, model):
+        seen.append(instance)
+        capacity(instance, model)
+
+    catch = hunt("task-greedy", variant=noting, data_from=source, tries=45, subtask_skills=1)
+    assert catch.ratio == catch.result.profit / solve(catch.instance, variant=capacity).profit < 1
+    assert len({worker.id for instance in seen for worker in instance.workers}) == 5
+    for instance in (*seen, catch.instance):
+        assert all(worker.data == source.worker(worker.id).data for worker in instance.workers)
+        assert all(subtask.data == source.subtask(subtask.id).data for subtask in instance.subtasks)
+    for wrong in ("town.json", source.replace(workers=[])):
+        with pytest.raises(InputError, match="data"):
+            hunt(data_from=wrong)
+
+
 def test_a_hunt_keeps_the_instance_on_which_something_fails():
-    with pytest.raises(InputError, match=r"(?s)raised KeyError.*no `data`") as caught:
+    with pytest.raises(InputError, match=r"(?s)raised KeyError.*--data-from") as caught:
         hunt(variant=lambda instance, model: instance.workers[0].data["age"], tries=1, workers=2, subtasks=2)
     assert len(caught.value.instance.workers) == 1
     with pytest.raises(MethodError, match="invalid plan") as caught:

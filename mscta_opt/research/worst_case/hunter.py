@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from mscta_opt.heuristics.responses import GameRules
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.result import Result
+from mscta_opt.problem.support import require_instance
 from mscta_opt.research.claims.findings import Finding
 from mscta_opt.research.worst_case.mutation import Mutator
 from mscta_opt.research.worst_case.objective import Objective
@@ -76,6 +77,7 @@ def hunt(
     preference: str = "completion-first",
     greedy_teams: str = "frozen",
     variant: "Variant | None" = None,
+    data_from: Instance | None = None,
 ) -> Catch:
     """Search for a small instance on which a method does worst, or on which a claim fails.
 
@@ -110,6 +112,9 @@ def hunt(
             ratio is then the variant's, and may be below 0. An instance has none if its optimum is not above
             0, or if a built-in method's plan breaks the variant. It does not go with `claim`. Defaults to
             `None`, which is the plain problem.
+        data_from: An instance of your own, for a variant or a method that reads `data`. Each worker and
+            subtask in the hunt takes the `id` and the `data` of a different one of its own, and nothing else.
+            Defaults to `None`, with which they have no `data`.
 
     Returns:
         A `Catch`, with the `instance`, the method's `ratio` on it, and both plans.
@@ -128,6 +133,8 @@ def hunt(
     """
     clock = Clock(fields.convert(time_limit, fields.Limit, "time_limit"))
     limits = Limits(workers, subtasks, stages, subtask_skills, equal_budgets)
+    if data_from is not None:
+        limits = _within(limits, data_from)
     most_tries = math.inf if tries is None else fields.convert(tries, fields.PositiveCount, "tries")
     rng = Random(fields.convert(seed, fields.Seed, "seed"))
     rules = GameRules(preference, greedy_teams)
@@ -138,7 +145,7 @@ def hunt(
     def searched(score: Score, floor: float) -> tuple[float, Sketch, int]:
         with clock.catching_ctrl_c():
             annealer = _Annealer(
-                score, floor, Mutator(limits, rng), rng, clock.share(SEARCH_SHARE), most_tries
+                score, floor, Mutator(limits, rng, data_from), rng, clock.share(SEARCH_SHARE), most_tries
             )
             return *annealer.run(), annealer.tries
 
@@ -175,6 +182,14 @@ def hunt(
         watchdog.close()
     ratio = (result.profit or 0.0) / optimum.profit if optimum.profit else 1.0
     return Catch(tried, sketch.instance(name), ratio, result, optimum, finding, broken)
+
+
+def _within(limits: Limits, source: Instance) -> Limits:
+    require_instance(source, "data_from")
+    if not (source.workers and source.subtasks):
+        raise InputError("the instance to take data from needs a worker and a subtask")
+    workers, subtasks = min(limits.workers, len(source.workers)), min(limits.subtasks, len(source.subtasks))
+    return replace(limits, workers=workers, subtasks=subtasks)
 
 
 def _failure(

@@ -3,12 +3,23 @@
 from random import Random
 from typing import Any
 
-from mscta_opt.research.worst_case.sketch import LARGEST_NUMBER, Limits, Sketch, SketchSubtask, SketchWorker
+from mscta_opt.problem.instance import Instance
+from mscta_opt.research.worst_case.sketch import (
+    LARGEST_NUMBER,
+    Limits,
+    Role,
+    Sketch,
+    SketchSubtask,
+    SketchWorker,
+)
 
 
 class Mutator:
-    def __init__(self, limits: Limits, rng: Random) -> None:
+    def __init__(self, limits: Limits, rng: Random, source: Instance | None = None) -> None:
+        """The roles are those of `source`, which must have as many as the limits allow."""
         self._limits, self._dice = limits, rng
+        groups = (source.workers, source.subtasks) if source else ((), ())
+        self._roles = [[Role(item.id, item.data) for item in group] for group in groups]
 
     def fresh(self) -> Sketch:
         limits, rng = self._limits, self._dice
@@ -31,7 +42,7 @@ class Mutator:
             subtasks.append(
                 SketchSubtask(rng.randint(0, width), some_skills(limits.subtask_skills), budget, follows)
             )
-        return Sketch(tuple(workers), tuple(subtasks))
+        return self._cast(Sketch(tuple(workers), tuple(subtasks)))
 
     def changed(self, sketch: Sketch) -> Sketch:
         """After one change or a few."""
@@ -45,13 +56,23 @@ class Mutator:
                 self._remove,
                 self._reorder,
                 self._link,
+                self._recast,
             )
-            for change in self._dice.choices(
-                changes, (4, 4, 6, 3, 2, 1, 1), k=self._dice.choice([1, 1, 2, 3])
-            ):
+            weights = (4, 4, 6, 3, 2, 1, 1, 4 * any(self._roles))
+            for change in self._dice.choices(changes, weights, k=self._dice.choice([1, 1, 2, 3])):
                 change(workers, subtasks)
             if (result := Sketch(tuple(workers), tuple(subtasks))) != sketch and self._limits.allow(result):
-                return result
+                return self._cast(result)
+
+    def _cast(self, sketch: Sketch) -> Sketch:
+        """Give a spare role to each worker and subtask that has none to itself."""
+        groups: list[list[Any]] = [list(sketch.workers), list(sketch.subtasks)]
+        for items, roles in zip(groups, self._roles, strict=True):
+            for at, item in enumerate(items if roles else ()):
+                taken = [other.role.id for other in items]
+                if not item.role.id or taken.count(item.role.id) > 1:
+                    items[at] = item._replace(role=self._dice.choice([r for r in roles if r.id not in taken]))
+        return Sketch(tuple(groups[0]), tuple(groups[1]))
 
     def _move(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
         items, at = self._pick(workers, subtasks)
@@ -104,6 +125,10 @@ class Mutator:
     def _link(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
         at = self._dice.randrange(len(subtasks))
         subtasks[at] = subtasks[at]._replace(follows=not subtasks[at].follows)
+
+    def _recast(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> None:
+        items, at = self._pick(workers, subtasks)
+        items[at] = items[at]._replace(role=Role())
 
     def _pick(self, workers: list[SketchWorker], subtasks: list[SketchSubtask]) -> tuple[list[Any], int]:
         items: list[Any] = workers if self._dice.random() < 0.5 else subtasks

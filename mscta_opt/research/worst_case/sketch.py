@@ -1,23 +1,33 @@
 """Small instances as plain tuples, which are quick to vary: whole numbers, on a line, at a cost of 1."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import accumulate, groupby
 from string import ascii_lowercase
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from msgspec import Meta
 
 from mscta_opt.problem import fields
 from mscta_opt.problem.entities import Subtask, Task, Worker
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.user_data import frozen_data
 
 LARGEST_NUMBER = 1000
 _Size = Annotated[int, Meta(ge=1, le=20, description="a whole number from 1 to 20")]
 
 
+class Role(NamedTuple):
+    """What a worker or a subtask takes from one of the user's. The id goes along, as `data` may name it."""
+
+    id: str = ""
+    data: Mapping[str, Any] = frozen_data(None, "")
+
+
 class SketchWorker(NamedTuple):
     x: int
     skills: frozenset[int]
+    role: Role = Role()
 
 
 class SketchSubtask(NamedTuple):
@@ -25,6 +35,7 @@ class SketchSubtask(NamedTuple):
     skills: frozenset[int]
     budget: int
     follows: bool  # it is the next stage after the one before it in the list
+    role: Role = Role()
 
 
 class Sketch(NamedTuple):
@@ -54,18 +65,21 @@ class Sketch(NamedTuple):
             return frozenset(letter[skill] for skill in skills)
 
         workers = (
-            Worker(f"w{n}", x=x, y=0, skills=named(skills)) for n, (x, skills) in enumerate(self.workers, 1)
+            Worker(role.id or f"w{n}", x=x, y=0, skills=named(skills), data=role.data)
+            for n, (x, skills, role) in enumerate(self.workers, 1)
         )
         tasks = []
         for number, chain in enumerate(self.chains(), 1):
+            ids = [subtask.role.id or f"t{number}.{stage}" for stage, subtask in enumerate(chain, 1)]
             stages = (
                 Subtask(
-                    f"t{number}.{stage + 1}",
+                    ids[stage],
                     x=subtask.x,
                     y=0,
                     skills=named(subtask.skills),
                     budget=subtask.budget,
-                    depends_on=(f"t{number}.{stage}",) if stage else (),
+                    depends_on=(ids[stage - 1],) if stage else (),
+                    data=subtask.role.data,
                 )
                 for stage, subtask in enumerate(chain)
             )

@@ -61,6 +61,7 @@ def _kept(sketch: Sketch) -> Iterator[None]:
         yield
     except (InputError, MethodError) as error:
         if isinstance(error.__cause__, KeyError):
-            error.args = (f"{error}\nA hunt draws its own instances, with ids of its own and no `data`.",)
+            hint = "A hunt draws a few workers and subtasks, whose ids and `data` --data-from can supply."
+            error.args = (f"{error}\n{hint}",)
         kind = f"variant {type(error).__name__} {type(error.__cause__).__name__}"
         raise MethodFailure(sketch, error, kind) from error.__cause__
