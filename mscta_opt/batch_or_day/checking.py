@@ -63,7 +63,7 @@ def check(
         >>> from mscta_opt import check, read, solve
         >>> instance = read("example:stranded")
         >>> check(instance, {"dinner": ["ann"]}).violations[0].message
-        "'dinner': no valid member of its team has ['serve']"
+        "'dinner': no valid member of its team has 'serve'"
         >>> result = solve(instance, proof="proof.json")
         >>> verdict = check(instance, result, proof="proof.json")
         >>> verdict.valid, verdict.profit, verdict.proof.optimal

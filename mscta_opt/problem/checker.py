@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from mscta_opt.errors import InputError, quote
+from mscta_opt.errors import InputError, quote, some
 from mscta_opt.problem import travel
 from mscta_opt.problem.instance import SLACK, Instance, index_of, wording_of
 from mscta_opt.problem.result import Outcome, Result, Teams, is_proved
@@ -238,7 +238,7 @@ def broken_team(
     subtask = instance.subtask(id)
     missing = subtask.skills.difference(*(instance.worker(worker).skills for worker in team))
     if missing:
-        yield Violation("coverage", f"{id!r}: no valid member of its team has {quote(sorted(missing))}", id)
+        yield Violation("coverage", f"{id!r}: no valid member of its team has {some(sorted(missing))}", id)
     for skill, heads in (subtask.heads or {}).items():
         if 0 < (holders := sum(skill in instance.worker(worker).skills for worker in team)) < heads:
             yield Violation(

@@ -153,3 +153,9 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
         write(batch([worker("w", "a")], []), tmp_path / "a.json")
     assert read(tmp_path / "a.json") == tiny(1)
     assert os.listdir(tmp_path) == ["a.json"]
+
+
+def test_a_truncated_file_gets_a_whole_sentence(tmp_path):
+    (path := tmp_path / "cut.json").write_text('{"format": "msc')
+    with pytest.raises(InputError, match=r"line 1, column 12: Unterminated string$"):
+        read(path)

@@ -22,9 +22,8 @@ def parse_json(data: bytes) -> Any:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
-        ) from None
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")  # json would go on with the place
+        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except ValueError:
