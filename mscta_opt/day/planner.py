@@ -19,7 +19,7 @@ from mscta_opt.day.problem.schedule import Schedule
 from mscta_opt.day.problem.waivers import Waiver, evident_waivers, waived
 from mscta_opt.day.state import DayState
 from mscta_opt.day.strategy import Strategy
-from mscta_opt.errors import InputError, listening, quote, warn
+from mscta_opt.errors import InputError, listening, warn
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.formats.proofs import check_proof_output, store_proof
 from mscta_opt.formats.syntax.files import PathLike
@@ -29,7 +29,7 @@ from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
 from mscta_opt.problem.provenance import vouched
 from mscta_opt.problem.reading import Reading
-from mscta_opt.problem.support import screen
+from mscta_opt.problem.support import require_instance, screen
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
 from mscta_opt.runtime.progress import Progress
@@ -134,8 +134,7 @@ def schedule(
         >>> day.status, day.profit
         ('optimal', 80.0)
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"schedule takes an Instance, such as read() returns, not {quote(instance)}")
+    require_instance(instance, "schedule")
     screen(instance, "schedule", "a schedule")
     settings = Settings("auto", gap, available_cores() if threads is None else threads, seed)
     clock = Clock(None if time_limit is None else fields.convert(time_limit, fields.Limit, "time_limit"))

@@ -29,7 +29,7 @@ from mscta_opt.problem.market import Market, to_assignment
 from mscta_opt.problem.one_batch import hold_to_tables
 from mscta_opt.problem.provenance import as_known, vouched
 from mscta_opt.problem.result import Result, Teams, with_costs
-from mscta_opt.problem.support import screen
+from mscta_opt.problem.support import require_instance, screen
 from mscta_opt.runtime.clock import Clock, Expired
 from mscta_opt.runtime.cores import available_cores
 from mscta_opt.runtime.progress import Progress
@@ -142,8 +142,7 @@ def solve(
         >>> round(solve(weddings, "greedy").profit, 2)
         43.47
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve takes an Instance, such as read() returns, not {quote(instance)}")
+    require_instance(instance, "solve")
     cores = available_cores() if threads is None else threads
     cheap_proof = proof is None and method == "exact" and solver == "auto" and aim != "count"
     proof = None if proof is False else proof

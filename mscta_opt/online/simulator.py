@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from mscta_opt.errors import InputError, MethodError, quote, warn
+from mscta_opt.errors import MethodError, warn
 from mscta_opt.exact.parts.settings import Settings
 from mscta_opt.exact.solve import check_method
 from mscta_opt.heuristics.own import custom
@@ -18,7 +18,7 @@ from mscta_opt.online.ticks import Ticks
 from mscta_opt.online.timeline import Batch, Simulation
 from mscta_opt.problem import fields
 from mscta_opt.problem.instance import Instance
-from mscta_opt.problem.support import screen
+from mscta_opt.problem.support import require_instance, screen
 from mscta_opt.runtime.clock import Clock
 from mscta_opt.runtime.cores import available_cores
 
@@ -95,8 +95,7 @@ def simulate(
         >>> run.hindsight.status, round(run.hindsight.ratio, 2)
         ('optimal', 0.59)
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"simulate takes an Instance, such as read() returns, not {quote(instance)}")
+    require_instance(instance, "simulate")
     screen(instance, "serve-once" if serve_once else "simulate", "a simulation")
     check_method(method)
     settings = Settings(check_solver(solver), gap, available_cores() if threads is None else threads, seed)

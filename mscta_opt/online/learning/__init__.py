@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from mscta_opt.errors import InputError, MethodError, quote
+from mscta_opt.errors import InputError, MethodError
 from mscta_opt.online.learning.choices import Choices
 from mscta_opt.problem.instance import Instance
+from mscta_opt.problem.support import require_instance
 
 if TYPE_CHECKING:
     from mscta_opt.online.learning.episodes import Environment
@@ -47,8 +48,7 @@ def environment(
         >>> reward, terminated
         (4.0, True)
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"environment takes an Instance, such as read() returns, not {quote(instance)}")
+    require_instance(instance, "environment")
     try:
         from mscta_opt.online.learning.episodes import Environment
     except ModuleNotFoundError as error:
